@@ -1,0 +1,1 @@
+//! The grid, leases and store of a mutopt campaign.

@@ -1,0 +1,1 @@
+//! The rows of a mutopt dataset, with their writer and reader.

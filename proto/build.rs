@@ -1,0 +1,3 @@
+//! Generates the protocol code.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The protocol between mutopt's coordinator and its workers.

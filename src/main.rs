@@ -1,0 +1,3 @@
+//! The `mutopt` command line.
+
+fn main() {}
