@@ -1,0 +1,207 @@
+//! A LIST, such as `1..8,16,2^5..2^10`.
+
+use std::ops::RangeInclusive;
+
+use super::excerpt;
+
+/// The most values in a list: no campaign has more tasks than this.
+const MAX_VALUES: u64 = 10_000_000;
+
+/// What a list counts, and how far it may go.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Axis {
+    name: &'static str,
+    max: u64,
+    max_text: &'static str,
+}
+
+const N: Axis = Axis {
+    name: "n",
+    max: 10_000,
+    max_text: "10,000",
+};
+
+const LAMBDA: Axis = Axis {
+    name: "λ",
+    max: 1 << 40,
+    max_text: "2^40",
+};
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum ListError {
+    #[error("the list is empty; write one like 1..8,16,2^5..2^10")]
+    Empty,
+    #[error("`{0}` is not a whole number, a power or a range; write a list like 1..8,16,2^5..2^10")]
+    Syntax(String),
+    #[error("`{0}` has a leading zero; write numbers with no thousands separator, like 1000")]
+    LeadingZero(String),
+    #[error("{name} = {value} is out of range; {name} goes from 1 to {max}", name = axis.name, max = axis.max_text)]
+    OutOfRange { axis: Axis, value: String },
+    #[error("the range {from}..{to} runs backwards; write {to}..{from}")]
+    Backwards { from: String, to: String },
+    #[error("the range {0} mixes two bases; give both ends the same one, like 2^5..2^10")]
+    MixedBases(String),
+    #[error(
+        "the list has {0} values, past the limit of 10 million; a range of powers like 2^0..2^40 is shorter"
+    )]
+    TooLong(u64),
+}
+
+/// A non-empty set of values within their limits. It is kept as ranges, so that a grid's size can
+/// be checked before anything is expanded.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct List {
+    /// Ascending, and neither overlapping nor adjacent.
+    ranges: Vec<RangeInclusive<u64>>,
+}
+
+impl List {
+    /// Parses problem sizes; fits clap's `value_parser`.
+    pub(crate) fn of_n(text: &str) -> Result<Self, ListError> {
+        Self::parse(text, N)
+    }
+
+    /// Parses offspring counts; fits clap's `value_parser`.
+    pub(crate) fn of_lambda(text: &str) -> Result<Self, ListError> {
+        Self::parse(text, LAMBDA)
+    }
+
+    /// The number of distinct values.
+    pub(crate) fn len(&self) -> u64 {
+        self.ranges.iter().map(|r| r.end() - r.start() + 1).sum()
+    }
+
+    /// The values in ascending order, each once.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = u64> + Clone + '_ {
+        self.ranges.iter().cloned().flatten()
+    }
+
+    fn parse(text: &str, axis: Axis) -> Result<Self, ListError> {
+        let mut ranges = Vec::new();
+        for item in text.split(',').map(str::trim).filter(|i| !i.is_empty()) {
+            push_item(item, axis, &mut ranges)?;
+        }
+        let list = Self {
+            ranges: merge(ranges),
+        };
+        match list.len() {
+            0 => Err(ListError::Empty),
+            count if count > MAX_VALUES => Err(ListError::TooLong(count)),
+            _ => Ok(list),
+        }
+    }
+}
+
+/// A number as written: `base` is set if it was a power.
+struct Term {
+    value: u64,
+    base: Option<u64>,
+}
+
+fn push_item(item: &str, axis: Axis, out: &mut Vec<RangeInclusive<u64>>) -> Result<(), ListError> {
+    let (from, to) = item.split_once("..").unwrap_or((item, item));
+    let (from, to) = (from.trim(), to.trim());
+    let (first, last) = (term(from, item, axis)?, term(to, item, axis)?);
+    if first.value > last.value {
+        let (from, to) = (excerpt(from), excerpt(to));
+        return Err(ListError::Backwards { from, to });
+    }
+    match (first.base, last.base) {
+        (Some(a), Some(b)) if a != b => return Err(ListError::MixedBases(excerpt(item))),
+        (Some(base), Some(_)) if base > 1 => {
+            let powers = std::iter::successors(Some(first.value), |v| v.checked_mul(base));
+            out.extend(powers.take_while(|&v| v <= last.value).map(|v| v..=v));
+        }
+        _ => out.push(first.value..=last.value),
+    }
+    Ok(())
+}
+
+fn term(text: &str, item: &str, axis: Axis) -> Result<Term, ListError> {
+    let out_of_range = || ListError::OutOfRange {
+        axis,
+        value: excerpt(text),
+    };
+    let whole = |digits: &str| match digits.trim().as_bytes() {
+        [b'-', rest @ ..] if is_digits(rest) => Err(out_of_range()),
+        bytes if !is_digits(bytes) => Err(ListError::Syntax(excerpt(item))),
+        // `1,024` would otherwise pass for 1 and 24.
+        [b'0', _, _] => Err(ListError::LeadingZero(excerpt(item))),
+        _ => digits.trim().parse::<u64>().map_err(|_| out_of_range()),
+    };
+    let (value, base) = match text.split_once('^') {
+        None => (Some(whole(text)?), None),
+        Some((base, exponent)) => {
+            let (base, exponent) = (whole(base)?, u32::try_from(whole(exponent)?));
+            (exponent.ok().and_then(|e| base.checked_pow(e)), Some(base))
+        }
+    };
+    let value = value.filter(|value| (1..=axis.max).contains(value));
+    let value = value.ok_or_else(out_of_range)?;
+    Ok(Term { value, base })
+}
+
+fn is_digits(bytes: &[u8]) -> bool {
+    !bytes.is_empty() && bytes.iter().all(u8::is_ascii_digit)
+}
+
+fn merge(mut ranges: Vec<RangeInclusive<u64>>) -> Vec<RangeInclusive<u64>> {
+    ranges.sort_unstable_by_key(|range| *range.start());
+    ranges.dedup_by(|next, kept| {
+        let touches = *next.start() <= kept.end() + 1;
+        if touches {
+            *kept = *kept.start()..=*kept.end().max(next.end());
+        }
+        touches
+    });
+    ranges
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values(text: &str) -> Vec<u64> {
+        List::of_lambda(text).unwrap().iter().collect()
+    }
+
+    #[test]
+    fn ranges_include_both_ends_and_powers_step_by_powers() {
+        assert_eq!(values("1..3,16,2^5..2^7"), [1, 2, 3, 16, 32, 64, 128]);
+        assert_eq!(values("10^0..10^2"), [1, 10, 100]);
+        assert_eq!(values("6..2^3"), [6, 7, 8]);
+        assert_eq!(values("1^0..1^9"), [1]);
+        assert_eq!(values(" 2^40 , 3 .. 4 ,"), [3, 4, 1 << 40]);
+    }
+
+    #[test]
+    fn repeats_count_once() {
+        assert_eq!(values("4,2..5,3,2^2,1..2"), [1, 2, 3, 4, 5]);
+        let twice = List::of_lambda("1..10000000,1..10000000").unwrap();
+        assert_eq!(twice.len(), MAX_VALUES);
+    }
+
+    #[test]
+    fn errors_name_the_cause_and_the_fix() {
+        for (text, expected) in [
+            ("", "the list is empty"),
+            ("0", "λ = 0 is out of range; λ goes from 1 to 2^40"),
+            ("-3", "λ = -3 is out of range"),
+            ("2^41", "λ = 2^41 is out of range"),
+            ("2^99999999999", "out of range"),
+            ("99999999999999999999999", "out of range"),
+            ("8..3", "write 3..8"),
+            ("2^1..3^4", "mixes two bases"),
+            ("1..999999999999", "limit of 10 million"),
+            ("1,024", "no thousands separator"),
+            ("1..", "`1..` is not a whole number"),
+            ("1.5", "`1.5` is not a whole number"),
+            ("1..2..3", "`1..2..3` is not a whole number"),
+        ] {
+            let message = List::of_lambda(text).unwrap_err().to_string();
+            assert!(message.contains(expected), "{text}: {message}");
+        }
+        let message = List::of_n("1..999999999999").unwrap_err().to_string();
+        assert!(message.ends_with("n goes from 1 to 10,000"), "{message}");
+    }
+}
