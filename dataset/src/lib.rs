@@ -1,1 +1,55 @@
-//! The rows of a mutopt dataset, with their writer and reader.
+//! The rows of a mutopt dataset, with their one writer and one reader.
+//!
+//! A dataset is a folder of six sorted CSV files and a manifest. Both directions stream, so memory
+//! does not grow with the number of rows.
+//!
+//! ```
+//! use mutopt_dataset::{Campaign, Dataset, RunRow, Writer};
+//!
+//! # let dir = tempfile::tempdir()?;
+//! let campaign = Campaign {
+//!     n: vec![3],
+//!     lambda: vec![1],
+//!     runs: 2,
+//!     seed: 1,
+//!     method: "newton".into(),
+//!     settings: None,
+//! };
+//! let mut writer = Writer::create(dir.path(), campaign)?;
+//! writer.write(&RunRow {
+//!     n: 3,
+//!     lambda: 1,
+//!     run: 0,
+//!     expectation: 3.5,
+//!     selected: true,
+//!     evaluations: 1,
+//!     stop_reason: "converged".into(),
+//! })?;
+//! writer.finish([])?;
+//!
+//! let dataset = Dataset::open(dir.path())?;
+//! assert_eq!(dataset.manifest().missing_count, 1);
+//! assert_eq!(dataset.rows::<RunRow>()?.count(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod authors;
+mod checksum;
+mod coverage;
+mod error;
+mod field;
+mod manifest;
+mod reader;
+mod rows;
+mod sink;
+mod staging;
+mod writer;
+
+pub use authors::write_authors_layout;
+pub use error::Error;
+pub use field::Shortest;
+pub use manifest::{Campaign, CmaSettings, FORMAT_VERSION, FailedRun, Manifest, MissingRuns};
+pub use reader::{Dataset, Rows};
+pub use rows::{DistributionRow, OptimalRow, Row, RunRow, SummaryRow, TimingRow, TraceRow};
+pub use staging::Staging;
+pub use writer::Writer;

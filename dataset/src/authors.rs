@@ -1,0 +1,162 @@
+//! The files that the plots of Buzdalov and Doerr read.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::iter::Peekable;
+use std::path::Path;
+
+use crate::field::Field;
+use crate::sink::Sink;
+use crate::{Dataset, DistributionRow, Error, Row, Rows, RunRow, Staging, SummaryRow};
+use crate::{TraceRow, checksum};
+
+/// Lists what earlier exports wrote, as `sha256sum` would. Only those files may be replaced.
+const RECEIPT: &str = ".mutopt-authors.sha256";
+
+/// Writes the dataset in `dataset_dir` to `to` in the authors' layout, and returns the number of
+/// files: a summary, the distributions and a fitness log for each n.
+///
+/// If that would replace a file that no earlier export wrote, or one edited since, nothing changes.
+pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Error> {
+    let dataset = Dataset::open(dataset_dir)?;
+    let mut source = Source {
+        cells: dataset.rows()?.peekable(),
+        runs: dataset.rows()?.peekable(),
+        probabilities: dataset.rows()?.peekable(),
+        traces: dataset.rows()?.peekable(),
+    };
+    let mut staging = Staging::begin(to)?;
+    let earlier = fs::read_to_string(to.join(RECEIPT)).unwrap_or_default();
+    let mut receipt: BTreeSet<String> = earlier.lines().map(str::to_owned).collect();
+    let mut count = 0;
+    // The receipt goes into place first, so that a crash never leaves a file that is not on it.
+    let mut receipt_file = staging.create_file(RECEIPT)?;
+    while let Some(n) = source.next_n()? {
+        for (name, checksum) in write_n(n, &mut source, &mut staging)? {
+            receipt.insert(format!("{checksum}  {name}"));
+            refuse_foreign(to, &name, &receipt)?;
+            count += 1;
+        }
+    }
+    let lines: String = receipt.iter().flat_map(|line| [line, "\n"]).collect();
+    receipt_file
+        .write_all(lines.as_bytes())
+        .and_then(|()| receipt_file.sync_all())
+        .map_err(Error::writing(&to.join(RECEIPT)))?;
+    staging.commit()?;
+    Ok(count)
+}
+
+/// The dataset's files, read side by side.
+struct Source {
+    cells: Peekable<Rows<SummaryRow>>,
+    runs: Peekable<Rows<RunRow>>,
+    probabilities: Peekable<Rows<DistributionRow>>,
+    traces: Peekable<Rows<TraceRow>>,
+}
+
+impl Source {
+    fn next_n(&mut self) -> Result<Option<usize>, Error> {
+        self.cells.next_if(Result::is_err).transpose()?;
+        Ok(self
+            .cells
+            .peek()
+            .and_then(|cell| Some(cell.as_ref().ok()?.n)))
+    }
+}
+
+/// Takes the next row whose key starts with `prefix`, and skips any that sort before it.
+fn next_with<R: Row>(rows: &mut Peekable<Rows<R>>, prefix: &[u64]) -> Result<Option<R>, Error> {
+    let is_due = |row: &R| row.key()[..prefix.len()] <= *prefix;
+    while let Some(row) = rows
+        .next_if(|row| row.as_ref().map_or(true, is_due))
+        .transpose()?
+    {
+        if row.key().starts_with(prefix) {
+            return Ok(Some(row));
+        }
+    }
+    Ok(None)
+}
+
+/// Stages the three files of one n, and returns their names and checksums.
+fn write_n(
+    n: usize,
+    source: &mut Source,
+    staging: &mut Staging,
+) -> Result<[(String, String); 3], Error> {
+    let [summary_name, distributions_name, log_name] =
+        ["summary", "distributions", "fitness-log"].map(|kind| format!("static-{n}-{kind}.csv"));
+    let mut summary = Sink::create(staging, &summary_name, "n,lambda,expectation")?;
+    let mut distributions = Sink::create(
+        staging,
+        &distributions_name,
+        "n,lambda,attempt,distance,probability",
+    )?;
+    let mut log = Sink::create(staging, &log_name, "n,lambda,attempt,evaluation,fitness")?;
+
+    let n = n as u64;
+    while let Some(SummaryRow {
+        lambda,
+        expectation,
+        ..
+    }) = next_with(&mut source.cells, &[n])?
+    {
+        append(&mut summary, &[n, lambda], expectation)?;
+        let mut attempt = 0;
+        while let Some(run) = next_with(&mut source.runs, &[n, lambda])? {
+            if !run.selected {
+                continue;
+            }
+            let run = u64::from(run.run);
+            for k in 1..=n {
+                let row = next_with(&mut source.probabilities, &[n, lambda, run, k])?;
+                let probability = row.map_or(0.0, |row| row.probability);
+                append(&mut distributions, &[n, lambda, attempt, k], probability)?;
+            }
+            while let Some(point) = next_with(&mut source.traces, &[n, lambda, run])? {
+                append(
+                    &mut log,
+                    &[n, lambda, attempt, point.evaluation],
+                    point.expectation,
+                )?;
+            }
+            attempt += 1;
+        }
+    }
+    Ok([
+        (summary_name, summary.finish()?),
+        (distributions_name, distributions.finish()?),
+        (log_name, log.finish()?),
+    ])
+}
+
+fn append(sink: &mut Sink, keys: &[u64], value: f64) -> Result<(), Error> {
+    sink.append(|line| {
+        for key in keys {
+            key.append_to(line);
+            line.push(b',');
+        }
+        value.append_to(line);
+        line.push(b'\n');
+    })
+}
+
+fn refuse_foreign(dir: &Path, name: &str, receipt: &BTreeSet<String>) -> Result<(), Error> {
+    let path = dir.join(name);
+    match fs::symlink_metadata(&path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
+        Err(cause) => return Err(Error::reading(&path)(cause)),
+        Ok(metadata) if !metadata.is_file() => return Err(Error::Foreign { path }),
+        Ok(_) => {}
+    }
+    let found = File::open(&path)
+        .and_then(checksum::of_reader)
+        .map_err(Error::reading(&path))?;
+    if receipt.contains(&format!("{found}  {name}")) {
+        Ok(())
+    } else {
+        Err(Error::Foreign { path })
+    }
+}

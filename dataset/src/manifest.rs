@@ -1,0 +1,117 @@
+//! `manifest.json`: what a dataset holds and what it lacks.
+
+use std::collections::BTreeMap;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// The format that the writer writes. The reader takes this and every earlier one.
+pub const FORMAT_VERSION: u32 = 1;
+
+pub(crate) const FILE: &str = "manifest.json";
+
+/// The most entries that `missing` or `failed` lists. Their counts are always exact.
+pub(crate) const MAX_LISTED: usize = 1000;
+
+/// The description of a dataset. It holds nothing that differs between repeats of a campaign.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The version of the dataset's format.
+    pub format_version: u32,
+    /// The version of mutopt that wrote it.
+    pub program_version: String,
+    /// What was asked for.
+    pub campaign: Campaign,
+    /// Whether every run of the campaign is in the dataset.
+    pub complete: bool,
+    /// How many runs are not, failed ones included.
+    pub missing_count: u64,
+    /// The first 1,000 ranges of those runs.
+    pub missing: Vec<MissingRuns>,
+    /// How many runs were set aside as failed.
+    pub failed_count: u64,
+    /// The first 1,000 of them.
+    pub failed: Vec<FailedRun>,
+    /// The SHA-256 of each file by name, except for `timings.csv`, which differs between repeats.
+    pub sha256: BTreeMap<String, String>,
+}
+
+/// A grid of runs and the method that solves them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Campaign {
+    /// The problem sizes.
+    pub n: Vec<usize>,
+    /// The numbers of offspring.
+    pub lambda: Vec<u64>,
+    /// The number of runs in each cell.
+    pub runs: u32,
+    /// The seed from which each run's own is derived.
+    pub seed: u64,
+    /// `cma` or `newton`.
+    pub method: String,
+    /// The settings of `cma`. Newton's method has none.
+    pub settings: Option<CmaSettings>,
+}
+
+/// The settings of sep-CMA-ES.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CmaSettings {
+    /// The number of samples in a generation.
+    pub population: usize,
+    /// The first step size.
+    pub step_size: f64,
+    /// The budget, or none for 100·n².
+    pub generations: Option<u64>,
+}
+
+/// Consecutive runs of one cell that have no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MissingRuns {
+    /// The problem size.
+    pub n: usize,
+    /// The number of offspring.
+    pub lambda: u64,
+    /// The first missing run.
+    pub first_run: u32,
+    /// The last missing run, inclusive.
+    pub last_run: u32,
+}
+
+/// A run that was set aside because it kept failing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct FailedRun {
+    /// The problem size.
+    pub n: usize,
+    /// The number of offspring.
+    pub lambda: u64,
+    /// The run, counted from 0.
+    pub run: u32,
+}
+
+impl Manifest {
+    pub(crate) fn read(dir: &Path) -> Result<Self, Error> {
+        /// The one field that every format, however new, must keep.
+        #[derive(Deserialize)]
+        struct Versioned {
+            format_version: u64,
+        }
+
+        let path = dir.join(FILE);
+        let bytes = std::fs::read(&path).map_err(|cause: io::Error| match cause.kind() {
+            ErrorKind::NotFound | ErrorKind::NotADirectory => Error::NoDataset { dir: dir.into() },
+            _ => Error::reading(&path)(cause),
+        })?;
+        let damaged = |cause| Error::damaged(&path, cause);
+        let found = serde_json::from_slice::<Versioned>(&bytes)
+            .map_err(damaged)?
+            .format_version;
+        if found > u64::from(FORMAT_VERSION) {
+            return Err(Error::NewerFormat { path, found });
+        }
+        serde_json::from_slice(&bytes).map_err(damaged)
+    }
+}

@@ -1,0 +1,166 @@
+//! The one reader of datasets.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::marker::PhantomData;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use csv::StringRecord;
+
+use crate::rows::{FILES, Key};
+use crate::{Error, Manifest, Row, TimingRow, checksum};
+
+/// A dataset whose files match its manifest.
+///
+/// It keeps them open, so a later export does not change what it reads.
+#[derive(Debug)]
+pub struct Dataset {
+    dir: PathBuf,
+    manifest: Manifest,
+    /// In the order of [`FILES`]. Only the timings may be absent.
+    files: Vec<Option<File>>,
+}
+
+impl Dataset {
+    /// Opens the dataset in `dir` and verifies its checksums.
+    pub fn open(dir: &Path) -> Result<Self, Error> {
+        match Self::open_now(dir) {
+            // An export may have been halfway through its renames. Its lock says when it is done.
+            Err(Error::Damaged { .. } | Error::NoDataset { .. }) => {
+                let _turn = File::open(dir).inspect(|handle| drop(handle.lock_shared()));
+                Self::open_now(dir)
+            }
+            result => result,
+        }
+    }
+
+    fn open_now(dir: &Path) -> Result<Self, Error> {
+        let manifest = Manifest::read(dir)?;
+        let mut files = Vec::new();
+        for (name, _) in FILES {
+            let path = dir.join(name);
+            files.push(match File::open(&path) {
+                Ok(file) => Some(file),
+                Err(cause) if cause.kind() != ErrorKind::NotFound => {
+                    return Err(Error::reading(&path)(cause));
+                }
+                Err(_) if name == TimingRow::FILE => None,
+                Err(_) => return Err(Error::damaged(&path, "the file is missing")),
+            });
+        }
+        for ((name, _), file) in FILES.into_iter().zip(&files) {
+            let Some(file) = file.as_ref().filter(|_| name != TimingRow::FILE) else {
+                continue;
+            };
+            let path = dir.join(name);
+            let found = checksum::of_reader(file).map_err(Error::reading(&path))?;
+            if manifest.sha256.get(name) != Some(&found) {
+                return Err(Error::damaged(
+                    &path,
+                    "its SHA-256 is not the one in manifest.json",
+                ));
+            }
+        }
+        Ok(Self {
+            dir: dir.to_owned(),
+            manifest,
+            files,
+        })
+    }
+
+    /// What the dataset holds and lacks.
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    /// Streams the rows of one file from its start. A dataset without `timings.csv` has no timings.
+    pub fn rows<R: Row>(&self) -> Result<Rows<R>, Error> {
+        let path = self.dir.join(R::FILE);
+        let mut reader = None;
+        if let Some(file) = &self.files[R::INDEX] {
+            let file = file.try_clone().map_err(Error::reading(&path))?;
+            let reader = reader.insert(csv::Reader::from_reader(Cursor { file, offset: 0 }));
+            let header = reader.headers().map_err(|cause| csv_error(&path, cause))?;
+            if header != R::COLUMNS {
+                let cause = format!("its header is not `{}`", R::COLUMNS.join(","));
+                return Err(Error::damaged(&path, cause));
+            }
+        }
+        Ok(Rows {
+            path,
+            reader,
+            record: StringRecord::new(),
+            previous: None,
+            row: PhantomData,
+        })
+    }
+}
+
+/// The rows of one file, in order. It ends after the first error.
+#[derive(Debug)]
+pub struct Rows<R> {
+    path: PathBuf,
+    reader: Option<csv::Reader<Cursor>>,
+    record: StringRecord,
+    previous: Option<Key>,
+    row: PhantomData<R>,
+}
+
+impl<R: Row> Rows<R> {
+    fn parse(&mut self) -> Result<R, Error> {
+        let line = self.record.position().map_or(0, csv::Position::line);
+        let row = R::parse(&self.record).map_err(|column| {
+            Error::damaged(
+                &self.path,
+                format!("line {line} has a bad value for {column}"),
+            )
+        })?;
+        let key = Some(row.key());
+        if key <= std::mem::replace(&mut self.previous, key) {
+            let cause = format!("line {line} is repeated or out of order");
+            return Err(Error::damaged(&self.path, cause));
+        }
+        Ok(row)
+    }
+}
+
+impl<R: Row> Iterator for Rows<R> {
+    type Item = Result<R, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = match self.reader.as_mut()?.read_record(&mut self.record) {
+            Ok(false) => return None,
+            Ok(true) => self.parse(),
+            Err(cause) => Err(csv_error(&self.path, cause)),
+        };
+        if row.is_err() {
+            self.reader = None;
+        }
+        Some(row)
+    }
+}
+
+/// Reads a file from a position of its own, since copies of a descriptor share theirs.
+#[derive(Debug)]
+struct Cursor {
+    file: File,
+    offset: u64,
+}
+
+impl Read for Cursor {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.file.read_at(buffer, self.offset)?;
+        self.offset += length as u64;
+        Ok(length)
+    }
+}
+
+fn csv_error(path: &Path, cause: csv::Error) -> Error {
+    let line = cause.position().map_or(1, csv::Position::line);
+    match cause.into_kind() {
+        csv::ErrorKind::Io(cause) => Error::reading(path)(cause),
+        csv::ErrorKind::Utf8 { .. } => Error::damaged(path, format!("line {line} is not UTF-8")),
+        _ => Error::damaged(path, format!("line {line} has the wrong number of columns")),
+    }
+}

@@ -1,0 +1,162 @@
+//! One type for each CSV file. A field's name is its column's name.
+
+use csv::StringRecord;
+
+use crate::field::Field;
+
+/// What a file is sorted by: n, λ and up to two more columns.
+pub(crate) type Key = [u64; 4];
+
+/// A row of one of the dataset's files.
+#[expect(
+    private_bounds,
+    reason = "seals the trait and keeps the encoding private"
+)]
+pub trait Row: Encoding {
+    /// The file that holds these rows.
+    const FILE: &'static str;
+}
+
+pub(crate) trait Encoding: Sized {
+    /// The file's position in [`FILES`].
+    const INDEX: usize;
+    const COLUMNS: &'static [&'static str];
+
+    fn key(&self) -> Key;
+    fn append_to(&self, line: &mut Vec<u8>);
+    /// Fails with the name of the first bad column.
+    fn parse(record: &StringRecord) -> Result<Self, &'static str>;
+}
+
+macro_rules! rows {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident in $file:literal at $index:literal, sorted by ($($key:ident),*) {
+            $($(#[$field_doc:meta])* $field:ident: $type:ty,)*
+        }
+    )*) => {
+        /// Each file's name and columns.
+        pub(crate) const FILES: [(&str, &[&str]); 6] = [$(($file, $name::COLUMNS)),*];
+        $(
+            const _: () = assert!(FILES[$index].0.eq_ignore_ascii_case($file));
+
+            $(#[$doc])*
+            #[derive(Clone, Debug, PartialEq)]
+            pub struct $name {
+                /// The problem size.
+                pub n: usize,
+                /// The EA's number of offspring.
+                pub lambda: u64,
+                $($(#[$field_doc])* pub $field: $type,)*
+            }
+
+            impl Row for $name {
+                const FILE: &'static str = $file;
+            }
+
+            impl Encoding for $name {
+                const INDEX: usize = $index;
+                const COLUMNS: &'static [&'static str] = &["n", "lambda", $(stringify!($field)),*];
+
+                fn key(&self) -> Key {
+                    let columns = [self.n as u64, self.lambda, $(self.$key as u64),*];
+                    std::array::from_fn(|i| columns.get(i).copied().unwrap_or(0))
+                }
+
+                fn append_to(&self, line: &mut Vec<u8>) {
+                    self.n.append_to(line);
+                    line.push(b',');
+                    self.lambda.append_to(line);
+                    $(
+                        line.push(b',');
+                        self.$field.append_to(line);
+                    )*
+                    line.push(b'\n');
+                }
+
+                fn parse(record: &StringRecord) -> Result<Self, &'static str> {
+                    let mut fields = record.iter();
+                    Ok(Self {
+                        n: fields.next().and_then(Field::parse).ok_or("n")?,
+                        lambda: fields.next().and_then(Field::parse).ok_or("lambda")?,
+                        $($field: fields.next().and_then(Field::parse).ok_or(stringify!($field))?,)*
+                    })
+                }
+            }
+        )*
+    };
+}
+
+rows! {
+    /// A cell with at least one finished run.
+    SummaryRow in "summary.csv" at 0, sorted by () {
+        /// The best run's expected number of generations.
+        expectation: f64,
+        /// The best run, or the lowest of those that tie.
+        best_run: u32,
+        /// How many runs have finished.
+        runs: u32,
+        /// How many of them pass the filter.
+        selected_runs: u32,
+        /// How many strengths the best run gives a non-zero probability.
+        support_size: usize,
+        /// The largest standard deviation of any P(k) over the selected runs.
+        max_stddev: f64,
+        /// How far the best run is from first-order optimality.
+        kkt_gap: f64,
+        /// Whether the minimum is too flat for doubles to pin the distribution down.
+        flat: bool,
+    }
+
+    /// A non-zero probability of a cell's best run.
+    OptimalRow in "optimal.csv" at 1, sorted by (k) {
+        /// The mutation strength.
+        k: usize,
+        /// The probability of flipping exactly `k` bits.
+        probability: f64,
+    }
+
+    /// A non-zero probability of a run that passes the filter.
+    DistributionRow in "distributions.csv" at 2, sorted by (run, k) {
+        /// The run, counted from 0.
+        run: u32,
+        /// The mutation strength.
+        k: usize,
+        /// The probability of flipping exactly `k` bits.
+        probability: f64,
+    }
+
+    /// A finished run.
+    RunRow in "runs.csv" at 3, sorted by (run) {
+        /// The run, counted from 0.
+        run: u32,
+        /// The expected number of generations with the distribution that it found.
+        expectation: f64,
+        /// Whether it passes the filter.
+        selected: bool,
+        /// How many runtimes it computed.
+        evaluations: u64,
+        /// Why it stopped.
+        stop_reason: String,
+    }
+
+    /// A point of a run's convergence curve.
+    TraceRow in "traces.csv" at 4, sorted by (run, evaluation) {
+        /// The run, counted from 0.
+        run: u32,
+        /// How many runtimes it had computed.
+        evaluation: u64,
+        /// The best of them.
+        expectation: f64,
+    }
+
+    /// What a run cost, and where.
+    TimingRow in "timings.csv" at 5, sorted by (run) {
+        /// The run, counted from 0.
+        run: u32,
+        /// The time spent computing it.
+        seconds: f64,
+        /// The worker that finished it. The writer disarms formulas and control characters.
+        worker: String,
+    }
+}

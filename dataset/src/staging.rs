@@ -1,0 +1,144 @@
+//! Replaces a folder's files so that nobody ever sees half of one.
+
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::Error;
+
+const PREFIX: &str = ".mutopt-staging-";
+
+/// No lock tells whether a writer on another host is alive, so its files are left for this long.
+const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// Files written in a hidden subfolder and then renamed into place, in the order of their creation.
+///
+/// Writers on one host take turns. Dropping a `Staging` discards its files, and what a killed
+/// process leaves is removed by the next writer.
+#[derive(Debug)]
+pub struct Staging {
+    dir: PathBuf,
+    scratch: PathBuf,
+    names: Vec<String>,
+    /// The open folder, locked if its file system can do so.
+    handle: File,
+}
+
+impl Staging {
+    /// Creates `dir` if need be, and waits for any other writer of it on this host.
+    pub fn begin(dir: &Path) -> Result<Self, Error> {
+        fs::create_dir_all(dir).map_err(Error::writing(dir))?;
+        let handle = File::open(dir).map_err(Error::writing(dir))?;
+        // Lustre is often mounted without locks. Each file is still replaced atomically there.
+        let is_alone = handle.lock().is_ok();
+        let ours = format!("{PREFIX}{}@", host_name());
+        remove_abandoned(dir, is_alone.then_some(&ours));
+        let scratch = dir.join(format!("{ours}{:016x}", RandomState::new().hash_one(())));
+        fs::create_dir(&scratch).map_err(Error::writing(dir))?;
+        Ok(Self {
+            dir: dir.to_owned(),
+            scratch,
+            names: Vec::new(),
+            handle,
+        })
+    }
+
+    /// Stages a whole file. `name` is relative to the folder, and may have subfolders.
+    pub fn write(&mut self, name: &str, contents: &[u8]) -> Result<(), Error> {
+        let mut file = self.create_file(name)?;
+        file.write_all(contents)
+            .map_err(Error::writing(&self.destination(name)))
+    }
+
+    /// Moves the staged files into place.
+    pub fn commit(&mut self) -> Result<(), Error> {
+        for (index, name) in std::mem::take(&mut self.names).iter().enumerate() {
+            let destination = self.destination(name);
+            if let Some((subfolder, _)) = name.rsplit_once('/') {
+                let subfolder = self.destination(subfolder);
+                fs::create_dir_all(&subfolder).map_err(Error::writing(&subfolder))?;
+            }
+            fs::rename(self.staged(index), &destination).map_err(Error::writing(&destination))?;
+        }
+        // Some network file systems cannot sync a folder, and their renames are durable anyway.
+        let _ = self.handle.sync_all();
+        Ok(())
+    }
+
+    pub(crate) fn create_file(&mut self, name: &str) -> Result<File, Error> {
+        let file = File::create(self.staged(self.names.len()))
+            .map_err(Error::writing(&self.destination(name)))?;
+        self.names.push(name.to_owned());
+        Ok(file)
+    }
+
+    pub(crate) fn destination(&self, name: &str) -> PathBuf {
+        self.dir.join(name)
+    }
+
+    /// Staged files are numbered, so that no search for `*.csv` finds an unfinished one.
+    fn staged(&self, index: usize) -> PathBuf {
+        self.scratch.join(index.to_string())
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        // If this fails, the next writer tries again.
+        let _ = fs::remove_dir_all(&self.scratch);
+    }
+}
+
+fn host_name() -> String {
+    let system = rustix::system::uname();
+    system
+        .nodename()
+        .to_string_lossy()
+        .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+}
+
+/// Removes old staging folders, and all whose names start with `known_dead`.
+fn remove_abandoned(dir: &Path, known_dead: Option<&str>) {
+    for entry in fs::read_dir(dir).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let name = name.to_string_lossy();
+        let is_old = || {
+            let modified = entry.metadata().and_then(|metadata| metadata.modified());
+            modified.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > ABANDONED_AFTER))
+        };
+        if known_dead.is_some_and(|ours| name.starts_with(ours))
+            || (name.starts_with(PREFIX) && is_old())
+        {
+            let _ = fs::remove_dir_all(entry.path());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_next_writer_clears_up_after_a_dead_one_but_not_another_host() {
+        let dir = tempfile::tempdir().unwrap();
+        let dead = dir.path().join(format!("{PREFIX}{}@0", host_name()));
+        let remote = dir.path().join(format!("{PREFIX}another.host@0"));
+        let old = dir.path().join(format!("{PREFIX}another.host@1"));
+        for folder in [&dead, &remote, &old] {
+            fs::create_dir(folder).unwrap();
+            fs::write(folder.join("0"), "half a fi").unwrap();
+        }
+        File::open(&old)
+            .unwrap()
+            .set_modified(std::time::UNIX_EPOCH)
+            .unwrap();
+        drop(Staging::begin(dir.path()).unwrap());
+        let left: Vec<_> = fs::read_dir(dir.path())
+            .unwrap()
+            .map(|e| e.unwrap().path())
+            .collect();
+        assert_eq!(left, [remote]);
+    }
+}

@@ -1,0 +1,372 @@
+//! The writer, the reader and the authors' layout, on real files.
+
+use std::fs;
+use std::path::Path;
+
+use mutopt_dataset::{
+    Campaign, Dataset, DistributionRow, Error, FailedRun, MissingRuns, OptimalRow, Row, RunRow,
+    SummaryRow, TimingRow, TraceRow, Writer, write_authors_layout,
+};
+use tempfile::tempdir;
+
+fn campaign(n: &[usize], lambda: &[u64], runs: u32) -> Campaign {
+    let (n, lambda) = (n.to_vec(), lambda.to_vec());
+    Campaign {
+        n,
+        lambda,
+        runs,
+        seed: 1,
+        method: "newton".into(),
+        settings: None,
+    }
+}
+
+fn run(n: usize, lambda: u64, run: u32, selected: bool) -> RunRow {
+    let stop_reason = "converged".into();
+    RunRow {
+        n,
+        lambda,
+        run,
+        expectation: 1.5,
+        selected,
+        evaluations: 9,
+        stop_reason,
+    }
+}
+
+/// One cell with three runs, of which the first fails the filter.
+fn write_sample(dir: &Path, expectation: f64, worker: &str) {
+    let (n, lambda) = (3, 8);
+    let mut writer = Writer::create(dir, campaign(&[n], &[lambda], 3)).unwrap();
+    let summary = SummaryRow {
+        n,
+        lambda,
+        expectation,
+        best_run: 1,
+        runs: 3,
+        selected_runs: 2,
+        support_size: 2,
+        max_stddev: 0.0,
+        kkt_gap: 1e-17,
+        flat: false,
+    };
+    writer.write(&summary).unwrap();
+    let support = [(1, 0.75), (3, 0.25)];
+    for (k, probability) in support {
+        writer
+            .write(&OptimalRow {
+                n,
+                lambda,
+                k,
+                probability,
+            })
+            .unwrap();
+    }
+    for index in 0..3 {
+        writer.write(&run(n, lambda, index, index > 0)).unwrap();
+        for (k, probability) in support.into_iter().filter(|_| index > 0) {
+            writer
+                .write(&DistributionRow {
+                    n,
+                    lambda,
+                    run: index,
+                    k,
+                    probability,
+                })
+                .unwrap();
+        }
+        let evaluation = 10 + u64::from(index);
+        writer
+            .write(&TraceRow {
+                n,
+                lambda,
+                run: index,
+                evaluation,
+                expectation,
+            })
+            .unwrap();
+        let worker = worker.to_owned();
+        writer
+            .write(&TimingRow {
+                n,
+                lambda,
+                run: index,
+                seconds: 0.5,
+                worker,
+            })
+            .unwrap();
+    }
+    assert!(writer.finish([]).unwrap().complete);
+}
+
+fn text(dir: &Path, name: &str) -> String {
+    fs::read_to_string(dir.join(name)).unwrap()
+}
+
+fn names(dir: &Path) -> Vec<String> {
+    let name = |entry: std::io::Result<fs::DirEntry>| entry.unwrap().file_name().into_string();
+    let mut names: Vec<_> = fs::read_dir(dir)
+        .unwrap()
+        .map(|entry| name(entry).unwrap())
+        .collect();
+    names.sort();
+    names
+}
+
+fn all<R: Row>(dataset: &Dataset) -> Vec<R> {
+    dataset.rows().unwrap().map(Result::unwrap).collect()
+}
+
+#[test]
+fn files_have_the_documented_columns() {
+    let dir = tempdir().unwrap();
+    write_sample(dir.path(), 1.5, "=a,b");
+    for (name, start) in [
+        (
+            "summary.csv",
+            "n,lambda,expectation,best_run,runs,selected_runs,support_size,max_stddev,kkt_gap,flat\n\
+             3,8,1.5,1,3,2,2,0,1e-17,false\n",
+        ),
+        (
+            "optimal.csv",
+            "n,lambda,k,probability\n3,8,1,0.75\n3,8,3,0.25\n",
+        ),
+        (
+            "distributions.csv",
+            "n,lambda,run,k,probability\n3,8,1,1,0.75\n",
+        ),
+        (
+            "runs.csv",
+            "n,lambda,run,expectation,selected,evaluations,stop_reason\n3,8,0,1.5,false,9,converged\n",
+        ),
+        (
+            "traces.csv",
+            "n,lambda,run,evaluation,expectation\n3,8,0,10,1.5\n",
+        ),
+        (
+            "timings.csv",
+            "n,lambda,run,seconds,worker\n3,8,0,0.5,\"'=a,b\"\n",
+        ),
+    ] {
+        assert!(
+            text(dir.path(), name).starts_with(start),
+            "{}",
+            text(dir.path(), name)
+        );
+    }
+    let dataset = Dataset::open(dir.path()).unwrap();
+    assert_eq!(all::<RunRow>(&dataset)[2], run(3, 8, 2, true));
+    assert_eq!(all::<TimingRow>(&dataset)[0].worker, "'=a,b");
+    // From `sha256sum`.
+    assert_eq!(
+        dataset.manifest().sha256["optimal.csv"],
+        "c2ffa34568f4eec5a21d9899c523a56441aa7ef21ddd8654bdfe3b96feec7bae"
+    );
+}
+
+#[test]
+fn repeats_differ_only_in_their_timings() {
+    let (first, second) = (tempdir().unwrap(), tempdir().unwrap());
+    write_sample(first.path(), 1.5, "one");
+    write_sample(second.path(), 1.5, "another");
+    let mut differing = names(first.path());
+    assert_eq!(differing.len(), 7);
+    differing.retain(|name| text(first.path(), name) != text(second.path(), name));
+    assert_eq!(differing, ["timings.csv"]);
+}
+
+#[test]
+fn holes_are_listed_and_runs_outside_the_grid_fill_none() {
+    let dir = tempdir().unwrap();
+    let mut writer = Writer::create(dir.path(), campaign(&[5, 3], &[1, 2], 3)).unwrap();
+    for (n, lambda, index) in [
+        (3, 1, 1),
+        (3, 1, 7),
+        (4, 1, 0),
+        (5, 1, 0),
+        (5, 2, 1),
+        (5, 2, 2),
+    ] {
+        writer.write(&run(n, lambda, index, true)).unwrap();
+    }
+    let manifest = writer
+        .finish([FailedRun {
+            n: 5,
+            lambda: 2,
+            run: 0,
+        }])
+        .unwrap();
+    let expected = [
+        (3, 1, 0, 0),
+        (3, 1, 2, 2),
+        (3, 2, 0, 2),
+        (5, 1, 1, 2),
+        (5, 2, 0, 0),
+    ]
+    .map(|(n, lambda, first_run, last_run)| MissingRuns {
+        n,
+        lambda,
+        first_run,
+        last_run,
+    });
+    assert_eq!(manifest.missing, expected);
+    assert_eq!(
+        (
+            manifest.complete,
+            manifest.missing_count,
+            manifest.failed_count
+        ),
+        (false, 8, 1)
+    );
+    assert_eq!(Dataset::open(dir.path()).unwrap().manifest(), &manifest);
+}
+
+#[test]
+fn the_manifest_of_a_huge_unfinished_campaign_stays_small() {
+    let dir = tempdir().unwrap();
+    let sizes: Vec<usize> = (1..=2000).collect();
+    let lambdas: Vec<u64> = (1..=2500).collect();
+    let writer = Writer::create(dir.path(), campaign(&sizes, &lambdas, 2)).unwrap();
+    let failed = (1..=1500).rev().map(|n| FailedRun {
+        n,
+        lambda: 1,
+        run: 0,
+    });
+    let manifest = writer.finish(failed).unwrap();
+    assert_eq!(
+        (manifest.missing_count, manifest.missing.len()),
+        (10_000_000, 1000)
+    );
+    assert_eq!((manifest.failed_count, manifest.failed.len()), (1500, 1000));
+    assert_eq!(manifest.failed[0].n, 1);
+}
+
+#[test]
+fn a_repeated_row_is_refused_and_the_old_dataset_survives() {
+    let dir = tempdir().unwrap();
+    write_sample(dir.path(), 1.5, "w");
+    let mut writer = Writer::create(dir.path(), campaign(&[3], &[8], 3)).unwrap();
+    writer.write(&run(3, 8, 1, true)).unwrap();
+    assert!(matches!(
+        writer.write(&run(3, 8, 1, true)),
+        Err(Error::Unsorted { .. })
+    ));
+    drop(writer);
+    assert_eq!(names(dir.path()).len(), 7);
+    assert_eq!(all::<RunRow>(&Dataset::open(dir.path()).unwrap()).len(), 3);
+}
+
+#[test]
+fn readers_see_one_whole_export_while_several_write() {
+    let dir = tempdir().unwrap();
+    let dir = dir.path();
+    write_sample(dir, 1.0, "w");
+    std::thread::scope(|scope| {
+        let writers = [2.0, 3.0].map(|expectation| {
+            scope.spawn(move || (0..10).for_each(|_| write_sample(dir, expectation, "w")))
+        });
+        while !writers.iter().all(|writer| writer.is_finished()) {
+            let dataset = Dataset::open(dir).unwrap();
+            let expectation = all::<SummaryRow>(&dataset)[0].expectation;
+            assert_eq!(all::<TraceRow>(&dataset)[2].expectation, expectation);
+        }
+    });
+    assert_eq!(names(dir).len(), 7);
+}
+
+#[test]
+fn damage_and_newer_formats_are_named() {
+    let error_after = |name: &str, edit: fn(String) -> Option<String>| {
+        let dir = tempdir().unwrap();
+        write_sample(dir.path(), 1.5, "w");
+        match edit(text(dir.path(), name)) {
+            Some(edited) => fs::write(dir.path().join(name), edited).unwrap(),
+            None => fs::remove_file(dir.path().join(name)).unwrap(),
+        }
+        let read = |dataset: Dataset| dataset.rows::<TimingRow>()?.collect::<Result<Vec<_>, _>>();
+        Dataset::open(dir.path())
+            .and_then(read)
+            .map_or_else(|e| e.to_string(), |_| "fine".into())
+    };
+    for (error, expected) in [
+        (
+            error_after("runs.csv", |t| Some(t.replace("1.5", "1.6"))),
+            "runs.csv is damaged: its SHA",
+        ),
+        (
+            error_after("traces.csv", |_| None),
+            "traces.csv is damaged: the file is missing",
+        ),
+        (
+            error_after("manifest.json", |t| Some(t[..40].into())),
+            "manifest.json is damaged",
+        ),
+        (
+            error_after("manifest.json", |_| None),
+            "there is no dataset in",
+        ),
+        (
+            error_after("manifest.json", |_| Some("{\"format_version\":2}".into())),
+            "upgrade mutopt",
+        ),
+        (
+            error_after("timings.csv", |t| Some(t + "3,8,3,x,w\n")),
+            "line 5 has a bad value for seconds",
+        ),
+        (
+            error_after("timings.csv", |t| Some(t + "3,8\n")),
+            "line 5 has the wrong number",
+        ),
+        (
+            error_after("timings.csv", |t| Some(t + "3,8,0,1,w\n")),
+            "line 5 is repeated",
+        ),
+        (
+            error_after("timings.csv", |_| Some(String::new())),
+            "its header is not",
+        ),
+        (error_after("timings.csv", |_| None), "fine"),
+    ] {
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn the_authors_layout_renumbers_selected_runs_and_lists_every_strength() {
+    let (dataset, to) = (tempdir().unwrap(), tempdir().unwrap());
+    write_sample(dataset.path(), 1.5, "w");
+    assert_eq!(write_authors_layout(dataset.path(), to.path()).unwrap(), 3);
+    assert_eq!(
+        text(to.path(), "static-3-summary.csv"),
+        "n,lambda,expectation\n3,8,1.5\n"
+    );
+    assert_eq!(
+        text(to.path(), "static-3-distributions.csv"),
+        "n,lambda,attempt,distance,probability\n\
+         3,8,0,1,0.75\n3,8,0,2,0\n3,8,0,3,0.25\n3,8,1,1,0.75\n3,8,1,2,0\n3,8,1,3,0.25\n"
+    );
+    assert_eq!(
+        text(to.path(), "static-3-fitness-log.csv"),
+        "n,lambda,attempt,evaluation,fitness\n3,8,0,11,1.5\n3,8,1,12,1.5\n"
+    );
+}
+
+#[test]
+fn the_authors_layout_replaces_only_its_own_files() {
+    let (dataset, to) = (tempdir().unwrap(), tempdir().unwrap());
+    for expectation in [1.5, 2.5] {
+        write_sample(dataset.path(), expectation, "w");
+        write_authors_layout(dataset.path(), to.path()).unwrap();
+    }
+    let theirs = "n,lambda,attempt,evaluation,fitness\n3,8,0,1,7.0\n";
+    fs::write(to.path().join("static-3-fitness-log.csv"), theirs).unwrap();
+    write_sample(dataset.path(), 3.5, "w");
+    let error = write_authors_layout(dataset.path(), to.path()).unwrap_err();
+    assert!(matches!(error, Error::Foreign { .. }) && error.is_bad_input());
+    assert_eq!(text(to.path(), "static-3-fitness-log.csv"), theirs);
+    assert_eq!(
+        text(to.path(), "static-3-summary.csv"),
+        "n,lambda,expectation\n3,8,2.5\n"
+    );
+    assert_eq!(names(to.path()).len(), 4);
+}
