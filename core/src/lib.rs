@@ -1,1 +1,46 @@
-//! Exact runtimes and optimal mutation strength distributions of the (1+λ) EA on OneMax.
+//! Exact runtimes and optimal mutation strength distributions of the (1+λ) EA on OneMax, after
+//! Buzdalov and Doerr, *Optimal Static Mutation Strength Distributions for the (1+λ) Evolutionary
+//! Algorithm on OneMax*, GECCO 2021.
+//!
+//! ```
+//! use mutopt_core::{Distribution, Kernel, solve};
+//!
+//! let kernel = Kernel::new(100)?;
+//! let one_bit = kernel.runtime(32, &Distribution::flip(100, 1)?)?;
+//! let optimum = solve(&kernel, 32)?;
+//! assert_eq!(format!("{:.2}", optimum.expectation), "43.36");
+//! assert!(optimum.expectation < one_bit);
+//! # Ok::<(), mutopt_core::Error>(())
+//! ```
+//!
+//! A *runtime* is the expected number of generations from a uniformly random start. The crate does
+//! no I/O and reads no clock or entropy: every result is a function of its arguments, with the same
+//! bits at any vector width and thread count.
+
+mod binomial;
+mod cell;
+mod cma;
+mod distribution;
+mod error;
+mod kernel;
+mod newton;
+mod random;
+mod reference;
+mod search;
+mod stop;
+mod vector;
+
+pub use cell::Cell;
+pub use cma::{CmaSettings, Generation, SepCmaEs};
+pub use distribution::Distribution;
+pub use error::Error;
+pub use kernel::Kernel;
+pub use newton::{Assessment, Newton, Solution, solve, solve_from};
+pub use reference::reference_runtime;
+pub use search::{Method, Outcome, Search};
+pub use stop::StopReason;
+pub use vector::VectorLevel;
+
+/// Changes whenever the bits of some result would. Results of different versions must not be mixed
+/// where they are expected to be identical.
+pub const NUMERICAL_VERSION: u32 = 1;

@@ -1,0 +1,122 @@
+//! The runtime when the strength may depend on the fitness.
+
+use super::Kernel;
+use super::cutoff::Cutoff;
+use super::table::Source;
+use super::triangular::ByDistance;
+use crate::binomial::compensated_sum;
+use crate::vector::loops::{self, UNROLL};
+use crate::vector::{LANES, Lanes, Simd, vectorised};
+
+/// Strengths that one thread takes at a time.
+const STRENGTHS_PER_PART: usize = 128;
+
+/// One strength's equations for the increments of one block.
+struct Choice {
+    /// The part of Σ G·Δ that earlier blocks settle.
+    known: Lanes,
+    /// G for the gains 1 to 8, which meet the block's own increments.
+    best: [Lanes; LANES],
+}
+
+/// T and its differences over the blocks solved so far. In the current block, T stands still.
+struct Solved {
+    totals: Vec<f64>,
+    increments: ByDistance,
+    /// Δ(d) + Δ(d − 1): one strength's gains go up in twos.
+    pairs: ByDistance,
+}
+
+impl Kernel {
+    /// Takes the best strength at each distance in turn, since T(d) depends on smaller d only.
+    pub(super) fn best_strength_runtime(&self, lambda: u64, cutoff: Cutoff) -> f64 {
+        let blocks = cutoff.last_distance.div_ceil(LANES);
+        let sources: Vec<Source<'_>> = (1..=self.n)
+            .map(|k| self.source(cutoff.depth, k, self.n))
+            .collect();
+        let parts: Vec<&[Source<'_>]> = sources.chunks(STRENGTHS_PER_PART).collect();
+        let zeros = ByDistance::zeros(blocks + 1);
+        let mut solved = Solved {
+            totals: vec![0.0],
+            increments: zeros.clone(),
+            pairs: zeros,
+        };
+        for block in 0..blocks {
+            let choices = self.map(parts.len(), |part| {
+                vectorised!(self.level, |simd| solved.choices(
+                    simd,
+                    lambda,
+                    parts[part],
+                    block
+                ))
+            });
+            for lane in 0..LANES.min(cutoff.last_distance - LANES * block) {
+                let earlier = solved.increments.block(block);
+                let increments = choices
+                    .iter()
+                    .flatten()
+                    .map(|choice| choice.increment(lane, earlier));
+                solved.push(increments.fold(f64::INFINITY, f64::min));
+            }
+        }
+        let terms = self.start_tail.iter().zip(solved.increments.values());
+        compensated_sum(terms.map(|(tail, increment)| tail * increment)).max(self.lower_bound())
+    }
+}
+
+impl Choice {
+    fn increment(&self, lane: usize, earlier: Lanes) -> f64 {
+        let within: f64 = (0..lane)
+            .map(|i| self.best[lane - i].0[lane] * earlier.0[i])
+            .sum();
+        (1.0 - self.known.0[lane] - within) / self.best[0].0[lane]
+    }
+}
+
+impl Solved {
+    fn push(&mut self, increment: f64) {
+        let done = self.totals.len() - 1;
+        let index = ByDistance::start(0) + done;
+        self.totals.push(self.totals[done] + increment);
+        self.increments.0[index] = increment;
+        self.pairs.0[index] += increment;
+        self.pairs.0[index + 1] = increment;
+    }
+
+    #[inline(always)]
+    fn choices<S: Simd>(
+        &self,
+        simd: S,
+        lambda: u64,
+        sources: &[Source<'_>],
+        block: usize,
+    ) -> Vec<Choice> {
+        let (mut choices, mut rows, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        let done = LANES * block;
+        for source in sources {
+            let strip = source.strip(simd, block, &mut scratch);
+            if strip.rows.is_empty() {
+                continue;
+            }
+            // The first row covers every gain up to the first. The others cover two each.
+            rows.clear();
+            rows.extend_from_slice(strip.rows);
+            rows.resize(rows.len().next_multiple_of(UNROLL), Lanes::ZERO);
+            loops::suffix_sums(simd, &mut rows);
+            loops::any_succeeds(simd, &mut rows, lambda);
+            let row_of = |gain: usize| gain.saturating_sub(strip.first_gain).div_ceil(2);
+            let best: [Lanes; LANES] =
+                std::array::from_fn(|i| *rows.get(row_of(i + 1)).unwrap_or(&Lanes::ZERO));
+
+            rows[0] = Lanes::ZERO;
+            let start = ByDistance::start(block) + 2 - strip.first_gain;
+            let mut known = loops::dot_window::<S, 2>(simd, &rows, &self.pairs.0, start);
+            for lane in 0..LANES {
+                let reached = (done + lane + 1).saturating_sub(strip.first_gain).min(done);
+                known.0[lane] += best[0].0[lane] * (self.totals[done] - self.totals[reached]);
+            }
+            choices.push(Choice { known, best });
+        }
+        choices
+    }
+}

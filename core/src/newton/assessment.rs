@@ -1,0 +1,69 @@
+//! How nearly optimal a distribution is, and whether doubles can tell it from its neighbours.
+
+use super::cholesky::Cholesky;
+use super::model::Model;
+use super::scan::Scan;
+use crate::kernel::Expansion;
+use crate::{Distribution, Error, Kernel};
+
+/// A minimum is flat if this much mass can move unnoticed.
+const UNNOTICED_MASS: f64 = 1e-3;
+/// A Hessian on more strengths is too dear, and only a search that was cut short leaves so many.
+const LARGEST_SUPPORT: usize = 512;
+
+/// The verdict of [`Kernel::assess`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Assessment {
+    /// (Σ Dₖgₖ − min gₖ) / E, where g is the gradient and E the runtime.
+    ///
+    /// It is zero exactly when no shift of mass lowers the runtime to first order. The runtime is not
+    /// convex, so that does not prove a global optimum.
+    pub kkt_gap: f64,
+    /// Whether doubles cannot pin the distribution down: some shift of 0.001 of its mass changes the
+    /// runtime, to second order, by less than one rounding error.
+    pub flat: bool,
+}
+
+impl Kernel {
+    /// Tests a distribution of finite runtime for first-order optimality.
+    pub fn assess(&self, lambda: u64, distribution: &Distribution) -> Result<Assessment, Error> {
+        let expansion = self.expand(lambda, distribution)?;
+        let expectation = self.runtime(lambda, distribution)?;
+        let mut scan = Scan::of_support(&expansion, distribution);
+        scan.complete(&expansion);
+        Ok(Assessment {
+            kkt_gap: scan.gap() / expectation,
+            flat: is_flat(&expansion, distribution, expectation),
+        })
+    }
+}
+
+pub(super) fn is_flat(
+    expansion: &Expansion<'_>,
+    distribution: &Distribution,
+    expectation: f64,
+) -> bool {
+    if distribution.support().len() > LARGEST_SUPPORT {
+        return false;
+    }
+    let slopes: Vec<(usize, f64)> = distribution
+        .strengths()
+        .into_iter()
+        .filter(|&k| k > 0)
+        .map(|k| (k, 0.0))
+        .collect();
+    let model = Model::new(expansion, distribution, &slopes);
+    // The curvature at which moving `mass` costs one rounding error.
+    let curvature = |mass: f64| 2.0 * f64::EPSILON * expectation / (mass * mass);
+    let curves_more_than = |threshold: f64| {
+        let mut hessian = model.hessian.clone();
+        for (i, (&(_, probability), scale)) in model.others.iter().zip(&model.scales).enumerate() {
+            // A strength cannot give more mass than it has, so such moves count as noticed.
+            hessian[i][i] += (curvature(probability.max(1e-100)) - threshold) * scale * scale;
+        }
+        Cholesky::exists(&hessian)
+    };
+    let threshold = curvature(UNNOTICED_MASS);
+    !curves_more_than(threshold) && curves_more_than(-threshold)
+}

@@ -1,0 +1,232 @@
+//! One iteration of the active-set Newton method.
+
+use serde::{Deserialize, Serialize};
+
+use super::Solution;
+use super::assessment::is_flat;
+use super::model::{Model, Step};
+use super::scan::Scan;
+use crate::{Distribution, Error, Kernel, StopReason};
+
+/// A KKT gap below this counts as converged.
+const GAP_TOLERANCE: f64 = 1e-11;
+/// A gap below this is rounding. Between the two, one more step is taken for the last digits.
+const GAP_FLOOR: f64 = 1e-14;
+/// Runtimes this close, relatively, cannot be told apart.
+const NOISE: f64 = 16.0 * f64::EPSILON;
+const MAX_ITERATIONS: u32 = 1000;
+const LEAST_DAMPING: f64 = 1e-14;
+const MOST_DAMPING: f64 = 1e12;
+
+/// The whole state of a solve, but for its λ.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Iterate {
+    pub(crate) distribution: Distribution,
+    pub(crate) evaluations: u64,
+    /// The runtime of `distribution`, or infinity before the first step.
+    pub(super) expectation: f64,
+    /// The gap before the last move, or infinity before the first.
+    pub(super) kkt_gap: f64,
+    /// Levenberg and Marquardt's, relative to the Hessian's diagonal.
+    damping: f64,
+    iterations: u32,
+}
+
+/// Computes runtimes, counts them and reports them.
+struct Objective<'a, F> {
+    kernel: &'a Kernel,
+    lambda: u64,
+    evaluations: u64,
+    observe: F,
+}
+
+impl<F: FnMut(u64, f64)> Objective<'_, F> {
+    fn at(&mut self, distribution: &Distribution) -> Result<f64, Error> {
+        let value = self.kernel.runtime(self.lambda, distribution)?;
+        self.evaluations = self.evaluations.saturating_add(1);
+        (self.observe)(self.evaluations, value);
+        Ok(value)
+    }
+
+    fn after(
+        &mut self,
+        model: &Model,
+        step: &Step,
+        length: f64,
+    ) -> Result<Option<(Distribution, f64)>, Error> {
+        let Some(distribution) = model.after(step, length) else {
+            return Ok(None);
+        };
+        let value = self.at(&distribution)?;
+        Ok(Some((distribution, value)))
+    }
+}
+
+impl Iterate {
+    pub(crate) fn new(start: Distribution) -> Self {
+        Self {
+            distribution: start,
+            evaluations: 0,
+            expectation: f64::INFINITY,
+            kkt_gap: f64::INFINITY,
+            damping: 1e-6,
+            iterations: 0,
+        }
+    }
+
+    /// Takes a step, or gives the solution. `observe` sees the number and value of each evaluation.
+    pub(crate) fn step(
+        &mut self,
+        kernel: &Kernel,
+        lambda: u64,
+        observe: impl FnMut(u64, f64),
+    ) -> Result<Option<Solution>, Error> {
+        let mut objective = Objective {
+            kernel,
+            lambda,
+            evaluations: self.evaluations,
+            observe,
+        };
+        let solution = self.advance(&mut objective);
+        self.evaluations = objective.evaluations;
+        solution
+    }
+
+    fn advance(
+        &mut self,
+        objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+    ) -> Result<Option<Solution>, Error> {
+        let (kernel, lambda) = (objective.kernel, objective.lambda);
+        if self.iterations == 0 {
+            self.expectation = objective.at(&self.distribution)?;
+            // With far more offspring than strings, random search meets the lower bound.
+            if lambda.unbounded_shr(kernel.n() as u32) >= 32
+                && let Some(solution) = random_search_within(objective, kernel.lower_bound())?
+            {
+                return Ok(Some(solution));
+            }
+        }
+        let expansion = kernel.expand(lambda, &self.distribution)?;
+        let mut scan = Scan::coarse(&expansion, &self.distribution);
+        if self.is_settled(&scan) {
+            scan.complete(&expansion);
+        }
+        if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
+            let model = Model::new(
+                &expansion,
+                &self.distribution,
+                &scan.working_set(&self.distribution),
+            );
+            self.kkt_gap = scan.gap() / self.expectation;
+            self.iterations += 1;
+            if self.descend(objective, &model)? {
+                return Ok(None);
+            }
+        }
+        scan.complete(&expansion);
+        let flat = is_flat(&expansion, &self.distribution, self.expectation);
+        if flat && let Some(solution) = random_search_within(objective, self.expectation)? {
+            return Ok(Some(solution));
+        }
+        Ok(Some(solution(
+            self.distribution.clone(),
+            self.expectation,
+            scan.gap() / self.expectation,
+            flat,
+        )))
+    }
+
+    fn is_settled(&self, scan: &Scan) -> bool {
+        let gap = scan.gap() / self.expectation;
+        gap <= GAP_FLOOR || gap.max(self.kkt_gap) <= GAP_TOLERANCE
+    }
+
+    /// Moves to a better distribution, with more and more damping, and says whether it found one.
+    fn descend(
+        &mut self,
+        objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+        model: &Model,
+    ) -> Result<bool, Error> {
+        self.damping = self.damping.max(LEAST_DAMPING);
+        while self.damping <= MOST_DAMPING {
+            if let Some(step) = model.minimise(self.damping)
+                && let Some(length) = self.search_line(objective, model, &step)?
+            {
+                self.damping *= if length >= 1.0 { 0.01 } else { 3.0 };
+                return Ok(true);
+            }
+            self.damping *= 10.0;
+        }
+        Ok(false)
+    }
+
+    /// Moves by some multiple of `step` that lowers the runtime enough, and gives that multiple.
+    fn search_line(
+        &mut self,
+        objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+        model: &Model,
+        step: &Step,
+    ) -> Result<Option<f64>, Error> {
+        let before = self.expectation;
+        // Near the optimum the gradient still has digits when the runtime has none left to lose.
+        let noise = NOISE * before;
+        for mut length in [1.0, 0.5, 0.2] {
+            let trial = objective.after(model, step, length)?;
+            let Some(trial) =
+                trial.filter(|trial| before - trial.1 >= 0.1 * length * step.promise - noise)
+            else {
+                continue;
+            };
+            (self.distribution, self.expectation) = trial;
+            // A rare strength pays like the logarithm of its probability, which the model underrates.
+            let mut extend =
+                length == 1.0 && before - self.expectation > 1.1 * step.promise + noise;
+            while extend {
+                match objective.after(model, step, 2.0 * length)? {
+                    Some(trial) if trial.1 < self.expectation - noise => {
+                        (self.distribution, self.expectation) = trial;
+                        length *= 2.0;
+                    }
+                    _ => extend = false,
+                }
+            }
+            return Ok(Some(length));
+        }
+        Ok(None)
+    }
+}
+
+/// Random search as the solution, if its runtime is as good as `target` and its gap is closed.
+fn random_search_within(
+    objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+    target: f64,
+) -> Result<Option<Solution>, Error> {
+    let distribution = Distribution::random_search(objective.kernel.n())?;
+    let expectation = objective.at(&distribution)?;
+    if expectation > target * (1.0 + NOISE) {
+        return Ok(None);
+    }
+    let assessment = objective.kernel.assess(objective.lambda, &distribution)?;
+    Ok(Some(solution(
+        distribution,
+        expectation,
+        assessment.kkt_gap,
+        assessment.flat,
+    ))
+    .filter(Solution::converged))
+}
+
+fn solution(distribution: Distribution, expectation: f64, kkt_gap: f64, flat: bool) -> Solution {
+    let stop_reason = if kkt_gap <= GAP_TOLERANCE {
+        StopReason::Converged
+    } else {
+        StopReason::NotConverged
+    };
+    Solution {
+        distribution,
+        expectation,
+        kkt_gap,
+        flat,
+        stop_reason,
+    }
+}

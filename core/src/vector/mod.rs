@@ -1,0 +1,31 @@
+//! All vector code. It holds arithmetic and no policy.
+//!
+//! Data always comes in [`Lanes`] of eight, whatever the processor's registers hold. Only correctly
+//! rounded element-wise operations are used, never a fused multiply-add, and sums have a fixed
+//! order. So every level gives the same bits.
+
+mod level;
+pub(crate) mod loops;
+mod wide;
+
+pub use level::VectorLevel;
+pub(crate) use level::vectorised;
+pub(crate) use pulp::Simd;
+
+/// How many values are processed side by side.
+pub(crate) const LANES: usize = 8;
+
+/// Eight values in memory: one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub(crate) struct Lanes(pub(crate) [f64; LANES]);
+
+impl Lanes {
+    pub(crate) const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub(crate) fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.0;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+}
