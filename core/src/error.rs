@@ -61,6 +61,27 @@ pub enum Error {
     /// A checkpoint or a serialised state cannot be resumed, for this reason.
     #[error("cannot resume from the saved state: {0}")]
     BadState(&'static str),
+    /// A text is not the name of an operator.
+    #[error("`{name}` is not an operator: {fix}")]
+    OperatorName {
+        /// The text.
+        name: String,
+        /// How to write it instead.
+        fix: &'static str,
+    },
+    /// An operator flips more bits than there are.
+    #[error("{operator} needs n of at least {needed}, not n = {n}")]
+    TooFewBits {
+        /// The operator's name.
+        operator: String,
+        /// The smallest problem size that it fits.
+        needed: usize,
+        /// The problem size.
+        n: usize,
+    },
+    /// A simulation was asked for that could run for ever.
+    #[error("a run might never end: give one-bit flips (k = 1) a probability above zero")]
+    Endless,
 }
 
 impl Error {

@@ -24,9 +24,11 @@ mod distribution;
 mod error;
 mod kernel;
 mod newton;
+mod operator;
 mod random;
 mod reference;
 mod search;
+mod simulation;
 mod stop;
 mod vector;
 
@@ -36,8 +38,10 @@ pub use distribution::Distribution;
 pub use error::Error;
 pub use kernel::Kernel;
 pub use newton::{Assessment, Newton, Solution, solve, solve_from};
+pub use operator::Operator;
 pub use reference::reference_runtime;
 pub use search::{Method, Outcome, Search};
+pub use simulation::Simulation;
 pub use stop::StopReason;
 pub use vector::VectorLevel;
 

@@ -1,0 +1,165 @@
+//! The mutation operators that an optimum is compared with.
+
+mod name;
+mod normal;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use crate::binomial::binomial;
+use crate::{Cell, Distribution, Error, Kernel, Simulation};
+
+/// A named rule for choosing the mutation strength, at any problem size.
+///
+/// | name | probability of flipping k bits |
+/// | --- | --- |
+/// | `rls`, `flip:K` | all on 1, all on K |
+/// | `sbm[:RATE]` | Bin(n, RATE), zero flips included; RATE is `1/n` unless given, as in `2/n` or `0.05` |
+/// | `sbm-shift[:RATE]` | the same, with the mass of 0 moved to 1 |
+/// | `sbm-resample[:RATE]` | the same, conditioned on k > 0 |
+/// | `pow:BETA` | ∝ k^−β on 1..n |
+/// | `fast:BETA` | Bin(n, α/n), zero flips included, with α ∝ α^−β on 1..n |
+/// | `fast-half:BETA` | the same with α on 1..max(1, ⌊n/2⌋) |
+/// | `normal:MEAN:SD` | a normal variate, rounded, conditioned on 1..n |
+/// | `uniform` | Bin(n, 1/2) conditioned on k > 0: random search |
+/// | `dynamic-flip` | no single distribution: the best k for each fitness |
+///
+/// An operator displays as it was written.
+///
+/// ```
+/// use mutopt_core::{Kernel, Operator};
+///
+/// let rls: Operator = "rls".parse()?;
+/// assert!((rls.runtime(&Kernel::new(3)?, 1)? - 3.5).abs() < 1e-14);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Operator {
+    name: String,
+    rule: Rule,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rule {
+    Flip(usize),
+    StandardBit(Rate, ZeroFlips),
+    Power { beta: f64 },
+    Fast { beta: f64 },
+    FastHalf { beta: f64 },
+    Normal { mean: f64, deviation: f64 },
+    Uniform,
+    DynamicFlip,
+}
+
+/// The probability with which standard bit mutation flips each bit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rate {
+    Fixed(f64),
+    OverN(f64),
+}
+
+/// What standard bit mutation does when it would flip nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum ZeroFlips {
+    Keep,
+    Shift,
+    Resample,
+}
+
+impl Operator {
+    /// The operator's distribution on `n` bits, or `None` for `dynamic-flip`.
+    ///
+    /// # Errors
+    /// If `n` is out of range, or too small for the operator: `flip:5` and `sbm:5/n` need five
+    /// bits. An operator that fits some n fits every larger one.
+    pub fn distribution(&self, n: usize) -> Result<Option<Distribution>, Error> {
+        Cell::new(n, 1)?;
+        let weights = match self.rule {
+            Rule::DynamicFlip => return Ok(None),
+            Rule::Uniform => return Distribution::random_search(n).map(Some),
+            Rule::Flip(k) if k > n => return Err(self.too_few_bits(n, k as f64)),
+            Rule::Flip(k) => return Distribution::flip(n, k).map(Some),
+            Rule::StandardBit(Rate::OverN(c), _) if c > n as f64 => {
+                return Err(self.too_few_bits(n, c));
+            }
+            Rule::StandardBit(rate, zero_flips) => standard_bit(n, rate, zero_flips),
+            Rule::Power { beta } => power_law(n, beta),
+            Rule::Fast { beta } => binomial_mixture(n, &power_law(n, beta)),
+            Rule::FastHalf { beta } => binomial_mixture(n, &power_law((n / 2).max(1), beta)),
+            Rule::Normal { mean, deviation } => normal::weights(n, mean, deviation),
+        };
+        Distribution::from_weights(n, weights.into_iter().enumerate()).map(Some)
+    }
+
+    /// The expected number of generations with `lambda` offspring, which may be infinite.
+    ///
+    /// For many λ at a large n, take [`distribution`](Self::distribution) once and call
+    /// [`Kernel::runtime`].
+    ///
+    /// # Errors
+    /// If `lambda` is out of range, or the kernel's n is too small for the operator.
+    pub fn runtime(&self, kernel: &Kernel, lambda: u64) -> Result<f64, Error> {
+        match self.distribution(kernel.n())? {
+            Some(distribution) => kernel.runtime(lambda, &distribution),
+            None => kernel.dynamic_flip_runtime(lambda),
+        }
+    }
+
+    /// The EA with this operator, on real bit strings. Only `dynamic-flip` computes anything with
+    /// the kernel: its choice of strengths.
+    ///
+    /// # Errors
+    /// Those of [`runtime`](Self::runtime) and of [`Simulation::new`].
+    pub fn simulation(&self, kernel: &Kernel, lambda: u64) -> Result<Simulation, Error> {
+        match self.distribution(kernel.n())? {
+            Some(distribution) => Simulation::new(lambda, &distribution),
+            None => Err(Error::setting("operator", self, "one with a distribution")),
+        }
+    }
+
+    fn too_few_bits(&self, n: usize, flips: f64) -> Error {
+        Error::TooFewBits {
+            operator: self.name.clone(),
+            needed: flips.ceil() as usize,
+            n,
+        }
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.name)
+    }
+}
+
+fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
+    let mut weights = match rate {
+        Rate::Fixed(p) => binomial(n, p),
+        Rate::OverN(c) => binomial(n, c / n as f64),
+    };
+    match zero_flips {
+        ZeroFlips::Keep => {}
+        ZeroFlips::Shift => weights[1] += std::mem::take(&mut weights[0]),
+        ZeroFlips::Resample => weights[0] = 0.0,
+    }
+    weights
+}
+
+/// Weights on 0..=`last`: none on 0, then ∝ k^−β, scaled so that the largest is 1.
+fn power_law(last: usize, beta: f64) -> Vec<f64> {
+    let mode = if beta < 0.0 { last as f64 } else { 1.0 };
+    let weight = |k| libm::pow(k as f64 / mode, -beta);
+    std::iter::once(0.0).chain((1..=last).map(weight)).collect()
+}
+
+/// Σ_α `shares[α]`·Bin(n, α/n).
+fn binomial_mixture(n: usize, shares: &[f64]) -> Vec<f64> {
+    let mut weights = vec![0.0; n + 1];
+    for (alpha, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
+        for (weight, probability) in weights.iter_mut().zip(binomial(n, alpha as f64 / n as f64)) {
+            *weight += share * probability;
+        }
+    }
+    weights
+}
