@@ -7,6 +7,7 @@ mod input;
 mod logging;
 #[allow(dead_code, unused_imports)]
 mod output;
+mod sweep;
 
 use std::process::ExitCode;
 

@@ -1,10 +1,19 @@
 //! What users type and the files they bring.
 
+mod cells;
+mod distribution;
 mod list;
 mod text;
 
+pub(crate) use cells::{CellArgs, ThreadArgs};
+pub(crate) use distribution::DistributionFile;
 pub(crate) use list::{List, ListError};
 pub(crate) use text::{TextError, read_text};
+
+/// The help of `--operator`.
+pub(crate) const OPERATOR_HELP: &str = "One of rls, flip:K, sbm[:RATE], sbm-shift[:RATE], \
+    sbm-resample[:RATE], pow:BETA, fast:BETA, fast-half:BETA, normal:MEAN:SD, uniform and \
+    dynamic-flip, with a RATE like 0.05 or 2/n";
 
 /// The start of a user's text, short enough to quote in a one-line error.
 fn excerpt(text: &str) -> String {

@@ -1,11 +1,13 @@
 //! Results on standard output. Nothing here panics on a closed pipe, as `println!` does.
 
 mod rows;
+mod ticker;
 mod value;
 
 use std::io::{self, Write};
 
 pub(crate) use rows::{Rows, aligned};
+pub(crate) use ticker::Ticker;
 pub(crate) use value::Value;
 
 use crate::failure::Failure;

@@ -1,5 +1,6 @@
 //! One field of a result, as each format writes it.
 
+use mutopt_dataset::Shortest;
 use serde::{Serialize, Serializer};
 
 use super::printable;
@@ -18,7 +19,7 @@ pub(crate) enum Value {
 }
 
 impl Value {
-    pub(super) fn in_table(&self) -> String {
+    pub(crate) fn in_table(&self) -> String {
         match self {
             Self::Text(text) => printable(text),
             Self::Number(x) => rounded(*x),
@@ -35,7 +36,7 @@ impl Value {
             }
             Self::Text(text) => printable(text),
             Self::Count(count) => count.to_string(),
-            Self::Number(x) => shortest(*x),
+            Self::Number(x) => Shortest(*x).to_string(),
             Self::Flag(flag) => flag.to_string(),
             Self::Missing => String::new(),
         }
@@ -55,20 +56,11 @@ impl Serialize for Value {
     }
 }
 
-/// The fewest digits that read back as `x`.
-fn shortest(x: f64) -> String {
-    if x == 0.0 || (1e-5..1e16).contains(&x.abs()) {
-        x.to_string()
-    } else {
-        format!("{x:e}")
-    }
-}
-
 fn rounded(x: f64) -> String {
     let digits = format!("{x:.*e}", TABLE_DIGITS - 1);
     match digits.parse::<f64>() {
         Ok(y) if y.abs() >= 1e10 => format!("{y:e}"),
-        Ok(y) => shortest(y),
+        Ok(y) => Shortest(y).to_string(),
         Err(_) => digits,
     }
 }

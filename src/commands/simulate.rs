@@ -1,0 +1,212 @@
+//! `mutopt simulate`: the real EA beside its exact runtime.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use mutopt_core::{Cell, Distribution, Kernel, Operator, Simulation};
+use rayon::prelude::*;
+
+use crate::failure::Failure;
+use crate::input::{DistributionFile, List, OPERATOR_HELP, ThreadArgs};
+use crate::output::{Format, Rows, Ticker};
+
+const EXAMPLES: &str = "\
+Examples:
+  mutopt simulate --n 100 --lambda 8 --operator sbm-shift
+  mutopt simulate --n 100 --lambda 32 --distribution weights.csv --runs 10000 --seed 7";
+
+const COLUMNS: [&str; 7] = [
+    "n",
+    "lambda",
+    "operator",
+    "runs",
+    "mean",
+    "standard_error",
+    "expectation",
+];
+
+/// The most random draws that a simulation may be expected to take: about an hour of one core.
+const MAX_DRAWS: f64 = 1e12;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("subject").required(true))]
+pub(crate) struct Args {
+    /// The problem size, from 1 to 10,000
+    #[arg(long, value_parser = List::of_n, allow_negative_numbers = true)]
+    n: List,
+    /// The offspring count λ, such as 8 or 2^10
+    #[arg(long, value_name = "L", value_parser = List::of_lambda, allow_negative_numbers = true)]
+    lambda: List,
+    #[arg(long, value_name = "NAME", group = "subject", help = OPERATOR_HELP)]
+    operator: Option<Operator>,
+    /// A file with columns k and probability, or - for standard input
+    #[arg(long, value_name = "FILE", group = "subject")]
+    distribution: Option<PathBuf>,
+    /// Independent runs of the EA, up to 10^9
+    #[arg(
+        long,
+        value_name = "R",
+        default_value_t = 1000,
+        allow_negative_numbers = true
+    )]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=1_000_000_000))]
+    runs: u64,
+    /// The same seed gives the same runs
+    #[arg(
+        long,
+        value_name = "S",
+        default_value_t = 1,
+        allow_negative_numbers = true
+    )]
+    seed: u64,
+    #[command(flatten)]
+    threads: ThreadArgs,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+/// What is simulated, and what theory says of it.
+struct Subject {
+    name: String,
+    simulation: Simulation,
+    expectation: f64,
+    mean_strength: f64,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let (n, lambda) = (only(&args.n, "--n")?, only(&args.lambda, "--lambda")?);
+    let cell = Cell::new(n as usize, lambda).map_err(Failure::input)?;
+    args.threads.start_pool()?;
+    let subject = subject(&args, cell)?;
+    check_affordable(&subject, cell, args.runs)?;
+
+    let (mean, standard_error) = sample(&subject.simulation, args.seed, args.runs);
+    let mut rows = Rows::new(args.format, &COLUMNS);
+    rows.push(vec![
+        n.into(),
+        lambda.into(),
+        subject.name.into(),
+        args.runs.into(),
+        mean.into(),
+        standard_error.into(),
+        subject.expectation.into(),
+    ])?;
+    rows.finish()
+}
+
+fn only(list: &List, flag: &str) -> Result<u64, Failure> {
+    let value = list.iter().next().filter(|_| list.len() == 1);
+    value.ok_or_else(|| Failure::input(format!("simulate takes one value for {flag}, not a list")))
+}
+
+fn subject(args: &Args, cell: Cell) -> Result<Subject, Failure> {
+    let kernel = Kernel::new(cell.n()).map_err(Failure::input)?.parallel();
+    let subject = match (&args.operator, &args.distribution) {
+        (Some(operator), _) => Subject::of_operator(operator, &kernel, cell.lambda()),
+        (None, Some(path)) => {
+            let reading = DistributionFile::open(path).and_then(|file| file.read(cell));
+            let reading = reading.map_err(Failure::input)?;
+            for warning in reading.warnings {
+                tracing::warn!("{warning}");
+            }
+            let name = path.display().to_string();
+            Subject::of_distribution(name, &reading.distribution, &kernel, cell.lambda())
+        }
+        (None, None) => return Err(Failure::input("give --operator or --distribution")),
+    };
+    subject.map_err(Failure::input)
+}
+
+impl Subject {
+    fn of_operator(
+        operator: &Operator,
+        kernel: &Kernel,
+        lambda: u64,
+    ) -> Result<Self, mutopt_core::Error> {
+        let name = operator.to_string();
+        match operator.distribution(kernel.n())? {
+            Some(distribution) => Self::of_distribution(name, &distribution, kernel, lambda),
+            None => Ok(Self {
+                name,
+                simulation: operator.simulation(kernel, lambda)?,
+                expectation: operator.runtime(kernel, lambda)?,
+                // Most of the time goes by near the optimum, where the best is to flip one bit.
+                mean_strength: 1.0,
+            }),
+        }
+    }
+
+    fn of_distribution(
+        name: String,
+        distribution: &Distribution,
+        kernel: &Kernel,
+        lambda: u64,
+    ) -> Result<Self, mutopt_core::Error> {
+        Ok(Self {
+            name,
+            simulation: Simulation::new(lambda, distribution)?,
+            expectation: kernel.runtime(lambda, distribution)?,
+            mean_strength: distribution
+                .support()
+                .iter()
+                .map(|&(k, p)| k as f64 * p)
+                .sum(),
+        })
+    }
+}
+
+/// Refuses a simulation that would end in theory only.
+fn check_affordable(subject: &Subject, cell: Cell, runs: u64) -> Result<(), Failure> {
+    let offspring = cell.lambda() as f64 * subject.expectation;
+    let draws = cell.n() as f64 + offspring * (1.0 + subject.mean_strength);
+    let fix = match (MAX_DRAWS / draws).floor() {
+        most if most >= runs as f64 => return Ok(()),
+        most if most >= 1.0 => format!("lower --runs to {most} or fewer"),
+        _ => "`mutopt evaluate` gives the exact runtime without running it".to_owned(),
+    };
+    Err(Failure::input(format!(
+        "the simulation would practically never end: about {:.1e} random draws, past the limit of {MAX_DRAWS:e}; {fix}",
+        draws * runs as f64
+    )))
+}
+
+/// The mean number of generations, and its standard error if there are runs enough to tell.
+fn sample(simulation: &Simulation, seed: u64, runs: u64) -> (f64, Option<f64>) {
+    let (ticker, finished) = (Ticker::start(), AtomicU64::new(0));
+    // Sums of integers are the same in any order, and so on any number of threads.
+    let (sum, squares) = (0..runs)
+        .into_par_iter()
+        .map(|run| {
+            let generations = u128::from(simulation.generations(seed, run));
+            let finished = finished.fetch_add(1, Ordering::Relaxed) + 1;
+            // At most a thousand looks at the clock: a run may take less time than one.
+            if finished % runs.div_ceil(1000) == 0 {
+                ticker.update(|| format!("{finished} of {runs} runs done"));
+            }
+            (generations, generations * generations)
+        })
+        .reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+    let count = runs as f64;
+    let spread = (u128::from(runs) * squares - sum * sum) as f64;
+    let standard_error = (runs > 1).then(|| (spread / (count - 1.0)).sqrt() / count);
+    (sum as f64 / count, standard_error)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_standard_error_is_that_of_the_sample() {
+        let simulation = Simulation::new(1, &Distribution::flip(30, 1).unwrap()).unwrap();
+        let [a, b] = [0, 1].map(|run| simulation.generations(5, run) as f64);
+        assert_ne!(a, b);
+        assert_eq!(sample(&simulation, 5, 1), (a, None));
+        assert_eq!(
+            sample(&simulation, 5, 2),
+            ((a + b) / 2.0, Some((a - b).abs() / 2.0))
+        );
+    }
+}

@@ -1,0 +1,133 @@
+//! `mutopt solve`: the optimal distribution, at once.
+
+use mutopt_core::{Cell, Solution};
+
+use crate::failure::Failure;
+use crate::input::{CellArgs, ThreadArgs};
+use crate::output::{self, Format, Rows, Value};
+use crate::sweep::{self, Sweep};
+
+const EXAMPLES: &str = "\
+Examples:
+  mutopt solve --n 100 --lambda 32
+  mutopt solve --n 3,11 --lambda 2^0..2^10 --format csv > optimal.csv
+
+A KKT gap of zero shows first-order optimality. It is no proof of the global optimum.";
+
+const COLUMNS: [&str; 7] = [
+    "n",
+    "lambda",
+    "expectation",
+    "kkt_gap",
+    "flat",
+    "k",
+    "probability",
+];
+
+/// The length, in characters, of the bar of a cell's likeliest strength.
+const BAR_WIDTH: usize = 40;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    cells: CellArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let cells = args.cells.cells()?;
+    args.threads.start_pool()?;
+    let mut rows = (args.format != Format::Table).then(|| Rows::new(args.format, &COLUMNS));
+    let mut unconverged = 0;
+    let mut print = |cell: Cell, solution: Solution| {
+        if !solution.converged() {
+            unconverged += 1;
+            let gap = solution.kkt_gap;
+            tracing::warn!("{cell} did not converge: its KKT gap is {gap:.1e}");
+        }
+        match &mut rows {
+            Some(rows) => push_rows(rows, cell, &solution),
+            None if cell == cells[0] => output::print(&chart(cell, &solution)),
+            None => output::print(&format!("\n{}", chart(cell, &solution))),
+        }
+    };
+    let mut sweep = Sweep::new(cells.len());
+    for row in sweep::rows(&cells) {
+        sweep.row(
+            row,
+            |sweep, kernel, cell| sweep.solve(kernel, cell).map_err(Failure::other),
+            &mut print,
+        )?;
+    }
+    drop(sweep);
+    rows.map_or(Ok(()), Rows::finish)?;
+    match unconverged {
+        0 => Ok(()),
+        count => Err(Failure::other(format!(
+            "{count} of {} cells did not converge; `mutopt run --method newton` tries other starts",
+            cells.len()
+        ))),
+    }
+}
+
+fn push_rows(rows: &mut Rows, cell: Cell, solution: &Solution) -> Result<(), Failure> {
+    let mut support = solution.distribution.support().iter();
+    support.try_for_each(|&(k, probability)| {
+        rows.push(vec![
+            cell.n().into(),
+            cell.lambda().into(),
+            solution.expectation.into(),
+            solution.kkt_gap.into(),
+            solution.flat.into(),
+            k.into(),
+            probability.into(),
+        ])
+    })
+}
+
+/// A heading, then a probability and a bar for each strength in the support.
+fn chart(cell: Cell, solution: &Solution) -> String {
+    let verdict = match (solution.converged(), solution.flat) {
+        (false, _) => "NOT CONVERGED; this is the best distribution found",
+        (true, true) => "flat: other distributions are as good, to double precision",
+        (true, false) => "optimal to first order",
+    };
+    let support = solution.distribution.support();
+    let largest = support.iter().map(|&(_, p)| p).fold(0.0, f64::max);
+    let row = |&(k, p): &(usize, f64)| vec![k.into(), p.into(), bar(p / largest).into()];
+    let rows: Vec<Vec<Value>> = support.iter().map(row).collect();
+    let table = output::aligned(&["k", "probability", ""], &rows);
+    format!(
+        "{cell}: {} generations expected\nKKT gap {:.1e} ({verdict})\n{}",
+        Value::from(solution.expectation).in_table(),
+        solution.kkt_gap,
+        table
+            .lines()
+            .flat_map(|line| ["  ", line, "\n"])
+            .collect::<String>(),
+    )
+}
+
+/// A bar of `share` times the full width, in eighths of a character, and never invisible.
+fn bar(share: f64) -> String {
+    const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+    let eighths = ((share * (8 * BAR_WIDTH) as f64).round() as usize).max(1);
+    "█".repeat(eighths / 8) + PARTS[eighths % 8]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bars_are_to_scale_and_never_empty() {
+        assert_eq!(bar(1.0), "█".repeat(BAR_WIDTH));
+        assert_eq!(bar(2.5 / BAR_WIDTH as f64), "██▌");
+        assert_eq!(bar(1e-30), "▏");
+    }
+}

@@ -1,0 +1,62 @@
+//! The flags of the commands that answer at once, with no campaign.
+
+use std::num::NonZeroUsize;
+
+use mutopt_core::Cell;
+
+use super::List;
+use crate::failure::Failure;
+
+const MAX_CELLS: u64 = 10_000_000;
+
+/// `--n LIST --lambda LIST`.
+#[derive(clap::Args)]
+pub(crate) struct CellArgs {
+    /// Problem sizes, from 1 to 10,000, such as 1..8,16,2^5..2^10
+    #[arg(long, value_name = "LIST", value_parser = List::of_n, allow_negative_numbers = true)]
+    n: List,
+    /// Offspring counts λ, from 1 to 2^40
+    #[arg(long, value_name = "LIST", value_parser = List::of_lambda, allow_negative_numbers = true)]
+    lambda: List,
+}
+
+impl CellArgs {
+    /// Every pair of an n and a λ, in ascending order.
+    pub(crate) fn cells(&self) -> Result<Vec<Cell>, Failure> {
+        let count = self.n.len() * self.lambda.len();
+        if count > MAX_CELLS {
+            return Err(Failure::input(format!(
+                "the grid has {count} cells, past the limit of 10 million; shorten --n or --lambda"
+            )));
+        }
+        let row = |n| {
+            self.lambda
+                .iter()
+                .map(move |lambda| Cell::new(n as usize, lambda))
+        };
+        let cells: Result<_, _> = self.n.iter().flat_map(row).collect();
+        cells.map_err(Failure::input)
+    }
+}
+
+/// `--threads T`.
+#[derive(clap::Args)]
+pub(crate) struct ThreadArgs {
+    /// Threads to compute on; the results do not depend on it [default: all that are allotted]
+    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+}
+
+impl ThreadArgs {
+    /// Starts rayon's global pool.
+    pub(crate) fn start_pool(&self) -> Result<(), Failure> {
+        let all = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let threads = self.threads.map_or_else(all, usize::from);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.build_global().map_err(|error| {
+            Failure::other(format!(
+                "cannot start {threads} threads: {error}; lower --threads"
+            ))
+        })
+    }
+}
