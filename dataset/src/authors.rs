@@ -3,12 +3,11 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
-use std::iter::Peekable;
 use std::path::Path;
 
 use crate::field::Field;
 use crate::sink::Sink;
-use crate::{Dataset, DistributionRow, Error, Row, Rows, RunRow, Staging, SummaryRow};
+use crate::{Dataset, DistributionRow, Error, Rows, RunRow, Staging, SummaryRow};
 use crate::{TraceRow, checksum};
 
 /// Lists what earlier exports wrote, as `sha256sum` would. Only those files may be replaced.
@@ -21,10 +20,10 @@ const RECEIPT: &str = ".mutopt-authors.sha256";
 pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Error> {
     let dataset = Dataset::open(dataset_dir)?;
     let mut source = Source {
-        cells: dataset.rows()?.peekable(),
-        runs: dataset.rows()?.peekable(),
-        probabilities: dataset.rows()?.peekable(),
-        traces: dataset.rows()?.peekable(),
+        cells: dataset.rows()?,
+        runs: dataset.rows()?,
+        probabilities: dataset.rows()?,
+        traces: dataset.rows()?,
     };
     let mut staging = Staging::begin(to)?;
     let earlier = fs::read_to_string(to.join(RECEIPT)).unwrap_or_default();
@@ -32,7 +31,7 @@ pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Erro
     let mut count = 0;
     // The receipt goes into place first, so that a crash never leaves a file that is not on it.
     let mut receipt_file = staging.create_file(RECEIPT)?;
-    while let Some(n) = source.next_n()? {
+    for n in sizes(&dataset)? {
         for (name, checksum) in write_n(n, &mut source, &mut staging)? {
             receipt.insert(format!("{checksum}  {name}"));
             refuse_foreign(to, &name, &receipt)?;
@@ -50,34 +49,18 @@ pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Erro
 
 /// The dataset's files, read side by side.
 struct Source {
-    cells: Peekable<Rows<SummaryRow>>,
-    runs: Peekable<Rows<RunRow>>,
-    probabilities: Peekable<Rows<DistributionRow>>,
-    traces: Peekable<Rows<TraceRow>>,
+    cells: Rows<SummaryRow>,
+    runs: Rows<RunRow>,
+    probabilities: Rows<DistributionRow>,
+    traces: Rows<TraceRow>,
 }
 
-impl Source {
-    fn next_n(&mut self) -> Result<Option<usize>, Error> {
-        self.cells.next_if(Result::is_err).transpose()?;
-        Ok(self
-            .cells
-            .peek()
-            .and_then(|cell| Some(cell.as_ref().ok()?.n)))
+fn sizes(dataset: &Dataset) -> Result<BTreeSet<usize>, Error> {
+    let mut sizes = BTreeSet::new();
+    for cell in dataset.rows::<SummaryRow>()? {
+        sizes.insert(cell?.n);
     }
-}
-
-/// Takes the next row whose key starts with `prefix`, and skips any that sort before it.
-fn next_with<R: Row>(rows: &mut Peekable<Rows<R>>, prefix: &[u64]) -> Result<Option<R>, Error> {
-    let is_due = |row: &R| row.key()[..prefix.len()] <= *prefix;
-    while let Some(row) = rows
-        .next_if(|row| row.as_ref().map_or(true, is_due))
-        .transpose()?
-    {
-        if row.key().starts_with(prefix) {
-            return Ok(Some(row));
-        }
-    }
-    Ok(None)
+    Ok(sizes)
 }
 
 /// Stages the three files of one n, and returns their names and checksums.
@@ -101,21 +84,21 @@ fn write_n(
         lambda,
         expectation,
         ..
-    }) = next_with(&mut source.cells, &[n])?
+    }) = source.cells.next_with(&[n])?
     {
         append(&mut summary, &[n, lambda], expectation)?;
         let mut attempt = 0;
-        while let Some(run) = next_with(&mut source.runs, &[n, lambda])? {
+        while let Some(run) = source.runs.next_with(&[n, lambda])? {
             if !run.selected {
                 continue;
             }
             let run = u64::from(run.run);
             for k in 1..=n {
-                let row = next_with(&mut source.probabilities, &[n, lambda, run, k])?;
+                let row = source.probabilities.next_with(&[n, lambda, run, k])?;
                 let probability = row.map_or(0.0, |row| row.probability);
                 append(&mut distributions, &[n, lambda, attempt, k], probability)?;
             }
-            while let Some(point) = next_with(&mut source.traces, &[n, lambda, run])? {
+            while let Some(point) = source.traces.next_with(&[n, lambda, run])? {
                 append(
                     &mut log,
                     &[n, lambda, attempt, point.evaluation],

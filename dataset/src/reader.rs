@@ -1,8 +1,8 @@
 //! The one reader of datasets.
 
+use std::cmp::Ordering;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::marker::PhantomData;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
@@ -92,7 +92,7 @@ impl Dataset {
             reader,
             record: StringRecord::new(),
             previous: None,
-            row: PhantomData,
+            ahead: None,
         })
     }
 }
@@ -104,10 +104,31 @@ pub struct Rows<R> {
     reader: Option<csv::Reader<Cursor>>,
     record: StringRecord,
     previous: Option<Key>,
-    row: PhantomData<R>,
+    /// A row that was read too soon, while looking for the end of a cell.
+    ahead: Option<R>,
 }
 
 impl<R: Row> Rows<R> {
+    /// Skips to the given cell, and yields its rows. Those of later cells stay unread.
+    pub fn of_cell(&mut self, n: usize, lambda: u64) -> impl Iterator<Item = Result<R, Error>> {
+        std::iter::from_fn(move || self.next_with(&[n as u64, lambda]).transpose())
+    }
+
+    /// Takes the next row whose key starts with `prefix`, and skips any that sort before it.
+    pub(crate) fn next_with(&mut self, prefix: &[u64]) -> Result<Option<R>, Error> {
+        while let Some(row) = self.next().transpose()? {
+            match row.key()[..prefix.len()].cmp(prefix) {
+                Ordering::Less => {}
+                Ordering::Equal => return Ok(Some(row)),
+                Ordering::Greater => {
+                    self.ahead = Some(row);
+                    break;
+                }
+            }
+        }
+        Ok(None)
+    }
+
     fn parse(&mut self) -> Result<R, Error> {
         let line = self.record.position().map_or(0, csv::Position::line);
         let row = R::parse(&self.record).map_err(|column| {
@@ -129,6 +150,9 @@ impl<R: Row> Iterator for Rows<R> {
     type Item = Result<R, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        if let Some(row) = self.ahead.take() {
+            return Some(Ok(row));
+        }
         let row = match self.reader.as_mut()?.read_record(&mut self.record) {
             Ok(false) => return None,
             Ok(true) => self.parse(),

@@ -1,38 +1,58 @@
 //! Tables and figures from a mutopt dataset.
+//!
+//! The dataset is read one n at a time and thinned to a bounded grid, so neither memory nor the
+//! number of files grows with the campaign.
+
+mod chart;
+mod error;
+mod exhibit;
+mod figures;
+mod folder;
+mod markup;
+mod number;
+mod page;
+mod study;
+mod table;
+mod tables;
+mod thinning;
 
 use std::path::Path;
 
-use mutopt_dataset::{Dataset, Staging, SummaryRow};
+use mutopt_dataset::Dataset;
 
-/// A failure to write a report.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The dataset could not be read, or the report's files not written.
-    #[error(transparent)]
-    Files(#[from] mutopt_dataset::Error),
-}
+pub use crate::error::Error;
+use crate::folder::Folder;
+use crate::page::Page;
+use crate::study::Study;
 
-impl Error {
-    /// Whether the user named a wrong folder, rather than something having failed.
-    pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Files(error) if error.is_bad_input())
-    }
-}
-
-/// Writes the report of the dataset in `dataset_dir` to `report_dir`.
+/// Writes the report of the dataset in `dataset_dir` to `report_dir`: `index.html`, `figures/` and
+/// `tables/`. Files of an earlier report are replaced, and any others are left alone.
+///
+/// The runtimes of the comparison operators are computed on rayon's current pool.
 pub fn write(dataset_dir: &Path, report_dir: &Path) -> Result<(), Error> {
-    let mut page = String::from("<!doctype html><title>Optimal runtimes</title><table>");
-    for row in Dataset::open(dataset_dir)?.rows::<SummaryRow>()?.take(1000) {
-        let SummaryRow {
-            n,
-            lambda,
-            expectation,
-            ..
-        } = row?;
-        page += &format!("<tr><td>{n}<td>{lambda}<td>{expectation:.2}");
+    if !dataset_dir.is_dir() {
+        let dir = dataset_dir.to_owned();
+        return Err(mutopt_dataset::Error::NoDataset { dir }.into());
     }
-    let mut staging = Staging::begin(report_dir)?;
-    staging.write("index.html", (page + "</table>").as_bytes())?;
-    Ok(staging.commit()?)
+    // This may wait for another report, so it comes first: the later report gets the later data.
+    let mut folder = Folder::begin(report_dir)?;
+    let dataset = Dataset::open(dataset_dir)?;
+    let mut study = Study::plan(&dataset)?;
+    let mut page = Page::default();
+
+    let mut sizes = Vec::new();
+    while let Some((size, detail)) = study.next_size()? {
+        let table = tables::probabilities(&size, &detail);
+        for exhibit in figures::of_size(&size, &detail).into_iter().chain([table]) {
+            page.add(&exhibit, &folder.add(&exhibit)?);
+        }
+        sizes.push(size);
+    }
+    if !sizes.is_empty() {
+        let tables = tables::of_grid(&sizes, dataset.manifest().campaign.runs);
+        for exhibit in tables.into_iter().chain(figures::across_sizes(&sizes)) {
+            page.add(&exhibit, &folder.add(&exhibit)?);
+        }
+    }
+    folder.finish(&page.render(dataset.manifest(), &sizes, study.extent()))
 }

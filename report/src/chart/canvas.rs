@@ -1,0 +1,154 @@
+//! SVG primitives. They use no ids, classes or style sheets, so any number can share a page, and
+//! Inkscape and librsvg convert them as they are.
+
+use std::fmt;
+
+use super::style::{Colour, INK, PAPER, Style};
+use crate::markup;
+
+/// At the 8.5 cm of a journal's column, 13 units of text are 7.5 pt.
+pub(super) const WIDTH: f64 = 420.0;
+pub(super) const LABEL_SIZE: f64 = 13.0;
+pub(super) const TICK_SIZE: f64 = 12.0;
+
+pub(super) type Position = (f64, f64);
+
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+/// A coordinate, to a tenth of a unit.
+struct Tenths(f64);
+
+impl fmt::Display for Tenths {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        ((self.0 * 10.0).round() / 10.0).fmt(f)
+    }
+}
+
+fn path_step(command: char, (x, y): Position) -> String {
+    format!("{command}{} {}", Tenths(x), Tenths(y))
+}
+
+/// Path data for separate strokes through the given points.
+fn path_data<S: AsRef<[Position]>>(strokes: impl IntoIterator<Item = S>) -> String {
+    let mut data = String::new();
+    for stroke in strokes {
+        for (index, &position) in stroke.as_ref().iter().enumerate() {
+            data += &path_step(if index == 0 { 'M' } else { 'L' }, position);
+        }
+    }
+    data
+}
+
+#[derive(Default)]
+pub(super) struct Canvas {
+    body: String,
+}
+
+impl Canvas {
+    /// Thin straight lines, for grids, ticks and frames.
+    pub(super) fn rules(&mut self, colour: Colour, lines: impl IntoIterator<Item = [Position; 2]>) {
+        let data = path_data(lines);
+        if !data.is_empty() {
+            self.body += &format!(
+                r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="0.8" stroke-linecap="square"/>"#
+            );
+        }
+    }
+
+    pub(super) fn curves(&mut self, style: Style, curves: &[Vec<Position>]) {
+        let (data, colour) = (path_data(curves), style.colour);
+        let dashes = if style.dashed {
+            r#" stroke-dasharray="5 3""#
+        } else {
+            ""
+        };
+        if !data.is_empty() {
+            self.body += &format!(
+                r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="1.4" stroke-linejoin="round"{dashes}/>"#
+            );
+        }
+    }
+
+    pub(super) fn marks(&mut self, style: Style, positions: &[Position]) {
+        if let Some(mark) = style.mark.filter(|_| !positions.is_empty()) {
+            let data: String = positions
+                .iter()
+                .map(|&at| path_step('M', at) + mark.shape)
+                .collect();
+            let stroke = style.colour;
+            let (fill, width) = if mark.hollow {
+                (PAPER, 1.2)
+            } else {
+                (stroke, 0.5)
+            };
+            self.body += &format!(
+                r#"<path d="{data}" fill="{fill}" stroke="{stroke}" stroke-width="{width}"/>"#
+            );
+        }
+    }
+
+    /// Rectangles, each given by two opposite corners.
+    pub(super) fn boxes(&mut self, colour: Colour, boxes: impl IntoIterator<Item = [Position; 2]>) {
+        let outline =
+            |[(x0, y0), (x1, y1)]: [Position; 2]| [(x0, y0), (x1, y0), (x1, y1), (x0, y1)];
+        let data = path_data(boxes.into_iter().map(outline));
+        if !data.is_empty() {
+            self.body += &format!(r#"<path d="{data}" fill="{colour}"/>"#);
+        }
+    }
+
+    /// Text whose lower-case letters and digits are centred on `y`.
+    pub(super) fn text(&mut self, (x, y): Position, anchor: Anchor, size: f64, text: &str) {
+        let place = format!(r#"x="{}" y="{}""#, Tenths(x), Tenths(y + 0.35 * size));
+        self.placed_text(&place, anchor, size, text);
+    }
+
+    /// A label that reads upwards.
+    pub(super) fn upright_text(&mut self, (x, y): Position, text: &str) {
+        let x = x + 0.35 * LABEL_SIZE;
+        let place = format!(
+            r#"transform="translate({} {}) rotate(-90)""#,
+            Tenths(x),
+            Tenths(y)
+        );
+        self.placed_text(&place, Anchor::Middle, LABEL_SIZE, text);
+    }
+
+    /// Names what `draw` draws, in a tooltip.
+    pub(super) fn named(&mut self, name: &str, draw: impl FnOnce(&mut Self)) {
+        self.body += &format!("<g><title>{}</title>", markup::to_plain(name));
+        draw(self);
+        self.body += "</g>\n";
+    }
+
+    pub(super) fn faded(&mut self, draw: impl FnOnce(&mut Self)) {
+        self.body += r#"<g opacity="0.3">"#;
+        draw(self);
+        self.body += "</g>";
+    }
+
+    pub(super) fn finish(self, height: f64, title: &str) -> String {
+        let (height, title, body) = (height.ceil(), markup::to_plain(title), self.body);
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
+             viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{title}\" fill=\"{INK}\" \
+             font-family=\"Helvetica, Arial, 'Liberation Sans', sans-serif\">\n\
+             <rect width=\"{WIDTH}\" height=\"{height}\" fill=\"{PAPER}\"/>\n{body}</svg>\n"
+        )
+    }
+
+    fn placed_text(&mut self, place: &str, anchor: Anchor, size: f64, text: &str) {
+        let anchor = match anchor {
+            Anchor::Start => "",
+            Anchor::Middle => r#" text-anchor="middle""#,
+            Anchor::End => r#" text-anchor="end""#,
+        };
+        let content = markup::to_svg(text, size);
+        self.body += &format!("<text {place} font-size=\"{size}\"{anchor}>{content}</text>\n");
+    }
+}

@@ -1,0 +1,178 @@
+//! Probability as colour, over λ and the strength.
+
+use super::axis::Scale;
+use super::canvas::{Anchor, Canvas, TICK_SIZE, WIDTH};
+use super::frame::{BOTTOM, Frame, LABELS_END, TOP};
+use super::style::{Colour, FAINT_INK, ramp};
+use super::ticks::{self, Tick};
+use super::{Axis, Chart, csv_line};
+use crate::number;
+
+/// Beyond this many strengths, rows are thinner than a printer's line.
+const MAX_ROWS: usize = 128;
+/// The colours span this many decades below 1.
+const DECADES: i32 = 4;
+const KEY_WIDTH: f64 = 66.0;
+
+struct Column {
+    lambda: u64,
+    unreliable: bool,
+    /// The probability of each row.
+    masses: Vec<f64>,
+}
+
+pub(crate) struct HeatMap {
+    n: usize,
+    /// The first strength of each row, and then n + 1.
+    edges: Vec<usize>,
+    columns: Vec<Column>,
+}
+
+impl HeatMap {
+    pub(crate) fn new(n: usize) -> Self {
+        let mut edges = vec![1];
+        let growth = if n <= MAX_ROWS {
+            1.0
+        } else {
+            (n as f64).powf(1.0 / 80.0)
+        };
+        while let Some(&edge) = edges.last().filter(|&&edge| edge <= n) {
+            edges.push(((edge as f64 * growth).round() as usize).clamp(edge + 1, n + 1));
+        }
+        Self {
+            n,
+            edges,
+            columns: Vec::new(),
+        }
+    }
+
+    /// Whether the strengths are on a logarithmic axis, on which a row pools several.
+    pub(crate) fn is_pooled(&self) -> bool {
+        self.n > MAX_ROWS
+    }
+
+    pub(crate) fn add_column(&mut self, lambda: u64, support: &[(usize, f64)], unreliable: bool) {
+        let mut masses = vec![0.0; self.edges.len() - 1];
+        for &(k, probability) in support.iter().filter(|(k, _)| (1..=self.n).contains(k)) {
+            masses[self.edges.partition_point(|&edge| edge <= k) - 1] += probability;
+        }
+        self.columns.push(Column {
+            lambda,
+            unreliable,
+            masses,
+        });
+    }
+
+    fn frame(&self) -> Frame {
+        let tick = |(index, column): (usize, &Column)| Tick {
+            value: index as f64,
+            label: number::offspring(column.lambda),
+        };
+        let ticks = self.columns.iter().enumerate().map(tick).collect();
+        let x = Scale::linear(-0.5, self.columns.len() as f64 - 0.5, ticks);
+        let (ends, top) = ([1.0, self.n as f64], self.n as f64 + 0.5);
+        let y = if self.is_pooled() {
+            Scale::logarithmic(0.75, top, Axis::powers("", 10).fit(&ends).ticks)
+        } else {
+            Scale::linear(0.5, top, Axis::counting("").fit(&ends).ticks)
+        };
+        Frame::new(x, y, KEY_WIDTH)
+    }
+
+    fn draw_column(&self, canvas: &mut Canvas, frame: &Frame, index: usize) {
+        for (edges, &mass) in self.edges.windows(2).zip(&self.columns[index].masses) {
+            if mass > 0.0 {
+                let (left, bottom) = frame.position(index as f64 - 0.47, edges[0] as f64 - 0.5);
+                let (right, top) = frame.position(index as f64 + 0.47, edges[1] as f64 - 0.5);
+                canvas.boxes(
+                    colour(mass.log10()),
+                    [[(left, bottom.max(top + 2.0)), (right, top)]],
+                );
+            }
+        }
+    }
+}
+
+impl Chart for HeatMap {
+    fn to_svg(&self, title: &str) -> String {
+        let frame = self.frame();
+        let mut canvas = Canvas::default();
+        for (index, column) in self.columns.iter().enumerate() {
+            canvas.named(&format!("λ = {}", column.lambda), |canvas| {
+                self.draw_column(canvas, &frame, index);
+            });
+            // Fading would read as another probability.
+            if column.unreliable {
+                let (x, _) = frame.position(index as f64, 1.0);
+                canvas.text((x, TOP - 3.0), Anchor::Middle, TICK_SIZE, "*");
+            }
+        }
+        let subject = format!("$n$ = {}", number::count(self.n as u64));
+        frame.draw_axes(
+            &mut canvas,
+            [&Axis::lambda().label, "Mutation strength $k$"],
+            "",
+        );
+        canvas.text(
+            (frame.left, BOTTOM + 32.0),
+            Anchor::Start,
+            TICK_SIZE,
+            &subject,
+        );
+        draw_key(&mut canvas, frame.right + 10.0);
+        canvas.finish(LABELS_END, title)
+    }
+
+    fn to_csv(&self) -> String {
+        let mut csv = "lambda,k,last_k,probability\n".to_owned();
+        for column in &self.columns {
+            for (edges, &mass) in self.edges.windows(2).zip(&column.masses) {
+                let (first, last) = (edges[0] as f64, (edges[1] - 1) as f64);
+                csv += &csv_line([column.lambda as f64, first, last, mass]);
+            }
+        }
+        csv
+    }
+}
+
+/// Dark for certainty, and light for whatever is below the key's range.
+fn colour(exponent: f64) -> Colour {
+    ramp(-exponent / f64::from(DECADES))
+}
+
+fn draw_key(canvas: &mut Canvas, left: f64) {
+    const STEPS: i32 = 10 * DECADES;
+    let right = left + 10.0;
+    let down = |exponent: f64| TOP - exponent / f64::from(DECADES) * (BOTTOM - TOP);
+    for step in 0..STEPS {
+        let exponent = -f64::from(step) / 10.0;
+        // Each band reaches under the next, so that no seams show.
+        let bottom = down(exponent - 0.2).min(BOTTOM);
+        canvas.boxes(
+            colour(exponent - 0.05),
+            [[(left, down(exponent)), (right, bottom)]],
+        );
+    }
+    for tick in ticks::decades(-DECADES, 0, 1) {
+        let y = down(tick.value.log10());
+        canvas.rules(FAINT_INK, [[(right, y), (right + 3.0, y)]]);
+        canvas.text((right + 5.0, y), Anchor::Start, TICK_SIZE, &tick.label);
+    }
+    canvas.upright_text((WIDTH - 10.0, (TOP + BOTTOM) / 2.0), "Probability $P(k)$");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pooled_rows_are_few_and_lose_no_mass() {
+        for n in [1, 128, 129, 10_000] {
+            let mut map = HeatMap::new(n);
+            map.add_column(1, &(1..=n).map(|k| (k, 1.0)).collect::<Vec<_>>(), false);
+            let masses = &map.columns[0].masses;
+            assert!(masses.len() <= MAX_ROWS && masses[0] == 1.0);
+            assert_eq!(masses.iter().sum::<f64>(), n as f64);
+        }
+    }
+}

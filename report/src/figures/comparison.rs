@@ -1,0 +1,84 @@
+//! The optimum beside other operators.
+
+use super::{by_size, finish, finish_by_size, size_label};
+use crate::chart::{Axis, LineChart, Point, Series, Style};
+use crate::exhibit::{Exhibit, Heading, Section};
+use crate::study::{Baseline, Cell, OPERATORS, Size};
+
+/// A regret below this many generations is rounding.
+const NEGLIGIBLE: f64 = 1e-12;
+const TOO_COSTLY: &str = "Left out to keep the report quick.";
+const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
+
+/// A point at the cell's λ, for something derived from its baseline, if it has one.
+fn compared(cell: &Cell, y: impl Fn(&Baseline, f64) -> f64) -> Option<Point> {
+    let y = y(cell.baseline.as_ref()?, cell.summary.expectation);
+    Some(Point {
+        x: cell.lambda() as f64,
+        y,
+        unreliable: cell.stopped_short(),
+    })
+}
+
+fn is_thinned(size: &Size) -> bool {
+    size.cells.iter().any(|cell| cell.baseline.is_none())
+}
+
+/// Each family of operators has a colour, and each member of it a mark.
+fn operator_style(index: usize) -> Style {
+    let (colour, mark) = match index {
+        0 => (9, 3),
+        1..=3 => (0, index - 1),
+        4..=6 => (1, index + 1),
+        _ => (2, [3, 4, 8][index - 7]),
+    };
+    Style::distinct(colour).with_mark(mark)
+}
+
+pub(super) fn regrets(size: &Size) -> Exhibit {
+    let series = |(index, name): (usize, &str)| {
+        let regret = |cell| compared(cell, |baseline, best| baseline.operators[index] - best);
+        let points = size.cells.iter().filter_map(regret).collect();
+        Series {
+            label: name.into(),
+            column: name.into(),
+            style: operator_style(index),
+            points,
+        }
+    };
+    let series: Vec<Series> = OPERATORS.into_iter().enumerate().map(series).collect();
+    let is_beaten = series
+        .iter()
+        .flat_map(|series| &series.points)
+        .any(|p| p.y < -NEGLIGIBLE);
+    let chart = LineChart::by_lambda(
+        Axis::logarithmic("Regret, in generations", NEGLIGIBLE),
+        series,
+    )
+    .about(size_label(size.n))
+    .or_say(TOO_COSTLY);
+    let heading = Heading::new(Section::Comparison, "regret", "Regret of common operators")
+        .of_size(size.n)
+        .say("How many more generations each of the paper's ten operators needs than the optimum.")
+        .say_if(
+            is_beaten,
+            "A regret below zero means that the search missed the optimum.",
+        )
+        .say_if(is_thinned(size), THINNED);
+    finish(&chart, heading)
+}
+
+pub(super) fn dynamic_flip_gap(sizes: &[Size]) -> Exhibit {
+    let saving = |baseline: &Baseline, best: f64| 100.0 * (best - baseline.dynamic_flip) / best;
+    let series = by_size(sizes, |cell| compared(cell, saving));
+    let chart = LineChart::by_lambda(
+        Axis::linear("Runtime saved by dynamic-flip, %", 1.0),
+        series,
+    );
+    let title = "What parameter control could gain";
+    let heading = Heading::new(Section::Comparison, "dynamic-flip-gap", title)
+        .say("The share of the optimal static runtime that dynamic-flip saves")
+        .say("by flipping the best number of bits for each fitness.")
+        .say_if(sizes.iter().any(is_thinned), THINNED);
+    finish_by_size(&chart.or_say(TOO_COSTLY), sizes, heading)
+}

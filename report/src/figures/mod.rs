@@ -1,0 +1,110 @@
+//! Every figure: which data it takes, and what its caption says.
+
+mod comparison;
+mod distributions;
+mod patterns;
+mod search;
+
+use crate::chart::{Chart, LineChart, Point, Series, Style};
+use crate::exhibit::{Exhibit, Heading};
+use crate::study::{Cell, Detail, Size};
+use crate::{number, thinning};
+
+/// The most sizes that share one figure.
+const MAX_SIZES: usize = 11;
+
+/// The figures of one n, in the page's order.
+pub(crate) fn of_size(size: &Size, detail: &Detail) -> Vec<Exhibit> {
+    vec![
+        distributions::by_lambda(size, detail),
+        distributions::heat_map(size, detail),
+        distributions::by_strength(size, detail),
+        distributions::tail(size, detail),
+        comparison::regrets(size),
+        search::convergence(size, detail),
+        search::losses(size, detail),
+        search::stacked_runs(size, detail),
+    ]
+}
+
+/// The figures of the whole grid, in the page's order.
+pub(crate) fn across_sizes(sizes: &[Size]) -> Vec<Exhibit> {
+    vec![
+        patterns::one_bit_flips(sizes),
+        patterns::two_bit_flips(sizes),
+        patterns::distance_to_random_search(sizes),
+        comparison::dynamic_flip_gap(sizes),
+        search::deviations(sizes),
+        search::time(sizes),
+    ]
+}
+
+/// A series for each of a spread of `sizes`.
+fn by_size(sizes: &[Size], point: impl Fn(&Cell) -> Option<Point>) -> Vec<Series> {
+    let mut curves: Vec<(usize, Vec<Point>)> = sizes
+        .iter()
+        .map(|size| (size.n, size.cells.iter().filter_map(&point).collect()))
+        .collect();
+    curves.retain(|(_, points)| !points.is_empty());
+    let chosen = thinning::geometrically(&curves, MAX_SIZES, |&(n, _)| n as u64);
+    let series = |(index, (n, points)): (usize, &&(usize, Vec<Point>))| Series {
+        label: size_label(*n),
+        column: format!("n{n}"),
+        style: Style::ordered(index, chosen.len()),
+        points: points.clone(),
+    };
+    chosen.iter().enumerate().map(series).collect()
+}
+
+/// Finishes a figure made with [`by_size`].
+fn finish_by_size(chart: &LineChart, sizes: &[Size], heading: Heading) -> Exhibit {
+    finish(
+        chart,
+        heading.say_thinned(chart.series.len(), sizes.len(), "sizes"),
+    )
+}
+
+fn finish(chart: &LineChart, heading: Heading) -> Exhibit {
+    chart.under(heading.say_if(
+        chart.has_unreliable_points(),
+        "Faded points are unreliable.",
+    ))
+}
+
+/// A point at the cell's λ, for something derived from its distribution.
+fn distribution_point(cell: &Cell, y: f64) -> Point {
+    Point {
+        x: cell.lambda() as f64,
+        y,
+        unreliable: cell.is_unreliable(),
+    }
+}
+
+fn lambda_series(lambda: u64, style: Style, points: Vec<Point>) -> Series {
+    Series {
+        label: lambda_label(lambda),
+        column: format!("lambda{lambda}"),
+        style,
+        points,
+    }
+}
+
+fn size_label(n: usize) -> String {
+    format!("$n$ = {}", number::count(n as u64))
+}
+
+fn lambda_label(lambda: u64) -> String {
+    format!("$λ$ = {}", number::offspring(lambda))
+}
+
+fn strength_label(k: usize) -> String {
+    format!("$k$ = {}", number::count(k as u64))
+}
+
+fn cell_label(cell: &Cell) -> String {
+    format!(
+        "{}, {}",
+        size_label(cell.summary.n),
+        lambda_label(cell.lambda())
+    )
+}

@@ -1,0 +1,35 @@
+//! How the optimal distributions change with n.
+
+use super::{by_size, distribution_point, finish_by_size};
+use crate::chart::{Axis, LineChart};
+use crate::exhibit::{Exhibit, Heading, Section};
+use crate::study::Size;
+
+pub(super) fn one_bit_flips(sizes: &[Size]) -> Exhibit {
+    let series = by_size(sizes, |cell| Some(distribution_point(cell, cell.one_bit)));
+    let chart = LineChart::by_lambda(Axis::linear("Probability $P(1)$", 1.0), series);
+    let heading = Heading::new(Section::Patterns, "one-bit-flips", "$P(1)$ across $n$")
+        .say("The optimal probability of flipping one bit.")
+        .say("The paper's first conjecture is that it stays at 1 up to some $λ$ that grows with $n$.");
+    finish_by_size(&chart, sizes, heading)
+}
+
+pub(super) fn two_bit_flips(sizes: &[Size]) -> Exhibit {
+    let series = by_size(sizes, |cell| Some(distribution_point(cell, cell.two_bits)));
+    let chart = LineChart::by_lambda(Axis::linear("Probability $P(2)$", 0.1), series);
+    let heading = Heading::new(Section::Patterns, "two-bit-flips", "$P(2)$ across $n$")
+        .say("The optimal probability of flipping two bits.");
+    finish_by_size(&chart, sizes, heading)
+}
+
+pub(super) fn distance_to_random_search(sizes: &[Size]) -> Exhibit {
+    let series = by_size(sizes, |cell| {
+        Some(distribution_point(cell, cell.distance_to_random_search))
+    });
+    let chart = LineChart::by_lambda(Axis::logarithmic("Distance to random search", 0.0), series);
+    let title = "Distance to random search";
+    let heading = Heading::new(Section::Patterns, "distance-to-random-search", title)
+        .say("The largest difference of any $P(k)$ from Bin$_{>0}(n, 1/2)$.")
+        .say("The paper's second conjecture is that it tends to zero as $λ$ grows.");
+    finish_by_size(&chart, sizes, heading)
+}

@@ -1,0 +1,200 @@
+//! How the optimiser fared: convergence, agreement between runs, and time.
+
+use super::{by_size, cell_label, finish, finish_by_size};
+use super::{lambda_series, size_label, strength_label};
+use crate::chart::{Axis, Chart, Layer, LineChart, Point, Series, Stack, Style};
+use crate::exhibit::{Exhibit, Heading, Section};
+use crate::study::{Detail, Size, Support, Trace, probability};
+use crate::tables::lambdas;
+use crate::{number, thinning};
+
+/// The most points on a curve of sorted losses.
+const MAX_RANKS: usize = 200;
+const TIMED_LAMBDAS: usize = 3;
+
+pub(super) fn convergence(size: &Size, detail: &Detail) -> Exhibit {
+    let cell = &size.cells[detail.traces.cell];
+    let point = |&(evaluation, runtime): &(u64, f64)| {
+        Point::new(evaluation as f64, runtime - cell.summary.expectation)
+    };
+    let series = |(index, (run, trace)): (usize, &(u32, Trace))| Series {
+        label: format!("run {run}"),
+        column: format!("run{run}"),
+        style: Style::distinct(index),
+        points: trace.iter().map(point).collect(),
+    };
+    let series: Vec<Series> = detail.traces.runs.iter().enumerate().map(series).collect();
+    let heading = Heading::new(Section::Search, "convergence", "Convergence")
+        .of_size(size.n)
+        .say("The best runtime found so far, less the best of all runs, at the middle $λ$.")
+        .say_thinned(series.len(), cell.summary.runs as usize, "runs, the first");
+    let y = Axis::logarithmic("Excess runtime, in generations", 0.0);
+    let chart = LineChart::new("evaluation", Axis::counting("Evaluations"), y, series);
+    finish(&chart.about(cell_label(cell)), heading)
+}
+
+pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
+    let series = |(index, (lambda, runtimes)): (usize, &(u64, Vec<f64>))| {
+        let loss = |rank: usize| (runtimes[rank] - runtimes[0]) / runtimes[0];
+        let ranks = thinning::evenly(runtimes.len(), MAX_RANKS).into_iter();
+        let points = ranks
+            .map(|rank| Point::new((rank + 1) as f64, loss(rank)))
+            .collect();
+        lambda_series(
+            *lambda,
+            Style::ordered(index, detail.runtimes.len()),
+            points,
+        )
+    };
+    let series: Vec<Series> = detail.runtimes.iter().enumerate().map(series).collect();
+    let most_runs = detail
+        .runtimes
+        .iter()
+        .map(|(_, runtimes)| runtimes.len())
+        .max()
+        .unwrap_or(0);
+    let heading = Heading::new(
+        Section::Search,
+        "relative-loss",
+        "Relative loss of the runs",
+    )
+    .of_size(size.n)
+    .say("How far each run ended above the best of its cell. The filter keeps up to $10^{−9}$.")
+    .say_thinned(series.len(), size.cells.len(), "values of $λ$")
+    .say_thinned(MAX_RANKS, most_runs, "ranks");
+    let x = Axis::counting("Runs, sorted by loss");
+    let chart = LineChart::new("rank", x, Axis::logarithmic("Relative loss", 0.0), series);
+    finish(&chart.about(size_label(size.n)), heading)
+}
+
+pub(super) fn stacked_runs(size: &Size, detail: &Detail) -> Exhibit {
+    let cell = &size.cells[detail.distributions.cell];
+    let (runs, supports): (Vec<u32>, Vec<&Support>) = detail
+        .distributions
+        .runs
+        .iter()
+        .map(|(run, support)| (*run, support))
+        .unzip();
+    let all = supports.iter().copied().flatten().copied();
+    let (strengths, used) = thinning::heaviest(all, Style::DISTINCT);
+    let layer = |(index, &k): (usize, &usize)| Layer {
+        label: strength_label(k),
+        column: format!("k{k}"),
+        style: Style::distinct(index),
+        shares: supports
+            .iter()
+            .map(|support| probability(support, k))
+            .collect(),
+    };
+    let mut layers: Vec<Layer> = strengths.iter().enumerate().map(layer).collect();
+    if used > strengths.len() {
+        let rest = |support: &&Support| {
+            let others = support.iter().filter(|(k, _)| !strengths.contains(k));
+            others.fold(0.0, |sum, (_, probability)| sum + probability)
+        };
+        let shares = supports.iter().map(rest).collect();
+        layers.push(Layer {
+            label: "other".into(),
+            column: "other".into(),
+            style: Style::REMAINDER,
+            shares,
+        });
+    }
+    let heading = Heading::new(
+        Section::Search,
+        "stacked-runs",
+        "The distribution of each run",
+    )
+    .of_size(size.n)
+    .say("The runs that pass the filter, at the $λ$ where they differ most.")
+    .say("Strengths rise from the bottom.")
+    .say_thinned(
+        runs.len(),
+        cell.summary.selected_runs as usize,
+        "such runs, the first",
+    );
+    Stack {
+        subject: cell_label(cell),
+        runs,
+        layers,
+    }
+    .under(heading)
+}
+
+pub(super) fn deviations(sizes: &[Size]) -> Exhibit {
+    let series = by_size(sizes, |cell| {
+        let point = Point::new(cell.lambda() as f64, cell.summary.max_stddev);
+        (cell.summary.selected_runs > 1).then_some(point)
+    });
+    let chart = LineChart::by_lambda(Axis::logarithmic("Largest standard deviation", 0.0), series)
+        .or_say("No cell has two selected runs to compare.");
+    let heading = Heading::new(
+        Section::Search,
+        "standard-deviation",
+        "Agreement between runs",
+    )
+    .say("The largest standard deviation of any $P(k)$ over the runs that pass the filter,")
+    .say("wherever at least two do.");
+    finish_by_size(&chart, sizes, heading)
+}
+
+pub(super) fn time(sizes: &[Size]) -> Exhibit {
+    let lambdas = lambdas(sizes);
+    let chosen = thinning::geometrically(&lambdas, TIMED_LAMBDAS, |&lambda| lambda);
+    let mut series = Vec::new();
+    for (index, &&lambda) in chosen.iter().enumerate() {
+        let point = |size: &Size| {
+            let cell = size.cells.iter().find(|cell| cell.lambda() == lambda)?;
+            Some(Point::new(size.n as f64, cell.mean_seconds?))
+        };
+        let points: Vec<Point> = sizes.iter().filter_map(point).collect();
+        let style = Style::distinct(index);
+        let fit = fit_series(lambda, style, &points);
+        series.extend((!points.is_empty()).then(|| lambda_series(lambda, style, points)));
+        series.extend(fit);
+    }
+    let heading = Heading::new(Section::Search, "time", "Time against $n$")
+        .say("The mean time of a run, on whichever workers computed it.")
+        .say(match sizes.len() {
+            1 => "An exponent cannot be fitted to one size.",
+            _ => "Dashed lines are least-squares power laws through the larger half of the sizes.",
+        })
+        .say_thinned(chosen.len(), lambdas.len(), "values of $λ$");
+    let (x, y) = (
+        Axis::powers("Problem size $n$", 10),
+        Axis::logarithmic("Seconds per run", 0.0),
+    );
+    finish(
+        &LineChart::new("n", x, y, series).or_say("The dataset has no timings."),
+        heading,
+    )
+}
+
+/// Fixed costs hide the growth at small n, so only the larger half of the points is fitted.
+fn fit_series(lambda: u64, style: Style, points: &[Point]) -> Option<Series> {
+    let larger = &points[(points.len() / 2).min(points.len().checked_sub(2)?)..];
+    let (factor, exponent) = power_law(larger);
+    Some(Series {
+        label: format!("∝ $n^{{{}}}$", number::fixed(exponent, 2)),
+        column: format!("fit_lambda{lambda}"),
+        style: style.as_fit(),
+        points: larger
+            .iter()
+            .map(|point| Point::new(point.x, factor * point.x.powf(exponent)))
+            .collect(),
+    })
+}
+
+/// The factor and exponent that fit two or more points best on logarithmic axes.
+fn power_law(points: &[Point]) -> (f64, f64) {
+    let mean = |value: &dyn Fn(f64, f64) -> f64| {
+        points
+            .iter()
+            .map(|point| value(point.x.ln(), point.y.ln()))
+            .sum::<f64>()
+            / points.len() as f64
+    };
+    let (mean_x, mean_y) = (mean(&|x, _| x), mean(&|_, y| y));
+    let exponent = mean(&|x, y| (x - mean_x) * (y - mean_y)) / mean(&|x, _| (x - mean_x).powi(2));
+    ((mean_y - exponent * mean_x).exp(), exponent)
+}

@@ -1,0 +1,75 @@
+//! Numbers as the reader sees them, in [`crate::markup`].
+
+/// A whole number, with commas from five digits up.
+pub(crate) fn count(value: u64) -> String {
+    let mut digits = value.to_string();
+    if digits.len() > 4 {
+        for position in (1..digits.len() - 2).rev().step_by(3) {
+            digits.insert(position, ',');
+        }
+    }
+    digits
+}
+
+/// A count and its noun, such as "1 run" or "50 runs".
+pub(crate) fn counted(value: u64, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        count(value),
+        if value == 1 { "" } else { "s" }
+    )
+}
+
+/// A value of λ: large powers of two are written as such.
+pub(crate) fn offspring(lambda: u64) -> String {
+    if lambda > 4096 && lambda.is_power_of_two() {
+        power(2, lambda.ilog2() as i32)
+    } else {
+        count(lambda)
+    }
+}
+
+pub(crate) fn power(base: u32, exponent: i32) -> String {
+    format!("${base}^{{{}}}$", with_minus(&exponent.to_string()))
+}
+
+pub(crate) fn fixed(value: f64, decimals: usize) -> String {
+    with_minus(&format!("{value:.decimals$}"))
+}
+
+/// Two significant digits and a power of ten.
+pub(crate) fn scientific(value: f64) -> String {
+    let text = with_minus(&format!("{value:.1e}"));
+    match text.split_once('e') {
+        Some(("1.0", exponent)) => format!("$10^{{{exponent}}}$"),
+        Some((digits, exponent)) => {
+            format!("${}·10^{{{exponent}}}$", digits.trim_end_matches(".0"))
+        }
+        None => text,
+    }
+}
+
+fn with_minus(text: &str) -> String {
+    text.replace('-', "−")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_spelled_for_print() {
+        assert_eq!(
+            [7, 1024, 10_000, 1_234_567].map(count),
+            ["7", "1024", "10,000", "1,234,567"]
+        );
+        assert_eq!(
+            [4096, 5000, 1 << 40].map(offspring),
+            ["4096", "5000", "$2^{40}$"]
+        );
+        assert_eq!(
+            [3.7e-5, 2e-9, 9.99e-4].map(scientific),
+            ["$3.7·10^{−5}$", "$2·10^{−9}$", "$10^{−3}$"]
+        );
+    }
+}

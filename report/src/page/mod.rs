@@ -1,0 +1,119 @@
+//! `index.html`: every exhibit, inline, so that the one file can be sent on its own.
+
+mod prose;
+
+use std::collections::BTreeMap;
+
+use mutopt_dataset::Manifest;
+
+use crate::exhibit::{Content, Exhibit, Section};
+use crate::folder::Download;
+use crate::markup::to_html;
+use crate::number;
+use crate::study::{Extent, Size};
+
+const STYLE: &str = include_str!("style.css");
+const SCRIPT: &str = include_str!("choose.js");
+
+#[derive(Default)]
+pub(crate) struct Page {
+    /// The exhibits of each section in order, with the size that each belongs to.
+    sections: BTreeMap<Section, Vec<(Option<usize>, String)>>,
+}
+
+impl Page {
+    pub(crate) fn add(&mut self, exhibit: &Exhibit, downloads: &[Download]) {
+        let heading = &exhibit.heading;
+        let (class, body) = match &exhibit.content {
+            Content::Figure { svg, .. } => ("chart", svg.clone()),
+            Content::Table { html, .. } => (
+                "table",
+                format!("<div class=\"scroll\" tabindex=\"0\">{html}</div>"),
+            ),
+        };
+        let link = |file: &Download| format!(" <a href=\"{}\">{}</a>", file.path, file.label);
+        let attributes_and_content = format!(
+            " id=\"{}\" class=\"{class}\">\n<h3>{}</h3>\n{body}\n\
+             <figcaption>{} <span class=\"files\">{}</span></figcaption>",
+            heading.stem(),
+            to_html(&heading.title),
+            to_html(&heading.caption),
+            downloads.iter().map(link).collect::<String>(),
+        );
+        self.sections
+            .entry(heading.section)
+            .or_default()
+            .push((heading.n, attributes_and_content));
+    }
+
+    pub(crate) fn render(self, manifest: &Manifest, sizes: &[Size], extent: Extent) -> String {
+        let mut html = format!(
+            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>Optimal mutation strength distributions</title>\n\
+             <link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n\
+             <noscript><style>figure[hidden] {{ display: block }} nav label {{ display: none }}</style></noscript>\n\
+             </head>\n<body>\n{}",
+            prose::header(manifest, sizes, extent),
+        );
+        if let Some(first_shown) = sizes.get(sizes.len() / 2).map(|size| size.n) {
+            html += &self.navigation(sizes, first_shown);
+            html += "<main>\n";
+            for (section, exhibits) in self.sections {
+                html += &render_section(section, exhibits, first_shown);
+            }
+            html += &format!("</main>\n<script>\n{SCRIPT}</script>\n");
+        }
+        html + &prose::footer(manifest) + "</body>\n</html>\n"
+    }
+
+    fn navigation(&self, sizes: &[Size], first_shown: usize) -> String {
+        let option = |size: &Size| {
+            let selected = if size.n == first_shown {
+                " selected"
+            } else {
+                ""
+            };
+            let label = number::count(size.n as u64);
+            format!("<option value=\"{}\"{selected}>{label}</option>", size.n)
+        };
+        let link = |&section: &Section| {
+            let (id, title) = names(section);
+            format!("<a href=\"#{id}\">{title}</a>")
+        };
+        format!(
+            "<nav><div><label>Problem size <i>n</i> <select id=\"size\">{}</select></label>{}</div></nav>\n",
+            sizes.iter().map(option).collect::<String>(),
+            self.sections.keys().map(link).collect::<String>(),
+        )
+    }
+}
+
+fn render_section(
+    section: Section,
+    exhibits: Vec<(Option<usize>, String)>,
+    first_shown: usize,
+) -> String {
+    let (id, title) = names(section);
+    let mut html = format!("<section id=\"{id}\">\n<h2>{title}</h2>\n");
+    for (n, attributes_and_content) in exhibits {
+        let size = match n {
+            Some(n) if n == first_shown => format!(" data-n=\"{n}\""),
+            Some(n) => format!(" data-n=\"{n}\" hidden"),
+            None => String::new(),
+        };
+        html += &format!("<figure{size}{attributes_and_content}\n</figure>\n");
+    }
+    html + "</section>\n"
+}
+
+/// A section's anchor and title.
+fn names(section: Section) -> (&'static str, &'static str) {
+    match section {
+        Section::Runtimes => ("answer", "Runtimes"),
+        Section::Distributions => ("distributions", "Distributions"),
+        Section::Patterns => ("patterns", "Across sizes"),
+        Section::Comparison => ("comparison", "Other operators"),
+        Section::Search => ("search", "Quality of the search"),
+    }
+}

@@ -1,0 +1,121 @@
+//! The runtimes of the operators that the optimum is compared with.
+
+use std::collections::BTreeMap;
+
+use mutopt_core::{Error, Kernel, Operator};
+use rayon::prelude::*;
+
+use crate::thinning;
+
+/// The paper's ten comparison operators.
+pub(crate) const OPERATORS: [&str; 10] = [
+    "rls",
+    "sbm",
+    "sbm-shift",
+    "sbm-resample",
+    "pow:1.3",
+    "pow:1.5",
+    "pow:1.7",
+    "fast:1.3",
+    "fast:1.5",
+    "fast:1.7",
+];
+
+/// How many cells at the largest n a report can afford to compare.
+const LARGEST_CELLS: f64 = 4.0;
+
+pub(crate) struct Baseline {
+    /// In the order of [`OPERATORS`].
+    pub(crate) operators: Vec<f64>,
+    pub(crate) dynamic_flip: f64,
+}
+
+/// Shares a fixed amount of work among the sizes, which must ask in ascending order.
+///
+/// It counts operations rather than seconds, so that a dataset gives the same report anywhere.
+pub(super) struct Budget {
+    work_left: f64,
+    sizes_left: usize,
+}
+
+impl Budget {
+    pub(super) fn new(sizes: usize) -> Self {
+        Self {
+            work_left: LARGEST_CELLS * work(mutopt_core::Cell::MAX_N),
+            sizes_left: sizes,
+        }
+    }
+
+    /// The λ to compare at this size. What it cannot use passes on to the larger ones.
+    pub(super) fn allot(&mut self, n: usize, lambdas: &[u64]) -> Vec<u64> {
+        let affordable = self.work_left / self.sizes_left as f64 / work(n);
+        let chosen = thinning::geometrically(lambdas, affordable as usize, |&lambda| lambda);
+        self.work_left -= chosen.len() as f64 * work(n);
+        self.sizes_left -= 1;
+        chosen.into_iter().copied().collect()
+    }
+}
+
+/// The cost of one cell's baseline, in arbitrary units.
+fn work(n: usize) -> f64 {
+    (n as f64).powi(2)
+}
+
+pub(super) fn compute(n: usize, lambdas: &[u64]) -> Result<BTreeMap<u64, Baseline>, Error> {
+    if lambdas.is_empty() {
+        return Ok(BTreeMap::new());
+    }
+    let kernel = Kernel::new(n)?;
+    let distributions = OPERATORS
+        .par_iter()
+        .map(|name| {
+            let operator: Operator = name.parse()?;
+            Ok(operator
+                .distribution(n)?
+                .expect("the paper's operators are static"))
+        })
+        .collect::<Result<Vec<_>, Error>>()?;
+    let baseline = |&lambda: &u64| {
+        let runtimes = distributions
+            .par_iter()
+            .map(|operator| kernel.runtime(lambda, operator));
+        let (operators, dynamic_flip) = rayon::join(
+            || runtimes.collect::<Result<_, _>>(),
+            || kernel.dynamic_flip_runtime(lambda),
+        );
+        Ok((
+            lambda,
+            Baseline {
+                operators: operators?,
+                dynamic_flip: dynamic_flip?,
+            },
+        ))
+    };
+    lambdas.par_iter().map(baseline).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn allotted(sizes: &[usize], lambdas: u64) -> Vec<usize> {
+        let lambdas: Vec<u64> = (1..=lambdas).collect();
+        let mut budget = Budget::new(sizes.len());
+        sizes
+            .iter()
+            .map(|&n| budget.allot(n, &lambdas).len())
+            .collect()
+    }
+
+    #[test]
+    fn small_sizes_are_compared_in_full_and_the_largest_in_part() {
+        assert_eq!(allotted(&[100, 1000, 10_000], 15), [15, 15, 3]);
+    }
+
+    #[test]
+    fn many_large_sizes_share_the_work_of_a_few_cells() {
+        let sizes: Vec<usize> = (9953..=10_000).collect();
+        let counts = allotted(&sizes, 64);
+        assert_eq!((counts.iter().sum::<usize>(), counts[47]), (4, 1));
+    }
+}

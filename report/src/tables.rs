@@ -1,0 +1,170 @@
+//! Every table: which data it takes, and what its caption says.
+
+use crate::exhibit::{Exhibit, Heading, Section};
+use crate::study::{Cell, Detail, Size, Support, probability};
+use crate::table::{Entry, Row, Table};
+use crate::{number, thinning};
+
+/// Up to this n, the table of probabilities also lists the strengths that are never used.
+const MAX_FULL_N: usize = 16;
+const MAX_STRENGTHS: usize = 120;
+const GREYED: &str = "Grey entries are unreliable.";
+
+/// The tables of the whole grid. `runs` is the number that each cell should have.
+pub(crate) fn of_grid(sizes: &[Size], runs: u32) -> Vec<Exhibit> {
+    vec![
+        runtimes(sizes, runs),
+        support_sizes(sizes),
+        all_bit_flips(sizes),
+    ]
+}
+
+/// Every λ of any size, ascending.
+pub(crate) fn lambdas(sizes: &[Size]) -> Vec<u64> {
+    let mut lambdas: Vec<u64> = cells(sizes).map(Cell::lambda).collect();
+    lambdas.sort_unstable();
+    lambdas.dedup();
+    lambdas
+}
+
+pub(crate) fn random_search_label(n: usize) -> String {
+    format!("Bin$_{{>0}}({n}, 1/2)$")
+}
+
+fn cells(sizes: &[Size]) -> impl Iterator<Item = &Cell> {
+    sizes.iter().flat_map(|size| &size.cells)
+}
+
+/// A row for each n. `greyed` explains the grey entries, if there are any.
+fn grid(sizes: &[Size], heading: Heading, greyed: &str, entry: impl Fn(&Cell) -> Entry) -> Exhibit {
+    let lambdas = lambdas(sizes);
+    let row = |size: &Size| {
+        let at = |&lambda: &u64| match size.cells.binary_search_by_key(&lambda, Cell::lambda) {
+            Ok(index) => entry(&size.cells[index]),
+            Err(_) => Entry {
+                text: "–".into(),
+                ..Entry::default()
+            },
+        };
+        Row {
+            index: size.n,
+            entries: lambdas.iter().map(at).collect(),
+        }
+    };
+    let rows: Vec<Row> = sizes.iter().map(row).collect();
+    let has_holes = sizes.iter().any(|size| size.cells.len() < lambdas.len());
+    let heading = heading
+        .say_if(
+            rows.iter()
+                .flat_map(|row| &row.entries)
+                .any(|entry| entry.greyed),
+            greyed,
+        )
+        .say_if(has_holes, "A dash is a cell with no result.");
+    Table {
+        row_symbol: "n",
+        lambdas,
+        reference: None,
+        rows,
+    }
+    .under(heading)
+}
+
+fn runtimes(sizes: &[Size], runs: u32) -> Exhibit {
+    let heading = Heading::new(Section::Runtimes, "runtimes", "Optimal expected runtimes")
+        .say("Generations from a uniformly random start, with the best distribution found.");
+    let greyed =
+        "Grey entries may yet fall: the cell lacks some runs, or its search stopped short.";
+    grid(sizes, heading, greyed, |cell| Entry {
+        text: number::fixed(cell.summary.expectation, 2),
+        exact: Some(cell.summary.expectation),
+        tint: 0.0,
+        greyed: cell.stopped_short() || cell.summary.runs < runs,
+    })
+}
+
+fn support_sizes(sizes: &[Size]) -> Exhibit {
+    let widest = cells(sizes)
+        .map(|cell| cell.summary.support_size)
+        .fold(2, usize::max);
+    let heading = Heading::new(Section::Patterns, "support-sizes", "Support sizes")
+        .say("How many strengths have a non-zero probability in the optimal distribution.");
+    grid(sizes, heading, GREYED, |cell| Entry {
+        text: cell.summary.support_size.to_string(),
+        exact: None,
+        tint: (cell.summary.support_size as f64 - 1.0) / (widest - 1) as f64,
+        greyed: cell.is_unreliable(),
+    })
+}
+
+fn all_bit_flips(sizes: &[Size]) -> Exhibit {
+    let heading = Heading::new(Section::Patterns, "all-bit-flips", "All-bit flips")
+        .say("A plus marks each optimal distribution that sometimes flips all $n$ bits.");
+    grid(sizes, heading, GREYED, |cell| {
+        let is_used = cell.all_bits > 0.0;
+        Entry {
+            text: if is_used { "+" } else { "" }.into(),
+            exact: is_used.then_some(cell.all_bits),
+            tint: if is_used { 0.4 } else { 0.0 },
+            greyed: cell.is_unreliable(),
+        }
+    })
+}
+
+pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
+    let unused = (1..=size.n)
+        .filter(|_| size.n <= MAX_FULL_N)
+        .map(|k| (k, 0.0));
+    let all = detail.optima.iter().flatten().copied().chain(unused);
+    let (strengths, used) = thinning::heaviest(all, MAX_STRENGTHS);
+    let row = |&k: &usize| {
+        let entry = |(cell, optimum): (&Cell, &Support)| {
+            probability_entry(probability(optimum, k), cell.is_unreliable())
+        };
+        let optima = size.cells.iter().zip(&detail.optima).map(entry);
+        let reference = match probability(&detail.random_search, k) {
+            // Random search uses every strength, however rarely.
+            tiny if tiny < 1e-300 => Entry {
+                text: "$<10^{−300}$".into(),
+                ..Entry::default()
+            },
+            value => probability_entry(value, false),
+        };
+        Row {
+            index: k,
+            entries: optima.chain([reference]).collect(),
+        }
+    };
+    let table = Table {
+        row_symbol: "k",
+        lambdas: size.cells.iter().map(Cell::lambda).collect(),
+        reference: Some(random_search_label(size.n)),
+        rows: strengths.iter().map(row).collect(),
+    };
+    let title = format!("$P(k)$ by $λ$ for $n$ = {}", number::count(size.n as u64));
+    let heading = Heading::new(Section::Distributions, "probabilities", title)
+        .of_size(size.n)
+        .say("The best run of each cell, beside random search. A blank is exactly zero.")
+        .say_if(used < size.n, "Strengths that no cell uses are left out.")
+        .say_thinned(
+            strengths.len(),
+            used,
+            "strengths in use, those that reach highest",
+        )
+        .say_if(size.cells.iter().any(Cell::is_unreliable), GREYED);
+    table.under(heading)
+}
+
+fn probability_entry(probability: f64, greyed: bool) -> Entry {
+    let text = match probability {
+        0.0 => String::new(),
+        ..1e-5 => number::scientific(probability),
+        _ => number::fixed(probability, 5),
+    };
+    Entry {
+        text,
+        exact: Some(probability).filter(|&p| p > 0.0),
+        tint: probability.sqrt(),
+        greyed,
+    }
+}

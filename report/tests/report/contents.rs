@@ -1,0 +1,156 @@
+//! The numbers in tables and figures.
+
+use crate::sample::{Cell, Report};
+
+/// The optimum at n = 3, λ = 8.
+fn optimum() -> Cell {
+    let support = [
+        (1, 0.5583953727950718),
+        (2, 0.33141511730243783),
+        (3, 0.11018950990249039),
+    ];
+    Cell::new(3, 8, 1.2076332628875532, &support)
+}
+
+fn assert_close(found: &[f64], expected: &[f64]) {
+    let is_close = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-12;
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(is_close),
+        "{found:?} is not {expected:?}"
+    );
+}
+
+/// Users' documents refer to these names.
+#[test]
+fn one_run_of_one_cell_gets_every_file() {
+    let report = Report::of(&[optimum()]);
+    let figures = [
+        "convergence-n3",
+        "distance-to-random-search",
+        "dynamic-flip-gap",
+        "heat-map-n3",
+        "large-strengths-n3",
+        "one-bit-flips",
+        "probability-by-lambda-n3",
+        "probability-by-strength-n3",
+        "regret-n3",
+        "relative-loss-n3",
+        "stacked-runs-n3",
+        "standard-deviation",
+        "time",
+        "two-bit-flips",
+    ];
+    let files = figures.map(|name| [format!("{name}.csv"), format!("{name}.svg")]);
+    assert_eq!(report.names("figures"), files.concat());
+    let tables = [
+        "all-bit-flips.tex",
+        "probabilities-n3.tex",
+        "runtimes.tex",
+        "support-sizes.tex",
+    ];
+    assert_eq!(report.names("tables"), tables);
+}
+
+#[test]
+fn regrets_match_runtimes_computed_in_80_digits() {
+    let report = Report::of(&[optimum()]);
+    for (operator, runtime) in [
+        ("rls", 1.5356035787508946),
+        ("sbm", 1.433379497376359),
+        ("sbm-shift", 1.2529749111488002),
+        ("sbm-resample", 1.219651307085489),
+        ("pow:1.3", 1.217375685443093),
+        ("pow:1.5", 1.222011887495254),
+        ("pow:1.7", 1.2305748137721868),
+        ("fast:1.3", 1.4641481898763524),
+        ("fast:1.5", 1.4455971229109323),
+        ("fast:1.7", 1.4318001174027075),
+    ] {
+        assert_close(
+            &report.column("regret-n3", operator),
+            &[runtime - 1.2076332628875532],
+        );
+    }
+}
+
+/// At n = 2 and λ = 1, one-bit flips take 3 generations from distance 2 and 2 from distance 1.
+/// Flipping both bits takes 1 from distance 2. So the means are 7/4 and 5/4.
+#[test]
+fn the_gap_to_dynamic_flip_is_a_share_of_the_optimum() {
+    let report = Report::of(&[Cell::one_bit(2, 1)]);
+    assert_close(
+        &report.column("dynamic-flip-gap", "n2"),
+        &[100.0 * 2.0 / 7.0],
+    );
+}
+
+#[test]
+fn figures_of_a_distribution_hold_its_probabilities() {
+    let report = Report::of(&[Cell::one_bit(3, 1), optimum()]);
+    let [one, two, three] = [0, 1, 2].map(|index| optimum().support[index].1);
+    assert_close(&report.column("one-bit-flips", "n3"), &[1.0, one]);
+    assert_close(&report.column("two-bit-flips", "n3"), &[0.0, two]);
+    assert_close(
+        &report.column("probability-by-lambda-n3", "k3"),
+        &[0.0, three],
+    );
+    assert_close(
+        &report.column("heat-map-n3", "probability"),
+        &[1.0, 0.0, 0.0, one, two, three],
+    );
+    assert_close(&report.column("stacked-runs-n3", "k2"), &[two]);
+    assert_close(
+        &report.column("distance-to-random-search", "n3"),
+        &[4.0 / 7.0, one - 3.0 / 7.0],
+    );
+    let random_search = report.column("probability-by-strength-n3", "random_search");
+    assert_close(&random_search, &[3.0 / 7.0, 3.0 / 7.0, 1.0 / 7.0]);
+    assert_eq!(
+        report.text("figures/large-strengths-n3.csv"),
+        format!("lambda,k2,k3\n1,nan,nan\n8,{two},{three}\n")
+    );
+}
+
+#[test]
+fn the_fitted_exponent_is_that_of_the_timings() {
+    let report = Report::of(&[4, 8, 16, 32].map(|n| Cell::one_bit(n, 2)));
+    assert!(report.text("figures/time.svg").contains(">3.00<"));
+    assert_close(&report.column("time", "fit_lambda2")[2..], &[4.096, 32.768]);
+}
+
+#[test]
+fn latex_tables_use_booktabs_and_grey_what_is_unreliable() {
+    let mut flat = Cell::new(3, 1 << 20, 0.875, &[(1, 0.75), (2, 0.249998), (3, 2e-6)]);
+    flat.summary.flat = true;
+    let report = Report::of(&[Cell::one_bit(3, 1), optimum(), flat]);
+    let expected = r"\begin{tabular}{rrrrr}
+\toprule
+& \multicolumn{3}{c}{$\lambda$} & \\
+\cmidrule(lr){2-4}
+$k$ & 1 & 8 & $2^{20}$ & Bin$_{>0}(3, 1/2)$ \\
+\midrule
+1 & 1.00000 & 0.55840 & \textcolor{gray}{0.75000} & 0.42857 \\
+2 &  & 0.33142 & \textcolor{gray}{0.25000} & 0.42857 \\
+3 &  & 0.11019 & \textcolor{gray}{$2\cdot10^{-6}$} & 0.14286 \\
+\bottomrule
+\end{tabular}
+";
+    let latex = report.text("tables/probabilities-n3.tex");
+    assert!(latex.ends_with(expected) && latex.is_ascii(), "{latex}");
+    // A flat minimum leaves the distribution in doubt, but not the runtime.
+    assert!(
+        report
+            .text("tables/runtimes.tex")
+            .contains("3 & 3.50 & 1.21 & 0.88 \\\\")
+    );
+    assert!(
+        report
+            .text("tables/support-sizes.tex")
+            .contains(r"3 & 1 & 3 & \textcolor{gray}{3}")
+    );
+    assert!(
+        report
+            .text("tables/all-bit-flips.tex")
+            .contains(r"3 &  & + & \textcolor{gray}{+}")
+    );
+}

@@ -1,0 +1,5 @@
+//! Reports of datasets that are made up to have one awkward property each.
+
+mod awkward;
+mod contents;
+mod sample;

@@ -1,0 +1,187 @@
+//! Builds a dataset, and reads its report.
+
+use std::fs;
+use std::path::PathBuf;
+
+use mutopt_core::{Distribution, Kernel};
+use mutopt_dataset::{Campaign, DistributionRow, OptimalRow, RunRow};
+use mutopt_dataset::{SummaryRow, TimingRow, TraceRow, Writer};
+use tempfile::TempDir;
+
+/// A cell whose runs all found `support`.
+#[derive(Clone)]
+pub(crate) struct Cell {
+    pub(crate) summary: SummaryRow,
+    pub(crate) support: Vec<(usize, f64)>,
+}
+
+impl Cell {
+    pub(crate) fn new(n: usize, lambda: u64, expectation: f64, support: &[(usize, f64)]) -> Self {
+        let summary = SummaryRow {
+            n,
+            lambda,
+            expectation,
+            best_run: 0,
+            runs: 1,
+            selected_runs: 1,
+            support_size: support.len(),
+            max_stddev: 0.0,
+            kkt_gap: 0.0,
+            flat: false,
+        };
+        Self {
+            summary,
+            support: support.to_vec(),
+        }
+    }
+
+    pub(crate) fn one_bit(n: usize, lambda: u64) -> Self {
+        let one_bit = Distribution::flip(n, 1).unwrap();
+        let expectation = Kernel::new(n).unwrap().runtime(lambda, &one_bit).unwrap();
+        Self::new(n, lambda, expectation, one_bit.support())
+    }
+
+    /// A run takes n³ ms.
+    fn write(&self, writer: &mut Writer) {
+        let SummaryRow {
+            n,
+            lambda,
+            expectation,
+            runs,
+            ..
+        } = self.summary;
+        writer.write(&self.summary).unwrap();
+        for &(k, probability) in &self.support {
+            writer
+                .write(&OptimalRow {
+                    n,
+                    lambda,
+                    k,
+                    probability,
+                })
+                .unwrap();
+        }
+        for run in 0..runs {
+            let (selected, evaluations, stop_reason) = (true, 20, "converged".into());
+            let row = RunRow {
+                n,
+                lambda,
+                run,
+                expectation,
+                selected,
+                evaluations,
+                stop_reason,
+            };
+            writer.write(&row).unwrap();
+            for &(k, probability) in &self.support {
+                writer
+                    .write(&DistributionRow {
+                        n,
+                        lambda,
+                        run,
+                        k,
+                        probability,
+                    })
+                    .unwrap();
+            }
+            for (evaluation, expectation) in [(10, 2.0 * expectation), (20, expectation)] {
+                writer
+                    .write(&TraceRow {
+                        n,
+                        lambda,
+                        run,
+                        evaluation,
+                        expectation,
+                    })
+                    .unwrap();
+            }
+            let seconds = 1e-3 * (n as f64).powi(3);
+            writer
+                .write(&TimingRow {
+                    n,
+                    lambda,
+                    run,
+                    seconds,
+                    worker: "<script>".into(),
+                })
+                .unwrap();
+        }
+    }
+}
+
+/// The smallest campaign that has these cells.
+pub(crate) fn campaign_of(cells: &[Cell]) -> Campaign {
+    Campaign {
+        n: cells.iter().map(|cell| cell.summary.n).collect(),
+        lambda: cells.iter().map(|cell| cell.summary.lambda).collect(),
+        runs: cells
+            .iter()
+            .map(|cell| cell.summary.runs)
+            .max()
+            .unwrap_or(1),
+        seed: 1,
+        method: "newton".into(),
+        settings: None,
+    }
+}
+
+pub(crate) struct Report(TempDir);
+
+impl Report {
+    pub(crate) fn of(cells: &[Cell]) -> Self {
+        Self::of_campaign(campaign_of(cells), cells)
+    }
+
+    pub(crate) fn of_campaign(campaign: Campaign, cells: &[Cell]) -> Self {
+        let report = Self(tempfile::tempdir().unwrap());
+        report.rewrite(campaign, cells);
+        report
+    }
+
+    pub(crate) fn rewrite(&self, campaign: Campaign, cells: &[Cell]) {
+        let dataset = self.0.path().join("dataset");
+        let mut writer = Writer::create(&dataset, campaign).unwrap();
+        cells.iter().for_each(|cell| cell.write(&mut writer));
+        writer.finish([]).unwrap();
+        mutopt_report::write(&dataset, &self.path("")).unwrap();
+        for name in self.names("figures") {
+            let text = self.text(&format!("figures/{name}"));
+            assert!(
+                !text.contains("NaN") && !text.contains("inf"),
+                "{name}: {text}"
+            );
+        }
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join("report").join(name)
+    }
+
+    pub(crate) fn text(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn names(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    /// A column of a figure's CSV.
+    pub(crate) fn column(&self, figure: &str, column: &str) -> Vec<f64> {
+        let csv = self.text(&format!("figures/{figure}.csv"));
+        let mut lines = csv.lines();
+        let index = lines
+            .next()
+            .unwrap()
+            .split(',')
+            .position(|name| name == column)
+            .unwrap();
+        lines
+            .map(|line| line.split(',').nth(index).unwrap().parse().unwrap())
+            .collect()
+    }
+}
