@@ -27,7 +27,6 @@ impl Failure {
         Self::Input(with_causes(&*error.into()))
     }
 
-    #[allow(dead_code)]
     pub(crate) fn interrupted(error: impl Into<Box<dyn Error>>) -> Self {
         Self::Interrupted(with_causes(&*error.into()))
     }

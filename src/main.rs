@@ -1,5 +1,6 @@
 //! The `mutopt` command line: parse, call one crate, print.
 
+mod campaign;
 mod commands;
 mod failure;
 #[allow(dead_code, unused_imports)]

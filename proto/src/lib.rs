@@ -1,1 +1,29 @@
-//! The protocol between mutopt's coordinator and its workers.
+//! All that mutopt's coordinator and its workers know of each other: the gRPC protocol, its
+//! conversions to core's types, and the join file.
+
+mod convert;
+mod join;
+mod text;
+
+/// The messages, client and server generated from `mutopt.proto`, which documents them.
+#[allow(missing_docs)]
+pub mod wire {
+    tonic::include_proto!("mutopt.v1");
+}
+
+pub use convert::Malformed;
+pub use join::{JoinError, JoinFile, Token};
+pub use text::plain_text;
+
+/// Changes when a worker and a coordinator of different releases can no longer work together.
+pub const PROTOCOL_VERSION: u32 = 1;
+
+/// The largest message that either side accepts.
+pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+
+/// The most threads that one worker may have.
+pub const MAX_THREADS: usize = 4096;
+
+/// The name in every coordinator's certificate. Workers trust the one certificate in their join
+/// file, so the host's own name plays no part and the coordinator may move.
+pub const SERVER_NAME: &str = "coordinator.mutopt.invalid";

@@ -1,9 +1,15 @@
 //! The subcommands, one file each. Every file has an `Args` and a `run`.
 
 mod completions;
+mod coordinator;
+mod credentials;
 mod evaluate;
+mod export;
+mod run;
 mod simulate;
 mod solve;
+mod status;
+mod worker;
 
 use crate::failure::Failure;
 
@@ -15,6 +21,18 @@ pub(crate) enum Command {
     Evaluate(evaluate::Args),
     /// Run the real EA on bit strings, beside its exact runtime
     Simulate(simulate::Args),
+    /// Run or resume a campaign on this machine
+    Run(run::Args),
+    /// Serve a campaign to workers on other machines
+    Coordinator(coordinator::Args),
+    /// Compute for a coordinator until its campaign ends
+    Worker(worker::Args),
+    /// Show how far a campaign has come, running or not
+    Status(status::Args),
+    /// Write a campaign's dataset from its results so far
+    Export(export::Args),
+    /// Make a certificate and token ahead of time, for machines that share no disk
+    Credentials(credentials::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -25,6 +43,12 @@ impl Command {
             Self::Solve(args) => solve::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Simulate(args) => simulate::run(args),
+            Self::Run(args) => run::run(args),
+            Self::Coordinator(args) => coordinator::run(args),
+            Self::Worker(args) => worker::run(args),
+            Self::Status(args) => status::run(args),
+            Self::Export(args) => export::run(args),
+            Self::Credentials(args) => credentials::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

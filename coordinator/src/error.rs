@@ -1,0 +1,135 @@
+//! What can go wrong with a campaign.
+
+use std::io::{self, ErrorKind};
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+/// A failure of a campaign. Each message is one line, with the cause and the fix.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its variant means")]
+pub enum Error {
+    #[error("the campaign has no {0}; give --n and --lambda, a --preset, or a campaign file")]
+    Incomplete(&'static str),
+    #[error("runs = 0 leaves nothing to do; ask for at least 1")]
+    NoRuns,
+    #[error(
+        "the grid has {0} tasks (n × λ × runs), past the limit of 10 million; split it into smaller campaigns"
+    )]
+    TooManyTasks(u128),
+    #[error("the {0} is a setting of sep-CMA-ES; leave it out, or use --method cma")]
+    NotForNewton(&'static str),
+    #[error(transparent)]
+    Value(#[from] mutopt_core::Error),
+    #[error(
+        "the campaign in {} has {difference}; ask for the same, or use another --out", dir.display()
+    )]
+    OtherCampaign { dir: PathBuf, difference: String },
+    #[error(
+        "the results in {} have numerical version {found}, and this mutopt has {}; continue with the release that began them, or use another --out",
+        dir.display(), mutopt_core::NUMERICAL_VERSION
+    )]
+    OtherNumerics { dir: PathBuf, found: u32 },
+    #[error("there is no campaign in {}; give the folder that a campaign's --out named", .0.display())]
+    NoCampaign(PathBuf),
+    #[error(
+        "{} holds files that are not a campaign's, such as {example}; choose a new or empty folder", dir.display()
+    )]
+    Foreign { dir: PathBuf, example: String },
+    #[error(
+        "{} is in use by {owner}; stop that one first, or add to it with `mutopt worker`", dir.display()
+    )]
+    InUse { dir: PathBuf, owner: String },
+    #[error("{} is held by {owner}, which does not answer; resume or end that process", dir.display())]
+    Unresponsive { dir: PathBuf, owner: String },
+    #[error(
+        "another process has taken over {}, or the folder has gone; this one stops so as not to harm it", .0.display()
+    )]
+    Deposed(PathBuf),
+    #[error("cannot use {}: {cause}; {}", path.display(), remedy(cause))]
+    File { path: PathBuf, cause: io::Error },
+    #[error(
+        "cannot use {}: {cause}; the disk may be full or over quota. Acknowledged results are safe: free some space and run the same command again",
+        path.display()
+    )]
+    Disk { path: PathBuf, cause: String },
+    #[error(
+        "{} is damaged: {cause}; add --salvage to `mutopt run` or `mutopt coordinator` to keep what is readable and compute the rest",
+        path.display()
+    )]
+    Damaged { path: PathBuf, cause: String },
+    #[error("another program has {} open; close it and try again", .0.display())]
+    StoreBusy(PathBuf),
+    #[error("{} has format {found}, which is newer than this mutopt; upgrade mutopt", path.display())]
+    NewerFormat { path: PathBuf, found: u32 },
+    #[error("cannot use the credentials in {}: {cause}; `mutopt credentials` makes new ones", path.display())]
+    Credentials { path: PathBuf, cause: String },
+    #[error("{} already exists; choose another --out, or remove it to shut out its holders", .0.display())]
+    Exists(PathBuf),
+    #[error(
+        "`{0}` is not a host; write HOST or HOST:PORT, like node7, 10.0.0.7:7400 or [::1]:7400"
+    )]
+    Address(String),
+    #[error("`{0}` has no port; add the one that the coordinator will listen on, like {0}:7400")]
+    NoPort(String),
+    #[error(
+        "cannot listen on {address}: {cause}; choose another address, or port 0 for a free port"
+    )]
+    Listen {
+        address: SocketAddr,
+        cause: io::Error,
+    },
+    #[error("the running coordinator could not export: {0}")]
+    Relayed(String),
+    #[error(transparent)]
+    Dataset(#[from] mutopt_dataset::Error),
+    #[error("stopped before the end; the same command resumes")]
+    Stopped,
+}
+
+impl Error {
+    /// Whether the user asked for something wrong, rather than something having failed.
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::File { cause, .. } => is_wrong_path(cause),
+            Self::Dataset(error) => error.is_bad_input(),
+            Self::Unresponsive { .. }
+            | Self::Deposed(_)
+            | Self::Disk { .. }
+            | Self::Damaged { .. }
+            | Self::StoreBusy(_)
+            | Self::Relayed(_)
+            | Self::Stopped => false,
+            _ => true,
+        }
+    }
+
+    pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::File {
+            path: path.to_owned(),
+            cause,
+        }
+    }
+}
+
+fn is_wrong_path(cause: &io::Error) -> bool {
+    use ErrorKind::{AlreadyExists, InvalidFilename, NotADirectory, NotFound};
+    use ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
+    matches!(
+        cause.kind(),
+        AlreadyExists
+            | InvalidFilename
+            | NotADirectory
+            | NotFound
+            | PermissionDenied
+            | ReadOnlyFilesystem
+    )
+}
+
+fn remedy(cause: &io::Error) -> &'static str {
+    if is_wrong_path(cause) {
+        "choose a folder that you may write to"
+    } else {
+        "check that the disk works and is not full, and run the same command again"
+    }
+}

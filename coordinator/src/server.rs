@@ -1,0 +1,249 @@
+//! The coordinator's place on the network.
+
+use std::io;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::Path;
+use std::str::FromStr;
+use std::time::Duration;
+
+use mutopt_proto::wire::coordinator_server::CoordinatorServer;
+use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES};
+use rustix::process::{Resource, getrlimit, setrlimit};
+use subtle::ConstantTimeEq;
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::task::JoinSet;
+use tokio_stream::{Stream, StreamExt};
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::Server;
+use tonic::transport::server::TcpIncoming;
+use tonic::{Request, Status};
+
+use crate::folder::{CREDENTIALS, JOIN};
+use crate::owner::host_name;
+use crate::service::Service;
+use crate::{Credentials, Error};
+
+/// After a restart, every worker connects within the same second.
+const BACKLOG: u32 = 4096;
+
+/// Frees the connections of hosts that vanished. Leases do not depend on it.
+const KEEPALIVE: Duration = Duration::from_secs(60);
+
+/// A worker has three calls open at most.
+const STREAMS_PER_CONNECTION: u32 = 16;
+
+/// Where to listen, and what to tell workers. The default needs no set-up.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Endpoint {
+    /// By default every interface, on the last port used if that is free.
+    pub listen: Option<SocketAddr>,
+    /// By default the address listened on, or this host's name if that is every interface.
+    pub advertise: Vec<Advertised>,
+    /// Where to answer gRPC health checks, which have neither TLS nor a token.
+    pub health: Option<SocketAddr>,
+    /// By default those in the campaign's folder, which are made if need be.
+    pub credentials: Option<Credentials>,
+}
+
+/// `HOST` or `HOST:PORT`, as workers should dial it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Advertised {
+    /// An IPv6 address has its brackets.
+    host: String,
+    port: Option<u16>,
+}
+
+impl FromStr for Advertised {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        if let Ok(ip) = text.parse::<IpAddr>() {
+            return Ok(ip.into());
+        }
+        let (host, port) = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
+            Some((host, port)) => (host, Some(port.parse().unwrap_or(0))),
+            None => (text, None),
+        };
+        let is_valid = match host
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'))
+        {
+            Some(ip) => ip.parse::<Ipv6Addr>().is_ok(),
+            None => host
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "-._".contains(c)),
+        };
+        if !is_valid || host.is_empty() || port == Some(0) {
+            return Err(Error::Address(text.into()));
+        }
+        Ok(Self {
+            host: host.into(),
+            port,
+        })
+    }
+}
+
+impl From<IpAddr> for Advertised {
+    fn from(ip: IpAddr) -> Self {
+        let host = if ip.is_ipv6() {
+            format!("[{ip}]")
+        } else {
+            ip.to_string()
+        };
+        Self { host, port: None }
+    }
+}
+
+impl Advertised {
+    fn or_port(&self, port: u16) -> String {
+        format!("{}:{}", self.host, self.port.unwrap_or(port))
+    }
+
+    /// `HOST:PORT`, where there is no listener to take the port from.
+    pub(crate) fn complete(&self) -> Result<String, Error> {
+        let port = self.port.ok_or_else(|| Error::NoPort(self.host.clone()))?;
+        Ok(self.or_port(port))
+    }
+}
+
+/// Serves workers on tasks added to `tasks`, writes the join file, and gives the address.
+pub(crate) fn serve(
+    dir: &Path,
+    endpoint: Endpoint,
+    service: Service,
+    tasks: &mut JoinSet<()>,
+) -> Result<SocketAddr, Error> {
+    allow_many_connections();
+    let credentials = endpoint
+        .credentials
+        .map_or_else(|| Credentials::of_folder(dir), Ok)?;
+    let (listener, address) = endpoint.listen.map_or_else(|| bind_anywhere(dir), bind)?;
+    if let Some(address) = endpoint.health {
+        let health = Server::builder().add_service(tonic_health::server::health_reporter().1);
+        let serving = health.serve_with_incoming(connections(bind(address)?.0));
+        tasks.spawn(async { drop(serving.await) });
+    }
+    let over = service.dispatcher.leases().is_over();
+    let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let serving = (credentials.tls_server(&dir.join(CREDENTIALS))?)
+        .max_concurrent_streams(STREAMS_PER_CONNECTION)
+        .add_service(InterceptedService::new(
+            service,
+            gate(credentials.token.bearer()),
+        ))
+        .serve_with_incoming(connections(listener));
+    tasks.spawn(async { drop(serving.await) });
+    credentials.write_join_file(dir, addresses(&endpoint.advertise, address), over)?;
+    Ok(address)
+}
+
+/// Runs on the headers, before any of a message is decoded.
+fn gate(bearer: String) -> impl FnMut(Request<()>) -> Result<Request<()>, Status> + Clone {
+    move |request| {
+        let given = request.metadata().get("authorization");
+        if given.is_some_and(|given| given.as_bytes().ct_eq(bearer.as_bytes()).into()) {
+            return Ok(request);
+        }
+        Err(Status::unauthenticated(
+            "wrong token; use this campaign's join.toml",
+        ))
+    }
+}
+
+fn addresses(advertised: &[Advertised], bound: SocketAddr) -> Vec<String> {
+    let port = bound.port();
+    match advertised {
+        // A laptop often cannot look up its own name.
+        [] if bound.ip().is_unspecified() => vec![
+            format!("{}:{port}", host_name()),
+            format!("127.0.0.1:{port}"),
+        ],
+        [] => vec![bound.to_string()],
+        _ => advertised.iter().map(|host| host.or_port(port)).collect(),
+    }
+}
+
+/// Prefers the last port, so that copies of the join file stay right.
+fn bind_anywhere(dir: &Path) -> Result<(TcpListener, SocketAddr), Error> {
+    let last_port = JoinFile::read(&dir.join(JOIN))
+        .ok()
+        .and_then(|join| join.addresses.first()?.parse::<Advertised>().ok()?.port);
+    let on = |port| {
+        bind((Ipv6Addr::UNSPECIFIED, port).into())
+            .or_else(|_| bind((Ipv4Addr::UNSPECIFIED, port).into()))
+    };
+    on(last_port.unwrap_or(0)).or_else(|_| on(0))
+}
+
+fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Error> {
+    let listen = || {
+        let socket = if address.is_ipv4() {
+            TcpSocket::new_v4()
+        } else {
+            TcpSocket::new_v6()
+        }?;
+        if address.is_ipv6() {
+            rustix::net::sockopt::set_ipv6_v6only(&socket, false)?;
+        }
+        socket.set_reuseaddr(true)?;
+        socket.bind(address)?;
+        let bound = socket.local_addr()?;
+        Ok((socket.listen(BACKLOG)?, bound))
+    };
+    listen().map_err(|cause| Error::Listen { address, cause })
+}
+
+/// A failed `accept`, as when descriptors run out, must neither end the server nor spin.
+fn connections(listener: TcpListener) -> impl Stream<Item = io::Result<TcpStream>> {
+    let incoming = TcpIncoming::from(listener)
+        .with_nodelay(Some(true))
+        .with_keepalive(Some(KEEPALIVE));
+    let paced = incoming.then(|accepted| async {
+        if let Err(cause) = &accepted {
+            tracing::warn!("cannot accept a connection: {cause}");
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+        accepted
+    });
+    paced.filter(Result::is_ok)
+}
+
+/// The usual soft limit of 1,024 open files is too few for a thousand workers.
+fn allow_many_connections() {
+    let mut limit = getrlimit(Resource::Nofile);
+    limit.current = limit.maximum;
+    let _ = setrlimit(Resource::Nofile, limit);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_host_takes_the_bound_port_unless_it_names_one() {
+        let dialled = |text: &str| Some(text.parse::<Advertised>().ok()?.or_port(7));
+        for (text, expected) in [
+            ("node7", "node7:7"),
+            ("node7.example:80", "node7.example:80"),
+            ("10.0.0.7", "10.0.0.7:7"),
+            ("::1", "[::1]:7"),
+            ("[::1]", "[::1]:7"),
+            ("[::1]:80", "[::1]:80"),
+        ] {
+            assert_eq!(dialled(text).as_deref(), Some(expected));
+        }
+        for text in [
+            "",
+            ":80",
+            "a:0",
+            "a:65536",
+            "a:b",
+            "a b",
+            "https://a",
+            "[a]:80",
+        ] {
+            assert_eq!(dialled(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! How far a campaign has come.
+
+use std::path::Path;
+use std::time::Duration;
+use std::{fs, thread};
+
+use serde::{Deserialize, Serialize};
+
+use crate::folder::{self, Contents, STATUS};
+use crate::leases::Leases;
+use crate::owner::{self, Claim, Claimant, Owner, POLL, Role};
+use crate::store::Store;
+use crate::{Campaign, Error, opening};
+
+const MAX_LISTED_FAILURES: usize = 100;
+
+/// A campaign's progress. Its owner keeps a copy in `status.json`, for readers on any host. Fields
+/// are only ever added to that file, and a reader takes the default for one that is absent.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Status {
+    /// The campaign, in words.
+    pub campaign: String,
+    /// Whether a coordinator is at work on it.
+    pub running: bool,
+    /// Whether every task has its result.
+    pub complete: bool,
+    /// The number of tasks.
+    pub total: u64,
+    /// How many have their result.
+    pub done: u64,
+    /// How many were set aside.
+    pub failed: u64,
+    /// How many are with a worker.
+    pub leased: u64,
+    /// How many unfinished tasks have a checkpoint.
+    pub checkpoints: u64,
+    /// The evaluations behind those checkpoints. With `done`, it shows any progress at all.
+    pub checkpoint_evaluations: u64,
+    /// An estimate of the time left, with the workers that there last were.
+    pub seconds_left: Option<f64>,
+    /// The workers that are connected.
+    pub workers: Vec<WorkerStatus>,
+    /// The first 100 tasks that were set aside.
+    pub failures: Vec<FailedTask>,
+}
+
+/// A connected worker.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct WorkerStatus {
+    /// The name that it gave itself.
+    pub name: String,
+    /// How many threads it computes on.
+    pub threads: u64,
+    /// How many tasks it holds.
+    pub leased: u64,
+    /// How many it has finished since it connected.
+    pub done: u64,
+}
+
+/// A task that was set aside.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FailedTask {
+    /// The problem size.
+    pub n: u64,
+    /// The number of offspring.
+    pub lambda: u64,
+    /// The run, counted from 0.
+    pub run: u32,
+    /// What became of its last attempt.
+    pub reason: String,
+}
+
+/// The progress of the campaign in `dir`, running or not.
+pub fn status(dir: &Path) -> Result<Status, Error> {
+    folder::require_campaign(dir)?;
+    let mut claimant = Claimant::new(dir, Role::Errand);
+    loop {
+        let published = Status::published(dir);
+        match (claimant.attempt(), published) {
+            (Ok(Claim::Won(owner)), published) => return from_store(owner, published),
+            (Ok(Claim::Alive(other)), Some(status)) => {
+                return Ok(status.running_if(other.role == Role::Coordinator));
+            }
+            // The owner is on another host, or the folder is not ours to write to.
+            (Ok(Claim::Unsure) | Err(_), Some(status)) => {
+                let is_running = status.running && owner::seems_owned(dir);
+                return Ok(status.running_if(is_running));
+            }
+            (Ok(Claim::Alive(other)), None) if claimant.is_silent() => {
+                let (dir, owner) = (dir.into(), other.to_string());
+                return Err(Error::Unresponsive { dir, owner });
+            }
+            (Ok(_), None) => thread::sleep(POLL),
+            (Err(error), None) => return Err(error),
+        }
+    }
+}
+
+/// After a kill, the store is ahead of what was last published.
+fn from_store(owner: Owner, published: Option<Status>) -> Result<Status, Error> {
+    let (store, header) = Store::open(owner)?;
+    let (leases, _) = opening::restore(&store, &header.campaign.grid, Duration::ZERO)?;
+    let mut status = Status::of(&header.campaign, &leases);
+    status.inherit_estimate(published.as_ref());
+    Ok(status)
+}
+
+impl Status {
+    /// The status of a campaign that is not running.
+    pub(crate) fn of(campaign: &Campaign, leases: &Leases) -> Self {
+        let workers = leases.workers().map(|holder| WorkerStatus {
+            name: holder.name.clone(),
+            threads: holder.threads as u64,
+            leased: holder.held.len() as u64,
+            done: holder.done,
+        });
+        let mut workers: Vec<_> = workers.collect();
+        workers.sort_by(|a, b| a.name.cmp(&b.name));
+        let failures = leases.set_aside().iter().map(|(&id, reason)| {
+            let task = campaign.grid.task(id);
+            FailedTask {
+                n: task.n.into(),
+                lambda: task.lambda,
+                run: task.run,
+                reason: reason.clone(),
+            }
+        });
+        Self {
+            campaign: campaign.to_string(),
+            running: false,
+            complete: leases.done() == campaign.grid.tasks(),
+            total: campaign.grid.tasks() as u64,
+            done: leases.done() as u64,
+            failed: leases.set_aside().len() as u64,
+            leased: workers.iter().map(|worker| worker.leased).sum(),
+            checkpoints: leases.checkpoints().len() as u64,
+            checkpoint_evaluations: leases
+                .checkpoints()
+                .values()
+                .fold(0, |sum, &more| sum.saturating_add(more)),
+            seconds_left: if leases.is_over() {
+                Some(0.0)
+            } else {
+                leases.seconds_left()
+            },
+            workers,
+            failures: failures.take(MAX_LISTED_FAILURES).collect(),
+        }
+    }
+
+    /// Keeps the last estimate for as long as there is nothing to make a new one from.
+    pub(crate) fn inherit_estimate(&mut self, earlier: Option<&Self>) {
+        let comparable = earlier.filter(|earlier| earlier.campaign == self.campaign);
+        let estimate = comparable.and_then(|earlier| earlier.seconds_left);
+        self.seconds_left = self
+            .seconds_left
+            .or(estimate.filter(|&seconds| seconds > 0.0));
+    }
+
+    pub(crate) fn running_if(mut self, running: bool) -> Self {
+        self.running = running;
+        if !running {
+            (self.workers, self.leased) = (Vec::new(), 0);
+        }
+        self
+    }
+
+    pub(crate) fn publish(&self, dir: &Path) -> Result<(), Error> {
+        let json = serde_json::to_string(self).expect("a status is plain data");
+        folder::replace(&dir.join(STATUS), &json, Contents::News)
+    }
+
+    pub(crate) fn published(dir: &Path) -> Option<Self> {
+        serde_json::from_slice(&fs::read(dir.join(STATUS)).ok()?).ok()
+    }
+}

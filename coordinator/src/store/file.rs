@@ -1,0 +1,142 @@
+//! The store as a file: making it, opening it on any file system, and what its errors mean.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
+
+use super::rows::{Header, invalid};
+use crate::{Error, folder};
+
+const FORMAT_VERSION: u32 = 1;
+
+/// "muto", where `file` and the `sqlite3` shell look for it.
+const APPLICATION_ID: i32 = 0x6d75_746f;
+
+const FLAGS: OpenFlags = OpenFlags::SQLITE_OPEN_READ_WRITE.union(OpenFlags::SQLITE_OPEN_NO_MUTEX);
+
+/// Makes a store beside `path`, where nothing else looks, and gives it to `fill`. Only then does
+/// it take its name, so a store that lacks its tables is always a damaged one.
+pub(super) fn create(
+    path: &Path,
+    header: &Header,
+    fill: impl FnOnce(&Connection) -> rusqlite::Result<()>,
+) -> Result<(), Error> {
+    let staged = folder::sibling(path, ".new");
+    let file = File::create(&staged).map_err(Error::file(&staged))?;
+    let build = || {
+        let connection = open_without_locks(&staged)?;
+        connection.pragma_update(None, "journal_mode", "OFF")?;
+        connection.execute_batch(concat!("BEGIN;\n", include_str!("schema.sql")))?;
+        connection.pragma_update(None, "application_id", APPLICATION_ID)?;
+        connection.pragma_update(None, "user_version", FORMAT_VERSION)?;
+        header.write(&connection)?;
+        fill(&connection)?;
+        connection.execute_batch("COMMIT")
+    };
+    build().map_err(explain(path))?;
+    file.sync_all().map_err(Error::file(&staged))?;
+    folder::remove_if_present(&folder::sibling(path, "-journal"))?;
+    folder::rename(&staged, path)
+}
+
+/// Opens the store, and rolls back what a killed owner left half done.
+///
+/// Ownership of the folder is what keeps out other mutopt processes. SQLite's lock is kept as
+/// well, where there is one, to keep out other programs.
+pub(super) fn open(path: &Path, displaced_another: bool) -> Result<Connection, Error> {
+    let with_locks = || Connection::open_with_flags(plain(path), FLAGS).and_then(take_over);
+    let opened = match with_locks() {
+        Err(error) if is_busy(&error) && displaced_another => {
+            move_to_new_inode(path)?;
+            with_locks()
+        }
+        Err(error) if lacks_locks(&error) => open_without_locks(path).and_then(take_over),
+        opened => opened,
+    };
+    let connection = opened.map_err(explain(path))?;
+    let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
+    let (id, found) = (pragma("application_id"), pragma("user_version"));
+    let found = found.map_err(explain(path))?.cast_unsigned();
+    if id.map_err(explain(path))? != APPLICATION_ID {
+        return Err(explain(path)(invalid(
+            "it is empty, or not a mutopt store".into(),
+        )));
+    }
+    if found > FORMAT_VERSION {
+        return Err(Error::NewerFormat {
+            path: path.into(),
+            found,
+        });
+    }
+    Ok(connection)
+}
+
+pub(super) fn open_without_locks(path: &Path) -> rusqlite::Result<Connection> {
+    Connection::open_with_flags_and_vfs(plain(path), FLAGS, "unix-none")
+}
+
+/// SQLite would read a relative path that starts with `file:` as a URI.
+fn plain(path: &Path) -> std::path::PathBuf {
+    Path::new(".").join(path)
+}
+
+/// The journal is a rollback journal, because a write-ahead log needs memory shared among hosts.
+fn take_over(connection: Connection) -> rusqlite::Result<Connection> {
+    connection.busy_timeout(Duration::from_secs(2))?;
+    connection.execute_batch(
+        "PRAGMA locking_mode = EXCLUSIVE;
+         PRAGMA synchronous = FULL;
+         PRAGMA cell_size_check = ON;
+         PRAGMA cache_size = -16384;
+         BEGIN EXCLUSIVE; COMMIT;",
+    )?;
+    Ok(connection)
+}
+
+/// Leaves a frozen or vanished host with its lock, and any late write, on files that have no name.
+fn move_to_new_inode(store: &Path) -> Result<(), Error> {
+    let journal = folder::sibling(store, "-journal");
+    for path in [&journal, store].into_iter().filter(|path| path.exists()) {
+        let copy = folder::sibling(path, ".new");
+        fs::copy(path, &copy)
+            .and_then(|_| File::open(&copy)?.sync_all())
+            .map_err(Error::file(&copy))?;
+        folder::rename(&copy, path)?;
+    }
+    Ok(())
+}
+
+fn is_busy(error: &rusqlite::Error) -> bool {
+    error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy)
+}
+
+fn lacks_locks(error: &rusqlite::Error) -> bool {
+    let codes = [
+        ffi::SQLITE_IOERR_LOCK,
+        ffi::SQLITE_IOERR_RDLOCK,
+        ffi::SQLITE_IOERR_CHECKRESERVEDLOCK,
+    ];
+    error
+        .sqlite_error()
+        .is_some_and(|error| codes.contains(&error.extended_code.get()))
+}
+
+pub(super) fn explain(path: &Path) -> impl FnOnce(rusqlite::Error) -> Error {
+    use ErrorCode::{CannotOpen, DatabaseBusy, DiskFull, OutOfMemory, ReadOnly, SystemIoFailure};
+    move |error| {
+        let path = path.to_owned();
+        let cause = match &error {
+            rusqlite::Error::FromSqlConversionFailure(_, _, cause) => cause.to_string(),
+            other => other.to_string(),
+        };
+        match error.sqlite_error_code() {
+            Some(DiskFull | SystemIoFailure | CannotOpen) => Error::Disk { path, cause },
+            Some(ReadOnly) => Error::file(&path)(std::io::ErrorKind::PermissionDenied.into()),
+            Some(OutOfMemory) => Error::file(&path)(std::io::ErrorKind::OutOfMemory.into()),
+            Some(DatabaseBusy) => Error::StoreBusy(path),
+            _ => Error::Damaged { path, cause },
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Between messages and core's types. Whatever comes off the wire goes through a checked
+//! constructor.
+
+use std::fmt;
+
+use mutopt_core::{Cell, CmaSettings, Distribution, Method, Outcome};
+
+use crate::wire::{self, Recipe, RunResult, Task, recipe};
+
+/// A message that does not describe a valid value.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Malformed {
+    /// A field is absent, or holds a case that this release does not know.
+    #[error("its {0} is missing or unknown")]
+    Missing(&'static str),
+    /// Two lists that go in pairs differ in length.
+    #[error("it has {strengths} strengths but {probabilities} probabilities")]
+    Unpaired {
+        /// How many strengths there are.
+        strengths: usize,
+        /// How many probabilities there are.
+        probabilities: usize,
+    },
+    /// Core refused a value.
+    #[error(transparent)]
+    Value(#[from] mutopt_core::Error),
+}
+
+impl Task {
+    /// The given run of a cell.
+    pub fn new(cell: Cell, run: u32) -> Self {
+        Self {
+            n: cell.n() as u32,
+            lambda: cell.lambda(),
+            run,
+        }
+    }
+
+    /// The task's cell.
+    pub fn cell(self) -> Result<Cell, Malformed> {
+        Ok(Cell::new(self.n as usize, self.lambda)?)
+    }
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "n = {}, λ = {}, run {}", self.n, self.lambda, self.run)
+    }
+}
+
+impl Recipe {
+    /// The recipe of a campaign. A method that the protocol lacks is left out, so that
+    /// [`Recipe::search_method`] refuses it.
+    pub fn new(seed: u64, method: Method) -> Self {
+        let method = match method {
+            Method::Cma(settings) => Some(recipe::Method::Cma(wire::Cma {
+                population: settings.population() as u64,
+                step_size: settings.step_size(),
+                generations: settings.generations(),
+            })),
+            Method::Newton => Some(recipe::Method::Newton(wire::Newton {})),
+            _ => None,
+        };
+        Self { seed, method }
+    }
+
+    /// The method, with its settings.
+    pub fn search_method(&self) -> Result<Method, Malformed> {
+        match self.method.ok_or(Malformed::Missing("method"))? {
+            recipe::Method::Newton(_) => Ok(Method::Newton),
+            recipe::Method::Cma(cma) => {
+                let settings = CmaSettings::default()
+                    .with_population(cma.population.try_into().unwrap_or(usize::MAX))?
+                    .with_step_size(cma.step_size)?;
+                Ok(Method::Cma(match cma.generations {
+                    Some(generations) => settings.with_generations(generations)?,
+                    None => settings,
+                }))
+            }
+        }
+    }
+}
+
+impl RunResult {
+    /// What a task came to, after `seconds` of computing.
+    pub fn new(task: Task, outcome: &Outcome, seconds: f64) -> Self {
+        let support = outcome.distribution.support().iter();
+        let (strengths, probabilities) = support.map(|&(k, p)| (k as u32, p)).unzip();
+        let (trace_evaluations, trace_expectations) = outcome.trace.iter().copied().unzip();
+        Self {
+            task: Some(task),
+            strengths,
+            probabilities,
+            expectation: outcome.expectation,
+            evaluations: outcome.evaluations,
+            stop_reason: outcome.stop_reason.as_str().to_owned(),
+            trace_evaluations,
+            trace_expectations,
+            seconds,
+        }
+    }
+
+    /// The distribution that the run found, bit for bit.
+    pub fn distribution(&self) -> Result<Distribution, Malformed> {
+        let task = self.task.ok_or(Malformed::Missing("task"))?;
+        if self.strengths.len() != self.probabilities.len() {
+            return Err(Malformed::Unpaired {
+                strengths: self.strengths.len(),
+                probabilities: self.probabilities.len(),
+            });
+        }
+        Ok(Distribution::from_probabilities(
+            task.n as usize,
+            self.support(),
+        )?)
+    }
+
+    /// Pairs of a strength and its probability.
+    pub fn support(&self) -> impl Iterator<Item = (usize, f64)> {
+        let strengths = self.strengths.iter().map(|&k| k as usize);
+        strengths.zip(self.probabilities.iter().copied())
+    }
+
+    /// Pairs of an evaluation and the best expectation up to it.
+    pub fn trace(&self) -> impl Iterator<Item = (u64, f64)> {
+        let evaluations = self.trace_evaluations.iter().copied();
+        evaluations.zip(self.trace_expectations.iter().copied())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_recipe_keeps_every_setting() -> Result<(), Malformed> {
+        let tuned = CmaSettings::default()
+            .with_population(24)?
+            .with_step_size(0.3)?
+            .with_generations(77)?;
+        for method in [
+            Method::Newton,
+            Method::Cma(CmaSettings::default()),
+            Method::Cma(tuned),
+        ] {
+            assert_eq!(Recipe::new(u64::MAX, method).search_method()?, method);
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn a_recipe_with_no_method_or_a_bad_setting_is_refused() {
+        assert!(Recipe::default().search_method().is_err());
+        let method = Some(recipe::Method::Cma(wire::Cma {
+            population: 10,
+            step_size: f64::NAN,
+            generations: None,
+        }));
+        assert!(Recipe { seed: 1, method }.search_method().is_err());
+    }
+}

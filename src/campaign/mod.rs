@@ -1,0 +1,104 @@
+//! What the campaign commands share: their flags and files, signals, progress and closing words.
+
+mod closing;
+mod file;
+mod progress;
+mod runtime;
+mod wishes;
+
+use std::path::PathBuf;
+
+use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
+
+pub(crate) use self::closing::{conclude, conduct};
+pub(crate) use self::progress::rough_duration;
+pub(crate) use self::runtime::{Stop, block_on, seconds, threads};
+use self::wishes::Wishes;
+use crate::failure::Failure;
+
+/// `[FILE.toml] GRID --out DIR`
+#[derive(clap::Args)]
+#[group(skip)]
+pub(crate) struct Args {
+    /// A campaign file, whose keys are the grid's flags. Flags override it
+    #[arg(value_name = "FILE.toml")]
+    file: Option<PathBuf>,
+
+    /// The campaign's folder. With no grid, the campaign stored there resumes
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: PathBuf,
+
+    #[command(flatten)]
+    wishes: Wishes,
+}
+
+/// How a command that serves a campaign keeps its work safe.
+#[derive(clap::Args)]
+pub(crate) struct Safekeeping {
+    /// The time between the checkpoints of a long run
+    #[arg(long, value_name = "S", default_value = "30", value_parser = seconds(0.01))]
+    checkpoint_seconds: std::time::Duration,
+
+    /// Rebuild a damaged store from what is still readable, and compute the rest again
+    #[arg(long)]
+    salvage: bool,
+}
+
+#[allow(dead_code)]
+impl Args {
+    /// The campaign as it would be stored. Nothing is written.
+    pub(crate) fn check(&self) -> Result<Campaign, Failure> {
+        Ok(mutopt_coordinator::check(&self.out, &self.draft()?)?)
+    }
+
+    /// Stores the campaign without running it, so that `--out` alone is enough from then on.
+    pub(crate) fn record(&self) -> Result<Status, Failure> {
+        Ok(mutopt_coordinator::record(&self.out, &self.draft()?)?)
+    }
+
+    /// Takes the folder and readies its campaign, which may mean waiting out a dead coordinator.
+    pub(crate) async fn open(
+        &self,
+        safekeeping: &Safekeeping,
+        mut timing: Timing,
+        stop: &Stop,
+    ) -> Result<Coordinator, Failure> {
+        timing.checkpoint = safekeeping.checkpoint_seconds;
+        let draft = self.draft()?;
+        if safekeeping.salvage {
+            let (dir, draft) = (self.out.clone(), draft.clone());
+            stop.unless_requested(move || mutopt_coordinator::salvage(&dir, &draft))
+                .await??;
+        }
+        let coordinator = tokio::select! {
+            opened = Coordinator::open(&self.out, draft, timing) => opened?,
+            () = stop.requested() => return Err(Error::Stopped.into()),
+        };
+        tracing::info!("{}", coordinator.campaign());
+        Ok(coordinator)
+    }
+
+    fn draft(&self) -> Result<Draft, Failure> {
+        let from_file = self
+            .file
+            .as_deref()
+            .map(file::read)
+            .transpose()
+            .map_err(Failure::input)?;
+        Ok(self
+            .wishes
+            .clone()
+            .over(from_file.unwrap_or_default())
+            .into_draft()?)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Stopped => Self::interrupted(error),
+            _ if error.is_bad_input() => Self::input(error),
+            _ => Self::other(error),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! `mutopt export`: the dataset from the results so far.
+
+use std::path::PathBuf;
+
+use mutopt_coordinator::{Error, dataset_dir, holds_campaign};
+use mutopt_dataset::{Dataset, write_authors_layout};
+
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mutopt export results
+  mutopt export results --layout authors --to plots/data")]
+pub(crate) struct Args {
+    /// The campaign's folder
+    dir: PathBuf,
+
+    /// Also write the dataset in another layout
+    #[arg(long, requires = "to")]
+    layout: Option<Layout>,
+
+    /// The folder for that layout
+    #[arg(long, value_name = "DIR2", requires = "layout")]
+    to: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Layout {
+    /// The files that the plots of Buzdalov and Doerr read
+    Authors,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let dataset = dataset_dir(&args.dir);
+    // A dataset that came without its store can still be laid out anew.
+    if holds_campaign(&args.dir) || args.layout.is_none() || !dataset.is_dir() {
+        mutopt_coordinator::export(&args.dir)?;
+        let written = Dataset::open(&dataset).map_err(Error::from)?;
+        match written.manifest().missing_count {
+            0 => tracing::info!("wrote the complete dataset to {}", dataset.display()),
+            missing => tracing::info!(
+                "wrote a partial dataset to {}; runs missing: {missing}",
+                dataset.display()
+            ),
+        }
+    }
+    if let Some((Layout::Authors, to)) = args.layout.zip(args.to) {
+        write_authors_layout(&dataset, &to).map_err(Error::from)?;
+        tracing::info!("wrote the authors' layout to {}", to.display());
+    }
+    Ok(())
+}

@@ -1,0 +1,125 @@
+//! `mutopt status`: how far a campaign has come.
+
+use std::path::PathBuf;
+
+use mutopt_coordinator::Status;
+
+use crate::campaign::rough_duration;
+use crate::failure::Failure;
+use crate::output::{Format, Rows, Value, aligned, print, printable};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mutopt status results
+  mutopt status results --format json")]
+pub(crate) struct Args {
+    /// The campaign's folder
+    dir: PathBuf,
+
+    /// How to print it
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let status = mutopt_coordinator::status(&args.dir)?;
+    match args.format {
+        Format::Table => print(&(overview(&status) + &workers(&status) + &failures(&status))),
+        Format::Csv => print_csv(&status),
+        Format::Json => {
+            print(&(serde_json::to_string_pretty(&status).map_err(Failure::other)? + "\n"))
+        }
+    }
+}
+
+fn overview(status: &Status) -> String {
+    let is_over = status.done.saturating_add(status.failed) >= status.total;
+    let state = match (status.complete, is_over, status.running) {
+        (true, ..) => "complete",
+        (_, true, _) => "ended with tasks set aside; running it again retries them",
+        (.., true) if status.workers.is_empty() => "running, and waiting for workers",
+        (.., true) => "running",
+        _ => "stopped; running it again resumes it",
+    };
+    let Status {
+        done,
+        total,
+        failed,
+        leased,
+        checkpoints,
+        ..
+    } = status;
+    let mut text = format!(
+        "campaign   {}\nstate      {state}\ntasks      {done} of {total} done, {leased} leased, {checkpoints} with a checkpoint, {failed} failed\n",
+        printable(&status.campaign)
+    );
+    if !is_over {
+        let estimate = status
+            .seconds_left
+            .map(|seconds| format!("about {}", rough_duration(seconds)));
+        text += &format!(
+            "time left  {}\n",
+            estimate.as_deref().unwrap_or("not known yet")
+        );
+    }
+    text
+}
+
+fn workers(status: &Status) -> String {
+    let rows = status.workers.iter().map(|worker| {
+        vec![
+            worker.name.as_str().into(),
+            worker.threads.into(),
+            worker.leased.into(),
+            worker.done.into(),
+        ]
+    });
+    table(&["worker", "threads", "leased", "done"], rows.collect())
+}
+
+fn failures(status: &Status) -> String {
+    let rows = status.failures.iter().map(|task| {
+        vec![
+            task.n.into(),
+            task.lambda.into(),
+            u64::from(task.run).into(),
+            task.reason.as_str().into(),
+        ]
+    });
+    table(&["n", "λ", "run", "set aside after"], rows.collect())
+}
+
+fn table(header: &[&str], rows: Vec<Vec<Value>>) -> String {
+    if rows.is_empty() {
+        String::new()
+    } else {
+        format!("\n{}", aligned(header, &rows))
+    }
+}
+
+fn print_csv(status: &Status) -> Result<(), Failure> {
+    let (columns, values): (Vec<_>, Vec<_>) = [
+        ("total", status.total.into()),
+        ("done", status.done.into()),
+        ("failed", status.failed.into()),
+        ("complete", Value::Flag(status.complete)),
+        ("running", Value::Flag(status.running)),
+        ("leased", status.leased.into()),
+        ("checkpoints", status.checkpoints.into()),
+        (
+            "checkpoint_evaluations",
+            status.checkpoint_evaluations.into(),
+        ),
+        ("workers", (status.workers.len() as u64).into()),
+        (
+            "seconds_left",
+            status.seconds_left.map_or(Value::Missing, Value::Number),
+        ),
+    ]
+    .into_iter()
+    .unzip();
+    let mut rows = Rows::new(Format::Csv, &columns);
+    rows.push(values)?;
+    rows.finish()
+}
