@@ -55,3 +55,23 @@ impl Sink {
         Ok(())
     }
 }
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_disk_is_named_with_the_file_and_the_fix() {
+        let dir = tempfile::tempdir().unwrap();
+        let mut staging = Staging::begin(dir.path()).unwrap();
+        let mut sink = Sink::create(&mut staging, "runs.csv", "n").unwrap();
+        sink.file = File::options().write(true).open("/dev/full").unwrap();
+        let error = sink.finish().unwrap_err();
+        assert!(!error.is_bad_input());
+        let message = error.to_string();
+        assert!(
+            message.contains("/runs.csv: ") && message.contains("free some space"),
+            "{message}"
+        );
+    }
+}

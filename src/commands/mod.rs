@@ -5,6 +5,7 @@ mod coordinator;
 mod credentials;
 mod evaluate;
 mod export;
+mod report;
 mod run;
 mod simulate;
 mod solve;
@@ -31,6 +32,8 @@ pub(crate) enum Command {
     Status(status::Args),
     /// Write a campaign's dataset from its results so far
     Export(export::Args),
+    /// Write a campaign's tables and figures, as one page and as SVG, CSV and LaTeX
+    Report(report::Args),
     /// Make a certificate and token ahead of time, for machines that share no disk
     Credentials(credentials::Args),
     /// Print a completion script for a shell
@@ -48,6 +51,7 @@ impl Command {
             Self::Worker(args) => worker::run(args),
             Self::Status(args) => status::run(args),
             Self::Export(args) => export::run(args),
+            Self::Report(args) => report::run(args),
             Self::Credentials(args) => credentials::run(args),
             Self::Completions(args) => completions::run(args),
         }

@@ -109,8 +109,9 @@ fn fit_decades(values: &[f64], negligible: f64) -> Scale {
         .filter(|&&value| value > negligible)
         .map(|value| value.log10());
     let (low, high) = range(exponents).unwrap_or((-2.0, 0.0));
-    let low = (low + 1e-9).floor().clamp(-300.0, 299.0) as i32;
-    let high = ((high - 1e-9).ceil().min(300.0) as i32).max(low + 1);
+    // A value just past a power of ten fits in the margin, and is not worth another decade.
+    let low = (low + MARGIN / 2.0).floor().clamp(-300.0, 299.0) as i32;
+    let high = ((high - MARGIN / 2.0).ceil().min(300.0) as i32).max(low + 1);
     let stride = (high - low + 6) / 7;
     let ticks = ticks::decades(low, high, stride);
     let mut scale = Scale::logarithmic(10_f64.powi(low), 10_f64.powi(high), ticks).padded();

@@ -127,7 +127,7 @@ impl Canvas {
     }
 
     pub(super) fn faded(&mut self, draw: impl FnOnce(&mut Self)) {
-        self.body += r#"<g opacity="0.3">"#;
+        self.body += r#"<g opacity="0.35">"#;
         draw(self);
         self.body += "</g>";
     }

@@ -6,10 +6,11 @@ use super::style::{FAINT_INK, GRID, PAPER};
 use super::ticks::Tick;
 use crate::markup;
 
-pub(super) const TOP: f64 = 22.0;
-pub(super) const BOTTOM: f64 = 242.0;
+pub(super) const TOP: f64 = 24.0;
+pub(super) const BOTTOM: f64 = 244.0;
 /// Where the labels under the plotting area end.
 pub(super) const LABELS_END: f64 = BOTTOM + 44.0;
+const NOTE_SIZE: f64 = 10.0;
 const TICK_LENGTH: f64 = 4.0;
 const LEGEND_ROW: f64 = 17.0;
 /// The room for a legend entry's sample, before its text.
@@ -86,8 +87,13 @@ impl Frame {
         );
         canvas.upright_text((9.0, (TOP + BOTTOM) / 2.0), labels[1]);
         if !subject.is_empty() {
-            canvas.text((left, TOP - 11.0), Anchor::Start, LABEL_SIZE, subject);
+            canvas.text((left, TOP - 13.0), Anchor::Start, LABEL_SIZE, subject);
         }
+    }
+
+    /// A few words above the right corner.
+    pub(super) fn draw_note(&self, canvas: &mut Canvas, note: &str) {
+        canvas.text((self.right, TOP - 13.0), Anchor::End, NOTE_SIZE, note);
     }
 
     /// Lays the entries out in columns under the axes, and returns the height of the whole chart.
@@ -101,13 +107,17 @@ impl Frame {
         let entry_width = |label: &&str| SAMPLE_WIDTH + markup::width(label, TICK_SIZE) + 10.0;
         let width = labels.iter().map(entry_width).fold(1.0, f64::max);
         let rows = labels.len().div_ceil(((WIDTH / width) as usize).max(1));
-        let total = labels.len().div_ceil(rows.max(1)) as f64 * width;
+        let columns = labels.len().div_ceil(rows.max(1));
+        let total = columns as f64 * width;
         let start = ((self.left + self.right - total) / 2.0)
             .min(WIDTH - total)
             .max(0.0);
-        for (index, label) in labels.iter().enumerate() {
-            let x = start + (index / rows) as f64 * width;
-            let y = LABELS_END + ((index % rows) as f64 + 0.6) * LEGEND_ROW;
+        // Entries run down the columns, and only the last row may be short.
+        let places = (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row)));
+        let places = places.filter(|(column, row)| row * columns + column < labels.len());
+        for (index, (label, (column, row))) in labels.iter().zip(places).enumerate() {
+            let x = start + column as f64 * width;
+            let y = LABELS_END + (row as f64 + 0.6) * LEGEND_ROW;
             sample(canvas, index, (x + SAMPLE_WIDTH / 2.0 - 2.0, y));
             canvas.text((x + SAMPLE_WIDTH, y), Anchor::Start, TICK_SIZE, label);
         }

@@ -103,22 +103,17 @@ impl Chart for HeatMap {
             });
             // Fading would read as another probability.
             if column.unreliable {
-                let (x, _) = frame.position(index as f64, 1.0);
-                canvas.text((x, TOP - 3.0), Anchor::Middle, TICK_SIZE, "*");
+                let [left, right] =
+                    [-0.5, 0.5].map(|side| frame.position(index as f64 + side, 1.0).0);
+                canvas.boxes(FAINT_INK, [[(left, TOP - 3.5), (right, TOP)]]);
             }
         }
         let subject = format!("$n$ = {}", number::count(self.n as u64));
-        frame.draw_axes(
-            &mut canvas,
-            [&Axis::lambda().label, "Mutation strength $k$"],
-            "",
-        );
-        canvas.text(
-            (frame.left, BOTTOM + 32.0),
-            Anchor::Start,
-            TICK_SIZE,
-            &subject,
-        );
+        let labels = [&Axis::lambda().label, "Mutation strength $k$"];
+        frame.draw_axes(&mut canvas, labels, &subject);
+        if self.columns.iter().any(|column| column.unreliable) {
+            frame.draw_note(&mut canvas, "grey bar: unreliable");
+        }
         draw_key(&mut canvas, frame.right + 10.0);
         canvas.finish(LABELS_END, title)
     }

@@ -74,11 +74,6 @@ impl LineChart {
         Self { if_empty, ..self }
     }
 
-    pub(crate) fn has_unreliable_points(&self) -> bool {
-        self.points()
-            .any(|point| point.unreliable && point.y.is_finite())
-    }
-
     fn points(&self) -> impl Iterator<Item = &Point> {
         self.series.iter().flat_map(|series| &series.points)
     }
@@ -136,6 +131,12 @@ impl Chart for LineChart {
         let frame = Frame::new(self.x.fit(&xs), self.y.fit(&ys), 0.0);
         frame.draw_grid(&mut canvas);
         frame.draw_axes(&mut canvas, [&self.x.label, &self.y.label], &self.subject);
+        if self
+            .points()
+            .any(|point| point.unreliable && point.y.is_finite())
+        {
+            frame.draw_note(&mut canvas, "faded: unreliable");
+        }
         for series in &self.series {
             canvas.named(&series.label, |canvas| {
                 if series.points.iter().any(|point| point.unreliable) {

@@ -44,8 +44,7 @@ pub(super) fn decades(low: i32, high: i32, stride: i32) -> Vec<Tick> {
     let tick = |exponent: i32| {
         let value = 10_f64.powi(exponent);
         let label = match exponent {
-            0 => "1".to_owned(),
-            1.. if are_short => number::count(value as u64),
+            0..=4 if are_short || exponent <= 1 => number::count(10_u64.pow(exponent as u32)),
             _ if are_short => number::fixed(value, -exponent as usize),
             _ => number::power(10, exponent),
         };

@@ -1,7 +1,7 @@
 //! The optimum beside other operators.
 
-use super::{by_size, finish, finish_by_size, size_label};
-use crate::chart::{Axis, LineChart, Point, Series, Style};
+use super::{by_size, finish_by_size, runtime_point, size_label};
+use crate::chart::{Axis, Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::{Baseline, Cell, OPERATORS, Size};
 
@@ -13,11 +13,7 @@ const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret compu
 /// A point at the cell's λ, for something derived from its baseline, if it has one.
 fn compared(cell: &Cell, y: impl Fn(&Baseline, f64) -> f64) -> Option<Point> {
     let y = y(cell.baseline.as_ref()?, cell.summary.expectation);
-    Some(Point {
-        x: cell.lambda() as f64,
-        y,
-        unreliable: cell.stopped_short(),
-    })
+    Some(runtime_point(cell, y))
 }
 
 fn is_thinned(size: &Size) -> bool {
@@ -65,7 +61,7 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
             "A regret below zero means that the search missed the optimum.",
         )
         .say_if(is_thinned(size), THINNED);
-    finish(&chart, heading)
+    chart.under(heading)
 }
 
 pub(super) fn dynamic_flip_gap(sizes: &[Size]) -> Exhibit {

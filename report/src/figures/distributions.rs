@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{distribution_point, finish, lambda_series, size_label, strength_label};
+use super::{distribution_point, lambda_series, size_label, strength_label};
 use crate::chart::{Axis, Chart, HeatMap, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::{Cell, Detail, Size, Support, probability};
@@ -49,7 +49,7 @@ pub(super) fn by_lambda(size: &Size, detail: &Detail) -> Exhibit {
             used,
             "strengths in use, those that reach highest",
         );
-    finish(&chart.about(size_label(size.n)), heading)
+    chart.about(size_label(size.n)).under(heading)
 }
 
 pub(super) fn heat_map(size: &Size, detail: &Detail) -> Exhibit {
@@ -62,10 +62,6 @@ pub(super) fn heat_map(size: &Size, detail: &Detail) -> Exhibit {
         .say_if(
             map.is_pooled(),
             "Neighbouring large strengths are summed into one row.",
-        )
-        .say_if(
-            size.cells.iter().any(Cell::is_unreliable),
-            "Starred columns are unreliable.",
         );
     map.under(heading)
 }
@@ -104,7 +100,7 @@ pub(super) fn by_strength(size: &Size, detail: &Detail) -> Exhibit {
     chart.marks_zeros = false;
     let heading = heading("probability-by-strength", "$P(k)$ against $k$", size)
         .say("The optimal distributions at the largest $λ$, beside random search (dashed).");
-    finish(&chart.about(size_label(size.n)), heading)
+    chart.about(size_label(size.n)).under(heading)
 }
 
 /// The curve of a distribution over 1..=n. At large n, a stretch of zeros keeps only its ends.
@@ -142,5 +138,5 @@ pub(super) fn tail(size: &Size, detail: &Detail) -> Exhibit {
     let heading = heading("large-strengths", "The large-$k$ tail", size)
         .say("The strengths above $n/2$, wherever their probability is not zero.")
         .say_thinned(strengths.len(), used, "such strengths, the largest");
-    finish(&chart, heading)
+    chart.under(heading)
 }

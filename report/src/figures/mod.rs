@@ -33,6 +33,7 @@ pub(crate) fn across_sizes(sizes: &[Size]) -> Vec<Exhibit> {
         patterns::one_bit_flips(sizes),
         patterns::two_bit_flips(sizes),
         patterns::distance_to_random_search(sizes),
+        patterns::runtimes(sizes),
         comparison::dynamic_flip_gap(sizes),
         search::deviations(sizes),
         search::time(sizes),
@@ -58,17 +59,7 @@ fn by_size(sizes: &[Size], point: impl Fn(&Cell) -> Option<Point>) -> Vec<Series
 
 /// Finishes a figure made with [`by_size`].
 fn finish_by_size(chart: &LineChart, sizes: &[Size], heading: Heading) -> Exhibit {
-    finish(
-        chart,
-        heading.say_thinned(chart.series.len(), sizes.len(), "sizes"),
-    )
-}
-
-fn finish(chart: &LineChart, heading: Heading) -> Exhibit {
-    chart.under(heading.say_if(
-        chart.has_unreliable_points(),
-        "Faded points are unreliable.",
-    ))
+    chart.under(heading.say_thinned(chart.series.len(), sizes.len(), "sizes"))
 }
 
 /// A point at the cell's λ, for something derived from its distribution.
@@ -77,6 +68,15 @@ fn distribution_point(cell: &Cell, y: f64) -> Point {
         x: cell.lambda() as f64,
         y,
         unreliable: cell.is_unreliable(),
+    }
+}
+
+/// A point at the cell's λ, for something derived from its runtime.
+fn runtime_point(cell: &Cell, y: f64) -> Point {
+    Point {
+        x: cell.lambda() as f64,
+        y,
+        unreliable: cell.stopped_short(),
     }
 }
 

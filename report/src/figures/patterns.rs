@@ -1,6 +1,6 @@
-//! How the optimal distributions change with n.
+//! How the optima change with n.
 
-use super::{by_size, distribution_point, finish_by_size};
+use super::{by_size, distribution_point, finish_by_size, runtime_point};
 use crate::chart::{Axis, LineChart};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::Size;
@@ -32,4 +32,18 @@ pub(super) fn distance_to_random_search(sizes: &[Size]) -> Exhibit {
         .say("The largest difference of any $P(k)$ from Bin$_{>0}(n, 1/2)$.")
         .say("The paper's second conjecture is that it tends to zero as $λ$ grows.");
     finish_by_size(&chart, sizes, heading)
+}
+
+pub(super) fn runtimes(sizes: &[Size]) -> Exhibit {
+    let series = by_size(sizes, |cell| {
+        Some(runtime_point(cell, cell.summary.expectation))
+    });
+    let y = Axis::logarithmic("Expected runtime, in generations", 0.0);
+    let heading = Heading::new(
+        Section::Patterns,
+        "runtime-by-lambda",
+        "Runtime against $λ$",
+    )
+    .say("The optimal expected runtime, which tends to $1 − 2^{−n}$ as $λ$ grows.");
+    finish_by_size(&LineChart::by_lambda(y, series), sizes, heading)
 }

@@ -1,6 +1,6 @@
 //! How the optimiser fared: convergence, agreement between runs, and time.
 
-use super::{by_size, cell_label, finish, finish_by_size};
+use super::{by_size, cell_label, finish_by_size};
 use super::{lambda_series, size_label, strength_label};
 use crate::chart::{Axis, Chart, Layer, LineChart, Point, Series, Stack, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
@@ -30,7 +30,7 @@ pub(super) fn convergence(size: &Size, detail: &Detail) -> Exhibit {
         .say_thinned(series.len(), cell.summary.runs as usize, "runs, the first");
     let y = Axis::logarithmic("Excess runtime, in generations", 0.0);
     let chart = LineChart::new("evaluation", Axis::counting("Evaluations"), y, series);
-    finish(&chart.about(cell_label(cell)), heading)
+    chart.about(cell_label(cell)).under(heading)
 }
 
 pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
@@ -64,7 +64,7 @@ pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
     .say_thinned(MAX_RANKS, most_runs, "ranks");
     let x = Axis::counting("Runs, sorted by loss");
     let chart = LineChart::new("rank", x, Axis::logarithmic("Relative loss", 0.0), series);
-    finish(&chart.about(size_label(size.n)), heading)
+    chart.about(size_label(size.n)).under(heading)
 }
 
 pub(super) fn stacked_runs(size: &Size, detail: &Detail) -> Exhibit {
@@ -164,10 +164,9 @@ pub(super) fn time(sizes: &[Size]) -> Exhibit {
         Axis::powers("Problem size $n$", 10),
         Axis::logarithmic("Seconds per run", 0.0),
     );
-    finish(
-        &LineChart::new("n", x, y, series).or_say("The dataset has no timings."),
-        heading,
-    )
+    LineChart::new("n", x, y, series)
+        .or_say("The dataset has no timings.")
+        .under(heading)
 }
 
 /// Fixed costs hide the growth at small n, so only the larger half of the points is fitted.

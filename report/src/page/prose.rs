@@ -11,7 +11,7 @@ pub(super) fn header(manifest: &Manifest, sizes: &[Size], extent: Extent) -> Str
     let notices = [
         incompleteness(manifest, extent),
         thinning(sizes, extent),
-        shortfall(sizes),
+        shortfall(sizes, &manifest.campaign),
     ];
     let notice = |text: String| format!("<p class=\"notice\">{text}</p>\n");
     format!(
@@ -76,16 +76,16 @@ fn thinning(sizes: &[Size], extent: Extent) -> Option<String> {
     })
 }
 
-fn shortfall(sizes: &[Size]) -> Option<String> {
+fn shortfall(sizes: &[Size], campaign: &Campaign) -> Option<String> {
     let cells = sizes.iter().flat_map(|size| &size.cells);
     let count = cells.filter(|cell| cell.stopped_short()).count() as u64;
-    (count > 0).then(|| {
-        format!(
-            "<strong>The search stopped short of the optimum in {} shown here,</strong> in grey \
-             below. <code>mutopt solve</code> finds the optimum of a cell by Newton's method.",
-            counted(count, "cell"),
-        )
-    })
+    let advice = match campaign.method.as_str() {
+        "cma" => " <code>mutopt solve</code> goes the rest of the way.",
+        _ => "",
+    };
+    let cells = counted(count, "cell");
+    let finding = format!("The search stopped short of the optimum in {cells}");
+    (count > 0).then(|| format!("<strong>{finding},</strong> grey below.{advice}"))
 }
 
 pub(super) fn footer(manifest: &Manifest) -> String {

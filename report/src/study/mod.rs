@@ -12,7 +12,7 @@ pub(crate) use reading::{Extent, Study};
 pub(crate) const MAX_RELIABLE_STDDEV: f64 = 1e-3;
 
 /// Above this KKT gap, the search stopped visibly short of first-order optimality.
-pub(crate) const MAX_RELIABLE_GAP: f64 = 1e-4;
+pub(crate) const MAX_RELIABLE_GAP: f64 = 1e-5;
 
 /// Non-zero probabilities by ascending strength.
 pub(crate) type Support = Vec<(usize, f64)>;

@@ -56,7 +56,7 @@ fn a_huge_grid_is_thinned_and_keeps_its_corners() {
             .text("index.html")
             .contains("shows 111 of the 5059 cells: 48 values")
     );
-    assert_eq!(report.names("figures").len(), 2 * (48 * 8 + 6));
+    assert_eq!(report.names("figures").len(), 2 * (48 * 8 + 7));
     assert!(report.path("tables/probabilities-n60.tex").exists());
     let lambdas = report.column("regret-n1", "lambda");
     assert_eq!((lambdas.len(), lambdas[0], lambdas[63]), (64, 1.0, 5000.0));

@@ -35,6 +35,7 @@ fn one_run_of_one_cell_gets_every_file() {
         "probability-by-strength-n3",
         "regret-n3",
         "relative-loss-n3",
+        "runtime-by-lambda",
         "stacked-runs-n3",
         "standard-deviation",
         "time",

@@ -1,0 +1,38 @@
+//! `mutopt report`: tables and figures from a campaign's results.
+
+use std::path::PathBuf;
+
+use mutopt_coordinator::{dataset_dir, report_dir};
+
+use crate::failure::Failure;
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  mutopt report results
+
+A finished campaign writes its report by itself. An unfinished one is exported first, so that the
+report shows the results so far.";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// A campaign's folder, or any folder that holds a dataset/
+    dir: PathBuf,
+}
+
+pub(crate) fn run(Args { dir }: Args) -> Result<(), Failure> {
+    if mutopt_coordinator::holds_campaign(&dir) {
+        mutopt_coordinator::export(&dir)?;
+    }
+    let report_dir = report_dir(&dir);
+    mutopt_report::write(&dataset_dir(&dir), &report_dir).map_err(|error| {
+        if error.is_bad_input() {
+            Failure::input(error)
+        } else {
+            Failure::other(error)
+        }
+    })?;
+    let page = report_dir.join("index.html");
+    output::print(&(output::printable(&page.to_string_lossy()) + "\n"))
+}

@@ -1,0 +1,170 @@
+"""Opens the reports of real campaigns in headless Chromium. Start it with ./run."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from urllib.parse import urlparse
+
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+CAMPAIGNS: dict[str, str] = {
+    "grid": "--n 3,8,16 --lambda 1..4,2^3..2^10 --runs 4",
+    "one-run": "--n 1 --lambda 1 --runs 1",
+    "newton": "--n 2,30,200 --lambda 1,37,2^20,2^40 --method newton --runs 2",
+}
+FIGURES_OF_A_SIZE = 8
+FIGURES_OF_THE_GRID = 7
+
+# For each chart on show: how much of it is data, and any labels that collide or are cut off.
+INSPECT_CHARTS = """
+const overlap = (a, b) =>
+  Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+  Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.35 * Math.min(a.height, b.height);
+return [...document.querySelectorAll("figure:not([hidden]) svg")].map((svg) => {
+  const whole = svg.getBoundingClientRect();
+  const labels = [...svg.querySelectorAll("text")].map((t) => [t.textContent, t.getBoundingClientRect()]);
+  const data = [...svg.querySelectorAll("g path")];
+  const faults = labels.flatMap(([text, box], i) => [
+    ...(box.left < whole.left - 1 || box.right > whole.right + 1 || box.bottom > whole.bottom + 1
+      ? [`${text} is cut off`] : []),
+    ...labels.slice(0, i).filter(([, other]) => overlap(box, other)).map(([other]) => `${text} covers ${other}`),
+    ...(data.some((path) => overlap(box, path.getBoundingClientRect())) ? [`${text} covers the data`] : []),
+  ]);
+  const length = data.reduce((sum, path) => sum + path.getTotalLength(), 0);
+  return { id: svg.parentElement.id, width: whole.width, length, faults };
+});
+"""
+
+
+def start_chromium() -> webdriver.Chrome:
+    options = webdriver.ChromeOptions()
+    for argument in [
+        "--headless=new",
+        # The sandbox cannot start as root, and only our own files are opened.
+        "--no-sandbox",
+        "--disable-dev-shm-usage",
+        "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        "--window-size=1280,900",
+    ]:
+        options.add_argument(argument)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    return webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
+
+
+class PageTest(unittest.TestCase):
+    browser: webdriver.Chrome
+    root: Path
+
+    @classmethod
+    def setUpClass(cls) -> None:
+        cls.root = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        for name, grid in CAMPAIGNS.items():
+            command = [os.environ["MUTOPT"], "run", *grid.split(), "--out", str(cls.root / name)]
+            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        cls.browser = cls.enterClassContext(start_chromium())
+
+    def tearDown(self) -> None:
+        self.assertEqual(self.browser.get_log("browser"), [], "the console is not empty")
+
+    def open(self, campaign: str, fragment: str = "") -> str:
+        address = (self.root / campaign / "report" / "index.html").as_uri()
+        self.browser.get("about:blank")
+        self.browser.get_log("performance")
+        self.browser.get(address + fragment)
+        return address
+
+    def chooser(self) -> Select:
+        return Select(self.browser.find_element(By.ID, "size"))
+
+    def sizes_on_show(self) -> set[str]:
+        script = """return [...document.querySelectorAll("[data-n]")]
+            .filter((figure) => figure.checkVisibility()).map((figure) => figure.dataset.n)"""
+        return set(self.browser.execute_script(script))
+
+    def wait_for_size(self, n: str) -> None:
+        WebDriverWait(self.browser, 60).until(lambda _: self.sizes_on_show() == {n})
+        self.assertEqual(self.chooser().first_selected_option.get_attribute("value"), n)
+
+    def test_it_opens_with_the_answer(self) -> None:
+        self.open("grid")
+        first = self.browser.find_element(By.TAG_NAME, "figure")
+        self.assertIn("16 43.00 23.87 17.64 14.62 10.02", first.text)
+        chart = self.browser.find_element(By.ID, "probability-by-lambda-n8")
+        self.assertTrue(chart.is_displayed())
+        self.assertLess(chart.location["y"], self.browser.execute_script("return innerHeight"))
+
+    def test_n_is_chosen_by_menu_link_or_address(self) -> None:
+        self.open("grid")
+        self.wait_for_size("8")
+        self.chooser().select_by_value("3")
+        self.wait_for_size("3")
+        self.assertIn("0.55840", self.browser.find_element(By.ID, "probabilities-n3").text)
+        self.browser.refresh()
+        self.wait_for_size("3")
+        self.browser.find_element(By.CSS_SELECTOR, "#runtimes [data-row='16'] a").click()
+        self.wait_for_size("16")
+        self.browser.find_element(By.LINK_TEXT, "Other operators").click()
+        self.wait_for_size("16")
+        self.open("grid", "#n=16")
+        self.wait_for_size("16")
+        self.open("grid", "#n=999")
+        self.wait_for_size("8")
+
+    def test_it_requests_nothing_but_itself(self) -> None:
+        address = self.open("grid")
+        self.chooser().select_by_value("16")
+        events = [json.loads(entry["message"])["message"] for entry in self.browser.get_log("performance")]
+        sent = [event["params"] for event in events if event["method"] == "Network.requestWillBeSent"]
+        self.assertEqual({params["request"]["url"] for params in sent} - {"data:,"}, {address})
+
+    def test_every_figure_is_drawn_with_legible_labels(self) -> None:
+        for campaign in CAMPAIGNS:
+            self.open(campaign)
+            for n in [option.get_attribute("value") for option in self.chooser().options]:
+                self.chooser().select_by_value(n)
+                charts = self.browser.execute_script(INSPECT_CHARTS)
+                self.assertEqual(len(charts), FIGURES_OF_A_SIZE + FIGURES_OF_THE_GRID)
+                for chart in charts:
+                    with self.subTest(campaign=campaign, chart=chart["id"]):
+                        points = self.root / campaign / "report" / "figures" / f"{chart['id']}.csv"
+                        has_points = len(points.read_text().splitlines()) > 1
+                        self.assertTrue(has_points or campaign != "grid")
+                        self.assertEqual(chart["length"] > 0, has_points)
+                        self.assertGreater(chart["width"], 400)
+                        self.assertEqual(chart["faults"], [])
+
+    def test_every_download_exists_and_every_svg_is_well_formed(self) -> None:
+        self.open("grid")
+        script = 'return [...document.querySelectorAll(".files a")].map((link) => link.href)'
+        linked = {Path(urlparse(link).path) for link in self.browser.execute_script(script)}
+        self.assertEqual(linked, set((self.root / "grid" / "report").glob("*/*")))
+        parse = """return new DOMParser().parseFromString(arguments[0], "image/svg+xml")
+            .querySelector("parsererror")?.textContent"""
+        for path in linked:
+            if path.suffix == ".svg":
+                self.assertIsNone(self.browser.execute_script(parse, path.read_text()), path)
+
+    def test_it_fits_a_phone(self) -> None:
+        metrics = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": False}
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
+        self.open("grid")
+        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 375)
+
+    def test_without_scripts_it_shows_every_size(self) -> None:
+        disable = "Emulation.setScriptExecutionDisabled"
+        self.browser.execute_cdp_cmd(disable, {"value": True})
+        self.open("grid")
+        self.browser.execute_cdp_cmd(disable, {"value": False})
+        self.assertEqual(self.sizes_on_show(), {"3", "8", "16"})
+
+
+if __name__ == "__main__":
+    unittest.main()
