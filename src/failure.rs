@@ -22,7 +22,6 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    #[allow(dead_code)]
     pub(crate) fn input(error: impl Into<Box<dyn Error>>) -> Self {
         Self::Input(with_causes(&*error.into()))
     }

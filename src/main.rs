@@ -3,11 +3,10 @@
 mod campaign;
 mod commands;
 mod failure;
-#[allow(dead_code, unused_imports)]
 mod input;
 mod logging;
-#[allow(dead_code, unused_imports)]
 mod output;
+mod slurm;
 mod sweep;
 
 use std::process::ExitCode;

@@ -44,7 +44,6 @@ pub(crate) struct Safekeeping {
     salvage: bool,
 }
 
-#[allow(dead_code)]
 impl Args {
     /// The campaign as it would be stored. Nothing is written.
     pub(crate) fn check(&self) -> Result<Campaign, Failure> {

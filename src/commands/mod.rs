@@ -10,6 +10,7 @@ mod run;
 mod simulate;
 mod solve;
 mod status;
+mod submit;
 mod worker;
 
 use crate::failure::Failure;
@@ -28,6 +29,8 @@ pub(crate) enum Command {
     Coordinator(coordinator::Args),
     /// Compute for a coordinator until its campaign ends
     Worker(worker::Args),
+    /// Launch or resume a campaign on Slurm
+    Submit(submit::Args),
     /// Show how far a campaign has come, running or not
     Status(status::Args),
     /// Write a campaign's dataset from its results so far
@@ -49,6 +52,7 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Coordinator(args) => coordinator::run(args),
             Self::Worker(args) => worker::run(args),
+            Self::Submit(args) => submit::run(args),
             Self::Status(args) => status::run(args),
             Self::Export(args) => export::run(args),
             Self::Report(args) => report::run(args),

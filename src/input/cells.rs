@@ -1,10 +1,9 @@
 //! The flags of the commands that answer at once, with no campaign.
 
-use std::num::NonZeroUsize;
-
 use mutopt_core::Cell;
 
 use super::List;
+use crate::campaign;
 use crate::failure::Failure;
 
 const MAX_CELLS: u64 = 10_000_000;
@@ -43,15 +42,14 @@ impl CellArgs {
 #[derive(clap::Args)]
 pub(crate) struct ThreadArgs {
     /// Threads to compute on; the results do not depend on it [default: all that are allotted]
-    #[arg(long, value_name = "T", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
+    #[arg(long, value_name = "T", value_parser = campaign::threads)]
+    threads: Option<usize>,
 }
 
 impl ThreadArgs {
     /// Starts rayon's global pool.
     pub(crate) fn start_pool(&self) -> Result<(), Failure> {
-        let all = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let threads = self.threads.map_or_else(all, usize::from);
+        let threads = self.threads.unwrap_or_else(mutopt_worker::allotted_threads);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
         pool.build_global().map_err(|error| {
             Failure::other(format!(

@@ -7,7 +7,7 @@ mod text;
 
 pub(crate) use cells::{CellArgs, ThreadArgs};
 pub(crate) use distribution::DistributionFile;
-pub(crate) use list::{List, ListError};
+pub(crate) use list::List;
 pub(crate) use text::{TextError, read_text};
 
 /// The help of `--operator`.

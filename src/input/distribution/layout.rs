@@ -19,6 +19,8 @@ pub(super) struct Table<'a> {
     pub(super) columns: Columns,
     /// The fields of the header, or else of the first row.
     pub(super) model: Vec<Field<'a>>,
+    /// Whether the header starts with a space, which leaves room for row names below it.
+    pub(super) indented: bool,
     pub(super) rows: Vec<Line<'a>>,
 }
 
@@ -77,7 +79,7 @@ fn line(number: usize, text: &str) -> Option<Line<'_>> {
     let comment = ["#", "%", "//", "\"#"]
         .iter()
         .find_map(|mark| start.strip_prefix(mark));
-    let is_filler = |c: char| c.is_whitespace() || ",;|\"-=:+".contains(c);
+    let is_filler = |c: char| c.is_whitespace() || ",;|\"-=:+`".contains(c);
     (!text.chars().all(is_filler)).then_some(Line {
         number,
         text: comment.unwrap_or(text),
@@ -139,6 +141,7 @@ fn under_header<'a>(candidate: &Line<'a>, lines: &[Line<'a>]) -> Option<Result<T
             separator,
             columns,
             model: fields,
+            indented: candidate.text.starts_with(' '),
             rows: rows.collect(),
         }),
     })
@@ -179,6 +182,7 @@ fn without_header<'a>(above: &[Line<'a>], below: &[Line<'a>]) -> Result<Table<'a
         separator,
         columns: Columns::unnamed(k, probability),
         model,
+        indented: false,
         rows,
     })
 }

@@ -78,7 +78,9 @@ fn has_unnamed_row_names(table: &Table<'_>, records: &[Vec<Field<'_>>]) -> bool 
         .iter()
         .all(|fields| fields.len() == table.model.len() + 1)
         && (names().all(|name| name.quoted)
-            || table.separator == Separator::Spaces && (counts_from(0) || counts_from(1)))
+            || table.separator == Separator::Spaces
+                && table.indented
+                && (counts_from(0) || counts_from(1)))
 }
 
 fn row(

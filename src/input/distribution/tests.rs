@@ -18,6 +18,7 @@ fn every_way_of_saving_gives_the_same_distribution() {
         "  k   probability\n  1   0.877\n  3   0.123",
         " K , Probability \n 1 , 0.877\u{a0}\n 3 , .123",
         "| k | P(k) |\n|---|--:|\n| 1 | 0.877 |\n| 3 | 0.123 |",
+        "```csv\nk,probability\n1,0.877\n3,0.123\n```",
         "probability,k\n0.123,3\n0.877,1",
         ",k,probability\n0,1.0,0.877\n1,3.0,0.123",
         "\"\",\"k\",\"probability\"\n\"1\",1,0.877\n\"2\",3,0.123",
@@ -128,6 +129,7 @@ fn faults_and_doubts_name_the_line_and_the_cause() {
             "k,p\n1,0,5\n2,0,5",
             ", line 2: the row has 3 fields where 2",
         ),
+        ("k p\n1 1 250", ", line 2: the row has 3 fields where 2"),
         ("k,p,\n1,0,5,", ", line 2: the row has 4 fields where 3"),
         (
             "k\tp\n1\t1,250\n2\t750",

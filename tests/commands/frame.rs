@@ -1,0 +1,89 @@
+//! What all commands have in common.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use crate::{assert_fails, mutopt, stdout, text};
+
+fn command_names() -> Vec<String> {
+    let help = stdout(&mut mutopt("--help"));
+    let listing = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let entries = listing
+        .take_while(|line| !line.is_empty())
+        .filter(|line| !line.starts_with("   "));
+    let names = entries.filter_map(|line| line.split_whitespace().next());
+    let names: Vec<String> = names
+        .filter(|&name| name != "help")
+        .map(str::to_owned)
+        .collect();
+    assert!(names.len() >= 4, "{help}");
+    names
+}
+
+#[test]
+fn every_command_shows_an_example_of_itself() {
+    for name in command_names() {
+        let help = stdout(&mut mutopt(&format!("{name} --help")));
+        let (_, examples) = help.split_once("Example").unwrap_or_default();
+        assert!(examples.contains(&format!("mutopt {name}")), "{help}");
+    }
+}
+
+#[test]
+fn completions_know_every_command() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = stdout(&mut mutopt(&format!("completions {shell}")));
+        for word in command_names().iter().map(String::as_str).chain(["lambda"]) {
+            assert!(script.contains(word), "{shell} lacks {word}");
+        }
+    }
+}
+
+#[test]
+fn bad_usage_is_one_line_and_status_2() {
+    for (line, cause) in [
+        ("slove", "'solve'"),
+        ("solve --n 3", "--lambda <LIST>"),
+        ("solve --n 0 --lambda 1", "n goes from 1 to 10,000"),
+        ("solve --n 3 --lambda -1", "λ goes from 1 to 2^40"),
+        ("solve --n 8..3 --lambda 1", "write 3..8"),
+        (
+            "solve --n 3 --lambda 1..999999999999",
+            "limit of 10 million",
+        ),
+        (
+            "solve --n 1..10000 --lambda 1..10000",
+            "limit of 10 million",
+        ),
+        ("solve --n 3 --lambda 1 --threads 0", "--threads"),
+        ("solve --n 3 --lambda 1 --format xml", "table, csv, json"),
+    ] {
+        assert_fails(&mut mutopt(line), 2, cause);
+    }
+}
+
+#[test]
+fn a_reader_that_leaves_early_ends_the_command_quietly() {
+    let mut command = mutopt("evaluate --n 2 --lambda 1..100000 --operator rls --format csv");
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let first = BufReader::new(child.stdout.take().unwrap()).lines().next();
+    assert!(first.unwrap().unwrap().starts_with("n,lambda"));
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(0));
+    assert!(!text(&output.stderr).contains("error"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn results_that_cannot_be_written_are_a_failure() {
+    let full = std::fs::File::create("/dev/full").unwrap();
+    assert_fails(
+        mutopt("solve --n 3 --lambda 1").stdout(full),
+        1,
+        "cannot write to standard output",
+    );
+}
