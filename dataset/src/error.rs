@@ -43,7 +43,7 @@ pub enum Error {
         found: u64,
     },
     /// A file is not what the writer wrote.
-    #[error("{} is damaged: {cause}; `mutopt export` writes the dataset again", path.display())]
+    #[error("{} is damaged: {cause}; restore it, or write the dataset again with `mutopt export`", path.display())]
     Damaged {
         /// The file.
         path: PathBuf,

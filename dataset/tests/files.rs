@@ -370,3 +370,47 @@ fn the_authors_layout_replaces_only_its_own_files() {
     );
     assert_eq!(names(to.path()).len(), 4);
 }
+
+/// Never regenerate this fixture: it stands for the datasets that users have already published.
+#[test]
+fn format_1_is_read_and_written_back_byte_for_byte() {
+    fn copy<R: Row>(dataset: &Dataset, writer: &mut Writer) {
+        all::<R>(dataset)
+            .iter()
+            .for_each(|row| writer.write(row).unwrap());
+    }
+
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
+    let dataset = Dataset::open(&fixture).unwrap();
+    let manifest = dataset.manifest();
+    assert_eq!(manifest.campaign.settings.unwrap().population, 10);
+    assert_eq!(
+        manifest.failed,
+        [FailedRun {
+            n: 3,
+            lambda: 9,
+            run: 1
+        }]
+    );
+    assert_eq!(
+        all::<SummaryRow>(&dataset)[1].expectation,
+        1.2076332628875532
+    );
+
+    let dir = tempdir().unwrap();
+    let mut writer = Writer::create(dir.path(), manifest.campaign.clone()).unwrap();
+    copy::<SummaryRow>(&dataset, &mut writer);
+    copy::<OptimalRow>(&dataset, &mut writer);
+    copy::<DistributionRow>(&dataset, &mut writer);
+    copy::<RunRow>(&dataset, &mut writer);
+    copy::<TraceRow>(&dataset, &mut writer);
+    copy::<TimingRow>(&dataset, &mut writer);
+    let version = writer
+        .finish(manifest.failed.clone())
+        .unwrap()
+        .program_version;
+    for name in names(&fixture) {
+        let expected = text(&fixture, &name).replace("\"0.1.0\"", &format!("\"{version}\""));
+        assert_eq!(text(dir.path(), &name), expected, "{name}");
+    }
+}

@@ -67,7 +67,9 @@ class PageTest(unittest.TestCase):
         cls.root = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         for name, grid in CAMPAIGNS.items():
             command = [os.environ["MUTOPT"], "run", *grid.split(), "--out", str(cls.root / name)]
-            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+            result = subprocess.run(command, capture_output=True, text=True)
+            if result.returncode != 0:
+                raise RuntimeError(f"{grid}: {result.stderr}")
         cls.browser = cls.enterClassContext(start_chromium())
 
     def tearDown(self) -> None:

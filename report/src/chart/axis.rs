@@ -112,8 +112,10 @@ fn fit_decades(values: &[f64], negligible: f64) -> Scale {
     // A value just past a power of ten fits in the margin, and is not worth another decade.
     let low = (low + MARGIN / 2.0).floor().clamp(-300.0, 299.0) as i32;
     let high = ((high - MARGIN / 2.0).ceil().min(300.0) as i32).max(low + 1);
-    let stride = (high - low + 6) / 7;
-    let ticks = ticks::decades(low, high, stride);
+    let ticks = match high - low {
+        1 => ticks::one_decade(low),
+        span => ticks::decades(low, high, (span + 6) / 7),
+    };
     let mut scale = Scale::logarithmic(10_f64.powi(low), 10_f64.powi(high), ticks).padded();
     if high - low <= 5 {
         let within = |exponent| (2..10).map(move |digit| f64::from(digit) * 10_f64.powi(exponent));

@@ -132,7 +132,7 @@ impl Frame {
         }
     }
 
-    /// Keeps every second, third or further tick of the horizontal axis, until all labels fit.
+    /// Keeps every second, fifth, tenth or further tick of the horizontal axis, until all labels fit.
     fn thin_crowded_labels(&mut self) {
         let ticks = std::mem::take(&mut self.x.ticks);
         let are_apart = |a: &&Tick, b: &&Tick| {
@@ -140,7 +140,9 @@ impl Frame {
             room >= (label_width(a) + label_width(b)) / 2.0 + 5.0
         };
         let fits = |&stride: &usize| ticks.iter().step_by(stride).is_sorted_by(are_apart);
-        let stride = (1..).find(fits).expect("a single label fits");
+        let mut strides =
+            (0..).flat_map(|exponent| [1, 2, 5].map(|digit| digit * 10_usize.pow(exponent)));
+        let stride = strides.find(fits).expect("a single label fits");
         self.x.ticks = ticks.into_iter().step_by(stride).collect();
     }
 

@@ -151,7 +151,13 @@ fn draw_key(canvas: &mut Canvas, left: f64) {
     for tick in ticks::decades(-DECADES, 0, 1) {
         let y = down(tick.value.log10());
         canvas.rules(FAINT_INK, [[(right, y), (right + 3.0, y)]]);
-        canvas.text((right + 5.0, y), Anchor::Start, TICK_SIZE, &tick.label);
+        let bound = if y > BOTTOM - 1.0 { "≤" } else { "" };
+        canvas.text(
+            (right + 5.0, y),
+            Anchor::Start,
+            TICK_SIZE,
+            &format!("{bound}{}", tick.label),
+        );
     }
     canvas.upright_text((WIDTH - 10.0, (TOP + BOTTOM) / 2.0), "Probability $P(k)$");
 }

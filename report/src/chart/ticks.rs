@@ -56,6 +56,19 @@ pub(super) fn decades(low: i32, high: i32, stride: i32) -> Vec<Tick> {
         .collect()
 }
 
+/// 1, 2, 5 and 10 times 10^`exponent`.
+pub(super) fn one_decade(exponent: i32) -> Vec<Tick> {
+    let tick = |digit: f64| {
+        let value = digit * 10_f64.powi(exponent);
+        let label = match exponent {
+            -3..=3 => number::fixed(value, (-exponent).max(0) as usize),
+            _ => number::scientific(value),
+        };
+        Tick { value, label }
+    };
+    [1.0, 2.0, 5.0, 10.0].map(tick).into()
+}
+
 /// Whole numbers for a logarithmic axis from `low` to `high`, as round in `base` as will fit.
 pub(super) fn whole_logarithmic(low: u64, high: u64, base: u64) -> Vec<Tick> {
     let multiples = |digits: &[u64]| -> Vec<u64> {
@@ -116,6 +129,7 @@ mod tests {
         assert_eq!(labels(whole_logarithmic(1, 20, 2)), "1 2 4 8 16");
         assert_eq!(labels(whole_logarithmic(3, 100, 10)), "5 10 20 50 100");
         assert_eq!(labels(whole_logarithmic(5, 7, 2)), "5 6 7");
+        assert_eq!(labels(one_decade(-1)), "0.1 0.2 0.5 1.0");
         assert_eq!(labels(whole_logarithmic(37, 37, 10)), "37");
         assert_eq!(labels(whole_logarithmic(1 << 40, 1 << 40, 2)), "$2^{40}$");
     }

@@ -157,7 +157,7 @@ pub(super) fn time(sizes: &[Size]) -> Exhibit {
         .say("The mean time of a run, on whichever workers computed it.")
         .say(match sizes.len() {
             1 => "An exponent cannot be fitted to one size.",
-            _ => "Dashed lines are least-squares power laws through the larger half of the sizes.",
+            _ => "Dashed lines are least-squares power laws through the larger sizes.",
         })
         .say_thinned(chosen.len(), lambdas.len(), "values of $λ$");
     let (x, y) = (
@@ -169,9 +169,12 @@ pub(super) fn time(sizes: &[Size]) -> Exhibit {
         .under(heading)
 }
 
-/// Fixed costs hide the growth at small n, so only the larger half of the points is fitted.
+/// Fixed costs hide the growth at small n, so the fit is to the larger half, or the last three.
 fn fit_series(lambda: u64, style: Style, points: &[Point]) -> Option<Series> {
-    let larger = &points[(points.len() / 2).min(points.len().checked_sub(2)?)..];
+    let larger = &points[(points.len() / 2).min(points.len().saturating_sub(3))..];
+    if larger.len() < 2 {
+        return None;
+    }
     let (factor, exponent) = power_law(larger);
     Some(Series {
         label: format!("∝ $n^{{{}}}$", number::fixed(exponent, 2)),

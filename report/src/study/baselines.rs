@@ -24,6 +24,9 @@ pub(crate) const OPERATORS: [&str; 10] = [
 /// How many cells at the largest n a report can afford to compare.
 const LARGEST_CELLS: f64 = 4.0;
 
+/// From about this much work, someone waiting would wonder what for.
+const NOTICEABLE_WORK: f64 = 1e7;
+
 pub(crate) struct Baseline {
     /// In the order of [`OPERATORS`].
     pub(crate) operators: Vec<f64>,
@@ -64,6 +67,9 @@ fn work(n: usize) -> f64 {
 pub(super) fn compute(n: usize, lambdas: &[u64]) -> Result<BTreeMap<u64, Baseline>, Error> {
     if lambdas.is_empty() {
         return Ok(BTreeMap::new());
+    }
+    if lambdas.len() as f64 * work(n) >= NOTICEABLE_WORK {
+        tracing::info!("comparing with other operators at n = {n}, for the report");
     }
     let kernel = Kernel::new(n)?;
     let distributions = OPERATORS

@@ -116,7 +116,10 @@ fn figures_of_a_distribution_hold_its_probabilities() {
 fn the_fitted_exponent_is_that_of_the_timings() {
     let report = Report::of(&[4, 8, 16, 32].map(|n| Cell::one_bit(n, 2)));
     assert!(report.text("figures/time.svg").contains(">3.00<"));
-    assert_close(&report.column("time", "fit_lambda2")[2..], &[4.096, 32.768]);
+    assert_close(
+        &report.column("time", "fit_lambda2")[1..],
+        &[0.512, 4.096, 32.768],
+    );
 }
 
 #[test]
