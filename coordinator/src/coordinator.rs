@@ -87,6 +87,11 @@ impl Coordinator {
         &self.chores.dispatcher.campaign
     }
 
+    /// The progress at this moment.
+    pub fn status(&self) -> Status {
+        Status::of(self.campaign(), &self.chores.dispatcher.leases()).running_if(true)
+    }
+
     /// The progress, brought up to date a few times a second.
     pub fn watch(&self) -> watch::Receiver<Status> {
         self.chores.status.subscribe()
@@ -141,17 +146,16 @@ impl Coordinator {
         let _ = timeout(FAREWELL, all_gone).await;
     }
 
-    /// Stops serving, frees the folder, and gives the last status.
-    pub async fn close(mut self) -> Status {
+    /// Stops serving and frees the folder.
+    pub async fn close(mut self) {
         self.tasks.shutdown().await;
         let chores = self.chores;
         off_runtime(move || {
             // On a full disk the status is stale, which the store corrects.
             let _ = chores.publish(false);
             chores.dispatcher.store.close();
-            chores.status.borrow().clone()
         })
-        .await
+        .await;
     }
 
     fn service(&self, delay: Duration) -> Service {

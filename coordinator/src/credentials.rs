@@ -115,3 +115,32 @@ fn unusable(path: &Path, cause: impl ToString) -> Error {
     let (path, cause) = (path.into(), cause.to_string());
     Error::Credentials { path, cause }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_format_is_read() {
+        let signed = rcgen::generate_simple_self_signed([SERVER_NAME.to_owned()]).unwrap();
+        let (certificate, key) = (signed.cert.pem(), signed.signing_key.serialize_pem());
+        let text = format!(
+            "version = 1\ntoken = '5ec2e7'\ncertificate = {certificate:?}\nprivate_key = {key:?}\n"
+        );
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, &text).unwrap();
+        assert_eq!(
+            Credentials::read(file.path()).unwrap().token.bearer(),
+            "Bearer 5ec2e7"
+        );
+
+        for damaged in [text.replace("PRIVATE", "PUBLIC"), text.replace("7'", "7")] {
+            fs::write(&file, damaged).unwrap();
+            let message = Credentials::read(file.path()).err().unwrap().to_string();
+            assert!(
+                !message.contains("5ec2e7") && !message.contains("KEY"),
+                "{message}"
+            );
+        }
+    }
+}

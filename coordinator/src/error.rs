@@ -33,7 +33,7 @@ pub enum Error {
     #[error("there is no campaign in {}; give the folder that a campaign's --out named", .0.display())]
     NoCampaign(PathBuf),
     #[error(
-        "{} holds files that are not a campaign's, such as {example}; choose a new or empty folder", dir.display()
+        "{} holds no campaign but has other files, such as {example}; choose a new or empty folder", dir.display()
     )]
     Foreign { dir: PathBuf, example: String },
     #[error(

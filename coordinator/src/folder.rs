@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
+use crate::{Error, owner};
 
 pub(crate) const STORE: &str = "store.sqlite";
 pub(crate) const OWNER: &str = "owner.lock";
@@ -13,8 +13,8 @@ pub(crate) const STATUS: &str = "status.json";
 pub(crate) const JOIN: &str = "join.toml";
 pub(crate) const CREDENTIALS: &str = "credentials.toml";
 
-/// What a folder may hold before its campaign is stored, besides pieces of the store.
-const HARMLESS: [&str; 6] = [OWNER, JOIN, CREDENTIALS, "slurm", "lost+found", ".DS_Store"];
+/// What a folder may hold before its campaign is stored, and no campaign overwrites.
+const HARMLESS: [&str; 4] = [CREDENTIALS, "slurm", "lost+found", ".DS_Store"];
 
 /// Whether a campaign has been stored in `dir`.
 pub fn holds_campaign(dir: &Path) -> bool {
@@ -50,6 +50,7 @@ pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let is_ours = match &*name {
             JOIN => mutopt_proto::JoinFile::read(&path).is_ok(),
+            OWNER => fs::read(&path).map_or(true, |contents| owner::is_owner_file(&contents)),
             name => HARMLESS.contains(&name) || name.starts_with(&format!("{STORE}.new")),
         };
         // Another process may have stored the campaign since the caller looked.

@@ -73,6 +73,11 @@ impl fmt::Display for Identity {
     }
 }
 
+/// The file is empty for a moment after it is made.
+pub(crate) fn is_owner_file(contents: &[u8]) -> bool {
+    contents.is_empty() || Identity::parse(contents).is_some()
+}
+
 pub(crate) fn host_name() -> String {
     rustix::system::uname()
         .nodename()
@@ -312,6 +317,17 @@ mod tests {
         };
         let line = serde_json::to_string(&identity).unwrap();
         fs::write(dir.join(OWNER), format!("{line}\n{count}\n")).unwrap();
+    }
+
+    #[test]
+    fn the_first_format_is_read() {
+        let line = r#"{"role":"coordinator","host":"node7","boot":"b","pid":42,"nonce":9}"#;
+        let identity =
+            Identity::parse(format!("{line}\n00000000000000000003\n").as_bytes()).unwrap();
+        assert_eq!(
+            (identity.role, identity.to_string()),
+            (Role::Coordinator, "process 42 on node7".into())
+        );
     }
 
     #[test]

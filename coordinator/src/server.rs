@@ -120,8 +120,10 @@ pub(crate) fn serve(
         .map_or_else(|| Credentials::of_folder(dir), Ok)?;
     let (listener, address) = endpoint.listen.map_or_else(|| bind_anywhere(dir), bind)?;
     if let Some(address) = endpoint.health {
+        let (listener, address) = bind(address)?;
+        tracing::info!("answering health checks on {address}");
         let health = Server::builder().add_service(tonic_health::server::health_reporter().1);
-        let serving = health.serve_with_incoming(connections(bind(address)?.0));
+        let serving = health.serve_with_incoming(connections(listener));
         tasks.spawn(async { drop(serving.await) });
     }
     let over = service.dispatcher.leases().is_over();
@@ -145,6 +147,7 @@ fn gate(bearer: String) -> impl FnMut(Request<()>) -> Result<Request<()>, Status
         if given.is_some_and(|given| given.as_bytes().ct_eq(bearer.as_bytes()).into()) {
             return Ok(request);
         }
+        tracing::debug!("refused a call with a wrong token");
         Err(Status::unauthenticated(
             "wrong token; use this campaign's join.toml",
         ))

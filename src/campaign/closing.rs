@@ -25,15 +25,15 @@ pub(crate) async fn conduct(
     outcome
 }
 
-/// Writes the report of a campaign that has ended, frees its folder, and says how it went.
+/// Writes the report of a campaign that has ended, and says how it went.
 pub(crate) async fn conclude(
-    coordinator: Coordinator,
+    coordinator: &Coordinator,
     outcome: Result<Findings, Error>,
     dir: &Path,
     stop: &Stop,
 ) -> Result<(), Failure> {
     let method = coordinator.campaign().method();
-    let status = coordinator.close().await;
+    let status = coordinator.status();
     let findings = outcome.map_err(|error| match error {
         Error::Stopped => Failure::interrupted(format!(
             "{} of {} tasks are done and stored; the same command resumes",
@@ -61,6 +61,10 @@ pub(crate) async fn conclude(
 
 /// The dataset is the campaign's product, so a report that fails is only a warning.
 async fn write_report(dir: &Path, stop: &Stop) -> Result<(), Failure> {
+    // Rayon's own default knows nothing of Slurm's allocation.
+    let _ = rayon::ThreadPoolBuilder::new()
+        .num_threads(mutopt_worker::allotted_threads())
+        .build_global();
     let (dataset, report) = (dataset_dir(dir), report_dir(dir));
     let written = stop
         .unless_requested(move || mutopt_report::write(&dataset, &report))

@@ -78,11 +78,24 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
         }
         Err(error) => Err(error),
     };
-    if outcome.is_ok() {
-        let _ = tokio::time::timeout(args.linger, stop.requested()).await;
+    let has_ended = outcome.is_ok();
+    let concluded = campaign::conclude(&coordinator, outcome, dir, stop).await;
+    if has_ended {
+        linger(args.linger, stop).await;
         coordinator.see_workers_off().await;
     }
-    campaign::conclude(coordinator, outcome, dir, stop).await
+    coordinator.close().await;
+    concluded
+}
+
+async fn linger(span: Duration, stop: &Stop) {
+    if !span.is_zero() {
+        tracing::info!(
+            "lingering for {} s, to tell late workers of the end",
+            span.as_secs_f64()
+        );
+        let _ = tokio::time::timeout(span, stop.requested()).await;
+    }
 }
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {

@@ -55,6 +55,7 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
         outcome = campaign::conduct(&coordinator, worker_gone.notified()) => outcome,
         never = work => never,
     };
-    let concluded = campaign::conclude(coordinator, outcome, &args.campaign.out, stop).await;
+    let concluded = campaign::conclude(&coordinator, outcome, &args.campaign.out, stop).await;
+    coordinator.close().await;
     worker_error.map_or(concluded, |error| Err(Failure::other(error)))
 }

@@ -5,9 +5,12 @@ use std::collections::{BTreeMap, VecDeque};
 use mutopt_proto::wire::{Checkpoint, Delivery, Fault, RunResult, Task};
 use prost::Message;
 
-/// A delivery takes no further item once it is this large. A thousand workers may each have one
+/// A delivery takes no further result once it has this much. A thousand workers may each have one
 /// waiting in the coordinator's memory.
-const DELIVERY_BYTES: usize = 64 << 10;
+const RESULT_BYTES: usize = 64 << 10;
+
+/// The same for checkpoints, of which a stop must deliver one for each thread within seconds.
+const CHECKPOINT_BYTES: usize = 2 << 20;
 
 /// With more than this unacknowledged, the coordinator is behind and leasing more would not help.
 const BACKLOG_BYTES: usize = 1 << 20;
@@ -42,7 +45,7 @@ impl Outbox {
     }
 
     pub(crate) fn fills_a_delivery(&self) -> bool {
-        self.result_bytes >= DELIVERY_BYTES || !self.checkpoints.is_empty()
+        self.result_bytes >= RESULT_BYTES || !self.checkpoints.is_empty()
     }
 
     pub(crate) fn is_backlogged(&self) -> bool {
@@ -57,13 +60,12 @@ impl Outbox {
 
     /// A copy of the next items. They stay here until they are acknowledged.
     pub(crate) fn next_delivery(&self) -> Delivery {
-        // Results lead, or a steady flow of large checkpoints could keep them waiting for ever.
-        let mut bytes = 0;
+        // Each kind has its own room, so that none can keep another waiting.
         Delivery {
             session: None,
-            results: take_fitting(&self.results, &mut bytes),
-            faults: take_fitting(&self.faults, &mut bytes),
-            checkpoints: take_fitting(self.checkpoints.values(), &mut 0),
+            results: take_up_to(RESULT_BYTES, &self.results),
+            faults: take_up_to(RESULT_BYTES, &self.faults),
+            checkpoints: take_up_to(CHECKPOINT_BYTES, self.checkpoints.values()),
         }
     }
 
@@ -82,16 +84,18 @@ impl Outbox {
     }
 }
 
-fn take_fitting<'a, M: Message + Clone + 'a>(
+/// Takes items until they reach `bytes`, so the last one may pass it.
+fn take_up_to<'a, M: Message + Clone + 'a>(
+    bytes: usize,
     items: impl IntoIterator<Item = &'a M>,
-    bytes: &mut usize,
 ) -> Vec<M> {
-    let fits = |item: &&M| {
-        let had_room = *bytes < DELIVERY_BYTES;
-        *bytes += item.encoded_len();
+    let mut taken = 0;
+    let has_room = |item: &&M| {
+        let had_room = taken < bytes;
+        taken += item.encoded_len();
         had_room
     };
-    items.into_iter().take_while(fits).cloned().collect()
+    items.into_iter().take_while(has_room).cloned().collect()
 }
 
 #[cfg(test)]

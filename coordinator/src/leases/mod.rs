@@ -130,9 +130,9 @@ impl Leases {
         Ok(holder)
     }
 
-    /// Leases a portion for each idle thread, or one task on trial.
+    /// Leases work for the idle threads, or one task on trial.
     pub(crate) fn grant(&mut self, session: Session, idle: usize) -> Result<Vec<Lease>, Stale> {
-        let idle = idle.min(self.renew(session)?.threads);
+        let threads = self.renew(session)?.threads;
         let held = &self.workers[&session.worker].held;
         let unproven = || held.iter().filter(|(_, progressed)| !**progressed);
         if idle == 0 || unproven().any(|(&task, _)| self.is_suspect(task)) {
@@ -142,7 +142,7 @@ impl Leases {
             Some(&task) if unproven().next().is_none() => {
                 Ok(vec![self.assign(task, session.worker)])
             }
-            _ => Ok(self.grant_portions(session.worker, idle)),
+            _ => Ok(self.grant_portions(session.worker, idle, threads)),
         }
     }
 
@@ -293,15 +293,21 @@ impl Leases {
 
 /// The moves that events are made of.
 impl Leases {
-    fn grant_portions(&mut self, worker: WorkerId, portions: usize) -> Vec<Lease> {
+    /// A long task goes only to an idle thread. Short ones go to all `threads`, since they share
+    /// one queue and the rest are about to run dry too.
+    fn grant_portions(&mut self, worker: WorkerId, idle: usize, threads: usize) -> Vec<Lease> {
         let (mut leases, mut checkpoints) = (Vec::new(), 0);
-        for _ in 0..portions {
+        for thread in 0..threads {
             let holder = self.workers.get_mut(&worker);
             let Some(series) = holder.and_then(|holder| self.queue.steer(&mut holder.series))
             else {
                 break;
             };
-            for _ in 0..self.queue.portion(series, self.threads) {
+            let portion = self.queue.portion(series, self.threads);
+            if portion == 1 && thread >= idle {
+                break;
+            }
+            for _ in 0..portion {
                 let Some(task) = self.queue.first_waiting(series) else {
                     break;
                 };

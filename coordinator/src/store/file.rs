@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
 
+use super::pages::PAGE_BYTES;
 use super::rows::{Header, invalid};
 use crate::{Error, folder};
 
@@ -27,6 +28,7 @@ pub(super) fn create(
     let file = File::create(&staged).map_err(Error::file(&staged))?;
     let build = || {
         let connection = open_without_locks(&staged)?;
+        connection.pragma_update(None, "page_size", PAGE_BYTES as u32)?;
         connection.pragma_update(None, "journal_mode", "OFF")?;
         connection.execute_batch(concat!("BEGIN;\n", include_str!("schema.sql")))?;
         connection.pragma_update(None, "application_id", APPLICATION_ID)?;
@@ -73,7 +75,7 @@ pub(super) fn open(path: &Path, displaced_another: bool) -> Result<Connection, E
     Ok(connection)
 }
 
-pub(super) fn open_without_locks(path: &Path) -> rusqlite::Result<Connection> {
+fn open_without_locks(path: &Path) -> rusqlite::Result<Connection> {
     Connection::open_with_flags_and_vfs(plain(path), FLAGS, "unix-none")
 }
 

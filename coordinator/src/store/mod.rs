@@ -1,6 +1,7 @@
 //! The SQLite store of results, checkpoints and failures.
 
 mod file;
+mod pages;
 mod rows;
 mod salvage;
 #[cfg(test)]

@@ -70,20 +70,19 @@ impl Header {
     }
 
     pub(super) fn read(connection: &Connection) -> Result<Self> {
-        let query = "SELECT numerical_version, recipe, grid, checksum, ended FROM campaign";
-        connection.query_row(query, [], |row| {
-            let grid: String = row.get(2)?;
-            let campaign = decode_campaign(&row.get::<_, Vec<u8>>(1)?, &grid);
-            let unreadable = || invalid("its campaign is unreadable".into());
-            let header = Self {
-                campaign: campaign.ok_or_else(unreadable)?,
-                numerical_version: row.get(0)?,
-                ended: row.get(4)?,
-            };
-            let is_intact =
-                Checksum::of(&header).with(grid.as_bytes()).0 == row.get::<_, u32>(3)?;
-            is_intact.then_some(header).ok_or_else(unreadable)
-        })
+        connection.query_row("SELECT * FROM campaign", [], Self::from_row)
+    }
+
+    pub(super) fn from_row(row: &Row) -> Result<Self> {
+        let (recipe, grid) = (row.get_ref(2)?.as_blob()?, row.get_ref(3)?.as_str()?);
+        let unreadable = || invalid("its campaign is unreadable".into());
+        let header = Self {
+            campaign: decode_campaign(recipe, grid).ok_or_else(unreadable)?,
+            numerical_version: row.get(1)?,
+            ended: row.get(5)?,
+        };
+        let is_intact = Checksum::of(&header).with(grid.as_bytes()).0 == row.get::<_, u32>(4)?;
+        is_intact.then_some(header).ok_or_else(unreadable)
     }
 }
 

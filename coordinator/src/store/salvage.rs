@@ -1,47 +1,52 @@
 //! A new store from what is still readable in a damaged one.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use rusqlite::{Connection, OptionalExtension, Row};
+use rusqlite::types::Value;
+use rusqlite::{Connection, Row, params_from_iter};
 
-use super::file;
 use super::rows::{self, Change, Checksum, Header};
+use super::{file, pages};
 use crate::{Error, folder};
 
-/// No row takes less of the file than this, which bounds the rowids.
-const LEAST_ROW_BYTES: u64 = 48;
-
-/// Rebuilds the store at `path`, and keeps the old file beside it. `fallback` stands in for a
-/// campaign that is itself unreadable.
+/// Rebuilds the store at `path` if it is damaged, and keeps the old file beside it. `fallback`
+/// stands in for a campaign that is itself unreadable.
 pub(crate) fn salvage(
     path: &Path,
     fallback: impl FnOnce() -> Result<Header, Error>,
 ) -> Result<(), Error> {
-    let most_rows = fs::metadata(path).map_err(Error::file(path))?.len() / LEAST_ROW_BYTES;
-    let kept = unused_name(path);
-    fs::copy(path, &kept).map_err(Error::file(&kept))?;
-    let damaged = file::open_without_locks(path).map_err(file::explain(path))?;
-    // With this, SQLite reads a file that is shorter than its header says.
-    let _ = damaged.pragma_update(None, "writable_schema", true);
-    let header = Header::read(&damaged).or_else(|_| fallback());
-    let header = header.inspect_err(|_| drop(fs::remove_file(&kept)))?;
-    let checksum = Checksum::of(&header);
-    let mut results = 0;
-    let fill = |fresh: &Connection| {
-        let result = |row: &Row| rows::read_result(row, checksum).map(Change::Result);
-        for change in readable(&damaged, "results", most_rows, result) {
-            change.apply(fresh, checksum)?;
-            results += 1;
+    let opened = match file::open(path, false) {
+        Ok(connection) if is_intact(&connection) == Ok(true) => {
+            tracing::info!("{} is not damaged", path.display());
+            return Ok(());
         }
-        let checkpoint = |row: &Row| {
-            let evaluations = row.get::<_, i64>(3)?.cast_unsigned();
-            Ok(Change::Checkpoint(rows::read_checkpoint(row)?, evaluations))
-        };
-        readable(&damaged, "checkpoints", most_rows, checkpoint)
-            .try_for_each(|change| change.apply(fresh, checksum))
+        Ok(connection) => Some(connection),
+        Err(Error::Damaged { .. }) => None,
+        Err(error) => return Err(error),
     };
-    file::create(path, &header, fill)?;
+    let damaged = File::open(path).map_err(Error::file(path))?;
+    let bytes = damaged.metadata().map_err(Error::file(path))?.len();
+    let scratch = Connection::open_in_memory().map_err(file::explain(path))?;
+    let header =
+        pages::rows(&damaged, bytes).find_map(|row| interpret(&scratch, row, Header::from_row));
+    let header = header.map_or_else(fallback, Ok)?;
+    let checksum = Checksum::of(&header);
+
+    let kept = unused_name(path);
+    (fs::hard_link(path, &kept).or_else(|_| fs::copy(path, &kept).map(drop)))
+        .map_err(Error::file(&kept))?;
+    let mut results = 0;
+    file::create(path, &header, |fresh| {
+        let result = |row| interpret(&scratch, row, |row| rows::read_result(row, checksum));
+        for finished in pages::rows(&damaged, bytes).filter_map(result) {
+            Change::Result(finished).apply(fresh, checksum)?;
+        }
+        results = fresh.query_row("SELECT count(*) FROM results", [], |row| {
+            row.get::<_, i64>(0)
+        })?;
+        opened.map_or(Ok(()), |old| copy_checkpoints(&old, fresh, checksum))
+    })?;
     tracing::warn!(
         "salvaged {results} results; the damaged store is kept as {}",
         kept.display()
@@ -49,30 +54,46 @@ pub(crate) fn salvage(
     Ok(())
 }
 
-/// Seeks each row afresh, so that a bad page hides only the rows under it.
-fn readable(
-    connection: &Connection,
-    table: &str,
-    most_failures: u64,
-    read: impl Fn(&Row) -> rusqlite::Result<Change>,
-) -> impl Iterator<Item = Change> {
-    let query = format!("SELECT *, rowid FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT 1");
-    let mut statement = connection.prepare(&query).ok();
-    let (mut next, mut failures) = (1_i64, 0);
-    std::iter::from_fn(move || {
-        while failures <= most_failures {
-            let seek = |row: &Row| Ok((row.get::<_, i64>("rowid")?, read(row)?));
-            match statement.as_mut()?.query_row([next], seek).optional() {
-                Ok(None) => break,
-                Ok(Some((rowid, change))) if rowid >= next => {
-                    next = rowid.checked_add(1)?;
-                    return Some(change);
-                }
-                _ => (next, failures) = (next.checked_add(1)?, failures + 1),
-            }
-        }
-        None
+fn is_intact(connection: &Connection) -> rusqlite::Result<bool> {
+    let checksum = Checksum::of(&Header::read(connection)?);
+    let mut results = connection.prepare("SELECT * FROM results")?;
+    results
+        .query_map([], |row| rows::read_result(row, checksum))?
+        .try_for_each(|read| read.map(drop))?;
+    connection.query_row("PRAGMA integrity_check(1)", [], |row| {
+        Ok(row.get::<_, String>(0)? == "ok")
     })
+}
+
+/// Passes loose values through SQLite, so that the usual readers verify them. The tables of
+/// interest have six columns.
+fn interpret<T>(
+    scratch: &Connection,
+    row: Vec<Value>,
+    read: impl FnOnce(&Row) -> rusqlite::Result<T>,
+) -> Option<T> {
+    let mut echo = scratch.prepare_cached("SELECT ?, ?, ?, ?, ?, ?").ok()?;
+    echo.query_row(params_from_iter(row), read).ok()
+}
+
+/// Through SQLite, because free pages still hold outdated checkpoints. One that is lost costs only
+/// a restart of its run.
+fn copy_checkpoints(
+    old: &Connection,
+    fresh: &Connection,
+    checksum: Checksum,
+) -> rusqlite::Result<()> {
+    let read = |row: &Row| {
+        let evaluations = row.get::<_, i64>(3)?.cast_unsigned();
+        Ok(Change::Checkpoint(rows::read_checkpoint(row)?, evaluations))
+    };
+    let Ok(mut statement) = old.prepare("SELECT * FROM checkpoints") else {
+        return Ok(());
+    };
+    let checkpoints = statement.query_map([], read).into_iter().flatten();
+    checkpoints
+        .flatten()
+        .try_for_each(|change| change.apply(fresh, checksum))
 }
 
 fn unused_name(store: &Path) -> PathBuf {
