@@ -1,0 +1,103 @@
+//! Runs `mutopt`, and reads what it costs from `/proc`.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process};
+use tempfile::NamedTempFile;
+
+const POLL: Duration = Duration::from_millis(10);
+
+/// The unit of the times in `/proc`, which Linux fixes for user programs.
+const TICKS_PER_SECOND: f64 = 100.0;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Usage {
+    pub(crate) wall_seconds: f64,
+    pub(crate) cpu_seconds: f64,
+    pub(crate) peak_mib: f64,
+}
+
+pub(crate) struct Metered {
+    pid: Pid,
+    started: Instant,
+    log: NamedTempFile,
+    /// Gives the usage, and whether the process succeeded.
+    watcher: JoinHandle<(Usage, bool)>,
+}
+
+impl Metered {
+    pub(crate) fn start(dir: &Path, arguments: &str) -> Self {
+        let (started, log) = (Instant::now(), NamedTempFile::new().unwrap());
+        let mut command = Command::new(env!("CARGO_BIN_EXE_mutopt"));
+        command
+            .args(arguments.split(' '))
+            .current_dir(dir)
+            .stdout(Stdio::null());
+        let mut child = command.stderr(log.reopen().unwrap()).spawn().unwrap();
+        let pid = Pid::from_child(&child);
+        let watcher = thread::spawn(move || {
+            let mut usage = Usage::default();
+            // A process that has exited has no memory, but keeps its times until it is reaped.
+            while let Some(peak) = peak_mib(child.id()) {
+                usage.peak_mib = peak;
+                thread::sleep(POLL);
+            }
+            usage.wall_seconds = started.elapsed().as_secs_f64();
+            usage.cpu_seconds = cpu_seconds(child.id());
+            (usage, child.wait().unwrap().success())
+        });
+        Self {
+            pid,
+            started,
+            log,
+            watcher,
+        }
+    }
+
+    pub(crate) fn log(&self) -> String {
+        fs::read_to_string(&self.log).unwrap()
+    }
+
+    pub(crate) fn seconds_until_logged(&self, text: &str) -> f64 {
+        while !self.log().contains(text) {
+            assert!(!self.watcher.is_finished(), "{}", self.log());
+            thread::sleep(POLL);
+        }
+        self.started.elapsed().as_secs_f64()
+    }
+
+    pub(crate) fn finish(self) -> Usage {
+        let (usage, succeeded) = self.watcher.join().unwrap();
+        assert!(succeeded, "{}", fs::read_to_string(&self.log).unwrap());
+        usage
+    }
+
+    pub(crate) fn stop(self) {
+        kill_process(self.pid, Signal::TERM).unwrap();
+        self.watcher.join().unwrap();
+    }
+}
+
+fn peak_mib(pid: u32) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim_end_matches("kB").trim().parse::<f64>().unwrap() / 1024.0)
+}
+
+/// User and system time, which are the 12th and 13th fields after the program's name.
+fn cpu_seconds(pid: u32) -> f64 {
+    let stat = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap();
+    let fields = stat.rsplit_once(')').unwrap().1.split_whitespace();
+    fields
+        .skip(11)
+        .take(2)
+        .map(|ticks| ticks.parse::<f64>().unwrap())
+        .sum::<f64>()
+        / TICKS_PER_SECOND
+}

@@ -1,0 +1,63 @@
+//! A full disk, a damaged store, and a store from the first release.
+
+use std::fs;
+use std::process::Command;
+
+use crate::harness::{Lab, MUTOPT};
+
+const GRID: &str = "--n 5 --lambda 1..60 --runs 10";
+
+#[test]
+fn a_disk_that_fills_up_stops_the_campaign_and_loses_nothing() {
+    let lab = Lab::new();
+    let limited = format!("ulimit -f 400 && exec \"$0\" run {GRID} --out out");
+    lab.spawn(Command::new("sh").args(["-c", &limited, MUTOPT]))
+        .ends_with(1)
+        .says("free some space");
+    let done = lab.count("done");
+    assert!((1..600).contains(&done), "{done}");
+    lab.expect(0, "run --out out")
+        .says(&format!("{done} of 600 tasks done"));
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_damaged_store_is_named_and_salvaged() {
+    let lab = Lab::new();
+    let grid = "--n 5 --lambda 1..20 --runs 5";
+    lab.expect(0, &format!("run {grid} --out out"));
+    lab.expect(0, "run --out out --salvage")
+        .says("is not damaged");
+    let (path, timings) = (lab.path("out/store.sqlite"), lab.rows("timings.csv"));
+    let mut bytes = fs::read(&path).unwrap();
+    bytes[..4096].fill(0xff);
+    bytes.truncate(bytes.len() - 2 * 4096);
+    fs::write(&path, &bytes).unwrap();
+
+    for command in ["run --out out", "status out", "export out"] {
+        lab.expect(1, command)
+            .says("out/store.sqlite is damaged")
+            .says("--salvage");
+    }
+    assert_eq!(lab.rows("timings.csv"), timings, "the dataset is untouched");
+    lab.expect(0, "run --out out --salvage");
+    let kept = lab
+        .rows("timings.csv")
+        .iter()
+        .filter(|row| timings.contains(row))
+        .count();
+    assert!((60..100).contains(&kept), "{kept}");
+    assert!(fs::read(lab.path("out/store.sqlite.damaged-1")).unwrap() == bytes);
+    lab.assert_same_as_clean(grid);
+}
+
+#[test]
+fn an_emptied_store_is_not_taken_for_a_new_campaign() {
+    let lab = Lab::new();
+    let command = "run --n 3 --lambda 1 --runs 1 --out out";
+    lab.expect(0, command);
+    fs::write(lab.path("out/store.sqlite"), "").unwrap();
+    lab.expect(1, command).says("is damaged");
+    lab.expect(0, &format!("{command} --salvage"))
+        .says("salvaged 0 results");
+}

@@ -1,0 +1,223 @@
+//! What a cluster does to a campaign. Each test ends with the dataset of an undisturbed run.
+
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+use std::{fs, thread};
+
+use mutopt_proto::JoinFile;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rustix::process::Signal;
+
+use crate::harness::{Lab, wait_until};
+use crate::peer::Peer;
+
+/// A few seconds of work, in long tasks and short ones.
+const GRID: &str = "--n 5,16,40 --lambda 2,32 --runs 8";
+
+/// One run that is long enough to be caught in the middle.
+const LONG: &str = "--n 120 --lambda 32 --runs 1";
+
+fn hasty(grid: &str) -> String {
+    format!("{grid} --lease-seconds 1 --checkpoint-seconds 0.05")
+}
+
+/// Kills the worker, the coordinator or both, at seeded random moments after some new result.
+fn survives_kills(seed: u64, kill_worker: bool, kill_coordinator: bool) {
+    let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(seed));
+    let (mut coordinator, mut worker) = (lab.coordinator(&hasty(GRID)), lab.worker("w"));
+    for _ in 0..4 {
+        let before = lab.status();
+        if before["complete"] == true {
+            break;
+        }
+        lab.wait_for("done", before["done"].as_u64().unwrap() + 1);
+        thread::sleep(Duration::from_millis(random.random_range(0..200)));
+        let acknowledged = lab.count("done");
+        if kill_worker {
+            drop(worker);
+            worker = lab.worker("w");
+        }
+        if kill_coordinator {
+            drop(coordinator);
+            assert!(lab.count("done") >= acknowledged);
+            coordinator = lab.coordinator(&hasty(GRID));
+        }
+    }
+    coordinator.ends_with(0);
+    worker.ends_with(0);
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn killed_workers() {
+    survives_kills(1, true, false);
+}
+
+#[test]
+fn killed_coordinators() {
+    survives_kills(2, false, true);
+}
+
+#[test]
+fn both_killed() {
+    survives_kills(3, true, true);
+}
+
+#[test]
+fn a_local_run_killed_at_any_moment_from_its_start() {
+    let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(4));
+    let command = format!("run {GRID} --out out --checkpoint-seconds 0.02");
+    for longest in [20, 40, 80, 160, 320, 320, 640, 640] {
+        let _killed = lab.start(&command);
+        thread::sleep(Duration::from_millis(random.random_range(0..longest)));
+    }
+    lab.expect(0, &command);
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_worker_frozen_past_its_lease_and_then_woken() {
+    let lab = Lab::new();
+    let (coordinator, sleeper) = (lab.coordinator(&hasty(GRID)), lab.worker("sleeper"));
+    lab.wait_for("leased", 1);
+    sleeper.signal(Signal::STOP);
+    coordinator.wait_for_log("worker sleeper went silent");
+    let (done, heir) = (lab.count("done"), lab.worker("heir"));
+    lab.wait_for("done", done + 1);
+    sleeper.signal(Signal::CONT);
+    for process in [coordinator, sleeper, heir] {
+        process.ends_with(0);
+    }
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_frozen_coordinator_blames_no_worker() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(&format!("{LONG} --lease-seconds 4"));
+    let mut peer = Peer::new(&lab);
+    let task = peer.take_task();
+    coordinator.signal(Signal::STOP);
+    let result = peer.compute(task);
+    // The freeze must outlast the lease.
+    thread::sleep(Duration::from_secs(5));
+    coordinator.signal(Signal::CONT);
+    peer.deliver(vec![result]).unwrap();
+    coordinator.ends_with(0);
+}
+
+#[test]
+fn a_worker_keeps_what_it_finished_while_the_coordinator_was_away() {
+    let lab = Lab::new();
+    let (coordinator, worker) = (lab.coordinator(LONG), lab.worker("w"));
+    lab.wait_for("leased", 1);
+    drop(coordinator);
+    worker.wait_for_log("waiting up to");
+    // A clean run of the same task takes about as long as the worker still needs.
+    lab.expect(0, &format!("run {LONG} --out clean"));
+    lab.coordinator("").ends_with(0);
+    worker.ends_with(0);
+    lab.assert_same_as_clean(LONG);
+}
+
+#[test]
+fn a_worker_discards_what_it_computed_for_another_campaign() {
+    let lab = Lab::new();
+    let (coordinator, worker) = (lab.coordinator(LONG), lab.worker("w"));
+    lab.wait_for("leased", 1);
+    drop(coordinator);
+    fs::remove_dir_all(lab.path("out")).unwrap();
+    let other = format!("{LONG} --seed 2 --generations 20");
+    lab.coordinator(&other).ends_with(0);
+    worker.ends_with(0);
+    lab.assert_same_as_clean(&other);
+}
+
+/// Relays connections to `target`. Those opened before the counter last rose swallow everything,
+/// and never close.
+fn relay(target: String, era: Arc<AtomicUsize>) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    thread::spawn(move || {
+        for near in listener.incoming().map_while(Result::ok) {
+            let Ok(far) = TcpStream::connect(&target) else {
+                break;
+            };
+            let born = era.load(Ordering::SeqCst);
+            for (mut from, mut to) in [
+                (near.try_clone().unwrap(), far.try_clone().unwrap()),
+                (far, near),
+            ] {
+                let era = Arc::clone(&era);
+                thread::spawn(move || {
+                    let mut buffer = [0; 1 << 14];
+                    while let Ok(count @ 1..) = from.read(&mut buffer) {
+                        if era.load(Ordering::SeqCst) == born
+                            && to.write_all(&buffer[..count]).is_err()
+                        {
+                            break;
+                        }
+                    }
+                });
+            }
+        }
+    });
+    address
+}
+
+#[test]
+fn a_connection_that_goes_silent() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(&format!("{} --linger 600", hasty(GRID)));
+    let (mut join, era) = (
+        JoinFile::read(&lab.path("out/join.toml")).unwrap(),
+        Arc::default(),
+    );
+    join.addresses = vec![relay(join.addresses.remove(0), Arc::clone(&era))];
+    fs::write(lab.path("relayed.toml"), join.to_toml()).unwrap();
+    let worker = lab.start("worker --join relayed.toml --threads 1");
+    lab.wait_for("leased", 1);
+    era.fetch_add(1, Ordering::SeqCst);
+    worker.ends_with(0).says("lost the coordinator: no answer");
+    wait_until("the dataset is written", || {
+        lab.path("out/dataset/manifest.json").exists()
+    });
+    lab.assert_same_as_clean(GRID);
+    drop(coordinator);
+}
+
+#[test]
+fn a_task_that_keeps_killing_workers_is_set_aside_and_can_be_retried() {
+    let (lab, grid) = (Lab::new(), "--n 3,5 --lambda 1 --runs 2");
+    let coordinator = lab.coordinator(&hasty(grid));
+    for death in 1..=4 {
+        let mut victim = Peer::new(&lab);
+        victim.greeting.name = format!("victim-{death}");
+        assert_eq!(victim.take_task().to_string(), "n = 5, λ = 1, run 0");
+        coordinator.wait_for_log(&format!("victim-{death} went silent; tasks taken back: 1"));
+    }
+    lab.worker("survivor").ends_with(0);
+    coordinator.ends_with(1).says("1 of 4 tasks kept failing");
+    let (status, manifest) = (lab.status(), lab.manifest());
+    assert_eq!(
+        [
+            &status["done"],
+            &status["failed"],
+            &manifest["failed"][0]["n"]
+        ],
+        [3, 1, 5]
+    );
+    assert_eq!([&status["complete"], &manifest["complete"]], [false, false]);
+    assert!(
+        lab.expect(0, "status out")
+            .output()
+            .contains("victim-4 went silent")
+    );
+
+    lab.expect(0, "run --out out").says("3 of 4 tasks done");
+    lab.assert_same_as_clean(grid);
+}

@@ -1,0 +1,204 @@
+//! A scratch folder in which to start, watch and signal `mutopt`.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(crate) const MUTOPT: &str = env!("CARGO_BIN_EXE_mutopt");
+
+/// Only a hang takes this long, however loaded the machine is.
+const PATIENCE: Duration = Duration::from_secs(180);
+
+const REPRODUCIBLE: [&str; 6] = [
+    "summary.csv",
+    "optimal.csv",
+    "distributions.csv",
+    "runs.csv",
+    "traces.csv",
+    "manifest.json",
+];
+
+#[track_caller]
+pub(crate) fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(
+            started.elapsed() < PATIENCE,
+            "timed out waiting until {what}"
+        );
+        sleep(Duration::from_millis(25));
+    }
+}
+
+/// The campaign under test is in its subfolder `out`.
+pub(crate) struct Lab {
+    dir: TempDir,
+    processes: AtomicU32,
+}
+
+impl Lab {
+    pub(crate) fn new() -> Self {
+        Self {
+            dir: tempfile::tempdir().unwrap(),
+            processes: AtomicU32::new(0),
+        }
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.dir.path().join(name)
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn spawn(&self, command: &mut Command) -> Process {
+        let number = self.processes.fetch_add(1, Ordering::Relaxed);
+        let [stdout, stderr] =
+            ["stdout", "stderr"].map(|name| self.path(&format!("{number}.{name}")));
+        command
+            .current_dir(&self.dir)
+            .env_remove("MUTOPT_LOG")
+            .stdin(Stdio::null());
+        command
+            .stdout(File::create(&stdout).unwrap())
+            .stderr(File::create(&stderr).unwrap());
+        Process {
+            child: command.spawn().unwrap(),
+            stdout,
+            stderr,
+        }
+    }
+
+    pub(crate) fn start(&self, arguments: &str) -> Process {
+        self.spawn(Command::new(MUTOPT).args(arguments.split_whitespace()))
+    }
+
+    /// Runs a command, which must end with `status`.
+    #[track_caller]
+    pub(crate) fn expect(&self, status: i32, arguments: &str) -> Process {
+        self.start(arguments).ends_with(status)
+    }
+
+    pub(crate) fn coordinator(&self, arguments: &str) -> Process {
+        let coordinator = self.start(&format!(
+            "coordinator --out out --listen 127.0.0.1:0 {arguments}"
+        ));
+        coordinator.wait_for_log("tasks done");
+        coordinator
+    }
+
+    pub(crate) fn worker(&self, name: &str) -> Process {
+        self.start(&format!(
+            "worker --join out/join.toml --threads 1 --name {name}"
+        ))
+    }
+
+    pub(crate) fn status(&self) -> Value {
+        serde_json::from_str(&self.expect(0, "status out --format json").output()).unwrap()
+    }
+
+    pub(crate) fn count(&self, field: &str) -> u64 {
+        self.status()[field].as_u64().unwrap()
+    }
+
+    #[track_caller]
+    pub(crate) fn wait_for(&self, field: &str, least: u64) {
+        let reached = || self.path("out/status.json").exists() && self.count(field) >= least;
+        wait_until(&format!("{field} is {least}"), reached);
+    }
+
+    pub(crate) fn manifest(&self) -> Value {
+        serde_json::from_str(&self.read("out/dataset/manifest.json")).unwrap()
+    }
+
+    pub(crate) fn rows(&self, file: &str) -> Vec<HashMap<String, String>> {
+        let mut reader = csv::Reader::from_path(self.path("out/dataset").join(file)).unwrap();
+        reader.deserialize().map(Result::unwrap).collect()
+    }
+
+    /// The dataset must be, byte for byte, that of an undisturbed `run` of `grid`.
+    #[track_caller]
+    pub(crate) fn assert_same_as_clean(&self, grid: &str) {
+        self.expect(0, &format!("run {grid} --out clean --threads 2"));
+        for file in REPRODUCIBLE {
+            let [ours, clean] =
+                ["out", "clean"].map(|dir| self.read(&format!("{dir}/dataset/{file}")));
+            assert!(ours == clean, "{file} differs from a clean run's");
+        }
+    }
+}
+
+/// Killed when dropped.
+pub(crate) struct Process {
+    child: Child,
+    stdout: PathBuf,
+    stderr: PathBuf,
+}
+
+impl Process {
+    pub(crate) fn output(&self) -> String {
+        fs::read_to_string(&self.stdout).unwrap()
+    }
+
+    pub(crate) fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(&self.stderr).unwrap()).into_owned()
+    }
+
+    #[track_caller]
+    pub(crate) fn wait_for_log(&self, text: &str) {
+        wait_until(&format!("the log says {text:?}"), || {
+            self.log().contains(text)
+        });
+    }
+
+    #[track_caller]
+    pub(crate) fn says(self, text: &str) -> Self {
+        assert!(self.log().contains(text), "no {text:?} in the log");
+        self
+    }
+
+    pub(crate) fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    #[track_caller]
+    pub(crate) fn wait(&mut self) -> Option<i32> {
+        wait_until("the process ends", || {
+            self.child.try_wait().unwrap().is_some()
+        });
+        self.child.wait().unwrap().code()
+    }
+
+    #[track_caller]
+    pub(crate) fn ends_with(mut self, status: i32) -> Self {
+        assert_eq!(self.wait(), Some(status));
+        self
+    }
+
+    /// Sends a signal twice, as Slurm may, and expects a clean stop.
+    #[track_caller]
+    pub(crate) fn stop(self, signal: Signal) -> Self {
+        self.signal(signal);
+        self.signal(signal);
+        self.ends_with(75)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if std::thread::panicking() {
+            eprintln!("--- {}\n{}", self.stderr.display(), self.log());
+        }
+    }
+}

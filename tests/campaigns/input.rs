@@ -1,0 +1,89 @@
+//! Bad input is refused in one line before any work, and campaign files are read as people save them.
+
+use std::fs;
+
+use crate::harness::Lab;
+
+#[track_caller]
+fn assert_refused(lab: &Lab, arguments: &str, cause: &str) {
+    let refused = lab.expect(2, arguments).says(cause);
+    assert_eq!(refused.log().lines().count(), 1);
+}
+
+#[test]
+fn a_bad_grid_creates_nothing() {
+    let lab = Lab::new();
+    fs::write(lab.path("typo.toml"), "n = 3\n\nlamda = 8\n").unwrap();
+    for (grid, cause) in [
+        ("", "give --n and --lambda"),
+        ("--n 3", "no λ"),
+        ("--n 0 --lambda 1", "from 1 to 10,000"),
+        ("--n 3 --lambda 0", "from 1 to 2^40"),
+        ("--n 8..3 --lambda 1", "write 3..8"),
+        ("--n 3 --lambda 1..999999999999", "10 million"),
+        ("--n 1..10000 --lambda 1..21", "10500000 tasks"),
+        ("--preset quick --runs 0", "at least 1"),
+        ("--preset quick --runs -1", "not negative"),
+        ("--preset quick --population 1", "population"),
+        ("--preset quick --step-size nan", "step size"),
+        (
+            "--preset quick --method newton --generations 9",
+            "--method cma",
+        ),
+        ("--preset quick --threads 0", "from 1 to"),
+        ("typo.toml", "typo.toml, line 3: `lamda`: unknown key"),
+        ("absent.toml", "absent.toml"),
+    ] {
+        assert_refused(&lab, &format!("run {grid} --out out"), cause);
+        assert!(!lab.path("out").exists(), "{grid}");
+    }
+}
+
+#[test]
+fn a_folder_that_is_not_ours_is_left_alone() {
+    let lab = Lab::new();
+    fs::create_dir(lab.path("out")).unwrap();
+    fs::write(lab.path("out/thesis.tex"), "mine").unwrap();
+    assert_refused(&lab, "run --preset quick --out out", "thesis.tex");
+    assert_refused(
+        &lab,
+        "run --preset quick --out out/thesis.tex/under",
+        "may write to",
+    );
+    assert_refused(&lab, "status out", "no campaign");
+    assert_refused(&lab, "export out", "no campaign");
+    assert_eq!(fs::read_dir(lab.path("out")).unwrap().count(), 1);
+    assert_eq!(lab.read("out/thesis.tex"), "mine");
+}
+
+#[test]
+fn a_file_saved_on_windows_is_read_and_flags_override_it() {
+    let lab = Lab::new();
+    let text = "\u{feff}# λ\r\nn = [5, 3, 3]\r\nlambda = \"2^0..2^1\"\r\nruns = 9\r\nmethod = \"newton\"\r\n";
+    let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    fs::write(lab.path("campaign.toml"), utf16).unwrap();
+    lab.expect(0, "run campaign.toml --runs 2 --out out");
+    lab.assert_same_as_clean("--n 3,5 --lambda 1,2 --runs 2 --method newton");
+}
+
+#[test]
+fn a_folder_name_is_never_read_as_a_uri() {
+    let lab = Lab::new();
+    lab.expect(0, "run --n 3 --lambda 1 --runs 1 --out file:x?mode=memory");
+    assert!(
+        lab.expect(0, "status file:x?mode=memory --format csv")
+            .output()
+            .contains("\n1,1,0,true,false,")
+    );
+}
+
+#[test]
+fn a_file_that_is_not_a_join_file_is_refused() {
+    let lab = Lab::new();
+    fs::write(lab.path("join.toml"), "n = 3").unwrap();
+    assert_refused(
+        &lab,
+        "worker --join join.toml --patience 0",
+        "not a whole join file",
+    );
+}

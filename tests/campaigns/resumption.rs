@@ -1,0 +1,167 @@
+//! Stopping, resuming and amending a campaign.
+
+use std::time::Duration;
+use std::{fs, thread};
+
+use rusqlite::Connection;
+use rustix::process::Signal;
+
+use crate::harness::{Lab, Process, wait_until};
+
+/// A run of about a second, and one that outlasts any test.
+const LONG: &str = "--n 100 --lambda 32 --runs 1";
+const ENDLESS: &str = "--n 400 --lambda 32 --runs 1";
+
+/// Leaves the run of [`LONG`] half done, with a checkpoint.
+fn interrupt(lab: &Lab) {
+    wait_until("a run is caught midway", || {
+        let _ = fs::remove_dir_all(lab.path("out"));
+        let mut run = lab.start(&format!("run {LONG} --out out --checkpoint-seconds 0.02"));
+        run.wait_for_log("tasks done");
+        wait_until("the run is under way", || {
+            lab.count("checkpoints") + lab.count("done") > 0
+        });
+        run.signal(Signal::TERM);
+        run.wait() == Some(75) && lab.count("checkpoints") == 1
+    });
+}
+
+#[test]
+fn a_run_stopped_midway_continues_with_the_same_bits() {
+    let lab = Lab::new();
+    interrupt(&lab);
+    let store = Connection::open(lab.path("out/store.sqlite")).unwrap();
+    store
+        .execute("UPDATE checkpoints SET seconds = 1e6", [])
+        .unwrap();
+    drop(store);
+    lab.expect(0, "run --out out");
+    let seconds: f64 = lab.rows("timings.csv")[0]["seconds"].parse().unwrap();
+    assert!(seconds > 1e6, "it must have continued from the checkpoint");
+    lab.assert_same_as_clean(LONG);
+}
+
+#[test]
+fn an_unreadable_checkpoint_restarts_its_run() {
+    let lab = Lab::new();
+    interrupt(&lab);
+    let store = Connection::open(lab.path("out/store.sqlite")).unwrap();
+    store
+        .execute("UPDATE checkpoints SET state = substr(state, 2)", [])
+        .unwrap();
+    drop(store);
+    lab.expect(0, "run --out out")
+        .says("checkpoint is unreadable");
+    lab.assert_same_as_clean(LONG);
+}
+
+/// With periodic checkpoints an hour apart, only a hand-back can raise the count. A run that is
+/// stopped before its first step has nothing to hand back, so each attempt gets longer.
+fn assert_hands_back(lab: &Lab, signal: Signal, start: impl Fn() -> Process) {
+    let before = if lab.path("out").exists() {
+        lab.count("checkpoint_evaluations")
+    } else {
+        0
+    };
+    let mut time = Duration::from_millis(50);
+    wait_until("a stop hands back a checkpoint", || {
+        let process = start();
+        lab.wait_for("leased", 1);
+        thread::sleep(time);
+        time *= 2;
+        process.stop(signal);
+        wait_until("the task is free", || lab.count("leased") == 0);
+        lab.count("checkpoint_evaluations") > before
+    });
+}
+
+#[test]
+fn each_signal_makes_a_worker_hand_back_and_the_next_one_goes_on() {
+    let lab = Lab::new();
+    let _coordinator = lab.coordinator(&format!("{ENDLESS} --checkpoint-seconds 3600"));
+    for signal in [
+        Signal::TERM,
+        Signal::INT,
+        Signal::USR1,
+        Signal::TERM,
+        Signal::TERM,
+    ] {
+        assert_hands_back(&lab, signal, || lab.worker("preempted"));
+    }
+    assert_eq!(lab.count("failed"), 0);
+}
+
+#[test]
+fn a_local_run_hands_back_too() {
+    let lab = Lab::new();
+    let command = format!("run {ENDLESS} --out out --checkpoint-seconds 3600");
+    assert_hands_back(&lab, Signal::INT, || lab.start(&command));
+}
+
+#[test]
+fn a_stopping_coordinator_collects_checkpoints_first() {
+    let lab = Lab::new();
+    let _worker = lab.worker("steady");
+    let arguments = format!("{ENDLESS} --checkpoint-seconds 3600");
+    assert_hands_back(&lab, Signal::USR1, || lab.coordinator(&arguments));
+    assert_eq!(lab.status()["running"], false);
+}
+
+#[test]
+fn a_stop_does_not_wait_for_the_step_in_flight() {
+    let lab = Lab::new();
+    // One generation of this takes far longer than the harness waits.
+    let run = lab.start("run --n 10000 --lambda 32 --runs 1 --population 1000 --out out");
+    lab.wait_for("leased", 1);
+    run.stop(Signal::TERM)
+        .says("0 of 1 tasks are done and stored; the same command resumes");
+}
+
+#[test]
+fn more_computes_only_what_is_new_and_fewer_deletes_nothing() {
+    let lab = Lab::new();
+    lab.expect(0, "run --n 5 --lambda 2 --runs 2 --seed 7 --out out");
+    let first = lab.rows("timings.csv");
+    let larger = "--n 3,5 --lambda 1,2 --runs 3 --seed 7";
+    lab.expect(0, &format!("run {larger} --out out"))
+        .says("2 of 12 tasks done");
+    let all = lab.rows("timings.csv");
+    assert!(first.iter().all(|row| all.contains(row)));
+
+    lab.expect(0, "run --runs 1 --out out")
+        .says("keeps 8 results");
+    assert_eq!(lab.rows("runs.csv").len(), 4);
+    lab.expect(0, "run --runs 3 --out out");
+    assert_eq!(lab.rows("timings.csv"), all);
+    lab.assert_same_as_clean(larger);
+}
+
+#[test]
+fn another_seed_or_method_is_refused_by_name() {
+    let lab = Lab::new();
+    let grid = "--n 3 --lambda 1 --runs 1";
+    lab.expect(0, &format!("run {grid} --out out"));
+    let store = fs::read(lab.path("out/store.sqlite")).unwrap();
+    for (change, difference) in [
+        ("--seed 2", "seed 1, not 2"),
+        ("--method newton", "method cma, not newton"),
+        ("--generations 5", "generations 100·n², not 5"),
+    ] {
+        lab.expect(2, &format!("run {grid} {change} --out out"))
+            .says(difference);
+    }
+    assert!(store == fs::read(lab.path("out/store.sqlite")).unwrap());
+}
+
+#[test]
+fn a_worker_learns_that_the_campaign_is_over_until_it_is_extended() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator("--n 3 --lambda 1 --runs 1");
+    lab.worker("first").ends_with(0);
+    coordinator.ends_with(0);
+    lab.worker("late").ends_with(0).says("over");
+
+    lab.coordinator("--runs 2").stop(Signal::TERM);
+    lab.expect(1, "worker --join out/join.toml --patience 0")
+        .says("gave up");
+}

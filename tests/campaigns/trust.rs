@@ -1,0 +1,259 @@
+//! Who is let in, and what is believed.
+
+use std::fs;
+use std::net::TcpListener;
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+
+use mutopt_core::NUMERICAL_VERSION;
+use mutopt_proto::wire::{RunResult, Task};
+use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES, Token};
+use rustix::process::Signal;
+use tonic::Code;
+use tonic_health::pb::health_check_response::ServingStatus;
+use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
+
+use crate::harness::{Lab, MUTOPT, wait_until};
+use crate::peer::Peer;
+
+const GRID: &str = "--n 5 --lambda 8 --runs 2";
+
+fn join_file(lab: &Lab) -> JoinFile {
+    JoinFile::read(&lab.path("out/join.toml")).unwrap()
+}
+
+#[test]
+fn a_wrong_token_gets_no_task_and_stores_nothing() {
+    let lab = Lab::new();
+    let _coordinator = lab.coordinator(GRID);
+    let mut honest = Peer::new(&lab);
+    let task = honest.take_task();
+    let mut join = join_file(&lab);
+    join.token = Token::new([7; 32]);
+    let mut stranger = Peer::with(&join);
+    for refusal in [
+        stranger.greet(),
+        stranger.lease().map(drop),
+        stranger.deliver(vec![honest.compute(task)]),
+    ] {
+        assert_eq!(refusal.unwrap_err().code(), Code::Unauthenticated);
+    }
+    fs::write(lab.path("wrong.toml"), join.to_toml()).unwrap();
+    lab.expect(1, "worker --join wrong.toml")
+        .says("wrong token");
+    lab.expect(0, "export out").says("runs missing: 2");
+}
+
+#[test]
+fn a_worker_trusts_only_its_own_certificate_and_names_every_address_tried() {
+    let lab = Lab::new();
+    let _coordinator = lab.coordinator(GRID);
+    let address = join_file(&lab).addresses.remove(0);
+    let by_name = address.replace("127.0.0.1", "localhost");
+    lab.expect(
+        0,
+        &format!("credentials --advertise {address} --advertise {by_name} --out other"),
+    );
+    lab.expect(1, "worker --join other/join.toml --patience 0")
+        .says(&format!("tried {address} (invalid peer certificate"))
+        .says(&format!("{by_name} at {address} ("));
+}
+
+#[test]
+fn a_worker_goes_past_an_address_that_does_not_answer() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(GRID);
+    let mute = TcpListener::bind("127.0.0.1:0").unwrap();
+    let mut join = join_file(&lab);
+    join.addresses
+        .insert(0, mute.local_addr().unwrap().to_string());
+    fs::write(lab.path("two.toml"), join.to_toml()).unwrap();
+    lab.expect(0, "worker --join two.toml");
+    coordinator.ends_with(0);
+}
+
+#[test]
+fn secrets_are_private_outlast_a_restart_and_reach_no_log() {
+    let lab = Lab::new();
+    lab.coordinator(GRID).stop(Signal::TERM);
+    let before = join_file(&lab);
+    let traced = |arguments: &str| {
+        lab.spawn(
+            Command::new("env")
+                .args(["MUTOPT_LOG=trace", MUTOPT])
+                .args(arguments.split(' ')),
+        )
+    };
+    let coordinator = traced("coordinator --out out --listen 127.0.0.1:0");
+    coordinator.wait_for_log("listening");
+    let logs =
+        traced("worker --join out/join.toml").ends_with(0).log() + &coordinator.ends_with(0).log();
+    let after = join_file(&lab);
+    assert_eq!(
+        (&before.token, &before.certificate),
+        (&after.token, &after.certificate)
+    );
+    assert!(
+        logs.contains("debug:")
+            && !logs.contains(&after.token.bearer()[7..])
+            && !logs.contains("PRIVATE")
+    );
+    for file in ["out/join.toml", "out/credentials.toml"] {
+        assert_eq!(
+            fs::metadata(lab.path(file)).unwrap().permissions().mode() & 0o777,
+            0o600
+        );
+    }
+}
+
+#[test]
+fn credentials_made_ahead_serve_workers_that_share_no_disk() {
+    let lab = Lab::new();
+    lab.expect(2, "credentials --advertise head --out secrets")
+        .says("no port");
+    lab.expect(0, "credentials --advertise head:7400 --out secrets");
+    lab.expect(2, "credentials --advertise head:7400 --out secrets")
+        .says("already exists");
+    lab.expect(
+        2,
+        &format!("coordinator {GRID} --out out --credentials secrets/join.toml"),
+    )
+    .says("not a credentials.toml");
+
+    let coordinator = lab.coordinator(&format!(
+        "{GRID} --credentials secrets/credentials.toml --linger 600"
+    ));
+    let copy = lab
+        .read("secrets/join.toml")
+        .replace("head:7400", &join_file(&lab).addresses[0]);
+    fs::write(lab.path("copy.toml"), copy).unwrap();
+    lab.expect(0, "worker --join copy.toml");
+    lab.expect(0, "worker --join copy.toml")
+        .says("the campaign is over");
+    coordinator.wait_for_log("lingering");
+    coordinator.signal(Signal::TERM);
+    coordinator.ends_with(0);
+}
+
+#[test]
+fn the_health_port_needs_neither_tls_nor_token() {
+    let lab = Lab::new();
+    let log = lab.coordinator(&format!("{GRID} --health-listen 127.0.0.1:0"));
+    let text = log.log();
+    let address = text
+        .lines()
+        .find_map(|line| line.strip_prefix("answering health checks on "))
+        .unwrap();
+    let check = async {
+        let channel = tonic::transport::Endpoint::new(format!("http://{address}"))
+            .unwrap()
+            .connect()
+            .await;
+        HealthClient::new(channel.unwrap())
+            .check(HealthCheckRequest::default())
+            .await
+    };
+    let answer = tokio::runtime::Runtime::new().unwrap().block_on(check);
+    assert_eq!(
+        answer.unwrap().into_inner().status(),
+        ServingStatus::Serving
+    );
+}
+
+#[test]
+fn another_version_is_refused_naming_both() {
+    let lab = Lab::new();
+    let _coordinator = lab.coordinator(GRID);
+    let mut peer = Peer::new(&lab);
+    peer.greeting.numerical_version = 99;
+    let expected = format!("numerical version 99 and the coordinator has {NUMERICAL_VERSION}");
+    assert!(peer.greet().unwrap_err().message().contains(&expected));
+    peer.greeting.protocol_version = 98;
+    assert!(
+        peer.greet()
+            .unwrap_err()
+            .message()
+            .contains("protocol version 98 and the coordinator has 1")
+    );
+    assert!(peer.lease().is_err());
+}
+
+#[test]
+fn a_wrong_result_is_rejected_and_never_stored() {
+    type Forgery = (fn(&mut RunResult), &'static str);
+    let forgeries: [Forgery; 10] = [
+        (
+            |result| result.expectation = result.expectation.next_down(),
+            "claims a runtime",
+        ),
+        (
+            |result| result.expectation = f64::NAN,
+            "claims a runtime of NaN",
+        ),
+        (|result| result.probabilities[0] = f64::NAN, "rejected"),
+        (|result| result.probabilities.push(0.0), "strengths but"),
+        (|result| result.strengths[0] = 6, "rejected"),
+        (|result| result.trace_expectations[0] = f64::NAN, "trace"),
+        (|result| result.trace_evaluations.push(1), "trace"),
+        (|result| result.stop_reason = "=1+1".into(), "stop reason"),
+        (|result| result.seconds = f64::INFINITY, "time"),
+        (
+            |result| result.stop_reason = "x".repeat(MAX_MESSAGE_BYTES),
+            "too large",
+        ),
+    ];
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(GRID);
+    let mut peer = Peer::new(&lab);
+    peer.greet().unwrap();
+    let honest = peer.compute(Task {
+        n: 5,
+        lambda: 8,
+        run: 0,
+    });
+    for (forge, cause) in forgeries {
+        let mut forged = honest.clone();
+        forge(&mut forged);
+        peer.greet().unwrap();
+        let refusal = peer.deliver(vec![forged]).unwrap_err();
+        assert!(refusal.message().contains(cause), "{cause}: {refusal}");
+    }
+    lab.expect(0, "export out").says("runs missing: 2");
+
+    // Repeats, and results that the grid has no place for, are harmless.
+    let outside = peer.compute(Task {
+        n: 4,
+        lambda: 8,
+        run: 0,
+    });
+    peer.deliver(vec![honest.clone(), outside, honest]).unwrap();
+    lab.worker("w").ends_with(0);
+    coordinator.ends_with(0);
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_workers_name_stays_plain_text() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(&format!("{GRID} --lease-seconds 2"));
+    let mut peer = Peer::new(&lab);
+    peer.greeting.name = "=cmd|\x1b[2J\n\",<script>x".into();
+    wait_until("the result is delivered", || {
+        let task = peer.take_task();
+        peer.deliver(vec![peer.compute(task)]).is_ok()
+    });
+    wait_until("status shows the worker", || {
+        peer.greet().unwrap();
+        lab.expect(0, "status out")
+            .output()
+            .contains("=cmd|?[2J?\",<script>x")
+    });
+    coordinator.wait_for_log("went silent");
+    lab.worker("w").ends_with(0);
+    assert!(!coordinator.ends_with(0).log().contains('\x1b'));
+    assert_eq!(
+        lab.rows("timings.csv")[0]["worker"],
+        "'=cmd|?[2J?\",<script>x"
+    );
+    assert!(!lab.read("out/report/index.html").contains("<script>x"));
+}
