@@ -1,4 +1,6 @@
-//! The binomial distribution, and sums that keep their last digits.
+//! The binomial distribution.
+
+use crate::sum::compensated_sum;
 
 /// The probabilities of Bin(n, p) for 0..=n successes, where 0 ≤ p ≤ 1.
 ///
@@ -15,16 +17,4 @@ pub(crate) fn binomial(n: usize, p: f64) -> Vec<f64> {
     }
     let total = compensated_sum(mass.iter().copied());
     mass.iter().map(|mass| mass / total).collect()
-}
-
-/// A sum whose rounding error does not grow with the number of terms.
-pub(crate) fn compensated_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (mut sum, mut lost) = (0.0, 0.0);
-    for term in terms {
-        let next: f64 = sum + term;
-        let taken = next - sum;
-        lost += (sum - (next - taken)) + (term - taken);
-        sum = next;
-    }
-    if sum.is_finite() { sum + lost } else { sum }
 }

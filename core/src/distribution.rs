@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::binomial::{binomial, compensated_sum};
+use crate::binomial::binomial;
 use crate::cell::check_size;
+use crate::sum::compensated_sum;
 use crate::{Cell, Error};
 
 /// How far from 1 rounding can take a sum of probabilities.
@@ -33,7 +34,11 @@ impl Distribution {
         n: usize,
         weights: impl IntoIterator<Item = (usize, f64)>,
     ) -> Result<Self, Error> {
-        let mut support = checked_support(n, weights)?;
+        Ok(Self::normalising(n, checked_support(n, weights)?))
+    }
+
+    /// [`Self::from_weights`] for positive weights that are known to be valid and in order.
+    pub(crate) fn normalising(n: usize, mut support: Vec<(usize, f64)>) -> Self {
         let mut sum = total(&support);
         if sum.is_infinite() {
             support
@@ -45,7 +50,7 @@ impl Distribution {
             *weight /= sum;
             *weight > 0.0
         });
-        Ok(Self { n, support })
+        Self { n, support }
     }
 
     /// Takes `(strength, probability)` pairs bit for bit. They must sum to 1, up to rounding.

@@ -30,6 +30,7 @@ mod reference;
 mod search;
 mod simulation;
 mod stop;
+mod sum;
 mod vector;
 
 pub use cell::Cell;

@@ -33,27 +33,32 @@ impl Stream {
 
     /// Standard normal variates, by Marsaglia and Tsang's ziggurat on 32-bit words.
     pub(crate) fn normals(&mut self, count: usize) -> Vec<f64> {
-        let edges = &*EDGES;
-        let draw = |_| loop {
-            let word = self.0.next_u32();
-            let layer = word as usize % LAYERS;
-            // The other 24 bits give an odd numerator, so that the result is symmetric about 0.
-            let x = f64::from((word as i32 >> 7) | 1) / f64::from(1 << 24) * edges[layer];
-            if x.abs() < edges[layer + 1] {
-                break x;
-            }
-            if let Some(x) = self.beyond_the_core(layer, x) {
-                break x;
+        let edges = &LAYERS.edges;
+        let mut words = vec![0; 4 * count];
+        self.0.fill_bytes(&mut words);
+        let draw = |bytes: &[u8; 4]| {
+            let mut word = u32::from_le_bytes(*bytes);
+            loop {
+                let layer = word as usize % LAYER_COUNT;
+                // The other 24 bits give an odd numerator, so that the result is symmetric about 0.
+                let x = f64::from((word as i32 >> 7) | 1) / f64::from(1 << 24) * edges[layer];
+                if x.abs() < edges[layer + 1] {
+                    break x;
+                }
+                if let Some(x) = self.beyond_the_core(layer, x) {
+                    break x;
+                }
+                word = self.0.next_u32();
             }
         };
-        (0..count).map(draw).collect()
+        words.as_chunks().0.iter().map(draw).collect()
     }
 
     /// The rare case: `x` is in the part of its layer that the density does not wholly cover.
     #[cold]
     fn beyond_the_core(&mut self, layer: usize, x: f64) -> Option<f64> {
         if layer > 0 {
-            let (low, high) = (density(EDGES[layer]), density(EDGES[layer + 1]));
+            let (low, high) = (LAYERS.densities[layer], LAYERS.densities[layer + 1]);
             return (low + self.uniform() * (high - low) < density(x)).then_some(x);
         }
         loop {
@@ -65,20 +70,28 @@ impl Stream {
     }
 }
 
-const LAYERS: usize = 256;
+const LAYER_COUNT: usize = 256;
 const TAIL_START: f64 = 3.654_152_885_361_009;
 const LAYER_AREA: f64 = 4.928_673_233_974_658e-3;
 
-/// The half-width of each layer from the bottom up, and a final 0.
-static EDGES: LazyLock<[f64; LAYERS + 1]> = LazyLock::new(|| {
-    let mut edges = [0.0; LAYERS + 1];
+struct Layers {
+    /// The half-width of each layer from the bottom up, and a final 0.
+    edges: [f64; LAYER_COUNT + 1],
+    densities: [f64; LAYER_COUNT + 1],
+}
+
+static LAYERS: LazyLock<Layers> = LazyLock::new(|| {
+    let mut edges = [0.0; LAYER_COUNT + 1];
     edges[0] = LAYER_AREA / density(TAIL_START);
     edges[1] = TAIL_START;
-    for layer in 2..LAYERS {
+    for layer in 2..LAYER_COUNT {
         let below = edges[layer - 1];
         edges[layer] = (-2.0 * libm::log(LAYER_AREA / below + density(below))).sqrt();
     }
-    edges
+    Layers {
+        edges,
+        densities: edges.map(density),
+    }
 });
 
 fn density(x: f64) -> f64 {

@@ -13,6 +13,7 @@ pub use self::settings::CmaSettings;
 use self::state::{Axis, State};
 use crate::cell::check_size;
 use crate::random::Stream;
+use crate::vector::{LANES, Lanes};
 use crate::{Error, StopReason};
 
 /// Minimises a function on [0, 1]ⁿ that it never sees: ask for points, and tell their values.
@@ -99,14 +100,21 @@ impl SepCmaEs {
         let dimension = axes.len();
         let normals = Stream::new(key, generation).normals(dimension * settings.population());
         let mut points = normals.clone();
+        let means: Vec<f64> = axes.iter().map(|axis| axis.mean).collect();
+        let steps: Vec<f64> = axes.iter().map(|axis| step_size * axis.deviation).collect();
+        let mut moved = vec![Lanes::ZERO.0; dimension.div_ceil(LANES)];
         let place = |point: &mut [f64]| {
-            let mut excess = 0.0;
-            for (x, axis) in point.iter_mut().zip(axes) {
-                let free = axis.mean + step_size * axis.deviation * *x;
+            for (((x, moved), mean), step) in point
+                .iter_mut()
+                .zip(moved.as_flattened_mut())
+                .zip(&means)
+                .zip(&steps)
+            {
+                let free = mean + step * *x;
                 *x = free.clamp(0.0, 1.0);
-                excess += (free - *x).abs();
+                *moved = (free - *x).abs();
             }
-            excess
+            moved.iter().map(|&lanes| Lanes(lanes).sum()).sum()
         };
         let excesses = points.chunks_exact_mut(dimension).map(place).collect();
         Generation {

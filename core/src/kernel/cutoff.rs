@@ -11,6 +11,9 @@
 /// Hₙ is below this for every supported n.
 const HARMONIC_BOUND: f64 = 10.0;
 
+/// A start that passes a distance of probability 2⁻⁵² passes it by less than this on average.
+const MEAN_OVERSHOOT: f64 = 8.0;
+
 /// The negative binary logarithm of a negligible probability, in whole bytes so that one table
 /// serves many distributions.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +53,8 @@ pub(super) struct Cutoff {
     pub(super) least_probability: f64,
     /// The largest distance that is computed.
     pub(super) last_distance: usize,
+    /// The expected wait for an improvement at any distance beyond n/2 is below this.
+    far_wait: f64,
 }
 
 impl Cutoff {
@@ -69,7 +74,15 @@ impl Cutoff {
             depth: Depth(bytes.min(Depth::count(n))),
             least_probability: negligible / n as f64,
             last_distance: start_tail.partition_point(|&tail| tail > rare_start),
+            far_wait: 1.0 + 2.0 / (lambda * one_bit),
         }
+    }
+
+    /// Whether the remaining distances, with starting probability `rest`, are negligible after all.
+    /// `ascent` bounds every T(d) so far, which is usually far tighter than the bound known before.
+    #[inline(always)]
+    pub(super) fn may_stop(&self, rest: f64, ascent: f64, runtime: f64) -> bool {
+        rest * (ascent + MEAN_OVERSHOOT * self.far_wait) <= f64::EPSILON * runtime
     }
 
     /// Leaves out nothing that a double can hold.
@@ -79,6 +92,7 @@ impl Cutoff {
             depth: Depth(Depth::count(n)),
             least_probability: 0.0,
             last_distance: n,
+            far_wait: f64::INFINITY,
         }
     }
 }

@@ -4,15 +4,16 @@ use super::Kernel;
 use super::cutoff::Cutoff;
 use super::table::Source;
 use super::triangular::ByDistance;
-use crate::binomial::compensated_sum;
-use crate::vector::loops::{self, UNROLL};
-use crate::vector::{LANES, Lanes, Simd, vectorised};
+
+use crate::vector::powers::Trials;
+use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
 /// Strengths that one thread takes at a time.
 const STRENGTHS_PER_PART: usize = 128;
 
 /// One strength's equations for the increments of one block.
 struct Choice {
+    k: usize,
     /// The part of Σ G·Δ that earlier blocks settle.
     known: Lanes,
     /// G for the gains 1 to 8, which meet the block's own increments.
@@ -29,38 +30,49 @@ struct Solved {
 
 impl Kernel {
     /// Takes the best strength at each distance in turn, since T(d) depends on smaller d only.
-    pub(super) fn best_strength_runtime(&self, lambda: u64, cutoff: Cutoff) -> f64 {
+    /// Gives the runtime, and the strength for each distance from 0 to the last.
+    pub(super) fn best_strengths(&self, lambda: u64, cutoff: Cutoff) -> (f64, Vec<usize>) {
         let blocks = cutoff.last_distance.div_ceil(LANES);
-        let sources: Vec<Source<'_>> = (1..=self.n)
-            .map(|k| self.source(cutoff.depth, k, self.n))
+        let sources: Vec<_> = (1..=self.n)
+            .map(|k| (k, self.source(cutoff.depth, k, self.n)))
             .collect();
-        let parts: Vec<&[Source<'_>]> = sources.chunks(STRENGTHS_PER_PART).collect();
+        let parts: Vec<_> = sources.chunks(STRENGTHS_PER_PART).collect();
         let zeros = ByDistance::zeros(blocks + 1);
         let mut solved = Solved {
             totals: vec![0.0],
             increments: zeros.clone(),
             pairs: zeros,
         };
+        let offspring = Trials::new(lambda);
+        let mut strengths = vec![0];
         for block in 0..blocks {
             let choices = self.map(parts.len(), |part| {
                 vectorised!(self.level, |simd| solved.choices(
                     simd,
-                    lambda,
+                    &offspring,
                     parts[part],
                     block
                 ))
             });
             for lane in 0..LANES.min(cutoff.last_distance - LANES * block) {
                 let earlier = solved.increments.block(block);
-                let increments = choices
-                    .iter()
-                    .flatten()
-                    .map(|choice| choice.increment(lane, earlier));
-                solved.push(increments.fold(f64::INFINITY, f64::min));
+                let mut best = (f64::INFINITY, 1);
+                for choice in choices.iter().flatten() {
+                    let increment = choice.increment(lane, earlier);
+                    if increment < best.0 {
+                        best = (increment, choice.k);
+                    }
+                }
+                solved.push(best.0);
+                strengths.push(best.1);
             }
         }
-        let terms = self.start_tail.iter().zip(solved.increments.values());
-        compensated_sum(terms.map(|(tail, increment)| tail * increment)).max(self.lower_bound())
+        (
+            self.start_tail
+                .dot(&solved.increments)
+                .max(self.lower_bound()),
+            strengths,
+        )
     }
 }
 
@@ -87,13 +99,13 @@ impl Solved {
     fn choices<S: Simd>(
         &self,
         simd: S,
-        lambda: u64,
-        sources: &[Source<'_>],
+        offspring: &Trials,
+        sources: &[(usize, Source<'_>)],
         block: usize,
     ) -> Vec<Choice> {
         let (mut choices, mut rows, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         let done = LANES * block;
-        for source in sources {
+        for &(k, source) in sources {
             let strip = source.strip(simd, block, &mut scratch);
             if strip.rows.is_empty() {
                 continue;
@@ -101,9 +113,8 @@ impl Solved {
             // The first row covers every gain up to the first. The others cover two each.
             rows.clear();
             rows.extend_from_slice(strip.rows);
-            rows.resize(rows.len().next_multiple_of(UNROLL), Lanes::ZERO);
-            loops::suffix_sums(simd, &mut rows);
-            loops::any_succeeds(simd, &mut rows, lambda);
+            rows.resize(rows.len().next_multiple_of(LANES), Lanes::ZERO);
+            powers::best_reaches(simd, &mut rows, offspring);
             let row_of = |gain: usize| gain.saturating_sub(strip.first_gain).div_ceil(2);
             let best: [Lanes; LANES] =
                 std::array::from_fn(|i| *rows.get(row_of(i + 1)).unwrap_or(&Lanes::ZERO));
@@ -115,7 +126,7 @@ impl Solved {
                 let reached = (done + lane + 1).saturating_sub(strip.first_gain).min(done);
                 known.0[lane] += best[0].0[lane] * (self.totals[done] - self.totals[reached]);
             }
-            choices.push(Choice { known, best });
+            choices.push(Choice { k, known, best });
         }
         choices
     }

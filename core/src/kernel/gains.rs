@@ -9,11 +9,30 @@ use super::cutoff::Depth;
 use super::factorials::Factorials;
 use crate::vector::{LANES, Lanes, Simd, loops};
 
+/// A strength's rows in one tile.
+pub(super) const TILE_ROWS: usize = LANES / 2;
+
 /// The gains of one strength in one block: `rows[i]` is for the gain `first_gain + 2i`.
+///
+/// Zeros pad it to whole *tiles*: tile t holds the gains 8t + 1 to 8t + 8, of which four are here.
 #[derive(Clone, Copy)]
 pub(super) struct Strip<'a> {
     pub(super) first_gain: usize,
     pub(super) rows: &'a [Lanes],
+}
+
+impl Strip<'_> {
+    /// Adds `weight` times each row to `by_gain[gain − 1]`, which grows in multiples of [`LANES`].
+    #[inline(always)]
+    pub(super) fn add_to<S: Simd>(self, simd: S, by_gain: &mut Vec<Lanes>, weight: f64) {
+        if self.rows.is_empty() {
+            return;
+        }
+        while by_gain.len() + 2 < self.first_gain + 2 * self.rows.len() {
+            by_gain.extend_from_slice(&[Lanes::ZERO; LANES]);
+        }
+        loops::add_to_alternate(simd, &mut by_gain[self.first_gain - 1..], weight, self.rows);
+    }
 }
 
 /// A strength, with the range of its hits that is not negligible.
@@ -47,20 +66,22 @@ impl Flip {
 
     /// The hits that matter to some lane of a block.
     #[inline(always)]
-    pub(super) fn hits(self, block: usize) -> Range<usize> {
+    fn hits(self, block: usize) -> Range<usize> {
         let farthest = self.n.min(LANES * (block + 1));
         let likely = (farthest as f64 * self.share + self.spread) as usize + 1;
         self.fewest_hits(LANES * block + 1)..likely.min(self.k).min(farthest) + 1
     }
 
-    /// The largest gain that matters in a block, or 0.
+    /// The tiles that matter in a block.
     #[inline(always)]
-    pub(super) fn largest_gain(self, block: usize) -> usize {
-        let hits = self.hits(block);
+    pub(super) fn tiles(self, block: usize) -> Range<usize> {
+        let (hits, tile) = (self.hits(block), |hits: usize| {
+            (2 * hits - self.k - 1) / LANES
+        });
         if hits.is_empty() {
-            0
+            0..0
         } else {
-            2 * (hits.end - 1) - self.k
+            tile(hits.start)..tile(hits.end - 1) + 1
         }
     }
 }
@@ -97,10 +118,15 @@ impl Gains {
                 rows: &[],
             };
         }
-        if scratch.len() < hits.len() {
-            scratch.resize(hits.len(), Lanes::ZERO);
+        let tiles = flip.tiles(block);
+        let (first_gain, length) = (LANES * tiles.start + 2 - k % 2, TILE_ROWS * tiles.len());
+        if scratch.len() < length {
+            scratch.resize(length, Lanes::ZERO);
         }
-        let rows = &mut scratch[..hits.len()];
+        let padded = &mut scratch[..length];
+        padded[..TILE_ROWS].fill(Lanes::ZERO);
+        padded[length - TILE_ROWS..].fill(Lanes::ZERO);
+        let rows = &mut padded[(2 * hits.start - k - first_gain) / 2..][..hits.len()];
         let seeded = self.seed(flip, block, rows);
 
         // P(j + 1) / P(j) = (d − j)(k − j) / ((j + 1)(n − d − k + j + 1)).
@@ -118,8 +144,8 @@ impl Gains {
             (&self.reciprocals, nearest + k - j - 1),
         );
         Strip {
-            first_gain: 2 * j - k,
-            rows,
+            first_gain,
+            rows: padded,
         }
     }
 

@@ -4,9 +4,9 @@
 //! let y solve Gᵀy = W: y(d) is the expected number of generations spent at distance d. Then
 //! ∂E/∂U(d, g) = −y(d)·G′(d, g)·Δ(d − g + 1), and U is linear in the distribution.
 
-use super::mixture::Mixture;
+use super::mixture::{Mixture, Scratch};
 use super::triangular::ByDistance;
-use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
+use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
 /// Strengths that share a pass over the sensitivities, so that those stay in cache.
 const STRENGTHS_PER_PASS: usize = 16;
@@ -40,11 +40,13 @@ impl Block {
     fn new<S: Simd>(simd: S, mixture: &Mixture<'_>, block: usize) -> Self {
         let lambda = mixture.lambda;
         let mut tails = Vec::new();
-        mixture.exact_gains(simd, block, &mut tails, &mut Vec::new());
+        mixture.exact_gains(simd, block, &mut tails, &mut Scratch::default());
+        let mut best = tails.clone();
+        powers::best_reaches(simd, &mut best, &mixture.offspring);
         loops::suffix_sums(simd, &mut tails);
 
         let mut bend = tails.clone();
-        loops::all_fail(simd, &mut bend, lambda.saturating_sub(2));
+        powers::all_fail(simd, &mut bend, lambda.saturating_sub(2));
         let mut slope = bend.clone();
         if lambda > 1 {
             loops::multiply_by_complement(simd, &mut slope, lambda as f64, &tails);
@@ -52,8 +54,6 @@ impl Block {
         let mut lands = slope.clone();
         loops::multiply_by_complement(simd, &mut lands, 1.0 / lambda as f64, &tails);
 
-        let mut best = tails;
-        loops::any_succeeds(simd, &mut best, lambda);
         loops::differences(simd, &best, &mut lands);
         Self {
             best,

@@ -6,8 +6,7 @@
 use super::gradient::{Expansion, extend_into};
 use super::table::Source;
 use super::triangular::ByDistance;
-use crate::vector::loops::{self, UNROLL};
-use crate::vector::{LANES, Lanes, Simd, vectorised};
+use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
 
 /// Blocks whose terms one thread adds up. It is fixed, and so is the order of the whole sum.
 const BLOCKS_PER_SUM: usize = 16;
@@ -145,11 +144,6 @@ fn tails<S: Simd>(
     scratch: &mut Vec<Lanes>,
 ) {
     rows.clear();
-    rows.resize(
-        source.largest_gain(block).next_multiple_of(UNROLL),
-        Lanes::ZERO,
-    );
-    let strip = source.strip(simd, block, scratch);
-    loops::add_to_alternate(simd, &mut rows[strip.first_gain - 1..], 1.0, strip.rows);
+    source.strip(simd, block, scratch).add_to(simd, rows, 1.0);
     loops::suffix_sums(simd, rows);
 }

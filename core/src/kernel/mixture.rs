@@ -4,15 +4,26 @@ use super::Kernel;
 use super::cutoff::Cutoff;
 use super::table::Source;
 use crate::Distribution;
-use crate::vector::loops::{self, UNROLL};
+use crate::vector::powers::{self, Term, Trials};
 use crate::vector::{LANES, Lanes, Simd};
 
 /// A distribution, ready to be evaluated at some λ.
 pub(super) struct Mixture<'a> {
     pub(super) kernel: &'a Kernel,
     pub(super) lambda: u64,
+    pub(super) offspring: Trials,
     pub(super) cutoff: Cutoff,
+    /// Each strength's probability and strips: the odd strengths, then the even ones. Both go by
+    /// decreasing strength, which is the order of every sum.
     parts: Vec<(f64, Source<'a>)>,
+    odd_parts: usize,
+}
+
+/// Working memory for one block after another.
+#[derive(Default)]
+pub(super) struct Scratch<'a> {
+    strip: Vec<Lanes>,
+    terms: Vec<Term<'a>>,
 }
 
 impl<'a> Mixture<'a> {
@@ -24,16 +35,21 @@ impl<'a> Mixture<'a> {
     ) -> Self {
         let support = distribution.support();
         let mut parts = Vec::with_capacity(support.len());
-        for &(k, probability) in support {
-            if k > 0 && probability >= cutoff.least_probability {
-                parts.push((probability, kernel.source(cutoff.depth, k, support.len())));
+        let [odd_parts, _] = [1, 0].map(|parity| {
+            for &(k, probability) in support.iter().rev() {
+                if k % 2 == parity && k > 0 && probability >= cutoff.least_probability {
+                    parts.push((probability, kernel.source(cutoff.depth, k, support.len())));
+                }
             }
-        }
+            parts.len()
+        });
         Self {
             kernel,
             lambda,
+            offspring: Trials::new(lambda),
             cutoff,
             parts,
+            odd_parts,
         }
     }
 
@@ -42,29 +58,20 @@ impl<'a> Mixture<'a> {
     }
 
     /// The paper's Q⁽¹⁾: `rows[g − 1]` becomes the probability that one offspring gains exactly g.
-    /// The number of rows is a positive multiple of [`UNROLL`].
+    /// The number of rows is a positive multiple of [`LANES`].
     #[inline(always)]
     pub(super) fn exact_gains<S: Simd>(
         &self,
         simd: S,
         block: usize,
         rows: &mut Vec<Lanes>,
-        scratch: &mut Vec<Lanes>,
+        scratch: &mut Scratch<'a>,
     ) {
-        let mut width = 1;
-        for (_, source) in &self.parts {
-            width = source.largest_gain(block).max(width);
-        }
         rows.clear();
-        rows.resize(width.next_multiple_of(UNROLL), Lanes::ZERO);
+        rows.extend_from_slice(&[Lanes::ZERO; LANES]);
         for &(probability, source) in &self.parts {
-            let strip = source.strip(simd, block, scratch);
-            loops::add_to_alternate(
-                simd,
-                &mut rows[strip.first_gain - 1..],
-                probability,
-                strip.rows,
-            );
+            let strip = source.strip(simd, block, &mut scratch.strip);
+            strip.add_to(simd, rows, probability);
         }
     }
 
@@ -75,10 +82,30 @@ impl<'a> Mixture<'a> {
         simd: S,
         block: usize,
         rows: &mut Vec<Lanes>,
-        scratch: &mut Vec<Lanes>,
+        scratch: &mut Scratch<'a>,
     ) {
-        self.exact_gains(simd, block, rows, scratch);
-        loops::suffix_sums(simd, rows);
-        loops::any_succeeds(simd, rows, self.lambda);
+        if let Some(tiles) = self.kept_terms(block, &mut scratch.terms) {
+            rows.resize(LANES * tiles, Lanes::ZERO);
+            let terms = scratch.terms.split_at(self.odd_parts).into();
+            powers::best_of_sum_reaches(simd, terms, rows, &self.offspring);
+        } else {
+            self.exact_gains(simd, block, rows, scratch);
+            powers::best_reaches(simd, rows, &self.offspring);
+        }
+    }
+
+    /// Lists the block's strips and counts the tiles that they span, if the table has them all.
+    #[inline(always)]
+    fn kept_terms(&self, block: usize, terms: &mut Vec<Term<'a>>) -> Option<usize> {
+        terms.resize(self.parts.len(), Term::default());
+        let mut span = 1;
+        for (term, &(weight, source)) in terms.iter_mut().zip(&self.parts) {
+            let Source::Kept(column) = source else {
+                return None;
+            };
+            *term = column.term(block, weight);
+            span = span.max(term.first_tile + term.tiles.len());
+        }
+        Some(span)
     }
 }

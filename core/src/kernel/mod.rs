@@ -25,7 +25,9 @@ use self::gains::Gains;
 pub(crate) use self::gradient::Expansion;
 use self::mixture::Mixture;
 use self::table::Table;
+use self::triangular::ByDistance;
 use crate::cell::check_size;
+use crate::vector::LANES;
 use crate::{Cell, Distribution, Error, VectorLevel};
 
 const DEFAULT_MEMORY_BUDGET: usize = 256 << 20;
@@ -50,8 +52,8 @@ pub struct Kernel {
     level: VectorLevel,
     parallel: bool,
     gains: Gains,
-    /// W: `start_tail[d − 1]` is the probability of starting at distance d or more.
-    start_tail: Vec<f64>,
+    /// W(d), the probability of starting at distance d or more.
+    start_tail: ByDistance,
     table: Table,
 }
 
@@ -60,12 +62,12 @@ impl Kernel {
     pub fn new(n: usize) -> Result<Self, Error> {
         check_size(n)?;
         let gains = Gains::new(n);
-        let mut start_tail = vec![0.0; n];
+        let mut start_tail = ByDistance::zeros(n.div_ceil(LANES));
         let mut tail = 0.0;
         for d in (n / 2 + 1..=n).rev() {
             tail += gains.factorials.fair_binomial(d);
-            start_tail[n - d] = 1.0 - tail;
-            start_tail[d - 1] = tail;
+            start_tail.values_mut()[n - d] = 1.0 - tail;
+            start_tail.values_mut()[d - 1] = tail;
         }
         let table = Table::new(n, DEFAULT_MEMORY_BUDGET);
         Ok(Self {
@@ -120,7 +122,16 @@ impl Kernel {
     /// The expected number of generations when each fitness has its own best strength.
     pub fn dynamic_flip_runtime(&self, lambda: u64) -> Result<f64, Error> {
         Cell::new(self.n, lambda)?;
-        Ok(self.best_strength_runtime(lambda, Cutoff::new(&self.start_tail, lambda, 1.0)))
+        Ok(self.best_strengths(lambda, self.cutoff(lambda, 1.0)).0)
+    }
+
+    /// The strength behind [`Self::dynamic_flip_runtime`] at each distance from 0 to n.
+    pub(crate) fn dynamic_flip_strengths(&self, lambda: u64) -> Result<Vec<usize>, Error> {
+        Cell::new(self.n, lambda)?;
+        let (_, mut strengths) = self.best_strengths(lambda, self.cutoff(lambda, 1.0));
+        // No start is likely to be farther. From there, flipping all bits is a sure gain.
+        strengths.resize(self.n + 1, self.n);
+        Ok(strengths)
     }
 
     /// The runtime's derivative by the probability of each strength from 0 to n.
@@ -167,7 +178,7 @@ impl Kernel {
 
     /// 1 − 2⁻ⁿ, the probability that at least one generation is needed. No runtime is lower.
     pub(crate) fn lower_bound(&self) -> f64 {
-        self.start_tail[0]
+        self.start_tail.values()[0]
     }
 
     pub(crate) fn check_size_is(&self, given: usize) -> Result<(), Error> {
@@ -193,8 +204,12 @@ impl Kernel {
             self,
             lambda,
             distribution,
-            Cutoff::new(&self.start_tail, lambda, one_bit),
+            self.cutoff(lambda, one_bit),
         ))
+    }
+
+    fn cutoff(&self, lambda: u64, one_bit: f64) -> Cutoff {
+        Cutoff::new(&self.start_tail.values()[..self.n], lambda, one_bit)
     }
 
     fn uses_threads(&self) -> bool {

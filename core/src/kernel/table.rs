@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Kernel;
 use super::cutoff::Depth;
-use super::gains::{Flip, Gains, Strip};
+use super::gains::{Flip, Gains, Strip, TILE_ROWS};
+use crate::vector::powers::Term;
 use crate::vector::{LANES, Lanes, Simd, vectorised};
 
 /// Up to this n the whole table is a few megabytes, and is always worth keeping.
@@ -31,9 +32,11 @@ struct Layer {
 
 /// All strips of one strength.
 pub(super) struct Column {
-    rows: Vec<Lanes>,
-    /// For each block: its first gain, and where its rows start and end.
+    tiles: Vec<[Lanes; TILE_ROWS]>,
+    /// For each block: its strip's first tile, and the start and length of the strip in `tiles`.
     strips: Vec<[u32; 3]>,
+    /// The first gain of tile 0.
+    least_gain: usize,
 }
 
 /// The source of one strength's strips.
@@ -41,6 +44,29 @@ pub(super) struct Column {
 pub(super) enum Source<'a> {
     Kept(&'a Column),
     Computed(&'a Gains, Flip),
+}
+
+impl Column {
+    #[inline(always)]
+    pub(super) fn term(&self, block: usize, weight: f64) -> Term<'_> {
+        let [first_tile, start, length] = self.strips[block].map(|index| index as usize);
+        Term {
+            weight,
+            first_tile,
+            tiles: &self.tiles[start..start + length],
+        }
+    }
+
+    #[inline(always)]
+    fn strip(&self, block: usize) -> Strip<'_> {
+        let Term {
+            first_tile, tiles, ..
+        } = self.term(block, 1.0);
+        Strip {
+            first_gain: LANES * first_tile + self.least_gain,
+            rows: tiles.as_flattened(),
+        }
+    }
 }
 
 impl<'a> Source<'a> {
@@ -55,26 +81,8 @@ impl<'a> Source<'a> {
         'a: 's,
     {
         match self {
-            Self::Kept(column) => {
-                let [first_gain, start, end] = column.strips[block];
-                Strip {
-                    first_gain: first_gain as usize,
-                    rows: &column.rows[start as usize..end as usize],
-                }
-            }
+            Self::Kept(column) => column.strip(block),
             Self::Computed(gains, flip) => gains.strip(simd, flip, block, scratch),
-        }
-    }
-
-    /// The largest gain of the block's strip, or 0.
-    #[inline(always)]
-    pub(super) fn largest_gain(self, block: usize) -> usize {
-        match self {
-            Self::Kept(column) => {
-                let [first_gain, start, end] = column.strips[block];
-                (first_gain + 2 * (end - start)).saturating_sub(2) as usize
-            }
-            Self::Computed(_, flip) => flip.largest_gain(block),
         }
     }
 }
@@ -104,14 +112,14 @@ impl Kernel {
         }
     }
 
-    /// For each block, the largest gain of any strength.
+    /// For each block, the largest gain in any strength's strip.
     pub(super) fn largest_gains(&self, depth: Depth) -> &[usize] {
         let layer = self.layer(depth);
         layer.largest_gains.get_or_init(|| {
             let mut largest = vec![0; layer.blocks];
             for flip in (1..=self.n).map(|k| Flip::new(self.n, k, depth)) {
                 for (block, largest) in largest.iter_mut().enumerate() {
-                    *largest = flip.largest_gain(block).max(*largest);
+                    *largest = (LANES * flip.tiles(block).end).max(*largest);
                 }
             }
             largest
@@ -120,8 +128,7 @@ impl Kernel {
 
     fn layer(&self, depth: Depth) -> &Layer {
         self.table.layers[depth.index()].get_or_init(|| Layer {
-            blocks: self
-                .start_tail
+            blocks: self.start_tail.values()[..self.n]
                 .partition_point(|&tail| tail >= 0.5 * depth.probability())
                 .div_ceil(LANES),
             columns: (0..=self.n).map(|_| OnceLock::new()).collect(),
@@ -130,24 +137,31 @@ impl Kernel {
     }
 
     fn column(&self, flip: Flip, blocks: usize) -> Option<Column> {
-        let length: usize = (0..blocks).map(|block| flip.hits(block).len()).sum();
-        let bytes = length * size_of::<Lanes>() + blocks * size_of::<[u32; 3]>();
+        let length: usize = (0..blocks).map(|block| flip.tiles(block).len()).sum();
+        let bytes = length * size_of::<[Lanes; TILE_ROWS]>() + blocks * size_of::<[u32; 3]>();
         let reserve = |left: usize| left.checked_sub(bytes);
         self.table
             .bytes_left
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, reserve)
             .ok()?;
 
-        let (mut rows, mut strips) = (Vec::with_capacity(length), Vec::with_capacity(blocks));
+        let (mut tiles, mut strips) = (Vec::with_capacity(length), Vec::with_capacity(blocks));
         let mut scratch = Vec::new();
         vectorised!(self.level, |simd| for block in 0..blocks {
-            let (start, strip) = (
-                rows.len(),
-                self.gains.strip(simd, flip, block, &mut scratch),
+            let span = flip.tiles(block);
+            strips.push([span.start, tiles.len(), span.len()].map(|index| index as u32));
+            tiles.extend_from_slice(
+                self.gains
+                    .strip(simd, flip, block, &mut scratch)
+                    .rows
+                    .as_chunks()
+                    .0,
             );
-            rows.extend_from_slice(strip.rows);
-            strips.push([strip.first_gain, start, rows.len()].map(|index| index as u32));
         });
-        Some(Column { rows, strips })
+        Some(Column {
+            tiles,
+            strips,
+            least_gain: 2 - flip.k % 2,
+        })
     }
 }

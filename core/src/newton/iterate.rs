@@ -119,6 +119,7 @@ impl Iterate {
             );
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
+
             if self.descend(objective, &model)? {
                 return Ok(None);
             }

@@ -11,7 +11,8 @@ mod scan;
 
 pub use self::assessment::Assessment;
 pub(crate) use self::iterate::Iterate;
-use crate::{Distribution, Error, Kernel, StopReason};
+use crate::random::Stream;
+use crate::{Cell, Distribution, Error, Kernel, StopReason};
 
 /// Where Newton's method ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,29 +35,37 @@ impl Solution {
     pub fn converged(&self) -> bool {
         self.stop_reason == StopReason::Converged
     }
+
+    /// Lower by more than rounding, or as low and the only one of the two that converged.
+    fn beats(&self, other: &Self) -> bool {
+        let margin = if self.converged() && !other.converged() {
+            1e-13
+        } else {
+            -1e-13
+        };
+        self.expectation < other.expectation * (1.0 + margin)
+    }
 }
 
-/// Minimises the runtime with λ offspring, starting from one-bit flips.
+/// Minimises the runtime with λ offspring, from the starts of [`Newton::from_default_starts`].
 pub fn solve(kernel: &Kernel, lambda: u64) -> Result<Solution, Error> {
-    solve_from(kernel, lambda, &Distribution::flip(kernel.n(), 1)?)
+    Newton::from_default_starts(kernel, lambda)?.finish(kernel)
 }
 
 /// Minimises the runtime from `start`, whose own runtime must be finite. An iteration's cost grows
 /// with the square of the number of strengths in use.
 pub fn solve_from(kernel: &Kernel, lambda: u64, start: &Distribution) -> Result<Solution, Error> {
-    let mut newton = Newton::new(kernel, lambda, start)?;
-    loop {
-        if let Some(solution) = newton.step(kernel)? {
-            return Ok(solution);
-        }
-    }
+    Newton::new(kernel, lambda, start)?.finish(kernel)
 }
 
-/// [`solve_from`] one iteration at a time, for callers that show progress or may give up.
+/// [`solve`] or [`solve_from`] one iteration at a time, for callers that show progress or may give up.
 #[derive(Clone, Debug)]
 pub struct Newton {
     lambda: u64,
     iterate: Iterate,
+    /// The starts that come after the current one, and the best solution from those before it.
+    further_starts: Vec<Distribution>,
+    best: Option<Solution>,
 }
 
 impl Newton {
@@ -71,12 +80,40 @@ impl Newton {
         };
         let mut iterate = Iterate::new(start);
         iterate.expectation = kernel.runtime(lambda, &iterate.distribution)?;
-        Ok(Self { lambda, iterate })
+        Ok(Self {
+            lambda,
+            iterate,
+            further_starts: Vec::new(),
+            best: None,
+        })
+    }
+
+    /// A solve from one-bit flips. For n ≤ 128 and λ > 1024, which is where local minima have been
+    /// found, it goes on to three random starts and keeps the best.
+    pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
+        let cell = Cell::new(kernel.n(), lambda)?;
+        let mut newton = Self::new(kernel, lambda, &Distribution::one_bit(cell))?;
+        if cell.n() <= 128 && lambda > 1024 {
+            newton
+                .further_starts
+                .extend((1..=3).map(|run| random_start(cell, [0, 0, 0, run])));
+        }
+        Ok(newton)
     }
 
     /// Takes one iteration, and gives the solution if there is nothing more to do.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
-        self.iterate.step(kernel, self.lambda, |_, _| {})
+        let Some(solution) = self.iterate.step(kernel, self.lambda, |_, _| {})? else {
+            return Ok(None);
+        };
+        if self.best.as_ref().is_none_or(|best| solution.beats(best)) {
+            self.best = Some(solution);
+        }
+        let Some(start) = self.further_starts.pop() else {
+            return Ok(self.best.clone());
+        };
+        self.iterate = Self::new(kernel, self.lambda, &start)?.iterate;
+        Ok(None)
     }
 
     /// The current distribution.
@@ -93,4 +130,24 @@ impl Newton {
     pub fn kkt_gap(&self) -> f64 {
         self.iterate.kkt_gap
     }
+
+    fn finish(mut self, kernel: &Kernel) -> Result<Solution, Error> {
+        loop {
+            if let Some(solution) = self.step(kernel)? {
+                return Ok(solution);
+            }
+        }
+    }
+}
+
+/// Random weights on one-bit flips and up to eight other strengths. A dense start would need a
+/// Hessian on all n strengths.
+pub(crate) fn random_start(cell: Cell, key: [u64; 4]) -> Distribution {
+    let mut random = Stream::new(key, 0);
+    let mut strengths = vec![1];
+    strengths.extend((0..8).map(|_| 1 + (random.word() % cell.n() as u64) as usize));
+    strengths.sort_unstable();
+    strengths.dedup();
+    let weights = strengths.into_iter().map(|k| (k, random.uniform()));
+    Distribution::from_weights(cell.n(), weights).unwrap_or_else(|_| Distribution::one_bit(cell))
 }

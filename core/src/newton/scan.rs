@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::Distribution;
-use crate::binomial::compensated_sum;
 use crate::kernel::Expansion;
+use crate::sum::compensated_sum;
 
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
 const RESOLUTION: usize = 12;

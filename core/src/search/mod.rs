@@ -6,8 +6,7 @@ mod trace;
 use serde::{Deserialize, Serialize};
 
 use self::trace::Trace;
-use crate::newton::Iterate;
-use crate::random::Stream;
+use crate::newton::{Iterate, random_start};
 use crate::{
     Cell, CmaSettings, Distribution, Error, Kernel, NUMERICAL_VERSION, SepCmaEs, StopReason,
 };
@@ -116,9 +115,7 @@ impl Search {
             Method::Newton if run == 0 => {
                 Progress::Newton(Iterate::new(Distribution::one_bit(cell)))
             }
-            Method::Newton => {
-                Progress::Newton(Iterate::new(random_start(cell, Stream::new(key, 0))))
-            }
+            Method::Newton => Progress::Newton(Iterate::new(random_start(cell, key))),
         };
         let identity = Identity {
             numerical_version: NUMERICAL_VERSION,
@@ -249,23 +246,16 @@ impl Search {
 
 /// The distribution whose weights for 1 to n are a point's coordinates, unless all are zero.
 fn distribution_at(point: &[f64]) -> Option<Distribution> {
-    // Which coordinates are zero is unpredictable, so they are skipped without a branch.
-    let (mut weights, mut count) = (vec![(0, 0.0); point.len()], 0);
-    for (index, &weight) in point.iter().enumerate() {
-        weights[count] = (index + 1, weight);
-        count += usize::from(weight > 0.0);
+    let mut weights = Vec::with_capacity(point.len().min(32));
+    for (first, run) in (1..).step_by(8).zip(point.chunks(8)) {
+        // Most coordinates are zero, and this test needs no branch for each.
+        if run.iter().fold(0, |bits, weight| bits | weight.to_bits()) != 0 {
+            weights.extend(
+                (first..)
+                    .zip(run.iter().copied())
+                    .filter(|&(_, weight)| weight > 0.0),
+            );
+        }
     }
-    weights.truncate(count);
-    Distribution::from_weights(point.len(), weights).ok()
-}
-
-/// Random weights on one-bit flips and up to eight other strengths. A dense start would need a
-/// Hessian on all n strengths.
-fn random_start(cell: Cell, mut random: Stream) -> Distribution {
-    let mut strengths = vec![1];
-    strengths.extend((0..8).map(|_| 1 + (random.word() % cell.n() as u64) as usize));
-    strengths.sort_unstable();
-    strengths.dedup();
-    let weights = strengths.into_iter().map(|k| (k, random.uniform()));
-    Distribution::from_weights(cell.n(), weights).unwrap_or_else(|_| Distribution::one_bit(cell))
+    (!weights.is_empty()).then(|| Distribution::normalising(point.len(), weights))
 }

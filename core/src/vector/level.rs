@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use pulp::Arch;
+use pulp::{Arch, Simd};
 
 /// An instruction set that this processor can run. All of them give the same bits.
 ///
@@ -44,6 +44,15 @@ impl fmt::Display for VectorLevel {
     }
 }
 
+/// Runs `body` with the instruction set of `simd`.
+///
+/// The bound makes the closure `FnOnce` only. Any other kind is called through a shim that need not
+/// be inlined, and the code is then thirty times slower.
+#[inline(always)]
+pub(crate) fn enter<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    simd.vectorize(body)
+}
+
 /// Compiles `$body` once for each instruction set and runs the one that `$level` names.
 ///
 /// Only inlined code gets the instruction set, so whatever takes `$simd` is `#[inline(always)]`.
@@ -51,19 +60,19 @@ macro_rules! vectorised {
     ($level:expr, |$simd:ident| $body:expr) => {
         match $level.0 {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V4($simd) => pulp::Simd::vectorize(
+            pulp::Arch::V4($simd) => $crate::vector::enter(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V3($simd) => pulp::Simd::vectorize(
+            pulp::Arch::V3($simd) => $crate::vector::enter(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon($simd) => pulp::Simd::vectorize(
+            pulp::Arch::Neon($simd) => $crate::vector::enter(
                 $simd,
                 #[inline(always)]
                 || $body,

@@ -5,11 +5,11 @@
 
 use pulp::Simd;
 
-use super::Lanes;
 use super::wide::Wide;
+use super::{LANES, Lanes};
 
-/// Loops with a long dependency chain take this many rows at once, and need a multiple of it.
-pub(crate) const UNROLL: usize = 4;
+/// Independent sums that hide the latency of addition.
+const UNROLL: usize = 4;
 
 /// `rows[2i] += weight · source[i]`.
 #[inline(always)]
@@ -20,9 +20,14 @@ pub(crate) fn add_to_alternate<S: Simd>(
     source: &[Lanes],
 ) {
     let weight = Wide::splat(simd, weight);
-    for (i, &source) in source.iter().enumerate() {
-        rows[2 * i] = (weight * source + rows[2 * i]).lanes;
+    let Some((last, source)) = source.split_last() else {
+        return;
+    };
+    let (pairs, end) = rows[..2 * source.len() + 1].as_chunks_mut::<2>();
+    for (pair, &source) in pairs.iter_mut().zip(source) {
+        pair[0] = (weight * source + pair[0]).lanes;
     }
+    end[0] = (weight * *last + end[0]).lanes;
 }
 
 /// Replaces each row by the sum of itself and all later rows.
@@ -93,7 +98,7 @@ pub(crate) fn dot<S: Simd, const STRIDE: usize>(
     (even + odd).lanes
 }
 
-/// `Σ rows[i] · window(STRIDE · i)`, over a multiple of [`UNROLL`] rows.
+/// `Σ rows[i] · window(STRIDE · i)`, over a multiple of [`LANES`] rows.
 #[inline(always)]
 pub(crate) fn dot_window<S: Simd, const STRIDE: usize>(
     simd: S,
@@ -102,12 +107,13 @@ pub(crate) fn dot_window<S: Simd, const STRIDE: usize>(
     start: usize,
 ) -> Lanes {
     let mut sums = [Wide::splat(simd, 0.0); UNROLL];
-    let reach = STRIDE * (UNROLL - 1);
+    let reach = STRIDE * (LANES - 1);
     // The far rows come first: the values nearest to `start` were written last, and may be late.
-    for (c, chunk) in rows.as_chunks::<UNROLL>().0.iter().enumerate().rev() {
-        let values = &values[start - STRIDE * UNROLL * c - reach..][..reach + super::LANES];
-        for i in 0..UNROLL {
-            sums[i] = sums[i] + Wide::load(simd, values, reach - STRIDE * i) * chunk[i];
+    for (index, tile) in rows.as_chunks::<LANES>().0.iter().enumerate().rev() {
+        let values = &values[start - STRIDE * LANES * index - reach..][..reach + LANES];
+        for i in (0..LANES).rev() {
+            sums[i % UNROLL] =
+                sums[i % UNROLL] + Wide::load(simd, values, reach - STRIDE * i) * tile[i];
         }
     }
     ((sums[0] + sums[1]) + (sums[2] + sums[3])).lanes
@@ -123,74 +129,10 @@ pub(crate) fn add_to_window<S: Simd>(
     start: usize,
 ) {
     // Neighbouring windows overlap, and a load that straddles a pending store stalls.
-    for phase in 0..super::LANES {
-        for i in (phase..rows.len()).step_by(super::LANES) {
+    for phase in 0..LANES {
+        for i in (phase..rows.len()).step_by(LANES) {
             let sum = Wide::new(simd, scale) * rows[i] + Wide::load(simd, values, start - i);
-            values[start - i..][..super::LANES].copy_from_slice(&sum.lanes.0);
-        }
-    }
-}
-
-/// Replaces each probability u, in a multiple of [`UNROLL`] rows, by 1 − (1 − u)^trials.
-///
-/// With Gₘ for m trials, G₂ₘ = Gₘ(2 − Gₘ) and Gₘ₊₁ = Gₘ + u(1 − Gₘ). Neither cancels.
-#[inline(always)]
-pub(crate) fn any_succeeds<S: Simd>(simd: S, rows: &mut [Lanes], trials: u64) {
-    let (one, two) = (Wide::splat(simd, 1.0), Wide::splat(simd, 2.0));
-    for chunk in rows.as_chunks_mut::<UNROLL>().0 {
-        let mut any = [one; UNROLL];
-        for i in 0..UNROLL {
-            any[i] = Wide::new(simd, chunk[i]);
-        }
-        for bit in (0..trials.ilog2()).rev() {
-            for any in &mut any {
-                *any = *any * (two - *any);
-            }
-            if trials >> bit & 1 == 1 {
-                for i in 0..UNROLL {
-                    any[i] = any[i] + (one - any[i]) * chunk[i];
-                }
-            }
-        }
-        for i in 0..UNROLL {
-            chunk[i] = any[i].lanes;
-        }
-    }
-}
-
-/// Replaces each probability u, in a multiple of [`UNROLL`] rows, by (1 − u)^trials, with a small
-/// relative error. Results below 10⁻¹⁰⁰ become 0, which keeps slow subnormal numbers away.
-#[inline(always)]
-pub(crate) fn all_fail<S: Simd>(simd: S, rows: &mut [Lanes], trials: u64) {
-    let (zero, one, two) = (
-        Wide::splat(simd, 0.0),
-        Wide::splat(simd, 1.0),
-        Wide::splat(simd, 2.0),
-    );
-    if trials == 0 {
-        return rows.fill(one.lanes);
-    }
-    for chunk in rows.as_chunks_mut::<UNROLL>().0 {
-        // Whichever of `any` and `none` is below ½ holds the digits, and the other follows it.
-        let (mut any, mut none) = ([one; UNROLL], [one; UNROLL]);
-        for i in 0..UNROLL {
-            any[i] = Wide::new(simd, chunk[i]);
-            none[i] = one - any[i];
-        }
-        for bit in (0..trials.ilog2()).rev() {
-            for i in 0..UNROLL {
-                any[i] = any[i] * (two - any[i]);
-                let mut product = none[i] * none[i];
-                if trials >> bit & 1 == 1 {
-                    any[i] = any[i] + (one - any[i]) * chunk[i];
-                    product = product * (one - chunk[i]);
-                }
-                none[i] =
-                    any[i].if_below(0.5, one - any[i], product.if_below(1e-100, zero, product));
-            }
-        }
-        for i in 0..UNROLL {
-            chunk[i] = none[i].lanes;
+            values[start - i..][..LANES].copy_from_slice(&sum.lanes.0);
         }
     }
 }

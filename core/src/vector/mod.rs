@@ -6,10 +6,11 @@
 
 mod level;
 pub(crate) mod loops;
+pub(crate) mod powers;
 mod wide;
 
 pub use level::VectorLevel;
-pub(crate) use level::vectorised;
+pub(crate) use level::{enter, vectorised};
 pub(crate) use pulp::Simd;
 
 /// How many values are processed side by side.
@@ -27,5 +28,11 @@ impl Lanes {
     pub(crate) fn sum(self) -> f64 {
         let [a, b, c, d, e, f, g, h] = self.0;
         ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+
+    /// Σ self[lane] · other[lane].
+    #[inline(always)]
+    pub(crate) fn dot(self, other: Self) -> f64 {
+        Self(std::array::from_fn(|lane| self.0[lane] * other.0[lane])).sum()
     }
 }

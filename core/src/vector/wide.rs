@@ -44,6 +44,20 @@ impl<S: Simd> Wide<S> {
         otherwise
     }
 
+    /// Whether `self < other` in every lane.
+    #[inline(always)]
+    pub(super) fn all_below(self, other: Self) -> bool {
+        let (left, right) = (self.registers(), other.registers());
+        let mut violated = self.simd.greater_than_or_equal_f64s(left[0], right[0]);
+        for i in 1..left.len() {
+            violated = self.simd.or_m64s(
+                violated,
+                self.simd.greater_than_or_equal_f64s(left[i], right[i]),
+            );
+        }
+        self.simd.first_true_m64s(violated) == LANES / left.len()
+    }
+
     #[inline(always)]
     fn registers(&self) -> &[S::f64s] {
         S::as_simd_f64s(&self.lanes.0).0

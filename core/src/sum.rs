@@ -1,0 +1,33 @@
+//! Sums whose rounding error does not grow with the number of terms.
+
+/// A running sum, with what rounding has taken from it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct CompensatedSum {
+    sum: f64,
+    lost: f64,
+}
+
+impl CompensatedSum {
+    #[inline(always)]
+    pub(crate) fn add(&mut self, term: f64) {
+        let next = self.sum + term;
+        let taken = next - self.sum;
+        self.lost += (self.sum - (next - taken)) + (term - taken);
+        self.sum = next;
+    }
+
+    #[inline(always)]
+    pub(crate) fn total(self) -> f64 {
+        if self.sum.is_finite() {
+            self.sum + self.lost
+        } else {
+            self.sum
+        }
+    }
+}
+
+pub(crate) fn compensated_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let mut sum = CompensatedSum::default();
+    terms.into_iter().for_each(|term| sum.add(term));
+    sum.total()
+}
