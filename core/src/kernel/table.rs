@@ -47,6 +47,12 @@ pub(super) enum Source<'a> {
 }
 
 impl Column {
+    #[cfg(test)]
+    pub(super) fn bytes(&self) -> usize {
+        self.tiles.capacity() * size_of::<[Lanes; TILE_ROWS]>()
+            + self.strips.capacity() * size_of::<[u32; 3]>()
+    }
+
     #[inline(always)]
     pub(super) fn term(&self, block: usize, weight: f64) -> Term<'_> {
         let [first_tile, start, length] = self.strips[block].map(|index| index as usize);

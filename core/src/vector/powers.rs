@@ -136,11 +136,18 @@ impl<'a, S: Simd> Descent<'a, S> {
         self.tail = tile[0];
         self.common = self.common || !self.tail.all_below(Wide::splat(simd, self.trials.rare));
         self.certain = Wide::splat(simd, self.trials.certain).all_below(self.tail);
-        let reaches = if self.common {
+        let mut reaches = if self.common {
             doublings(simd, tile, self.trials.count)
         } else {
             series(simd, tile, self.trials.coefficients)
         };
+        // The doublings stall one unit in the last place short of 1.
+        if !self.tail.all_below(Wide::splat(simd, self.trials.certain)) {
+            for i in 0..LANES {
+                reaches[i] =
+                    tile[i].if_below(self.trials.certain, reaches[i], Wide::splat(simd, 1.0));
+            }
+        }
         for i in 0..LANES {
             out[i] = reaches[i].lanes;
         }

@@ -1,0 +1,41 @@
+//! The library's numbers, against a high-precision oracle and the paper's tables.
+
+mod cma;
+mod derivatives;
+mod newton;
+mod oracle;
+mod runtime;
+mod search;
+mod tables;
+
+use mutopt_core::{Distribution, Kernel, Outcome, Search};
+
+fn weights(n: usize, pairs: &[(usize, f64)]) -> Distribution {
+    Distribution::from_weights(n, pairs.iter().copied()).unwrap()
+}
+
+fn finish(mut search: Search, kernel: &Kernel) -> Outcome {
+    loop {
+        if let Some(outcome) = search.step(kernel).unwrap() {
+            return outcome;
+        }
+    }
+}
+
+#[track_caller]
+fn assert_close(found: f64, expected: f64, tolerance: f64, what: impl std::fmt::Display) {
+    let error = (found / expected - 1.0).abs();
+    assert!(
+        error <= tolerance,
+        "{what}: {found} is {error:e} from {expected}"
+    );
+}
+
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(2021),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}
