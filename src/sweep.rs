@@ -1,6 +1,6 @@
 //! Computing something for each cell of a grid, on all threads, with results in the grid's order.
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Solution};
+use mutopt_core::{Cell, Error, Kernel, Newton, Solution};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
@@ -64,9 +64,9 @@ impl Sweep {
         });
     }
 
-    /// Newton's method from one-bit flips, with progress after each step.
+    /// What `mutopt_core::solve` finds, with progress after each step.
     pub(crate) fn solve(&self, kernel: &Kernel, cell: Cell) -> Result<Solution, Error> {
-        let mut newton = Newton::new(kernel, cell.lambda(), &Distribution::flip(cell.n(), 1)?)?;
+        let mut newton = Newton::from_default_starts(kernel, cell.lambda())?;
         loop {
             if let Some(solution) = newton.step(kernel)? {
                 return Ok(solution);

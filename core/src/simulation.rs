@@ -51,7 +51,6 @@ impl Simulation {
     }
 
     /// The EA that flips `strengths[d]` bits at distance d, for d in 0..=n.
-    #[allow(dead_code)]
     pub(crate) fn by_distance(lambda: u64, strengths: Vec<usize>) -> Result<Self, Error> {
         Ok(Self {
             cell: Cell::new(strengths.len() - 1, lambda)?,
@@ -149,6 +148,8 @@ mod tests {
             ("fast-half:1.7", 11, 5),
             ("normal:2:1.5", 14, 6),
             ("uniform", 6, 4),
+            ("dynamic-flip", 5, 1),
+            ("dynamic-flip", 25, 10),
         ] {
             let (operator, kernel) = (name.parse::<Operator>().unwrap(), Kernel::new(n).unwrap());
             let simulation = operator.simulation(&kernel, lambda).unwrap();

@@ -10,7 +10,11 @@ fn the_mean_is_near_the_exact_runtime() {
         "k,probability\n0,0.1\n1,0.6\n20,0.3\n",
     )
     .unwrap();
-    for subject in ["--operator sbm", "--distribution w.csv"] {
+    for subject in [
+        "--operator sbm",
+        "--operator dynamic-flip",
+        "--distribution w.csv",
+    ] {
         let mut command = mutopt(&format!(
             "simulate --n 20 --lambda 2^2 --runs 5000 --format csv {subject}"
         ));

@@ -114,7 +114,7 @@ impl Operator {
     pub fn simulation(&self, kernel: &Kernel, lambda: u64) -> Result<Simulation, Error> {
         match self.distribution(kernel.n())? {
             Some(distribution) => Simulation::new(lambda, &distribution),
-            None => Err(Error::setting("operator", self, "one with a distribution")),
+            None => Simulation::by_distance(lambda, kernel.dynamic_flip_strengths(lambda)?),
         }
     }
 

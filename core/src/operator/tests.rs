@@ -118,7 +118,7 @@ fn an_operator_that_needs_more_bits_says_how_many() {
 
 #[test]
 fn the_papers_operators_have_their_reference_runtimes() {
-    let table = include_str!("../../tests/fixtures/operators.csv");
+    let table = include_str!("../../tests/data/operators.csv");
     let rows: Vec<&str> = table
         .lines()
         .filter(|row| !row.starts_with('#'))
