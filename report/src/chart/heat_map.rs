@@ -105,7 +105,7 @@ impl Chart for HeatMap {
             if column.unreliable {
                 let [left, right] =
                     [-0.5, 0.5].map(|side| frame.position(index as f64 + side, 1.0).0);
-                canvas.boxes(FAINT_INK, [[(left, TOP - 3.5), (right, TOP)]]);
+                canvas.boxes(FAINT_INK, [[(left, TOP - 5.5), (right, TOP - 2.5)]]);
             }
         }
         let subject = format!("$n$ = {}", number::count(self.n as u64));

@@ -1,4 +1,4 @@
-//! Colours and marks. No two series of a chart differ by colour alone.
+//! Colours and marks. No two curves of a chart differ by colour alone.
 
 use std::fmt;
 

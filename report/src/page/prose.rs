@@ -80,7 +80,7 @@ fn shortfall(sizes: &[Size], campaign: &Campaign) -> Option<String> {
     let cells = sizes.iter().flat_map(|size| &size.cells);
     let count = cells.filter(|cell| cell.stopped_short()).count() as u64;
     let advice = match campaign.method.as_str() {
-        "cma" => " <code>mutopt solve</code> goes the rest of the way.",
+        "cma" => " <code>mutopt solve</code> tries Newton's method instead.",
         _ => "",
     };
     let cells = counted(count, "cell");

@@ -22,7 +22,7 @@ pub(crate) const OPERATORS: [&str; 10] = [
 ];
 
 /// How many cells at the largest n a report can afford to compare.
-const LARGEST_CELLS: f64 = 4.0;
+const LARGEST_CELLS: f64 = 2.5;
 
 /// From about this much work, someone waiting would wonder what for.
 const NOTICEABLE_WORK: f64 = 1e7;
@@ -115,13 +115,13 @@ mod tests {
 
     #[test]
     fn small_sizes_are_compared_in_full_and_the_largest_in_part() {
-        assert_eq!(allotted(&[100, 1000, 10_000], 15), [15, 15, 3]);
+        assert_eq!(allotted(&[100, 1000, 10_000], 15), [15, 15, 2]);
     }
 
     #[test]
     fn many_large_sizes_share_the_work_of_a_few_cells() {
         let sizes: Vec<usize> = (9953..=10_000).collect();
         let counts = allotted(&sizes, 64);
-        assert_eq!((counts.iter().sum::<usize>(), counts[47]), (4, 1));
+        assert_eq!((counts.iter().sum::<usize>(), counts[47]), (2, 1));
     }
 }
