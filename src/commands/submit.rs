@@ -34,8 +34,6 @@ const ENDING_TIME: Duration = Duration::from_secs(60);
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
-    #[command(flatten)]
-    campaign: campaign::Args,
     /// Worker jobs in the array
     #[arg(long, value_name = "W", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     workers: u32,
@@ -62,8 +60,10 @@ pub(crate) struct Args {
     /// Print the two job scripts; write and submit nothing
     #[arg(long)]
     dry_run: bool,
+    #[command(flatten)]
+    campaign: campaign::Args,
     /// More options for sbatch, for both jobs
-    #[arg(last = true, value_name = "SBATCH ARGS")]
+    #[arg(last = true, value_name = "SBATCH ARGS", help_heading = None)]
     sbatch: Vec<OsString>,
 }
 
@@ -81,6 +81,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             "Every run is done, so nothing was submitted. To write the dataset and report again: mutopt run --out {dir}\n"
         ));
     }
+    // The old id may be another job's by now, and a coordinator that fails cancels what it names.
+    let _ = fs::remove_file(launch.id_file(Role::Workers));
     let coordinator = start(&launch, Role::Coordinator)?;
     let workers =
         start(&launch, Role::Workers).map_err(|failure| withdraw(coordinator, failure))?;

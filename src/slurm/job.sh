@@ -1,6 +1,8 @@
 # What follows keeps `command` going across time limits, preemption and crashes.
 
 job=$SLURM_JOB_ID
+# The plain id of an array's last member would stand for the whole array.
+if [[ $role == worker ]]; then job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID; fi
 
 say() { echo "mutopt $role, job $job: $*" >&2; }
 
@@ -26,9 +28,8 @@ run_command() {
 # Sets `fate` to what Slurm means to do with this job. TERM alone does not tell.
 ask_slurm() {
     local answer state reason restarts preempted
-    answer=$(squeue --noheader --jobs="$job" --Format='JobId:|,State:|,Reason:|,RestartCnt:|,PreemptTime:|' |
-        grep "^$job|")
-    IFS='|' read -r _ state reason restarts preempted _ <<<"$answer"
+    answer=$(squeue --noheader --jobs="$job" --Format='State:|,Reason:|,RestartCnt:|,PreemptTime:|')
+    IFS='|' read -r state reason restarts preempted _ <<<"$answer"
     if ((${restarts:-0} > ${SLURM_RESTART_COUNT:-0})); then
         fate=requeued
     elif [[ $reason == TimeLimit || ${preempted:-N/A} != N/A ]]; then
@@ -72,7 +73,7 @@ requeue() {
 # Ends this job for good. Workers have nothing to do without their coordinator.
 finish() {
     say "$1"
-    if [[ $role == coordinator ]]; then
+    if [[ $role == coordinator && -n $(partner_id) ]]; then
         scancel --quiet --state=PENDING "$(partner_id)"
         # Those that run are told by the coordinator that the campaign is over; let them end well.
         for _ in 1 2 3 4 5; do
