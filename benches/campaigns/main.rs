@@ -1,7 +1,7 @@
 //! How far one coordinator goes, and how well a worker uses its cores. Linux only.
 //!
-//! `cargo bench --bench campaigns [-- million|cells|swarm|threads]`. The campaigns go to the
-//! temporary folder, so `TMPDIR` chooses the disk that is measured.
+//! `cargo bench --bench campaigns [-- million|cells|swarm|threads] [--trial]`. The campaigns go to
+//! the temporary folder, so `TMPDIR` chooses the disk that is measured.
 
 mod meter;
 mod swarm;
@@ -9,6 +9,15 @@ mod swarm;
 use std::path::Path;
 
 use crate::meter::{Metered, Usage};
+
+/// `--trial` divides every size by twenty, to try the benchmark itself.
+fn sized(full: u32) -> u32 {
+    if std::env::args().any(|word| word == "--trial") {
+        full / 20
+    } else {
+        full
+    }
+}
 
 fn main() {
     let wanted: Vec<_> = std::env::args()
@@ -56,7 +65,7 @@ fn scale(shape: &str, grid: fn(u32) -> String) {
     println!(
         "    tasks    wall s   CPU ms a task (at most 0.1)   peak MiB (under 256)   resume s (under 5)"
     );
-    let [small, large] = [100_000, 1_000_000].map(|tasks| {
+    let [small, large] = [100_000, 1_000_000].map(sized).map(|tasks| {
         let dir = tempfile::tempdir().unwrap();
         let (usage, _) = serve(dir.path(), &format!("{} --method newton", grid(tasks)), 1);
         let resumed = Metered::start(dir.path(), "coordinator --out out --listen 127.0.0.1:0");
@@ -79,10 +88,16 @@ fn scale(shape: &str, grid: fn(u32) -> String) {
 }
 
 fn threads() {
-    println!("\nA worker on 60 runs of sep-CMA-ES at n = 100");
+    let runs = sized(40);
+    println!("\nA worker on {} runs of sep-CMA-ES at n = 100", 3 * runs);
     let [one, two] = [1, 2].map(|threads| {
         let dir = tempfile::tempdir().unwrap();
-        serve(dir.path(), "--n 100 --lambda 8,32,1024 --runs 20", threads).1
+        serve(
+            dir.path(),
+            &format!("--n 100 --lambda 8,32,1024 --runs {runs}"),
+            threads,
+        )
+        .1
     });
     println!(
         "one thread {:.1} s, two {:.1} s: {:.2} times as fast (at least 1.8); peak {:.0} MiB (under 100)",

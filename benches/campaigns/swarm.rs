@@ -14,25 +14,26 @@ use tonic::{Request, Status};
 
 use crate::meter::Metered;
 
-const WORKERS: u32 = 1000;
-const TASKS: u32 = 30 * WORKERS;
+const TASKS_PER_WORKER: u32 = 30;
 const TASK_TIME: Duration = Duration::from_secs(1);
 const SEED: u64 = 1;
 
 pub(crate) fn measure() {
-    println!("\n{WORKERS} workers, {TASKS} tasks of {TASK_TIME:?} each, leases of 5 s");
+    let workers = crate::sized(1000);
+    let tasks = workers * TASKS_PER_WORKER;
+    println!("\n{workers} workers, {tasks} tasks of {TASK_TIME:?} each, leases of 5 s");
     let mut limit = getrlimit(Resource::Nofile);
     limit.current = limit.maximum;
     setrlimit(Resource::Nofile, limit).unwrap();
 
     let dir = tempfile::tempdir().unwrap();
-    let grid = format!("--n 3 --lambda 1 --runs {TASKS} --method newton --seed {SEED}");
+    let grid = format!("--n 3 --lambda 1 --runs {tasks} --method newton --seed {SEED}");
     let arguments = format!("coordinator {grid} --out out --listen 127.0.0.1:0 --lease-seconds 5");
     let coordinator = Metered::start(dir.path(), &arguments);
     coordinator.seconds_until_logged("listening on");
     let join = Arc::new(JoinFile::read(&dir.path().join("out/join.toml")).unwrap());
     let endings = tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let workers = (0..WORKERS).map(|number| simulate(Arc::clone(&join), number));
+        let workers = (0..workers).map(|number| simulate(Arc::clone(&join), number));
         JoinSet::from_iter(workers).join_all().await
     });
     let lost = coordinator.log().matches("went silent").count();
@@ -48,9 +49,9 @@ pub(crate) fn measure() {
     println!(
         "{:.1} s, {:.2} times the ideal; coordinator: {:.0}% of a core, {:.3} ms a task with no batching, peak {:.0} MiB",
         usage.wall_seconds,
-        usage.wall_seconds / (TASK_TIME * TASKS / WORKERS).as_secs_f64(),
+        usage.wall_seconds / (TASK_TIME * TASKS_PER_WORKER).as_secs_f64(),
         100.0 * usage.cpu_seconds / usage.wall_seconds,
-        1e3 * usage.cpu_seconds / f64::from(TASKS),
+        1e3 * usage.cpu_seconds / f64::from(tasks),
         usage.peak_mib
     );
 }

@@ -151,7 +151,7 @@ impl Coordinator {
         self.tasks.shutdown().await;
         let chores = self.chores;
         off_runtime(move || {
-            // On a full disk the status is stale, which the store corrects.
+            // If this fails, `status` still has the store.
             let _ = chores.publish(false);
             chores.dispatcher.store.close();
         })

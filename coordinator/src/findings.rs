@@ -62,3 +62,38 @@ fn can_be_beaten(optimum: &Optimum) -> Result<bool, Error> {
     }
     Ok(true)
 }
+
+#[cfg(test)]
+mod tests {
+    use mutopt_core::{Distribution, Kernel};
+
+    use super::*;
+
+    #[test]
+    fn every_unconverged_cell_is_counted_in_bounded_memory() {
+        let (kernel, distribution) = (Kernel::new(3).unwrap(), Distribution::flip(3, 1).unwrap());
+        let mut findings = Findings::default();
+        for lambda in 1..=3000 {
+            let reason = if lambda % 2 == 0 {
+                StopReason::NotConverged
+            } else {
+                StopReason::Converged
+            };
+            let optimum = Optimum {
+                cell: Cell::new(3, lambda).unwrap(),
+                kernel: &kernel,
+                distribution: &distribution,
+                expectation: 2.0,
+                kkt_gap: 0.1,
+                stop_reason: reason.as_str(),
+            };
+            findings.add(&optimum, Method::Newton).unwrap();
+        }
+        assert_eq!((findings.cells, findings.short_count), (3000, 1500));
+        assert_eq!(
+            (findings.runtimes.len(), findings.short.len()),
+            (0, MAX_NAMED)
+        );
+        assert_eq!(findings.short[0].lambda(), 2);
+    }
+}

@@ -7,7 +7,7 @@ use std::time::Duration;
 use mutopt_core::NUMERICAL_VERSION;
 
 use crate::credentials::mark_over;
-use crate::folder::{self, STORE, holds_campaign};
+use crate::folder::{self, holds_campaign};
 use crate::leases::Leases;
 use crate::owner::{Owner, Role};
 use crate::store::{self, Header, Store};
@@ -44,8 +44,9 @@ pub fn record(dir: &Path, draft: &Draft) -> Result<Status, Error> {
 /// campaign is unreadable too, `draft` must describe it.
 pub fn salvage(dir: &Path, draft: &Draft) -> Result<(), Error> {
     folder::require_campaign(dir)?;
-    let _owner = Owner::claim(dir, Role::Errand)?;
-    store::salvage(&dir.join(STORE), || draft.resolve(None).map(new_header))
+    store::salvage(&Owner::claim(dir, Role::Errand)?, || {
+        draft.resolve(None).map(new_header)
+    })
 }
 
 pub(crate) fn open(

@@ -89,7 +89,9 @@ pub(crate) fn host_name() -> String {
 pub(crate) struct Owner {
     dir: PathBuf,
     identity: Identity,
-    /// The last owner was only presumed dead, and may still hold locks.
+    /// Whether the file system has locks. Lustre and NFS are often mounted without.
+    pub(crate) has_locks: bool,
+    /// The last owner was only presumed dead, so it may hold locks, or wake and write.
     pub(crate) displaced_another: bool,
     /// The counter stops when this is dropped.
     _beating: mpsc::Sender<()>,
@@ -273,7 +275,8 @@ impl Claimant {
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => return Ok(None),
             created => created?,
         };
-        let _ = file.try_lock();
+        // No claimant locks the file while it is empty.
+        let has_locks = file.try_lock().is_ok();
         let line = serde_json::to_string(&self.identity)?;
         // Through the open file, so that an owner that was displaced cannot overwrite the next.
         let beat = move |count: u64| {
@@ -289,6 +292,7 @@ impl Claimant {
         Ok(Some(Owner {
             dir: self.dir.clone(),
             identity: self.identity.clone(),
+            has_locks,
             displaced_another,
             _beating: beating,
         }))

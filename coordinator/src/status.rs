@@ -173,10 +173,30 @@ impl Status {
 
     pub(crate) fn publish(&self, dir: &Path) -> Result<(), Error> {
         let json = serde_json::to_string(self).expect("a status is plain data");
-        folder::replace(&dir.join(STATUS), &json, Contents::News)
+        let path = dir.join(STATUS);
+        // A full disk has no room for a second file, but still has this one's.
+        folder::replace(&path, &json, Contents::News)
+            .or_else(|error| fs::write(&path, &json).map_err(|_| error))
     }
 
     pub(crate) fn published(dir: &Path) -> Option<Self> {
         serde_json::from_slice(&fs::read(dir.join(STATUS)).ok()?).ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_status_file_is_read_whatever_fields_it_lacks_or_adds() {
+        let dir = tempfile::tempdir().unwrap();
+        let text = r#"{"total":9,"done":4,"workers":[{"name":"w","threads":2}],"later":[1]}"#;
+        fs::write(dir.path().join(STATUS), text).unwrap();
+        let status = Status::published(dir.path()).unwrap();
+        assert_eq!(
+            (status.total, status.done, status.workers[0].threads),
+            (9, 4, 2)
+        );
     }
 }

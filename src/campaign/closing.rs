@@ -159,3 +159,25 @@ fn set_aside(status: &Status) -> String {
         status.failed, status.total
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn unconverged_cells_are_named_and_the_rest_counted() {
+        let mut findings = Findings::default();
+        assert_eq!(shortfall(&findings, Method::Newton), None);
+        findings.short = vec![Cell::new(9, 4).unwrap(), Cell::new(10, 4).unwrap()];
+        findings.short_count = 5;
+        let advice = shortfall(&findings, Method::Newton).unwrap();
+        assert!(
+            advice.contains("did not converge at (n = 9, λ = 4), (n = 10, λ = 4) and 3 more"),
+            "{advice}"
+        );
+        assert!(
+            advice.ends_with("`mutopt solve --n 9,10 --lambda 4`"),
+            "{advice}"
+        );
+    }
+}

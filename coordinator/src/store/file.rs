@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::{Connection, ErrorCode, OpenFlags, ffi};
+use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use super::pages::PAGE_BYTES;
 use super::rows::{Header, invalid};
+use crate::owner::Owner;
 use crate::{Error, folder};
 
 const FORMAT_VERSION: u32 = 1;
@@ -47,17 +48,18 @@ pub(super) fn create(
 ///
 /// Ownership of the folder is what keeps out other mutopt processes. SQLite's lock is kept as
 /// well, where there is one, to keep out other programs.
-pub(super) fn open(path: &Path, displaced_another: bool) -> Result<Connection, Error> {
-    let with_locks = || Connection::open_with_flags(plain(path), FLAGS).and_then(take_over);
-    let opened = match with_locks() {
-        Err(error) if is_busy(&error) && displaced_another => {
-            move_to_new_inode(path)?;
-            with_locks()
-        }
-        Err(error) if lacks_locks(&error) => open_without_locks(path).and_then(take_over),
-        opened => opened,
+pub(super) fn open(path: &Path, owner: &Owner) -> Result<Connection, Error> {
+    if owner.displaced_another
+        && let Err(error) = move_to_new_inode(path)
+    {
+        tracing::warn!("going on with the store in place, without a copy: {error}");
+    }
+    let opened = if owner.has_locks {
+        Connection::open_with_flags(plain(path), FLAGS)
+    } else {
+        open_without_locks(path)
     };
-    let connection = opened.map_err(explain(path))?;
+    let connection = opened.and_then(take_over).map_err(explain(path))?;
     let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     let (id, found) = (pragma("application_id"), pragma("user_version"));
     let found = found.map_err(explain(path))?.cast_unsigned();
@@ -104,25 +106,11 @@ fn move_to_new_inode(store: &Path) -> Result<(), Error> {
         let copy = folder::sibling(path, ".new");
         fs::copy(path, &copy)
             .and_then(|_| File::open(&copy)?.sync_all())
+            .inspect_err(|_| drop(fs::remove_file(&copy)))
             .map_err(Error::file(&copy))?;
         folder::rename(&copy, path)?;
     }
     Ok(())
-}
-
-fn is_busy(error: &rusqlite::Error) -> bool {
-    error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy)
-}
-
-fn lacks_locks(error: &rusqlite::Error) -> bool {
-    let codes = [
-        ffi::SQLITE_IOERR_LOCK,
-        ffi::SQLITE_IOERR_RDLOCK,
-        ffi::SQLITE_IOERR_CHECKRESERVEDLOCK,
-    ];
-    error
-        .sqlite_error()
-        .is_some_and(|error| codes.contains(&error.extended_code.get()))
 }
 
 pub(super) fn explain(path: &Path) -> impl FnOnce(rusqlite::Error) -> Error {

@@ -27,7 +27,7 @@ const PAGE_ROWS: u32 = 256;
 pub(crate) struct Store {
     path: PathBuf,
     checksum: Checksum,
-    /// `None` once closed. The connection comes first, so that it closes before the folder is free.
+    /// `None` once closed.
     open: Mutex<Option<(Connection, Owner)>>,
 }
 
@@ -38,7 +38,7 @@ impl Store {
 
     pub(crate) fn open(owner: Owner) -> Result<(Self, Header), Error> {
         let path = owner.dir().join(STORE);
-        let connection = file::open(&path, owner.displaced_another)?;
+        let connection = file::open(&path, &owner)?;
         let header = Header::read(&connection).map_err(file::explain(&path))?;
         let store = Self {
             path,
@@ -50,7 +50,13 @@ impl Store {
 
     /// Closes the store and frees the folder, whoever else still holds this value.
     pub(crate) fn close(&self) {
-        self.lock().take();
+        if let Some((connection, owner)) = self.lock().take() {
+            match owner.verify() {
+                // SQLite would delete the journal by its name, which is now the successor's.
+                Err(Error::Deposed(_)) => std::mem::forget(connection),
+                _ => drop(connection),
+            }
+        }
     }
 
     /// Fails if the folder is no longer ours.
@@ -165,6 +171,12 @@ impl Store {
 
     fn lock(&self) -> MutexGuard<'_, Option<(Connection, Owner)>> {
         self.open.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Store {
+    fn drop(&mut self) {
+        self.close();
     }
 }
 

@@ -8,15 +8,17 @@ use rusqlite::{Connection, Row, params_from_iter};
 
 use super::rows::{self, Change, Checksum, Header};
 use super::{file, pages};
+use crate::owner::Owner;
 use crate::{Error, folder};
 
-/// Rebuilds the store at `path` if it is damaged, and keeps the old file beside it. `fallback`
+/// Rebuilds the owner's store if it is damaged, and keeps the old file beside it. `fallback`
 /// stands in for a campaign that is itself unreadable.
 pub(crate) fn salvage(
-    path: &Path,
+    owner: &Owner,
     fallback: impl FnOnce() -> Result<Header, Error>,
 ) -> Result<(), Error> {
-    let opened = match file::open(path, false) {
+    let path = &owner.dir().join(folder::STORE);
+    let opened = match file::open(path, owner) {
         Ok(connection) if is_intact(&connection) == Ok(true) => {
             tracing::info!("{} is not damaged", path.display());
             return Ok(());

@@ -59,8 +59,12 @@ fn checkpoint(run: u32, evaluations: u64) -> Change {
     )
 }
 
+fn claim(dir: &TempDir) -> Owner {
+    Owner::claim(dir.path(), Role::Errand).unwrap()
+}
+
 fn open(dir: &TempDir) -> Result<Store, Error> {
-    Ok(Store::open(Owner::claim(dir.path(), Role::Errand)?)?.0)
+    Ok(Store::open(claim(dir))?.0)
 }
 
 fn filled(runs: u32) -> (TempDir, Store) {
@@ -155,12 +159,28 @@ fn a_deposed_owner_writes_nothing() {
 }
 
 #[test]
-fn a_frozen_predecessor_cannot_keep_the_store_locked() {
-    let (dir, _frozen) = filled(3);
+fn a_frozen_predecessor_can_neither_lock_the_store_nor_take_its_journal() {
+    let (dir, frozen) = filled(3);
     fs::remove_file(dir.path().join(crate::folder::OWNER)).unwrap();
-    let mut owner = Owner::claim(dir.path(), Role::Coordinator).unwrap();
+    let mut owner = claim(&dir);
     owner.displaced_another = true;
-    assert_eq!(runs(&Store::open(owner).unwrap().0).unwrap(), [0, 1, 2]);
+    let (successor, _) = Store::open(owner).unwrap();
+    successor.commit([result(3, "")].iter()).unwrap();
+    drop(frozen);
+    assert!(dir.path().join("store.sqlite-journal").exists());
+    assert_eq!(runs(&successor).unwrap(), [0, 1, 2, 3]);
+}
+
+#[test]
+fn another_program_is_kept_out_only_where_there_are_locks() {
+    let (dir, store) = filled(1);
+    drop(store);
+    let other = Connection::open(dir.path().join(STORE)).unwrap();
+    other.execute_batch("BEGIN EXCLUSIVE").unwrap();
+    assert!(matches!(open(&dir), Err(Error::StoreBusy(_))));
+    let mut owner = claim(&dir);
+    owner.has_locks = false;
+    assert_eq!(runs(&Store::open(owner).unwrap().0).unwrap(), [0]);
 }
 
 #[test]
@@ -174,7 +194,7 @@ fn a_later_format_is_refused_and_not_called_damaged() {
         open(&dir),
         Err(Error::NewerFormat { found: 2, .. })
     ));
-    let salvaged = salvage(&dir.path().join(STORE), || Ok(header(u64::MAX)));
+    let salvaged = salvage(&claim(&dir), || Ok(header(u64::MAX)));
     assert!(matches!(salvaged, Err(Error::NewerFormat { found: 2, .. })));
 }
 
@@ -192,7 +212,7 @@ fn a_flipped_bit_in_a_value_is_noticed() {
         runs(&open(&dir).unwrap()),
         Err(Error::Damaged { .. })
     ));
-    salvage(&dir.path().join(STORE), || unreachable!()).unwrap();
+    salvage(&claim(&dir), || unreachable!()).unwrap();
     assert_eq!(runs(&open(&dir).unwrap()).unwrap().len(), 4);
 }
 
@@ -207,7 +227,7 @@ fn a_wiped_page_loses_only_the_results_on_it() {
         file_of(&dir)
             .write_all_at(&[0; PAGE_BYTES as usize], index as u64 * PAGE_BYTES)
             .unwrap();
-        salvage(&path, || Ok(header(u64::MAX))).unwrap();
+        salvage(&claim(&dir), || Ok(header(u64::MAX))).unwrap();
         let on_page = page.windows(5).filter(|text| text == b"first").count();
         assert!(
             runs(&open(&dir).unwrap()).unwrap().len() >= 100 - on_page,
@@ -225,7 +245,7 @@ fn a_truncated_store_keeps_what_is_left() {
         .set_len(fs::metadata(&path).unwrap().len() / 2)
         .unwrap();
     assert!(matches!(open(&dir), Err(Error::Damaged { .. })));
-    salvage(&path, || Ok(header(u64::MAX))).unwrap();
+    salvage(&claim(&dir), || Ok(header(u64::MAX))).unwrap();
     assert!((200..260).contains(&runs(&open(&dir).unwrap()).unwrap().len()));
 }
 
@@ -236,6 +256,6 @@ fn a_salvage_takes_no_result_into_another_campaign() {
     file_of(&dir)
         .write_all_at(&[0; PAGE_BYTES as usize], PAGE_BYTES)
         .unwrap();
-    salvage(&dir.path().join(STORE), || Ok(header(2))).unwrap();
+    salvage(&claim(&dir), || Ok(header(2))).unwrap();
     assert!(runs(&open(&dir).unwrap()).unwrap().is_empty());
 }
