@@ -77,7 +77,9 @@ impl Metered {
     }
 
     pub(crate) fn stop(self) {
-        kill_process(self.pid, Signal::TERM).unwrap();
+        if !self.watcher.is_finished() {
+            kill_process(self.pid, Signal::TERM).unwrap();
+        }
         self.watcher.join().unwrap();
     }
 }

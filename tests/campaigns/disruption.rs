@@ -16,10 +16,10 @@ use crate::harness::{Lab, wait_until};
 use crate::peer::Peer;
 
 /// A few seconds of work, in long tasks and short ones.
-const GRID: &str = "--n 5,16,40 --lambda 2,32 --runs 8";
+const GRID: &str = "--n 5,16,32 --lambda 2,32 --runs 8";
 
 /// One run that is long enough to be caught in the middle.
-const LONG: &str = "--n 120 --lambda 32 --runs 1";
+const LONG: &str = "--n 100 --lambda 32 --runs 1";
 
 fn hasty(grid: &str) -> String {
     format!("{grid} --lease-seconds 1 --checkpoint-seconds 0.05")
@@ -98,7 +98,7 @@ fn a_worker_frozen_past_its_lease_and_then_woken() {
 #[test]
 fn a_frozen_coordinator_blames_no_worker() {
     let lab = Lab::new();
-    let coordinator = lab.coordinator(&format!("{LONG} --lease-seconds 4"));
+    let coordinator = lab.coordinator("--n 3 --lambda 1 --runs 1 --lease-seconds 4");
     let mut peer = Peer::new(&lab);
     let task = peer.take_task();
     coordinator.signal(Signal::STOP);

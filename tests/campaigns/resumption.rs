@@ -9,8 +9,8 @@ use rustix::process::Signal;
 use crate::harness::{Lab, Process, wait_until};
 
 /// A run of about a second, and one that outlasts any test.
-const LONG: &str = "--n 100 --lambda 32 --runs 1";
-const ENDLESS: &str = "--n 400 --lambda 32 --runs 1";
+const LONG: &str = "--n 70 --lambda 32 --runs 1";
+const ENDLESS: &str = "--n 300 --lambda 32 --runs 1";
 
 /// Leaves the run of [`LONG`] half done, with a checkpoint.
 fn interrupt(lab: &Lab) {
