@@ -5,8 +5,9 @@
 //! generation with probability at most λε, and each change costs or saves at most T. So the
 //! runtime's relative error is at most λεT. Three things are ignored, each with λεT ≤ 2⁻⁵²: the two
 //! tails of each strength's gains, and strengths of tiny probability. So are starting distances of
-//! total probability below 2⁻⁵³/T, against a runtime of at least ½. In all, the relative error is
-//! at most 2⁻⁵⁰.
+//! total probability below 2⁻⁵³/T, against a runtime of at least ½, and those that
+//! [`Cutoff::may_stop`] finds to matter as little. In all, the relative error is
+//! at most 5·2⁻⁵².
 
 /// Hₙ is below this for every supported n.
 const HARMONIC_BOUND: f64 = 10.0;
