@@ -20,11 +20,11 @@ impl Generation {
         self.points.chunks_exact(self.dimension)
     }
 
-    /// `(penalised value, index)` from best to worst.
+    /// The points' indices, from the best penalised value to the worst.
     ///
     /// The penalty is the excess times the range of the finite values. Points without a finite value
     /// come last, the nearest to the box first.
-    pub(super) fn ranking(&self, values: &[f64]) -> Vec<(f64, usize)> {
+    pub(super) fn ranking(&self, values: &[f64]) -> Vec<usize> {
         let finite = || values.iter().copied().filter(|value| value.is_finite());
         let range = finite().fold(f64::MIN, f64::max) - finite().fold(f64::MAX, f64::min);
         let weight = range.clamp(0.0, f64::MAX);
@@ -41,6 +41,6 @@ impl Generation {
             a.0.total_cmp(&b.0)
                 .then(self.excesses[a.1].total_cmp(&self.excesses[b.1]))
         });
-        ranking
+        ranking.into_iter().map(|(_, index)| index).collect()
     }
 }

@@ -151,7 +151,7 @@ impl SepCmaEs {
         if self.stop_reason().is_none() {
             let ranking = generation.ranking(values);
             self.state.generation += 1;
-            self.state.remember(ranking[0].0);
+            self.state.remember(values);
             self.adapt(&self.selected_moments(generation, &ranking));
         }
         Ok(())
@@ -162,13 +162,9 @@ impl SepCmaEs {
     }
 
     /// For each coordinate, Σ wᵢzᵢ and Σ wᵢzᵢ² over the better half.
-    fn selected_moments(
-        &self,
-        generation: &Generation,
-        ranking: &[(f64, usize)],
-    ) -> Vec<(f64, f64)> {
+    fn selected_moments(&self, generation: &Generation, ranking: &[usize]) -> Vec<(f64, f64)> {
         let mut moments = vec![(0.0, 0.0); generation.dimension];
-        for (weight, &(_, index)) in self.rates.weights.iter().zip(ranking) {
+        for (weight, &index) in self.rates.weights.iter().zip(ranking) {
             for ((first, second), z) in moments
                 .iter_mut()
                 .zip(&generation.normals[index * generation.dimension..])

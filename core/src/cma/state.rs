@@ -26,7 +26,8 @@ pub(super) struct State {
     /// σ.
     pub(super) step_size: f64,
     pub(super) axes: Vec<Axis>,
-    /// The best penalised value of each recent generation, newest first.
+    /// The best value of each recent generation, newest first. It is taken before the penalty, which
+    /// keeps wavering long after the search has converged.
     pub(super) recent: VecDeque<f64>,
 }
 
@@ -65,7 +66,9 @@ impl State {
         }
     }
 
-    pub(super) fn remember(&mut self, best: f64) {
+    pub(super) fn remember(&mut self, values: &[f64]) {
+        let finite = values.iter().copied().filter(|value| value.is_finite());
+        let best = finite.fold(f64::INFINITY, f64::min);
         if best.is_finite() {
             self.recent.push_front(best);
             self.recent.truncate(self.window());
