@@ -91,7 +91,11 @@ fn matches_the_oracle_on_sparse_and_extreme_distributions_at_n_1000() {
 }
 
 /// The oracle's runtimes for `power_law(1000)`, by λ. They take it minutes.
-const DENSE_AT_1000: [(u64, f64); 3] = [(1, 0.0), (1024, 0.0), (1 << 40, 0.0)];
+const DENSE_AT_1000: [(u64, f64); 3] = [
+    (1, 10419.559947238258),
+    (1024, 181.55935162934824),
+    (1 << 40, 32.465113495332226),
+];
 
 #[test]
 fn matches_the_oracle_on_dense_distributions_up_to_n_1000() {
