@@ -19,21 +19,34 @@ const TASK_TIME: Duration = Duration::from_secs(1);
 const SEED: u64 = 1;
 
 pub(crate) fn measure() {
+    swarm(30, Duration::ZERO);
+    // A short lease is the harder test of steady work. It needs a ramp, because the simulated
+    // workers share this machine and a burst of their handshakes alone can outlast it.
+    swarm(5, Duration::from_secs(10));
+}
+
+/// The workers join evenly over `ramp`.
+fn swarm(lease_seconds: u32, ramp: Duration) {
     let workers = crate::sized(1000);
     let tasks = workers * TASKS_PER_WORKER;
-    println!("\n{workers} workers, {tasks} tasks of {TASK_TIME:?} each, leases of 5 s");
+    println!(
+        "\n{workers} workers, {tasks} tasks of {TASK_TIME:?} each, leases of {lease_seconds} s, joining over {ramp:?}"
+    );
     let mut limit = getrlimit(Resource::Nofile);
     limit.current = limit.maximum;
     setrlimit(Resource::Nofile, limit).unwrap();
 
     let dir = tempfile::tempdir().unwrap();
     let grid = format!("--n 3 --lambda 1 --runs {tasks} --method newton --seed {SEED}");
-    let arguments = format!("coordinator {grid} --out out --listen 127.0.0.1:0 --lease-seconds 5");
+    let arguments = format!(
+        "coordinator {grid} --out out --listen 127.0.0.1:0 --lease-seconds {lease_seconds}"
+    );
     let coordinator = Metered::start(dir.path(), &arguments);
     coordinator.seconds_until_logged("listening on");
     let join = Arc::new(JoinFile::read(&dir.path().join("out/join.toml")).unwrap());
     let endings = tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let workers = (0..workers).map(|number| simulate(Arc::clone(&join), number));
+        let start = |number| simulate(Arc::clone(&join), number, ramp * number / workers);
+        let workers = (0..workers).map(start);
         JoinSet::from_iter(workers).join_all().await
     });
     let lost = coordinator.log().matches("went silent").count();
@@ -57,7 +70,8 @@ pub(crate) fn measure() {
 }
 
 /// Gives the number of tasks that it computed.
-async fn simulate(join: Arc<JoinFile>, number: u32) -> Result<u32, Status> {
+async fn simulate(join: Arc<JoinFile>, number: u32, delay: Duration) -> Result<u32, Status> {
+    tokio::time::sleep(delay).await;
     let link = mutopt_worker::dial(&join)
         .await
         .map_err(Status::unavailable)?;
