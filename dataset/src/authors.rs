@@ -19,7 +19,7 @@ const RECEIPT: &str = ".mutopt-authors.sha256";
 /// If that would replace a file that no earlier export wrote, or one edited since, nothing changes.
 pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Error> {
     let dataset = Dataset::open(dataset_dir)?;
-    let mut source = Source {
+    let mut readers = Readers {
         cells: dataset.rows()?,
         runs: dataset.rows()?,
         probabilities: dataset.rows()?,
@@ -32,7 +32,7 @@ pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Erro
     // The receipt goes into place first, so that a crash never leaves a file that is not on it.
     let mut receipt_file = staging.create_file(RECEIPT)?;
     for n in sizes(&dataset)? {
-        for (name, checksum) in write_n(n, &mut source, &mut staging)? {
+        for (name, checksum) in write_n(n, &mut readers, &mut staging)? {
             receipt.insert(format!("{checksum}  {name}"));
             refuse_foreign(to, &name, &receipt)?;
             count += 1;
@@ -48,7 +48,7 @@ pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Erro
 }
 
 /// The dataset's files, read side by side.
-struct Source {
+struct Readers {
     cells: Rows<SummaryRow>,
     runs: Rows<RunRow>,
     probabilities: Rows<DistributionRow>,
@@ -66,7 +66,7 @@ fn sizes(dataset: &Dataset) -> Result<BTreeSet<usize>, Error> {
 /// Stages the three files of one n, and returns their names and checksums.
 fn write_n(
     n: usize,
-    source: &mut Source,
+    readers: &mut Readers,
     staging: &mut Staging,
 ) -> Result<[(String, String); 3], Error> {
     let [summary_name, distributions_name, log_name] =
@@ -80,25 +80,25 @@ fn write_n(
     let mut log = Sink::create(staging, &log_name, "n,lambda,attempt,evaluation,fitness")?;
 
     let n = n as u64;
-    while let Some(SummaryRow {
-        lambda,
-        expectation,
-        ..
-    }) = source.cells.next_with(&[n])?
-    {
-        append(&mut summary, &[n, lambda], expectation)?;
+    while let Some(cell) = readers.cells.next_with(&[n])? {
+        let lambda = cell.lambda;
+        let mut best_expectation = cell.expectation;
         let mut attempt = 0;
-        while let Some(run) = source.runs.next_with(&[n, lambda])? {
+        while let Some(run) = readers.runs.next_with(&[n, lambda])? {
+            // The layout records the runs alone, and the summary may hold the refinement.
+            if run.run == cell.best_run {
+                best_expectation = run.expectation;
+            }
             if !run.selected {
                 continue;
             }
             let run = u64::from(run.run);
             for k in 1..=n {
-                let row = source.probabilities.next_with(&[n, lambda, run, k])?;
+                let row = readers.probabilities.next_with(&[n, lambda, run, k])?;
                 let probability = row.map_or(0.0, |row| row.probability);
                 append(&mut distributions, &[n, lambda, attempt, k], probability)?;
             }
-            while let Some(point) = source.traces.next_with(&[n, lambda, run])? {
+            while let Some(point) = readers.traces.next_with(&[n, lambda, run])? {
                 append(
                     &mut log,
                     &[n, lambda, attempt, point.evaluation],
@@ -107,6 +107,7 @@ fn write_n(
             }
             attempt += 1;
         }
+        append(&mut summary, &[n, lambda], best_expectation)?;
     }
     Ok([
         (summary_name, summary.finish()?),

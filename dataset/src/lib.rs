@@ -1,6 +1,6 @@
 //! The rows of a mutopt dataset, with their one writer and one reader.
 //!
-//! A dataset is a folder of six sorted CSV files and a manifest. Both directions stream, so memory
+//! A dataset is a folder of seven sorted CSV files and a manifest. Both directions stream, so memory
 //! does not grow with the number of rows.
 //!
 //! ```
@@ -50,6 +50,8 @@ pub use error::Error;
 pub use field::Shortest;
 pub use manifest::{Campaign, CmaSettings, FORMAT_VERSION, FailedRun, Manifest, MissingRuns};
 pub use reader::{Dataset, Rows};
-pub use rows::{DistributionRow, OptimalRow, Row, RunRow, SummaryRow, TimingRow, TraceRow};
+pub use rows::{
+    DistributionRow, OptimalRow, RefinedRow, Row, RunRow, SummaryRow, TimingRow, TraceRow,
+};
 pub use staging::Staging;
 pub use writer::Writer;

@@ -26,7 +26,7 @@ pub struct Manifest {
     pub program_version: String,
     /// What was asked for.
     pub campaign: Campaign,
-    /// Whether every run of the campaign is in the dataset.
+    /// Whether every run of the campaign is in the dataset. Refinements do not count.
     pub complete: bool,
     /// How many runs are not, failed ones included.
     pub missing_count: u64,
@@ -36,6 +36,10 @@ pub struct Manifest {
     pub failed_count: u64,
     /// The first 1,000 of them.
     pub failed: Vec<FailedRun>,
+    /// How many cells of `summary.csv` have no row in `refined.csv`.
+    // A manifest from before refinements lacks the key, and `Dataset::open` counts for it.
+    #[serde(default)]
+    pub unrefined_count: u64,
     /// The SHA-256 of each file by name, except for `timings.csv`, which differs between repeats.
     pub sha256: BTreeMap<String, String>,
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use csv::StringRecord;
 
 use crate::rows::{FILES, Key};
-use crate::{Error, Manifest, Row, TimingRow, checksum};
+use crate::{Error, Manifest, RefinedRow, Row, SummaryRow, TimingRow, checksum};
 
 /// A dataset whose files match its manifest.
 ///
@@ -18,7 +18,7 @@ use crate::{Error, Manifest, Row, TimingRow, checksum};
 pub struct Dataset {
     dir: PathBuf,
     manifest: Manifest,
-    /// In the order of [`FILES`]. Only the timings may be absent.
+    /// In the order of [`FILES`]. Only the timings and the refinements may be absent.
     files: Vec<Option<File>>,
 }
 
@@ -37,36 +37,32 @@ impl Dataset {
 
     fn open_now(dir: &Path) -> Result<Self, Error> {
         let manifest = Manifest::read(dir)?;
+        let is_refined = manifest.sha256.contains_key(RefinedRow::FILE);
+        // All are opened before any is verified, which leaves an export little time to come between.
         let mut files = Vec::new();
         for (name, _) in FILES {
-            let path = dir.join(name);
-            files.push(match File::open(&path) {
-                Ok(file) => Some(file),
-                Err(cause) if cause.kind() != ErrorKind::NotFound => {
-                    return Err(Error::reading(&path)(cause));
-                }
-                Err(_) if name == TimingRow::FILE => None,
-                Err(_) => return Err(Error::damaged(&path, "the file is missing")),
+            files.push(match name {
+                // A release from before refinements leaves the file of a later one where it lies.
+                RefinedRow::FILE if !is_refined => None,
+                _ => open_file(dir, name)?,
             });
         }
         for ((name, _), file) in FILES.into_iter().zip(&files) {
-            let Some(file) = file.as_ref().filter(|_| name != TimingRow::FILE) else {
-                continue;
-            };
-            let path = dir.join(name);
-            let found = checksum::of_reader(file).map_err(Error::reading(&path))?;
-            if manifest.sha256.get(name) != Some(&found) {
-                return Err(Error::damaged(
-                    &path,
-                    "its SHA-256 is not the one in manifest.json",
-                ));
+            if let Some(file) = file.as_ref().filter(|_| name != TimingRow::FILE) {
+                verify(file, &dir.join(name), manifest.sha256.get(name))?;
             }
         }
-        Ok(Self {
+        let mut dataset = Self {
             dir: dir.to_owned(),
             manifest,
             files,
-        })
+        };
+        if !is_refined {
+            let mut cells = dataset.rows::<SummaryRow>()?;
+            dataset.manifest.unrefined_count =
+                cells.try_fold(0, |count, cell| cell.map(|_| count + 1))?;
+        }
+        Ok(dataset)
     }
 
     /// What the dataset holds and lacks.
@@ -74,7 +70,8 @@ impl Dataset {
         &self.manifest
     }
 
-    /// Streams the rows of one file from its start. A dataset without `timings.csv` has no timings.
+    /// Streams the rows of one file from its start. A file that the dataset does without has none:
+    /// `timings.csv` may be left out, and `refined.csv` counts only if the manifest lists it.
     pub fn rows<R: Row>(&self) -> Result<Rows<R>, Error> {
         let path = self.dir.join(R::FILE);
         let mut reader = None;
@@ -94,6 +91,26 @@ impl Dataset {
             previous: None,
             ahead: None,
         })
+    }
+}
+
+fn open_file(dir: &Path, name: &str) -> Result<Option<File>, Error> {
+    let path = dir.join(name);
+    match File::open(&path) {
+        Ok(file) => Ok(Some(file)),
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::reading(&path)(cause)),
+        Err(_) if name == TimingRow::FILE => Ok(None),
+        Err(_) => Err(Error::damaged(&path, "the file is missing")),
+    }
+}
+
+fn verify(file: &File, path: &Path, expected: Option<&String>) -> Result<(), Error> {
+    let found = checksum::of_reader(file).map_err(Error::reading(path))?;
+    if expected == Some(&found) {
+        Ok(())
+    } else {
+        let cause = "its SHA-256 is not the one in manifest.json";
+        Err(Error::damaged(path, cause))
     }
 }
 

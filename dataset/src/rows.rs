@@ -36,7 +36,7 @@ macro_rules! rows {
         }
     )*) => {
         /// Each file's name and columns.
-        pub(crate) const FILES: [(&str, &[&str]); 6] = [$(($file, $name::COLUMNS)),*];
+        pub(crate) const FILES: [(&str, &[&str]); 7] = [$(($file, $name::COLUMNS)),*];
         $(
             const _: () = assert!(FILES[$index].0.eq_ignore_ascii_case($file));
 
@@ -89,8 +89,11 @@ macro_rules! rows {
 
 rows! {
     /// A cell with at least one finished run.
+    ///
+    /// `expectation`, `support_size`, `kkt_gap` and `flat` describe the best run, or the cell's
+    /// refinement if the best run fails the filter against it.
     SummaryRow in "summary.csv" at 0, sorted by () {
-        /// The best run's expected number of generations.
+        /// The expected number of generations with the cell's distribution in `optimal.csv`.
         expectation: f64,
         /// The best run, or the lowest of those that tie.
         best_run: u32,
@@ -98,17 +101,17 @@ rows! {
         runs: u32,
         /// How many of them pass the filter.
         selected_runs: u32,
-        /// How many strengths the best run gives a non-zero probability.
+        /// How many strengths have a non-zero probability.
         support_size: usize,
         /// The largest standard deviation of any P(k) over the selected runs.
         max_stddev: f64,
-        /// How far the best run is from first-order optimality.
+        /// The distance from first-order optimality. It may be NaN until the cell is refined.
         kkt_gap: f64,
         /// Whether the minimum is too flat for doubles to pin the distribution down.
         flat: bool,
     }
 
-    /// A non-zero probability of a cell's best run.
+    /// A non-zero probability of the distribution that a cell's [`SummaryRow`] describes.
     OptimalRow in "optimal.csv" at 1, sorted by (k) {
         /// The mutation strength.
         k: usize,
@@ -158,5 +161,22 @@ rows! {
         seconds: f64,
         /// The worker that finished it. The writer disarms formulas and control characters.
         worker: String,
+    }
+
+    /// A non-zero probability of a cell's refinement: the best of Newton's method from the default
+    /// starts and from the best run. A refined cell also has a [`SummaryRow`].
+    RefinedRow in "refined.csv" at 6, sorted by (k) {
+        /// The refinement's expected number of generations.
+        expectation: f64,
+        /// Its distance from first-order optimality.
+        kkt_gap: f64,
+        /// Whether the minimum is too flat for doubles to pin the distribution down.
+        flat: bool,
+        /// The best run's expectation over the refinement's, less 1.
+        best_run_loss: f64,
+        /// The mutation strength.
+        k: usize,
+        /// The probability of flipping exactly `k` bits.
+        probability: f64,
     }
 }

@@ -8,7 +8,7 @@ use crate::manifest::{self, MAX_LISTED};
 use crate::rows::{FILES, Key};
 use crate::sink::Sink;
 use crate::{Campaign, Error, FORMAT_VERSION, FailedRun, Manifest};
-use crate::{Row, RunRow, Staging, TimingRow};
+use crate::{RefinedRow, Row, RunRow, Staging, SummaryRow, TimingRow};
 
 /// Streams rows into a new dataset, which replaces the old one when it is finished.
 ///
@@ -17,6 +17,8 @@ use crate::{Row, RunRow, Staging, TimingRow};
 pub struct Writer {
     campaign: Campaign,
     coverage: Coverage,
+    cells: u64,
+    refined_cells: u64,
     /// In the order of [`FILES`], each with the key of its latest row.
     sinks: Vec<(Sink, Option<Key>)>,
     /// Last, so that the files are closed before it removes them.
@@ -42,6 +44,8 @@ impl Writer {
         Ok(Self {
             campaign,
             coverage: Coverage::default(),
+            cells: 0,
+            refined_cells: 0,
             sinks,
             staging,
         })
@@ -58,17 +62,22 @@ impl Writer {
                 lambda,
             });
         }
+        let starts_cell = previous.is_none_or(|previous| previous[..2] != key[..2]);
         *previous = Some(key);
-        if R::FILE == RunRow::FILE {
-            self.coverage
-                .record(&self.campaign, n as usize, lambda, run);
+        match R::FILE {
+            RunRow::FILE => self
+                .coverage
+                .record(&self.campaign, n as usize, lambda, run),
+            SummaryRow::FILE => self.cells += 1,
+            RefinedRow::FILE if starts_cell => self.refined_cells += 1,
+            _ => {}
         }
         sink.append(|line| row.append_to(line))
     }
 
     /// Writes the manifest and puts the dataset in place. `failed` may be in any order.
     ///
-    /// Whether the dataset is complete, and what it lacks, is worked out from the [`RunRow`]s.
+    /// Whether the dataset is complete, and what it lacks, is worked out from the rows.
     pub fn finish(
         mut self,
         failed: impl IntoIterator<Item = FailedRun>,
@@ -91,6 +100,7 @@ impl Writer {
             missing: self.coverage.missing,
             failed_count,
             failed,
+            unrefined_count: self.cells.saturating_sub(self.refined_cells),
             sha256,
         };
         let json = serde_json::to_string_pretty(&manifest).expect("a manifest is plain data");

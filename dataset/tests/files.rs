@@ -1,13 +1,13 @@
 //! The writer, the reader and the authors' layout, on real files.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use mutopt_dataset::{
-    Campaign, Dataset, DistributionRow, Error, FailedRun, MissingRuns, OptimalRow, Row, RunRow,
-    SummaryRow, TimingRow, TraceRow, Writer, write_authors_layout,
+    Campaign, Dataset, DistributionRow, Error, FailedRun, MissingRuns, OptimalRow, RefinedRow, Row,
+    RunRow, SummaryRow, TimingRow, TraceRow, Writer, write_authors_layout,
 };
-use tempfile::tempdir;
+use tempfile::{TempDir, tempdir};
 
 fn campaign(n: &[usize], lambda: &[u64], runs: u32) -> Campaign {
     let (n, lambda) = (n.to_vec(), lambda.to_vec());
@@ -63,7 +63,8 @@ fn write_sample(dir: &Path, expectation: f64, worker: &str) {
             .unwrap();
     }
     for index in 0..3 {
-        writer.write(&run(n, lambda, index, index > 0)).unwrap();
+        let run = run(n, lambda, index, index > 0);
+        writer.write(&RunRow { expectation, ..run }).unwrap();
         for (k, probability) in support.into_iter().filter(|_| index > 0) {
             writer
                 .write(&DistributionRow {
@@ -132,6 +133,10 @@ fn files_have_the_documented_columns() {
             "n,lambda,k,probability\n3,8,1,0.75\n3,8,3,0.25\n",
         ),
         (
+            "refined.csv",
+            "n,lambda,expectation,kkt_gap,flat,best_run_loss,k,probability\n",
+        ),
+        (
             "distributions.csv",
             "n,lambda,run,k,probability\n3,8,1,1,0.75\n",
         ),
@@ -170,7 +175,7 @@ fn repeats_differ_only_in_their_timings() {
     write_sample(first.path(), 1.5, "one");
     write_sample(second.path(), 1.5, "another");
     let mut differing = names(first.path());
-    assert_eq!(differing.len(), 7);
+    assert_eq!(differing.len(), 8);
     differing.retain(|name| text(first.path(), name) != text(second.path(), name));
     assert_eq!(differing, ["timings.csv"]);
 }
@@ -252,7 +257,7 @@ fn a_repeated_row_is_refused_and_the_old_dataset_survives() {
         Err(Error::Unsorted { .. })
     ));
     drop(writer);
-    assert_eq!(names(dir.path()).len(), 7);
+    assert_eq!(names(dir.path()).len(), 8);
     assert_eq!(all::<RunRow>(&Dataset::open(dir.path()).unwrap()).len(), 3);
 }
 
@@ -271,7 +276,7 @@ fn readers_see_one_whole_export_while_several_write() {
             assert_eq!(all::<TraceRow>(&dataset)[2].expectation, expectation);
         }
     });
-    assert_eq!(names(dir).len(), 7);
+    assert_eq!(names(dir).len(), 8);
 }
 
 #[test]
@@ -296,6 +301,14 @@ fn damage_and_newer_formats_are_named() {
         (
             error_after("traces.csv", |_| None),
             "traces.csv is damaged: the file is missing",
+        ),
+        (
+            error_after("refined.csv", |t| Some(t + "3,8,1,0,false,0.5,1,1\n")),
+            "refined.csv is damaged: its SHA",
+        ),
+        (
+            error_after("refined.csv", |_| None),
+            "refined.csv is damaged: the file is missing",
         ),
         (
             error_after("manifest.json", |t| Some(t[..40].into())),
@@ -371,16 +384,84 @@ fn the_authors_layout_replaces_only_its_own_files() {
     assert_eq!(names(to.path()).len(), 4);
 }
 
-/// Never regenerate this fixture: it stands for the datasets that users have already published.
 #[test]
-fn format_1_is_read_and_written_back_byte_for_byte() {
+fn cells_without_a_refinement_are_counted_and_may_lack_a_gap() {
+    let dir = tempdir().unwrap();
+    let mut writer = Writer::create(dir.path(), campaign(&[3], &[1, 2, 4], 1)).unwrap();
+    for (lambda, k) in [(1, 1), (4, 1), (4, 2), (4, 3)] {
+        let row = RefinedRow {
+            n: 3,
+            lambda,
+            expectation: 1.5,
+            kkt_gap: 0.0,
+            flat: false,
+            best_run_loss: 0.0,
+            k,
+            probability: 0.25,
+        };
+        writer.write(&row).unwrap();
+    }
+    for (lambda, kkt_gap) in [(1, 0.0), (2, f64::NAN), (4, 0.0)] {
+        writer.write(&run(3, lambda, 0, true)).unwrap();
+        let row = SummaryRow {
+            n: 3,
+            lambda,
+            expectation: 1.5,
+            best_run: 0,
+            runs: 1,
+            selected_runs: 1,
+            support_size: 1,
+            max_stddev: 0.0,
+            kkt_gap,
+            flat: false,
+        };
+        writer.write(&row).unwrap();
+    }
+    let manifest = writer.finish([]).unwrap();
+    assert_eq!((manifest.complete, manifest.unrefined_count), (true, 1));
+    let dataset = Dataset::open(dir.path()).unwrap();
+    assert_eq!(dataset.manifest(), &manifest);
+    assert!(all::<SummaryRow>(&dataset)[1].kkt_gap.is_nan());
+    assert!(text(dir.path(), "summary.csv").contains("\n3,2,1.5,0,1,1,1,0,NaN,false\n"));
+}
+
+/// Never regenerate a fixture: it stands for the datasets that users have already published.
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests")
+        .join(name)
+}
+
+/// Reads every row of `dataset`, and writes it to a new one.
+fn rewritten(dataset: &Dataset) -> TempDir {
     fn copy<R: Row>(dataset: &Dataset, writer: &mut Writer) {
         all::<R>(dataset)
             .iter()
             .for_each(|row| writer.write(row).unwrap());
     }
 
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
+    let (dir, manifest) = (tempdir().unwrap(), dataset.manifest());
+    let mut writer = Writer::create(dir.path(), manifest.campaign.clone()).unwrap();
+    copy::<SummaryRow>(dataset, &mut writer);
+    copy::<OptimalRow>(dataset, &mut writer);
+    copy::<RefinedRow>(dataset, &mut writer);
+    copy::<DistributionRow>(dataset, &mut writer);
+    copy::<RunRow>(dataset, &mut writer);
+    copy::<TraceRow>(dataset, &mut writer);
+    copy::<TimingRow>(dataset, &mut writer);
+    writer.finish(manifest.failed.clone()).unwrap();
+    dir
+}
+
+/// A fixture's file, as this version of the program would sign it.
+fn as_of_today(fixture: &Path, name: &str) -> String {
+    let version = concat!('"', env!("CARGO_PKG_VERSION"), '"');
+    text(fixture, name).replace("\"0.1.0\"", version)
+}
+
+#[test]
+fn format_1_is_read_and_written_back_with_only_additions() {
+    let fixture = fixture("format-1");
     let dataset = Dataset::open(&fixture).unwrap();
     let manifest = dataset.manifest();
     assert_eq!(manifest.campaign.settings.unwrap().population, 10);
@@ -392,25 +473,35 @@ fn format_1_is_read_and_written_back_byte_for_byte() {
             run: 1
         }]
     );
+    assert_eq!(manifest.unrefined_count, 2);
     assert_eq!(
         all::<SummaryRow>(&dataset)[1].expectation,
         1.2076332628875532
     );
 
-    let dir = tempdir().unwrap();
-    let mut writer = Writer::create(dir.path(), manifest.campaign.clone()).unwrap();
-    copy::<SummaryRow>(&dataset, &mut writer);
-    copy::<OptimalRow>(&dataset, &mut writer);
-    copy::<DistributionRow>(&dataset, &mut writer);
-    copy::<RunRow>(&dataset, &mut writer);
-    copy::<TraceRow>(&dataset, &mut writer);
-    copy::<TimingRow>(&dataset, &mut writer);
-    let version = writer
-        .finish(manifest.failed.clone())
-        .unwrap()
-        .program_version;
+    let dir = rewritten(&dataset);
+    let is_added = |line: &str| line.contains("unrefined_count") || line.contains("refined.csv");
     for name in names(&fixture) {
-        let expected = text(&fixture, &name).replace("\"0.1.0\"", &format!("\"{version}\""));
-        assert_eq!(text(dir.path(), &name), expected, "{name}");
+        let written = text(dir.path(), &name);
+        let lines = written.split_inclusive('\n').filter(|line| !is_added(line));
+        assert_eq!(
+            lines.collect::<String>(),
+            as_of_today(&fixture, &name),
+            "{name}"
+        );
     }
+}
+
+#[test]
+fn refinements_that_the_manifest_does_not_list_are_not_read() {
+    let (fixture, dir) = (fixture("format-1"), tempdir().unwrap());
+    for name in names(&fixture) {
+        fs::copy(fixture.join(&name), dir.path().join(&name)).unwrap();
+    }
+    let stale =
+        "n,lambda,expectation,kkt_gap,flat,best_run_loss,k,probability\n3,1,3.5,0,false,0,1,1\n";
+    fs::write(dir.path().join("refined.csv"), stale).unwrap();
+    let dataset = Dataset::open(dir.path()).unwrap();
+    assert_eq!(all::<RefinedRow>(&dataset), []);
+    assert_eq!(dataset.manifest().unrefined_count, 2);
 }
