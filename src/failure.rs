@@ -5,8 +5,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
-
-use crate::output::printable;
+use mutopt_text::printable;
 
 /// A command's failure. The constructors take any error, or a message.
 #[derive(Debug)]

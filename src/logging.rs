@@ -2,14 +2,13 @@
 
 use std::{fmt, io};
 
+use mutopt_text::printable;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::registry::LookupSpan;
-
-use crate::output::printable;
 
 /// Sends the `tracing` events of mutopt's crates to standard error, down to the level in
 /// `MUTOPT_LOG`. Dependencies stay silent: their debug output can hold request headers, and so

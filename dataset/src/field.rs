@@ -1,7 +1,8 @@
 //! How single values are spelled in CSV.
 
-use std::borrow::Cow;
 use std::fmt;
+
+use mutopt_text::{escape_formulas, replace_controls};
 
 /// Displays a float with the fewest digits that read back to the same bits.
 ///
@@ -77,7 +78,8 @@ impl Field for bool {
 
 impl Field for String {
     fn append_to(&self, line: &mut Vec<u8>) {
-        let text = inert(self);
+        let text = escape_formulas(self);
+        let text = replace_controls(&text);
         if text.contains([',', ';', '"']) {
             line.push(b'"');
             line.extend_from_slice(text.replace('"', "\"\"").as_bytes());
@@ -90,32 +92,6 @@ impl Field for String {
     fn parse(text: &str) -> Option<Self> {
         Some(text.to_owned())
     }
-}
-
-/// Makes text safe to open in a spreadsheet or print in a terminal.
-///
-/// An apostrophe goes before whatever would start a formula, also after a separator, because a
-/// spreadsheet set to another separator than ours splits there.
-fn inert(text: &str) -> Cow<'_, str> {
-    let is_ordinary = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.:/".contains(&byte);
-    if !text.starts_with('-') && text.bytes().all(is_ordinary) {
-        return Cow::Borrowed(text);
-    }
-    let mut safe = String::with_capacity(text.len() + 1);
-    let mut starts_cell = true;
-    for c in text.chars() {
-        if starts_cell && "=+-@＝＋－＠".contains(c) {
-            safe.push('\'');
-        }
-        let reorders_text = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        safe.push(if c.is_control() || reorders_text {
-            '\u{fffd}'
-        } else {
-            c
-        });
-        starts_cell = matches!(c, ',' | ';') || (starts_cell && (c.is_whitespace() || c == '"'));
-    }
-    Cow::Owned(safe)
 }
 
 #[cfg(test)]

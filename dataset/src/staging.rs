@@ -92,9 +92,7 @@ impl Drop for Staging {
 }
 
 fn host_name() -> String {
-    let system = rustix::system::uname();
-    system
-        .nodename()
+    gethostname::gethostname()
         .to_string_lossy()
         .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }

@@ -6,6 +6,7 @@ mod value;
 
 use std::io::{self, Write};
 
+pub(crate) use mutopt_text::printable;
 pub(crate) use rows::{Rows, aligned};
 pub(crate) use ticker::Ticker;
 pub(crate) use value::Value;
@@ -30,18 +31,4 @@ pub(crate) fn print(text: &str) -> Result<(), Failure> {
     out.write_all(text.as_bytes())
         .and_then(|()| out.flush())
         .map_err(Failure::output)
-}
-
-/// `text` on one line, with whatever a terminal would act on written as an escape.
-pub(crate) fn printable(text: &str) -> String {
-    let mut line = String::with_capacity(text.len());
-    for c in text.chars() {
-        let reorders = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if c.is_control() || reorders {
-            line.extend(c.escape_default());
-        } else {
-            line.push(c);
-        }
-    }
-    line
 }

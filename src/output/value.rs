@@ -1,9 +1,8 @@
 //! One field of a result, as each format writes it.
 
 use mutopt_dataset::Shortest;
+use mutopt_text::{escape_formulas, printable};
 use serde::{Serialize, Serializer};
-
-use super::printable;
 
 /// Significant digits of a number in a table.
 const TABLE_DIGITS: usize = 10;
@@ -30,11 +29,7 @@ impl Value {
 
     pub(super) fn in_csv(&self) -> String {
         match self {
-            // A spreadsheet would run these as formulas.
-            Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
-                format!("'{}", printable(text))
-            }
-            Self::Text(text) => printable(text),
+            Self::Text(text) => printable(&escape_formulas(text)),
             Self::Count(count) => count.to_string(),
             Self::Number(x) => Shortest(*x).to_string(),
             Self::Flag(flag) => flag.to_string(),

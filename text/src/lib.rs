@@ -1,0 +1,11 @@
+//! Makes text that a user or a peer chose safe to print in a terminal or open in a spreadsheet.
+//!
+//! A terminal *acts on* control characters, on Unicode's line and paragraph separators, and on its
+//! bidirectional embeddings, overrides and isolates, which reorder the text around them. A
+//! spreadsheet *runs* a cell that starts with `=`, `+`, `-` or `@`.
+
+mod spreadsheet;
+mod terminal;
+
+pub use spreadsheet::escape_formulas;
+pub use terminal::{plain_text, printable, replace_controls};
