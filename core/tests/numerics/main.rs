@@ -4,6 +4,7 @@ mod cma;
 mod derivatives;
 mod newton;
 mod oracle;
+mod pinned;
 mod runtime;
 mod search;
 mod tables;
