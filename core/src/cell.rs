@@ -18,7 +18,7 @@ pub struct Cell {
 
 impl Cell {
     /// The largest supported problem size.
-    pub const MAX_N: usize = 10_000;
+    pub const MAX_N: usize = 1_000_000;
     /// The largest supported number of offspring.
     pub const MAX_LAMBDA: u64 = 1 << 40;
 

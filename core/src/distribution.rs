@@ -41,9 +41,9 @@ impl Distribution {
     pub(crate) fn normalising(n: usize, mut support: Vec<(usize, f64)>) -> Self {
         let mut sum = total(&support);
         if sum.is_infinite() {
-            support
-                .iter_mut()
-                .for_each(|(_, weight)| *weight /= 65536.0);
+            // Dividing by a power of two is exact, and by this one no sum can overflow.
+            let scale = (Cell::MAX_N + 1).next_power_of_two() as f64;
+            support.iter_mut().for_each(|(_, weight)| *weight /= scale);
             sum = total(&support);
         }
         support.retain_mut(|(_, weight)| {
@@ -99,6 +99,14 @@ impl Distribution {
         Self {
             n: cell.n(),
             support: vec![(1, 1.0)],
+        }
+    }
+
+    /// The distribution given that k > 0.
+    pub(crate) fn without_zero_flips(&self) -> Result<Self, Error> {
+        match self.support() {
+            [(0, _), flips @ ..] => Self::from_weights(self.n, flips.iter().copied()),
+            _ => Ok(self.clone()),
         }
     }
 

@@ -9,6 +9,9 @@ pub enum Error {
     /// The problem size is outside the supported range.
     #[error("n = {0} is out of range: use 1 to {max}", max = Cell::MAX_N)]
     SizeOutOfRange(usize),
+    /// The problem size is past the limit of sep-CMA-ES.
+    #[error("n = {0} is past the limit of 10,000 for sep-CMA-ES: use `--method newton`")]
+    TooLargeForCma(usize),
     /// The number of offspring is outside the supported range.
     #[error("λ = {0} is out of range: use 1 to 2^40")]
     LambdaOutOfRange(u64),

@@ -32,7 +32,7 @@ const MAX_DRAWS: f64 = 1e12;
 #[command(after_help = EXAMPLES)]
 #[command(group = clap::ArgGroup::new("subject").required(true))]
 pub(crate) struct Args {
-    /// The problem size, from 1 to 10,000
+    /// The problem size, from 1 to 1,000,000
     #[arg(long, value_parser = List::of_n, allow_negative_numbers = true)]
     n: List,
     /// The offspring count λ, such as 8 or 2^10

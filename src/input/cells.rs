@@ -11,7 +11,7 @@ const MAX_CELLS: u64 = 10_000_000;
 /// `--n LIST --lambda LIST`.
 #[derive(clap::Args)]
 pub(crate) struct CellArgs {
-    /// Problem sizes, from 1 to 10,000, such as 1..8,16,2^5..2^10
+    /// Problem sizes, from 1 to 1,000,000, such as 1..8,16,2^5..2^10
     #[arg(long, value_name = "LIST", value_parser = List::of_n, allow_negative_numbers = true)]
     n: List,
     /// Offspring counts λ, from 1 to 2^40

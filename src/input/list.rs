@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use mutopt_core::Cell;
+
 use super::excerpt;
 
 /// The most values in a list: no campaign has more tasks than this.
@@ -17,13 +19,13 @@ pub(crate) struct Axis {
 
 const N: Axis = Axis {
     name: "n",
-    max: 10_000,
-    max_text: "10,000",
+    max: Cell::MAX_N as u64,
+    max_text: "1,000,000",
 };
 
 const LAMBDA: Axis = Axis {
     name: "λ",
-    max: 1 << 40,
+    max: Cell::MAX_LAMBDA,
     max_text: "2^40",
 };
 
@@ -202,6 +204,6 @@ mod tests {
             assert!(message.contains(expected), "{text}: {message}");
         }
         let message = List::of_n("1..999999999999").unwrap_err().to_string();
-        assert!(message.ends_with("n goes from 1 to 10,000"), "{message}");
+        assert!(message.ends_with("n goes from 1 to 1,000,000"), "{message}");
     }
 }

@@ -44,7 +44,7 @@ fn bad_usage_is_one_line_and_status_2() {
     for (line, cause) in [
         ("slove", "'solve'"),
         ("solve --n 3", "--lambda <LIST>"),
-        ("solve --n 0 --lambda 1", "n goes from 1 to 10,000"),
+        ("solve --n 0 --lambda 1", "n goes from 1 to 1,000,000"),
         ("solve --n 3 --lambda -1", "λ goes from 1 to 2^40"),
         ("solve --n 8..3 --lambda 1", "write 3..8"),
         (

@@ -10,11 +10,21 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub use self::generation::Generation;
 use self::rates::Rates;
 pub use self::settings::CmaSettings;
-use self::state::{Axis, State};
+pub(crate) use self::state::{Axis, State};
 use crate::cell::check_size;
 use crate::random::Stream;
 use crate::vector::{LANES, Lanes};
 use crate::{Error, StopReason};
+
+/// Beyond this a run would take years, and its checkpoint would not fit in a message.
+const MAX_DIMENSION: usize = 10_000;
+
+pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
+    match dimension {
+        ..=MAX_DIMENSION => check_size(dimension),
+        _ => Err(Error::TooLargeForCma(dimension)),
+    }
+}
 
 /// Minimises a function on [0, 1]ⁿ that it never sees: ask for points, and tell their values.
 ///
@@ -45,7 +55,7 @@ pub struct SepCmaEs {
 impl SepCmaEs {
     /// Starts from a uniformly random point, scaled to sum to 1. The dimension is 1 to 10,000.
     pub fn new(dimension: usize, settings: CmaSettings, seed: u64) -> Result<Self, Error> {
-        check_size(dimension)?;
+        check_dimension(dimension)?;
         Ok(Self::with_key(dimension, settings, [seed, 0, 0, 0]))
     }
 
@@ -68,6 +78,12 @@ impl SepCmaEs {
             axes,
             recent: Default::default(),
         })
+    }
+
+    /// Continues from a stored state, unless no search can have reached it.
+    pub(crate) fn resume(state: State) -> Result<Self, Error> {
+        state.check()?;
+        Ok(Self::from_state(state))
     }
 
     fn from_state(state: State) -> Self {
@@ -157,8 +173,8 @@ impl SepCmaEs {
         Ok(())
     }
 
-    pub(crate) fn dimension(&self) -> usize {
-        self.state.axes.len()
+    pub(crate) fn state(&self) -> &State {
+        &self.state
     }
 
     /// For each coordinate, Σ wᵢzᵢ and Σ wᵢzᵢ² over the better half.
@@ -219,8 +235,6 @@ impl Serialize for SepCmaEs {
 
 impl<'de> Deserialize<'de> for SepCmaEs {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let state = State::deserialize(deserializer)?;
-        state.check().map_err(serde::de::Error::custom)?;
-        Ok(Self::from_state(state))
+        Self::resume(State::deserialize(deserializer)?).map_err(serde::de::Error::custom)
     }
 }

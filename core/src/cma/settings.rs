@@ -24,6 +24,17 @@ impl Default for CmaSettings {
 }
 
 impl CmaSettings {
+    pub(crate) fn new(
+        population: usize,
+        step_size: f64,
+        generations: Option<u64>,
+    ) -> Result<Self, Error> {
+        let settings = Self::default()
+            .with_population(population)?
+            .with_step_size(step_size)?;
+        generations.map_or(Ok(settings), |budget| settings.with_generations(budget))
+    }
+
     /// Samples this many points a generation, from 2 to 10,000, instead of 10.
     pub fn with_population(self, population: usize) -> Result<Self, Error> {
         if !(2..=10_000).contains(&population) {
@@ -82,11 +93,6 @@ impl TryFrom<Unchecked> for CmaSettings {
     type Error = Error;
 
     fn try_from(given: Unchecked) -> Result<Self, Error> {
-        let settings = Self::default()
-            .with_population(given.population)?
-            .with_step_size(given.step_size)?;
-        given.generations.map_or(Ok(settings), |generations| {
-            settings.with_generations(generations)
-        })
+        Self::new(given.population, given.step_size, given.generations)
     }
 }

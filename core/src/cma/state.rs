@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use super::CmaSettings;
-use crate::cell::check_size;
+use super::{CmaSettings, check_dimension};
 use crate::{Error, StopReason};
 
 /// Values this close have converged…
@@ -17,35 +16,35 @@ const LARGEST_STEP: f64 = 1e3;
 const LARGEST_STEP_RATIO: f64 = 1e7;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct State {
-    pub(super) settings: CmaSettings,
+pub(crate) struct State {
+    pub(crate) settings: CmaSettings,
     /// With `generation`, this is the whole state of the random generator: each generation draws
     /// from its own stream.
-    pub(super) key: [u64; 4],
-    pub(super) generation: u64,
+    pub(crate) key: [u64; 4],
+    pub(crate) generation: u64,
     /// σ.
-    pub(super) step_size: f64,
-    pub(super) axes: Vec<Axis>,
+    pub(crate) step_size: f64,
+    pub(crate) axes: Vec<Axis>,
     /// The best value of each recent generation, newest first. It is taken before the penalty, which
     /// keeps wavering long after the search has converged.
-    pub(super) recent: VecDeque<f64>,
+    pub(crate) recent: VecDeque<f64>,
 }
 
 /// One coordinate of the search distribution.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Axis {
-    pub(super) mean: f64,
+pub(crate) struct Axis {
+    pub(crate) mean: f64,
     /// The square root of the covariance matrix's diagonal entry.
-    pub(super) deviation: f64,
+    pub(crate) deviation: f64,
     /// p_σ.
-    pub(super) step_path: f64,
+    pub(crate) step_path: f64,
     /// p_c.
-    pub(super) variance_path: f64,
+    pub(crate) variance_path: f64,
 }
 
 impl State {
     pub(super) fn check(&self) -> Result<(), Error> {
-        check_size(self.axes.len())?;
+        check_dimension(self.axes.len())?;
         let numbers = self.axes.iter().flat_map(|axis| {
             [
                 axis.mean,

@@ -9,11 +9,23 @@
 //! [`Cutoff::may_stop`] finds to matter as little. In all, the relative error is
 //! at most 5·2⁻⁵².
 
-/// Hₙ is below this for every supported n.
-const HARMONIC_BOUND: f64 = 10.0;
+/// Hₙ < ln n + 0.6 from n = 22 on. Up to n = 10,000 the bits of results depend on the 10.
+fn harmonic_bound(n: f64) -> f64 {
+    if n <= 10_000.0 {
+        10.0
+    } else {
+        f64::max(10.0, libm::log(n) + 0.6)
+    }
+}
 
-/// A start that passes a distance of probability 2⁻⁵² passes it by less than this on average.
-const MEAN_OVERSHOOT: f64 = 8.0;
+/// Bounds E[d − d₀ + 1 | d ≥ d₀] for a starting distance d, where P(d ≥ d₀) ≤ 2⁻⁵².
+///
+/// Such a d₀ is at least n/2 + 3.7√n. Each further distance is less likely by a factor
+/// r = (n − d₀)/(d₀ + 1) or better, so the mean is below 1/(1 − r), and that is below this. Up to
+/// n = 10,000 the bits of results depend on the 8.
+fn overshoot_bound(n: f64) -> f64 {
+    f64::max(8.0, n.sqrt() / 12.5)
+}
 
 /// The negative binary logarithm of a negligible probability, in whole bytes so that one table
 /// serves many distributions.
@@ -54,15 +66,16 @@ pub(super) struct Cutoff {
     pub(super) least_probability: f64,
     /// The largest distance that is computed.
     pub(super) last_distance: usize,
-    /// The expected wait for an improvement at any distance beyond n/2 is below this.
-    far_wait: f64,
+    /// From a start beyond any distance where [`Self::may_stop`] holds, coming back to that
+    /// distance takes fewer generations than this on average.
+    return_time: f64,
 }
 
 impl Cutoff {
     /// `start_tail[d − 1]` is the probability of starting at distance d or more.
     pub(super) fn new(start_tail: &[f64], lambda: u64, one_bit: f64) -> Self {
         let (n, lambda) = (start_tail.len(), lambda as f64);
-        let longest = n as f64 * (1.0 + HARMONIC_BOUND / (lambda * one_bit));
+        let longest = n as f64 * (1.0 + harmonic_bound(n as f64) / (lambda * one_bit));
         let negligible = f64::EPSILON / (lambda * longest);
         let exponent = (negligible.to_bits() >> 52) as usize;
         let bytes = if exponent == 0 {
@@ -75,7 +88,8 @@ impl Cutoff {
             depth: Depth(bytes.min(Depth::count(n))),
             least_probability: negligible / n as f64,
             last_distance: start_tail.partition_point(|&tail| tail > rare_start),
-            far_wait: 1.0 + 2.0 / (lambda * one_bit),
+            // Beyond n/2, a one-bit flip improves with probability over ½.
+            return_time: overshoot_bound(n as f64) * (1.0 + 2.0 / (lambda * one_bit)),
         }
     }
 
@@ -83,7 +97,7 @@ impl Cutoff {
     /// `ascent` bounds every T(d) so far, which is usually far tighter than the bound known before.
     #[inline(always)]
     pub(super) fn may_stop(&self, rest: f64, ascent: f64, runtime: f64) -> bool {
-        rest * (ascent + MEAN_OVERSHOOT * self.far_wait) <= f64::EPSILON * runtime
+        rest * (ascent + self.return_time) <= f64::EPSILON * runtime
     }
 
     /// Leaves out nothing that a double can hold.
@@ -93,7 +107,7 @@ impl Cutoff {
             depth: Depth(Depth::count(n)),
             least_probability: 0.0,
             last_distance: n,
-            far_wait: f64::INFINITY,
+            return_time: f64::INFINITY,
         }
     }
 }

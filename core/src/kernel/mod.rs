@@ -3,6 +3,7 @@
 //! The *distance* d is the number of wrong bits, T(d) the expected number of generations from there,
 //! and a *gain* is a fall in distance.
 
+mod cache;
 mod cutoff;
 mod dynamic;
 mod factorials;
@@ -20,6 +21,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
+pub use self::cache::KernelCache;
 use self::cutoff::Cutoff;
 use self::gains::Gains;
 pub(crate) use self::gradient::Expansion;

@@ -8,6 +8,8 @@ use crate::{Distribution, Error, Kernel};
 
 /// A minimum is flat if this much mass can move unnoticed.
 const UNNOTICED_MASS: f64 = 1e-3;
+/// With a larger KKT gap a distribution is not at a minimum, however little the runtime curves.
+const LARGEST_FLAT_GAP: f64 = 1e-9;
 /// A Hessian on more strengths is too dear, and only a search that was cut short leaves so many.
 const LARGEST_SUPPORT: usize = 512;
 
@@ -20,8 +22,8 @@ pub struct Assessment {
     /// It is zero exactly when no shift of mass lowers the runtime to first order. The runtime is not
     /// convex, so that does not prove a global optimum.
     pub kkt_gap: f64,
-    /// Whether doubles cannot pin the distribution down: some shift of 0.001 of its mass changes the
-    /// runtime, to second order, by less than one rounding error.
+    /// Whether this is a minimum that doubles cannot pin down: the gap is at most 10⁻⁹, and some shift
+    /// of 0.001 of the mass changes the runtime, to second order, by less than one rounding error.
     pub flat: bool,
 }
 
@@ -32,14 +34,23 @@ impl Kernel {
         let expectation = self.runtime(lambda, distribution)?;
         let mut scan = Scan::of_support(&expansion, distribution);
         scan.complete(&expansion);
-        Ok(Assessment {
-            kkt_gap: scan.gap() / expectation,
-            flat: is_flat(&expansion, distribution, expectation),
-        })
+        let has_flat_direction = || has_flat_direction(&expansion, distribution, expectation);
+        Ok(Assessment::new(
+            scan.gap() / expectation,
+            has_flat_direction,
+        ))
     }
 }
 
-pub(super) fn is_flat(
+impl Assessment {
+    pub(super) fn new(kkt_gap: f64, has_flat_direction: impl FnOnce() -> bool) -> Self {
+        let flat = kkt_gap <= LARGEST_FLAT_GAP && has_flat_direction();
+        Self { kkt_gap, flat }
+    }
+}
+
+/// Whether the runtime curves too little to notice in some direction, and downwards in none.
+pub(super) fn has_flat_direction(
     expansion: &Expansion<'_>,
     distribution: &Distribution,
     expectation: f64,

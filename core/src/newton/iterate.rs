@@ -1,15 +1,13 @@
 //! One iteration of the active-set Newton method.
 
-use serde::{Deserialize, Serialize};
-
 use super::Solution;
-use super::assessment::is_flat;
+use super::assessment::{Assessment, has_flat_direction};
 use super::model::{Model, Step};
 use super::scan::Scan;
-use crate::{Distribution, Error, Kernel, StopReason};
+use crate::{Distribution, Error, Kernel};
 
 /// A KKT gap below this counts as converged.
-const GAP_TOLERANCE: f64 = 1e-11;
+pub(super) const GAP_TOLERANCE: f64 = 1e-11;
 /// A gap below this is rounding. Between the two, one more step is taken for the last digits.
 const GAP_FLOOR: f64 = 1e-14;
 /// Runtimes this close, relatively, cannot be told apart.
@@ -19,17 +17,17 @@ const LEAST_DAMPING: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e12;
 
 /// The whole state of a solve, but for its λ.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Iterate {
     pub(crate) distribution: Distribution,
     pub(crate) evaluations: u64,
     /// The runtime of `distribution`, or infinity before the first step.
-    pub(super) expectation: f64,
+    pub(crate) expectation: f64,
     /// The gap before the last move, or infinity before the first.
-    pub(super) kkt_gap: f64,
+    pub(crate) kkt_gap: f64,
     /// Levenberg and Marquardt's, relative to the Hessian's diagonal.
-    damping: f64,
-    iterations: u32,
+    pub(crate) damping: f64,
+    pub(crate) iterations: u32,
 }
 
 /// Computes runtimes, counts them and reports them.
@@ -125,14 +123,15 @@ impl Iterate {
             }
         }
         scan.complete(&expansion);
-        let flat = is_flat(&expansion, &self.distribution, self.expectation);
+        let flat = has_flat_direction(&expansion, &self.distribution, self.expectation);
         if flat && let Some(solution) = random_search_within(objective, self.expectation)? {
             return Ok(Some(solution));
         }
-        Ok(Some(solution(
+        let Assessment { kkt_gap, flat } = Assessment::new(scan.gap() / self.expectation, || flat);
+        Ok(Some(Solution::new(
             self.distribution.clone(),
             self.expectation,
-            scan.gap() / self.expectation,
+            kkt_gap,
             flat,
         )))
     }
@@ -208,26 +207,11 @@ fn random_search_within(
         return Ok(None);
     }
     let assessment = objective.kernel.assess(objective.lambda, &distribution)?;
-    Ok(Some(solution(
+    Ok(Some(Solution::new(
         distribution,
         expectation,
         assessment.kkt_gap,
         assessment.flat,
     ))
     .filter(Solution::converged))
-}
-
-fn solution(distribution: Distribution, expectation: f64, kkt_gap: f64, flat: bool) -> Solution {
-    let stop_reason = if kkt_gap <= GAP_TOLERANCE {
-        StopReason::Converged
-    } else {
-        StopReason::NotConverged
-    };
-    Solution {
-        distribution,
-        expectation,
-        kkt_gap,
-        flat,
-        stop_reason,
-    }
 }

@@ -10,6 +10,7 @@ mod model;
 mod scan;
 
 pub use self::assessment::Assessment;
+use self::iterate::GAP_TOLERANCE;
 pub(crate) use self::iterate::Iterate;
 use crate::random::Stream;
 use crate::{Cell, Distribution, Error, Kernel, StopReason};
@@ -31,9 +32,37 @@ pub struct Solution {
 }
 
 impl Solution {
+    pub(crate) fn new(
+        distribution: Distribution,
+        expectation: f64,
+        kkt_gap: f64,
+        flat: bool,
+    ) -> Self {
+        let stop_reason = if kkt_gap <= GAP_TOLERANCE {
+            StopReason::Converged
+        } else {
+            StopReason::NotConverged
+        };
+        Self {
+            distribution,
+            expectation,
+            kkt_gap,
+            flat,
+            stop_reason,
+        }
+    }
+
     /// Whether the KKT gap is at most 10⁻¹¹, which makes the distribution optimal to first order.
     pub fn converged(&self) -> bool {
         self.stop_reason == StopReason::Converged
+    }
+
+    /// This solution, unless an earlier one is as good.
+    pub(crate) fn or_better(self, earlier: Option<&Self>) -> Self {
+        match earlier {
+            Some(earlier) if !self.beats(earlier) => earlier.clone(),
+            _ => self,
+        }
     }
 
     /// Lower by more than rounding, or as low and the only one of the two that converged.
@@ -74,11 +103,7 @@ impl Newton {
         if kernel.runtime(lambda, start)?.is_infinite() {
             return Err(Error::InfiniteRuntime);
         }
-        let start = match start.support() {
-            [(0, _), flips @ ..] => Distribution::from_weights(start.n(), flips.iter().copied())?,
-            _ => start.clone(),
-        };
-        let mut iterate = Iterate::new(start);
+        let mut iterate = Iterate::new(start.without_zero_flips()?);
         iterate.expectation = kernel.runtime(lambda, &iterate.distribution)?;
         Ok(Self {
             lambda,
@@ -91,13 +116,9 @@ impl Newton {
     /// A solve from one-bit flips. For n ≤ 128 and λ > 1024, which is where local minima have been
     /// found, it goes on to three random starts and keeps the best.
     pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
-        let cell = Cell::new(kernel.n(), lambda)?;
-        let mut newton = Self::new(kernel, lambda, &Distribution::one_bit(cell))?;
-        if cell.n() <= 128 && lambda > 1024 {
-            newton
-                .further_starts
-                .extend((1..=3).map(|run| random_start(cell, [0, 0, 0, run])));
-        }
+        let starts = default_starts(Cell::new(kernel.n(), lambda)?);
+        let mut newton = Self::new(kernel, lambda, &starts[0])?;
+        newton.further_starts = starts.into_iter().skip(1).rev().collect();
         Ok(newton)
     }
 
@@ -106,9 +127,7 @@ impl Newton {
         let Some(solution) = self.iterate.step(kernel, self.lambda, |_, _| {})? else {
             return Ok(None);
         };
-        if self.best.as_ref().is_none_or(|best| solution.beats(best)) {
-            self.best = Some(solution);
-        }
+        self.best = Some(solution.or_better(self.best.as_ref()));
         let Some(start) = self.further_starts.pop() else {
             return Ok(self.best.clone());
         };
@@ -138,6 +157,15 @@ impl Newton {
             }
         }
     }
+}
+
+/// The starts of [`Newton::from_default_starts`], in order. The first is one-bit flips.
+pub(crate) fn default_starts(cell: Cell) -> Vec<Distribution> {
+    let mut starts = vec![Distribution::one_bit(cell)];
+    if cell.n() <= 128 && cell.lambda() > 1024 {
+        starts.extend([3, 2, 1].map(|run| random_start(cell, [0, 0, 0, run])));
+    }
+    starts
 }
 
 /// Random weights on one-bit flips and up to eight other strengths. A dense start would need a

@@ -1,36 +1,12 @@
 //! One run of a campaign, which can stop and continue anywhere.
 
-mod checkpoint;
+mod cma_run;
 mod trace;
 
-use serde::{Deserialize, Serialize};
-
-use self::trace::Trace;
+pub(crate) use self::cma_run::CmaRun;
+pub(crate) use self::trace::Trace;
 use crate::newton::{Iterate, random_start};
-use crate::{
-    Cell, CmaSettings, Distribution, Error, Kernel, NUMERICAL_VERSION, SepCmaEs, StopReason,
-};
-
-/// How to look for the optimal distribution.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Method {
-    /// The paper's black-box search.
-    Cma(CmaSettings),
-    /// [`Newton`](crate::Newton)'s method: run 0 from one-bit flips, the others from random points.
-    Newton,
-}
-
-impl Method {
-    /// `cma` or `newton`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Cma(_) => "cma",
-            Self::Newton => "newton",
-        }
-    }
-}
+use crate::{Cell, Distribution, Error, Kernel, Method, StopReason, checkpoint};
 
 /// What a finished [`Search`] found.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,31 +47,24 @@ impl Outcome {
 /// # Ok::<(), mutopt_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Search(State);
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct State {
-    identity: Identity,
-    trace: Trace,
-    progress: Progress,
+pub struct Search {
+    pub(crate) id: RunId,
+    pub(crate) trace: Trace,
+    pub(crate) optimiser: Optimiser,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-struct Identity {
-    numerical_version: u32,
-    cell: Cell,
-    method: Method,
-    seed: u64,
-    run: u32,
+/// All that a run depends on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct RunId {
+    pub(crate) cell: Cell,
+    pub(crate) method: Method,
+    pub(crate) seed: u64,
+    pub(crate) run: u32,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-enum Progress {
-    Cma {
-        optimiser: SepCmaEs,
-        evaluations: u64,
-        best: Option<Distribution>,
-    },
+#[derive(Clone, Debug)]
+pub(crate) enum Optimiser {
+    Cma(CmaRun),
     Newton(Iterate),
 }
 
@@ -103,32 +72,27 @@ impl Search {
     /// No checkpoint is larger.
     pub const MAX_CHECKPOINT_BYTES: usize = 1 << 20;
 
-    /// A run at its start.
+    /// A run at its start. If the cell is [too large](Method::check_size) for the method, its first
+    /// step says so.
     pub fn new(cell: Cell, method: Method, seed: u64, run: u32) -> Self {
         let key = [seed, cell.n() as u64, cell.lambda(), run.into()];
-        let progress = match method {
-            Method::Cma(settings) => Progress::Cma {
-                optimiser: SepCmaEs::with_key(cell.n(), settings, key),
-                evaluations: 0,
-                best: None,
-            },
+        let optimiser = match method {
+            Method::Cma(settings) => Optimiser::Cma(CmaRun::new(cell, settings, key)),
             Method::Newton if run == 0 => {
-                Progress::Newton(Iterate::new(Distribution::one_bit(cell)))
+                Optimiser::Newton(Iterate::new(Distribution::one_bit(cell)))
             }
-            Method::Newton => Progress::Newton(Iterate::new(random_start(cell, key))),
+            Method::Newton => Optimiser::Newton(Iterate::new(random_start(cell, key))),
         };
-        let identity = Identity {
-            numerical_version: NUMERICAL_VERSION,
-            cell,
-            method,
-            seed,
-            run,
-        };
-        Self(State {
-            identity,
+        Self {
+            id: RunId {
+                cell,
+                method,
+                seed,
+                run,
+            },
             trace: Trace::default(),
-            progress,
-        })
+            optimiser,
+        }
     }
 
     /// Continues from a [checkpoint](Self::checkpoint), unless it is damaged or from another run.
@@ -139,123 +103,54 @@ impl Search {
         run: u32,
         checkpoint: &[u8],
     ) -> Result<Self, Error> {
-        let state: State = checkpoint::decode(checkpoint)?;
-        let sized_right = match &state.progress {
-            Progress::Cma {
-                optimiser, best, ..
-            } => optimiser.dimension() == cell.n() && best.iter().all(|best| best.n() == cell.n()),
-            Progress::Newton(iterate) => iterate.distribution.n() == cell.n(),
-        };
-        if state.identity
-            != (Identity {
-                numerical_version: NUMERICAL_VERSION,
+        let resumed = checkpoint::read_run(checkpoint)?;
+        let is_ours = resumed.id
+            == RunId {
                 cell,
                 method,
                 seed,
                 run,
-            })
-            || !sized_right
-        {
-            return Err(Error::BadState(
-                "it belongs to another run or numerical version",
-            ));
-        }
-        Ok(Self(state))
+            };
+        is_ours.then_some(resumed).ok_or(checkpoint::FOREIGN)
     }
 
     /// The whole state, as bytes that every later release can read.
     pub fn checkpoint(&self) -> Vec<u8> {
-        checkpoint::encode(&self.0)
+        checkpoint::write_run(self)
     }
 
     /// How many runtimes have been computed so far.
     pub fn evaluations(&self) -> u64 {
-        match &self.0.progress {
-            Progress::Cma { evaluations, .. } => *evaluations,
-            Progress::Newton(iterate) => iterate.evaluations,
+        match &self.optimiser {
+            Optimiser::Cma(run) => run.evaluations,
+            Optimiser::Newton(iterate) => iterate.evaluations,
         }
     }
 
     /// Takes one generation or one Newton iteration, and gives the outcome if the search is over.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Outcome>, Error> {
-        let State {
-            identity: Identity { cell, .. },
-            trace,
-            progress,
-        } = &mut self.0;
+        let RunId { cell, method, .. } = self.id;
         kernel.check_size_is(cell.n())?;
-        let end = match progress {
-            Progress::Cma {
-                optimiser,
-                evaluations,
-                best,
-            } => {
-                if optimiser.stop_reason().is_none() {
-                    let generation = optimiser.ask();
-                    let mut values = Vec::with_capacity(generation.points().len());
-                    for point in generation.points() {
-                        *evaluations = evaluations.saturating_add(1);
-                        let distribution = distribution_at(point);
-                        let value = distribution
-                            .as_ref()
-                            .map_or(Ok(f64::INFINITY), |d| kernel.runtime(cell.lambda(), d))?;
-                        if trace.record(*evaluations, value) {
-                            *best = distribution;
-                        }
-                        values.push(value);
-                    }
-                    optimiser.tell(&generation, &values)?;
-                }
-                // A tiny budget can end before any point had a finite runtime.
-                optimiser.stop_reason().map(|reason| {
-                    (
-                        best.clone().unwrap_or_else(|| Distribution::one_bit(*cell)),
-                        reason,
-                    )
-                })
-            }
-            Progress::Newton(iterate) => {
-                let solution = iterate.step(kernel, cell.lambda(), |evaluation, value| {
-                    _ = trace.record(evaluation, value)
-                })?;
+        method.check_size(cell.n())?;
+        let end = match &mut self.optimiser {
+            Optimiser::Cma(run) => run.step(kernel, cell, &mut self.trace)?,
+            Optimiser::Newton(iterate) => {
+                let record = |evaluation, value| _ = self.trace.record(evaluation, value);
+                let solution = iterate.step(kernel, cell.lambda(), record)?;
                 solution.map(|solution| (solution.distribution, solution.stop_reason))
             }
         };
-        end.map(|(distribution, stop_reason)| self.outcome(kernel, distribution, stop_reason))
-            .transpose()
-    }
-
-    fn outcome(
-        &self,
-        kernel: &Kernel,
-        distribution: Distribution,
-        stop_reason: StopReason,
-    ) -> Result<Outcome, Error> {
-        let expectation = kernel.runtime(self.0.identity.cell.lambda(), &distribution)?;
+        let Some((distribution, stop_reason)) = end else {
+            return Ok(None);
+        };
+        let expectation = kernel.runtime(cell.lambda(), &distribution)?;
         let evaluations = self.evaluations();
-        let trace = self.0.trace.ending_at(evaluations, expectation);
-        Ok(Outcome {
+        Ok(Some(Outcome {
             distribution,
             expectation,
             evaluations,
             stop_reason,
-            trace,
-        })
+            trace: self.trace.ending_at(evaluations, expectation),
+        }))
     }
-}
-
-/// The distribution whose weights for 1 to n are a point's coordinates, unless all are zero.
-fn distribution_at(point: &[f64]) -> Option<Distribution> {
-    let mut weights = Vec::with_capacity(point.len().min(32));
-    for (first, run) in (1..).step_by(8).zip(point.chunks(8)) {
-        // Most coordinates are zero, and this test needs no branch for each.
-        if run.iter().fold(0, |bits, weight| bits | weight.to_bits()) != 0 {
-            weights.extend(
-                (first..)
-                    .zip(run.iter().copied())
-                    .filter(|&(_, weight)| weight > 0.0),
-            );
-        }
-    }
-    (!weights.is_empty()).then(|| Distribution::normalising(point.len(), weights))
 }

@@ -1,15 +1,13 @@
 //! The best value so far against the number of evaluations, in bounded space.
 
-use serde::{Deserialize, Serialize};
-
 use super::Outcome;
 
 /// The first improvement, and the last in each bucket of evaluations. Buckets double as they fill.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Trace {
-    points: Vec<(u64, f64)>,
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Trace {
+    pub(crate) points: Vec<(u64, f64)>,
     /// A bucket is 2 to this power evaluations wide.
-    bucket_bits: u8,
+    pub(crate) bucket_bits: u8,
 }
 
 impl Trace {

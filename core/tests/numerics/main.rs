@@ -5,6 +5,7 @@ mod derivatives;
 mod newton;
 mod oracle;
 mod pinned;
+mod refinement;
 mod runtime;
 mod search;
 mod tables;

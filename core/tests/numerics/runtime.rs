@@ -237,8 +237,8 @@ fn dynamic_flip_matches_its_definition_and_beats_one_bit_flips() {
 fn refuses_bad_arguments() {
     assert_eq!(Kernel::new(0).unwrap_err(), Error::SizeOutOfRange(0));
     assert_eq!(
-        Kernel::new(10_001).unwrap_err(),
-        Error::SizeOutOfRange(10_001)
+        Kernel::new(1_000_001).unwrap_err(),
+        Error::SizeOutOfRange(1_000_001)
     );
     let (kernel, one_bit) = (Kernel::new(4).unwrap(), weights(4, &[(1, 1.0)]));
     assert_eq!(kernel.runtime(0, &one_bit), Err(Error::LambdaOutOfRange(0)));

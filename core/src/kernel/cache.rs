@@ -1,0 +1,111 @@
+//! One kernel for each n in use, shared by all threads.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::Kernel;
+use crate::Error;
+
+/// How many kernels are kept that nobody holds. Work comes back to a recent n more often than not.
+const IDLE_KERNELS: usize = 3;
+
+/// Hands out a [`Kernel`] for any n, so that its table is built once.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// let kernels = mutopt_core::KernelCache::new(1 << 30);
+/// assert!(Arc::ptr_eq(&kernels.get(100)?, &kernels.get(100)?));
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct KernelCache {
+    total_bytes: usize,
+    /// The most recently asked for come last.
+    entries: Mutex<Vec<Entry>>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    kernel: Arc<Kernel>,
+    budget: usize,
+}
+
+impl KernelCache {
+    /// The tables of all its kernels stay within `total_bytes`: each gets an eighth of what is free.
+    pub fn new(total_bytes: usize) -> Self {
+        Self {
+            total_bytes,
+            entries: Mutex::default(),
+        }
+    }
+
+    /// The kernel for n bits. Building one holds up no other caller.
+    pub fn get(&self, n: usize) -> Result<Arc<Kernel>, Error> {
+        if let Some(kernel) = reuse(&mut self.entries(), n) {
+            return Ok(kernel);
+        }
+        let fresh = Kernel::new(n)?;
+        let mut entries = self.entries();
+        Ok(reuse(&mut entries, n).unwrap_or_else(|| {
+            drop_idle(&mut entries);
+            let reserved: usize = entries.iter().map(|entry| entry.budget).sum();
+            let budget = ((self.total_bytes - reserved) / 8).min(whole_table_bytes(n));
+            let kernel = Arc::new(fresh.with_memory_budget(budget));
+            entries.push(Entry {
+                kernel: Arc::clone(&kernel),
+                budget,
+            });
+            kernel
+        }))
+    }
+
+    fn entries(&self) -> MutexGuard<'_, Vec<Entry>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn reuse(entries: &mut [Entry], n: usize) -> Option<Arc<Kernel>> {
+    let position = entries.iter().rposition(|entry| entry.kernel.n() == n)?;
+    entries[position..].rotate_left(1);
+    entries.last().map(|entry| Arc::clone(&entry.kernel))
+}
+
+fn drop_idle(entries: &mut Vec<Entry>) {
+    let is_idle = |entry: &Entry| Arc::strong_count(&entry.kernel) == 1;
+    let idle = entries.iter().filter(|entry| is_idle(entry)).count();
+    let oldest = entries.extract_if(.., |entry| is_idle(entry));
+    oldest
+        .take(idle.saturating_sub(IDLE_KERNELS))
+        .for_each(drop);
+}
+
+/// More than a whole table takes: a double for each distance, strength and gain, with padding.
+fn whole_table_bytes(n: usize) -> usize {
+    (n + 16).saturating_pow(3).saturating_mul(size_of::<f64>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_held_kernel_stays_and_the_idlest_is_freed() {
+        let kernels = KernelCache::new(1 << 30);
+        let held = kernels.get(5).unwrap();
+        let idle = [6, 7, 8, 9].map(|n| Arc::downgrade(&kernels.get(n).unwrap()));
+        kernels.get(6).unwrap();
+        kernels.get(10).unwrap();
+        let kept = idle.map(|kernel| kernel.upgrade().is_some());
+        assert_eq!(kept, [true, false, true, true]);
+        assert!(Arc::ptr_eq(&held, &kernels.get(5).unwrap()));
+    }
+
+    #[test]
+    fn many_large_kernels_stay_within_the_total() {
+        let kernels = KernelCache::new(2 << 30);
+        let held: Vec<_> = (1000..1100).map(|n| kernels.get(n).unwrap()).collect();
+        let budgets: Vec<_> = kernels.entries().iter().map(|entry| entry.budget).collect();
+        assert_eq!((budgets.len(), budgets[0]), (held.len(), 256 << 20));
+        assert!(budgets.iter().sum::<usize>() <= 2 << 30);
+    }
+}

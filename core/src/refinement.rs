@@ -1,0 +1,162 @@
+//! From a cell's best run to its optimum.
+
+use crate::newton::{Iterate, default_starts};
+use crate::{Assessment, Cell, Distribution, Error, Kernel, Solution, checkpoint, passes_filter};
+
+/// A run with more strengths than this starts Newton's method from its likeliest ones, because an
+/// iteration's cost grows with the square of their number.
+const MAX_START_STRENGTHS: usize = 32;
+
+/// The better of what [`solve`](crate::solve) finds and of Newton's method from a run's result. It
+/// depends on the cell and that distribution alone, and can stop and continue anywhere.
+///
+/// ```
+/// use mutopt_core::{Cell, Distribution, Kernel, Refinement};
+///
+/// let (cell, kernel) = (Cell::new(100, 32)?, Kernel::new(100)?);
+/// let stalled = Distribution::from_weights(100, [(1, 1.0), (2, 1.0)])?;
+/// let mut refinement = Refinement::new(cell, &stalled)?;
+/// let refined = loop {
+///     if let Some(refined) = refinement.step(&kernel)? {
+///         break refined;
+///     }
+///     refinement = Refinement::resume(cell, &stalled, &refinement.checkpoint())?;
+/// };
+/// assert_eq!(format!("{:.2}", refined.solution.expectation), "43.36");
+/// assert_eq!(refined.run, None);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Refinement {
+    pub(crate) cell: Cell,
+    pub(crate) run: Distribution,
+    /// The default starts come first, and the run last.
+    pub(crate) starts_done: usize,
+    /// What those starts took, and the best that they found.
+    pub(crate) earlier_evaluations: u64,
+    pub(crate) best: Option<Solution>,
+    pub(crate) iterate: Iterate,
+}
+
+/// What a finished [`Refinement`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Refined {
+    /// The best solution. Its runtime is no higher than the run's, but for rounding.
+    pub solution: Solution,
+    /// How nearly optimal the run itself is, if it [passes the filter](passes_filter) against the
+    /// solution.
+    pub run: Option<Assessment>,
+    /// How many runtimes were computed on the way.
+    pub evaluations: u64,
+}
+
+impl Refinement {
+    /// A refinement at its start. `run` is the distribution that the cell's best run found.
+    pub fn new(cell: Cell, run: &Distribution) -> Result<Self, Error> {
+        if run.n() != cell.n() {
+            return Err(Error::setting("the run's n", run.n(), "the cell's"));
+        }
+        Ok(Self {
+            cell,
+            run: run.clone(),
+            starts_done: 0,
+            earlier_evaluations: 0,
+            best: None,
+            iterate: Iterate::new(Distribution::one_bit(cell)),
+        })
+    }
+
+    /// Continues from a [checkpoint](Self::checkpoint), unless it is damaged, or from another cell
+    /// or run.
+    pub fn resume(cell: Cell, run: &Distribution, checkpoint: &[u8]) -> Result<Self, Error> {
+        let resumed = checkpoint::read_refinement(checkpoint)?;
+        let is_ours = resumed.cell == cell && resumed.run == *run;
+        is_ours.then_some(resumed).ok_or(checkpoint::FOREIGN)
+    }
+
+    /// The whole state, as bytes that every later release can read. Like a run's, they are at most
+    /// [`Search::MAX_CHECKPOINT_BYTES`](crate::Search::MAX_CHECKPOINT_BYTES).
+    pub fn checkpoint(&self) -> Vec<u8> {
+        checkpoint::write_refinement(self)
+    }
+
+    /// How many runtimes have been computed so far.
+    pub fn evaluations(&self) -> u64 {
+        (self.earlier_evaluations).saturating_add(self.iterate.evaluations)
+    }
+
+    /// Takes one Newton iteration, and gives the result if there is nothing more to do.
+    pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Refined>, Error> {
+        kernel.check_size_is(self.cell.n())?;
+        let lambda = self.cell.lambda();
+        let Some(latest) = self.iterate.step(kernel, lambda, |_, _| {})? else {
+            return Ok(None);
+        };
+        let best = latest.clone().or_better(self.best.as_ref());
+        let Some(start) = self.next_start(kernel, &best)? else {
+            return Ok(Some(Refined {
+                run: self.assess_run(kernel, &best, &latest)?,
+                solution: best,
+                evaluations: self.evaluations(),
+            }));
+        };
+        // The choice of a start counts as one, so that every step shows as progress.
+        self.earlier_evaluations = self.evaluations().saturating_add(1);
+        self.starts_done += 1;
+        self.best = Some(best);
+        self.iterate = Iterate::new(start);
+        Ok(None)
+    }
+
+    fn next_start(&self, kernel: &Kernel, best: &Solution) -> Result<Option<Distribution>, Error> {
+        let mut defaults = default_starts(self.cell);
+        if self.starts_done >= defaults.len() {
+            return Ok(None);
+        }
+        if self.starts_done + 1 < defaults.len() {
+            return Ok(Some(defaults.swap_remove(self.starts_done + 1)));
+        }
+        if best.converged() && best.distribution == self.run {
+            return Ok(None);
+        }
+        // A run that leads keeps every strength, so that the result cannot be worse than it.
+        let leads = kernel.runtime(self.cell.lambda(), &self.run)? < best.expectation;
+        let start = self.run.without_zero_flips()?;
+        Ok(Some(if leads { start } else { thinned(&start) }))
+    }
+
+    /// `latest` is from the last start. If that is the run and did not move, it has the answer.
+    fn assess_run(
+        &self,
+        kernel: &Kernel,
+        best: &Solution,
+        latest: &Solution,
+    ) -> Result<Option<Assessment>, Error> {
+        let lambda = self.cell.lambda();
+        let known = [best, latest]
+            .into_iter()
+            .find(|solution| solution.distribution == self.run);
+        let runtime = match known {
+            Some(solution) => solution.expectation,
+            None => kernel.runtime(lambda, &self.run)?,
+        };
+        match known {
+            _ if !passes_filter(runtime, best.expectation) => Ok(None),
+            Some(&Solution { kkt_gap, flat, .. }) => Ok(Some(Assessment { kkt_gap, flat })),
+            None => kernel.assess(lambda, &self.run).map(Some),
+        }
+    }
+}
+
+/// One-bit flips, without which the runtime is infinite, and the likeliest other strengths.
+fn thinned(dense: &Distribution) -> Distribution {
+    let mut support = dense.support().to_vec();
+    if support.len() <= MAX_START_STRENGTHS {
+        return dense.clone();
+    }
+    support.sort_by(|a, b| (b.0 == 1).cmp(&(a.0 == 1)).then(b.1.total_cmp(&a.1)));
+    support.truncate(MAX_START_STRENGTHS);
+    support.sort_by_key(|&(k, _)| k);
+    Distribution::normalising(dense.n(), support)
+}

@@ -1,0 +1,99 @@
+//! Refinements: what they find from good runs and bad ones, and their checkpoints.
+
+use mutopt_core::{Cell, CmaSettings, Distribution, Kernel, Method, Refined, Refinement, Search};
+use mutopt_core::{passes_filter, solve};
+
+use crate::{finish, weights};
+
+fn conclude(mut refinement: Refinement, kernel: &Kernel) -> Refined {
+    loop {
+        if let Some(refined) = refinement.step(kernel).unwrap() {
+            return refined;
+        }
+    }
+}
+
+fn refine(kernel: &Kernel, lambda: u64, run: &Distribution) -> Refined {
+    let cell = Cell::new(kernel.n(), lambda).unwrap();
+    conclude(Refinement::new(cell, run).unwrap(), kernel)
+}
+
+fn cma_run(kernel: &Kernel, lambda: u64, generations: u64) -> Distribution {
+    let method = Method::Cma(
+        CmaSettings::default()
+            .with_generations(generations)
+            .unwrap(),
+    );
+    let cell = Cell::new(kernel.n(), lambda).unwrap();
+    finish(Search::new(cell, method, 1, 0), kernel).distribution
+}
+
+#[test]
+fn the_filter_is_inclusive_and_fails_what_is_not_a_number() {
+    let edge = 1.0 + 1e-9;
+    assert!(passes_filter(edge, 1.0) && passes_filter(0.5, 1.0));
+    assert!(!passes_filter(edge.next_up(), 1.0) && !passes_filter(f64::NAN, 1.0));
+}
+
+#[test]
+fn a_dense_run_that_stalled_gives_the_digits_of_solve() {
+    let kernel = Kernel::new(400).unwrap();
+    let run = cma_run(&kernel, 32, 2);
+    assert!(run.support().len() > 100);
+    let refined = refine(&kernel, 32, &run);
+    assert_eq!(
+        (refined.solution, refined.run),
+        (solve(&kernel, 32).unwrap(), None)
+    );
+}
+
+#[test]
+fn a_run_that_passes_the_filter_gets_its_own_assessment() {
+    for (n, lambda) in [(8, 16), (3, 512), (1, 1)] {
+        let kernel = Kernel::new(n).unwrap();
+        let solution = solve(&kernel, lambda).unwrap();
+        for run in [
+            cma_run(&kernel, lambda, 10_000),
+            solution.distribution.clone(),
+        ] {
+            let refined = refine(&kernel, lambda, &run);
+            assert_eq!(refined.solution, solution);
+            assert_eq!(refined.run, Some(kernel.assess(lambda, &run).unwrap()));
+        }
+    }
+}
+
+#[test]
+fn resuming_after_every_step_changes_nothing_and_each_step_is_progress() {
+    let (cell, kernel) = (Cell::new(25, 1 << 16).unwrap(), Kernel::new(25).unwrap());
+    let run = cma_run(&kernel, cell.lambda(), 5);
+    let mut refinement = Refinement::new(cell, &run).unwrap();
+    let refined = loop {
+        let before = refinement.evaluations();
+        if let Some(refined) = refinement.step(&kernel).unwrap() {
+            break refined;
+        }
+        refinement = Refinement::resume(cell, &run, &refinement.checkpoint()).unwrap();
+        assert!(refinement.evaluations() > before);
+    };
+    assert_eq!(refined, refine(&kernel, cell.lambda(), &run));
+    assert_eq!(refined.solution, solve(&kernel, cell.lambda()).unwrap());
+}
+
+#[test]
+fn a_checkpoint_serves_only_its_own_cell_and_run() {
+    let (cell, run) = (Cell::new(9, 4).unwrap(), weights(9, &[(1, 1.0), (2, 1.0)]));
+    let bytes = Refinement::new(cell, &run).unwrap().checkpoint();
+    assert!(Refinement::resume(cell, &run, &bytes).is_ok());
+    assert!(Refinement::resume(cell, &weights(9, &[(1, 1.0)]), &bytes).is_err());
+    assert!(Refinement::resume(Cell::new(9, 5).unwrap(), &run, &bytes).is_err());
+    assert!(Search::resume(cell, Method::Newton, 1, 0, &bytes).is_err());
+    assert!(Refinement::new(Cell::new(8, 4).unwrap(), &run).is_err());
+}
+
+#[test]
+fn only_a_minimum_is_flat() {
+    let kernel = Kernel::new(400).unwrap();
+    let assessment = kernel.assess(32, &cma_run(&kernel, 32, 2)).unwrap();
+    assert!(assessment.kkt_gap > 1.0 && !assessment.flat);
+}
