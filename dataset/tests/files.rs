@@ -492,6 +492,39 @@ fn format_1_is_read_and_written_back_with_only_additions() {
     }
 }
 
+/// Its runs found the optimum at λ = 1 and stalled at λ = 8, and λ = 9 awaits its refinement.
+#[test]
+fn refinements_are_read_and_written_back_byte_for_byte() {
+    let fixture = fixture("format-1-refined");
+    let dataset = Dataset::open(&fixture).unwrap();
+    let stalled = &all::<RefinedRow>(&dataset)[1];
+    let best_run = &all::<RunRow>(&dataset)[2];
+    assert_eq!(
+        stalled.best_run_loss,
+        best_run.expectation / stalled.expectation - 1.0
+    );
+
+    let dir = rewritten(&dataset);
+    assert_eq!(names(dir.path()), names(&fixture));
+    for name in names(&fixture) {
+        assert_eq!(
+            text(dir.path(), &name),
+            as_of_today(&fixture, &name),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_authors_layout_keeps_the_best_run_where_the_summary_has_the_refinement() {
+    let to = tempdir().unwrap();
+    write_authors_layout(&fixture("format-1-refined"), to.path()).unwrap();
+    assert_eq!(
+        text(to.path(), "static-3-summary.csv"),
+        "n,lambda,expectation\n3,1,3.5\n3,8,1.2288323590406156\n3,9,1.1515122844748276\n"
+    );
+}
+
 #[test]
 fn refinements_that_the_manifest_does_not_list_are_not_read() {
     let (fixture, dir) = (fixture("format-1"), tempdir().unwrap());
