@@ -2,13 +2,12 @@
 
 /// A whole number, with commas from five digits up.
 pub(crate) fn count(value: u64) -> String {
-    let mut digits = value.to_string();
-    if digits.len() > 4 {
-        for position in (1..digits.len() - 2).rev().step_by(3) {
-            digits.insert(position, ',');
-        }
-    }
-    digits
+    with_commas(value.to_string())
+}
+
+/// A runtime to two decimals, with commas as in a [`count`].
+pub(crate) fn runtime(generations: f64) -> String {
+    with_commas(fixed(generations, 2))
 }
 
 /// A count and its noun, such as "1 run" or "50 runs".
@@ -49,6 +48,16 @@ pub(crate) fn scientific(value: f64) -> String {
     }
 }
 
+fn with_commas(mut number: String) -> String {
+    let whole_digits = number.bytes().take_while(u8::is_ascii_digit).count();
+    if whole_digits > 4 {
+        for position in (1..whole_digits - 2).rev().step_by(3) {
+            number.insert(position, ',');
+        }
+    }
+    number
+}
+
 fn with_minus(text: &str) -> String {
     text.replace('-', "−")
 }
@@ -62,6 +71,10 @@ mod tests {
         assert_eq!(
             [7, 1024, 10_000, 1_234_567].map(count),
             ["7", "1024", "10,000", "1,234,567"]
+        );
+        assert_eq!(
+            [0.875, 9999.994, 14_315_510.556].map(runtime),
+            ["0.88", "9999.99", "14,315,510.56"]
         );
         assert_eq!(
             [4096, 5000, 1 << 40].map(offspring),

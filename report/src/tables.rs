@@ -1,13 +1,15 @@
 //! Every table: which data it takes, and what its caption says.
 
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{Cell, Detail, Size, Support, probability};
+use crate::study::{CellStats, Detail, Size, Support, cells, probability};
 use crate::table::{Entry, Row, Table};
 use crate::{number, thinning};
 
 /// Up to this n, the table of probabilities also lists the strengths that are never used.
 const MAX_FULL_N: usize = 16;
 const MAX_STRENGTHS: usize = 120;
+/// A relative loss up to this is rounding.
+pub(crate) const NEGLIGIBLE_LOSS: f64 = 1e-12;
 const GREYED: &str = "Grey entries are unreliable.";
 
 /// The tables of the whole grid. `runs` is the number that each cell should have.
@@ -16,12 +18,13 @@ pub(crate) fn of_grid(sizes: &[Size], runs: u32) -> Vec<Exhibit> {
         runtimes(sizes, runs),
         support_sizes(sizes),
         all_bit_flips(sizes),
+        best_run_losses(sizes),
     ]
 }
 
 /// Every λ of any size, ascending.
 pub(crate) fn lambdas(sizes: &[Size]) -> Vec<u64> {
-    let mut lambdas: Vec<u64> = cells(sizes).map(Cell::lambda).collect();
+    let mut lambdas: Vec<u64> = cells(sizes).map(CellStats::lambda).collect();
     lambdas.sort_unstable();
     lambdas.dedup();
     lambdas
@@ -31,15 +34,16 @@ pub(crate) fn random_search_label(n: usize) -> String {
     format!("Bin$_{{>0}}({n}, 1/2)$")
 }
 
-fn cells(sizes: &[Size]) -> impl Iterator<Item = &Cell> {
-    sizes.iter().flat_map(|size| &size.cells)
-}
-
 /// A row for each n. `greyed` explains the grey entries, if there are any.
-fn grid(sizes: &[Size], heading: Heading, greyed: &str, entry: impl Fn(&Cell) -> Entry) -> Exhibit {
+fn grid(
+    sizes: &[Size],
+    heading: Heading,
+    greyed: &str,
+    entry: impl Fn(&CellStats) -> Entry,
+) -> Exhibit {
     let lambdas = lambdas(sizes);
     let row = |size: &Size| {
-        let at = |&lambda: &u64| match size.cells.binary_search_by_key(&lambda, Cell::lambda) {
+        let at = |&lambda: &u64| match size.cells.binary_search_by_key(&lambda, CellStats::lambda) {
             Ok(index) => entry(&size.cells[index]),
             Err(_) => Entry {
                 text: "–".into(),
@@ -73,13 +77,14 @@ fn grid(sizes: &[Size], heading: Heading, greyed: &str, entry: impl Fn(&Cell) ->
 fn runtimes(sizes: &[Size], runs: u32) -> Exhibit {
     let heading = Heading::new(Section::Runtimes, "runtimes", "Optimal expected runtimes")
         .say("Generations from a uniformly random start, with the best distribution found.");
-    let greyed =
-        "Grey entries may yet fall: the cell lacks some runs, or its search stopped short.";
+    let greyed = "Grey entries may yet fall: the cell has not converged, \
+                  or lacks both its refinement and some runs.";
+    let is_provisional = |cell: &CellStats| cell.refinement.is_none() && cell.summary.runs < runs;
     grid(sizes, heading, greyed, |cell| Entry {
-        text: number::fixed(cell.summary.expectation, 2),
+        text: number::runtime(cell.summary.expectation),
         exact: Some(cell.summary.expectation),
         tint: 0.0,
-        greyed: cell.stopped_short() || cell.summary.runs < runs,
+        greyed: !cell.is_converged() || is_provisional(cell),
     })
 }
 
@@ -111,6 +116,40 @@ fn all_bit_flips(sizes: &[Size]) -> Exhibit {
     })
 }
 
+fn best_run_losses(sizes: &[Size]) -> Exhibit {
+    let title = "How far the runs fell short";
+    let heading = Heading::new(Section::Search, "best-run-losses", title)
+        .say("The runtime of each cell's best run over the optimum, less 1.")
+        .say("A loss above $10^{−9}$ means that the runs stalled.")
+        .say_if(
+            cells(sizes).any(|cell| cell.refinement.is_none()),
+            "A question mark is a cell with no refinement to compare with.",
+        );
+    let greyed = "Grey entries may be too low: the refinement did not converge.";
+    grid(sizes, heading, greyed, loss_entry)
+}
+
+fn loss_entry(cell: &CellStats) -> Entry {
+    let Some(loss) = cell.refinement.map(|refined| refined.best_run_loss) else {
+        return Entry {
+            text: "?".into(),
+            ..Entry::default()
+        };
+    };
+    // The tint deepens over the nine decades from the filter to a loss of 1.
+    let depth = (1.0 + loss.log10() / 9.0).clamp(0.15, 1.0);
+    Entry {
+        text: match loss {
+            ..=NEGLIGIBLE_LOSS => "$≈0$".into(),
+            0.01..100.0 => number::fixed(loss, 3),
+            _ => number::scientific(loss),
+        },
+        exact: Some(loss),
+        tint: if cell.is_stalled() { depth } else { 0.0 },
+        greyed: !cell.is_converged(),
+    }
+}
+
 pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
     let unused = (1..=size.n)
         .filter(|_| size.n <= MAX_FULL_N)
@@ -118,7 +157,7 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
     let all = detail.optima.iter().flatten().copied().chain(unused);
     let (strengths, used) = thinning::heaviest(all, MAX_STRENGTHS);
     let row = |&k: &usize| {
-        let entry = |(cell, optimum): (&Cell, &Support)| {
+        let entry = |(cell, optimum): (&CellStats, &Support)| {
             probability_entry(probability(optimum, k), cell.is_unreliable())
         };
         let optima = size.cells.iter().zip(&detail.optima).map(entry);
@@ -137,21 +176,21 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
     };
     let table = Table {
         row_symbol: "k",
-        lambdas: size.cells.iter().map(Cell::lambda).collect(),
+        lambdas: size.cells.iter().map(CellStats::lambda).collect(),
         reference: Some(random_search_label(size.n)),
         rows: strengths.iter().map(row).collect(),
     };
     let title = format!("$P(k)$ by $λ$ for $n$ = {}", number::count(size.n as u64));
     let heading = Heading::new(Section::Distributions, "probabilities", title)
         .of_size(size.n)
-        .say("The best run of each cell, beside random search. A blank is exactly zero.")
+        .say("The optimum of each cell, beside random search. A blank is exactly zero.")
         .say_if(used < size.n, "Strengths that no cell uses are left out.")
         .say_thinned(
             strengths.len(),
             used,
             "strengths in use, those that reach highest",
         )
-        .say_if(size.cells.iter().any(Cell::is_unreliable), GREYED);
+        .say_if(size.cells.iter().any(CellStats::is_unreliable), GREYED);
     table.under(heading)
 }
 

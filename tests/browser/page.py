@@ -1,4 +1,4 @@
-"""Opens the reports of real campaigns in headless Chromium. Start it with ./run."""
+"""Opens the reports of real campaigns and of one made-up dataset in headless Chromium. Start it with ./run."""
 
 import json
 import os
@@ -8,6 +8,7 @@ import unittest
 from pathlib import Path
 from urllib.parse import urlparse
 
+import large
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -17,9 +18,10 @@ CAMPAIGNS: dict[str, str] = {
     "grid": "--n 3,8,16 --lambda 1..4,2^3..2^10 --runs 4",
     "one-run": "--n 1 --lambda 1 --runs 1",
     "newton": "--n 2,30,200 --lambda 1,37,2^20,2^40 --method newton --runs 2",
+    "stalled": "--n 8,30,60 --lambda 1,8,64,512 --runs 4 --generations 150",
 }
 FIGURES_OF_A_SIZE = 8
-FIGURES_OF_THE_GRID = 7
+FIGURES_OF_THE_GRID = 8
 
 # For each chart on show: how much of it is data, and any labels that collide or are cut off.
 INSPECT_CHARTS = """
@@ -40,6 +42,12 @@ return [...document.querySelectorAll("figure:not([hidden]) svg")].map((svg) => {
   return { id: svg.parentElement.id, width: whole.width, length, faults };
 });
 """
+
+
+def mutopt(*arguments: str) -> None:
+    result = subprocess.run([os.environ["MUTOPT"], *arguments], capture_output=True, text=True)
+    if result.returncode != 0:
+        raise RuntimeError(f"{' '.join(arguments)}: {result.stderr}")
 
 
 def start_chromium() -> webdriver.Chrome:
@@ -66,10 +74,9 @@ class PageTest(unittest.TestCase):
     def setUpClass(cls) -> None:
         cls.root = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         for name, grid in CAMPAIGNS.items():
-            command = [os.environ["MUTOPT"], "run", *grid.split(), "--out", str(cls.root / name)]
-            result = subprocess.run(command, capture_output=True, text=True)
-            if result.returncode != 0:
-                raise RuntimeError(f"{grid}: {result.stderr}")
+            mutopt("run", *grid.split(), "--out", str(cls.root / name))
+        large.write_dataset(cls.root / "large" / "dataset")
+        mutopt("report", str(cls.root / "large"))
         cls.browser = cls.enterClassContext(start_chromium())
 
     def tearDown(self) -> None:
@@ -119,6 +126,13 @@ class PageTest(unittest.TestCase):
         self.open("grid", "#n=999")
         self.wait_for_size("8")
 
+    def test_stalled_runs_are_announced_and_linked(self) -> None:
+        self.open("stalled")
+        notice = self.browser.find_element(By.CLASS_NAME, "notice")
+        self.assertIn("The runs stalled in", notice.text)
+        notice.find_element(By.TAG_NAME, "a").click()
+        self.assertIn("How far the runs fell short", self.browser.find_element(By.CSS_SELECTOR, ":target").text)
+
     def test_it_requests_nothing_but_itself(self) -> None:
         address = self.open("grid")
         self.chooser().select_by_value("16")
@@ -127,7 +141,7 @@ class PageTest(unittest.TestCase):
         self.assertEqual({params["request"]["url"] for params in sent} - {"data:,"}, {address})
 
     def test_every_figure_is_drawn_with_legible_labels(self) -> None:
-        for campaign in CAMPAIGNS:
+        for campaign in [*CAMPAIGNS, "large"]:
             self.open(campaign)
             for n in [option.get_attribute("value") for option in self.chooser().options]:
                 self.chooser().select_by_value(n)

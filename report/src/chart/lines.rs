@@ -42,6 +42,8 @@ pub(crate) struct LineChart {
     pub(crate) x: Axis,
     pub(crate) y: Axis,
     pub(crate) series: Vec<Series>,
+    /// Series that are not drawn. The CSV lists them first.
+    pub(crate) undrawn: Vec<Series>,
     /// What to say instead if there are no points.
     pub(crate) if_empty: &'static str,
     /// Whether points at zero get a mark. Those that only pin a curve to the axis should not.
@@ -57,6 +59,7 @@ impl LineChart {
             x,
             y,
             series,
+            undrawn: Vec::new(),
             if_empty,
             marks_zeros: true,
         }
@@ -159,14 +162,16 @@ impl Chart for LineChart {
     }
 
     fn to_csv(&self) -> String {
-        let columns = self.series.iter().map(|series| series.column.as_str());
+        let listed = || self.undrawn.iter().chain(&self.series);
+        let columns = listed().map(|series| series.column.as_str());
         let mut csv = [self.x_column]
             .into_iter()
             .chain(columns)
             .collect::<Vec<_>>()
             .join(",")
             + "\n";
-        let mut xs: Vec<f64> = self.points().map(|point| point.x).collect();
+        let points = listed().flat_map(|series| &series.points);
+        let mut xs: Vec<f64> = points.map(|point| point.x).collect();
         xs.sort_unstable_by(f64::total_cmp);
         xs.dedup();
         for x in xs {
@@ -176,7 +181,7 @@ impl Chart for LineChart {
                     .binary_search_by(|point| point.x.total_cmp(&x));
                 found.map_or(f64::NAN, |index| series.points[index].y)
             };
-            csv += &csv_line([x].into_iter().chain(self.series.iter().map(y)));
+            csv += &csv_line([x].into_iter().chain(listed().map(y)));
         }
         csv
     }

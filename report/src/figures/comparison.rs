@@ -1,9 +1,12 @@
 //! The optimum beside other operators.
 
+use std::slice;
+
 use super::{by_size, finish_by_size, runtime_point, size_label};
 use crate::chart::{Axis, Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{Baseline, Cell, OPERATORS, Size};
+use crate::number;
+use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size};
 
 /// A regret below this many generations is rounding.
 const NEGLIGIBLE: f64 = 1e-12;
@@ -11,13 +14,23 @@ const TOO_COSTLY: &str = "Left out to keep the report quick.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
 
 /// A point at the cell's λ, for something derived from its baseline, if it has one.
-fn compared(cell: &Cell, y: impl Fn(&Baseline, f64) -> f64) -> Option<Point> {
+fn compared(cell: &CellStats, y: impl Fn(&Baseline, f64) -> f64) -> Option<Point> {
     let y = y(cell.baseline.as_ref()?, cell.summary.expectation);
     Some(runtime_point(cell, y))
 }
 
-fn is_thinned(size: &Size) -> bool {
-    size.cells.iter().any(|cell| cell.baseline.is_none())
+/// Owns up to the cells of `sizes` that have no baseline.
+fn say_omissions(heading: Heading, sizes: &[Size]) -> Heading {
+    let is_too_large = |size: &Size| size.n > MAX_COMPARED_N;
+    let is_thinned =
+        |size: &Size| !is_too_large(size) && size.cells.iter().any(|cell| cell.baseline.is_none());
+    let limit = format!(
+        "Nothing is compared above $n$ = {}, where dense operators and dynamic-flip cost too much.",
+        number::count(MAX_COMPARED_N as u64)
+    );
+    heading
+        .say_if(sizes.iter().any(is_thinned), THINNED)
+        .say_if(sizes.iter().any(is_too_large), limit)
 }
 
 /// Each family of operators has a colour, and each member of it a mark.
@@ -59,9 +72,8 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
         .say_if(
             is_beaten,
             "A regret below zero means that the search missed the optimum.",
-        )
-        .say_if(is_thinned(size), THINNED);
-    chart.under(heading)
+        );
+    chart.under(say_omissions(heading, slice::from_ref(size)))
 }
 
 pub(super) fn dynamic_flip_gap(sizes: &[Size]) -> Exhibit {
@@ -74,7 +86,7 @@ pub(super) fn dynamic_flip_gap(sizes: &[Size]) -> Exhibit {
     let title = "What parameter control could gain";
     let heading = Heading::new(Section::Comparison, "dynamic-flip-gap", title)
         .say("The share of the optimal static runtime that dynamic-flip saves")
-        .say("by flipping the best number of bits for each fitness.")
-        .say_if(sizes.iter().any(is_thinned), THINNED);
+        .say("by flipping the best number of bits for each fitness.");
+    let heading = say_omissions(heading, sizes);
     finish_by_size(&chart.or_say(TOO_COSTLY), sizes, heading)
 }

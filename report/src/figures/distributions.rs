@@ -1,11 +1,12 @@
 //! The optimal distributions of one n.
 
 use std::collections::BTreeSet;
+use std::iter;
 
 use super::{distribution_point, lambda_series, size_label, strength_label};
 use crate::chart::{Axis, Chart, HeatMap, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{Cell, Detail, Size, Support, probability};
+use crate::study::{CellStats, Detail, Size, Support, probability};
 use crate::tables::random_search_label;
 use crate::thinning;
 
@@ -13,6 +14,12 @@ use crate::thinning;
 const LARGEST_LAMBDAS: usize = 5;
 /// Beyond this n, a linear axis would crush the small strengths, which have most of the mass.
 const MAX_LINEAR_N: usize = 128;
+/// Beyond this n, random search has thousands of strengths on a sliver of the axis.
+const MAX_UNSAMPLED_N: usize = 10_000;
+/// How many of them are drawn then. The number is odd, so that the peak is among them.
+const BELL_POINTS: usize = 61;
+/// They span the strengths of at least this probability: more than five standard deviations a side.
+const BELL_FLOOR: f64 = 1e-10;
 const PROBABILITY: &str = "Probability $P(k)$";
 
 fn heading(slug: &'static str, title: &str, size: &Size) -> Heading {
@@ -22,7 +29,7 @@ fn heading(slug: &'static str, title: &str, size: &Size) -> Heading {
 /// A series over λ for each strength. `zero` is what a probability of zero is plotted as.
 fn strength_series(size: &Size, detail: &Detail, strengths: &[usize], zero: f64) -> Vec<Series> {
     let series = |(index, &k): (usize, &usize)| {
-        let point = |(cell, optimum): (&Cell, &Support)| {
+        let point = |(cell, optimum): (&CellStats, &Support)| {
             let value = probability(optimum, k);
             distribution_point(cell, if value > 0.0 { value } else { zero })
         };
@@ -88,7 +95,7 @@ pub(super) fn by_strength(size: &Size, detail: &Detail) -> Exhibit {
         label: random_search_label(size.n),
         column: "random_search".into(),
         style: Style::REFERENCE,
-        points: outline(size.n, &detail.random_search, false),
+        points: bell(size.n, &detail.random_search),
     });
     let label = "Mutation strength $k$";
     let x = if size.n > MAX_LINEAR_N {
@@ -122,6 +129,20 @@ fn outline(n: usize, support: &Support, unreliable: bool) -> Vec<Point> {
         unreliable,
     };
     strengths.into_iter().map(point).collect()
+}
+
+/// The curve of random search, in a number of points that does not grow with a large n.
+fn bell(n: usize, random_search: &Support) -> Vec<Point> {
+    let mut points = outline(n, random_search, false);
+    if n <= MAX_UNSAMPLED_N {
+        return points;
+    }
+    points.retain(|point| point.y >= BELL_FLOOR);
+    let sample = thinning::evenly(points.len(), BELL_POINTS).into_iter();
+    iter::once(Point::new(1.0, 0.0))
+        .chain(sample.map(|index| points[index]))
+        .chain([Point::new(n as f64, 0.0)])
+        .collect()
 }
 
 pub(super) fn tail(size: &Size, detail: &Detail) -> Exhibit {

@@ -7,7 +7,7 @@ mod search;
 
 use crate::chart::{Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading};
-use crate::study::{Cell, Detail, Size};
+use crate::study::{CellStats, Detail, Size};
 use crate::{number, thinning};
 
 /// The most sizes that share one figure.
@@ -35,13 +35,14 @@ pub(crate) fn across_sizes(sizes: &[Size]) -> Vec<Exhibit> {
         patterns::distance_to_random_search(sizes),
         patterns::runtimes(sizes),
         comparison::dynamic_flip_gap(sizes),
+        search::best_run_losses(sizes),
         search::deviations(sizes),
         search::time(sizes),
     ]
 }
 
 /// A series for each of a spread of `sizes`.
-fn by_size(sizes: &[Size], point: impl Fn(&Cell) -> Option<Point>) -> Vec<Series> {
+fn by_size(sizes: &[Size], point: impl Fn(&CellStats) -> Option<Point>) -> Vec<Series> {
     let mut curves: Vec<(usize, Vec<Point>)> = sizes
         .iter()
         .map(|size| (size.n, size.cells.iter().filter_map(&point).collect()))
@@ -63,7 +64,7 @@ fn finish_by_size(chart: &LineChart, sizes: &[Size], heading: Heading) -> Exhibi
 }
 
 /// A point at the cell's λ, for something derived from its distribution.
-fn distribution_point(cell: &Cell, y: f64) -> Point {
+fn distribution_point(cell: &CellStats, y: f64) -> Point {
     Point {
         x: cell.lambda() as f64,
         y,
@@ -72,11 +73,11 @@ fn distribution_point(cell: &Cell, y: f64) -> Point {
 }
 
 /// A point at the cell's λ, for something derived from its runtime.
-fn runtime_point(cell: &Cell, y: f64) -> Point {
+fn runtime_point(cell: &CellStats, y: f64) -> Point {
     Point {
         x: cell.lambda() as f64,
         y,
-        unreliable: cell.stopped_short(),
+        unreliable: !cell.is_converged(),
     }
 }
 
@@ -101,7 +102,7 @@ fn strength_label(k: usize) -> String {
     format!("$k$ = {}", number::count(k as u64))
 }
 
-fn cell_label(cell: &Cell) -> String {
+fn cell_label(cell: &CellStats) -> String {
     format!(
         "{}, {}",
         size_label(cell.summary.n),

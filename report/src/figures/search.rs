@@ -1,70 +1,109 @@
-//! How the optimiser fared: convergence, agreement between runs, and time.
+//! How the optimiser fared: convergence, losses, agreement between runs, and time.
 
 use super::{by_size, cell_label, finish_by_size};
-use super::{lambda_series, size_label, strength_label};
+use super::{lambda_series, runtime_point, size_label, strength_label};
 use crate::chart::{Axis, Chart, Layer, LineChart, Point, Series, Stack, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{Detail, Size, Support, Trace, probability};
-use crate::tables::lambdas;
+use crate::study::{CellStats, Detail, Size, Support, Trace, probability};
+use crate::tables::{NEGLIGIBLE_LOSS, lambdas};
 use crate::{number, thinning};
 
 /// The most points on a curve of sorted losses.
 const MAX_RANKS: usize = 200;
 const TIMED_LAMBDAS: usize = 3;
+const UNREFINED: &str = "Without a refinement, the best run stands in for the optimum.";
+
+/// A chart of runs measured from the optimum. The CSV also measures them from the best run, as the
+/// paper does. `series` measures from the runtime that its argument picks out of a cell.
+fn from_optimum(
+    x_column: &'static str,
+    [x, y]: [Axis; 2],
+    series: impl Fn(fn(&CellStats) -> f64) -> Vec<Series>,
+) -> LineChart {
+    let mut chart = LineChart::new(x_column, x, y, series(CellStats::optimum));
+    for series in &mut chart.series {
+        series.column += "_vs_optimum";
+    }
+    chart.undrawn = series(|cell| cell.best_run);
+    chart
+}
 
 pub(super) fn convergence(size: &Size, detail: &Detail) -> Exhibit {
     let cell = &size.cells[detail.traces.cell];
-    let point = |&(evaluation, runtime): &(u64, f64)| {
-        Point::new(evaluation as f64, runtime - cell.summary.expectation)
-    };
-    let series = |(index, (run, trace)): (usize, &(u32, Trace))| Series {
-        label: format!("run {run}"),
-        column: format!("run{run}"),
-        style: Style::distinct(index),
-        points: trace.iter().map(point).collect(),
-    };
-    let series: Vec<Series> = detail.traces.runs.iter().enumerate().map(series).collect();
+    let axes = [
+        Axis::counting("Evaluations"),
+        Axis::logarithmic("Excess runtime, in generations", 0.0),
+    ];
+    let chart = from_optimum("evaluation", axes, |origin| {
+        let point = |&(evaluation, runtime): &(u64, f64)| {
+            Point::new(evaluation as f64, runtime - origin(cell))
+        };
+        let series = |(index, (run, trace)): (usize, &(u32, Trace))| Series {
+            label: format!("run {run}"),
+            column: format!("run{run}"),
+            style: Style::distinct(index),
+            points: trace.iter().map(point).collect(),
+        };
+        detail.traces.runs.iter().enumerate().map(series).collect()
+    });
     let heading = Heading::new(Section::Search, "convergence", "Convergence")
         .of_size(size.n)
-        .say("The best runtime found so far, less the best of all runs, at the middle $λ$.")
-        .say_thinned(series.len(), cell.summary.runs as usize, "runs, the first");
-    let y = Axis::logarithmic("Excess runtime, in generations", 0.0);
-    let chart = LineChart::new("evaluation", Axis::counting("Evaluations"), y, series);
+        .say("The best runtime found so far, less the optimum, at the middle $λ$.")
+        .say_if(cell.refinement.is_none(), UNREFINED)
+        .say_thinned(
+            chart.series.len(),
+            cell.summary.runs as usize,
+            "runs, the first",
+        );
     chart.about(cell_label(cell)).under(heading)
 }
 
 pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
-    let series = |(index, (lambda, runtimes)): (usize, &(u64, Vec<f64>))| {
-        let loss = |rank: usize| (runtimes[rank] - runtimes[0]) / runtimes[0];
-        let ranks = thinning::evenly(runtimes.len(), MAX_RANKS).into_iter();
-        let points = ranks
-            .map(|rank| Point::new((rank + 1) as f64, loss(rank)))
-            .collect();
-        lambda_series(
-            *lambda,
-            Style::ordered(index, detail.runtimes.len()),
-            points,
-        )
+    let cells = || {
+        let chosen = detail.runtimes.iter();
+        chosen.map(|(index, runtimes)| (&size.cells[*index], runtimes))
     };
-    let series: Vec<Series> = detail.runtimes.iter().enumerate().map(series).collect();
-    let most_runs = detail
-        .runtimes
-        .iter()
-        .map(|(_, runtimes)| runtimes.len())
-        .max()
-        .unwrap_or(0);
-    let heading = Heading::new(
-        Section::Search,
-        "relative-loss",
-        "Relative loss of the runs",
-    )
-    .of_size(size.n)
-    .say("How far each run ended above the best of its cell. The filter keeps up to $10^{−9}$.")
-    .say_thinned(series.len(), size.cells.len(), "values of $λ$")
-    .say_thinned(MAX_RANKS, most_runs, "ranks");
-    let x = Axis::counting("Runs, sorted by loss");
-    let chart = LineChart::new("rank", x, Axis::logarithmic("Relative loss", 0.0), series);
+    let axes = [
+        Axis::counting("Runs, sorted by loss"),
+        Axis::logarithmic("Relative loss", 0.0),
+    ];
+    let chart = from_optimum("rank", axes, |origin| {
+        let series = |(index, (cell, runtimes)): (usize, (&CellStats, &Vec<f64>))| {
+            let loss = |rank: usize| (runtimes[rank] - origin(cell)) / origin(cell);
+            let points = thinning::evenly(runtimes.len(), MAX_RANKS)
+                .into_iter()
+                .map(|rank| Point::new((rank + 1) as f64, loss(rank)))
+                .collect();
+            let style = Style::ordered(index, detail.runtimes.len());
+            lambda_series(cell.lambda(), style, points)
+        };
+        cells().enumerate().map(series).collect()
+    });
+    let most_runs = cells().map(|(_, runtimes)| runtimes.len()).max();
+    let title = "Relative loss of the runs";
+    let heading = Heading::new(Section::Search, "relative-loss", title)
+        .of_size(size.n)
+        .say("How far each run ended above the optimum.")
+        .say("The filter keeps the runs within $10^{−9}$ of the best one.")
+        .say_if(
+            cells().any(|(cell, _)| cell.refinement.is_none()),
+            UNREFINED,
+        )
+        .say_thinned(chart.series.len(), size.cells.len(), "values of $λ$")
+        .say_thinned(MAX_RANKS, most_runs.unwrap_or(0), "ranks");
     chart.about(size_label(size.n)).under(heading)
+}
+
+pub(super) fn best_run_losses(sizes: &[Size]) -> Exhibit {
+    let series = by_size(sizes, |cell| {
+        Some(runtime_point(cell, cell.refinement?.best_run_loss))
+    });
+    let y = Axis::logarithmic("Relative loss of the best run", NEGLIGIBLE_LOSS);
+    let chart = LineChart::by_lambda(y, series).or_say("No cell has been refined.");
+    let heading = Heading::new(Section::Search, "best-run-loss", "Loss of the best run")
+        .say("How far the best run of each cell ended above the optimum.")
+        .say("A loss above $10^{−9}$ means that the runs stalled.");
+    finish_by_size(&chart, sizes, heading)
 }
 
 pub(super) fn stacked_runs(size: &Size, detail: &Detail) -> Exhibit {
@@ -108,6 +147,10 @@ pub(super) fn stacked_runs(size: &Size, detail: &Detail) -> Exhibit {
     .of_size(size.n)
     .say("The runs that pass the filter, at the $λ$ where they differ most.")
     .say("Strengths rise from the bottom.")
+    .say_if(
+        cell.is_stalled(),
+        "The runs stalled, so none of these is the optimal distribution.",
+    )
     .say_thinned(
         runs.len(),
         cell.summary.selected_runs as usize,

@@ -1,5 +1,6 @@
 //! `index.html`: every exhibit, inline, so that the one file can be sent on its own.
 
+mod notices;
 mod prose;
 
 use std::collections::BTreeMap;
@@ -17,8 +18,16 @@ const SCRIPT: &str = include_str!("choose.js");
 
 #[derive(Default)]
 pub(crate) struct Page {
-    /// The exhibits of each section in order, with the size that each belongs to.
-    sections: BTreeMap<Section, Vec<(Option<usize>, String)>>,
+    sections: BTreeMap<Section, Vec<Element>>,
+}
+
+/// An exhibit's `<figure>`, all but whether it starts hidden.
+struct Element {
+    /// The size that it belongs to.
+    n: Option<usize>,
+    /// A table of the whole grid goes before the rest of its section.
+    leads: bool,
+    attributes_and_content: String,
 }
 
 impl Page {
@@ -43,7 +52,11 @@ impl Page {
         self.sections
             .entry(heading.section)
             .or_default()
-            .push((heading.n, attributes_and_content));
+            .push(Element {
+                n: heading.n,
+                leads: heading.n.is_none() && matches!(exhibit.content, Content::Table { .. }),
+                attributes_and_content,
+            });
     }
 
     pub(crate) fn render(self, manifest: &Manifest, sizes: &[Size], extent: Extent) -> String {
@@ -59,8 +72,8 @@ impl Page {
         if let Some(first_shown) = sizes.get(sizes.len() / 2).map(|size| size.n) {
             html += &self.navigation(sizes, first_shown);
             html += "<main>\n";
-            for (section, exhibits) in self.sections {
-                html += &render_section(section, exhibits, first_shown);
+            for (section, elements) in self.sections {
+                html += &render_section(section, elements, first_shown);
             }
             html += &format!("</main>\n<script>\n{SCRIPT}</script>\n");
         }
@@ -89,20 +102,20 @@ impl Page {
     }
 }
 
-fn render_section(
-    section: Section,
-    exhibits: Vec<(Option<usize>, String)>,
-    first_shown: usize,
-) -> String {
+fn render_section(section: Section, mut elements: Vec<Element>, first_shown: usize) -> String {
     let (id, title) = names(section);
     let mut html = format!("<section id=\"{id}\">\n<h2>{title}</h2>\n");
-    for (n, attributes_and_content) in exhibits {
-        let size = match n {
+    elements.sort_by_key(|element| !element.leads);
+    for element in elements {
+        let size = match element.n {
             Some(n) if n == first_shown => format!(" data-n=\"{n}\""),
             Some(n) => format!(" data-n=\"{n}\" hidden"),
             None => String::new(),
         };
-        html += &format!("<figure{size}{attributes_and_content}\n</figure>\n");
+        html += &format!(
+            "<figure{size}{}\n</figure>\n",
+            element.attributes_and_content
+        );
     }
     html + "</section>\n"
 }

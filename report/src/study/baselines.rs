@@ -21,7 +21,10 @@ pub(crate) const OPERATORS: [&str; 10] = [
     "fast:1.7",
 ];
 
-/// How many cells at the largest n a report can afford to compare.
+/// Above this n, the dense operators and dynamic-flip cost too much for even one cell.
+pub(crate) const MAX_COMPARED_N: usize = 10_000;
+
+/// How many cells at [`MAX_COMPARED_N`] a report can afford to compare.
 const LARGEST_CELLS: f64 = 2.5;
 
 /// From about this much work, someone waiting would wonder what for.
@@ -42,15 +45,18 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub(super) fn new(sizes: usize) -> Self {
+    pub(super) fn new(sizes: impl Iterator<Item = usize>) -> Self {
         Self {
-            work_left: LARGEST_CELLS * work(mutopt_core::Cell::MAX_N),
-            sizes_left: sizes,
+            work_left: LARGEST_CELLS * work(MAX_COMPARED_N),
+            sizes_left: sizes.filter(|&n| n <= MAX_COMPARED_N).count(),
         }
     }
 
     /// The λ to compare at this size. What it cannot use passes on to the larger ones.
     pub(super) fn allot(&mut self, n: usize, lambdas: &[u64]) -> Vec<u64> {
+        if n > MAX_COMPARED_N {
+            return Vec::new();
+        }
         let affordable = self.work_left / self.sizes_left as f64 / work(n);
         let chosen = thinning::geometrically(lambdas, affordable as usize, |&lambda| lambda);
         self.work_left -= chosen.len() as f64 * work(n);
@@ -106,7 +112,7 @@ mod tests {
 
     fn allotted(sizes: &[usize], lambdas: u64) -> Vec<usize> {
         let lambdas: Vec<u64> = (1..=lambdas).collect();
-        let mut budget = Budget::new(sizes.len());
+        let mut budget = Budget::new(sizes.iter().copied());
         sizes
             .iter()
             .map(|&n| budget.allot(n, &lambdas).len())
@@ -116,6 +122,12 @@ mod tests {
     #[test]
     fn small_sizes_are_compared_in_full_and_the_largest_in_part() {
         assert_eq!(allotted(&[100, 1000, 10_000], 15), [15, 15, 2]);
+    }
+
+    #[test]
+    fn sizes_past_the_limit_take_no_share() {
+        let sizes = [100, 10_000, 10_001, 1_000_000];
+        assert_eq!(allotted(&sizes, 15), [15, 2, 0, 0]);
     }
 
     #[test]

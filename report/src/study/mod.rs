@@ -2,17 +2,11 @@
 
 mod baselines;
 mod reading;
+mod stats;
 
-use mutopt_dataset::SummaryRow;
-
-pub(crate) use baselines::{Baseline, OPERATORS};
+pub(crate) use baselines::{Baseline, MAX_COMPARED_N, OPERATORS};
 pub(crate) use reading::{Extent, Study};
-
-/// Above this standard deviation of a probability, the runs of a cell disagree.
-pub(crate) const MAX_RELIABLE_STDDEV: f64 = 1e-3;
-
-/// Above this KKT gap, the search stopped visibly short of first-order optimality.
-pub(crate) const MAX_RELIABLE_GAP: f64 = 1e-5;
+pub(crate) use stats::{CellStats, MAX_RELIABLE_GAP, MAX_RELIABLE_STDDEV};
 
 /// Non-zero probabilities by ascending strength.
 pub(crate) type Support = Vec<(usize, f64)>;
@@ -29,34 +23,12 @@ pub(crate) fn probability(support: &[(usize, f64)], k: usize) -> f64 {
 pub(crate) struct Size {
     pub(crate) n: usize,
     /// By ascending λ. There is at least one.
-    pub(crate) cells: Vec<Cell>,
+    pub(crate) cells: Vec<CellStats>,
 }
 
-pub(crate) struct Cell {
-    pub(crate) summary: SummaryRow,
-    pub(crate) one_bit: f64,
-    pub(crate) two_bits: f64,
-    pub(crate) all_bits: f64,
-    /// The largest difference of any probability from that of random search.
-    pub(crate) distance_to_random_search: f64,
-    pub(crate) mean_seconds: Option<f64>,
-    /// Absent where computing it would take too long.
-    pub(crate) baseline: Option<Baseline>,
-}
-
-impl Cell {
-    pub(crate) fn lambda(&self) -> u64 {
-        self.summary.lambda
-    }
-
-    pub(crate) fn stopped_short(&self) -> bool {
-        self.summary.kkt_gap.is_nan() || self.summary.kkt_gap > MAX_RELIABLE_GAP
-    }
-
-    /// Whether the distribution may be far from the optimal one. The runtime need not be.
-    pub(crate) fn is_unreliable(&self) -> bool {
-        self.summary.flat || self.summary.max_stddev > MAX_RELIABLE_STDDEV || self.stopped_short()
-    }
+/// Every cell of every size.
+pub(crate) fn cells(sizes: &[Size]) -> impl Iterator<Item = &CellStats> {
+    sizes.iter().flat_map(|size| &size.cells)
 }
 
 /// The bulky data of one n, which is dropped once its figures are drawn.
@@ -65,8 +37,8 @@ pub(crate) struct Detail {
     /// The best distribution of each cell, in the order of [`Size::cells`].
     pub(crate) optima: Vec<Support>,
     pub(crate) random_search: Support,
-    /// For a few λ, the runtime of every run, ascending.
-    pub(crate) runtimes: Vec<(u64, Vec<f64>)>,
+    /// For a few indices into [`Size::cells`], the runtime of every run, ascending.
+    pub(crate) runtimes: Vec<(usize, Vec<f64>)>,
     /// The first runs of the middle cell.
     pub(crate) traces: Sample<Trace>,
     /// The first selected runs of the cell where they differ most.

@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use mutopt_core::Distribution;
-use mutopt_dataset::{Dataset, DistributionRow, OptimalRow, Row, Rows};
+use mutopt_dataset::{Dataset, DistributionRow, OptimalRow, RefinedRow, Row, Rows};
 use mutopt_dataset::{RunRow, SummaryRow, TimingRow, TraceRow};
 
 use super::baselines::{self, Budget};
-use super::{Cell, Detail, Sample, Size, Support, Trace, probability};
+use super::stats::RefinementStats;
+use super::{CellStats, Detail, Sample, Size, Support, Trace, probability};
 use crate::{Error, thinning};
 
 const MAX_SIZES: usize = 48;
@@ -32,6 +33,7 @@ pub(crate) struct Study {
     pending: BTreeMap<usize, Vec<SummaryRow>>,
     budget: Budget,
     optima: Rows<OptimalRow>,
+    refinements: Rows<RefinedRow>,
     distributions: Rows<DistributionRow>,
     runs: Rows<RunRow>,
     traces: Rows<TraceRow>,
@@ -51,9 +53,10 @@ impl Study {
         }
         Ok(Self {
             extent,
-            budget: Budget::new(pending.len()),
+            budget: Budget::new(pending.keys().copied()),
             pending,
             optima: dataset.rows()?,
+            refinements: dataset.rows()?,
             distributions: dataset.rows()?,
             runs: dataset.rows()?,
             traces: dataset.rows()?,
@@ -71,20 +74,23 @@ impl Study {
         };
         let mut detail = Detail {
             random_search: Distribution::random_search(n)?.support().to_vec(),
-            runtimes: self.read_runtimes(&summaries)?,
             traces: self.read_traces(&summaries)?,
             distributions: self.read_distributions(&summaries)?,
-            optima: Vec::new(),
+            ..Detail::default()
         };
         let lambdas: Vec<u64> = summaries.iter().map(|cell| cell.lambda).collect();
         let mut baselines = baselines::compute(n, &self.budget.allot(n, &lambdas))?;
+        let with_losses = thinning::geometrically(&lambdas, LOSS_CELLS, |&lambda| lambda);
         let mut cells = Vec::new();
-        for summary in summaries {
+        for (index, summary) in summaries.into_iter().enumerate() {
+            let runtimes = self.read_runtimes(&summary)?;
             let rows = self.optima.of_cell(n, summary.lambda);
             let optimum: Support = rows
                 .map(|row| row.map(|row| (row.k, row.probability)))
                 .collect::<Read<_>>()?;
-            cells.push(Cell {
+            cells.push(CellStats {
+                best_run: runtimes.first().copied().unwrap_or(summary.expectation),
+                refinement: self.read_refinement(&summary)?,
                 one_bit: probability(&optimum, 1),
                 two_bits: probability(&optimum, 2),
                 all_bits: probability(&optimum, n),
@@ -94,21 +100,30 @@ impl Study {
                 summary,
             });
             detail.optima.push(optimum);
+            if with_losses.contains(&&lambdas[index]) {
+                detail.runtimes.push((index, runtimes));
+            }
         }
         Ok(Some((Size { n, cells }, detail)))
     }
 
-    fn read_runtimes(&mut self, cells: &[SummaryRow]) -> Read<Vec<(u64, Vec<f64>)>> {
-        let read = |cell: &SummaryRow| {
-            let runs = self.runs.of_cell(cell.n, cell.lambda);
-            let mut runtimes = runs
-                .map(|run| Ok(run?.expectation))
-                .collect::<Read<Vec<_>>>()?;
-            runtimes.sort_unstable_by(f64::total_cmp);
-            Ok((cell.lambda, runtimes))
-        };
-        let chosen = thinning::geometrically(cells, LOSS_CELLS, |cell| cell.lambda);
-        chosen.into_iter().map(read).collect()
+    /// The runtime of each run, ascending.
+    fn read_runtimes(&mut self, cell: &SummaryRow) -> Read<Vec<f64>> {
+        let runs = self.runs.of_cell(cell.n, cell.lambda);
+        let mut runtimes = runs
+            .map(|run| Ok(run?.expectation))
+            .collect::<Read<Vec<_>>>()?;
+        runtimes.sort_unstable_by(f64::total_cmp);
+        Ok(runtimes)
+    }
+
+    fn read_refinement(&mut self, cell: &SummaryRow) -> Read<Option<RefinementStats>> {
+        let first_row = self.refinements.of_cell(cell.n, cell.lambda).next();
+        Ok(first_row.transpose()?.map(|row| RefinementStats {
+            expectation: row.expectation,
+            kkt_gap: row.kkt_gap,
+            best_run_loss: row.best_run_loss,
+        }))
     }
 
     fn read_traces(&mut self, cells: &[SummaryRow]) -> Read<Sample<Trace>> {

@@ -4,11 +4,11 @@ use std::fs;
 
 use mutopt_dataset::Campaign;
 
-use crate::sample::{Cell, Report, campaign_of};
+use crate::sample::{Report, SampleCell, campaign_of};
 
 #[test]
 fn an_empty_campaign_says_so() {
-    let report = Report::of_campaign(campaign_of(&[Cell::one_bit(3, 1)]), &[]);
+    let report = Report::of_campaign(campaign_of(&[SampleCell::one_bit(3, 1)]), &[]);
     assert!(
         report
             .text("index.html")
@@ -19,9 +19,9 @@ fn an_empty_campaign_says_so() {
 #[test]
 fn a_partial_campaign_shows_its_holes_and_provisional_cells() {
     let mut cells = [
-        Cell::one_bit(1, 1),
-        Cell::one_bit(1, 2),
-        Cell::one_bit(3, 1),
+        SampleCell::one_bit(1, 1),
+        SampleCell::one_bit(1, 2),
+        SampleCell::one_bit(3, 1),
     ];
     cells[0].summary.runs = 2;
     let report = Report::of(&cells);
@@ -37,26 +37,17 @@ fn a_partial_campaign_shows_its_holes_and_provisional_cells() {
 }
 
 #[test]
-fn a_stalled_cell_is_not_passed_off_as_the_optimum() {
-    let mut stalled = Cell::one_bit(3, 8);
-    stalled.summary.kkt_gap = 0.5;
-    let page = Report::of(&[stalled]).text("index.html");
-    assert!(page.contains("stopped short of the optimum in 1 cell"));
-    assert!(page.contains("the search missed the optimum") && page.contains("≤ 0"));
-}
-
-#[test]
 fn a_huge_grid_is_thinned_and_keeps_its_corners() {
-    let cell = |n, lambda| Cell::new(n, lambda, 1.0, &[(1, 1.0)]);
+    let cell = |n, lambda| SampleCell::new(n, lambda, 1.0, &[(1, 1.0)]);
     let wide = (1..=5000).map(|lambda| cell(1, lambda));
-    let cells: Vec<Cell> = wide.chain((2..=60).map(|n| cell(n, 1))).collect();
+    let cells: Vec<SampleCell> = wide.chain((2..=60).map(|n| cell(n, 1))).collect();
     let report = Report::of(&cells);
     assert!(
         report
             .text("index.html")
             .contains("shows 111 of the 5059 cells: 48 values")
     );
-    assert_eq!(report.names("figures").len(), 2 * (48 * 8 + 7));
+    assert_eq!(report.names("figures").len(), 2 * (48 * 8 + 8));
     assert!(report.path("tables/probabilities-n60.tex").exists());
     let lambdas = report.column("regret-n1", "lambda");
     assert_eq!((lambdas.len(), lambdas[0], lambdas[63]), (64, 1.0, 5000.0));
@@ -64,7 +55,7 @@ fn a_huge_grid_is_thinned_and_keeps_its_corners() {
 
 #[test]
 fn many_runs_are_thinned() {
-    let mut cell = Cell::one_bit(3, 1);
+    let mut cell = SampleCell::one_bit(3, 1);
     (cell.summary.runs, cell.summary.selected_runs) = (5000, 5000);
     let report = Report::of(&[cell]);
     let ranks = report.column("relative-loss-n3", "rank");
@@ -76,7 +67,7 @@ fn many_runs_are_thinned() {
 #[test]
 fn a_dense_distribution_is_summarised_without_losing_mass() {
     let support: Vec<(usize, f64)> = (1..=256).map(|k| (k, 1.0 / 256.0)).collect();
-    let report = Report::of(&[Cell::new(256, 1 << 40, 20.0, &support)]);
+    let report = Report::of(&[SampleCell::new(256, 1 << 40, 20.0, &support)]);
     assert_eq!(
         report
             .column("heat-map-n256", "probability")
@@ -94,7 +85,7 @@ fn a_dense_distribution_is_summarised_without_losing_mass() {
 
 #[test]
 fn text_from_the_dataset_stays_text() {
-    let cells = [Cell::one_bit(3, 1)];
+    let cells = [SampleCell::one_bit(3, 1)];
     let campaign = Campaign {
         method: "<script>alert(1)</script>".into(),
         ..campaign_of(&cells)
@@ -106,9 +97,9 @@ fn text_from_the_dataset_stays_text() {
 
 #[test]
 fn a_new_report_removes_only_the_stale_files_of_the_old() {
-    let report = Report::of(&[Cell::one_bit(3, 1)]);
+    let report = Report::of(&[SampleCell::one_bit(3, 1)]);
     fs::write(report.path("figures/regret-n3.tex"), "mine").unwrap();
-    let cells = [Cell::one_bit(4, 1)];
+    let cells = [SampleCell::one_bit(4, 1)];
     report.rewrite(campaign_of(&cells), &cells);
     let mut of_old_size = report.names("figures");
     of_old_size.retain(|name| name.contains("-n3."));

@@ -1,15 +1,15 @@
 //! The numbers in tables and figures.
 
-use crate::sample::{Cell, Report};
+use crate::sample::{Report, SampleCell};
 
 /// The optimum at n = 3, λ = 8.
-fn optimum() -> Cell {
+fn optimum() -> SampleCell {
     let support = [
         (1, 0.5583953727950718),
         (2, 0.33141511730243783),
         (3, 0.11018950990249039),
     ];
-    Cell::new(3, 8, 1.2076332628875532, &support)
+    SampleCell::new(3, 8, 1.2076332628875532, &support)
 }
 
 fn assert_close(found: &[f64], expected: &[f64]) {
@@ -25,6 +25,7 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 fn one_run_of_one_cell_gets_every_file() {
     let report = Report::of(&[optimum()]);
     let figures = [
+        "best-run-loss",
         "convergence-n3",
         "distance-to-random-search",
         "dynamic-flip-gap",
@@ -45,6 +46,7 @@ fn one_run_of_one_cell_gets_every_file() {
     assert_eq!(report.names("figures"), files.concat());
     let tables = [
         "all-bit-flips.tex",
+        "best-run-losses.tex",
         "probabilities-n3.tex",
         "runtimes.tex",
         "support-sizes.tex",
@@ -78,7 +80,7 @@ fn regrets_match_runtimes_computed_in_80_digits() {
 /// Flipping both bits takes 1 from distance 2. So the means are 7/4 and 5/4.
 #[test]
 fn the_gap_to_dynamic_flip_is_a_share_of_the_optimum() {
-    let report = Report::of(&[Cell::one_bit(2, 1)]);
+    let report = Report::of(&[SampleCell::one_bit(2, 1)]);
     assert_close(
         &report.column("dynamic-flip-gap", "n2"),
         &[100.0 * 2.0 / 7.0],
@@ -87,7 +89,7 @@ fn the_gap_to_dynamic_flip_is_a_share_of_the_optimum() {
 
 #[test]
 fn figures_of_a_distribution_hold_its_probabilities() {
-    let report = Report::of(&[Cell::one_bit(3, 1), optimum()]);
+    let report = Report::of(&[SampleCell::one_bit(3, 1), optimum()]);
     let [one, two, three] = [0, 1, 2].map(|index| optimum().support[index].1);
     assert_close(&report.column("one-bit-flips", "n3"), &[1.0, one]);
     assert_close(&report.column("two-bit-flips", "n3"), &[0.0, two]);
@@ -114,7 +116,7 @@ fn figures_of_a_distribution_hold_its_probabilities() {
 
 #[test]
 fn the_fitted_exponent_is_that_of_the_timings() {
-    let report = Report::of(&[4, 8, 16, 32].map(|n| Cell::one_bit(n, 2)));
+    let report = Report::of(&[4, 8, 16, 32].map(|n| SampleCell::one_bit(n, 2)));
     assert!(report.text("figures/time.svg").contains(">3.00<"));
     assert_close(
         &report.column("time", "fit_lambda2")[1..],
@@ -124,9 +126,9 @@ fn the_fitted_exponent_is_that_of_the_timings() {
 
 #[test]
 fn latex_tables_use_booktabs_and_grey_what_is_unreliable() {
-    let mut flat = Cell::new(3, 1 << 20, 0.875, &[(1, 0.75), (2, 0.249998), (3, 2e-6)]);
+    let mut flat = SampleCell::new(3, 1 << 20, 0.875, &[(1, 0.75), (2, 0.249998), (3, 2e-6)]);
     flat.summary.flat = true;
-    let report = Report::of(&[Cell::one_bit(3, 1), optimum(), flat]);
+    let report = Report::of(&[SampleCell::one_bit(3, 1), optimum(), flat]);
     let expected = r"\begin{tabular}{rrrrr}
 \toprule
 & \multicolumn{3}{c}{$\lambda$} & \\

@@ -2,4 +2,6 @@
 
 mod awkward;
 mod contents;
+mod large;
+mod refinements;
 mod sample;

@@ -4,18 +4,21 @@ use std::fs;
 use std::path::PathBuf;
 
 use mutopt_core::{Distribution, Kernel};
-use mutopt_dataset::{Campaign, DistributionRow, OptimalRow, RunRow};
+use mutopt_dataset::{Campaign, DistributionRow, OptimalRow, RefinedRow, RunRow};
 use mutopt_dataset::{SummaryRow, TimingRow, TraceRow, Writer};
 use tempfile::TempDir;
 
-/// A cell whose runs all found `support`.
+/// A cell whose distribution is `support`, and whose runs are all alike.
 #[derive(Clone)]
-pub(crate) struct Cell {
+pub(crate) struct SampleCell {
     pub(crate) summary: SummaryRow,
     pub(crate) support: Vec<(usize, f64)>,
+    run_expectation: f64,
+    /// The refinement's runtime and KKT gap.
+    pub(crate) refinement: Option<(f64, f64)>,
 }
 
-impl Cell {
+impl SampleCell {
     pub(crate) fn new(n: usize, lambda: u64, expectation: f64, support: &[(usize, f64)]) -> Self {
         let summary = SummaryRow {
             n,
@@ -32,6 +35,8 @@ impl Cell {
         Self {
             summary,
             support: support.to_vec(),
+            run_expectation: expectation,
+            refinement: None,
         }
     }
 
@@ -41,14 +46,26 @@ impl Cell {
         Self::new(n, lambda, expectation, one_bit.support())
     }
 
+    /// With a refinement that confirms the summary.
+    pub(crate) fn refined(self) -> Self {
+        Self {
+            refinement: Some((self.summary.expectation, 0.0)),
+            ..self
+        }
+    }
+
+    /// With runs that ended at `run_expectation`, so that the summary is the refinement's.
+    pub(crate) fn stalled_at(self, run_expectation: f64) -> Self {
+        Self {
+            run_expectation,
+            ..self.refined()
+        }
+    }
+
     /// A run takes n³ ms.
     fn write(&self, writer: &mut Writer) {
         let SummaryRow {
-            n,
-            lambda,
-            expectation,
-            runs,
-            ..
+            n, lambda, runs, ..
         } = self.summary;
         writer.write(&self.summary).unwrap();
         for &(k, probability) in &self.support {
@@ -61,6 +78,8 @@ impl Cell {
                 })
                 .unwrap();
         }
+        self.write_refinement(writer);
+        let expectation = self.run_expectation;
         for run in 0..runs {
             let (selected, evaluations, stop_reason) = (true, 20, "converged".into());
             let row = RunRow {
@@ -107,10 +126,29 @@ impl Cell {
                 .unwrap();
         }
     }
+
+    fn write_refinement(&self, writer: &mut Writer) {
+        let Some((expectation, kkt_gap)) = self.refinement else {
+            return;
+        };
+        for &(k, probability) in &self.support {
+            let row = RefinedRow {
+                n: self.summary.n,
+                lambda: self.summary.lambda,
+                expectation,
+                kkt_gap,
+                flat: self.summary.flat,
+                best_run_loss: self.run_expectation / expectation - 1.0,
+                k,
+                probability,
+            };
+            writer.write(&row).unwrap();
+        }
+    }
 }
 
 /// The smallest campaign that has these cells.
-pub(crate) fn campaign_of(cells: &[Cell]) -> Campaign {
+pub(crate) fn campaign_of(cells: &[SampleCell]) -> Campaign {
     Campaign {
         n: cells.iter().map(|cell| cell.summary.n).collect(),
         lambda: cells.iter().map(|cell| cell.summary.lambda).collect(),
@@ -128,17 +166,17 @@ pub(crate) fn campaign_of(cells: &[Cell]) -> Campaign {
 pub(crate) struct Report(TempDir);
 
 impl Report {
-    pub(crate) fn of(cells: &[Cell]) -> Self {
+    pub(crate) fn of(cells: &[SampleCell]) -> Self {
         Self::of_campaign(campaign_of(cells), cells)
     }
 
-    pub(crate) fn of_campaign(campaign: Campaign, cells: &[Cell]) -> Self {
+    pub(crate) fn of_campaign(campaign: Campaign, cells: &[SampleCell]) -> Self {
         let report = Self(tempfile::tempdir().unwrap());
         report.rewrite(campaign, cells);
         report
     }
 
-    pub(crate) fn rewrite(&self, campaign: Campaign, cells: &[Cell]) {
+    pub(crate) fn rewrite(&self, campaign: Campaign, cells: &[SampleCell]) {
         let dataset = self.0.path().join("dataset");
         let mut writer = Writer::create(&dataset, campaign).unwrap();
         cells.iter().for_each(|cell| cell.write(&mut writer));
