@@ -19,6 +19,8 @@ pub enum Error {
     TooManyTasks(u128),
     #[error("the {0} is a setting of sep-CMA-ES; leave it out, or use --method cma")]
     NotForNewton(&'static str),
+    #[error("no campaign can use the method {0}; use --method cma or newton")]
+    UnsupportedMethod(mutopt_core::MethodName),
     #[error(transparent)]
     Value(#[from] mutopt_core::Error),
     #[error(

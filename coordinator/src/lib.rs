@@ -3,35 +3,49 @@
 //!
 //! One process at a time owns a campaign's folder, and only the owner opens the store. So nothing
 //! depends on file locks working between hosts.
+//!
+//! Each part uses only those above it:
+//!
+//! | part | job |
+//! | --- | --- |
+//! | `campaign`, `outcome` | what is to be computed, and what a task comes to |
+//! | `schedule` | who computes what, and when it is all over; no clock and no I/O |
+//! | `folder` | the campaign's files, and who owns them |
+//! | `store` | results, checkpoints and failures in SQLite |
+//! | `refine` | a refinement computed here, where no worker can |
+//! | `export` | from the store to the dataset |
+//! | `serve` | the schedule joined to the clock, the checks and the store |
+//! | `rpc` | the network, and the border where messages become checked values |
+//! | `status`, `opening`, `coordinator` | what the commands call |
 
 mod campaign;
-mod check;
-mod committer;
 mod coordinator;
-mod credentials;
-mod dispatcher;
 mod error;
 mod export;
-mod findings;
 mod folder;
-mod grid;
-mod leases;
-mod merge;
 mod opening;
-mod owner;
-mod server;
-mod service;
+mod outcome;
+mod refine;
+mod rpc;
+mod schedule;
+mod serve;
 mod status;
 mod store;
 
-pub use campaign::{Campaign, Draft, MethodName};
-pub use coordinator::{Coordinator, Timing};
-pub use credentials::{Credentials, make_credentials};
+pub use campaign::{Campaign, Draft, Grid};
+pub use coordinator::Coordinator;
 pub use error::Error;
-pub use export::export;
-pub use findings::Findings;
+pub use export::{Findings, export};
 pub use folder::{dataset_dir, holds_campaign, report_dir};
-pub use grid::Grid;
+pub use mutopt_core::MethodName;
 pub use opening::{check, record, salvage};
-pub use server::{Advertised, Endpoint};
+pub use rpc::{Advertised, Credentials, Endpoint, make_credentials};
+pub use schedule::Timing;
 pub use status::{FailedTask, Status, WorkerStatus, status};
+
+/// Locks a mutex even if a thread panicked with it, so that the campaign can still be closed.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -4,13 +4,14 @@ use std::path::Path;
 use std::time::Duration;
 use std::{fs, thread};
 
+use mutopt_proto::TaskKind;
 use serde::{Deserialize, Serialize};
 
-use crate::folder::{self, Contents, STATUS};
-use crate::leases::Leases;
-use crate::owner::{self, Claim, Claimant, Owner, POLL, Role};
+use crate::folder::{self, Claim, Claimant, Contents, Owner, POLL, STATUS, Tenure};
+use crate::schedule::LeaseTable;
+use crate::serve::restore;
 use crate::store::Store;
-use crate::{Campaign, Error, opening};
+use crate::{Campaign, Error};
 
 const MAX_LISTED_FAILURES: usize = 100;
 
@@ -24,19 +25,27 @@ pub struct Status {
     pub campaign: String,
     /// Whether a coordinator is at work on it.
     pub running: bool,
-    /// Whether every task has its result.
+    /// Whether every run has its result and every cell its refinement. A campaign that was finished
+    /// by a release with no refinements is complete too.
     pub complete: bool,
-    /// The number of tasks.
+    /// The number of runs.
     pub total: u64,
     /// How many have their result.
     pub done: u64,
     /// How many were set aside.
     pub failed: u64,
-    /// How many are with a worker.
+    /// The number of refinements, which is that of cells.
+    pub refinements_total: u64,
+    /// How many cells have no run left, and a refinement of their best one.
+    pub refinements_done: u64,
+    /// How many refinements were set aside, or have no run to start from.
+    pub refinements_failed: u64,
+    /// How many tasks, runs or refinements, are with a worker.
     pub leased: u64,
     /// How many unfinished tasks have a checkpoint.
     pub checkpoints: u64,
-    /// The evaluations behind those checkpoints. With `done`, it shows any progress at all.
+    /// The evaluations behind those checkpoints. With `done` and `refinements_done`, it shows any
+    /// progress at all.
     pub checkpoint_evaluations: u64,
     /// An estimate of the time left, with the workers that there last were.
     pub seconds_left: Option<f64>,
@@ -72,24 +81,26 @@ pub struct FailedTask {
     pub lambda: u64,
     /// The run, counted from 0.
     pub run: u32,
+    /// Whether the task is the refinement of that run, and not the run itself.
+    pub refinement: bool,
     /// What became of its last attempt.
     pub reason: String,
 }
 
-/// The progress of the campaign in `dir`, running or not.
+/// The progress of the campaign in `dir`, running or not. It migrates and computes nothing.
 pub fn status(dir: &Path) -> Result<Status, Error> {
     folder::require_campaign(dir)?;
-    let mut claimant = Claimant::new(dir, Role::Errand);
+    let mut claimant = Claimant::new(dir, Tenure::Brief);
     loop {
         let published = Status::published(dir);
         match (claimant.attempt(), published) {
             (Ok(Claim::Won(owner)), published) => return from_store(owner, published),
             (Ok(Claim::Alive(other)), Some(status)) => {
-                return Ok(status.running_if(other.role == Role::Coordinator));
+                return Ok(status.running_if(other.tenure == Tenure::Coordinator));
             }
             // The owner is on another host, or the folder is not ours to write to.
             (Ok(Claim::Unsure) | Err(_), Some(status)) => {
-                let is_running = status.running && owner::seems_owned(dir);
+                let is_running = status.running && folder::seems_owned(dir);
                 return Ok(status.running_if(is_running));
             }
             (Ok(Claim::Alive(other)), None) if claimant.is_silent() => {
@@ -105,50 +116,57 @@ pub fn status(dir: &Path) -> Result<Status, Error> {
 /// After a kill, the store is ahead of what was last published.
 fn from_store(owner: Owner, published: Option<Status>) -> Result<Status, Error> {
     let (store, header) = Store::open(owner)?;
-    let (leases, _) = opening::restore(&store, &header.campaign.grid, Duration::ZERO)?;
-    let mut status = Status::of(&header.campaign, &leases);
+    let table = restore(&store, &header.campaign.grid, Duration::ZERO)?.table;
+    let mut status = Status::of(&header.campaign, &table);
     status.inherit_estimate(published.as_ref());
+    if status.complete {
+        status.seconds_left = Some(0.0);
+    }
     Ok(status)
 }
 
 impl Status {
+    /// Whether every run and every refinement is done or set aside.
+    pub fn is_over(&self) -> bool {
+        self.done.saturating_add(self.failed) >= self.total
+            && self
+                .refinements_done
+                .saturating_add(self.refinements_failed)
+                >= self.refinements_total
+    }
+
     /// The status of a campaign that is not running.
-    pub(crate) fn of(campaign: &Campaign, leases: &Leases) -> Self {
-        let workers = leases.workers().map(|holder| WorkerStatus {
-            name: holder.name.clone(),
-            threads: holder.threads as u64,
+    pub(crate) fn of(campaign: &Campaign, table: &LeaseTable) -> Self {
+        let workers = table.workers().map(|holder| WorkerStatus {
+            name: holder.profile.name.clone(),
+            threads: holder.profile.threads as u64,
             leased: holder.held.len() as u64,
             done: holder.done,
         });
         let mut workers: Vec<_> = workers.collect();
         workers.sort_by(|a, b| a.name.cmp(&b.name));
-        let failures = leases.set_aside().iter().map(|(&id, reason)| {
-            let task = campaign.grid.task(id);
-            FailedTask {
-                n: task.n.into(),
-                lambda: task.lambda,
-                run: task.run,
-                reason: reason.clone(),
-            }
+        let failures = table.set_aside().map(|(task, reason)| FailedTask {
+            n: task.cell.n() as u64,
+            lambda: task.cell.lambda(),
+            run: task.run,
+            refinement: task.kind == TaskKind::Refinement,
+            reason: reason.to_owned(),
         });
+        let [runs, refinements] = TaskKind::ALL.map(|kind| table.tally(kind));
         Self {
             campaign: campaign.to_string(),
             running: false,
-            complete: leases.done() == campaign.grid.tasks(),
-            total: campaign.grid.tasks() as u64,
-            done: leases.done() as u64,
-            failed: leases.set_aside().len() as u64,
+            complete: table.is_complete(),
+            total: runs.total() as u64,
+            done: runs.done as u64,
+            failed: runs.failed as u64,
+            refinements_total: refinements.total() as u64,
+            refinements_done: refinements.done as u64,
+            refinements_failed: refinements.failed as u64,
             leased: workers.iter().map(|worker| worker.leased).sum(),
-            checkpoints: leases.checkpoints().len() as u64,
-            checkpoint_evaluations: leases
-                .checkpoints()
-                .values()
-                .fold(0, |sum, &more| sum.saturating_add(more)),
-            seconds_left: if leases.is_over() {
-                Some(0.0)
-            } else {
-                leases.seconds_left()
-            },
+            checkpoints: table.checkpoints().len() as u64,
+            checkpoint_evaluations: table.checkpoints().fold(0, u64::saturating_add),
+            seconds_left: table.seconds_left(campaign.method().kind()),
             workers,
             failures: failures.take(MAX_LISTED_FAILURES).collect(),
         }
@@ -175,7 +193,7 @@ impl Status {
         let json = serde_json::to_string(self).expect("a status is plain data");
         let path = dir.join(STATUS);
         // A full disk has no room for a second file, but still has this one's.
-        folder::replace(&path, &json, Contents::News)
+        folder::replace(&path, &json, Contents::Transient)
             .or_else(|error| fs::write(&path, &json).map_err(|_| error))
     }
 

@@ -3,9 +3,11 @@
 
 use std::fmt;
 
-use mutopt_core::{Cell, CmaSettings, Distribution, Method, Outcome};
+use mutopt_core::{Assessment, Cell, CmaSettings, Distribution, Method, MethodName};
+use mutopt_core::{Outcome, Refined};
 
-use crate::wire::{self, Recipe, RunResult, Task, recipe};
+use crate::wire::{self, Assignment, Recipe, RunResult, Task, recipe};
+use crate::wire::{RefinementAssignment, RefinementResult};
 
 /// A message that does not describe a valid value.
 #[derive(Debug, thiserror::Error)]
@@ -53,13 +55,14 @@ impl Recipe {
     /// The recipe of a campaign. A method that the protocol lacks is left out, so that
     /// [`Recipe::search_method`] refuses it.
     pub fn new(seed: u64, method: Method) -> Self {
-        let method = match method {
-            Method::Cma(settings) => Some(recipe::Method::Cma(wire::Cma {
-                population: settings.population() as u64,
-                step_size: settings.step_size(),
-                generations: settings.generations(),
-            })),
-            Method::Newton => Some(recipe::Method::Newton(wire::Newton {})),
+        let cma = |settings: CmaSettings| wire::Cma {
+            population: settings.population() as u64,
+            step_size: settings.step_size(),
+            generations: settings.generations(),
+        };
+        let method = match method.kind() {
+            MethodName::Cma => method.cma_settings().map(cma).map(recipe::Method::Cma),
+            MethodName::Newton => Some(recipe::Method::Newton(wire::Newton {})),
             _ => None,
         };
         Self { seed, method }
@@ -85,8 +88,7 @@ impl Recipe {
 impl RunResult {
     /// What a task came to, after `seconds` of computing.
     pub fn new(task: Task, outcome: &Outcome, seconds: f64) -> Self {
-        let support = outcome.distribution.support().iter();
-        let (strengths, probabilities) = support.map(|&(k, p)| (k as u32, p)).unzip();
+        let (strengths, probabilities) = columns(&outcome.distribution);
         let (trace_evaluations, trace_expectations) = outcome.trace.iter().copied().unzip();
         Self {
             task: Some(task),
@@ -103,23 +105,12 @@ impl RunResult {
 
     /// The distribution that the run found, bit for bit.
     pub fn distribution(&self) -> Result<Distribution, Malformed> {
-        let task = self.task.ok_or(Malformed::Missing("task"))?;
-        if self.strengths.len() != self.probabilities.len() {
-            return Err(Malformed::Unpaired {
-                strengths: self.strengths.len(),
-                probabilities: self.probabilities.len(),
-            });
-        }
-        Ok(Distribution::from_probabilities(
-            task.n as usize,
-            self.support(),
-        )?)
+        distribution(self.task, &self.strengths, &self.probabilities)
     }
 
     /// Pairs of a strength and its probability.
     pub fn support(&self) -> impl Iterator<Item = (usize, f64)> {
-        let strengths = self.strengths.iter().map(|&k| k as usize);
-        strengths.zip(self.probabilities.iter().copied())
+        pairs(&self.strengths, &self.probabilities)
     }
 
     /// Pairs of an evaluation and the best expectation up to it.
@@ -129,9 +120,81 @@ impl RunResult {
     }
 }
 
+impl RefinementAssignment {
+    /// Asks for the refinement of a run that found `start`.
+    pub fn new(assignment: Assignment, start: &Distribution) -> Self {
+        let (strengths, probabilities) = columns(start);
+        Self {
+            assignment: Some(assignment),
+            strengths,
+            probabilities,
+        }
+    }
+
+    /// The distribution that the run found, bit for bit.
+    pub fn start(&self) -> Result<Distribution, Malformed> {
+        let task = self.assignment.as_ref().and_then(|inner| inner.task);
+        distribution(task, &self.strengths, &self.probabilities)
+    }
+}
+
+impl RefinementResult {
+    /// What the refinement of the run `task` came to, after `seconds` of computing.
+    pub fn new(task: Task, refined: &Refined, seconds: f64) -> Self {
+        let solution = &refined.solution;
+        let (strengths, probabilities) = columns(&solution.distribution);
+        let assessment = |kkt_gap, flat| wire::Assessment { kkt_gap, flat };
+        Self {
+            task: Some(task),
+            strengths,
+            probabilities,
+            expectation: solution.expectation,
+            evaluations: refined.evaluations,
+            stop_reason: solution.stop_reason.as_str().to_owned(),
+            assessment: Some(assessment(solution.kkt_gap, solution.flat)),
+            run_assessment: (refined.run).map(|run: Assessment| assessment(run.kkt_gap, run.flat)),
+            seconds,
+        }
+    }
+
+    /// The distribution that the refinement found, bit for bit.
+    pub fn distribution(&self) -> Result<Distribution, Malformed> {
+        distribution(self.task, &self.strengths, &self.probabilities)
+    }
+}
+
+fn columns(distribution: &Distribution) -> (Vec<u32>, Vec<f64>) {
+    let support = distribution.support().iter();
+    support.map(|&(k, p)| (k as u32, p)).unzip()
+}
+
+fn pairs(strengths: &[u32], probabilities: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    let strengths = strengths.iter().map(|&k| k as usize);
+    strengths.zip(probabilities.iter().copied())
+}
+
+fn distribution(
+    task: Option<Task>,
+    strengths: &[u32],
+    probabilities: &[f64],
+) -> Result<Distribution, Malformed> {
+    let n = task.ok_or(Malformed::Missing("task"))?.n as usize;
+    if strengths.len() != probabilities.len() {
+        return Err(Malformed::Unpaired {
+            strengths: strengths.len(),
+            probabilities: probabilities.len(),
+        });
+    }
+    Ok(Distribution::from_probabilities(
+        n,
+        pairs(strengths, probabilities),
+    )?)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{MAX_MESSAGE_BYTES, MAX_STRENGTHS};
 
     #[test]
     fn a_recipe_keeps_every_setting() -> Result<(), Malformed> {
@@ -147,6 +210,20 @@ mod tests {
             assert_eq!(Recipe::new(u64::MAX, method).search_method()?, method);
         }
         Ok(())
+    }
+
+    #[test]
+    fn the_densest_result_is_within_the_limit_which_fits_a_quarter_of_a_message() {
+        let densest = Distribution::random_search(Cell::MAX_N).unwrap();
+        assert!(densest.support().len() <= MAX_STRENGTHS);
+        let largest = RunResult {
+            strengths: vec![Cell::MAX_N as u32; MAX_STRENGTHS],
+            probabilities: vec![0.5; MAX_STRENGTHS],
+            trace_evaluations: vec![u64::MAX; Outcome::MAX_TRACE],
+            trace_expectations: vec![0.5; Outcome::MAX_TRACE],
+            ..RunResult::default()
+        };
+        assert!(prost::Message::encoded_len(&largest) < MAX_MESSAGE_BYTES / 4);
     }
 
     #[test]

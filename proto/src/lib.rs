@@ -3,7 +3,7 @@
 
 mod convert;
 mod join;
-mod text;
+mod task;
 
 /// The messages, client and server generated from `mutopt.proto`, which documents them.
 #[allow(missing_docs)]
@@ -13,13 +13,22 @@ pub mod wire {
 
 pub use convert::Malformed;
 pub use join::{JoinError, JoinFile, Token};
-pub use text::plain_text;
+pub use mutopt_text::plain_text;
+pub use task::{Recipe, Task, TaskKind};
 
 /// Changes when a worker and a coordinator of different releases can no longer work together.
 pub const PROTOCOL_VERSION: u32 = 1;
 
+/// What a worker of this release may be given. `Greeting` in `mutopt.proto` lists the levels.
+pub const CAPABILITY: u32 = 1;
+
 /// The largest message that either side accepts.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+
+/// The most strengths in a result's distribution, so that it takes under a quarter of a message.
+///
+/// The densest that any method gives is random search at n = 1,000,000, with about 38,000.
+pub const MAX_STRENGTHS: usize = 80_000;
 
 /// The most threads that one worker may have.
 pub const MAX_THREADS: usize = 4096;

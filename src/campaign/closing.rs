@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use mutopt_coordinator::{Coordinator, Error, Findings, Status, dataset_dir, report_dir};
-use mutopt_core::{Cell, Method};
+use mutopt_coordinator::{
+    Coordinator, Error, FailedTask, Findings, Status, dataset_dir, report_dir,
+};
+use mutopt_core::Cell;
 
-use super::Stop;
-use super::progress::Progress;
+use super::progress::Meter;
+use super::{Stop, use_allotted_cores};
 use crate::failure::Failure;
 use crate::output::{Value, aligned, print};
 
@@ -19,9 +21,9 @@ pub(crate) async fn conduct(
     coordinator: &Coordinator,
     stop: impl Future<Output = ()>,
 ) -> Result<Findings, Error> {
-    let progress = Progress::show(coordinator.watch());
+    let meter = Meter::show(coordinator.watch());
     let outcome = coordinator.conduct(stop).await;
-    progress.finish().await;
+    meter.finish().await;
     outcome
 }
 
@@ -32,13 +34,9 @@ pub(crate) async fn conclude(
     dir: &Path,
     stop: &Stop,
 ) -> Result<(), Failure> {
-    let method = coordinator.campaign().method();
     let status = coordinator.status();
     let findings = outcome.map_err(|error| match error {
-        Error::Stopped => Failure::interrupted(format!(
-            "{} of {} tasks are done and stored; the same command resumes",
-            status.done, status.total
-        )),
+        Error::Stopped => Failure::interrupted(stopped(&status)),
         error => error.into(),
     })?;
     let dataset = dataset_dir(dir);
@@ -50,21 +48,29 @@ pub(crate) async fn conclude(
     );
     write_report(dir, stop).await?;
     let printed = print(&runtime_tables(&findings, &dataset));
-    if let Some(advice) = shortfall(&findings, method) {
+    if let Some(note) = shortfall(&findings) {
+        tracing::info!("{note}");
+    }
+    if let Some(advice) = unconverged(&findings) {
         tracing::warn!("{advice}");
     }
-    if findings.failed > 0 {
-        return Err(Failure::other(set_aside(&status)));
-    }
-    printed
+    set_aside(&status, &findings).map_or(printed, |message| Err(Failure::other(message)))
+}
+
+fn stopped(status: &Status) -> String {
+    let refined = match status.refinements_done {
+        0 if status.done < status.total => String::new(),
+        done => format!(", and {done} of {} cells refined", status.refinements_total),
+    };
+    format!(
+        "{} of {} tasks are done and stored{refined}; the same command resumes",
+        status.done, status.total
+    )
 }
 
 /// The dataset is the campaign's product, so a report that fails is only a warning.
 async fn write_report(dir: &Path, stop: &Stop) -> Result<(), Failure> {
-    // Rayon's own default knows nothing of Slurm's allocation.
-    let _ = rayon::ThreadPoolBuilder::new()
-        .num_threads(mutopt_worker::allotted_threads())
-        .build_global();
+    use_allotted_cores();
     let (dataset, report) = (dataset_dir(dir), report_dir(dir));
     let written = stop
         .unless_requested(move || mutopt_report::write(&dataset, &report))
@@ -114,50 +120,67 @@ fn runtime_tables(findings: &Findings, dataset: &Path) -> String {
     text
 }
 
-/// Names the cells that are short of the optimum, and the command that does better.
-fn shortfall(findings: &Findings, method: Method) -> Option<String> {
-    let named = findings.short.iter().map(|cell| format!("({cell})"));
-    let mut cells = named.reduce(|all, next| format!("{all}, {next}"))?;
-    if findings.short_count > findings.short.len() {
-        cells += &format!(
-            " and {} more; see kkt_gap in summary.csv",
-            findings.short_count - findings.short.len()
-        );
-    }
-    let list = |value: fn(&Cell) -> u64| {
-        let values: BTreeSet<_> = findings.short.iter().map(value).collect();
-        values
-            .iter()
-            .map(u64::to_string)
-            .collect::<Vec<_>>()
-            .join(",")
-    };
-    let grid = format!(
-        "--n {} --lambda {}",
-        list(|cell| cell.n() as u64),
-        list(|cell| cell.lambda())
-    );
-    Some(match method {
-        Method::Newton => format!(
-            "Newton's method did not converge at {cells}; repeat the command with more --runs to try other starts, or see `mutopt solve {grid}`"
-        ),
-        _ => format!(
-            "sep-CMA-ES stalled short of the optimum at {cells}; for the optimum, run `mutopt solve {grid}`"
-        ),
+/// Names the cells where the runs did not find the optimum.
+fn shortfall(findings: &Findings) -> Option<String> {
+    let cells = name_cells(&findings.short, findings.short_count)?;
+    Some(format!(
+        "the runs stalled short of the optimum at {cells}; the dataset has the optimum, and best_run_loss in refined.csv says how far short"
+    ))
+}
+
+/// Names the cells whose optimum is in doubt.
+fn unconverged(findings: &Findings) -> Option<String> {
+    let cells = name_cells(&findings.unconverged, findings.unconverged_count)?;
+    Some(format!(
+        "Newton's method did not converge at {cells}, so the optimum may be lower; see kkt_gap in refined.csv, and repeat the command with more --runs to try other starts"
+    ))
+}
+
+/// Lists the `first` of `count` cells, if there are any.
+fn name_cells(first: &[Cell], count: usize) -> Option<String> {
+    let named = first.iter().map(|cell| format!("({cell})"));
+    let cells = named.reduce(|all, next| format!("{all}, {next}"))?;
+    Some(match count.saturating_sub(first.len()) {
+        0 => cells,
+        rest => format!("{cells} and {rest} more"),
     })
 }
 
-fn set_aside(status: &Status) -> String {
+/// What the dataset lacks, if anything.
+fn set_aside(status: &Status, findings: &Findings) -> Option<String> {
+    let lack = match (findings.failed, findings.unrefined_count) {
+        (0, 0) => return None,
+        (0, cells) => format!(
+            "the refinements of {cells} of {} cells",
+            status.refinements_total
+        ),
+        (runs, 0) => format!("{runs} of {} tasks", status.total),
+        (runs, cells) => format!(
+            "{runs} of {} tasks, and the refinements of {cells} cells,",
+            status.total
+        ),
+    };
     let example = status.failures.first().map_or(String::new(), |task| {
         format!(
-            ", such as n = {}, λ = {}, run {} ({})",
-            task.n, task.lambda, task.run, task.reason
+            ", such as n = {}, λ = {}, {} ({})",
+            task.n,
+            task.lambda,
+            task_name(task),
+            task.reason
         )
     });
-    format!(
-        "{} of {} tasks kept failing and were set aside{example}; `mutopt status` lists them, and the same command retries them",
-        status.failed, status.total
-    )
+    Some(format!(
+        "{lack} kept failing and were set aside{example}; `mutopt status` lists them, and the same command retries them"
+    ))
+}
+
+fn task_name(task: &FailedTask) -> String {
+    let kind = if task.refinement {
+        "refinement of run"
+    } else {
+        "run"
+    };
+    format!("{kind} {}", task.run)
 }
 
 #[cfg(test)]
@@ -167,17 +190,14 @@ mod tests {
     #[test]
     fn unconverged_cells_are_named_and_the_rest_counted() {
         let mut findings = Findings::default();
-        assert_eq!(shortfall(&findings, Method::Newton), None);
-        findings.short = vec![Cell::new(9, 4).unwrap(), Cell::new(10, 4).unwrap()];
-        findings.short_count = 5;
-        let advice = shortfall(&findings, Method::Newton).unwrap();
+        assert_eq!(unconverged(&findings), None);
+        findings.unconverged = vec![Cell::new(9, 4).unwrap(), Cell::new(10, 4).unwrap()];
+        findings.unconverged_count = 5;
+        let advice = unconverged(&findings).unwrap();
         assert!(
             advice.contains("did not converge at (n = 9, λ = 4), (n = 10, λ = 4) and 3 more"),
             "{advice}"
         );
-        assert!(
-            advice.ends_with("`mutopt solve --n 9,10 --lambda 4`"),
-            "{advice}"
-        );
+        assert_eq!(shortfall(&findings), None);
     }
 }

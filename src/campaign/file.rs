@@ -1,15 +1,13 @@
 //! Campaign files: TOML whose keys are the GRID flags. Each value is read as its flag would be.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+use mutopt_coordinator::Draft;
 use toml::{Spanned, Value};
 
-use super::wishes::{Wishes, number, whole};
-use crate::input::{List, TextError, read_text};
-
-const KEYS: &str = "preset, n, lambda, runs, seed, method, population, step_size and generations";
+use super::grid::{KEYS, combine};
+use crate::input::{TextError, read_text};
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum FileError {
@@ -26,7 +24,7 @@ pub(super) enum FileError {
 /// A mistake, at a byte offset in the text.
 type Mistake = (usize, String);
 
-pub(super) fn read(path: &Path) -> Result<Wishes, FileError> {
+pub(super) fn read(path: &Path) -> Result<Draft, FileError> {
     let text = read_text(path)?;
     parse(&text).map_err(|(offset, cause)| FileError::Line {
         path: path.into(),
@@ -39,7 +37,7 @@ pub(super) fn read(path: &Path) -> Result<Wishes, FileError> {
     })
 }
 
-fn parse(text: &str) -> Result<Wishes, Mistake> {
+fn parse(text: &str) -> Result<Draft, Mistake> {
     let entries: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
         let hint = "write each key once, like runs = 50 or n = \"3,5,8..16\"";
         (
@@ -49,35 +47,40 @@ fn parse(text: &str) -> Result<Wishes, Mistake> {
     })?;
     let mut entries: Vec<_> = entries.into_iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
-    let (mut wishes, mut seen) = (Wishes::default(), BTreeSet::new());
+    let mut given = BTreeMap::new();
     for (key, value) in entries {
         let name = key.get_ref().to_lowercase().replace('-', "_");
         let mistake = |cause| (key.span().start, format!("`{name:.40}`: {cause}"));
-        set(&mut wishes, &name, &value).map_err(mistake)?;
-        if !seen.insert(name.clone()) {
+        let (name, draft) = parse_entry(&name, &value).map_err(mistake)?;
+        if given.insert(name, draft).is_some() {
             return Err(mistake("it is given twice; keep one".into()));
         }
     }
-    Ok(wishes)
+    Ok(combine(|key| given.remove(key.name)))
 }
 
-fn set(wishes: &mut Wishes, key: &str, value: &Value) -> Result<(), String> {
-    match key {
-        "preset" => wishes.preset = Some(choice(&scalar(value)?)?),
-        "n" => wishes.n = Some(List::of_n(&list(value)?).map_err(|error| error.to_string())?),
-        "lambda" => {
-            wishes.lambda = Some(List::of_lambda(&list(value)?).map_err(|error| error.to_string())?)
-        }
-        "runs" => wishes.runs = Some(whole(&scalar(value)?)?),
-        "seed" => wishes.seed = Some(whole(&scalar(value)?)?),
-        "method" => wishes.method = Some(choice(&scalar(value)?)?),
-        "population" => wishes.population = Some(whole(&scalar(value)?)?),
-        "step_size" => wishes.step_size = Some(number(&scalar(value)?)?),
-        "generations" => wishes.generations = Some(whole(&scalar(value)?)?),
-        _ if value.is_table() => return Err(format!("there are no sections; the keys are {KEYS}")),
-        _ => return Err(format!("unknown key; the keys are {KEYS}")),
-    }
-    Ok(())
+fn parse_entry(name: &str, value: &Value) -> Result<(&'static str, Draft), String> {
+    let names = || KEYS.iter().map(|key| key.name.replace('-', "_"));
+    let Some(key) = names()
+        .position(|known| known == name)
+        .map(|index| &KEYS[index])
+    else {
+        let cause = if value.is_table() {
+            "there are no sections"
+        } else {
+            "unknown key"
+        };
+        return Err(format!(
+            "{cause}; the keys are {}",
+            Vec::from_iter(names()).join(", ")
+        ));
+    };
+    let text = if key.takes_list() {
+        list(value)
+    } else {
+        scalar(value)
+    };
+    Ok((key.name, key.parse(&text?)?))
 }
 
 /// A float keeps its point, so that `n = 1.000` is refused and not read as one or a thousand.
@@ -104,34 +107,21 @@ fn list(value: &Value) -> Result<String, String> {
     }
 }
 
-fn choice<T: ValueEnum>(text: &str) -> Result<T, String> {
-    T::from_str(text.trim(), true).map_err(|_| {
-        let choices = T::value_variants().iter().filter_map(T::to_possible_value);
-        let names: Vec<_> = choices.map(|choice| choice.get_name().to_owned()).collect();
-        format!("`{text:.40}` is unknown; write {}", names.join(" or "))
-    })
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::wishes::{Method, Preset};
+    use mutopt_coordinator::MethodName;
+
     use super::*;
 
     #[test]
     fn every_key_of_the_first_format_is_read() {
         let text = "preset = 'quick'\nn = [3, '5..6']\nlambda = 8\nruns = 2\nseed = '18446744073709551615'\n\
             Method = 'CMA'\npopulation = 20\nstep-size = 0.5\ngenerations = 1_000\n";
-        let expected = Wishes {
-            preset: Some(Preset::Quick),
-            n: List::of_n("3,5,6").ok(),
-            lambda: List::of_lambda("8").ok(),
-            runs: Some(2),
-            seed: Some(u64::MAX),
-            method: Some(Method::Cma),
-            population: Some(20),
-            step_size: Some(0.5),
-            generations: Some(1000),
-        };
+        let mut expected = Draft::default();
+        (expected.n, expected.lambda) = (Some(vec![3, 5, 6]), Some(vec![8]));
+        (expected.runs, expected.seed) = (Some(2), Some(u64::MAX));
+        (expected.method, expected.population) = (Some(MethodName::Cma), Some(20));
+        (expected.step_size, expected.generations) = (Some(0.5), Some(1000));
         assert_eq!(parse(text), Ok(expected));
     }
 

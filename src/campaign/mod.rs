@@ -2,18 +2,18 @@
 
 mod closing;
 mod file;
+mod grid;
 mod progress;
 mod runtime;
-mod wishes;
 
 use std::path::PathBuf;
 
 use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
 
 pub(crate) use self::closing::{conclude, conduct};
+use self::grid::GridFlags;
 pub(crate) use self::progress::rough_duration;
-pub(crate) use self::runtime::{Stop, block_on, seconds, threads};
-use self::wishes::Wishes;
+pub(crate) use self::runtime::{Stop, block_on, seconds, threads, use_allotted_cores};
 use crate::failure::Failure;
 
 /// `[FILE.toml] GRID --out DIR`
@@ -29,13 +29,13 @@ pub(crate) struct Args {
     pub(crate) out: PathBuf,
 
     #[command(flatten)]
-    wishes: Wishes,
+    grid: GridFlags,
 }
 
-/// How a command that serves a campaign keeps its work safe.
+/// The flags of a command that serves a campaign, about its store.
 #[derive(clap::Args)]
-pub(crate) struct Safekeeping {
-    /// The time between the checkpoints of a long run
+pub(crate) struct StoreArgs {
+    /// The time between the checkpoints of a long task
     #[arg(long, value_name = "S", default_value = "30", value_parser = seconds(0.01))]
     checkpoint_seconds: std::time::Duration,
 
@@ -58,13 +58,13 @@ impl Args {
     /// Takes the folder and readies its campaign, which may mean waiting out a dead coordinator.
     pub(crate) async fn open(
         &self,
-        safekeeping: &Safekeeping,
+        store: &StoreArgs,
         mut timing: Timing,
         stop: &Stop,
     ) -> Result<Coordinator, Failure> {
-        timing.checkpoint = safekeeping.checkpoint_seconds;
+        timing.checkpoint = store.checkpoint_seconds;
         let draft = self.draft()?;
-        if safekeeping.salvage {
+        if store.salvage {
             let (dir, draft) = (self.out.clone(), draft.clone());
             stop.unless_requested(move || mutopt_coordinator::salvage(&dir, &draft))
                 .await??;
@@ -84,11 +84,7 @@ impl Args {
             .map(file::read)
             .transpose()
             .map_err(Failure::input)?;
-        Ok(self
-            .wishes
-            .clone()
-            .over(from_file.unwrap_or_default())
-            .into_draft()?)
+        Ok(self.grid.0.clone().or(from_file.unwrap_or_default()))
     }
 }
 

@@ -14,9 +14,9 @@ const FIRST_GAP: Duration = Duration::from_secs(2);
 const LONGEST_GAP: Duration = Duration::from_secs(60);
 
 /// Shows progress until it is finished.
-pub(super) struct Progress(JoinHandle<()>);
+pub(super) struct Meter(JoinHandle<()>);
 
-impl Progress {
+impl Meter {
     pub(super) fn show(status: watch::Receiver<Status>) -> Self {
         let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
         Self(if io::stderr().is_terminal() && !bar.is_hidden() {
@@ -37,8 +37,8 @@ async fn draw(bar: ProgressBar, mut status: watch::Receiver<Status>) {
     bar.set_style(style);
     loop {
         let now = status.borrow_and_update().clone();
-        bar.set_length(now.total);
-        bar.set_position(now.done);
+        bar.set_length(now.total + now.refinements_total);
+        bar.set_position(now.done + now.refinements_done);
         bar.set_message(line(&now));
         if status.changed().await.is_err() {
             return;
@@ -70,13 +70,19 @@ fn line(status: &Status) -> String {
         "{done} of {total} tasks done ({}%)",
         100 * done / total.max(&1)
     );
+    if status.refinements_done > 0 || done + failed == *total {
+        line += &format!(
+            ", {} of {} cells refined",
+            status.refinements_done, status.refinements_total
+        );
+    }
     if *failed > 0 {
         line += &format!(", {failed} set aside");
     }
     if status.workers.len() > 1 {
         line += &format!(", {} workers", status.workers.len());
     }
-    if done + failed == *total {
+    if status.is_over() {
         line += ", writing the dataset";
     } else if let Some(seconds) = status.seconds_left.filter(|_| !status.workers.is_empty()) {
         line += &format!(", about {} left", rough_duration(seconds));

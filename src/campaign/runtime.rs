@@ -68,6 +68,13 @@ pub(crate) fn block_on(
     outcome
 }
 
+/// Sizes rayon's global pool, whose own default knows nothing of Slurm's allocation.
+pub(crate) fn use_allotted_cores() {
+    let _ = rayon::ThreadPoolBuilder::new()
+        .num_threads(mutopt_worker::allotted_threads())
+        .build_global();
+}
+
 /// Parses `--threads`.
 pub(crate) fn threads(text: &str) -> Result<usize, String> {
     let count = text

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use mutopt_coordinator::{Advertised, Credentials, Endpoint, Timing};
 
-use crate::campaign::{self, Safekeeping, Stop, seconds};
+use crate::campaign::{self, Stop, StoreArgs, seconds};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
@@ -42,7 +42,7 @@ pub(crate) struct Args {
     linger: Duration,
 
     #[command(flatten)]
-    safekeeping: Safekeeping,
+    store: StoreArgs,
 
     #[command(flatten)]
     campaign: campaign::Args,
@@ -66,7 +66,7 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     timing.lease = args.lease_seconds;
 
     let dir = &args.campaign.out;
-    let mut coordinator = args.campaign.open(&args.safekeeping, timing, stop).await?;
+    let mut coordinator = args.campaign.open(&args.store, timing, stop).await?;
     let outcome = match coordinator.listen(endpoint) {
         Ok(address) => {
             let join = dir.join("join.toml");

@@ -1,10 +1,11 @@
 //! `mutopt export`: the dataset from the results so far.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use mutopt_coordinator::{Error, dataset_dir, holds_campaign};
-use mutopt_dataset::{Dataset, write_authors_layout};
+use mutopt_dataset::{Dataset, Manifest, write_authors_layout};
 
+use crate::campaign;
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
@@ -35,19 +36,28 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let dataset = dataset_dir(&args.dir);
     // A dataset that came without its store can still be laid out anew.
     if holds_campaign(&args.dir) || args.layout.is_none() || !dataset.is_dir() {
+        campaign::use_allotted_cores();
         mutopt_coordinator::export(&args.dir)?;
         let written = Dataset::open(&dataset).map_err(Error::from)?;
-        match written.manifest().missing_count {
-            0 => tracing::info!("wrote the complete dataset to {}", dataset.display()),
-            missing => tracing::info!(
-                "wrote a partial dataset to {}; runs missing: {missing}",
-                dataset.display()
-            ),
-        }
+        tracing::info!("{}", summary(written.manifest(), &dataset));
     }
     if let Some((Layout::Authors, to)) = args.layout.zip(args.to) {
         write_authors_layout(&dataset, &to).map_err(Error::from)?;
         tracing::info!("wrote the authors' layout to {}", to.display());
     }
     Ok(())
+}
+
+fn summary(manifest: &Manifest, dataset: &Path) -> String {
+    let dataset = dataset.display();
+    let unrefined = match manifest.unrefined_count {
+        0 => String::new(),
+        cells => format!("; cells with no refinement, which give their best run instead: {cells}"),
+    };
+    match (manifest.missing_count, manifest.unrefined_count) {
+        (0, 0) => format!("wrote the complete dataset to {dataset}"),
+        (runs, _) => {
+            format!("wrote a partial dataset to {dataset}; runs missing: {runs}{unrefined}")
+        }
+    }
 }

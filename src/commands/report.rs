@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use mutopt_coordinator::{dataset_dir, report_dir};
 
 use crate::failure::Failure;
-use crate::output;
+use crate::{campaign, output};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +22,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(Args { dir }: Args) -> Result<(), Failure> {
+    campaign::use_allotted_cores();
     if mutopt_coordinator::holds_campaign(&dir) {
         mutopt_coordinator::export(&dir)?;
     }

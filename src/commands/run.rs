@@ -6,7 +6,7 @@ use mutopt_coordinator::Timing;
 use mutopt_worker::{Source, Worker, allotted_threads, default_name};
 use tokio::sync::Notify;
 
-use crate::campaign::{self, Safekeeping, Stop};
+use crate::campaign::{self, Stop, StoreArgs};
 use crate::failure::Failure;
 
 #[derive(clap::Args)]
@@ -22,7 +22,7 @@ pub(crate) struct Args {
     threads: Option<usize>,
 
     #[command(flatten)]
-    safekeeping: Safekeeping,
+    store: StoreArgs,
 
     #[command(flatten)]
     campaign: campaign::Args,
@@ -36,7 +36,7 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     // The worker cannot die alone, so its lease has no reason to run out.
     let mut timing = Timing::default();
     timing.lease = Duration::from_secs(24 * 3600);
-    let coordinator = args.campaign.open(&args.safekeeping, timing, stop).await?;
+    let coordinator = args.campaign.open(&args.store, timing, stop).await?;
     let threads = args.threads.unwrap_or_else(allotted_threads);
     let worker = Worker::new(Source::Local(coordinator.link()), &default_name(), threads);
 

@@ -34,7 +34,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn overview(status: &Status) -> String {
-    let is_over = status.done.saturating_add(status.failed) >= status.total;
+    let is_over = status.is_over() || (status.complete && !status.running);
     let state = match (status.complete, is_over, status.running) {
         (true, ..) => "complete",
         (_, true, _) => "ended with tasks set aside; running it again retries them",
@@ -54,6 +54,7 @@ fn overview(status: &Status) -> String {
         "campaign   {}\nstate      {state}\ntasks      {done} of {total} done, {leased} leased, {checkpoints} with a checkpoint, {failed} failed\n",
         printable(&status.campaign)
     );
+    text += &refinements(status);
     if !is_over {
         let estimate = status
             .seconds_left
@@ -64,6 +65,24 @@ fn overview(status: &Status) -> String {
         );
     }
     text
+}
+
+/// A coordinator of the first release publishes none.
+fn refinements(status: &Status) -> String {
+    let (done, total, failed) = (
+        status.refinements_done,
+        status.refinements_total,
+        status.refinements_failed,
+    );
+    let advice = if status.complete && !status.running && done < total {
+        "; it was finished before there were refinements, and `mutopt export` adds them"
+    } else {
+        ""
+    };
+    match total {
+        0 => String::new(),
+        _ => format!("refined    {done} of {total} cells, {failed} failed{advice}\n"),
+    }
 }
 
 fn workers(status: &Status) -> String {
@@ -84,10 +103,14 @@ fn failures(status: &Status) -> String {
             task.n.into(),
             task.lambda.into(),
             u64::from(task.run).into(),
+            if task.refinement { "refinement" } else { "run" }.into(),
             task.reason.as_str().into(),
         ]
     });
-    table(&["n", "λ", "run", "set aside after"], rows.collect())
+    table(
+        &["n", "λ", "run", "task", "set aside after"],
+        rows.collect(),
+    )
 }
 
 fn table(header: &[&str], rows: Vec<Vec<Value>>) -> String {

@@ -75,10 +75,16 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     }
     let _turn = take_turn(&launch);
     refuse_if_queued(&launch)?;
-    if args.campaign.record()?.complete {
+    let status = args.campaign.record()?;
+    if status.complete {
         let dir = quoted(&launch.dir);
+        let work = if status.is_over() {
+            "write"
+        } else {
+            "refine its cells, and write"
+        };
         return output::print(&format!(
-            "Every run is done, so nothing was submitted. To write the dataset and report again: mutopt run --out {dir}\n"
+            "Every run is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
         ));
     }
     // The old id may be another job's by now, and a coordinator that fails cancels what it names.

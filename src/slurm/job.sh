@@ -54,7 +54,7 @@ partner_states() {
 # Whether this job may requeue itself again: not too often while the campaign stands still.
 may_requeue() {
     local record=$dir/slurm/requeues/$job progress before idle
-    progress=$("$mutopt" status "$dir" --format json | grep -oE '"(done|checkpoint_evaluations)": ?[0-9]+' |
+    progress=$("$mutopt" status "$dir" --format json | grep -oE '"(done|refinements_done|checkpoint_evaluations)": ?[0-9]+' |
         awk -F: '!seen[$1]++ { printf "%s/", $2 }' | tr -d ' ')
     if [[ -f $record ]]; then read -r idle before <"$record"; fi
     if [[ ${before-} == "$progress" ]]; then idle=$((idle + 1)); else idle=0; fi

@@ -1,19 +1,8 @@
 //! What an undisturbed campaign finds, writes and says.
 
-use std::collections::HashMap;
 use std::fs;
 
-use crate::harness::Lab;
-
-type Row = HashMap<String, String>;
-
-fn number(row: &Row, column: &str) -> f64 {
-    row[column].parse().unwrap()
-}
-
-fn same_cell(a: &Row, b: &Row) -> bool {
-    (&a["n"], &a["lambda"]) == (&b["n"], &b["lambda"])
-}
+use crate::harness::{Lab, Row, number, same_cell};
 
 fn assert_near_best_known(lab: &Lab, cells: usize, tolerance: f64) {
     let table = concat!(
@@ -114,10 +103,11 @@ fn the_summary_follows_from_the_runs_by_the_filter() {
 }
 
 #[test]
-fn stalled_cells_are_named_with_what_to_run() {
+fn stalled_cells_are_named_but_are_no_cause_for_a_warning() {
     let lab = Lab::new();
-    lab.expect(0, "run --n 1,16 --lambda 64 --runs 2 --generations 3 --population 6 --step-size 0.5 --out out")
-        .says("stalled short of the optimum at (n = 16, λ = 64); for the optimum, run `mutopt solve --n 16 --lambda 64`");
+    let run = lab.expect(0, "run --n 1,16 --lambda 64 --runs 2 --generations 3 --population 6 --step-size 0.5 --out out")
+        .says("stalled short of the optimum at (n = 16, λ = 64); the dataset has the optimum");
+    assert!(!run.log().contains("warning"));
     let last = lab.rows("runs.csv").pop().unwrap();
     assert_eq!(
         (&*last["evaluations"], &*last["stop_reason"]),

@@ -1,4 +1,4 @@
-//! A full disk, a damaged store, and a store from the first release.
+//! A full disk, and a damaged store.
 
 use std::fs;
 use std::process::Command;
@@ -60,26 +60,4 @@ fn an_emptied_store_is_not_taken_for_a_new_campaign() {
     lab.expect(1, command).says("is damaged");
     lab.expect(0, &format!("{command} --salvage"))
         .says("salvaged 0 results");
-}
-
-/// The fixture is a stopped campaign with results and a checkpoint. It must never be made again:
-/// users have stores like it.
-#[test]
-fn a_store_of_the_first_format_opens_and_resumes_mid_run() {
-    let lab = Lab::new();
-    fs::create_dir(lab.path("out")).unwrap();
-    let fixture = concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/tests/campaigns/fixtures/store-1.sqlite"
-    );
-    fs::write(lab.path("out/store.sqlite"), fs::read(fixture).unwrap()).unwrap();
-    let status = lab.status();
-    assert_eq!(
-        [&status["total"], &status["done"], &status["checkpoints"]],
-        [4, 2, 1]
-    );
-    lab.expect(0, "export out").says("runs missing: 2");
-
-    assert!(!lab.expect(0, "run --out out").log().contains("unreadable"));
-    lab.assert_same_as_clean("--n 5,40 --lambda 8 --runs 2 --seed 7 --population 12");
 }

@@ -80,6 +80,20 @@ fn a_local_run_killed_at_any_moment_from_its_start() {
 }
 
 #[test]
+fn a_local_run_killed_while_it_refines() {
+    let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(5));
+    let grid = "--n 150,300 --lambda 2^0..2^9 --runs 2 --generations 1";
+    let command = format!("run {grid} --out out --checkpoint-seconds 0.01");
+    for refined in [1, 5, 10] {
+        let _killed = lab.start(&command);
+        lab.wait_for("refinements_done", refined);
+        thread::sleep(Duration::from_millis(random.random_range(0..50)));
+    }
+    lab.expect(0, &command);
+    lab.assert_same_as_clean(grid);
+}
+
+#[test]
 fn a_worker_frozen_past_its_lease_and_then_woken() {
     let lab = Lab::new();
     let (coordinator, sleeper) = (lab.coordinator(&hasty(GRID)), lab.worker("sleeper"));

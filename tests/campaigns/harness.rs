@@ -17,7 +17,8 @@ pub(crate) const MUTOPT: &str = env!("CARGO_BIN_EXE_mutopt");
 /// Only a hang takes this long, however loaded the machine is.
 const PATIENCE: Duration = Duration::from_secs(180);
 
-const REPRODUCIBLE: [&str; 6] = [
+const REPRODUCIBLE: [&str; 7] = [
+    "refined.csv",
     "summary.csv",
     "optimal.csv",
     "distributions.csv",
@@ -25,6 +26,16 @@ const REPRODUCIBLE: [&str; 6] = [
     "traces.csv",
     "manifest.json",
 ];
+
+pub(crate) type Row = HashMap<String, String>;
+
+pub(crate) fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+pub(crate) fn same_cell(a: &Row, b: &Row) -> bool {
+    (&a["n"], &a["lambda"]) == (&b["n"], &b["lambda"])
+}
 
 #[track_caller]
 pub(crate) fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
@@ -120,7 +131,7 @@ impl Lab {
         serde_json::from_str(&self.read("out/dataset/manifest.json")).unwrap()
     }
 
-    pub(crate) fn rows(&self, file: &str) -> Vec<HashMap<String, String>> {
+    pub(crate) fn rows(&self, file: &str) -> Vec<Row> {
         let mut reader = csv::Reader::from_path(self.path("out/dataset").join(file)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()
     }
@@ -128,6 +139,7 @@ impl Lab {
     /// The dataset must be, byte for byte, that of an undisturbed `run` of `grid`.
     #[track_caller]
     pub(crate) fn assert_same_as_clean(&self, grid: &str) {
+        let _ = fs::remove_dir_all(self.path("clean"));
         self.expect(0, &format!("run {grid} --out clean --threads 2"));
         for file in REPRODUCIBLE {
             let [ours, clean] =

@@ -17,7 +17,8 @@ fn a_bad_grid_creates_nothing() {
     for (grid, cause) in [
         ("", "give --n and --lambda"),
         ("--n 3", "no λ"),
-        ("--n 0 --lambda 1", "from 1 to 10,000"),
+        ("--n 0 --lambda 1", "from 1 to 1,000,000"),
+        ("--n 3,10001 --lambda 1", "--method newton"),
         ("--n 3 --lambda 0", "from 1 to 2^40"),
         ("--n 8..3 --lambda 1", "write 3..8"),
         ("--n 3 --lambda 1..999999999999", "10 million"),

@@ -1,13 +1,15 @@
-//! A worker played by hand, to say what a real one would not.
+//! A worker played by hand, to say what a real one would not. Unless it is told to refine, it
+//! greets as a worker of the first release did.
 
 use std::sync::Arc;
 
-use mutopt_core::{Kernel, NUMERICAL_VERSION, Search};
+use mutopt_core::{Kernel, NUMERICAL_VERSION, Refinement, Search};
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{
-    Assignment, Delivery, Demand, Greeting, Recipe, RunResult, Session, Task,
+    Delivery, Demand, Grant, Greeting, Recipe, RefinementAssignment, RefinementResult, RunResult,
+    Session, Task,
 };
-use mutopt_proto::{JoinFile, PROTOCOL_VERSION};
+use mutopt_proto::{CAPABILITY, JoinFile, PROTOCOL_VERSION};
 use tokio::runtime::Runtime;
 use tonic::{Request, Status};
 
@@ -23,6 +25,12 @@ pub(crate) struct Peer {
 impl Peer {
     pub(crate) fn new(lab: &Lab) -> Self {
         Self::with(&JoinFile::read(&lab.path("out/join.toml")).unwrap())
+    }
+
+    pub(crate) fn refining(lab: &Lab) -> Self {
+        let mut peer = Self::new(lab);
+        peer.greeting.capability = CAPABILITY;
+        peer
     }
 
     pub(crate) fn with(join: &JoinFile) -> Self {
@@ -56,7 +64,7 @@ impl Peer {
         Ok(())
     }
 
-    pub(crate) fn lease(&self) -> Result<Vec<Assignment>, Status> {
+    pub(crate) fn lease(&self) -> Result<Grant, Status> {
         let demand = Demand {
             session: self.greeting.session,
             idle_threads: 1,
@@ -64,31 +72,56 @@ impl Peer {
         Ok(self
             .runtime
             .block_on(self.link.lease(Request::new(demand)))?
-            .into_inner()
-            .assignments)
+            .into_inner())
     }
 
-    /// Greets, and takes the first task that it is given.
+    /// Greets, and takes the first run that it is given.
     pub(crate) fn take_task(&mut self) -> Task {
-        let mut task = None;
+        self.take(|grant| grant.assignments.first()?.task)
+    }
+
+    /// Greets, computes any runs that it is given, and takes the first refinement.
+    pub(crate) fn take_refinement(&mut self) -> RefinementAssignment {
+        loop {
+            let mut grant = self.take(|grant| (grant != Grant::default()).then_some(grant));
+            let runs = grant
+                .assignments
+                .iter()
+                .map(|run| self.compute(run.task.unwrap()));
+            self.deliver(runs.collect()).unwrap();
+            if !grant.refinements.is_empty() {
+                return grant.refinements.remove(0);
+            }
+        }
+    }
+
+    fn take<T>(&mut self, pick: impl Fn(Grant) -> Option<T>) -> T {
+        let mut taken = None;
         wait_until("a task is leased", || {
             self.greet().unwrap();
-            task = self
-                .lease()
-                .unwrap_or_default()
-                .first()
-                .and_then(|assignment| assignment.task);
-            task.is_some()
+            taken = pick(self.lease().unwrap_or_default());
+            taken.is_some()
         });
-        task.unwrap()
+        taken.unwrap()
     }
 
     pub(crate) fn deliver(&self, results: Vec<RunResult>) -> Result<(), Status> {
-        let delivery = Delivery {
-            session: self.greeting.session,
+        self.send(Delivery {
             results,
             ..Delivery::default()
-        };
+        })
+    }
+
+    pub(crate) fn deliver_refinement(&self, result: RefinementResult) -> Result<(), Status> {
+        let refinement_results = vec![result];
+        self.send(Delivery {
+            refinement_results,
+            ..Delivery::default()
+        })
+    }
+
+    pub(crate) fn send(&self, mut delivery: Delivery) -> Result<(), Status> {
+        delivery.session = self.greeting.session;
         self.runtime
             .block_on(self.link.deliver(Request::new(delivery)))
             .map(drop)
@@ -103,4 +136,23 @@ impl Peer {
             .next();
         RunResult::new(task, &outcome.unwrap(), 0.1)
     }
+}
+
+/// A refinement at its start, with its task and a kernel for it.
+pub(crate) fn begin(refinement: &RefinementAssignment) -> (Task, Refinement, Kernel) {
+    let task = refinement.assignment.as_ref().unwrap().task.unwrap();
+    let (cell, start) = (task.cell().unwrap(), refinement.start().unwrap());
+    (
+        task,
+        Refinement::new(cell, &start).unwrap(),
+        Kernel::new(cell.n()).unwrap(),
+    )
+}
+
+pub(crate) fn refine(assignment: &RefinementAssignment) -> RefinementResult {
+    let (task, mut refinement, kernel) = begin(assignment);
+    let refined = std::iter::repeat_with(|| refinement.step(&kernel).unwrap())
+        .flatten()
+        .next();
+    RefinementResult::new(task, &refined.unwrap(), 0.1)
 }

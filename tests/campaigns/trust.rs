@@ -5,8 +5,8 @@ use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
-use mutopt_core::NUMERICAL_VERSION;
-use mutopt_proto::wire::{RunResult, Task};
+use mutopt_core::{Distribution, Kernel, NUMERICAL_VERSION};
+use mutopt_proto::wire::{RefinementResult, RunResult, Task};
 use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES, Token};
 use rustix::process::Signal;
 use tonic::Code;
@@ -14,7 +14,7 @@ use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use crate::harness::{Lab, MUTOPT, wait_until};
-use crate::peer::Peer;
+use crate::peer::{Peer, refine};
 
 const GRID: &str = "--n 5 --lambda 8 --runs 2";
 
@@ -229,6 +229,67 @@ fn a_wrong_result_is_rejected_and_never_stored() {
     peer.deliver(vec![honest.clone(), outside, honest]).unwrap();
     lab.worker("w").ends_with(0);
     coordinator.ends_with(0);
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_wrong_refinement_is_rejected_and_never_stored() {
+    fn one_bit_flips(result: &mut RefinementResult) {
+        let flips = Distribution::flip(5, 1).unwrap();
+        result.expectation = Kernel::new(5).unwrap().runtime(8, &flips).unwrap();
+        (result.strengths, result.probabilities) = (vec![1], vec![1.0]);
+    }
+    type Forgery = (fn(&mut RefinementResult), &'static str);
+    let forgeries: [Forgery; 10] = [
+        (
+            |result| result.expectation = result.expectation.next_down(),
+            "claims a runtime",
+        ),
+        (one_bit_flips, "is worse than"),
+        (|result| result.strengths.reverse(), "list of strengths"),
+        (|result| result.probabilities.clear(), "strengths but"),
+        (
+            |result| result.run_assessment = None,
+            "assessment of the run",
+        ),
+        (|result| result.assessment = None, "assessment is missing"),
+        (
+            |result| result.assessment.as_mut().unwrap().kkt_gap = f64::NAN,
+            "KKT gap",
+        ),
+        (
+            |result| result.run_assessment.as_mut().unwrap().kkt_gap = -1.0,
+            "KKT gap",
+        ),
+        (
+            |result| result.stop_reason = "budget_spent".into(),
+            "stop reason",
+        ),
+        (|result| result.seconds = -1.0, "time"),
+    ];
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(GRID);
+    let mut peer = Peer::refining(&lab);
+    let honest = refine(&peer.take_refinement());
+    // It stays in session, so that the coordinator does not take over the refinement.
+    let mut witness = Peer::refining(&lab);
+    witness.greeting.session.as_mut().unwrap().worker = 2;
+    for (forge, cause) in forgeries {
+        let mut forged = honest.clone();
+        forge(&mut forged);
+        witness.greet().and(peer.greet()).unwrap();
+        let refusal = peer.deliver_refinement(forged).unwrap_err();
+        assert!(refusal.message().contains(cause), "{cause}: {refusal}");
+    }
+
+    // One that names another run than the best is ignored.
+    let mut misplaced = honest.clone();
+    misplaced.task.as_mut().unwrap().run ^= 1;
+    peer.greet().unwrap();
+    peer.deliver_refinement(misplaced).unwrap();
+    drop(coordinator);
+    assert_eq!((lab.count("done"), lab.count("refinements_done")), (2, 0));
+    lab.expect(0, "run --out out");
     lab.assert_same_as_clean(GRID);
 }
 

@@ -31,7 +31,11 @@ impl Cluster {
     }
 
     fn submit(&self, arguments: &str) -> Command {
-        let mut command = mutopt(&format!("submit --n 3 --lambda 1 --workers 3 {arguments}"));
+        self.mutopt(&format!("submit --n 3 --lambda 1 --workers 3 {arguments}"))
+    }
+
+    fn mutopt(&self, arguments: &str) -> Command {
+        let mut command = mutopt(arguments);
         let path = format!("{}:/usr/bin:/bin", self.0.path().display());
         command.current_dir(&self.0).env("PATH", path);
         command
@@ -131,6 +135,24 @@ fn nothing_is_submitted_in_vain() {
         "cannot pass -a0-9",
     );
     assert!(!cluster.path("1.script").exists());
+}
+
+#[test]
+fn a_campaign_that_the_first_release_finished_needs_no_cluster() {
+    let cluster = Cluster::new();
+    let store = include_bytes!("../campaigns/fixtures/store-1-finished.sqlite");
+    fs::create_dir(cluster.path("old")).unwrap();
+    fs::write(cluster.path("old/store.sqlite"), store).unwrap();
+    // The first time migrates the store.
+    for _ in 0..2 {
+        let answer = stdout(&mut cluster.mutopt("submit --workers 3 --out old"));
+        assert!(
+            answer.contains("nothing was submitted. To refine its cells"),
+            "{answer}"
+        );
+    }
+    let answer = stdout(&mut cluster.mutopt("submit --workers 3 --out old --runs 1"));
+    assert!(answer.contains("scancel 1 2"), "{answer}");
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! Why a worker gives up.
 
-use mutopt_proto::{JoinError, Malformed, plain_text};
-use tonic::{Code, Status};
+use mutopt_proto::{JoinError, Malformed};
 
 /// Why a worker ended before its campaign did.
 #[derive(Debug, thiserror::Error)]
@@ -29,33 +28,4 @@ pub enum Error {
     /// The thread pool did not start.
     #[error("cannot start the threads: {0}; ask for fewer with --threads")]
     Threads(#[from] rayon::ThreadPoolBuildError),
-}
-
-/// Why a session ended or did not begin.
-pub(crate) enum Setback {
-    /// Worth another try, for the reason given.
-    Passing(String),
-    Fatal(Error),
-}
-
-impl From<Status> for Setback {
-    fn from(status: Status) -> Self {
-        let message = plain_text(status.message(), 500);
-        match status.code() {
-            Code::Unauthenticated | Code::FailedPrecondition | Code::InvalidArgument => {
-                Self::Fatal(Error::Refused(message))
-            }
-            Code::Unimplemented => Self::Fatal(Error::Refused(format!(
-                "it does not speak protocol {}; run the same mutopt release on both",
-                mutopt_proto::PROTOCOL_VERSION
-            ))),
-            _ => Self::Passing(message),
-        }
-    }
-}
-
-impl From<Malformed> for Setback {
-    fn from(malformed: Malformed) -> Self {
-        Self::Fatal(malformed.into())
-    }
 }

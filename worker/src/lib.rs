@@ -1,17 +1,17 @@
 //! A mutopt worker: it leases tasks, computes them on a thread pool, and delivers results and
 //! checkpoints. It keeps nothing on disk.
+//!
+//! `work` computes, and carries on with or without a coordinator. `link` talks to the coordinator.
+//! In both, what to do when is decided by values that read no clock and do no I/O: `Holdings`,
+//! `Outbox`, `Cadence`, `Terms` and `Retry`.
 
 mod allotment;
-mod compute;
-mod dial;
 mod error;
-mod kernels;
-mod outbox;
-mod session;
+mod link;
+mod work;
 mod worker;
-mod workload;
 
 pub use allotment::{allotted_threads, default_name};
-pub use dial::dial;
 pub use error::Error;
-pub use worker::{Ending, Source, Worker};
+pub use link::{Source, dial};
+pub use worker::{Ending, Worker};

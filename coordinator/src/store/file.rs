@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+use super::encoding::invalid;
+use super::format::Format;
+use super::header::Header;
 use super::pages::PAGE_BYTES;
-use super::rows::{Header, invalid};
-use crate::owner::Owner;
-use crate::{Error, folder};
-
-const FORMAT_VERSION: u32 = 1;
+use crate::Error;
+use crate::folder::{self, Owner};
 
 /// "muto", where `file` and the `sqlite3` shell look for it.
 const APPLICATION_ID: i32 = 0x6d75_746f;
@@ -31,9 +31,9 @@ pub(super) fn create(
         let connection = open_without_locks(&staged)?;
         connection.pragma_update(None, "page_size", PAGE_BYTES as u32)?;
         connection.pragma_update(None, "journal_mode", "OFF")?;
-        connection.execute_batch(concat!("BEGIN;\n", include_str!("schema.sql")))?;
+        connection.execute_batch("BEGIN")?;
+        Format::create_tables(&connection)?;
         connection.pragma_update(None, "application_id", APPLICATION_ID)?;
-        connection.pragma_update(None, "user_version", FORMAT_VERSION)?;
         header.write(&connection)?;
         fill(&connection)?;
         connection.execute_batch("COMMIT")
@@ -48,7 +48,7 @@ pub(super) fn create(
 ///
 /// Ownership of the folder is what keeps out other mutopt processes. SQLite's lock is kept as
 /// well, where there is one, to keep out other programs.
-pub(super) fn open(path: &Path, owner: &Owner) -> Result<Connection, Error> {
+pub(super) fn open(path: &Path, owner: &Owner) -> Result<(Connection, Format), Error> {
     if owner.displaced_another
         && let Err(error) = move_to_new_inode(path)
     {
@@ -63,18 +63,14 @@ pub(super) fn open(path: &Path, owner: &Owner) -> Result<Connection, Error> {
     let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     let (id, found) = (pragma("application_id"), pragma("user_version"));
     let found = found.map_err(explain(path))?.cast_unsigned();
-    if id.map_err(explain(path))? != APPLICATION_ID {
+    if id.map_err(explain(path))? != APPLICATION_ID || found == 0 {
         return Err(explain(path)(invalid(
             "it is empty, or not a mutopt store".into(),
         )));
     }
-    if found > FORMAT_VERSION {
-        return Err(Error::NewerFormat {
-            path: path.into(),
-            found,
-        });
-    }
-    Ok(connection)
+    let path = path.into();
+    let format = Format::numbered(found).ok_or(Error::NewerFormat { path, found })?;
+    Ok((connection, format))
 }
 
 fn open_without_locks(path: &Path) -> rusqlite::Result<Connection> {
@@ -89,6 +85,7 @@ fn plain(path: &Path) -> std::path::PathBuf {
 /// The journal is a rollback journal, because a write-ahead log needs memory shared among hosts.
 fn take_over(connection: Connection) -> rusqlite::Result<Connection> {
     connection.busy_timeout(Duration::from_secs(2))?;
+    connection.set_prepared_statement_cache_capacity(32);
     connection.execute_batch(
         "PRAGMA locking_mode = EXCLUSIVE;
          PRAGMA synchronous = FULL;

@@ -2,194 +2,195 @@
 
 use std::sync::Arc;
 
-use mutopt_proto::wire::{Checkpoint, Recipe, RunResult, Task};
-use prost::Message;
-use rusqlite::types::Type;
-use rusqlite::{Connection, Result, Row, params};
+use mutopt_core::Cell;
+use mutopt_proto::{Task, TaskKind};
+use rusqlite::{Connection, Params, Result, Row};
 
-use crate::{Campaign, Grid};
+use super::encoding::{decode_refinement, decode_run, encode_result, invalid};
+use super::header::Checksum;
+use crate::outcome::{Checkpoint, Finished, Outcome, RefinementOutcome, RunOutcome};
+
+/// A statement on the tables of one kind of task. Those of the two kinds have the same columns, and
+/// `@` stands for the prefix by which their names differ.
+macro_rules! sql {
+    ($kind:expr, $first:literal $(@ $rest:literal)+) => {
+        match $kind {
+            mutopt_proto::TaskKind::Run => concat!($first $(, $rest)+),
+            mutopt_proto::TaskKind::Refinement => concat!($first $(, "refinement_", $rest)+),
+        }
+    };
+}
+pub(super) use sql;
 
 /// Something to make durable.
 pub(crate) enum Change {
     Result(Finished),
-    Checkpoint(Checkpoint, Evaluations),
+    Checkpoint {
+        checkpoint: Checkpoint,
+        evaluations: u64,
+    },
+    /// With what became of the task's last attempt.
     SetAside(Task, String),
     /// The campaign has nothing left to lease.
     End,
 }
 
-type Evaluations = u64;
-
-pub(crate) struct Finished {
-    pub(crate) task: Task,
-    pub(crate) result: RunResult,
-    pub(crate) worker: Arc<str>,
-}
-
-/// What the store says of itself.
-#[derive(Clone)]
-pub(crate) struct Header {
-    pub(crate) campaign: Campaign,
-    pub(crate) numerical_version: u32,
-    pub(crate) ended: bool,
-}
-
-/// A CRC-32. SQLite notices damage to its own structure, but not to the values in it.
-///
-/// Every row's checksum continues that of the recipe, so a salvage can never put one campaign's
-/// results into another.
-#[derive(Clone, Copy)]
-pub(super) struct Checksum(u32);
-
-impl Checksum {
-    pub(super) fn of(header: &Header) -> Self {
-        Self(0)
-            .with(&header.numerical_version.to_le_bytes())
-            .with(&header.campaign.recipe().encode_to_vec())
-    }
-
-    fn with(self, bytes: &[u8]) -> Self {
-        let mut hasher = crc32fast::Hasher::new_with_initial(self.0);
-        hasher.update(bytes);
-        Self(hasher.finalize())
-    }
-}
-
-impl Header {
-    pub(super) fn write(&self, connection: &Connection) -> Result<()> {
-        let grid = &self.campaign.grid;
-        let grid = serde_json::to_string(&(grid.n(), grid.lambda(), grid.runs()))
-            .map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?;
-        let recipe = self.campaign.recipe().encode_to_vec();
-        let checksum = Checksum::of(self).with(grid.as_bytes()).0;
-        connection.execute(
-            "REPLACE INTO campaign VALUES (1, ?, ?, ?, ?, ?)",
-            params![self.numerical_version, recipe, grid, checksum, self.ended],
-        )?;
-        Ok(())
-    }
-
-    pub(super) fn read(connection: &Connection) -> Result<Self> {
-        connection.query_row("SELECT * FROM campaign", [], Self::from_row)
-    }
-
-    pub(super) fn from_row(row: &Row) -> Result<Self> {
-        let (recipe, grid) = (row.get_ref(2)?.as_blob()?, row.get_ref(3)?.as_str()?);
-        let unreadable = || invalid("its campaign is unreadable".into());
-        let header = Self {
-            campaign: decode_campaign(recipe, grid).ok_or_else(unreadable)?,
-            numerical_version: row.get(1)?,
-            ended: row.get(5)?,
-        };
-        let is_intact = Checksum::of(&header).with(grid.as_bytes()).0 == row.get::<_, u32>(4)?;
-        is_intact.then_some(header).ok_or_else(unreadable)
-    }
-}
-
-fn decode_campaign(recipe: &[u8], grid: &str) -> Option<Campaign> {
-    let recipe = Recipe::decode(recipe).ok()?;
-    let (n, lambda, runs) = serde_json::from_str(grid).ok()?;
-    Some(Campaign {
-        grid: Grid::new(n, lambda, runs).ok()?,
-        seed: recipe.seed,
-        method: recipe.search_method().ok()?,
-    })
-}
-
 impl Change {
     /// Applying a change twice, or after its task's result, does nothing.
     pub(super) fn apply(&self, connection: &Connection, checksum: Checksum) -> Result<()> {
-        let execute = |sql, values: &[&dyn rusqlite::ToSql]| {
-            connection.prepare_cached(sql)?.execute(values).map(drop)
-        };
         match self {
-            Self::Result(Finished {
-                task,
-                result,
-                worker,
-            }) => {
-                let ((n, lambda, run), bytes) = (key(*task), result.encode_to_vec());
-                let checksum = checksum.with(&bytes).with(worker.as_bytes()).0;
-                execute(
-                    "INSERT OR IGNORE INTO results VALUES (?, ?, ?, ?, ?, ?)",
-                    params![n, lambda, run, worker, bytes, checksum],
-                )?;
-                let key = params![n, lambda, run];
-                execute(
-                    "DELETE FROM checkpoints WHERE (n, lambda, run) = (?, ?, ?)",
-                    key,
-                )?;
-                execute(
-                    "DELETE FROM failures WHERE (n, lambda, run) = (?, ?, ?)",
-                    key,
-                )
-            }
-            Self::Checkpoint(
-                Checkpoint {
+            Self::Result(finished) => insert_result(connection, finished, checksum),
+            Self::Checkpoint {
+                checkpoint,
+                evaluations,
+            } => {
+                let Checkpoint {
                     task,
                     state,
                     seconds,
-                },
-                evaluations,
-            ) => {
-                let (n, lambda, run) = key(task.unwrap_or_default());
+                } = checkpoint;
+                let statement = sql!(task.kind,
+                    "REPLACE INTO " @ "checkpoints SELECT ?1, ?2, ?3, ?4, ?5, ?6 WHERE NOT EXISTS
+                     (SELECT 1 FROM " @ "results WHERE (n, lambda, run) = (?1, ?2, ?3))");
+                let (n, lambda, run) = key(*task);
                 execute(
-                    "REPLACE INTO checkpoints SELECT ?1, ?2, ?3, ?4, ?5, ?6
-                     WHERE NOT EXISTS (SELECT 1 FROM results WHERE (n, lambda, run) = (?1, ?2, ?3))",
-                    params![n, lambda, run, evaluations.cast_signed(), seconds, state],
+                    connection,
+                    statement,
+                    (n, lambda, run, evaluations.cast_signed(), seconds, state),
                 )
             }
             Self::SetAside(task, reason) => {
+                let statement = sql!(task.kind,
+                    "REPLACE INTO " @ "failures SELECT ?1, ?2, ?3, ?4 WHERE NOT EXISTS
+                     (SELECT 1 FROM " @ "results WHERE (n, lambda, run) = (?1, ?2, ?3))");
                 let (n, lambda, run) = key(*task);
-                execute(
-                    "REPLACE INTO failures SELECT ?1, ?2, ?3, ?4
-                     WHERE NOT EXISTS (SELECT 1 FROM results WHERE (n, lambda, run) = (?1, ?2, ?3))",
-                    params![n, lambda, run, reason],
-                )
+                execute(connection, statement, (n, lambda, run, reason))
             }
-            Self::End => execute("UPDATE campaign SET ended = 1", &[]),
+            Self::End => execute(connection, "UPDATE campaign SET ended = 1", []),
         }
     }
 }
 
+fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksum) -> Result<()> {
+    let Finished {
+        task,
+        worker,
+        outcome,
+        ..
+    } = finished;
+    let (key @ (n, lambda, run), bytes) = (key(*task), encode_result(finished));
+    let checksum = result_checksum(checksum, task.kind, &bytes, worker);
+    let insert = sql!(task.kind, "INSERT OR IGNORE INTO " @ "results VALUES (?, ?, ?, ?, ?, ?)");
+    execute(
+        connection,
+        insert,
+        (n, lambda, run, worker, bytes, checksum),
+    )?;
+    if let Outcome::Run(run) = outcome {
+        insert_runtime(connection, *task, run.minimum.expectation)?;
+    }
+    for delete in [
+        sql!(task.kind, "DELETE FROM " @ "checkpoints WHERE (n, lambda, run) = (?, ?, ?)"),
+        sql!(task.kind, "DELETE FROM " @ "failures WHERE (n, lambda, run) = (?, ?, ?)"),
+    ] {
+        execute(connection, delete, key)?;
+    }
+    Ok(())
+}
+
+pub(super) fn insert_runtime(connection: &Connection, task: Task, runtime: f64) -> Result<()> {
+    let (n, lambda, run) = key(task);
+    execute(
+        connection,
+        "INSERT OR IGNORE INTO runtimes VALUES (?, ?, ?, ?)",
+        (n, lambda, run, runtime),
+    )
+}
+
+fn execute(connection: &Connection, statement: &str, values: impl Params) -> Result<()> {
+    connection
+        .prepare_cached(statement)?
+        .execute(values)
+        .map(drop)
+}
+
+/// The kind goes into it because a salvage cannot see which table a row is from.
+fn result_checksum(recipe: Checksum, kind: TaskKind, bytes: &[u8], worker: &str) -> u32 {
+    let start = match kind {
+        TaskKind::Run => recipe,
+        TaskKind::Refinement => recipe.with(b"refinement"),
+    };
+    start.with(bytes).with(worker.as_bytes()).0
+}
+
 /// SQLite has no u64, but λ is at most 2⁴⁰.
 pub(super) fn key(task: Task) -> (u32, i64, u32) {
-    (task.n, task.lambda.cast_signed(), task.run)
+    (
+        task.cell.n() as u32,
+        task.cell.lambda().cast_signed(),
+        task.run,
+    )
 }
 
 /// Reads a row that starts with `n, lambda, run`.
-pub(super) fn read_task(row: &Row) -> Result<Task> {
-    Ok(Task {
-        n: row.get(0)?,
-        lambda: row.get::<_, i64>(1)?.cast_unsigned(),
-        run: row.get(2)?,
-    })
+pub(super) fn read_task(row: &Row, kind: TaskKind) -> Result<Task> {
+    let (n, lambda) = (row.get::<_, u32>(0)?, row.get::<_, i64>(1)?);
+    let cell = Cell::new(n as usize, lambda.cast_unsigned());
+    let cell = cell.map_err(|_| invalid(format!("it has a row for n = {n}, λ = {lambda}")))?;
+    Ok(Task::new(kind, cell, row.get(2)?))
 }
 
 /// Reads a whole row of `results`.
-pub(super) fn read_result(row: &Row, checksum: Checksum) -> Result<Finished> {
-    let (task, worker) = (read_task(row)?, row.get::<_, Arc<str>>(3)?);
-    let bytes = row.get_ref(4)?.as_blob()?;
-    let is_intact = checksum.with(bytes).with(worker.as_bytes()).0 == row.get::<_, u32>(5)?;
-    match RunResult::decode(bytes) {
-        Ok(result) if is_intact && result.task == Some(task) => Ok(Finished {
-            task,
-            result,
-            worker,
-        }),
-        _ => Err(invalid(format!("the result of {task} fails its checksum"))),
-    }
+pub(super) fn read_run(row: &Row, checksum: Checksum) -> Result<Finished<RunOutcome>> {
+    read_verified(row, checksum, TaskKind::Run, decode_run)
 }
 
-/// Reads a whole row of `checkpoints`.
-pub(super) fn read_checkpoint(row: &Row) -> Result<Checkpoint> {
-    Ok(Checkpoint {
-        task: Some(read_task(row)?),
-        seconds: row.get(4)?,
-        state: row.get(5)?,
+/// Reads a whole row of `refinement_results`.
+pub(super) fn read_refinement(
+    row: &Row,
+    checksum: Checksum,
+) -> Result<Finished<RefinementOutcome>> {
+    read_verified(row, checksum, TaskKind::Refinement, decode_refinement)
+}
+
+/// Reads a whole row of either.
+pub(super) fn read_result(row: &Row, checksum: Checksum, kind: TaskKind) -> Result<Finished> {
+    Ok(match kind {
+        TaskKind::Run => read_run(row, checksum)?.map(Outcome::Run),
+        TaskKind::Refinement => read_refinement(row, checksum)?.map(Outcome::Refinement),
     })
 }
 
-pub(super) fn invalid(cause: String) -> rusqlite::Error {
-    rusqlite::Error::FromSqlConversionFailure(0, Type::Blob, cause.into())
+fn read_verified<T>(
+    row: &Row,
+    checksum: Checksum,
+    kind: TaskKind,
+    decode: impl FnOnce(Task, &[u8]) -> Option<(T, f64)>,
+) -> Result<Finished<T>> {
+    let (task, worker) = (read_task(row, kind)?, row.get::<_, Arc<str>>(3)?);
+    let bytes = row.get_ref(4)?.as_blob()?;
+    let is_intact = result_checksum(checksum, kind, bytes, &worker) == row.get::<_, u32>(5)?;
+    match is_intact.then(|| decode(task, bytes)).flatten() {
+        Some((outcome, seconds)) => Ok(Finished {
+            task,
+            worker,
+            seconds,
+            outcome,
+        }),
+        None => Err(invalid(format!("the result of {task} fails its checksum"))),
+    }
+}
+
+/// Reads the evaluations in a row of checkpoints.
+pub(super) fn read_evaluations(row: &Row) -> Result<u64> {
+    Ok(row.get::<_, i64>(3)?.cast_unsigned())
+}
+
+/// Reads a whole row of checkpoints.
+pub(super) fn read_checkpoint(row: &Row, kind: TaskKind) -> Result<Checkpoint> {
+    Ok(Checkpoint {
+        task: read_task(row, kind)?,
+        seconds: row.get(4)?,
+        state: row.get(5)?,
+    })
 }

@@ -3,13 +3,16 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use mutopt_proto::TaskKind;
 use rusqlite::types::Value;
-use rusqlite::{Connection, Row, params_from_iter};
+use rusqlite::{Connection, OptionalExtension, Row, params_from_iter};
 
-use super::rows::{self, Change, Checksum, Header};
+use super::format::Format;
+use super::header::{Checksum, Header};
+use super::rows::{self, Change, sql};
 use super::{file, pages};
-use crate::owner::Owner;
-use crate::{Error, folder};
+use crate::Error;
+use crate::folder::{self, Owner};
 
 /// Rebuilds the owner's store if it is damaged, and keeps the old file beside it. `fallback`
 /// stands in for a campaign that is itself unreadable.
@@ -19,11 +22,11 @@ pub(crate) fn salvage(
 ) -> Result<(), Error> {
     let path = &owner.dir().join(folder::STORE);
     let opened = match file::open(path, owner) {
-        Ok(connection) if is_intact(&connection) == Ok(true) => {
+        Ok((connection, format)) if is_intact(&connection, format) == Ok(true) => {
             tracing::info!("{} is not damaged", path.display());
             return Ok(());
         }
-        Ok(connection) => Some(connection),
+        Ok((connection, _)) => Some(connection),
         Err(Error::Damaged { .. }) => None,
         Err(error) => return Err(error),
     };
@@ -33,37 +36,76 @@ pub(crate) fn salvage(
     let header =
         pages::rows(&damaged, bytes).find_map(|row| interpret(&scratch, row, Header::from_row));
     let header = header.map_or_else(fallback, Ok)?;
-    let checksum = Checksum::of(&header);
+    let checksum = header.checksum();
 
     let kept = unused_name(path);
     (fs::hard_link(path, &kept).or_else(|_| fs::copy(path, &kept).map(drop)))
         .map_err(Error::file(&kept))?;
-    let mut results = 0;
+    let (mut results, mut refinements) = (0, 0);
     file::create(path, &header, |fresh| {
-        let result = |row| interpret(&scratch, row, |row| rows::read_result(row, checksum));
+        let of_either_kind = |row: &Row| {
+            let read = |kind| rows::read_result(row, checksum, kind);
+            read(TaskKind::Run).or_else(|_| read(TaskKind::Refinement))
+        };
+        let result = |row| interpret(&scratch, row, of_either_kind);
         for finished in pages::rows(&damaged, bytes).filter_map(result) {
             Change::Result(finished).apply(fresh, checksum)?;
         }
-        results = fresh.query_row("SELECT count(*) FROM results", [], |row| {
-            row.get::<_, i64>(0)
-        })?;
+        // A refinement was checked against its run, so it is kept only with that run.
+        fresh.execute(
+            "DELETE FROM refinement_results AS refinement WHERE NOT EXISTS (SELECT 1 FROM results
+             WHERE (n, lambda, run) = (refinement.n, refinement.lambda, refinement.run))",
+            [],
+        )?;
+        results = count(fresh, "results")?;
+        refinements = count(fresh, "refinement_results")?;
         opened.map_or(Ok(()), |old| copy_checkpoints(&old, fresh, checksum))
     })?;
     tracing::warn!(
-        "salvaged {results} results; the damaged store is kept as {}",
+        "salvaged {results} results of runs and {refinements} of refinements; the damaged store is kept as {}",
         kept.display()
     );
     Ok(())
 }
 
-fn is_intact(connection: &Connection) -> rusqlite::Result<bool> {
-    let checksum = Checksum::of(&Header::read(connection)?);
+fn is_intact(connection: &Connection, format: Format) -> rusqlite::Result<bool> {
+    let checksum = Header::read(connection)?.checksum();
+    let visit = |query, check: &dyn Fn(&Row) -> rusqlite::Result<()>| {
+        connection
+            .prepare(query)?
+            .query_map([], check)?
+            .collect::<Result<(), _>>()
+    };
+    for &kind in format.kinds() {
+        let task = |row: &Row| rows::read_task(row, kind).map(drop);
+        let result = |row: &Row| rows::read_result(row, checksum, kind).map(drop);
+        visit(sql!(kind, "SELECT * FROM " @ "results"), &result)?;
+        visit(sql!(kind, "SELECT * FROM " @ "checkpoints"), &task)?;
+        visit(sql!(kind, "SELECT * FROM " @ "failures"), &task)?;
+    }
+    let verdict: String =
+        connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
+    Ok(verdict == "ok" && (format == Format::V1 || runtimes_agree(connection, checksum)?))
+}
+
+/// The runtimes have no checksum of their own, but repeat the results, which have.
+fn runtimes_agree(connection: &Connection, checksum: Checksum) -> rusqlite::Result<bool> {
+    let mut runtime =
+        connection.prepare("SELECT runtime FROM runtimes WHERE (n, lambda, run) = (?, ?, ?)")?;
     let mut results = connection.prepare("SELECT * FROM results")?;
-    results
-        .query_map([], |row| rows::read_result(row, checksum))?
-        .try_for_each(|read| read.map(drop))?;
-    connection.query_row("PRAGMA integrity_check(1)", [], |row| {
-        Ok(row.get::<_, String>(0)? == "ok")
+    for run in results.query_map([], |row| rows::read_run(row, checksum))? {
+        let run = run?;
+        let listed = runtime.query_row(rows::key(run.task), |row| row.get(0));
+        if listed.optional()? != Some(run.outcome.minimum.expectation) {
+            return Ok(false);
+        }
+    }
+    Ok(count(connection, "runtimes")? == count(connection, "results")?)
+}
+
+fn count(connection: &Connection, table: &str) -> rusqlite::Result<i64> {
+    connection.query_row(&format!("SELECT count(*) FROM {table}"), [], |row| {
+        row.get(0)
     })
 }
 
@@ -79,23 +121,29 @@ fn interpret<T>(
 }
 
 /// Through SQLite, because free pages still hold outdated checkpoints. One that is lost costs only
-/// a restart of its run.
+/// a restart of its task.
 fn copy_checkpoints(
     old: &Connection,
     fresh: &Connection,
     checksum: Checksum,
 ) -> rusqlite::Result<()> {
-    let read = |row: &Row| {
-        let evaluations = row.get::<_, i64>(3)?.cast_unsigned();
-        Ok(Change::Checkpoint(rows::read_checkpoint(row)?, evaluations))
-    };
-    let Ok(mut statement) = old.prepare("SELECT * FROM checkpoints") else {
-        return Ok(());
-    };
-    let checkpoints = statement.query_map([], read).into_iter().flatten();
-    checkpoints
-        .flatten()
-        .try_for_each(|change| change.apply(fresh, checksum))
+    for kind in TaskKind::ALL {
+        let read = |row: &Row| {
+            Ok(Change::Checkpoint {
+                checkpoint: rows::read_checkpoint(row, kind)?,
+                evaluations: rows::read_evaluations(row)?,
+            })
+        };
+        if let Ok(mut statement) = old.prepare(sql!(kind, "SELECT * FROM " @ "checkpoints")) {
+            let mut checkpoints = statement
+                .query_map([], read)
+                .into_iter()
+                .flatten()
+                .flatten();
+            checkpoints.try_for_each(|change| change.apply(fresh, checksum))?;
+        }
+    }
+    Ok(())
 }
 
 fn unused_name(store: &Path) -> PathBuf {

@@ -1,0 +1,198 @@
+//! How what a user asks for combines with a stored campaign.
+
+use mutopt_core::{CmaSettings, Method, MethodName};
+use mutopt_proto::Recipe;
+
+use super::{Campaign, Grid};
+use crate::Error;
+
+const DEFAULT_SEED: u64 = 1;
+const DEFAULT_METHOD: MethodName = MethodName::Cma;
+
+/// The parts of a campaign that a user has named.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Draft {
+    /// The problem sizes.
+    pub n: Option<Vec<usize>>,
+    /// The numbers of offspring.
+    pub lambda: Option<Vec<u64>>,
+    /// The number of runs in each cell.
+    pub runs: Option<u32>,
+    /// The seed from which each run's own is derived.
+    pub seed: Option<u64>,
+    /// The optimiser.
+    pub method: Option<MethodName>,
+    /// The number of samples in a generation of sep-CMA-ES.
+    pub population: Option<usize>,
+    /// The first step size of sep-CMA-ES.
+    pub step_size: Option<f64>,
+    /// The budget of sep-CMA-ES.
+    pub generations: Option<u64>,
+}
+
+impl Draft {
+    /// Refuses so many values of n and λ if they make too many tasks, before they are listed.
+    pub fn check_size(&self, n_count: u64, lambda_count: u64) -> Result<(), Error> {
+        Grid::check_size(n_count, lambda_count, self.runs_or_default())
+    }
+
+    /// This draft, with its gaps filled from `base`.
+    #[must_use]
+    pub fn or(self, base: Self) -> Self {
+        Self {
+            n: self.n.or(base.n),
+            lambda: self.lambda.or(base.lambda),
+            runs: self.runs.or(base.runs),
+            seed: self.seed.or(base.seed),
+            method: self.method.or(base.method),
+            population: self.population.or(base.population),
+            step_size: self.step_size.or(base.step_size),
+            generations: self.generations.or(base.generations),
+        }
+    }
+
+    /// A draft with both n and λ means the same in any folder. Any other amends the stored campaign.
+    pub(crate) fn resolve(&self, stored: Option<&Campaign>) -> Result<Campaign, Error> {
+        let draft = match stored {
+            Some(stored) if !self.has_grid() => self.clone().or(self.inheritance(stored)),
+            _ => self.clone(),
+        };
+        let (method, runs) = (draft.search_method()?, draft.runs_or_default());
+        let (n, lambda) = (
+            draft.n.unwrap_or_default(),
+            draft.lambda.unwrap_or_default(),
+        );
+        let grid = Grid::new(n, lambda, runs)?;
+        grid.n().iter().try_for_each(|&n| method.check_size(n))?;
+        let recipe = Recipe::new(draft.seed.unwrap_or(DEFAULT_SEED), method);
+        Ok(Campaign { grid, recipe })
+    }
+
+    fn method_or_default(&self) -> MethodName {
+        self.method.unwrap_or(DEFAULT_METHOD)
+    }
+
+    fn runs_or_default(&self) -> u32 {
+        self.runs.unwrap_or(self.method_or_default().default_runs())
+    }
+
+    fn has_grid(&self) -> bool {
+        self.n.is_some() && self.lambda.is_some()
+    }
+
+    fn inheritance(&self, stored: &Campaign) -> Self {
+        let method = stored.method();
+        let keeps_method = self.method.is_none_or(|wanted| wanted == method.kind());
+        let settings = method.cma_settings().filter(|_| keeps_method);
+        Self {
+            n: Some(stored.grid.n().to_vec()),
+            lambda: Some(stored.grid.lambda().to_vec()),
+            runs: Some(stored.grid.runs()),
+            seed: Some(stored.recipe.seed),
+            method: Some(method.kind()),
+            population: settings.map(|settings| settings.population()),
+            step_size: settings.map(|settings| settings.step_size()),
+            generations: settings.and_then(|settings| settings.generations()),
+        }
+    }
+
+    fn search_method(&self) -> Result<Method, Error> {
+        match self.method_or_default() {
+            MethodName::Cma => Ok(Method::Cma(self.cma_settings()?)),
+            MethodName::Newton => {
+                let unused = (self.population.map(|_| "population"))
+                    .or(self.step_size.map(|_| "step size"))
+                    .or(self.generations.map(|_| "number of generations"));
+                unused.map_or(Ok(Method::Newton), |name| Err(Error::NotForNewton(name)))
+            }
+            other => Err(Error::UnsupportedMethod(other)),
+        }
+    }
+
+    fn cma_settings(&self) -> Result<CmaSettings, Error> {
+        let mut settings = CmaSettings::default();
+        if let Some(population) = self.population {
+            settings = settings.with_population(population)?;
+        }
+        if let Some(step_size) = self.step_size {
+            settings = settings.with_step_size(step_size)?;
+        }
+        if let Some(generations) = self.generations {
+            settings = settings.with_generations(generations)?;
+        }
+        Ok(settings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn grid() -> Draft {
+        Draft {
+            n: Some(vec![3]),
+            lambda: Some(vec![1, 2]),
+            ..Draft::default()
+        }
+    }
+
+    fn tuned() -> Campaign {
+        let draft = Draft {
+            seed: Some(7),
+            population: Some(20),
+            ..grid()
+        };
+        draft.resolve(None).unwrap()
+    }
+
+    #[test]
+    fn each_method_has_its_own_number_of_runs() {
+        let runs = |method| {
+            Draft { method, ..grid() }
+                .resolve(None)
+                .unwrap()
+                .grid
+                .runs()
+        };
+        assert_eq!((runs(None), runs(Some(MethodName::Newton))), (50, 4));
+    }
+
+    #[test]
+    fn only_newton_goes_past_ten_thousand_bits() {
+        let large = |method| {
+            let n = Some(vec![3, 10_001]);
+            Draft {
+                n,
+                method,
+                ..grid()
+            }
+            .resolve(None)
+        };
+        assert!(large(None).is_err_and(|error| error.is_bad_input()));
+        assert!(large(Some(MethodName::Newton)).is_ok());
+    }
+
+    #[test]
+    fn a_partial_draft_amends_the_stored_campaign() {
+        assert_eq!(Draft::default().resolve(Some(&tuned())).unwrap(), tuned());
+        let more = Draft {
+            runs: Some(60),
+            ..Draft::default()
+        };
+        let more = more.resolve(Some(&tuned())).unwrap();
+        assert_eq!((more.grid.tasks(), tuned().difference(&more)), (120, None));
+    }
+
+    #[test]
+    fn every_difference_is_named() {
+        let difference = |draft: Draft| tuned().difference(&draft.resolve(Some(&tuned())).unwrap());
+        let expected = "seed 7, not 1, and population 20, not 10";
+        assert_eq!(difference(grid()).unwrap(), expected);
+        let newton = Draft {
+            method: Some(MethodName::Newton),
+            ..Draft::default()
+        };
+        assert_eq!(difference(newton).unwrap(), "method cma, not newton");
+    }
+}

@@ -1,0 +1,197 @@
+//! From stored results to the dataset, with the paper's filter. It computes nothing.
+//!
+//! Two readers walk the results a cell apart: the first finds the cell's best run, and the second
+//! writes its rows. So memory depends on neither the number of cells nor the number of runs.
+
+use std::path::Path;
+
+use mutopt_core::passes_filter;
+use mutopt_dataset::{DistributionRow, FailedRun, OptimalRow, RefinedRow, RunRow, SummaryRow};
+use mutopt_dataset::{TimingRow, TraceRow, Writer};
+use mutopt_proto::TaskKind;
+
+use super::findings::Findings;
+use super::spread::Spread;
+use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome};
+use crate::store::{BestRun, Snapshot};
+use crate::{Campaign, Error, folder};
+
+/// Only a refinement assesses a run.
+const UNASSESSED: Optimality = Optimality {
+    kkt_gap: f64::NAN,
+    flat: false,
+};
+
+/// Writes the dataset of the runs in `snapshot`, with the refinements that are stored by now.
+pub(crate) fn write_dataset(
+    dir: &Path,
+    campaign: &Campaign,
+    snapshot: Snapshot,
+) -> Result<Findings, Error> {
+    let store = snapshot.store;
+    let mut writer = Writer::create(&folder::dataset_dir(dir), describe(campaign))?;
+    let mut findings = Findings::default();
+    let mut runs = snapshot.runs();
+    for best in snapshot.best_runs() {
+        let best = best?;
+        let (task, run) = (best.run.task, &best.run.outcome.minimum);
+        let mut spread = Spread::default();
+        for each in runs.by_ref().take(best.among as usize) {
+            write_run(&mut writer, &each?, run.expectation, &mut spread)?;
+        }
+        let refinement = store.refinement_of(task)?;
+        if let Some(refinement) = &refinement {
+            write_refinement(&mut writer, &best.run, refinement)?;
+        }
+        let (optimum, optimality) = choose_optimum(run, refinement.as_ref());
+        write_cell(&mut writer, &best, &spread, optimum, optimality)?;
+        findings.add(task.cell, optimum.expectation, refinement.as_ref());
+    }
+    let failed = store.set_aside(TaskKind::Run)?.into_iter();
+    let failed = failed.filter(|task| campaign.grid.has_run(task.cell, task.run));
+    store.verify_ownership()?;
+    let manifest = writer.finish(failed.map(|task| FailedRun {
+        n: task.cell.n(),
+        lambda: task.cell.lambda(),
+        run: task.run,
+    }))?;
+    findings.failed = manifest.missing_count;
+    Ok(findings)
+}
+
+/// A cell's best run stands, unless it fails the filter against its refinement.
+fn choose_optimum<'a>(
+    run: &'a Minimum,
+    refinement: Option<&'a RefinementOutcome>,
+) -> (&'a Minimum, Optimality) {
+    match refinement {
+        None => (run, UNASSESSED),
+        Some(refinement) => match refinement.run_optimality {
+            Some(optimality) => (run, optimality),
+            None => (&refinement.minimum, refinement.optimality),
+        },
+    }
+}
+
+fn write_run(
+    writer: &mut Writer,
+    finished: &Finished<RunOutcome>,
+    best: f64,
+    spread: &mut Spread,
+) -> Result<(), Error> {
+    let (task, RunOutcome { minimum, trace }) = (finished.task, &finished.outcome);
+    let (n, lambda, run) = (task.cell.n(), task.cell.lambda(), task.run);
+    let selected = passes_filter(minimum.expectation, best);
+    writer.write(&RunRow {
+        n,
+        lambda,
+        run,
+        expectation: minimum.expectation,
+        selected,
+        evaluations: minimum.evaluations,
+        stop_reason: minimum.stop_reason.as_str().to_owned(),
+    })?;
+    writer.write(&TimingRow {
+        n,
+        lambda,
+        run,
+        seconds: finished.seconds,
+        worker: finished.worker.to_string(),
+    })?;
+    for &(evaluation, expectation) in trace {
+        writer.write(&TraceRow {
+            n,
+            lambda,
+            run,
+            evaluation,
+            expectation,
+        })?;
+    }
+    if selected {
+        spread.add(minimum.distribution.support());
+        for &(k, probability) in minimum.distribution.support() {
+            writer.write(&DistributionRow {
+                n,
+                lambda,
+                run,
+                k,
+                probability,
+            })?;
+        }
+    }
+    Ok(())
+}
+
+fn write_refinement(
+    writer: &mut Writer,
+    best: &Finished<RunOutcome>,
+    refinement: &RefinementOutcome,
+) -> Result<(), Error> {
+    let RefinementOutcome {
+        minimum,
+        optimality,
+        ..
+    } = refinement;
+    for &(k, probability) in minimum.distribution.support() {
+        writer.write(&RefinedRow {
+            n: best.task.cell.n(),
+            lambda: best.task.cell.lambda(),
+            expectation: minimum.expectation,
+            kkt_gap: optimality.kkt_gap,
+            flat: optimality.flat,
+            best_run_loss: best.outcome.minimum.expectation / minimum.expectation - 1.0,
+            k,
+            probability,
+        })?;
+    }
+    Ok(())
+}
+
+fn write_cell(
+    writer: &mut Writer,
+    best: &BestRun,
+    spread: &Spread,
+    optimum: &Minimum,
+    Optimality { kkt_gap, flat }: Optimality,
+) -> Result<(), Error> {
+    let (task, support) = (best.run.task, optimum.distribution.support());
+    let (n, lambda) = (task.cell.n(), task.cell.lambda());
+    for &(k, probability) in support {
+        writer.write(&OptimalRow {
+            n,
+            lambda,
+            k,
+            probability,
+        })?;
+    }
+    Ok(writer.write(&SummaryRow {
+        n,
+        lambda,
+        expectation: optimum.expectation,
+        best_run: task.run,
+        runs: best.among,
+        selected_runs: spread.runs,
+        support_size: support.len(),
+        max_stddev: spread.max_stddev(),
+        kkt_gap,
+        flat,
+    })?)
+}
+
+fn describe(campaign: &Campaign) -> mutopt_dataset::Campaign {
+    let method = campaign.method();
+    mutopt_dataset::Campaign {
+        n: campaign.grid.n().to_vec(),
+        lambda: campaign.grid.lambda().to_vec(),
+        runs: campaign.grid.runs(),
+        seed: campaign.recipe.seed,
+        method: method.name().to_owned(),
+        settings: method
+            .cma_settings()
+            .map(|settings| mutopt_dataset::CmaSettings {
+                population: settings.population(),
+                step_size: settings.step_size(),
+                generations: settings.generations(),
+            }),
+    }
+}

@@ -1,0 +1,93 @@
+//! The files in a campaign's folder.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+
+pub(crate) const STORE: &str = "store.sqlite";
+pub(crate) const OWNER: &str = "owner.lock";
+pub(crate) const STATUS: &str = "status.json";
+pub(crate) const JOIN: &str = "join.toml";
+pub(crate) const CREDENTIALS: &str = "credentials.toml";
+
+/// Whether a campaign has been stored in `dir`.
+pub fn holds_campaign(dir: &Path) -> bool {
+    dir.join(STORE).is_file()
+}
+
+/// Where the campaign in `dir` has its dataset.
+pub fn dataset_dir(dir: &Path) -> PathBuf {
+    dir.join("dataset")
+}
+
+/// Where the campaign in `dir` has its report.
+pub fn report_dir(dir: &Path) -> PathBuf {
+    dir.join("report")
+}
+
+pub(crate) fn require_campaign(dir: &Path) -> Result<(), Error> {
+    match fs::metadata(dir.join(STORE)) {
+        Ok(metadata) if metadata.is_file() => Ok(()),
+        Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Err(Error::file(dir)(cause)),
+        _ => Err(Error::NoCampaign(dir.into())),
+    }
+}
+
+/// `path` with `suffix` added to its name.
+pub(crate) fn sibling(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Contents {
+    /// For its owner alone, and synced to the disk.
+    Secret,
+    /// For anyone, and soon replaced.
+    Transient,
+}
+
+/// Replaces a file so that no reader sees half of it.
+pub(crate) fn replace(path: &Path, text: &str, contents: Contents) -> Result<(), Error> {
+    let staged = sibling(path, ".new");
+    let write = || {
+        // A leftover might have wider permissions.
+        let _ = fs::remove_file(&staged);
+        let mode = if contents == Contents::Secret {
+            0o600
+        } else {
+            0o666
+        };
+        let mut file = OpenOptions::new()
+            .write(true)
+            .create_new(true)
+            .mode(mode)
+            .open(&staged)?;
+        file.write_all(text.as_bytes())?;
+        if contents == Contents::Secret {
+            file.sync_all()?;
+        }
+        drop(file);
+        fs::rename(&staged, path)
+    };
+    write().map_err(Error::file(path))
+}
+
+/// Renames a file, and makes that durable.
+pub(crate) fn rename(from: &Path, to: &Path) -> Result<(), Error> {
+    fs::rename(from, to).map_err(Error::file(to))?;
+    // Some network file systems cannot sync a folder, and their renames are durable anyway.
+    let _ = to.parent().map(|dir| File::open(dir)?.sync_all());
+    Ok(())
+}
+
+pub(crate) fn remove_if_present(path: &Path) -> Result<(), Error> {
+    match fs::remove_file(path) {
+        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::file(path)(cause)),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,159 @@
+//! The coordinator's place on the network.
+
+use std::io;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::Path;
+use std::time::Duration;
+
+use mutopt_proto::wire::coordinator_server::CoordinatorServer;
+use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES};
+use rustix::process::{Resource, getrlimit, setrlimit};
+use subtle::ConstantTimeEq;
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::task::JoinSet;
+use tokio_stream::{Stream, StreamExt};
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::Server;
+use tonic::transport::server::TcpIncoming;
+use tonic::{Request, Status};
+
+use super::address::Advertised;
+use super::credentials::Credentials;
+use super::service::Service;
+use crate::Error;
+use crate::folder::{CREDENTIALS, JOIN, host_name};
+
+/// After a restart, every worker connects within the same second.
+const BACKLOG: u32 = 4096;
+
+/// Frees the connections of hosts that vanished. Leases do not depend on it.
+const KEEPALIVE: Duration = Duration::from_secs(60);
+
+/// A worker has four calls open at most.
+const STREAMS_PER_CONNECTION: u32 = 16;
+
+/// Where to listen, and what to tell workers. The default needs no set-up.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Endpoint {
+    /// By default every interface, on the last port used if that is free.
+    pub listen: Option<SocketAddr>,
+    /// By default the address listened on, or this host's name if that is every interface.
+    pub advertise: Vec<Advertised>,
+    /// Where to answer gRPC health checks, which have neither TLS nor a token.
+    pub health: Option<SocketAddr>,
+    /// By default those in the campaign's folder, which are made if need be.
+    pub credentials: Option<Credentials>,
+}
+
+/// Serves workers on tasks added to `tasks`, writes the join file, and gives the address.
+pub(crate) fn serve(
+    dir: &Path,
+    endpoint: Endpoint,
+    service: Service,
+    tasks: &mut JoinSet<()>,
+) -> Result<SocketAddr, Error> {
+    allow_many_connections();
+    let credentials = endpoint
+        .credentials
+        .map_or_else(|| Credentials::of_folder(dir), Ok)?;
+    let (listener, address) = endpoint.listen.map_or_else(|| bind_anywhere(dir), bind)?;
+    if let Some(address) = endpoint.health {
+        let (listener, address) = bind(address)?;
+        tracing::info!("answering health checks on {address}");
+        let health = Server::builder().add_service(tonic_health::server::health_reporter().1);
+        let serving = health.serve_with_incoming(connections(listener));
+        tasks.spawn(async { drop(serving.await) });
+    }
+    let over = service.0.dispatcher().table.is_over();
+    let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let serving = (credentials.tls_server(&dir.join(CREDENTIALS))?)
+        .max_concurrent_streams(STREAMS_PER_CONNECTION)
+        .add_service(InterceptedService::new(
+            service,
+            gate(credentials.token.bearer()),
+        ))
+        .serve_with_incoming(connections(listener));
+    tasks.spawn(async { drop(serving.await) });
+    credentials.write_join_file(dir, addresses(&endpoint.advertise, address), over)?;
+    Ok(address)
+}
+
+/// Runs on the headers, before any of a message is decoded.
+fn gate(bearer: String) -> impl FnMut(Request<()>) -> Result<Request<()>, Status> + Clone {
+    move |request| {
+        let given = request.metadata().get("authorization");
+        if given.is_some_and(|given| given.as_bytes().ct_eq(bearer.as_bytes()).into()) {
+            return Ok(request);
+        }
+        tracing::debug!("refused a call with a wrong token");
+        Err(Status::unauthenticated(
+            "wrong token; use this campaign's join.toml",
+        ))
+    }
+}
+
+fn addresses(advertised: &[Advertised], bound: SocketAddr) -> Vec<String> {
+    let port = bound.port();
+    match advertised {
+        // A laptop often cannot look up its own name.
+        [] if bound.ip().is_unspecified() => vec![
+            format!("{}:{port}", host_name()),
+            format!("127.0.0.1:{port}"),
+        ],
+        [] => vec![bound.to_string()],
+        _ => advertised.iter().map(|host| host.or_port(port)).collect(),
+    }
+}
+
+/// Prefers the last port, so that copies of the join file stay right.
+fn bind_anywhere(dir: &Path) -> Result<(TcpListener, SocketAddr), Error> {
+    let last_port = JoinFile::read(&dir.join(JOIN))
+        .ok()
+        .and_then(|join| join.addresses.first()?.parse::<Advertised>().ok()?.port);
+    let on = |port| {
+        bind((Ipv6Addr::UNSPECIFIED, port).into())
+            .or_else(|_| bind((Ipv4Addr::UNSPECIFIED, port).into()))
+    };
+    on(last_port.unwrap_or(0)).or_else(|_| on(0))
+}
+
+fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Error> {
+    let listen = || {
+        let socket = if address.is_ipv4() {
+            TcpSocket::new_v4()
+        } else {
+            TcpSocket::new_v6()
+        }?;
+        if address.is_ipv6() {
+            rustix::net::sockopt::set_ipv6_v6only(&socket, false)?;
+        }
+        socket.set_reuseaddr(true)?;
+        socket.bind(address)?;
+        let bound = socket.local_addr()?;
+        Ok((socket.listen(BACKLOG)?, bound))
+    };
+    listen().map_err(|cause| Error::Listen { address, cause })
+}
+
+/// A failed `accept`, as when descriptors run out, must neither end the server nor spin.
+fn connections(listener: TcpListener) -> impl Stream<Item = io::Result<TcpStream>> {
+    let incoming = TcpIncoming::from(listener)
+        .with_nodelay(Some(true))
+        .with_keepalive(Some(KEEPALIVE));
+    let paced = incoming.then(|accepted| async {
+        if let Err(cause) = &accepted {
+            tracing::warn!("cannot accept a connection: {cause}");
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+        accepted
+    });
+    paced.filter(Result::is_ok)
+}
+
+/// The usual soft limit of 1,024 open files is too few for a thousand workers.
+fn allow_many_connections() {
+    let mut limit = getrlimit(Resource::Nofile);
+    limit.current = limit.maximum;
+    let _ = setrlimit(Resource::Nofile, limit);
+}

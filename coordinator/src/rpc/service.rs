@@ -1,0 +1,108 @@
+//! The gRPC service: a thin shell round the driver.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use mutopt_core::NUMERICAL_VERSION;
+use mutopt_proto::wire::coordinator_server::Coordinator;
+use mutopt_proto::wire::{Delivery, Demand, Grant, Greeting, Pulse, Receipt, Session, Welcome};
+use mutopt_proto::{PROTOCOL_VERSION, Recipe, TaskKind};
+use tokio::time::timeout;
+use tonic::{Request, Response, Status};
+
+use super::border;
+use crate::schedule::{Phase, Stale};
+use crate::serve::{Driver, Refusal};
+
+pub(crate) struct Service(pub(crate) Arc<Driver>);
+
+#[tonic::async_trait]
+impl Coordinator for Service {
+    async fn greet(&self, request: Request<Greeting>) -> Result<Response<Welcome>, Status> {
+        let (Self(driver), greeting) = (self, request.into_inner());
+        let profile = border::profile(&greeting);
+        require_version("protocol", greeting.protocol_version, PROTOCOL_VERSION)
+            .and(require_version(
+                "numerical",
+                greeting.numerical_version,
+                NUMERICAL_VERSION,
+            ))
+            .inspect_err(|refusal| {
+                tracing::warn!("refused worker {}: {}", profile.name, refusal.message())
+            })?;
+        if driver.phase() == Phase::Stopping {
+            return Err(Refusal::Stopping.into());
+        }
+        let session = border::session(greeting.session)?;
+        let (recipe, held) = (
+            Recipe::from_wire(greeting.recipe).ok(),
+            border::held(&greeting),
+        );
+        tracing::debug!("worker {} joined", profile.name);
+        let revoked =
+            driver.update(|dispatcher| dispatcher.greet(session, profile, recipe, held))?;
+        let millis = |span: Duration| span.as_millis().try_into().unwrap_or(u32::MAX);
+        Ok(Response::new(Welcome {
+            recipe: Some(driver.campaign.recipe.to_wire()),
+            lease_millis: millis(driver.timing.lease),
+            heartbeat_millis: millis(driver.timing.heartbeat()),
+            checkpoint_millis: millis(driver.timing.checkpoint),
+            revoked: border::tasks_of(TaskKind::Run, &revoked),
+            revoked_refinements: border::tasks_of(TaskKind::Refinement, &revoked),
+        }))
+    }
+
+    async fn heartbeat(&self, request: Request<Session>) -> Result<Response<Pulse>, Status> {
+        let (Self(driver), session) = (self, border::session(Some(request.into_inner()))?);
+        driver.dispatcher().table.renew(session)?;
+        let next = timeout(driver.timing.heartbeat(), driver.next_phase()).await;
+        Ok(Response::new(border::pulse(next.unwrap_or(Phase::Running))))
+    }
+
+    async fn lease(&self, request: Request<Demand>) -> Result<Response<Grant>, Status> {
+        let (Self(driver), demand) = (self, request.into_inner());
+        let session = border::session(demand.session)?;
+        let assignments = driver.lease(session, demand.idle_threads as usize).await?;
+        Ok(Response::new(border::grant(assignments)))
+    }
+
+    async fn deliver(&self, request: Request<Delivery>) -> Result<Response<Receipt>, Status> {
+        let (Self(driver), delivery) = (self, request.into_inner());
+        let session = border::session(delivery.session)?;
+        driver.accept(session, border::delivery(delivery)).await?;
+        Ok(Response::new(Receipt {}))
+    }
+
+    async fn leave(&self, request: Request<Session>) -> Result<Response<Receipt>, Status> {
+        let (Self(driver), session) = (self, border::session(Some(request.into_inner()))?);
+        let profile = driver.update(|dispatcher| dispatcher.table.leave(session))?;
+        tracing::debug!("worker {} left", profile.name);
+        Ok(Response::new(Receipt {}))
+    }
+}
+
+impl From<Refusal> for Status {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Stale => Self::aborted("the session has expired"),
+            Refusal::Stopping => Self::unavailable("the coordinator is stopping"),
+            Refusal::Rejected(task, rejection) => Self::invalid_argument(format!(
+                "its result for {task} was rejected: {rejection}; check this machine's memory and its build of mutopt"
+            )),
+        }
+    }
+}
+
+impl From<Stale> for Status {
+    fn from(stale: Stale) -> Self {
+        Refusal::from(stale).into()
+    }
+}
+
+fn require_version(kind: &str, theirs: u32, ours: u32) -> Result<(), Status> {
+    (theirs == ours).then_some(()).ok_or_else(|| {
+        Status::failed_precondition(format!(
+            "the worker has {kind} version {theirs} and the coordinator has {ours}; run the same mutopt release on both"
+        ))
+    })
+}

@@ -1,0 +1,29 @@
+//! Who computes which task, and when the campaign is over. Nothing here reads a clock or does I/O:
+//! time is an argument, so tests drive it through whole histories.
+//!
+//! The [`Dispatcher`] holds the policy for a campaign. Under it, the [`LeaseTable`] moves tasks
+//! between their states, the queue picks the next ones, and the roster knows the workers.
+
+mod cells;
+mod dispatcher;
+mod granting;
+mod moves;
+mod pace;
+mod queue;
+mod roster;
+mod state;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use self::dispatcher::Timing;
+pub(crate) use self::dispatcher::{Dispatcher, Event, Phase, TICK};
+pub(crate) use self::granting::Lease;
+pub(crate) use self::roster::{Capability, Profile, Session, Stale, WorkerId};
+pub(crate) use self::table::LeaseTable;
+
+/// The largest n of the first release. Its workers end with an error on any larger one.
+pub(crate) const FIRST_RELEASE_MAX_N: usize = 10_000;
+
+/// The largest n that the coordinator refines by itself, since that takes seconds at most.
+pub(crate) const MAX_N_REFINED_HERE: usize = 10_000;

@@ -1,0 +1,133 @@
+//! The moves that the lease table's events are made of.
+
+use mutopt_proto::{Task, TaskKind};
+
+use super::roster::{Profile, Seat, Session, Stale};
+use super::state::State;
+use super::table::LeaseTable;
+use crate::campaign::TaskId;
+
+const LOSSES_TO_TRIAL: u8 = 2;
+pub(super) const LOSSES_TO_SET_ASIDE: u8 = 4;
+
+impl LeaseTable {
+    /// Gives `None` for a task outside the grid, and for a refinement of any but the best run.
+    pub(super) fn id(&self, task: Task) -> Option<TaskId> {
+        let rank = self.grid.rank(task.cell)?;
+        match task.kind {
+            TaskKind::Run => {
+                (task.run < self.grid.runs()).then(|| self.grid.run_id(rank, task.run))
+            }
+            TaskKind::Refinement => {
+                (self.cells[rank].best() == Some(task.run)).then(|| self.grid.refinement_id(rank))
+            }
+        }
+    }
+
+    pub(super) fn wanted_id(&self, task: Task) -> Option<TaskId> {
+        self.id(task)
+            .filter(|&id| !self.queue.state(id).has_result())
+    }
+
+    /// The task that an id stands for now. A refinement must have a run to start from.
+    pub(super) fn task(&self, id: TaskId) -> Task {
+        let (kind, rank) = self.grid.locate(id);
+        let run = match kind {
+            TaskKind::Run => self.grid.run_number(id),
+            TaskKind::Refinement => self.cells[rank].best().expect("its cell has a result"),
+        };
+        Task::new(kind, self.grid.cell(rank), run)
+    }
+
+    pub(super) fn is_suspect(&self, id: TaskId) -> bool {
+        self.losses.get(&id) >= Some(&LOSSES_TO_TRIAL)
+    }
+
+    pub(super) fn held_by(&self, seat: Seat) -> Vec<TaskId> {
+        self.roster[seat].held.keys().copied().collect()
+    }
+
+    pub(super) fn renewed_seat(&mut self, session: Session) -> Result<Seat, Stale> {
+        let seat = self.roster.seat_in(session)?;
+        self.roster[seat].deadline = self.now + self.lease;
+        Ok(seat)
+    }
+
+    /// Removes a worker that holds nothing.
+    pub(super) fn dismiss(&mut self, seat: Seat) -> Profile {
+        let holder = self.roster.remove(seat);
+        self.queue.quit(holder.series);
+        holder.profile
+    }
+
+    pub(super) fn finish_run(&mut self, id: TaskId, runtime: f64) {
+        let (_, rank) = self.grid.locate(id);
+        if self.cells[rank].record(self.grid.run_number(id), runtime) {
+            let refinement = self.grid.refinement_id(rank);
+            self.reset(refinement, State::Blocked { is_refined: false });
+        }
+        self.reset(id, State::Done);
+    }
+
+    pub(super) fn finish_refinement(&mut self, id: TaskId) {
+        match self.queue.state(id) {
+            State::Blocked { .. } => self.reset(id, State::Blocked { is_refined: true }),
+            _ => self.reset(id, State::Done),
+        }
+    }
+
+    pub(super) fn lose(&mut self, id: TaskId, reason: &str) {
+        let losses = self.losses.entry(id).or_default();
+        *losses += 1;
+        if *losses < LOSSES_TO_SET_ASIDE {
+            self.release(id);
+        } else {
+            self.unreported.push((self.task(id), reason.to_owned()));
+            self.put_aside(id, reason.to_owned());
+        }
+    }
+
+    pub(super) fn put_aside(&mut self, id: TaskId, reason: String) {
+        self.move_to(id, State::SetAside);
+        self.reasons.insert(id, reason);
+    }
+
+    pub(super) fn release(&mut self, id: TaskId) {
+        if self.is_suspect(id) {
+            self.move_to(id, State::AwaitingTrial);
+        } else {
+            self.move_to(id, State::Waiting);
+        }
+    }
+
+    /// Moves a task, and forgets its earlier attempts.
+    fn reset(&mut self, id: TaskId, state: State) {
+        self.losses.remove(&id);
+        self.checkpoints.remove(&id);
+        self.move_to(id, state);
+    }
+
+    /// Every change of state goes through here, which keeps all that follows from the states.
+    pub(super) fn move_to(&mut self, id: TaskId, state: State) {
+        let old = self.queue.replace(id, state);
+        match old {
+            State::Leased(seat) => drop(self.roster[seat].held.remove(&id)),
+            State::AwaitingTrial => drop(self.trials.remove(&id)),
+            State::SetAside => drop(self.reasons.remove(&id)),
+            _ => {}
+        }
+        match state {
+            State::Leased(seat) => drop(self.roster[seat].held.insert(id, false)),
+            State::AwaitingTrial => drop(self.trials.insert(id)),
+            _ => {}
+        }
+        if let (TaskKind::Run, rank) = self.grid.locate(id) {
+            let (runs, refinement) = (&mut self.cells[rank], self.grid.refinement_id(rank));
+            runs.unfinished += u32::from(old.has_ended());
+            runs.unfinished -= u32::from(state.has_ended());
+            if let Some(ready) = runs.unblock(self.queue.state(refinement)) {
+                self.move_to(refinement, ready);
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! How long tasks take, by those that have been timed.
+
+use mutopt_core::MethodName;
+
+/// The times of the tasks of one kind and one n.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pace {
+    /// Jumps up to a slow task and sinks slowly, so that portions err on the small side.
+    recent_seconds: f64,
+    total_seconds: f64,
+    timed: u32,
+}
+
+impl Pace {
+    pub(super) fn record(&mut self, seconds: f64) {
+        let recent = self.recent_seconds().unwrap_or(seconds);
+        self.recent_seconds = seconds.max(0.9 * recent + 0.1 * seconds);
+        self.total_seconds += seconds;
+        self.timed += 1;
+    }
+
+    pub(super) fn recent_seconds(self) -> Option<f64> {
+        (self.timed > 0).then_some(self.recent_seconds)
+    }
+
+    fn mean_seconds(self) -> Option<f64> {
+        (self.timed > 0).then(|| self.total_seconds / f64::from(self.timed))
+    }
+}
+
+/// The tasks of one n that are still to be computed.
+#[derive(Clone, Copy)]
+pub(super) struct Backlog {
+    pub(super) n: usize,
+    pub(super) tasks: usize,
+    pub(super) pace: Pace,
+}
+
+/// The time that a method needs for the backlogs, which come by falling n, once any has been timed.
+/// There is no estimate for a method whose growth is not known.
+///
+/// One that has not been timed is scaled from the nearest larger one that has, or else the nearest.
+pub(super) fn seconds_for(
+    method: MethodName,
+    backlogs: impl Iterator<Item = Backlog> + Clone,
+) -> Option<f64> {
+    // A task's time grows about as n to this power.
+    let exponent = match method {
+        MethodName::Cma => 2.0,
+        MethodName::Newton => 1.5,
+        _ => return None,
+    };
+    let timing = |backlog: Backlog| Some((backlog.n, backlog.pace.mean_seconds()?));
+    let mut model = backlogs.clone().find_map(timing)?;
+    let mut seconds = 0.0;
+    for backlog in backlogs {
+        model = timing(backlog).unwrap_or(model);
+        let (timed_n, mean) = model;
+        seconds += backlog.tasks as f64 * mean * (backlog.n as f64 / timed_n as f64).powf(exponent);
+    }
+    Some(seconds)
+}

@@ -1,0 +1,233 @@
+//! Which tasks wait, which of them go next, and how many at once.
+
+use std::collections::BTreeSet;
+
+use mutopt_proto::TaskKind;
+
+use super::pace::{Backlog, Pace};
+use super::state::{State, Tally};
+use crate::campaign::{Grid, TaskId};
+
+/// Short tasks go to a thread in portions of about this long. No worker holds more, so one that
+/// joins late still finds work.
+const PORTION_SECONDS: f64 = 0.5;
+const MAX_PORTION: usize = 2048;
+
+/// The longest tasks should start first, but a worker that changes its n must build new tables. So
+/// it may take from any n of at least this fraction of the largest that waits: even where time grows
+/// as n², such tasks are 0.8² = 64% as long as the longest.
+const NEARLY_LARGEST_N: f64 = 0.8;
+
+type ByKind<T> = [T; TaskKind::ALL.len()];
+
+/// The tasks that someone can compute.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    /// In order of preference.
+    pub(super) kinds: &'static [TaskKind],
+    pub(super) max_n: usize,
+}
+
+/// The tasks of one n. They share a kernel, which a worker builds once.
+struct Series {
+    n: usize,
+    /// How many workers last took from this series.
+    workers: usize,
+    lanes: ByKind<Lane>,
+}
+
+/// The tasks of one kind in a series. Their ids are consecutive.
+struct Lane {
+    /// No task before this one waits.
+    cursor: TaskId,
+    tally: Tally,
+    pace: Pace,
+}
+
+pub(super) struct Queue {
+    grid: Grid,
+    states: Vec<State>,
+    /// By falling n.
+    series: Vec<Series>,
+    /// The series in which something waits.
+    open: ByKind<BTreeSet<usize>>,
+    tallies: ByKind<Tally>,
+}
+
+impl Queue {
+    pub(super) fn new(grid: &Grid) -> Self {
+        let blocked = State::Blocked { is_refined: false };
+        let tallies = |cells: usize| {
+            let runs = Tally::of(State::Waiting, cells * grid.runs() as usize);
+            [runs, Tally::of(blocked, cells)]
+        };
+        let lane = |cursor, tally| Lane {
+            cursor,
+            tally,
+            pace: Pace::default(),
+        };
+        let series = (0..grid.cells()).step_by(grid.lambda().len()).map(|rank| {
+            let [runs, refinements] = tallies(grid.lambda().len());
+            Series {
+                n: grid.cell(rank).n(),
+                workers: 0,
+                lanes: [
+                    lane(grid.run_id(rank, 0), runs),
+                    lane(grid.refinement_id(rank), refinements),
+                ],
+            }
+        });
+        let mut states = vec![State::Waiting; grid.tasks() + grid.cells()];
+        states[grid.tasks()..].fill(blocked);
+        Self {
+            grid: grid.clone(),
+            states,
+            series: series.collect(),
+            open: [(0..grid.n().len()).collect(), BTreeSet::new()],
+            tallies: tallies(grid.cells()),
+        }
+    }
+
+    pub(super) fn state(&self, task: TaskId) -> State {
+        self.states[task.index()]
+    }
+
+    pub(super) fn n(&self, series: usize) -> usize {
+        self.series[series].n
+    }
+
+    pub(super) fn tally(&self, kind: TaskKind) -> Tally {
+        self.tallies[kind as usize]
+    }
+
+    /// Gives a task a new state, and returns the old one.
+    pub(super) fn replace(&mut self, task: TaskId, state: State) -> State {
+        let old = std::mem::replace(&mut self.states[task.index()], state);
+        let (series, kind) = self.place(task);
+        let lane = &mut self.series[series].lanes[kind];
+        for tally in [&mut lane.tally, &mut self.tallies[kind]] {
+            *tally.count_mut(old) -= 1;
+            *tally.count_mut(state) += 1;
+        }
+        if state == State::Waiting {
+            lane.cursor = lane.cursor.min(task);
+            self.open[kind].insert(series);
+        } else if lane.tally.waiting == 0 {
+            self.open[kind].remove(&series);
+        }
+        old
+    }
+
+    pub(super) fn record_time(&mut self, task: TaskId, seconds: f64) {
+        let (series, kind) = self.place(task);
+        self.series[series].lanes[kind].pace.record(seconds);
+    }
+
+    /// The series of the largest n that has a task waiting within `scope`.
+    pub(super) fn first_open(&self, scope: Scope) -> Option<usize> {
+        let first = |&kind| self.open_up_to(scope.max_n, kind).next();
+        scope.kinds.iter().filter_map(first).min()
+    }
+
+    /// Points `current` at the series that its worker should take from: its own if that costs
+    /// nothing, and otherwise the least crowded of those with the longest tasks.
+    pub(super) fn steer(&mut self, current: &mut Option<usize>, scope: Scope) -> Option<usize> {
+        let least_n = NEARLY_LARGEST_N * self.series[self.first_open(scope)?].n as f64;
+        let is_long = |index: &usize| self.series[*index].n as f64 >= least_n;
+        if !current.is_some_and(|index| is_long(&index) && self.next_kind(index, scope).is_some()) {
+            let long = |&kind| self.open_up_to(scope.max_n, kind).take_while(is_long);
+            let long = scope.kinds.iter().flat_map(long);
+            let crowd = |index: &usize| self.series[*index].workers;
+            let empty = long.clone().find(|index| crowd(index) == 0);
+            let chosen = empty.or_else(|| long.min_by_key(crowd))?;
+            self.series[chosen].workers += 1;
+            self.quit(current.replace(chosen));
+        }
+        *current
+    }
+
+    /// Takes a worker off the series that it was steered to.
+    pub(super) fn quit(&mut self, series: Option<usize>) {
+        if let Some(index) = series {
+            self.series[index].workers -= 1;
+        }
+    }
+
+    /// The kind of task to take next from a series, if any waits there within `scope`.
+    pub(super) fn next_kind(&self, series: usize, scope: Scope) -> Option<TaskKind> {
+        let Series { n, lanes, .. } = &self.series[series];
+        let waits = |kind: &TaskKind| *n <= scope.max_n && lanes[*kind as usize].tally.waiting > 0;
+        scope.kinds.iter().copied().find(waits)
+    }
+
+    /// How many tasks of a lane one thread should take. Portions shrink towards the end, so that
+    /// all `threads` finish together.
+    pub(super) fn portion(&self, series: usize, kind: TaskKind, threads: usize) -> usize {
+        let mut this_then_larger = self.series[..=series].iter().rev();
+        let seconds =
+            this_then_larger.find_map(|series| series.lanes[kind as usize].pace.recent_seconds());
+        let by_time = seconds.map_or(1, |seconds| (PORTION_SECONDS / seconds) as usize);
+        let Tally {
+            blocked, waiting, ..
+        } = self.tally(kind);
+        let by_share = (blocked + waiting) / (2 * threads);
+        by_time.min(by_share).clamp(1, MAX_PORTION)
+    }
+
+    pub(super) fn first_waiting(&mut self, series: usize, kind: TaskKind) -> Option<TaskId> {
+        let lane = &mut self.series[series].lanes[kind as usize];
+        if lane.tally.waiting == 0 {
+            return None;
+        }
+        while self.states[lane.cursor.index()] != State::Waiting {
+            lane.cursor = lane.cursor.next();
+        }
+        Some(lane.cursor)
+    }
+
+    /// The unfinished tasks of one kind for each n, at the pace of the tasks of kind `timed`.
+    pub(super) fn backlogs(
+        &self,
+        kind: TaskKind,
+        timed: TaskKind,
+    ) -> impl Iterator<Item = Backlog> + Clone {
+        self.series.iter().map(move |series| Backlog {
+            n: series.n,
+            tasks: series.lanes[kind as usize].tally.unfinished(),
+            pace: series.lanes[timed as usize].pace,
+        })
+    }
+
+    fn open_up_to(&self, max_n: usize, kind: TaskKind) -> impl Iterator<Item = usize> + Clone {
+        let first = self.series.partition_point(|series| series.n > max_n);
+        self.open[kind as usize].range(first..).copied()
+    }
+
+    /// The indices of a task's series and lane.
+    fn place(&self, task: TaskId) -> (usize, usize) {
+        let (kind, rank) = self.grid.locate(task);
+        (rank / self.grid.lambda().len(), kind as usize)
+    }
+
+    /// Checks every count against the states, and each series against where workers are `steered`.
+    #[cfg(test)]
+    pub(super) fn assert_invariants(&self, tasks: &[TaskId], steered: &[Option<usize>]) {
+        let mut totals = ByKind::<Tally>::default();
+        let mut tallies = vec![totals; self.series.len()];
+        for &task in tasks {
+            let ((series, kind), state) = (self.place(task), self.state(task));
+            *totals[kind].count_mut(state) += 1;
+            *tallies[series][kind].count_mut(state) += 1;
+            assert!(state != State::Waiting || self.series[series].lanes[kind].cursor <= task);
+        }
+        assert_eq!(self.tallies, totals);
+        for (index, series) in self.series.iter().enumerate() {
+            let here = steered.iter().filter(|&&series| series == Some(index));
+            assert_eq!(series.workers, here.count());
+            for (kind, lane) in series.lanes.iter().enumerate() {
+                assert_eq!(lane.tally, tallies[index][kind]);
+                assert_eq!(self.open[kind].contains(&index), lane.tally.waiting > 0);
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Nothing from a worker is stored before it has passed here.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+use mutopt_core::{Cell, Distribution, KernelCache, Refinement, Search, passes_filter};
+use mutopt_proto::{Malformed, Recipe};
+
+use crate::lock;
+use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
+
+/// For the tables of all kernels. A kernel past its budget is slower, with the same bits.
+const KERNEL_BYTES: usize = 256 << 20;
+
+/// How far above its run's runtime a refinement's may be, relatively. Each of Newton's at most 1,000
+/// steps may lose 16 rounding errors, which comes to 3.6·10⁻¹².
+const ROUNDING: f64 = 1e-11;
+
+/// An evaluation's cost follows n times the number of strengths. From this product on it may take a
+/// good part of a second, and at the largest n many seconds.
+const SLOW_COST: usize = 1 << 18;
+
+/// Below this cost an evaluation is about as quick as remembering it.
+const MEMORABLE_COST: usize = 1 << 10;
+
+/// The strengths of all remembered distributions, at 16 bytes each.
+const REMEMBERED_STRENGTHS: usize = 1 << 18;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Rejection {
+    #[error(transparent)]
+    Malformed(#[from] Malformed),
+    #[error(transparent)]
+    Value(#[from] mutopt_core::Error),
+    #[error("it claims a runtime of {claimed:?}, but its distribution gives {actual:?}")]
+    WrongRuntime { claimed: f64, actual: f64 },
+    #[error("its runtime of {refined:?} is worse than the {run:?} of the run that it starts from")]
+    WorseThanRun { refined: f64, run: f64 },
+    #[error("its {0} is not valid")]
+    Invalid(&'static str),
+}
+
+type Evaluate = dyn Fn(Cell, &Distribution) -> Result<f64, mutopt_core::Error> + Send + Sync;
+
+/// It holds no lock while it evaluates.
+pub(crate) struct Checker {
+    recipe: Recipe,
+    evaluate: Box<Evaluate>,
+    verified: Mutex<Verified>,
+}
+
+/// The runtimes of recent distributions. A refinement often ends where one of its cell's runs did.
+#[derive(Default)]
+struct Verified {
+    runtimes: HashMap<Fingerprint, f64>,
+    strengths: usize,
+}
+
+/// A cell, and the bits of a distribution.
+type Fingerprint = (Cell, Vec<(usize, u64)>);
+
+impl Checker {
+    pub(crate) fn new(recipe: Recipe) -> Self {
+        let kernels = KernelCache::new(KERNEL_BYTES);
+        Self::evaluating_with(recipe, move |cell, distribution| {
+            kernels.get(cell.n())?.runtime(cell.lambda(), distribution)
+        })
+    }
+
+    pub(super) fn evaluating_with(
+        recipe: Recipe,
+        evaluate: impl Fn(Cell, &Distribution) -> Result<f64, mutopt_core::Error>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Self {
+        Self {
+            recipe,
+            evaluate: Box::new(evaluate),
+            verified: Mutex::default(),
+        }
+    }
+
+    /// Evaluates the distribution again, which must give the claimed runtime to the last bit.
+    pub(super) fn runtime(&self, cell: Cell, minimum: &Minimum) -> Result<(), Rejection> {
+        let actual = match self.recall(cell, &minimum.distribution) {
+            Some(runtime) => runtime,
+            None => (self.evaluate)(cell, &minimum.distribution)?,
+        };
+        let claimed = minimum.expectation;
+        if !actual.is_finite() || actual != claimed {
+            return Err(Rejection::WrongRuntime { claimed, actual });
+        }
+        self.remember(cell, minimum);
+        Ok(())
+    }
+
+    /// Checks a refinement's runtime, and what it says of the run that found `start`.
+    pub(super) fn refinement(
+        &self,
+        cell: Cell,
+        refinement: &RefinementOutcome,
+        start: &Minimum,
+    ) -> Result<(), Rejection> {
+        self.remember(cell, start);
+        self.runtime(cell, &refinement.minimum)?;
+        let (refined, run) = (refinement.minimum.expectation, start.expectation);
+        if refined > run * (1.0 + ROUNDING) {
+            return Err(Rejection::WorseThanRun { refined, run });
+        }
+        if refinement.run_optimality.is_some() != passes_filter(run, refined) {
+            return Err(Rejection::Invalid("assessment of the run"));
+        }
+        Ok(())
+    }
+
+    /// Gives the number of evaluations behind a checkpoint that its task can resume from. A
+    /// refinement has a `start`, and a run has none.
+    pub(super) fn checkpoint(
+        &self,
+        checkpoint: &Checkpoint,
+        start: Option<&Distribution>,
+    ) -> Result<u64, Rejection> {
+        let (Checkpoint { task, state, .. }, Recipe { seed, method, .. }) =
+            (checkpoint, self.recipe);
+        Ok(match start {
+            Some(start) => Refinement::resume(task.cell, start, state)?.evaluations(),
+            None => Search::resume(task.cell, method, seed, task.run, state)?.evaluations(),
+        })
+    }
+
+    /// Whether checking this distribution would keep others waiting.
+    pub(super) fn is_slow(&self, cell: Cell, distribution: &Distribution) -> bool {
+        cost(distribution) >= SLOW_COST && self.recall(cell, distribution).is_none()
+    }
+
+    /// Notes a runtime that is known to be right.
+    pub(super) fn remember(&self, cell: Cell, minimum: &Minimum) {
+        let Some(fingerprint) = fingerprint(cell, &minimum.distribution) else {
+            return;
+        };
+        let (strengths, mut verified) = (fingerprint.1.len(), lock(&self.verified));
+        if verified.strengths + strengths > REMEMBERED_STRENGTHS {
+            *verified = Verified::default();
+        }
+        if verified
+            .runtimes
+            .insert(fingerprint, minimum.expectation)
+            .is_none()
+        {
+            verified.strengths += strengths;
+        }
+    }
+
+    fn recall(&self, cell: Cell, distribution: &Distribution) -> Option<f64> {
+        let fingerprint = fingerprint(cell, distribution)?;
+        lock(&self.verified).runtimes.get(&fingerprint).copied()
+    }
+}
+
+fn cost(distribution: &Distribution) -> usize {
+    distribution
+        .n()
+        .saturating_mul(distribution.support().len())
+}
+
+/// Gives `None` for a distribution that is not worth remembering.
+fn fingerprint(cell: Cell, distribution: &Distribution) -> Option<Fingerprint> {
+    let bits = distribution
+        .support()
+        .iter()
+        .map(|&(k, p)| (k, p.to_bits()));
+    (cost(distribution) >= MEMORABLE_COST).then(|| (cell, bits.collect()))
+}

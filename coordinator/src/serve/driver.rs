@@ -1,0 +1,220 @@
+//! Gives the dispatcher the time, and carries out what it decides.
+
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use mutopt_proto::{Task, TaskKind};
+use tokio::sync::{Notify, watch};
+use tokio::time::{Instant, sleep};
+
+use super::check::{Checker, Rejection};
+use super::committer::{Committer, NotStored};
+use super::turns::Turns;
+use crate::export::Host;
+use crate::outcome::{Finished, Minimum};
+use crate::schedule::{Capability, Dispatcher, Event, LeaseTable, Phase, Stale, TICK};
+use crate::store::{Change, Store};
+use crate::{Campaign, Error, Timing, lock};
+
+pub(crate) struct Driver {
+    pub(crate) campaign: Campaign,
+    pub(crate) timing: Timing,
+    pub(crate) store: Arc<Store>,
+    pub(super) committer: Committer,
+    pub(super) checker: Checker,
+    pub(super) turns: Arc<Turns>,
+    /// Raised when a worker that got no task might get one now, by its capability.
+    pub(super) tasks_for_workers: [Notify; Capability::ALL.len()],
+    pub(super) tasks_for_coordinator: Notify,
+    /// Never held across a check or a call to the store.
+    dispatcher: Mutex<Dispatcher>,
+    /// The dispatcher's, for those who wait for it to change.
+    phase: watch::Sender<Phase>,
+    /// What stopped the campaign, if the store did.
+    failure: Mutex<Option<Error>>,
+}
+
+/// Why a worker's call fails.
+#[derive(Debug)]
+pub(crate) enum Refusal {
+    Stale,
+    Stopping,
+    Rejected(Task, Rejection),
+}
+
+impl From<Stale> for Refusal {
+    fn from(_: Stale) -> Self {
+        Self::Stale
+    }
+}
+
+impl From<NotStored> for Refusal {
+    fn from(_: NotStored) -> Self {
+        Self::Stopping
+    }
+}
+
+impl Driver {
+    pub(crate) fn new(
+        campaign: Campaign,
+        timing: Timing,
+        store: Store,
+        table: LeaseTable,
+        checker: Checker,
+    ) -> io::Result<Arc<Self>> {
+        let dispatcher = Dispatcher::new(table, campaign.recipe);
+        let (committer, inbox) = Committer::new();
+        let driver = Arc::new(Self {
+            campaign,
+            timing,
+            store: Arc::new(store),
+            committer,
+            checker,
+            turns: Arc::new(Turns::new()),
+            tasks_for_workers: Default::default(),
+            tasks_for_coordinator: Notify::new(),
+            phase: watch::Sender::new(dispatcher.phase()),
+            dispatcher: Mutex::new(dispatcher),
+            failure: Mutex::default(),
+        });
+        let weak = Arc::downgrade(&driver);
+        inbox.write_to(Arc::clone(&driver.store), move |error| {
+            if let Some(driver) = weak.upgrade() {
+                driver.fail(error);
+            }
+        })?;
+        Ok(driver)
+    }
+
+    /// For questions, and for calls that free no task and end none.
+    pub(crate) fn dispatcher(&self) -> MutexGuard<'_, Dispatcher> {
+        lock(&self.dispatcher)
+    }
+
+    /// Makes a call to the dispatcher, and tells whoever its effects concern.
+    pub(crate) fn update<T>(&self, call: impl FnOnce(&mut Dispatcher) -> T) -> T {
+        let mut dispatcher = self.dispatcher();
+        let answer = call(&mut dispatcher);
+        let events = dispatcher.poll();
+        for event in &events {
+            if let Event::SetAside(task, reason) = event {
+                drop(
+                    self.committer
+                        .commit(vec![Change::SetAside(*task, reason.clone())]),
+                );
+            }
+        }
+        let phase = dispatcher.phase();
+        self.phase
+            .send_if_modified(|last| std::mem::replace(last, phase) != phase);
+        for capability in Capability::ALL {
+            if dispatcher.has_tasks_for(capability) {
+                self.tasks_for_workers[capability as usize].notify_waiters();
+            }
+        }
+        if dispatcher.has_tasks_for_coordinator() {
+            self.tasks_for_coordinator.notify_waiters();
+        }
+        drop(dispatcher);
+        events.iter().for_each(log);
+        answer
+    }
+
+    pub(crate) async fn keep_time(self: Arc<Self>) {
+        loop {
+            let before = Instant::now();
+            sleep(TICK).await;
+            self.update(|dispatcher| dispatcher.tick(before.elapsed()));
+        }
+    }
+
+    pub(crate) fn phase(&self) -> Phase {
+        *self.phase.borrow()
+    }
+
+    /// Waits for the campaign to stop or end.
+    pub(crate) async fn next_phase(&self) -> Phase {
+        let mut phases = self.phase.subscribe();
+        let phase = phases.wait_for(|&phase| phase != Phase::Running).await;
+        phase.map_or(Phase::Stopping, |phase| *phase)
+    }
+
+    /// Records that the campaign has ended, once all earlier changes are durable.
+    pub(crate) async fn record_end(&self) -> Result<(), Error> {
+        let ended = self.committer.commit(vec![Change::End]).await;
+        ended.map_err(|_| self.take_failure())
+    }
+
+    pub(crate) fn stop(&self) {
+        self.update(Dispatcher::stop);
+    }
+
+    pub(crate) fn fail(&self, error: Error) {
+        lock(&self.failure).get_or_insert(error);
+        self.stop();
+    }
+
+    /// Why the campaign is stopping.
+    pub(crate) fn take_failure(&self) -> Error {
+        lock(&self.failure).take().unwrap_or(Error::Stopped)
+    }
+
+    /// What the run found that a refinement starts from. The campaign stops if that is unreadable.
+    pub(super) fn read_start(&self, refinement: Task) -> Result<Minimum, Refusal> {
+        self.store.start_of(refinement).map_err(|error| {
+            self.fail(error);
+            Refusal::Stopping
+        })
+    }
+
+    /// The same for any task: a run has no start.
+    pub(super) fn read_any_start(&self, task: Task) -> Result<Option<Minimum>, Refusal> {
+        match task.kind {
+            TaskKind::Run => Ok(None),
+            TaskKind::Refinement => self.read_start(task).map(Some),
+        }
+    }
+}
+
+impl Host for Driver {
+    fn is_stopping(&self) -> bool {
+        self.phase() == Phase::Stopping
+    }
+
+    fn refined(&self, finished: &Finished) {
+        let runtime = finished.outcome.minimum().expectation;
+        self.update(|dispatcher| {
+            dispatcher
+                .table
+                .complete(finished.task, runtime, None, finished.seconds)
+        });
+    }
+}
+
+fn log(event: &Event) {
+    match event {
+        Event::SetAside(task, reason) => {
+            tracing::warn!("set aside {task} after several attempts; in the last, {reason}");
+        }
+        Event::WentSilent(expiry) => {
+            let (worker, tasks) = (&expiry.worker, expiry.tasks);
+            tracing::warn!("worker {worker} went silent; tasks taken back: {tasks}");
+        }
+        Event::RefiningHere => tracing::info!(
+            "no connected worker can refine, so the coordinator refines the cells with n up to 10,000 itself, on one thread"
+        ),
+        Event::WorkersTooOld => tracing::warn!(
+            "tasks with n above 10,000 are waiting, and every connected worker is too old for them; start workers of this release"
+        ),
+    }
+}
+
+/// Runs work that computes or waits for the disk where it holds up no heartbeat.
+pub(crate) async fn off_runtime<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    match tokio::task::spawn_blocking(work).await {
+        Ok(answer) => answer,
+        Err(error) if error.is_panic() => std::panic::resume_unwind(error.into_panic()),
+        // The runtime is shutting down, and is about to drop the caller too.
+        Err(_) => std::future::pending().await,
+    }
+}

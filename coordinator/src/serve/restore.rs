@@ -1,0 +1,28 @@
+//! The lease table as the store has it.
+
+use std::time::Duration;
+
+use crate::schedule::LeaseTable;
+use crate::store::{Entry, Store};
+use crate::{Error, Grid};
+
+pub(crate) struct Restored {
+    pub(crate) table: LeaseTable,
+    /// How many runs have a result but are not in the grid.
+    pub(crate) outside: u64,
+}
+
+pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<Restored, Error> {
+    let (mut table, mut outside) = (LeaseTable::new(grid, lease), 0);
+    store.for_each_entry(|task, entry| match entry {
+        // A store that has no runtimes has no refinements either, so any run may pass for the best.
+        Entry::Run { runtime } => {
+            outside += u64::from(!table.restore_run(task, runtime.unwrap_or_default()));
+        }
+        Entry::Refinement => table.restore_refinement(task),
+        Entry::Checkpoint { evaluations } => table.progress(task, evaluations),
+        Entry::SetAside { reason } => table.restore_failure(task, reason),
+    })?;
+    table.predates_refinements = store.predates_refinements()?;
+    Ok(Restored { table, outside })
+}

@@ -1,0 +1,78 @@
+//! Which checks run when, so that a slow one holds up nothing but other slow ones.
+
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
+
+use mutopt_proto::Task;
+use tokio::sync::{Notify, Semaphore, SemaphorePermit};
+
+use crate::lock;
+
+/// Checks of each speed run on this many threads at most. A check is one evaluation, and a task is
+/// dozens or thousands; and at the largest n each takes much memory.
+const THREADS: usize = 2;
+
+pub(super) struct Turns {
+    quick: Semaphore,
+    slow: Semaphore,
+    /// The tasks with a slow check that is queued or running.
+    claimed: Mutex<HashSet<Task>>,
+    released: Notify,
+}
+
+/// The sole right to check some slow results, or none.
+pub(super) struct Ticket {
+    turns: Arc<Turns>,
+    slow: Vec<Task>,
+}
+
+impl Turns {
+    pub(super) fn new() -> Self {
+        Self {
+            quick: Semaphore::new(THREADS),
+            slow: Semaphore::new(THREADS),
+            claimed: Mutex::default(),
+            released: Notify::new(),
+        }
+    }
+
+    /// Waits until none of the `slow` tasks is being checked. A worker that reconnects delivers its
+    /// results again, and each such repeat waits here, at no cost, until the first has been stored.
+    pub(super) async fn claim(self: &Arc<Self>, slow: Vec<Task>) -> Ticket {
+        loop {
+            let released = self.released.notified();
+            if self.try_claim(&slow) {
+                let turns = Arc::clone(self);
+                return Ticket { turns, slow };
+            }
+            released.await;
+        }
+    }
+
+    fn try_claim(&self, tasks: &[Task]) -> bool {
+        let mut claimed = lock(&self.claimed);
+        let are_free = !tasks.iter().any(|task| claimed.contains(task));
+        if are_free {
+            claimed.extend(tasks);
+        }
+        are_free
+    }
+}
+
+impl Ticket {
+    /// Waits for a thread to check on.
+    pub(super) async fn turn(&self) -> Option<SemaphorePermit<'_>> {
+        let Turns { quick, slow, .. } = &*self.turns;
+        let lane = if self.slow.is_empty() { quick } else { slow };
+        lane.acquire().await.ok()
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        if !self.slow.is_empty() {
+            lock(&self.turns.claimed).retain(|task| !self.slow.contains(task));
+            self.turns.released.notify_waiters();
+        }
+    }
+}

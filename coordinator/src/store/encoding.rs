@@ -1,0 +1,240 @@
+//! The bytes of the store's blobs, in Protocol Buffers.
+//!
+//! Stores outlive releases, so these types are frozen, and tests pin their bytes. They are not the
+//! protocol's messages, which may change, though the first release stored those and so began with
+//! the same tags. Whatever needs other fields gets a new type and a new format of the store.
+
+use mutopt_core::{CmaSettings, Distribution, Method, MethodName};
+use mutopt_proto::{Recipe, Task};
+use prost::{Message, Oneof};
+use rusqlite::types::Type;
+
+use crate::outcome::{Finished, Minimum, Optimality, Outcome, RefinementOutcome, RunOutcome};
+
+#[derive(Message)]
+struct RecipeV1 {
+    #[prost(uint64, tag = "1")]
+    seed: u64,
+    #[prost(oneof = "MethodV1", tags = "2, 3")]
+    method: Option<MethodV1>,
+}
+
+#[derive(Oneof)]
+enum MethodV1 {
+    #[prost(message, tag = "2")]
+    Cma(CmaV1),
+    #[prost(message, tag = "3")]
+    Newton(()),
+}
+
+#[derive(Message)]
+struct CmaV1 {
+    #[prost(uint64, tag = "1")]
+    population: u64,
+    #[prost(double, tag = "2")]
+    step_size: f64,
+    #[prost(uint64, optional, tag = "3")]
+    generations: Option<u64>,
+}
+
+/// It repeats the row's key, which puts that under the checksum.
+#[derive(Message, PartialEq)]
+struct KeyV1 {
+    #[prost(uint32, tag = "1")]
+    n: u32,
+    #[prost(uint64, tag = "2")]
+    lambda: u64,
+    #[prost(uint32, tag = "3")]
+    run: u32,
+}
+
+#[derive(Message)]
+struct RunV1 {
+    #[prost(message, optional, tag = "1")]
+    key: Option<KeyV1>,
+    #[prost(uint32, repeated, tag = "2")]
+    strengths: Vec<u32>,
+    #[prost(double, repeated, tag = "3")]
+    probabilities: Vec<f64>,
+    #[prost(double, tag = "4")]
+    expectation: f64,
+    #[prost(uint64, tag = "5")]
+    evaluations: u64,
+    #[prost(string, tag = "6")]
+    stop_reason: String,
+    #[prost(uint64, repeated, tag = "7")]
+    trace_evaluations: Vec<u64>,
+    #[prost(double, repeated, tag = "8")]
+    trace_expectations: Vec<f64>,
+    #[prost(double, tag = "9")]
+    seconds: f64,
+}
+
+#[derive(Message)]
+struct RefinementV1 {
+    #[prost(message, optional, tag = "1")]
+    key: Option<KeyV1>,
+    #[prost(uint32, repeated, tag = "2")]
+    strengths: Vec<u32>,
+    #[prost(double, repeated, tag = "3")]
+    probabilities: Vec<f64>,
+    #[prost(double, tag = "4")]
+    expectation: f64,
+    #[prost(uint64, tag = "5")]
+    evaluations: u64,
+    #[prost(string, tag = "6")]
+    stop_reason: String,
+    #[prost(message, optional, tag = "7")]
+    optimality: Option<OptimalityV1>,
+    #[prost(message, optional, tag = "8")]
+    run_optimality: Option<OptimalityV1>,
+    #[prost(double, tag = "9")]
+    seconds: f64,
+}
+
+#[derive(Message)]
+struct OptimalityV1 {
+    /// The double's bits, since Protocol Buffers may drop the sign of a zero.
+    #[prost(fixed64, tag = "1")]
+    kkt_gap: u64,
+    #[prost(bool, tag = "2")]
+    flat: bool,
+}
+
+/// A method that this encoding lacks is left out, so that [`decode_recipe`] refuses it.
+pub(super) fn encode_recipe(Recipe { seed, method, .. }: Recipe) -> Vec<u8> {
+    let cma = |settings: CmaSettings| CmaV1 {
+        population: settings.population() as u64,
+        step_size: settings.step_size(),
+        generations: settings.generations(),
+    };
+    let method = match method.kind() {
+        MethodName::Cma => method.cma_settings().map(cma).map(MethodV1::Cma),
+        MethodName::Newton => Some(MethodV1::Newton(())),
+        _ => None,
+    };
+    RecipeV1 { seed, method }.encode_to_vec()
+}
+
+pub(super) fn decode_recipe(bytes: &[u8]) -> Option<Recipe> {
+    let RecipeV1 { seed, method } = RecipeV1::decode(bytes).ok()?;
+    let method = match method? {
+        MethodV1::Newton(()) => Method::Newton,
+        MethodV1::Cma(cma) => {
+            let settings = CmaSettings::default().with_population(cma.population.try_into().ok()?);
+            let settings = settings.ok()?.with_step_size(cma.step_size).ok()?;
+            let budgeted = cma
+                .generations
+                .map(|generations| settings.with_generations(generations));
+            Method::Cma(budgeted.unwrap_or(Ok(settings)).ok()?)
+        }
+    };
+    Some(Recipe::new(seed, method))
+}
+
+pub(super) fn encode_result(finished: &Finished) -> Vec<u8> {
+    let (key, seconds) = (Some(KeyV1::of(finished.task)), finished.seconds);
+    let minimum = finished.outcome.minimum();
+    let support = minimum.distribution.support().iter();
+    let (strengths, probabilities) = support.map(|&(k, p)| (k as u32, p)).unzip();
+    let (expectation, evaluations) = (minimum.expectation, minimum.evaluations);
+    let stop_reason = minimum.stop_reason.as_str().to_owned();
+    match &finished.outcome {
+        Outcome::Run(run) => {
+            let (trace_evaluations, trace_expectations) = run.trace.iter().copied().unzip();
+            let run = RunV1 {
+                key,
+                strengths,
+                probabilities,
+                expectation,
+                evaluations,
+                stop_reason,
+                trace_evaluations,
+                trace_expectations,
+                seconds,
+            };
+            run.encode_to_vec()
+        }
+        Outcome::Refinement(refinement) => {
+            let refinement = RefinementV1 {
+                key,
+                strengths,
+                probabilities,
+                expectation,
+                evaluations,
+                stop_reason,
+                optimality: Some(refinement.optimality.into()),
+                run_optimality: refinement.run_optimality.map(Into::into),
+                seconds,
+            };
+            refinement.encode_to_vec()
+        }
+    }
+}
+
+/// The outcome of the given run, and the seconds that it took.
+pub(super) fn decode_run(task: Task, bytes: &[u8]) -> Option<(RunOutcome, f64)> {
+    let run = RunV1::decode(bytes)
+        .ok()
+        .filter(|run| run.key == Some(KeyV1::of(task)))?;
+    let minimum = Minimum {
+        distribution: distribution(task, run.strengths, run.probabilities)?,
+        expectation: run.expectation,
+        evaluations: run.evaluations,
+        stop_reason: run.stop_reason.parse().ok()?,
+    };
+    let trace = std::iter::zip(run.trace_evaluations, run.trace_expectations).collect();
+    Some((RunOutcome { minimum, trace }, run.seconds))
+}
+
+/// The outcome of the given refinement, and the seconds that it took.
+pub(super) fn decode_refinement(task: Task, bytes: &[u8]) -> Option<(RefinementOutcome, f64)> {
+    let stored = RefinementV1::decode(bytes)
+        .ok()
+        .filter(|stored| stored.key == Some(KeyV1::of(task)))?;
+    let outcome = RefinementOutcome {
+        minimum: Minimum {
+            distribution: distribution(task, stored.strengths, stored.probabilities)?,
+            expectation: stored.expectation,
+            evaluations: stored.evaluations,
+            stop_reason: stored.stop_reason.parse().ok()?,
+        },
+        optimality: stored.optimality?.into(),
+        run_optimality: stored.run_optimality.map(Into::into),
+    };
+    Some((outcome, stored.seconds))
+}
+
+/// The error for a value that no release can have stored.
+pub(super) fn invalid(cause: String) -> rusqlite::Error {
+    rusqlite::Error::FromSqlConversionFailure(0, Type::Blob, cause.into())
+}
+
+fn distribution(task: Task, strengths: Vec<u32>, probabilities: Vec<f64>) -> Option<Distribution> {
+    let strengths = strengths.into_iter().map(|k| k as usize);
+    Distribution::from_probabilities(task.cell.n(), strengths.zip(probabilities)).ok()
+}
+
+impl KeyV1 {
+    fn of(task: Task) -> Self {
+        Self {
+            n: task.cell.n() as u32,
+            lambda: task.cell.lambda(),
+            run: task.run,
+        }
+    }
+}
+
+impl From<Optimality> for OptimalityV1 {
+    fn from(Optimality { kkt_gap, flat }: Optimality) -> Self {
+        let kkt_gap = kkt_gap.to_bits();
+        Self { kkt_gap, flat }
+    }
+}
+
+impl From<OptimalityV1> for Optimality {
+    fn from(OptimalityV1 { kkt_gap, flat }: OptimalityV1) -> Self {
+        let kkt_gap = f64::from_bits(kkt_gap);
+        Self { kkt_gap, flat }
+    }
+}

@@ -1,0 +1,59 @@
+//! The store's formats, and the way from the first to the latest.
+
+use mutopt_proto::TaskKind;
+use rusqlite::{Connection, Result};
+
+use super::header::Header;
+use super::rows;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Format {
+    /// Runs only. It is read, and must be migrated before it is written.
+    V1 = 1,
+    /// Runs and refinements.
+    V2 = 2,
+}
+
+impl Format {
+    pub(super) fn numbered(number: u32) -> Option<Self> {
+        [Self::V1, Self::V2]
+            .into_iter()
+            .find(|&format| format as u32 == number)
+    }
+
+    /// The kinds of task that it has tables for.
+    pub(super) fn kinds(self) -> &'static [TaskKind] {
+        match self {
+            Self::V1 => &[TaskKind::Run],
+            Self::V2 => &TaskKind::ALL,
+        }
+    }
+
+    /// Makes the tables of the latest format in an empty database.
+    pub(super) fn create_tables(connection: &Connection) -> Result<()> {
+        connection.execute_batch(include_str!("format-1.sql"))?;
+        add_format_2(connection)
+    }
+}
+
+/// Takes a store of format 1 to format 2, within the caller's transaction. No stored row changes.
+pub(super) fn migrate(connection: &Connection, header: &Header) -> Result<()> {
+    add_format_2(connection)?;
+    let grid = &header.campaign.grid;
+    let mut done = 0;
+    let mut results = connection.prepare("SELECT * FROM results ORDER BY n, lambda, run")?;
+    for run in results.query_map([], |row| rows::read_run(row, header.checksum()))? {
+        let run = run?;
+        rows::insert_runtime(connection, run.task, run.outcome.minimum.expectation)?;
+        done += usize::from(grid.has_run(run.task.cell, run.task.run));
+    }
+    if done == grid.tasks() {
+        connection.execute("INSERT INTO finished_in_format_1 VALUES (1)", [])?;
+    }
+    Ok(())
+}
+
+fn add_format_2(connection: &Connection) -> Result<()> {
+    connection.execute_batch(include_str!("format-2.sql"))?;
+    connection.pragma_update(None, "user_version", Format::V2 as u32)
+}

@@ -1,0 +1,120 @@
+//! Damage to the file, and what a salvage keeps.
+
+use std::os::unix::fs::FileExt;
+
+use super::*;
+
+const PAGE_BYTES: u64 = 4096;
+
+fn file_of(dir: &TempDir) -> fs::File {
+    fs::OpenOptions::new()
+        .write(true)
+        .open(dir.path().join(STORE))
+        .unwrap()
+}
+
+#[test]
+fn a_flipped_bit_in_a_value_is_noticed() {
+    let (dir, store) = filled(5);
+    drop(store);
+    let bytes = fs::read(dir.path().join(STORE)).unwrap();
+    let at = bytes
+        .windows(8)
+        .position(|value| value == 1.5_f64.to_le_bytes())
+        .unwrap();
+    file_of(&dir).write_all_at(&[1], at as u64).unwrap();
+    assert!(matches!(
+        runs(&open(&dir).unwrap()),
+        Err(Error::Damaged { .. })
+    ));
+    salvage(&claim(&dir), || unreachable!()).unwrap();
+    assert_eq!(runs(&open(&dir).unwrap()).unwrap().len(), 4);
+}
+
+#[test]
+fn a_wiped_page_loses_only_the_results_on_it() {
+    let (dir, store) = filled(100);
+    drop(store);
+    let path = dir.path().join(STORE);
+    let whole = fs::read(&path).unwrap();
+    for (index, page) in whole.chunks(PAGE_BYTES as usize).enumerate() {
+        fs::write(&path, &whole).unwrap();
+        file_of(&dir)
+            .write_all_at(&[0; PAGE_BYTES as usize], index as u64 * PAGE_BYTES)
+            .unwrap();
+        salvage(&claim(&dir), || Ok(header(u64::MAX))).unwrap();
+        let on_page = page.windows(5).filter(|text| text == b"first").count();
+        assert!(
+            runs(&open(&dir).unwrap()).unwrap().len() >= 100 - on_page,
+            "page {index}"
+        );
+    }
+}
+
+#[test]
+fn a_truncated_store_keeps_what_is_left() {
+    let (dir, store) = filled(5000);
+    drop(store);
+    let path = dir.path().join(STORE);
+    file_of(&dir)
+        .set_len(fs::metadata(&path).unwrap().len() / 2)
+        .unwrap();
+    assert!(matches!(open(&dir), Err(Error::Damaged { .. })));
+    salvage(&claim(&dir), || Ok(header(u64::MAX))).unwrap();
+    assert!((2000..2600).contains(&runs(&open(&dir).unwrap()).unwrap().len()));
+}
+
+#[test]
+fn a_salvage_takes_no_result_into_another_campaign() {
+    let (dir, store) = filled(10);
+    drop(store);
+    file_of(&dir)
+        .write_all_at(&[0; PAGE_BYTES as usize], PAGE_BYTES)
+        .unwrap();
+    salvage(&claim(&dir), || Ok(header(2))).unwrap();
+    assert!(runs(&open(&dir).unwrap()).unwrap().is_empty());
+}
+
+#[test]
+fn a_salvage_keeps_a_refinement_only_with_its_run() {
+    let (dir, store) = filled(3);
+    let unfinished = task(Refinement, 2);
+    store
+        .commit([refinement(0), refinement(1), checkpoint(unfinished, 7)].iter())
+        .unwrap();
+    store
+        .read(|connection| connection.execute("UPDATE results SET checksum = 0 WHERE run = 1", []))
+        .unwrap();
+    drop(store);
+    salvage(&claim(&dir), || unreachable!()).unwrap();
+    let run = |number| (task(Run, number), Entry::Run { runtime: Some(1.5) });
+    let refined = (task(Refinement, 0), Entry::Refinement);
+    let expected = [
+        run(0),
+        run(2),
+        refined,
+        (unfinished, Entry::Checkpoint { evaluations: 7 }),
+    ];
+    assert_eq!(entries(&open(&dir).unwrap()), expected);
+}
+
+#[test]
+fn a_salvage_notices_damage_to_any_table_that_format_2_added() {
+    for damage in [
+        "UPDATE runtimes SET runtime = 1.25",
+        "DELETE FROM runtimes",
+        "INSERT INTO runtimes VALUES (3, 1, 9, 1.5)",
+        "INSERT INTO refinement_results SELECT n, lambda, 1, worker, result, checksum FROM refinement_results",
+        "INSERT INTO refinement_failures VALUES (0, 0, 0, '')",
+    ] {
+        let (dir, store) = filled(2);
+        store.commit([refinement(0)].iter()).unwrap();
+        let whole = entries(&store);
+        store
+            .read(|connection| connection.execute_batch(damage))
+            .unwrap();
+        drop(store);
+        salvage(&claim(&dir), || unreachable!()).unwrap();
+        assert_eq!(entries(&open(&dir).unwrap()), whole, "{damage}");
+    }
+}

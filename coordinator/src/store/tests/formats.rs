@@ -1,0 +1,151 @@
+//! The bytes of each encoding, and the way from format 1. The expected values must never change.
+
+use mutopt_core::{CmaSettings, Method, MethodName};
+use mutopt_proto::Recipe;
+
+use super::super::encoding::{decode_recipe, encode_recipe};
+use super::*;
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn sql(store: &Store, statements: &str) {
+    store
+        .read(|connection| connection.execute_batch(statements))
+        .unwrap();
+}
+
+/// A store as the first release left it, with the results of so many runs out of 10,000.
+fn of_format_1(runs: u32) -> (TempDir, Store, Header) {
+    let (dir, store) = filled(runs);
+    sql(
+        &store,
+        "DROP TABLE runtimes; DROP TABLE refinement_results; DROP TABLE refinement_checkpoints;
+         DROP TABLE refinement_failures; DROP TABLE finished_in_format_1; PRAGMA user_version = 1",
+    );
+    drop(store);
+    let (store, header) = Store::open(claim(&dir)).unwrap();
+    (dir, store, header)
+}
+
+#[test]
+fn a_recipe_has_the_bytes_of_the_first_release() {
+    let tuned = CmaSettings::default().with_population(300).unwrap();
+    let tuned = tuned
+        .with_step_size(0.5)
+        .unwrap()
+        .with_generations(7)
+        .unwrap();
+    for (seed, method, expected) in [
+        (0, Method::Newton, "1a00"),
+        (
+            1,
+            Method::Cma(CmaSettings::default()),
+            "0801120b080a11000000000000f03f",
+        ),
+        (
+            u64::MAX,
+            Method::Cma(tuned),
+            "08ffffffffffffffffff01120e08ac0211000000000000e03f1807",
+        ),
+    ] {
+        let bytes = encode_recipe(Recipe::new(seed, method));
+        assert_eq!(hex(&bytes), expected);
+        assert_eq!(decode_recipe(&bytes), Some(Recipe::new(seed, method)));
+    }
+}
+
+#[test]
+fn every_method_can_be_drafted_stored_and_sent() {
+    for &name in MethodName::ALL {
+        let draft = Draft {
+            n: Some(vec![3]),
+            lambda: Some(vec![1]),
+            method: Some(name),
+            ..Draft::default()
+        };
+        let recipe = draft.resolve(None).unwrap().recipe;
+        assert_eq!(recipe.method.kind(), name);
+        assert_eq!(decode_recipe(&encode_recipe(recipe)), Some(recipe));
+        assert_eq!(Recipe::from_wire(Some(recipe.to_wire())).unwrap(), recipe);
+    }
+}
+
+#[test]
+fn results_keep_their_bytes_and_checksums() {
+    let (_dir, store) = filled(0);
+    store
+        .commit([result(2, "first"), refinement(2)].iter())
+        .unwrap();
+    let stored = |table: &str| {
+        let query = format!("SELECT result, checksum FROM {table}");
+        let read = |row: &Row| Ok((hex(row.get_ref(0)?.as_blob()?), row.get::<_, u32>(1)?));
+        store
+            .read(|connection| connection.query_row(&query, [], read))
+            .unwrap()
+    };
+    let common = "0a0b080310808080808020180212020103\
+        1a10000000000000e83f000000000000d03f21000000000000f83f28ac023209636f6e766572676564";
+    let trace = "3a0301ac0242100000000000000040000000000000f83f";
+    let optimality = "3a0b0900000000000000801001420909000000000000c03f";
+    let seconds = "49000000000000e03f";
+    assert_eq!(
+        stored("results"),
+        (format!("{common}{trace}{seconds}"), 951_878_567)
+    );
+    assert_eq!(
+        stored("refinement_results"),
+        (format!("{common}{optimality}{seconds}"), 1_246_206_670)
+    );
+}
+
+#[test]
+fn format_1_is_read_as_it_is_and_migrated_when_asked() {
+    let (dir, mut store, header) = of_format_1(1);
+    let bytes = fs::read(dir.path().join(STORE)).unwrap();
+    assert_eq!(
+        entries(&store),
+        [(task(Run, 0), Entry::Run { runtime: None })]
+    );
+    assert!(bytes == fs::read(dir.path().join(STORE)).unwrap());
+
+    store.migrate(&header).unwrap();
+    drop(store);
+    let store = open(&dir).unwrap();
+    assert_eq!(
+        entries(&store),
+        [(task(Run, 0), Entry::Run { runtime: Some(1.5) })]
+    );
+    assert!(!store.predates_refinements().unwrap());
+}
+
+#[test]
+fn a_campaign_finished_in_format_1_needs_no_refinement_until_its_grid_changes() {
+    let (_dir, mut store, header) = of_format_1(10_000);
+    store.migrate(&header).unwrap();
+    let ended = || {
+        let mut ended = header.clone();
+        ended.ended = true;
+        ended
+    };
+    store.begin(ended(), &header.campaign.grid).unwrap();
+    assert!(store.predates_refinements().unwrap());
+    store
+        .begin(ended(), &Grid::new(vec![3], vec![1 << 40], 5).unwrap())
+        .unwrap();
+    assert!(!store.predates_refinements().unwrap());
+}
+
+#[test]
+fn a_migration_that_fails_midway_leaves_format_1_whole() {
+    let (dir, mut store, header) = of_format_1(5);
+    sql(&store, "UPDATE results SET checksum = 0 WHERE run = 3");
+    assert!(matches!(store.migrate(&header), Err(Error::Damaged { .. })));
+    drop(store);
+    let store = open(&dir).unwrap();
+    assert_eq!((store.format, entries(&store).len()), (Format::V1, 5));
+    drop(store);
+    salvage(&claim(&dir), || unreachable!()).unwrap();
+    assert_eq!(runs(&open(&dir).unwrap()).unwrap(), [0, 1, 2, 4]);
+}

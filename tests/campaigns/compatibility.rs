@@ -1,0 +1,146 @@
+//! The stores and workers of earlier releases. A fixture must never be made again: users have stores
+//! like it.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::harness::{Lab, Row, wait_until};
+use crate::peer::Peer;
+use crate::refinement::count_stalled_cells;
+
+/// The grid of `store-1-finished.sqlite`.
+const FINISHED: &str = "--n 3,16 --lambda 4,64 --runs 2 --generations 200";
+
+fn fixture(name: &str) -> Vec<u8> {
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/campaigns/fixtures");
+    fs::read(fixtures.join(name)).unwrap()
+}
+
+fn with_store(name: &str) -> Lab {
+    let lab = Lab::new();
+    fs::create_dir(lab.path("out")).unwrap();
+    fs::write(lab.path("out/store.sqlite"), fixture(name)).unwrap();
+    lab
+}
+
+#[test]
+fn a_store_of_the_first_format_opens_and_resumes_mid_run() {
+    let lab = with_store("store-1.sqlite");
+    let status = lab.status();
+    assert_eq!(
+        [&status["total"], &status["done"], &status["checkpoints"]],
+        [4, 2, 1]
+    );
+    lab.expect(0, "export out").says("runs missing: 2");
+
+    assert!(!lab.expect(0, "run --out out").log().contains("unreadable"));
+    lab.assert_same_as_clean("--n 5,40 --lambda 8 --runs 2 --seed 7 --population 12");
+}
+
+#[test]
+fn a_store_of_the_second_format_opens_and_resumes_mid_refinement() {
+    let lab = with_store("store-2.sqlite");
+    let status = lab.status();
+    assert_eq!(
+        [
+            &status["done"],
+            &status["refinements_done"],
+            &status["checkpoints"]
+        ],
+        [4, 1, 1]
+    );
+    assert!(!lab.expect(0, "run --out out").log().contains("unreadable"));
+    lab.assert_same_as_clean("--n 5,30 --lambda 64 --runs 2 --generations 60");
+}
+
+#[test]
+fn a_campaign_that_the_first_release_finished_is_complete_and_looking_leaves_it_alone() {
+    let lab = with_store("store-1-finished.sqlite");
+    let status = lab.status();
+    assert_eq!(
+        (&status["complete"], &status["refinements_done"]),
+        (&true.into(), &0.into())
+    );
+    assert!(
+        lab.expect(0, "status out")
+            .output()
+            .contains("`mutopt export` adds them")
+    );
+    lab.expect(0, "submit --out out --workers 1 --dry-run");
+    lab.expect(2, "run --seed 2 --out out");
+    assert!(fs::read(lab.path("out/store.sqlite")).unwrap() == fixture("store-1-finished.sqlite"));
+}
+
+#[test]
+fn it_gains_its_refinements_and_keeps_the_record_of_its_runs() {
+    let manifest: Value =
+        serde_json::from_slice(&fixture("store-1-finished.manifest.json")).unwrap();
+    let summary = fixture("store-1-finished.summary.csv");
+    let summary: Vec<Row> = csv::Reader::from_reader(&*summary)
+        .deserialize()
+        .map(Result::unwrap)
+        .collect();
+    for command in [
+        "run --out out",
+        "export out",
+        "report out",
+        "coordinator --out out --listen 127.0.0.1:0",
+    ] {
+        let lab = with_store("store-1-finished.sqlite");
+        lab.expect(0, command);
+        for file in ["runs.csv", "distributions.csv", "traces.csv"] {
+            assert_eq!(lab.manifest()["sha256"][file], manifest["sha256"][file]);
+        }
+        let unchanged = lab
+            .rows("summary.csv")
+            .into_iter()
+            .filter(|cell| summary.contains(cell));
+        assert_eq!((unchanged.count(), count_stalled_cells(&lab)), (3, 1));
+        assert_eq!(lab.count("refinements_done"), 4);
+        lab.assert_same_as_clean(FINISHED);
+    }
+}
+
+#[test]
+fn workers_of_the_first_release_finish_a_campaign() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(FINISHED);
+    let mut peer = Peer::new(&lab);
+    for _ in 0..8 {
+        let task = peer.take_task();
+        peer.deliver(vec![peer.compute(task)]).unwrap();
+    }
+    coordinator.ends_with(0).says("the coordinator refines");
+    lab.assert_same_as_clean(FINISHED);
+}
+
+#[test]
+fn they_get_neither_a_refinement_nor_an_n_past_their_limit() {
+    let lab = Lab::new();
+    let coordinator =
+        lab.coordinator("--n 3,10001 --lambda 1 --runs 2 --method newton --lease-seconds 8");
+    let mut old = Peer::new(&lab);
+    for _ in 0..2 {
+        let task = old.take_task();
+        assert_eq!(task.n, 3);
+        old.deliver(vec![old.compute(task)]).unwrap();
+    }
+    wait_until("the coordinator warns", || {
+        old.greet().unwrap();
+        assert_eq!(old.lease().unwrap(), Default::default());
+        coordinator
+            .log()
+            .contains("every connected worker is too old")
+    });
+
+    // Nor does an export refine at such an n.
+    let mut new = Peer::refining(&lab);
+    let task = new.take_task();
+    let result = new.compute(task);
+    new.greet().and(new.deliver(vec![result])).unwrap();
+    lab.expect(0, "export out")
+        .says("runs missing: 1; cells with no refinement, which give their best run instead: 1");
+    assert_eq!(coordinator.log().matches("too old").count(), 1);
+}

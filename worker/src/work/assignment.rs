@@ -1,0 +1,122 @@
+//! What a coordinator asks for, once it has been checked.
+
+use std::time::Duration;
+
+use mutopt_core::Distribution;
+use mutopt_proto::{Malformed, Recipe, Task, TaskKind, wire};
+
+/// What holds for a whole session.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Terms {
+    pub(crate) recipe: Recipe,
+    pub(crate) checkpoint_interval: Duration,
+    /// When to take an unanswered heartbeat for a dead link. With any but the shortest leases that is
+    /// before the lease ends, so that the link is replaced before any task is lost.
+    pub(crate) heartbeat_deadline: Duration,
+}
+
+pub(crate) struct Assignment {
+    pub(super) task: Task,
+    /// The distribution that a refinement starts from. A run has none.
+    pub(super) start: Option<Distribution>,
+    /// Where to continue from; empty to start afresh.
+    pub(super) checkpoint: Vec<u8>,
+    /// The time spent up to that checkpoint.
+    pub(super) seconds: f64,
+    pub(super) was_lost: bool,
+}
+
+impl Terms {
+    pub(crate) fn from_welcome(welcome: &wire::Welcome) -> Result<Self, Malformed> {
+        let millis = |count: u32| Duration::from_millis(count.into());
+        let slack = millis((welcome.lease_millis / 2).clamp(2_000, 30_000));
+        Ok(Self {
+            recipe: Recipe::from_wire(welcome.recipe)?,
+            checkpoint_interval: millis(welcome.checkpoint_millis),
+            heartbeat_deadline: millis(welcome.heartbeat_millis) + slack,
+        })
+    }
+}
+
+impl Assignment {
+    pub(crate) fn all_in(grant: wire::Grant) -> impl Iterator<Item = Result<Self, Malformed>> {
+        let runs = (grant.assignments.into_iter()).map(|run| Self::new(TaskKind::Run, run, None));
+        let refinements = grant.refinements.into_iter().map(|refinement| {
+            let start = refinement.start()?;
+            Self::new(
+                TaskKind::Refinement,
+                refinement.assignment.unwrap_or_default(),
+                Some(start),
+            )
+        });
+        runs.chain(refinements)
+    }
+
+    fn new(
+        kind: TaskKind,
+        message: wire::Assignment,
+        start: Option<Distribution>,
+    ) -> Result<Self, Malformed> {
+        Ok(Self {
+            task: Task::from_wire(kind, message.task)?,
+            start,
+            checkpoint: message.checkpoint,
+            seconds: message.seconds,
+            was_lost: message.checkpoint_early,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mutopt_core::Method;
+
+    use super::*;
+
+    #[test]
+    fn a_silent_link_is_given_up_before_its_lease_ends_but_not_at_a_hiccup() {
+        let deadline = |lease_millis: u32| {
+            let welcome = wire::Welcome {
+                recipe: Some(wire::Recipe::new(1, Method::Newton)),
+                lease_millis,
+                heartbeat_millis: (lease_millis / 4).min(5_000),
+                ..wire::Welcome::default()
+            };
+            Terms::from_welcome(&welcome)
+                .unwrap()
+                .heartbeat_deadline
+                .as_millis()
+        };
+        assert_eq!(
+            [1_000, 30_000, u32::MAX].map(deadline),
+            [2_250, 20_000, 35_000]
+        );
+    }
+
+    #[test]
+    fn a_refinement_needs_a_start_that_fits_its_cell() {
+        let check = |n| {
+            let task = Some(wire::Task {
+                n,
+                lambda: 1,
+                run: 2,
+            });
+            let assignment = wire::Assignment {
+                task,
+                ..wire::Assignment::default()
+            };
+            let start = Distribution::flip(5, 5).unwrap();
+            let refinements = vec![wire::RefinementAssignment::new(assignment, &start)];
+            let grant = wire::Grant {
+                refinements,
+                ..wire::Grant::default()
+            };
+            Assignment::all_in(grant)
+                .next()
+                .unwrap()
+                .map(|checked| checked.task.to_string())
+        };
+        assert_eq!(check(5).unwrap(), "n = 5, λ = 1, refinement of run 2");
+        assert!(check(4).is_err());
+    }
+}
