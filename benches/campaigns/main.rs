@@ -1,14 +1,15 @@
 //! How far one coordinator goes, and how well a worker uses its cores. Linux only.
 //!
-//! `cargo bench --bench campaigns [-- million|cells|swarm|threads] [--trial]`. The campaigns go to
-//! the temporary folder, so `TMPDIR` chooses the disk that is measured.
+//! `cargo bench --bench campaigns [-- million|cells|share|swarm|threads] [--trial]`. The campaigns go
+//! to the temporary folder, so `TMPDIR` chooses the disk that is measured. With the path of another
+//! build in `MUTOPT_BASELINE`, the first three also measure that one, side by side.
 
 mod meter;
+mod scale;
+mod share;
 mod swarm;
 
-use std::path::Path;
-
-use crate::meter::{Metered, Usage};
+use crate::meter::Build;
 
 /// `--trial` divides every size by twenty, to try the benchmark itself.
 fn sized(full: u32) -> u32 {
@@ -24,17 +25,10 @@ fn main() {
         .skip(1)
         .filter(|word| !word.starts_with('-'))
         .collect();
-    let benchmarks: [(&str, fn()); 4] = [
-        ("million", || {
-            scale("runs of ten cells", |tasks| {
-                format!("--n 3 --lambda 1..10 --runs {}", tasks / 10)
-            })
-        }),
-        ("cells", || {
-            scale("cells of one run", |tasks| {
-                format!("--n 2..5 --lambda 1..{} --runs 1", tasks / 4)
-            })
-        }),
+    let benchmarks: [(&str, fn()); 5] = [
+        ("million", scale::many_runs),
+        ("cells", scale::many_cells),
+        ("share", share::measure),
         ("swarm", swarm::measure),
         ("threads", threads),
     ];
@@ -45,59 +39,18 @@ fn main() {
     }
 }
 
-/// A coordinator and one worker over loopback, to the end of the dataset and the report.
-fn serve(dir: &Path, grid: &str, threads: usize) -> (Usage, Usage) {
-    let coordinator = Metered::start(
-        dir,
-        &format!("coordinator {grid} --out out --listen 127.0.0.1:0"),
-    );
-    let worker = Metered::start(
-        dir,
-        &format!("worker --join out/join.toml --threads {threads}"),
-    );
-    (coordinator.finish(), worker.finish())
-}
-
-fn scale(shape: &str, grid: fn(u32) -> String) {
-    println!(
-        "\nTiny Newton tasks, as {shape}; the coordinator's figures include the dataset and the report"
-    );
-    println!(
-        "    tasks    wall s   CPU ms a task (at most 0.1)   peak MiB (under 256)   resume s (under 5)"
-    );
-    let [small, large] = [100_000, 1_000_000].map(sized).map(|tasks| {
-        let dir = tempfile::tempdir().unwrap();
-        let (usage, _) = serve(dir.path(), &format!("{} --method newton", grid(tasks)), 1);
-        let resumed = Metered::start(dir.path(), "coordinator --out out --listen 127.0.0.1:0");
-        let resume = resumed.seconds_until_logged("listening on");
-        resumed.stop();
-        let per_task = 1e3 * usage.cpu_seconds / f64::from(tasks);
-        let Usage {
-            wall_seconds,
-            peak_mib,
-            ..
-        } = usage;
-        println!("{tasks:>9} {wall_seconds:>9.1} {per_task:>29.4} {peak_mib:>22.0} {resume:>20.2}");
-        usage
-    });
-    println!(
-        "ten times the tasks take {:.1} times the time and {:.1} times the CPU",
-        large.wall_seconds / small.wall_seconds,
-        large.cpu_seconds / small.cpu_seconds
-    );
-}
-
 fn threads() {
     let runs = sized(40);
     println!("\nA worker on {} runs of sep-CMA-ES at n = 100", 3 * runs);
     let [one, two] = [1, 2].map(|threads| {
-        let dir = tempfile::tempdir().unwrap();
-        serve(
+        let (build, dir) = (Build::this(), tempfile::tempdir().unwrap());
+        let coordinator = build.coordinator(
             dir.path(),
             &format!("--n 100 --lambda 8,32,1024 --runs {runs}"),
-            threads,
-        )
-        .1
+        );
+        let usage = build.worker(dir.path(), threads).finish();
+        coordinator.finish();
+        usage
     });
     println!(
         "one thread {:.1} s, two {:.1} s: {:.2} times as fast (at least 1.8); peak {:.0} MiB (under 100)",

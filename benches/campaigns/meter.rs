@@ -1,7 +1,7 @@
 //! Runs `mutopt`, and reads what it costs from `/proc`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -13,6 +13,63 @@ const POLL: Duration = Duration::from_millis(10);
 
 /// The unit of the times in `/proc`, which Linux fixes for user programs.
 const TICKS_PER_SECOND: f64 = 100.0;
+
+/// A build of `mutopt`.
+pub(crate) struct Build {
+    pub(crate) name: &'static str,
+    program: PathBuf,
+}
+
+impl Build {
+    pub(crate) fn this() -> Self {
+        let program = env!("CARGO_BIN_EXE_mutopt").into();
+        Self {
+            name: "this",
+            program,
+        }
+    }
+
+    /// The one that `MUTOPT_BASELINE` names, to be measured side by side.
+    pub(crate) fn baseline() -> Option<Self> {
+        let program = fs::canonicalize(std::env::var_os("MUTOPT_BASELINE")?);
+        let program = program.expect("MUTOPT_BASELINE should be the path of a mutopt");
+        Some(Self {
+            name: "baseline",
+            program,
+        })
+    }
+
+    /// A coordinator of `grid` on loopback, in the folder `out` of `dir`.
+    pub(crate) fn coordinator(&self, dir: &Path, grid: &str) -> Metered {
+        Metered::start(
+            self,
+            dir,
+            &format!("coordinator {grid} --out out --listen 127.0.0.1:0"),
+        )
+    }
+
+    pub(crate) fn worker(&self, dir: &Path, threads: usize) -> Metered {
+        Metered::start(
+            self,
+            dir,
+            &format!("worker --join out/join.toml --threads {threads}"),
+        )
+    }
+
+    /// The tasks that the campaign in `dir` has done: its runs, and its refinements if it has any.
+    pub(crate) fn tasks_done(&self, dir: &Path) -> u64 {
+        let mut command = Command::new(&self.program);
+        let output = command
+            .args(["status", "out", "--format", "json"])
+            .current_dir(dir)
+            .output();
+        let status: serde_json::Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
+        ["done", "refinements_done"]
+            .iter()
+            .filter_map(|field| status[field].as_u64())
+            .sum()
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Usage {
@@ -30,11 +87,11 @@ pub(crate) struct Metered {
 }
 
 impl Metered {
-    pub(crate) fn start(dir: &Path, arguments: &str) -> Self {
+    fn start(build: &Build, dir: &Path, arguments: &str) -> Self {
         let (started, log) = (Instant::now(), NamedTempFile::new().unwrap());
-        let mut command = Command::new(env!("CARGO_BIN_EXE_mutopt"));
+        let mut command = Command::new(&build.program);
         command
-            .args(arguments.split(' '))
+            .args(arguments.split_whitespace())
             .current_dir(dir)
             .stdout(Stdio::null());
         let mut child = command.stderr(log.reopen().unwrap()).spawn().unwrap();
@@ -68,6 +125,11 @@ impl Metered {
             thread::sleep(POLL);
         }
         self.started.elapsed().as_secs_f64()
+    }
+
+    /// The CPU time so far. The process must not have ended.
+    pub(crate) fn cpu_seconds(&self) -> f64 {
+        cpu_seconds(self.pid.as_raw_pid().cast_unsigned())
     }
 
     pub(crate) fn finish(self) -> Usage {

@@ -1,5 +1,6 @@
 //! A thousand simulated workers, each on its own TLS connection. Their results are real, but they
-//! sleep through each task, as if a machine of their own computed it.
+//! sleep through each task, as if a machine of their own computed it. They take only runs, and
+//! leave the one refinement to the coordinator.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,7 +13,7 @@ use rustix::process::{Resource, getrlimit, setrlimit};
 use tokio::task::JoinSet;
 use tonic::{Request, Status};
 
-use crate::meter::Metered;
+use crate::meter::Build;
 
 const TASKS_PER_WORKER: u32 = 30;
 const TASK_TIME: Duration = Duration::from_secs(1);
@@ -38,10 +39,10 @@ fn swarm(lease_seconds: u32, ramp: Duration) {
 
     let dir = tempfile::tempdir().unwrap();
     let grid = format!("--n 3 --lambda 1 --runs {tasks} --method newton --seed {SEED}");
-    let arguments = format!(
-        "coordinator {grid} --out out --listen 127.0.0.1:0 --lease-seconds {lease_seconds}"
+    let coordinator = Build::this().coordinator(
+        dir.path(),
+        &format!("{grid} --lease-seconds {lease_seconds}"),
     );
-    let coordinator = Metered::start(dir.path(), &arguments);
     coordinator.seconds_until_logged("listening on");
     let join = Arc::new(JoinFile::read(&dir.path().join("out/join.toml")).unwrap());
     let endings = tokio::runtime::Runtime::new().unwrap().block_on(async {
