@@ -63,7 +63,7 @@ exits() {
 # same_dataset DIR DIR: both campaigns are complete, and byte for byte the same but for timings.
 same_dataset() {
   local file
-  for file in summary optimal distributions runs traces; do
+  for file in summary optimal refined distributions runs traces; do
     cmp "$1/dataset/$file.csv" "$2/dataset/$file.csv"
   done
   grep -Eq '"complete": ?true' "$1/dataset/manifest.json"

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use mutopt_core::{Distribution, StopReason};
 use mutopt_proto::Task;
 
-/// A task with its outcome: an [`Outcome`], or either of its cases where the kind is known.
+/// A task with its outcome: a [`TaskOutcome`], or either of its cases where the kind is known.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Finished<T = Outcome> {
+pub(crate) struct Finished<T = TaskOutcome> {
     pub(crate) task: Task,
     pub(crate) worker: Arc<str>,
     /// The time spent computing it.
@@ -16,7 +16,7 @@ pub(crate) struct Finished<T = Outcome> {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Outcome {
+pub(crate) enum TaskOutcome {
     Run(RunOutcome),
     Refinement(RefinementOutcome),
 }
@@ -63,7 +63,7 @@ pub(crate) struct Checkpoint {
     pub(crate) seconds: f64,
 }
 
-impl Outcome {
+impl TaskOutcome {
     pub(crate) fn minimum(&self) -> &Minimum {
         match self {
             Self::Run(run) => &run.minimum,

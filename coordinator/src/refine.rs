@@ -7,7 +7,7 @@ use std::time::Instant;
 use mutopt_core::{Assessment, Distribution, KernelCache, Refined, Refinement};
 use mutopt_proto::Task;
 
-use crate::outcome::{Checkpoint, Finished, Minimum, Optimality, Outcome, RefinementOutcome};
+use crate::outcome::{Checkpoint, Finished, Minimum, Optimality, RefinementOutcome, TaskOutcome};
 
 const KERNEL_BYTES: usize = 1 << 30;
 
@@ -63,7 +63,7 @@ impl Refiner {
             task,
             worker: Arc::clone(&self.name),
             seconds: earlier_seconds + started.elapsed().as_secs_f64(),
-            outcome: Outcome::Refinement(outcome(refined)),
+            outcome: TaskOutcome::Refinement(outcome(refined)),
         }))
     }
 }

@@ -138,8 +138,8 @@ impl Status {
     /// The status of a campaign that is not running.
     pub(crate) fn of(campaign: &Campaign, table: &LeaseTable) -> Self {
         let workers = table.workers().map(|holder| WorkerStatus {
-            name: holder.profile.name.clone(),
-            threads: holder.profile.threads as u64,
+            name: holder.info.name.clone(),
+            threads: holder.info.threads as u64,
             leased: holder.held.len() as u64,
             done: holder.done,
         });

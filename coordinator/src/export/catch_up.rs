@@ -19,7 +19,7 @@ const FIRST_REPORT: Duration = Duration::from_secs(2);
 const REPORT_INTERVAL: Duration = Duration::from_secs(10);
 
 /// The campaign that runs beside an export, if any.
-pub(crate) trait Host: Sync {
+pub(crate) trait LiveCampaign: Sync {
     /// Whether the export should be given up.
     fn is_stopping(&self) -> bool;
 
@@ -29,12 +29,15 @@ pub(crate) trait Host: Sync {
 
 /// Refines and stores, on the current rayon pool, each best run in `snapshot` that has no refinement,
 /// unless its n is too large or its refinement was set aside.
-pub(super) fn refine_missing(snapshot: Snapshot, host: Option<&dyn Host>) -> Result<(), Error> {
+pub(super) fn refine_missing(
+    snapshot: Snapshot,
+    live: Option<&dyn LiveCampaign>,
+) -> Result<(), Error> {
     let missing = missing(snapshot)?;
     let now = Instant::now();
     let catch_up = CatchUp {
         store: snapshot.store,
-        host,
+        live,
         refiner: Refiner::new(),
         total: missing.len(),
         ledger: Mutex::new(Ledger {
@@ -68,7 +71,7 @@ fn missing(snapshot: Snapshot) -> Result<Vec<Task>, Error> {
 
 struct CatchUp<'a> {
     store: &'a Store,
-    host: Option<&'a dyn Host>,
+    live: Option<&'a dyn LiveCampaign>,
     refiner: Refiner,
     total: usize,
     ledger: Mutex<Ledger>,
@@ -105,7 +108,7 @@ impl CatchUp<'_> {
     }
 
     fn between_steps(&self) -> Result<(), Error> {
-        if self.host.is_some_and(Host::is_stopping) {
+        if self.live.is_some_and(LiveCampaign::is_stopping) {
             return Err(Error::Stopped);
         }
         let (mut ledger, now) = (lock(&self.ledger), Instant::now());
@@ -129,8 +132,8 @@ impl CatchUp<'_> {
             ledger.next_commit = Instant::now() + COMMIT_INTERVAL;
         }
         for change in ledger.unstored.drain(..) {
-            if let (Change::Result(finished), Some(host)) = (&change, self.host) {
-                host.refined(finished);
+            if let (Change::Result(finished), Some(live)) = (&change, self.live) {
+                live.refined(finished);
             }
         }
         Ok(())

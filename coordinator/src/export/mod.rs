@@ -10,7 +10,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-pub(crate) use self::catch_up::Host;
+pub(crate) use self::catch_up::LiveCampaign;
 pub use self::findings::Findings;
 pub(crate) use self::merge::write_dataset;
 use self::request::Request;
@@ -61,24 +61,24 @@ pub fn export(dir: &Path) -> Result<(), Error> {
 
 /// Exports for a coordinator that is serving the campaign, and so has only a thread to spare.
 pub(crate) fn export_beside(
-    host: &dyn Host,
+    live: &dyn LiveCampaign,
     dir: &Path,
     store: &Store,
     campaign: &Campaign,
 ) -> Result<(), Error> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
     let pool = pool.map_err(io::Error::other).map_err(Error::file(dir))?;
-    pool.install(|| refine_and_write(dir, store, campaign, Some(host)))
+    pool.install(|| refine_and_write(dir, store, campaign, Some(live)))
 }
 
 fn refine_and_write(
     dir: &Path,
     store: &Store,
     campaign: &Campaign,
-    host: Option<&dyn Host>,
+    live: Option<&dyn LiveCampaign>,
 ) -> Result<(), Error> {
     // One snapshot for both, so that no later run makes a new refinement stale.
     let snapshot = Snapshot::take(store, &campaign.grid)?;
-    catch_up::refine_missing(snapshot, host)?;
+    catch_up::refine_missing(snapshot, live)?;
     write_dataset(dir, campaign, snapshot).map(drop)
 }

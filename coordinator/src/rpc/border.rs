@@ -1,13 +1,13 @@
 //! From messages to checked values, and back.
 
-use mutopt_core::{Distribution, Outcome as SearchOutcome, StopReason};
+use mutopt_core::{Distribution, Outcome, StopReason};
 use mutopt_proto::{
     CAPABILITY, MAX_STRENGTHS, MAX_THREADS, Malformed, Task, TaskKind, plain_text, wire,
 };
 use tonic::Status;
 
-use crate::outcome::{Checkpoint, Minimum, Optimality, Outcome, RefinementOutcome, RunOutcome};
-use crate::schedule::{Capability, Phase, Profile, Session, WorkerId};
+use crate::outcome::{Checkpoint, Minimum, Optimality, RefinementOutcome, RunOutcome, TaskOutcome};
+use crate::schedule::{Capability, Phase, Session, WorkerId, WorkerInfo};
 use crate::serve::{Assignment, Delivery, Rejection, Submission};
 
 const MAX_NAME_CHARS: usize = 64;
@@ -23,8 +23,8 @@ pub(super) fn session(session: Option<wire::Session>) -> Result<Session, Status>
     Ok(Session { worker, epoch })
 }
 
-pub(super) fn profile(greeting: &wire::Greeting) -> Profile {
-    Profile {
+pub(super) fn worker_info(greeting: &wire::Greeting) -> WorkerInfo {
+    WorkerInfo {
         name: plain_text(&greeting.name, MAX_NAME_CHARS),
         threads: (greeting.threads as usize).clamp(1, MAX_THREADS),
         capability: match greeting.capability {
@@ -139,7 +139,7 @@ fn submission(
     kind: TaskKind,
     task: Option<wire::Task>,
     seconds: f64,
-    outcome: Result<Outcome, Rejection>,
+    outcome: Result<TaskOutcome, Rejection>,
 ) -> Option<Submission> {
     Some(Submission {
         task: Task::from_wire(kind, task).ok()?,
@@ -148,7 +148,7 @@ fn submission(
     })
 }
 
-fn run(result: &wire::RunResult) -> Result<Outcome, Rejection> {
+fn run(result: &wire::RunResult) -> Result<TaskOutcome, Rejection> {
     let minimum = Minimum {
         distribution: canonical(result.distribution()?, &result.strengths)?,
         expectation: result.expectation,
@@ -157,10 +157,10 @@ fn run(result: &wire::RunResult) -> Result<Outcome, Rejection> {
     };
     require(is_trace_valid(result), "trace")?;
     let trace = result.trace().collect();
-    Ok(Outcome::Run(RunOutcome { minimum, trace }))
+    Ok(TaskOutcome::Run(RunOutcome { minimum, trace }))
 }
 
-fn refinement(result: &wire::RefinementResult) -> Result<Outcome, Rejection> {
+fn refinement(result: &wire::RefinementResult) -> Result<TaskOutcome, Rejection> {
     let minimum = Minimum {
         distribution: canonical(result.distribution()?, &result.strengths)?,
         expectation: result.expectation,
@@ -172,7 +172,7 @@ fn refinement(result: &wire::RefinementResult) -> Result<Outcome, Rejection> {
         StopReason::Converged | StopReason::NotConverged
     );
     require(is_newtons, "stop reason")?;
-    Ok(Outcome::Refinement(RefinementOutcome {
+    Ok(TaskOutcome::Refinement(RefinementOutcome {
         minimum,
         optimality: optimality(result.assessment.ok_or(Malformed::Missing("assessment"))?)?,
         run_optimality: result.run_assessment.map(optimality).transpose()?,
@@ -198,13 +198,13 @@ fn stop_reason(name: &str) -> Result<StopReason, Rejection> {
 fn optimality(
     wire::Assessment { kkt_gap, flat }: wire::Assessment,
 ) -> Result<Optimality, Rejection> {
-    require(kkt_gap > -1e-9, "KKT gap")?;
+    require((-1e-9..f64::INFINITY).contains(&kkt_gap), "KKT gap")?;
     Ok(Optimality { kkt_gap, flat })
 }
 
 fn is_trace_valid(result: &wire::RunResult) -> bool {
     let (evaluations, expectations) = (&result.trace_evaluations, &result.trace_expectations);
-    (1..=SearchOutcome::MAX_TRACE).contains(&evaluations.len())
+    (1..=Outcome::MAX_TRACE).contains(&evaluations.len())
         && evaluations.len() == expectations.len()
         && evaluations.is_sorted_by(|earlier, later| earlier < later)
         && evaluations.last() <= Some(&result.evaluations)

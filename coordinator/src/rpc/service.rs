@@ -20,7 +20,7 @@ pub(crate) struct Service(pub(crate) Arc<Driver>);
 impl Coordinator for Service {
     async fn greet(&self, request: Request<Greeting>) -> Result<Response<Welcome>, Status> {
         let (Self(driver), greeting) = (self, request.into_inner());
-        let profile = border::profile(&greeting);
+        let info = border::worker_info(&greeting);
         require_version("protocol", greeting.protocol_version, PROTOCOL_VERSION)
             .and(require_version(
                 "numerical",
@@ -28,7 +28,7 @@ impl Coordinator for Service {
                 NUMERICAL_VERSION,
             ))
             .inspect_err(|refusal| {
-                tracing::warn!("refused worker {}: {}", profile.name, refusal.message())
+                tracing::warn!("refused worker {}: {}", info.name, refusal.message())
             })?;
         if driver.phase() == Phase::Stopping {
             return Err(Refusal::Stopping.into());
@@ -38,9 +38,8 @@ impl Coordinator for Service {
             Recipe::from_wire(greeting.recipe).ok(),
             border::held(&greeting),
         );
-        tracing::debug!("worker {} joined", profile.name);
-        let revoked =
-            driver.update(|dispatcher| dispatcher.greet(session, profile, recipe, held))?;
+        tracing::debug!("worker {} joined", info.name);
+        let revoked = driver.update(|dispatcher| dispatcher.greet(session, info, recipe, held))?;
         let millis = |span: Duration| span.as_millis().try_into().unwrap_or(u32::MAX);
         Ok(Response::new(Welcome {
             recipe: Some(driver.campaign.recipe.to_wire()),
@@ -75,8 +74,8 @@ impl Coordinator for Service {
 
     async fn leave(&self, request: Request<Session>) -> Result<Response<Receipt>, Status> {
         let (Self(driver), session) = (self, border::session(Some(request.into_inner()))?);
-        let profile = driver.update(|dispatcher| dispatcher.table.leave(session))?;
-        tracing::debug!("worker {} left", profile.name);
+        let info = driver.update(|dispatcher| dispatcher.table.leave(session))?;
+        tracing::debug!("worker {} left", info.name);
         Ok(Response::new(Receipt {}))
     }
 }

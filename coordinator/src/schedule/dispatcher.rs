@@ -5,7 +5,7 @@ use std::time::Duration;
 use mutopt_proto::{Recipe, Task, TaskKind};
 
 use super::granting::Lease;
-use super::roster::{Capability, Profile, Session, Stale};
+use super::roster::{Capability, Session, Stale, WorkerInfo};
 use super::table::{Expiry, LeaseTable};
 
 /// How often the dispatcher should be told the time.
@@ -116,14 +116,14 @@ impl Dispatcher {
     pub(crate) fn greet(
         &mut self,
         session: Session,
-        profile: Profile,
+        info: WorkerInfo,
         recipe: Option<Recipe>,
         held: Vec<Task>,
     ) -> Result<Vec<Task>, Stale> {
         if recipe == Some(self.recipe) {
-            self.table.greet(session, profile, &held)
+            self.table.greet(session, info, &held)
         } else {
-            self.table.greet(session, profile, &[]).map(|_| held)
+            self.table.greet(session, info, &[]).map(|_| held)
         }
     }
 

@@ -76,7 +76,7 @@ impl LeaseTable {
             return Ok(Vec::new());
         }
         let mut grant = Grant::default();
-        match self.first_trial(holder.profile.capability.scope()) {
+        match self.first_trial(holder.info.capability.scope()) {
             Some(id) if unproven().next().is_none() => {
                 self.add(&mut grant, id, State::Leased(seat))
             }
@@ -132,8 +132,8 @@ impl LeaseTable {
     /// A long task goes only to an idle thread. Short ones go to all of the worker's threads, since
     /// they share one queue and the rest are about to run dry too.
     fn add_portions(&mut self, grant: &mut Grant, seat: Seat, idle: usize) {
-        let profile = &self.roster[seat].profile;
-        let (threads, scope) = (profile.threads, profile.capability.scope());
+        let info = &self.roster[seat].info;
+        let (threads, scope) = (info.threads, info.capability.scope());
         for thread in 0..threads {
             let series = self.queue.steer(&mut self.roster[seat].series, scope);
             let kind = series.and_then(|series| self.queue.next_kind(series, scope));

@@ -19,7 +19,7 @@ mod tests;
 pub use self::dispatcher::Timing;
 pub(crate) use self::dispatcher::{Dispatcher, Event, Phase, TICK};
 pub(crate) use self::granting::Lease;
-pub(crate) use self::roster::{Capability, Profile, Session, Stale, WorkerId};
+pub(crate) use self::roster::{Capability, Session, Stale, WorkerId, WorkerInfo};
 pub(crate) use self::table::LeaseTable;
 
 /// The largest n of the first release. Its workers end with an error on any larger one.

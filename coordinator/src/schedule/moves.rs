@@ -2,7 +2,7 @@
 
 use mutopt_proto::{Task, TaskKind};
 
-use super::roster::{Profile, Seat, Session, Stale};
+use super::roster::{Seat, Session, Stale, WorkerInfo};
 use super::state::State;
 use super::table::LeaseTable;
 use crate::campaign::TaskId;
@@ -54,10 +54,10 @@ impl LeaseTable {
     }
 
     /// Removes a worker that holds nothing.
-    pub(super) fn dismiss(&mut self, seat: Seat) -> Profile {
+    pub(super) fn dismiss(&mut self, seat: Seat) -> WorkerInfo {
         let holder = self.roster.remove(seat);
         self.queue.quit(holder.series);
-        holder.profile
+        holder.info
     }
 
     pub(super) fn finish_run(&mut self, id: TaskId, runtime: f64) {

@@ -37,7 +37,7 @@ impl Capability {
 
 /// What a worker says of itself.
 #[derive(Clone, Debug)]
-pub(crate) struct Profile {
+pub(crate) struct WorkerInfo {
     pub(crate) name: String,
     /// At least one.
     pub(crate) threads: usize,
@@ -46,7 +46,7 @@ pub(crate) struct Profile {
 
 /// A worker in session.
 pub(crate) struct Holder {
-    pub(crate) profile: Profile,
+    pub(crate) info: WorkerInfo,
     pub(crate) done: u64,
     /// The tasks that are leased to it, each with whether it has made progress under this lease.
     pub(crate) held: BTreeMap<TaskId, bool>,
@@ -84,13 +84,13 @@ pub(super) struct Roster {
 
 impl Roster {
     /// Opens a session, in place of the worker's earlier one. The caller sets its deadline.
-    pub(super) fn admit(&mut self, session: Session, profile: Profile) -> Result<Seat, Stale> {
-        let (capability, threads) = (profile.capability, profile.threads);
+    pub(super) fn admit(&mut self, session: Session, info: WorkerInfo) -> Result<Seat, Stale> {
+        let (capability, threads) = (info.capability, info.threads);
         let seat = match self.seat_of(session.worker) {
             Some(seat) if session.epoch < self[seat].session.epoch => return Err(Stale),
             Some(seat) => {
                 self[seat].session = session;
-                let earlier = std::mem::replace(&mut self[seat].profile, profile);
+                let earlier = std::mem::replace(&mut self[seat].info, info);
                 self.threads[earlier.capability as usize] -= earlier.threads;
                 seat
             }
@@ -98,7 +98,7 @@ impl Roster {
                 let seat = Seat::new(self.holders.vacant_key()).ok_or(Stale)?;
                 self.seats.insert(session.worker, seat);
                 self.holders.insert(Holder {
-                    profile,
+                    info,
                     done: 0,
                     held: BTreeMap::new(),
                     deadline: Duration::ZERO,
@@ -116,7 +116,7 @@ impl Roster {
     pub(super) fn remove(&mut self, seat: Seat) -> Holder {
         let holder = self.holders.remove(seat.index());
         self.seats.remove(&holder.session.worker);
-        self.threads[holder.profile.capability as usize] -= holder.profile.threads;
+        self.threads[holder.info.capability as usize] -= holder.info.threads;
         holder
     }
 

@@ -13,7 +13,7 @@
 //! that place. From then on the table does not know the old run's refinement, and ignores any claim,
 //! checkpoint, fault or result of it.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use mutopt_core::MethodName;
@@ -22,7 +22,7 @@ use mutopt_proto::{Task, TaskKind};
 use super::cells::CellRuns;
 use super::pace::seconds_for;
 use super::queue::Queue;
-use super::roster::{Capability, Holder, Profile, Roster, Session, Stale, WorkerId};
+use super::roster::{Capability, Holder, Roster, Session, Stale, WorkerId, WorkerInfo};
 use super::state::{State, Tally};
 use crate::campaign::{Grid, TaskId};
 
@@ -37,7 +37,7 @@ pub(crate) struct LeaseTable {
     /// By rank.
     pub(super) cells: Vec<CellRuns>,
     /// How often each task has been lost since it last made progress.
-    pub(super) losses: HashMap<TaskId, u8>,
+    pub(super) losses: BTreeMap<TaskId, u8>,
     /// The tasks in [`State::AwaitingTrial`].
     pub(super) trials: BTreeSet<TaskId>,
     /// The tasks in [`State::SetAside`], each with what became of its last attempt.
@@ -45,7 +45,7 @@ pub(crate) struct LeaseTable {
     /// Set aside since the caller last asked.
     pub(super) unreported: Vec<(Task, String)>,
     /// The evaluations that each stored checkpoint has behind it.
-    pub(super) checkpoints: HashMap<TaskId, u64>,
+    pub(super) checkpoints: BTreeMap<TaskId, u64>,
     /// The campaign comes from a release that had no refinements, so it is complete without them.
     pub(crate) predates_refinements: bool,
 }
@@ -67,11 +67,11 @@ impl LeaseTable {
             queue: Queue::new(grid),
             roster: Roster::default(),
             cells: vec![CellRuns::new(grid.runs()); grid.cells()],
-            losses: HashMap::new(),
+            losses: BTreeMap::new(),
             trials: BTreeSet::new(),
             reasons: BTreeMap::new(),
             unreported: Vec::new(),
-            checkpoints: HashMap::new(),
+            checkpoints: BTreeMap::new(),
             predates_refinements: false,
         }
     }
@@ -81,11 +81,11 @@ impl LeaseTable {
     pub(super) fn greet(
         &mut self,
         session: Session,
-        profile: Profile,
+        info: WorkerInfo,
         claimed: &[Task],
     ) -> Result<Vec<Task>, Stale> {
-        let scope = profile.capability.scope();
-        self.roster.admit(session, profile)?;
+        let scope = info.capability.scope();
+        self.roster.admit(session, info)?;
         let seat = self.renewed_seat(session)?;
         let id = |table: &Self, task: &Task| table.id(*task).filter(|_| scope.includes(*task));
         let ids: BTreeSet<_> = claimed.iter().filter_map(|task| id(self, task)).collect();
@@ -113,9 +113,9 @@ impl LeaseTable {
     }
 
     /// Extends all of a worker's leases.
-    pub(crate) fn renew(&mut self, session: Session) -> Result<&Profile, Stale> {
+    pub(crate) fn renew(&mut self, session: Session) -> Result<&WorkerInfo, Stale> {
         let seat = self.renewed_seat(session)?;
-        Ok(&self.roster[seat].profile)
+        Ok(&self.roster[seat].info)
     }
 
     /// A result with this runtime is durable. It counts whoever sent it and however late, but only
@@ -180,7 +180,7 @@ impl LeaseTable {
     }
 
     /// Ends a session with no blame on its tasks.
-    pub(crate) fn leave(&mut self, session: Session) -> Result<Profile, Stale> {
+    pub(crate) fn leave(&mut self, session: Session) -> Result<WorkerInfo, Stale> {
         let seat = self.roster.seat_in(session)?;
         for id in self.held_by(seat) {
             self.release(id);
@@ -194,7 +194,7 @@ impl LeaseTable {
         let overdue = self.roster.overdue(self.now);
         let expire = |seat| {
             let held = self.held_by(seat);
-            let reason = format!("worker {} went silent", self.roster[seat].profile.name);
+            let reason = format!("worker {} went silent", self.roster[seat].info.name);
             held.iter().for_each(|&id| self.lose(id, &reason));
             let (worker, tasks) = (self.dismiss(seat).name, held.len());
             Expiry { worker, tasks }

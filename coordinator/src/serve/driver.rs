@@ -10,7 +10,7 @@ use tokio::time::{Instant, sleep};
 use super::check::{Checker, Rejection};
 use super::committer::{Committer, NotStored};
 use super::turns::Turns;
-use crate::export::Host;
+use crate::export::LiveCampaign;
 use crate::outcome::{Finished, Minimum};
 use crate::schedule::{Capability, Dispatcher, Event, LeaseTable, Phase, Stale, TICK};
 use crate::store::{Change, Store};
@@ -176,7 +176,7 @@ impl Driver {
     }
 }
 
-impl Host for Driver {
+impl LiveCampaign for Driver {
     fn is_stopping(&self) -> bool {
         self.phase() == Phase::Stopping
     }

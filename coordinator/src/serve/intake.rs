@@ -7,7 +7,7 @@ use mutopt_proto::Task;
 use super::check::Rejection;
 use super::driver::{Driver, Refusal, off_runtime};
 use super::turns::Ticket;
-use crate::outcome::{Checkpoint, Finished, Outcome};
+use crate::outcome::{Checkpoint, Finished, TaskOutcome};
 use crate::schedule::{Session, WorkerId};
 use crate::store::Change;
 
@@ -24,7 +24,7 @@ pub(crate) struct Submission {
     pub(crate) task: Task,
     pub(crate) seconds: f64,
     /// An error if it is not even well formed, which matters only if the result is wanted.
-    pub(crate) outcome: Result<Outcome, Rejection>,
+    pub(crate) outcome: Result<TaskOutcome, Rejection>,
 }
 
 impl Driver {
@@ -164,8 +164,8 @@ impl Driver {
         let rejected = |rejection| Refusal::Rejected(task, rejection);
         let outcome = outcome.map_err(rejected)?;
         let verdict = match &outcome {
-            Outcome::Run(run) => self.checker.runtime(task.cell, &run.minimum),
-            Outcome::Refinement(refinement) => {
+            TaskOutcome::Run(run) => self.checker.runtime(task.cell, &run.minimum),
+            TaskOutcome::Refinement(refinement) => {
                 self.checker
                     .refinement(task.cell, refinement, &self.read_start(task)?)
             }
@@ -181,7 +181,7 @@ impl Driver {
     }
 
     fn is_slow(&self, Submission { task, outcome, .. }: &Submission) -> bool {
-        let is_slow = |outcome: &Outcome| {
+        let is_slow = |outcome: &TaskOutcome| {
             self.checker
                 .is_slow(task.cell, &outcome.minimum().distribution)
         };

@@ -12,9 +12,9 @@ use tokio::task::JoinHandle;
 
 use super::*;
 use crate::folder::{self, Tenure};
-use crate::outcome::{Minimum, Outcome, RefinementOutcome, RunOutcome, samples};
+use crate::outcome::{Minimum, RefinementOutcome, RunOutcome, TaskOutcome, samples};
 use crate::schedule::{
-    Capability, Dispatcher, LeaseTable, Phase, Profile, Session, TICK, WorkerId,
+    Capability, Dispatcher, LeaseTable, Phase, Session, TICK, WorkerId, WorkerInfo,
 };
 use crate::store::{Header, Store};
 use crate::{Draft, Timing};
@@ -78,7 +78,7 @@ impl Bench {
             worker: WorkerId(worker),
             epoch,
         };
-        let profile = Profile {
+        let info = WorkerInfo {
             name: format!("w{worker}"),
             threads: 1,
             capability: Capability::Full,
@@ -86,7 +86,7 @@ impl Bench {
         let recipe = Some(self.driver.campaign.recipe);
         let revoked = self
             .driver
-            .update(|dispatcher| dispatcher.greet(session, profile, recipe, held.into()));
+            .update(|dispatcher| dispatcher.greet(session, info, recipe, held.into()));
         assert_eq!(revoked, Ok(Vec::new()));
         session
     }
@@ -98,11 +98,11 @@ impl Bench {
             ..samples::minimum()
         };
         let outcome = Ok(match task.kind {
-            TaskKind::Run => Outcome::Run(RunOutcome {
+            TaskKind::Run => TaskOutcome::Run(RunOutcome {
                 minimum,
                 trace: Vec::new(),
             }),
-            TaskKind::Refinement => Outcome::Refinement(RefinementOutcome {
+            TaskKind::Refinement => TaskOutcome::Refinement(RefinementOutcome {
                 minimum,
                 ..samples::refinement()
             }),

@@ -9,7 +9,7 @@ use mutopt_proto::{Recipe, Task};
 use prost::{Message, Oneof};
 use rusqlite::types::Type;
 
-use crate::outcome::{Finished, Minimum, Optimality, Outcome, RefinementOutcome, RunOutcome};
+use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome, TaskOutcome};
 
 #[derive(Message)]
 struct RecipeV1 {
@@ -140,7 +140,7 @@ pub(super) fn encode_result(finished: &Finished) -> Vec<u8> {
     let (expectation, evaluations) = (minimum.expectation, minimum.evaluations);
     let stop_reason = minimum.stop_reason.as_str().to_owned();
     match &finished.outcome {
-        Outcome::Run(run) => {
+        TaskOutcome::Run(run) => {
             let (trace_evaluations, trace_expectations) = run.trace.iter().copied().unzip();
             let run = RunV1 {
                 key,
@@ -155,7 +155,7 @@ pub(super) fn encode_result(finished: &Finished) -> Vec<u8> {
             };
             run.encode_to_vec()
         }
-        Outcome::Refinement(refinement) => {
+        TaskOutcome::Refinement(refinement) => {
             let refinement = RefinementV1 {
                 key,
                 strengths,

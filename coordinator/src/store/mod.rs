@@ -76,6 +76,8 @@ impl Store {
     /// Brings the store to the latest format, in one transaction.
     pub(crate) fn migrate(&mut self, header: &Header) -> Result<(), Error> {
         if self.format == Format::V1 {
+            let path = self.path.display();
+            tracing::info!("migrating {path} to format 2, which has room for refinements");
             self.transact(|connection| format::migrate(connection, header))?;
             self.format = Format::V2;
         }

@@ -8,7 +8,7 @@ use rusqlite::{Connection, Params, Result, Row};
 
 use super::encoding::{decode_refinement, decode_run, encode_result, invalid};
 use super::header::Checksum;
-use crate::outcome::{Checkpoint, Finished, Outcome, RefinementOutcome, RunOutcome};
+use crate::outcome::{Checkpoint, Finished, RefinementOutcome, RunOutcome, TaskOutcome};
 
 /// A statement on the tables of one kind of task. Those of the two kinds have the same columns, and
 /// `@` stands for the prefix by which their names differ.
@@ -86,7 +86,7 @@ fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksu
         insert,
         (n, lambda, run, worker, bytes, checksum),
     )?;
-    if let Outcome::Run(run) = outcome {
+    if let TaskOutcome::Run(run) = outcome {
         insert_runtime(connection, *task, run.minimum.expectation)?;
     }
     for delete in [
@@ -156,8 +156,8 @@ pub(super) fn read_refinement(
 /// Reads a whole row of either.
 pub(super) fn read_result(row: &Row, checksum: Checksum, kind: TaskKind) -> Result<Finished> {
     Ok(match kind {
-        TaskKind::Run => read_run(row, checksum)?.map(Outcome::Run),
-        TaskKind::Refinement => read_refinement(row, checksum)?.map(Outcome::Refinement),
+        TaskKind::Run => read_run(row, checksum)?.map(TaskOutcome::Run),
+        TaskKind::Refinement => read_refinement(row, checksum)?.map(TaskOutcome::Refinement),
     })
 }
 

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use mutopt_proto::{Recipe, Task};
 
 use super::job::Job;
-use super::outbox::{Outbox, Report};
+use super::outbox::{Outbox, TaskEnd};
 
 /// How long a result may wait for others to share its trip to the disk.
-const GATHERING: Duration = Duration::from_millis(200);
+const GATHERING: Duration = Duration::from_millis(500);
 
 /// A shorter task is not worth keeping the last state of.
 const LONG_TASK_SECONDS: f64 = 1.0;
@@ -108,7 +108,7 @@ impl Holdings {
     /// as much as a tiny task.
     ///
     /// Jobs are cancelled only through these holdings, so nothing of a discarded campaign gets in.
-    pub(super) fn finish(&mut self, job: &Job, report: Report, now: Instant) -> bool {
+    pub(super) fn finish(&mut self, job: &Job, end: TaskEnd, now: Instant) -> bool {
         if job.is_cancelled() {
             return false;
         }
@@ -116,7 +116,7 @@ impl Holdings {
         let last_state = job
             .take_checkpoint()
             .filter(|last| last.seconds >= LONG_TASK_SECONDS);
-        self.outbox.push_result(job.task, report, last_state, now);
+        self.outbox.push_result(job.task, end, last_state, now);
         self.jobs.remove(&job.task);
         before != (self.demand(), self.results_due())
     }
@@ -133,19 +133,20 @@ impl Holdings {
 
 #[cfg(test)]
 mod tests {
-    use mutopt_core::{Cell, Method};
+    use mutopt_core::{Cell, KernelCache, Method, Search};
     use mutopt_proto::TaskKind;
     use mutopt_proto::wire::RunResult;
 
+    use super::super::{Assignment, Terms};
     use super::*;
 
     fn task(run: u32) -> Task {
         Task::new(TaskKind::Run, Cell::new(3, 1).unwrap(), run)
     }
 
-    fn result(kibibytes: usize) -> Report {
+    fn result(kibibytes: usize) -> TaskEnd {
         let probabilities = vec![0.5; 128 * kibibytes];
-        Report::Run(RunResult {
+        TaskEnd::Run(RunResult {
             probabilities,
             ..RunResult::default()
         })
@@ -197,6 +198,32 @@ mod tests {
         holdings.rejoin(Recipe::new(1, Method::Newton), [task(0), task(1)]);
         assert!(!holdings.finish(&jobs[1], result(1), now));
         assert_eq!(Vec::from_iter(holdings.tasks()), [task(2), task(0)]);
+    }
+
+    #[test]
+    fn a_stop_hands_back_the_last_state_of_a_long_task_whose_result_has_no_receipt() {
+        let (mut holdings, jobs) = busy(1);
+        let (task, recipe) = (
+            jobs[0].task,
+            Recipe::new(1, Method::Cma(Default::default())),
+        );
+        let assignment = Assignment {
+            task,
+            start: None,
+            checkpoint: Search::new(task.cell, recipe.method, recipe.seed, task.run).checkpoint(),
+            seconds: LONG_TASK_SECONDS,
+            was_lost: false,
+        };
+        let terms = Terms {
+            recipe,
+            checkpoint_interval: Duration::ZERO,
+            heartbeat_deadline: Duration::ZERO,
+        };
+        let end = jobs[0].compute(&assignment, terms, &KernelCache::new(1 << 20), || ());
+        holdings.finish(&jobs[0], end.unwrap(), Instant::now());
+        assert!(!holdings.outbox.has_checkpoints());
+        holdings.checkpoint_all();
+        assert!(holdings.outbox.has_checkpoints());
     }
 
     #[test]

@@ -12,7 +12,7 @@ use mutopt_proto::{Recipe, Task, plain_text};
 use super::assignment::{Assignment, Terms};
 use super::cadence::{Cadence, Save};
 use super::lock;
-use super::outbox::Report;
+use super::outbox::TaskEnd;
 
 const MAX_FAULT_CHARS: usize = 200;
 
@@ -65,11 +65,11 @@ impl Job {
         terms: Terms,
         kernels: &KernelCache,
         checkpoint_due: impl Fn(),
-    ) -> Option<Report> {
+    ) -> Option<TaskEnd> {
         let compute = || self.step_to_the_end(assignment, terms, kernels, checkpoint_due);
-        let fault = |message: &str| Some(Report::Fault(plain_text(message, MAX_FAULT_CHARS)));
+        let fault = |message: &str| Some(TaskEnd::Fault(plain_text(message, MAX_FAULT_CHARS)));
         match catch_unwind(AssertUnwindSafe(compute)) {
-            Ok(Ok(report)) => report,
+            Ok(Ok(end)) => end,
             Ok(Err(error)) => fault(&error.to_string()),
             Err(panic) => {
                 let formatted = panic.downcast_ref::<String>().map(String::as_str);
@@ -85,15 +85,15 @@ impl Job {
         terms: Terms,
         kernels: &KernelCache,
         checkpoint_due: impl Fn(),
-    ) -> Result<Option<Report>, Error> {
+    ) -> Result<Option<TaskEnd>, Error> {
         let kernel = kernels.get(self.task.cell.n())?;
         let started = Instant::now();
         let (mut computation, earlier_seconds) = Computation::begin(assignment, terms.recipe)?;
         let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
         let mut cadence = Cadence::new(terms.checkpoint_interval, assignment.was_lost);
         while !self.is_cancelled() {
-            if let Some(report) = computation.step(self.task, &kernel, seconds)? {
-                return Ok(Some(report));
+            if let Some(end) = computation.step(self.task, &kernel, seconds)? {
+                return Ok(Some(end));
             }
             if let Some(save) = cadence.after_step(started.elapsed()) {
                 let snapshot = (computation.clone(), seconds());
@@ -138,13 +138,13 @@ impl Computation {
         task: Task,
         kernel: &Kernel,
         seconds: impl Fn() -> f64,
-    ) -> Result<Option<Report>, Error> {
+    ) -> Result<Option<TaskEnd>, Error> {
         let task = task.to_wire();
         Ok(match self {
             Self::Run(search) => (search.step(kernel)?)
-                .map(|outcome| Report::Run(RunResult::new(task, &outcome, seconds()))),
+                .map(|outcome| TaskEnd::Run(RunResult::new(task, &outcome, seconds()))),
             Self::Refinement(refinement) => (refinement.step(kernel)?).map(|refined| {
-                Report::Refinement(RefinementResult::new(task, &refined, seconds()))
+                TaskEnd::Refinement(RefinementResult::new(task, &refined, seconds()))
             }),
         })
     }
@@ -166,7 +166,7 @@ mod tests {
 
     use super::*;
 
-    fn compute(kind: TaskKind, checkpoint: Vec<u8>, due: impl Fn(&Job)) -> (Job, Option<Report>) {
+    fn compute(kind: TaskKind, checkpoint: Vec<u8>, due: impl Fn(&Job)) -> (Job, Option<TaskEnd>) {
         let task = Task::new(kind, Cell::new(8, 16).unwrap(), 3);
         let terms = Terms {
             recipe: Recipe::new(1, Method::Cma(CmaSettings::default())),
@@ -182,29 +182,29 @@ mod tests {
             was_lost: false,
         };
         let job = Job::new(task);
-        let report = job.compute(&assignment, terms, &KernelCache::new(1 << 20), || due(&job));
-        (job, report)
+        let end = job.compute(&assignment, terms, &KernelCache::new(1 << 20), || due(&job));
+        (job, end)
     }
 
     /// The result without its timing, and how many steps it took.
-    fn finish(kind: TaskKind, checkpoint: Vec<u8>) -> (Report, u32) {
+    fn finish(kind: TaskKind, checkpoint: Vec<u8>) -> (TaskEnd, u32) {
         let steps = std::cell::Cell::new(0);
-        let mut report = compute(kind, checkpoint, |_| steps.set(steps.get() + 1))
+        let mut end = compute(kind, checkpoint, |_| steps.set(steps.get() + 1))
             .1
             .unwrap();
-        match &mut report {
-            Report::Run(result) => result.seconds = 0.0,
-            Report::Refinement(result) => result.seconds = 0.0,
-            Report::Fault(message) => panic!("{message}"),
+        match &mut end {
+            TaskEnd::Run(result) => result.seconds = 0.0,
+            TaskEnd::Refinement(result) => result.seconds = 0.0,
+            TaskEnd::Fault(message) => panic!("{message}"),
         }
-        (report, steps.get())
+        (end, steps.get())
     }
 
     #[test]
     fn a_cancelled_task_continues_from_its_snapshot_with_the_same_bits() {
         for kind in TaskKind::ALL {
-            let (job, report) = compute(kind, Vec::new(), Job::cancel);
-            assert_eq!(report, None);
+            let (job, end) = compute(kind, Vec::new(), Job::cancel);
+            assert_eq!(end, None);
             let (whole, steps) = finish(kind, Vec::new());
             let resumed = finish(kind, job.take_checkpoint().unwrap().state);
             assert_eq!(resumed, (whole, steps - 1));
@@ -220,7 +220,7 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_a_fault() {
-        let (_, report) = compute(TaskKind::Run, Vec::new(), |_| panic!("out of\nluck"));
-        assert_eq!(report, Some(Report::Fault("out of?luck".into())));
+        let (_, end) = compute(TaskKind::Run, Vec::new(), |_| panic!("out of\nluck"));
+        assert_eq!(end, Some(TaskEnd::Fault("out of?luck".into())));
     }
 }

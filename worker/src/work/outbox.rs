@@ -23,7 +23,7 @@ const FAULT_BYTES: usize = 32;
 
 /// How a task ended.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Report {
+pub(super) enum TaskEnd {
     Run(RunResult),
     Refinement(RefinementResult),
     Fault(String),
@@ -31,7 +31,7 @@ pub(super) enum Report {
 
 struct Ended {
     task: Task,
-    report: Report,
+    end: TaskEnd,
     bytes: usize,
     at: Instant,
     /// The task's last state, which a stop hands back in case it cannot wait for the result's check.
@@ -53,19 +53,19 @@ impl Outbox {
     pub(super) fn push_result(
         &mut self,
         task: Task,
-        report: Report,
+        end: TaskEnd,
         last_state: Option<Checkpoint>,
         at: Instant,
     ) {
-        let bytes = match &report {
-            Report::Run(result) => result.encoded_len(),
-            Report::Refinement(result) => result.encoded_len(),
-            Report::Fault(message) => FAULT_BYTES + message.len(),
+        let bytes = match &end {
+            TaskEnd::Run(result) => result.encoded_len(),
+            TaskEnd::Refinement(result) => result.encoded_len(),
+            TaskEnd::Fault(message) => FAULT_BYTES + message.len(),
         };
         self.result_bytes += bytes;
         self.results.push_back(Ended {
             task,
-            report,
+            end,
             bytes,
             at,
             last_state,
@@ -116,17 +116,17 @@ impl Outbox {
     /// A copy of the next results and faults, and their number. They stay until acknowledged.
     pub(crate) fn next_results(&self) -> (Delivery, usize) {
         let (mut delivery, mut count) = (Delivery::default(), 0);
-        for Ended { task, report, .. } in up_to(RESULT_BYTES, &self.results, |ended| ended.bytes) {
+        for Ended { task, end, .. } in up_to(RESULT_BYTES, &self.results, |ended| ended.bytes) {
             count += 1;
             let fault = |message| Fault {
                 task: Some(task.to_wire()),
                 message,
             };
-            match (report.clone(), task.kind) {
-                (Report::Run(result), _) => delivery.results.push(result),
-                (Report::Refinement(result), _) => delivery.refinement_results.push(result),
-                (Report::Fault(message), TaskKind::Run) => delivery.faults.push(fault(message)),
-                (Report::Fault(message), TaskKind::Refinement) => {
+            match (end.clone(), task.kind) {
+                (TaskEnd::Run(result), _) => delivery.results.push(result),
+                (TaskEnd::Refinement(result), _) => delivery.refinement_results.push(result),
+                (TaskEnd::Fault(message), TaskKind::Run) => delivery.faults.push(fault(message)),
+                (TaskEnd::Fault(message), TaskKind::Refinement) => {
                     delivery.refinement_faults.push(fault(message))
                 }
             }
@@ -218,7 +218,7 @@ mod tests {
     fn nothing_of_a_refinement_goes_in_the_lists_of_runs() {
         let (mut outbox, task) = (Outbox::default(), task(TaskKind::Refinement, 0));
         outbox.push_checkpoint(task, checkpoint(vec![1]));
-        outbox.push_result(task, Report::Fault("x".into()), None, Instant::now());
+        outbox.push_result(task, TaskEnd::Fault("x".into()), None, Instant::now());
         let (ended, saved) = (outbox.next_results().0, outbox.next_checkpoints().0);
         assert_eq!((ended.faults.len(), ended.refinement_faults.len()), (0, 1));
         assert_eq!(
@@ -237,7 +237,7 @@ mod tests {
                 probabilities: vec![1e-4; MAX_STRENGTHS],
                 ..RunResult::default()
             };
-            outbox.push_result(task, Report::Run(result), None, Instant::now());
+            outbox.push_result(task, TaskEnd::Run(result), None, Instant::now());
         }
         let mut items = 0;
         while !outbox.is_empty() {

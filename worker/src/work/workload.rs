@@ -84,10 +84,10 @@ impl Shared {
             lock(&self.holdings).checkpoint(job);
             self.changed.notify_waiters();
         };
-        let Some(report) = job.compute(assignment, terms, &self.kernels, checkpoint) else {
+        let Some(end) = job.compute(assignment, terms, &self.kernels, checkpoint) else {
             return;
         };
-        let is_news = lock(&self.holdings).finish(job, report, Instant::now());
+        let is_news = lock(&self.holdings).finish(job, end, Instant::now());
         if is_news {
             self.changed.notify_waiters();
         }

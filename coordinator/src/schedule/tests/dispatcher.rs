@@ -23,7 +23,7 @@ fn resumed(n: &[usize], done: &[usize]) -> Dispatcher {
 impl Dispatcher {
     fn join(&mut self, worker: u64, capability: Capability) -> Session {
         let session = session(worker);
-        self.greet(session, profile(session, 1, capability), None, Vec::new())
+        self.greet(session, info(session, 1, capability), None, Vec::new())
             .unwrap();
         self.poll();
         session
@@ -130,8 +130,8 @@ fn after_a_restart_long_tasks_wait_for_their_workers() {
     let (newcomer, veteran) = (dispatcher.join(1, Capability::Full), session(2));
     assert_eq!(dispatcher.grant(newcomer, 1), Ok(vec![]));
     let mut claim = |seed| {
-        let profile = profile(veteran, 1, Capability::Full);
-        dispatcher.greet(veteran, profile, Some(recipe(seed)), vec![run(5, 0)])
+        let info = info(veteran, 1, Capability::Full);
+        dispatcher.greet(veteran, info, Some(recipe(seed)), vec![run(5, 0)])
     };
     assert_eq!(
         claim(2),

@@ -35,9 +35,9 @@ fn session(worker: u64) -> Session {
     Session { worker, epoch: 1 }
 }
 
-fn profile(session: Session, threads: usize, capability: Capability) -> Profile {
+fn info(session: Session, threads: usize, capability: Capability) -> WorkerInfo {
     let name = format!("w{}", session.worker.0);
-    Profile {
+    WorkerInfo {
         name,
         threads,
         capability,
@@ -71,7 +71,7 @@ impl Cluster {
         self.joined += 1;
         let session = session(self.joined);
         self.table
-            .greet(session, profile(session, threads, capability), &[])
+            .greet(session, info(session, threads, capability), &[])
             .unwrap();
         session
     }
@@ -84,7 +84,7 @@ impl Cluster {
         held: &[Task],
     ) -> Result<Vec<Task>, Stale> {
         self.table
-            .greet(session, profile(session, threads, Capability::Full), held)
+            .greet(session, info(session, threads, Capability::Full), held)
     }
 
     fn ask(&mut self, session: Session, idle: usize) -> Vec<Task> {

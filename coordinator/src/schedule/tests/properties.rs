@@ -23,7 +23,7 @@ impl LeaseTable {
         let ids = self.ids();
         let steered: Vec<_> = self.workers().map(|holder| holder.series).collect();
         self.queue.assert_invariants(&ids, &steered);
-        let threads: usize = self.workers().map(|holder| holder.profile.threads).sum();
+        let threads: usize = self.workers().map(|holder| holder.info.threads).sum();
         assert_eq!(self.roster.threads(), threads);
         for id in ids {
             let state = self.queue.state(id);
@@ -37,7 +37,7 @@ impl LeaseTable {
             if let State::Leased(seat) = state {
                 let holder = &self.roster[seat];
                 assert!(holder.held.contains_key(&id));
-                assert!(holder.profile.capability.scope().includes(self.task(id)));
+                assert!(holder.info.capability.scope().includes(self.task(id)));
             }
             assert_eq!(self.trials.contains(&id), state == State::AwaitingTrial);
             assert_eq!(self.reasons.contains_key(&id), state == State::SetAside);
@@ -153,7 +153,7 @@ impl World {
                 let capability = [Capability::Full, Capability::FirstRelease][index / 2];
                 let claimed = Vec::from_iter(held.iter().copied());
                 let revoked = table
-                    .greet(*session, profile(*session, 2, capability), &claimed)
+                    .greet(*session, info(*session, 2, capability), &claimed)
                     .unwrap();
                 held.retain(|task| !revoked.contains(task));
                 let leased = table.held_by(table.roster.seat_in(*session).unwrap());

@@ -170,7 +170,7 @@ fn a_worker_of_the_first_release_gets_neither_refinements_nor_a_large_n() {
     let claimed = [run(10_001, 0), refinement(5, 0)];
     let revoked = cluster
         .table
-        .greet(old, profile(old, 1, Capability::FirstRelease), &claimed);
+        .greet(old, info(old, 1, Capability::FirstRelease), &claimed);
     assert_eq!(revoked.unwrap(), claimed);
     let new = cluster.join(3);
     assert_eq!(

@@ -13,7 +13,7 @@ use super::snapshot::PAGE_ROWS;
 use super::*;
 use crate::Draft;
 use crate::folder::{self, OWNER, Tenure};
-use crate::outcome::{Finished, Outcome, RunOutcome, samples};
+use crate::outcome::{Finished, RunOutcome, TaskOutcome, samples};
 
 fn header(seed: u64) -> Header {
     let draft = Draft {
@@ -32,11 +32,11 @@ fn task(kind: TaskKind, run: u32) -> Task {
 
 fn finished(task: Task, worker: &str) -> Finished {
     let outcome = match task.kind {
-        Run => Outcome::Run(RunOutcome {
+        Run => TaskOutcome::Run(RunOutcome {
             minimum: samples::minimum(),
             trace: vec![(1, 2.0), (300, 1.5)],
         }),
-        Refinement => Outcome::Refinement(samples::refinement()),
+        Refinement => TaskOutcome::Refinement(samples::refinement()),
     };
     Finished {
         task,
