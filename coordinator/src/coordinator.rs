@@ -228,18 +228,18 @@ impl Publisher {
         } = &*self.driver;
         rpc::mark_over(&self.dir, true)?;
         let _ = self.publish(true);
-        let [runs, refinements] = {
+        let [missing_runs, missing_refinements] = {
             let table = &self.driver.dispatcher().table;
-            TaskKind::ALL.map(|kind| table.tally(kind))
+            TaskKind::ALL.map(|kind| table.tally(kind).without_result())
         };
         let snapshot = Snapshot::take(store, &campaign.grid)?;
         let findings = export::write_dataset(&self.dir, campaign, snapshot)?;
-        // Where a run was set aside, it may still have come in since and outdone the one refined.
-        let lost_refinements = match runs.failed {
-            0 => findings.unrefined_count.saturating_sub(refinements.failed),
+        let lost_runs = (findings.failed as usize).saturating_sub(missing_runs);
+        // A run that was set aside may still come in, and outdo the one that was refined.
+        let lost_refinements = match missing_runs {
+            0 => findings.unrefined_count.saturating_sub(missing_refinements),
             _ => 0,
         };
-        let lost_runs = (findings.failed as usize).saturating_sub(runs.total() - runs.done);
         match lost_runs + lost_refinements {
             0 => Ok(findings),
             lost => Err(store.damage(format!("it has lost {lost} results"))),

@@ -52,6 +52,23 @@ fn a_damaged_store_is_named_and_salvaged() {
 }
 
 #[test]
+fn a_wrong_runtime_in_the_stores_list_never_passes_for_an_optimum() {
+    let (lab, grid) = (Lab::new(), "--n 16 --lambda 64 --runs 2 --generations 3");
+    lab.expect(0, &format!("run {grid} --out out"));
+    let best = &lab.rows("summary.csv")[0]["best_run"];
+    let damage = format!(
+        "UPDATE runtimes SET runtime = 1e9 WHERE run = {best}; DELETE FROM refinement_results"
+    );
+    let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
+    store.execute_batch(&damage).unwrap();
+    drop(store);
+    lab.expect(1, "run --out out").says("is damaged");
+    lab.expect(0, "run --out out --salvage")
+        .says("salvaged 2 results");
+    lab.assert_same_as_clean(grid);
+}
+
+#[test]
 fn an_emptied_store_is_not_taken_for_a_new_campaign() {
     let lab = Lab::new();
     let command = "run --n 3 --lambda 1 --runs 1 --out out";

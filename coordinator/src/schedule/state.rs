@@ -66,8 +66,12 @@ impl Tally {
         self.blocked + self.waiting + self.active
     }
 
+    pub(crate) fn without_result(self) -> usize {
+        self.unfinished() + self.failed
+    }
+
     pub(crate) fn total(self) -> usize {
-        self.unfinished() + self.failed + self.done
+        self.without_result() + self.done
     }
 
     pub(super) fn count_mut(&mut self, state: State) -> &mut usize {

@@ -248,14 +248,10 @@ impl LeaseTable {
             .all(|kind| self.tally(kind).unfinished() == 0)
     }
 
-    /// Whether every task of this kind has its result.
-    pub(crate) fn has_all(&self, kind: TaskKind) -> bool {
-        self.tally(kind).done == self.tally(kind).total()
-    }
-
+    /// Whether every task has its result, or every run where that is enough.
     pub(crate) fn is_complete(&self) -> bool {
-        self.has_all(TaskKind::Run)
-            && (self.predates_refinements || self.has_all(TaskKind::Refinement))
+        let has_all = |kind| self.tally(kind).without_result() == 0;
+        has_all(TaskKind::Run) && (self.predates_refinements || has_all(TaskKind::Refinement))
     }
 
     pub(crate) fn workers(&self) -> impl ExactSizeIterator<Item = &Holder> {
