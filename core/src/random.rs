@@ -33,30 +33,34 @@ impl Stream {
 
     /// Standard normal variates, by Marsaglia and Tsang's ziggurat on 32-bit words.
     pub(crate) fn normals(&mut self, count: usize) -> Vec<f64> {
-        let edges = &LAYERS.edges;
-        let mut words = vec![0; 4 * count];
-        self.0.fill_bytes(&mut words);
-        let draw = |bytes: &[u8; 4]| {
-            let mut word = u32::from_le_bytes(*bytes);
-            loop {
-                let layer = word as usize % LAYER_COUNT;
-                // The other 24 bits give an odd numerator, so that the result is symmetric about 0.
-                let x = f64::from((word as i32 >> 7) | 1) / f64::from(1 << 24) * edges[layer];
-                if x.abs() < edges[layer + 1] {
-                    break x;
-                }
-                if let Some(x) = self.beyond_the_core(layer, x) {
-                    break x;
-                }
-                word = self.0.next_u32();
-            }
-        };
-        words.as_chunks().0.iter().map(draw).collect()
+        let (layers, mut normals) = (&*LAYERS, vec![0.0; count]);
+        let mut bytes = vec![0; 4 * count];
+        self.0.fill_bytes(&mut bytes);
+        let (words, mut done) = (bytes.as_chunks().0, 0);
+        while let Some(skipped) = layers.fill_until_rare(&mut normals[done..], &words[done..]) {
+            done += skipped;
+            normals[done] = self.beyond_the_core(u32::from_le_bytes(words[done]), normals[done]);
+            done += 1;
+        }
+        normals
     }
 
     /// The rare case: `x` is in the part of its layer that the density does not wholly cover.
     #[cold]
-    fn beyond_the_core(&mut self, layer: usize, x: f64) -> Option<f64> {
+    fn beyond_the_core(&mut self, mut word: u32, mut x: f64) -> f64 {
+        loop {
+            if let Some(x) = self.accept(word as usize % LAYER_COUNT, x) {
+                return x;
+            }
+            word = self.0.next_u32();
+            match LAYERS.point(word) {
+                (x, true) => return x,
+                (next, false) => x = next,
+            }
+        }
+    }
+
+    fn accept(&mut self, layer: usize, x: f64) -> Option<f64> {
         if layer > 0 {
             let (low, high) = (LAYERS.densities[layer], LAYERS.densities[layer + 1]);
             return (low + self.uniform() * (high - low) < density(x)).then_some(x);
@@ -74,10 +78,41 @@ const LAYER_COUNT: usize = 256;
 const TAIL_START: f64 = 3.654_152_885_361_009;
 const LAYER_AREA: f64 = 4.928_673_233_974_658e-3;
 
+/// A point of a layer is its half-width times an odd numerator over this.
+const DENOMINATOR: i32 = 1 << 24;
+
 struct Layers {
-    /// The half-width of each layer from the bottom up, and a final 0.
-    edges: [f64; LAYER_COUNT + 1],
+    /// The half-width of each layer from the bottom up, over [`DENOMINATOR`].
+    units: [f64; LAYER_COUNT],
+    /// The largest numerator whose point is narrower than the layer above, and twice that.
+    cores: [[u32; 2]; LAYER_COUNT],
+    /// The density at each half-width, and at 0.
     densities: [f64; LAYER_COUNT + 1],
+}
+
+impl Layers {
+    /// Writes the point of each word, up to the first outside its layer's core, and gives its index.
+    #[inline(never)]
+    fn fill_until_rare(&self, points: &mut [f64], words: &[[u8; 4]]) -> Option<usize> {
+        points.iter_mut().zip(words).position(|(point, &word)| {
+            let is_inside;
+            (*point, is_inside) = self.point(u32::from_le_bytes(word));
+            !is_inside
+        })
+    }
+
+    /// The point that a word picks, and whether the density surely covers it.
+    #[inline(always)]
+    fn point(&self, word: u32) -> (f64, bool) {
+        let layer = word as usize % LAYER_COUNT;
+        // The other 24 bits give an odd numerator, so that the result is symmetric about 0.
+        let numerator = (word as i32 >> 7) | 1;
+        let [core, width] = self.cores[layer];
+        (
+            f64::from(numerator) * self.units[layer],
+            core.wrapping_add_signed(numerator) <= width,
+        )
+    }
 }
 
 static LAYERS: LazyLock<Layers> = LazyLock::new(|| {
@@ -88,8 +123,17 @@ static LAYERS: LazyLock<Layers> = LazyLock::new(|| {
         let below = edges[layer - 1];
         edges[layer] = (-2.0 * libm::log(LAYER_AREA / below + density(below))).sqrt();
     }
+    let units: [f64; LAYER_COUNT] =
+        std::array::from_fn(|layer| edges[layer] / f64::from(DENOMINATOR));
+    let core = |layer: usize| {
+        let is_inside = |numerator: &i32| f64::from(*numerator) * units[layer] < edges[layer + 1];
+        let above = (edges[layer + 1] / units[layer]) as i32 + 1;
+        let core = (0..=above).rev().find(is_inside).unwrap_or(0) as u32;
+        [core, 2 * core]
+    };
     Layers {
-        edges,
+        units,
+        cores: std::array::from_fn(core),
         densities: edges.map(density),
     }
 });

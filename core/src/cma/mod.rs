@@ -1,4 +1,7 @@
 //! Separable CMA-ES (Ros and Hansen, PPSN 2008) on the unit box.
+//!
+//! Equation numbers are those of Hansen's *The CMA Evolution Strategy: A Tutorial* (2016), with a
+//! diagonal covariance matrix C = D².
 
 mod generation;
 mod rates;
@@ -13,8 +16,8 @@ pub use self::settings::CmaSettings;
 pub(crate) use self::state::{Axis, State};
 use crate::cell::check_size;
 use crate::random::Stream;
-use crate::vector::{LANES, Lanes};
-use crate::{Error, StopReason};
+use crate::vector::{loops, vectorised};
+use crate::{Error, StopReason, VectorLevel};
 
 /// Beyond this a run would take years, and its checkpoint would not fit in a message.
 const MAX_DIMENSION: usize = 10_000;
@@ -50,6 +53,7 @@ pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
 pub struct SepCmaEs {
     state: State,
     rates: Rates,
+    stop_reason: Option<StopReason>,
 }
 
 impl SepCmaEs {
@@ -89,6 +93,7 @@ impl SepCmaEs {
     fn from_state(state: State) -> Self {
         Self {
             rates: Rates::new(state.axes.len(), state.settings.population()),
+            stop_reason: state.stop_reason(),
             state,
         }
     }
@@ -100,7 +105,7 @@ impl SepCmaEs {
 
     /// Why the search is over, once it is.
     pub fn stop_reason(&self) -> Option<StopReason> {
-        self.state.stop_reason()
+        self.stop_reason
     }
 
     /// The next generation. Asking again before telling gives the same one.
@@ -115,24 +120,17 @@ impl SepCmaEs {
         } = self.state;
         let dimension = axes.len();
         let normals = Stream::new(key, generation).normals(dimension * settings.population());
-        let mut points = normals.clone();
         let means: Vec<f64> = axes.iter().map(|axis| axis.mean).collect();
         let steps: Vec<f64> = axes.iter().map(|axis| step_size * axis.deviation).collect();
-        let mut moved = vec![Lanes::ZERO.0; dimension.div_ceil(LANES)];
-        let place = |point: &mut [f64]| {
-            for (((x, moved), mean), step) in point
-                .iter_mut()
-                .zip(moved.as_flattened_mut())
-                .zip(&means)
-                .zip(&steps)
-            {
-                let free = mean + step * *x;
-                *x = free.clamp(0.0, 1.0);
-                *moved = (free - *x).abs();
+        let (mut points, mut excesses) =
+            (normals.clone(), Vec::with_capacity(settings.population()));
+        // x = m + σ·D·z: equations (38) to (40).
+        vectorised!(
+            VectorLevel::widest(),
+            |simd| for point in points.chunks_exact_mut(dimension) {
+                excesses.push(loops::place_in_unit_box(simd, point, &means, &steps));
             }
-            moved.iter().map(|&lanes| Lanes(lanes).sum()).sum()
-        };
-        let excesses = points.chunks_exact_mut(dimension).map(place).collect();
+        );
         Generation {
             origin: (key, generation),
             dimension,
@@ -168,7 +166,9 @@ impl SepCmaEs {
             let ranking = generation.ranking(values);
             self.state.generation += 1;
             self.state.remember(values);
-            self.adapt(&self.selected_moments(generation, &ranking));
+            vectorised!(VectorLevel::widest(), |_simd| self
+                .adapt(self.selected_moments(generation, &ranking)));
+            self.stop_reason = self.state.stop_reason();
         }
         Ok(())
     }
@@ -177,27 +177,28 @@ impl SepCmaEs {
         &self.state
     }
 
-    /// For each coordinate, Σ wᵢzᵢ and Σ wᵢzᵢ² over the better half.
-    fn selected_moments(&self, generation: &Generation, ranking: &[usize]) -> Vec<(f64, f64)> {
-        let mut moments = vec![(0.0, 0.0); generation.dimension];
+    /// ⟨z⟩ of equation (41), and Σ wᵢzᵢ² for equation (47), over the better half.
+    #[inline(always)]
+    fn selected_moments(&self, generation: &Generation, ranking: &[usize]) -> [Vec<f64>; 2] {
+        let [mut first, mut second] = [(); 2].map(|()| vec![0.0; generation.dimension]);
         for (weight, &index) in self.rates.weights.iter().zip(ranking) {
-            for ((first, second), z) in moments
-                .iter_mut()
-                .zip(&generation.normals[index * generation.dimension..])
-            {
+            let normals = &generation.normals[index * generation.dimension..];
+            for ((first, second), z) in first.iter_mut().zip(&mut second).zip(normals) {
                 *first += weight * z;
                 *second += weight * z * z;
             }
         }
-        moments
+        [first, second]
     }
 
-    fn adapt(&mut self, moments: &[(f64, f64)]) {
-        let Self { state, rates } = self;
+    #[inline(always)]
+    fn adapt(&mut self, [z, z_squared]: [Vec<f64>; 2]) {
+        let Self { state, rates, .. } = self;
         let path_gain = |rate: f64| (rate * (2.0 - rate) * rates.effective_parents).sqrt();
 
+        // The mean, equation (42), and p_σ, equation (43).
         let (mut squares, gain) = (0.0, path_gain(rates.step_path));
-        for (axis, (z, _)) in state.axes.iter_mut().zip(moments) {
+        for (axis, z) in state.axes.iter_mut().zip(&z) {
             axis.mean += state.step_size * axis.deviation * z;
             axis.step_path = (1.0 - rates.step_path) * axis.step_path + gain * z;
             squares += axis.step_path * axis.step_path;
@@ -207,19 +208,23 @@ impl SepCmaEs {
         // h_σ: while the step size is growing fast, the variances must not grow with it.
         let warm_up =
             (1.0 - libm::pow(1.0 - rates.step_path, 2.0 * state.generation as f64)).sqrt();
-        let steady = length < warm_up * (1.4 + 2.0 / (moments.len() + 1) as f64);
+        let steady = length < warm_up * (1.4 + 2.0 / (z.len() + 1) as f64);
         let (gain, withheld) = match steady {
             true => (path_gain(rates.variance_path), 0.0),
             false => (0.0, rates.variance_path * (2.0 - rates.variance_path)),
         };
+
+        // p_c, equation (45), and the diagonal of C, equation (47).
         let kept = (1.0 - rates.rank_one - rates.rank_mu).max(0.0) + rates.rank_one * withheld;
-        for (axis, (z, z_squared)) in state.axes.iter_mut().zip(moments) {
+        for ((axis, z), z_squared) in state.axes.iter_mut().zip(&z).zip(&z_squared) {
             axis.variance_path =
                 (1.0 - rates.variance_path) * axis.variance_path + gain * axis.deviation * z;
             let scaled = axis.deviation * axis.deviation * (kept + rates.rank_mu * z_squared);
             axis.deviation =
                 (scaled + rates.rank_one * axis.variance_path * axis.variance_path).sqrt();
         }
+
+        // σ, equation (44). It grows by a factor of at most e.
         state.step_size *= libm::exp(f64::min(
             1.0,
             rates.step_path / rates.step_damping * (length - 1.0),

@@ -9,6 +9,9 @@
 //! [`Cutoff::may_stop`] finds to matter as little. In all, the relative error is
 //! at most 5·2⁻⁵².
 
+use crate::Distribution;
+use crate::vector::LANES;
+
 /// Hₙ < ln n + 0.6 from n = 22 on. Up to n = 10,000 the bits of results depend on the 10.
 fn harmonic_bound(n: f64) -> f64 {
     if n <= 10_000.0 {
@@ -20,7 +23,7 @@ fn harmonic_bound(n: f64) -> f64 {
 
 /// Bounds E[d − d₀ + 1 | d ≥ d₀] for a starting distance d, where P(d ≥ d₀) ≤ 2⁻⁵².
 ///
-/// Such a d₀ is at least n/2 + 3.7√n. Each further distance is less likely by a factor
+/// Such a d₀ is about n/2 + 4√n or more. Each further distance is less likely by a factor
 /// r = (n − d₀)/(d₀ + 1) or better, so the mean is below 1/(1 − r), and that is below this. Up to
 /// n = 10,000 the bits of results depend on the 8.
 fn overshoot_bound(n: f64) -> f64 {
@@ -63,7 +66,7 @@ impl Depth {
 pub(super) struct Cutoff {
     pub(super) depth: Depth,
     /// Less probable strengths are left out.
-    pub(super) least_probability: f64,
+    least_probability: f64,
     /// The largest distance that is computed.
     pub(super) last_distance: usize,
     /// From a start beyond any distance where [`Self::may_stop`] holds, coming back to that
@@ -93,6 +96,20 @@ impl Cutoff {
         }
     }
 
+    pub(super) fn blocks(&self) -> usize {
+        self.last_distance.div_ceil(LANES)
+    }
+
+    /// The strengths that count, with their probabilities. They come by decreasing strength, which
+    /// is the order of every sum.
+    pub(super) fn terms(
+        self,
+        distribution: &Distribution,
+    ) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let support = distribution.support().iter().rev().copied();
+        support.filter(move |&(k, probability)| k > 0 && probability >= self.least_probability)
+    }
+
     /// Whether the remaining distances, with starting probability `rest`, are negligible after all.
     /// `ascent` bounds every T(d) so far, which is usually far tighter than the bound known before.
     #[inline(always)]
@@ -108,6 +125,40 @@ impl Cutoff {
             least_probability: 0.0,
             last_distance: n,
             return_time: f64::INFINITY,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::factorials::Factorials;
+    use super::*;
+    use crate::Cell;
+
+    #[test]
+    fn the_harmonic_bound_holds_at_every_size() {
+        let mut harmonic = 0.0;
+        for n in (1..=Cell::MAX_N).map(|n| n as f64) {
+            harmonic += 1.0 / n;
+            assert!(harmonic < harmonic_bound(n), "n = {n}");
+        }
+    }
+
+    #[test]
+    fn the_overshoot_bound_holds_up_to_the_largest_size() {
+        for n in [53, 100, 1000, 10_000, 12_000, 100_000, Cell::MAX_N] {
+            let (factorials, mut tail, mut moment) = (Factorials::new(n), 0.0, 0.0);
+            for d in (0..=n).rev() {
+                tail += factorials.fair_binomial(d);
+                moment += tail;
+                if tail > f64::EPSILON {
+                    break;
+                }
+                assert!(
+                    tail < 1e-300 || moment / tail < overshoot_bound(n as f64),
+                    "n = {n}, d = {d}"
+                );
+            }
         }
     }
 }

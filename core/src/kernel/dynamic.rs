@@ -2,9 +2,9 @@
 
 use super::Kernel;
 use super::cutoff::Cutoff;
-use super::table::Source;
+use super::meter::Meter;
+use super::table::StripSource;
 use super::triangular::ByDistance;
-
 use crate::vector::powers::Trials;
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
@@ -31,8 +31,16 @@ struct Solved {
 impl Kernel {
     /// Takes the best strength at each distance in turn, since T(d) depends on smaller d only.
     /// Gives the runtime, and the strength for each distance from 0 to the last.
-    pub(super) fn best_strengths(&self, lambda: u64, cutoff: Cutoff) -> (f64, Vec<usize>) {
-        let blocks = cutoff.last_distance.div_ceil(LANES);
+    pub(super) fn best_strengths(
+        &self,
+        lambda: u64,
+        cutoff: Cutoff,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> (f64, Vec<usize>) {
+        let (blocks, meter) = (
+            cutoff.blocks(),
+            Meter::new(self.n, cutoff, 1..=self.n, progress),
+        );
         let sources: Vec<_> = (1..=self.n)
             .map(|k| (k, self.source(cutoff.depth, k, self.n)))
             .collect();
@@ -66,6 +74,7 @@ impl Kernel {
                 solved.push(best.0);
                 strengths.push(best.1);
             }
+            meter.count(block);
         }
         (
             self.start_tail
@@ -100,12 +109,12 @@ impl Solved {
         &self,
         simd: S,
         offspring: &Trials,
-        sources: &[(usize, Source<'_>)],
+        sources: &[(usize, StripSource<'_>)],
         block: usize,
     ) -> Vec<Choice> {
         let (mut choices, mut rows, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         let done = LANES * block;
-        for &(k, source) in sources {
+        for &(k, ref source) in sources {
             let strip = source.strip(simd, block, &mut scratch);
             if strip.rows.is_empty() {
                 continue;

@@ -7,10 +7,8 @@ use std::ops::Range;
 
 use super::cutoff::Depth;
 use super::factorials::Factorials;
-use crate::vector::{LANES, Lanes, Simd, loops};
-
-/// A strength's rows in one tile.
-pub(super) const TILE_ROWS: usize = LANES / 2;
+use crate::vector::terms::{TILE_ROWS, Tiles};
+use crate::vector::{LANES, Lanes, Simd, loops, series};
 
 /// The gains of one strength in one block: `rows[i]` is for the gain `first_gain + 2i`.
 ///
@@ -21,17 +19,38 @@ pub(super) struct Strip<'a> {
     pub(super) rows: &'a [Lanes],
 }
 
-impl Strip<'_> {
+impl<'a> Strip<'a> {
+    #[inline(always)]
+    pub(super) fn tiles(self) -> Tiles<'a> {
+        Tiles {
+            first: (self.first_gain - 1) / LANES,
+            rows: self.rows.as_chunks().0,
+        }
+    }
+
+    /// The largest gain in its tiles, which there must be.
+    #[inline(always)]
+    pub(super) fn width(self) -> usize {
+        LANES * self.tiles().span().end
+    }
+
     /// Adds `weight` times each row to `by_gain[gain − 1]`, which grows in multiples of [`LANES`].
     #[inline(always)]
     pub(super) fn add_to<S: Simd>(self, simd: S, by_gain: &mut Vec<Lanes>, weight: f64) {
         if self.rows.is_empty() {
             return;
         }
-        while by_gain.len() + 2 < self.first_gain + 2 * self.rows.len() {
+        while by_gain.len() < self.width() {
             by_gain.extend_from_slice(&[Lanes::ZERO; LANES]);
         }
-        loops::add_to_alternate(simd, &mut by_gain[self.first_gain - 1..], weight, self.rows);
+        let (tile, parity) = (self.tiles().first, (self.first_gain - 1) % 2);
+        loops::add_to_alternate(
+            simd,
+            &mut by_gain[LANES * tile..],
+            parity,
+            weight,
+            self.rows,
+        );
     }
 }
 
@@ -43,59 +62,87 @@ pub(super) struct Flip {
     /// k / n: the chance that a given bit is flipped.
     share: f64,
     spread: f64,
+    /// All earlier blocks have no improvement that matters.
+    pub(super) first_block: usize,
 }
 
 impl Flip {
     pub(super) fn new(n: usize, k: usize, depth: Depth) -> Self {
+        let (share, spread) = (k as f64 / n as f64, depth.spread(n, k));
+        // An improvement takes over k/2 hits, and there are at most d·share + spread + 1.
+        let too_near = floor(((k / 2) as f64 - spread - 1.0) / share);
         Self {
             n,
             k,
-            share: k as f64 / n as f64,
-            spread: depth.spread(n, k),
+            share,
+            spread,
+            first_block: too_near / LANES,
         }
     }
 
     /// The fewest hits at distance d that are an improvement, possible, and not negligible.
     #[inline(always)]
-    fn fewest_hits(self, d: usize) -> usize {
-        let likely = (d as f64 * self.share - self.spread) as usize;
-        likely
+    fn fewest_hits(&self, d: usize) -> usize {
+        floor(self.mean_hits(d) - self.spread)
             .max(self.k / 2 + 1)
             .max((d + self.k).saturating_sub(self.n))
     }
 
+    #[inline(always)]
+    fn mean_hits(&self, d: usize) -> f64 {
+        f64::from(d as i32) * self.share
+    }
+
     /// The hits that matter to some lane of a block.
     #[inline(always)]
-    fn hits(self, block: usize) -> Range<usize> {
+    fn hits(&self, block: usize) -> Range<usize> {
         let farthest = self.n.min(LANES * (block + 1));
-        let likely = (farthest as f64 * self.share + self.spread) as usize + 1;
+        let likely = floor(self.mean_hits(farthest) + self.spread) + 1;
         self.fewest_hits(LANES * block + 1)..likely.min(self.k).min(farthest) + 1
     }
 
     /// The tiles that matter in a block.
+    pub(super) fn tiles(&self, block: usize) -> Range<usize> {
+        self.tiles_of(&self.hits(block))
+    }
+
     #[inline(always)]
-    pub(super) fn tiles(self, block: usize) -> Range<usize> {
-        let (hits, tile) = (self.hits(block), |hits: usize| {
-            (2 * hits - self.k - 1) / LANES
-        });
+    fn tiles_of(&self, hits: &Range<usize>) -> Range<usize> {
+        let tile = |hits: usize| (2 * hits - self.k - 1) / LANES;
         if hits.is_empty() {
             0..0
         } else {
             tile(hits.start)..tile(hits.end - 1) + 1
         }
     }
+
+    /// The least gain of this strength's parity in a tile.
+    #[inline(always)]
+    pub(super) fn first_gain(&self, tile: usize) -> usize {
+        LANES * tile + 2 - self.k % 2
+    }
+}
+
+/// ⌊x⌋, or 0 for a negative x. Processors convert 32-bit integers fastest, and n fits in one.
+#[inline(always)]
+fn floor(x: f64) -> usize {
+    (x as i32).max(0) as usize
 }
 
 /// What it takes to compute any strip at one n. It needs O(n) memory.
 pub(super) struct Gains {
     pub(super) factorials: Factorials,
-    /// 1/n, 1/(n − 1), … 1/1, and zeros for the lanes that run past the end.
+    /// 1/n, 1/(n − 1), … 1/1, between eight zeros for the lanes that run past either end.
     reciprocals: Vec<f64>,
 }
 
 impl Gains {
     pub(super) fn new(n: usize) -> Self {
-        let reciprocals = (1..=n).rev().map(|i| 1.0 / i as f64).chain([0.0; LANES]);
+        let reciprocals = (1..=n).rev().map(|i| 1.0 / i as f64);
+        let reciprocals = [0.0; LANES]
+            .into_iter()
+            .chain(reciprocals)
+            .chain([0.0; LANES]);
         Self {
             factorials: Factorials::new(n),
             reciprocals: reciprocals.collect(),
@@ -107,19 +154,23 @@ impl Gains {
     pub(super) fn strip<'a, S: Simd>(
         &self,
         simd: S,
-        flip: Flip,
+        flip: &Flip,
         block: usize,
         scratch: &'a mut Vec<Lanes>,
     ) -> Strip<'a> {
-        let (Flip { n, k, .. }, hits) = (flip, flip.hits(block));
+        let hits = if block < flip.first_block {
+            0..0
+        } else {
+            flip.hits(block)
+        };
         if hits.is_empty() {
             return Strip {
                 first_gain: 1,
                 rows: &[],
             };
         }
-        let tiles = flip.tiles(block);
-        let (first_gain, length) = (LANES * tiles.start + 2 - k % 2, TILE_ROWS * tiles.len());
+        let (&Flip { n, k, .. }, tiles) = (flip, flip.tiles_of(&hits));
+        let (first_gain, length) = (flip.first_gain(tiles.start), TILE_ROWS * tiles.len());
         if scratch.len() < length {
             scratch.resize(length, Lanes::ZERO);
         }
@@ -127,22 +178,18 @@ impl Gains {
         padded[..TILE_ROWS].fill(Lanes::ZERO);
         padded[length - TILE_ROWS..].fill(Lanes::ZERO);
         let rows = &mut padded[(2 * hits.start - k - first_gain) / 2..][..hits.len()];
-        let seeded = self.seed(flip, block, rows);
+        let seeded = self.seed(flip, block, &hits, rows);
 
         // P(j + 1) / P(j) = (d − j)(k − j) / ((j + 1)(n − d − k + j + 1)).
         let (nearest, j) = (LANES * block + 1, hits.start);
-        let unhit = Lanes(std::array::from_fn(|lane| {
-            (nearest + lane) as f64 - j as f64
-        }));
-        let factor = |i: usize| (k - j - i) as i32 as f64 * self.reciprocals[n - 1 - j - i];
-        loops::series(
-            simd,
-            rows,
-            seeded,
-            unhit,
-            factor,
-            (&self.reciprocals, nearest + k - j - 1),
-        );
+        let unhit = f64::from(nearest as i32 - j as i32);
+        let ratios = series::Ratios {
+            falling: Lanes(std::array::from_fn(|lane| unhit + lane as f64)),
+            shared_falling: f64::from((k - j) as i32),
+            shared_factors: &self.reciprocals[..LANES + n - j],
+            factors: &self.reciprocals[..LANES + nearest + k - j + LANES - 1],
+        };
+        series::fill(simd, rows, seeded, ratios);
         Strip {
             first_gain,
             rows: padded,
@@ -151,11 +198,21 @@ impl Gains {
 
     /// Writes each lane's first probability that does not underflow, and says how many rows it used.
     #[inline(always)]
-    fn seed(&self, flip: Flip, block: usize, rows: &mut [Lanes]) -> usize {
-        let hits = flip.hits(block);
+    fn seed(&self, flip: &Flip, block: usize, hits: &Range<usize>, rows: &mut [Lanes]) -> usize {
+        let (nearest, farthest) = (LANES * block + 1, LANES * (block + 1));
+        let lanes_start_together =
+            hits.start <= nearest && farthest <= flip.n && flip.fewest_hits(farthest) == hits.start;
+        if lanes_start_together
+            && let Some(first) = self
+                .factorials
+                .hypergeometric_lanes(nearest, flip.k, hits.start)
+        {
+            rows[0] = first;
+            return 1;
+        }
         rows[0] = Lanes::ZERO;
         let mut seeded = 1;
-        for (lane, d) in (LANES * block + 1..=flip.n).take(LANES).enumerate() {
+        for (lane, d) in (nearest..farthest.min(flip.n) + 1).enumerate() {
             for j in flip.fewest_hits(d)..hits.end.min(d + 1) {
                 let probability = self.factorials.hypergeometric(d, flip.k, j);
                 if probability > 0.0 {

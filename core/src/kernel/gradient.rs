@@ -1,196 +1,148 @@
 //! The first derivatives of the runtime.
 //!
-//! Let U(d, g) be the probability that one offspring gains at least g, so G = 1 − (1 − U)^λ, and
-//! let y solve Gᵀy = W: y(d) is the expected number of generations spent at distance d. Then
-//! ∂E/∂U(d, g) = −y(d)·G′(d, g)·Δ(d − g + 1), and U is linear in the distribution.
+//! ∂E/∂U(d, g) = −y(d)·G′(d, g)·Δ(d − g + 1), and U is linear in the distribution. So
+//! ∂E/∂Dₖ = −Σ S(d, g)·Pₖ(d, g), where Pₖ is the probability that a k-bit flip gains exactly g, and
+//! the *sensitivity* S(d, g) is the sum of y·G′·Δ over the gains up to g.
 
-use super::mixture::{Mixture, Scratch};
+use std::ops::Range;
+
+use super::Expansion;
+use super::table::StripSource;
 use super::triangular::ByDistance;
-use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
+use crate::sum::CompensatedSum;
+use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
 
-/// Strengths that share a pass over the sensitivities, so that those stay in cache.
-const STRENGTHS_PER_PASS: usize = 16;
+/// Strengths that share the computing of each block's sensitivities.
+const STRENGTHS_PER_PASS: usize = 24;
 
-/// Everything about one distribution that its derivatives need.
-pub(crate) struct Expansion<'a> {
-    pub(super) mixture: Mixture<'a>,
-    pub(super) blocks: Vec<Block>,
-    /// Δ.
-    pub(super) increments: ByDistance,
-    /// y.
-    pub(super) visits: ByDistance,
-    /// By block and gain: how much E falls per unit probability of one offspring gaining that.
-    sensitivities: Vec<Vec<Lanes>>,
+/// Above [`ONE_SUM_UP_TO_N`], blocks whose terms one thread adds up.
+const BLOCKS_PER_SUM: usize = 256;
+/// Up to this n the bits of results depend on all blocks being added in one sum.
+const ONE_SUM_UP_TO_N: usize = 10_000;
+
+/// The runtime's derivative by the probability of one strength.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slope {
+    pub(crate) k: usize,
+    pub(crate) value: f64,
+    /// The positive terms of `value`, from gains that lead to a distance with a longer runtime.
+    pub(super) harm: f64,
 }
 
-/// One block's rows, by gain.
-pub(super) struct Block {
-    /// G.
-    pub(super) best: Vec<Lanes>,
-    /// G′ = λ(1 − U)^(λ − 1). Past the last row it is λ.
-    pub(super) slope: Vec<Lanes>,
-    /// (1 − U)^(λ − 2), which is −G″ / (λ(λ − 1)). Past the last row it is 1.
-    pub(super) bend: Vec<Lanes>,
-    /// The probability that the best offspring gains exactly this much.
-    lands: Vec<Lanes>,
-}
-
-impl Block {
-    #[inline(always)]
-    fn new<S: Simd>(simd: S, mixture: &Mixture<'_>, block: usize) -> Self {
-        let lambda = mixture.lambda;
-        let mut tails = Vec::new();
-        mixture.exact_gains(simd, block, &mut tails, &mut Scratch::default());
-        let mut best = tails.clone();
-        powers::best_reaches(simd, &mut best, &mixture.offspring);
-        loops::suffix_sums(simd, &mut tails);
-
-        let mut bend = tails.clone();
-        powers::all_fail(simd, &mut bend, lambda.saturating_sub(2));
-        let mut slope = bend.clone();
-        if lambda > 1 {
-            loops::multiply_by_complement(simd, &mut slope, lambda as f64, &tails);
-        }
-        let mut lands = slope.clone();
-        loops::multiply_by_complement(simd, &mut lands, 1.0 / lambda as f64, &tails);
-
-        loops::differences(simd, &best, &mut lands);
-        Self {
-            best,
-            slope,
-            bend,
-            lands,
-        }
-    }
-}
-
-/// Copies the first `width` rows, and continues with `value` if there are fewer.
-#[inline(always)]
-pub(super) fn extend_into(out: &mut Vec<Lanes>, rows: &[Lanes], width: usize, value: f64) {
-    out.clear();
-    out.extend_from_slice(&rows[..width.min(rows.len())]);
-    out.resize(width, Lanes([value; LANES]));
-}
-
-impl<'a> Expansion<'a> {
-    pub(super) fn new(mixture: Mixture<'a>) -> Self {
-        let (kernel, count) = (mixture.kernel, mixture.blocks());
-        let blocks = kernel.map(count, |block| {
-            vectorised!(kernel.level, |simd| Block::new(simd, &mixture, block))
-        });
-        let zeros = ByDistance::zeros(count);
-        let mut expansion = Self {
-            mixture,
-            blocks,
-            increments: zeros.clone(),
-            visits: zeros,
-            sensitivities: Vec::new(),
-        };
-        expansion.increments = expansion.solve(|_| Lanes([1.0; LANES]));
-        expansion.visits = vectorised!(kernel.level, |simd| expansion.count_visits(simd));
-        let widths = kernel.largest_gains(expansion.mixture.cutoff.depth);
-        expansion.sensitivities =
-            kernel.map(count, |block| expansion.sensitivity(block, widths[block]));
-        expansion
-    }
-
-    /// Solves G·x = `right`, which is given by block.
-    pub(super) fn solve(&self, right: impl Fn(usize) -> Lanes) -> ByDistance {
-        let mut x = ByDistance::zeros(self.blocks.len());
-        vectorised!(self.mixture.kernel.level, |simd| for (index, block) in
-            self.blocks.iter().enumerate()
-        {
-            x.solve_block(
-                simd,
-                index,
-                &block.best,
-                right(index),
-                self.mixture.cutoff.last_distance,
-            );
-        });
-        x
-    }
-
-    /// Finds y by following the probability of arrival downwards. Solving Gᵀy = W as it stands would
-    /// cancel at rarely visited distances, and a large λ multiplies that error.
-    #[inline(always)]
-    fn count_visits<S: Simd>(&self, simd: S) -> ByDistance {
-        let mut arrivals = ByDistance::zeros(self.blocks.len());
-        let mut visits = arrivals.clone();
-        for (index, block) in self.blocks.iter().enumerate().rev() {
-            let (arrived, mut y) = (arrivals.block(index), Lanes::ZERO);
-            for lane in (0..LANES.min(self.mixture.cutoff.last_distance - LANES * index)).rev() {
-                let starts = self
-                    .mixture
-                    .kernel
-                    .gains
-                    .factorials
-                    .fair_binomial(LANES * index + lane + 1);
-                let mut arrives = starts + arrived.0[lane];
-                for (above, row) in (lane + 1..LANES).zip(&block.lands) {
-                    arrives += y.0[above] * row.0[above];
-                }
-                y.0[lane] = arrives / block.best[0].0[lane];
-            }
-            visits.set_block(index, y);
-            loops::add_to_window(
-                simd,
-                &block.lands,
-                y,
-                &mut arrivals.0,
-                ByDistance::start(index) - 1,
-            );
-        }
-        visits
-    }
-
-    fn sensitivity(&self, block: usize, width: usize) -> Vec<Lanes> {
-        let mut rows = Vec::with_capacity(width);
-        vectorised!(self.mixture.kernel.level, |simd| {
-            extend_into(
-                &mut rows,
-                &self.blocks[block].slope,
-                width,
-                self.mixture.lambda as f64,
-            );
-            loops::multiply_by_window(
-                simd,
-                &mut rows,
-                self.visits.block(block),
-                &self.increments.0,
-                ByDistance::start(block),
-            );
-            loops::prefix_sums(simd, &mut rows);
-        });
-        rows
-    }
-
-    /// ∂E/∂Dₖ for each of `strengths`, which are between 1 and n.
-    pub(crate) fn gradient(&self, strengths: &[usize]) -> Vec<f64> {
-        let (kernel, depth) = (self.mixture.kernel, self.mixture.cutoff.depth);
+impl Expansion<'_> {
+    /// The slope of each of `strengths`, which are between 1 and n. Neighbours share their work.
+    pub(crate) fn gradient(&self, strengths: &[usize]) -> Vec<Slope> {
+        let harmful = self
+            .increments
+            .values()
+            .iter()
+            .position(|&increment| increment < 0.0);
+        let first_harmful_block = harmful.map_or(usize::MAX, |index| index / LANES);
         let passes: Vec<&[usize]> = strengths.chunks(STRENGTHS_PER_PASS).collect();
-        let sums = kernel.map(passes.len(), |pass| {
-            // A scan visits most strengths once, so it never counts as having few.
-            let sources: Vec<_> = passes[pass]
-                .iter()
-                .map(|&k| kernel.source(depth, k, usize::MAX))
-                .collect();
-            let (mut sums, mut scratch) = (vec![Lanes::ZERO; sources.len()], Vec::new());
-            vectorised!(kernel.level, |simd| for (block, sensitivity) in
-                self.sensitivities.iter().enumerate()
-            {
-                for (sum, source) in sums.iter_mut().zip(&sources) {
-                    let strip = source.strip(simd, block, &mut scratch);
-                    *sum = loops::dot::<_, 2>(
-                        simd,
-                        *sum,
-                        strip.rows,
-                        &sensitivity[strip.first_gain - 1..],
-                    );
-                }
-            });
-            sums
+        let pass = |index: usize| self.pass(passes[index], first_harmful_block);
+        self.mixture.kernel.map(passes.len(), pass).concat()
+    }
+
+    fn pass(&self, strengths: &[usize], first_harmful_block: usize) -> Vec<Slope> {
+        let (kernel, count) = (self.mixture.kernel, self.blocks.len());
+        // A scan visits most strengths once, so it never counts as having few.
+        let source = |&k: &usize| kernel.source(self.mixture.cutoff.depth, k, usize::MAX);
+        let sources: Vec<_> = strengths.iter().map(source).collect();
+        let span = if kernel.n <= ONE_SUM_UP_TO_N {
+            count
+        } else {
+            BLOCKS_PER_SUM
+        };
+        let first_block = sources
+            .iter()
+            .map(|source| source.first_block())
+            .fold(count, usize::min);
+        let parts = first_block / span..count.div_ceil(span);
+        let sums = kernel.map(parts.len(), |index| {
+            let start = (parts.start + index) * span;
+            let blocks = start.max(first_block)..count.min(start + span);
+            vectorised!(kernel.level, |simd| self.sums(
+                simd,
+                &sources,
+                blocks,
+                first_harmful_block
+            ))
         });
-        sums.iter().flatten().map(|sum| -sum.sum()).collect()
+        let slope = |(index, &k): (usize, &usize)| {
+            let [mut benefit, mut harm] = [CompensatedSum::default(); 2];
+            for [all, negative] in sums.iter().map(|part| part[index]) {
+                benefit.add(all.sum());
+                harm.add(-negative.sum());
+            }
+            Slope {
+                k,
+                value: -benefit.total(),
+                harm: harm.total(),
+            }
+        };
+        strengths.iter().enumerate().map(slope).collect()
+    }
+
+    /// For each strength, Σ S·Pₖ over some blocks, and the same for the negative S alone.
+    #[inline(always)]
+    fn sums<S: Simd>(
+        &self,
+        simd: S,
+        sources: &[StripSource<'_>],
+        blocks: Range<usize>,
+        first_harmful_block: usize,
+    ) -> Vec<[Lanes; 2]> {
+        let mut sums = vec![[Lanes::ZERO; 2]; sources.len()];
+        let (mut sensitivities, mut negatives, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
+        for block in blocks {
+            sensitivities.clear();
+            negatives.clear();
+            let mut is_harmful = false;
+            for ([all, negative], source) in sums.iter_mut().zip(sources) {
+                let strip = source.strip(simd, block, &mut scratch);
+                if strip.rows.is_empty() {
+                    continue;
+                }
+                let known = sensitivities.len();
+                if known < strip.width() {
+                    self.extend_sensitivities(simd, block, &mut sensitivities, strip.width());
+                    if block >= first_harmful_block {
+                        is_harmful |= loops::append_negative_parts(
+                            simd,
+                            &mut negatives,
+                            &sensitivities[known..],
+                        );
+                    }
+                }
+                let first = strip.first_gain - 1;
+                *all = loops::dot::<_, 2>(simd, *all, strip.rows, &sensitivities[first..]);
+                if is_harmful {
+                    *negative =
+                        loops::dot::<_, 2>(simd, *negative, strip.rows, &negatives[first..]);
+                }
+            }
+        }
+        sums
+    }
+
+    /// Continues a block's sensitivities up to the gain `width`.
+    #[inline(always)]
+    fn extend_sensitivities<S: Simd>(
+        &self,
+        simd: S,
+        block: usize,
+        rows: &mut Vec<Lanes>,
+        width: usize,
+    ) {
+        let slopes = (&self.blocks[block].slope[..], self.mixture.lambda as f64);
+        let increments = (&self.increments.0[..], ByDistance::start(block));
+        loops::extend_sums_of_products(
+            simd,
+            rows,
+            width,
+            slopes,
+            self.visits.block(block),
+            increments,
+        );
     }
 }

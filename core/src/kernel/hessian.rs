@@ -3,8 +3,8 @@
 //! Let Cₖ = ∂U/∂Dₖ, Gₖ = G′∘Cₖ, and Δₖ = −G⁻¹GₖΔ. Then
 //! ∂²E/∂Dₖ∂Dₗ = −yᵀ(G″∘Cₖ∘Cₗ)Δ − yᵀGₖΔₗ − yᵀGₗΔₖ.
 
-use super::gradient::{Expansion, extend_into};
-use super::table::Source;
+use super::Expansion;
+use super::table::StripSource;
 use super::triangular::ByDistance;
 use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
 
@@ -24,7 +24,7 @@ impl Expansion<'_> {
     pub(crate) fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>> {
         let (kernel, count) = (self.mixture.kernel, strengths.len());
         let source = |&k: &usize| kernel.source(self.mixture.cutoff.depth, k, count);
-        let sources: Vec<Source<'_>> = strengths.iter().map(source).collect();
+        let sources: Vec<StripSource<'_>> = strengths.iter().map(source).collect();
 
         let responses = kernel.map(count, |i| self.response(sources[i]));
         let crossed: Vec<Vec<f64>> = kernel.map(count, |i| {
@@ -33,9 +33,9 @@ impl Expansion<'_> {
                 .map(|other| responses[i].weights.dot(&other.savings))
                 .collect()
         });
-        let bends = kernel.map(self.blocks.len().div_ceil(BLOCKS_PER_SUM), |part| {
+        let curvatures = kernel.map(self.blocks.len().div_ceil(BLOCKS_PER_SUM), |part| {
             let blocks = part * BLOCKS_PER_SUM..self.blocks.len().min((part + 1) * BLOCKS_PER_SUM);
-            vectorised!(kernel.level, |simd| self.bends(
+            vectorised!(kernel.level, |simd| self.curvatures(
                 simd,
                 &sources,
                 blocks.clone()
@@ -44,51 +44,53 @@ impl Expansion<'_> {
 
         let pairs = self.mixture.lambda as f64 * (self.mixture.lambda - 1) as f64;
         let entry = |i: usize, j: usize| {
-            let bend: f64 = bends
+            let curvature: f64 = curvatures
                 .iter()
                 .map(|part| part[i.max(j) * count + i.min(j)])
                 .sum();
-            pairs * bend + (crossed[i][j] + crossed[j][i])
+            pairs * curvature + (crossed[i][j] + crossed[j][i])
         };
         (0..count)
             .map(|i| (0..count).map(|j| entry(i, j)).collect())
             .collect()
     }
 
-    fn response(&self, source: Source<'_>) -> Response {
+    fn response(&self, source: StripSource<'_>) -> Response {
         let mut weights = ByDistance::zeros(self.blocks.len());
         let mut drifts = weights.clone();
         let (mut rows, mut slope, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
-        vectorised!(self.mixture.kernel.level, |simd| for (index, block) in
-            self.blocks.iter().enumerate()
-        {
-            let start = ByDistance::start(index);
-            tails(simd, source, index, &mut rows, &mut scratch);
-            extend_into(
-                &mut slope,
-                &block.slope,
-                rows.len(),
-                self.mixture.lambda as f64,
-            );
-            loops::multiply(simd, &mut rows, &slope);
-            drifts.set_block(
-                index,
-                loops::dot_window::<_, 1>(simd, &rows, &self.increments.0, start),
-            );
-            loops::add_to_window(simd, &rows, self.visits.block(index), &mut weights.0, start);
-        });
+        let blocks = source.first_block()..self.blocks.len();
+        vectorised!(
+            self.mixture.kernel.level,
+            |simd| for index in blocks.clone() {
+                let (block, start) = (&self.blocks[index], ByDistance::start(index));
+                tails(simd, source, index, &mut rows, &mut scratch);
+                extend_into(
+                    &mut slope,
+                    &block.slope,
+                    rows.len(),
+                    self.mixture.lambda as f64,
+                );
+                loops::multiply(simd, &mut rows, &slope);
+                drifts.set_block(
+                    index,
+                    loops::dot_window::<_, 1>(simd, &rows, &self.increments.0, start),
+                );
+                loops::add_to_window(simd, &rows, self.visits.block(index), &mut weights.0, start);
+            }
+        );
         Response {
             weights,
-            savings: self.solve(|block| drifts.block(block)),
+            savings: self.solve(blocks, |block| drifts.block(block)),
         }
     }
 
     /// The lower triangle of yᵀ((1 − U)^(λ − 2)∘Cₖ∘Cₗ)Δ over some blocks, row by row in a square.
     #[inline(always)]
-    fn bends<S: Simd>(
+    fn curvatures<S: Simd>(
         &self,
         simd: S,
-        sources: &[Source<'_>],
+        sources: &[StripSource<'_>],
         blocks: std::ops::Range<usize>,
     ) -> Vec<f64> {
         let count = sources.len();
@@ -101,7 +103,7 @@ impl Expansion<'_> {
                 tails(simd, source, block, rows, &mut scratch);
                 width = rows.len().max(width);
             }
-            extend_into(&mut weight, &self.blocks[block].bend, width, 1.0);
+            extend_into(&mut weight, &self.blocks[block].curvature, width, 1.0);
             // At a large λ the small gains are certain, whatever the distribution does.
             let certain = weight
                 .iter()
@@ -134,11 +136,19 @@ impl Expansion<'_> {
     }
 }
 
+/// Copies the first `width` rows, and continues with `value` if there are fewer.
+#[inline(always)]
+fn extend_into(out: &mut Vec<Lanes>, rows: &[Lanes], width: usize, value: f64) {
+    out.clear();
+    out.extend_from_slice(&rows[..width.min(rows.len())]);
+    out.resize(width, Lanes([value; LANES]));
+}
+
 /// Cₖ: `rows[g − 1]` becomes the probability that the strength gains at least g.
 #[inline(always)]
 fn tails<S: Simd>(
     simd: S,
-    source: Source<'_>,
+    source: StripSource<'_>,
     block: usize,
     rows: &mut Vec<Lanes>,
     scratch: &mut Vec<Lanes>,

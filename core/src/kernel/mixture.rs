@@ -2,9 +2,9 @@
 
 use super::Kernel;
 use super::cutoff::Cutoff;
-use super::table::Source;
+use super::table::StripSource;
 use crate::Distribution;
-use crate::vector::powers::{self, Term, Trials};
+use crate::vector::powers::Trials;
 use crate::vector::{LANES, Lanes, Simd};
 
 /// A distribution, ready to be evaluated at some λ.
@@ -13,17 +13,8 @@ pub(super) struct Mixture<'a> {
     pub(super) lambda: u64,
     pub(super) offspring: Trials,
     pub(super) cutoff: Cutoff,
-    /// Each strength's probability and strips: the odd strengths, then the even ones. Both go by
-    /// decreasing strength, which is the order of every sum.
-    parts: Vec<(f64, Source<'a>)>,
-    odd_parts: usize,
-}
-
-/// Working memory for one block after another.
-#[derive(Default)]
-pub(super) struct Scratch<'a> {
-    strip: Vec<Lanes>,
-    terms: Vec<Term<'a>>,
+    /// Each strength's probability and strips, by decreasing strength.
+    parts: Vec<(f64, StripSource<'a>)>,
 }
 
 impl<'a> Mixture<'a> {
@@ -33,28 +24,19 @@ impl<'a> Mixture<'a> {
         distribution: &Distribution,
         cutoff: Cutoff,
     ) -> Self {
-        let support = distribution.support();
-        let mut parts = Vec::with_capacity(support.len());
-        let [odd_parts, _] = [1, 0].map(|parity| {
-            for &(k, probability) in support.iter().rev() {
-                if k % 2 == parity && k > 0 && probability >= cutoff.least_probability {
-                    parts.push((probability, kernel.source(cutoff.depth, k, support.len())));
-                }
-            }
-            parts.len()
-        });
+        let count = distribution.support().len();
+        let part = |(k, probability)| (probability, kernel.source(cutoff.depth, k, count));
         Self {
             kernel,
             lambda,
             offspring: Trials::new(lambda),
             cutoff,
-            parts,
-            odd_parts,
+            parts: cutoff.terms(distribution).map(part).collect(),
         }
     }
 
     pub(super) fn blocks(&self) -> usize {
-        self.cutoff.last_distance.div_ceil(LANES)
+        self.cutoff.blocks()
     }
 
     /// The paper's Q⁽¹⁾: `rows[g − 1]` becomes the probability that one offspring gains exactly g.
@@ -65,47 +47,14 @@ impl<'a> Mixture<'a> {
         simd: S,
         block: usize,
         rows: &mut Vec<Lanes>,
-        scratch: &mut Scratch<'a>,
+        scratch: &mut Vec<Lanes>,
     ) {
         rows.clear();
         rows.extend_from_slice(&[Lanes::ZERO; LANES]);
-        for &(probability, source) in &self.parts {
-            let strip = source.strip(simd, block, &mut scratch.strip);
-            strip.add_to(simd, rows, probability);
+        for (probability, source) in &self.parts {
+            source
+                .strip(simd, block, scratch)
+                .add_to(simd, rows, *probability);
         }
-    }
-
-    /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
-    #[inline(always)]
-    pub(super) fn best_gains<S: Simd>(
-        &self,
-        simd: S,
-        block: usize,
-        rows: &mut Vec<Lanes>,
-        scratch: &mut Scratch<'a>,
-    ) {
-        if let Some(tiles) = self.kept_terms(block, &mut scratch.terms) {
-            rows.resize(LANES * tiles, Lanes::ZERO);
-            let terms = scratch.terms.split_at(self.odd_parts).into();
-            powers::best_of_sum_reaches(simd, terms, rows, &self.offspring);
-        } else {
-            self.exact_gains(simd, block, rows, scratch);
-            powers::best_reaches(simd, rows, &self.offspring);
-        }
-    }
-
-    /// Lists the block's strips and counts the tiles that they span, if the table has them all.
-    #[inline(always)]
-    fn kept_terms(&self, block: usize, terms: &mut Vec<Term<'a>>) -> Option<usize> {
-        terms.resize(self.parts.len(), Term::default());
-        let mut span = 1;
-        for (term, &(weight, source)) in terms.iter_mut().zip(&self.parts) {
-            let Source::Kept(column) = source else {
-                return None;
-            };
-            *term = column.term(block, weight);
-            span = span.max(term.first_tile + term.tiles.len());
-        }
-        Some(span)
     }
 }

@@ -3,15 +3,20 @@
 //! The *distance* d is the number of wrong bits, T(d) the expected number of generations from there,
 //! and a *gain* is a fall in distance.
 
+mod batch;
 mod cache;
 mod cutoff;
 mod dynamic;
+mod expansion;
 mod factorials;
 mod gains;
 mod gradient;
 mod hessian;
+mod meter;
 mod mixture;
 mod runtime;
+mod slope_bound;
+mod spare;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -23,9 +28,12 @@ use rayon::prelude::*;
 
 pub use self::cache::KernelCache;
 use self::cutoff::Cutoff;
+pub(crate) use self::expansion::Expansion;
 use self::gains::Gains;
-pub(crate) use self::gradient::Expansion;
+pub(crate) use self::gradient::Slope;
+use self::meter::Meter;
 use self::mixture::Mixture;
+pub(crate) use self::slope_bound::SlopeBound;
 use self::table::Table;
 use self::triangular::ByDistance;
 use crate::cell::check_size;
@@ -115,22 +123,47 @@ impl Kernel {
     ///
     /// It is infinite if one-bit flips have probability 0, or if some expected time overflows.
     pub fn runtime(&self, lambda: u64, distribution: &Distribution) -> Result<f64, Error> {
-        match self.mixture(lambda, distribution) {
-            Err(Error::InfiniteRuntime) => Ok(f64::INFINITY),
-            mixture => Ok(mixture?.runtime()),
-        }
+        self.runtime_with_progress(lambda, distribution, |_| {})
+    }
+
+    /// [`Self::runtime`], whose cost is about n times the number of strengths. If that is large,
+    /// `progress` hears now and then what share of the work is done.
+    pub fn runtime_with_progress(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<f64, Error> {
+        let mixture = match self.mixture(lambda, distribution) {
+            Err(Error::InfiniteRuntime) => return Ok(f64::INFINITY),
+            mixture => mixture?,
+        };
+        let strengths = mixture.cutoff.terms(distribution).map(|(k, _)| k);
+        Ok(mixture.runtime(&Meter::new(self.n, mixture.cutoff, strengths, &progress)))
     }
 
     /// The expected number of generations when each fitness has its own best strength.
     pub fn dynamic_flip_runtime(&self, lambda: u64) -> Result<f64, Error> {
+        self.dynamic_flip_runtime_with_progress(lambda, |_| {})
+    }
+
+    /// [`Self::dynamic_flip_runtime`], whose cost is about n². If that is large, `progress` hears
+    /// now and then what share of the work is done.
+    pub fn dynamic_flip_runtime_with_progress(
+        &self,
+        lambda: u64,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<f64, Error> {
         Cell::new(self.n, lambda)?;
-        Ok(self.best_strengths(lambda, self.cutoff(lambda, 1.0)).0)
+        Ok(self
+            .best_strengths(lambda, self.cutoff(lambda, 1.0), &progress)
+            .0)
     }
 
     /// The strength behind [`Self::dynamic_flip_runtime`] at each distance from 0 to n.
     pub(crate) fn dynamic_flip_strengths(&self, lambda: u64) -> Result<Vec<usize>, Error> {
         Cell::new(self.n, lambda)?;
-        let (_, mut strengths) = self.best_strengths(lambda, self.cutoff(lambda, 1.0));
+        let (_, mut strengths) = self.best_strengths(lambda, self.cutoff(lambda, 1.0), &|_| {});
         // No start is likely to be farther. From there, flipping all bits is a sure gain.
         strengths.resize(self.n + 1, self.n);
         Ok(strengths)
@@ -141,9 +174,11 @@ impl Kernel {
     /// Mass that is added is taken from strength 0, whose own entry is therefore 0.
     pub fn gradient(&self, lambda: u64, distribution: &Distribution) -> Result<Vec<f64>, Error> {
         let strengths: Vec<usize> = (1..=self.n).collect();
-        let mut gradient = self.expand(lambda, distribution)?.gradient(&strengths);
-        gradient.insert(0, 0.0);
-        Ok(gradient)
+        let slopes = self.expand(lambda, distribution)?.gradient(&strengths);
+        Ok([0.0]
+            .into_iter()
+            .chain(slopes.iter().map(|slope| slope.value))
+            .collect())
     }
 
     /// The runtime's second derivatives, with a row and a column for each of `strengths`. Those must
@@ -220,7 +255,7 @@ impl Kernel {
 
     /// `item(0)` to `item(count − 1)`, on several threads if this kernel uses them.
     fn map<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        if self.uses_threads() {
+        if self.uses_threads() && count > 1 {
             // Items differ widely in cost, so each must be free to move to an idle thread.
             (0..count)
                 .into_par_iter()

@@ -1,72 +1,70 @@
 //! The expected runtime: a fast way, and a careful way for when the fast one would cancel.
 
-use super::mixture::{Mixture, Scratch};
-use super::triangular::ByDistance;
+use super::Kernel;
+use super::cutoff::Cutoff;
+use super::meter::Meter;
+use super::mixture::Mixture;
+use super::spare::{self, Spare};
+use super::triangular::{ByDistance, Equations, substitute};
 use crate::sum::{CompensatedSum, compensated_sum};
-use crate::vector::{LANES, Lanes, Simd, vectorised};
+use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
 /// The fast form is trusted while its rounding errors are amplified by at most this.
 const TOLERATED_AMPLIFICATION: f64 = 64.0;
 /// How many blocks the threads prepare ahead of the solve.
 const BLOCKS_AHEAD: usize = 128;
 
-thread_local! {
-/// Kept between evaluations, because an aligned allocation is slow beside a small one.
-static ROWS: std::cell::Cell<Vec<Lanes>> = const { std::cell::Cell::new(Vec::new()) };
-}
-
 impl Mixture<'_> {
-    pub(super) fn runtime(&self) -> f64 {
-        let runtime = self.by_increments().unwrap_or_else(|| self.by_totals());
-        // Rounding must not beat the bound that only a start at the optimum takes no generation.
-        if runtime.is_finite() {
-            runtime.max(self.kernel.lower_bound())
-        } else {
-            f64::INFINITY
-        }
+    pub(super) fn runtime(&self, meter: &Meter<'_>) -> f64 {
+        self.by_increments(meter)
+            .unwrap_or_else(|| match self.by_totals() {
+                runtime if runtime.is_finite() => runtime.max(self.kernel.lower_bound()),
+                _ => f64::INFINITY,
+            })
     }
 
     /// E = Σ W(d)·Δ(d), where W(d) is the probability of starting at distance d or more.
-    fn by_increments(&self) -> Option<f64> {
-        let mut solve = Increments::new(self);
-        if self.kernel.uses_threads() {
-            self.solve_on_threads(&mut solve);
-        } else {
-            let (mut rows, mut scratch) = (ROWS.take(), Scratch::default());
-            vectorised!(self.kernel.level, |simd| while !solve.finished {
-                self.best_gains(simd, solve.block, &mut rows, &mut scratch);
-                solve.advance(simd, &rows);
-            });
-            ROWS.set(rows);
+    fn by_increments(&self, meter: &Meter<'_>) -> Option<f64> {
+        let mut solve = Increments::new(self.kernel, self.cutoff);
+        let (mut rows, mut scratch) = (spare::ROWS.lend(), spare::ROWS.lend());
+        while !solve.finished {
+            if self.kernel.uses_threads() {
+                let count = BLOCKS_AHEAD.min(self.blocks() - solve.block);
+                let prepared = self.kernel.map(count, |ahead| {
+                    let mut rows = Vec::new();
+                    self.best_gains(solve.block + ahead, &mut rows, &mut Vec::new(), meter);
+                    rows
+                });
+                prepared.iter().for_each(|rows| solve.offer(rows));
+            } else {
+                self.best_gains(solve.block, &mut rows, &mut scratch, meter);
+                solve.offer(&rows);
+            }
         }
+        spare::ROWS.take_back(scratch);
+        spare::ROWS.take_back(rows);
         solve.result()
     }
 
-    fn solve_on_threads(&self, solve: &mut Increments<'_>) {
-        let level = self.kernel.level;
-        while !solve.finished {
-            let prepare = |ahead: usize| {
-                let (block, mut rows, scratch) =
-                    (solve.block + ahead, Vec::new(), &mut Scratch::default());
-                vectorised!(level, |simd| self
-                    .best_gains(simd, block, &mut rows, scratch));
-                rows
-            };
-            for rows in self
-                .kernel
-                .map(BLOCKS_AHEAD.min(self.blocks() - solve.block), prepare)
-            {
-                if !solve.finished {
-                    vectorised!(level, |simd| solve.advance(simd, &rows));
-                }
-            }
-        }
+    /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
+    fn best_gains(
+        &self,
+        block: usize,
+        rows: &mut Vec<Lanes>,
+        scratch: &mut Vec<Lanes>,
+        meter: &Meter<'_>,
+    ) {
+        vectorised!(self.kernel.level, |simd| {
+            self.exact_gains(simd, block, rows, scratch);
+            powers::best_reaches(simd, rows, &self.offspring);
+        });
+        meter.count(block);
     }
 
     /// Equation (2) itself, in which every term is positive, with probabilities from logarithms.
     fn by_totals(&self) -> f64 {
         let lambda = self.lambda as f64;
-        let (mut rows, mut scratch) = (Vec::new(), Scratch::default());
+        let (mut rows, mut scratch) = (Vec::new(), Vec::new());
         let mut totals = vec![0.0];
         for d in 1..=self.cutoff.last_distance {
             let (block, lane) = ((d - 1) / LANES, (d - 1) % LANES);
@@ -85,9 +83,9 @@ impl Mixture<'_> {
                     // No offspring gains more, and given that, some offspring gains this much.
                     let none_beyond = libm::exp(lambda * libm::log1p(-beyond));
                     let share = f64::min(exactly / (1.0 - beyond), 1.0);
-                    let lands = none_beyond * -libm::expm1(lambda * libm::log1p(-share));
-                    leaves += lands;
-                    onward += lands * totals[d - gain];
+                    let jump = none_beyond * -libm::expm1(lambda * libm::log1p(-share));
+                    leaves += jump;
+                    onward += jump * totals[d - gain];
                     beyond += exactly;
                 }
             }
@@ -104,11 +102,12 @@ impl Mixture<'_> {
 }
 
 /// The triangular solve in progress, with an estimate of how much it cancels.
-struct Increments<'a> {
-    mixture: &'a Mixture<'a>,
+pub(super) struct Increments<'a> {
+    kernel: &'a Kernel,
+    cutoff: Cutoff,
     /// The next block, unless `finished`.
-    block: usize,
-    finished: bool,
+    pub(super) block: usize,
+    pub(super) finished: bool,
     increments: ByDistance,
     runtime: CompensatedSum,
     /// The sums of the positive and the negative increments. Without the latter, nothing cancels.
@@ -119,12 +118,13 @@ struct Increments<'a> {
 }
 
 impl<'a> Increments<'a> {
-    fn new(mixture: &'a Mixture<'a>) -> Self {
+    pub(super) fn new(kernel: &'a Kernel, cutoff: Cutoff) -> Self {
         Self {
-            mixture,
+            kernel,
+            cutoff,
             block: 0,
             finished: false,
-            increments: ByDistance::zeros(mixture.blocks()),
+            increments: ByDistance::zeros_in(spare::VALUES.lend(), cutoff.blocks()),
             runtime: CompensatedSum::default(),
             ascent: 0.0,
             descent: 0.0,
@@ -132,27 +132,61 @@ impl<'a> Increments<'a> {
         }
     }
 
+    /// [`Self::advance`], unless the solve has finished.
+    fn offer(&mut self, rows: &[Lanes]) {
+        if !self.finished {
+            vectorised!(self.kernel.level, |simd| self.advance(simd, rows));
+        }
+    }
+
+    /// Solves the next block, given its rows of G.
     #[inline(always)]
-    fn advance<S: Simd>(&mut self, simd: S, rows: &[Lanes]) {
-        let Mixture { kernel, cutoff, .. } = self.mixture;
-        let (block, ones) = (self.block, Lanes([1.0; LANES]));
-        let (increments, waits) =
-            self.increments
-                .solve_block(simd, block, rows, ones, cutoff.last_distance);
+    pub(super) fn advance<S: Simd>(&mut self, simd: S, rows: &[Lanes]) {
+        let equations = self.equations(simd, rows);
+        self.accept(simd, substitute(&[equations])[0], equations.waits);
+    }
+
+    /// [`Self::advance`] for two solves, whose chains of dependent operations then overlap.
+    #[inline(always)]
+    pub(super) fn advance_both<S: Simd>(simd: S, pair: [(&mut Self, &[Lanes]); 2]) {
+        let [(first, first_rows), (second, second_rows)] = pair;
+        let systems = [
+            first.equations(simd, first_rows),
+            second.equations(simd, second_rows),
+        ];
+        let increments = substitute(&systems);
+        first.accept(simd, increments[0], systems[0].waits);
+        second.accept(simd, increments[1], systems[1].waits);
+    }
+
+    #[inline(always)]
+    fn equations<'r, S: Simd>(&self, simd: S, rows: &'r [Lanes]) -> Equations<'r> {
+        let ones = Lanes([1.0; LANES]);
+        (self.increments).equations(simd, self.block, rows, ones, self.cutoff.last_distance)
+    }
+
+    #[inline(always)]
+    fn accept<S: Simd>(&mut self, simd: S, increments: Lanes, waits: Lanes) {
+        let (kernel, cutoff, block) = (self.kernel, &self.cutoff, self.block);
+        self.increments.set_block(block, increments);
         let start_tail = kernel.start_tail.block(block);
         self.runtime.add(start_tail.dot(increments));
-        let rises = Lanes(
-            increments
-                .0
-                .map(|increment| if increment > 0.0 { increment } else { 0.0 }),
-        )
-        .sum();
-        self.ascent += rises;
-        self.descent += rises - increments.sum();
-        self.exposure += self.descent * start_tail.dot(waits);
+        if self.descent == 0.0 && loops::all_positive(simd, increments) {
+            self.ascent += increments.sum();
+        } else {
+            let rises = Lanes(
+                increments
+                    .0
+                    .map(|increment| if increment > 0.0 { increment } else { 0.0 }),
+            )
+            .sum();
+            self.ascent += rises;
+            self.descent += rises - increments.sum();
+            self.exposure += self.descent * start_tail.dot(waits);
+        }
 
         self.block += 1;
-        self.finished = self.block == self.mixture.blocks()
+        self.finished = self.block == cutoff.blocks()
             || cutoff.may_stop(
                 kernel.start_tail.block(self.block).0[0],
                 self.ascent,
@@ -160,9 +194,12 @@ impl<'a> Increments<'a> {
             );
     }
 
-    fn result(self) -> Option<f64> {
+    /// The runtime, unless it overflowed or cancelled.
+    pub(super) fn result(self) -> Option<f64> {
+        spare::VALUES.take_back(self.increments.0);
         let runtime = self.runtime.total();
+        // Rounding must not beat the bound that only a start at the optimum takes no generation.
         (runtime.is_finite() && self.exposure <= TOLERATED_AMPLIFICATION * runtime)
-            .then_some(runtime)
+            .then_some(runtime.max(self.kernel.lower_bound()))
     }
 }

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Kernel;
 use super::cutoff::Depth;
-use super::gains::{Flip, Gains, Strip, TILE_ROWS};
-use crate::vector::powers::Term;
+use super::gains::{Flip, Gains, Strip};
+use crate::vector::terms::{TILE_ROWS, Tiles};
 use crate::vector::{LANES, Lanes, Simd, vectorised};
 
 /// Up to this n the whole table is a few megabytes, and is always worth keeping.
@@ -15,6 +15,9 @@ const SMALL_N: usize = 256;
 /// At larger n, a computation with more strengths than this would only crowd out the few that a
 /// search returns to.
 const FEW_STRENGTHS: usize = 64;
+/// Above this n, strips would not stay in the processor's caches, and computing one is as quick as
+/// fetching it.
+const LARGEST_KEPT_N: usize = 1500;
 
 pub(super) struct Table {
     layers: Box<[OnceLock<Layer>]>,
@@ -27,7 +30,6 @@ struct Layer {
     blocks: usize,
     /// By strength. `None` once the budget has refused it.
     columns: Box<[OnceLock<Option<Column>>]>,
-    largest_gains: OnceLock<Vec<usize>>,
 }
 
 /// All strips of one strength.
@@ -35,13 +37,12 @@ pub(super) struct Column {
     tiles: Vec<[Lanes; TILE_ROWS]>,
     /// For each block: its strip's first tile, and the start and length of the strip in `tiles`.
     strips: Vec<[u32; 3]>,
-    /// The first gain of tile 0.
-    least_gain: usize,
+    flip: Flip,
 }
 
-/// The source of one strength's strips.
+/// Where one strength's strips come from.
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
+pub(super) enum StripSource<'a> {
     Kept(&'a Column),
     Computed(&'a Gains, Flip),
 }
@@ -54,31 +55,28 @@ impl Column {
     }
 
     #[inline(always)]
-    pub(super) fn term(&self, block: usize, weight: f64) -> Term<'_> {
-        let [first_tile, start, length] = self.strips[block].map(|index| index as usize);
-        Term {
-            weight,
-            first_tile,
-            tiles: &self.tiles[start..start + length],
+    pub(super) fn tiles(&self, block: usize) -> Tiles<'_> {
+        let [first, start, length] = self.strips[block].map(|index| index as usize);
+        Tiles {
+            first,
+            rows: &self.tiles[start..start + length],
         }
     }
 
     #[inline(always)]
     fn strip(&self, block: usize) -> Strip<'_> {
-        let Term {
-            first_tile, tiles, ..
-        } = self.term(block, 1.0);
+        let Tiles { first, rows } = self.tiles(block);
         Strip {
-            first_gain: LANES * first_tile + self.least_gain,
-            rows: tiles.as_flattened(),
+            first_gain: self.flip.first_gain(first),
+            rows: rows.as_flattened(),
         }
     }
 }
 
-impl<'a> Source<'a> {
+impl<'a> StripSource<'a> {
     #[inline(always)]
     pub(super) fn strip<'s, S: Simd>(
-        self,
+        &self,
         simd: S,
         block: usize,
         scratch: &'s mut Vec<Lanes>,
@@ -89,6 +87,21 @@ impl<'a> Source<'a> {
         match self {
             Self::Kept(column) => column.strip(block),
             Self::Computed(gains, flip) => gains.strip(simd, flip, block, scratch),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn column(&self) -> Option<&'a Column> {
+        match self {
+            Self::Kept(column) => Some(column),
+            Self::Computed(..) => None,
+        }
+    }
+
+    /// All earlier blocks have empty strips.
+    pub(super) fn first_block(&self) -> usize {
+        match self {
+            Self::Kept(Column { flip, .. }) | Self::Computed(_, flip) => flip.first_block,
         }
     }
 }
@@ -104,32 +117,26 @@ impl Table {
 
 impl Kernel {
     /// Where the strips of strength k ≥ 1 come from, in a computation with `strengths` strengths.
-    pub(super) fn source(&self, depth: Depth, k: usize, strengths: usize) -> Source<'_> {
-        let layer = self.layer(depth);
-        let slot = &layer.columns[k];
-        let column = if self.n <= SMALL_N || strengths <= FEW_STRENGTHS {
-            Some(slot.get_or_init(|| self.column(Flip::new(self.n, k, depth), layer.blocks)))
-        } else {
-            slot.get()
-        };
-        match column {
-            Some(Some(column)) => Source::Kept(column),
-            _ => Source::Computed(&self.gains, Flip::new(self.n, k, depth)),
+    pub(super) fn source(&self, depth: Depth, k: usize, strengths: usize) -> StripSource<'_> {
+        match self.kept(depth, k, strengths) {
+            Some(column) => StripSource::Kept(column),
+            None => StripSource::Computed(&self.gains, Flip::new(self.n, k, depth)),
         }
     }
 
-    /// For each block, the largest gain in any strength's strip.
-    pub(super) fn largest_gains(&self, depth: Depth) -> &[usize] {
+    /// The strength's column, if the table has it or will take it.
+    fn kept(&self, depth: Depth, k: usize, strengths: usize) -> Option<&Column> {
+        if self.n > LARGEST_KEPT_N {
+            return None;
+        }
         let layer = self.layer(depth);
-        layer.largest_gains.get_or_init(|| {
-            let mut largest = vec![0; layer.blocks];
-            for flip in (1..=self.n).map(|k| Flip::new(self.n, k, depth)) {
-                for (block, largest) in largest.iter_mut().enumerate() {
-                    *largest = (LANES * flip.tiles(block).end).max(*largest);
-                }
-            }
-            largest
-        })
+        let slot = &layer.columns[k];
+        if self.n <= SMALL_N || strengths <= FEW_STRENGTHS {
+            slot.get_or_init(|| self.column(Flip::new(self.n, k, depth), layer.blocks))
+                .as_ref()
+        } else {
+            slot.get()?.as_ref()
+        }
     }
 
     fn layer(&self, depth: Depth) -> &Layer {
@@ -138,7 +145,6 @@ impl Kernel {
                 .partition_point(|&tail| tail >= 0.5 * depth.probability())
                 .div_ceil(LANES),
             columns: (0..=self.n).map(|_| OnceLock::new()).collect(),
-            largest_gains: OnceLock::new(),
         })
     }
 
@@ -156,18 +162,13 @@ impl Kernel {
         vectorised!(self.level, |simd| for block in 0..blocks {
             let span = flip.tiles(block);
             strips.push([span.start, tiles.len(), span.len()].map(|index| index as u32));
-            tiles.extend_from_slice(
-                self.gains
-                    .strip(simd, flip, block, &mut scratch)
-                    .rows
-                    .as_chunks()
-                    .0,
-            );
+            let strip = self.gains.strip(simd, &flip, block, &mut scratch);
+            tiles.extend_from_slice(strip.tiles().rows);
         });
         Some(Column {
             tiles,
             strips,
-            least_gain: 2 - flip.k % 2,
+            flip,
         })
     }
 }

@@ -17,6 +17,12 @@ impl ByDistance {
         Self(vec![0.0; Self::MARGIN + LANES * blocks])
     }
 
+    /// [`Self::zeros`] in an empty buffer.
+    pub(super) fn zeros_in(mut buffer: Vec<f64>, blocks: usize) -> Self {
+        buffer.resize(Self::MARGIN + LANES * blocks, 0.0);
+        Self(buffer)
+    }
+
     /// The index of a block's first distance.
     #[inline(always)]
     pub(super) fn start(block: usize) -> usize {
@@ -54,31 +60,53 @@ impl ByDistance {
         compensated_sum(blocks.map(|(&left, &right)| Lanes(left).dot(Lanes(right))))
     }
 
-    /// Solves the next block of G·x = `right`, given the block's rows of G. The block must still be
-    /// zero in `self`, and stays so beyond `last_distance`. Gives the block, and 1/G(d, 1) for it.
+    /// The equations of G·x = `right` for the next block, given its rows of G. The block must still
+    /// be zero in `self`. Its solution is zero beyond `last_distance`.
     #[inline(always)]
-    pub(super) fn solve_block<S: Simd>(
-        &mut self,
+    pub(super) fn equations<'a, S: Simd>(
+        &self,
         simd: S,
         block: usize,
-        rows: &[Lanes],
+        rows: &'a [Lanes],
         right: Lanes,
         last_distance: usize,
-    ) -> (Lanes, Lanes) {
+    ) -> Equations<'a> {
         let known = loops::dot_window::<S, 1>(simd, rows, &self.0, Self::start(block));
         let mut waits = loops::reciprocal(simd, rows[0]);
         if let Some(beyond) = waits.0.get_mut(last_distance - LANES * block..) {
             beyond.fill(0.0);
         }
-        let (near, mut x) = (&rows[..LANES], Lanes::ZERO);
-        for lane in 0..LANES {
-            let mut rest = right.0[lane] - known.0[lane];
-            for earlier in 0..lane {
-                rest -= near[lane - earlier].0[lane] * x.0[earlier];
-            }
-            x.0[lane] = rest * waits.0[lane];
+        Equations {
+            near: &rows.as_chunks().0[0],
+            right: Lanes(std::array::from_fn(|lane| right.0[lane] - known.0[lane])),
+            waits,
         }
-        self.set_block(block, x);
-        (x, waits)
     }
+}
+
+/// One block of the system, with all earlier blocks moved to the right-hand side.
+#[derive(Clone, Copy)]
+pub(super) struct Equations<'a> {
+    /// G for the gains 1 to 8.
+    near: &'a [Lanes; LANES],
+    right: Lanes,
+    /// 1/G(d, 1).
+    pub(super) waits: Lanes,
+}
+
+/// Forward substitution. Each unknown waits for the one before, so several systems take little
+/// longer than one.
+#[inline(always)]
+pub(super) fn substitute<const COUNT: usize>(systems: &[Equations<'_>; COUNT]) -> [Lanes; COUNT] {
+    let mut x = [[0.0; COUNT]; LANES];
+    for lane in 0..LANES {
+        let mut rest: [f64; COUNT] = std::array::from_fn(|i| systems[i].right.0[lane]);
+        for earlier in 0..lane {
+            for i in 0..COUNT {
+                rest[i] -= systems[i].near[lane - earlier].0[lane] * x[earlier][i];
+            }
+        }
+        x[lane] = std::array::from_fn(|i| rest[i] * systems[i].waits.0[lane]);
+    }
+    std::array::from_fn(|i| Lanes(std::array::from_fn(|lane| x[lane][i])))
 }

@@ -32,8 +32,8 @@ impl Kernel {
     pub fn assess(&self, lambda: u64, distribution: &Distribution) -> Result<Assessment, Error> {
         let expansion = self.expand(lambda, distribution)?;
         let expectation = self.runtime(lambda, distribution)?;
-        let mut scan = Scan::of_support(&expansion, distribution);
-        scan.complete(&expansion);
+        let mut scan = Scan::coarse(&expansion, distribution);
+        scan.find_lowest();
         let has_flat_direction = || has_flat_direction(&expansion, distribution, expectation);
         Ok(Assessment::new(
             scan.gap() / expectation,

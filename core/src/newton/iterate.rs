@@ -107,7 +107,7 @@ impl Iterate {
         let expansion = kernel.expand(lambda, &self.distribution)?;
         let mut scan = Scan::coarse(&expansion, &self.distribution);
         if self.is_settled(&scan) {
-            scan.complete(&expansion);
+            scan.find_all_below_mean();
         }
         if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
             let model = Model::new(
@@ -122,7 +122,7 @@ impl Iterate {
                 return Ok(None);
             }
         }
-        scan.complete(&expansion);
+        scan.find_lowest();
         let flat = has_flat_direction(&expansion, &self.distribution, self.expectation);
         if flat && let Some(solution) = random_search_within(objective, self.expectation)? {
             return Ok(Some(solution));
@@ -136,7 +136,7 @@ impl Iterate {
         )))
     }
 
-    fn is_settled(&self, scan: &Scan) -> bool {
+    fn is_settled(&self, scan: &Scan<'_>) -> bool {
         let gap = scan.gap() / self.expectation;
         gap <= GAP_FLOOR || gap.max(self.kkt_gap) <= GAP_TOLERANCE
     }

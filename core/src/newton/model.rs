@@ -46,11 +46,11 @@ impl Model {
         let others: Vec<usize> = (0..strengths.len()).filter(|&i| i != pivot).collect();
 
         let slope = |i: usize| slopes[i].1 - slopes[pivot].1;
-        let bend = |i: usize, j: usize| {
+        let curvature = |i: usize, j: usize| {
             (full[i][j] + full[pivot][pivot]) - (full[i][pivot] + full[j][pivot])
         };
         // Where the runtime is nearly linear, the slope sets a scale that moves at most all mass.
-        let scale = |i: usize| 1.0 / bend(i, i).abs().max(slope(i).abs()).max(1e-100).sqrt();
+        let scale = |i: usize| 1.0 / curvature(i, i).abs().max(slope(i).abs()).max(1e-100).sqrt();
         let scales: Vec<f64> = others.iter().map(|&i| scale(i)).collect();
         let scaled = || others.iter().copied().zip(&scales);
         Self {
@@ -59,7 +59,7 @@ impl Model {
             others: others.iter().map(|&i| entry(i)).collect(),
             gradient: scaled().map(|(i, scale)| slope(i) * scale).collect(),
             hessian: scaled()
-                .map(|(i, a)| scaled().map(|(j, b)| bend(i, j) * (a * b)).collect())
+                .map(|(i, a)| scaled().map(|(j, b)| curvature(i, j) * (a * b)).collect())
                 .collect(),
             scales,
         }

@@ -3,42 +3,46 @@
 use std::collections::BTreeMap;
 
 use crate::Distribution;
-use crate::kernel::Expansion;
+use crate::kernel::{Expansion, Slope, SlopeBound};
 use crate::sum::compensated_sum;
 
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
-const RESOLUTION: usize = 12;
+fn resolution(n: usize) -> usize {
+    // Up to n = 10,000 the bits of results depend on the 12.
+    if n <= 10_000 { 12 } else { 3 }
+}
+
 /// Up to this n, a full scan costs little more than a coarse one.
 const ALWAYS_FULL_N: usize = 128;
 
 /// The gradient at some or all strengths, always including the support.
-pub(super) struct Scan {
+pub(super) struct Scan<'a> {
+    expansion: &'a Expansion<'a>,
     n: usize,
-    slopes: BTreeMap<usize, f64>,
+    slopes: BTreeMap<usize, Slope>,
     /// Σ Dₖ·∂E/∂Dₖ. A strength with a lower slope deserves more mass.
     mean: f64,
 }
 
-impl Scan {
+impl<'a> Scan<'a> {
     /// Looks at a grid, then closes in on its minima. For each parity the gradient is smooth in k,
     /// so this seldom misses anything, at a small fraction of the cost.
-    pub(super) fn coarse(expansion: &Expansion<'_>, distribution: &Distribution) -> Self {
+    pub(super) fn coarse(expansion: &'a Expansion<'a>, distribution: &Distribution) -> Self {
         let n = distribution.n();
         let mut scan = Self::of_support(expansion, distribution);
         if n <= ALWAYS_FULL_N {
-            scan.complete(expansion);
+            scan.add((1..=n).collect());
             return scan;
         }
         let grid = std::iter::successors(Some(1), |&k| {
-            (k < n).then(|| k + 1 + k.min(n - k) / RESOLUTION)
+            (k < n).then(|| k + 1 + k.min(n - k) / resolution(n))
         });
         let near_support = distribution
             .support()
             .iter()
             .flat_map(|&(k, _)| [k.saturating_sub(2), k + 2]);
         let mut wanted: Vec<usize> = grid.flat_map(|k| [k, k + 1]).chain(near_support).collect();
-        while scan.add(expansion, wanted) {
-            let halfway = |low: usize, high: usize| low + (high - low) / 4 * 2;
+        while scan.add(wanted) {
             wanted = scan
                 .valleys()
                 .flat_map(|[low, k, high]| [halfway(low, k), halfway(k, high)])
@@ -47,29 +51,81 @@ impl Scan {
         scan
     }
 
-    pub(super) fn of_support(expansion: &Expansion<'_>, distribution: &Distribution) -> Self {
+    fn of_support(expansion: &'a Expansion<'a>, distribution: &Distribution) -> Self {
         let mut scan = Self {
+            expansion,
             n: distribution.n(),
             slopes: BTreeMap::new(),
             mean: 0.0,
         };
-        scan.add(expansion, distribution.strengths());
-        let term = |(k, probability): &(usize, f64)| {
-            scan.slopes.get(k).map_or(0.0, |slope| slope * probability)
+        scan.add(distribution.strengths());
+        let term = |&(k, probability): &(usize, f64)| {
+            scan.slope(k).map_or(0.0, |slope| slope * probability)
         };
         scan.mean = compensated_sum(distribution.support().iter().map(term));
         scan
     }
 
-    /// Looks at every strength that is still missing.
-    pub(super) fn complete(&mut self, expansion: &Expansion<'_>) {
-        self.add(expansion, (1..=self.n).collect());
+    /// Makes [`Self::gap`] what a scan of every strength would give.
+    pub(super) fn find_lowest(&mut self) {
+        self.exclude_below(Self::lowest);
+    }
+
+    /// Makes both the gap and [`Self::working_set`] what a scan of every strength would give.
+    pub(super) fn find_all_below_mean(&mut self) {
+        self.exclude_below(|scan| scan.mean);
+        // Only its own neighbours tell whether a strength is the bottom of a valley.
+        let below = self.slopes.values().filter(|slope| slope.value < self.mean);
+        self.add(
+            below
+                .flat_map(|slope| [slope.k.saturating_sub(2), slope.k + 2])
+                .collect(),
+        );
+    }
+
+    /// Halves each run of unseen strengths until a bound shows that all have slopes above `limit`.
+    /// The coarse grid has both ends of each parity, so every such run lies between two seen ones.
+    fn exclude_below(&mut self, limit: impl Fn(&Self) -> f64) {
+        if self.slopes.len() == self.n {
+            return;
+        }
+        let bound = SlopeBound::new(self.expansion);
+        loop {
+            let (limit, mut wanted) = (limit(self), Vec::new());
+            for seen in [0, 1].map(|parity| self.of_parity(parity)) {
+                for (index, &[low, high]) in seen.array_windows().enumerate() {
+                    let is_clear = |outer: Option<&Slope>, near, far| {
+                        outer.is_some_and(|&outer| bound.between(outer, near, far) > limit)
+                    };
+                    if high.k > low.k + 2
+                        && !is_clear(seen[..index].last(), low, high)
+                        && !is_clear(seen.get(index + 2), high, low)
+                    {
+                        wanted.push(halfway(low.k, high.k));
+                    }
+                }
+            }
+            if !self.add(wanted) {
+                return;
+            }
+        }
     }
 
     /// How fast the best move of mass lowers the runtime, among the strengths seen.
     pub(super) fn gap(&self) -> f64 {
+        (self.mean - self.lowest()).max(0.0)
+    }
+
+    fn lowest(&self) -> f64 {
         // Strength 0 has slope 0.
-        (self.mean - self.slopes.values().copied().fold(0.0, f64::min)).max(0.0)
+        self.slopes
+            .values()
+            .map(|slope| slope.value)
+            .fold(0.0, f64::min)
+    }
+
+    fn slope(&self, k: usize) -> Option<f64> {
+        self.slopes.get(&k).map(|slope| slope.value)
     }
 
     /// `(k, slope)` for the support, and for the strengths most worth adding to it: the bottom of
@@ -82,47 +138,96 @@ impl Scan {
                 .iter()
                 .flat_map(|&k| [k.saturating_sub(2), k + 2]),
         );
-        strengths.retain(|k| self.slopes.get(k).is_some_and(|&slope| slope < self.mean));
+        strengths.retain(|&k| self.slope(k).is_some_and(|slope| slope < self.mean));
         strengths.extend(distribution.strengths());
         strengths.sort_unstable();
         strengths.dedup();
         strengths
             .into_iter()
-            .filter_map(|k| Some((k, *self.slopes.get(&k)?)))
+            .filter_map(|k| Some((k, self.slope(k)?)))
             .collect()
     }
 
     /// Says whether any of `strengths` was new.
-    fn add(&mut self, expansion: &Expansion<'_>, mut strengths: Vec<usize>) -> bool {
+    fn add(&mut self, mut strengths: Vec<usize>) -> bool {
         strengths.retain(|k| (1..=self.n).contains(k) && !self.slopes.contains_key(k));
         strengths.sort_unstable();
         strengths.dedup();
-        self.slopes.extend(
-            strengths
-                .iter()
-                .copied()
-                .zip(expansion.gradient(&strengths)),
-        );
+        let slopes = self.expansion.gradient(&strengths);
+        self.slopes
+            .extend(slopes.into_iter().map(|slope| (slope.k, slope)));
         !strengths.is_empty()
+    }
+
+    fn of_parity(&self, parity: usize) -> Vec<Slope> {
+        let seen = self.slopes.values().filter(|slope| slope.k % 2 == parity);
+        seen.copied().collect()
     }
 
     /// The local minima among the strengths of each parity, between their neighbours seen so far.
     fn valleys(&self) -> impl Iterator<Item = [usize; 3]> {
         (0..2).flat_map(move |parity| {
-            let seen: Vec<(usize, f64)> = self
-                .slopes
-                .iter()
-                .filter(|(k, _)| *k % 2 == parity)
-                .map(|(&k, &slope)| (k, slope))
-                .collect();
+            let seen = self.of_parity(parity);
             (0..seen.len()).filter_map(move |i| {
                 let (low, own, high) = (
                     seen[i.saturating_sub(1)],
                     seen[i],
                     seen[(i + 1).min(seen.len() - 1)],
                 );
-                ((i == 0 || own.1 < low.1) && own.1 <= high.1).then_some([low.0, own.0, high.0])
+                let is_bottom = (i == 0 || own.value < low.value) && own.value <= high.value;
+                is_bottom.then_some([low.k, own.k, high.k])
             })
         })
+    }
+}
+
+/// The strength of their parity that is halfway between two, rounded down.
+fn halfway(low: usize, high: usize) -> usize {
+    low + (high - low) / 4 * 2
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Kernel, Newton};
+
+    /// Compares at every iterate of a solve, and gives how many strengths the last one needed.
+    fn compare_with_full_scans(n: usize, lambda: u64) -> usize {
+        let kernel = Kernel::new(n).unwrap();
+        let mut newton = Newton::from_default_starts(&kernel, lambda).unwrap();
+        loop {
+            let distribution = newton.distribution().clone();
+            let expansion = kernel.expand(lambda, &distribution).unwrap();
+            // With only the ends of the grid, the bound has to find every valley by itself.
+            let [mut full, mut lowest, mut below] =
+                [(); 3].map(|()| Scan::of_support(&expansion, &distribution));
+            full.add((1..=n).collect());
+            for scan in [&mut lowest, &mut below] {
+                scan.add(vec![1, 2, n - 1, n]);
+            }
+            lowest.find_lowest();
+            below.find_all_below_mean();
+            assert_eq!(
+                [lowest.gap(), below.gap()],
+                [full.gap(); 2],
+                "n = {n}, λ = {lambda}"
+            );
+            assert_eq!(
+                below.working_set(&distribution),
+                full.working_set(&distribution)
+            );
+            if newton.step(&kernel).unwrap().is_some() {
+                return lowest.slopes.len();
+            }
+        }
+    }
+
+    #[test]
+    fn bounds_find_what_a_full_scan_finds() {
+        for (n, lambda) in [(129, 16), (700, 1 << 20), (1501, 8), (1500, 1024)] {
+            compare_with_full_scans(n, lambda);
+        }
+        assert!(compare_with_full_scans(4000, 32) < 2000);
+        assert!(compare_with_full_scans(12_001, 1) < 500);
     }
 }

@@ -1,7 +1,8 @@
 //! sep-CMA-ES on the weights of the strengths 1 to n.
 
 use super::Trace;
-use crate::{Cell, CmaSettings, Distribution, Error, Kernel, SepCmaEs, StopReason};
+use crate::vector::{loops, vectorised};
+use crate::{Cell, CmaSettings, Distribution, Error, Kernel, SepCmaEs, StopReason, VectorLevel};
 
 #[derive(Clone, Debug)]
 pub(crate) struct CmaRun {
@@ -29,15 +30,18 @@ impl CmaRun {
     ) -> Result<Option<(Distribution, StopReason)>, Error> {
         if self.optimiser.stop_reason().is_none() {
             let generation = self.optimiser.ask();
-            let mut values = Vec::with_capacity(generation.points().len());
-            for point in generation.points() {
-                self.evaluations = self.evaluations.saturating_add(1);
-                let distribution = distribution_at(point);
-                let value = distribution
+            let samples: Vec<_> = generation.points().map(distribution_at).collect();
+            let finite: Vec<_> = samples.iter().flatten().collect();
+            let mut runtimes = kernel.runtimes(cell.lambda(), &finite)?.into_iter();
+            let mut values = Vec::with_capacity(samples.len());
+            for sample in samples {
+                let value = sample
                     .as_ref()
-                    .map_or(Ok(f64::INFINITY), |d| kernel.runtime(cell.lambda(), d))?;
+                    .and_then(|_| runtimes.next())
+                    .unwrap_or(f64::INFINITY);
+                self.evaluations = self.evaluations.saturating_add(1);
                 if trace.record(self.evaluations, value) {
-                    self.best = distribution;
+                    self.best = sample;
                 }
                 values.push(value);
             }
@@ -49,18 +53,24 @@ impl CmaRun {
     }
 }
 
-/// The distribution whose weights for 1 to n are a point's coordinates, unless all are zero.
+/// The distribution whose weights for 1 to n are a point's coordinates, unless it lacks the
+/// one-bit flips that a finite runtime needs.
 fn distribution_at(point: &[f64]) -> Option<Distribution> {
-    let mut weights = Vec::with_capacity(point.len().min(32));
-    for (first, run) in (1..).step_by(8).zip(point.chunks(8)) {
-        // Most coordinates are zero, and this test needs no branch for each.
-        if run.iter().fold(0, |bits, weight| bits | weight.to_bits()) != 0 {
-            weights.extend(
-                (first..)
-                    .zip(run.iter().copied())
-                    .filter(|&(_, weight)| weight > 0.0),
-            );
-        }
+    if point[0] == 0.0 {
+        return None;
     }
-    (!weights.is_empty()).then(|| Distribution::normalising(point.len(), weights))
+    let mut weights = Vec::with_capacity(point.len().min(32));
+    vectorised!(VectorLevel::widest(), |_simd| for (first, run) in
+        (1..).step_by(64).zip(point.chunks(64))
+    {
+        // Most coordinates are zero, at random, so a branch for each would be mispredicted.
+        let mut positive = loops::positive_bits(run);
+        while positive != 0 {
+            let index = positive.trailing_zeros() as usize;
+            weights.push((first + index, run[index]));
+            positive &= positive - 1;
+        }
+    });
+    let distribution = Distribution::normalising(point.len(), weights);
+    (distribution.probability(1) > 0.0).then_some(distribution)
 }

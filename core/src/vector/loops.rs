@@ -11,23 +11,23 @@ use super::{LANES, Lanes};
 /// Independent sums that hide the latency of addition.
 const UNROLL: usize = 4;
 
-/// `rows[2i] += weight · source[i]`.
+/// `rows[2i + parity] += weight · source[i]`, over a multiple of [`LANES`] rows.
 #[inline(always)]
 pub(crate) fn add_to_alternate<S: Simd>(
     simd: S,
     rows: &mut [Lanes],
+    parity: usize,
     weight: f64,
     source: &[Lanes],
 ) {
     let weight = Wide::splat(simd, weight);
-    let Some((last, source)) = source.split_last() else {
-        return;
-    };
-    let (pairs, end) = rows[..2 * source.len() + 1].as_chunks_mut::<2>();
-    for (pair, &source) in pairs.iter_mut().zip(source) {
-        pair[0] = (weight * source + pair[0]).lanes;
+    let sources = source.as_chunks::<{ LANES / 2 }>().0;
+    for (tile, source) in rows.as_chunks_mut::<LANES>().0.iter_mut().zip(sources) {
+        for (i, &source) in source.iter().enumerate() {
+            let row = &mut tile[2 * i + parity % 2];
+            *row = (weight * source + *row).lanes;
+        }
     }
-    end[0] = (weight * *last + end[0]).lanes;
 }
 
 /// Replaces each row by the sum of itself and all later rows.
@@ -40,14 +40,41 @@ pub(crate) fn suffix_sums<S: Simd>(simd: S, rows: &mut [Lanes]) {
     }
 }
 
-/// Replaces each row by the sum of itself and all earlier rows.
+/// Continues `sums` up to `length` rows, where row i is row i − 1 plus `window(i) · scale ·
+/// factors[i]`. Past its end, `factors` goes on with `beyond`.
 #[inline(always)]
-pub(crate) fn prefix_sums<S: Simd>(simd: S, rows: &mut [Lanes]) {
-    let mut sum = Wide::splat(simd, 0.0);
-    for row in rows {
-        sum = sum + *row;
-        *row = sum.lanes;
+pub(crate) fn extend_sums_of_products<S: Simd>(
+    simd: S,
+    sums: &mut Vec<Lanes>,
+    length: usize,
+    (factors, beyond): (&[Lanes], f64),
+    scale: Lanes,
+    (values, start): (&[f64], usize),
+) {
+    let mut sum = Wide::new(simd, sums.last().copied().unwrap_or(Lanes::ZERO));
+    for i in sums.len()..length {
+        let factor = factors.get(i).copied().unwrap_or(Lanes([beyond; LANES]));
+        sum = sum + Wide::load(simd, values, start - i) * scale * factor;
+        sums.push(sum.lanes);
     }
+}
+
+/// Appends min(row, 0) for each row, and says whether any of that is not zero.
+#[inline(always)]
+pub(crate) fn append_negative_parts<S: Simd>(
+    simd: S,
+    parts: &mut Vec<Lanes>,
+    rows: &[Lanes],
+) -> bool {
+    let zero = Wide::splat(simd, 0.0);
+    let mut total = zero;
+    for &row in rows {
+        let row = Wide::new(simd, row);
+        let part = row.if_below(0.0, row, zero);
+        total = total + part;
+        parts.push(part.lanes);
+    }
+    total.lanes.sum() < 0.0
 }
 
 /// `rows[i] ·= factors[i]`.
@@ -70,6 +97,26 @@ pub(crate) fn multiply_by_window<S: Simd>(
     for (i, row) in rows.iter_mut().enumerate() {
         *row = (Wide::load(simd, values, start - i) * scale * *row).lanes;
     }
+}
+
+/// Whether no lane is zero or less.
+#[inline(always)]
+pub(crate) fn all_positive<S: Simd>(simd: S, lanes: Lanes) -> bool {
+    Wide::splat(simd, 0.0).all_below(Wide::new(simd, lanes))
+}
+
+/// Bit i says whether `values[i]` is positive. There are at most 64.
+#[inline(always)]
+pub(crate) fn positive_bits(values: &[f64]) -> u64 {
+    let byte = |values: &[f64]| {
+        (0..)
+            .zip(values)
+            .fold(0_u8, |bits, (i, &value)| bits | u8::from(value > 0.0) << i)
+    };
+    let (whole, rest) = values.as_chunks::<LANES>();
+    whole.iter().rev().fold(byte(rest).into(), |bits, values| {
+        bits << LANES | u64::from(byte(values))
+    })
 }
 
 /// `1 / lanes`.
@@ -164,32 +211,33 @@ pub(crate) fn differences<S: Simd>(simd: S, tails: &[Lanes], complements: &mut [
     }
 }
 
-/// The terms of a hypergeometric series: row i + 1 is row i times
-/// `(falling − i) · factor(i) · window(i)`.
-///
-/// Each lane starts from a seed that the caller put in one of the first `seeded` rows. Those rows
-/// are zero elsewhere, and later rows are overwritten.
+/// Replaces each z by `mean + step · z`, clamped to [0, 1], and gives the total that clamping moved.
 #[inline(always)]
-pub(crate) fn series<S: Simd>(
+pub(crate) fn place_in_unit_box<S: Simd>(
     simd: S,
-    rows: &mut [Lanes],
-    seeded: usize,
-    falling: Lanes,
-    factor: impl Fn(usize) -> f64,
-    (values, start): (&[f64], usize),
-) {
-    let (mut falling, one) = (Wide::new(simd, falling), Wide::splat(simd, 1.0));
-    let Some((first, rest)) = rows.split_first_mut() else {
-        return;
-    };
-    let mut term = Wide::new(simd, *first);
-    for (i, row) in rest.iter_mut().enumerate() {
-        term =
-            term * (falling * Wide::splat(simd, factor(i)) * Wide::load(simd, values, start - i));
-        if i + 1 < seeded {
-            term = term + *row;
-        }
-        *row = term.lanes;
-        falling = falling - one;
+    point: &mut [f64],
+    means: &[f64],
+    steps: &[f64],
+) -> f64 {
+    let (zero, one) = (Wide::splat(simd, 0.0), Wide::splat(simd, 1.0));
+    let ((whole, rest), mut total) = (point.as_chunks_mut::<LANES>(), 0.0);
+    let ((means, last_means), (steps, last_steps)) = (means.as_chunks(), steps.as_chunks());
+    for ((z, &mean), &step) in whole.iter_mut().zip(means).zip(steps) {
+        let free = Wide::new(simd, Lanes(step)) * Lanes(*z) + Lanes(mean);
+        let clamped = free.if_below(0.0, zero, free.if_below(1.0, free, one));
+        *z = clamped.lanes.0;
+        total += free.if_below(0.0, zero - free, free - clamped).lanes.sum();
     }
+    let mut moved = Lanes::ZERO;
+    for (((z, mean), step), moved) in rest
+        .iter_mut()
+        .zip(last_means)
+        .zip(last_steps)
+        .zip(&mut moved.0)
+    {
+        let free = mean + step * *z;
+        *z = free.clamp(0.0, 1.0);
+        *moved = (free - *z).abs();
+    }
+    total + moved.sum()
 }

@@ -7,6 +7,8 @@
 mod level;
 pub(crate) mod loops;
 pub(crate) mod powers;
+pub(crate) mod series;
+pub(crate) mod terms;
 mod wide;
 
 pub use level::VectorLevel;

@@ -4,22 +4,26 @@
 
 use pulp::Simd;
 
+use super::terms::{Combination, Tile};
 use super::wide::Wide;
 use super::{LANES, Lanes};
 
 /// With fewer expected successes, four terms of the binomial series are exact to rounding.
 const RARE: f64 = 1.0 / 8192.0;
-/// With more, G rounds to 1.
+/// With fewer still, the second term is below half a unit in the last place of the first.
+const FAINT: f64 = f64::EPSILON / 8.0;
+/// With more than this, G rounds to 1.
 const CERTAIN: f64 = 38.0;
-
-/// Rows go through the long chains of multiplications this many at a time.
-type Tile<S> = [Wide<S>; LANES];
 
 /// A number of trials, with the constants that follow from it.
 #[derive(Clone, Copy)]
 pub(crate) struct Trials {
     count: u64,
-    /// The probabilities at which successes stop being [`RARE`], and become [`CERTAIN`].
+    /// The places of the highest and the lowest one in `count`, in binary.
+    first_one: u32,
+    last_one: u32,
+    /// The probabilities at which successes stop being [`FAINT`] and [`RARE`], and become [`CERTAIN`].
+    faint: f64,
     rare: f64,
     certain: f64,
     /// The binomial coefficients of `count` over 1 to 4.
@@ -34,19 +38,14 @@ impl Trials {
         let coefficients = [first, second, third, third * (first - 3.0) * 0.25];
         Self {
             count,
+            first_one: count.ilog2(),
+            last_one: count.trailing_zeros(),
+            faint: FAINT / first,
             rare: RARE / first,
             certain: CERTAIN / first,
             coefficients,
         }
     }
-}
-
-/// One term of a weighted sum, which covers every other row of some consecutive tiles.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Term<'a> {
-    pub(crate) weight: f64,
-    pub(crate) first_tile: usize,
-    pub(crate) tiles: &'a [[Lanes; LANES / 2]],
 }
 
 /// Given the probabilities of some outcomes from worst to best, in a multiple of [`LANES`] rows,
@@ -55,48 +54,59 @@ pub(crate) struct Term<'a> {
 pub(crate) fn best_reaches<S: Simd>(simd: S, rows: &mut [Lanes], trials: &Trials) {
     let mut descent = Descent::new(simd, trials);
     for tile in rows.as_chunks_mut::<LANES>().0.iter_mut().rev() {
+        if descent.certain {
+            *tile = [Lanes([1.0; LANES]); LANES];
+            continue;
+        }
         let mut exact = [descent.tail; LANES];
         for i in 0..LANES {
             exact[i] = Wide::new(simd, tile[i]);
         }
-        descent.next(simd, exact, tile);
+        descent.next(simd, exact, |i, reach| tile[i] = reach);
     }
 }
 
-/// [`best_reaches`] for the sums of `terms[0]` in the even rows and `terms[1]` in the odd ones. The
-/// bits are those of adding the terms to zero in order, but the sums never leave the registers.
+/// [`best_reaches`] for a combination of the strips in `tiles`. The bits are those of adding its
+/// terms to zero in order, but the sums never leave the registers.
+///
+/// Gives the start of `rows`, up to the last tile that has a term.
 #[inline(always)]
-pub(crate) fn best_of_sum_reaches<S: Simd>(
+pub(crate) fn best_of_sum_reaches<'a, S: Simd>(
     simd: S,
-    terms: [&[Term<'_>]; 2],
-    rows: &mut [Lanes],
+    tiles: &[Tile<'_>],
+    combination: &Combination,
+    rows: &'a mut [Lanes],
     trials: &Trials,
-) {
-    let mut descent = Descent::new(simd, trials);
-    for (index, tile) in rows.as_chunks_mut::<LANES>().0.iter_mut().enumerate().rev() {
-        let mut exact = [Wide::splat(simd, 0.0); LANES];
-        if !descent.certain {
-            add_terms::<S, 0>(simd, &mut exact, terms[0], index);
-            add_terms::<S, 1>(simd, &mut exact, terms[1], index);
-        }
-        descent.next(simd, exact, tile);
-    }
-}
-
-#[inline(always)]
-fn add_terms<S: Simd, const PARITY: usize>(
-    simd: S,
-    sums: &mut Tile<S>,
-    terms: &[Term<'_>],
-    index: usize,
-) {
-    for term in terms {
-        if let Some(rows) = term.tiles.get(index.wrapping_sub(term.first_tile)) {
-            for (i, &row) in rows.iter().enumerate() {
-                sums[2 * i + PARITY] = Wide::splat(simd, term.weight) * row + sums[2 * i + PARITY];
+) -> &'a [Lanes] {
+    let used = tiles
+        .iter()
+        .rposition(|tile| combination.touches(tile))
+        .map_or(1, |last| last + 1);
+    let (rows, zero) = (&mut rows[..LANES * used], Wide::splat(simd, 0.0));
+    let (mut descent, mut better) = (Descent::new(simd, trials), &Lanes::ZERO);
+    for (out, tile) in rows.as_chunks_mut::<LANES>().0.iter_mut().zip(tiles).rev() {
+        // A row with no outcome is reached exactly when the next better one is.
+        if descent.certain {
+            *out = [Lanes([1.0; LANES]); LANES];
+        } else if let Some([a, c, e, g]) = combination.rows(simd, tile, 0) {
+            match combination.rows(simd, tile, 1) {
+                Some([b, d, f, h]) => {
+                    descent.next(simd, [a, b, c, d, e, f, g, h], |i, reach| out[i] = reach)
+                }
+                None => descent.next(simd, [a, c, e, g, zero], |i, reach| {
+                    [out[(2 * i).max(1) - 1], out[(2 * i).min(LANES - 1)]] = [reach; 2]
+                }),
             }
+        } else if let Some(odd) = combination.rows(simd, tile, 1) {
+            descent.next(simd, odd, |i, reach| {
+                [out[2 * i], out[2 * i + 1]] = [reach; 2]
+            });
+        } else {
+            *out = [*better; LANES];
         }
+        better = &out[0];
     }
+    rows
 }
 
 /// A walk over the tiles from the best outcomes down.
@@ -121,13 +131,15 @@ impl<'a, S: Simd> Descent<'a, S> {
         }
     }
 
+    /// Takes the probabilities of a tile's outcomes, and tells `out` how likely each is reached.
     #[inline(always)]
-    fn next(&mut self, simd: S, mut tile: Tile<S>, out: &mut [Lanes; LANES]) {
-        if self.certain {
-            *out = [Lanes([1.0; LANES]); LANES];
-            return;
-        }
-        for i in (0..LANES - 1).rev() {
+    fn next<const ROWS: usize>(
+        &mut self,
+        simd: S,
+        mut tile: [Wide<S>; ROWS],
+        mut out: impl FnMut(usize, Lanes),
+    ) {
+        for i in (0..ROWS - 1).rev() {
             tile[i] = tile[i] + tile[i + 1];
         }
         for row in &mut tile {
@@ -135,53 +147,78 @@ impl<'a, S: Simd> Descent<'a, S> {
         }
         self.tail = tile[0];
         self.common = self.common || !self.tail.all_below(Wide::splat(simd, self.trials.rare));
-        self.certain = Wide::splat(simd, self.trials.certain).all_below(self.tail);
-        let mut reaches = if self.common {
-            doublings(simd, tile, self.trials.count)
-        } else {
-            series(simd, tile, self.trials.coefficients)
-        };
+        if !self.common {
+            let coefficients = self.trials.coefficients;
+            if self.tail.all_below(Wide::splat(simd, self.trials.faint)) {
+                for i in 0..ROWS {
+                    out(i, (Wide::splat(simd, coefficients[0]) * tile[i]).lanes);
+                }
+            } else {
+                for i in 0..ROWS {
+                    out(i, series(simd, tile[i], coefficients).lanes);
+                }
+            }
+            return;
+        }
+        let mut reaches = doublings(simd, tile, self.trials);
         // The doublings stall one unit in the last place short of 1.
         if !self.tail.all_below(Wide::splat(simd, self.trials.certain)) {
-            for i in 0..LANES {
+            self.certain = Wide::splat(simd, self.trials.certain).all_below(self.tail);
+            for i in 0..ROWS {
                 reaches[i] =
                     tile[i].if_below(self.trials.certain, reaches[i], Wide::splat(simd, 1.0));
             }
         }
-        for i in 0..LANES {
-            out[i] = reaches[i].lanes;
+        for i in 0..ROWS {
+            out(i, reaches[i].lanes);
         }
     }
 }
 
 #[inline(always)]
-fn doublings<S: Simd>(simd: S, once: Tile<S>, trials: u64) -> Tile<S> {
+fn doublings<S: Simd, const ROWS: usize>(
+    simd: S,
+    once: [Wide<S>; ROWS],
+    trials: &Trials,
+) -> [Wide<S>; ROWS] {
     let (one, two) = (Wide::splat(simd, 1.0), Wide::splat(simd, 2.0));
+    // Narrow registers are too few for more rows than this.
+    let at_once = if ROWS * LANES > 10 * S::F64_LANES {
+        ROWS.div_ceil(2)
+    } else {
+        ROWS
+    };
     let mut any = once;
-    for bit in (0..trials.ilog2()).rev() {
-        for any in &mut any {
-            *any = *any * (two - *any);
-        }
-        if trials >> bit & 1 == 1 {
-            for i in 0..LANES {
-                any[i] = any[i] + (one - any[i]) * once[i];
+    macro_rules! double {
+        ($rows:expr) => {
+            for bit in (trials.last_one..trials.first_one).rev() {
+                for i in $rows {
+                    any[i] = any[i] * (two - any[i]);
+                }
+                if trials.count >> bit & 1 == 1 {
+                    for i in $rows {
+                        any[i] = any[i] + (one - any[i]) * once[i];
+                    }
+                }
             }
-        }
+            for _ in 0..trials.last_one {
+                for i in $rows {
+                    any[i] = any[i] * (two - any[i]);
+                }
+            }
+        };
+    }
+    double!(0..at_once);
+    if at_once < ROWS {
+        double!(at_once..ROWS);
     }
     any
 }
 
 #[inline(always)]
-fn series<S: Simd>(
-    simd: S,
-    mut once: Tile<S>,
-    [first, second, third, fourth]: [f64; 4],
-) -> Tile<S> {
-    for u in &mut once {
-        let inner = Wide::splat(simd, third) - Wide::splat(simd, fourth) * *u;
-        *u = (Wide::splat(simd, first) - (Wide::splat(simd, second) - inner * *u) * *u) * *u;
-    }
-    once
+fn series<S: Simd>(simd: S, u: Wide<S>, [first, second, third, fourth]: [f64; 4]) -> Wide<S> {
+    let inner = Wide::splat(simd, third) - Wide::splat(simd, fourth) * u;
+    (Wide::splat(simd, first) - (Wide::splat(simd, second) - inner * u) * u) * u
 }
 
 /// Replaces each probability u, in a multiple of [`LANES`] rows, by (1 − u)^trials, with a small
