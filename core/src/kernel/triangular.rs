@@ -101,6 +101,7 @@ pub(super) fn substitute<const COUNT: usize>(systems: &[Equations<'_>; COUNT]) -
     let mut x = [[0.0; COUNT]; LANES];
     for lane in 0..LANES {
         let mut rest: [f64; COUNT] = std::array::from_fn(|i| systems[i].right.0[lane]);
+        #[expect(clippy::needless_range_loop, reason = "the iterator is not unrolled")]
         for earlier in 0..lane {
             for i in 0..COUNT {
                 rest[i] -= systems[i].near[lane - earlier].0[lane] * x[earlier][i];

@@ -7,8 +7,9 @@ mod tests;
 
 use std::fmt;
 
-use crate::binomial::binomial;
-use crate::{Cell, Distribution, Error, Kernel, Simulation};
+use crate::binomial::{add_binomial, binomial};
+use crate::cell::check_size;
+use crate::{Distribution, Error, Kernel, Simulation};
 
 /// A named rule for choosing the mutation strength, at any problem size.
 ///
@@ -68,21 +69,32 @@ enum ZeroFlips {
 }
 
 impl Operator {
+    /// Refuses an `n` that is out of range, or too small for the operator: `flip:5` and `sbm:5/n`
+    /// need five bits. An operator that fits some n fits every larger one.
+    pub fn check_size(&self, n: usize) -> Result<(), Error> {
+        check_size(n)?;
+        let flips = match self.rule {
+            Rule::Flip(k) if k > n => k as f64,
+            Rule::StandardBit(Rate::OverN(c), _) if c > n as f64 => c,
+            _ => return Ok(()),
+        };
+        Err(Error::TooFewBits {
+            operator: self.name.clone(),
+            needed: flips.ceil() as usize,
+            n,
+        })
+    }
+
     /// The operator's distribution on `n` bits, or `None` for `dynamic-flip`.
     ///
     /// # Errors
-    /// If `n` is out of range, or too small for the operator: `flip:5` and `sbm:5/n` need five
-    /// bits. An operator that fits some n fits every larger one.
+    /// Those of [`check_size`](Self::check_size).
     pub fn distribution(&self, n: usize) -> Result<Option<Distribution>, Error> {
-        Cell::new(n, 1)?;
+        self.check_size(n)?;
         let weights = match self.rule {
             Rule::DynamicFlip => return Ok(None),
             Rule::Uniform => return Distribution::random_search(n).map(Some),
-            Rule::Flip(k) if k > n => return Err(self.too_few_bits(n, k as f64)),
             Rule::Flip(k) => return Distribution::flip(n, k).map(Some),
-            Rule::StandardBit(Rate::OverN(c), _) if c > n as f64 => {
-                return Err(self.too_few_bits(n, c));
-            }
             Rule::StandardBit(rate, zero_flips) => standard_bit(n, rate, zero_flips),
             Rule::Power { beta } => power_law(n, beta),
             Rule::Fast { beta } => binomial_mixture(n, &power_law(n, beta)),
@@ -117,14 +129,6 @@ impl Operator {
             None => Simulation::by_distance(lambda, kernel.dynamic_flip_strengths(lambda)?),
         }
     }
-
-    fn too_few_bits(&self, n: usize, flips: f64) -> Error {
-        Error::TooFewBits {
-            operator: self.name.clone(),
-            needed: flips.ceil() as usize,
-            n,
-        }
-    }
 }
 
 impl fmt::Display for Operator {
@@ -157,9 +161,7 @@ fn power_law(last: usize, beta: f64) -> Vec<f64> {
 fn binomial_mixture(n: usize, shares: &[f64]) -> Vec<f64> {
     let mut weights = vec![0.0; n + 1];
     for (alpha, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
-        for (weight, probability) in weights.iter_mut().zip(binomial(n, alpha as f64 / n as f64)) {
-            *weight += share * probability;
-        }
+        add_binomial(&mut weights, alpha as f64 / n as f64, share);
     }
     weights
 }

@@ -150,12 +150,12 @@ impl<'a, S: Simd> Descent<'a, S> {
         if !self.common {
             let coefficients = self.trials.coefficients;
             if self.tail.all_below(Wide::splat(simd, self.trials.faint)) {
-                for i in 0..ROWS {
-                    out(i, (Wide::splat(simd, coefficients[0]) * tile[i]).lanes);
+                for (i, &u) in tile.iter().enumerate() {
+                    out(i, (Wide::splat(simd, coefficients[0]) * u).lanes);
                 }
             } else {
-                for i in 0..ROWS {
-                    out(i, series(simd, tile[i], coefficients).lanes);
+                for (i, &u) in tile.iter().enumerate() {
+                    out(i, series(simd, u, coefficients).lanes);
                 }
             }
             return;
@@ -169,8 +169,8 @@ impl<'a, S: Simd> Descent<'a, S> {
                     tile[i].if_below(self.trials.certain, reaches[i], Wide::splat(simd, 1.0));
             }
         }
-        for i in 0..ROWS {
-            out(i, reaches[i].lanes);
+        for (i, reach) in reaches.iter().enumerate() {
+            out(i, reach.lanes);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod cma;
 mod derivatives;
+mod large;
 mod newton;
 mod oracle;
 mod pinned;

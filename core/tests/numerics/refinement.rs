@@ -97,3 +97,16 @@ fn only_a_minimum_is_flat() {
     let assessment = kernel.assess(32, &cma_run(&kernel, 32, 2)).unwrap();
     assert!(assessment.kkt_gap > 1.0 && !assessment.flat);
 }
+
+#[test]
+fn a_checkpoint_of_format_1_resumes() {
+    let (cell, kernel) = (Cell::new(25, 1 << 16).unwrap(), Kernel::new(25).unwrap());
+    let run = weights(25, &[(1, 0.5), (4, 0.25), (25, 0.25)]);
+    let stored = include_bytes!("../data/refinement-v1.checkpoint");
+    let resumed = Refinement::resume(cell, &run, stored).unwrap();
+    assert!(resumed.evaluations() > 0 && resumed.checkpoint() == stored);
+    assert_eq!(
+        conclude(resumed, &kernel),
+        refine(&kernel, cell.lambda(), &run)
+    );
+}
