@@ -2,6 +2,7 @@
 
 mod campaign;
 mod commands;
+mod cost;
 mod failure;
 mod input;
 mod logging;

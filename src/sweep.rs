@@ -1,6 +1,6 @@
 //! Computing something for each cell of a grid, on all threads, with results in the grid's order.
 
-use mutopt_core::{Cell, Error, Kernel, Newton, Solution};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Solution};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
@@ -15,14 +15,22 @@ pub(crate) struct Sweep {
     ticker: Ticker,
     total: usize,
     done: usize,
+    /// The cost of all cells, and of those that are done.
+    total_cost: f64,
+    done_cost: f64,
+    cost: Box<dyn Fn(Cell) -> f64 + Sync>,
 }
 
 impl Sweep {
-    pub(crate) fn new(total: usize) -> Self {
+    /// `cost` says how long a cell takes, in any unit.
+    pub(crate) fn new(cells: &[Cell], cost: impl Fn(Cell) -> f64 + Sync + 'static) -> Self {
         Self {
             ticker: Ticker::start(),
-            total,
+            total: cells.len(),
             done: 0,
+            total_cost: cells.iter().copied().map(&cost).sum(),
+            done_cost: 0.0,
+            cost: Box::new(cost),
         }
     }
 
@@ -52,31 +60,63 @@ impl Sweep {
                 results.try_for_each(|(&cell, result)| print(cell, result?))
             })?;
             self.done += cells.len();
+            self.done_cost += cells.iter().copied().map(&self.cost).sum::<f64>();
         }
         Ok(())
     }
 
-    /// Says what is going on in `cell`, if the sweep has been long.
-    pub(crate) fn progress(&self, cell: Cell, detail: impl FnOnce() -> String) {
-        self.ticker.update(|| match self.total {
+    /// Says what is going on in `cell`, of which `share` is done, if the sweep has been long.
+    pub(crate) fn progress(&self, cell: Cell, share: f64, detail: impl FnOnce() -> String) {
+        let share = (self.done_cost + share * (self.cost)(cell)) / self.total_cost;
+        self.ticker.update(share, || match self.total {
             1 => format!("{cell}: {}", detail()),
             total => format!("{} of {total} cells done; {cell}: {}", self.done, detail()),
         });
     }
 
-    /// What `mutopt_core::solve` finds, with progress after each step.
-    pub(crate) fn solve(&self, kernel: &Kernel, cell: Cell) -> Result<Solution, Error> {
+    /// What `mutopt_core::solve` finds, with progress after each step. `before` is the share of the
+    /// cell's work that is done already.
+    pub(crate) fn solve(
+        &self,
+        kernel: &Kernel,
+        cell: Cell,
+        before: f64,
+    ) -> Result<Solution, Error> {
+        self.progress(cell, before, || "starting Newton's method".into());
         let mut newton = Newton::from_default_starts(kernel, cell.lambda())?;
+        let mut steps = 0.0;
         loop {
             if let Some(solution) = newton.step(kernel)? {
                 return Ok(solution);
             }
-            self.progress(cell, || {
-                let (runtime, gap) = (newton.expectation(), newton.kkt_gap());
+            steps += 1.0;
+            let (runtime, gap) = (newton.expectation(), newton.kkt_gap());
+            let share = steps / (steps + steps_left(gap));
+            self.progress(cell, before + (1.0 - before) * share, || {
                 format!("runtime {runtime:.6}, KKT gap {gap:.1e}")
             });
         }
     }
+}
+
+/// The runtime of a distribution, or of `dynamic-flip` for `None`. `progress` hears the share done.
+pub(crate) fn runtime(
+    kernel: &Kernel,
+    cell: Cell,
+    distribution: Option<&Distribution>,
+    progress: impl Fn(f64) + Sync,
+) -> Result<f64, Error> {
+    progress(0.0);
+    match distribution {
+        Some(distribution) => kernel.runtime_with_progress(cell.lambda(), distribution, progress),
+        None => kernel.dynamic_flip_runtime_with_progress(cell.lambda(), progress),
+    }
+}
+
+/// Newton's method closes the gap by about a decade a step, down to 10⁻¹¹. Proving it closed for
+/// every strength then takes about as long as fifteen steps.
+fn steps_left(gap: f64) -> f64 {
+    (gap.log10() + 11.0).clamp(0.0, 30.0) + 15.0
 }
 
 /// `cells`, in ascending order, split into the runs that share an n.

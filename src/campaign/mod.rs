@@ -2,6 +2,7 @@
 
 mod closing;
 mod file;
+mod forecast;
 mod grid;
 mod progress;
 mod runtime;
@@ -11,8 +12,8 @@ use std::path::PathBuf;
 use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
 
 pub(crate) use self::closing::{conclude, conduct};
+pub(crate) use self::forecast::forecast;
 use self::grid::GridFlags;
-pub(crate) use self::progress::rough_duration;
 pub(crate) use self::runtime::{Stop, block_on, seconds, threads, use_allotted_cores};
 use crate::failure::Failure;
 

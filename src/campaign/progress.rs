@@ -9,6 +9,8 @@ use tokio::sync::watch;
 use tokio::task::JoinHandle;
 use tokio::time::sleep;
 
+use crate::output::rough_duration;
+
 /// Lines come quickly at first and then ever more slowly, so that days of log stay readable.
 const FIRST_GAP: Duration = Duration::from_secs(2);
 const LONGEST_GAP: Duration = Duration::from_secs(60);
@@ -88,14 +90,4 @@ fn line(status: &Status) -> String {
         line += &format!(", about {} left", rough_duration(seconds));
     }
     line
-}
-
-/// A span of time in the largest unit that still gives it two or three digits.
-pub(crate) fn rough_duration(seconds: f64) -> String {
-    match seconds {
-        ..100.0 => format!("{seconds:.0} s"),
-        ..6000.0 => format!("{:.0} min", seconds / 60.0),
-        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
-        _ => format!("{:.1} days", seconds / 86_400.0),
-    }
 }

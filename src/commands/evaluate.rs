@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use mutopt_core::{Cell, Kernel, Operator, Solution};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Operator, Solution};
 use rayon::prelude::*;
 
+use crate::cost;
 use crate::failure::Failure;
 use crate::input::{CellArgs, DistributionFile, OPERATOR_HELP, ThreadArgs};
 use crate::output::{Format, Rows, Value};
@@ -61,8 +62,12 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let regret_columns: &[&str] = if args.regret { &REGRET_COLUMNS } else { &[] };
     let mut rows = Rows::new(args.format, &[&COLUMNS, regret_columns].concat());
 
-    let mut sweep = Sweep::new(cells.len());
+    // Dense distributions take nearly all of any long evaluation, and their cost is quadratic.
+    let mut sweep = Sweep::new(&cells, |cell| (cell.n() as f64).powi(2));
     for row in sweep::rows(&cells) {
+        sweep.progress(row[0], 0.0, || {
+            "listing each operator's probabilities".into()
+        });
         let distributions = args
             .operator
             .par_iter()
@@ -75,20 +80,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             for file in &files {
                 distributions.push(Some(file.read(cell).map_err(Failure::input)?.distribution));
             }
-            let runtimes = names
-                .iter()
-                .zip(&distributions)
-                .map(|(name, distribution)| {
-                    sweep.progress(cell, || format!("evaluating {name}"));
-                    match distribution {
-                        Some(distribution) => kernel.runtime(cell.lambda(), distribution),
-                        None => kernel.dynamic_flip_runtime(cell.lambda()),
-                    }
-                });
-            let runtimes = runtimes.collect::<Result<_, _>>().map_err(Failure::other)?;
-            let optimum = args.regret.then(|| sweep.solve(kernel, cell));
-            let optimum = optimum.transpose().map_err(Failure::other)?;
-            Ok(Evaluation { runtimes, optimum })
+            let subjects = Vec::from_iter(names.iter().zip(distributions));
+            evaluate(sweep, kernel, cell, &subjects, args.regret).map_err(Failure::other)
         };
         sweep.row(row, compute, |cell, evaluation| {
             push_rows(&mut rows, cell, &names, &evaluation)
@@ -98,13 +91,54 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     rows.finish()
 }
 
+/// A subject is a name and its distribution, or `None` for `dynamic-flip`.
+fn evaluate(
+    sweep: &Sweep,
+    kernel: &Kernel,
+    cell: Cell,
+    subjects: &[(&String, Option<Distribution>)],
+    regret: bool,
+) -> Result<Evaluation, Error> {
+    let seconds =
+        |distribution: &Option<Distribution>| cost::runtime_seconds(cell, distribution.as_ref());
+    let solving = if regret {
+        cost::newton_seconds(cell)
+    } else {
+        0.0
+    };
+    let total = solving
+        + subjects
+            .iter()
+            .map(|(_, distribution)| seconds(distribution))
+            .sum::<f64>();
+    let (mut runtimes, mut done) = (Vec::new(), 0.0);
+    for (name, distribution) in subjects {
+        let own = seconds(distribution);
+        let progress = |share: f64| {
+            sweep.progress(cell, (done + share * own) / total, || {
+                format!("evaluating {name}")
+            })
+        };
+        runtimes.push(sweep::runtime(
+            kernel,
+            cell,
+            distribution.as_ref(),
+            progress,
+        )?);
+        done += own;
+    }
+    let optimum = regret.then(|| sweep.solve(kernel, cell, done / total));
+    Ok(Evaluation {
+        runtimes,
+        optimum: optimum.transpose()?,
+    })
+}
+
 /// Opens the files, and refuses before any work whatever does not fit some cell.
 fn checked_files(args: &Args, cells: &[Cell]) -> Result<Vec<DistributionFile>, Failure> {
     for operator in &args.operator {
         // What fits the smallest n fits them all.
-        operator
-            .distribution(cells[0].n())
-            .map_err(Failure::input)?;
+        operator.check_size(cells[0].n()).map_err(Failure::input)?;
     }
     let mut files = Vec::new();
     let mut warnings = BTreeSet::new();

@@ -35,5 +35,5 @@ pub(crate) fn run(Args { dir }: Args) -> Result<(), Failure> {
         }
     })?;
     let page = report_dir.join("index.html");
-    output::print(&(output::printable(&page.to_string_lossy()) + "\n"))
+    output::print(&(mutopt_text::printable(&page.to_string_lossy()) + "\n"))
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use crate::failure::Failure;
 use crate::input::{DistributionFile, List, OPERATOR_HELP, ThreadArgs};
 use crate::output::{Format, Rows, Ticker};
+use crate::sweep;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -102,57 +103,64 @@ fn only(list: &List, flag: &str) -> Result<u64, Failure> {
 }
 
 fn subject(args: &Args, cell: Cell) -> Result<Subject, Failure> {
-    let kernel = Kernel::new(cell.n()).map_err(Failure::input)?.parallel();
-    let subject = match (&args.operator, &args.distribution) {
-        (Some(operator), _) => Subject::of_operator(operator, &kernel, cell.lambda()),
+    let ticker = Ticker::start();
+    let (name, distribution) = match (&args.operator, &args.distribution) {
+        (Some(operator), _) => {
+            ticker.update(0.0, || format!("listing the probabilities of {operator}"));
+            (
+                operator.to_string(),
+                operator.distribution(cell.n()).map_err(Failure::input)?,
+            )
+        }
         (None, Some(path)) => {
+            ticker.update(0.0, || format!("reading {}", path.display()));
             let reading = DistributionFile::open(path).and_then(|file| file.read(cell));
             let reading = reading.map_err(Failure::input)?;
             for warning in reading.warnings {
                 tracing::warn!("{warning}");
             }
-            let name = path.display().to_string();
-            Subject::of_distribution(name, &reading.distribution, &kernel, cell.lambda())
+            (path.display().to_string(), Some(reading.distribution))
         }
         (None, None) => return Err(Failure::input("give --operator or --distribution")),
     };
-    subject.map_err(Failure::input)
+    Subject::new(name, distribution.as_ref(), cell, &ticker).map_err(Failure::input)
 }
 
 impl Subject {
-    fn of_operator(
-        operator: &Operator,
-        kernel: &Kernel,
-        lambda: u64,
-    ) -> Result<Self, mutopt_core::Error> {
-        let name = operator.to_string();
-        match operator.distribution(kernel.n())? {
-            Some(distribution) => Self::of_distribution(name, &distribution, kernel, lambda),
-            None => Ok(Self {
-                name,
-                simulation: operator.simulation(kernel, lambda)?,
-                expectation: operator.runtime(kernel, lambda)?,
-                // Most of the time goes by near the optimum, where the best is to flip one bit.
-                mean_strength: 1.0,
-            }),
-        }
-    }
-
-    fn of_distribution(
+    /// With no distribution, it is `dynamic-flip`.
+    fn new(
         name: String,
-        distribution: &Distribution,
-        kernel: &Kernel,
-        lambda: u64,
+        distribution: Option<&Distribution>,
+        cell: Cell,
+        ticker: &Ticker,
     ) -> Result<Self, mutopt_core::Error> {
+        let kernel = Kernel::new(cell.n())?.parallel();
+        // Choosing the strengths of dynamic-flip takes as long again as its runtime.
+        let passes = if distribution.is_some() { 1.0 } else { 2.0 };
+        let progress =
+            |share: f64| ticker.update(share / passes, || "computing the exact runtime".into());
+        let expectation = sweep::runtime(&kernel, cell, distribution, progress)?;
+        let (simulation, mean_strength) = match distribution {
+            Some(distribution) => (
+                Simulation::new(cell.lambda(), distribution)?,
+                distribution
+                    .support()
+                    .iter()
+                    .map(|&(k, p)| k as f64 * p)
+                    .sum(),
+            ),
+            // Most of the time goes by near the optimum, where the best is to flip one bit.
+            None => (
+                name.parse::<Operator>()?
+                    .simulation(&kernel, cell.lambda())?,
+                1.0,
+            ),
+        };
         Ok(Self {
             name,
-            simulation: Simulation::new(lambda, distribution)?,
-            expectation: kernel.runtime(lambda, distribution)?,
-            mean_strength: distribution
-                .support()
-                .iter()
-                .map(|&(k, p)| k as f64 * p)
-                .sum(),
+            simulation,
+            expectation,
+            mean_strength,
         })
     }
 }
@@ -175,6 +183,7 @@ fn check_affordable(subject: &Subject, cell: Cell, runs: u64) -> Result<(), Fail
 /// The mean number of generations, and its standard error if there are runs enough to tell.
 fn sample(simulation: &Simulation, seed: u64, runs: u64) -> (f64, Option<f64>) {
     let (ticker, finished) = (Ticker::start(), AtomicU64::new(0));
+    ticker.update(0.0, || format!("0 of {runs} runs done"));
     // Sums of integers are the same in any order, and so on any number of threads.
     let (sum, squares) = (0..runs)
         .into_par_iter()
@@ -183,7 +192,9 @@ fn sample(simulation: &Simulation, seed: u64, runs: u64) -> (f64, Option<f64>) {
             let finished = finished.fetch_add(1, Ordering::Relaxed) + 1;
             // At most a thousand looks at the clock: a run may take less time than one.
             if finished % runs.div_ceil(1000) == 0 {
-                ticker.update(|| format!("{finished} of {runs} runs done"));
+                ticker.update(finished as f64 / runs as f64, || {
+                    format!("{finished} of {runs} runs done")
+                });
             }
             (generations, generations * generations)
         })

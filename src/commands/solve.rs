@@ -2,6 +2,7 @@
 
 use mutopt_core::{Cell, Solution};
 
+use crate::cost;
 use crate::failure::Failure;
 use crate::input::{CellArgs, ThreadArgs};
 use crate::output::{self, Format, Rows, Value};
@@ -56,11 +57,11 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             None => output::print(&format!("\n{}", chart(cell, &solution))),
         }
     };
-    let mut sweep = Sweep::new(cells.len());
+    let mut sweep = Sweep::new(&cells, cost::newton_seconds);
     for row in sweep::rows(&cells) {
         sweep.row(
             row,
-            |sweep, kernel, cell| sweep.solve(kernel, cell).map_err(Failure::other),
+            |sweep, kernel, cell| sweep.solve(kernel, cell, 0.0).map_err(Failure::other),
             &mut print,
         )?;
     }

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use mutopt_coordinator::Status;
+use mutopt_text::printable;
 
-use crate::campaign::rough_duration;
 use crate::failure::Failure;
-use crate::output::{Format, Rows, Value, aligned, print, printable};
+use crate::output::{Format, Rows, Value, aligned, print, rough_duration};
 
 #[derive(clap::Args)]
 #[command(after_help = "\

@@ -69,7 +69,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let launch = args.launch()?;
-    args.campaign.check()?;
+    let planned = args.campaign.check()?;
     if args.dry_run {
         return output::print(&Role::BOTH.map(|role| launch.script(role)).join("\n"));
     }
@@ -87,6 +87,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             "Every run is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
         ));
     }
+    campaign::forecast(&planned, &status, None);
     // The old id may be another job's by now, and a coordinator that fails cancels what it names.
     let _ = fs::remove_file(launch.id_file(Role::Workers));
     let coordinator = start(&launch, Role::Coordinator)?;

@@ -1,12 +1,13 @@
 //! Results on standard output. Nothing here panics on a closed pipe, as `println!` does.
 
+mod duration;
 mod rows;
 mod ticker;
 mod value;
 
 use std::io::{self, Write};
 
-pub(crate) use mutopt_text::printable;
+pub(crate) use duration::rough_duration;
 pub(crate) use rows::{Rows, aligned};
 pub(crate) use ticker::Ticker;
 pub(crate) use value::Value;

@@ -1,20 +1,37 @@
 //! One line on standard error about work that has turned out to be long.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+use super::rough_duration;
 
 /// Work that ends sooner than this shows no progress at all.
 const QUIET_START: Duration = Duration::from_secs(1);
 const TERMINAL_INTERVAL: Duration = Duration::from_millis(100);
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
-/// Redraws its line on a terminal, and logs it now and then anywhere else.
+/// With less of the work done, the time left would be a guess.
+const LEAST_SHARE: f64 = 1e-3;
+
+/// Redraws its line on a terminal, and logs it now and then anywhere else. It has its own thread,
+/// since one step of the work can take minutes.
 pub(crate) struct Ticker {
     line: ProgressBar,
     started: Instant,
-    due: Mutex<Instant>,
+    news: Arc<Mutex<News>>,
+    /// The thread ends when the sender goes.
+    thread: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
+}
+
+#[derive(Default)]
+struct News {
+    message: String,
+    /// The seconds that all of the work is expected to take.
+    expected: Option<f64>,
 }
 
 impl Ticker {
@@ -23,28 +40,34 @@ impl Ticker {
         if let Ok(style) = ProgressStyle::with_template("{wide_msg}") {
             line.set_style(style);
         }
-        let started = Instant::now();
+        let (started, news) = (Instant::now(), Arc::<Mutex<News>>::default());
+        let (sender, stopped) = mpsc::channel();
+        let (shown, latest) = (line.clone(), Arc::clone(&news));
+        let tick = move || {
+            let mut wait = QUIET_START;
+            while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                let text = (latest.lock().unwrap_or_else(PoisonError::into_inner))
+                    .after(started.elapsed());
+                wait = show(&shown, text);
+            }
+        };
+        // Without a thread to spare, the work goes on in silence.
+        let thread = thread::Builder::new().name("ticker".into()).spawn(tick);
         Self {
             line,
             started,
-            due: Mutex::new(started + QUIET_START),
+            news,
+            thread: thread.ok().map(|thread| (sender, thread)),
         }
     }
 
-    /// Shows `message`, if it is time for one.
-    pub(crate) fn update(&self, message: impl FnOnce() -> String) {
-        let mut due = self.due.lock().unwrap_or_else(PoisonError::into_inner);
-        let now = Instant::now();
-        if now < *due {
-            return;
-        }
-        let message = format!("[{} s] {}", (now - self.started).as_secs(), message());
-        if self.line.is_hidden() {
-            *due = now + LOG_INTERVAL;
-            tracing::info!("{message}");
-        } else {
-            *due = now + TERMINAL_INTERVAL;
-            self.line.set_message(message);
+    /// Says what is going on, and what share of all the work is done.
+    pub(crate) fn update(&self, share: f64, message: impl FnOnce() -> String) {
+        // If another thread is updating, its news is as good.
+        if let Ok(mut news) = self.news.try_lock() {
+            news.message = message();
+            news.expected =
+                (share >= LEAST_SHARE).then(|| self.started.elapsed().as_secs_f64() / share);
         }
     }
 
@@ -56,6 +79,55 @@ impl Ticker {
 
 impl Drop for Ticker {
     fn drop(&mut self) {
+        if let Some((sender, thread)) = self.thread.take() {
+            drop(sender);
+            let _ = thread.join();
+        }
         self.line.finish_and_clear();
+    }
+}
+
+impl News {
+    fn after(&self, elapsed: Duration) -> String {
+        let left = self
+            .expected
+            .map(|expected| expected - elapsed.as_secs_f64());
+        let estimate = (left.filter(|&left| left >= 1.0))
+            .map(|left| format!("; about {} left", rough_duration(left)));
+        format!(
+            "[{} s] {}{}",
+            elapsed.as_secs(),
+            self.message,
+            estimate.unwrap_or_default()
+        )
+    }
+}
+
+/// Gives the time until the next.
+fn show(line: &ProgressBar, text: String) -> Duration {
+    if line.is_hidden() {
+        tracing::info!("{text}");
+        LOG_INTERVAL
+    } else {
+        line.set_message(mutopt_text::printable(&text));
+        TERMINAL_INTERVAL
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_left_counts_down_and_is_dropped_once_overrun() {
+        let news = News {
+            message: "busy".into(),
+            expected: Some(700.0),
+        };
+        assert_eq!(
+            news.after(Duration::from_secs(100)),
+            "[100 s] busy; about 10 min left"
+        );
+        assert_eq!(news.after(Duration::from_secs(701)), "[701 s] busy");
     }
 }

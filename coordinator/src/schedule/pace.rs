@@ -47,7 +47,7 @@ pub(super) fn seconds_for(
     // A task's time grows about as n to this power.
     let exponent = match method {
         MethodName::Cma => 2.0,
-        MethodName::Newton => 1.5,
+        MethodName::Newton => 1.2,
         _ => return None,
     };
     let timing = |backlog: Backlog| Some((backlog.n, backlog.pace.mean_seconds()?));
