@@ -4,6 +4,7 @@
 //! to the temporary folder, so `TMPDIR` chooses the disk that is measured. With the path of another
 //! build in `MUTOPT_BASELINE`, the first three also measure that one, side by side.
 
+#[path = "../meter/mod.rs"]
 mod meter;
 mod scale;
 mod share;
@@ -21,10 +22,6 @@ fn sized(full: u32) -> u32 {
 }
 
 fn main() {
-    let wanted: Vec<_> = std::env::args()
-        .skip(1)
-        .filter(|word| !word.starts_with('-'))
-        .collect();
     let benchmarks: [(&str, fn()); 5] = [
         ("million", scale::many_runs),
         ("cells", scale::many_cells),
@@ -32,11 +29,7 @@ fn main() {
         ("swarm", swarm::measure),
         ("threads", threads),
     ];
-    for (name, measure) in benchmarks {
-        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
-            measure();
-        }
-    }
+    meter::chosen(benchmarks).for_each(|measure| measure());
 }
 
 fn threads() {

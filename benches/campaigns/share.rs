@@ -9,6 +9,7 @@ pub(crate) fn measure() {
     println!("\nNewton campaigns of 4 runs a cell, with one worker; CPU seconds up to the dataset");
     println!("   build         n                λ    worker   coordinator   share (at most 3%)");
     for (n, lambda) in [
+        (2_000, "32"),
         (2_000, "1..7,2^3..2^10"),
         (10_000, "2^0..2^10"),
         (100_000, "32"),

@@ -1,5 +1,7 @@
 //! Runs `mutopt`, and reads what it costs from `/proc`.
 
+#![allow(dead_code, reason = "each benchmark uses a part")]
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -13,6 +15,16 @@ const POLL: Duration = Duration::from_millis(10);
 
 /// The unit of the times in `/proc`, which Linux fixes for user programs.
 const TICKS_PER_SECOND: f64 = 100.0;
+
+/// The benchmarks that the command line names, or all if it names none.
+pub(crate) fn chosen<T>(
+    named: impl IntoIterator<Item = (&'static str, T)>,
+) -> impl Iterator<Item = T> {
+    let words = std::env::args().skip(1);
+    let wanted: Vec<_> = words.filter(|word| !word.starts_with('-')).collect();
+    let is_wanted = move |name: &str| wanted.is_empty() || wanted.iter().any(|word| word == name);
+    (named.into_iter()).filter_map(move |(name, benchmark)| is_wanted(name).then_some(benchmark))
+}
 
 /// A build of `mutopt`.
 pub(crate) struct Build {
@@ -41,19 +53,21 @@ impl Build {
 
     /// A coordinator of `grid` on loopback, in the folder `out` of `dir`.
     pub(crate) fn coordinator(&self, dir: &Path, grid: &str) -> Metered {
-        Metered::start(
-            self,
+        self.start(
             dir,
             &format!("coordinator {grid} --out out --listen 127.0.0.1:0"),
         )
     }
 
     pub(crate) fn worker(&self, dir: &Path, threads: usize) -> Metered {
-        Metered::start(
-            self,
+        self.start(
             dir,
             &format!("worker --join out/join.toml --threads {threads}"),
         )
+    }
+
+    pub(crate) fn start(&self, dir: &Path, arguments: &str) -> Metered {
+        Metered::start(self, dir, arguments)
     }
 
     /// The tasks that the campaign in `dir` has done: its runs, and its refinements if it has any.
@@ -76,6 +90,22 @@ pub(crate) struct Usage {
     pub(crate) wall_seconds: f64,
     pub(crate) cpu_seconds: f64,
     pub(crate) peak_mib: f64,
+}
+
+impl Usage {
+    /// The mean times, and the highest peak.
+    pub(crate) fn mean(usages: &[Self]) -> Self {
+        let mean =
+            |value: fn(&Self) -> f64| usages.iter().map(value).sum::<f64>() / usages.len() as f64;
+        Self {
+            wall_seconds: mean(|usage| usage.wall_seconds),
+            cpu_seconds: mean(|usage| usage.cpu_seconds),
+            peak_mib: usages
+                .iter()
+                .map(|usage| usage.peak_mib)
+                .fold(0.0, f64::max),
+        }
+    }
 }
 
 pub(crate) struct Metered {

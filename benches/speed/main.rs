@@ -1,0 +1,114 @@
+//! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
+//!
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|cma]`. The targets
+//! are for a baseline built from commit f3910a7. A *unit* is the CPU time of its [`UNIT`].
+
+#[path = "../meter/mod.rs"]
+mod meter;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use crate::meter::{Build, Usage};
+
+const UNIT: &str = "solve --n 10000 --lambda 32 --threads 1";
+
+fn main() {
+    let Some(baseline) = Build::baseline() else {
+        return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
+    };
+    let benchmarks: [(&str, fn(&Build)); 3] =
+        [("solve", solve), ("million", million), ("cma", cma)];
+    meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
+}
+
+fn solve(baseline: &Build) {
+    println!("\nsolve on one thread");
+    for (n, lambda, target) in [
+        (10_000, 32, 0.5),
+        (100_000, 32, 15.0),
+        (100_000, 1024, 45.0),
+    ] {
+        in_units(
+            baseline,
+            &format!("solve --n {n} --lambda {lambda} --threads 1"),
+            target,
+        );
+    }
+}
+
+fn million(baseline: &Build) {
+    let command = |threads: usize| format!("solve --n 1000000 --lambda 32 --threads {threads}");
+    println!("\nsolve at the largest n, in under 4096 MiB");
+    let one = in_units(baseline, &command(1), 400.0);
+    let two = run(&Build::this(), &command(2));
+    println!(
+        "two threads take {:.1} s and {:.0} MiB: {:.2} times as fast (at least 1.8), with {:.2} cores busy",
+        two.wall_seconds,
+        two.peak_mib,
+        one.wall_seconds / two.wall_seconds,
+        two.cpu_seconds / two.wall_seconds
+    );
+}
+
+fn in_units(baseline: &Build, command: &str, target: f64) -> Usage {
+    let [usage, unit] = side_by_side([(&Build::this(), command), (baseline, UNIT)], 3, run);
+    println!(
+        "{command}: {:.2} CPU s, {:.0} MiB; {:.2} units of {:.2} s (at most {target})",
+        usage.cpu_seconds,
+        usage.peak_mib,
+        usage.cpu_seconds / unit.cpu_seconds,
+        unit.cpu_seconds
+    );
+    usage
+}
+
+fn cma(baseline: &Build) {
+    println!("\nsep-CMA-ES: a worker's CPU s a run, with any refinement");
+    for (grid, runs, target) in [
+        ("--n 100 --lambda 8,32,1024 --runs 8", 24.0, 1.3),
+        ("--n 500 --lambda 32 --runs 1", 1.0, 4.0),
+    ] {
+        let [this, other] = side_by_side([(&Build::this(), grid), (baseline, grid)], 1, work);
+        println!(
+            "{grid}: {:.2} against {:.2}, {:.2} times as fast (at least {target})",
+            this.cpu_seconds / runs,
+            other.cpu_seconds / runs,
+            other.cpu_seconds / this.cpu_seconds
+        );
+    }
+}
+
+/// Repeats two jobs at once, so that both meet the same noise, and gives each one's mean usage. The
+/// first is done at least once, and the second `least` times.
+fn side_by_side(
+    jobs: [(&Build, &str); 2],
+    least: usize,
+    job: fn(&Build, &str) -> Usage,
+) -> [Usage; 2] {
+    let satisfied = &AtomicUsize::new(0);
+    let repeat = move |(build, arguments): (&Build, &str), least: usize| {
+        let mut usages = Vec::new();
+        while satisfied.load(Ordering::Relaxed) < jobs.len() {
+            usages.push(job(build, arguments));
+            satisfied.fetch_add(usize::from(usages.len() == least), Ordering::Relaxed);
+        }
+        Usage::mean(&usages)
+    };
+    thread::scope(|scope| {
+        let second = scope.spawn(move || repeat(jobs[1], least));
+        [repeat(jobs[0], 1), second.join().unwrap()]
+    })
+}
+
+fn run(build: &Build, command: &str) -> Usage {
+    build.start(&std::env::temp_dir(), command).finish()
+}
+
+fn work(build: &Build, grid: &str) -> Usage {
+    let dir = tempfile::tempdir().unwrap();
+    let coordinator = build.coordinator(dir.path(), grid);
+    let usage = build.worker(dir.path(), 1).finish();
+    coordinator.finish();
+    usage
+}
