@@ -45,7 +45,7 @@ return [...document.querySelectorAll("figure:not([hidden]) svg")].map((svg) => {
 
 
 def mutopt(*arguments: str) -> None:
-    result = subprocess.run([os.environ["MUTOPT"], *arguments], capture_output=True, text=True)
+    result = subprocess.run([os.environ["MUTOPT"], *arguments], check=False, capture_output=True, text=True)
     if result.returncode != 0:
         raise RuntimeError(f"{' '.join(arguments)}: {result.stderr}")
 
