@@ -116,12 +116,13 @@ fn each_kind_has_its_own_portions_and_its_own_share_of_the_time_left() {
 }
 
 #[test]
-fn newtons_time_grows_as_n_to_the_one_and_a_half_with_a_run_more_for_each_cell() {
+fn newtons_time_grows_a_little_faster_than_n_with_a_run_more_for_each_cell() {
     let mut cluster = Cluster::new(&[10_000, 1_000_000], 4);
     cluster.join(1);
     cluster.finish(run(10_000, 0), 1.0);
     let left = cluster.table.seconds_left(MethodName::Newton).unwrap();
-    assert!((left - (4.0 + 5.0 * 1000.0)).abs() < 1e-6, "{left}");
+    let growth = 100f64.powf(1.2);
+    assert!((left - (4.0 + 5.0 * growth)).abs() < 1e-6, "{left}");
 }
 
 #[test]
