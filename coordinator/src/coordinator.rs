@@ -242,7 +242,7 @@ impl Publisher {
         };
         match lost_runs + lost_refinements {
             0 => Ok(findings),
-            lost => Err(store.damage(format!("it has lost {lost} results"))),
+            lost => Err(store.damage(format!("it has lost {lost} of its results"))),
         }
     }
 }

@@ -42,6 +42,7 @@ fn a_store_of_the_first_format_opens_and_resumes_mid_run() {
 #[test]
 fn a_store_of_the_second_format_opens_and_resumes_mid_refinement() {
     let lab = with_store("store-2.sqlite");
+    assert!(!lab.expect(0, "status out").log().contains("damaged"));
     let status = lab.status();
     assert_eq!(
         [

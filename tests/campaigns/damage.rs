@@ -52,19 +52,27 @@ fn a_damaged_store_is_named_and_salvaged() {
 }
 
 #[test]
-fn a_wrong_runtime_in_the_stores_list_never_passes_for_an_optimum() {
+fn a_list_of_runtimes_that_disagrees_with_the_results_is_made_anew() {
     let (lab, grid) = (Lab::new(), "--n 16 --lambda 64 --runs 2 --generations 3");
     lab.expect(0, &format!("run {grid} --out out"));
-    let best = &lab.rows("summary.csv")[0]["best_run"];
-    let damage = format!(
-        "UPDATE runtimes SET runtime = 1e9 WHERE run = {best}; DELETE FROM refinement_results"
+    let (best, optimum) = (
+        &lab.rows("summary.csv")[0]["best_run"],
+        lab.rows("refined.csv"),
     );
-    let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
-    store.execute_batch(&damage).unwrap();
-    drop(store);
-    lab.expect(1, "run --out out").says("is damaged");
-    lab.expect(0, "run --out out --salvage")
-        .says("salvaged 2 results");
+    for damage in [
+        format!("UPDATE runtimes SET runtime = 1e9 WHERE run = {best}"),
+        format!("DELETE FROM runtimes WHERE run = {best}"),
+        format!("DELETE FROM results WHERE run = {best}"),
+        "UPDATE runtimes SET runtime = 9e999".to_owned(),
+    ] {
+        let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
+        store
+            .execute_batch(&format!("{damage}; DELETE FROM refinement_results"))
+            .unwrap();
+        drop(store);
+        lab.expect(0, "run --out out").says("making it anew");
+        assert_eq!(lab.rows("refined.csv"), optimum, "{damage}");
+    }
     lab.assert_same_as_clean(grid);
 }
 

@@ -13,8 +13,18 @@ pub(crate) struct Restored {
 }
 
 pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<Restored, Error> {
+    if let Some(restored) = as_listed(store, grid, lease)? {
+        return Ok(restored);
+    }
+    store.relist_runtimes()?;
+    as_listed(store, grid, lease)?
+        .ok_or_else(|| store.damage("its results cannot be listed".into()))
+}
+
+/// `None` if the store's list of runtimes is damaged.
+fn as_listed(store: &Store, grid: &Grid, lease: Duration) -> Result<Option<Restored>, Error> {
     let (mut table, mut outside) = (LeaseTable::new(grid, lease), 0);
-    store.for_each_entry(|task, entry| match entry {
+    let is_sound = store.for_each_entry(|task, entry| match entry {
         // A store that has no runtimes has no refinements either, so any run may pass for the best.
         Entry::Run { runtime } => {
             outside += u64::from(!table.restore_run(task, runtime.unwrap_or_default()));
@@ -24,5 +34,5 @@ pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<Res
         Entry::SetAside { reason } => table.restore_failure(task, reason),
     })?;
     table.predates_refinements = store.predates_refinements()?;
-    Ok(Restored { table, outside })
+    Ok(is_sound.then_some(Restored { table, outside }))
 }

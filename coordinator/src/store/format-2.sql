@@ -6,6 +6,7 @@ CREATE TABLE runtimes (
     lambda INTEGER NOT NULL,
     run INTEGER NOT NULL,
     runtime REAL NOT NULL,
+    checksum INTEGER NOT NULL,
     PRIMARY KEY (n, lambda, run)
 ) STRICT, WITHOUT ROWID;
 

@@ -4,7 +4,7 @@ use mutopt_proto::TaskKind;
 use rusqlite::{Connection, Result};
 
 use super::header::Header;
-use super::rows;
+use super::runtimes;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Format {
@@ -41,12 +41,9 @@ pub(super) fn migrate(connection: &Connection, header: &Header) -> Result<()> {
     add_format_2(connection)?;
     let grid = &header.campaign.grid;
     let mut done = 0;
-    let mut results = connection.prepare("SELECT * FROM results ORDER BY n, lambda, run")?;
-    for run in results.query_map([], |row| rows::read_run(row, header.checksum()))? {
-        let run = run?;
-        rows::insert_runtime(connection, run.task, run.outcome.minimum.expectation)?;
-        done += usize::from(grid.has_run(run.task.cell, run.task.run));
-    }
+    runtimes::rebuild(connection, header.checksum(), |task| {
+        done += usize::from(grid.has_run(task.cell, task.run));
+    })?;
     if done == grid.tasks() {
         connection.execute("INSERT INTO finished_in_format_1 VALUES (1)", [])?;
     }

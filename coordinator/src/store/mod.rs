@@ -6,6 +6,7 @@ mod format;
 mod header;
 mod pages;
 mod rows;
+mod runtimes;
 mod salvage;
 mod snapshot;
 #[cfg(test)]
@@ -103,6 +104,15 @@ impl Store {
         })
     }
 
+    /// Makes the list of runtimes anew from the results.
+    pub(crate) fn relist_runtimes(&self) -> Result<(), Error> {
+        let path = self.path.display();
+        tracing::warn!(
+            "the list of runtimes in {path} is damaged; making it anew from the results"
+        );
+        self.transact(|connection| runtimes::rebuild(connection, self.checksum, drop))
+    }
+
     /// Makes all of `changes` durable, or none.
     pub(crate) fn commit<'a>(
         &self,
@@ -155,7 +165,23 @@ impl Store {
 /// Reading.
 impl Store {
     /// Visits all that is known of every task, the runs' results first. It decodes no result.
-    pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(Task, Entry)) -> Result<(), Error> {
+    ///
+    /// If it gives false, what it visited is void, and the runtimes must be
+    /// [listed anew](Self::relist_runtimes).
+    pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(Task, Entry)) -> Result<bool, Error> {
+        if self.format == Format::V2 {
+            let run = |task, runtime| {
+                visit(
+                    task,
+                    Entry::Run {
+                        runtime: Some(runtime),
+                    },
+                )
+            };
+            if !self.read(|connection| runtimes::for_each(connection, self.checksum, run))? {
+                return Ok(false);
+            }
+        }
         type ReadEntry = fn(&Row) -> rusqlite::Result<Entry>;
         let mut scan = |kind, query, entry: ReadEntry| {
             self.scan(query, [], |row| {
@@ -163,19 +189,12 @@ impl Store {
                 Ok(())
             })
         };
-        let run: ReadEntry = |row| {
-            Ok(Entry::Run {
-                runtime: row.get(3)?,
-            })
-        };
         match self.format {
-            Format::V1 => scan(
-                TaskKind::Run,
-                "SELECT n, lambda, run, NULL FROM results",
-                run,
-            )?,
+            Format::V1 => {
+                let query = "SELECT n, lambda, run FROM results";
+                scan(TaskKind::Run, query, |_| Ok(Entry::Run { runtime: None }))?;
+            }
             Format::V2 => {
-                scan(TaskKind::Run, "SELECT * FROM runtimes", run)?;
                 let query = "SELECT n, lambda, run FROM refinement_results";
                 scan(TaskKind::Refinement, query, |_| Ok(Entry::Refinement))?;
             }
@@ -189,7 +208,7 @@ impl Store {
                 row.get(3).map(|reason| Entry::SetAside { reason })
             })?;
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Whether the campaign is complete without its refinements, as it is if it comes unchanged from

@@ -8,6 +8,7 @@ use rusqlite::{Connection, Params, Result, Row};
 
 use super::encoding::{decode_refinement, decode_run, encode_result, invalid};
 use super::header::Checksum;
+use super::runtimes;
 use crate::outcome::{Checkpoint, Finished, RefinementOutcome, RunOutcome, TaskOutcome};
 
 /// A statement on the tables of one kind of task. Those of the two kinds have the same columns, and
@@ -79,15 +80,15 @@ fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksu
         ..
     } = finished;
     let (key @ (n, lambda, run), bytes) = (key(*task), encode_result(finished));
-    let checksum = result_checksum(checksum, task.kind, &bytes, worker);
+    let row_checksum = result_checksum(checksum, task.kind, &bytes, worker);
     let insert = sql!(task.kind, "INSERT OR IGNORE INTO " @ "results VALUES (?, ?, ?, ?, ?, ?)");
     execute(
         connection,
         insert,
-        (n, lambda, run, worker, bytes, checksum),
+        (n, lambda, run, worker, bytes, row_checksum),
     )?;
     if let TaskOutcome::Run(run) = outcome {
-        insert_runtime(connection, *task, run.minimum.expectation)?;
+        runtimes::insert(connection, checksum, *task, run.minimum.expectation)?;
     }
     for delete in [
         sql!(task.kind, "DELETE FROM " @ "checkpoints WHERE (n, lambda, run) = (?, ?, ?)"),
@@ -96,15 +97,6 @@ fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksu
         execute(connection, delete, key)?;
     }
     Ok(())
-}
-
-pub(super) fn insert_runtime(connection: &Connection, task: Task, runtime: f64) -> Result<()> {
-    let (n, lambda, run) = key(task);
-    execute(
-        connection,
-        "INSERT OR IGNORE INTO runtimes VALUES (?, ?, ?, ?)",
-        (n, lambda, run, runtime),
-    )
 }
 
 fn execute(connection: &Connection, statement: &str, values: impl Params) -> Result<()> {

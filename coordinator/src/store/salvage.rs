@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use mutopt_proto::TaskKind;
 use rusqlite::types::Value;
-use rusqlite::{Connection, OptionalExtension, Row, params_from_iter};
+use rusqlite::{Connection, Row, params_from_iter};
 
 use super::format::Format;
 use super::header::{Checksum, Header};
 use super::rows::{self, Change, sql};
-use super::{file, pages};
+use super::{file, pages, runtimes};
 use crate::Error;
 use crate::folder::{self, Owner};
 
@@ -85,22 +85,8 @@ fn is_intact(connection: &Connection, format: Format) -> rusqlite::Result<bool> 
     }
     let verdict: String =
         connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
-    Ok(verdict == "ok" && (format == Format::V1 || runtimes_agree(connection, checksum)?))
-}
-
-/// The runtimes have no checksum of their own, but repeat the results, which have.
-fn runtimes_agree(connection: &Connection, checksum: Checksum) -> rusqlite::Result<bool> {
-    let mut runtime =
-        connection.prepare("SELECT runtime FROM runtimes WHERE (n, lambda, run) = (?, ?, ?)")?;
-    let mut results = connection.prepare("SELECT * FROM results")?;
-    for run in results.query_map([], |row| rows::read_run(row, checksum))? {
-        let run = run?;
-        let listed = runtime.query_row(rows::key(run.task), |row| row.get(0));
-        if listed.optional()? != Some(run.outcome.minimum.expectation) {
-            return Ok(false);
-        }
-    }
-    Ok(count(connection, "runtimes")? == count(connection, "results")?)
+    Ok(verdict == "ok"
+        && (format == Format::V1 || runtimes::for_each(connection, checksum, |_, _| ())?))
 }
 
 fn count(connection: &Connection, table: &str) -> rusqlite::Result<i64> {

@@ -69,9 +69,8 @@ fn checkpoint(task: Task, evaluations: u64) -> Change {
 
 fn entries(store: &Store) -> Vec<(Task, Entry)> {
     let mut entries = Vec::new();
-    store
-        .for_each_entry(|task, entry| entries.push((task, entry)))
-        .unwrap();
+    let is_sound = store.for_each_entry(|task, entry| entries.push((task, entry)));
+    assert!(is_sound.unwrap());
     entries
 }
 
