@@ -2,7 +2,7 @@
 //!
 //! The formulas are fits to measurements. They serve estimates only, and no result depends on them.
 
-use mutopt_core::{Cell, CmaSettings, Distribution};
+use mutopt_core::{Cell, CmaSettings, Distribution, Method};
 
 /// One runtime. With no distribution, it is that of `dynamic-flip`.
 pub(crate) fn runtime_seconds(cell: Cell, distribution: Option<&Distribution>) -> f64 {
@@ -18,8 +18,17 @@ pub(crate) fn newton_seconds(cell: Cell) -> f64 {
     offspring * 1.3e-4 * n * n / (n + 1000.0)
 }
 
-/// One run of sep-CMA-ES. Its samples are dense for some 6n generations, and it ends after 170n.
-pub(crate) fn cma_seconds(n: usize, settings: CmaSettings) -> f64 {
+/// One run of a campaign, or `None` for a method with no fit.
+pub(crate) fn run_seconds(cell: Cell, method: Method) -> Option<f64> {
+    match method {
+        Method::Cma(settings) => Some(cma_seconds(cell.n(), settings)),
+        Method::Newton => Some(newton_seconds(cell)),
+        _ => None,
+    }
+}
+
+/// The samples of sep-CMA-ES are dense for some 6n generations, and it ends after 170n.
+fn cma_seconds(n: usize, settings: CmaSettings) -> f64 {
     let (n, budget) = (
         n as f64,
         settings

@@ -8,7 +8,7 @@ use mutopt_coordinator::{
 };
 use mutopt_core::Cell;
 
-use super::progress::Meter;
+use super::progress::ProgressLine;
 use super::{Stop, use_allotted_cores};
 use crate::failure::Failure;
 use crate::output::{Value, aligned, print};
@@ -21,9 +21,9 @@ pub(crate) async fn conduct(
     coordinator: &Coordinator,
     stop: impl Future<Output = ()>,
 ) -> Result<Findings, Error> {
-    let meter = Meter::show(coordinator.watch());
+    let progress = ProgressLine::show(coordinator.watch());
     let outcome = coordinator.conduct(stop).await;
-    meter.finish().await;
+    progress.finish().await;
     outcome
 }
 

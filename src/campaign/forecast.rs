@@ -1,26 +1,29 @@
-//! A warning, before any task has been timed, that a campaign will take hours.
+//! A word, before any task has been timed, on a campaign that will take minutes or hours.
 
-use mutopt_coordinator::{Campaign, Status};
-use mutopt_core::{Cell, CmaSettings, MethodName};
+use mutopt_coordinator::Campaign;
+use mutopt_core::{Cell, Method, MethodName};
 
 use crate::cost;
 use crate::output::rough_duration;
 
 /// Anything shorter is not worth a word.
-const LONG_SECONDS: f64 = 3600.0;
+const NOTABLE_SECONDS: f64 = 120.0;
+const WARNING_SECONDS: f64 = 3600.0;
 
 /// Says how long the rest of the campaign will take, if that is long. `threads` is `None` where
 /// workers are yet to come.
-pub(crate) fn forecast(campaign: &Campaign, status: &Status, threads: Option<usize>) {
+pub(crate) fn forecast(campaign: &Campaign, runs_done: u64, threads: Option<usize>) {
     let grid = campaign.grid();
     let plan = Plan {
         n: grid.n(),
         lambda: grid.lambda(),
         runs: grid.runs(),
-        cma: campaign.method().cma_settings(),
+        method: campaign.method(),
     };
-    if let Some(warning) = plan.warning(status.done, threads) {
-        tracing::warn!("{warning}");
+    match plan.seconds(runs_done, threads) {
+        Some(seconds @ WARNING_SECONDS..) => tracing::warn!("{}", plan.words(seconds, threads)),
+        Some(seconds @ NOTABLE_SECONDS..) => tracing::info!("{}", plan.words(seconds, threads)),
+        Some(_) | None => {}
     }
 }
 
@@ -29,105 +32,96 @@ struct Plan<'a> {
     n: &'a [usize],
     lambda: &'a [u64],
     runs: u32,
-    /// `None` for Newton's method.
-    cma: Option<CmaSettings>,
+    method: Method,
 }
 
 impl Plan<'_> {
-    fn warning(self, runs_done: u64, threads: Option<usize>) -> Option<String> {
-        let seconds = self.seconds(runs_done, threads.unwrap_or(1));
-        if seconds < LONG_SECONDS {
-            return None;
-        }
+    fn words(self, seconds: f64, threads: Option<usize>) -> String {
         let measure = match threads {
             None => "of CPU time".to_owned(),
             Some(1) => "on 1 thread".to_owned(),
             Some(threads) => format!("on {threads} threads"),
         };
-        let own = format!(
-            "this campaign will take roughly {} {measure}",
-            rough_duration(seconds)
-        );
-        if self.cma.is_none() {
-            return Some(own);
-        }
+        let own = rough_duration(seconds);
+        let mut words = format!("this campaign will take roughly {own} {measure}");
         let newton = Self {
             runs: MethodName::Newton.default_runs(),
-            cma: None,
+            method: Method::Newton,
             ..self
         };
-        let newton = rough_duration(newton.seconds(0, threads.unwrap_or(1)).max(1.0));
-        Some(format!(
-            "{own}; `--method newton`, in another --out, would find its optima in roughly {newton}"
-        ))
+        if let Some(seconds) = newton
+            .seconds(0, threads)
+            .filter(|_| self.method != Method::Newton)
+        {
+            let newton = rough_duration(seconds.max(1.0));
+            words += &format!(
+                "; `--method newton`, in another --out, would find its optima in roughly {newton}"
+            );
+        }
+        words
     }
 
     /// Runs go by falling n, so those that are done are taken to be the largest.
-    fn seconds(self, mut runs_done: u64, threads: usize) -> f64 {
+    fn seconds(self, mut runs_done: u64, threads: Option<usize>) -> Option<f64> {
         let runs_of_each_n = self.lambda.len() as u64 * u64::from(self.runs);
         let (mut total, mut longest) = (0.0, 0.0_f64);
         for &n in self.n.iter().rev() {
             let done = runs_done.min(runs_of_each_n);
             runs_done -= done;
-            if done < runs_of_each_n {
-                let cells = self
-                    .lambda
-                    .iter()
-                    .filter_map(|&lambda| Cell::new(n, lambda).ok());
-                let refinements: f64 = cells.map(cost::newton_seconds).sum();
-                let run = match self.cma {
-                    Some(settings) => cost::cma_seconds(n, settings),
-                    None => refinements / self.lambda.len() as f64,
-                };
-                total += run * (runs_of_each_n - done) as f64 + refinements;
+            if done == runs_of_each_n {
+                continue;
+            }
+            let runs_of_each_cell = (runs_of_each_n - done) as f64 / self.lambda.len() as f64;
+            for &lambda in self.lambda {
+                let cell = Cell::new(n, lambda).ok()?;
+                let run = cost::run_seconds(cell, self.method)?;
+                total += run * runs_of_each_cell + cost::newton_seconds(cell);
                 longest = longest.max(run);
             }
         }
         // A run has only one thread.
-        longest.max(total / threads as f64)
+        Some(longest.max(total / threads.unwrap_or(1) as f64))
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use mutopt_core::CmaSettings;
+
     use super::*;
 
-    fn cma(n: &[usize], runs: u32) -> Plan<'_> {
+    fn plan(method: Method, n: &[usize], runs: u32) -> Plan<'_> {
         Plan {
             n,
             lambda: &[32],
             runs,
-            cma: Some(CmaSettings::default()),
+            method,
         }
     }
 
+    fn cma(n: &[usize], runs: u32) -> Plan<'_> {
+        plan(Method::Cma(CmaSettings::default()), n, runs)
+    }
+
     #[test]
-    fn only_a_long_campaign_is_warned_of_and_only_sep_cma_es_has_an_alternative() {
-        assert_eq!(cma(&[3, 100], 50).warning(0, Some(1)), None);
-        let warning = cma(&[2000], 50).warning(0, Some(2)).unwrap();
+    fn only_sep_cma_es_has_an_alternative() {
+        let words = cma(&[2000], 50).words(7200.0, Some(2));
         assert!(
-            warning.contains(" h on 2 threads; `--method newton`") && warning.ends_with(" s"),
-            "{warning}"
+            words.contains(" h on 2 threads; `--method newton`") && words.ends_with(" s"),
+            "{words}"
         );
-        let newton = Plan {
-            cma: None,
-            ..cma(&[1_000_000], 100)
-        };
-        assert!(newton.warning(0, None).unwrap().ends_with(" h of CPU time"));
+        let words = plan(Method::Newton, &[1_000_000], 100).words(7200.0, None);
+        assert!(words.ends_with(" h of CPU time"), "{words}");
     }
 
     #[test]
     fn what_is_done_or_cut_short_costs_nothing_and_threads_cannot_split_a_run() {
-        assert_eq!(cma(&[100, 2000], 50).warning(50, Some(1)), None);
-        let brief = CmaSettings::default().with_generations(2).ok();
-        assert_eq!(
-            Plan {
-                cma: brief,
-                ..cma(&[2000], 50)
-            }
-            .warning(0, Some(1)),
-            None
-        );
-        assert!(cma(&[5000], 1).warning(0, Some(4096)).is_some());
+        let seconds = |plan: Plan, done, threads| plan.seconds(done, Some(threads)).unwrap();
+        assert!(seconds(cma(&[100, 2000], 50), 0, 1) > WARNING_SECONDS);
+        assert!(seconds(cma(&[100, 2000], 50), 50, 1) < NOTABLE_SECONDS);
+        let brief = Method::Cma(CmaSettings::default().with_generations(2).unwrap());
+        assert!(seconds(plan(brief, &[2000], 50), 0, 1) < NOTABLE_SECONDS);
+        assert!(seconds(cma(&[5000], 1), 0, 4096) > WARNING_SECONDS);
+        assert!(seconds(plan(Method::Newton, &[1_000_000], 4), 0, 4) > NOTABLE_SECONDS);
     }
 }

@@ -16,9 +16,9 @@ const FIRST_GAP: Duration = Duration::from_secs(2);
 const LONGEST_GAP: Duration = Duration::from_secs(60);
 
 /// Shows progress until it is finished.
-pub(super) struct Meter(JoinHandle<()>);
+pub(super) struct ProgressLine(JoinHandle<()>);
 
-impl Meter {
+impl ProgressLine {
     pub(super) fn show(status: watch::Receiver<Status>) -> Self {
         let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
         Self(if io::stderr().is_terminal() && !bar.is_hidden() {

@@ -67,7 +67,7 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
 
     let dir = &args.campaign.out;
     let mut coordinator = args.campaign.open(&args.store, timing, stop).await?;
-    campaign::forecast(coordinator.campaign(), &coordinator.status(), None);
+    campaign::forecast(coordinator.campaign(), coordinator.status().done, None);
     let outcome = match coordinator.listen(endpoint) {
         Ok(address) => {
             let join = dir.join("join.toml");

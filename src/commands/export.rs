@@ -50,14 +50,22 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 fn summary(manifest: &Manifest, dataset: &Path) -> String {
     let dataset = dataset.display();
-    let unrefined = match manifest.unrefined_count {
-        0 => String::new(),
-        cells => format!("; cells with no refinement, which give their best run instead: {cells}"),
-    };
-    match (manifest.missing_count, manifest.unrefined_count) {
-        (0, 0) => format!("wrote the complete dataset to {dataset}"),
-        (runs, _) => {
-            format!("wrote a partial dataset to {dataset}; runs missing: {runs}{unrefined}")
-        }
+    let lacking = [
+        ("runs missing", manifest.missing_count),
+        (
+            "cells with no refinement, which give their best run instead",
+            manifest.unrefined_count,
+        ),
+    ];
+    let lacking: Vec<_> = (lacking.iter().filter(|(_, count)| *count > 0))
+        .map(|(what, count)| format!("{what}: {count}"))
+        .collect();
+    if lacking.is_empty() {
+        format!("wrote the complete dataset to {dataset}")
+    } else {
+        format!(
+            "wrote a partial dataset to {dataset}; {}",
+            lacking.join("; ")
+        )
     }
 }

@@ -11,8 +11,8 @@ const EXAMPLES: &str = "\
 Examples:
   mutopt report results
 
-A finished campaign writes its report by itself. An unfinished one is exported first, so that the
-report shows the results so far.";
+A finished campaign writes its report by itself. This command exports the campaign first, so that
+the report shows the results so far.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]

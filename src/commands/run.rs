@@ -38,7 +38,11 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     timing.lease = Duration::from_secs(24 * 3600);
     let coordinator = args.campaign.open(&args.store, timing, stop).await?;
     let threads = args.threads.unwrap_or_else(allotted_threads);
-    campaign::forecast(coordinator.campaign(), &coordinator.status(), Some(threads));
+    campaign::forecast(
+        coordinator.campaign(),
+        coordinator.status().done,
+        Some(threads),
+    );
     let worker = Worker::new(Source::Local(coordinator.link()), &default_name(), threads);
 
     // After a signal the coordinator serves on until the worker has handed back its checkpoints.

@@ -71,6 +71,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let launch = args.launch()?;
     let planned = args.campaign.check()?;
     if args.dry_run {
+        let stored = mutopt_coordinator::status(&args.campaign.out);
+        campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
         return output::print(&Role::BOTH.map(|role| launch.script(role)).join("\n"));
     }
     let _turn = take_turn(&launch);
@@ -87,7 +89,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             "Every run is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
         ));
     }
-    campaign::forecast(&planned, &status, None);
+    campaign::forecast(&planned, status.done, None);
     // The old id may be another job's by now, and a coordinator that fails cancels what it names.
     let _ = fs::remove_file(launch.id_file(Role::Workers));
     let coordinator = start(&launch, Role::Coordinator)?;

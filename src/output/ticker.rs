@@ -14,8 +14,9 @@ const QUIET_START: Duration = Duration::from_secs(1);
 const TERMINAL_INTERVAL: Duration = Duration::from_millis(100);
 const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
-/// With less of the work done, the time left would be a guess.
+/// Until this much of the work is done, or of time gone, the time left would be a guess.
 const LEAST_SHARE: f64 = 1e-3;
+const LEAST_SECONDS: f64 = 5.0;
 
 /// Redraws its line on a terminal, and logs it now and then anywhere else. It has its own thread,
 /// since one step of the work can take minutes.
@@ -66,8 +67,7 @@ impl Ticker {
         // If another thread is updating, its news is as good.
         if let Ok(mut news) = self.news.try_lock() {
             news.message = message();
-            news.expected =
-                (share >= LEAST_SHARE).then(|| self.started.elapsed().as_secs_f64() / share);
+            news.expected = expected_seconds(self.started.elapsed().as_secs_f64(), share);
         }
     }
 
@@ -103,6 +103,10 @@ impl News {
     }
 }
 
+fn expected_seconds(elapsed: f64, share: f64) -> Option<f64> {
+    (share >= LEAST_SHARE || (share > 0.0 && elapsed >= LEAST_SECONDS)).then(|| elapsed / share)
+}
+
 /// Gives the time until the next.
 fn show(line: &ProgressBar, text: String) -> Duration {
     if line.is_hidden() {
@@ -117,6 +121,14 @@ fn show(line: &ProgressBar, text: String) -> Duration {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_longest_work_gets_its_estimate_within_seconds() {
+        let tiny = 0.5_f64.powi(20);
+        assert_eq!(expected_seconds(1.0, tiny), None);
+        assert_eq!(expected_seconds(8.0, tiny), Some(8_388_608.0));
+        assert_eq!(expected_seconds(8.0, 0.0), None);
+    }
 
     #[test]
     fn the_time_left_counts_down_and_is_dropped_once_overrun() {

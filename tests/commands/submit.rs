@@ -81,6 +81,14 @@ fn a_dry_run_prints_what_would_be_submitted_and_touches_nothing() {
 }
 
 #[test]
+fn a_dry_run_warns_of_a_long_campaign() {
+    let cluster = Cluster::new();
+    let mut submit = cluster.submit("--out runs --dry-run --runs 10000000");
+    let log = String::from_utf8(submit.output().unwrap().stderr).unwrap();
+    assert!(log.contains("of CPU time; `--method newton`"), "{log}");
+}
+
+#[test]
 fn a_path_stays_text_in_the_script() {
     let cluster = Cluster::new();
     for name in ["it's \"$(touch ran)\" `touch ran` *", "two\ntouch ran #\\λ"] {
