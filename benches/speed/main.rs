@@ -11,14 +11,15 @@ use std::thread;
 
 use crate::meter::{Build, Usage};
 
+type Benchmark = fn(&Build);
+
 const UNIT: &str = "solve --n 10000 --lambda 32 --threads 1";
 
 fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, fn(&Build)); 3] =
-        [("solve", solve), ("million", million), ("cma", cma)];
+    let benchmarks: [(&str, Benchmark); 3] = [("solve", solve), ("million", million), ("cma", cma)];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
 }
 

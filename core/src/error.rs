@@ -61,6 +61,9 @@ pub enum Error {
         /// The values that would do.
         allowed: &'static str,
     },
+    /// A text is not the name of a method.
+    #[error("{0:?} is unknown; write cma or newton")]
+    UnknownMethod(String),
     /// A checkpoint or a serialised state cannot be resumed, for this reason.
     #[error("cannot resume from the saved state: {0}")]
     BadState(&'static str),

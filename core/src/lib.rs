@@ -56,3 +56,6 @@ pub use vector::VectorLevel;
 /// Changes whenever the bits of some result would. Results of different versions must not be mixed
 /// where they are expected to be identical.
 pub const NUMERICAL_VERSION: u32 = 1;
+
+/// Up to this n, a few choices that suit larger n would change the bits of stored results.
+const FROZEN_UP_TO_N: usize = 10_000;

@@ -94,7 +94,7 @@ impl FromStr for MethodName {
     /// Letter case and surrounding spaces do not matter.
     fn from_str(name: &str) -> Result<Self, Error> {
         let is_named = |method: &&Self| method.as_str().eq_ignore_ascii_case(name.trim());
-        let unknown = || Error::setting("method", format!("{name:.40?}"), "cma or newton");
+        let unknown = || Error::UnknownMethod(name.chars().take(40).collect());
         Self::ALL.iter().find(is_named).copied().ok_or_else(unknown)
     }
 }

@@ -30,6 +30,9 @@ pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
 /// The densest that any method gives is random search at n = 1,000,000, with about 38,000.
 pub const MAX_STRENGTHS: usize = 80_000;
 
+/// The most characters that are kept of the message of a task's fault.
+pub const MAX_FAULT_CHARS: usize = 200;
+
 /// The most threads that one worker may have.
 pub const MAX_THREADS: usize = 4096;
 

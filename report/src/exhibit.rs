@@ -56,11 +56,11 @@ impl Heading {
         if condition { self.say(sentence) } else { self }
     }
 
-    /// Owns up to showing only `shown` of `all` of something, if those differ.
+    /// Owns up to showing only `shown` of `all` of something, if it shows only some.
     pub(crate) fn say_thinned(self, shown: usize, all: usize, what: &str) -> Self {
         let all_text = crate::number::count(all as u64);
         self.say_if(
-            shown < all,
+            (1..all).contains(&shown),
             format!("Shows {shown} of the {all_text} {what}."),
         )
     }

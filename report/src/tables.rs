@@ -7,7 +7,7 @@ use crate::{number, thinning};
 
 /// Up to this n, the table of probabilities also lists the strengths that are never used.
 const MAX_FULL_N: usize = 16;
-const MAX_STRENGTHS: usize = 120;
+const MAX_TABLED_STRENGTHS: usize = 120;
 /// A relative loss up to this is rounding.
 pub(crate) const NEGLIGIBLE_LOSS: f64 = 1e-12;
 const GREYED: &str = "Grey entries are unreliable.";
@@ -155,7 +155,7 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
         .filter(|_| size.n <= MAX_FULL_N)
         .map(|k| (k, 0.0));
     let all = detail.optima.iter().flatten().copied().chain(unused);
-    let (strengths, used) = thinning::heaviest(all, MAX_STRENGTHS);
+    let (strengths, used) = thinning::heaviest(all, MAX_TABLED_STRENGTHS);
     let row = |&k: &usize| {
         let entry = |(cell, optimum): (&CellStats, &Support)| {
             probability_entry(probability(optimum, k), cell.is_unreliable())

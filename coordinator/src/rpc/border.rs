@@ -2,7 +2,8 @@
 
 use mutopt_core::{Distribution, Outcome, StopReason};
 use mutopt_proto::{
-    CAPABILITY, MAX_STRENGTHS, MAX_THREADS, Malformed, Task, TaskKind, plain_text, wire,
+    CAPABILITY, MAX_FAULT_CHARS, MAX_STRENGTHS, MAX_THREADS, Malformed, Task, TaskKind, plain_text,
+    wire,
 };
 use tonic::Status;
 
@@ -11,7 +12,6 @@ use crate::schedule::{Capability, Phase, Session, WorkerId, WorkerInfo};
 use crate::serve::{Assignment, Delivery, Rejection, Submission};
 
 const MAX_NAME_CHARS: usize = 64;
-const MAX_FAULT_CHARS: usize = 200;
 
 /// Thirty years, so that no sum of timings can overflow.
 const MAX_SECONDS: f64 = 1e9;

@@ -9,12 +9,12 @@
 //! [`Cutoff::may_stop`] finds to matter as little. In all, the relative error is
 //! at most 5·2⁻⁵².
 
-use crate::Distribution;
 use crate::vector::LANES;
+use crate::{Distribution, FROZEN_UP_TO_N};
 
-/// Hₙ < ln n + 0.6 from n = 22 on. Up to n = 10,000 the bits of results depend on the 10.
+/// Hₙ < ln n + 0.6 from n = 22 on, and below 10 up to [`FROZEN_UP_TO_N`].
 fn harmonic_bound(n: f64) -> f64 {
-    if n <= 10_000.0 {
+    if n <= FROZEN_UP_TO_N as f64 {
         10.0
     } else {
         f64::max(10.0, libm::log(n) + 0.6)
@@ -24,8 +24,8 @@ fn harmonic_bound(n: f64) -> f64 {
 /// Bounds E[d − d₀ + 1 | d ≥ d₀] for a starting distance d, where P(d ≥ d₀) ≤ 2⁻⁵².
 ///
 /// Such a d₀ is about n/2 + 4√n or more. Each further distance is less likely by a factor
-/// r = (n − d₀)/(d₀ + 1) or better, so the mean is below 1/(1 − r), and that is below this. Up to
-/// n = 10,000 the bits of results depend on the 8.
+/// r = (n − d₀)/(d₀ + 1) or better, so the mean is below 1/(1 − r), and that is below this. It is 8
+/// up to [`FROZEN_UP_TO_N`].
 fn overshoot_bound(n: f64) -> f64 {
     f64::max(8.0, n.sqrt() / 12.5)
 }

@@ -15,10 +15,8 @@ use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
 /// Strengths that share the computing of each block's sensitivities.
 const STRENGTHS_PER_PASS: usize = 24;
 
-/// Above [`ONE_SUM_UP_TO_N`], blocks whose terms one thread adds up.
+/// Above [`crate::FROZEN_UP_TO_N`], blocks whose terms one thread adds up. Below, it adds all.
 const BLOCKS_PER_SUM: usize = 256;
-/// Up to this n the bits of results depend on all blocks being added in one sum.
-const ONE_SUM_UP_TO_N: usize = 10_000;
 
 /// The runtime's derivative by the probability of one strength.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +46,7 @@ impl Expansion<'_> {
         // A scan visits most strengths once, so it never counts as having few.
         let source = |&k: &usize| kernel.source(self.mixture.cutoff.depth, k, usize::MAX);
         let sources: Vec<_> = strengths.iter().map(source).collect();
-        let span = if kernel.n <= ONE_SUM_UP_TO_N {
+        let span = if kernel.n <= crate::FROZEN_UP_TO_N {
             count
         } else {
             BLOCKS_PER_SUM

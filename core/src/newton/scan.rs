@@ -8,8 +8,7 @@ use crate::sum::compensated_sum;
 
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
 fn resolution(n: usize) -> usize {
-    // Up to n = 10,000 the bits of results depend on the 12.
-    if n <= 10_000 { 12 } else { 3 }
+    if n <= crate::FROZEN_UP_TO_N { 12 } else { 3 }
 }
 
 /// Up to this n, a full scan costs little more than a coarse one.

@@ -7,14 +7,12 @@ use std::time::Instant;
 
 use mutopt_core::{Error, Kernel, KernelCache, Refinement, Search};
 use mutopt_proto::wire::{self, RefinementResult, RunResult};
-use mutopt_proto::{Recipe, Task, plain_text};
+use mutopt_proto::{MAX_FAULT_CHARS, Recipe, Task, plain_text};
 
 use super::assignment::{Assignment, Terms};
 use super::cadence::{Cadence, Save};
 use super::lock;
 use super::outbox::TaskEnd;
-
-const MAX_FAULT_CHARS: usize = 200;
 
 /// The part of a task that is visible from outside its thread.
 pub(super) struct Job {

@@ -1,8 +1,8 @@
 //! The runtimes of many distributions at once, as a generation of sep-CMA-ES needs them.
 //!
 //! All of them cross each block together. So a strip is computed or fetched once for all that use
-//! it, and their triangular solves overlap. Each goes
-//! through the operations of [`Kernel::runtime`] in the same order, and gets the same bits.
+//! it, and their triangular solves overlap. Each goes through the operations of [`Kernel::runtime`]
+//! in the same order, and gets the same bits.
 
 mod dense;
 mod sparse;
