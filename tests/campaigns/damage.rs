@@ -60,10 +60,10 @@ fn a_list_of_runtimes_that_disagrees_with_the_results_is_made_anew() {
         lab.rows("refined.csv"),
     );
     for damage in [
-        format!("UPDATE runtimes SET runtime = 1e9 WHERE run = {best}"),
-        format!("DELETE FROM runtimes WHERE run = {best}"),
+        "UPDATE runtimes SET entry = unhex(substr(hex(entry), 1, 32) || '7F' || substr(hex(entry), 35))".to_owned(),
+        "DELETE FROM runtimes WHERE entry = (SELECT min(entry) FROM runtimes)".to_owned(),
+        "INSERT INTO runtimes VALUES (x'00')".to_owned(),
         format!("DELETE FROM results WHERE run = {best}"),
-        "UPDATE runtimes SET runtime = 9e999".to_owned(),
     ] {
         let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
         store

@@ -2,12 +2,7 @@
 
 -- The runtime of each row of `results`. It tells each cell's best run without decoding any.
 CREATE TABLE runtimes (
-    n INTEGER NOT NULL,
-    lambda INTEGER NOT NULL,
-    run INTEGER NOT NULL,
-    runtime REAL NOT NULL,
-    checksum INTEGER NOT NULL,
-    PRIMARY KEY (n, lambda, run)
+    entry BLOB PRIMARY KEY      -- runtimes.rs has the layout
 ) STRICT, WITHOUT ROWID;
 
 -- That of a run which is no longer the best is kept, since a smaller grid may need it again.

@@ -82,12 +82,9 @@ fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksu
     let (key @ (n, lambda, run), bytes) = (key(*task), encode_result(finished));
     let row_checksum = result_checksum(checksum, task.kind, &bytes, worker);
     let insert = sql!(task.kind, "INSERT OR IGNORE INTO " @ "results VALUES (?, ?, ?, ?, ?, ?)");
-    execute(
-        connection,
-        insert,
-        (n, lambda, run, worker, bytes, row_checksum),
-    )?;
-    if let TaskOutcome::Run(run) = outcome {
+    let mut insert = connection.prepare_cached(insert)?;
+    let is_new = insert.execute((n, lambda, run, worker, bytes, row_checksum))? > 0;
+    if is_new && let TaskOutcome::Run(run) = outcome {
         runtimes::insert(connection, checksum, *task, run.minimum.expectation)?;
     }
     for delete in [

@@ -1,7 +1,11 @@
 //! The list of every run's runtime, which tells each cell's best run without decoding any result.
 //!
 //! It only repeats the results, so a damaged list is made anew from them.
+//!
+//! An entry is one value, because a resume's time goes by the number of values that it reads. It holds
+//! n (4 bytes), λ (8), the run (4), the runtime (8) and a checksum (4), big-endian so that they sort.
 
+use mutopt_core::Cell;
 use mutopt_proto::{Task, TaskKind};
 use rusqlite::{Connection, Result};
 
@@ -14,13 +18,8 @@ pub(super) fn insert(
     task: Task,
     runtime: f64,
 ) -> Result<()> {
-    let key @ (n, lambda, run) = rows::key(task);
-    let checksum = row_checksum(checksum, key, runtime);
-    let mut insert =
-        connection.prepare_cached("INSERT OR IGNORE INTO runtimes VALUES (?, ?, ?, ?, ?)")?;
-    insert
-        .execute((n, lambda, run, runtime, checksum))
-        .map(drop)
+    let mut insert = connection.prepare_cached("INSERT OR IGNORE INTO runtimes VALUES (?)")?;
+    insert.execute([encode(checksum, task, runtime)]).map(drop)
 }
 
 /// Visits the runs in order, and says whether the list is sound. If not, it may have ended early.
@@ -29,13 +28,13 @@ pub(super) fn for_each(
     checksum: Checksum,
     mut visit: impl FnMut(Task, f64),
 ) -> Result<bool> {
-    let mut statement = connection.prepare("SELECT * FROM runtimes")?;
+    let mut statement = connection.prepare("SELECT entry FROM runtimes")?;
     let (mut listed, mut count) = (statement.query([])?, 0);
     while let Some(row) = listed.next()? {
-        let (task, runtime) = (rows::read_task(row, TaskKind::Run)?, row.get(3)?);
-        if row_checksum(checksum, rows::key(task), runtime) != row.get::<_, u32>(4)? {
+        let entry = row.get_ref(0)?.as_blob().ok();
+        let Some((task, runtime)) = entry.and_then(|entry| decode(checksum, entry)) else {
             return Ok(false);
-        }
+        };
         visit(task, runtime);
         count += 1;
     }
@@ -61,11 +60,24 @@ pub(super) fn rebuild(
     Ok(())
 }
 
-fn row_checksum(recipe: Checksum, (n, lambda, run): (u32, i64, u32), runtime: f64) -> u32 {
-    let mut bytes = [0; 24];
-    bytes[..4].copy_from_slice(&n.to_le_bytes());
-    bytes[4..12].copy_from_slice(&lambda.to_le_bytes());
-    bytes[12..16].copy_from_slice(&run.to_le_bytes());
-    bytes[16..].copy_from_slice(&runtime.to_le_bytes());
-    recipe.with(&bytes).0
+fn encode(recipe: Checksum, task: Task, runtime: f64) -> Vec<u8> {
+    let (n, lambda, run) = rows::key(task);
+    let mut entry = Vec::with_capacity(28);
+    entry.extend(n.to_be_bytes());
+    entry.extend(lambda.to_be_bytes());
+    entry.extend(run.to_be_bytes());
+    entry.extend(runtime.to_be_bytes());
+    entry.extend(recipe.with(&entry).0.to_be_bytes());
+    entry
+}
+
+fn decode(recipe: Checksum, entry: &[u8]) -> Option<(Task, f64)> {
+    let (body, &checksum) = entry.split_last_chunk()?;
+    let (&n, rest) = body.split_first_chunk()?;
+    let (&lambda, rest) = rest.split_first_chunk()?;
+    let (&run, runtime) = rest.split_first_chunk()?;
+    let cell = Cell::new(u32::from_be_bytes(n) as usize, u64::from_be_bytes(lambda)).ok()?;
+    let task = Task::new(TaskKind::Run, cell, u32::from_be_bytes(run));
+    let runtime = f64::from_be_bytes(runtime.try_into().ok()?);
+    (recipe.with(body).0 == u32::from_be_bytes(checksum)).then_some((task, runtime))
 }

@@ -101,9 +101,9 @@ fn a_salvage_keeps_a_refinement_only_with_its_run() {
 #[test]
 fn a_salvage_notices_damage_to_any_table_that_format_2_added() {
     for damage in [
-        "UPDATE runtimes SET runtime = 1.25",
+        "UPDATE runtimes SET entry = unhex(replace(hex(entry), '3FF8', '3FF4'))",
         "DELETE FROM runtimes",
-        "INSERT INTO runtimes VALUES (3, 1, 9, 1.5, 0)",
+        "INSERT INTO runtimes VALUES (x'00')",
         "INSERT INTO refinement_results SELECT n, lambda, 1, worker, result, checksum FROM refinement_results",
         "INSERT INTO refinement_failures VALUES (0, 0, 0, '')",
     ] {
