@@ -7,6 +7,7 @@ mod failure;
 mod input;
 mod logging;
 mod output;
+mod process;
 mod slurm;
 mod sweep;
 

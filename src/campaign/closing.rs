@@ -8,10 +8,11 @@ use mutopt_coordinator::{
 };
 use mutopt_core::Cell;
 
+use super::Stop;
 use super::progress::ProgressLine;
-use super::{Stop, use_allotted_cores};
 use crate::failure::Failure;
 use crate::output::{Value, aligned, print};
+use crate::process::ThreadArgs;
 
 /// A wider grid is printed as several tables, so that its lines do not wrap.
 const SIZES_PER_TABLE: usize = 6;
@@ -27,11 +28,13 @@ pub(crate) async fn conduct(
     outcome
 }
 
-/// Writes the report of a campaign that has ended, and says how it went.
+/// Writes the report of a campaign that has ended, and says how it went. `pool` is the one to start
+/// for the report, if the command has none yet.
 pub(crate) async fn conclude(
     coordinator: &Coordinator,
     outcome: Result<Findings, Error>,
     dir: &Path,
+    pool: Option<ThreadArgs>,
     stop: &Stop,
 ) -> Result<(), Failure> {
     let status = coordinator.status();
@@ -46,7 +49,7 @@ pub(crate) async fn conclude(
         status.total,
         dataset.display()
     );
-    write_report(dir, stop).await?;
+    write_report(dir, pool, stop).await?;
     let printed = print(&runtime_tables(&findings, &dataset));
     if let Some(note) = shortfall(&findings) {
         tracing::info!("{note}");
@@ -69,13 +72,13 @@ fn stopped(status: &Status) -> String {
 }
 
 /// The dataset is the campaign's product, so a report that fails is only a warning.
-async fn write_report(dir: &Path, stop: &Stop) -> Result<(), Failure> {
-    use_allotted_cores();
+async fn write_report(dir: &Path, pool: Option<ThreadArgs>, stop: &Stop) -> Result<(), Failure> {
     let (dataset, report) = (dataset_dir(dir), report_dir(dir));
-    let written = stop
-        .unless_requested(move || mutopt_report::write(&dataset, &report))
-        .await;
-    match written.and_then(|written| written.map_err(Failure::other)) {
+    let write = move || {
+        pool.map_or(Ok(()), ThreadArgs::start_pool)?;
+        mutopt_report::write(&dataset, &report).map_err(Failure::other)
+    };
+    match stop.unless_requested(write).await.flatten() {
         Ok(()) => tracing::info!(
             "the report is {}",
             report_dir(dir).join("index.html").display()

@@ -14,7 +14,7 @@ use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
 pub(crate) use self::closing::{conclude, conduct};
 pub(crate) use self::forecast::forecast;
 use self::grid::GridFlags;
-pub(crate) use self::runtime::{Stop, block_on, seconds, threads, use_allotted_cores};
+pub(crate) use self::runtime::{Stop, block_on, seconds};
 use crate::failure::Failure;
 
 /// `[FILE.toml] GRID --out DIR`

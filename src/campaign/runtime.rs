@@ -3,7 +3,6 @@
 use std::io;
 use std::time::Duration;
 
-use mutopt_proto::MAX_THREADS;
 use rustix::process::Signal;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
@@ -66,22 +65,6 @@ pub(crate) fn block_on(
         runtime.block_on(async { command(Stop::listen().map_err(Failure::other)?).await });
     runtime.shutdown_background();
     outcome
-}
-
-/// Sizes rayon's global pool, whose own default knows nothing of Slurm's allocation.
-pub(crate) fn use_allotted_cores() {
-    let _ = rayon::ThreadPoolBuilder::new()
-        .num_threads(mutopt_worker::allotted_threads())
-        .build_global();
-}
-
-/// Parses `--threads`.
-pub(crate) fn threads(text: &str) -> Result<usize, String> {
-    let count = text
-        .parse()
-        .ok()
-        .filter(|count| (1..=MAX_THREADS).contains(count));
-    count.ok_or_else(|| format!("write a whole number from 1 to {MAX_THREADS}"))
 }
 
 /// A parser for a time of at least `least` seconds.

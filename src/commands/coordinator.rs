@@ -8,6 +8,7 @@ use mutopt_coordinator::{Advertised, Credentials, Endpoint, Timing};
 
 use crate::campaign::{self, Stop, StoreArgs, seconds};
 use crate::failure::Failure;
+use crate::process::ThreadArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -40,6 +41,9 @@ pub(crate) struct Args {
     /// Stay this long after the end, to tell late workers that share no disk
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = seconds(0.0))]
     linger: Duration,
+
+    #[command(flatten)]
+    threads: ThreadArgs,
 
     #[command(flatten)]
     store: StoreArgs,
@@ -80,7 +84,7 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
         Err(error) => Err(error),
     };
     let has_ended = outcome.is_ok();
-    let concluded = campaign::conclude(&coordinator, outcome, dir, stop).await;
+    let concluded = campaign::conclude(&coordinator, outcome, dir, Some(args.threads), stop).await;
     if has_ended {
         linger(args.linger, stop).await;
         coordinator.see_workers_off().await;

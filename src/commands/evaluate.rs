@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use crate::cost;
 use crate::failure::Failure;
-use crate::input::{CellArgs, DistributionFile, OPERATOR_HELP, ThreadArgs};
+use crate::input::{CellArgs, DistributionFile, OPERATOR_HELP};
 use crate::output::{Format, Rows, Value};
+use crate::process::ThreadArgs;
 use crate::sweep::{self, Sweep};
 
 const EXAMPLES: &str = "\

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use mutopt_coordinator::{Error, dataset_dir, holds_campaign};
 use mutopt_dataset::{Dataset, Manifest, write_authors_layout};
 
-use crate::campaign;
 use crate::failure::Failure;
+use crate::process::ThreadArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,6 +24,9 @@ pub(crate) struct Args {
     /// The folder for that layout
     #[arg(long, value_name = "DIR2", requires = "layout")]
     to: Option<PathBuf>,
+
+    #[command(flatten)]
+    threads: ThreadArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -36,7 +39,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let dataset = dataset_dir(&args.dir);
     // A dataset that came without its store can still be laid out anew.
     if holds_campaign(&args.dir) || args.layout.is_none() || !dataset.is_dir() {
-        campaign::use_allotted_cores();
+        args.threads.start_pool()?;
         mutopt_coordinator::export(&args.dir)?;
         let written = Dataset::open(&dataset).map_err(Error::from)?;
         tracing::info!("{}", summary(written.manifest(), &dataset));

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use mutopt_coordinator::{dataset_dir, report_dir};
 
 use crate::failure::Failure;
-use crate::{campaign, output};
+use crate::output;
+use crate::process::ThreadArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,10 +20,13 @@ the report shows the results so far.";
 pub(crate) struct Args {
     /// A campaign's folder, or any folder that holds a dataset/
     dir: PathBuf,
+
+    #[command(flatten)]
+    threads: ThreadArgs,
 }
 
-pub(crate) fn run(Args { dir }: Args) -> Result<(), Failure> {
-    campaign::use_allotted_cores();
+pub(crate) fn run(Args { dir, threads }: Args) -> Result<(), Failure> {
+    threads.start_pool()?;
     if mutopt_coordinator::holds_campaign(&dir) {
         mutopt_coordinator::export(&dir)?;
     }

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use mutopt_coordinator::Timing;
-use mutopt_worker::{Source, Worker, allotted_threads, default_name};
+use mutopt_worker::{Source, Worker, default_name};
 use tokio::sync::Notify;
 
 use crate::campaign::{self, Stop, StoreArgs};
 use crate::failure::Failure;
+use crate::process::ThreadArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -17,9 +18,8 @@ Examples:
   mutopt run campaign.toml --out results
   mutopt run --out results        # resumes")]
 pub(crate) struct Args {
-    /// How many threads compute [default: the cores allotted to this process]
-    #[arg(long, value_name = "T", value_parser = campaign::threads)]
-    threads: Option<usize>,
+    #[command(flatten)]
+    threads: ThreadArgs,
 
     #[command(flatten)]
     store: StoreArgs,
@@ -37,19 +37,21 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     let mut timing = Timing::default();
     timing.lease = Duration::from_secs(24 * 3600);
     let coordinator = args.campaign.open(&args.store, timing, stop).await?;
-    let threads = args.threads.unwrap_or_else(allotted_threads);
+    if let Err(failure) = args.threads.start_background_pool() {
+        coordinator.close().await;
+        return Err(failure);
+    }
     campaign::forecast(
         coordinator.campaign(),
         coordinator.status().done,
-        Some(threads),
+        Some(rayon::current_num_threads()),
     );
-    let worker = Worker::new(Source::Local(coordinator.link()), &default_name(), threads);
+    let worker = Worker::on_global_pool(Source::Local(coordinator.link()), &default_name());
 
     // After a signal the coordinator serves on until the worker has handed back its checkpoints.
     let (worker_gone, mut worker_error) = (Notify::new(), None);
     let work = async {
-        let ending = async { worker?.work(stop.requested()).await }.await;
-        worker_error = ending.err();
+        worker_error = worker.work(stop.requested()).await.err();
         if worker_error.is_none() {
             stop.requested().await;
         }
@@ -60,7 +62,8 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
         outcome = campaign::conduct(&coordinator, worker_gone.notified()) => outcome,
         never = work => never,
     };
-    let concluded = campaign::conclude(&coordinator, outcome, &args.campaign.out, stop).await;
+    let dir = &args.campaign.out;
+    let concluded = campaign::conclude(&coordinator, outcome, dir, None, stop).await;
     coordinator.close().await;
     worker_error.map_or(concluded, |error| Err(Failure::other(error)))
 }

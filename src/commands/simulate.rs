@@ -7,8 +7,9 @@ use mutopt_core::{Cell, Distribution, Kernel, Operator, Simulation};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
-use crate::input::{DistributionFile, List, OPERATOR_HELP, ThreadArgs};
+use crate::input::{DistributionFile, List, OPERATOR_HELP};
 use crate::output::{Format, Rows, Ticker};
+use crate::process::ThreadArgs;
 use crate::sweep;
 
 const EXAMPLES: &str = "\

@@ -4,8 +4,9 @@ use mutopt_core::{Cell, Solution};
 
 use crate::cost;
 use crate::failure::Failure;
-use crate::input::{CellArgs, ThreadArgs};
+use crate::input::CellArgs;
 use crate::output::{self, Format, Rows, Value};
+use crate::process::ThreadArgs;
 use crate::sweep::{self, Sweep};
 
 const EXAMPLES: &str = "\

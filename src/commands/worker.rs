@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use mutopt_worker::{Ending, Error, Source, Worker, allotted_threads, default_name};
+use mutopt_worker::{Ending, Error, Source, Worker, default_name};
 
 use crate::campaign::{self, seconds};
 use crate::failure::Failure;
+use crate::process::ThreadArgs;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,9 +21,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     join: PathBuf,
 
-    /// How many threads compute [default: the cores allotted to this process]
-    #[arg(long, value_name = "T", value_parser = campaign::threads)]
-    threads: Option<usize>,
+    #[command(flatten)]
+    threads: ThreadArgs,
 
     /// Its name in `status` and timings.csv [default: HOST:PID]
     #[arg(long)]
@@ -41,10 +41,10 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         patience,
     } = args;
     let name = name.unwrap_or_else(default_name);
-    let threads = threads.unwrap_or_else(allotted_threads);
     campaign::block_on(async |stop| {
-        let worker = Worker::new(Source::Remote { join, patience }, &name, threads);
-        match worker.map_err(Failure::other)?.work(stop.requested()).await {
+        threads.start_background_pool()?;
+        let worker = Worker::on_global_pool(Source::Remote { join, patience }, &name);
+        match worker.work(stop.requested()).await {
             Ok(Ending::Over) => {
                 tracing::info!("the campaign is over");
                 Ok(())

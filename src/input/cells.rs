@@ -3,7 +3,6 @@
 use mutopt_core::Cell;
 
 use super::List;
-use crate::campaign;
 use crate::failure::Failure;
 
 const MAX_CELLS: u64 = 10_000_000;
@@ -35,26 +34,5 @@ impl CellArgs {
         };
         let cells: Result<_, _> = self.n.iter().flat_map(row).collect();
         cells.map_err(Failure::input)
-    }
-}
-
-/// `--threads T`.
-#[derive(clap::Args)]
-pub(crate) struct ThreadArgs {
-    /// Threads to compute on; the results do not depend on it [default: all that are allotted]
-    #[arg(long, value_name = "T", value_parser = campaign::threads)]
-    threads: Option<usize>,
-}
-
-impl ThreadArgs {
-    /// Starts rayon's global pool.
-    pub(crate) fn start_pool(&self) -> Result<(), Failure> {
-        let threads = self.threads.unwrap_or_else(mutopt_worker::allotted_threads);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-        pool.build_global().map_err(|error| {
-            Failure::other(format!(
-                "cannot start {threads} threads: {error}; lower --threads"
-            ))
-        })
     }
 }

@@ -5,7 +5,7 @@ mod distribution;
 mod list;
 mod text;
 
-pub(crate) use cells::{CellArgs, ThreadArgs};
+pub(crate) use cells::CellArgs;
 pub(crate) use distribution::DistributionFile;
 pub(crate) use list::List;
 pub(crate) use text::{TextError, read_text};

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use mutopt_proto::plain_text;
 use mutopt_proto::wire::{self, Phase};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::time::{Instant, sleep, timeout};
 
 use crate::Error;
@@ -29,7 +30,7 @@ pub enum Ending {
     Stranded,
 }
 
-/// A worker, with its own pool of threads.
+/// A worker, with the pool of threads that it computes on.
 pub struct Worker {
     source: Source,
     name: String,
@@ -39,18 +40,31 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// A worker that computes on `threads` threads.
+    /// A worker that computes on `threads` threads of its own.
     pub fn new(source: Source, name: &str, threads: usize) -> Result<Self, Error> {
-        Ok(Self {
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .thread_name(|index| format!("compute-{index}"))
+            .build()?;
+        Ok(Self::on(Some(pool), source, name))
+    }
+
+    /// A worker that computes on all of rayon's global pool.
+    pub fn on_global_pool(source: Source, name: &str) -> Self {
+        Self::on(None, source, name)
+    }
+
+    fn on(pool: Option<ThreadPool>, source: Source, name: &str) -> Self {
+        Self {
             source,
             name: plain_text(name, 256),
-            workload: Workload::new(threads)?,
+            workload: Workload::new(pool),
             id: wire::Session {
                 worker: RandomState::new().hash_one(std::process::id()),
                 epoch: 0,
             },
             session: None,
-        })
+        }
     }
 
     /// Works until the campaign is over, or hands its tasks back when `stop` completes.

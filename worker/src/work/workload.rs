@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
 use mutopt_core::KernelCache;
-use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+use rayon::ThreadPool;
 use tokio::sync::Notify;
 
 use super::assignment::{Assignment, Terms};
@@ -16,7 +16,8 @@ use super::lock;
 const KERNEL_BYTES: usize = 2 << 30;
 
 pub(crate) struct Workload {
-    pool: ThreadPool,
+    /// `None` stands for rayon's global pool.
+    pool: Option<ThreadPool>,
     shared: Arc<Shared>,
 }
 
@@ -28,17 +29,15 @@ struct Shared {
 }
 
 impl Workload {
-    pub(crate) fn new(threads: usize) -> Result<Self, ThreadPoolBuildError> {
-        let pool = ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .thread_name(|index| format!("compute-{index}"))
-            .build()?;
+    pub(crate) fn new(pool: Option<ThreadPool>) -> Self {
+        let threads = (pool.as_ref())
+            .map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads);
         let shared = Arc::new(Shared {
-            holdings: Mutex::new(Holdings::new(pool.current_num_threads())),
+            holdings: Mutex::new(Holdings::new(threads)),
             kernels: KernelCache::new(KERNEL_BYTES),
             changed: Notify::new(),
         });
-        Ok(Self { pool, shared })
+        Self { pool, shared }
     }
 
     pub(crate) fn holdings(&self) -> MutexGuard<'_, Holdings> {
@@ -64,8 +63,11 @@ impl Workload {
     pub(crate) fn start(&self, assignment: Assignment, terms: Terms) {
         let job = self.holdings().start(assignment.task);
         let shared = Arc::clone(&self.shared);
-        self.pool
-            .spawn_fifo(move || shared.work_on(&job, &assignment, terms));
+        let work = move || shared.work_on(&job, &assignment, terms);
+        match &self.pool {
+            Some(pool) => pool.spawn_fifo(work),
+            None => rayon::spawn_fifo(work),
+        }
     }
 }
 
