@@ -1,8 +1,7 @@
 //! Why a command ended early, and the exit status that says so.
 
 use std::error::Error;
-use std::io::{self, Write};
-use std::process::ExitCode;
+use std::io;
 
 use clap::error::ErrorKind;
 use mutopt_text::printable;
@@ -37,21 +36,22 @@ impl Failure {
     pub(crate) fn output(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::OutputClosed,
+            io::ErrorKind::FileTooLarge => Self::other(format!(
+                "cannot write to standard output: {error}; raise the limit on file size (`ulimit -f`)"
+            )),
             _ => Self::other(format!("cannot write to standard output: {error}")),
         }
     }
 
-    /// Prints the failure as one line, and gives the status to exit with.
-    pub(crate) fn report(self) -> ExitCode {
+    /// The status to exit with, and the line that says why.
+    pub(crate) fn ending(self) -> (u8, String) {
         let (status, label, message) = match self {
-            Self::OutputClosed => return ExitCode::SUCCESS,
+            Self::OutputClosed => return (0, String::new()),
             Self::Other(message) => (1, "error", message),
             Self::Input(message) => (2, "error", message),
             Self::Interrupted(message) => (75, "interrupted", message),
         };
-        // If standard error is gone too, the status is all that is left to say it with.
-        let _ = writeln!(io::stderr(), "{label}: {}", printable(&message));
-        ExitCode::from(status)
+        (status, format!("{label}: {}\n", printable(&message)))
     }
 }
 

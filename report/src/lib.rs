@@ -38,6 +38,9 @@ pub fn write(dataset_dir: &Path, report_dir: &Path) -> Result<(), Error> {
     let mut folder = Folder::begin(report_dir)?;
     let dataset = Dataset::open(dataset_dir)?;
     let mut study = Study::plan(&dataset)?;
+    // The study has its own descriptors of the files, and a coordinator may have few to spare.
+    let manifest = dataset.manifest().clone();
+    drop(dataset);
     let mut page = Page::default();
 
     let mut sizes = Vec::new();
@@ -49,10 +52,10 @@ pub fn write(dataset_dir: &Path, report_dir: &Path) -> Result<(), Error> {
         sizes.push(size);
     }
     if !sizes.is_empty() {
-        let tables = tables::of_grid(&sizes, dataset.manifest().campaign.runs);
+        let tables = tables::of_grid(&sizes, manifest.campaign.runs);
         for exhibit in tables.into_iter().chain(figures::across_sizes(&sizes)) {
             page.add(&exhibit, &folder.add(&exhibit)?);
         }
     }
-    folder.finish(&page.render(dataset.manifest(), &sizes, study.extent()))
+    folder.finish(&page.render(&manifest, &sizes, study.extent()))
 }

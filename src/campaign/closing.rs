@@ -2,20 +2,57 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::time::Duration;
 
 use mutopt_coordinator::{
     Coordinator, Error, FailedTask, Findings, Status, dataset_dir, report_dir,
 };
 use mutopt_core::Cell;
+use tokio::task::spawn_blocking;
+use tokio::time::sleep;
 
-use super::Stop;
 use super::progress::ProgressLine;
 use crate::failure::Failure;
 use crate::output::{Value, aligned, print};
-use crate::process::ThreadArgs;
+use crate::process::{Stop, ThreadArgs};
 
 /// A wider grid is printed as several tables, so that its lines do not wrap.
 const SIZES_PER_TABLE: usize = 6;
+
+/// How long the table gets after a signal, which a healthy reader does not need.
+const LAST_CHANCE: Duration = Duration::from_millis(500);
+
+/// How a campaign went, still to be told. Telling waits for the reader of standard output, so the
+/// folder must not wait for it.
+pub(crate) struct Conclusion {
+    status: Status,
+    findings: Findings,
+    tables: String,
+}
+
+impl Conclusion {
+    pub(crate) async fn announce(self, stop: &Stop) -> Result<(), Failure> {
+        let Self {
+            status,
+            findings,
+            tables,
+        } = self;
+        let printed = tokio::select! {
+            printed = spawn_blocking(move || print(&tables)) => printed.map_err(Failure::other)?,
+            () = async { stop.requested().await; sleep(LAST_CHANCE).await } => {
+                tracing::warn!("nothing was reading the table of runtimes; summary.csv has them");
+                Ok(())
+            }
+        };
+        if let Some(note) = shortfall(&findings) {
+            tracing::info!("{note}");
+        }
+        if let Some(advice) = unconverged(&findings) {
+            tracing::warn!("{advice}");
+        }
+        set_aside(&status, &findings).map_or(printed, |message| Err(Failure::other(message)))
+    }
+}
 
 /// Serves the campaign, with progress, until it has ended or `stop` completes.
 pub(crate) async fn conduct(
@@ -28,15 +65,15 @@ pub(crate) async fn conduct(
     outcome
 }
 
-/// Writes the report of a campaign that has ended, and says how it went. `pool` is the one to start
-/// for the report, if the command has none yet.
+/// Writes the report of a campaign that has ended. `pool` is the one to start for that, if the
+/// command has none yet.
 pub(crate) async fn conclude(
     coordinator: &Coordinator,
     outcome: Result<Findings, Error>,
     dir: &Path,
     pool: Option<ThreadArgs>,
     stop: &Stop,
-) -> Result<(), Failure> {
+) -> Result<Conclusion, Failure> {
     let status = coordinator.status();
     let findings = outcome.map_err(|error| match error {
         Error::Stopped => Failure::interrupted(stopped(&status)),
@@ -50,14 +87,11 @@ pub(crate) async fn conclude(
         dataset.display()
     );
     write_report(dir, pool, stop).await?;
-    let printed = print(&runtime_tables(&findings, &dataset));
-    if let Some(note) = shortfall(&findings) {
-        tracing::info!("{note}");
-    }
-    if let Some(advice) = unconverged(&findings) {
-        tracing::warn!("{advice}");
-    }
-    set_aside(&status, &findings).map_or(printed, |message| Err(Failure::other(message)))
+    Ok(Conclusion {
+        tables: runtime_tables(&findings, &dataset),
+        status,
+        findings,
+    })
 }
 
 fn stopped(status: &Status) -> String {

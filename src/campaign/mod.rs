@@ -1,11 +1,11 @@
-//! What the campaign commands share: their flags and files, signals, progress and closing words.
+//! What the campaign commands share: their flags and files, progress and closing words.
 
 mod closing;
 mod file;
 mod forecast;
 mod grid;
 mod progress;
-mod runtime;
+mod seconds;
 
 use std::path::PathBuf;
 
@@ -14,8 +14,9 @@ use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
 pub(crate) use self::closing::{conclude, conduct};
 pub(crate) use self::forecast::forecast;
 use self::grid::GridFlags;
-pub(crate) use self::runtime::{Stop, block_on, seconds};
+pub(crate) use self::seconds::seconds;
 use crate::failure::Failure;
+use crate::process::Stop;
 
 /// `[FILE.toml] GRID --out DIR`
 #[derive(clap::Args)]

@@ -1,15 +1,14 @@
 //! Progress on standard error: a bar on a terminal, and plain lines in a log.
 
-use std::io::{self, IsTerminal};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use mutopt_coordinator::Status;
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 use tokio::time::sleep;
 
 use crate::output::rough_duration;
+use crate::output::stderr::{self, Footer};
 
 /// Lines come quickly at first and then ever more slowly, so that days of log stay readable.
 const FIRST_GAP: Duration = Duration::from_secs(2);
@@ -20,9 +19,8 @@ pub(super) struct ProgressLine(JoinHandle<()>);
 
 impl ProgressLine {
     pub(super) fn show(status: watch::Receiver<Status>) -> Self {
-        let bar = ProgressBar::no_length().with_finish(ProgressFinish::AndClear);
-        Self(if io::stderr().is_terminal() && !bar.is_hidden() {
-            tokio::spawn(draw(bar, status))
+        Self(if stderr::shows_footer() {
+            tokio::spawn(draw(status))
         } else {
             tokio::spawn(log(status))
         })
@@ -31,17 +29,18 @@ impl ProgressLine {
     pub(super) async fn finish(self) {
         self.0.abort();
         let _ = self.0.await;
+        stderr::set_footer(None);
     }
 }
 
-async fn draw(bar: ProgressBar, mut status: watch::Receiver<Status>) {
-    let style = ProgressStyle::with_template("{bar:24} {wide_msg}").expect("the template is valid");
-    bar.set_style(style);
+async fn draw(mut status: watch::Receiver<Status>) {
     loop {
         let now = status.borrow_and_update().clone();
-        bar.set_length(now.total + now.refinements_total);
-        bar.set_position(now.done + now.refinements_done);
-        bar.set_message(line(&now));
+        let done = now.done + now.refinements_done;
+        stderr::set_footer(Some(Footer {
+            text: line(&now),
+            bar: Some((done, now.total + now.refinements_total)),
+        }));
         if status.changed().await.is_err() {
             return;
         }
@@ -68,10 +67,11 @@ fn line(status: &Status) -> String {
         failed,
         ..
     } = status;
-    let mut line = format!(
-        "{done} of {total} tasks done ({}%)",
-        100 * done / total.max(&1)
-    );
+    let mut line = format!("{done} of {total} tasks done");
+    // The share is of the runs, so 100% would belie the refinements that are left.
+    if done < total {
+        line += &format!(" ({}%)", 100 * done / total);
+    }
     if status.refinements_done > 0 || done + failed == *total {
         line += &format!(
             ", {} of {} cells refined",
@@ -90,4 +90,22 @@ fn line(status: &Status) -> String {
         line += &format!(", about {} left", rough_duration(seconds));
     }
     line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_says_100_percent_while_cells_are_being_refined() {
+        let mut status = Status::default();
+        (status.total, status.refinements_total) = (1000, 5);
+        status.done = 999;
+        assert_eq!(line(&status), "999 of 1000 tasks done (99%)");
+        status.done = 1000;
+        assert_eq!(
+            line(&status),
+            "1000 of 1000 tasks done, 0 of 5 cells refined"
+        );
+    }
 }

@@ -1,24 +1,32 @@
 //! `mutopt coordinator`: a campaign served to workers over the network.
 
-use std::net::SocketAddr;
+use std::net::{SocketAddr, ToSocketAddrs, UdpSocket};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use mutopt_coordinator::{Advertised, Credentials, Endpoint, Timing};
+use tokio::sync::watch;
+use tokio::time::{Instant, sleep_until, timeout};
 
-use crate::campaign::{self, Stop, StoreArgs, seconds};
+use crate::campaign::{self, StoreArgs, seconds};
 use crate::failure::Failure;
-use crate::process::ThreadArgs;
+use crate::process::{self, Part, Stop, ThreadArgs};
+
+/// A worker that was turned away tries again every second, so by this time it has.
+const RETRY_SPAN: Duration = Duration::from_millis(2500);
+
+/// The longest that the end waits for such workers, who may be port scans.
+const MAX_WAIT_FOR_SURPLUS: Duration = Duration::from_secs(20);
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   mutopt coordinator --preset paper --out results
   mutopt worker --join results/join.toml        # on each machine
-  mutopt coordinator --out results --listen 0.0.0.0:7400 --advertise head.example.org")]
+  mutopt coordinator --out results --listen '[::]:7400' --advertise head.example.org")]
 pub(crate) struct Args {
-    /// Where to listen, like 0.0.0.0:7400. Port 0 picks a free port [default: every interface, on
-    /// the last port used or a free one]
+    /// Where to listen, like [::]:7400 for IPv6 and IPv4. Port 0 picks a free port [default: every
+    /// interface, on the last port used or a free one]
     #[arg(long, value_name = "ADDR", value_parser = address)]
     listen: Option<SocketAddr>,
 
@@ -53,7 +61,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    campaign::block_on(async |stop| serve(&args, &stop).await)
+    process::block_on(Part::Coordinator(args.threads), async |stop| {
+        serve(&args, &stop).await
+    })
 }
 
 async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
@@ -66,6 +76,7 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
         .as_deref()
         .map(Credentials::read)
         .transpose()?;
+    let turned_away = endpoint.turned_away();
     let mut timing = Timing::default();
     timing.lease = args.lease_seconds;
 
@@ -85,12 +96,28 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     };
     let has_ended = outcome.is_ok();
     let concluded = campaign::conclude(&coordinator, outcome, dir, Some(args.threads), stop).await;
-    if has_ended {
-        linger(args.linger, stop).await;
-        coordinator.see_workers_off().await;
+    let leave = async {
+        if has_ended {
+            tokio::join!(linger(args.linger, stop), await_surplus(&turned_away, stop));
+            coordinator.see_workers_off().await;
+        }
+        coordinator.close().await;
+    };
+    tokio::join!(async { concluded?.announce(stop).await }, leave).0
+}
+
+/// Stays for workers that were turned away, to hear of the end in the places of those that leave.
+async fn await_surplus(turned_away: &watch::Receiver<Option<Instant>>, stop: &Stop) {
+    let next_retry = || turned_away.borrow().map(|last| last + RETRY_SPAN);
+    let all_admitted = async {
+        while let Some(retry) = next_retry().filter(|&retry| retry > Instant::now()) {
+            sleep_until(retry).await;
+        }
+    };
+    tokio::select! {
+        _ = timeout(MAX_WAIT_FOR_SURPLUS, all_admitted) => {}
+        () = stop.requested() => {}
     }
-    coordinator.close().await;
-    concluded
 }
 
 async fn linger(span: Duration, stop: &Stop) {
@@ -99,12 +126,15 @@ async fn linger(span: Duration, stop: &Stop) {
             "lingering for {} s, to tell late workers of the end",
             span.as_secs_f64()
         );
-        let _ = tokio::time::timeout(span, stop.requested()).await;
+        let _ = timeout(span, stop.requested()).await;
     }
 }
 
+/// Of a name's addresses it prefers those that this host has, which may be those of IPv6 alone.
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
-    let resolved = std::net::ToSocketAddrs::to_socket_addrs(text).ok();
-    let first = resolved.and_then(|addresses| addresses.min_by_key(SocketAddr::is_ipv6));
+    let is_foreign = |address: &SocketAddr| UdpSocket::bind((address.ip(), 0)).is_err();
+    let mut addresses = Vec::from_iter(text.to_socket_addrs().into_iter().flatten());
+    addresses.sort_by_cached_key(|address| (is_foreign(address), address.is_ipv6()));
+    let first = addresses.into_iter().next();
     first.ok_or("write an address of this host and a port, like 0.0.0.0:7400 or [::]:0")
 }

@@ -6,9 +6,9 @@ use mutopt_coordinator::Timing;
 use mutopt_worker::{Source, Worker, default_name};
 use tokio::sync::Notify;
 
-use crate::campaign::{self, Stop, StoreArgs};
+use crate::campaign::{self, StoreArgs};
 use crate::failure::Failure;
-use crate::process::ThreadArgs;
+use crate::process::{self, Part, Stop, ThreadArgs};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -29,7 +29,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    campaign::block_on(async |stop| serve(&args, &stop).await)
+    process::block_on(Part::LocalCampaign, async |stop| serve(&args, &stop).await)
 }
 
 async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
@@ -65,5 +65,6 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     let dir = &args.campaign.out;
     let concluded = campaign::conclude(&coordinator, outcome, dir, None, stop).await;
     coordinator.close().await;
-    worker_error.map_or(concluded, |error| Err(Failure::other(error)))
+    let announced = async { concluded?.announce(stop).await }.await;
+    worker_error.map_or(announced, |error| Err(Failure::other(error)))
 }

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use mutopt_worker::{Ending, Error, Source, Worker, default_name};
 
-use crate::campaign::{self, seconds};
+use crate::campaign::seconds;
 use crate::failure::Failure;
-use crate::process::ThreadArgs;
+use crate::process::{self, Part, ThreadArgs};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -15,7 +15,7 @@ Examples:
   mutopt worker --join results/join.toml
   mutopt worker --join join.toml --threads 16 --patience 3600
 
-It exits with 0 only once the campaign is over, and with 75 on TERM, INT or USR1.")]
+It exits with 0 only once the campaign is over, and with 75 on TERM, INT, USR1 or HUP.")]
 pub(crate) struct Args {
     /// The coordinator's join.toml, which need not exist yet
     #[arg(long, value_name = "FILE")]
@@ -41,7 +41,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         patience,
     } = args;
     let name = name.unwrap_or_else(default_name);
-    campaign::block_on(async |stop| {
+    process::block_on(Part::Worker, async |stop| {
         threads.start_background_pool()?;
         let worker = Worker::on_global_pool(Source::Remote { join, patience }, &name);
         match worker.work(stop.requested()).await {

@@ -1,11 +1,15 @@
-//! Results on standard output. Nothing here panics on a closed pipe, as `println!` does.
+//! Results on standard output, and all else on standard error.
+//! Nothing here panics on a closed pipe, as `println!` does.
 
+mod backlog;
 mod duration;
 mod rows;
+pub(crate) mod stderr;
+mod stream;
 mod ticker;
 mod value;
 
-use std::io::{self, Write};
+use std::io;
 
 pub(crate) use duration::rough_duration;
 pub(crate) use rows::{Rows, aligned};
@@ -28,8 +32,6 @@ pub(crate) enum Format {
 
 /// Writes `text` to standard output as it is.
 pub(crate) fn print(text: &str) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes())
-        .and_then(|()| out.flush())
-        .map_err(Failure::output)
+    stderr::make_way();
+    stream::write(io::stdout(), text).map_err(Failure::output)
 }

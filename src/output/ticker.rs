@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use tracing::Level;
 
 use super::rough_duration;
+use super::stderr::{self, Footer};
 
 /// Work that ends sooner than this shows no progress at all.
 const QUIET_START: Duration = Duration::from_secs(1);
@@ -21,7 +22,6 @@ const LEAST_SECONDS: f64 = 5.0;
 /// Redraws its line on a terminal, and logs it now and then anywhere else. It has its own thread,
 /// since one step of the work can take minutes.
 pub(crate) struct Ticker {
-    line: ProgressBar,
     started: Instant,
     news: Arc<Mutex<News>>,
     /// The thread ends when the sender goes.
@@ -37,25 +37,19 @@ struct News {
 
 impl Ticker {
     pub(crate) fn start() -> Self {
-        let line = ProgressBar::new_spinner();
-        if let Ok(style) = ProgressStyle::with_template("{wide_msg}") {
-            line.set_style(style);
-        }
         let (started, news) = (Instant::now(), Arc::<Mutex<News>>::default());
         let (sender, stopped) = mpsc::channel();
-        let (shown, latest) = (line.clone(), Arc::clone(&news));
+        let latest = Arc::clone(&news);
         let tick = move || {
             let mut wait = QUIET_START;
             while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                let text = (latest.lock().unwrap_or_else(PoisonError::into_inner))
-                    .after(started.elapsed());
-                wait = show(&shown, text);
+                let news = latest.lock().unwrap_or_else(PoisonError::into_inner);
+                wait = show(news.after(started.elapsed()));
             }
         };
         // Without a thread to spare, the work goes on in silence.
         let thread = thread::Builder::new().name("ticker".into()).spawn(tick);
         Self {
-            line,
             started,
             news,
             thread: thread.ok().map(|thread| (sender, thread)),
@@ -73,7 +67,10 @@ impl Ticker {
 
     /// Takes the line off the terminal while `print` runs.
     pub(crate) fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
-        self.line.suspend(print)
+        // The thread shows nothing while it waits for the news.
+        let _news = self.news.lock();
+        stderr::set_footer(None);
+        print()
     }
 }
 
@@ -83,7 +80,7 @@ impl Drop for Ticker {
             drop(sender);
             let _ = thread.join();
         }
-        self.line.finish_and_clear();
+        stderr::set_footer(None);
     }
 }
 
@@ -108,14 +105,15 @@ fn expected_seconds(elapsed: f64, share: f64) -> Option<f64> {
 }
 
 /// Gives the time until the next.
-fn show(line: &ProgressBar, text: String) -> Duration {
-    if line.is_hidden() {
-        tracing::info!("{text}");
-        LOG_INTERVAL
-    } else {
-        line.set_message(mutopt_text::printable(&text));
-        TERMINAL_INTERVAL
+fn show(text: String) -> Duration {
+    if stderr::shows_footer() {
+        stderr::set_footer(Some(Footer { text, bar: None }));
+        return TERMINAL_INTERVAL;
     }
+    if tracing::enabled!(Level::INFO) {
+        stderr::write_passing(mutopt_text::printable(&text) + "\n");
+    }
+    LOG_INTERVAL
 }
 
 #[cfg(test)]

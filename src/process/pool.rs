@@ -7,8 +7,9 @@ use std::thread::{self, JoinHandle};
 use mutopt_proto::MAX_THREADS;
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
-use super::RAISE_THREAD_LIMIT;
+use super::{RAISE_THREAD_LIMIT, no_thread};
 use crate::failure::Failure;
+use crate::output::stderr;
 
 /// `--threads T`.
 #[derive(Clone, Copy, clap::Args)]
@@ -33,10 +34,16 @@ impl ThreadArgs {
         self.start(Caller::StaysFree)
     }
 
+    pub(super) fn wanted(self) -> usize {
+        self.threads.unwrap_or_else(mutopt_worker::allotted_threads)
+    }
+
     fn start(self, caller: Caller) -> Result<(), Failure> {
-        let wanted = self.threads.unwrap_or_else(mutopt_worker::allotted_threads);
+        let wanted = self.wanted();
         // Keeps a place for a thread that comes later, such as the one that holds the folder.
         let spare = Standby::start("spare".into());
+        // No thread of the pool may wait for a terminal.
+        stderr::detach();
         let mut threads = Vec::new();
         let refusal = (0..wanted).try_for_each(|index| {
             Standby::start(format!("compute-{index}")).map(|thread| threads.push(thread))
@@ -49,8 +56,7 @@ impl ThreadArgs {
         let count = threads.len().max(1);
         match refusal {
             Err(cause) if threads.is_empty() && caller == Caller::StaysFree => {
-                let message = format!("cannot start a thread: {cause}; {RAISE_THREAD_LIMIT}");
-                return Err(Failure::other(message));
+                return Err(no_thread(cause));
             }
             Err(_) if count < wanted => tracing::warn!(
                 "computing on {count} of {wanted} threads, as no more can be started; lower --threads, or {RAISE_THREAD_LIMIT}"

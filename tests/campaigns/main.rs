@@ -6,8 +6,12 @@ mod damage;
 mod disruption;
 mod harness;
 mod input;
+#[cfg(target_os = "linux")]
+mod limits;
 mod ownership;
 mod peer;
 mod refinement;
 mod resumption;
+#[cfg(target_os = "linux")]
+mod terminal;
 mod trust;

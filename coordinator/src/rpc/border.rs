@@ -148,25 +148,27 @@ fn submission(
     })
 }
 
-fn run(result: &wire::RunResult) -> Result<TaskOutcome, Rejection> {
-    let minimum = Minimum {
-        distribution: canonical(result.distribution()?, &result.strengths)?,
-        expectation: result.expectation,
-        evaluations: result.evaluations,
-        stop_reason: stop_reason(&result.stop_reason)?,
+/// The fields that the results of a run and of a refinement share. Their generated types share no trait.
+macro_rules! minimum {
+    ($result:ident) => {
+        Minimum {
+            distribution: canonical($result.distribution()?, &$result.strengths)?,
+            expectation: $result.expectation,
+            evaluations: $result.evaluations,
+            stop_reason: stop_reason(&$result.stop_reason)?,
+        }
     };
+}
+
+fn run(result: &wire::RunResult) -> Result<TaskOutcome, Rejection> {
+    let minimum = minimum!(result);
     require(is_trace_valid(result), "trace")?;
     let trace = result.trace().collect();
     Ok(TaskOutcome::Run(RunOutcome { minimum, trace }))
 }
 
 fn refinement(result: &wire::RefinementResult) -> Result<TaskOutcome, Rejection> {
-    let minimum = Minimum {
-        distribution: canonical(result.distribution()?, &result.strengths)?,
-        expectation: result.expectation,
-        evaluations: result.evaluations,
-        stop_reason: stop_reason(&result.stop_reason)?,
-    };
+    let minimum = minimum!(result);
     let is_newtons = matches!(
         minimum.stop_reason,
         StopReason::Converged | StopReason::NotConverged

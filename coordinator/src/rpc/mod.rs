@@ -1,6 +1,7 @@
 //! The coordinator as workers see it. No message of the protocol gets past this module.
 
 mod address;
+mod admission;
 mod border;
 mod credentials;
 mod server;

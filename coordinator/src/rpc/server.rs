@@ -3,21 +3,20 @@
 use std::io;
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::Path;
-use std::time::Duration;
 
 use mutopt_proto::wire::coordinator_server::CoordinatorServer;
 use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES};
-use rustix::process::{Resource, getrlimit, setrlimit};
 use subtle::ConstantTimeEq;
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::net::{TcpListener, TcpSocket};
+use tokio::sync::watch;
 use tokio::task::JoinSet;
-use tokio_stream::{Stream, StreamExt};
+use tokio::time::Instant;
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::Server;
-use tonic::transport::server::TcpIncoming;
 use tonic::{Request, Status};
 
 use super::address::Advertised;
+use super::admission;
 use super::credentials::Credentials;
 use super::service::Service;
 use crate::Error;
@@ -25,9 +24,6 @@ use crate::folder::{CREDENTIALS, JOIN, host_name};
 
 /// After a restart, every worker connects within the same second.
 const BACKLOG: u32 = 4096;
-
-/// Frees the connections of hosts that vanished. Leases do not depend on it.
-const KEEPALIVE: Duration = Duration::from_secs(60);
 
 /// A worker has four calls open at most.
 const STREAMS_PER_CONNECTION: u32 = 16;
@@ -44,6 +40,18 @@ pub struct Endpoint {
     pub health: Option<SocketAddr>,
     /// By default those in the campaign's folder, which are made if need be.
     pub credentials: Option<Credentials>,
+    turned_away: watch::Sender<Option<Instant>>,
+}
+
+impl Endpoint {
+    /// The descriptors that workers never get: enough for the store's journal, the status, and the
+    /// files of a dataset or a report, all at once.
+    pub const RESERVED_DESCRIPTORS: usize = 18;
+
+    /// When a worker was last turned away for want of a descriptor.
+    pub fn turned_away(&self) -> watch::Receiver<Option<Instant>> {
+        self.turned_away.subscribe()
+    }
 }
 
 /// Serves workers on tasks added to `tasks`, writes the join file, and gives the address.
@@ -53,7 +61,6 @@ pub(crate) fn serve(
     service: Service,
     tasks: &mut JoinSet<()>,
 ) -> Result<SocketAddr, Error> {
-    allow_many_connections();
     let credentials = endpoint
         .credentials
         .map_or_else(|| Credentials::of_folder(dir), Ok)?;
@@ -62,7 +69,7 @@ pub(crate) fn serve(
         let (listener, address) = bind(address)?;
         tracing::info!("answering health checks on {address}");
         let health = Server::builder().add_service(tonic_health::server::health_reporter().1);
-        let serving = health.serve_with_incoming(connections(listener));
+        let serving = health.serve_with_incoming(admission::health_checks(listener));
         tasks.spawn(async { drop(serving.await) });
     }
     let over = service.0.dispatcher().table.is_over();
@@ -73,7 +80,7 @@ pub(crate) fn serve(
             service,
             gate(credentials.token.bearer()),
         ))
-        .serve_with_incoming(connections(listener));
+        .serve_with_incoming(admission::workers(listener, endpoint.turned_away));
     tasks.spawn(async { drop(serving.await) });
     credentials.write_join_file(dir, addresses(&endpoint.advertise, address), over)?;
     Ok(address)
@@ -96,11 +103,12 @@ fn gate(bearer: String) -> impl FnMut(Request<()>) -> Result<Request<()>, Status
 fn addresses(advertised: &[Advertised], bound: SocketAddr) -> Vec<String> {
     let port = bound.port();
     match advertised {
-        // A laptop often cannot look up its own name.
-        [] if bound.ip().is_unspecified() => vec![
-            format!("{}:{port}", host_name()),
-            format!("127.0.0.1:{port}"),
-        ],
+        // A laptop often cannot look up its own name, and a host may have either loopback alone.
+        [] if bound.ip().is_unspecified() => {
+            let hosts = [host_name(), "127.0.0.1".into()].into_iter();
+            let hosts = hosts.chain(bound.is_ipv6().then(|| "[::1]".into()));
+            hosts.map(|host| format!("{host}:{port}")).collect()
+        }
         [] => vec![bound.to_string()],
         _ => advertised.iter().map(|host| host.or_port(port)).collect(),
     }
@@ -111,49 +119,33 @@ fn bind_anywhere(dir: &Path) -> Result<(TcpListener, SocketAddr), Error> {
     let last_port = JoinFile::read(&dir.join(JOIN))
         .ok()
         .and_then(|join| join.addresses.first()?.parse::<Advertised>().ok()?.port);
-    let on = |port| {
-        bind((Ipv6Addr::UNSPECIFIED, port).into())
-            .or_else(|_| bind((Ipv4Addr::UNSPECIFIED, port).into()))
-    };
+    let on = |port| bind((Ipv6Addr::UNSPECIFIED, port).into());
     on(last_port.unwrap_or(0)).or_else(|_| on(0))
 }
 
+/// `[::]` stands for every interface, with IPv6, IPv4 or both, as the system has them.
 fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), Error> {
-    let listen = || {
-        let socket = if address.is_ipv4() {
-            TcpSocket::new_v4()
+    let listening = listen(address).or_else(|cause| {
+        let is_taken = cause.kind() == io::ErrorKind::AddrInUse;
+        if address.ip() == Ipv6Addr::UNSPECIFIED && !is_taken {
+            listen((Ipv4Addr::UNSPECIFIED, address.port()).into())
         } else {
-            TcpSocket::new_v6()
-        }?;
-        if address.is_ipv6() {
-            rustix::net::sockopt::set_ipv6_v6only(&socket, false)?;
+            Err(cause)
         }
-        socket.set_reuseaddr(true)?;
-        socket.bind(address)?;
-        let bound = socket.local_addr()?;
-        Ok((socket.listen(BACKLOG)?, bound))
-    };
-    listen().map_err(|cause| Error::Listen { address, cause })
-}
-
-/// A failed `accept`, as when descriptors run out, must neither end the server nor spin.
-fn connections(listener: TcpListener) -> impl Stream<Item = io::Result<TcpStream>> {
-    let incoming = TcpIncoming::from(listener)
-        .with_nodelay(Some(true))
-        .with_keepalive(Some(KEEPALIVE));
-    let paced = incoming.then(|accepted| async {
-        if let Err(cause) = &accepted {
-            tracing::warn!("cannot accept a connection: {cause}");
-            tokio::time::sleep(Duration::from_secs(1)).await;
-        }
-        accepted
     });
-    paced.filter(Result::is_ok)
+    listening.map_err(|cause| Error::Listen { address, cause })
 }
 
-/// The usual soft limit of 1,024 open files is too few for a thousand workers.
-fn allow_many_connections() {
-    let mut limit = getrlimit(Resource::Nofile);
-    limit.current = limit.maximum;
-    let _ = setrlimit(Resource::Nofile, limit);
+fn listen(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()?
+    } else {
+        let socket = TcpSocket::new_v6()?;
+        rustix::net::sockopt::set_ipv6_v6only(&socket, false)?;
+        socket
+    };
+    socket.set_reuseaddr(true)?;
+    socket.bind(address)?;
+    let bound = socket.local_addr()?;
+    Ok((socket.listen(BACKLOG)?, bound))
 }

@@ -1,6 +1,7 @@
 //! The connection to a coordinator in another process.
 
 use std::error::Error;
+use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -69,11 +70,17 @@ async fn connect(address: SocketAddr, certificate: &str) -> Result<Channel, Stri
 }
 
 /// The outer layers only say "transport error".
-fn root_cause(mut error: &dyn Error) -> String {
+fn root_cause(mut error: &(dyn Error + 'static)) -> String {
+    use io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
     while let Some(cause) = error.source() {
         error = cause;
     }
-    error.to_string()
+    match error.downcast_ref().map(io::Error::kind) {
+        Some(BrokenPipe | ConnectionReset | UnexpectedEof) => {
+            format!("{error}; a coordinator hangs up when it is at its limit on open files")
+        }
+        _ => error.to_string(),
+    }
 }
 
 /// All calls share the one connection.
