@@ -13,7 +13,7 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use crate::export::{self, Requests};
-use crate::folder::Tenure;
+use crate::folder::{Tenure, dataset_dir};
 use crate::opening::{self, Opened};
 use crate::rpc::{self, Service};
 use crate::schedule::{Dispatcher, Phase};
@@ -185,7 +185,9 @@ impl Publisher {
             let this = Arc::clone(&self);
             off_runtime(move || {
                 // Any other failure here loses nothing, and the store will meet it too if it lasts.
-                if let Err(error @ Error::Deposed(_)) = this.publish(true) {
+                if let Err(error @ (Error::Deposed(_) | Error::StoreReplaced(_))) =
+                    this.publish(true)
+                {
                     this.driver.fail(error);
                 } else if Requests::waiting_in(&this.dir).is_some() {
                     this.export_requested.notify_one();
@@ -233,7 +235,7 @@ impl Publisher {
             TaskKind::ALL.map(|kind| table.tally(kind).without_result())
         };
         let snapshot = Snapshot::take(store, &campaign.grid)?;
-        let findings = export::write_dataset(&self.dir, campaign, snapshot)?;
+        let findings = export::write_dataset(&dataset_dir(&self.dir), campaign, snapshot)?;
         let lost_runs = (findings.failed as usize).saturating_sub(missing_runs);
         // A run that was set aside may still come in, and outdo the one that was refined.
         let lost_refinements = match missing_runs {

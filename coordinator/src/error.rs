@@ -4,6 +4,9 @@ use std::io::{self, ErrorKind};
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
+use rustix::io::Errno;
+use rustix::process::{Resource, getrlimit};
+
 /// A failure of a campaign. Each message is one line, with the cause and the fix.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -35,13 +38,49 @@ pub enum Error {
     #[error("there is no campaign in {}; give the folder that a campaign's --out named", .0.display())]
     NoCampaign(PathBuf),
     #[error(
-        "{} holds no campaign but has other files, such as {example}; choose a new or empty folder", dir.display()
+        "{} has a dataset, but its store.sqlite is gone; restore that file, or add --salvage to `mutopt run` or `mutopt coordinator` to compute the campaign again",
+        .0.display()
+    )]
+    NoStore(PathBuf),
+    #[error(
+        "the store is older than {}, and lacks {results} of its results; restore the newer store.sqlite, or {}, or move that dataset away",
+        dataset.display(),
+        if *outside == 0 { "resume the campaign to compute them again" } else { "compute them again by giving `mutopt run` the grid in its manifest.json" }
+    )]
+    OlderStore {
+        dataset: PathBuf,
+        results: u64,
+        outside: u64,
+    },
+    #[error(
+        "{} is another campaign's, with {difference}; restore the store.sqlite that it came from, or move that dataset away",
+        dataset.display()
+    )]
+    OtherDataset {
+        dataset: PathBuf,
+        difference: String,
+    },
+    #[error(
+        "another program replaced or deleted {} while it was in use; keep sync clients and restores off the folder, and run the same command again",
+        .0.display()
+    )]
+    StoreReplaced(PathBuf),
+    #[error(
+        "the store in {} has lost its record of the campaign, and nothing was changed; repeat --salvage with {need}",
+        dir.display()
+    )]
+    LostCampaign { dir: PathBuf, need: &'static str },
+    #[error("you may not write to {}; add --to and a folder that you may write to", .0.display())]
+    ReadOnly(PathBuf),
+    #[error(
+        "{} holds no campaign but has other files, such as {example}; move them, or choose a new or empty folder", dir.display()
     )]
     Foreign { dir: PathBuf, example: String },
     #[error(
-        "{} is in use by {owner}; stop that one first, or add to it with `mutopt worker`", dir.display()
+        "{} is in use by {owner}; stop that one first, or follow it with `mutopt status`", dir.display()
     )]
     InUse { dir: PathBuf, owner: String },
+    /// No longer given: a store is read beside an owner that does not answer.
     #[error("{} is held by {owner}, which does not answer; resume or end that process", dir.display())]
     Unresponsive { dir: PathBuf, owner: String },
     #[error(
@@ -51,8 +90,8 @@ pub enum Error {
     #[error("cannot use {}: {cause}; {}", path.display(), remedy(cause))]
     File { path: PathBuf, cause: io::Error },
     #[error(
-        "cannot use {}: {cause}; the disk may be full or over quota. Acknowledged results are safe: free some space and run the same command again",
-        path.display()
+        "cannot use {}: {cause}; the disk may be full or over quota{}. Acknowledged results are safe: free some space and run the same command again",
+        path.display(), file_size_limit()
     )]
     Disk { path: PathBuf, cause: String },
     #[error(
@@ -64,7 +103,10 @@ pub enum Error {
     StoreBusy(PathBuf),
     #[error("{} has format {found}, which is newer than this mutopt; upgrade mutopt", path.display())]
     NewerFormat { path: PathBuf, found: u32 },
-    #[error("cannot use the credentials in {}: {cause}; `mutopt credentials` makes new ones", path.display())]
+    #[error(
+        "cannot use the credentials in {}: {cause}; remove that file and leave out --credentials, and the coordinator makes new ones, with a new join.toml for the workers",
+        path.display()
+    )]
     Credentials { path: PathBuf, cause: String },
     #[error("{} already exists; choose another --out, or remove it to shut out its holders", .0.display())]
     Exists(PathBuf),
@@ -100,10 +142,17 @@ impl Error {
             | Self::Disk { .. }
             | Self::Damaged { .. }
             | Self::StoreBusy(_)
+            | Self::StoreReplaced(_)
+            | Self::OlderStore { .. }
             | Self::Relayed(_)
             | Self::Stopped => false,
             _ => true,
         }
+    }
+
+    /// Whether this is a refusal to replace a dataset that has results which the store lacks.
+    pub fn spares_dataset(&self) -> bool {
+        matches!(self, Self::OlderStore { .. } | Self::OtherDataset { .. })
     }
 
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
@@ -129,9 +178,28 @@ fn is_wrong_path(cause: &io::Error) -> bool {
 }
 
 fn remedy(cause: &io::Error) -> &'static str {
-    if is_wrong_path(cause) {
-        "choose a folder that you may write to"
-    } else {
-        "check that the disk works and is not full, and run the same command again"
+    match Errno::from_io_error(cause) {
+        Some(Errno::MFILE | Errno::NFILE) => {
+            "raise the limit on open files (ulimit -n), and run the same command again"
+        }
+        Some(Errno::AGAIN) => {
+            "no thread can be started, so raise the limit on processes (ulimit -u), and run the same command again"
+        }
+        Some(Errno::FBIG) => {
+            "raise the limit on file size (ulimit -f), and run the same command again"
+        }
+        _ if cause.kind() == ErrorKind::PermissionDenied => {
+            "have its owner give you access, or choose a folder that you may write to"
+        }
+        _ if is_wrong_path(cause) => "choose a folder that you may write to",
+        _ => "check that the disk works and is not full, and run the same command again",
     }
+}
+
+/// SQLite reports a write past this limit as any other failure of the disk.
+fn file_size_limit() -> String {
+    let limit = getrlimit(Resource::Fsize).current;
+    limit.map_or(String::new(), |bytes| {
+        format!(", or you must raise the limit of {bytes} bytes on file size (ulimit -f)")
+    })
 }

@@ -1,8 +1,8 @@
 //! The coordinator of a mutopt campaign. It splits a grid into tasks, leases them to workers,
 //! checks and stores their results, and merges those into a dataset.
 //!
-//! One process at a time owns a campaign's folder, and only the owner opens the store. So nothing
-//! depends on file locks working between hosts.
+//! One process at a time owns a campaign's folder, and only the owner writes to the store. So
+//! nothing depends on file locks working between hosts.
 //!
 //! Each part uses only those above it:
 //!
@@ -16,7 +16,7 @@
 //! | `export` | from the store to the dataset |
 //! | `serve` | the schedule joined to the clock, the checks and the store |
 //! | `rpc` | the network, and the border where messages become checked values |
-//! | `status`, `opening`, `coordinator` | what the commands call |
+//! | `status`, `recovery`, `opening`, `coordinator` | what the commands call |
 
 mod campaign;
 mod coordinator;
@@ -25,6 +25,7 @@ mod export;
 mod folder;
 mod opening;
 mod outcome;
+mod recovery;
 mod refine;
 mod rpc;
 mod schedule;
@@ -35,7 +36,7 @@ mod store;
 pub use campaign::{Campaign, Draft, Grid};
 pub use coordinator::Coordinator;
 pub use error::Error;
-pub use export::{Findings, export};
+pub use export::{Findings, export, export_to};
 pub use folder::{dataset_dir, holds_campaign, report_dir};
 pub use mutopt_core::MethodName;
 pub use opening::{check, record, salvage};

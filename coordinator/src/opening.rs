@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use mutopt_core::NUMERICAL_VERSION;
 
-use crate::folder::{self, Tenure, holds_campaign};
+use crate::export::{Lack, exported_campaign};
+use crate::folder::{self, Tenure, dataset_dir, holds_campaign};
+use crate::recovery::lost_campaign;
 use crate::rpc::mark_over;
 use crate::schedule::LeaseTable;
 use crate::serve::{Restored, restore};
@@ -24,8 +26,14 @@ pub fn check(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
     if !holds_campaign(dir) {
         return check_new(dir, draft);
     }
-    let (_, stored) = Store::open(folder::claim(dir, Tenure::Brief)?)?;
-    amend(dir, &stored, draft)
+    if folder::working_owner(dir).is_some() {
+        return amend(dir, &Store::peek(dir)?, draft);
+    }
+    Store::inspect(dir, |store, stored| {
+        let campaign = amend(dir, stored, draft)?;
+        judge_dataset(dir, store, stored, draft, &campaign)?;
+        Ok(campaign)
+    })
 }
 
 /// Stores or amends the campaign in `dir` without running it.
@@ -41,12 +49,19 @@ pub fn record(dir: &Path, draft: &Draft) -> Result<Status, Error> {
 }
 
 /// Rebuilds the store in `dir` from what is readable in it, and keeps the old file. If the stored
-/// campaign is unreadable too, `draft` must describe it.
+/// campaign is unreadable too, it is worked out from the dataset, the results and `draft`. A store that
+/// is gone is made anew for the dataset's campaign.
 pub fn salvage(dir: &Path, draft: &Draft) -> Result<(), Error> {
-    folder::require_campaign(dir)?;
-    store::salvage(&folder::claim(dir, Tenure::Brief)?, || {
-        draft.resolve(None).map(Header::new)
-    })
+    if !folder::has_lost_store(dir) {
+        folder::require_campaign(dir)?;
+    }
+    let owner = folder::claim(dir, Tenure::Brief)?;
+    if holds_campaign(dir) {
+        return store::salvage(&owner, |results| lost_campaign(dir, draft, results));
+    }
+    let exported = exported_campaign(&dataset_dir(dir))?;
+    let campaign = exported.ok_or_else(|| Error::NoCampaign(dir.into()))?;
+    Store::create(dir, &Header::new(campaign))
 }
 
 pub(crate) fn open(
@@ -65,6 +80,7 @@ pub(crate) fn open(
     }
     let (mut store, stored) = Store::open(owner)?;
     let campaign = amend(dir, &stored, draft)?;
+    judge_dataset(dir, &store, &stored, draft, &campaign).and_then(|lack| make_good(dir, lack))?;
     store.migrate(&stored)?;
     store.begin(stored, &campaign.grid)?;
     let Restored { table, outside } = restore(&store, &campaign.grid, lease)?;
@@ -82,6 +98,9 @@ pub(crate) fn open(
 }
 
 fn check_new(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
+    if folder::has_lost_store(dir) {
+        return Err(Error::NoStore(dir.into()));
+    }
     let campaign = draft.resolve(None)?;
     folder::require_vacant(dir)?;
     Ok(campaign)
@@ -95,4 +114,46 @@ fn amend(dir: &Path, stored: &Header, draft: &Draft) -> Result<Campaign, Error> 
         None if found != NUMERICAL_VERSION => Err(Error::OtherNumerics { dir, found }),
         None => Ok(wanted),
     }
+}
+
+/// What the store lacks of the dataset beside it. That is refused if `campaign` would not bring it all
+/// back, unless the user has asked for a smaller grid than the dataset's.
+fn judge_dataset(
+    dir: &Path,
+    store: &Store,
+    stored: &Header,
+    draft: &Draft,
+    campaign: &Campaign,
+) -> Result<Lack, Error> {
+    let dataset = dataset_dir(dir);
+    let lack = Lack::at_rest(store, stored, campaign, &dataset)?;
+    if lack.outside > 0 {
+        let asked = draft.resolve(exported_campaign(&dataset)?.as_ref());
+        if !asked.is_ok_and(|asked| asked.grid == campaign.grid) {
+            lack.refuse(&dataset)?;
+        }
+    }
+    Ok(lack)
+}
+
+/// Sees to it that the results which only the dataset has are not lost.
+fn make_good(dir: &Path, Lack { results, outside }: Lack) -> Result<(), Error> {
+    let dataset = dataset_dir(dir);
+    let remedy = match (results, outside) {
+        (0, _) => return Ok(()),
+        (_, 0) => "computing them again".to_owned(),
+        _ => {
+            let kept = folder::spare_name(&dataset, "kept");
+            folder::rename(&dataset, &kept)?;
+            format!(
+                "this grid is smaller, so that dataset is kept as {}",
+                kept.display()
+            )
+        }
+    };
+    tracing::warn!(
+        "the store is older than {}, and lacks {results} of its results; {remedy}",
+        dataset.display()
+    );
+    Ok(())
 }

@@ -1,16 +1,17 @@
 //! How far a campaign has come.
 
+use std::fs;
 use std::path::Path;
 use std::time::Duration;
-use std::{fs, thread};
 
 use mutopt_proto::TaskKind;
 use serde::{Deserialize, Serialize};
 
-use crate::folder::{self, Claim, Claimant, Contents, Owner, POLL, STATUS, Tenure};
+use crate::export::require_all_results;
+use crate::folder::{self, Contents, STATUS, Tenure};
 use crate::schedule::LeaseTable;
 use crate::serve::restore;
-use crate::store::Store;
+use crate::store::{Header, Store};
 use crate::{Campaign, Error};
 
 const MAX_LISTED_FAILURES: usize = 100;
@@ -87,38 +88,43 @@ pub struct FailedTask {
     pub reason: String,
 }
 
-/// The progress of the campaign in `dir`, running or not. It migrates and computes nothing.
+/// The progress of the campaign in `dir`, running or not. It changes nothing there.
 pub fn status(dir: &Path) -> Result<Status, Error> {
     folder::require_campaign(dir)?;
-    let mut claimant = Claimant::new(dir, Tenure::Brief);
-    loop {
-        let published = Status::published(dir);
-        match (claimant.attempt(), published) {
-            (Ok(Claim::Won(owner)), published) => return from_store(owner, published),
-            (Ok(Claim::Alive(other)), Some(status)) => {
-                return Ok(status.running_if(other.tenure == Tenure::Coordinator));
+    let owner = folder::working_owner(dir);
+    let published = Status::published(dir);
+    let status = match published {
+        Some(status) if owner.is_some() => status,
+        // After a kill, the store is ahead of what was last published.
+        _ => match (
+            Store::inspect(dir, |store, header| from_store(dir, store, header)),
+            published,
+        ) {
+            (Ok(mut status), published) => {
+                status.inherit_estimate(published.as_ref());
+                status
             }
-            // The owner is on another host, or the folder is not ours to write to.
-            (Ok(Claim::Unsure) | Err(_), Some(status)) => {
-                let is_running = status.running && folder::seems_owned(dir);
-                return Ok(status.running_if(is_running));
+            // The store may need a rollback, and there may be no room for a copy.
+            (Err(error @ Error::File { .. }), Some(status)) => {
+                tracing::warn!(
+                    "this is the status as last published, since the store cannot be read: {error}"
+                );
+                status
             }
-            (Ok(Claim::Alive(other)), None) if claimant.is_silent() => {
-                let (dir, owner) = (dir.into(), other.to_string());
-                return Err(Error::Unresponsive { dir, owner });
-            }
-            (Ok(_), None) => thread::sleep(POLL),
-            (Err(error), None) => return Err(error),
-        }
-    }
+            (Err(error), _) => return Err(error),
+        },
+    };
+    Ok(status.running_if(owner == Some(Tenure::Coordinator)))
 }
 
-/// After a kill, the store is ahead of what was last published.
-fn from_store(owner: Owner, published: Option<Status>) -> Result<Status, Error> {
-    let (store, header) = Store::open(owner)?;
-    let table = restore(&store, &header.campaign.grid, Duration::ZERO)?.table;
+fn from_store(dir: &Path, store: &Store, header: &Header) -> Result<Status, Error> {
+    let table = restore(store, &header.campaign.grid, Duration::ZERO)?.table;
+    if let Err(error) = require_all_results(store, header, &folder::dataset_dir(dir))
+        && error.spares_dataset()
+    {
+        tracing::warn!("{error}");
+    }
     let mut status = Status::of(&header.campaign, &table);
-    status.inherit_estimate(published.as_ref());
     if status.complete {
         status.seconds_left = Some(0.0);
     }

@@ -97,7 +97,8 @@ pub struct FailedRun {
 }
 
 impl Manifest {
-    pub(crate) fn read(dir: &Path) -> Result<Self, Error> {
+    /// Reads the manifest of the dataset in `dir`, and verifies none of its other files.
+    pub fn read(dir: &Path) -> Result<Self, Error> {
         /// The one field that every format, however new, must keep.
         #[derive(Deserialize)]
         struct Versioned {

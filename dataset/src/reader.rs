@@ -74,23 +74,11 @@ impl Dataset {
     /// `timings.csv` may be left out, and `refined.csv` counts only if the manifest lists it.
     pub fn rows<R: Row>(&self) -> Result<Rows<R>, Error> {
         let path = self.dir.join(R::FILE);
-        let mut reader = None;
-        if let Some(file) = &self.files[R::INDEX] {
-            let file = file.try_clone().map_err(Error::reading(&path))?;
-            let reader = reader.insert(csv::Reader::from_reader(Cursor { file, offset: 0 }));
-            let header = reader.headers().map_err(|cause| csv_error(&path, cause))?;
-            if header != R::COLUMNS {
-                let cause = format!("its header is not `{}`", R::COLUMNS.join(","));
-                return Err(Error::damaged(&path, cause));
-            }
-        }
-        Ok(Rows {
-            path,
-            reader,
-            record: StringRecord::new(),
-            previous: None,
-            ahead: None,
-        })
+        let file = self.files[R::INDEX]
+            .as_ref()
+            .map(File::try_clone)
+            .transpose();
+        Rows::start(file.map_err(Error::reading(&path))?, path)
     }
 }
 
@@ -126,6 +114,38 @@ pub struct Rows<R> {
 }
 
 impl<R: Row> Rows<R> {
+    /// Streams one file of the dataset in `dir`, whether or not it matches a manifest. An absent file
+    /// has no rows.
+    pub fn unverified(dir: &Path) -> Result<Self, Error> {
+        let path = dir.join(R::FILE);
+        let file = match File::open(&path) {
+            Err(cause)
+                if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                None
+            }
+            opened => Some(opened.map_err(Error::reading(&path))?),
+        };
+        Self::start(file, path)
+    }
+
+    fn start(file: Option<File>, path: PathBuf) -> Result<Self, Error> {
+        let mut reader = file.map(|file| csv::Reader::from_reader(Cursor { file, offset: 0 }));
+        if let Some(reader) = &mut reader
+            && reader.headers().map_err(|cause| csv_error(&path, cause))? != R::COLUMNS
+        {
+            let cause = format!("its header is not `{}`", R::COLUMNS.join(","));
+            return Err(Error::damaged(&path, cause));
+        }
+        Ok(Self {
+            path,
+            reader,
+            record: StringRecord::new(),
+            previous: None,
+            ahead: None,
+        })
+    }
+
     /// Skips to the given cell, and yields its rows. Those of later cells stay unread.
     pub fn of_cell(&mut self, n: usize, lambda: u64) -> impl Iterator<Item = Result<R, Error>> {
         std::iter::from_fn(move || self.next_with(&[n as u64, lambda]).transpose())

@@ -51,6 +51,16 @@ impl Writer {
         })
     }
 
+    /// Refuses a folder that holds no dataset, but a file that one would replace.
+    pub fn require_room(dir: &Path) -> Result<(), Error> {
+        let names = FILES.iter().map(|&(name, _)| name).chain([manifest::FILE]);
+        let taken = names.map(|name| dir.join(name)).find(|path| path.exists());
+        match taken.filter(|_| Manifest::read(dir).is_err()) {
+            Some(path) => Err(Error::Foreign { path }),
+            None => Ok(()),
+        }
+    }
+
     /// Appends a row to its file.
     pub fn write<R: Row>(&mut self, row: &R) -> Result<(), Error> {
         let (sink, previous) = &mut self.sinks[R::INDEX];

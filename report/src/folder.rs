@@ -12,6 +12,8 @@ use crate::exhibit::{Content, Exhibit};
 /// Lists the figures and tables of the current report, so that the next can remove stale ones.
 const RECEIPT: &str = ".mutopt-files";
 
+const PAGE: &str = "index.html";
+
 /// A file that the page offers for download.
 pub(crate) struct Download {
     pub(crate) label: &'static str,
@@ -56,7 +58,7 @@ impl Folder {
         let earlier = fs::read_to_string(self.dir.join(RECEIPT)).unwrap_or_default();
         let receipt: String = self.paths.iter().flat_map(|path| [path, "\n"]).collect();
         self.staging.write(RECEIPT, receipt.as_bytes())?;
-        self.staging.write("index.html", page.as_bytes())?;
+        self.staging.write(PAGE, page.as_bytes())?;
         self.staging.commit()?;
         for path in earlier
             .lines()
@@ -67,6 +69,15 @@ impl Folder {
         }
         Ok(())
     }
+}
+
+/// Refuses a folder that holds no report, but a page that one would replace.
+pub fn require_room(report_dir: &Path) -> Result<(), Error> {
+    let path = report_dir.join(PAGE);
+    if path.exists() && !report_dir.join(RECEIPT).exists() {
+        return Err(mutopt_dataset::Error::Foreign { path }.into());
+    }
+    Ok(())
 }
 
 /// Keeps a damaged receipt from naming files elsewhere.

@@ -22,6 +22,7 @@ use mutopt_dataset::Dataset;
 
 pub use crate::error::Error;
 use crate::folder::Folder;
+pub use crate::folder::require_room;
 use crate::page::Page;
 use crate::study::Study;
 

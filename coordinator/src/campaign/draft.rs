@@ -58,15 +58,24 @@ impl Draft {
             Some(stored) if !self.has_grid() => self.clone().or(self.inheritance(stored)),
             _ => self.clone(),
         };
-        let (method, runs) = (draft.search_method()?, draft.runs_or_default());
+        let (recipe, runs) = (draft.recipe()?, draft.runs_or_default());
         let (n, lambda) = (
             draft.n.unwrap_or_default(),
             draft.lambda.unwrap_or_default(),
         );
         let grid = Grid::new(n, lambda, runs)?;
-        grid.n().iter().try_for_each(|&n| method.check_size(n))?;
-        let recipe = Recipe::new(draft.seed.unwrap_or(DEFAULT_SEED), method);
+        grid.n()
+            .iter()
+            .try_for_each(|&n| recipe.method.check_size(n))?;
         Ok(Campaign { grid, recipe })
+    }
+
+    /// The recipe that this draft names, with the defaults for the rest.
+    pub(crate) fn recipe(&self) -> Result<Recipe, Error> {
+        Ok(Recipe::new(
+            self.seed.unwrap_or(DEFAULT_SEED),
+            self.search_method()?,
+        ))
     }
 
     fn method_or_default(&self) -> MethodName {

@@ -1,9 +1,10 @@
 //! What a campaign computes.
 
+mod description;
 mod draft;
 mod grid;
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 use mutopt_core::{CmaSettings, Method};
 use mutopt_proto::Recipe;
@@ -53,16 +54,5 @@ impl Campaign {
             ]);
         }
         (differences.into_iter().flatten()).reduce(|all, next| format!("{all}, and {next}"))
-    }
-}
-
-impl Display for Campaign {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (n, lambda) = (self.grid.n().len(), self.grid.lambda().len());
-        let (runs, method, seed) = (self.grid.runs(), self.method().kind(), self.recipe.seed);
-        write!(
-            f,
-            "n × λ × runs = {n} × {lambda} × {runs}, method {method}, seed {seed}"
-        )
     }
 }

@@ -10,11 +10,12 @@ use mutopt_dataset::{DistributionRow, FailedRun, OptimalRow, RefinedRow, RunRow,
 use mutopt_dataset::{TimingRow, TraceRow, Writer};
 use mutopt_proto::TaskKind;
 
+use super::earlier::Lack;
 use super::findings::Findings;
 use super::spread::Spread;
 use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome};
 use crate::store::{BestRun, Snapshot};
-use crate::{Campaign, Error, folder};
+use crate::{Campaign, Error};
 
 /// Only a refinement assesses a run.
 const UNASSESSED: Optimality = Optimality {
@@ -22,14 +23,15 @@ const UNASSESSED: Optimality = Optimality {
     flat: false,
 };
 
-/// Writes the dataset of the runs in `snapshot`, with the refinements that are stored by now.
+/// Writes the dataset of the runs in `snapshot`, with the refinements that are stored by now. It
+/// replaces no dataset that has results which the store lacks.
 pub(crate) fn write_dataset(
-    dir: &Path,
+    dataset: &Path,
     campaign: &Campaign,
     snapshot: Snapshot,
 ) -> Result<Findings, Error> {
     let store = snapshot.store;
-    let mut writer = Writer::create(&folder::dataset_dir(dir), describe(campaign))?;
+    let mut writer = Writer::create(dataset, campaign.to_manifest())?;
     let mut findings = Findings::default();
     let mut runs = snapshot.runs();
     for best in snapshot.best_runs() {
@@ -49,6 +51,7 @@ pub(crate) fn write_dataset(
     }
     let failed = store.set_aside(TaskKind::Run)?.into_iter();
     let failed = failed.filter(|task| campaign.grid.has_run(task.cell, task.run));
+    Lack::of(store, campaign, dataset)?.refuse(dataset)?;
     store.verify_ownership()?;
     let manifest = writer.finish(failed.map(|task| FailedRun {
         n: task.cell.n(),
@@ -176,22 +179,4 @@ fn write_cell(
         kkt_gap,
         flat,
     })?)
-}
-
-fn describe(campaign: &Campaign) -> mutopt_dataset::Campaign {
-    let method = campaign.method();
-    mutopt_dataset::Campaign {
-        n: campaign.grid.n().to_vec(),
-        lambda: campaign.grid.lambda().to_vec(),
-        runs: campaign.grid.runs(),
-        seed: campaign.recipe.seed,
-        method: method.name().to_owned(),
-        settings: method
-            .cma_settings()
-            .map(|settings| mutopt_dataset::CmaSettings {
-                population: settings.population(),
-                step_size: settings.step_size(),
-                generations: settings.generations(),
-            }),
-    }
 }

@@ -1,6 +1,7 @@
 //! Writing the dataset: at a campaign's end, and on demand whether or not it runs.
 
 mod catch_up;
+mod earlier;
 mod findings;
 mod merge;
 mod request;
@@ -8,26 +9,37 @@ mod spread;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
-use std::{io, thread};
+use std::{fs, thread};
+
+use rustix::io::Errno;
 
 pub(crate) use self::catch_up::LiveCampaign;
+pub(crate) use self::earlier::{Lack, exported_campaign, require_all_results};
 pub use self::findings::Findings;
 pub(crate) use self::merge::write_dataset;
 use self::request::Request;
 pub(crate) use self::request::Requests;
-use crate::folder::{self, Claim, Claimant, POLL, Tenure};
-use crate::store::{Snapshot, Store};
+use crate::folder::{self, Claim, Claimant, POLL, STORE, Tenure, dataset_dir, may_write};
+use crate::store::{Header, Snapshot, Store};
 use crate::{Campaign, Error};
 
-/// A shorter wait for a running coordinator is not worth a word.
+/// A shorter wait for the folder's owner is not worth a word.
 const QUIET_WAIT: Duration = Duration::from_secs(3);
 
-/// Writes the dataset of the campaign in `dir` from its results so far.
+/// Writes the dataset of the campaign in `dir` from its results so far. It deposes no coordinator.
 ///
 /// Cells with n up to 10,000 are first refined from their best run so far, if they have not been.
 /// A running coordinator does that on one thread; otherwise it runs on the current rayon pool.
 pub fn export(dir: &Path) -> Result<(), Error> {
     folder::require_campaign(dir)?;
+    let dataset = dataset_dir(dir);
+    if !may_write(dir) || !may_write(&dataset) {
+        return Err(Error::ReadOnly(dir.into()));
+    }
+    let from_copy = || write_from(Store::copy(dir, dir)?, &dataset);
+    if !may_write(&dir.join(STORE)) {
+        return from_copy();
+    }
     let mut claimant = Claimant::new(dir, Tenure::Brief);
     let mut request: Option<Request> = None;
     let mut notice_due = Some(Instant::now() + QUIET_WAIT);
@@ -36,27 +48,40 @@ pub fn export(dir: &Path) -> Result<(), Error> {
             return answer;
         }
         match claimant.attempt()? {
-            Claim::Won(owner) => {
-                let (mut store, header) = Store::open(owner)?;
-                store.migrate(&header)?;
-                return refine_and_write(dir, &store, &header.campaign, None);
-            }
-            Claim::Alive(other) if claimant.is_silent() => {
-                let (dir, owner) = (dir.into(), other.to_string());
-                return Err(Error::Unresponsive { dir, owner });
-            }
+            Claim::Won(owner) => return write_from(Store::open(owner)?, &dataset),
+            // The owner may be dead, or only suspended.
+            _ if claimant.is_silent() => return from_copy(),
             Claim::Alive(other) if other.tenure == Tenure::Coordinator && request.is_none() => {
                 request = Some(Request::leave(dir)?);
             }
-            Claim::Alive(other) => {
+            Claim::Alive(other) | Claim::Unsure(Some(other)) => {
                 if notice_due.take_if(|due| *due <= Instant::now()).is_some() {
                     tracing::info!("waiting for {other}, which has {}", dir.display());
                 }
             }
-            Claim::Unsure => {}
+            Claim::Unsure(None) => {}
         }
         thread::sleep(POLL);
     }
+}
+
+/// Writes that dataset to the folder `dataset` instead, and nothing in `dir`. While it works, a copy
+/// of the store takes room there too.
+pub fn export_to(dir: &Path, dataset: &Path) -> Result<(), Error> {
+    folder::require_campaign(dir)?;
+    mutopt_dataset::Writer::require_room(dataset)?;
+    fs::create_dir_all(dataset).map_err(Error::file(dataset))?;
+    let (store, header) = Store::copy(dir, dataset)?;
+    // A running coordinator has made this check, and may export more than the copy has.
+    if folder::working_owner(dir).is_none() {
+        require_all_results(&store, &header, &dataset_dir(dir))?;
+    }
+    write_from((store, header), dataset)
+}
+
+fn write_from((mut store, header): (Store, Header), dataset: &Path) -> Result<(), Error> {
+    store.migrate(&header)?;
+    refine_and_write(dataset, &store, &header.campaign, None)
 }
 
 /// Exports for a coordinator that is serving the campaign, and so has only a thread to spare.
@@ -67,12 +92,12 @@ pub(crate) fn export_beside(
     campaign: &Campaign,
 ) -> Result<(), Error> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
-    let pool = pool.map_err(io::Error::other).map_err(Error::file(dir))?;
-    pool.install(|| refine_and_write(dir, store, campaign, Some(live)))
+    let pool = pool.map_err(|_| Error::file(dir)(Errno::AGAIN.into()))?;
+    pool.install(|| refine_and_write(&dataset_dir(dir), store, campaign, Some(live)))
 }
 
 fn refine_and_write(
-    dir: &Path,
+    dataset: &Path,
     store: &Store,
     campaign: &Campaign,
     live: Option<&dyn LiveCampaign>,
@@ -80,5 +105,5 @@ fn refine_and_write(
     // One snapshot for both, so that no later run makes a new refinement stale.
     let snapshot = Snapshot::take(store, &campaign.grid)?;
     catch_up::refine_missing(snapshot, live)?;
-    write_dataset(dir, campaign, snapshot).map(drop)
+    write_dataset(dataset, campaign, snapshot).map(drop)
 }

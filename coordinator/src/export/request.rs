@@ -1,12 +1,13 @@
 //! How an exporter has a running coordinator export for it.
 //!
-//! Only a folder's owner may open the store, so the exporter leaves an empty file as a request. The
+//! Only a folder's owner may write to the store, so the exporter leaves an empty file as a request. The
 //! coordinator exports, and then removes the file or writes into it what went wrong. That needs
 //! nothing but the shared disk.
 
 use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::io::ErrorKind;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
@@ -20,6 +21,8 @@ impl Request {
     pub(super) fn leave(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(format!("{PREFIX}{:016x}", RandomState::new().hash_one(())));
         fs::write(&path, "").map_err(Error::file(dir))?;
+        // The coordinator may be another user's. Not every file system has permissions.
+        let _ = fs::set_permissions(&path, fs::Permissions::from_mode(0o666));
         Ok(Self(path))
     }
 

@@ -1,20 +1,14 @@
 //! Taking a folder, which may mean judging whether its owner is dead.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, ErrorKind, Read};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use rustix::io::Errno;
-use rustix::process::{Pid, test_kill_process};
-
 use super::files::{OWNER, remove_if_present};
+use super::liveness::{Life, SILENCE, Sighting};
 use super::owner::{BEAT, Owner, Process, Tenure};
 use crate::Error;
-
-/// An owner whose counter stands still for this long is taken for dead.
-const SILENCE: Duration = Duration::from_secs(10);
 
 /// How long an owner may take to go. A killed process keeps its lock for a moment.
 const DEPARTURE: Duration = Duration::from_secs(1);
@@ -22,23 +16,43 @@ const DEPARTURE: Duration = Duration::from_secs(1);
 /// The pause between a claimant's attempts.
 pub(crate) const POLL: Duration = Duration::from_millis(50);
 
-/// Takes the folder, unless a live coordinator has it.
+/// Takes the folder, unless a live coordinator has it. An owner elsewhere that has fallen silent is
+/// deposed, so this is not for a command that only looks.
 pub(crate) fn claim(dir: &Path, tenure: Tenure) -> Result<Owner, Error> {
     let mut claimant = Claimant::new(dir, tenure);
-    let mut announced = false;
+    let (started, mut announced) = (Instant::now(), false);
     loop {
+        let mut announce = |news: String| {
+            if !std::mem::replace(&mut announced, true) {
+                tracing::info!("{news}");
+            }
+        };
         match claimant.attempt()? {
             Claim::Won(owner) => return Ok(owner),
-            Claim::Alive(_) if claimant.started.elapsed() < DEPARTURE => {}
+            Claim::Alive(_) if started.elapsed() < DEPARTURE => {}
             Claim::Alive(other) if other.tenure == Tenure::Coordinator => {
                 let (dir, owner) = (dir.into(), other.to_string());
                 return Err(Error::InUse { dir, owner });
             }
-            Claim::Alive(other) if !announced => {
-                tracing::info!("waiting for {other} to finish with {}", dir.display());
-                announced = true;
+            // An export that is suspended must not keep the campaign from running.
+            Claim::Alive(_) | Claim::Unsure(_) if claimant.stillness() >= SILENCE => {
+                if let Some(owner) = claimant.depose()? {
+                    return Ok(owner);
+                }
             }
-            Claim::Alive(_) | Claim::Unsure => {}
+            Claim::Alive(other) => {
+                announce(format!(
+                    "waiting for {other} to finish with {}",
+                    dir.display()
+                ));
+            }
+            Claim::Unsure(other) if claimant.stillness() > 2 * BEAT => announce(format!(
+                "{} was last held by {}; waiting {} s to be sure that it is dead",
+                dir.display(),
+                other.map_or("another process".to_owned(), |other| other.to_string()),
+                SILENCE.as_secs()
+            )),
+            Claim::Unsure(_) => {}
         }
         thread::sleep(POLL);
     }
@@ -47,18 +61,18 @@ pub(crate) fn claim(dir: &Path, tenure: Tenure) -> Result<Owner, Error> {
 pub(crate) enum Claim {
     Won(Owner),
     Alive(Process),
-    /// The owner is elsewhere, and has not been watched for long enough.
-    Unsure,
+    /// The owner is elsewhere and has given no sign of life since the last attempt, or is changing.
+    Unsure(Option<Process>),
 }
 
 /// Watches a folder's owner over repeated attempts to take its place.
 pub(crate) struct Claimant {
     dir: PathBuf,
     process: Process,
-    started: Instant,
     /// The file as last seen, and since when it has been so.
     seen: Option<(Vec<u8>, Instant)>,
-    announced: bool,
+    /// Whether that was written lately.
+    is_fresh: bool,
 }
 
 impl Claimant {
@@ -66,45 +80,44 @@ impl Claimant {
         Self {
             dir: dir.into(),
             process: Process::this(tenure),
-            started: Instant::now(),
             seen: None,
-            announced: false,
+            is_fresh: true,
         }
     }
 
+    /// Takes the folder if it has no owner, or one that is certainly dead.
     pub(crate) fn attempt(&mut self) -> Result<Claim, Error> {
-        let path = self.dir.join(OWNER);
         if let Some(owner) = self.create(false)? {
             return Ok(Claim::Won(owner));
         }
-        // NFS grants an exclusive lock only on a file that is open for writing.
-        let mut file = match OpenOptions::new().read(true).write(true).open(&path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Claim::Unsure),
-            opened => opened.map_err(Error::file(&path))?,
+        let sighting = Sighting::of(&self.dir).map_err(Error::file(&self.dir.join(OWNER)))?;
+        let Some(sighting) = sighting else {
+            (self.seen, self.is_fresh) = (None, true);
+            return Ok(Claim::Unsure(None));
         };
-        let mut contents = Vec::new();
-        file.read_to_end(&mut contents)
-            .map_err(Error::file(&path))?;
-        let other = Process::parse(&contents);
-        let has_moved = self.observe(&contents);
-        let lives_here = other
-            .as_ref()
-            .and_then(|other| self.lives_here(other, &file));
-        match (other, lives_here) {
-            (Some(other), Some(true)) => Ok(Claim::Alive(other)),
-            (_, Some(false)) => self.displace(&contents, false),
-            (Some(other), None) if has_moved => Ok(Claim::Alive(other)),
-            _ if self.is_silent() => self.displace(&contents, true),
-            (other, _) => {
-                self.announce_wait(other.as_ref());
-                Ok(Claim::Unsure)
-            }
-        }
+        let has_moved = self.observe(&sighting);
+        // Hosts may share a name, so only a coordinator trusts it after what may be a reboot.
+        let is_here = sighting.is_beside(&self.process)
+            || (self.process.tenure == Tenure::Coordinator
+                && sighting.may_predate_reboot(&self.process));
+        let life = if is_here {
+            sighting.seize()
+        } else {
+            Life::Unknown
+        };
+        Ok(match (life, sighting.owner.clone()) {
+            (Life::Dead, _) => self
+                .displace(false)?
+                .map_or(Claim::Unsure(None), Claim::Won),
+            (Life::Alive, Some(other)) => Claim::Alive(other),
+            (Life::Unknown, Some(other)) if has_moved => Claim::Alive(other),
+            (_, other) => Claim::Unsure(other),
+        })
     }
 
-    /// Whether the owner's counter has stood still for as long as a dead one's would.
+    /// Whether the owner seems dead or suspended, by this host's clock or by the file's.
     pub(crate) fn is_silent(&self) -> bool {
-        self.stillness() >= SILENCE
+        !self.is_fresh || self.stillness() >= SILENCE
     }
 
     fn stillness(&self) -> Duration {
@@ -113,58 +126,32 @@ impl Claimant {
             .map_or(Duration::ZERO, |(_, since)| since.elapsed())
     }
 
-    fn observe(&mut self, contents: &[u8]) -> bool {
+    /// Notes the file, and says whether it has changed since the last attempt.
+    fn observe(&mut self, sighting: &Sighting) -> bool {
+        self.is_fresh = sighting.is_fresh;
+        let contents = &sighting.contents;
         let is_new = self.seen.as_ref().is_none_or(|(seen, _)| seen != contents);
-        is_new
-            && self
-                .seen
-                .replace((contents.to_vec(), Instant::now()))
-                .is_some()
+        is_new && (self.seen.replace((contents.clone(), Instant::now()))).is_some()
     }
 
-    /// Whether an owner on this host lives, or `None` for one that may be elsewhere.
-    fn lives_here(&self, other: &Process, file: &File) -> Option<bool> {
-        let has_rebooted = || !was_written_lately(file.metadata());
-        if other.host != self.process.host || (other.boot != self.process.boot && !has_rebooted()) {
-            return None;
-        }
-        match file.try_lock() {
-            Ok(()) => Some(false),
-            Err(TryLockError::WouldBlock) => Some(true),
-            // Lustre is often mounted without locks. A process id may be reused, so only its
-            // absence proves anything.
-            Err(TryLockError::Error(_)) => {
-                let pid = Pid::from_raw(other.pid.try_into().ok()?)?;
-                (test_kill_process(pid) == Err(Errno::SRCH)).then_some(false)
-            }
-        }
+    /// Takes the place of an owner that is only presumed dead.
+    fn depose(&self) -> Result<Option<Owner>, Error> {
+        let owner = self.displace(true)?;
+        // No lock keeps out a rival that reached the same verdict. Let it show itself.
+        thread::sleep(BEAT);
+        Ok(owner.filter(|owner| owner.verify().is_ok()))
     }
 
-    fn announce_wait(&mut self, other: Option<&Process>) {
-        if self.stillness() > 2 * BEAT && !std::mem::replace(&mut self.announced, true) {
-            tracing::info!(
-                "{} was last held by {}; waiting {} s to be sure that it is dead",
-                self.dir.display(),
-                other.map_or("another process".to_owned(), Process::to_string),
-                SILENCE.as_secs()
-            );
-        }
-    }
-
-    fn displace(&mut self, contents: &[u8], presumed_dead: bool) -> Result<Claim, Error> {
+    /// Replaces the file, if it is still as last seen.
+    fn displace(&self, presumed_dead: bool) -> Result<Option<Owner>, Error> {
         let path = self.dir.join(OWNER);
-        if !fs::read(&path).is_ok_and(|now| now == contents) {
-            return Ok(Claim::Unsure);
+        if fs::read(&path).ok().as_ref() != self.seen.as_ref().map(|(seen, _)| seen) {
+            return Ok(None);
         }
         remove_if_present(&path)?;
-        let owner = self.create(presumed_dead)?;
-        if presumed_dead {
-            // No lock keeps out a rival that reached the same verdict. Let it show itself.
-            thread::sleep(BEAT);
-        }
-        Ok(owner
-            .filter(|owner| owner.verify().is_ok())
-            .map_or(Claim::Unsure, Claim::Won))
+        Ok(self
+            .create(presumed_dead)?
+            .filter(|owner| owner.verify().is_ok()))
     }
 
     fn create(&self, displaced_another: bool) -> Result<Option<Owner>, Error> {
@@ -172,50 +159,76 @@ impl Claimant {
     }
 }
 
-/// Whether a folder's owner seems alive, judged at a glance and by clocks that may disagree.
-pub(crate) fn seems_owned(dir: &Path) -> bool {
-    was_written_lately(File::open(dir.join(OWNER)).and_then(|file| file.metadata()))
-}
-
-fn was_written_lately(metadata: io::Result<fs::Metadata>) -> bool {
-    let modified = metadata.and_then(|metadata| metadata.modified());
-    modified.is_ok_and(|time| time.elapsed().unwrap_or_default() < SILENCE)
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::host_name;
     use super::*;
 
-    fn plant(dir: &Path, host: &str, count: u64) {
+    fn plant(dir: &Path, count: u64, adjust: impl FnOnce(&mut Process)) {
         let mut process = Process::this(Tenure::Coordinator);
-        process.host = host.into();
+        adjust(&mut process);
         let line = serde_json::to_string(&process).unwrap();
         fs::write(dir.join(OWNER), format!("{line}\n{count}\n")).unwrap();
+    }
+
+    fn attempt(dir: &Path, tenure: Tenure) -> Claim {
+        Claimant::new(dir, tenure).attempt().unwrap()
     }
 
     #[test]
     fn a_dead_owner_on_this_host_is_replaced_at_the_first_attempt() {
         let dir = tempfile::tempdir().unwrap();
-        plant(dir.path(), &host_name(), 0);
-        let attempt = Claimant::new(dir.path(), Tenure::Coordinator)
-            .attempt()
-            .unwrap();
+        plant(dir.path(), 0, |_| ());
+        let attempt = attempt(dir.path(), Tenure::Brief);
         assert!(matches!(attempt, Claim::Won(owner) if !owner.displaced_another));
     }
 
     #[test]
-    fn an_owner_elsewhere_lives_while_its_counter_moves() {
+    fn an_owner_that_could_not_lock_its_file_is_not_taken_for_dead() {
         let dir = tempfile::tempdir().unwrap();
+        plant(dir.path(), 0, |process| process.unlocked = true);
+        assert!(matches!(
+            attempt(dir.path(), Tenure::Coordinator),
+            Claim::Unsure(_)
+        ));
+    }
+
+    #[test]
+    fn only_a_coordinator_believes_in_a_reboot() {
+        let dir = tempfile::tempdir().unwrap();
+        plant(dir.path(), 0, |process| process.boot = "earlier".into());
+        assert!(matches!(
+            attempt(dir.path(), Tenure::Coordinator),
+            Claim::Unsure(_)
+        ));
+        let file = fs::File::open(dir.path().join(OWNER)).unwrap();
+        file.set_modified(std::time::UNIX_EPOCH).unwrap();
+        assert!(matches!(
+            attempt(dir.path(), Tenure::Brief),
+            Claim::Unsure(_)
+        ));
+        assert!(matches!(
+            attempt(dir.path(), Tenure::Coordinator),
+            Claim::Won(_)
+        ));
+    }
+
+    #[test]
+    fn an_owner_elsewhere_lives_while_its_counter_moves_and_no_attempt_deposes_it() {
+        let dir = tempfile::tempdir().unwrap();
+        let beat = |count| {
+            plant(dir.path(), count, |process| {
+                process.host = "elsewhere".into()
+            })
+        };
         let mut claimant = Claimant::new(dir.path(), Tenure::Coordinator);
-        plant(dir.path(), "elsewhere", 0);
-        assert!(matches!(claimant.attempt().unwrap(), Claim::Unsure));
-        plant(dir.path(), "elsewhere", 1);
+        beat(0);
+        assert!(matches!(claimant.attempt().unwrap(), Claim::Unsure(_)));
+        beat(1);
         assert!(matches!(claimant.attempt().unwrap(), Claim::Alive(_)));
         claimant.seen.as_mut().unwrap().1 -= SILENCE;
-        assert!(
-            matches!(claimant.attempt().unwrap(), Claim::Won(owner) if owner.displaced_another)
-        );
+        assert!(matches!(claimant.attempt().unwrap(), Claim::Unsure(_)));
+        assert!(claimant.is_silent());
+        assert!(claimant.depose().unwrap().unwrap().displaced_another);
     }
 
     #[test]

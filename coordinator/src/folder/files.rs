@@ -5,6 +5,9 @@ use std::io::{ErrorKind, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
+use rustix::fs::{Access, access};
+use rustix::io::Errno;
+
 use crate::Error;
 
 pub(crate) const STORE: &str = "store.sqlite";
@@ -12,6 +15,8 @@ pub(crate) const OWNER: &str = "owner.lock";
 pub(crate) const STATUS: &str = "status.json";
 pub(crate) const JOIN: &str = "join.toml";
 pub(crate) const CREDENTIALS: &str = "credentials.toml";
+pub(super) const DATASET: &str = "dataset";
+pub(super) const REPORT: &str = "report";
 
 /// Whether a campaign has been stored in `dir`.
 pub fn holds_campaign(dir: &Path) -> bool {
@@ -20,20 +25,31 @@ pub fn holds_campaign(dir: &Path) -> bool {
 
 /// Where the campaign in `dir` has its dataset.
 pub fn dataset_dir(dir: &Path) -> PathBuf {
-    dir.join("dataset")
+    dir.join(DATASET)
 }
 
 /// Where the campaign in `dir` has its report.
 pub fn report_dir(dir: &Path) -> PathBuf {
-    dir.join("report")
+    dir.join(REPORT)
 }
 
 pub(crate) fn require_campaign(dir: &Path) -> Result<(), Error> {
     match fs::metadata(dir.join(STORE)) {
         Ok(metadata) if metadata.is_file() => Ok(()),
         Err(cause) if cause.kind() == ErrorKind::PermissionDenied => Err(Error::file(dir)(cause)),
+        _ if has_lost_store(dir) => Err(Error::NoStore(dir.into())),
         _ => Err(Error::NoCampaign(dir.into())),
     }
+}
+
+/// Whether `dir` has a campaign's dataset, and not its store.
+pub(crate) fn has_lost_store(dir: &Path) -> bool {
+    !holds_campaign(dir) && mutopt_dataset::Manifest::read(&dataset_dir(dir)).is_ok()
+}
+
+/// Whether this process may change a file, or the entries of a folder, if it exists.
+pub(crate) fn may_write(path: &Path) -> bool {
+    matches!(access(path, Access::WRITE_OK), Ok(()) | Err(Errno::NOENT))
 }
 
 /// `path` with `suffix` added to its name.
@@ -41,6 +57,14 @@ pub(crate) fn sibling(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
+}
+
+/// The first of `PATH.why-1`, `PATH.why-2` and so on that is free, for what must make way.
+pub(crate) fn spare_name(path: &Path, why: &str) -> PathBuf {
+    let mut names = (1_u64..).map(|count| sibling(path, &format!(".{why}-{count}")));
+    names
+        .find(|name| !name.exists())
+        .expect("the names do not run out")
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,14 +2,17 @@
 
 mod claim;
 mod files;
+mod liveness;
 mod owner;
 mod vacancy;
 
-pub(crate) use self::claim::{Claim, Claimant, POLL, claim, seems_owned};
+pub(crate) use self::claim::{Claim, Claimant, POLL, claim};
 #[cfg(test)]
 pub(crate) use self::files::OWNER;
 pub(crate) use self::files::{CREDENTIALS, Contents, JOIN, STATUS, STORE};
 pub use self::files::{dataset_dir, holds_campaign, report_dir};
-pub(crate) use self::files::{remove_if_present, rename, replace, require_campaign, sibling};
+pub(crate) use self::files::{has_lost_store, may_write, require_campaign};
+pub(crate) use self::files::{remove_if_present, rename, replace, sibling, spare_name};
+pub(crate) use self::liveness::working_owner;
 pub(crate) use self::owner::{Owner, Tenure, host_name};
 pub(crate) use self::vacancy::require_vacant;

@@ -42,6 +42,9 @@ pub(crate) struct Process {
     pub(super) boot: String,
     pub(super) pid: u32,
     nonce: u64,
+    /// It holds no lock on the file, so a free lock does not show that it is dead.
+    #[serde(default)]
+    pub(super) unlocked: bool,
 }
 
 impl Process {
@@ -53,6 +56,7 @@ impl Process {
             boot: boot.trim().to_owned(),
             pid: std::process::id(),
             nonce: RandomState::new().hash_one(()),
+            unlocked: false,
         }
     }
 
@@ -101,22 +105,33 @@ impl Owner {
             created => created?,
         };
         // No claimant locks the file while it is empty.
-        let has_locks = file.try_lock().is_ok();
-        let line = serde_json::to_string(process)?;
+        let has_locks = lock_readably(&file, &path);
+        let process = Process {
+            unlocked: !has_locks,
+            ..process.clone()
+        };
+        let line = serde_json::to_string(&process)?;
         // Through the open file, so that an owner that was displaced cannot overwrite the next.
         let beat = move |count: u64| {
             file.write_all_at(format!("{line}\n{count:020}\n").as_bytes(), 0)?;
             file.sync_data()
         };
-        beat(0).inspect_err(|_| drop(fs::remove_file(&path)))?;
         let (beating, stopped) = mpsc::channel();
-        thread::Builder::new().name("owner".into()).spawn(move || {
+        let first_beat = beat(0);
+        let keep_beating = move || {
             let is_due = |_: &u64| stopped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout);
             (1..).take_while(is_due).for_each(|count| drop(beat(count)));
-        })?;
+        };
+        first_beat
+            .and_then(|()| {
+                thread::Builder::new()
+                    .name("owner".into())
+                    .spawn(keep_beating)
+            })
+            .inspect_err(|_| drop(fs::remove_file(&path)))?;
         Ok(Some(Self {
             dir: dir.into(),
-            process: process.clone(),
+            process,
             has_locks,
             displaced_another,
             _beating: beating,
@@ -136,6 +151,12 @@ impl Owner {
             _ => Err(Error::Deposed(self.dir.clone())),
         }
     }
+}
+
+/// Locks the file, unless that keeps others from reading it, as on an SMB mount.
+fn lock_readably(file: &File, path: &Path) -> bool {
+    let is_barred = |cause: io::Error| cause.kind() == ErrorKind::PermissionDenied;
+    file.try_lock().is_ok() && !(fs::read(path).is_err_and(is_barred) && file.unlock().is_ok())
 }
 
 impl Drop for Owner {

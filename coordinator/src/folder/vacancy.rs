@@ -4,14 +4,14 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::files::{CREDENTIALS, JOIN, OWNER, STORE, holds_campaign};
+use rustix::fs::{Stat, fstat, stat};
+
+use super::files::{DATASET, JOIN, OWNER, REPORT, STATUS, STORE, holds_campaign};
 use super::owner::is_owner_file;
 use crate::Error;
 
-/// What a folder may hold before its campaign is stored, and no campaign overwrites.
-const HARMLESS: [&str; 4] = [CREDENTIALS, "slurm", "lost+found", ".DS_Store"];
-
-/// Refuses a folder with no campaign that holds someone else's files.
+/// Refuses a folder with no campaign that holds files which a campaign would overwrite, or which
+/// show that it is meant for something else.
 pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
     let entries = match fs::read_dir(dir) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
@@ -20,16 +20,91 @@ pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
     for entry in entries {
         let path = entry.map_err(Error::file(dir))?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let is_ours = match &*name {
+        let may_stay = match &*name {
             JOIN => mutopt_proto::JoinFile::read(&path).is_ok(),
             OWNER => fs::read(&path).map_or(true, |contents| is_owner_file(&contents)),
-            name => HARMLESS.contains(&name) || name.starts_with(&format!("{STORE}.new")),
+            DATASET | REPORT | STATUS => false,
+            name if name.starts_with(STORE) => name.starts_with(&format!("{STORE}.new")),
+            name => goes_with_a_launch(name) || is_our_output(&path),
         };
         // Another process may have stored the campaign since the caller looked.
-        if !is_ours && !holds_campaign(dir) {
+        if !may_stay && !holds_campaign(dir) {
             let (dir, example) = (dir.into(), name.into_owned());
             return Err(Error::Foreign { dir, example });
         }
     }
     Ok(())
+}
+
+/// Hidden files, campaign files and credentials, job scripts, logs, and what a disk comes with.
+fn goes_with_a_launch(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
+    // PBS and Grid Engine name their logs JOB.o123 and JOB.e123.
+    let is_job_log =
+        (extension.strip_prefix(['o', 'e'])).is_some_and(|id| id.parse::<u64>().is_ok());
+    let is_log_word = |word| ["log", "logs", "out", "err", "stdout", "stderr"].contains(&word);
+    name.starts_with('.')
+        || ["slurm", "lost+found"].contains(&&*name)
+        || ["toml", "sh", "sbatch", "slurm", "pbs", "lsf"].contains(&extension)
+        || is_job_log
+        || name.split(|c: char| !c.is_alphabetic()).any(is_log_word)
+}
+
+/// Whether this process's own output was redirected to the file.
+fn is_our_output(path: &Path) -> bool {
+    let identity = |stat: Stat| (stat.st_dev, stat.st_ino);
+    let outputs = [fstat(std::io::stdout()), fstat(std::io::stderr())];
+    stat(path).is_ok_and(|file| {
+        outputs
+            .into_iter()
+            .flatten()
+            .any(|output| identity(output) == identity(file))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn is_vacant_with(name: &str) -> bool {
+        let dir = tempfile::tempdir().unwrap();
+        fs::write(dir.path().join(name), "mine").unwrap();
+        require_vacant(dir.path()).is_ok()
+    }
+
+    #[test]
+    fn what_goes_with_a_launch_may_stay() {
+        for name in [
+            ".gitkeep",
+            "campaign.toml",
+            "run.log",
+            "log.txt",
+            "nohup.out",
+            "slurm-7.out",
+            "job.o4711",
+            "job.e4711",
+            "job.sh",
+            "store.sqlite.new",
+        ] {
+            assert!(is_vacant_with(name), "{name}");
+        }
+    }
+
+    #[test]
+    fn what_would_be_overwritten_or_belongs_to_other_work_may_not() {
+        for name in [
+            "dataset",
+            "report",
+            "status.json",
+            "join.toml",
+            "owner.lock",
+            "store.sqlite-journal",
+            "status.json.new",
+            "thesis.tex",
+            "catalog.csv",
+        ] {
+            assert!(!is_vacant_with(name), "{name}");
+        }
+    }
 }

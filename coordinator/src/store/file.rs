@@ -1,10 +1,12 @@
 //! The store as a file: making it, opening it on any file system, and what its errors mean.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
+use rustix::fs::{Access, access};
 
 use super::encoding::invalid;
 use super::format::Format;
@@ -17,6 +19,9 @@ use crate::folder::{self, Owner};
 const APPLICATION_ID: i32 = 0x6d75_746f;
 
 const FLAGS: OpenFlags = OpenFlags::SQLITE_OPEN_READ_WRITE.union(OpenFlags::SQLITE_OPEN_NO_MUTEX);
+
+/// The name of SQLite's file layer that takes no locks.
+const NO_LOCKS: &str = "unix-none";
 
 /// Makes a store beside `path`, where nothing else looks, and gives it to `fill`. Only then does
 /// it take its name, so a store that lacks its tables is always a damaged one.
@@ -40,7 +45,7 @@ pub(super) fn create(
     };
     build().map_err(explain(path))?;
     file.sync_all().map_err(Error::file(&staged))?;
-    folder::remove_if_present(&folder::sibling(path, "-journal"))?;
+    folder::remove_if_present(&journal(path))?;
     folder::rename(&staged, path)
 }
 
@@ -59,7 +64,30 @@ pub(super) fn open(path: &Path, owner: &Owner) -> Result<(Connection, Format), E
     } else {
         open_without_locks(path)
     };
-    let connection = opened.and_then(take_over).map_err(explain(path))?;
+    identify(opened.and_then(take_over).map_err(explain(path))?, path)
+}
+
+/// Opens the store without a lock, and can change nothing.
+///
+/// If the journal holds a transaction, reading fails as it would for lack of permission.
+pub(super) fn open_read_only(path: &Path) -> Result<(Connection, Format), Error> {
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let opened = Connection::open_with_flags_and_vfs(plain(path), flags, NO_LOCKS);
+    identify(opened.map_err(explain(path))?, path)
+}
+
+/// Opens a private copy of the store `original`, and rolls it back. No change to it is durable.
+pub(super) fn open_copy(copy: &Path, original: &Path) -> Result<(Connection, Format), Error> {
+    let opened = open_without_locks(copy)
+        .and_then(take_over)
+        .and_then(|connection| {
+            connection.execute_batch("PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF")?;
+            Ok(connection)
+        });
+    identify(opened.map_err(explain(original))?, original)
+}
+
+fn identify(connection: Connection, path: &Path) -> Result<(Connection, Format), Error> {
     let pragma = |name| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     let (id, found) = (pragma("application_id"), pragma("user_version"));
     let found = found.map_err(explain(path))?.cast_unsigned();
@@ -74,21 +102,27 @@ pub(super) fn open(path: &Path, owner: &Owner) -> Result<(Connection, Format), E
 }
 
 fn open_without_locks(path: &Path) -> rusqlite::Result<Connection> {
-    Connection::open_with_flags_and_vfs(plain(path), FLAGS, "unix-none")
+    Connection::open_with_flags_and_vfs(plain(path), FLAGS, NO_LOCKS)
+}
+
+pub(super) fn journal(store: &Path) -> PathBuf {
+    folder::sibling(store, "-journal")
 }
 
 /// SQLite would read a relative path that starts with `file:` as a URI.
-fn plain(path: &Path) -> std::path::PathBuf {
+fn plain(path: &Path) -> PathBuf {
     Path::new(".").join(path)
 }
 
 /// The journal is a rollback journal, because a write-ahead log needs memory shared among hosts.
+/// Without `fullfsync`, a commit on macOS may still be in the drive's cache.
 fn take_over(connection: Connection) -> rusqlite::Result<Connection> {
     connection.busy_timeout(Duration::from_secs(2))?;
     connection.set_prepared_statement_cache_capacity(32);
     connection.execute_batch(
         "PRAGMA locking_mode = EXCLUSIVE;
          PRAGMA synchronous = FULL;
+         PRAGMA fullfsync = ON;
          PRAGMA cell_size_check = ON;
          PRAGMA cache_size = -16384;
          BEGIN EXCLUSIVE; COMMIT;",
@@ -98,8 +132,10 @@ fn take_over(connection: Connection) -> rusqlite::Result<Connection> {
 
 /// Leaves a frozen or vanished host with its lock, and any late write, on files that have no name.
 fn move_to_new_inode(store: &Path) -> Result<(), Error> {
-    let journal = folder::sibling(store, "-journal");
-    for path in [&journal, store].into_iter().filter(|path| path.exists()) {
+    for path in [&journal(store), store]
+        .into_iter()
+        .filter(|path| path.exists())
+    {
         let copy = folder::sibling(path, ".new");
         fs::copy(path, &copy)
             .and_then(|_| File::open(&copy)?.sync_all())
@@ -119,11 +155,21 @@ pub(super) fn explain(path: &Path) -> impl FnOnce(rusqlite::Error) -> Error {
             other => other.to_string(),
         };
         match error.sqlite_error_code() {
+            Some(CannotOpen) if let Some(cause) = why_unopenable(&path) => {
+                Error::File { path, cause }
+            }
             Some(DiskFull | SystemIoFailure | CannotOpen) => Error::Disk { path, cause },
-            Some(ReadOnly) => Error::file(&path)(std::io::ErrorKind::PermissionDenied.into()),
-            Some(OutOfMemory) => Error::file(&path)(std::io::ErrorKind::OutOfMemory.into()),
+            Some(ReadOnly) => Error::file(&path)(io::ErrorKind::PermissionDenied.into()),
+            Some(OutOfMemory) => Error::file(&path)(io::ErrorKind::OutOfMemory.into()),
             Some(DatabaseBusy) => Error::StoreBusy(path),
             _ => Error::Damaged { path, cause },
         }
     }
+}
+
+/// SQLite does not say whether it lacked descriptors or permission. The store itself is not opened
+/// to find out, since closing it would release this process's locks.
+fn why_unopenable(path: &Path) -> Option<io::Error> {
+    let folder = File::open(plain(path).parent()?).err();
+    folder.or_else(|| access(path, Access::READ_OK).err().map(Into::into))
 }

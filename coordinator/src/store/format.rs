@@ -41,7 +41,7 @@ pub(super) fn migrate(connection: &Connection, header: &Header) -> Result<()> {
     add_format_2(connection)?;
     let grid = &header.campaign.grid;
     let mut done = 0;
-    runtimes::rebuild(connection, header.checksum(), |task| {
+    runtimes::list(connection, header.checksum(), |task| {
         done += usize::from(grid.has_run(task.cell, task.run));
     })?;
     if done == grid.tasks() {

@@ -1,6 +1,7 @@
 //! What the store says of itself, and the checksum that ties every row to that.
 
 use mutopt_core::NUMERICAL_VERSION;
+use mutopt_proto::Recipe;
 use rusqlite::{Connection, Result, Row, params};
 
 use super::encoding::{decode_recipe, encode_recipe, invalid};
@@ -20,7 +21,7 @@ pub(crate) struct Header {
 ///
 /// Every row's checksum continues that of the recipe, so a salvage can never put one campaign's
 /// results into another.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Checksum(pub(super) u32);
 
 impl Checksum {
@@ -28,6 +29,21 @@ impl Checksum {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.0);
         hasher.update(bytes);
         Self(hasher.finalize())
+    }
+
+    /// Undoes [`Self::with`], by running the CRC's shift register backwards.
+    pub(super) fn without(self, bytes: &[u8]) -> Self {
+        const POLYNOMIAL: u32 = 0xedb8_8320;
+        let unshift = |register: u32, _| match register >> 31 {
+            0 => register << 1,
+            _ => (register ^ POLYNOMIAL) << 1 | 1,
+        };
+        let unfeed = |register, &byte| (0..8).fold(register, unshift) ^ u32::from(byte);
+        Self(!bytes.iter().rfold(!self.0, unfeed))
+    }
+
+    fn of_recipe(numerical_version: u32, recipe: &[u8]) -> Self {
+        Self(0).with(&numerical_version.to_le_bytes()).with(recipe)
     }
 }
 
@@ -43,9 +59,16 @@ impl Header {
     }
 
     pub(super) fn checksum(&self) -> Checksum {
-        Checksum(0)
-            .with(&self.numerical_version.to_le_bytes())
-            .with(&self.recipe)
+        Checksum::of_recipe(self.numerical_version, &self.recipe)
+    }
+
+    /// The checksum of a new store with this recipe.
+    pub(super) fn checksum_of_new(recipe: Recipe) -> Checksum {
+        Checksum::of_recipe(NUMERICAL_VERSION, &encode_recipe(recipe))
+    }
+
+    pub(super) fn unreadable() -> rusqlite::Error {
+        invalid("its campaign is unreadable".into())
     }
 
     pub(super) fn write(&self, connection: &Connection) -> Result<()> {
@@ -72,15 +95,14 @@ impl Header {
 
     pub(super) fn from_row(row: &Row) -> Result<Self> {
         let (recipe, grid) = (row.get_ref(2)?.as_blob()?, row.get_ref(3)?.as_str()?);
-        let unreadable = || invalid("its campaign is unreadable".into());
         let header = Self {
-            campaign: decode_campaign(recipe, grid).ok_or_else(unreadable)?,
+            campaign: decode_campaign(recipe, grid).ok_or_else(Self::unreadable)?,
             numerical_version: row.get(1)?,
             ended: row.get(5)?,
             recipe: recipe.to_owned(),
         };
         let is_intact = header.checksum().with(grid.as_bytes()).0 == row.get::<_, u32>(4)?;
-        is_intact.then_some(header).ok_or_else(unreadable)
+        is_intact.then_some(header).ok_or_else(Self::unreadable)
     }
 }
 

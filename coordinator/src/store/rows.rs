@@ -150,6 +150,14 @@ pub(super) fn read_result(row: &Row, checksum: Checksum, kind: TaskKind) -> Resu
     })
 }
 
+/// The checksum of the recipe under which a row of `results` was stored, if the row is intact.
+pub(super) fn read_recipe_checksum(row: &Row) -> Result<Checksum> {
+    let (task, worker) = (read_task(row, TaskKind::Run)?, row.get_ref(3)?.as_bytes()?);
+    let bytes = row.get_ref(4)?.as_blob()?;
+    decode_run(task, bytes).ok_or_else(|| invalid(format!("it holds no result of {task}")))?;
+    Ok(Checksum(row.get(5)?).without(worker).without(bytes))
+}
+
 fn read_verified<T>(
     row: &Row,
     checksum: Checksum,

@@ -43,13 +43,12 @@ pub(super) fn for_each(
     Ok(count == results)
 }
 
-/// Makes the list from the results, and visits each of their runs.
-pub(super) fn rebuild(
+/// Fills the empty list from the results, and visits each of their runs.
+pub(super) fn list(
     connection: &Connection,
     checksum: Checksum,
     mut visit: impl FnMut(Task),
 ) -> Result<()> {
-    connection.execute("DELETE FROM runtimes", [])?;
     let mut results = connection.prepare("SELECT * FROM results ORDER BY n, lambda, run")?;
     for run in results.query_map([], |row| rows::read_run(row, checksum))? {
         let run = run?;

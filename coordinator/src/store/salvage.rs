@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use mutopt_proto::TaskKind;
+use mutopt_proto::{Recipe, TaskKind};
 use rusqlite::types::Value;
 use rusqlite::{Connection, Row, params_from_iter};
 
@@ -11,14 +11,17 @@ use super::format::Format;
 use super::header::{Checksum, Header};
 use super::rows::{self, Change, sql};
 use super::{file, pages, runtimes};
-use crate::Error;
 use crate::folder::{self, Owner};
+use crate::{Campaign, Error};
 
-/// Rebuilds the owner's store if it is damaged, and keeps the old file beside it. `fallback`
-/// stands in for a campaign that is itself unreadable.
+/// So many results tell the recipe's checksum, even if most of them are damaged.
+const WITNESSES: usize = 100;
+
+/// Rebuilds the owner's store if it is damaged, and keeps the old file beside it. If its record of
+/// the campaign is unreadable too, `recover` must find one that its results admit.
 pub(crate) fn salvage(
     owner: &Owner,
-    fallback: impl FnOnce() -> Result<Header, Error>,
+    recover: impl FnOnce(&Provenance) -> Result<Campaign, Error>,
 ) -> Result<(), Error> {
     let path = &owner.dir().join(folder::STORE);
     let opened = match file::open(path, owner) {
@@ -30,42 +33,111 @@ pub(crate) fn salvage(
         Err(Error::Damaged { .. }) => None,
         Err(error) => return Err(error),
     };
-    let damaged = File::open(path).map_err(Error::file(path))?;
-    let bytes = damaged.metadata().map_err(Error::file(path))?.len();
-    let scratch = Connection::open_in_memory().map_err(file::explain(path))?;
-    let header =
-        pages::rows(&damaged, bytes).find_map(|row| interpret(&scratch, row, Header::from_row));
-    let header = header.map_or_else(fallback, Ok)?;
-    let checksum = header.checksum();
+    let remains = Remains::open(path)?;
+    let header = match remains.header() {
+        Some(header) => header,
+        None => Header::new(recover(&remains.provenance())?),
+    };
 
-    let kept = unused_name(path);
+    let kept = folder::spare_name(path, "damaged");
     (fs::hard_link(path, &kept).or_else(|_| fs::copy(path, &kept).map(drop)))
         .map_err(Error::file(&kept))?;
     let (mut results, mut refinements) = (0, 0);
-    file::create(path, &header, |fresh| {
-        let of_either_kind = |row: &Row| {
-            let read = |kind| rows::read_result(row, checksum, kind);
-            read(TaskKind::Run).or_else(|_| read(TaskKind::Refinement))
-        };
-        let result = |row| interpret(&scratch, row, of_either_kind);
-        for finished in pages::rows(&damaged, bytes).filter_map(result) {
-            Change::Result(finished).apply(fresh, checksum)?;
-        }
-        // A refinement was checked against its run, so it is kept only with that run.
-        fresh.execute(
-            "DELETE FROM refinement_results AS refinement WHERE NOT EXISTS (SELECT 1 FROM results
-             WHERE (n, lambda, run) = (refinement.n, refinement.lambda, refinement.run))",
-            [],
-        )?;
+    remains.rebuild(path, &header, |fresh| {
         results = count(fresh, "results")?;
         refinements = count(fresh, "refinement_results")?;
-        opened.map_or(Ok(()), |old| copy_checkpoints(&old, fresh, checksum))
+        opened.map_or(Ok(()), |old| {
+            copy_checkpoints(&old, fresh, header.checksum())
+        })
     })?;
     tracing::warn!(
         "salvaged {results} results of runs and {refinements} of refinements; the damaged store is kept as {}",
         kept.display()
     );
     Ok(())
+}
+
+/// What a store's results say of the recipe that they were computed with: its checksum.
+pub(crate) struct Provenance(Vec<Checksum>);
+
+impl Provenance {
+    /// With no result left, any recipe will do.
+    pub(crate) fn admits(&self, recipe: Recipe) -> bool {
+        self.0.is_empty() || self.0.contains(&Header::checksum_of_new(recipe))
+    }
+}
+
+/// A store's file, read page by page and without SQLite.
+pub(super) struct Remains {
+    path: PathBuf,
+    file: File,
+    bytes: u64,
+    /// Passes loose values through SQLite, so that the usual readers verify them.
+    echo: Connection,
+}
+
+impl Remains {
+    pub(super) fn open(path: &Path) -> Result<Self, Error> {
+        let file = File::open(path).map_err(Error::file(path))?;
+        Ok(Self {
+            path: path.into(),
+            bytes: file.metadata().map_err(Error::file(path))?.len(),
+            file,
+            echo: Connection::open_in_memory().map_err(file::explain(path))?,
+        })
+    }
+
+    fn header(&self) -> Option<Header> {
+        self.rows(Header::from_row).next()
+    }
+
+    pub(super) fn require_header(&self) -> Result<Header, Error> {
+        self.header()
+            .ok_or_else(|| file::explain(&self.path)(Header::unreadable()))
+    }
+
+    /// Makes a store at `path` of the results whose checksums hold, and lets `finish` add to it.
+    pub(super) fn rebuild(
+        &self,
+        path: &Path,
+        header: &Header,
+        finish: impl FnOnce(&Connection) -> rusqlite::Result<()>,
+    ) -> Result<(), Error> {
+        let checksum = header.checksum();
+        let of_either_kind = |row: &Row| {
+            let read = |kind| rows::read_result(row, checksum, kind);
+            read(TaskKind::Run).or_else(|_| read(TaskKind::Refinement))
+        };
+        file::create(path, header, |fresh| {
+            for finished in self.rows(of_either_kind) {
+                Change::Result(finished).apply(fresh, checksum)?;
+            }
+            // A refinement was checked against its run, so it is kept only with that run.
+            fresh.execute(
+                "DELETE FROM refinement_results AS refinement WHERE NOT EXISTS (SELECT 1 FROM results
+                 WHERE (n, lambda, run) = (refinement.n, refinement.lambda, refinement.run))",
+                [],
+            )?;
+            finish(fresh)
+        })
+    }
+
+    fn provenance(&self) -> Provenance {
+        let mut checksums: Vec<_> = self
+            .rows(rows::read_recipe_checksum)
+            .take(WITNESSES)
+            .collect();
+        checksums.dedup();
+        Provenance(checksums)
+    }
+
+    /// The rows that `read` accepts. The tables of interest have six columns.
+    fn rows<T>(&self, read: impl Fn(&Row) -> rusqlite::Result<T>) -> impl Iterator<Item = T> {
+        pages::rows(&self.file, self.bytes).filter_map(move |row: Vec<Value>| {
+            let mut echo = self.echo.prepare_cached("SELECT ?, ?, ?, ?, ?, ?").ok()?;
+            echo.query_row(params_from_iter(row), &read).ok()
+        })
+    }
 }
 
 fn is_intact(connection: &Connection, format: Format) -> rusqlite::Result<bool> {
@@ -95,17 +167,6 @@ fn count(connection: &Connection, table: &str) -> rusqlite::Result<i64> {
     })
 }
 
-/// Passes loose values through SQLite, so that the usual readers verify them. The tables of
-/// interest have six columns.
-fn interpret<T>(
-    scratch: &Connection,
-    row: Vec<Value>,
-    read: impl FnOnce(&Row) -> rusqlite::Result<T>,
-) -> Option<T> {
-    let mut echo = scratch.prepare_cached("SELECT ?, ?, ?, ?, ?, ?").ok()?;
-    echo.query_row(params_from_iter(row), read).ok()
-}
-
 /// Through SQLite, because free pages still hold outdated checkpoints. One that is lost costs only
 /// a restart of its task.
 fn copy_checkpoints(
@@ -130,11 +191,4 @@ fn copy_checkpoints(
         }
     }
     Ok(())
-}
-
-fn unused_name(store: &Path) -> PathBuf {
-    let mut names = (1_u64..).map(|count| folder::sibling(store, &format!(".damaged-{count}")));
-    names
-        .find(|name| !name.exists())
-        .expect("the names do not run out")
 }

@@ -27,7 +27,7 @@ fn a_flipped_bit_in_a_value_is_noticed() {
         runs(&open(&dir).unwrap()),
         Err(Error::Damaged { .. })
     ));
-    salvage(&claim(&dir), || unreachable!()).unwrap();
+    salvage(&claim(&dir), |_| unreachable!()).unwrap();
     assert_eq!(runs(&open(&dir).unwrap()).unwrap().len(), 4);
 }
 
@@ -42,7 +42,7 @@ fn a_wiped_page_loses_only_the_results_on_it() {
         file_of(&dir)
             .write_all_at(&[0; PAGE_BYTES as usize], index as u64 * PAGE_BYTES)
             .unwrap();
-        salvage(&claim(&dir), || Ok(header(u64::MAX))).unwrap();
+        salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign)).unwrap();
         let on_page = page.windows(5).filter(|text| text == b"first").count();
         assert!(
             runs(&open(&dir).unwrap()).unwrap().len() >= 100 - on_page,
@@ -60,19 +60,28 @@ fn a_truncated_store_keeps_what_is_left() {
         .set_len(fs::metadata(&path).unwrap().len() / 2)
         .unwrap();
     assert!(matches!(open(&dir), Err(Error::Damaged { .. })));
-    salvage(&claim(&dir), || Ok(header(u64::MAX))).unwrap();
+    salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign)).unwrap();
     assert!((2000..2600).contains(&runs(&open(&dir).unwrap()).unwrap().len()));
 }
 
 #[test]
-fn a_salvage_takes_no_result_into_another_campaign() {
+fn the_results_tell_their_recipe_from_any_other() {
     let (dir, store) = filled(10);
     drop(store);
     file_of(&dir)
         .write_all_at(&[0; PAGE_BYTES as usize], PAGE_BYTES)
         .unwrap();
-    salvage(&claim(&dir), || Ok(header(2))).unwrap();
-    assert!(runs(&open(&dir).unwrap()).unwrap().is_empty());
+    let salvaged = salvage(&claim(&dir), |results| {
+        let admitted =
+            [1, u64::MAX - 1, u64::MAX].map(|seed| results.admits(header(seed).campaign.recipe));
+        assert_eq!(admitted, [false, false, true]);
+        Ok(header(2).campaign)
+    });
+    salvaged.unwrap();
+    assert!(
+        runs(&open(&dir).unwrap()).unwrap().is_empty(),
+        "none goes into another campaign"
+    );
 }
 
 #[test]
@@ -86,7 +95,7 @@ fn a_salvage_keeps_a_refinement_only_with_its_run() {
         .read(|connection| connection.execute("UPDATE results SET checksum = 0 WHERE run = 1", []))
         .unwrap();
     drop(store);
-    salvage(&claim(&dir), || unreachable!()).unwrap();
+    salvage(&claim(&dir), |_| unreachable!()).unwrap();
     let run = |number| (task(Run, number), Entry::Run { runtime: Some(1.5) });
     let refined = (task(Refinement, 0), Entry::Refinement);
     let expected = [
@@ -114,7 +123,7 @@ fn a_salvage_notices_damage_to_any_table_that_format_2_added() {
             .read(|connection| connection.execute_batch(damage))
             .unwrap();
         drop(store);
-        salvage(&claim(&dir), || unreachable!()).unwrap();
+        salvage(&claim(&dir), |_| unreachable!()).unwrap();
         assert_eq!(entries(&open(&dir).unwrap()), whole, "{damage}");
     }
 }

@@ -80,7 +80,8 @@ fn results_keep_their_bytes_and_checksums() {
         .unwrap();
     let stored = |table: &str| {
         let query = format!("SELECT result, checksum FROM {table}");
-        let read = |row: &Row| Ok((hex(row.get_ref(0)?.as_blob()?), row.get::<_, u32>(1)?));
+        let read =
+            |row: &rusqlite::Row| Ok((hex(row.get_ref(0)?.as_blob()?), row.get::<_, u32>(1)?));
         store
             .read(|connection| connection.query_row(&query, [], read))
             .unwrap()
@@ -146,6 +147,6 @@ fn a_migration_that_fails_midway_leaves_format_1_whole() {
     let store = open(&dir).unwrap();
     assert_eq!((store.format, entries(&store).len()), (Format::V1, 5));
     drop(store);
-    salvage(&claim(&dir), || unreachable!()).unwrap();
+    salvage(&claim(&dir), |_| unreachable!()).unwrap();
     assert_eq!(runs(&open(&dir).unwrap()).unwrap(), [0, 1, 2, 4]);
 }

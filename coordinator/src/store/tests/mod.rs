@@ -1,19 +1,23 @@
 //! The store's promises, on real files.
 
+mod custody;
 mod damage;
 mod formats;
+mod view;
 
 use std::fs;
 
 use mutopt_core::Cell;
 use mutopt_proto::TaskKind::{Refinement, Run};
+use mutopt_proto::{Task, TaskKind};
 use tempfile::TempDir;
 
+use super::rows::sql;
 use super::snapshot::PAGE_ROWS;
 use super::*;
 use crate::Draft;
 use crate::folder::{self, OWNER, Tenure};
-use crate::outcome::{Finished, RunOutcome, TaskOutcome, samples};
+use crate::outcome::{Checkpoint, Finished, RunOutcome, TaskOutcome, samples};
 
 fn header(seed: u64) -> Header {
     let draft = Draft {
@@ -205,6 +209,6 @@ fn a_later_format_is_refused_and_not_called_damaged() {
         open(&dir),
         Err(Error::NewerFormat { found: 3, .. })
     ));
-    let salvaged = salvage(&claim(&dir), || Ok(header(u64::MAX)));
+    let salvaged = salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign));
     assert!(matches!(salvaged, Err(Error::NewerFormat { found: 3, .. })));
 }

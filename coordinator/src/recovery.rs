@@ -1,0 +1,74 @@
+//! Finding out which campaign a store held, when its own record of that is lost.
+
+use std::path::Path;
+
+use mutopt_core::MethodName;
+
+use crate::export::exported_campaign;
+use crate::store::Provenance;
+use crate::{Campaign, Draft, Error, Status, folder};
+
+/// Seeds below this are tried in turn. A checksum has 32 bits, so of the recipes that this makes, a
+/// wrong one fits about once in 10⁴ salvages that are given neither the right one nor a clue.
+const SEEDS_TRIED: u64 = 1 << 16;
+
+/// The campaign of the dataset in `dir`, or else the grid of `draft` with a recipe that the store's
+/// results admit.
+pub(crate) fn lost_campaign(
+    dir: &Path,
+    draft: &Draft,
+    results: &Provenance,
+) -> Result<Campaign, Error> {
+    let exported = exported_campaign(&folder::dataset_dir(dir))?;
+    if let Some(campaign) = exported.filter(|campaign| results.admits(campaign.recipe)) {
+        tracing::info!("the store's record of its campaign is lost; the dataset gives {campaign}");
+        return Ok(campaign);
+    }
+    let published = Status::published(dir).and_then(|status| Campaign::seed_in(&status.campaign));
+    let mut seeds = [draft.seed, published]
+        .into_iter()
+        .chain((0..SEEDS_TRIED).map(Some));
+    let methods = methods_to_try(draft);
+    let fits = |method: &Draft, seed| {
+        let recipe = Draft {
+            seed,
+            ..method.clone()
+        };
+        recipe
+            .recipe()
+            .is_ok_and(|found| results.admits(found))
+            .then_some(recipe)
+    };
+    let lacking = |need| Error::LostCampaign {
+        dir: dir.into(),
+        need,
+    };
+    let recipe = seeds.find_map(|seed| methods.iter().find_map(|method| fits(method, seed)))
+        .ok_or_else(|| lacking("the --seed, --method and settings that it was started with, and its --n and --lambda"))?;
+    let whole = Draft {
+        n: draft.n.clone(),
+        lambda: draft.lambda.clone(),
+        runs: draft.runs,
+        ..recipe
+    };
+    let campaign = whole.resolve(None).map_err(|error| match error {
+        Error::Incomplete(_) => lacking("its --n and --lambda"),
+        other => other,
+    })?;
+    tracing::info!("the store's record of its campaign is lost; going on with {campaign}");
+    Ok(campaign)
+}
+
+/// The method and settings of `draft`, and then each method as it is by default.
+fn methods_to_try(draft: &Draft) -> [Draft; 3] {
+    let plain = |method| Draft {
+        method: Some(method),
+        ..Draft::default()
+    };
+    let named = Draft {
+        n: None,
+        lambda: None,
+        ..draft.clone()
+    };
+    [named, plain(MethodName::Cma), plain(MethodName::Newton)]
+}
