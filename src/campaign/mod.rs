@@ -4,6 +4,7 @@ mod closing;
 mod file;
 mod forecast;
 mod grid;
+mod latest;
 mod progress;
 mod seconds;
 
@@ -14,6 +15,7 @@ use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
 pub(crate) use self::closing::{conclude, conduct};
 pub(crate) use self::forecast::forecast;
 use self::grid::GridFlags;
+pub(crate) use self::latest::LatestDataset;
 pub(crate) use self::seconds::seconds;
 use crate::failure::Failure;
 use crate::process::Stop;

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use mutopt_coordinator::{Error, dataset_dir, holds_campaign};
+use mutopt_coordinator::{Error, dataset_dir, export, export_to};
 use mutopt_dataset::{Dataset, Manifest, write_authors_layout};
 
+use crate::campaign::LatestDataset;
 use crate::failure::Failure;
 use crate::process::ThreadArgs;
 
@@ -12,6 +13,7 @@ use crate::process::ThreadArgs;
 #[command(after_help = "\
 Examples:
   mutopt export results
+  mutopt export /home/colleague/results --to data
   mutopt export results --layout authors --to plots/data")]
 pub(crate) struct Args {
     /// The campaign's folder
@@ -21,8 +23,8 @@ pub(crate) struct Args {
     #[arg(long, requires = "to")]
     layout: Option<Layout>,
 
-    /// The folder for that layout
-    #[arg(long, value_name = "DIR2", requires = "layout")]
+    /// The folder for that layout. Without --layout, the dataset goes here and DIR is only read
+    #[arg(long, value_name = "DIR2")]
     to: Option<PathBuf>,
 
     #[command(flatten)]
@@ -36,18 +38,30 @@ enum Layout {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let dataset = dataset_dir(&args.dir);
-    // A dataset that came without its store can still be laid out anew.
-    if holds_campaign(&args.dir) || args.layout.is_none() || !dataset.is_dir() {
-        args.threads.start_pool()?;
-        mutopt_coordinator::export(&args.dir)?;
-        let written = Dataset::open(&dataset).map_err(Error::from)?;
-        tracing::info!("{}", summary(written.manifest(), &dataset));
+    args.threads.start_pool()?;
+    let dir = &args.dir;
+    Ok(match (args.layout, &args.to) {
+        (_, None) => export(dir).and_then(|()| announce(&dataset_dir(dir))),
+        (None, Some(to)) => export_to(dir, to).and_then(|()| announce(to)),
+        (Some(Layout::Authors), Some(to)) => lay_out_for_authors(dir, to),
+    }?)
+}
+
+fn lay_out_for_authors(dir: &Path, to: &Path) -> Result<(), Error> {
+    let dataset = match LatestDataset::in_place(dir) {
+        Err(Error::ReadOnly(_)) => LatestDataset::under(to, dir),
+        dataset => dataset,
+    }?;
+    if let LatestDataset::Exported(path) = &dataset {
+        announce(path)?;
     }
-    if let Some((Layout::Authors, to)) = args.layout.zip(args.to) {
-        write_authors_layout(&dataset, &to).map_err(Error::from)?;
-        tracing::info!("wrote the authors' layout to {}", to.display());
-    }
+    write_authors_layout(dataset.path(), to)?;
+    tracing::info!("wrote the authors' layout to {}", to.display());
+    Ok(())
+}
+
+fn announce(dataset: &Path) -> Result<(), Error> {
+    tracing::info!("{}", summary(Dataset::open(dataset)?.manifest(), dataset));
     Ok(())
 }
 

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use mutopt_coordinator::{dataset_dir, report_dir};
+use mutopt_coordinator::report_dir;
 
+use crate::campaign::LatestDataset;
 use crate::failure::Failure;
 use crate::output;
 use crate::process::ThreadArgs;
@@ -11,6 +12,7 @@ use crate::process::ThreadArgs;
 const EXAMPLES: &str = "\
 Examples:
   mutopt report results
+  mutopt report /home/colleague/results --to report
 
 A finished campaign writes its report by itself. This command exports the campaign first, so that
 the report shows the results so far.";
@@ -21,23 +23,34 @@ pub(crate) struct Args {
     /// A campaign's folder, or any folder that holds a dataset/
     dir: PathBuf,
 
+    /// Write the report here, and only read DIR [default: DIR/report]
+    #[arg(long, value_name = "DIR2")]
+    to: Option<PathBuf>,
+
     #[command(flatten)]
     threads: ThreadArgs,
 }
 
-pub(crate) fn run(Args { dir, threads }: Args) -> Result<(), Failure> {
+pub(crate) fn run(Args { dir, to, threads }: Args) -> Result<(), Failure> {
     threads.start_pool()?;
-    if mutopt_coordinator::holds_campaign(&dir) {
-        mutopt_coordinator::export(&dir)?;
-    }
-    let report_dir = report_dir(&dir);
-    mutopt_report::write(&dataset_dir(&dir), &report_dir).map_err(|error| {
-        if error.is_bad_input() {
-            Failure::input(error)
-        } else {
-            Failure::other(error)
+    let (dataset, report) = match to {
+        None => (LatestDataset::in_place(&dir)?, report_dir(&dir)),
+        Some(to) => {
+            mutopt_report::require_room(&to)?;
+            (LatestDataset::under(&to, &dir)?, to)
         }
-    })?;
-    let page = report_dir.join("index.html");
+    };
+    mutopt_report::write(dataset.path(), &report)?;
+    let page = report.join("index.html");
     output::print(&(mutopt_text::printable(&page.to_string_lossy()) + "\n"))
+}
+
+impl From<mutopt_report::Error> for Failure {
+    fn from(error: mutopt_report::Error) -> Self {
+        if error.is_bad_input() {
+            Self::input(error)
+        } else {
+            Self::other(error)
+        }
+    }
 }

@@ -1,9 +1,10 @@
 //! A full disk, and a damaged store.
 
 use std::fs;
+use std::os::unix::fs::FileExt;
 use std::process::Command;
 
-use crate::harness::{Lab, MUTOPT};
+use crate::harness::{Lab, MUTOPT, Row};
 
 const GRID: &str = "--n 5 --lambda 1..60 --runs 10";
 
@@ -13,7 +14,8 @@ fn a_disk_that_fills_up_stops_the_campaign_and_loses_nothing() {
     let limited = format!("ulimit -f 400 && exec \"$0\" run {GRID} --out out");
     lab.spawn(Command::new("sh").args(["-c", &limited, MUTOPT]))
         .ends_with(1)
-        .says("free some space");
+        .says("free some space")
+        .says("ulimit -f");
     let done = lab.count("done");
     assert!((1..600).contains(&done), "{done}");
     lab.expect(0, "run --out out")
@@ -83,6 +85,61 @@ fn an_emptied_store_is_not_taken_for_a_new_campaign() {
     lab.expect(0, command);
     fs::write(lab.path("out/store.sqlite"), "").unwrap();
     lab.expect(1, command).says("is damaged");
-    lab.expect(0, &format!("{command} --salvage"))
-        .says("salvaged 0 results");
+    lab.expect(2, &format!("{command} --salvage --seed 2"))
+        .says("salvaged 0 results")
+        .says("has seed 1, not 2");
+    lab.expect(0, command);
+}
+
+const SMALL: &str = "--n 5 --lambda 2,9 --runs 3";
+
+/// A finished campaign whose store has lost the page that says which campaign it is.
+fn without_its_header(recipe: &str) -> (Lab, Vec<Row>) {
+    let lab = Lab::new();
+    lab.expect(0, &format!("run {SMALL} {recipe} --out out"));
+    let store = fs::File::options()
+        .write(true)
+        .open(lab.path("out/store.sqlite"));
+    store.unwrap().write_all_at(&[0; 4096], 4096).unwrap();
+    let timings = lab.rows("timings.csv");
+    (lab, timings)
+}
+
+#[test]
+fn a_salvage_with_the_wrong_recipe_keeps_every_result_and_names_the_right_one() {
+    for (recipe, clues_removed, difference) in [
+        (
+            "--seed 987654321 --population 12",
+            "status.json",
+            "seed 987654321, not 1, and population 12",
+        ),
+        (
+            "--seed 987654321 --method newton",
+            "dataset",
+            "seed 987654321, not 1, and method newton",
+        ),
+        ("--seed 2026", "dataset status.json", "seed 2026, not 1"),
+    ] {
+        let (lab, timings) = without_its_header(recipe);
+        lab.shell(&format!("cd out; rm -r {clues_removed}"));
+        lab.expect(2, &format!("run {SMALL} --out out --salvage"))
+            .says("salvaged 6 results")
+            .says(difference);
+        lab.expect(0, "run --out out");
+        assert_eq!(lab.rows("timings.csv"), timings, "{recipe}");
+    }
+}
+
+#[test]
+fn a_salvage_that_cannot_tell_the_campaign_changes_nothing_and_says_what_it_needs() {
+    let recipe = "--seed 987654321 --population 12";
+    let (lab, timings) = without_its_header(recipe);
+    lab.shell("cd out; rm -r dataset; cp store.sqlite ../before");
+    lab.expect(2, &format!("run {SMALL} --out out --salvage"))
+        .says("repeat --salvage with the --seed, --method and settings");
+    lab.expect(2, &format!("run {recipe} --out out --salvage"))
+        .says("repeat --salvage with its --n and --lambda");
+    lab.shell("cmp before out/store.sqlite; test ! -e out/store.sqlite.damaged-1");
+    lab.expect(0, &format!("run {SMALL} {recipe} --out out --salvage"));
+    assert_eq!(lab.rows("timings.csv"), timings);
 }

@@ -2,17 +2,21 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File};
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use serde_json::Value;
 use tempfile::TempDir;
 
 pub(crate) const MUTOPT: &str = env!("CARGO_BIN_EXE_mutopt");
+
+const NOBODY: u32 = 65534;
 
 /// Only a hang takes this long, however loaded the machine is.
 const PATIENCE: Duration = Duration::from_secs(180);
@@ -91,6 +95,31 @@ impl Lab {
 
     pub(crate) fn start(&self, arguments: &str) -> Process {
         self.spawn(Command::new(MUTOPT).args(arguments.split_whitespace()))
+    }
+
+    /// Starts a command as a user whom permissions bind, even if the tests run as root.
+    pub(crate) fn start_unprivileged(&self, arguments: &str) -> Process {
+        let mut command = Command::new(MUTOPT);
+        if rustix::process::geteuid().is_root() {
+            // That user may be unable to reach the binary where it was built.
+            let binary = self.path("mutopt");
+            if !binary.exists() && fs::hard_link(MUTOPT, &binary).is_err() {
+                // Not `fs::copy`: a child forked meanwhile would hold the file open for writing.
+                let copied = Command::new("cp").arg(MUTOPT).arg(&binary).status();
+                assert!(copied.unwrap().success());
+            }
+            fs::set_permissions(&self.dir, fs::Permissions::from_mode(0o777)).unwrap();
+            command = Command::new(binary);
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        self.spawn(command.args(arguments.split_whitespace()))
+    }
+
+    /// Runs a shell command, which must succeed.
+    #[track_caller]
+    pub(crate) fn shell(&self, command: &str) {
+        self.spawn(Command::new("sh").args(["-ec", command]))
+            .ends_with(0);
     }
 
     /// Runs a command, which must end with `status`.
@@ -180,6 +209,12 @@ impl Process {
 
     pub(crate) fn signal(&self, signal: Signal) {
         kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    /// Suspends the process, and waits until all its threads have stopped.
+    pub(crate) fn freeze(&self) {
+        self.signal(Signal::STOP);
+        waitpid(Some(Pid::from_child(&self.child)), WaitOptions::UNTRACED).unwrap();
     }
 
     #[track_caller]

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::harness::Lab;
+use crate::harness::{Lab, MUTOPT};
 
 #[track_caller]
 fn assert_refused(lab: &Lab, arguments: &str, cause: &str) {
@@ -55,6 +55,19 @@ fn a_folder_that_is_not_ours_is_left_alone() {
     assert_refused(&lab, "export out", "no campaign");
     assert_eq!(fs::read_dir(lab.path("out")).unwrap().count(), 1);
     assert_eq!(lab.read("out/thesis.tex"), "mine");
+}
+
+#[test]
+fn a_new_folder_may_hold_its_campaign_file_hidden_files_and_any_file_that_takes_the_output() {
+    let lab = Lab::new();
+    lab.shell(&format!(
+        "mkdir out; touch out/.gitkeep; printf 'n = 3\nlambda = 1\n' > out/campaign.toml
+         '{MUTOPT}' run out/campaign.toml --runs 1 --out out > out/table 2> out/messages"
+    ));
+    assert!(
+        lab.read("out/table")
+            .starts_with("Optimal expected runtimes")
+    );
 }
 
 #[test]

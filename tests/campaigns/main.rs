@@ -8,9 +8,11 @@ mod harness;
 mod input;
 #[cfg(target_os = "linux")]
 mod limits;
+mod looking;
 mod ownership;
 mod peer;
 mod refinement;
+mod replacement;
 mod resumption;
 #[cfg(target_os = "linux")]
 mod terminal;

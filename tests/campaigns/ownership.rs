@@ -12,7 +12,7 @@ use crate::peer::Peer;
 const GRID: &str = "--n 3 --lambda 1,2 --runs 2";
 
 /// The owner's file, as it would be if its process were on another host.
-fn as_if_elsewhere(lab: &Lab, beat: u128) -> String {
+pub(crate) fn as_if_elsewhere(lab: &Lab, beat: u128) -> String {
     let contents = lab.read("out/owner.lock");
     let mut identity: Value = serde_json::from_str(contents.lines().next().unwrap()).unwrap();
     identity["host"] = "elsewhere".into();

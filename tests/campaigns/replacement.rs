@@ -1,0 +1,140 @@
+//! A store that is replaced, deleted, or older than the dataset beside it.
+
+use crate::harness::Lab;
+use crate::peer::Peer;
+
+const GRID: &str = "--n 3 --lambda 1,2 --runs 3";
+
+/// A finished campaign, with a copy of its dataset in `whole`, whose store is then put back to what
+/// `earlier` had left.
+fn with_older_store(earlier: impl FnOnce(&Lab)) -> Lab {
+    let lab = Lab::new();
+    earlier(&lab);
+    lab.shell("cp out/store.sqlite older");
+    lab.expect(0, &format!("run {GRID} --out out"));
+    lab.shell("cp -r out/dataset whole; mv older out/store.sqlite");
+    lab
+}
+
+fn deliver_one(lab: &Lab) {
+    let mut peer = Peer::new(lab);
+    let task = peer.take_task();
+    peer.deliver(vec![peer.compute(task)]).unwrap();
+}
+
+#[test]
+fn a_coordinator_whose_store_is_replaced_stops_and_loses_nothing() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator(GRID);
+    lab.shell("cp out/store.sqlite older");
+    deliver_one(&lab);
+    lab.shell("mv older out/store.sqlite");
+    coordinator
+        .ends_with(1)
+        .says("put back")
+        .says("run the same command again");
+    assert_eq!(lab.count("done"), 1);
+}
+
+#[test]
+fn an_older_store_does_not_cut_the_dataset_and_a_resume_catches_up() {
+    let lab = with_older_store(|lab| {
+        let _killed = lab.coordinator(GRID);
+        deliver_one(lab);
+    });
+    for (status, command) in [
+        (0, "status out"),
+        (1, "export out"),
+        (1, "export out --to elsewhere"),
+        (0, "export out --layout authors --to authors"),
+        (0, "report out"),
+        (0, "report out --to page"),
+    ] {
+        lab.expect(status, command).says("lacks 5 of its results");
+        lab.shell("diff -r whole out/dataset");
+    }
+    assert_eq!(lab.read("authors/static-3-summary.csv").lines().count(), 3);
+
+    let coordinator = lab.coordinator("");
+    lab.expect(1, "export out").says("lacks 5 of its results");
+    drop(coordinator);
+    lab.expect(0, "run --out out").says("computing them again");
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn the_smaller_grid_of_an_older_store_is_run_only_if_it_is_asked_for() {
+    let smaller = "--n 3 --lambda 1,2 --runs 1";
+    let lab = with_older_store(|lab| drop(lab.expect(0, &format!("run {smaller} --out out"))));
+    for command in [
+        "run --out out",
+        "run --lambda 1..3 --out out",
+        "submit --workers 1 --dry-run --out out",
+    ] {
+        lab.expect(1, command).says("lacks 4 of its results");
+        lab.shell("diff -r whole out/dataset");
+    }
+    lab.expect(0, "run --runs 1 --out out")
+        .says("kept as out/dataset.kept-1");
+    lab.shell("diff -r whole out/dataset.kept-1");
+    lab.assert_same_as_clean(smaller);
+}
+
+#[test]
+fn a_dataset_that_was_copied_in_part_is_spared_too_but_a_damaged_one_is_written_again() {
+    let lab = with_older_store(|lab| drop(lab.coordinator(GRID)));
+    lab.shell("rm out/dataset/manifest.json out/dataset/traces.csv");
+    lab.expect(1, "export out").says("lacks 6 of its results");
+    lab.expect(0, "run --out out");
+    lab.shell("echo edited > out/dataset/runs.csv; echo { > out/dataset/manifest.json");
+    lab.expect(0, "export out");
+    lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_refinement_that_no_export_can_make_up_for_is_spared() {
+    let lab = Lab::new();
+    lab.expect(
+        0,
+        "run --n 10001 --lambda 1 --runs 1 --method newton --out out",
+    );
+    let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
+    store.execute("DELETE FROM refinement_results", []).unwrap();
+    drop(store);
+    lab.expect(1, "export out").says("lacks 1 of its results");
+}
+
+#[test]
+fn another_campaigns_store_does_not_replace_the_dataset() {
+    let lab = Lab::new();
+    lab.expect(0, &format!("run {GRID} --out out"));
+    lab.expect(0, &format!("run {GRID} --seed 2 --out other"));
+    lab.shell("cp -r out/dataset whole; cp other/store.sqlite out");
+    for (status, command) in [
+        (2, "run --out out"),
+        (2, "export out"),
+        (0, "report out"),
+        (0, "status out"),
+    ] {
+        lab.expect(status, command)
+            .says("another campaign's, with seed 1, not 2");
+        lab.shell("diff -r whole out/dataset");
+    }
+}
+
+#[test]
+fn a_deleted_store_is_missed_and_a_salvage_makes_it_anew() {
+    let (lab, campaign) = (Lab::new(), format!("{GRID} --seed 7"));
+    lab.expect(0, &format!("run {campaign} --out out"));
+    lab.shell("rm out/store.sqlite");
+    for command in [
+        "status out",
+        "export out",
+        "run --out out",
+        "run --preset quick --out out",
+    ] {
+        lab.expect(2, command).says("its store.sqlite is gone");
+    }
+    lab.expect(0, "run --out out --salvage");
+    lab.assert_same_as_clean(&campaign);
+}
