@@ -20,7 +20,7 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-    command: coordinator ${GRID:---preset quick} --out /data/results --listen 0.0.0.0:7400 --advertise coordinator
+    command: coordinator ${GRID:---preset quick} --out /data/results --advertise coordinator
     # With the same name, a new container takes over from a dead one without waiting.
     hostname: coordinator
     volumes: [campaign:/data]

@@ -1,22 +1,33 @@
 # A Job, since a Deployment would restart the coordinator once the campaign is over.
+# Its pod is replaced as a worker's is: workers.yaml says why it is Indexed.
 apiVersion: batch/v1
 kind: Job
 metadata:
   name: mutopt-coordinator
 spec:
-  backoffLimit: 6
+  parallelism: 1
+  completionMode: Indexed
+  # Only lost pods use up indexes. Kubernetes allows no more without further limits.
+  completions: 100000
+  successPolicy:
+    rules:
+      - succeededCount: 1
+  # A crash is retried at its index after 10, 20, 40 and 80 s, and then at a new one.
+  backoffLimitPerIndex: 4
+  # Pods that may be lost in all, preempted ones included.
+  backoffLimit: 1000
   podFailurePolicy:
     rules:
-      # Preemption and eviction, and the clean stop that they cause, are not failures.
-      - action: Ignore
+      # Preemption and eviction, and the clean stop that they cause.
+      - action: FailIndex
         onPodConditions:
           - type: DisruptionTarget
             status: "True"
-      - action: Ignore
+      - action: FailIndex
         onExitCodes: {operator: In, values: [75]}
-      # Bad input stays bad.
+      # mutopt gave up, and its log says why.
       - action: FailJob
-        onExitCodes: {operator: In, values: [2]}
+        onExitCodes: {operator: In, values: [1, 2]}
   template:
     metadata:
       labels:
@@ -45,8 +56,9 @@ spec:
             - --out=/data/results
             - --credentials=/credentials/credentials.toml
             - --advertise=mutopt-coordinator
-            - --listen=0.0.0.0:7400
-            - --health-listen=0.0.0.0:7401
+            # These take both IPv6 and IPv4.
+            - "--listen=[::]:7400"
+            - "--health-listen=[::]:7401"
             # Workers share no disk with it, so they must hear from it that the campaign is over.
             - --linger=30
           ports:

@@ -1,24 +1,36 @@
-# A work queue: with no `completions`, pods are replaced until one succeeds, and a worker succeeds
-# only when the campaign is over.
+# Kubernetes doubles the wait before a replacement with every failed pod, up to ten minutes, even
+# if the failure is ignored. With `backoffLimitPerIndex` it counts each index apart. So a preempted
+# pod gives up its index, and the next index starts with no wait.
+#
+# A worker succeeds only when the campaign is over, so the first success ends the Job.
 apiVersion: batch/v1
 kind: Job
 metadata:
   name: mutopt-workers
 spec:
   parallelism: 4
-  backoffLimit: 50
+  completionMode: Indexed
+  # Only lost pods use up indexes. Kubernetes allows no more without further limits.
+  completions: 100000
+  successPolicy:
+    rules:
+      - succeededCount: 1
+  # A crash is retried at its index after 10, 20, 40 and 80 s, and then at a new one.
+  backoffLimitPerIndex: 4
+  # Pods that may be lost in all, preempted ones included.
+  backoffLimit: 20000
   podFailurePolicy:
     rules:
-      # Preemption and eviction, and the clean stop that they cause, are not failures.
-      - action: Ignore
+      # Preemption and eviction, and the clean stop that they cause.
+      - action: FailIndex
         onPodConditions:
           - type: DisruptionTarget
             status: "True"
-      - action: Ignore
+      - action: FailIndex
         onExitCodes: {operator: In, values: [75]}
-      # Bad input stays bad.
+      # mutopt gave up, and its log says why.
       - action: FailJob
-        onExitCodes: {operator: In, values: [2]}
+        onExitCodes: {operator: In, values: [1, 2]}
   template:
     metadata:
       labels:
@@ -45,6 +57,8 @@ spec:
             - worker
             - --join=/credentials/join.toml
             - --threads=$(CPUS)
+            # A new coordinator may have to wait for a node, and for its volume to move there.
+            - --patience=3600
           env:
             # With no CPU limit a pod sees every core of its node, so it is told its share.
             - name: CPUS

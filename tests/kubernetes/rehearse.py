@@ -1,20 +1,19 @@
 """Runs the Jobs of rendered manifests as local processes, with the files and probes they specify.
 
 usage: rehearse.py MUTOPT MANIFESTS FOLDER
+
+The name mutopt-coordinator must resolve to an address of this host.
 """
 
 import base64
+import socket
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
 
 import grpc
-import yaml
 from grpc_health.v1 import health_pb2, health_pb2_grpc
-
-Manifest = dict[str, Any]
-Manifests = dict[tuple[str, str], Manifest]
+from manifests import Manifest, Manifests, load
 
 
 def volume_files(volume: Manifest, manifests: Manifests) -> dict[str, bytes]:
@@ -38,7 +37,7 @@ def start(mutopt: str, job: Manifest, manifests: Manifests, folder: Path) -> sub
     root = folder / job["metadata"]["name"]
     for mount in container["volumeMounts"]:
         path = root / mount["mountPath"].lstrip("/")
-        path.mkdir(parents=True)
+        path.mkdir(parents=True, exist_ok=True)
         for name, content in volume_files(volumes[mount["name"]], manifests).items():
             (path / name).write_bytes(content)
 
@@ -51,8 +50,10 @@ def start(mutopt: str, job: Manifest, manifests: Manifests, folder: Path) -> sub
 
 
 def probe(port: int) -> None:
-    """Checks health as the kubelet does: in plain text, with no credentials."""
-    with grpc.insecure_channel(f"127.0.0.1:{port}", [("grpc.enable_http_proxy", 0)]) as channel:
+    """Checks health as the kubelet does: at the pod's address, in plain text, with no credentials."""
+    address = socket.getaddrinfo("mutopt-coordinator", port)[0][4][0]
+    target = f"ipv6:[{address}]:{port}" if ":" in address else f"ipv4:{address}:{port}"
+    with grpc.insecure_channel(target, [("grpc.enable_http_proxy", 0)]) as channel:
         stub = health_pb2_grpc.HealthStub(channel)
         answer = stub.Check(health_pb2.HealthCheckRequest(), timeout=60, wait_for_ready=True)
     assert answer.status == health_pb2.HealthCheckResponse.SERVING
@@ -67,10 +68,15 @@ def check_service(service: Manifest, template: Manifest) -> None:
 
 
 def main(mutopt: str, rendered: str, folder: str) -> None:
-    documents = yaml.safe_load_all(Path(rendered).read_text())
-    manifests = {(document["kind"], document["metadata"]["name"]): document for document in documents}
+    manifests = load(rendered)
     template = manifests["Job", "mutopt-coordinator"]["spec"]["template"]
     check_service(manifests["Service", "mutopt-coordinator"], template)
+
+    # A preempted pod ends with the status that its Job expects, and the next finds its volume.
+    preempted = start(mutopt, manifests["Job", "mutopt-coordinator"], manifests, Path(folder))
+    probe(template["spec"]["containers"][0]["startupProbe"]["grpc"]["port"])
+    preempted.terminate()
+    assert preempted.wait(timeout=60) == 75
 
     coordinator = start(mutopt, manifests["Job", "mutopt-coordinator"], manifests, Path(folder))
     for kind in ("startupProbe", "readinessProbe", "livenessProbe"):
