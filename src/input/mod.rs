@@ -3,6 +3,7 @@
 mod cells;
 mod distribution;
 mod list;
+mod table;
 mod text;
 
 pub(crate) use cells::CellArgs;

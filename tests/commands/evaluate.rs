@@ -84,6 +84,20 @@ fn a_spreadsheets_file_equals_the_operator_that_it_spells_out() {
 }
 
 #[test]
+fn the_header_of_pandas_is_no_row_and_the_user_hears_so_once() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("w.csv"), "0,1\n1.0,1.0\n").unwrap();
+    let mut command =
+        mutopt("evaluate --n 10 --lambda 1,2 --operator rls --distribution w.csv --format csv");
+    let output = command.current_dir(&dir).output().unwrap();
+
+    let runtimes = numbers(&text(&output.stdout), "expectation");
+    assert_eq!((runtimes[1], runtimes[3]), (runtimes[0], runtimes[2]));
+    let warning = "warning: w.csv: the first line, 0 and 1, was read as the header";
+    assert_eq!(text(&output.stderr).matches(warning).count(), 1);
+}
+
+#[test]
 fn bad_input_is_refused_before_any_row() {
     let dir = tempfile::tempdir().unwrap();
     fs::write(dir.path().join("w.csv"), "k,probability\n1,0.5\n120,0.5\n").unwrap();

@@ -1,11 +1,8 @@
-//! Distribution files, as people, spreadsheets and other programs save them.
+//! Distribution files: tables of k and its probability.
 //!
-//! Whatever has one sensible reading is read; whatever has two is an error that names the line.
+//! Whatever has one sensible reading is read. Whatever has two is an error that names the line, or
+//! comes with a warning that says how it was read.
 
-mod columns;
-mod fields;
-mod layout;
-mod number;
 mod problem;
 mod rows;
 #[cfg(test)]
@@ -17,14 +14,10 @@ use std::path::Path;
 
 use mutopt_core::{Cell, Distribution};
 
-use self::problem::{AtLine, Problem};
-use self::rows::{CellKey, Row};
+use self::problem::Problem;
+use self::rows::{CellKey, Row, SCHEMA, sum_unless_one};
+use super::table::{AtLine, Table};
 use super::text::{TextError, read_text, read_text_from};
-
-/// A sum this close to 1 is right but for the arithmetic that produced it.
-const ARITHMETIC_ROUNDING: f64 = 1e-6;
-/// A sum further than this from 1 deserves a warning, however few digits the weights have.
-const MAX_PRINTED_ROUNDING: f64 = 0.02;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum DistributionError {
@@ -54,6 +47,8 @@ pub(crate) struct DistributionFile {
     name: String,
     /// The rows of each run of each cell. No level is empty.
     cells: BTreeMap<CellKey, BTreeMap<Option<u64>, Vec<Row>>>,
+    /// How the file was read, if it has another reading.
+    guess: Option<String>,
 }
 
 /// A file's distribution for one cell.
@@ -78,16 +73,18 @@ impl DistributionFile {
         let mut file = Self {
             name: name.to_owned(),
             cells: BTreeMap::new(),
+            guess: None,
         };
-        let table = layout::find(text).map_err(|fault| file.error(fault))?;
-        let table = table.ok_or_else(|| DistributionError::Empty(name.to_owned()))?;
-        for row in rows::read(&table).map_err(|fault| file.error(fault))? {
+        let table = Table::read(text, SCHEMA).map_err(|fault| file.error(fault))?;
+        let mut table = table.ok_or_else(|| DistributionError::Empty(name.to_owned()))?;
+        for row in rows::read(&mut table).map_err(|fault| file.error(fault))? {
             let runs = file.cells.entry(row.cell).or_default();
             runs.entry(row.run).or_default().push(row);
         }
         if file.cells.is_empty() {
             return Err(DistributionError::Empty(file.name));
         }
+        file.guess = table.warning().map(|guess| format!("{name}: {guess}"));
         Ok(file)
     }
 
@@ -106,7 +103,7 @@ impl DistributionFile {
         let distribution = distribution(cell.n(), rows).map_err(|fault| self.error(fault))?;
 
         let name = &self.name;
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.guess.clone());
         if let Some(run) = run.filter(|_| runs.is_some_and(|runs| runs.len() > 1)) {
             warnings.push(format!(
                 "{name} holds several runs of a cell; using run {run}"
@@ -129,8 +126,8 @@ impl DistributionFile {
         })
     }
 
-    fn error(&self, (line, problem): AtLine) -> DistributionError {
-        let name = self.name.clone();
+    fn error(&self, (line, problem): AtLine<impl Into<Problem>>) -> DistributionError {
+        let (name, problem) = (self.name.clone(), problem.into());
         DistributionError::Line {
             name,
             line,
@@ -140,7 +137,7 @@ impl DistributionFile {
 }
 
 /// The distribution on `n` bits that some rows, at least one, describe.
-fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine> {
+fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine<Problem>> {
     let mut lines = BTreeMap::new();
     for &Row { line, k, .. } in rows {
         if k > n as u64 {
@@ -163,12 +160,4 @@ fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine> {
     Distribution::from_probabilities(n, weights.clone())
         .or_else(|_| Distribution::from_weights(n, weights))
         .map_err(|error| (first.line, Problem::Refused(error)))
-}
-
-/// The sum of the weights, unless rounding explains its distance from 1.
-fn sum_unless_one(rows: &[Row]) -> Option<f64> {
-    let sum: f64 = rows.iter().map(|row| row.weight.value).sum();
-    let printed: f64 = rows.iter().map(|row| row.weight.rounding).sum();
-    let tolerance = printed.min(MAX_PRINTED_ROUNDING) + ARITHMETIC_ROUNDING;
-    ((sum - 1.0).abs() > tolerance).then_some(sum)
 }

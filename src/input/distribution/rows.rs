@@ -1,11 +1,40 @@
-//! A table's rows, as numbers.
+//! A table's rows, as strengths and their weights.
 
 use std::fmt;
 
-use super::fields::{Field, Separator, filled_width, split};
-use super::layout::{Line, Table};
-use super::number::{Notation, Weight};
-use super::problem::{AtLine, Problem};
+use super::problem::Problem;
+use crate::input::excerpt;
+use crate::input::table::{AtLine, Guess, Names, Number, Record, Schema, Table};
+
+pub(super) const SCHEMA: Schema = Schema {
+    key: &[
+        "k",
+        "distance",
+        "strength",
+        "mutationstrength",
+        "flips",
+        "bits",
+    ],
+    value: &[
+        "probability",
+        "probabilities",
+        "prob",
+        "p",
+        "pk",
+        "weight",
+        "weights",
+        "percent",
+        "percentage",
+    ],
+};
+const N: Names = &["n"];
+const LAMBDA: Names = &["lambda", "λ"];
+const RUN: Names = &["run", "attempt"];
+
+/// A sum this close to 1 is right but for the arithmetic that produced it.
+const ARITHMETIC_ROUNDING: f64 = 1e-6;
+/// A sum further than this from 1 deserves a warning, however few digits the weights have.
+const MAX_PRINTED_ROUNDING: f64 = 0.02;
 
 /// The cell that a row belongs to, as far as the file has columns for it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,82 +57,65 @@ pub(super) struct Row {
     pub(super) cell: CellKey,
     pub(super) run: Option<u64>,
     pub(super) k: u64,
-    pub(super) weight: Weight,
+    pub(super) weight: Number,
 }
 
-pub(super) fn read(table: &Table<'_>) -> Result<Vec<Row>, AtLine> {
-    let records = records(table)?;
-    let numbers = records
-        .iter()
-        .flat_map(|fields| [table.columns.k, table.columns.probability].map(|at| text(fields, at)));
-    let usual = match table.separator {
-        Separator::SEMICOLON => ',',
-        _ => '.',
-    };
-    let notation = Notation::of(numbers, usual);
-    let rows = table.rows.iter().zip(&records);
-    rows.map(|(line, fields)| row(table, notation, line, fields).map_err(|p| (line.number, p)))
-        .collect()
+pub(super) fn read(table: &mut Table<'_>) -> Result<Vec<Row>, AtLine<Problem>> {
+    let column = |names| table.column(names).map_err(|(line, p)| (line, p.into()));
+    let further = [column(N)?, column(LAMBDA)?, column(RUN)?];
+    let in_percent = table.is_in_percent();
+    let parse = |record| row(table, further, in_percent, record).map_err(|p| (record.line, p));
+    let mut rows: Vec<Row> = table.records.iter().map(parse).collect::<Result<_, _>>()?;
+    if table.guess == Some(Guess::ZeroOneIsRow) && are_probabilities(&rows[1..]) {
+        table.take_zero_one_for_header();
+        rows.remove(0);
+    }
+    Ok(rows)
 }
 
-/// The fields of each row, in line with the table's columns.
-fn records<'a>(table: &Table<'a>) -> Result<Vec<Vec<Field<'a>>>, AtLine> {
-    let mut records = Vec::with_capacity(table.rows.len());
-    for line in &table.rows {
-        let fields = split(line.text, table.separator);
-        records.push(fields.ok_or((line.number, Problem::OpenQuote))?);
-    }
-    if has_unnamed_row_names(table, &records) {
-        records.iter_mut().for_each(|fields| _ = fields.remove(0));
-    }
-    let (expected, filled) = (table.model.len(), filled_width(&table.model));
-    for (line, fields) in table.rows.iter().zip(&records) {
-        let found = fields.len();
-        // Spaces leave no trace of an empty field, so there a short row cannot be lined up.
-        let fits = found == expected
-            || (table.separator != Separator::Spaces && filled_width(fields) <= filled);
-        if !fits {
-            return Err((line.number, Problem::Width { found, expected }));
-        }
-    }
-    Ok(records)
+/// Whether the weights are decimals that sum to 1, and so leave no room for another row.
+fn are_probabilities(rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.weight.rounding > 0.0) && sum_unless_one(rows).is_none()
 }
 
-/// Whether every row starts with a name that the header has no field for, as R's `write.table`
-/// and a printed data frame have it. Anything less sure could be a decimal comma.
-fn has_unnamed_row_names(table: &Table<'_>, records: &[Vec<Field<'_>>]) -> bool {
-    let names = || records.iter().map(|fields| fields[0]);
-    let counts_from = |first: usize| (first..).zip(names()).all(|(i, n)| n.text.parse() == Ok(i));
-    records
-        .iter()
-        .all(|fields| fields.len() == table.model.len() + 1)
-        && (names().all(|name| name.quoted)
-            || table.separator == Separator::Spaces
-                && table.indented
-                && (counts_from(0) || counts_from(1)))
+/// The sum of the weights, unless rounding explains its distance from 1.
+pub(super) fn sum_unless_one(rows: &[Row]) -> Option<f64> {
+    let sum: f64 = rows.iter().map(|row| row.weight.value).sum();
+    let printed: f64 = rows.iter().map(|row| row.weight.rounding).sum();
+    let tolerance = printed.min(MAX_PRINTED_ROUNDING) + ARITHMETIC_ROUNDING;
+    ((sum - 1.0).abs() > tolerance).then_some(sum)
 }
 
 fn row(
     table: &Table<'_>,
-    notation: Notation,
-    line: &Line<'_>,
-    fields: &[Field<'_>],
+    [n, lambda, run]: [Option<usize>; 3],
+    in_percent: bool,
+    record: &Record<'_>,
 ) -> Result<Row, Problem> {
-    let columns = &table.columns;
-    let whole = |at, name| notation.whole(text(fields, at), name);
+    let notation = table.notation;
+    let whole = |at, name| notation.whole(record.text(at), name);
+    let number = |at, percent| notation.number(record.text(at), "probability", percent);
     let optional = |at: Option<usize>, name| at.map(|at| whole(at, name)).transpose();
+    let cell = CellKey {
+        n: optional(n, "n")?,
+        lambda: optional(lambda, "lambda")?,
+    };
+    let run = optional(run, "run")?;
+    let k = whole(table.key, "k").map_err(|problem| match number(table.key, false) {
+        Ok(k) if (0.0..1.0).contains(&k.value) => {
+            Problem::ProbabilityAsK(excerpt(record.text(table.key)))
+        }
+        _ => problem.into(),
+    })?;
+    let weight = number(table.value, in_percent)?;
+    if weight.value < 0.0 {
+        return Err(Problem::Negative(excerpt(record.text(table.value))));
+    }
     Ok(Row {
-        line: line.number,
-        cell: CellKey {
-            n: optional(columns.n, "n")?,
-            lambda: optional(columns.lambda, "lambda")?,
-        },
-        run: optional(columns.run, "run")?,
-        k: whole(columns.k, "k")?,
-        weight: notation.weight(text(fields, columns.probability), columns.percent)?,
+        line: record.line,
+        cell,
+        run,
+        k,
+        weight,
     })
-}
-
-fn text<'a>(fields: &[Field<'a>], at: usize) -> &'a str {
-    fields.get(at).map_or("", |field| field.text)
 }

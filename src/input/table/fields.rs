@@ -37,6 +37,13 @@ pub(super) struct Field<'a> {
     pub(super) quoted: bool,
 }
 
+impl Field<'_> {
+    pub(super) const EMPTY: Self = Self {
+        text: "",
+        quoted: false,
+    };
+}
+
 /// The fields of `line` up to any comment, or `None` if a quote is left open.
 pub(super) fn split(line: &str, separator: Separator) -> Option<Vec<Field<'_>>> {
     let mut fields = Vec::new();

@@ -3,21 +3,21 @@
 use super::problem::Problem;
 use crate::input::excerpt;
 
-/// 0.5 is more likely exact than anything from 0.45 to 0.55, so no weight counts as rounded by
+/// 0.5 is more likely exact than anything from 0.45 to 0.55, so no number counts as rounded by
 /// more than this.
 const MAX_ROUNDING: f64 = 0.005;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Weight {
-    pub(super) value: f64,
+pub(in crate::input) struct Number {
+    pub(in crate::input) value: f64,
     /// How far printing may have moved the value.
-    pub(super) rounding: f64,
-    pub(super) percent: bool,
+    pub(in crate::input) rounding: f64,
+    pub(in crate::input) percent: bool,
 }
 
 /// The decimal mark of a file, which decides whether `1,250` can be trusted to mean 1.25.
 #[derive(Clone, Copy)]
-pub(super) struct Notation {
+pub(in crate::input) struct Notation {
     mark: Option<char>,
 }
 
@@ -38,7 +38,7 @@ impl Notation {
     }
 
     /// A count such as k, which may be written `3`, `3.0` or `3e0`.
-    pub(super) fn whole(self, text: &str, column: &'static str) -> Result<u64, Problem> {
+    pub(in crate::input) fn whole(self, text: &str, column: &'static str) -> Result<u64, Problem> {
         self.check(text, column)?;
         match plain(text).parse::<f64>() {
             Ok(x) if x.fract() == 0.0 && (0.0..1e18).contains(&x) => Ok(x as u64),
@@ -49,14 +49,19 @@ impl Notation {
         }
     }
 
-    /// A weight: a decimal, a percentage or a fraction such as `1/3`.
-    pub(super) fn weight(self, text: &str, in_percent: bool) -> Result<Weight, Problem> {
-        self.check(text, "probability")?;
-        match weight(text, in_percent) {
-            Some(weight) if weight.value < 0.0 => Err(Problem::Negative(excerpt(text))),
-            Some(weight) if weight.value.is_finite() => Ok(weight),
-            _ => Err(Problem::NotFinite(excerpt(text))),
-        }
+    /// A decimal, a percentage or a fraction such as `1/3`.
+    pub(in crate::input) fn number(
+        self,
+        text: &str,
+        column: &'static str,
+        in_percent: bool,
+    ) -> Result<Number, Problem> {
+        self.check(text, column)?;
+        let finite = number(text, in_percent).filter(|number| number.value.is_finite());
+        finite.ok_or_else(|| Problem::NotFinite {
+            column,
+            text: excerpt(text),
+        })
     }
 
     fn check(self, text: &str, column: &'static str) -> Result<(), Problem> {
@@ -68,12 +73,12 @@ impl Notation {
     }
 }
 
-/// Whether `text` is meant as a number, valid as a weight or not.
+/// Whether `text` is meant as a number, finite or not.
 pub(super) fn is_number(text: &str) -> bool {
-    weight(text, false).is_some()
+    number(text, false).is_some()
 }
 
-fn weight(text: &str, in_percent: bool) -> Option<Weight> {
+fn number(text: &str, in_percent: bool) -> Option<Number> {
     let percent = in_percent || text.ends_with('%');
     let text = plain(text.strip_suffix('%').unwrap_or(text).trim_end());
     let (numerator, denominator) = text.split_once('/').unwrap_or((&text, "1"));
@@ -87,7 +92,7 @@ fn weight(text: &str, in_percent: bool) -> Option<Weight> {
     let last_place = exponent as f64 - decimals as f64;
     let is_exact = value == 0.0 || last_place >= 0.0;
     let rounding = (10f64.powf(last_place) / 2.0).min(MAX_ROUNDING);
-    Some(Weight {
+    Some(Number {
         value,
         rounding: if is_exact { 0.0 } else { rounding },
         percent,

@@ -1,3 +1,5 @@
+mod tools;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -5,6 +7,27 @@ use super::*;
 
 fn read(text: &str) -> Result<Reading, DistributionError> {
     DistributionFile::parse("w.csv", text)?.read(Cell::new(5, 8).unwrap())
+}
+
+/// `text` gives these probabilities, and a warning that holds each of `warnings`.
+#[track_caller]
+fn assert_reads(text: &str, expected: &[(usize, f64)], warnings: &[&str]) {
+    let reading = read(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+    let (support, given) = (reading.distribution.support(), &reading.warnings);
+    assert_eq!(support.len(), expected.len(), "{text:?}: {support:?}");
+    for (&(k, p), expected) in support.iter().zip(expected) {
+        assert!(
+            k == expected.0 && (p - expected.1).abs() < 1e-15,
+            "{text:?}: {support:?}"
+        );
+    }
+    assert_eq!(given.len(), warnings.len(), "{text:?}: {given:?}");
+    for (given, part) in given.iter().zip(warnings) {
+        assert!(
+            given.starts_with("w.csv: ") && given.contains(part),
+            "{text:?}: {given}"
+        );
+    }
 }
 
 #[test]
@@ -19,6 +42,7 @@ fn every_way_of_saving_gives_the_same_distribution() {
         " K , Probability \n 1 , 0.877\u{a0}\n 3 , .123",
         "| k | P(k) |\n|---|--:|\n| 1 | 0.877 |\n| 3 | 0.123 |",
         "```csv\nk,probability\n1,0.877\n3,0.123\n```",
+        ",0,1,\n0,1.0,0.877,\n1,3.0,0.123,",
         "probability,k\n0.123,3\n0.877,1",
         ",k,probability\n0,1.0,0.877\n1,3.0,0.123",
         "\"\",\"k\",\"probability\"\n\"1\",1,0.877\n\"2\",3,0.123",
@@ -150,7 +174,8 @@ fn faults_and_doubts_name_the_line_and_the_cause() {
         ),
         ("x,y\n1,1", ", line 1: cannot tell which columns"),
         ("0,1,0.5\n1,2,0.5", ", line 1: cannot tell which columns"),
-        ("0.5\n0.5", ", line 1: cannot tell which columns"),
+        ("0.5\n0.5", ", line 1: this is a list of numbers with no k"),
+        ("1\n2,0.5", ", line 1: the row has no probability"),
         (
             "1,0.5\nk,p\n2,0.5",
             ", line 1: a row of numbers stands above",
@@ -180,7 +205,7 @@ proptest! {
 
     #[test]
     fn any_text_gives_a_distribution_or_an_error_that_names_the_file(
-        text in "(k,p\n|k p\n|)(k|p|n|λ|1|2|0\\.5|1e308|[,,; \t\n\n\"#%/−])*"
+        text in "(k,p\n|k p\n|0,1\n|,0\n|,0,1\n|x\n|)(k|p|n|λ|0|1|2|0\\.5|1e308|[,,; \t\n\n\"#%/−])*"
     ) {
         match read(&text) {
             Ok(reading) => {

@@ -1,0 +1,77 @@
+//! What pandas, NumPy and R write by default.
+
+use std::collections::BTreeMap;
+
+use super::{assert_reads, read};
+
+const LABELS: &str = "the row labels were read as k";
+const HEADER: &str = "was read as the header that pandas writes";
+const ROW: &str = "was read as the row of k = 0";
+const NORMALISED: &str = "so they were normalised";
+
+/// The calls in a section of `written.toml`, each with the text that it wrote.
+fn written(section: &str) -> BTreeMap<String, String> {
+    let mut sections: BTreeMap<String, _> = toml::from_str(include_str!("written.toml")).unwrap();
+    sections.remove(section).unwrap()
+}
+
+#[test]
+fn tables_and_series_are_read_with_a_warning_of_any_guess() {
+    for (section, warnings) in [
+        ("read", &[][..]),
+        ("counts", &[NORMALISED]),
+        ("zero_one_is_header", &[HEADER]),
+        ("labels_from_0", &[&format!("{LABELS}, from k = 0;")]),
+        ("labels_from_1", &[&format!("{LABELS}, from k = 1;")]),
+    ] {
+        for text in written(section).values() {
+            assert_reads(text, &[(1, 0.7), (2, 0.1), (4, 0.2)], warnings);
+        }
+    }
+}
+
+#[test]
+fn vectors_and_tables_on_their_side_are_refused_with_the_cause() {
+    for (section, cause) in [
+        ("no_k", "a list of numbers with no k"),
+        ("unknown_columns", "cannot tell which columns"),
+        ("probability_as_k", "looks like a probability"),
+    ] {
+        for (call, text) in written(section) {
+            let message = read(&text).map_or_else(|error| error.to_string(), |_| "read".into());
+            assert!(message.contains(cause), "{call}: {message}");
+        }
+    }
+}
+
+#[test]
+fn zero_and_one_are_a_row_unless_the_rest_shows_a_header() {
+    let halves = [(0, 0.5), (1, 0.5)];
+    assert_reads("0,1", &[(0, 1.0)], &[ROW]);
+    assert_reads("0,1\n1,0.0", &[(0, 1.0)], &[ROW]);
+    assert_reads("0,1\n1,1", &halves, &[ROW, NORMALISED]);
+    assert_reads("0,1\n1,3", &[(0, 0.25), (1, 0.75)], &[ROW, NORMALISED]);
+    assert_reads("0 1\n1 0.25", &[(0, 0.8), (1, 0.2)], &[ROW, NORMALISED]);
+
+    assert_reads("0,1\n1,1.0", &[(1, 1.0)], &[HEADER]);
+    assert_reads("0,1\n1.0,3.0", &[(1, 1.0)], &[HEADER, NORMALISED]);
+    assert_reads("0,1\n0,1\n1,1", &halves, &[HEADER, NORMALISED]);
+}
+
+#[test]
+fn rows_that_only_resemble_a_default_header_stay_rows() {
+    let halves = [(0, 0.5), (1, 0.5)];
+    for text in [
+        "k,probability\n0,1\n1,1",
+        "# k probability\n0 1\n1 1",
+        "0,1.0\n1,1.0",
+        "1,1\n0,1",
+        ",0,1\n,1,1",
+        ",0,1\n0,0,1\n1,1,1",
+    ] {
+        assert_reads(text, &halves, &[NORMALISED]);
+    }
+    assert_reads("0,0\n1,1", &[(1, 1.0)], &[]);
+    assert_reads("Probability\n1,1", &[(1, 1.0)], &[]);
+    assert_reads("Probability\n\"1\",\"1\"", &[(1, 1.0)], &[]);
+}

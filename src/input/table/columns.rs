@@ -1,0 +1,92 @@
+//! Which column holds what, from the names in a header.
+
+use super::fields::{Field, filled_width};
+use super::problem::Problem;
+use super::{Names, Schema};
+
+// What pandas and R call a column that the user has not named.
+const DEFAULT_LABELS: &[&str] = &["", "index", "Unnamed: 0"];
+const DEFAULT_KEYS: &[&str] = &["0", "V1", "X1", "Var1"];
+const DEFAULT_VALUES: &[&str] = &["0", "V1", "x", "Freq", "count", "proportion"];
+/// These say that another column came first, so the row labels are not their keys.
+const DEFAULT_SECOND_COLUMNS: &[&str] = &["1", "V2", "X2"];
+
+/// The positions of the key and the value.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Columns {
+    pub(super) key: usize,
+    pub(super) value: usize,
+    /// Whether the key is only an index of pandas, or the row names of R.
+    pub(super) key_is_label: bool,
+}
+
+impl Columns {
+    pub(super) fn at(key: usize, value: usize) -> Self {
+        Self {
+            key,
+            value,
+            key_is_label: false,
+        }
+    }
+
+    /// The columns that `fields` name, or `None` if they do not name both.
+    pub(super) fn named(fields: &[Field<'_>], schema: Schema) -> Option<Result<Self, Problem>> {
+        let key = position(fields, schema.key).transpose()?;
+        let value = position(fields, schema.value).transpose()?;
+        Some(key.and_then(|key| Ok(Self::at(key, value?))))
+    }
+
+    /// The columns under a header in which pandas or R chose a name or both: two columns, perhaps
+    /// after row labels, or the labels and one column.
+    pub(super) fn named_by_default(fields: &[Field<'_>], schema: Schema) -> Option<Self> {
+        let filled = &fields[..filled_width(fields)];
+        let names: Vec<&str> = filled.iter().map(|field| field.text).collect();
+        let is_label = |name| DEFAULT_LABELS.contains(&name);
+        let (at, first, second) = match names[..] {
+            [first, second] => (0, first, second),
+            [label, first, second] if is_label(label) => (1, first, second),
+            _ => return None,
+        };
+        let is_key = |name| is_among(name, schema.key);
+        let is_value = |name| is_among(name, schema.value) || DEFAULT_VALUES.contains(&name);
+        if is_label(first) {
+            is_value(second).then_some(Self {
+                key_is_label: true,
+                ..Self::at(at, at + 1)
+            })
+        } else if is_key(second) {
+            is_value(first).then_some(Self::at(at + 1, at))
+        } else {
+            let fits = (is_key(first) || DEFAULT_KEYS.contains(&first))
+                && (is_value(second) || DEFAULT_SECOND_COLUMNS.contains(&second));
+            (fits && first != second).then_some(Self::at(at, at + 1))
+        }
+    }
+}
+
+/// The one field that has one of `names`.
+pub(super) fn position(fields: &[Field<'_>], names: Names) -> Result<Option<usize>, Problem> {
+    for candidates in [&names[..1], &names[1..]] {
+        let mut found = (0..fields.len()).filter(|&at| is_among(fields[at].text, candidates));
+        match (found.next(), found.next()) {
+            (Some(_), Some(_)) => return Err(Problem::RivalColumns(names[0])),
+            (Some(at), None) => return Ok(Some(at)),
+            (None, _) => {}
+        }
+    }
+    Ok(None)
+}
+
+pub(super) fn says_percent(name: &str) -> bool {
+    name.contains('%') || simplified(name).starts_with("percent")
+}
+
+fn is_among(name: &str, names: &[&str]) -> bool {
+    names.contains(&simplified(name).as_str())
+}
+
+/// A name's letters and digits in lower case, so that `P(k)` is `pk`.
+fn simplified(name: &str) -> String {
+    let letters = name.chars().filter(|c| c.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}

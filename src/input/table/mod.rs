@@ -1,0 +1,159 @@
+//! Tables, as people, spreadsheets, pandas, NumPy and R save them.
+//!
+//! A table has a *key* column and a *value* column, perhaps among others. This module finds them
+//! and splits the rows. What they mean is left to the reader of each kind of file.
+
+mod columns;
+mod fields;
+mod layout;
+mod lines;
+mod number;
+mod problem;
+mod records;
+
+use std::fmt;
+
+use self::columns::{Columns, position};
+use self::fields::{Field, Separator};
+pub(super) use self::number::{Notation, Number};
+pub(super) use self::problem::AtLine;
+pub(crate) use self::problem::Problem;
+pub(super) use self::records::Record;
+
+/// What a header may call a column, in lower case and with only letters and digits. The first name
+/// is ours. It wins over the rest, which then count as extra columns.
+pub(super) type Names = &'static [&'static str];
+
+/// The two columns that a kind of file must have. With no header, they come in this order.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Schema {
+    pub(super) key: Names,
+    pub(super) value: Names,
+}
+
+pub(super) struct Table<'a> {
+    schema: Schema,
+    header: Option<Header<'a>>,
+    /// The position of the key in a record.
+    pub(super) key: usize,
+    pub(super) value: usize,
+    pub(super) notation: Notation,
+    pub(super) records: Vec<Record<'a>>,
+    pub(super) guess: Option<Guess>,
+}
+
+struct Header<'a> {
+    line: usize,
+    names: Vec<Field<'a>>,
+}
+
+/// A choice between two readings of a table, which the user must hear of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Guess {
+    /// The keys are an index of pandas or the row names of R, which may only number the rows.
+    LabelsAreKeys,
+    /// The first line is `0,1`, and was taken for the header that pandas gives to unnamed columns.
+    ZeroOneIsHeader,
+    /// The first line is `0,1`, and is the first record.
+    ZeroOneIsRow,
+}
+
+impl<'a> Table<'a> {
+    /// The table in `text`, or `None` if there is nothing but comments and empty rows.
+    pub(super) fn read(text: &'a str, schema: Schema) -> Result<Option<Self>, AtLine> {
+        let Some(layout) = layout::find(text, schema)? else {
+            return Ok(None);
+        };
+        let records = records::split_rows(&layout)?;
+        let Columns { key, value, .. } = layout.columns;
+        let numbers = records.iter().flat_map(|r| [r.text(key), r.text(value)]);
+        let usual = match layout.separator {
+            Separator::SEMICOLON => ',',
+            _ => '.',
+        };
+        let mut table = Self {
+            schema,
+            header: layout.header_line.map(|line| Header {
+                line,
+                names: layout.model,
+            }),
+            key,
+            value,
+            notation: Notation::of(numbers, usual),
+            records,
+            guess: layout.columns.key_is_label.then_some(Guess::LabelsAreKeys),
+        };
+        table.examine_zero_one();
+        Ok(Some(table))
+    }
+
+    /// A first line `0,1` stays a record, unless the keys show that it is none: another is 0, or
+    /// all the others are written as floats.
+    fn examine_zero_one(&mut self) {
+        let Some((first, rest)) = self.records.split_first() else {
+            return;
+        };
+        if self.header.is_some()
+            || self.guess.is_some()
+            || (first.text(0), first.text(1)) != ("0", "1")
+        {
+            return;
+        }
+        self.guess = Some(Guess::ZeroOneIsRow);
+        let keys = || rest.iter().map(|record| record.text(self.key));
+        let is_zero = |key| matches!(self.notation.whole(key, self.schema.key[0]), Ok(0));
+        let are_floats = !rest.is_empty() && keys().all(|key| key.contains(['.', ',']));
+        if are_floats || keys().any(is_zero) {
+            self.take_zero_one_for_header();
+        }
+    }
+
+    /// Revises [`Guess::ZeroOneIsRow`], for a reader that can tell more from the values.
+    pub(super) fn take_zero_one_for_header(&mut self) {
+        if self.guess == Some(Guess::ZeroOneIsRow) {
+            self.records.remove(0);
+            self.guess = Some(Guess::ZeroOneIsHeader);
+        }
+    }
+
+    /// The position of a further column, if the header has it.
+    pub(super) fn column(&self, names: Names) -> Result<Option<usize>, AtLine> {
+        let Some(header) = &self.header else {
+            return Ok(None);
+        };
+        position(&header.names, names).map_err(|problem| (header.line, problem))
+    }
+
+    /// Whether the header says that the values are percentages.
+    pub(super) fn is_in_percent(&self) -> bool {
+        let header = self.header.as_ref();
+        header.is_some_and(|header| columns::says_percent(header.names[self.value].text))
+    }
+
+    /// What was guessed, and how to put it beyond doubt.
+    pub(super) fn warning(&self) -> Option<String> {
+        let (schema, key) = (self.schema, self.schema.key[0]);
+        Some(match self.guess? {
+            Guess::LabelsAreKeys => format!(
+                "no column is named {key}, so the row labels were read as {key}, from {key} = {}; \
+                 if they only number the rows, add a column {key}",
+                super::excerpt(self.records.first()?.text(self.key))
+            ),
+            Guess::ZeroOneIsHeader => format!(
+                "the first line, 0 and 1, was read as the header that pandas writes; \
+                 if it is a row, put the header {schema} above it"
+            ),
+            Guess::ZeroOneIsRow => format!(
+                "the first line, 0 and 1, was read as the row of {key} = 0; \
+                 if it is the header that pandas writes, replace it by {schema}"
+            ),
+        })
+    }
+}
+
+/// Prints as the header that we would write.
+impl fmt::Display for Schema {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{},{}", self.key[0], self.value[0])
+    }
+}

@@ -1,0 +1,41 @@
+//! What can be wrong with a line of any table.
+
+use super::Schema;
+
+/// A problem and the number of its line, counted from 1.
+pub(in crate::input) type AtLine<P = Problem> = (usize, P);
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Problem {
+    #[error("the {column} `{text}` is not a finite number")]
+    NotFinite { column: &'static str, text: String },
+    #[error("{column} = `{text}` is not a whole number from 0 up")]
+    NotWhole { column: &'static str, text: String },
+    #[error("the row has no {0}; fill it in, or remove the row")]
+    Missing(&'static str),
+    #[error("`{0}` may be a decimal or a number of thousands; use decimal points and no grouping")]
+    Thousands(String),
+    #[error(
+        "the row has {found} fields where {expected} are expected; \
+         decimal commas need semicolons or tabs between the fields"
+    )]
+    Width { found: usize, expected: usize },
+    #[error("a quote is never closed")]
+    OpenQuote,
+    #[error("two columns could be {0}; rename or remove one")]
+    RivalColumns(&'static str),
+    #[error(
+        "cannot tell which columns are {key} and {value}; \
+         name them so in a header, above a row for each {key}",
+        key = .0.key[0], value = .0.value[0]
+    )]
+    UnknownColumns(Schema),
+    #[error(
+        "this is a list of numbers with no {key}, which might start at 0 or at 1; \
+         write a row for each {key}, under the header {0}",
+        key = .0.key[0]
+    )]
+    NoKeys(Schema),
+    #[error("a row of numbers stands above the header; move it below, or remove it")]
+    AboveHeader,
+}
