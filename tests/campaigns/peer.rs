@@ -64,6 +64,12 @@ impl Peer {
         Ok(())
     }
 
+    /// Greets as a worker that has been computing `task` all along.
+    pub(crate) fn resume_with(&mut self, task: Task) {
+        (self.greeting.held, self.greeting.recipe) = (vec![task], Some(self.recipe));
+        self.greet().unwrap();
+    }
+
     pub(crate) fn lease(&self) -> Result<Grant, Status> {
         let demand = Demand {
             session: self.greeting.session,

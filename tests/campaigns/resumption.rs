@@ -3,10 +3,12 @@
 use std::time::Duration;
 use std::{fs, thread};
 
+use mutopt_proto::wire::{Delivery, Fault};
 use rusqlite::Connection;
 use rustix::process::Signal;
 
 use crate::harness::{Lab, Process, wait_until};
+use crate::peer::Peer;
 
 /// A run of about a second, and one that outlasts any test.
 const LONG: &str = "--n 70 --lambda 32 --runs 1";
@@ -164,4 +166,40 @@ fn a_worker_learns_that_the_campaign_is_over_until_it_is_extended() {
     lab.coordinator("--runs 2").stop(Signal::TERM);
     lab.expect(1, "worker --join out/join.toml --patience 0")
         .says("gave up");
+}
+
+#[test]
+fn a_task_that_was_set_aside_and_then_taken_up_again_stays_so_after_a_restart() {
+    let grid = "--n 3,5 --lambda 1 --runs 1";
+    for is_finished in [false, true] {
+        let lab = Lab::new();
+        let coordinator = lab.coordinator(grid);
+        let mut peer = Peer::new(&lab);
+        let fail = |_| {
+            let task = Some(peer.take_task());
+            let faults = vec![Fault {
+                task,
+                message: "no luck".into(),
+            }];
+            peer.send(Delivery {
+                faults,
+                ..Delivery::default()
+            })
+            .unwrap();
+            task
+        };
+        let doubtful = (0..4).map(fail).last().flatten().unwrap();
+        lab.wait_for("failed", 1);
+        if is_finished {
+            peer.deliver(vec![peer.compute(doubtful)]).unwrap();
+        } else {
+            peer.resume_with(doubtful);
+            // Its receipt shows that all earlier changes are stored.
+            let other = mutopt_proto::wire::Task { n: 3, ..doubtful };
+            peer.deliver(vec![peer.compute(other)]).unwrap();
+        }
+        drop(coordinator);
+        assert_eq!((lab.count("failed"), lab.count("done")), (0, 1));
+        lab.expect(0, "run --out out");
+    }
 }

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use mutopt_proto::{Recipe, Task, TaskKind};
 
+use super::event::Event;
 use super::granting::Lease;
 use super::roster::{Capability, Session, Stale, WorkerInfo};
-use super::table::{Expiry, LeaseTable};
+use super::table::LeaseTable;
 
 /// How often the dispatcher should be told the time.
 pub(crate) const TICK: Duration = Duration::from_millis(250);
@@ -48,18 +49,6 @@ pub(crate) enum Phase {
     Stopping,
     /// No task is left.
     Over,
-}
-
-/// Something to store, or to tell the user.
-#[derive(Debug, PartialEq)]
-pub(crate) enum Event {
-    /// With what became of its last attempt.
-    SetAside(Task, String),
-    WentSilent(Expiry),
-    /// The coordinator has begun to compute refinements itself. This comes once at most.
-    RefiningHere,
-    /// Tasks wait that are too large for every worker. This comes once at most.
-    WorkersTooOld,
 }
 
 pub(crate) struct Dispatcher {
@@ -174,9 +163,7 @@ impl Dispatcher {
         if self.phase == Phase::Running && self.table.is_over() {
             self.phase = Phase::Over;
         }
-        let set_aside = self.table.unreported.drain(..);
-        self.events
-            .extend(set_aside.map(|(task, reason)| Event::SetAside(task, reason)));
+        self.events.append(&mut self.table.unreported);
         std::mem::take(&mut self.events)
     }
 

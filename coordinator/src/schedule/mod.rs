@@ -6,6 +6,7 @@
 
 mod cells;
 mod dispatcher;
+mod event;
 mod granting;
 mod moves;
 mod pace;
@@ -17,7 +18,8 @@ mod table;
 mod tests;
 
 pub use self::dispatcher::Timing;
-pub(crate) use self::dispatcher::{Dispatcher, Event, Phase, TICK};
+pub(crate) use self::dispatcher::{Dispatcher, Phase, TICK};
+pub(crate) use self::event::Event;
 pub(crate) use self::granting::Lease;
 pub(crate) use self::roster::{Capability, Session, Stale, WorkerId, WorkerInfo};
 pub(crate) use self::table::LeaseTable;

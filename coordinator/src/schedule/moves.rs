@@ -2,6 +2,7 @@
 
 use mutopt_proto::{Task, TaskKind};
 
+use super::event::Event;
 use super::roster::{Seat, Session, Stale, WorkerInfo};
 use super::state::State;
 use super::table::LeaseTable;
@@ -82,7 +83,8 @@ impl LeaseTable {
         if *losses < LOSSES_TO_SET_ASIDE {
             self.release(id);
         } else {
-            self.unreported.push((self.task(id), reason.to_owned()));
+            self.unreported
+                .push(Event::SetAside(self.task(id), reason.to_owned()));
             self.put_aside(id, reason.to_owned());
         }
     }

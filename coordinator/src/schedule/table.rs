@@ -20,6 +20,7 @@ use mutopt_core::MethodName;
 use mutopt_proto::{Task, TaskKind};
 
 use super::cells::CellRuns;
+use super::event::{Event, Expiry};
 use super::pace::seconds_for;
 use super::queue::Queue;
 use super::roster::{Capability, Holder, Roster, Session, Stale, WorkerId, WorkerInfo};
@@ -42,19 +43,12 @@ pub(crate) struct LeaseTable {
     pub(super) trials: BTreeSet<TaskId>,
     /// The tasks in [`State::SetAside`], each with what became of its last attempt.
     pub(super) reasons: BTreeMap<TaskId, String>,
-    /// Set aside since the caller last asked.
-    pub(super) unreported: Vec<(Task, String)>,
+    /// The tasks that were set aside or reinstated since the caller last asked.
+    pub(super) unreported: Vec<Event>,
     /// The evaluations that each stored checkpoint has behind it.
     pub(super) checkpoints: BTreeMap<TaskId, u64>,
     /// The campaign comes from a release that had no refinements, so it is complete without them.
     pub(crate) predates_refinements: bool,
-}
-
-/// What a worker held when its lease ran out.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Expiry {
-    pub(crate) worker: String,
-    pub(crate) tasks: usize,
 }
 
 /// The events.
@@ -97,7 +91,11 @@ impl LeaseTable {
             self.release(unclaimed);
         }
         for id in ids {
-            if let State::Waiting | State::AwaitingTrial | State::SetAside = self.queue.state(id) {
+            let state = self.queue.state(id);
+            if state == State::SetAside {
+                self.unreported.push(Event::Reinstated(self.task(id)));
+            }
+            if let State::Waiting | State::AwaitingTrial | State::SetAside = state {
                 self.losses.remove(&id);
                 self.move_to(id, State::Leased(seat));
             }

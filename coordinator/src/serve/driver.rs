@@ -96,14 +96,11 @@ impl Driver {
         let mut dispatcher = self.dispatcher();
         let answer = call(&mut dispatcher);
         let events = dispatcher.poll();
-        for event in &events {
-            if let Event::SetAside(task, reason) = event {
-                drop(
-                    self.committer
-                        .commit(vec![Change::SetAside(*task, reason.clone())]),
-                );
-            }
-        }
+        // Queued under the lock, so that the store gets them in their order.
+        drop(
+            self.committer
+                .commit(events.iter().filter_map(change_for).collect()),
+        );
         let phase = dispatcher.phase();
         self.phase
             .send_if_modified(|last| std::mem::replace(last, phase) != phase);
@@ -191,10 +188,21 @@ impl LiveCampaign for Driver {
     }
 }
 
+fn change_for(event: &Event) -> Option<Change> {
+    match event {
+        Event::SetAside(task, reason) => Some(Change::SetAside(*task, reason.clone())),
+        Event::Reinstated(task) => Some(Change::Reinstate(*task)),
+        Event::WentSilent(_) | Event::RefiningHere | Event::WorkersTooOld => None,
+    }
+}
+
 fn log(event: &Event) {
     match event {
         Event::SetAside(task, reason) => {
             tracing::warn!("set aside {task} after several attempts; in the last, {reason}");
+        }
+        Event::Reinstated(task) => {
+            tracing::info!("{task} is no longer set aside, since its worker is back");
         }
         Event::WentSilent(expiry) => {
             let (worker, tasks) = (&expiry.worker, expiry.tasks);

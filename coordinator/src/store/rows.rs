@@ -32,6 +32,8 @@ pub(crate) enum Change {
     },
     /// With what became of the task's last attempt.
     SetAside(Task, String),
+    /// The task is set aside no longer.
+    Reinstate(Task),
     /// The campaign has nothing left to lease.
     End,
 }
@@ -67,6 +69,7 @@ impl Change {
                 let (n, lambda, run) = key(*task);
                 execute(connection, statement, (n, lambda, run, reason))
             }
+            Self::Reinstate(task) => reinstate(connection, *task),
             Self::End => execute(connection, "UPDATE campaign SET ended = 1", []),
         }
     }
@@ -87,13 +90,14 @@ fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksu
     if is_new && let TaskOutcome::Run(run) = outcome {
         runtimes::insert(connection, checksum, *task, run.minimum.expectation)?;
     }
-    for delete in [
-        sql!(task.kind, "DELETE FROM " @ "checkpoints WHERE (n, lambda, run) = (?, ?, ?)"),
-        sql!(task.kind, "DELETE FROM " @ "failures WHERE (n, lambda, run) = (?, ?, ?)"),
-    ] {
-        execute(connection, delete, key)?;
-    }
-    Ok(())
+    let delete = sql!(task.kind, "DELETE FROM " @ "checkpoints WHERE (n, lambda, run) = (?, ?, ?)");
+    execute(connection, delete, key)?;
+    reinstate(connection, *task)
+}
+
+fn reinstate(connection: &Connection, task: Task) -> Result<()> {
+    let delete = sql!(task.kind, "DELETE FROM " @ "failures WHERE (n, lambda, run) = (?, ?, ?)");
+    execute(connection, delete, key(task))
 }
 
 fn execute(connection: &Connection, statement: &str, values: impl Params) -> Result<()> {

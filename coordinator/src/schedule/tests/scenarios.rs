@@ -56,7 +56,7 @@ fn only_the_task_that_kills_workers_is_set_aside() {
     );
     assert_eq!(
         cluster.table.unreported,
-        [(poison, "worker w4 went silent".into())]
+        [Event::SetAside(poison, "worker w4 went silent".into())]
     );
     cluster.finish(poison, 1.0);
     assert_eq!(cluster.table.set_aside().len(), 0);

@@ -1,0 +1,24 @@
+//! What comes out of the schedule.
+
+use mutopt_proto::Task;
+
+/// Something to store, or to tell the user.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Event {
+    /// With what became of its last attempt.
+    SetAside(Task, String),
+    /// A task that was set aside is in work again, since its worker has turned up with it.
+    Reinstated(Task),
+    WentSilent(Expiry),
+    /// The coordinator has begun to compute refinements itself. This comes once at most.
+    RefiningHere,
+    /// Tasks wait that are too large for every worker. This comes once at most.
+    WorkersTooOld,
+}
+
+/// What a worker held when its lease ran out.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Expiry {
+    pub(crate) worker: String,
+    pub(crate) tasks: usize,
+}
