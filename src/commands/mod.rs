@@ -8,6 +8,7 @@ mod export;
 mod report;
 mod run;
 mod simulate;
+mod slurm_job;
 mod solve;
 mod status;
 mod submit;
@@ -29,7 +30,7 @@ pub(crate) enum Command {
     Coordinator(coordinator::Args),
     /// Compute for a coordinator until its campaign ends
     Worker(worker::Args),
-    /// Launch or resume a campaign on Slurm
+    /// Launch or resume a campaign on Slurm, or add workers to one
     Submit(submit::Args),
     /// Show how far a campaign has come, running or not
     Status(status::Args),
@@ -41,6 +42,8 @@ pub(crate) enum Command {
     Credentials(credentials::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
+    #[command(hide = true)]
+    SlurmJob(slurm_job::Args),
 }
 
 impl Command {
@@ -58,6 +61,7 @@ impl Command {
             Self::Report(args) => report::run(args),
             Self::Credentials(args) => credentials::run(args),
             Self::Completions(args) => completions::run(args),
+            Self::SlurmJob(args) => slurm_job::run(args),
         }
     }
 }

@@ -1,47 +1,52 @@
-//! `mutopt submit`: launches or resumes a campaign on Slurm.
+//! `mutopt submit`: launches or resumes a campaign on Slurm, or adds workers to one.
 
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io;
-use std::path::Path;
-use std::time::{Duration, Instant};
+
+use mutopt_coordinator::{Draft, Error, holds_campaign};
 
 use crate::failure::Failure;
-use crate::slurm::{self, JobId, Launch, Queue, Role, quoted};
+use crate::slurm::{self, JobId, Launch, Options, Part, Queue, Role, Slurm, Submission, quoted};
 use crate::{campaign, output};
 
 const EXAMPLES: &str = "\
 Examples:
   mutopt submit --preset paper --out results --workers 20 --cpus 8 --time 4:00:00
   mutopt submit --out results --workers 50 --partition spot -- --mem=4G --qos=low
+  mutopt submit --out results --add-workers 10 --cpus 8
 
 The folder and this program must be on a disk that the nodes share.";
 
-/// Options of `sbatch` that would make it submit something else, or somewhere else, or not return.
-const RESERVED_OPTIONS: [&str; 7] = [
-    "--array",
-    "-a",
-    "--clusters",
-    "-M",
-    "--wait",
-    "-W",
-    "--wrap",
+/// The arguments that describe a campaign, which cannot change while it runs.
+const GRID: [&str; 10] = [
+    "file",
+    "preset",
+    "n",
+    "lambda",
+    "runs",
+    "seed",
+    "method",
+    "population",
+    "step-size",
+    "generations",
 ];
-
-/// How long cancelled jobs get to leave the queue. Slurm's default `KillWait` is 30 s.
-const ENDING_TIME: Duration = Duration::from_secs(60);
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("count").required(true))]
 pub(crate) struct Args {
     /// Worker jobs in the array
-    #[arg(long, value_name = "W", value_parser = clap::value_parser!(u32).range(1..=100_000))]
-    workers: u32,
+    #[arg(long, value_name = "W", group = "count")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    workers: Option<u32>,
+    /// Queue W more workers, and nothing else, for the campaign that is running in DIR
+    #[arg(long, value_name = "W", group = "count", conflicts_with_all = GRID)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    add_workers: Option<u32>,
     /// CPUs for each worker; the coordinator takes one
     #[arg(long, alias = "cpus-per-task", value_name = "C")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=4096))]
     cpus: Option<u32>,
-    /// The partition of both jobs
+    /// The partition of the jobs
     #[arg(long, value_name = "NAME")]
     partition: Option<String>,
     /// The account to charge
@@ -57,64 +62,109 @@ pub(crate) struct Args {
     #[arg(long, value_name = "SECONDS", default_value_t = 600)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=604_800))]
     patience: u32,
-    /// Print the two job scripts; write and submit nothing
+    /// Print the job scripts; write and submit nothing
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
     campaign: campaign::Args,
-    /// More options for sbatch, for both jobs
+    /// More options for sbatch, for every job
     #[arg(last = true, value_name = "SBATCH ARGS", help_heading = None)]
     sbatch: Vec<OsString>,
 }
 
-pub(crate) fn run(args: Args) -> Result<(), Failure> {
+pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
     let launch = args.launch()?;
-    let planned = args.campaign.check()?;
-    if args.dry_run {
-        let stored = mutopt_coordinator::status(&args.campaign.out);
-        campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
-        return output::print(&Role::BOTH.map(|role| launch.script(role)).join("\n"));
+    let slurm = Slurm::chosen().map_err(Failure::input)?;
+    args.campaign.out.clone_from(&launch.dir);
+    if launch.options.forbids_requeue {
+        tracing::warn!("with --no-requeue, the campaign stops at a time limit or a preemption");
     }
-    let _turn = take_turn(&launch);
-    refuse_if_queued(&launch)?;
-    let status = args.campaign.record()?;
-    if status.complete {
-        let dir = quoted(&launch.dir);
-        let work = if status.is_over() {
-            "write"
-        } else {
-            "refine its cells, and write"
-        };
-        return output::print(&format!(
-            "Every run is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
-        ));
+    match (args.add_workers, args.dry_run) {
+        (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
+        (Some(_), true) => output::print(&launch.script(Part::AddedWorkers)),
+        (Some(_), false) => add_workers(&launch, slurm),
+        (None, true) => rehearse(&args.campaign, &launch),
+        (None, false) => submit(&args.campaign, &launch, slurm),
     }
-    campaign::forecast(&planned, status.done, None);
-    // The old id may be another job's by now, and a coordinator that fails cancels what it names.
-    let _ = fs::remove_file(launch.id_file(Role::Workers));
-    let coordinator = start(&launch, Role::Coordinator)?;
-    let workers =
-        start(&launch, Role::Workers).map_err(|failure| withdraw(coordinator, failure))?;
-    output::print(&instructions(&launch, coordinator, workers))
+}
+
+fn rehearse(campaign: &campaign::Args, launch: &Launch) -> Result<(), Failure> {
+    let planned = campaign.check()?;
+    let stored = mutopt_coordinator::status(&launch.dir);
+    campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
+    let scripts = [Part::Coordinator, Part::Workers].map(|part| launch.script(part));
+    output::print(&scripts.join("\n"))
+}
+
+fn submit(campaign: &campaign::Args, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
+    // Bad input is refused before anything is made or asked. If the folder is merely in use, the
+    // queue has more to say.
+    let planned = match campaign.check() {
+        Err(failure) if !is_running(launch) => return Err(failure),
+        planned => planned,
+    };
+    let submission = Submission::begin(launch, slurm)?;
+    let survey = submission.survey()?;
+    let queue = &survey.queue;
+    if !queue.all_ids().is_empty() {
+        let stored = || mutopt_coordinator::check(&launch.dir, &Draft::default()).ok();
+        if !survey.is_half_launched || planned.ok() != stored() {
+            return Err(still_queued(queue));
+        }
+        tracing::info!("an earlier submit was cut short; queueing the job that it did not");
+    } else {
+        let planned = planned?;
+        let status = campaign.record()?;
+        if status.complete {
+            let dir = quoted(&launch.dir);
+            let work = if status.is_over() {
+                "write"
+            } else {
+                "refine its cells, and write"
+            };
+            return output::print(&format!(
+                "Every run is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
+            ));
+        }
+        campaign::forecast(&planned, status.done, None);
+    }
+    let [coordinator, workers] = submission.launch(queue)?;
+    let array = match queue.alive(Role::Workers) {
+        Some(_) => "the workers".into(),
+        None => worker_count(launch),
+    };
+    let news =
+        format!("Submitted the coordinator as job {coordinator}, and {array} as job {workers}.");
+    output::print(&instructions(launch, &news, &[coordinator, workers]))
+}
+
+fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
+    let submission = Submission::begin(launch, slurm)?;
+    let survey = submission.survey()?;
+    // A coordinator that was started by hand will do, but `run` has no join file.
+    let is_served = || launch.dir.join("join.toml").exists() && is_running(launch);
+    if survey.queue.ids(Role::Coordinator).is_empty() && !is_served() {
+        return Err(Failure::input(format!(
+            "no coordinator is running or queued for {}, so workers would have nothing to join; give --workers to resume the campaign",
+            launch.dir.display()
+        )));
+    }
+    let mut jobs = survey.queue.all_ids();
+    let news = match survey.added_workers {
+        Some(job) => format!(
+            "An earlier --add-workers was cut short after it queued job {job}, so nothing was submitted."
+        ),
+        None => {
+            let job = submission.add_workers()?;
+            jobs.push(job);
+            format!("Added {} as job {job}.", worker_count(launch))
+        }
+    };
+    output::print(&instructions(launch, &news, &jobs))
 }
 
 impl Args {
     fn launch(&self) -> Result<Launch, Failure> {
-        let is_reserved = |option: &&OsString| {
-            let text = option.to_string_lossy();
-            let name = if text.starts_with("--") {
-                text.split('=').next()
-            } else {
-                text.get(..2)
-            };
-            name.is_some_and(|name| RESERVED_OPTIONS.contains(&name))
-        };
-        if let Some(option) = self.sbatch.iter().find(is_reserved) {
-            let option = option.display();
-            return Err(Failure::input(format!(
-                "submit cannot pass {option} on to sbatch; leave it out"
-            )));
-        }
         let named = [
             ("partition", &self.partition),
             ("account", &self.account),
@@ -123,103 +173,73 @@ impl Args {
         let named = named
             .into_iter()
             .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?).into()));
+        let options = Options::read(named.chain(self.sbatch.clone())).map_err(Failure::input)?;
 
         let out = &self.campaign.out;
-        let dir = fs::canonicalize(out).or_else(|_| std::path::absolute(out));
-        let dir = dir
-            .ok()
-            .filter(|dir| dir.to_str().is_some())
-            .ok_or_else(|| {
-                Failure::input(format!(
-                    "Slurm cannot work in {}; give --out a path in UTF-8",
-                    out.display()
-                ))
-            })?;
+        let unusable = |cause: &dyn std::fmt::Display| {
+            Failure::input(format!("Slurm cannot work in {}: {cause}", out.display()))
+        };
+        let dir = slurm::resolved(out).map_err(|error| unusable(&error))?;
+        if dir.to_str().is_none() {
+            return Err(unusable(&"give --out a path in UTF-8"));
+        }
         let program = std::env::current_exe().map_err(|error| {
             Failure::other(format!("cannot find the path of mutopt itself: {error}"))
         })?;
         Ok(Launch {
             program,
             dir,
-            workers: self.workers,
+            workers: (self.workers.or(self.add_workers)).expect("clap requires one of them"),
             worker_cpus: self.cpus,
             patience_seconds: self.patience,
             max_requeues: self.max_requeues,
-            options: named.chain(self.sbatch.clone()).collect(),
+            options,
         })
     }
 }
 
-/// Keeps a second `submit` waiting until this one has recorded its jobs, where the disk has locks.
-fn take_turn(launch: &Launch) -> Option<File> {
-    let folder = File::open(launch.folder()).ok()?;
-    folder.lock().ok().map(|()| folder)
+fn is_running(launch: &Launch) -> bool {
+    mutopt_coordinator::status(&launch.dir).is_ok_and(|status| status.running)
 }
 
-/// Refuses to submit beside the jobs of an earlier `submit`, but waits for those that are ending.
-fn refuse_if_queued(launch: &Launch) -> Result<(), Failure> {
-    let recorded = |role| {
-        fs::read_to_string(launch.id_file(role))
-            .ok()?
-            .trim()
-            .parse()
-            .ok()
+fn still_queued(queue: &Queue) -> Failure {
+    let jobs = queue.all_ids();
+    let choice = match queue.alive(Role::Coordinator) {
+        Some(_) => "let it run, give it more with --add-workers,",
+        None => "let it end,",
     };
-    let jobs: Vec<JobId> = Role::BOTH.into_iter().filter_map(recorded).collect();
-    let deadline = Instant::now() + ENDING_TIME;
-    for &job in &jobs {
-        loop {
-            match Queue::of(job, &launch.dir).map_err(Failure::other)? {
-                Queue::Gone => break,
-                Queue::Ending if Instant::now() < deadline => {
-                    std::thread::sleep(Duration::from_secs(1))
-                }
-                Queue::Ending | Queue::Alive => {
-                    let ids: Vec<String> = jobs.iter().map(JobId::to_string).collect();
-                    return Err(Failure::input(format!(
-                        "job {job} of this campaign is still in the queue; let it run, or `scancel {}` and submit again",
-                        ids.join(" ")
-                    )));
-                }
-            }
-        }
+    Failure::input(format!(
+        "job {} of this campaign is still in the queue; {choice} or `scancel {}` and submit again",
+        jobs[0],
+        listed(&jobs, " ")
+    ))
+}
+
+fn listed(jobs: &[JobId], separator: &str) -> String {
+    Vec::from_iter(jobs.iter().map(JobId::to_string)).join(separator)
+}
+
+fn worker_count(launch: &Launch) -> String {
+    match launch.workers {
+        1 => "1 worker".into(),
+        count => format!("{count} workers"),
     }
-    Ok(())
 }
 
-/// Submits one job and records its id, or leaves no job.
-fn start(launch: &Launch, role: Role) -> Result<JobId, Failure> {
-    let id_file = launch.id_file(role);
-    fs::create_dir_all(launch.folder()).map_err(|error| unwritable(&launch.folder(), &error))?;
-    let job = slurm::submit(launch, role)
-        .map_err(|error| Failure::other(format!("cannot submit the {}: {error}", role.name())))?;
-    fs::write(&id_file, format!("{job}\n"))
-        .map_err(|error| withdraw(job, unwritable(&id_file, &error)))?;
-    Ok(job)
-}
-
-fn unwritable(path: &Path, error: &io::Error) -> Failure {
-    Failure::other(format!("cannot write {}: {error}", path.display()))
-}
-
-/// Cancels `job`, which `failure` has made pointless.
-fn withdraw(job: JobId, failure: Failure) -> Failure {
-    if let Err(error) = slurm::cancel(job) {
-        tracing::warn!("job {job} is left in the queue, since {error}; run `scancel {job}`");
-    }
-    failure
-}
-
-fn instructions(launch: &Launch, coordinator: JobId, workers: JobId) -> String {
+fn instructions(launch: &Launch, news: &str, jobs: &[JobId]) -> String {
+    let logs = if launch.options.moves_logs {
+        "where your --output or --error puts them".into()
+    } else {
+        quoted(launch.log_folder())
+    };
     format!(
-        "Submitted the coordinator as job {coordinator}, and {count} worker{plural} as job {workers}.\n  \
+        "{news}\n  \
          progress  mutopt status {dir}\n  \
-         queue     squeue --jobs {coordinator},{workers}\n  \
-         logs      {folder}\n  \
-         cancel    scancel {coordinator} {workers}\n",
-        count = launch.workers,
-        plural = if launch.workers == 1 { "" } else { "s" },
+         queue     squeue --jobs {commas}\n  \
+         logs      {logs}\n  \
+         cancel    scancel {spaces}\n",
         dir = quoted(&launch.dir),
-        folder = quoted(launch.folder()),
+        commas = listed(jobs, ","),
+        spaces = listed(jobs, " "),
     )
 }

@@ -1,140 +1,201 @@
-//! Calling `sbatch`, `squeue` and `scancel`.
+//! What we ask of `sbatch`, `squeue`, `scancel` and `scontrol`.
 
-use std::io::{self, Write};
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::env;
+use std::process::Command;
+use std::time::Duration;
 
-use super::{Launch, Role};
+use super::call::{Reply, SlurmError, call, deadline_within, retry};
+use super::fate::{self, JobState};
+use super::queue::{self, JobId, Row};
+use super::{Launch, Part};
+use crate::campaign::seconds;
 
-pub(crate) type JobId = u64;
+const TIMEOUT_VARIABLE: &str = "MUTOPT_SLURM_TIMEOUT";
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum SlurmError {
-    #[error(
-        "cannot run {program}: {source}; submit from a Slurm login node, or see the scripts with --dry-run"
-    )]
-    Unavailable {
-        program: &'static str,
-        source: io::Error,
-    },
-    #[error("{program} failed: {message}")]
-    Refused {
-        program: &'static str,
-        message: String,
-    },
+/// Variables that would hide a job's log, make `sbatch` wait or queue something else, or, when we
+/// are run from within a job, describe that job to the new ones.
+const MISLEADING: [&str; 12] = [
+    "SBATCH_ARRAY_INX",
+    "SBATCH_CLUSTERS",
+    "SBATCH_ERROR",
+    "SBATCH_INPUT",
+    "SBATCH_JOB_NAME",
+    "SBATCH_NO_REQUEUE",
+    "SBATCH_OUTPUT",
+    "SBATCH_SIGNAL",
+    "SBATCH_WAIT",
+    "SLURM_CLUSTERS",
+    "SLURM_CPUS_PER_TASK",
+    "SLURM_RESTART_COUNT",
+];
+
+/// Variables that begin so filter what the other commands see and act on.
+const FILTERS: [&str; 3] = ["SQUEUE_", "SCANCEL_", "SCONTROL_"];
+
+/// How Slurm says that a job has left the queue, or is leaving it.
+const GONE: [&str; 2] = ["invalid job id", "already complet"];
+
+#[derive(Clone)]
+pub(crate) struct Slurm {
+    /// How long to keep asking one question. Every other wait is a share of it.
+    pub(super) timeout: Duration,
+    /// The cluster that every command is sent to, if not the local one.
+    pub(super) cluster: Option<String>,
 }
 
-pub(crate) fn submit(launch: &Launch, role: Role) -> Result<JobId, SlurmError> {
-    let answer = call(
-        "sbatch",
-        launch.sbatch_arguments(role),
-        &launch.script(role),
-    )?;
-    // The id may be followed by `;cluster`, and a site's wrapper may print lines of its own.
-    let id = |line: &str| line.split(';').next()?.trim().parse().ok();
-    answer
-        .lines()
-        .rev()
-        .find_map(id)
-        .ok_or_else(|| SlurmError::Refused {
-            program: "sbatch",
-            message: format!("it gave no job id, but `{}`", answer.trim()),
+impl Slurm {
+    /// The cluster that this host belongs to.
+    pub(crate) fn local() -> Result<Self, String> {
+        let text = variable(TIMEOUT_VARIABLE).unwrap_or_else(|| "60".into());
+        let timeout = seconds(1.0)(&text)
+            .map_err(|advice| format!("{TIMEOUT_VARIABLE} is `{text}`; {advice}"))?;
+        let cluster = None;
+        Ok(Self { timeout, cluster })
+    }
+
+    /// The cluster that the user's environment names.
+    pub(crate) fn chosen() -> Result<Self, String> {
+        match (variable("SLURM_CLUSTERS"), variable("SBATCH_CLUSTERS")) {
+            (None, Some(_)) => Err(
+                "SBATCH_CLUSTERS would send the jobs where squeue and scancel do not look; unset it, or name one cluster in SLURM_CLUSTERS".into(),
+            ),
+            (Some(names), _) if names.contains(',') || names.eq_ignore_ascii_case("all") => Err(
+                format!("SLURM_CLUSTERS={names} could part the workers from their coordinator; name one cluster, or unset it"),
+            ),
+            (cluster, _) => Ok(Self { cluster, ..Self::local()? }),
+        }
+    }
+
+    /// Tries once, since a second try could queue a second job.
+    pub(super) fn submit(&self, launch: &Launch, part: Part) -> Result<JobId, SlurmError> {
+        let mut sbatch = self.command("sbatch");
+        sbatch.args(launch.sbatch_arguments(part));
+        let deadline = deadline_within(self.timeout);
+        let reply = call(&mut sbatch, &launch.script(part), deadline)?;
+        for line in reply.remarks.lines() {
+            tracing::info!("{line}");
+        }
+        job_id(&reply.output).ok_or_else(|| {
+            let output = reply.output.trim();
+            SlurmError::no_answer("sbatch", format!("`{output:.200}` for a job id"))
         })
-}
+    }
 
-pub(crate) fn cancel(job: JobId) -> Result<(), SlurmError> {
-    call("scancel", [job.to_string()], "").map(drop)
-}
+    /// Everybody's jobs, since two users may share a folder.
+    pub(super) fn all_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
+        let ask = || retry(span, |deadline| self.rows(None, deadline));
+        // An empty queue looks just like a command that printed nothing, so it must be seen twice.
+        ask().and_then(|rows| if rows.is_empty() { ask() } else { Ok(rows) })
+    }
 
-/// Where a job stands. Of an array, the liveliest member counts.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Queue {
-    Gone,
-    Ending,
-    Alive,
-}
+    /// This user's jobs, asked for from within one of them. So there is at least one.
+    pub(super) fn own_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
+        let user = format!("--user={}", rustix::process::getuid().as_raw());
+        retry(span, |deadline| match self.rows(Some(&user), deadline)? {
+            rows if rows.is_empty() => Err(SlurmError::no_answer("squeue", "an empty queue")),
+            rows => Ok(rows),
+        })
+    }
 
-impl Queue {
-    /// Looks up a job that works in `dir`. Slurm reuses ids, so one elsewhere is another job.
-    pub(crate) fn of(job: JobId, dir: &Path) -> Result<Self, SlurmError> {
-        let jobs = format!("--jobs={job}");
-        match call(
-            "squeue",
-            ["--noheader", "--all", &jobs, "--format=%T %Z"],
-            "",
-        ) {
-            Ok(listing) => Ok(Self::from_listing(&listing, &dir.display().to_string())),
-            Err(SlurmError::Refused { message, .. }) if message.contains("Invalid job id") => {
-                Ok(Self::Gone)
-            }
+    fn rows(&self, filter: Option<&str>, deadline: Duration) -> Result<Vec<Row>, SlurmError> {
+        let mut squeue = self.squeue();
+        squeue.args(filter).arg(queue::FORMAT);
+        match call(&mut squeue, "", deadline) {
+            Ok(reply) => match queue::parse(&reply.output) {
+                None => Err(SlurmError::no_answer("squeue", "a listing that breaks off")),
+                Some(rows) if rows.is_empty() => reply.unless_troubled("squeue").map(|_| rows),
+                Some(rows) => Ok(rows),
+            },
+            Err(error) if error.says(&GONE) => Ok(Vec::new()),
             Err(error) => Err(error),
         }
     }
 
-    fn from_listing(listing: &str, dir: &str) -> Self {
-        let rows = listing.lines().filter_map(|line| line.split_once(' '));
-        let mut states = rows
-            .filter(|&(_, folder)| Some(folder) == dir.lines().next())
-            .peekable();
-        if states.peek().is_none() {
-            Self::Gone
-        } else if states.all(|(state, _)| state == "COMPLETING") {
-            Self::Ending
-        } else {
-            Self::Alive
+    /// `job` is an id, or `ARRAY_INDEX`.
+    pub(super) fn state(&self, job: &str, span: Duration) -> Result<JobState, SlurmError> {
+        let mut squeue = self.squeue();
+        squeue.arg(format!("--jobs={job}")).arg(fate::FORMAT);
+        squeue.env("TZ", "UTC0").env_remove("SLURM_TIME_FORMAT");
+        retry(span, |deadline| {
+            let reply = call(&mut squeue, "", deadline)?;
+            JobState::parse(&reply.output)
+                .ok_or_else(|| SlurmError::no_answer("squeue", "no line for this job"))
+        })
+    }
+
+    /// Cancels `jobs`, or with a `filter` some members of them.
+    pub(super) fn cancel(&self, jobs: &[JobId], filter: Option<&str>) -> Result<(), SlurmError> {
+        if jobs.is_empty() {
+            return Ok(());
         }
+        let mut scancel = self.command("scancel");
+        scancel.args(filter).args(jobs.iter().map(JobId::to_string));
+        retry(self.timeout, |deadline| act(&mut scancel, deadline, &GONE))
+    }
+
+    /// Tries once: the user may cancel the job before a second try, which would bring it back.
+    pub(super) fn requeue(&self, job: &str) -> Result<(), SlurmError> {
+        let mut scontrol = self.command("scontrol");
+        scontrol.args(["requeue", job]);
+        let deadline = deadline_within(self.timeout / 2);
+        act(&mut scontrol, deadline, &["job is pending"])
+    }
+
+    /// Keeps `job` in the queue until `other` has started.
+    pub(super) fn start_after(&self, job: &str, other: JobId) -> Result<(), SlurmError> {
+        let mut scontrol = self.command("scontrol");
+        let settings = [format!("JobId={job}"), format!("Dependency=after:{other}")];
+        scontrol.arg("update").args(settings);
+        retry(self.timeout / 3, |deadline| {
+            act(&mut scontrol, deadline, &[])
+        })
+    }
+
+    fn squeue(&self) -> Command {
+        let mut squeue = self.command("squeue");
+        squeue.args(["--noheader", "--all"]);
+        squeue
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        for name in env::vars_os().filter_map(|(name, _)| name.into_string().ok()) {
+            if MISLEADING.contains(&&*name) || FILTERS.iter().any(|start| name.starts_with(start)) {
+                command.env_remove(name);
+            }
+        }
+        command.envs(self.cluster.iter().map(|name| ("SLURM_CLUSTERS", name)));
+        command
     }
 }
 
-/// Runs `program` with `input`, and gives what it printed.
-fn call(
-    program: &'static str,
-    arguments: impl IntoIterator<Item: AsRef<std::ffi::OsStr>>,
-    input: &str,
-) -> Result<String, SlurmError> {
-    let mut command = Command::new(program);
-    for (name, _) in std::env::vars_os() {
-        if name.to_str().is_some_and(misleads) {
-            command.env_remove(name);
-        }
+/// Runs a command for its effect. A refusal with a phrase of `already` means that it has had it.
+fn act(command: &mut Command, deadline: Duration, already: &[&str]) -> Result<(), SlurmError> {
+    let program = command.get_program().display().to_string();
+    let check = |reply: Reply| reply.unless_troubled(&program);
+    match call(command, "", deadline).and_then(check) {
+        Err(error) if !error.says(already) => Err(error),
+        _ => Ok(()),
     }
-    command
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let output = command.spawn().and_then(|mut child| {
-        if let Some(mut stdin) = child.stdin.take() {
-            // One that refuses its options does not read its input, and says why below.
-            let _ = stdin.write_all(input.as_bytes());
-        }
-        child.wait_with_output()
+}
+
+pub(super) fn variable(name: &str) -> Option<String> {
+    let value = env::var_os(name).filter(|value| !value.is_empty())?;
+    Some(value.to_string_lossy().into_owned())
+}
+
+/// The id may be followed by `;cluster`, and a site's wrapper may print lines of its own. If those
+/// leave a doubt, there is no id.
+fn job_id(output: &str) -> Option<JobId> {
+    let mut ids = output.lines().filter_map(|line| {
+        let id = match line.trim().strip_prefix("Submitted batch job ") {
+            Some(rest) => rest.split(' ').next(),
+            None => line.split(';').next(),
+        };
+        id?.trim().parse().ok().filter(|&id| id > 0)
     });
-    let output = output.map_err(|source| SlurmError::Unavailable { program, source })?;
-    let remarks = String::from_utf8_lossy(&output.stderr);
-    if output.status.success() {
-        remarks.lines().for_each(|line| tracing::info!("{line}"));
-        return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
-    }
-    let message = match remarks.trim() {
-        "" => output.status.to_string(),
-        remarks => remarks.lines().collect::<Vec<_>>().join("; "),
-    };
-    Err(SlurmError::Refused { program, message })
-}
-
-/// Whether a variable would filter what Slurm's tools act on, or, when we are run from within a
-/// job, describe that job to the new ones.
-fn misleads(variable: &str) -> bool {
-    let prefixes = [
-        "SQUEUE_",
-        "SCANCEL_",
-        "SLURM_CPUS_PER_TASK",
-        "SLURM_RESTART_COUNT",
-        "SBATCH_ARRAY_INX",
-        "SBATCH_WAIT",
-    ];
-    prefixes.iter().any(|prefix| variable.starts_with(prefix))
+    let first = ids.next()?;
+    ids.all(|id| id == first).then_some(first)
 }
 
 #[cfg(test)]
@@ -142,14 +203,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_array_is_alive_while_any_member_is() {
-        for (listing, expected) in [
-            ("", Queue::Gone),
-            ("RUNNING /elsewhere\n", Queue::Gone),
-            ("COMPLETING /my runs\n", Queue::Ending),
-            ("COMPLETING /my runs\nPENDING /my runs\n", Queue::Alive),
+    fn a_job_id_is_read_only_where_there_is_no_doubt() {
+        for (output, expected) in [
+            ("7\n", Some(7)),
+            ("Welcome\n7;alpha\r\nYou have 300 hours left\n", Some(7)),
+            ("Submitted batch job 7 on cluster alpha\n", Some(7)),
+            ("7\n2026\n", None),
+            ("Welcome\n", None),
+            ("", None),
         ] {
-            assert_eq!(Queue::from_listing(listing, "/my runs"), expected);
+            assert_eq!(job_id(output), expected, "{output}");
         }
     }
 }

@@ -3,126 +3,171 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use super::Options;
+use super::records::Records;
 use super::shell::{joined, quoted};
 
-/// The part of a script that is the same for every job.
-const SUPERVISOR: &str = include_str!("job.sh");
-
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Role {
     Coordinator,
     Workers,
 }
 
 impl Role {
-    pub(crate) const BOTH: [Self; 2] = [Self::Coordinator, Self::Workers];
+    pub(super) const BOTH: [Self; 2] = [Self::Coordinator, Self::Workers];
 
-    pub(crate) fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::Coordinator => "coordinator",
             Self::Workers => "workers",
         }
     }
+
+    pub(super) fn command(self) -> &'static str {
+        match self {
+            Self::Coordinator => "coordinator",
+            Self::Workers => "worker",
+        }
+    }
+
+    pub(super) fn job_name(self) -> String {
+        format!("mutopt-{}", self.name())
+    }
+
+    /// Ends the working directory of a job that the user has renamed. Slurm keeps that path as it
+    /// is typed, so the queue still tells such a job from the user's others in the same folder.
+    fn mark(self) -> &'static str {
+        match self {
+            Self::Coordinator => "/./.",
+            Self::Workers => "/././.",
+        }
+    }
+
+    pub(super) fn marked_in(folder: &str) -> Option<Self> {
+        // The longer mark ends with the shorter.
+        let mut roles = [Self::Workers, Self::Coordinator].into_iter();
+        roles.find(|role| folder.ends_with(role.mark()))
+    }
 }
 
-/// All that the two jobs are made from.
+/// What one call of `sbatch` queues.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Part {
+    Coordinator,
+    Workers,
+    AddedWorkers,
+}
+
+impl Part {
+    pub(super) const ALL: [Self; 3] = [Self::Coordinator, Self::Workers, Self::AddedWorkers];
+
+    pub(super) fn role(self) -> Role {
+        match self {
+            Self::Coordinator => Role::Coordinator,
+            Self::Workers | Self::AddedWorkers => Role::Workers,
+        }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Coordinator | Self::Workers => self.role().name(),
+            Self::AddedWorkers => "added-workers",
+        }
+    }
+}
+
+/// All that the jobs are made from.
 pub(crate) struct Launch {
     /// This binary, by a path that the nodes can use.
     pub(crate) program: PathBuf,
-    /// The campaign's folder: absolute, and valid Unicode.
+    /// The campaign's folder: canonical, and valid Unicode.
     pub(crate) dir: PathBuf,
     pub(crate) workers: u32,
     pub(crate) worker_cpus: Option<u32>,
     pub(crate) patience_seconds: u32,
     pub(crate) max_requeues: u32,
-    /// The user's options for `sbatch`, which apply to both jobs.
-    pub(crate) options: Vec<OsString>,
+    /// The user's options for `sbatch`, which apply to every job.
+    pub(crate) options: Options,
 }
 
 impl Launch {
-    pub(crate) fn folder(&self) -> PathBuf {
-        self.dir.join("slurm")
-    }
-
-    pub(crate) fn id_file(&self, role: Role) -> PathBuf {
-        self.folder().join(format!("{}.id", role.name()))
+    pub(crate) fn log_folder(&self) -> PathBuf {
+        Records::of(&self.dir).folder
     }
 
     /// The arguments of `sbatch`. The last of two rivals wins, so the user's options come after our
-    /// defaults and before what the scripts rely on. None is a `#SBATCH` line: those lose to the
+    /// defaults and before what the jobs rely on. None is a `#SBATCH` line: those lose to the
     /// environment, and cannot hold every path.
-    pub(super) fn sbatch_arguments(&self, role: Role) -> Vec<OsString> {
+    pub(super) fn sbatch_arguments(&self, part: Part) -> Vec<OsString> {
+        let role = part.role();
         let defaults = [
-            format!("--job-name=mutopt-{}", role.name()),
-            format!("--output={}", self.log_pattern(role)),
+            format!("--job-name={}", role.job_name()),
+            format!("--output={}", self.log_pattern(part)),
             "--open-mode=append".to_owned(),
             "--requeue".to_owned(),
             "--signal=B:USR1@60".to_owned(),
         ];
-        let mut fixed = vec![
+        let mark = self.options.renames_jobs.then(|| role.mark());
+        let mut fixed = Vec::from_iter(self.options.warning());
+        fixed.extend([
             "--parsable".to_owned(),
-            format!("--chdir={}", self.dir.display()),
+            format!("--chdir={}{}", self.dir.display(), mark.unwrap_or("")),
             "--nodes=1".to_owned(),
             "--ntasks=1".to_owned(),
-        ];
-        match role {
-            Role::Coordinator => fixed.push("--cpus-per-task=1".to_owned()),
+        ]);
+        let cpus = match role {
+            Role::Coordinator => Some(1),
             Role::Workers => {
                 fixed.push(format!("--array=0-{}", self.workers - 1));
-                fixed.extend(
-                    self.worker_cpus
-                        .map(|cpus| format!("--cpus-per-task={cpus}")),
-                );
+                self.worker_cpus
             }
-        }
+        };
+        fixed.extend(cpus.map(|cpus| format!("--cpus-per-task={cpus}")));
         let defaults = defaults.into_iter().map(OsString::from);
         let fixed = fixed.into_iter().map(OsString::from);
-        defaults.chain(self.options.clone()).chain(fixed).collect()
+        let options = self.options.words.iter().cloned();
+        defaults.chain(options).chain(fixed).collect()
     }
 
-    /// Slurm reads `%` in a log's path as a pattern, unless the path holds a backslash. Then it
-    /// reads none, so the workers have to share a log.
-    fn log_pattern(&self, role: Role) -> String {
-        let folder = self.folder().display().to_string();
-        match role {
-            _ if folder.contains('\\') => {
-                format!("{}/{}.log", folder.replace('\\', r"\\"), role.name())
-            }
-            Role::Coordinator => format!("{}/coordinator.log", folder.replace('%', "%%")),
-            Role::Workers => format!("{}/worker-%a.log", folder.replace('%', "%%")),
+    fn log_pattern(&self, part: Part) -> String {
+        let name = match part {
+            Part::Coordinator => "coordinator.log",
+            Part::Workers => "worker-%a.log",
+            Part::AddedWorkers => "worker-%A_%a.log",
+        };
+        match self.log_folder().display().to_string() {
+            // Slurm drops backslashes from this path, but not from the working directory.
+            folder if folder.contains('\\') => format!("slurm/{name}"),
+            folder => format!("{}/{name}", folder.replace('%', "%%")),
         }
     }
 
-    pub(crate) fn script(&self, role: Role) -> String {
-        let (name, partner, command) = match role {
-            Role::Coordinator => (
-                "coordinator",
-                Role::Workers,
-                r#"coordinator --out "$dir""#.to_owned(),
-            ),
-            Role::Workers => (
-                "worker",
-                Role::Coordinator,
-                format!(
-                    r#"worker --join "$dir/join.toml" --name "$SLURMD_NODENAME-$SLURM_JOB_ID" --patience {}"#,
-                    self.patience_seconds
-                ),
+    pub(crate) fn script(&self, part: Part) -> String {
+        let role = part.role();
+        let flags = match role {
+            Role::Coordinator => r#"--out "$dir""#.to_owned(),
+            Role::Workers => format!(
+                r#"--join "$dir/join.toml" --name "$SLURMD_NODENAME-$SLURM_JOB_ID" --patience {}"#,
+                self.patience_seconds
             ),
         };
         format!(
-            "#!/bin/bash\n\
-             # Submitted with: sbatch {arguments}\n\n\
-             role={name}\n\
-             partner={partner}\n\
-             mutopt={program}\n\
-             dir={dir}\n\
-             max_requeues={max_requeues}\n\
-             command=(\"$mutopt\" {command})\n\n\
-             {SUPERVISOR}",
-            arguments = joined(self.sbatch_arguments(role)),
-            partner = partner.name(),
+            r#"#!/bin/bash
+# Submitted with: sbatch {arguments}
+
+mutopt={program}
+dir={dir}
+command=("$mutopt" {command} {flags})
+
+# A warning that comes before mutopt listens for it must not end the job.
+trap '' USR1
+exec "$mutopt" slurm-job {role} --dir "$dir" --max-requeues {max_requeues} -- "${{command[@]}}"
+"#,
+            arguments = joined(self.sbatch_arguments(part)),
             program = quoted(&self.program),
             dir = quoted(&self.dir),
+            command = role.command(),
+            role = role.name(),
             max_requeues = self.max_requeues,
         )
     }

@@ -1,11 +1,36 @@
-//! A campaign as two Slurm jobs: a coordinator, and an array of workers.
+//! A campaign as Slurm jobs: a coordinator, and one or more arrays of workers.
 //!
-//! They share `DIR/slurm/`, which holds their logs and, so that each can find the other, their ids.
+//! | part | job |
+//! | --- | --- |
+//! | `options`, `job`, `shell`, `path` | what `sbatch` is given |
+//! | `pipe`, `call`, `client` | Slurm's commands, any of which may hang, or fail after it has acted |
+//! | `queue`, `fate` | what `squeue` says of a folder's jobs, and of one job that is stopping |
+//! | `records`, `turn` | the files in `DIR/slurm/` |
+//! | `submission` | queueing each job exactly once |
+//! | `decision` | what a job does when its program has ended; no I/O |
+//! | `child`, `supervisor` | the process that a job runs |
 
+mod call;
+mod child;
 mod client;
+mod decision;
+mod fate;
 mod job;
+mod options;
+mod path;
+mod pipe;
+mod queue;
+mod records;
 mod shell;
+mod submission;
+mod supervisor;
+mod turn;
 
-pub(crate) use client::{JobId, Queue, cancel, submit};
-pub(crate) use job::{Launch, Role};
+pub(crate) use client::Slurm;
+pub(crate) use job::{Launch, Part, Role};
+pub(crate) use options::Options;
+pub(crate) use path::resolved;
+pub(crate) use queue::{JobId, Queue};
 pub(crate) use shell::quoted;
+pub(crate) use submission::Submission;
+pub(crate) use supervisor::Supervisor;

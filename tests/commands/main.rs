@@ -1,10 +1,14 @@
-//! The commands that need no campaign, and `submit`, through the real binary.
+//! The commands that need no campaign, `submit` and `status --watch`, through the real binary.
 
+mod cluster;
 mod evaluate;
 mod frame;
 mod simulate;
+mod slurm_job;
 mod solve;
 mod submit;
+mod submit_once;
+mod watch;
 
 use std::process::{Command, Output};
 

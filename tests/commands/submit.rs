@@ -1,46 +1,11 @@
-//! `submit` against stand-ins for Slurm's tools. `tests/slurm/run` tries the real ones.
+//! What `submit` gives to Slurm, and what it refuses.
 
 use std::fs;
-use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
-use tempfile::TempDir;
-
+use crate::cluster::Cluster;
 use crate::{assert_fails, mutopt, stdout};
-
-/// A folder in which the stand-ins record their calls.
-struct Cluster(TempDir);
-
-impl Cluster {
-    fn new() -> Self {
-        let cluster = Self(tempfile::tempdir().unwrap());
-        let stand_in = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/commands/fake-slurm");
-        for tool in ["sbatch", "squeue", "scancel"] {
-            symlink(&stand_in, cluster.path(tool)).unwrap();
-        }
-        cluster
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().canonicalize().unwrap().join(name)
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_default()
-    }
-
-    fn submit(&self, arguments: &str) -> Command {
-        self.mutopt(&format!("submit --n 3 --lambda 1 --workers 3 {arguments}"))
-    }
-
-    fn mutopt(&self, arguments: &str) -> Command {
-        let mut command = mutopt(arguments);
-        let path = format!("{}:/usr/bin:/bin", self.0.path().display());
-        command.current_dir(&self.0).env("PATH", path);
-        command
-    }
-}
 
 #[test]
 fn options_reach_both_jobs_and_the_ids_are_printed() {
@@ -51,7 +16,8 @@ fn options_reach_both_jobs_and_the_ids_are_printed() {
         answer.contains("scancel 1 2") && answer.contains("mutopt status"),
         "{answer}"
     );
-    let [coordinator, workers] = ["1.arguments", "2.arguments"].map(|name| cluster.read(name));
+    let [coordinator, workers] =
+        ["jobs/1/arguments", "jobs/2/arguments"].map(|name| cluster.read(name));
     for job in [&coordinator, &workers] {
         assert!(
             job.contains("\n--partition=p\n--account=a\n--time=1:00\n--qos=low\n"),
@@ -72,11 +38,15 @@ fn options_reach_both_jobs_and_the_ids_are_printed() {
 fn a_dry_run_prints_what_would_be_submitted_and_touches_nothing() {
     let cluster = Cluster::new();
     let scripts = stdout(&mut cluster.submit("--out runs --dry-run"));
-    assert!(!cluster.path("runs").exists() && !cluster.path("1.script").exists());
+    assert!(!cluster.path("runs").exists() && !cluster.path("jobs/1/script").exists());
     stdout(&mut cluster.submit("--out runs"));
     assert_eq!(
         scripts,
-        format!("{}\n{}", cluster.read("1.script"), cluster.read("2.script"))
+        format!(
+            "{}\n{}",
+            cluster.read("jobs/1/script"),
+            cluster.read("jobs/2/script")
+        )
     );
 }
 
@@ -104,31 +74,67 @@ fn a_path_stays_text_in_the_script() {
 }
 
 #[test]
-fn a_refused_job_leaves_no_other_behind() {
-    for (refused, cause, cancelled) in [("1", "coordinator", ""), ("2", "workers", "1\n")] {
-        let cluster = Cluster::new();
-        let cause = format!("cannot submit the {cause}: sbatch failed: over quota");
-        assert_fails(
-            cluster.submit("--out runs").env("REFUSE_JOB", refused),
-            1,
-            &cause,
-        );
-        assert_eq!(cluster.read("cancelled"), cancelled);
+fn variables_that_would_hide_the_jobs_are_dropped_or_refused() {
+    let cluster = Cluster::new();
+    for (name, value) in [
+        ("SBATCH_CLUSTERS", "far"),
+        ("SLURM_CLUSTERS", "near,far"),
+        ("MUTOPT_SLURM_TIMEOUT", "soon"),
+    ] {
+        assert_fails(cluster.submit("--out runs").env(name, value), 2, name);
     }
+    let dropped = [
+        "SBATCH_ERROR",
+        "SBATCH_WAIT",
+        "SBATCH_ARRAY_INX",
+        "SQUEUE_STATES",
+    ];
+    let mut submit = cluster.submit("--out runs");
+    stdout(
+        submit
+            .envs(dropped.map(|name| (name, "1")))
+            .env("SBATCH_QOS", "low"),
+    );
+    let environment = cluster.read("jobs/1/environment");
+    assert!(environment.contains("SBATCH_QOS=low"));
+    assert!(!dropped.iter().any(|name| environment.contains(name)));
 }
 
 #[test]
-fn a_campaign_is_submitted_again_only_once_its_jobs_are_gone() {
+fn a_log_is_found_in_a_folder_with_a_backslash() {
+    let scripts = stdout(&mut Cluster::new().submit(r"--dry-run --out back\slash"));
+    assert!(
+        scripts.contains(" --output=slurm/worker-%a.log "),
+        "{scripts}"
+    );
+}
+
+#[test]
+fn workers_are_added_only_to_a_campaign_with_a_coordinator() {
     let cluster = Cluster::new();
+    let add = |more: &str| cluster.mutopt(&format!("submit --out runs --add-workers 5 {more}"));
+    assert_fails(&mut add(""), 2, "there is no campaign");
+    assert!(!cluster.path("runs").exists());
     stdout(&mut cluster.submit("--out runs"));
-    fs::write(
-        cluster.path("queue"),
-        format!("PENDING {}\n", cluster.path("runs").display()),
-    )
-    .unwrap();
-    assert_fails(&mut cluster.submit("--out runs"), 2, "`scancel 1 2`");
-    fs::remove_file(cluster.path("queue")).unwrap();
-    assert!(stdout(&mut cluster.submit("--out runs")).contains("scancel 3 4"));
+    for more in ["--workers 2", "--runs 9", "grid.toml"] {
+        assert_fails(&mut add(more), 2, "cannot be used with");
+    }
+    let script = stdout(&mut add("--cpus 2 --dry-run"));
+    let answer = stdout(&mut add("--cpus 2"));
+    assert!(answer.starts_with("Added 5 workers as job 3."), "{answer}");
+    assert_eq!(script, cluster.read("jobs/3/script"));
+    assert!(
+        script.contains("--array=0-4 --cpus-per-task=2\n"),
+        "{script}"
+    );
+    assert!(stdout(&mut add("")).contains("scancel 1 2 3 4\n"));
+    // A script of the first release reads this file as one id.
+    assert_eq!(cluster.read("runs/slurm/workers.id"), "2\n");
+
+    cluster.remove(&[1, 2, 4]);
+    assert_fails(&mut cluster.submit("--out runs"), 2, "`scancel 3`");
+    assert_fails(&mut add(""), 2, "no coordinator is running or queued");
+    assert_eq!(cluster.queue(), [3]);
 }
 
 #[test]
@@ -142,7 +148,7 @@ fn nothing_is_submitted_in_vain() {
         2,
         "cannot pass -a0-9",
     );
-    assert!(!cluster.path("1.script").exists());
+    assert!(!cluster.path("jobs/1/script").exists());
 }
 
 #[test]

@@ -1,10 +1,15 @@
 //! `mutopt status`: how far a campaign has come.
 
-use std::path::PathBuf;
+mod watch;
 
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use mutopt_coordinator::Status;
 use mutopt_text::printable;
 
+use self::watch::{has_ended, watch};
 use crate::failure::Failure;
 use crate::output::{Format, Rows, Value, aligned, print, rough_duration};
 
@@ -12,7 +17,10 @@ use crate::output::{Format, Rows, Value, aligned, print, rough_duration};
 #[command(after_help = "\
 Examples:
   mutopt status results
-  mutopt status results --format json")]
+  mutopt status results --format json
+  mutopt status results --watch
+
+It works from any host that sees the folder, and never disturbs the campaign.")]
 pub(crate) struct Args {
     /// The campaign's folder
     dir: PathBuf,
@@ -20,17 +28,69 @@ pub(crate) struct Args {
     /// How to print it
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+
+    /// Keep showing it until the campaign is over. A table on a terminal is redrawn; anything else
+    /// is printed at each change, JSON as one object a line
+    #[arg(long)]
+    watch: bool,
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    if args.watch {
+        return match args.format {
+            Format::Table => watch_table(&args.dir),
+            Format::Csv => watch_csv(&args.dir),
+            Format::Json => watch(&args.dir, Status::clone, |status| {
+                print(&(serde_json::to_string(status).map_err(Failure::other)? + "\n"))
+            }),
+        };
+    }
     let status = mutopt_coordinator::status(&args.dir)?;
     match args.format {
-        Format::Table => print(&(overview(&status) + &workers(&status) + &failures(&status))),
-        Format::Csv => print_csv(&status),
+        Format::Table => print(&text(&status)),
+        Format::Csv => {
+            let (columns, values) = csv_row(&status);
+            let mut rows = Rows::new(Format::Csv, &columns);
+            rows.push(values)?;
+            rows.finish()
+        }
         Format::Json => {
             print(&(serde_json::to_string_pretty(&status).map_err(Failure::other)? + "\n"))
         }
     }
+}
+
+fn watch_table(dir: &Path) -> Result<(), Failure> {
+    let style = ProgressStyle::with_template("{msg}").expect("the template is valid");
+    let screen = ProgressBar::with_draw_target(None, ProgressDrawTarget::stdout())
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear);
+    let redraws = io::stdout().is_terminal() && !screen.is_hidden();
+    let mut gap = "";
+    let view = |status: &Status| (text(status), has_ended(status));
+    watch(dir, view, |(text, is_last)| {
+        if !redraws {
+            print(&format!("{}{text}", std::mem::replace(&mut gap, "\n")))
+        } else if *is_last {
+            // In full, since what is redrawn is cut to the terminal's height.
+            screen.finish_and_clear();
+            print(text)
+        } else {
+            screen.set_message(text.clone());
+            Ok(())
+        }
+    })
+}
+
+fn watch_csv(dir: &Path) -> Result<(), Failure> {
+    let mut rows = Rows::new(Format::Csv, &csv_row(&Status::default()).0);
+    let view = |status: &Status| csv_row(status).1;
+    watch(dir, view, |values| rows.push(values.clone()))?;
+    rows.finish()
+}
+
+fn text(status: &Status) -> String {
+    overview(status) + &workers(status) + &failures(status)
 }
 
 fn overview(status: &Status) -> String {
@@ -121,8 +181,8 @@ fn table(header: &[&str], rows: Vec<Vec<Value>>) -> String {
     }
 }
 
-fn print_csv(status: &Status) -> Result<(), Failure> {
-    let (columns, values): (Vec<_>, Vec<_>) = [
+fn csv_row(status: &Status) -> (Vec<&'static str>, Vec<Value>) {
+    [
         ("total", status.total.into()),
         ("done", status.done.into()),
         ("failed", status.failed.into()),
@@ -141,8 +201,5 @@ fn print_csv(status: &Status) -> Result<(), Failure> {
         ),
     ]
     .into_iter()
-    .unzip();
-    let mut rows = Rows::new(Format::Csv, &columns);
-    rows.push(values)?;
-    rows.finish()
+    .unzip()
 }

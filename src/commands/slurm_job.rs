@@ -1,0 +1,24 @@
+//! `mutopt slurm-job`: what the scripts of `submit` run. It is not for users, but queued jobs hold
+//! these arguments, so later releases must take them too.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use crate::failure::Failure;
+use crate::slurm::{Role, Supervisor};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    role: Role,
+    #[arg(long)]
+    dir: PathBuf,
+    #[arg(long)]
+    max_requeues: u32,
+    #[arg(last = true, required = true)]
+    command: Vec<OsString>,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let supervisor = Supervisor::new(args.role, args.dir, args.max_requeues)?;
+    supervisor.run(&args.command[0], &args.command[1..])
+}

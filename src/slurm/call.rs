@@ -1,0 +1,263 @@
+//! Running one of Slurm's commands with a deadline, and telling a refusal from no answer.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use super::pipe::{drain, nonblocking};
+
+/// Parts of the messages in Slurm's `slurm_errno.c` that blame the link or the controller's load,
+/// and say nothing of the request.
+const TROUBLE: [&str; 18] = [
+    "timed out",
+    "unable to contact",
+    "communication",
+    "connection",
+    "message send failure",
+    "message receive failure",
+    "unexpected message",
+    "insane message",
+    "socket error",
+    "zero bytes",
+    "broken pipe",
+    "temporarily",
+    "try again",
+    "please retry",
+    "standby mode",
+    "protocol authentication",
+    "credential expired",
+    "internal error",
+];
+
+const POLL: Duration = Duration::from_millis(5);
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const LONGEST_PAUSE: Duration = Duration::from_secs(5);
+const SHORTEST_DEADLINE: Duration = Duration::from_secs(2);
+
+/// A command that fails this often with no sign of trouble will not do better.
+const MAX_REFUSALS: u32 = 3;
+
+/// More output than the queue of any cluster makes.
+const MAX_OUTPUT: usize = 1 << 28;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum SlurmError {
+    #[error(
+        "cannot run {program}: {source}; submit from a Slurm login node, or see the scripts with --dry-run"
+    )]
+    Unavailable { program: String, source: io::Error },
+    #[error("{program} failed: {message}")]
+    Refused { program: String, message: String },
+    /// The command may have acted all the same.
+    #[error("{program} got no answer from Slurm ({message})")]
+    NoAnswer { program: String, message: String },
+}
+
+impl SlurmError {
+    pub(super) fn no_answer(program: &str, message: impl Into<String>) -> Self {
+        let (program, message) = (program.into(), message.into());
+        Self::NoAnswer { program, message }
+    }
+
+    /// Whether this is a refusal with any of these lower-case phrases in it.
+    pub(super) fn says(&self, phrases: &[&str]) -> bool {
+        matches!(self, Self::Refused { message, .. } if mentions(message, phrases))
+    }
+}
+
+/// What a command that exited with 0 printed.
+pub(super) struct Reply {
+    pub(super) output: String,
+    pub(super) remarks: String,
+}
+
+impl Reply {
+    /// Some commands, and sites' wrappers, exit with 0 whatever has happened.
+    pub(super) fn unless_troubled(self, program: &str) -> Result<Self, SlurmError> {
+        let lines = self.remarks.lines().chain(self.output.lines());
+        let mut errors = lines.filter(|line| mentions(line, &["error:"]));
+        match errors.find(|line| mentions(line, &TROUBLE)) {
+            Some(line) => Err(SlurmError::no_answer(program, line)),
+            None => Ok(self),
+        }
+    }
+}
+
+fn mentions(text: &str, phrases: &[&str]) -> bool {
+    let text = text.to_lowercase();
+    phrases.iter().any(|phrase| text.contains(phrase))
+}
+
+/// Runs `command` with `input`, and kills it after `deadline`.
+pub(super) fn call(
+    command: &mut Command,
+    input: &str,
+    deadline: Duration,
+) -> Result<Reply, SlurmError> {
+    let program = command.get_program().display().to_string();
+    // In a group of its own, so that killing a site's wrapper kills the real command too.
+    let spawned = command
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn();
+    let mut child = match spawned {
+        Ok(child) => child,
+        Err(source) => return Err(SlurmError::Unavailable { program, source }),
+    };
+    match converse(&mut child, input.as_bytes(), deadline) {
+        Ok((status, reply)) if status.success() => Ok(reply),
+        Ok((status, reply)) => Err(classify(program, status.code(), &reply)),
+        Err(error) => {
+            let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
+            // One that is stuck on a dead disk outlives even this, so it is not waited for.
+            sleep(POLL);
+            let _ = child.try_wait();
+            Err(SlurmError::no_answer(&program, error.to_string()))
+        }
+    }
+}
+
+fn converse(
+    child: &mut Child,
+    mut input: &[u8],
+    deadline: Duration,
+) -> io::Result<(ExitStatus, Reply)> {
+    let started = Instant::now();
+    let mut stdin = Some(nonblocking(child.stdin.take())?);
+    let mut stdout = nonblocking(child.stdout.take())?;
+    let mut stderr = nonblocking(child.stderr.take())?;
+    let (mut output, mut remarks) = (Vec::new(), Vec::new());
+    loop {
+        match stdin.as_mut().map(|stdin| stdin.write(input)) {
+            Some(Ok(count)) if count < input.len() => input = &input[count..],
+            Some(Err(error)) if error.kind() == ErrorKind::WouldBlock => {}
+            // One that refuses its options does not read its input, and says why.
+            _ => stdin = None,
+        }
+        let status = child.try_wait()?;
+        let is_busy = drain(&mut stdout, &mut output) | drain(&mut stderr, &mut remarks);
+        if let Some(status) = status {
+            let [output, remarks] =
+                [output, remarks].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            return Ok((status, Reply { output, remarks }));
+        }
+        if started.elapsed() > deadline || output.len() + remarks.len() > MAX_OUTPUT {
+            let seconds = started.elapsed().as_secs();
+            return Err(io::Error::other(format!("stopped after {seconds} s")));
+        }
+        if !is_busy {
+            sleep(POLL);
+        }
+    }
+}
+
+/// `code` is `None` for a command that a signal ended.
+fn classify(program: String, code: Option<i32>, reply: &Reply) -> SlurmError {
+    let text = match reply.remarks.trim() {
+        "" => reply.output.trim(),
+        remarks => remarks,
+    };
+    let message = text.lines().collect::<Vec<_>>().join("; ");
+    // A banner may say anything, so Slurm's own last error counts, if there is one.
+    let verdict = text.lines().rfind(|line| line.contains("error:"));
+    match code {
+        // With the codes between, `timeout` or a shell says that the real command was killed.
+        Some(..124 | 255) if !text.is_empty() && !mentions(verdict.unwrap_or(text), &TROUBLE) => {
+            SlurmError::Refused { program, message }
+        }
+        Some(code) if text.is_empty() => SlurmError::no_answer(&program, format!("status {code}")),
+        None => SlurmError::no_answer(&program, "ended by a signal"),
+        Some(_) => SlurmError::NoAnswer { program, message },
+    }
+}
+
+/// Ever longer pauses between attempts, within a span of time.
+pub(super) struct Backoff {
+    end: Instant,
+    pause: Duration,
+}
+
+impl Backoff {
+    pub(super) fn within(span: Duration) -> Self {
+        Self {
+            end: Instant::now() + span,
+            pause: FIRST_PAUSE,
+        }
+    }
+
+    /// Waits for the next attempt, or gives false if the time is up.
+    pub(super) fn pause(&mut self) -> bool {
+        let left = self.end.saturating_duration_since(Instant::now());
+        // An array's workers reach their time limit together, and should not all ask together.
+        let share = 0.5 + f64::from(RandomState::new().hash_one(()) as u8) / 512.0;
+        sleep(self.pause.mul_f64(share).min(left));
+        self.pause = LONGEST_PAUSE.min(2 * self.pause);
+        !left.is_zero()
+    }
+}
+
+/// The deadline of one call, which leaves time for another within `span`.
+pub(super) fn deadline_within(span: Duration) -> Duration {
+    SHORTEST_DEADLINE.max(span / 2)
+}
+
+/// Repeats for about `span` a call that does no harm if it acts twice. It is given its deadline.
+pub(super) fn retry<T>(
+    span: Duration,
+    mut attempt: impl FnMut(Duration) -> Result<T, SlurmError>,
+) -> Result<T, SlurmError> {
+    let (mut backoff, mut refusals) = (Backoff::within(span), 0);
+    loop {
+        let left = backoff.end.saturating_duration_since(Instant::now());
+        let error = match attempt(deadline_within(span).min(left.max(SHORTEST_DEADLINE))) {
+            Ok(answer) => return Ok(answer),
+            Err(error) => error,
+        };
+        refusals += u32::from(!matches!(error, SlurmError::NoAnswer { .. }));
+        if refusals == MAX_REFUSALS || !backoff.pause() {
+            return Err(error);
+        }
+        tracing::debug!("{error}; trying again");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_reasoned_failure_is_a_refusal() {
+        let failed = "sbatch: error: Batch job submission failed:";
+        for (code, remarks, is_refusal) in [
+            (Some(1), format!("{failed} Invalid partition name"), true),
+            (Some(255), "sbatch: error: Invalid --time".into(), true),
+            (Some(255), "sbatch: unrecognized option '--x'".into(), true),
+            (Some(1), "over quota".into(), true),
+            (Some(1), format!("Try again in May!\n{failed} No QOS"), true),
+            (
+                Some(1),
+                "sbatch: error: Socket count specification invalid".into(),
+                true,
+            ),
+            (Some(1), format!("{failed} Socket timed out on send"), false),
+            (Some(1), format!("{failed} Unable to contact slurm"), false),
+            (Some(1), format!("{failed} Zero Bytes were sent"), false),
+            (Some(1), String::new(), false),
+            (Some(124), "Welcome".into(), false),
+            (Some(137), "Killed".into(), false),
+            (None, "Welcome".into(), false),
+        ] {
+            let output = String::new();
+            let error = classify("sbatch".into(), code, &Reply { output, remarks });
+            let found = matches!(error, SlurmError::Refused { .. });
+            assert_eq!(found, is_refusal, "{error}");
+        }
+    }
+}

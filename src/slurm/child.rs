@@ -1,0 +1,120 @@
+//! Running a job's program, and passing Slurm's signals on to it.
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, Write};
+use std::process::{Command, ExitStatus, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant, SystemTime};
+
+use rustix::process::{Pid, Signal, kill_process};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
+use signal_hook::iterator::Signals;
+
+use super::Role;
+use super::decision::Exit;
+use super::fate::Signalled;
+use super::pipe::{drain, nonblocking};
+
+const POLL: Duration = Duration::from_millis(50);
+
+/// Workers are warned at the same moment as the coordinator, and need it to take their checkpoints.
+const HANDOVER: Duration = Duration::from_secs(6);
+
+/// Enough of the program's log to hold its last line.
+const TAIL: usize = 16 * 1024;
+
+/// A coordinator's exit status does not tell whether it lost the folder, but its last line does.
+const DISPLACED: [&str; 3] = [" is in use by ", " is held by ", " has taken over "];
+
+/// Slurm sends USR1 before the time limit, TSTP before it suspends a job, and TERM to end it.
+/// None of them ends this process, since requeueing sends TERM too.
+pub(super) struct Listener {
+    signals: Signals,
+    last_poll: SystemTime,
+    warned: Option<Instant>,
+    signalled: Signalled,
+}
+
+impl Listener {
+    pub(super) fn start() -> io::Result<Self> {
+        Ok(Self {
+            signals: Signals::new([SIGUSR1, SIGTSTP, SIGTERM, SIGINT, SIGHUP])?,
+            last_poll: SystemTime::now(),
+            warned: None,
+            signalled: Signalled::default(),
+        })
+    }
+
+    pub(super) fn poll(&mut self) -> Signalled {
+        let now = SystemTime::now();
+        for signal in self.signals.pending() {
+            match signal {
+                SIGUSR1 => self.warned = self.warned.or(Some(Instant::now())),
+                // It may be hours later by now.
+                SIGTSTP => self.signalled.suspended = Some(self.last_poll),
+                _ => self.signalled.terminated = self.signalled.terminated.or(Some(now)),
+            }
+        }
+        self.last_poll = now;
+        self.signalled
+    }
+
+    fn wants_stop(&mut self, role: Role) -> bool {
+        let is_due = |warned: Instant| role == Role::Workers || warned.elapsed() >= HANDOVER;
+        self.poll().terminated.is_some() || self.warned.is_some_and(is_due)
+    }
+}
+
+/// Runs `program` to its end, and copies its log to ours.
+pub(super) fn run(
+    role: Role,
+    program: &OsStr,
+    arguments: &[OsString],
+    listener: &mut Listener,
+) -> io::Result<(Exit, ExitStatus)> {
+    let mut command = Command::new(program);
+    let mut child = command.args(arguments).stderr(Stdio::piped()).spawn()?;
+    let mut log = nonblocking(child.stderr.take())?;
+    let (mut tail, mut is_told) = (Vec::new(), false);
+    loop {
+        let status = child.try_wait()?;
+        tail.drain(..tail.len().saturating_sub(TAIL));
+        let copied = tail.len();
+        drain(&mut log, &mut tail);
+        // A full disk must not stop the campaign for the sake of its log.
+        let _ = io::stderr().write_all(&tail[copied..]);
+        if let Some(status) = status {
+            let exit = exit(role, status.code(), &String::from_utf8_lossy(&tail));
+            return Ok((exit, status));
+        }
+        if listener.wants_stop(role) && !is_told {
+            is_told = kill_process(Pid::from_child(&child), Signal::TERM).is_ok();
+        }
+        sleep(POLL);
+    }
+}
+
+fn exit(role: Role, code: Option<i32>, log: &str) -> Exit {
+    let error = log.lines().rfind(|line| line.starts_with("error: "));
+    let is_displaced = error.is_some_and(|line| DISPLACED.iter().any(|sign| line.contains(sign)));
+    match (role, code) {
+        (_, Some(0)) => Exit::Over,
+        (Role::Coordinator, Some(1 | 2)) if is_displaced => Exit::Displaced,
+        (Role::Coordinator, Some(1)) | (_, Some(2)) => Exit::Failed,
+        _ => Exit::Interrupted,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mutopt_coordinator::Error;
+
+    use super::*;
+
+    #[test]
+    fn a_coordinator_that_lost_its_folder_is_told_from_one_that_failed() {
+        let exit = |error: Error| exit(Role::Coordinator, Some(1), &format!("error: {error}\n"));
+        assert_eq!(exit(Error::Deposed("runs".into())), Exit::Displaced);
+        assert_eq!(exit(Error::NoCampaign("runs".into())), Exit::Failed);
+    }
+}

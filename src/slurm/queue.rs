@@ -1,0 +1,161 @@
+//! Which jobs in the queue are those of a campaign's folder.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::Role;
+use super::path::is_same_folder;
+
+pub(crate) type JobId = u64;
+
+/// Names and folders may hold spaces, bars and line breaks, and a site may add lines of its own.
+pub(super) const FORMAT: &str = "--format=<job>%F<|>%T<|>%j<|>%Z<|>";
+
+/// From the least alive to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum State {
+    /// Leaving its node. A requeued job passes through this too.
+    Ending,
+    Pending,
+    /// Or suspended, or in a state that we do not know.
+    Running,
+}
+
+/// The states of a job that will not run again.
+pub(super) const ENDED: [&str; 9] = [
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "TIMEOUT",
+];
+
+/// A job, or some members of an array, as `squeue` lists it.
+pub(super) struct Row {
+    id: JobId,
+    state: Option<State>,
+    name: String,
+    folder: String,
+}
+
+/// Gives `None` for a listing that breaks off.
+pub(super) fn parse(listing: &str) -> Option<Vec<Row>> {
+    let (mut rows, mut is_whole) = (Vec::new(), true);
+    for row in listing.split("<job>").skip(1) {
+        // Only the last row counts for this, lest a stranger's odd job name spoil every listing.
+        let fields: Vec<_> = row.split("<|>").collect();
+        is_whole = fields.len() > 4;
+        if let [id, state, name, folder, _, ..] = fields[..]
+            && let Ok(id) = id.trim().parse()
+        {
+            let state = match state.trim() {
+                state if ENDED.contains(&state) => None,
+                "COMPLETING" => Some(State::Ending),
+                "PENDING" => Some(State::Pending),
+                _ => Some(State::Running),
+            };
+            rows.push(Row {
+                id,
+                state,
+                name: name.into(),
+                folder: folder.into(),
+            });
+        }
+    }
+    is_whole.then_some(rows)
+}
+
+/// The jobs of one campaign. Of an array, the liveliest member counts.
+#[derive(Debug, Default)]
+pub(crate) struct Queue(BTreeMap<JobId, (Role, State)>);
+
+impl Queue {
+    /// A job is the campaign's if it works in `dir`, and has our name, our mark or a recorded id.
+    /// Neither is enough alone: Slurm reuses ids, and the user may run other jobs in the folder.
+    pub(super) fn of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Self {
+        let mut jobs = BTreeMap::new();
+        for row in rows {
+            let role = Role::BOTH.into_iter().find(|&role| {
+                row.name == role.job_name()
+                    || Role::marked_in(&row.folder) == Some(role)
+                    || recorded.contains(&(role, row.id))
+            });
+            if let (Some(role), Some(state)) = (role, row.state)
+                && jobs.get(&row.id).is_none_or(|&(_, known)| known < state)
+                && is_same_folder(Path::new(&row.folder), dir)
+            {
+                jobs.insert(row.id, (role, state));
+            }
+        }
+        Self(jobs)
+    }
+
+    pub(super) fn jobs(&self, role: Role) -> impl Iterator<Item = (JobId, State)> {
+        let jobs = self.0.iter().filter(move |(_, job)| job.0 == role);
+        jobs.map(|(&id, &(_, state))| (id, state))
+    }
+
+    pub(crate) fn ids(&self, role: Role) -> Vec<JobId> {
+        self.jobs(role).map(|(id, _)| id).collect()
+    }
+
+    /// The coordinator's first.
+    pub(crate) fn all_ids(&self) -> Vec<JobId> {
+        Role::BOTH.map(|role| self.ids(role)).concat()
+    }
+
+    /// The first job in that role that is not ending.
+    pub(crate) fn alive(&self, role: Role) -> Option<JobId> {
+        let mut jobs = self.jobs(role);
+        jobs.find_map(|(id, state)| (state != State::Ending).then_some(id))
+    }
+
+    pub(super) fn has_ending_job(&self) -> bool {
+        self.0.values().any(|&(_, state)| state == State::Ending)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(id: JobId, state: &str, name: &str, folder: &str) -> String {
+        format!("<job>{id}<|>{state}<|>{name}<|>{folder}<|>\n")
+    }
+
+    #[test]
+    fn a_folder_has_the_jobs_with_our_name_our_mark_or_a_recorded_id() {
+        let dir = "/my runs|\n2";
+        let listing = [
+            "Welcome to the cluster\n".into(),
+            row(1, "SUSPENDED", "mutopt-coordinator", &format!("{dir}/")),
+            row(2, "COMPLETING", "mutopt-workers", dir),
+            row(2, "PENDING", "mutopt-workers", dir),
+            row(2, "COMPLETING", "mutopt-workers", dir),
+            row(3, "COMPLETING", "mine", dir),
+            row(4, "RUNNING", "mine", &format!("{dir}/././.")),
+            row(5, "RUNNING", "analysis <job>", dir),
+            row(6, "RUNNING", "analysis", &format!("{dir}/.")),
+            row(7, "RUNNING", "mutopt-workers", "/elsewhere"),
+            row(8, "CANCELLED", "mutopt-workers", dir),
+        ];
+        let rows = parse(&listing.concat()).unwrap();
+        let recorded = [(Role::Workers, 3), (Role::Workers, 7)];
+        let queue = Queue::of(Path::new(dir), &rows, &recorded);
+        let jobs = |role| Vec::from_iter(queue.jobs(role));
+        assert_eq!(jobs(Role::Coordinator), [(1, State::Running)]);
+        assert_eq!(
+            jobs(Role::Workers),
+            [(2, State::Pending), (3, State::Ending), (4, State::Running)]
+        );
+    }
+
+    #[test]
+    fn a_listing_that_breaks_off_is_no_answer() {
+        assert!(parse("<job>1<|>RUNNING<|>mutopt-workers<|>/sc").is_none());
+    }
+}

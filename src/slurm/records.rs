@@ -1,0 +1,148 @@
+//! What `submit` and the jobs note in `DIR/slurm/`. The queue overrules all of it.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use mutopt_coordinator::Status;
+
+use super::{JobId, Part, Role};
+use crate::failure::Failure;
+
+/// Names the part that `sbatch` is being given, until that is known to be queued or refused.
+const INTENT: &str = "submitting";
+/// The value of `SLURM_CLUSTERS` that the jobs were submitted with.
+const CLUSTER: &str = "cluster";
+
+pub(super) struct Records {
+    pub(super) folder: PathBuf,
+}
+
+impl Records {
+    pub(super) fn of(dir: &Path) -> Self {
+        let folder = dir.join("slurm");
+        Self { folder }
+    }
+
+    pub(super) fn jobs(&self) -> Vec<(Role, JobId)> {
+        let of_part = |part: Part| {
+            let ids = self.ids_of(part).into_iter();
+            ids.map(move |id| (part.role(), id))
+        };
+        Part::ALL.into_iter().flat_map(of_part).collect()
+    }
+
+    pub(super) fn ids(&self, role: Role) -> Vec<JobId> {
+        let jobs = self.jobs().into_iter();
+        jobs.filter(|job| job.0 == role).map(|job| job.1).collect()
+    }
+
+    pub(super) fn ids_of(&self, part: Part) -> Vec<JobId> {
+        let text = self.read(&id_file(part)).unwrap_or_default();
+        text.lines().flat_map(|id| id.trim().parse()).collect()
+    }
+
+    /// Only added workers have a list. Scripts of the first release read each other file as one id.
+    pub(super) fn record(&self, part: Part, job: JobId) -> Result<(), Failure> {
+        let mut ids = match part {
+            Part::AddedWorkers => self.ids_of(part),
+            Part::Coordinator | Part::Workers => Vec::new(),
+        };
+        ids.push(job);
+        let lines: Vec<_> = ids.iter().map(JobId::to_string).collect();
+        self.write(&id_file(part), &lines.join("\n"))
+    }
+
+    /// Forgets the last set of jobs, whose ids may be others' by now.
+    pub(super) fn begin(&self, cluster: Option<&str>) -> Result<(), Failure> {
+        for part in Part::ALL {
+            self.remove(&id_file(part))?;
+        }
+        cluster.map_or_else(|| self.remove(CLUSTER), |name| self.write(CLUSTER, name))
+    }
+
+    pub(super) fn cluster(&self) -> Option<String> {
+        self.read(CLUSTER)
+    }
+
+    pub(super) fn intent(&self) -> Option<Part> {
+        let name = self.read(INTENT)?;
+        Part::ALL.into_iter().find(|part| part.name() == name)
+    }
+
+    pub(super) fn age_of_intent(&self) -> Option<Duration> {
+        let metadata = fs::metadata(self.folder.join(INTENT)).ok()?;
+        metadata.modified().ok()?.elapsed().ok()
+    }
+
+    pub(super) fn set_intent(&self, part: Option<Part>) -> Result<(), Failure> {
+        part.map_or_else(|| self.remove(INTENT), |it| self.write(INTENT, it.name()))
+    }
+
+    /// Notes that `job` is stopping, and gives how often in a row it has requeued since the
+    /// campaign last made progress.
+    pub(super) fn count_idle_requeue(&self, job: &str, status: Option<&Status>) -> Option<u32> {
+        let progress = status.map_or("unknown".into(), |status| {
+            let (runs, cells) = (status.done, status.refinements_done);
+            format!("{runs}/{cells}/{}/", status.checkpoint_evaluations)
+        });
+        let name = format!("requeues/{job}");
+        let last = self.read(&name).unwrap_or_default();
+        let idle = match last.split_once(' ') {
+            Some((idle, before)) if before == progress => {
+                idle.parse().map_or(0, |idle: u32| idle.saturating_add(1))
+            }
+            _ => 0,
+        };
+        fs::create_dir_all(self.folder.join("requeues")).ok()?;
+        self.write(&name, &format!("{idle} {progress}")).ok()?;
+        Some(idle)
+    }
+
+    fn read(&self, name: &str) -> Option<String> {
+        let text = fs::read_to_string(self.folder.join(name)).ok()?;
+        Some(text.trim().to_owned())
+    }
+
+    /// No reader sees half of it.
+    fn write(&self, name: &str, text: &str) -> Result<(), Failure> {
+        let (path, staged) = (
+            self.folder.join(name),
+            self.folder.join(format!("{name}.new")),
+        );
+        let write = || {
+            let mut file = File::create(&staged)?;
+            file.write_all(format!("{text}\n").as_bytes())?;
+            file.sync_data()?;
+            fs::rename(&staged, &path)
+        };
+        write().map_err(|error| unwritable(&path, &error))
+    }
+
+    fn remove(&self, name: &str) -> Result<(), Failure> {
+        let path = self.folder.join(name);
+        match fs::remove_file(&path) {
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(unwritable(&path, &error)),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn id_file(part: Part) -> String {
+    format!("{}.id", part.name())
+}
+
+pub(super) fn unwritable(path: &Path, error: &io::Error) -> Failure {
+    let message = format!("cannot write {}: {error}", path.display());
+    match error.kind() {
+        ErrorKind::PermissionDenied
+        | ErrorKind::ReadOnlyFilesystem
+        | ErrorKind::NotADirectory
+        | ErrorKind::NotFound
+        | ErrorKind::AlreadyExists => {
+            Failure::input(format!("{message}; choose a folder that you may write to"))
+        }
+        _ => Failure::other(message),
+    }
+}

@@ -1,0 +1,270 @@
+//! Queueing each of a folder's jobs exactly once, whatever `sbatch` says.
+
+use std::time::Duration;
+
+use super::call::{Backoff, SlurmError};
+use super::records::{Records, unwritable};
+use super::turn::Turn;
+use super::{JobId, Launch, Part, Queue, Role, Slurm};
+use crate::failure::Failure;
+
+/// How often `sbatch` is tried for one job, if it gets no answer and the job does not appear.
+const ATTEMPTS: u32 = 3;
+
+/// The sole right to submit jobs for a folder.
+pub(crate) struct Submission<'a> {
+    launch: &'a Launch,
+    slurm: Slurm,
+    records: Records,
+    turn: Turn,
+}
+
+/// What earlier submissions have left in the queue.
+pub(crate) struct Survey {
+    pub(crate) queue: Queue,
+    /// Whether the last of them was cut short with only one of its two jobs queued.
+    pub(crate) is_half_launched: bool,
+    /// The further array that the last of them queued, and did not live to report.
+    pub(crate) added_workers: Option<JobId>,
+}
+
+impl<'a> Submission<'a> {
+    pub(crate) fn begin(launch: &'a Launch, slurm: Slurm) -> Result<Self, Failure> {
+        let records = Records::of(&launch.dir);
+        let turns = records.folder.join(".turns");
+        let turn =
+            Turn::take(&turns, slurm.timeout / 6).map_err(|error| unwritable(&turns, &error))?;
+        Ok(Self {
+            launch,
+            slurm,
+            records,
+            turn,
+        })
+    }
+
+    /// Finds the folder's jobs and records them. It waits for any that are on their way in or out.
+    pub(crate) fn survey(&self) -> Result<Survey, Failure> {
+        let unsure = |error| {
+            Failure::other(format!(
+                "cannot tell whether this campaign has jobs, so nothing was submitted: {error}"
+            ))
+        };
+        self.refuse_if_on_another_cluster()?;
+        let unfinished = self.records.intent();
+        let mut recovered = None;
+        if let Some(part) = unfinished {
+            let age = self.records.age_of_intent().unwrap_or_default();
+            let is_recent = age < 5 * self.slurm.timeout;
+            let span = self.lateness() * u32::from(is_recent);
+            recovered = self.search(part, span).map_err(unsure)?;
+            if let Some(job) = recovered {
+                self.records.record(part, job)?;
+            }
+        }
+        let mut backoff = Backoff::within(self.slurm.timeout);
+        let queue = loop {
+            match self.look(&self.slurm, self.slurm.timeout) {
+                Ok(queue)
+                    if queue.has_ending_job()
+                        && queue.alive(Role::Coordinator).is_none()
+                        && backoff.pause() => {}
+                Ok(queue) => break queue,
+                // There is no Slurm here. That matters only if there is something to submit.
+                Err(SlurmError::Unavailable { source, .. })
+                    if source.kind() == std::io::ErrorKind::NotFound
+                        && self.records.jobs().is_empty() =>
+                {
+                    break Queue::default();
+                }
+                Err(error) => return Err(unsure(error)),
+            }
+        };
+        self.record_all(&queue)?;
+        let was_adding = unfinished == Some(Part::AddedWorkers);
+        let is_half_launched = unfinished.is_some()
+            && !was_adding
+            && queue.alive(Role::Coordinator).is_some() != queue.alive(Role::Workers).is_some();
+        if !is_half_launched {
+            self.records.set_intent(None)?;
+        }
+        Ok(Survey {
+            queue,
+            is_half_launched,
+            added_workers: recovered.filter(|_| was_adding),
+        })
+    }
+
+    /// Queues the coordinator and the workers, but for those that `queue` has. It leaves both or
+    /// neither.
+    pub(crate) fn launch(&self, queue: &Queue) -> Result<[JobId; 2], Failure> {
+        self.keep_turn()?;
+        if queue.all_ids().is_empty() {
+            self.records.begin(self.slurm.cluster.as_deref())?;
+        }
+        let start = |part: Part| {
+            let queued = queue.alive(part.role());
+            queued.map_or_else(|| self.start(part), Ok)
+        };
+        let coordinator =
+            start(Part::Coordinator).inspect_err(|_| self.withdraw(&queue.all_ids()))?;
+        let workers = start(Part::Workers).inspect_err(|_| self.withdraw(&[coordinator]))?;
+        self.records.set_intent(None)?;
+        Ok([coordinator, workers])
+    }
+
+    pub(crate) fn add_workers(&self) -> Result<JobId, Failure> {
+        let workers = self.start(Part::AddedWorkers)?;
+        self.records.set_intent(None)?;
+        Ok(workers)
+    }
+
+    /// Queues one job and records it. The intent stays on record for as long as it is in doubt.
+    fn start(&self, part: Part) -> Result<JobId, Failure> {
+        let failure = |cause: String| {
+            let name = part.role().name();
+            Failure::other(format!("cannot submit the {name}: {cause}"))
+        };
+        let doubt = |error| {
+            failure(format!(
+                "{error}; the job may yet appear, and the same command will find it"
+            ))
+        };
+        let mut attempts = 0;
+        let job = loop {
+            attempts += 1;
+            self.keep_turn()?;
+            self.records.set_intent(Some(part))?;
+            match self.slurm.submit(self.launch, part) {
+                Ok(job) => break job,
+                Err(error @ SlurmError::NoAnswer { .. }) => {
+                    tracing::warn!("{error}; looking for the job in the queue");
+                    match self.search(part, self.lateness()).map_err(doubt)? {
+                        Some(job) => break job,
+                        None if attempts == ATTEMPTS => return Err(doubt(error)),
+                        None => {}
+                    }
+                }
+                // Even this may come from a site's wrapper, after the real `sbatch` has acted.
+                Err(error) => match self.newcomers(part, self.slurm.timeout / 12) {
+                    Ok(jobs) if !jobs.is_empty() => break jobs[0],
+                    looked => {
+                        let is_missing = matches!(error, SlurmError::Unavailable { .. });
+                        if attempts == 1 && (looked.is_ok() || is_missing) {
+                            self.records.set_intent(None)?;
+                        }
+                        return Err(failure(error.to_string()));
+                    }
+                },
+            }
+        };
+        let job = match attempts {
+            1 => job,
+            _ => self.without_twins(part, job),
+        };
+        let recorded = self.records.record(part, job);
+        recorded.inspect_err(|_| self.withdraw(&[job]))?;
+        Ok(job)
+    }
+
+    /// An earlier attempt may have been queued after all. Gives the job that is kept.
+    fn without_twins(&self, part: Part, job: JobId) -> JobId {
+        let jobs = self.newcomers(part, self.slurm.timeout).unwrap_or_default();
+        let Some((&kept, twins)) = jobs.split_first() else {
+            return job;
+        };
+        self.withdraw(twins);
+        kept
+    }
+
+    /// How long after an unanswered `sbatch` its job may still appear.
+    fn lateness(&self) -> Duration {
+        self.slurm.timeout / 4
+    }
+
+    /// Watches the queue for up to `span`, for a job that `sbatch` did not report.
+    fn search(&self, part: Part, span: Duration) -> Result<Option<JobId>, SlurmError> {
+        let mut backoff = Backoff::within(span);
+        loop {
+            let found = self.newcomers(part, self.slurm.timeout)?.first().copied();
+            if found.is_some() || !backoff.pause() {
+                return Ok(found);
+            }
+        }
+    }
+
+    /// The jobs that may be `part`: those that run first, and then the oldest.
+    fn newcomers(&self, part: Part, span: Duration) -> Result<Vec<JobId>, SlurmError> {
+        let known = match part {
+            Part::AddedWorkers => self.records.ids(Role::Workers),
+            Part::Coordinator | Part::Workers => Vec::new(),
+        };
+        let mut jobs = Vec::from_iter(self.look(&self.slurm, span)?.jobs(part.role()));
+        jobs.retain(|(id, _)| !known.contains(id));
+        jobs.sort_by_key(|&(_, state)| std::cmp::Reverse(state));
+        Ok(jobs.into_iter().map(|(id, _)| id).collect())
+    }
+
+    fn look(&self, slurm: &Slurm, span: Duration) -> Result<Queue, SlurmError> {
+        let rows = slurm.all_jobs(span)?;
+        Ok(Queue::of(&self.launch.dir, &rows, &self.records.jobs()))
+    }
+
+    fn record_all(&self, queue: &Queue) -> Result<(), Failure> {
+        let known = self.records.jobs();
+        for role in Role::BOTH {
+            for job in queue.ids(role) {
+                let part = match role {
+                    _ if known.contains(&(role, job)) => continue,
+                    Role::Coordinator => Part::Coordinator,
+                    Role::Workers if self.records.ids_of(Part::Workers).is_empty() => Part::Workers,
+                    Role::Workers => Part::AddedWorkers,
+                };
+                self.records.record(part, job)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn refuse_if_on_another_cluster(&self) -> Result<(), Failure> {
+        let cluster = self.records.cluster();
+        if cluster == self.slurm.cluster || self.records.jobs().is_empty() {
+            return Ok(());
+        }
+        let setting = cluster.as_ref().map_or("no SLURM_CLUSTERS".into(), |name| {
+            format!("SLURM_CLUSTERS={name}")
+        });
+        let timeout = self.slurm.timeout;
+        match self.look(&Slurm { timeout, cluster }, timeout) {
+            Ok(queue) if queue.all_ids().is_empty() => Ok(()),
+            Ok(_) => Err(Failure::input(format!(
+                "this campaign has jobs in the queue that were submitted with {setting}; use the same"
+            ))),
+            Err(error) => Err(Failure::other(format!(
+                "cannot ask after the jobs that were submitted with {setting}: {error}; if they have ended, remove the .id files in {}",
+                self.records.folder.display()
+            ))),
+        }
+    }
+
+    fn keep_turn(&self) -> Result<(), Failure> {
+        if self.turn.is_lost() {
+            return Err(Failure::other(
+                "another `mutopt submit` took this folder over while this one stood still; see its output",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Cancels jobs that have become pointless, unless they are another submission's by now.
+    fn withdraw(&self, jobs: &[JobId]) {
+        if !self.turn.is_lost()
+            && let Err(error) = self.slurm.cancel(jobs, None)
+        {
+            for job in jobs {
+                tracing::warn!(
+                    "job {job} may be left in the queue, since {error}; run `scancel {job}`"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The process that a job runs. It keeps the job going across time limits, preemption and crashes.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use mutopt_text::printable;
+
+use super::call::{Backoff, SlurmError};
+use super::child::{self, Listener};
+use super::client::variable;
+use super::decision::{Action, Exit, Facts, Reason, decide};
+use super::fate::Fate;
+use super::queue::State;
+use super::records::Records;
+use super::{Queue, Role, Slurm};
+use crate::failure::Failure;
+
+/// How long running workers get to hear from the coordinator that the campaign is over.
+const FAREWELL: Duration = Duration::from_secs(5);
+
+/// How Slurm says that it will never requeue a job.
+const FORBIDDEN: [&str; 4] = ["disabled", "denied", "not permitted", "only batch jobs"];
+
+pub(crate) struct Supervisor {
+    role: Role,
+    dir: PathBuf,
+    max_requeues: u32,
+    /// This job, as Slurm's commands take it.
+    job: String,
+    restarts: u32,
+    slurm: Slurm,
+    records: Records,
+    listener: Listener,
+}
+
+impl Supervisor {
+    pub(crate) fn new(role: Role, dir: PathBuf, max_requeues: u32) -> Result<Self, Failure> {
+        // The plain id of an array's last member would stand for the whole array.
+        let member = variable("SLURM_ARRAY_JOB_ID").zip(variable("SLURM_ARRAY_TASK_ID"));
+        let job = match member {
+            Some((array, index)) if role == Role::Workers => Some(format!("{array}_{index}")),
+            _ => variable("SLURM_JOB_ID"),
+        };
+        let restarts = variable("SLURM_RESTART_COUNT").and_then(|count| count.parse().ok());
+        Ok(Self {
+            listener: Listener::start().map_err(Failure::other)?,
+            job: job.ok_or_else(|| {
+                Failure::input(
+                    "SLURM_JOB_ID is not set; this runs only in a job of `mutopt submit`",
+                )
+            })?,
+            restarts: restarts.unwrap_or(0),
+            slurm: Slurm::local().map_err(Failure::input)?,
+            records: Records::of(&dir),
+            role,
+            dir,
+            max_requeues,
+        })
+    }
+
+    /// Runs the program, deals with its end, and ends as it did.
+    pub(crate) fn run(mut self, program: &OsString, arguments: &[OsString]) -> Result<(), Failure> {
+        let node = variable("SLURMD_NODENAME").unwrap_or_default();
+        let now = humantime::format_rfc3339_seconds(SystemTime::now());
+        self.say(format!("starting on {node}, {now}"));
+        let (exit, code, ending) =
+            match child::run(self.role, program, arguments, &mut self.listener) {
+                Ok((exit, status)) => (exit, status.code(), format!("ended with {status}")),
+                Err(error) => (Exit::Interrupted, None, format!("could not run: {error}")),
+            };
+        self.settle(exit);
+        let message = format!("{} {ending}", program.display());
+        match code {
+            Some(0) => Ok(()),
+            Some(2) => Err(Failure::input(message)),
+            Some(75) => Err(Failure::interrupted(message)),
+            _ => Err(Failure::other(message)),
+        }
+    }
+
+    fn settle(&mut self, exit: Exit) {
+        let (mut facts, queue) = self.gather(exit);
+        let mut backoff = Backoff::within(2 * self.slurm.timeout);
+        loop {
+            match decide(&facts) {
+                Action::Requeue => self.say("requeueing"),
+                Action::Leave(reason) => return self.say(self.explain(reason)),
+                Action::CancelWorkers(reason) => {
+                    self.say(self.explain(reason));
+                    return self.cancel_workers(queue, reason == Reason::Over);
+                }
+            }
+            let Err(error) = self.slurm.requeue(&self.job) else {
+                return self.queue_behind_coordinator(queue.as_ref());
+            };
+            self.say(&error);
+            facts.requeue_refused = error.says(&FORBIDDEN);
+            if !backoff.pause() {
+                return self.say("Slurm did not confirm the requeue; if this job is gone, submit again to resume");
+            }
+            // The command may have acted after all, or the user may have cancelled the job since.
+            facts.fate = self.fate();
+        }
+    }
+
+    /// Asks no more than matters: a thousand workers may be here at once, with 30 s to live.
+    fn gather(&mut self, exit: Exit) -> (Facts, Option<Queue>) {
+        let mut facts = Facts {
+            role: self.role,
+            exit,
+            fate: None,
+            coordinator_queued: None,
+            workers_queued: None,
+            folder_in_use: false,
+            out_of_requeues: false,
+            requeue_refused: false,
+        };
+        if exit != Exit::Over {
+            facts.fate = self.fate();
+        }
+        let is_settled = match facts.fate {
+            Some(Fate::Cancelled) => self.role == Role::Workers,
+            fate => exit == Exit::Over || fate == Some(Fate::Requeued),
+        };
+        if is_settled {
+            return (facts, None);
+        }
+        let queue = facts.fate.and_then(|_| self.queue(self.brief_span()));
+        if let Some(queue) = &queue {
+            let mut coordinators = queue.jobs(Role::Coordinator);
+            facts.coordinator_queued = Some(coordinators.any(|job| job.0.to_string() != self.job));
+            // A `submit` that is under way may be about to queue them.
+            let has_workers = !queue.ids(Role::Workers).is_empty();
+            facts.workers_queued =
+                (has_workers || self.records.intent().is_none()).then_some(has_workers);
+        }
+        let status = mutopt_coordinator::status(&self.dir).ok();
+        facts.folder_in_use = status.as_ref().is_some_and(|status| status.running);
+        let idle = self.records.count_idle_requeue(&self.job, status.as_ref());
+        facts.out_of_requeues = idle.unwrap_or(self.restarts) >= self.max_requeues;
+        (facts, queue)
+    }
+
+    /// By default this is well within the 30 s that Slurm leaves between TERM and KILL.
+    fn brief_span(&self) -> Duration {
+        self.slurm.timeout / 3
+    }
+
+    fn fate(&mut self) -> Option<Fate> {
+        let state = self.reported(self.slurm.state(&self.job, self.brief_span()))?;
+        state.fate(self.restarts, self.listener.poll())
+    }
+
+    fn queue(&self, span: Duration) -> Option<Queue> {
+        let rows = self.reported(self.slurm.own_jobs(span))?;
+        Some(Queue::of(&self.dir, &rows, &self.records.jobs()))
+    }
+
+    /// Spares a requeued worker another wait on its node for a coordinator that has not started.
+    fn queue_behind_coordinator(&self, queue: Option<&Queue>) {
+        if let (Role::Workers, Some(queue)) = (self.role, queue)
+            && let [(coordinator, State::Pending)] =
+                Vec::from_iter(queue.jobs(Role::Coordinator))[..]
+        {
+            self.reported(self.slurm.start_after(&self.job, coordinator));
+        }
+    }
+
+    fn cancel_workers(&self, queue: Option<Queue>, is_over: bool) {
+        let workers = match queue.or_else(|| self.queue(self.brief_span())) {
+            Some(queue) => queue.ids(Role::Workers),
+            None => self.records.ids(Role::Workers),
+        };
+        if is_over && !workers.is_empty() {
+            self.reported(self.slurm.cancel(&workers, Some("--state=PENDING")));
+            let remain = |queue: Queue| !queue.ids(Role::Workers).is_empty();
+            let mut backoff = Backoff::within(FAREWELL);
+            while self.queue(Duration::ZERO).is_some_and(remain) && backoff.pause() {}
+        }
+        self.reported(self.slurm.cancel(&workers, None));
+    }
+
+    fn explain(&self, reason: Reason) -> String {
+        let cause = match reason {
+            Reason::Over => return "the campaign is over".into(),
+            Reason::RequeuedBySlurm => return "requeued by Slurm".into(),
+            Reason::Surplus => {
+                return "the folder has another coordinator; leaving the workers to it".into();
+            }
+            Reason::Cancelled => "cancelled",
+            Reason::Failed => "failed, as said above",
+            Reason::PartnerGone if self.role == Role::Workers => "the coordinator's job has ended",
+            Reason::PartnerGone => "the workers' jobs have ended",
+            Reason::NoProgress => &format!(
+                "giving up after {} requeues without progress",
+                self.max_requeues
+            ),
+            Reason::RequeueRefused => "Slurm refused to requeue",
+        };
+        format!("{cause}; submit again to resume")
+    }
+
+    fn reported<T>(&self, answer: Result<T, SlurmError>) -> Option<T> {
+        answer.inspect_err(|error| self.say(error)).ok()
+    }
+
+    /// Writes at once and whatever `MUTOPT_LOG` says, since Slurm may kill the job at any moment.
+    fn say(&self, news: impl std::fmt::Display) {
+        let line = format!("mutopt {}, job {}: {news}", self.role.command(), self.job);
+        let _ = io::stderr().write_all((printable(&line) + "\n").as_bytes());
+    }
+}

@@ -1,0 +1,196 @@
+//! One folder has one set of jobs, however Slurm answers and however `submit` is called.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::process::Stdio;
+
+use crate::cluster::{Background, Cluster, IMPATIENT};
+use crate::{assert_fails, stdout, text};
+
+fn assert_launched(cluster: &Cluster, [coordinator, workers]: [u32; 2], case: &str) {
+    assert_eq!(cluster.queue(), [coordinator, workers], "{case}");
+    let recorded =
+        ["coordinator", "workers"].map(|it| cluster.read(&format!("runs/slurm/{it}.id")));
+    assert_eq!(
+        recorded,
+        [coordinator, workers].map(|id| format!("{id}\n")),
+        "{case}"
+    );
+    assert!(!cluster.path("runs/slurm/submitting").exists(), "{case}");
+}
+
+#[test]
+fn a_campaign_is_submitted_again_only_once_its_jobs_are_gone() {
+    let cluster = Cluster::new();
+    stdout(&mut cluster.submit("--out runs"));
+    for faults in [
+        "",
+        "silent",
+        "timeout",
+        "timeout-with-0 timeout-with-0",
+        "banner",
+    ] {
+        cluster.faults("squeue", faults);
+        assert_fails(&mut cluster.submit("--out runs"), 2, "`scancel 1 2`");
+    }
+    cluster.faults("squeue", "timeout!");
+    assert_fails(
+        cluster.submit("--out runs").envs(IMPATIENT),
+        1,
+        "cannot tell whether",
+    );
+    cluster.faults("squeue", "");
+    cluster.remove(&[1, 2]);
+    assert!(stdout(&mut cluster.submit("--out runs")).contains("scancel 3 4"));
+}
+
+#[test]
+fn every_spelling_of_a_folder_is_the_same_folder() {
+    let spellings = [
+        "runs/",
+        "jobs/../runs",
+        "link",
+        "absent/../runs/.",
+        "here/runs",
+    ];
+    for (index, first) in spellings.iter().enumerate() {
+        let cluster = Cluster::new();
+        symlink("runs", cluster.path("link")).unwrap();
+        symlink(".", cluster.path("here")).unwrap();
+        stdout(cluster.submit("--out").arg(first));
+        assert_eq!(
+            cluster.read("jobs/1/dir").trim_end(),
+            cluster.path("runs").to_str().unwrap()
+        );
+        let second = spellings[(index + 1) % spellings.len()];
+        assert_fails(cluster.submit("--out").arg(second), 2, "`scancel 1 2`");
+        assert!(!cluster.path("absent").exists());
+    }
+}
+
+#[test]
+fn jobs_are_found_without_their_records_and_strangers_are_ignored() {
+    for options in ["", "-- --job-name=mine"] {
+        let cluster = Cluster::new();
+        cluster.plant(7, "mine", "runs");
+        cluster.plant(8, "mutopt-workers", "other");
+        stdout(&mut cluster.submit(&format!("--out runs {options}")));
+        fs::remove_dir_all(cluster.path("runs/slurm")).unwrap();
+        assert_fails(&mut cluster.submit("--out runs"), 2, "`scancel 1 2`");
+        cluster.remove(&[7, 8]);
+        assert_launched(&cluster, [1, 2], options);
+    }
+}
+
+#[test]
+fn the_jobs_of_the_first_release_are_recognised() {
+    let cluster = Cluster::new();
+    fs::create_dir_all(cluster.path("runs/slurm")).unwrap();
+    for (job, role) in [(5, "coordinator"), (6, "workers")] {
+        cluster.plant(job, "renamed", "jobs/../runs/");
+        cluster.write(&format!("runs/slurm/{role}.id"), &format!("{job}\n"));
+    }
+    assert_fails(&mut cluster.submit("--out runs"), 2, "`scancel 5 6`");
+}
+
+#[test]
+fn jobs_on_the_cluster_that_the_environment_named_are_not_forgotten() {
+    let cluster = Cluster::new();
+    stdout(cluster.submit("--out runs").env("SLURM_CLUSTERS", "far"));
+    assert_fails(&mut cluster.submit("--out runs"), 2, "SLURM_CLUSTERS=far");
+    cluster.remove(&[1, 2]);
+    stdout(&mut cluster.submit("--out runs"));
+    assert_launched(&cluster, [3, 4], "");
+}
+
+#[test]
+fn of_racing_submits_one_wins() {
+    let cluster = Cluster::new();
+    cluster.faults("sbatch", "slow!");
+    let mut racers = ["runs", "runs/", "./runs", "runs/."].map(|out| {
+        let mut submit = cluster.submit("--out");
+        Background::start(submit.arg(out).stdout(Stdio::null()).stderr(Stdio::null()))
+    });
+    let mut codes = racers.each_mut().map(Background::exit_code);
+    codes.sort();
+    assert_eq!(codes, [0, 2, 2, 2].map(Some));
+    assert_launched(&cluster, [1, 2], "");
+}
+
+#[test]
+fn a_refusal_is_final_and_leaves_no_job() {
+    for (faults, role, calls) in [("refuse", "coordinator", 1), ("ok refuse", "workers", 2)] {
+        let cluster = Cluster::new();
+        cluster.faults("sbatch", faults);
+        cluster.faults("scancel", "timeout");
+        let cause = format!("cannot submit the {role}: sbatch failed: over quota");
+        assert_fails(&mut cluster.submit("--out runs"), 1, &cause);
+        assert_eq!((cluster.queue(), cluster.calls("sbatch")), (vec![], calls));
+    }
+}
+
+#[test]
+fn a_job_that_sbatch_did_not_report_is_found_in_the_queue() {
+    for fault in ["act-timeout!", "act-silent!", "act-refuse!", "banner!"] {
+        let cluster = Cluster::new();
+        cluster.faults("sbatch", fault);
+        assert!(stdout(&mut cluster.submit("--out runs")).contains("scancel 1 2"));
+        assert_launched(&cluster, [1, 2], fault);
+    }
+}
+
+#[test]
+fn a_job_that_appears_late_is_not_queued_twice() {
+    let cluster = Cluster::new();
+    cluster.faults("sbatch", "late");
+    cluster.faults("squeue", "ok ok ok ok timeout ok ok arrive");
+    stdout(&mut cluster.submit("--out runs"));
+    assert_launched(&cluster, [1, 2], "before a second try");
+
+    let cluster = Cluster::new();
+    cluster.faults("sbatch", "late arrive");
+    stdout(cluster.submit("--out runs").envs(IMPATIENT));
+    assert_launched(&cluster, [1, 3], "after a second try");
+}
+
+#[test]
+fn an_sbatch_that_hangs_or_does_nothing_is_tried_again() {
+    let cluster = Cluster::new();
+    cluster.faults("sbatch", "timeout silent ok act-hang");
+    stdout(cluster.submit("--out runs").envs(IMPATIENT));
+    assert_launched(&cluster, [1, 2], "");
+}
+
+#[test]
+fn a_submit_that_gave_up_or_was_killed_is_completed_by_the_next() {
+    for faults in ["timeout!", "act-kill", "ok kill"] {
+        let cluster = Cluster::new();
+        cluster.faults("sbatch", faults);
+        let first = cluster
+            .submit("--out runs")
+            .envs(IMPATIENT)
+            .output()
+            .unwrap();
+        assert!(!first.status.success(), "{}", text(&first.stderr));
+        cluster.faults("sbatch", "");
+        if faults == "act-kill" {
+            let mut other = cluster.submit("--out runs --runs 7");
+            assert_fails(other.envs(IMPATIENT), 2, "`scancel 1`");
+        }
+        stdout(cluster.submit("--out runs").envs(IMPATIENT));
+        assert_launched(&cluster, [1, 2], faults);
+    }
+}
+
+#[test]
+fn added_workers_are_queued_once_too() {
+    let cluster = Cluster::new();
+    stdout(&mut cluster.submit("--out runs"));
+    cluster.faults("sbatch", "act-timeout act-kill");
+    let mut add = cluster.mutopt("submit --out runs --add-workers 1");
+    add.envs(IMPATIENT);
+    assert!(stdout(&mut add).contains("as job 3"));
+    assert!(!add.output().unwrap().status.success());
+    assert!(stdout(&mut add).contains("it queued job 4, so nothing was submitted"));
+    assert_eq!(cluster.queue(), [1, 2, 3, 4]);
+}
