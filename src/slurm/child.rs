@@ -1,7 +1,8 @@
 //! Running a job's program, and passing Slurm's signals on to it.
 
 use std::ffi::{OsStr, OsString};
-use std::io::{self, Write};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::process::{Command, ExitStatus, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
@@ -11,8 +12,9 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
 use signal_hook::iterator::Signals;
 
 use super::Role;
+use super::client::variable;
 use super::decision::Exit;
-use super::fate::Signalled;
+use super::fate::{Signalled, announces_preemption};
 use super::pipe::{drain, nonblocking};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -20,7 +22,7 @@ const POLL: Duration = Duration::from_millis(50);
 /// Workers are warned at the same moment as the coordinator, and need it to take their checkpoints.
 const HANDOVER: Duration = Duration::from_secs(6);
 
-/// Enough of the program's log to hold its last line.
+/// Enough of a log to hold all that is written as a job stops.
 const TAIL: usize = 16 * 1024;
 
 /// A coordinator's exit status does not tell whether it lost the folder, but its last line does.
@@ -30,6 +32,8 @@ const DISPLACED: [&str; 3] = [" is in use by ", " is held by ", " has taken over
 /// None of them ends this process, since requeueing sends TERM too.
 pub(super) struct Listener {
     signals: Signals,
+    /// The job's log, and how much of it earlier runs wrote.
+    log: Option<(File, u64)>,
     last_poll: SystemTime,
     warned: Option<Instant>,
     signalled: Signalled,
@@ -37,7 +41,10 @@ pub(super) struct Listener {
 
 impl Listener {
     pub(super) fn start() -> io::Result<Self> {
+        let path = "/proc/self/fd/2";
+        let file = fs::metadata(path).ok().filter(fs::Metadata::is_file);
         Ok(Self {
+            log: file.and_then(|file| Some((File::open(path).ok()?, file.len()))),
             signals: Signals::new([SIGUSR1, SIGTSTP, SIGTERM, SIGINT, SIGHUP])?,
             last_poll: SystemTime::now(),
             warned: None,
@@ -45,7 +52,24 @@ impl Listener {
         })
     }
 
-    pub(super) fn poll(&mut self) -> Signalled {
+    pub(super) fn heard(&mut self) -> Signalled {
+        let (log, job) = (self.end_of_log(), variable("SLURM_JOB_ID"));
+        Signalled {
+            preempted: (log.zip(job)).is_some_and(|(log, job)| announces_preemption(&log, &job)),
+            ..self.poll()
+        }
+    }
+
+    fn end_of_log(&mut self) -> Option<String> {
+        let (file, earlier) = self.log.as_mut()?;
+        let start = file.metadata().ok()?.len().saturating_sub(TAIL as u64);
+        file.seek(SeekFrom::Start(start.max(*earlier))).ok()?;
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).ok()?;
+        Some(String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    fn poll(&mut self) -> Signalled {
         let now = SystemTime::now();
         for signal in self.signals.pending() {
             match signal {

@@ -29,11 +29,19 @@ pub(super) enum Fate {
     Cancelled,
 }
 
-/// When Slurm last signalled the job.
+/// What Slurm has told the job itself.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Signalled {
     pub(super) terminated: Option<SystemTime>,
     pub(super) suspended: Option<SystemTime>,
+    /// Whether its log says that it is preempted. Under gang scheduling, nothing else does.
+    pub(super) preempted: bool,
+}
+
+/// Whether `log` has the line that Slurm writes there as it preempts the job with this plain id.
+pub(super) fn announces_preemption(log: &str, job: &str) -> bool {
+    let subject = format!("*** JOB {job} ON ");
+    (log.lines()).any(|line| line.contains(&subject) && line.contains("DUE TO PREEMPTION"))
 }
 
 /// One job, as `squeue` describes it.
@@ -73,6 +81,7 @@ impl JobState {
         if self.restarts > restarts || state == "PENDING" || state.starts_with("REQUEUE") {
             Some(Fate::Requeued)
         } else if is_preempted
+            || signalled.preempted
             || self.reason == "TimeLimit"
             || ["TIMEOUT", "PREEMPTED", "NODE_FAIL", "OUT_OF_MEMORY"].contains(&state)
         {
@@ -134,6 +143,7 @@ mod tests {
             let signalled = Signalled {
                 terminated: time(terminated),
                 suspended: time(suspended),
+                preempted: false,
             };
             let state = JobState::parse(&line.replace("EARLY", early).replace("NOW", now));
             let fate = state.and_then(|state| state.fate(1, signalled));

@@ -74,6 +74,14 @@ impl Part {
             Self::AddedWorkers => "added-workers",
         }
     }
+
+    fn log_name(self) -> &'static str {
+        match self {
+            Self::Coordinator => "coordinator.log",
+            Self::Workers => "worker-%a.log",
+            Self::AddedWorkers => "worker-%A_%a.log",
+        }
+    }
 }
 
 /// All that the jobs are made from.
@@ -129,17 +137,22 @@ impl Launch {
         defaults.chain(options).chain(fixed).collect()
     }
 
+    /// Slurm reads `%` in a log's path as a pattern. It cannot open one with a backslash, so there
+    /// the script opens its log itself.
     fn log_pattern(&self, part: Part) -> String {
-        let name = match part {
-            Part::Coordinator => "coordinator.log",
-            Part::Workers => "worker-%a.log",
-            Part::AddedWorkers => "worker-%A_%a.log",
-        };
         match self.log_folder().display().to_string() {
-            // Slurm drops backslashes from this path, but not from the working directory.
-            folder if folder.contains('\\') => format!("slurm/{name}"),
-            folder => format!("{}/{name}", folder.replace('%', "%%")),
+            folder if folder.contains('\\') => "/dev/null".into(),
+            folder => format!("{}/{}", folder.replace('%', "%%"), part.log_name()),
         }
+    }
+
+    fn log_redirection(&self, part: Part) -> String {
+        if self.options.moves_logs || self.log_pattern(part) != "/dev/null" {
+            return String::new();
+        }
+        let name = part.log_name().replace("%A", "${SLURM_ARRAY_JOB_ID}");
+        let name = name.replace("%a", "${SLURM_ARRAY_TASK_ID}");
+        format!("exec >>\"$dir/slurm/{name}\" 2>&1\n")
     }
 
     pub(crate) fn script(&self, part: Part) -> String {
@@ -158,7 +171,7 @@ impl Launch {
 mutopt={program}
 dir={dir}
 command=("$mutopt" {command} {flags})
-
+{redirection}
 # A warning that comes before mutopt listens for it must not end the job.
 trap '' USR1
 exec "$mutopt" slurm-job {role} --dir "$dir" --max-requeues {max_requeues} -- "${{command[@]}}"
@@ -166,6 +179,7 @@ exec "$mutopt" slurm-job {role} --dir "$dir" --max-requeues {max_requeues} -- "$
             arguments = joined(self.sbatch_arguments(part)),
             program = quoted(&self.program),
             dir = quoted(&self.dir),
+            redirection = self.log_redirection(part),
             command = role.command(),
             role = role.name(),
             max_requeues = self.max_requeues,

@@ -150,7 +150,7 @@ impl Supervisor {
 
     fn fate(&mut self) -> Option<Fate> {
         let state = self.reported(self.slurm.state(&self.job, self.brief_span()))?;
-        state.fate(self.restarts, self.listener.poll())
+        state.fate(self.restarts, self.listener.heard())
     }
 
     fn queue(&self, span: Duration) -> Option<Queue> {

@@ -28,9 +28,12 @@ fn job(cluster: &Cluster, job: u32, program: &str) -> Command {
     let script = cluster.read(&format!("jobs/{job}/script"));
     let line = script.lines().find(|line| line.starts_with("mutopt="));
     let script = script.replace(line.unwrap(), "mutopt=$WRAPPER");
-    let log = File::create(cluster.path("log")).unwrap();
+    let mut options = File::options();
+    let log = options.create(true).append(true).open(cluster.path("log"));
     let mut bash = cluster.within(Command::new("bash"));
-    bash.args(["-c", &script]).stdout(Stdio::null()).stderr(log);
+    bash.args(["-c", &script])
+        .stdout(Stdio::null())
+        .stderr(log.unwrap());
     bash.env("WRAPPER", wrapper)
         .env("REAL", real)
         .env("PROGRAM", program);
@@ -165,4 +168,31 @@ fn requeues_without_progress_are_counted() {
         assert_eq!(run(&mut job(&cluster, 1, CRASH)), Some(1));
     }
     assert_outcome(&cluster, "requeue 1\nrequeue 1\n", &[1]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_preemption_that_only_the_log_tells_of_counts_for_that_run_alone() {
+    let cluster = launched("");
+    cluster.write("fate", CANCELLED);
+    let notice = "slurmstepd: error: *** JOB 1 ON node7 CANCELLED AT noon DUE TO PREEMPTION ***";
+    let program = format!("echo '{notice}' >>log; {WAIT}");
+    run_until(&cluster, &mut job(&cluster, 1, &program), &[Signal::TERM]);
+    assert_outcome(&cluster, "requeue 1\n", &[1, 2]);
+    run_until(&cluster, &mut job(&cluster, 1, WAIT), &[Signal::TERM]);
+    assert_outcome(&cluster, "requeue 1\n", &[1]);
+}
+
+#[test]
+fn a_job_opens_its_own_log_in_a_folder_with_a_backslash() {
+    let cluster = Cluster::new();
+    stdout(&mut cluster.submit(r"--out back\slash"));
+    assert!(
+        cluster
+            .read("jobs/2/arguments")
+            .contains("--output=/dev/null\n")
+    );
+    assert_eq!(run(&mut job(&cluster, 2, "exit 0")), Some(0));
+    let log = cluster.read(r"back\slash/slurm/worker-0.log");
+    assert!(log.contains("the campaign is over"), "{log}");
 }

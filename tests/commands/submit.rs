@@ -101,15 +101,6 @@ fn variables_that_would_hide_the_jobs_are_dropped_or_refused() {
 }
 
 #[test]
-fn a_log_is_found_in_a_folder_with_a_backslash() {
-    let scripts = stdout(&mut Cluster::new().submit(r"--dry-run --out back\slash"));
-    assert!(
-        scripts.contains(" --output=slurm/worker-%a.log "),
-        "{scripts}"
-    );
-}
-
-#[test]
 fn workers_are_added_only_to_a_campaign_with_a_coordinator() {
     let cluster = Cluster::new();
     let add = |more: &str| cluster.mutopt(&format!("submit --out runs --add-workers 5 {more}"));

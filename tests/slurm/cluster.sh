@@ -27,6 +27,15 @@ start_cluster() {
   eventually 60 all_nodes_idle
 }
 
+# Lasts for all later tests, and adds the partition `paused`, whose jobs `urgent` suspends.
+use_gang_scheduling() {
+  if grep -q GANG "$SLURM_CONF"; then return; fi
+  sed -i 's/^PreemptMode=REQUEUE$/&,GANG/' "$SLURM_CONF"
+  echo 'PartitionName=paused Nodes=ALL PreemptMode=SUSPEND' >>"$SLURM_CONF"
+  scontrol reconfigure
+  eventually 60 all_nodes_idle
+}
+
 all_nodes_idle() {
   [[ $(sinfo --noheader --partition=main --states=idle --format=%D) == 3 ]]
 }
