@@ -37,7 +37,7 @@ const TROUBLE: [&str; 18] = [
 const POLL: Duration = Duration::from_millis(5);
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-const SHORTEST_DEADLINE: Duration = Duration::from_secs(2);
+const SHORTEST_DEADLINE: Duration = Duration::from_secs(3);
 
 /// A command that fails this often with no sign of trouble will not do better.
 const MAX_REFUSALS: u32 = 3;

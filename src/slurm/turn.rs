@@ -51,6 +51,9 @@ impl Turn {
                 write(&count.to_string());
             }
             write(FINISHED);
+        });
+        let thread = thread.map_err(|error| {
+            io::Error::other(format!("no thread for it: {error}; raise `ulimit -u`"))
         })?;
         let beating = Some((sender, thread));
         Ok(Self { next, beating })
@@ -79,7 +82,7 @@ fn wait_out(path: &Path, next: &Path, silence: Duration) {
         if text != seen {
             (seen, since) = (text, Instant::now());
         }
-        if seen.trim() == FINISHED || since.elapsed() >= silence {
+        if seen.trim() == FINISHED || since.elapsed() >= silence.max(5 * BEAT) {
             return;
         }
         if started.elapsed() > 10 * BEAT && !std::mem::replace(&mut is_announced, true) {
@@ -98,6 +101,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let first = Turn::take(folder.path(), Duration::ZERO).unwrap();
         assert!(!first.is_lost());
+        // Its counter goes on in a file that nobody sees.
+        let path = folder.path().join("0");
+        fs::remove_file(&path).unwrap();
+        fs::write(&path, "1").unwrap();
         let second = Turn::take(folder.path(), Duration::ZERO).unwrap();
         assert!(first.is_lost() && !second.is_lost());
     }
