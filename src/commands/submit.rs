@@ -97,23 +97,17 @@ fn rehearse(campaign: &campaign::Args, launch: &Launch) -> Result<(), Failure> {
 }
 
 fn submit(campaign: &campaign::Args, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
-    // Bad input is refused before anything is made or asked. If the folder is merely in use, the
-    // queue has more to say.
-    let planned = match campaign.check() {
-        Err(failure) if !is_running(launch) => return Err(failure),
-        planned => planned,
-    };
+    let planned = campaign.check()?;
     let submission = Submission::begin(launch, slurm)?;
     let survey = submission.survey()?;
     let queue = &survey.queue;
     if !queue.all_ids().is_empty() {
         let stored = || mutopt_coordinator::check(&launch.dir, &Draft::default()).ok();
-        if !survey.is_half_launched || planned.ok() != stored() {
+        if !survey.is_half_launched || Some(planned) != stored() {
             return Err(still_queued(queue));
         }
         tracing::info!("an earlier submit was cut short; queueing the job that it did not");
     } else {
-        let planned = planned?;
         let status = campaign.record()?;
         if status.complete {
             let dir = quoted(&launch.dir);

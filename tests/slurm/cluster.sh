@@ -32,7 +32,13 @@ use_gang_scheduling() {
   if grep -q GANG "$SLURM_CONF"; then return; fi
   sed -i 's/^PreemptMode=REQUEUE$/&,GANG/' "$SLURM_CONF"
   echo 'PartitionName=paused Nodes=ALL PreemptMode=SUSPEND' >>"$SLURM_CONF"
-  scontrol reconfigure
+  # Only a new controller suspends jobs.
+  local controller
+  controller=$(<"${SLURM_CONF%/*}/controller.pid")
+  kill "$controller"
+  eventually 60 test ! -e "/proc/$controller/exe"
+  slurmctld
+  eventually 60 scontrol reconfigure
   eventually 60 all_nodes_idle
 }
 
