@@ -4,7 +4,7 @@ use mutopt_core::Method;
 use mutopt_proto::Recipe;
 
 use super::super::dispatcher::RECONNECTING;
-use super::super::table::Expiry;
+use super::super::event::Expiry;
 use super::*;
 
 fn recipe(seed: u64) -> Recipe {
