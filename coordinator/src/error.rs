@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 use rustix::io::Errno;
 use rustix::process::{Resource, getrlimit};
 
+/// SQLite would roll a restored store back with another copy's journal, and so destroy it.
+const WITH_JOURNAL: &str = "and remove any store.sqlite-journal that did not come with it";
+
 /// A failure of a campaign. Each message is one line, with the cause and the fix.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -38,28 +41,34 @@ pub enum Error {
     #[error("there is no campaign in {}; give the folder that a campaign's --out named", .0.display())]
     NoCampaign(PathBuf),
     #[error(
-        "{} has a dataset, but its store.sqlite is gone; restore that file, or add --salvage to `mutopt run` or `mutopt coordinator` to compute the campaign again",
+        "{} has a dataset, but its store.sqlite is gone; restore that file {WITH_JOURNAL}, or add --salvage to `mutopt run` or `mutopt coordinator` to compute the campaign again",
         .0.display()
     )]
     NoStore(PathBuf),
     #[error(
-        "the store is older than {}, and lacks {results} of its results; restore the newer store.sqlite, or {}, or move that dataset away",
-        dataset.display(),
-        if *outside == 0 { "resume the campaign to compute them again" } else { "compute them again by giving `mutopt run` the grid in its manifest.json" }
+        "the store is older than {}, and lacks {results} of its results; resume the campaign to compute them again, or restore the newer store.sqlite {WITH_JOURNAL}",
+        dataset.display()
     )]
-    OlderStore {
-        dataset: PathBuf,
-        results: u64,
-        outside: u64,
-    },
+    OlderStore { dataset: PathBuf, results: u64 },
     #[error(
-        "{} is another campaign's, with {difference}; restore the store.sqlite that it came from, or move that dataset away",
+        "the store lacks results that the dataset has, and the running coordinator is computing them again; it writes the dataset when it ends"
+    )]
+    CatchingUp,
+    #[error(
+        "{} is another campaign's, with {difference}; move it away, or restore the store.sqlite that it came from {WITH_JOURNAL}",
         dataset.display()
     )]
     OtherDataset {
         dataset: PathBuf,
         difference: String,
     },
+    #[error("{} has results that this campaign lacks; choose another --to", .0.display())]
+    OtherExport(PathBuf),
+    #[error(
+        "the store must be copied to be read, and {} cannot take the copy: {cause}; set TMPDIR to a folder that can",
+        scratch.display()
+    )]
+    NoScratch { scratch: PathBuf, cause: io::Error },
     #[error(
         "another program replaced or deleted {} while it was in use; keep sync clients and restores off the folder, and run the same command again",
         .0.display()
@@ -69,7 +78,7 @@ pub enum Error {
         "the store in {} has lost its record of the campaign, and nothing was changed; repeat --salvage with {need}",
         dir.display()
     )]
-    LostCampaign { dir: PathBuf, need: &'static str },
+    LostCampaign { dir: PathBuf, need: String },
     #[error("you may not write to {}; add --to and a folder that you may write to", .0.display())]
     ReadOnly(PathBuf),
     #[error(
@@ -80,7 +89,7 @@ pub enum Error {
         "{} is in use by {owner}; stop that one first, or follow it with `mutopt status`", dir.display()
     )]
     InUse { dir: PathBuf, owner: String },
-    /// No longer given: a store is read beside an owner that does not answer.
+    /// Never returned. It is kept for programs that name it.
     #[error("{} is held by {owner}, which does not answer; resume or end that process", dir.display())]
     Unresponsive { dir: PathBuf, owner: String },
     #[error(
@@ -144,6 +153,8 @@ impl Error {
             | Self::StoreBusy(_)
             | Self::StoreReplaced(_)
             | Self::OlderStore { .. }
+            | Self::CatchingUp
+            | Self::NoScratch { .. }
             | Self::Relayed(_)
             | Self::Stopped => false,
             _ => true,
@@ -152,7 +163,10 @@ impl Error {
 
     /// Whether this is a refusal to replace a dataset that has results which the store lacks.
     pub fn spares_dataset(&self) -> bool {
-        matches!(self, Self::OlderStore { .. } | Self::OtherDataset { .. })
+        matches!(
+            self,
+            Self::OlderStore { .. } | Self::CatchingUp | Self::OtherDataset { .. }
+        )
     }
 
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {

@@ -30,9 +30,7 @@ pub fn check(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
         return amend(dir, &Store::peek(dir)?, draft);
     }
     Store::inspect(dir, |store, stored| {
-        let campaign = amend(dir, stored, draft)?;
-        judge_dataset(dir, store, stored, draft, &campaign)?;
-        Ok(campaign)
+        Ok(reconcile(dir, store, stored, draft)?.0)
     })
 }
 
@@ -79,8 +77,8 @@ pub(crate) fn open(
         Store::create(dir, &Header::new(draft.resolve(None)?))?;
     }
     let (mut store, stored) = Store::open(owner)?;
-    let campaign = amend(dir, &stored, draft)?;
-    judge_dataset(dir, &store, &stored, draft, &campaign).and_then(|lack| make_good(dir, lack))?;
+    let (campaign, lack) = reconcile(dir, &store, &stored, draft)?;
+    protect_dataset(dir, lack)?;
     store.migrate(&stored)?;
     store.begin(stored, &campaign.grid)?;
     let Restored { table, outside } = restore(&store, &campaign.grid, lease)?;
@@ -116,28 +114,27 @@ fn amend(dir: &Path, stored: &Header, draft: &Draft) -> Result<Campaign, Error> 
     }
 }
 
-/// What the store lacks of the dataset beside it. That is refused if `campaign` would not bring it all
-/// back, unless the user has asked for a smaller grid than the dataset's.
-fn judge_dataset(
+/// The campaign to run, and what the store lacks of the dataset beside it. If the store is older than
+/// the dataset and so is its grid, then `draft` amends the dataset's campaign instead.
+fn reconcile(
     dir: &Path,
     store: &Store,
     stored: &Header,
     draft: &Draft,
-    campaign: &Campaign,
-) -> Result<Lack, Error> {
-    let dataset = dataset_dir(dir);
-    let lack = Lack::at_rest(store, stored, campaign, &dataset)?;
-    if lack.outside > 0 {
-        let asked = draft.resolve(exported_campaign(&dataset)?.as_ref());
-        if !asked.is_ok_and(|asked| asked.grid == campaign.grid) {
-            lack.refuse(&dataset)?;
-        }
+) -> Result<(Campaign, Lack), Error> {
+    let (campaign, dataset) = (amend(dir, stored, draft)?, dataset_dir(dir));
+    let lack = Lack::at_rest(store, stored, &campaign, &dataset)?;
+    if lack.outside == 0 {
+        return Ok((campaign, lack));
     }
-    Ok(lack)
+    let later = exported_campaign(&dataset)?;
+    let campaign = draft.resolve(Some(later.as_ref().unwrap_or(&stored.campaign)))?;
+    let lack = Lack::of(store, &campaign, &dataset)?;
+    Ok((campaign, lack))
 }
 
 /// Sees to it that the results which only the dataset has are not lost.
-fn make_good(dir: &Path, Lack { results, outside }: Lack) -> Result<(), Error> {
+fn protect_dataset(dir: &Path, Lack { results, outside }: Lack) -> Result<(), Error> {
     let dataset = dataset_dir(dir);
     let remedy = match (results, outside) {
         (0, _) => return Ok(()),
@@ -152,7 +149,7 @@ fn make_good(dir: &Path, Lack { results, outside }: Lack) -> Result<(), Error> {
         }
     };
     tracing::warn!(
-        "the store is older than {}, and lacks {results} of its results; {remedy}",
+        "{} has {results} results that the store lacks; {remedy}",
         dataset.display()
     );
     Ok(())

@@ -1,5 +1,6 @@
 //! Finding out which campaign a store held, when its own record of that is lost.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use mutopt_core::MethodName;
@@ -11,6 +12,8 @@ use crate::{Campaign, Draft, Error, Status, folder};
 /// Seeds below this are tried in turn. A checksum has 32 bits, so of the recipes that this makes, a
 /// wrong one fits about once in 10⁴ salvages that are given neither the right one nor a clue.
 const SEEDS_TRIED: u64 = 1 << 16;
+
+const GRID: &str = "its --n, --lambda and --runs";
 
 /// The campaign of the dataset in `dir`, or else the grid of `draft` with a recipe that the store's
 /// results admit.
@@ -39,12 +42,17 @@ pub(crate) fn lost_campaign(
             .is_ok_and(|found| results.admits(found))
             .then_some(recipe)
     };
-    let lacking = |need| Error::LostCampaign {
+    let lacking = |need: String| Error::LostCampaign {
         dir: dir.into(),
         need,
     };
-    let recipe = seeds.find_map(|seed| methods.iter().find_map(|method| fits(method, seed)))
-        .ok_or_else(|| lacking("the --seed, --method and settings that it was started with, and its --n and --lambda"))?;
+    let recipe = seeds
+        .find_map(|seed| methods.iter().find_map(|method| fits(method, seed)))
+        .ok_or_else(|| {
+            lacking(format!(
+                "{GRID}, and the --seed, --method and settings that it was started with"
+            ))
+        })?;
     let whole = Draft {
         n: draft.n.clone(),
         lambda: draft.lambda.clone(),
@@ -52,7 +60,7 @@ pub(crate) fn lost_campaign(
         ..recipe
     };
     let campaign = whole.resolve(None).map_err(|error| match error {
-        Error::Incomplete(_) => lacking("its --n and --lambda"),
+        Error::Incomplete(_) => lacking(format!("{GRID}, and {}", recipe_flags(&whole))),
         other => other,
     })?;
     tracing::info!("the store's record of its campaign is lost; going on with {campaign}");
@@ -71,4 +79,19 @@ fn methods_to_try(draft: &Draft) -> [Draft; 3] {
         ..draft.clone()
     };
     [named, plain(MethodName::Cma), plain(MethodName::Newton)]
+}
+
+/// The flags that name the recipe of `draft`.
+fn recipe_flags(draft: &Draft) -> String {
+    fn flag(name: &str, value: Option<impl Display>) -> Option<String> {
+        value.map(|value| format!("--{name} {value}"))
+    }
+    let flags = [
+        flag("seed", draft.seed),
+        flag("method", draft.method.or(Some(MethodName::Cma))),
+        flag("population", draft.population),
+        flag("step-size", draft.step_size),
+        flag("generations", draft.generations),
+    ];
+    Vec::from_iter(flags.into_iter().flatten()).join(" ")
 }

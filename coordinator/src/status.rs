@@ -104,11 +104,8 @@ pub fn status(dir: &Path) -> Result<Status, Error> {
                 status.inherit_estimate(published.as_ref());
                 status
             }
-            // The store may need a rollback, and there may be no room for a copy.
-            (Err(error @ Error::File { .. }), Some(status)) => {
-                tracing::warn!(
-                    "this is the status as last published, since the store cannot be read: {error}"
-                );
+            (Err(error @ Error::NoScratch { .. }), Some(status)) => {
+                tracing::warn!("this is the status as last published, since {error}");
                 status
             }
             (Err(error), _) => return Err(error),

@@ -53,5 +53,5 @@ pub use reader::{Dataset, Rows};
 pub use rows::{
     DistributionRow, OptimalRow, RefinedRow, Row, RunRow, SummaryRow, TimingRow, TraceRow,
 };
-pub use staging::Staging;
+pub use staging::{Staging, scratch_folder};
 pub use writer::Writer;

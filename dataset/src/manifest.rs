@@ -97,6 +97,31 @@ pub struct FailedRun {
 }
 
 impl Manifest {
+    /// The runs that the dataset has, as (n, λ, run) and in order. If `missing` is cut short, they end
+    /// where it does.
+    pub fn runs(&self) -> impl Iterator<Item = (usize, u64, u32)> {
+        let Campaign {
+            n, lambda, runs, ..
+        } = &self.campaign;
+        let cells = n
+            .iter()
+            .flat_map(move |&n| lambda.iter().map(move |&lambda| (n, lambda)));
+        let all = cells.flat_map(move |(n, lambda)| (0..*runs).map(move |run| (n, lambda, run)));
+        let is_cut_short = self.missing.len() >= MAX_LISTED;
+        let mut gaps = self.missing.iter().peekable();
+        let if_present = move |key| {
+            while gaps
+                .next_if(|gap| (gap.n, gap.lambda, gap.last_run) < key)
+                .is_some()
+            {}
+            match gaps.peek() {
+                Some(gap) => Some((key < (gap.n, gap.lambda, gap.first_run)).then_some(key)),
+                None => (!is_cut_short).then_some(Some(key)),
+            }
+        };
+        all.map_while(if_present).flatten()
+    }
+
     /// Reads the manifest of the dataset in `dir`, and verifies none of its other files.
     pub fn read(dir: &Path) -> Result<Self, Error> {
         /// The one field that every format, however new, must keep.
@@ -118,5 +143,50 @@ impl Manifest {
             return Err(Error::NewerFormat { path, found });
         }
         serde_json::from_slice(&bytes).map_err(damaged)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{RunRow, Writer};
+
+    /// The runs of λ = 1 that the manifest gives for a dataset with these.
+    fn listed(runs: u32, present: impl Iterator<Item = u32>) -> Vec<u32> {
+        let campaign = Campaign {
+            n: vec![3],
+            lambda: vec![1, 2],
+            runs,
+            seed: 1,
+            method: "newton".into(),
+            settings: None,
+        };
+        let dir = tempfile::tempdir().unwrap();
+        let mut writer = Writer::create(dir.path(), campaign).unwrap();
+        for run in present {
+            let row = RunRow {
+                n: 3,
+                lambda: 1,
+                run,
+                expectation: 1.0,
+                selected: true,
+                evaluations: 1,
+                stop_reason: String::new(),
+            };
+            writer.write(&row).unwrap();
+        }
+        writer
+            .finish([])
+            .unwrap()
+            .runs()
+            .map(|(.., run)| run)
+            .collect()
+    }
+
+    #[test]
+    fn a_manifest_names_no_run_that_its_dataset_lacks() {
+        assert_eq!(listed(6, [1, 2, 5].into_iter()), [1, 2, 5]);
+        let evens = |end| (0..end).step_by(2);
+        assert_eq!(listed(3000, evens(3000)), Vec::from_iter(evens(2000)));
     }
 }

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use csv::StringRecord;
 
 use crate::rows::{FILES, Key};
+use crate::staging::take_turn;
 use crate::{Error, Manifest, RefinedRow, Row, SummaryRow, TimingRow, checksum};
 
 /// A dataset whose files match its manifest.
@@ -28,7 +29,8 @@ impl Dataset {
         match Self::open_now(dir) {
             // An export may have been halfway through its renames. Its lock says when it is done.
             Err(Error::Damaged { .. } | Error::NoDataset { .. }) => {
-                let _turn = File::open(dir).inspect(|handle| drop(handle.lock_shared()));
+                let _turn =
+                    File::open(dir).inspect(|folder| _ = take_turn(folder, File::try_lock_shared));
                 Self::open_now(dir)
             }
             result => result,

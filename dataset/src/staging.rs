@@ -1,10 +1,12 @@
 //! Replaces a folder's files so that nobody ever sees half of one.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::hash::{BuildHasher, RandomState};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
 
 use crate::Error;
 
@@ -12,6 +14,15 @@ const PREFIX: &str = ".mutopt-staging-";
 
 /// No lock tells whether a writer on another host is alive, so its files are left for this long.
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// A writer that keeps its turn for longer may be suspended, and must not hold up the others for ever.
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
+const POLL: Duration = Duration::from_millis(20);
+
+/// A hidden folder in `dir`. If its process is killed, a [`Staging`] of `dir` removes it after a day.
+pub fn scratch_folder(dir: &Path) -> io::Result<TempDir> {
+    TempDir::with_prefix_in(PREFIX, dir)
+}
 
 /// Files written in a hidden subfolder and then renamed into place, in the order of their creation.
 ///
@@ -27,15 +38,17 @@ pub struct Staging {
 }
 
 impl Staging {
-    /// Creates `dir` if need be, and waits for any other writer of it on this host.
+    /// Creates `dir` if need be, and waits a while for any other writer of it on this host.
     pub fn begin(dir: &Path) -> Result<Self, Error> {
         fs::create_dir_all(dir).map_err(Error::writing(dir))?;
         let handle = File::open(dir).map_err(Error::writing(dir))?;
         // Lustre is often mounted without locks. Each file is still replaced atomically there.
-        let is_alone = handle.lock().is_ok();
+        let is_alone = take_turn(&handle, File::try_lock);
+        // Only the holder of the lock has its host in its folder's name, so the next knows it dead.
         let ours = format!("{PREFIX}{}@", host_name());
         remove_abandoned(dir, is_alone.then_some(&ours));
-        let scratch = dir.join(format!("{ours}{:016x}", RandomState::new().hash_one(())));
+        let prefix = if is_alone { &ours } else { PREFIX };
+        let scratch = dir.join(format!("{prefix}{:016x}", RandomState::new().hash_one(())));
         fs::create_dir(&scratch).map_err(Error::writing(dir))?;
         Ok(Self {
             dir: dir.to_owned(),
@@ -88,6 +101,19 @@ impl Drop for Staging {
     fn drop(&mut self) {
         // If this fails, the next writer tries again.
         let _ = fs::remove_dir_all(&self.scratch);
+    }
+}
+
+/// Locks a folder, and says whether that worked in time.
+pub(crate) fn take_turn(folder: &File, lock: fn(&File) -> Result<(), TryLockError>) -> bool {
+    let started = Instant::now();
+    loop {
+        match lock(folder) {
+            Err(TryLockError::WouldBlock) if started.elapsed() < LONGEST_WAIT => {
+                std::thread::sleep(POLL)
+            }
+            outcome => return outcome.is_ok(),
+        }
     }
 }
 

@@ -26,7 +26,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Starts a dataset in `dir`, after waiting for any other writer of it on this host.
+    /// Starts a dataset in `dir`, after waiting a while for any other writer of it on this host.
     ///
     /// Read the results after this call, so that an older view of them never replaces a newer one.
     pub fn create(dir: &Path, mut campaign: Campaign) -> Result<Self, Error> {

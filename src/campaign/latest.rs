@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use mutopt_coordinator::{Error, dataset_dir, export, export_to, holds_campaign};
+use mutopt_dataset::scratch_folder;
 use tempfile::TempDir;
 
 /// A dataset with all the results that a campaign's folder has.
@@ -26,8 +27,8 @@ impl LatestDataset {
     /// Exports to a hidden folder in `elsewhere`, and writes nothing in `dir`.
     pub(crate) fn under(elsewhere: &Path, dir: &Path) -> Result<Self, Error> {
         Self::or_found(dir, || {
-            let scratch = std::fs::create_dir_all(elsewhere)
-                .and_then(|()| TempDir::with_prefix_in(".mutopt-dataset-", elsewhere));
+            let scratch =
+                std::fs::create_dir_all(elsewhere).and_then(|()| scratch_folder(elsewhere));
             let path = elsewhere.into();
             let scratch = scratch.map_err(|cause| Error::File { path, cause })?;
             export_to(dir, scratch.path())?;

@@ -1,8 +1,10 @@
 //! `mutopt report`: tables and figures from a campaign's results.
 
+use std::io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
 use std::path::PathBuf;
 
-use mutopt_coordinator::report_dir;
+use mutopt_coordinator::{Error, report_dir};
+use mutopt_dataset::Error::Write;
 
 use crate::campaign::LatestDataset;
 use crate::failure::Failure;
@@ -33,6 +35,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(Args { dir, to, threads }: Args) -> Result<(), Failure> {
     threads.start_pool()?;
+    let is_in_place = to.is_none();
     let (dataset, report) = match to {
         None => (LatestDataset::in_place(&dir)?, report_dir(&dir)),
         Some(to) => {
@@ -40,7 +43,14 @@ pub(crate) fn run(Args { dir, to, threads }: Args) -> Result<(), Failure> {
             (LatestDataset::under(&to, &dir)?, to)
         }
     };
-    mutopt_report::write(dataset.path(), &report)?;
+    match mutopt_report::write(dataset.path(), &report) {
+        Err(mutopt_report::Error::Files(Write { path, cause }))
+            if is_in_place && matches!(cause.kind(), PermissionDenied | ReadOnlyFilesystem) =>
+        {
+            return Err(Error::ReadOnly(path).into());
+        }
+        written => written?,
+    }
     let page = report.join("index.html");
     output::print(&(mutopt_text::printable(&page.to_string_lossy()) + "\n"))
 }

@@ -136,9 +136,9 @@ fn a_salvage_that_cannot_tell_the_campaign_changes_nothing_and_says_what_it_need
     let (lab, timings) = without_its_header(recipe);
     lab.shell("cd out; rm -r dataset; cp store.sqlite ../before");
     lab.expect(2, &format!("run {SMALL} --out out --salvage"))
-        .says("repeat --salvage with the --seed, --method and settings");
-    lab.expect(2, &format!("run {recipe} --out out --salvage"))
-        .says("repeat --salvage with its --n and --lambda");
+        .says("and the --seed, --method and settings that it was started with");
+    lab.expect(2, "run --population 12 --out out --salvage")
+        .says("its --n, --lambda and --runs, and --seed 987654321 --method cma --population 12");
     lab.shell("cmp before out/store.sqlite; test ! -e out/store.sqlite.damaged-1");
     lab.expect(0, &format!("run {SMALL} {recipe} --out out --salvage"));
     assert_eq!(lab.rows("timings.csv"), timings);

@@ -55,7 +55,7 @@ fn a_coordinator_that_is_suspended_here_or_elsewhere_keeps_its_folder() {
 fn a_folder_that_may_only_be_read_is_exported_and_reported_elsewhere() {
     for is_running in [true, false] {
         let lab = Lab::new();
-        let coordinator = Some(with_one_result(&lab)).filter(|_| is_running);
+        let _coordinator = Some(with_one_result(&lab)).filter(|_| is_running);
         // The coordinator must still be able to write if the tests do not run as root.
         let protect = if is_running { "store.sqlite" } else { "." };
         lab.shell(&format!("chmod -R a+rX out; chmod -R a-w out/{protect}"));
@@ -73,11 +73,9 @@ fn a_folder_that_may_only_be_read_is_exported_and_reported_elsewhere() {
         assert_eq!(lab.read("data/runs.csv").lines().count(), 2);
         assert_eq!(lab.read("authors/static-3-summary.csv").lines().count(), 2);
         assert!(lab.read("page/index.html").contains("<svg"));
-        if coordinator.is_none() {
-            look(2, "export out").says("add --to");
-            look(2, "report out").says("add --to");
-            assert!(!lab.path("out/dataset").exists());
-        }
+        look(2, "export out").says("add --to");
+        look(2, "report out").says("add --to");
+        assert!(!lab.path("out/dataset").exists());
         lab.shell("chmod -R u+w out; ! find data authors page -type d -name '.*' | grep .");
     }
 }
@@ -98,8 +96,8 @@ fn another_folder_gets_the_same_files_and_loses_none_of_its_own() {
     lab.expect(2, "report out --to mine")
         .says("index.html was not written by mutopt");
     lab.expect(0, "run --n 3 --lambda 3 --runs 1 --out other");
-    lab.expect(1, "export other --to data")
-        .says("lacks 4 of its results");
+    lab.expect(2, "export other --to data")
+        .says("choose another --to");
     lab.shell("diff -r out/dataset data");
     assert_eq!(fs::read_dir(lab.path("mine")).unwrap().count(), 2);
 }
@@ -120,4 +118,14 @@ fn a_second_user_can_take_over_by_following_the_advice() {
     lab.start_unprivileged("worker --join out/join.toml --threads 1")
         .ends_with(0);
     coordinator.ends_with(0);
+}
+
+#[test]
+fn a_writer_that_is_suspended_with_the_dataset_locked_does_not_strand_the_campaign() {
+    let lab = Lab::new();
+    lab.expect(0, &format!("run {GRID} --out out"));
+    let suspended = fs::File::open(lab.path("out/dataset")).unwrap();
+    suspended.lock().unwrap();
+    lab.expect(0, "run --runs 3 --out out");
+    assert_eq!(lab.rows("runs.csv").len(), 6);
 }

@@ -56,7 +56,8 @@ fn an_older_store_does_not_cut_the_dataset_and_a_resume_catches_up() {
     assert_eq!(lab.read("authors/static-3-summary.csv").lines().count(), 3);
 
     let coordinator = lab.coordinator("");
-    lab.expect(1, "export out").says("lacks 5 of its results");
+    lab.expect(1, "export out").says("is computing them again");
+    lab.expect(0, "report out").says("the dataset as it is");
     drop(coordinator);
     lab.expect(0, "run --out out").says("computing them again");
     lab.assert_same_as_clean(GRID);
@@ -64,27 +65,28 @@ fn an_older_store_does_not_cut_the_dataset_and_a_resume_catches_up() {
 
 #[test]
 fn the_smaller_grid_of_an_older_store_is_run_only_if_it_is_asked_for() {
-    let smaller = "--n 3 --lambda 1,2 --runs 1";
-    let lab = with_older_store(|lab| drop(lab.expect(0, &format!("run {smaller} --out out"))));
-    for command in [
-        "run --out out",
-        "run --lambda 1..3 --out out",
-        "submit --workers 1 --dry-run --out out",
-    ] {
-        lab.expect(1, command).says("lacks 4 of its results");
-        lab.shell("diff -r whole out/dataset");
-    }
-    lab.expect(0, "run --runs 1 --out out")
+    let earlier = |lab: &Lab| drop(lab.expect(0, "run --n 3 --lambda 1 --runs 1 --out out"));
+    let lab = with_older_store(earlier);
+    lab.expect(0, "run --out out")
+        .says("has 5 results that the store lacks");
+    lab.assert_same_as_clean(GRID);
+
+    let lab = with_older_store(earlier);
+    lab.expect(0, "submit --runs 2 --workers 1 --dry-run --out out");
+    lab.shell("diff -r whole out/dataset");
+    lab.expect(0, "run --runs 2 --out out")
         .says("kept as out/dataset.kept-1");
     lab.shell("diff -r whole out/dataset.kept-1");
-    lab.assert_same_as_clean(smaller);
+    lab.assert_same_as_clean("--n 3 --lambda 1,2 --runs 2");
 }
 
 #[test]
 fn a_dataset_that_was_copied_in_part_is_spared_too_but_a_damaged_one_is_written_again() {
     let lab = with_older_store(|lab| drop(lab.coordinator(GRID)));
-    lab.shell("rm out/dataset/manifest.json out/dataset/traces.csv");
-    lab.expect(1, "export out").says("lacks 6 of its results");
+    for file in ["manifest.json", "runs.csv"] {
+        lab.shell(&format!("cp whole/* out/dataset; rm out/dataset/{file}"));
+        lab.expect(1, "export out").says("lacks 6 of its results");
+    }
     lab.expect(0, "run --out out");
     lab.shell("echo edited > out/dataset/runs.csv; echo { > out/dataset/manifest.json");
     lab.expect(0, "export out");
@@ -120,6 +122,9 @@ fn another_campaigns_store_does_not_replace_the_dataset() {
             .says("another campaign's, with seed 1, not 2");
         lab.shell("diff -r whole out/dataset");
     }
+    lab.shell("rm out/dataset/manifest.json");
+    lab.expect(2, "export out")
+        .says("with another result for n = 3");
 }
 
 #[test]

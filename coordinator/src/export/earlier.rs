@@ -21,46 +21,55 @@ pub(crate) struct Lack {
     pub(crate) outside: u64,
 }
 
+/// So many runs are compared, where no manifest says which campaign they are from.
+const RUNS_COMPARED: usize = 100;
+
 /// The campaign of the dataset in `dataset`, if there is one and its manifest is readable.
 pub(crate) fn exported_campaign(dataset: &Path) -> Result<Option<Campaign>, Error> {
-    match Manifest::read(dataset) {
-        Ok(manifest) => Ok(Campaign::from_manifest(manifest.campaign)),
-        Err(DatasetError::NoDataset { .. } | DatasetError::Damaged { .. }) => Ok(None),
-        Err(error) => Err(error.into()),
-    }
+    Ok(readable_manifest(dataset)?.map(|(_, campaign)| campaign))
+}
+
+/// Fails if a store, as it was left, does not have all that is in the dataset.
+pub(crate) fn require_all_results(
+    store: &Store,
+    stored: &Header,
+    dataset: &Path,
+) -> Result<(), Error> {
+    Lack::at_rest(store, stored, &stored.campaign, dataset)?.require_none(dataset)
 }
 
 impl Lack {
     /// Fails if the dataset is another campaign's.
     pub(crate) fn of(store: &Store, campaign: &Campaign, dataset: &Path) -> Result<Self, Error> {
-        let exported = exported_campaign(dataset)?;
-        if let Some(difference) = exported.and_then(|exported| exported.difference(campaign)) {
+        let (manifest, exported) = readable_manifest(dataset)?.unzip();
+        let difference = match exported {
+            Some(exported) => exported.difference(campaign),
+            None => differing_run(store, dataset)?.map(|run| format!("another result for {run}")),
+        };
+        if let Some(difference) = difference {
             let dataset = dataset.into();
             return Err(Error::OtherDataset {
                 dataset,
                 difference,
             });
         }
-        let mut lack = Self::default();
-        let mut note = |task: Task| {
-            lack.results += 1;
-            lack.outside += u64::from(!campaign.grid.has_run(task.cell, task.run));
+        // A partial copy may have either file without the other.
+        let rows = readable::<RunRow>(dataset)?.map(|row| (row.n, row.lambda, row.run));
+        let in_rows = Self::of_runs(store, campaign, rows)?;
+        let mut lack = match manifest.filter(|_| in_rows.results == 0) {
+            Some(manifest) => Self::of_runs(store, campaign, manifest.runs())?,
+            None => in_rows,
         };
-        let task = |kind, n, lambda, run| Some(Task::new(kind, Cell::new(n, lambda).ok()?, run));
-        let runs = readable::<RunRow>(dataset)?;
-        let runs = runs.filter_map(|row| task(TaskKind::Run, row.n, row.lambda, row.run));
-        store.for_each_absent(runs, &mut note)?;
 
         // An export makes up for a refinement at any smaller n.
         if campaign.grid.n().last() > Some(&MAX_N_REFINED_HERE) {
             let rows = readable::<RefinedRow>(dataset)?.filter(|row| row.n > MAX_N_REFINED_HERE);
-            let mut refined: Vec<_> = rows
-                .filter_map(|row| task(TaskKind::Refinement, row.n, row.lambda, 0))
-                .collect();
-            refined.dedup();
-            for refinement in refined {
-                if !store.has_refinement_in(refinement.cell)? {
-                    note(refinement);
+            let mut first_runs: Vec<_> =
+                rows.filter_map(|row| run((row.n, row.lambda, 0))).collect();
+            first_runs.dedup();
+            for first in first_runs {
+                if !store.has_refinement_in(first.cell)? {
+                    lack.add(first, campaign);
                 }
             }
         }
@@ -80,27 +89,57 @@ impl Lack {
         Self::of(store, campaign, dataset)
     }
 
-    /// Fails unless nothing is lacking.
-    pub(crate) fn refuse(self, dataset: &Path) -> Result<(), Error> {
-        let Self { results, outside } = self;
-        match results {
+    pub(super) fn require_none(self, dataset: &Path) -> Result<(), Error> {
+        match self.results {
             0 => Ok(()),
-            _ => Err(Error::OlderStore {
+            results => Err(Error::OlderStore {
                 dataset: dataset.into(),
                 results,
-                outside,
             }),
         }
     }
+
+    fn of_runs(
+        store: &Store,
+        campaign: &Campaign,
+        runs: impl Iterator<Item = (usize, u64, u32)>,
+    ) -> Result<Self, Error> {
+        let mut lack = Self::default();
+        store.for_each_absent(runs.filter_map(run), |task| lack.add(task, campaign))?;
+        Ok(lack)
+    }
+
+    fn add(&mut self, task: Task, campaign: &Campaign) {
+        self.results += 1;
+        self.outside += u64::from(!campaign.grid.has_run(task.cell, task.run));
+    }
 }
 
-/// Fails if a store, as it was left, does not have all that is in the dataset.
-pub(crate) fn require_all_results(
-    store: &Store,
-    stored: &Header,
-    dataset: &Path,
-) -> Result<(), Error> {
-    Lack::at_rest(store, stored, &stored.campaign, dataset)?.refuse(dataset)
+fn run((n, lambda, run): (usize, u64, u32)) -> Option<Task> {
+    Some(Task::new(TaskKind::Run, Cell::new(n, lambda).ok()?, run))
+}
+
+/// A run that took another number of evaluations in the store. No spreadsheet rounds that number.
+fn differing_run(store: &Store, dataset: &Path) -> Result<Option<Task>, Error> {
+    for row in readable::<RunRow>(dataset)?.take(RUNS_COMPARED) {
+        if let Some(task) = run((row.n, row.lambda, row.run))
+            && (store.result_of(task)?).is_some_and(|ours| ours.evaluations != row.evaluations)
+        {
+            return Ok(Some(task));
+        }
+    }
+    Ok(None)
+}
+
+fn readable_manifest(dataset: &Path) -> Result<Option<(Manifest, Campaign)>, Error> {
+    match Manifest::read(dataset) {
+        Ok(manifest) => {
+            Ok(Campaign::from_manifest(manifest.campaign.clone())
+                .map(|campaign| (manifest, campaign)))
+        }
+        Err(DatasetError::NoDataset { .. } | DatasetError::Damaged { .. }) => Ok(None),
+        Err(error) => Err(error.into()),
+    }
 }
 
 /// A file's rows up to any damage. A damaged dataset may be written again, but what is whole counts.

@@ -51,7 +51,7 @@ pub(crate) fn write_dataset(
     }
     let failed = store.set_aside(TaskKind::Run)?.into_iter();
     let failed = failed.filter(|task| campaign.grid.has_run(task.cell, task.run));
-    Lack::of(store, campaign, dataset)?.refuse(dataset)?;
+    Lack::of(store, campaign, dataset)?.require_none(dataset)?;
     store.verify_ownership()?;
     let manifest = writer.finish(failed.map(|task| FailedRun {
         n: task.cell.n(),

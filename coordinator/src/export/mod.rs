@@ -33,12 +33,9 @@ const QUIET_WAIT: Duration = Duration::from_secs(3);
 pub fn export(dir: &Path) -> Result<(), Error> {
     folder::require_campaign(dir)?;
     let dataset = dataset_dir(dir);
-    if !may_write(dir) || !may_write(&dataset) {
-        return Err(Error::ReadOnly(dir.into()));
-    }
-    let from_copy = || write_from(Store::copy(dir, dir)?, &dataset);
-    if !may_write(&dir.join(STORE)) {
-        return from_copy();
+    let needed = [dir.into(), dir.join(STORE), dataset.clone()];
+    if let Some(path) = needed.into_iter().find(|path| !may_write(path)) {
+        return Err(Error::ReadOnly(path));
     }
     let mut claimant = Claimant::new(dir, Tenure::Brief);
     let mut request: Option<Request> = None;
@@ -50,7 +47,7 @@ pub fn export(dir: &Path) -> Result<(), Error> {
         match claimant.attempt()? {
             Claim::Won(owner) => return write_from(Store::open(owner)?, &dataset),
             // The owner may be dead, or only suspended.
-            _ if claimant.is_silent() => return from_copy(),
+            _ if claimant.is_silent() => return write_from(Store::copy(dir, dir)?, &dataset),
             Claim::Alive(other) if other.tenure == Tenure::Coordinator && request.is_none() => {
                 request = Some(Request::leave(dir)?);
             }
@@ -71,12 +68,16 @@ pub fn export_to(dir: &Path, dataset: &Path) -> Result<(), Error> {
     folder::require_campaign(dir)?;
     mutopt_dataset::Writer::require_room(dataset)?;
     fs::create_dir_all(dataset).map_err(Error::file(dataset))?;
-    let (store, header) = Store::copy(dir, dataset)?;
-    // A running coordinator has made this check, and may export more than the copy has.
-    if folder::working_owner(dir).is_none() {
+    let is_idle = || folder::working_owner(dir).is_none();
+    let (was_idle, (store, header)) = (is_idle(), Store::copy(dir, dataset)?);
+    // A coordinator makes this check itself, and may have exported more than the copy has.
+    if was_idle && is_idle() {
         require_all_results(&store, &header, &dataset_dir(dir))?;
     }
-    write_from((store, header), dataset)
+    write_from((store, header), dataset).map_err(|error| match error.spares_dataset() {
+        true => Error::OtherExport(dataset.into()),
+        false => error,
+    })
 }
 
 fn write_from((mut store, header): (Store, Header), dataset: &Path) -> Result<(), Error> {

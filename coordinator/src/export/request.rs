@@ -29,6 +29,7 @@ impl Request {
     pub(super) fn answer(&self) -> Option<Result<(), Error>> {
         match fs::read_to_string(&self.0) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => Some(Ok(())),
+            Ok(message) if message == Error::CatchingUp.to_string() => Some(Err(Error::CatchingUp)),
             Ok(message) if !message.is_empty() => Some(Err(Error::Relayed(message))),
             _ => None,
         }
@@ -64,6 +65,7 @@ impl Requests {
             let _ = match outcome {
                 Ok(()) => fs::remove_file(path),
                 Err(Error::Stopped) => Ok(()),
+                Err(Error::OlderStore { .. }) => fs::write(path, Error::CatchingUp.to_string()),
                 Err(error) => fs::write(path, error.to_string()),
             };
         }

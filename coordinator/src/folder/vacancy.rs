@@ -1,12 +1,12 @@
 //! Whether a folder is fit for a new campaign.
 
-use std::fs;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
 use rustix::fs::{Stat, fstat, stat};
 
-use super::files::{DATASET, JOIN, OWNER, REPORT, STATUS, STORE, holds_campaign};
+use super::files::{CREDENTIALS, DATASET, JOIN, OWNER, REPORT, STATUS, STORE, holds_campaign};
 use super::owner::is_owner_file;
 use crate::Error;
 
@@ -23,7 +23,9 @@ pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
         let may_stay = match &*name {
             JOIN => mutopt_proto::JoinFile::read(&path).is_ok(),
             OWNER => fs::read(&path).map_or(true, |contents| is_owner_file(&contents)),
-            DATASET | REPORT | STATUS => false,
+            STATUS => has_text(&path, r#"{"campaign":"n × λ × runs"#),
+            CREDENTIALS => has_text(&path, "private_key"),
+            DATASET | REPORT => false,
             name if name.starts_with(STORE) => name.starts_with(&format!("{STORE}.new")),
             name => goes_with_a_launch(name) || is_our_output(&path),
         };
@@ -36,18 +38,25 @@ pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-/// Hidden files, campaign files and credentials, job scripts, logs, and what a disk comes with.
+/// Whether a file has a phrase that mutopt's own file of that name would have.
+fn has_text(path: &Path, phrase: &str) -> bool {
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(1 << 16).read_to_end(&mut start));
+    read.is_ok() && String::from_utf8_lossy(&start).contains(phrase)
+}
+
+/// Hidden files, campaign files, job scripts, logs, and what a disk comes with.
 fn goes_with_a_launch(name: &str) -> bool {
+    const EXTENSIONS: [&str; 8] = ["toml", "sh", "sbatch", "slurm", "pbs", "lsf", "out", "err"];
     let name = name.to_lowercase();
-    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    // PBS and Grid Engine name their logs JOB.o123 and JOB.e123.
+    // PBS and Grid Engine name their logs JOB.o123 and JOB.e123, and an array's JOB.o123.4.
     let is_job_log =
-        (extension.strip_prefix(['o', 'e'])).is_some_and(|id| id.parse::<u64>().is_ok());
-    let is_log_word = |word| ["log", "logs", "out", "err", "stdout", "stderr"].contains(&word);
+        |part: &str| (part.strip_prefix(['o', 'e'])).is_some_and(|id| id.parse::<u64>().is_ok());
+    let is_log_word = |word| ["log", "logs", "stdout", "stderr"].contains(&word);
     name.starts_with('.')
         || ["slurm", "lost+found"].contains(&&*name)
-        || ["toml", "sh", "sbatch", "slurm", "pbs", "lsf"].contains(&extension)
-        || is_job_log
+        || (name.rsplit_once('.')).is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
+        || name.split('.').skip(1).any(is_job_log)
         || name.split(|c: char| !c.is_alphabetic()).any(is_log_word)
 }
 
@@ -83,12 +92,26 @@ mod tests {
             "nohup.out",
             "slurm-7.out",
             "job.o4711",
-            "job.e4711",
+            "job.sh.e4711.2",
             "job.sh",
             "store.sqlite.new",
         ] {
             assert!(is_vacant_with(name), "{name}");
         }
+    }
+
+    #[test]
+    fn the_status_of_a_campaign_whose_store_is_gone_may_stay() {
+        let dir = tempfile::tempdir().unwrap();
+        let draft = crate::Draft {
+            n: Some(vec![3]),
+            lambda: Some(vec![1]),
+            ..Default::default()
+        };
+        crate::record(dir.path(), &draft).unwrap();
+        fs::remove_file(dir.path().join(STORE)).unwrap();
+        assert!(dir.path().join(STATUS).exists());
+        require_vacant(dir.path()).unwrap();
     }
 
     #[test]
@@ -103,6 +126,8 @@ mod tests {
             "status.json.new",
             "thesis.tex",
             "catalog.csv",
+            "out.csv",
+            "credentials.toml",
         ] {
             assert!(!is_vacant_with(name), "{name}");
         }

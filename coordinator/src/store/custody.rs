@@ -10,9 +10,15 @@ use std::time::SystemTime;
 
 use rusqlite::Connection;
 
-use super::file::journal;
+use super::file::{explain, journal};
 use crate::Error;
 use crate::folder::{self, Owner};
+
+/// An audit goes back this many results before the last one's end, which is more than a page holds.
+/// Each commit writes the last page again, so that page alone would hide an overwrite.
+const AUDIT_OVERLAP: i64 = 100;
+
+const OVERWRITTEN: &str = "was overwritten; what it now lacks will be computed again, which takes --salvage if it is damaged";
 
 /// Tells two states of a file apart without reading it.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,8 +45,12 @@ pub(super) struct Custody {
     owner: Owner,
     path: PathBuf,
     file: File,
-    /// The file and its last result, as this process left them.
-    left: (Stamp, Option<i64>),
+    /// The file as this process left it.
+    left: Stamp,
+    /// The number of the last result: when the store was opened, when it was last audited, and now.
+    opened: i64,
+    audited: i64,
+    last: i64,
     is_lost: bool,
 }
 
@@ -48,58 +58,88 @@ impl Custody {
     pub(super) fn take(owner: Owner, path: &Path, connection: &Connection) -> Result<Self, Error> {
         let file = File::open(path).map_err(Error::file(path))?;
         let stamp = file.metadata().map_err(Error::file(path))?.into();
+        let last = last_result(connection).unwrap_or_default();
         Ok(Self {
             owner,
             path: path.into(),
             file,
-            left: (stamp, last_result(connection)),
+            left: stamp,
+            opened: last,
+            audited: last,
+            last,
             is_lost: false,
         })
     }
 
     /// Notes a change that this process has made.
     pub(super) fn record(&mut self, connection: &Connection) -> Result<(), Error> {
-        let stamp = self
+        self.left = self
             .file
             .metadata()
             .map_err(Error::file(&self.path))?
             .into();
-        self.left = (stamp, last_result(connection));
+        self.last = last_result(connection).unwrap_or_default().max(self.last);
         Ok(())
     }
 
-    /// Fails if the folder is no longer ours, or the store not as we left it. No transaction may be open.
+    /// Fails if the folder is no longer ours, or the file not as we left it. No transaction may be open.
     pub(super) fn verify(&mut self, connection: &Connection) -> Result<(), Error> {
         // A successor replaces the store too, but only after it has taken the folder.
         let found = fs::metadata(&self.path);
         self.owner.verify()?;
-        if !self.is_lost {
-            let found = match found {
-                Err(cause) if cause.kind() == ErrorKind::NotFound => None,
-                found => Some(Stamp::from(found.map_err(Error::file(&self.path))?)),
-            };
-            let news = match found {
-                Some(stamp) if stamp == self.left.0 => return Ok(()),
-                Some(stamp) if stamp.inode != self.left.0.inode => self.put_back("replaced"),
-                Some(stamp) if self.was_only_touched(stamp, connection) => {
-                    return self.record(connection);
-                }
-                Some(_) => {
-                    "was overwritten; the results that it now lacks will be computed again".into()
-                }
-                None => self.put_back("deleted"),
-            };
-            tracing::warn!("{} {news}", self.path.display());
-            self.is_lost = true;
+        if self.is_lost {
+            return Err(Error::StoreReplaced(self.path.clone()));
         }
-        Err(Error::StoreReplaced(self.path.clone()))
+        let found = match found {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => None,
+            found => Some(Stamp::from(found.map_err(Error::file(&self.path))?)),
+        };
+        match found {
+            Some(stamp) if stamp == self.left => Ok(()),
+            Some(stamp) if stamp.inode != self.left.inode => {
+                self.give_up(&self.put_back("replaced"))
+            }
+            Some(stamp) if stamp.bytes != self.left.bytes => self.give_up(OVERWRITTEN),
+            // Users touch their files against purges of a scratch disk, and file servers adjust times.
+            Some(_) => self
+                .read_back(connection)
+                .and_then(|()| self.record(connection)),
+            None => self.give_up(&self.put_back("deleted")),
+        }
     }
 
-    /// Users touch their files against purges of a scratch disk, and file servers adjust times.
-    fn was_only_touched(&self, stamp: Stamp, connection: &Connection) -> bool {
-        stamp.bytes == self.left.0.bytes
-            && connection.execute_batch("PRAGMA shrink_memory").is_ok()
-            && last_result(connection) == self.left.1
+    /// The same, and slower: it also finds an overwrite during a commit, which passed for our own write.
+    pub(super) fn audit(&mut self, connection: &Connection) -> Result<(), Error> {
+        self.verify(connection)?;
+        if self.audited < self.last {
+            self.read_back(connection)?;
+        }
+        Ok(())
+    }
+
+    /// Looks for the latest results on the disk, and not in SQLite's cache.
+    fn read_back(&mut self, connection: &Connection) -> Result<(), Error> {
+        let after = self.opened.max(self.audited - AUDIT_OVERLAP);
+        let read = || {
+            connection.execute_batch("PRAGMA shrink_memory")?;
+            let query = "SELECT count(*) FROM results WHERE rowid > ?";
+            let count: i64 = connection.query_row(query, [after], |row| row.get(0))?;
+            Ok((count, last_result(connection)?))
+        };
+        match read().map_err(explain(&self.path)) {
+            Ok(found) if found == (self.last - after, self.last) => {
+                self.audited = self.last;
+                Ok(())
+            }
+            Ok(_) | Err(Error::Damaged { .. }) => self.give_up(OVERWRITTEN),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn give_up(&mut self, news: &str) -> Result<(), Error> {
+        tracing::warn!("{} {news}", self.path.display());
+        self.is_lost = true;
+        Err(Error::StoreReplaced(self.path.clone()))
     }
 
     /// The open file still has every result, so a copy of it takes the name again. Says how that went.
@@ -142,9 +182,7 @@ impl Custody {
 }
 
 /// Results are only ever added, so an older copy of the store has a lower number.
-fn last_result(connection: &Connection) -> Option<i64> {
-    let query = connection.prepare_cached("SELECT max(rowid) FROM results");
-    query
-        .and_then(|mut query| query.query_row([], |row| row.get(0)))
-        .ok()
+pub(super) fn last_result(connection: &Connection) -> rusqlite::Result<i64> {
+    let mut query = connection.prepare_cached("SELECT coalesce(max(rowid), 0) FROM results")?;
+    query.query_row([], |row| row.get(0))
 }

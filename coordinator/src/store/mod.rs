@@ -153,7 +153,14 @@ impl Store {
 
     /// Fails if the folder is no longer ours, or the store has been replaced.
     pub(crate) fn verify_ownership(&self) -> Result<(), Error> {
-        self.with_open(Open::verify)
+        self.with_open(
+            |Open {
+                 connection,
+                 custody,
+             }| {
+                (custody.as_mut()).map_or(Ok(()), |custody| custody.audit(connection))
+            },
+        )
     }
 
     pub(crate) fn damage(&self, cause: String) -> Error {

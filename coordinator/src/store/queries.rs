@@ -87,10 +87,16 @@ impl Store {
     /// What the run found that a refinement starts from.
     pub(crate) fn start_of(&self, refinement: Task) -> Result<Minimum, Error> {
         let run = refinement.with_kind(TaskKind::Run);
+        (self.result_of(run)?)
+            .ok_or_else(|| self.damage(format!("it has lost the result of {run}")))
+    }
+
+    /// What a run found.
+    pub(crate) fn result_of(&self, run: Task) -> Result<Option<Minimum>, Error> {
         let query = "SELECT * FROM results WHERE (n, lambda, run) = (?, ?, ?)";
-        let found = self.find(query, run, |row| rows::read_run(row, self.checksum))?;
-        let found = found.ok_or_else(|| self.damage(format!("it has lost the result of {run}")))?;
-        Ok(found.outcome.minimum)
+        self.find(query, run, |row| {
+            Ok(rows::read_run(row, self.checksum)?.outcome.minimum)
+        })
     }
 
     /// The refinement of a run.

@@ -88,7 +88,10 @@ impl Remains {
     }
 
     fn header(&self) -> Option<Header> {
-        self.rows(Header::from_row).next()
+        let mut header = self.rows(Header::from_row).next()?;
+        // Whatever is made from the remains may have work left.
+        header.ended = false;
+        Some(header)
     }
 
     pub(super) fn require_header(&self) -> Result<Header, Error> {

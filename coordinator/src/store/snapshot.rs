@@ -1,5 +1,6 @@
 //! The results of a grid's runs as they were at one moment, read while more are being stored.
 
+use super::custody::last_result;
 use super::{Store, rows};
 use crate::outcome::{Finished, RunOutcome};
 use crate::{Error, Grid};
@@ -26,9 +27,7 @@ pub(crate) struct BestRun {
 impl<'a> Snapshot<'a> {
     /// The results that are stored by now. Later ones are not among them, however long it is kept.
     pub(crate) fn take(store: &'a Store, grid: &'a Grid) -> Result<Self, Error> {
-        let query = "SELECT coalesce(max(rowid), 0) FROM results";
-        let last_rowid =
-            store.read(|connection| connection.query_row(query, [], |row| row.get(0)))?;
+        let last_rowid = store.read(last_result)?;
         Ok(Self {
             store,
             grid,

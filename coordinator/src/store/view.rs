@@ -27,7 +27,13 @@ impl Store {
         if !needs_writing && stamp(&path)? == before {
             return answer;
         }
-        let (store, header) = Self::copy(dir, &std::env::temp_dir())?;
+        let scratch = std::env::temp_dir();
+        let (store, header) = Self::copy(dir, &scratch).map_err(|error| match error {
+            Error::File { path, cause } if path.starts_with(&scratch) && !path.starts_with(dir) => {
+                Error::NoScratch { scratch, cause }
+            }
+            other => other,
+        })?;
         read(&store, &header)
     }
 
@@ -36,13 +42,11 @@ impl Store {
         Remains::open(&dir.join(STORE))?.require_header()
     }
 
-    /// A private copy of the store, which may be written to. It takes room in `scratch`, but no name.
+    /// A private copy of the store, which may be written to. It takes room in `scratch` until it is
+    /// closed, but has a name there only while it is being made.
     pub(crate) fn copy(dir: &Path, scratch: &Path) -> Result<(Self, Header), Error> {
         let path = dir.join(STORE);
-        let room = tempfile::Builder::new()
-            .prefix(".mutopt-copy-")
-            .tempdir_in(scratch);
-        let room = room.map_err(Error::file(scratch))?;
+        let room = mutopt_dataset::scratch_folder(scratch).map_err(Error::file(scratch))?;
         let copy = room.path().join(STORE);
         if folder::working_owner(dir).is_some() || !copy_at_rest(&path, &copy)? {
             // No copy of a changing file is a whole database, but each result in it can be verified.

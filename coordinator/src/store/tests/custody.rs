@@ -50,6 +50,23 @@ fn a_store_that_is_overwritten_in_place_is_written_no_more() {
 }
 
 #[test]
+fn an_overwrite_in_the_middle_of_a_commit_is_found_by_the_next_audit() {
+    let (dir, store) = filled(1);
+    let path = dir.path().join(STORE);
+    let older = fs::read(&path).unwrap();
+    let many = Vec::from_iter((1..500).map(|run| result(run, "")));
+    store.commit(many.iter()).unwrap();
+    store.verify_ownership().unwrap();
+    let last = [result(500, "")];
+    let overwrite = std::iter::from_fn(|| fs::write(&path, &older).map(|()| None).unwrap());
+    store.commit(last.iter().chain(overwrite)).unwrap();
+    assert!(matches!(
+        store.verify_ownership(),
+        Err(Error::StoreReplaced(_))
+    ));
+}
+
+#[test]
 fn a_store_that_is_only_touched_goes_on() {
     let (dir, store, _) = with_older_copy();
     touch(&dir);
