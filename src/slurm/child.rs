@@ -26,7 +26,7 @@ const HANDOVER: Duration = Duration::from_secs(6);
 const TAIL: usize = 16 * 1024;
 
 /// A coordinator's exit status does not tell whether it lost the folder, but its last line does.
-const DISPLACED: [&str; 3] = [" is in use by ", " is held by ", " has taken over "];
+const DISPLACED: [&str; 2] = [" is in use by ", " has taken over "];
 
 /// Slurm sends USR1 before the time limit, TSTP before it suspends a job, and TERM to end it.
 /// None of them ends this process, since requeueing sends TERM too.
