@@ -5,7 +5,8 @@ use std::ffi::OsString;
 use mutopt_coordinator::{Draft, Error, holds_campaign};
 
 use crate::failure::Failure;
-use crate::slurm::{self, JobId, Launch, Options, Part, Queue, Role, Slurm, Submission, quoted};
+use crate::process::deferral;
+use crate::slurm::{self, Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, quoted};
 use crate::{campaign, output};
 
 const EXAMPLES: &str = "\
@@ -74,6 +75,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
     let launch = args.launch()?;
+    deferral::enable().map_err(Failure::other)?;
     let slurm = Slurm::chosen().map_err(Failure::input)?;
     args.campaign.out.clone_from(&launch.dir);
     if launch.options.forbids_requeue {
@@ -81,7 +83,7 @@ pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
     }
     match (args.add_workers, args.dry_run) {
         (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
-        (Some(_), true) => output::print(&launch.script(Part::AddedWorkers)),
+        (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
         (Some(_), false) => add_workers(&launch, slurm),
         (None, true) => rehearse(&args.campaign, &launch),
         (None, false) => submit(&args.campaign, &launch, slurm),
@@ -92,7 +94,7 @@ fn rehearse(campaign: &campaign::Args, launch: &Launch) -> Result<(), Failure> {
     let planned = campaign.check()?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
-    let scripts = [Part::Coordinator, Part::Workers].map(|part| launch.script(part));
+    let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launch.script(batch));
     output::print(&scripts.join("\n"))
 }
 
@@ -135,18 +137,28 @@ fn submit(campaign: &campaign::Args, launch: &Launch, slurm: Slurm) -> Result<()
 fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
     let submission = Submission::begin(launch, slurm)?;
     let survey = submission.survey()?;
-    // A coordinator that was started by hand will do, but `run` has no join file.
-    let is_served = || launch.dir.join("join.toml").exists() && is_running(launch);
-    if survey.queue.ids(Role::Coordinator).is_empty() && !is_served() {
+    let status = mutopt_coordinator::status(&launch.dir)?;
+    if survey.queue.ids(Role::Coordinator).is_empty() && !slurm::is_served(&launch.dir, &status) {
+        let advice = match survey.queue.all_ids() {
+            _ if status.complete => "the campaign is complete".to_owned(),
+            _ if status.running => {
+                "`mutopt run` takes no workers, so stop it and give --workers".into()
+            }
+            jobs if jobs.is_empty() => "give --workers to resume the campaign".into(),
+            jobs => format!(
+                "`scancel {}` and give --workers to resume the campaign",
+                listed(&jobs, " ")
+            ),
+        };
         return Err(Failure::input(format!(
-            "no coordinator is running or queued for {}, so workers would have nothing to join; give --workers to resume the campaign",
+            "no coordinator is running or queued for {}, so workers would have nothing to join; {advice}",
             launch.dir.display()
         )));
     }
     let mut jobs = survey.queue.all_ids();
     let news = match survey.added_workers {
         Some(job) => format!(
-            "An earlier --add-workers was cut short after it queued job {job}, so nothing was submitted."
+            "An earlier --add-workers was cut short after it queued job {job}, so nothing was submitted. Run this again to add more."
         ),
         None => {
             let job = submission.add_workers()?;
@@ -192,20 +204,17 @@ impl Args {
     }
 }
 
-fn is_running(launch: &Launch) -> bool {
-    mutopt_coordinator::status(&launch.dir).is_ok_and(|status| status.running)
-}
-
 fn still_queued(queue: &Queue) -> Failure {
     let jobs = queue.all_ids();
-    let choice = match queue.alive(Role::Coordinator) {
-        Some(_) => "let it run, give it more with --add-workers,",
-        None => "let it end,",
+    let cancel = format!("or `scancel {}` and submit again", listed(&jobs, " "));
+    let advice = match Role::BOTH.map(|role| queue.alive(role)) {
+        [Some(_), _] => format!("let it run, give it more with --add-workers, {cancel}"),
+        [None, Some(_)] => format!("let it end, {cancel}"),
+        [None, None] => "it is COMPLETING, so submit again once Slurm has freed its node".into(),
     };
     Failure::input(format!(
-        "job {} of this campaign is still in the queue; {choice} or `scancel {}` and submit again",
-        jobs[0],
-        listed(&jobs, " ")
+        "job {} of this campaign is still in the queue; {advice}",
+        jobs[0]
     ))
 }
 

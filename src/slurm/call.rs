@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::pipe::{drain, nonblocking};
+use crate::process::deferral::Deferral;
 
 /// Parts of the messages in Slurm's `slurm_errno.c` that blame the link or the controller's load,
 /// and say nothing of the request.
@@ -80,7 +81,8 @@ impl Reply {
     /// Some commands, and sites' wrappers, exit with 0 whatever has happened.
     pub(super) fn unless_troubled(self, program: &str) -> Result<Self, SlurmError> {
         let lines = self.remarks.lines().chain(self.output.lines());
-        let mut errors = lines.filter(|line| mentions(line, &["error:"]));
+        let mut errors =
+            lines.filter(|line| mentions(line, &["error:"]) || line.starts_with("slurm_"));
         match errors.find(|line| mentions(line, &TROUBLE)) {
             Some(line) => Err(SlurmError::no_answer(program, line)),
             None => Ok(self),
@@ -93,13 +95,14 @@ fn mentions(text: &str, phrases: &[&str]) -> bool {
     phrases.iter().any(|phrase| text.contains(phrase))
 }
 
-/// Runs `command` with `input`, and kills it after `deadline`.
+/// Runs `command` with `input`, and kills it after `deadline`, or before a signal ends this process.
 pub(super) fn call(
     command: &mut Command,
     input: &str,
     deadline: Duration,
 ) -> Result<Reply, SlurmError> {
     let program = command.get_program().display().to_string();
+    let deferral = Deferral::begin();
     // In a group of its own, so that killing a site's wrapper kills the real command too.
     let spawned = command
         .process_group(0)
@@ -111,7 +114,7 @@ pub(super) fn call(
         Ok(child) => child,
         Err(source) => return Err(SlurmError::Unavailable { program, source }),
     };
-    match converse(&mut child, input.as_bytes(), deadline) {
+    match converse(&mut child, input.as_bytes(), deadline, &deferral) {
         Ok((status, reply)) if status.success() => Ok(reply),
         Ok((status, reply)) => Err(classify(program, status.code(), &reply)),
         Err(error) => {
@@ -128,6 +131,7 @@ fn converse(
     child: &mut Child,
     mut input: &[u8],
     deadline: Duration,
+    deferral: &Deferral,
 ) -> io::Result<(ExitStatus, Reply)> {
     let started = Instant::now();
     let mut stdin = Some(nonblocking(child.stdin.take())?);
@@ -148,7 +152,10 @@ fn converse(
                 [output, remarks].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
             return Ok((status, Reply { output, remarks }));
         }
-        if started.elapsed() > deadline || output.len() + remarks.len() > MAX_OUTPUT {
+        if started.elapsed() > deadline
+            || deferral.holds_signal()
+            || output.len() + remarks.len() > MAX_OUTPUT
+        {
             let seconds = started.elapsed().as_secs();
             return Err(io::Error::other(format!("stopped after {seconds} s")));
         }

@@ -2,13 +2,16 @@
 
 use std::env;
 use std::process::Command;
+use std::thread::sleep;
 use std::time::Duration;
 
 use super::call::{Reply, SlurmError, call, deadline_within, retry};
 use super::fate::{self, JobState};
-use super::queue::{self, JobId, Row};
-use super::{Launch, Part};
+use super::queue::{self, JobId, Listing, Row};
+use super::{Batch, Launch};
 use crate::campaign::seconds;
+
+const NO_HEADER: &str = "--noheader";
 
 const TIMEOUT_VARIABLE: &str = "MUTOPT_SLURM_TIMEOUT";
 
@@ -67,11 +70,11 @@ impl Slurm {
     }
 
     /// Tries once, since a second try could queue a second job.
-    pub(super) fn submit(&self, launch: &Launch, part: Part) -> Result<JobId, SlurmError> {
+    pub(super) fn submit(&self, launch: &Launch, batch: Batch) -> Result<JobId, SlurmError> {
         let mut sbatch = self.command("sbatch");
-        sbatch.args(launch.sbatch_arguments(part));
+        sbatch.args(launch.sbatch_arguments(batch));
         let deadline = deadline_within(self.timeout);
-        let reply = call(&mut sbatch, &launch.script(part), deadline)?;
+        let reply = call(&mut sbatch, &launch.script(batch), deadline)?;
         for line in reply.remarks.lines() {
             tracing::info!("{line}");
         }
@@ -81,40 +84,66 @@ impl Slurm {
         })
     }
 
-    /// Everybody's jobs, since two users may share a folder.
-    pub(super) fn all_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
-        let ask = || retry(span, |deadline| self.rows(None, deadline));
-        // An empty queue looks just like a command that printed nothing, so it must be seen twice.
-        ask().and_then(|rows| if rows.is_empty() { ask() } else { Ok(rows) })
+    /// Everybody's jobs, since two users may share a folder. If some are `expected`, an empty queue
+    /// takes more proof, since it looks just like a command that did not work.
+    pub(super) fn all_jobs(&self, span: Duration, expected: bool) -> Result<Vec<Row>, SlurmError> {
+        let ask = || {
+            retry(span, |deadline| {
+                match self.listing(&[NO_HEADER], deadline)? {
+                    // A site's banner hides no job if `squeue` can also print our columns' titles.
+                    Listing::Other(text)
+                        if expected
+                            && matches!(self.listing(&[], deadline)?, Listing::Other(_)) =>
+                    {
+                        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+                        Err(SlurmError::no_answer(
+                            "squeue",
+                            format!(
+                                "`{text:.100}` for a list of jobs; if this campaign's have ended, move its slurm folder away"
+                            ),
+                        ))
+                    }
+                    listing => Ok(listing.rows()),
+                }
+            })
+        };
+        let rows = ask()?;
+        if !rows.is_empty() {
+            return Ok(rows);
+        }
+        sleep(self.timeout / 60 * u32::from(expected));
+        ask()
     }
 
     /// This user's jobs, asked for from within one of them. So there is at least one.
     pub(super) fn own_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
         let user = format!("--user={}", rustix::process::getuid().as_raw());
-        retry(span, |deadline| match self.rows(Some(&user), deadline)? {
-            rows if rows.is_empty() => Err(SlurmError::no_answer("squeue", "an empty queue")),
-            rows => Ok(rows),
+        retry(span, |deadline| {
+            match self.listing(&[NO_HEADER, &user], deadline)?.rows() {
+                rows if rows.is_empty() => Err(SlurmError::no_answer("squeue", "an empty queue")),
+                rows => Ok(rows),
+            }
         })
     }
 
-    fn rows(&self, filter: Option<&str>, deadline: Duration) -> Result<Vec<Row>, SlurmError> {
+    fn listing(&self, options: &[&str], deadline: Duration) -> Result<Listing, SlurmError> {
         let mut squeue = self.squeue();
-        squeue.args(filter).arg(queue::FORMAT);
-        match call(&mut squeue, "", deadline) {
-            Ok(reply) => match queue::parse(&reply.output) {
-                None => Err(SlurmError::no_answer("squeue", "a listing that breaks off")),
-                Some(rows) if rows.is_empty() => reply.unless_troubled("squeue").map(|_| rows),
-                Some(rows) => Ok(rows),
-            },
-            Err(error) if error.says(&GONE) => Ok(Vec::new()),
-            Err(error) => Err(error),
+        squeue.args(options).arg(queue::FORMAT);
+        let reply = match call(&mut squeue, "", deadline) {
+            Err(error) if error.says(&GONE) => return Ok(Listing::Jobs(Vec::new())),
+            reply => reply?,
+        };
+        match queue::parse(&reply.output) {
+            None => Err(SlurmError::no_answer("squeue", "a listing that breaks off")),
+            Some(Listing::Jobs(rows)) if !rows.is_empty() => Ok(Listing::Jobs(rows)),
+            Some(listing) => reply.unless_troubled("squeue").map(|_| listing),
         }
     }
 
     /// `job` is an id, or `ARRAY_INDEX`.
     pub(super) fn state(&self, job: &str, span: Duration) -> Result<JobState, SlurmError> {
         let mut squeue = self.squeue();
-        squeue.arg(format!("--jobs={job}")).arg(fate::FORMAT);
+        squeue.args([NO_HEADER, &format!("--jobs={job}"), fate::FORMAT]);
         squeue.env("TZ", "UTC0").env_remove("SLURM_TIME_FORMAT");
         retry(span, |deadline| {
             let reply = call(&mut squeue, "", deadline)?;
@@ -153,7 +182,7 @@ impl Slurm {
 
     fn squeue(&self) -> Command {
         let mut squeue = self.command("squeue");
-        squeue.args(["--noheader", "--all"]);
+        squeue.arg("--all");
         squeue
     }
 

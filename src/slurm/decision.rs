@@ -25,7 +25,8 @@ pub(super) struct Facts {
     /// Whether the folder has a coordinator job, other than this one.
     pub(super) coordinator_queued: Option<bool>,
     pub(super) workers_queued: Option<bool>,
-    /// Whether some coordinator, in a job or not, is at work in the folder.
+    /// Whether some coordinator, in a job or not, is at work in the folder. For a worker, only one that it
+    /// could join counts.
     pub(super) folder_in_use: bool,
     /// Whether the job has used up its requeues while the campaign stood still.
     pub(super) out_of_requeues: bool,

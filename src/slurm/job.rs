@@ -14,7 +14,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub(super) const BOTH: [Self; 2] = [Self::Coordinator, Self::Workers];
+    pub(crate) const BOTH: [Self; 2] = [Self::Coordinator, Self::Workers];
 
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -52,13 +52,13 @@ impl Role {
 
 /// What one call of `sbatch` queues.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Part {
+pub(crate) enum Batch {
     Coordinator,
     Workers,
     AddedWorkers,
 }
 
-impl Part {
+impl Batch {
     pub(super) const ALL: [Self; 3] = [Self::Coordinator, Self::Workers, Self::AddedWorkers];
 
     pub(super) fn role(self) -> Role {
@@ -106,11 +106,11 @@ impl Launch {
     /// The arguments of `sbatch`. The last of two rivals wins, so the user's options come after our
     /// defaults and before what the jobs rely on. None is a `#SBATCH` line: those lose to the
     /// environment, and cannot hold every path.
-    pub(super) fn sbatch_arguments(&self, part: Part) -> Vec<OsString> {
-        let role = part.role();
+    pub(super) fn sbatch_arguments(&self, batch: Batch) -> Vec<OsString> {
+        let role = batch.role();
         let defaults = [
             format!("--job-name={}", role.job_name()),
-            format!("--output={}", self.log_pattern(part)),
+            format!("--output={}", self.log_pattern(batch)),
             "--open-mode=append".to_owned(),
             "--requeue".to_owned(),
             "--signal=B:USR1@60".to_owned(),
@@ -139,24 +139,24 @@ impl Launch {
 
     /// Slurm reads `%` in a log's path as a pattern. It cannot open one with a backslash, so there
     /// the script opens its log itself.
-    fn log_pattern(&self, part: Part) -> String {
+    fn log_pattern(&self, batch: Batch) -> String {
         match self.log_folder().display().to_string() {
             folder if folder.contains('\\') => "/dev/null".into(),
-            folder => format!("{}/{}", folder.replace('%', "%%"), part.log_name()),
+            folder => format!("{}/{}", folder.replace('%', "%%"), batch.log_name()),
         }
     }
 
-    fn log_redirection(&self, part: Part) -> String {
-        if self.options.moves_logs || self.log_pattern(part) != "/dev/null" {
+    fn log_redirection(&self, batch: Batch) -> String {
+        if self.options.moves_logs || self.log_pattern(batch) != "/dev/null" {
             return String::new();
         }
-        let name = part.log_name().replace("%A", "${SLURM_ARRAY_JOB_ID}");
+        let name = batch.log_name().replace("%A", "${SLURM_ARRAY_JOB_ID}");
         let name = name.replace("%a", "${SLURM_ARRAY_TASK_ID}");
         format!("exec >>\"$dir/slurm/{name}\" 2>&1\n")
     }
 
-    pub(crate) fn script(&self, part: Part) -> String {
-        let role = part.role();
+    pub(crate) fn script(&self, batch: Batch) -> String {
+        let role = batch.role();
         let flags = match role {
             Role::Coordinator => r#"--out "$dir""#.to_owned(),
             Role::Workers => format!(
@@ -176,10 +176,10 @@ command=("$mutopt" {command} {flags})
 trap '' USR1
 exec "$mutopt" slurm-job {role} --dir "$dir" --max-requeues {max_requeues} -- "${{command[@]}}"
 "#,
-            arguments = joined(self.sbatch_arguments(part)),
+            arguments = joined(self.sbatch_arguments(batch)),
             program = quoted(&self.program),
             dir = quoted(&self.dir),
-            redirection = self.log_redirection(part),
+            redirection = self.log_redirection(batch),
             command = role.command(),
             role = role.name(),
             max_requeues = self.max_requeues,

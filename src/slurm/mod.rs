@@ -27,10 +27,11 @@ mod supervisor;
 mod turn;
 
 pub(crate) use client::Slurm;
-pub(crate) use job::{Launch, Part, Role};
+pub(crate) use job::{Batch, Launch, Role};
 pub(crate) use options::Options;
 pub(crate) use path::resolved;
 pub(crate) use queue::{JobId, Queue};
+pub(crate) use records::{is_served, was_submitted};
 pub(crate) use shell::quoted;
 pub(crate) use submission::Submission;
 pub(crate) use supervisor::Supervisor;

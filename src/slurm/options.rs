@@ -54,6 +54,7 @@ pub(crate) struct Options {
 impl Options {
     pub(crate) fn read(words: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
         let (mut options, mut words) = (Self::default(), words.into_iter().peekable());
+        let mut is_singleton = false;
         while let Some(mut word) = words.next() {
             let text = word.to_string_lossy().into_owned();
             let refusal = |why| format!("submit cannot pass {} on to sbatch: {why}", quoted(&word));
@@ -79,16 +80,25 @@ impl Options {
             if next.as_ref().is_some_and(|next| next == ":") {
                 return Err("submit cannot pass : on to sbatch: a job has one component".into());
             }
-            match (name, value) {
-                ("job-name", _) => options.renames_jobs = true,
-                ("output" | "error", _) => options.moves_logs = true,
-                ("requeue" | "no-requeue", _) => options.forbids_requeue = name == "no-requeue",
-                ("signal", Value::Attached(value)) => options.signal = Some(value.into()),
-                ("signal", _) => options.signal = next.as_ref().map(|it| it.display().to_string()),
+            let value = match value {
+                Value::Attached(value) => Some(value.to_owned()),
+                _ => next.as_ref().map(|next| next.display().to_string()),
+            };
+            match name {
+                "job-name" => options.renames_jobs = true,
+                "output" | "error" => options.moves_logs = true,
+                "requeue" | "no-requeue" => options.forbids_requeue = name == "no-requeue",
+                "signal" => options.signal = value,
+                "dependency" => {
+                    is_singleton = value.is_some_and(|value| value.contains("singleton"))
+                }
                 _ => {}
             }
             options.words.push(word);
             options.words.extend(next);
+        }
+        if is_singleton && options.renames_jobs {
+            return Err("submit cannot pass --dependency=singleton and --job-name on to sbatch: the workers would wait for the coordinator to end".into());
         }
         Ok(options)
     }
@@ -147,6 +157,7 @@ fn short(letters: &str) -> Result<Parsed<'_>, &'static str> {
         return Err(why);
     }
     let name = match letter {
+        Some('d') => "dependency",
         Some('J') => "job-name",
         Some('o') => "output",
         Some('e') => "error",
@@ -174,7 +185,7 @@ mod tests {
             -HvW, --wait, --wrap=true, --wr true, --array=0-9, --arr 0-9, -a0-9, -Oa 1, --test-only, \
             --te, --help, -h, --usage, --version, -V, --uid=7, --external, --mem=1G : --mem=2G, \
             --plugin : -N1, -J :, job.sh, --hold job.sh, --excl=a job.sh, --nice 5, -k job.sh, --, -, \
-            --comment, -J, --plugin --quiet, --mem 1G --wait";
+            --comment, -J, --plugin --quiet, --mem 1G --wait, -Ja -d singleton, --dep=singleton --job a";
         for line in lines.split(", ") {
             let refusal = read(line).expect_err(line);
             assert!(refusal.starts_with("submit cannot pass "), "{refusal}");

@@ -42,8 +42,27 @@ pub(super) struct Row {
     folder: String,
 }
 
+/// What `squeue` printed when it was given [`FORMAT`].
+pub(super) enum Listing {
+    Jobs(Vec<Row>),
+    /// Only text in another form: a banner above an empty queue, or something in the queue's place.
+    Other(String),
+}
+
+impl Listing {
+    pub(super) fn rows(self) -> Vec<Row> {
+        match self {
+            Self::Jobs(rows) => rows,
+            Self::Other(_) => Vec::new(),
+        }
+    }
+}
+
 /// Gives `None` for a listing that breaks off.
-pub(super) fn parse(listing: &str) -> Option<Vec<Row>> {
+pub(super) fn parse(listing: &str) -> Option<Listing> {
+    if !listing.contains("<job>") && !listing.trim().is_empty() {
+        return Some(Listing::Other(listing.into()));
+    }
     let (mut rows, mut is_whole) = (Vec::new(), true);
     for row in listing.split("<job>").skip(1) {
         // Only the last row counts for this, lest a stranger's odd job name spoil every listing.
@@ -66,7 +85,7 @@ pub(super) fn parse(listing: &str) -> Option<Vec<Row>> {
             });
         }
     }
-    is_whole.then_some(rows)
+    is_whole.then_some(Listing::Jobs(rows))
 }
 
 /// The jobs of one campaign. Of an array, the liveliest member counts.
@@ -75,7 +94,7 @@ pub(crate) struct Queue(BTreeMap<JobId, (Role, State)>);
 
 impl Queue {
     /// A job is the campaign's if it works in `dir`, and has our name, our mark or a recorded id.
-    /// Neither is enough alone: Slurm reuses ids, and the user may run other jobs in the folder.
+    /// It takes both, since Slurm reuses ids, and the user may run other jobs in the folder.
     pub(super) fn of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Self {
         let mut jobs = BTreeMap::new();
         for row in rows {
@@ -114,6 +133,13 @@ impl Queue {
         jobs.find_map(|(id, state)| (state != State::Ending).then_some(id))
     }
 
+    /// A node that hangs can keep a job from leaving for hours, and a worker too many does no harm.
+    pub(super) fn without_ending_workers(mut self) -> Self {
+        self.0
+            .retain(|_, job| *job != (Role::Workers, State::Ending));
+        self
+    }
+
     pub(super) fn has_ending_job(&self) -> bool {
         self.0.values().any(|&(_, state)| state == State::Ending)
     }
@@ -143,7 +169,7 @@ mod tests {
             row(7, "RUNNING", "mutopt-workers", "/elsewhere"),
             row(8, "CANCELLED", "mutopt-workers", dir),
         ];
-        let rows = parse(&listing.concat()).unwrap();
+        let rows = parse(&listing.concat()).unwrap().rows();
         let recorded = [(Role::Workers, 3), (Role::Workers, 7)];
         let queue = Queue::of(Path::new(dir), &rows, &recorded);
         let jobs = |role| Vec::from_iter(queue.jobs(role));

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use mutopt_coordinator::Status;
 
-use super::{JobId, Part, Role};
+use super::{Batch, JobId, Role};
 use crate::failure::Failure;
 
-/// Names the part that `sbatch` is being given, until that is known to be queued or refused.
+/// Names the batch that `sbatch` is being given, until that is known to be queued or refused.
 const INTENT: &str = "submitting";
 /// The value of `SLURM_CLUSTERS` that the jobs were submitted with.
 const CLUSTER: &str = "cluster";
@@ -26,11 +26,11 @@ impl Records {
     }
 
     pub(super) fn jobs(&self) -> Vec<(Role, JobId)> {
-        let of_part = |part: Part| {
-            let ids = self.ids_of(part).into_iter();
-            ids.map(move |id| (part.role(), id))
+        let of_batch = |batch: Batch| {
+            let ids = self.ids_of(batch).into_iter();
+            ids.map(move |id| (batch.role(), id))
         };
-        Part::ALL.into_iter().flat_map(of_part).collect()
+        Batch::ALL.into_iter().flat_map(of_batch).collect()
     }
 
     pub(super) fn ids(&self, role: Role) -> Vec<JobId> {
@@ -38,26 +38,26 @@ impl Records {
         jobs.filter(|job| job.0 == role).map(|job| job.1).collect()
     }
 
-    pub(super) fn ids_of(&self, part: Part) -> Vec<JobId> {
-        let text = self.read(&id_file(part)).unwrap_or_default();
+    pub(super) fn ids_of(&self, batch: Batch) -> Vec<JobId> {
+        let text = self.read(&id_file(batch)).unwrap_or_default();
         text.lines().flat_map(|id| id.trim().parse()).collect()
     }
 
-    /// Only added workers have a list. Scripts of the first release read each other file as one id.
-    pub(super) fn record(&self, part: Part, job: JobId) -> Result<(), Failure> {
-        let mut ids = match part {
-            Part::AddedWorkers => self.ids_of(part),
-            Part::Coordinator | Part::Workers => Vec::new(),
+    /// Only added workers have a list, since scripts of the first release expect one id in the other files.
+    pub(super) fn record(&self, batch: Batch, job: JobId) -> Result<(), Failure> {
+        let mut ids = match batch {
+            Batch::AddedWorkers => self.ids_of(batch),
+            Batch::Coordinator | Batch::Workers => Vec::new(),
         };
         ids.push(job);
         let lines: Vec<_> = ids.iter().map(JobId::to_string).collect();
-        self.write(&id_file(part), &lines.join("\n"))
+        self.write(&id_file(batch), &lines.join("\n"))
     }
 
     /// Forgets the last set of jobs, whose ids may be others' by now.
     pub(super) fn begin(&self, cluster: Option<&str>) -> Result<(), Failure> {
-        for part in Part::ALL {
-            self.remove(&id_file(part))?;
+        for batch in Batch::ALL {
+            self.remove(&id_file(batch))?;
         }
         cluster.map_or_else(|| self.remove(CLUSTER), |name| self.write(CLUSTER, name))
     }
@@ -66,9 +66,9 @@ impl Records {
         self.read(CLUSTER)
     }
 
-    pub(super) fn intent(&self) -> Option<Part> {
+    pub(super) fn intent(&self) -> Option<Batch> {
         let name = self.read(INTENT)?;
-        Part::ALL.into_iter().find(|part| part.name() == name)
+        Batch::ALL.into_iter().find(|batch| batch.name() == name)
     }
 
     pub(super) fn age_of_intent(&self) -> Option<Duration> {
@@ -76,8 +76,8 @@ impl Records {
         metadata.modified().ok()?.elapsed().ok()
     }
 
-    pub(super) fn set_intent(&self, part: Option<Part>) -> Result<(), Failure> {
-        part.map_or_else(|| self.remove(INTENT), |it| self.write(INTENT, it.name()))
+    pub(super) fn set_intent(&self, batch: Option<Batch>) -> Result<(), Failure> {
+        batch.map_or_else(|| self.remove(INTENT), |it| self.write(INTENT, it.name()))
     }
 
     /// Notes that `job` is stopping, and gives how often in a row it has requeued since the
@@ -129,8 +129,18 @@ impl Records {
     }
 }
 
-fn id_file(part: Part) -> String {
-    format!("{}.id", part.name())
+/// Whether `submit` has ever queued a coordinator for `dir`. Only Slurm knows if it is still there.
+pub(crate) fn was_submitted(dir: &Path) -> bool {
+    !Records::of(dir).ids(Role::Coordinator).is_empty()
+}
+
+/// Whether workers have a coordinator to join. One started by hand will do, but `run` has no join file.
+pub(crate) fn is_served(dir: &Path, status: &Status) -> bool {
+    status.running && dir.join("join.toml").exists()
+}
+
+fn id_file(batch: Batch) -> String {
+    format!("{}.id", batch.name())
 }
 
 pub(super) fn unwritable(path: &Path, error: &io::Error) -> Failure {

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::call::{Backoff, SlurmError};
+use super::queue::State;
 use super::records::{Records, unwritable};
 use super::turn::Turn;
-use super::{JobId, Launch, Part, Queue, Role, Slurm};
+use super::{Batch, JobId, Launch, Queue, Role, Slurm};
 use crate::failure::Failure;
 
 /// How often `sbatch` is tried for one job, if it gets no answer and the job does not appear.
@@ -24,7 +25,7 @@ pub(crate) struct Survey {
     pub(crate) queue: Queue,
     /// Whether the last of them was cut short with only one of its two jobs queued.
     pub(crate) is_half_launched: bool,
-    /// The further array that the last of them queued, and did not live to report.
+    /// The further array that the last of them queued a moment ago, and did not live to report.
     pub(crate) added_workers: Option<JobId>,
 }
 
@@ -51,24 +52,27 @@ impl<'a> Submission<'a> {
         };
         self.refuse_if_on_another_cluster()?;
         let unfinished = self.records.intent();
+        let is_recent = self.records.age_of_intent().unwrap_or_default() < 5 * self.slurm.timeout;
         let mut recovered = None;
-        if let Some(part) = unfinished {
-            let age = self.records.age_of_intent().unwrap_or_default();
-            let is_recent = age < 5 * self.slurm.timeout;
+        if let Some(batch) = unfinished {
             let span = self.lateness() * u32::from(is_recent);
-            recovered = self.search(part, span).map_err(unsure)?;
+            recovered = self.search(batch, span).map_err(unsure)?;
             if let Some(job) = recovered {
-                self.records.record(part, job)?;
+                self.records.record(batch, job)?;
             }
         }
         let mut backoff = Backoff::within(self.slurm.timeout);
+        let mut notice = Some("waiting for this campaign's last jobs to leave their nodes");
         let queue = loop {
             match self.look(&self.slurm, self.slurm.timeout) {
                 Ok(queue)
                     if queue.has_ending_job()
                         && queue.alive(Role::Coordinator).is_none()
-                        && backoff.pause() => {}
-                Ok(queue) => break queue,
+                        && backoff.pause() =>
+                {
+                    notice.take().inspect(|notice| tracing::info!("{notice}"));
+                }
+                Ok(queue) => break queue.without_ending_workers(),
                 // There is no Slurm here. That matters only if there is something to submit.
                 Err(SlurmError::Unavailable { source, .. })
                     if source.kind() == std::io::ErrorKind::NotFound
@@ -80,7 +84,7 @@ impl<'a> Submission<'a> {
             }
         };
         self.record_all(&queue)?;
-        let was_adding = unfinished == Some(Part::AddedWorkers);
+        let was_adding = unfinished == Some(Batch::AddedWorkers);
         let is_half_launched = unfinished.is_some()
             && !was_adding
             && queue.alive(Role::Coordinator).is_some() != queue.alive(Role::Workers).is_some();
@@ -90,7 +94,7 @@ impl<'a> Submission<'a> {
         Ok(Survey {
             queue,
             is_half_launched,
-            added_workers: recovered.filter(|_| was_adding),
+            added_workers: recovered.filter(|_| was_adding && is_recent),
         })
     }
 
@@ -101,27 +105,28 @@ impl<'a> Submission<'a> {
         if queue.all_ids().is_empty() {
             self.records.begin(self.slurm.cluster.as_deref())?;
         }
-        let start = |part: Part| {
-            let queued = queue.alive(part.role());
-            queued.map_or_else(|| self.start(part), Ok)
+        let start = |batch: Batch| {
+            let queued = queue.alive(batch.role());
+            queued.map_or_else(|| self.start(batch), Ok)
         };
         let coordinator =
-            start(Part::Coordinator).inspect_err(|_| self.withdraw(&queue.all_ids()))?;
-        let workers = start(Part::Workers).inspect_err(|_| self.withdraw(&[coordinator]))?;
+            start(Batch::Coordinator).map_err(|failure| self.abandon(&queue.all_ids(), failure))?;
+        let workers =
+            start(Batch::Workers).map_err(|failure| self.abandon(&[coordinator], failure))?;
         self.records.set_intent(None)?;
         Ok([coordinator, workers])
     }
 
     pub(crate) fn add_workers(&self) -> Result<JobId, Failure> {
-        let workers = self.start(Part::AddedWorkers)?;
+        let workers = self.start(Batch::AddedWorkers)?;
         self.records.set_intent(None)?;
         Ok(workers)
     }
 
     /// Queues one job and records it. The intent stays on record for as long as it is in doubt.
-    fn start(&self, part: Part) -> Result<JobId, Failure> {
+    fn start(&self, batch: Batch) -> Result<JobId, Failure> {
         let failure = |cause: String| {
-            let name = part.role().name();
+            let name = batch.role().name();
             Failure::other(format!("cannot submit the {name}: {cause}"))
         };
         let doubt = |error| {
@@ -133,19 +138,19 @@ impl<'a> Submission<'a> {
         let job = loop {
             attempts += 1;
             self.keep_turn()?;
-            self.records.set_intent(Some(part))?;
-            match self.slurm.submit(self.launch, part) {
+            self.records.set_intent(Some(batch))?;
+            match self.slurm.submit(self.launch, batch) {
                 Ok(job) => break job,
                 Err(error @ SlurmError::NoAnswer { .. }) => {
                     tracing::warn!("{error}; looking for the job in the queue");
-                    match self.search(part, self.lateness()).map_err(doubt)? {
+                    match self.search(batch, self.lateness()).map_err(doubt)? {
                         Some(job) => break job,
                         None if attempts == ATTEMPTS => return Err(doubt(error)),
                         None => {}
                     }
                 }
                 // Even this may come from a site's wrapper, after the real `sbatch` has acted.
-                Err(error) => match self.newcomers(part, self.slurm.timeout / 12) {
+                Err(error) => match self.newcomers(batch, self.slurm.timeout / 12) {
                     Ok(jobs) if !jobs.is_empty() => break jobs[0],
                     looked => {
                         let is_missing = matches!(error, SlurmError::Unavailable { .. });
@@ -159,16 +164,18 @@ impl<'a> Submission<'a> {
         };
         let job = match attempts {
             1 => job,
-            _ => self.without_twins(part, job),
+            _ => self.without_twins(batch, job),
         };
-        let recorded = self.records.record(part, job);
-        recorded.inspect_err(|_| self.withdraw(&[job]))?;
+        let recorded = self.records.record(batch, job);
+        recorded.map_err(|failure| self.abandon(&[job], failure))?;
         Ok(job)
     }
 
     /// An earlier attempt may have been queued after all. Gives the job that is kept.
-    fn without_twins(&self, part: Part, job: JobId) -> JobId {
-        let jobs = self.newcomers(part, self.slurm.timeout).unwrap_or_default();
+    fn without_twins(&self, batch: Batch, job: JobId) -> JobId {
+        let jobs = self
+            .newcomers(batch, self.slurm.timeout)
+            .unwrap_or_default();
         let Some((&kept, twins)) = jobs.split_first() else {
             return job;
         };
@@ -182,44 +189,48 @@ impl<'a> Submission<'a> {
     }
 
     /// Watches the queue for up to `span`, for a job that `sbatch` did not report.
-    fn search(&self, part: Part, span: Duration) -> Result<Option<JobId>, SlurmError> {
+    fn search(&self, batch: Batch, span: Duration) -> Result<Option<JobId>, SlurmError> {
         let mut backoff = Backoff::within(span);
         loop {
-            let found = self.newcomers(part, self.slurm.timeout)?.first().copied();
+            let found = self.newcomers(batch, self.slurm.timeout)?.first().copied();
             if found.is_some() || !backoff.pause() {
                 return Ok(found);
             }
         }
     }
 
-    /// The jobs that may be `part`: those that run first, and then the oldest.
-    fn newcomers(&self, part: Part, span: Duration) -> Result<Vec<JobId>, SlurmError> {
-        let known = match part {
-            Part::AddedWorkers => self.records.ids(Role::Workers),
-            Part::Coordinator | Part::Workers => Vec::new(),
+    /// The jobs that may be `batch`: those that run first, and then the oldest.
+    fn newcomers(&self, batch: Batch, span: Duration) -> Result<Vec<JobId>, SlurmError> {
+        let known = match batch {
+            Batch::AddedWorkers => self.records.ids(Role::Workers),
+            Batch::Coordinator | Batch::Workers => Vec::new(),
         };
-        let mut jobs = Vec::from_iter(self.look(&self.slurm, span)?.jobs(part.role()));
-        jobs.retain(|(id, _)| !known.contains(id));
+        let mut jobs = Vec::from_iter(self.look(&self.slurm, span)?.jobs(batch.role()));
+        jobs.retain(|(id, state)| !known.contains(id) && *state != State::Ending);
         jobs.sort_by_key(|&(_, state)| std::cmp::Reverse(state));
         Ok(jobs.into_iter().map(|(id, _)| id).collect())
     }
 
     fn look(&self, slurm: &Slurm, span: Duration) -> Result<Queue, SlurmError> {
-        let rows = slurm.all_jobs(span)?;
-        Ok(Queue::of(&self.launch.dir, &rows, &self.records.jobs()))
+        let recorded = self.records.jobs();
+        let expected = !recorded.is_empty() || self.records.intent().is_some();
+        let rows = slurm.all_jobs(span, expected)?;
+        Ok(Queue::of(&self.launch.dir, &rows, &recorded))
     }
 
     fn record_all(&self, queue: &Queue) -> Result<(), Failure> {
         let known = self.records.jobs();
         for role in Role::BOTH {
             for job in queue.ids(role) {
-                let part = match role {
+                let batch = match role {
                     _ if known.contains(&(role, job)) => continue,
-                    Role::Coordinator => Part::Coordinator,
-                    Role::Workers if self.records.ids_of(Part::Workers).is_empty() => Part::Workers,
-                    Role::Workers => Part::AddedWorkers,
+                    Role::Coordinator => Batch::Coordinator,
+                    Role::Workers if self.records.ids_of(Batch::Workers).is_empty() => {
+                        Batch::Workers
+                    }
+                    Role::Workers => Batch::AddedWorkers,
                 };
-                self.records.record(part, job)?;
+                self.records.record(batch, job)?;
             }
         }
         Ok(())
@@ -255,16 +266,25 @@ impl<'a> Submission<'a> {
         Ok(())
     }
 
-    /// Cancels jobs that have become pointless, unless they are another submission's by now.
-    fn withdraw(&self, jobs: &[JobId]) {
-        if !self.turn.is_lost()
-            && let Err(error) = self.slurm.cancel(jobs, None)
-        {
+    /// Cancels the jobs that `failure` has made pointless, and has it say so.
+    fn abandon(&self, jobs: &[JobId], failure: Failure) -> Failure {
+        match (self.withdraw(jobs), jobs.first(), failure) {
+            (true, Some(job), Failure::Other(message)) => {
+                Failure::Other(format!("{message}; job {job} is cancelled"))
+            }
+            (.., failure) => failure,
+        }
+    }
+
+    /// Cancels jobs, unless they are another submission's by now. Says whether it did.
+    fn withdraw(&self, jobs: &[JobId]) -> bool {
+        let warn = |error: &SlurmError| {
             for job in jobs {
                 tracing::warn!(
                     "job {job} may be left in the queue, since {error}; run `scancel {job}`"
                 );
             }
-        }
+        };
+        !self.turn.is_lost() && self.slurm.cancel(jobs, None).inspect_err(warn).is_ok()
     }
 }

@@ -13,7 +13,7 @@ use super::client::variable;
 use super::decision::{Action, Exit, Facts, Reason, decide};
 use super::fate::Fate;
 use super::queue::State;
-use super::records::Records;
+use super::records::{Records, is_served};
 use super::{Queue, Role, Slurm};
 use crate::failure::Failure;
 
@@ -137,7 +137,10 @@ impl Supervisor {
                 (has_workers || self.records.intent().is_none()).then_some(has_workers);
         }
         let status = mutopt_coordinator::status(&self.dir).ok();
-        facts.folder_in_use = status.as_ref().is_some_and(|status| status.running);
+        facts.folder_in_use = status.as_ref().is_some_and(|status| match self.role {
+            Role::Coordinator => status.running,
+            Role::Workers => is_served(&self.dir, status),
+        });
         let idle = self.records.count_idle_requeue(&self.job, status.as_ref());
         facts.out_of_requeues = idle.unwrap_or(self.restarts) >= self.max_requeues;
         (facts, queue)
@@ -189,6 +192,7 @@ impl Supervisor {
             Reason::Surplus => {
                 return "the folder has another coordinator; leaving the workers to it".into();
             }
+            Reason::Cancelled if self.role == Role::Workers => return "cancelled".into(),
             Reason::Cancelled => "cancelled",
             Reason::Failed => "failed, as said above",
             Reason::PartnerGone if self.role == Role::Workers => "the coordinator's job has ended",
@@ -199,7 +203,14 @@ impl Supervisor {
             ),
             Reason::RequeueRefused => "Slurm refused to requeue",
         };
-        format!("{cause}; submit again to resume")
+        match self.role {
+            Role::Workers if reason != Reason::PartnerGone => {
+                format!(
+                    "{cause}; submit again to resume, with --add-workers if the coordinator is still there"
+                )
+            }
+            _ => format!("{cause}; submit again to resume"),
+        }
     }
 
     fn reported<T>(&self, answer: Result<T, SlurmError>) -> Option<T> {

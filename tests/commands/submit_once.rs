@@ -33,15 +33,51 @@ fn a_campaign_is_submitted_again_only_once_its_jobs_are_gone() {
         cluster.faults("squeue", faults);
         assert_fails(&mut cluster.submit("--out runs"), 2, "`scancel 1 2`");
     }
-    cluster.faults("squeue", "timeout!");
-    assert_fails(
-        cluster.submit("--out runs").envs(IMPATIENT),
-        1,
-        "cannot tell whether",
-    );
-    cluster.faults("squeue", "");
+    for faults in ["timeout!", "noise!", "unlabelled-timeout!"] {
+        cluster.faults("squeue", faults);
+        assert_fails(
+            cluster.submit("--out runs").envs(IMPATIENT),
+            1,
+            "cannot tell whether",
+        );
+    }
+    cluster.faults("squeue", "noise-and-header!");
     cluster.remove(&[1, 2]);
     assert!(stdout(&mut cluster.submit("--out runs")).contains("scancel 3 4"));
+}
+
+#[test]
+fn a_job_that_cannot_leave_its_node_holds_up_a_submit_only_if_it_is_the_coordinator() {
+    let cluster = Cluster::new();
+    stdout(&mut cluster.submit("--out runs"));
+    assert!(stdout(&mut cluster.mutopt("status runs")).contains("waiting in Slurm's queue"));
+    cluster.write("jobs/1/state", "COMPLETING");
+    cluster.write("jobs/2/state", "COMPLETING");
+    let refused = cluster
+        .submit("--out runs")
+        .envs(IMPATIENT)
+        .output()
+        .unwrap();
+    assert!(
+        text(&refused.stderr)
+            .contains("job 1 of this campaign is still in the queue; it is COMPLETING")
+    );
+    cluster.remove(&[1]);
+    assert!(stdout(cluster.submit("--out runs").envs(IMPATIENT)).contains("scancel 3 4"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_that_ends_submit_ends_its_sbatch_too() {
+    let cluster = Cluster::new();
+    cluster.faults("sbatch", "interrupt");
+    assert_eq!(
+        Background::start(&mut cluster.submit("--out runs")).exit_code(),
+        None
+    );
+    // A process that is dead has no command line, even if nobody has reaped it.
+    let command_line = format!("/proc/{}/cmdline", cluster.read("pid").trim());
+    crate::cluster::eventually(|| fs::read(&command_line).unwrap_or_default().is_empty());
 }
 
 #[test]
@@ -119,11 +155,14 @@ fn of_racing_submits_one_wins() {
 
 #[test]
 fn a_refusal_is_final_and_leaves_no_job() {
-    for (faults, role, calls) in [("refuse", "coordinator", 1), ("ok refuse", "workers", 2)] {
+    for (faults, role, calls, sequel) in [
+        ("refuse", "coordinator", 1, ""),
+        ("ok refuse", "workers", 2, "; job 1 is cancelled"),
+    ] {
         let cluster = Cluster::new();
         cluster.faults("sbatch", faults);
         cluster.faults("scancel", "timeout");
-        let cause = format!("cannot submit the {role}: sbatch failed: over quota");
+        let cause = format!("cannot submit the {role}: sbatch failed: over quota{sequel}");
         assert_fails(&mut cluster.submit("--out runs"), 1, &cause);
         assert_eq!((cluster.queue(), cluster.calls("sbatch")), (vec![], calls));
     }
@@ -188,9 +227,18 @@ fn added_workers_are_queued_once_too() {
     stdout(&mut cluster.submit("--out runs"));
     cluster.faults("sbatch", "act-timeout act-kill");
     let mut add = cluster.mutopt("submit --out runs --add-workers 1");
-    add.envs(IMPATIENT);
     assert!(stdout(&mut add).contains("as job 3"));
     assert!(!add.output().unwrap().status.success());
+    add.env("MUTOPT_SLURM_TIMEOUT", "12");
     assert!(stdout(&mut add).contains("it queued job 4, so nothing was submitted"));
     assert_eq!(cluster.queue(), [1, 2, 3, 4]);
+
+    cluster.faults("sbatch", "act-kill");
+    assert!(!add.output().unwrap().status.success());
+    let intent = fs::File::open(cluster.path("runs/slurm/submitting")).unwrap();
+    intent.set_modified(std::time::UNIX_EPOCH).unwrap();
+    assert!(
+        stdout(add.envs(IMPATIENT)).contains("as job 6"),
+        "long after, it is a new wish"
+    );
 }

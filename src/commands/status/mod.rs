@@ -47,7 +47,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     }
     let status = mutopt_coordinator::status(&args.dir)?;
     match args.format {
-        Format::Table => print(&text(&status)),
+        Format::Table => print(&text(&args.dir, &status)),
         Format::Csv => {
             let (columns, values) = csv_row(&status);
             let mut rows = Rows::new(Format::Csv, &columns);
@@ -67,7 +67,7 @@ fn watch_table(dir: &Path) -> Result<(), Failure> {
         .with_finish(ProgressFinish::AndClear);
     let redraws = io::stdout().is_terminal() && !screen.is_hidden();
     let mut gap = "";
-    let view = |status: &Status| (text(status), has_ended(status));
+    let view = |status: &Status| (text(dir, status), has_ended(status));
     watch(dir, view, |(text, is_last)| {
         if !redraws {
             print(&format!("{}{text}", std::mem::replace(&mut gap, "\n")))
@@ -89,17 +89,20 @@ fn watch_csv(dir: &Path) -> Result<(), Failure> {
     rows.finish()
 }
 
-fn text(status: &Status) -> String {
-    overview(status) + &workers(status) + &failures(status)
+fn text(dir: &Path, status: &Status) -> String {
+    overview(dir, status) + &workers(status) + &failures(status)
 }
 
-fn overview(status: &Status) -> String {
+fn overview(dir: &Path, status: &Status) -> String {
     let is_over = status.is_over() || (status.complete && !status.running);
     let state = match (status.complete, is_over, status.running) {
         (true, ..) => "complete",
         (_, true, _) => "ended with tasks set aside; running it again retries them",
         (.., true) if status.workers.is_empty() => "running, and waiting for workers",
         (.., true) => "running",
+        _ if crate::slurm::was_submitted(dir) => {
+            "stopped, or waiting in Slurm's queue; if its jobs have ended, submitting it again resumes it"
+        }
         _ => "stopped; running it again resumes it",
     };
     let Status {
