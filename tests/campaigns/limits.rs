@@ -1,7 +1,9 @@
 //! Low limits on threads, open files and file size, and hosts with one version of IP.
 
-use std::fs;
+use std::fs::{self, Permissions};
 use std::net::TcpStream;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use mutopt_proto::JoinFile;
@@ -30,6 +32,45 @@ fn works_or_names(process: &mut Process, limit: &str) -> bool {
         assert!(last.starts_with("error: ") && last.contains(limit), "{log}");
     }
     status == Some(0)
+}
+
+/// The limit does not bind root, and counts all of a user's processes. So root tries it as a user
+/// who has none, and for anyone else it leaves no thread at all.
+#[test]
+fn under_any_limit_on_threads_a_command_works_or_names_it() {
+    let (lab, is_root) = (Lab::new(), rustix::process::geteuid().is_root());
+    fs::set_permissions(lab.path(""), Permissions::from_mode(0o777)).unwrap();
+    // That user may have no way into the build's folder.
+    lab.spawn(Command::new("install").args([MUTOPT, "mutopt"]))
+        .ends_with(0);
+    let start = |limit: u32, arguments: &str| {
+        let mut command = limited("./mutopt", &format!("-u {limit}"), arguments);
+        if is_root {
+            command.uid(40_000 + std::process::id() % 20_000);
+        }
+        lab.spawn(&mut command)
+    };
+
+    let solve = "solve --n 5,6 --lambda 1..4 --threads 8";
+    let expected = lab.expect(0, solve).output();
+    for limit in [1, 2, 3, 5] {
+        let solved = start(limit, solve).ends_with(0).says("of 8 threads");
+        assert_eq!(solved.output(), expected);
+    }
+    let run = format!("run {GRID} --out out --threads 8");
+    let enough = (1..=16).find(|&limit| works_or_names(&mut start(limit, &run), "ulimit -u"));
+    if is_root {
+        assert!(enough.is_some() && lab.path("out/report/index.html").exists());
+    }
+    for limit in 1..=3 {
+        for command in [
+            "worker --join out/join.toml --threads 2",
+            &format!("coordinator {GRID} --out served --listen 127.0.0.1:0 --threads 4"),
+        ] {
+            let mut process = start(limit, command);
+            assert!(!works_or_names(&mut process, "ulimit -u"));
+        }
+    }
 }
 
 #[test]
