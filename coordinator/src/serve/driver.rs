@@ -117,10 +117,13 @@ impl Driver {
         answer
     }
 
+    /// A tick is as late as a heartbeat could be, and the dispatcher discounts a late one. So no lease
+    /// runs out while the coordinator itself is behind.
     pub(crate) async fn keep_time(self: Arc<Self>) {
         loop {
             let before = Instant::now();
             sleep(TICK).await;
+            wait_behind_all_tasks().await;
             self.update(|dispatcher| dispatcher.tick(before.elapsed()));
         }
     }
@@ -215,6 +218,13 @@ fn log(event: &Event) {
             "tasks with n above 10,000 are waiting, and every connected worker is too old for them; start workers of this release"
         ),
     }
+}
+
+/// Tokio's threads each have a queue of 256 tasks, which timers join. In a burst the rest overflow to a
+/// shared queue that is served far less often, and a task from any other thread joins that one.
+async fn wait_behind_all_tasks() {
+    let last_in_line = off_runtime(|| tokio::spawn(async {}));
+    let _ = last_in_line.await.await;
 }
 
 /// Runs work that computes or waits for the disk where it holds up no heartbeat.

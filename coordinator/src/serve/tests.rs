@@ -1,7 +1,8 @@
-//! Slow checks, with an evaluation that ends when the test says so.
+//! Slow checks, with an evaluation that ends when the test says so, and a runtime that is behind.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
+use std::task::Poll;
 use std::time::Duration;
 
 use mutopt_core::{Cell, Distribution, MethodName};
@@ -35,6 +36,10 @@ struct Bench {
 impl Bench {
     /// Serves one run for each of the two n and λ = 1 to 3.
     fn new() -> Self {
+        Self::with(Timing::default())
+    }
+
+    fn with(timing: Timing) -> Self {
         let draft = Draft {
             n: Some(vec![SMALL, LARGE]),
             lambda: Some(vec![1, 2, 3]),
@@ -62,7 +67,6 @@ impl Bench {
             }
             Ok(samples::minimum().expectation)
         });
-        let timing = Timing::default();
         let table = LeaseTable::new(&campaign.grid, timing.lease);
         Self {
             driver: Driver::new(campaign, timing, store, table, checker).unwrap(),
@@ -198,4 +202,42 @@ async fn a_refinement_that_ends_where_its_run_did_is_not_evaluated_again() {
         assert!(!bench.wants(task));
     }
     assert_eq!(bench.evaluations.load(Ordering::SeqCst), 1);
+}
+
+#[test]
+fn no_lease_runs_out_while_its_heartbeat_waits_in_the_coordinators_own_queue() {
+    // It serves its shared queue only when it has nothing else to do, which a burst comes close to.
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(1)
+        .global_queue_interval(u32::MAX)
+        .enable_time()
+        .build()
+        .unwrap();
+    let lease = 2 * TICK;
+    let bench = Bench::with(Timing {
+        lease,
+        ..Timing::default()
+    });
+    let (session, driver) = (bench.greet(1, 1, &[]), Arc::clone(&bench.driver));
+    let is_busy = Arc::new(AtomicBool::new(true));
+    let still_busy = Arc::clone(&is_busy);
+    let burst = std::future::poll_fn(move |context| {
+        if !still_busy.load(Ordering::SeqCst) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    });
+    let begun = runtime.spawn(async {
+        tokio::spawn(burst);
+        tokio::spawn(driver.keep_time());
+    });
+    runtime.block_on(begun).unwrap();
+
+    let driver = Arc::clone(&bench.driver);
+    let heartbeat = runtime.spawn(async move { driver.dispatcher().table.renew(session).is_ok() });
+    std::thread::sleep(3 * lease);
+    assert!(!heartbeat.is_finished());
+    is_busy.store(false, Ordering::SeqCst);
+    assert!(runtime.block_on(heartbeat).unwrap());
 }
