@@ -1,8 +1,9 @@
-//! A thousand simulated workers, each on its own TLS connection. Their results are real, but they
+//! Thousands of simulated workers, each on its own TLS connection. Their results are real, but they
 //! sleep through each task, as if a machine of their own computed it. They take only runs, and
 //! leave the one refinement to the coordinator.
 
 use std::sync::Arc;
+use std::thread;
 use std::time::Duration;
 
 use mutopt_core::{Kernel, Method, NUMERICAL_VERSION, Search};
@@ -15,23 +16,49 @@ use tonic::{Request, Status};
 
 use crate::meter::Build;
 
-const TASKS_PER_WORKER: u32 = 30;
-const TASK_TIME: Duration = Duration::from_secs(1);
 const SEED: u64 = 1;
 
-pub(crate) fn measure() {
-    swarm(30, Duration::ZERO);
-    // A short lease is the harder test of steady work. It needs a ramp, because the simulated
-    // workers share this machine and a burst of their handshakes alone can outlast it.
-    swarm(5, Duration::from_secs(10));
+/// A real worker's longest pause between attempts to connect.
+const REDIAL_PAUSE: Duration = Duration::from_secs(1);
+const MAX_DIALS: u32 = 20;
+
+struct Swarm {
+    workers: u32,
+    lease_seconds: u32,
+    tasks_per_worker: u32,
+    task_time: Duration,
 }
 
-/// The workers join evenly over `ramp`.
-fn swarm(lease_seconds: u32, ramp: Duration) {
-    let workers = crate::sized(1000);
-    let tasks = workers * TASKS_PER_WORKER;
+/// A short lease, with nearly as many single tasks a second as one core can serve.
+pub(crate) fn thousand() {
+    measure(Swarm {
+        workers: crate::sized(1000),
+        lease_seconds: 5,
+        tasks_per_worker: 30,
+        task_time: Duration::from_secs(1),
+    });
+}
+
+/// The default lease, with tasks as long as would call for so many workers.
+pub(crate) fn ten_thousand() {
+    measure(Swarm {
+        workers: crate::sized(10_000),
+        lease_seconds: 30,
+        tasks_per_worker: 3,
+        task_time: Duration::from_secs(30),
+    });
+}
+
+fn measure(swarm: Swarm) {
+    let Swarm {
+        workers,
+        lease_seconds,
+        tasks_per_worker,
+        task_time,
+    } = swarm;
+    let tasks = workers * tasks_per_worker;
     println!(
-        "\n{workers} workers, {tasks} tasks of {TASK_TIME:?} each, leases of {lease_seconds} s, joining over {ramp:?}"
+        "\n{workers} workers that join at once, {tasks} tasks of {task_time:?} each, leases of {lease_seconds} s"
     );
     let mut limit = getrlimit(Resource::Nofile);
     limit.current = limit.maximum;
@@ -45,10 +72,14 @@ fn swarm(lease_seconds: u32, ramp: Duration) {
     );
     coordinator.seconds_until_logged("listening on");
     let join = Arc::new(JoinFile::read(&dir.path().join("out/join.toml")).unwrap());
-    let endings = tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let start = |number| simulate(Arc::clone(&join), number, ramp * number / workers);
-        let workers = (0..workers).map(start);
-        JoinSet::from_iter(workers).join_all().await
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let endings: Vec<_> = thread::scope(|scope| {
+        let start = |core| {
+            let (join, numbers) = (&join, (0..workers).skip(core).step_by(cores));
+            scope.spawn(move || take_turns(join, numbers, task_time))
+        };
+        let threads = Vec::from_iter((0..cores).map(start)).into_iter();
+        threads.flat_map(|thread| thread.join().unwrap()).collect()
     });
     let lost = coordinator.log().matches("went silent").count();
     let usage = coordinator.finish();
@@ -63,19 +94,30 @@ fn swarm(lease_seconds: u32, ramp: Duration) {
     println!(
         "{:.1} s, {:.2} times the ideal; coordinator: {:.0}% of a core, {:.3} ms a task with no batching, peak {:.0} MiB",
         usage.wall_seconds,
-        usage.wall_seconds / (TASK_TIME * TASKS_PER_WORKER).as_secs_f64(),
+        usage.wall_seconds / (task_time * tasks_per_worker).as_secs_f64(),
         100.0 * usage.cpu_seconds / usage.wall_seconds,
         1e3 * usage.cpu_seconds / f64::from(tasks),
         usage.peak_mib
     );
 }
 
+/// Simulates workers on this thread, strictly in turn. In a burst, tokio's runtime for several threads
+/// leaves some tasks in an overflow queue for seconds, and those workers really are silent.
+fn take_turns(
+    join: &Arc<JoinFile>,
+    numbers: impl Iterator<Item = u32>,
+    task_time: Duration,
+) -> Vec<Result<u32, Status>> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build();
+    let workers = numbers.map(|number| simulate(Arc::clone(join), number, task_time));
+    (runtime.unwrap()).block_on(async { JoinSet::from_iter(workers).join_all().await })
+}
+
 /// Gives the number of tasks that it computed.
-async fn simulate(join: Arc<JoinFile>, number: u32, delay: Duration) -> Result<u32, Status> {
-    tokio::time::sleep(delay).await;
-    let link = mutopt_worker::dial(&join)
-        .await
-        .map_err(Status::unavailable)?;
+async fn simulate(join: Arc<JoinFile>, number: u32, task_time: Duration) -> Result<u32, Status> {
+    let link = dial(&join).await?;
     let session = Session {
         worker: number.into(),
         epoch: 1,
@@ -102,13 +144,29 @@ async fn simulate(join: Arc<JoinFile>, number: u32, delay: Duration) -> Result<u
     let mut computed = 0;
     tokio::select! {
         ended = heartbeats => ended,
-        failed = work(&*link, session, &mut computed) => failed,
+        failed = work(&*link, session, task_time, &mut computed) => failed,
     }?;
     link.leave(Request::new(session)).await?;
     Ok(computed)
 }
 
-async fn work(link: &dyn Coordinator, session: Session, computed: &mut u32) -> Result<(), Status> {
+/// A handshake in the burst may outlast its deadline, and a real worker then tries again.
+async fn dial(join: &JoinFile) -> Result<Arc<dyn Coordinator>, Status> {
+    for _ in 1..MAX_DIALS {
+        if let Ok(link) = mutopt_worker::dial(join).await {
+            return Ok(link);
+        }
+        tokio::time::sleep(REDIAL_PAUSE).await;
+    }
+    mutopt_worker::dial(join).await.map_err(Status::unavailable)
+}
+
+async fn work(
+    link: &dyn Coordinator,
+    session: Session,
+    task_time: Duration,
+    computed: &mut u32,
+) -> Result<(), Status> {
     let session = Some(session);
     loop {
         let grant = link
@@ -123,11 +181,11 @@ async fn work(link: &dyn Coordinator, session: Session, computed: &mut u32) -> R
             .iter()
             .filter_map(|assignment| assignment.task)
         {
-            tokio::time::sleep(TASK_TIME).await;
+            tokio::time::sleep(task_time).await;
             *computed += 1;
             let delivery = Delivery {
                 session,
-                results: vec![compute(task)],
+                results: vec![compute(task, task_time)],
                 ..Delivery::default()
             };
             link.deliver(Request::new(delivery)).await?;
@@ -135,12 +193,12 @@ async fn work(link: &dyn Coordinator, session: Session, computed: &mut u32) -> R
     }
 }
 
-fn compute(task: Task) -> RunResult {
+fn compute(task: Task, task_time: Duration) -> RunResult {
     let cell = task.cell().unwrap();
     let kernel = Kernel::new(cell.n()).unwrap();
     let mut search = Search::new(cell, Method::Newton, SEED, task.run);
     let outcome = std::iter::repeat_with(|| search.step(&kernel).unwrap())
         .flatten()
         .next();
-    RunResult::new(task, &outcome.unwrap(), TASK_TIME.as_secs_f64())
+    RunResult::new(task, &outcome.unwrap(), task_time.as_secs_f64())
 }
