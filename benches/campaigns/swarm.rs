@@ -11,6 +11,7 @@ use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{Delivery, Demand, Greeting, Phase, RunResult, Session, Task};
 use mutopt_proto::{JoinFile, PROTOCOL_VERSION};
 use rustix::process::{Resource, getrlimit, setrlimit};
+use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 use tonic::{Request, Status};
 
@@ -21,6 +22,9 @@ const SEED: u64 = 1;
 /// A real worker's longest pause between attempts to connect.
 const REDIAL_PAUSE: Duration = Duration::from_secs(1);
 const MAX_DIALS: u32 = 20;
+
+/// The workers' side of more handshakes than this, on one machine, outlasts their deadline by itself.
+static HANDSHAKES: Semaphore = Semaphore::const_new(1000);
 
 struct Swarm {
     workers: u32,
@@ -58,7 +62,7 @@ fn measure(swarm: Swarm) {
     } = swarm;
     let tasks = workers * tasks_per_worker;
     println!(
-        "\n{workers} workers that join at once, {tasks} tasks of {task_time:?} each, leases of {lease_seconds} s"
+        "\n{workers} workers, of which up to 1000 join at once; {tasks} tasks of {task_time:?} each, leases of {lease_seconds} s"
     );
     let mut limit = getrlimit(Resource::Nofile);
     limit.current = limit.maximum;
@@ -82,6 +86,10 @@ fn measure(swarm: Swarm) {
         threads.flat_map(|thread| thread.join().unwrap()).collect()
     });
     let lost = coordinator.log().matches("went silent").count();
+    if endings.iter().all(Result::is_err) {
+        coordinator.stop();
+        return println!("every worker was cut off: {:?}", endings.first());
+    }
     let usage = coordinator.finish();
 
     let computed: Vec<u32> = endings.iter().flatten().copied().collect();
@@ -146,12 +154,14 @@ async fn simulate(join: Arc<JoinFile>, number: u32, task_time: Duration) -> Resu
         ended = heartbeats => ended,
         failed = work(&*link, session, task_time, &mut computed) => failed,
     }?;
-    link.leave(Request::new(session)).await?;
+    // It has heard of the end, and the coordinator waits only a moment for goodbyes.
+    let _ = link.leave(Request::new(session)).await;
     Ok(computed)
 }
 
 /// A handshake in the burst may outlast its deadline, and a real worker then tries again.
 async fn dial(join: &JoinFile) -> Result<Arc<dyn Coordinator>, Status> {
+    let _turn = HANDSHAKES.acquire().await;
     for _ in 1..MAX_DIALS {
         if let Ok(link) = mutopt_worker::dial(join).await {
             return Ok(link);
