@@ -59,6 +59,12 @@ impl Coordinator {
         Ok(Self { publisher, tasks })
     }
 
+    /// Checks results on no more than `threads` threads, and as many again for slow checks, which must
+    /// not hold up the quick ones. Call it before any worker is served.
+    pub fn limit_checks(&self, threads: usize) {
+        self.driver().limit_checks(threads);
+    }
+
     /// What is being computed.
     pub fn campaign(&self) -> &Campaign {
         &self.driver().campaign

@@ -113,6 +113,10 @@ fn remedy(cause: &io::Error) -> &'static str {
     match cause.kind() {
         StorageFull | QuotaExceeded => "the disk is full, so free some space and try again",
         FileTooLarge => "raise the limit on file size and try again",
+        // EMFILE and ENFILE have no kind, and the same numbers on every Unix.
+        _ if matches!(cause.raw_os_error(), Some(23 | 24)) => {
+            "raise the limit on open files and try again"
+        }
         _ => "check that the folder is one you may write to",
     }
 }

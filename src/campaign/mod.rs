@@ -18,7 +18,7 @@ use self::grid::GridFlags;
 pub(crate) use self::latest::LatestDataset;
 pub(crate) use self::seconds::seconds;
 use crate::failure::Failure;
-use crate::process::Stop;
+use crate::process::{Stop, ThreadArgs};
 
 /// `[FILE.toml] GRID --out DIR`
 #[derive(clap::Args)]
@@ -64,6 +64,7 @@ impl Args {
         &self,
         store: &StoreArgs,
         mut timing: Timing,
+        threads: ThreadArgs,
         stop: &Stop,
     ) -> Result<Coordinator, Failure> {
         timing.checkpoint = store.checkpoint_seconds;
@@ -77,6 +78,7 @@ impl Args {
             opened = Coordinator::open(&self.out, draft, timing) => opened?,
             () = stop.requested() => return Err(Error::Stopped.into()),
         };
+        coordinator.limit_checks(threads.wanted());
         tracing::info!("{}", coordinator.campaign());
         Ok(coordinator)
     }

@@ -25,7 +25,7 @@ Examples:
   mutopt worker --join results/join.toml        # on each machine
   mutopt coordinator --out results --listen '[::]:7400' --advertise head.example.org")]
 pub(crate) struct Args {
-    /// Where to listen, like [::]:7400 for IPv6 and IPv4. Port 0 picks a free port [default: every
+    /// Where to listen, like `[::]:7400` for IPv6 and IPv4. Port 0 picks a free port [default: every
     /// interface, on the last port used or a free one]
     #[arg(long, value_name = "ADDR", value_parser = address)]
     listen: Option<SocketAddr>,
@@ -81,7 +81,10 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     timing.lease = args.lease_seconds;
 
     let dir = &args.campaign.out;
-    let mut coordinator = args.campaign.open(&args.store, timing, stop).await?;
+    let mut coordinator = args
+        .campaign
+        .open(&args.store, timing, args.threads, stop)
+        .await?;
     campaign::forecast(coordinator.campaign(), coordinator.status().done, None);
     let outcome = match coordinator.listen(endpoint) {
         Ok(address) => {

@@ -36,7 +36,10 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     // The worker cannot die alone, so its lease has no reason to run out.
     let mut timing = Timing::default();
     timing.lease = Duration::from_secs(24 * 3600);
-    let coordinator = args.campaign.open(&args.store, timing, stop).await?;
+    let coordinator = args
+        .campaign
+        .open(&args.store, timing, args.threads, stop)
+        .await?;
     if let Err(failure) = args.threads.start_background_pool() {
         coordinator.close().await;
         return Err(failure);

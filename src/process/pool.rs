@@ -34,7 +34,7 @@ impl ThreadArgs {
         self.start(Caller::StaysFree)
     }
 
-    pub(super) fn wanted(self) -> usize {
+    pub(crate) fn wanted(self) -> usize {
         self.threads.unwrap_or_else(mutopt_worker::allotted_threads)
     }
 

@@ -128,6 +128,10 @@ impl Driver {
         }
     }
 
+    pub(crate) fn limit_checks(&self, threads: usize) {
+        self.turns.limit(threads);
+    }
+
     pub(crate) fn phase(&self) -> Phase {
         *self.phase.borrow()
     }

@@ -36,6 +36,13 @@ impl Turns {
         }
     }
 
+    /// Leaves each speed no more than `threads`, and at least one. No check may have begun.
+    pub(super) fn limit(&self, threads: usize) {
+        for lane in [&self.quick, &self.slow] {
+            lane.forget_permits(lane.available_permits().saturating_sub(threads.max(1)));
+        }
+    }
+
     /// Waits until none of the `slow` tasks is being checked. A worker that reconnects delivers its
     /// results again, and each such repeat waits here, at no cost, until the first has been stored.
     pub(super) async fn claim(self: &Arc<Self>, slow: Vec<Task>) -> Ticket {
@@ -73,6 +80,21 @@ impl Drop for Ticket {
         if !self.slow.is_empty() {
             lock(&self.turns.claimed).retain(|task| !self.slow.contains(task));
             self.turns.released.notify_waiters();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_limit_narrows_both_lanes_and_closes_neither() {
+        for (threads, left) in [(0, 1), (1, 1), (64, THREADS)] {
+            let turns = Turns::new();
+            turns.limit(threads);
+            let permits = [&turns.quick, &turns.slow].map(Semaphore::available_permits);
+            assert_eq!(permits, [left; 2]);
         }
     }
 }
