@@ -29,6 +29,7 @@ pub(crate) fn init() {
         .with(lines)
         .init();
     if level.is_none() {
+        stderr::detach();
         tracing::warn!(
             "ignoring MUTOPT_LOG={setting}; write one of off, error, warn, info, debug and trace"
         );

@@ -99,7 +99,7 @@ pub enum Error {
     #[error("cannot use {}: {cause}; {}", path.display(), remedy(cause))]
     File { path: PathBuf, cause: io::Error },
     #[error(
-        "cannot use {}: {cause}; the disk may be full or over quota{}. Acknowledged results are safe: free some space and run the same command again",
+        "cannot use {}: {cause}; the disk may be full or over quota. Acknowledged results are safe: free some space{} and run the same command again",
         path.display(), file_size_limit()
     )]
     Disk { path: PathBuf, cause: String },
@@ -113,10 +113,15 @@ pub enum Error {
     #[error("{} has format {found}, which is newer than this mutopt; upgrade mutopt", path.display())]
     NewerFormat { path: PathBuf, found: u32 },
     #[error(
-        "cannot use the credentials in {}: {cause}; remove that file and leave out --credentials, and the coordinator makes new ones, with a new join.toml for the workers",
+        "cannot use the credentials in {}: {cause}; give --credentials a credentials.toml from `mutopt credentials`",
         path.display()
     )]
     Credentials { path: PathBuf, cause: String },
+    #[error(
+        "cannot use the credentials in {}: {cause}; remove that file, and the coordinator makes new ones, with a new join.toml for the workers",
+        path.display()
+    )]
+    KeptCredentials { path: PathBuf, cause: String },
     #[error("{} already exists; choose another --out, or remove it to shut out its holders", .0.display())]
     Exists(PathBuf),
     #[error(
@@ -214,6 +219,6 @@ fn remedy(cause: &io::Error) -> &'static str {
 fn file_size_limit() -> String {
     let limit = getrlimit(Resource::Fsize).current;
     limit.map_or(String::new(), |bytes| {
-        format!(", or you must raise the limit of {bytes} bytes on file size (ulimit -f)")
+        format!(", or raise the limit of {bytes} bytes on file size (ulimit -f),")
     })
 }

@@ -28,9 +28,9 @@ spec:
             status: "True"
       - action: FailIndex
         onExitCodes: {operator: In, values: [75]}
-      # mutopt gave up, and its log says why.
+      # Bad flags or a bad join file. Status 1 counts as a crash, since it may be one node's fault.
       - action: FailJob
-        onExitCodes: {operator: In, values: [1, 2]}
+        onExitCodes: {operator: In, values: [2]}
   template:
     metadata:
       labels:

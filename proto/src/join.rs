@@ -53,7 +53,7 @@ pub struct JoinFile {
 #[non_exhaustive]
 pub enum JoinError {
     /// It cannot be read, or is not there.
-    #[error("cannot read {}: {cause}", path.display())]
+    #[error("cannot read {}: {cause}{}", path.display(), advice(cause))]
     Unreadable {
         /// The file.
         path: PathBuf,
@@ -77,6 +77,13 @@ pub enum JoinError {
         /// Its format version.
         found: u32,
     },
+}
+
+fn advice(cause: &std::io::Error) -> &'static str {
+    match cause.kind() {
+        std::io::ErrorKind::PermissionDenied => "; it is a secret, so ask its owner for a copy",
+        _ => "",
+    }
 }
 
 impl JoinFile {

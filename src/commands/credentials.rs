@@ -10,7 +10,7 @@ use crate::failure::Failure;
 #[command(after_help = "\
 Examples:
   mutopt credentials --advertise head.example.org:7400 --out secrets
-  mutopt coordinator --preset paper --out results --listen 0.0.0.0:7400 --credentials secrets/credentials.toml
+  mutopt coordinator --preset paper --out results --listen '[::]:7400' --credentials secrets/credentials.toml
   mutopt worker --join secrets/join.toml")]
 pub(crate) struct Args {
     /// Where workers will find the coordinator; may be repeated

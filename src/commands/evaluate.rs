@@ -51,8 +51,9 @@ struct Evaluation {
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let cells = args.cells.cells()?;
-    let files = checked_files(&args, &cells)?;
+    // First, since it also keeps a file's warnings from waiting for a stalled terminal.
     args.threads.start_pool()?;
+    let files = checked_files(&args, &cells)?;
 
     let operators = args.operator.iter().map(Operator::to_string);
     let paths = args

@@ -8,11 +8,11 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use crate::failure::Failure;
 
-/// The owner's file and the store, and what a journal needs beside them.
+/// A store, its journal, and copies of both.
 pub(crate) const FOR_STORE: usize = 5;
 
-/// The first two of those stay open while a dataset or a report is written.
-pub(crate) const FOR_CAMPAIGN: usize = 2 + Endpoint::RESERVED_DESCRIPTORS;
+/// The owner's file is open once and the store twice while a dataset or a report is written.
+pub(crate) const FOR_CAMPAIGN: usize = 3 + Endpoint::RESERVED_DESCRIPTORS;
 
 /// macOS calls its hard limit infinite, and may refuse a soft one above this.
 const MACOS_OPEN_MAX: u64 = 10_240;

@@ -104,6 +104,19 @@ fn under_any_limit_on_open_files_a_command_works_or_names_it() {
 }
 
 #[test]
+fn the_limit_that_a_coordinator_asks_for_has_room_for_a_worker() {
+    let lab = Lab::new();
+    let ports = "--listen 127.0.0.1:0 --health-listen 127.0.0.1:0";
+    let arguments = format!("coordinator {GRID} --out out {ports}");
+    let start = |limit: &str| lab.spawn(&mut limited(MUTOPT, &format!("-n {limit}"), &arguments));
+    let refusal = start("20").ends_with(1).log();
+    let (_, rest) = refusal.split_once("needs ").unwrap();
+    let coordinator = start(rest.split(';').next().unwrap());
+    lab.worker("w").ends_with(0);
+    coordinator.ends_with(0);
+}
+
+#[test]
 fn a_coordinator_short_of_descriptors_turns_workers_away_and_finishes() {
     let lab = Lab::new();
     let arguments = format!("coordinator {GRID} --out out --listen 127.0.0.1:0");

@@ -68,8 +68,9 @@ def check(name: str, spec: Manifest, patience: int) -> None:
         assert 2 * (max(found) + NODE_LOSS) <= patience, f"{name} may outlast the patience of {patience} s"
 
     assert spec["successPolicy"]["rules"] == [{"succeededCount": 1}], f"{name} outlives its campaign"
-    for status in (1, 2):
-        assert waits(spec, [Failure(status)]) == [], f"{name} repeats a pod that gave up"
+    assert waits(spec, [Failure(2)]) == [], f"{name} repeats a pod that was given bad input"
+    # One worker's failure must not stop the others. A coordinator's would only come again.
+    assert bool(waits(spec, [Failure(1)])) == (name == "workers"), f"{name} treats status 1 wrongly"
     assert len(waits(spec, CRASHES * 10_000)) < 30_000, f"{name} repeats a crash for ever"
 
     # The API server's rules, which the schemas do not hold.

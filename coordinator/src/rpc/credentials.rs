@@ -47,7 +47,10 @@ impl Credentials {
     pub(super) fn of_folder(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(CREDENTIALS);
         if path.exists() {
-            return Self::read(&path);
+            return Self::read(&path).map_err(|error| match error {
+                Error::Credentials { path, cause } => Error::KeptCredentials { path, cause },
+                other => other,
+            });
         }
         let secret = ring::rand::generate(&SystemRandom::new())
             .map_err(|_| unusable(&path, "the system gives no random numbers"))?;

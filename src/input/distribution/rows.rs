@@ -66,7 +66,10 @@ pub(super) fn read(table: &mut Table<'_>) -> Result<Vec<Row>, AtLine<Problem>> {
     let in_percent = table.is_in_percent();
     let parse = |record| row(table, further, in_percent, record).map_err(|p| (record.line, p));
     let mut rows: Vec<Row> = table.records.iter().map(parse).collect::<Result<_, _>>()?;
-    if table.guess == Some(Guess::ZeroOneIsRow) && are_probabilities(&rows[1..]) {
+    if table.guess == Some(Guess::ZeroOneIsRow)
+        && table.starts_as_pandas_would()
+        && are_probabilities(&rows[1..])
+    {
         table.take_zero_one_for_header();
         rows.remove(0);
     }

@@ -1,6 +1,7 @@
 //! Which column holds what, from the names in a header.
 
 use super::fields::{Field, filled_width};
+use super::number::is_number;
 use super::problem::Problem;
 use super::{Names, Schema};
 
@@ -50,7 +51,9 @@ impl Columns {
         let is_key = |name| is_among(name, schema.key);
         let is_value = |name| is_among(name, schema.value) || DEFAULT_VALUES.contains(&name);
         if is_label(first) {
-            is_value(second).then_some(Self {
+            // A series may have any name.
+            let is_series = at == 0 && first.is_empty() && !is_number(second);
+            (is_series || is_value(second)).then_some(Self {
                 key_is_label: true,
                 ..Self::at(at, at + 1)
             })
@@ -81,7 +84,7 @@ pub(super) fn says_percent(name: &str) -> bool {
     name.contains('%') || simplified(name).starts_with("percent")
 }
 
-fn is_among(name: &str, names: &[&str]) -> bool {
+pub(super) fn is_among(name: &str, names: &[&str]) -> bool {
     names.contains(&simplified(name).as_str())
 }
 

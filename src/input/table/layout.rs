@@ -1,7 +1,7 @@
 //! Finding the table among a file's titles, comments and empty rows.
 
 use super::Schema;
-use super::columns::Columns;
+use super::columns::{Columns, is_among};
 use super::fields::{Field, Separator, split};
 use super::lines::{Line, content, lines, looks_like_row, separator_of_numbers};
 use super::number::is_number;
@@ -139,6 +139,10 @@ fn under_default_header<'a>(
             names.insert(0, Field::EMPTY);
         }
         let columns = Columns::named_by_default(&names, schema)?;
+        // In a table that lies on its side, the rows are named as the columns should be.
+        if is_among(row[0].text, schema.key) || is_among(row[0].text, schema.value) {
+            return None;
+        }
         // A table that starts in a spreadsheet's second column has no labels.
         let fits = row.len() == names.len() && !row[0].text.is_empty();
         fits.then(|| Layout::under(candidate, separator, names, columns, lines))

@@ -32,6 +32,7 @@ pub(crate) struct Schema {
 }
 
 pub(super) struct Table<'a> {
+    text: &'a str,
     schema: Schema,
     header: Option<Header<'a>>,
     /// The position of the key in a record.
@@ -72,6 +73,7 @@ impl<'a> Table<'a> {
             _ => '.',
         };
         let mut table = Self {
+            text,
             schema,
             header: layout.header_line.map(|line| Header {
                 line,
@@ -106,6 +108,11 @@ impl<'a> Table<'a> {
         if are_floats || keys().any(is_zero) {
             self.take_zero_one_for_header();
         }
+    }
+
+    /// Whether it starts with the very line that pandas writes by default.
+    pub(super) fn starts_as_pandas_would(&self) -> bool {
+        self.text.lines().next() == Some("0,1")
     }
 
     /// Revises [`Guess::ZeroOneIsRow`], for a reader that can tell more from the values.

@@ -52,6 +52,8 @@ fn zero_and_one_are_a_row_unless_the_rest_shows_a_header() {
     assert_reads("0,1\n1,1", &halves, &[ROW, NORMALISED]);
     assert_reads("0,1\n1,3", &[(0, 0.25), (1, 0.75)], &[ROW, NORMALISED]);
     assert_reads("0 1\n1 0.25", &[(0, 0.8), (1, 0.2)], &[ROW, NORMALISED]);
+    assert_reads("0 1\n1 1.0", &halves, &[ROW, NORMALISED]);
+    assert_reads("# mine\n0,1\n1,1.0", &halves, &[ROW, NORMALISED]);
 
     assert_reads("0,1\n1,1.0", &[(1, 1.0)], &[HEADER]);
     assert_reads("0,1\n1.0,3.0", &[(1, 1.0)], &[HEADER, NORMALISED]);
@@ -74,4 +76,14 @@ fn rows_that_only_resemble_a_default_header_stay_rows() {
     assert_reads("0,0\n1,1", &[(1, 1.0)], &[]);
     assert_reads("Probability\n1,1", &[(1, 1.0)], &[]);
     assert_reads("Probability\n\"1\",\"1\"", &[(1, 1.0)], &[]);
+}
+
+#[test]
+fn a_table_on_its_side_is_refused_even_with_two_whole_numbers_to_a_row() {
+    for text in [
+        "\"\",\"V1\",\"V2\"\n\"k\",1,4\n\"p\",7,3",
+        ",0,1\nk,1,4\np,7,3",
+    ] {
+        assert!(read(text).is_err(), "{text}");
+    }
 }
