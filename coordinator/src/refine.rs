@@ -45,11 +45,13 @@ impl Refiner {
     ) -> Result<Option<Finished>, Fault> {
         let started = Instant::now();
         let compute = || -> Result<_, Fault> {
+            let kernel = self.kernels.get(&Default::default(), task.cell.n())?;
             let mut refinement = match checkpoint {
-                Some(checkpoint) => Refinement::resume(task.cell, start, &checkpoint.state)?,
-                None => Refinement::new(task.cell, start)?,
+                Some(checkpoint) => {
+                    Refinement::resume(kernel.question(), task.cell, start, &checkpoint.state)?
+                }
+                None => Refinement::new(&kernel, task.cell.lambda(), start)?,
             };
-            let kernel = self.kernels.get(task.cell.n())?;
             while go_on() {
                 if let Some(refined) = refinement.step(&kernel)? {
                     return Ok(Some(refined));

@@ -95,13 +95,6 @@ impl Distribution {
         &self.support
     }
 
-    pub(crate) fn one_bit(cell: Cell) -> Self {
-        Self {
-            n: cell.n(),
-            support: vec![(1, 1.0)],
-        }
-    }
-
     /// The distribution given that k > 0.
     pub(crate) fn without_zero_flips(&self) -> Result<Self, Error> {
         match self.support() {

@@ -1,6 +1,6 @@
 //! Why a call was refused.
 
-use crate::Cell;
+use crate::{Amount, Cell};
 
 /// Why a call was refused. Each message is one line that names the cause.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -49,7 +49,9 @@ pub enum Error {
         given: usize,
     },
     /// The runtime is infinite, so it has no derivatives.
-    #[error("the runtime is infinite: give one-bit flips (k = 1) a larger probability")]
+    #[error(
+        "the runtime is infinite: some level has no way on with these strengths, or too rare a one"
+    )]
     InfiniteRuntime,
     /// A setting or argument is outside its range.
     #[error("{name} = {value} is out of range: use {allowed}")]
@@ -75,16 +77,99 @@ pub enum Error {
         /// How to write it instead.
         fix: &'static str,
     },
-    /// An operator flips more bits than there are.
+    /// An operator flips more bits than there are, or a problem's gap or plateau is wider.
     #[error("{operator} needs n of at least {needed}, not n = {n}")]
     TooFewBits {
-        /// The operator's name.
+        /// The name of the operator or problem.
         operator: String,
         /// The smallest problem size that it fits.
         needed: usize,
         /// The problem size.
         n: usize,
     },
+    /// A text is not the name of a problem.
+    #[error("{name:?} is not a problem: {fix}")]
+    #[non_exhaustive]
+    ProblemName {
+        /// The text.
+        name: String,
+        /// How to write it instead.
+        fix: &'static str,
+    },
+    /// The problem size is past the limit of a problem's model.
+    #[error("n = {n} is past the limit of {} for {problem}", grouped(*limit))]
+    #[non_exhaustive]
+    TooLargeForProblem {
+        /// The problem size.
+        n: usize,
+        /// The largest that would do.
+        limit: usize,
+        /// The problem's title.
+        problem: String,
+    },
+    /// A table of fitness values was made for another problem size.
+    #[error("the fitness values are for n = {own}, not n = {n}: give one for each of 0 to n ones")]
+    #[non_exhaustive]
+    FitnessSize {
+        /// The table's problem size.
+        own: usize,
+        /// The one asked for.
+        n: usize,
+    },
+    /// A text is not an [`Amount`].
+    #[error("{0:?} is not a level or a fitness: write it like 90, n-5 or 0.9n")]
+    BadAmount(String),
+    /// No string has the start's level.
+    #[error("the start {start} is not a level at n = {n}: use a whole number from 0 to n")]
+    #[non_exhaustive]
+    NoSuchLevel {
+        /// The start.
+        start: Amount,
+        /// The problem size.
+        n: usize,
+    },
+    /// No string is as fit as the target.
+    #[error("no string reaches the target {target}: at n = {n} the best fitness is {optimum}")]
+    #[non_exhaustive]
+    NoSuchFitness {
+        /// The target.
+        target: Amount,
+        /// The highest fitness.
+        optimum: f64,
+        /// The problem size.
+        n: usize,
+    },
+    /// The start is too far below n/2 for derivatives.
+    #[error(
+        "the start {start} is past the limit for optimising: at n = {n}, use level {lowest} or more"
+    )]
+    #[non_exhaustive]
+    StartTooLow {
+        /// The start's level.
+        start: usize,
+        /// The lowest that would do.
+        lowest: usize,
+        /// The problem size.
+        n: usize,
+    },
+    /// Mutation cannot be chosen by the level, because the EA sees only the fitness.
+    #[error(
+        "the fitness does not tell the level, so no strength can be chosen by it: at n = {n}, \
+         levels {} and {} are equally fit", levels[0], levels[1]
+    )]
+    #[non_exhaustive]
+    AmbiguousLevel {
+        /// Two levels of equal fitness.
+        levels: [usize; 2],
+        /// The problem size.
+        n: usize,
+    },
+    /// The runtime overflows at every distribution that a search tried.
+    #[error("no distribution tried has a runtime below 1e308: use a smaller n or a nearer target")]
+    NoFiniteRuntime,
+    /// A kernel was given work on another question.
+    #[error("the kernel is for another problem, start or target than the work that it was given")]
+    QuestionMismatch,
     /// A simulation was asked for that could run for ever.
     #[error("a run might never end: give one-bit flips (k = 1) a probability above zero")]
     Endless,
@@ -99,4 +184,9 @@ impl Error {
             allowed,
         }
     }
+}
+
+/// A number from 1,000 to 999,999 as the manual writes it.
+fn grouped(number: usize) -> String {
+    format!("{},{:03}", number / 1000, number % 1000)
 }

@@ -13,9 +13,10 @@
 //! # Ok::<(), mutopt_core::Error>(())
 //! ```
 //!
-//! A *runtime* is the expected number of generations from a uniformly random start. The crate does
-//! no I/O and reads no clock or entropy: every result is a function of its arguments, with the same
-//! bits at any vector width and thread count.
+//! A *runtime* is the expected number of generations from a uniformly random start to the optimum.
+//! A [`Question`] names another problem, start or target. The crate does no I/O and reads no clock
+//! or entropy: every result is a function of its arguments, with the same bits at any vector width
+//! and thread count.
 
 mod binomial;
 mod cell;
@@ -26,8 +27,10 @@ mod error;
 mod filter;
 mod kernel;
 mod method;
+mod model;
 mod newton;
 mod operator;
+mod question;
 mod random;
 mod reference;
 mod refinement;
@@ -46,6 +49,7 @@ pub use kernel::{Kernel, KernelCache};
 pub use method::{Method, MethodName};
 pub use newton::{Assessment, Newton, Solution, solve, solve_from};
 pub use operator::Operator;
+pub use question::{Amount, Problem, Question};
 pub use reference::reference_runtime;
 pub use refinement::{Refined, Refinement};
 pub use search::{Outcome, Search};

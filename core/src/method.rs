@@ -15,7 +15,8 @@ use crate::{CmaSettings, Error, cma};
 pub enum Method {
     /// The paper's black-box search.
     Cma(CmaSettings),
-    /// [`Newton`](crate::Newton)'s method: run 0 from one-bit flips, the others from random points.
+    /// [`Newton`](crate::Newton)'s method: run 0 from one-bit flips, with any strengths that the
+    /// problem needs besides, and the others from random points.
     Newton,
 }
 

@@ -1,26 +1,29 @@
 //! From a cell's best run to its optimum.
 
-use crate::newton::{Iterate, default_starts};
-use crate::{Assessment, Cell, Distribution, Error, Kernel, Solution, checkpoint, passes_filter};
+use crate::model::Instance;
+use crate::newton::{Iterate, starts};
+use crate::{
+    Assessment, Cell, Distribution, Error, Kernel, Question, Solution, checkpoint, passes_filter,
+};
 
 /// A run with more strengths than this starts Newton's method from its likeliest ones, because an
 /// iteration's cost grows with the square of their number.
 const MAX_START_STRENGTHS: usize = 32;
 
 /// The better of what [`solve`](crate::solve) finds and of Newton's method from a run's result. It
-/// depends on the cell and that distribution alone, and can stop and continue anywhere.
+/// depends on the question, the cell and that distribution alone, and can stop and continue anywhere.
 ///
 /// ```
 /// use mutopt_core::{Cell, Distribution, Kernel, Refinement};
 ///
 /// let (cell, kernel) = (Cell::new(100, 32)?, Kernel::new(100)?);
 /// let stalled = Distribution::from_weights(100, [(1, 1.0), (2, 1.0)])?;
-/// let mut refinement = Refinement::new(cell, &stalled)?;
+/// let mut refinement = Refinement::new(&kernel, 32, &stalled)?;
 /// let refined = loop {
 ///     if let Some(refined) = refinement.step(&kernel)? {
 ///         break refined;
 ///     }
-///     refinement = Refinement::resume(cell, &stalled, &refinement.checkpoint())?;
+///     refinement = Refinement::resume(kernel.question(), cell, &stalled, &refinement.checkpoint())?;
 /// };
 /// assert_eq!(format!("{:.2}", refined.solution.expectation), "43.36");
 /// assert_eq!(refined.run, None);
@@ -28,6 +31,8 @@ const MAX_START_STRENGTHS: usize = 32;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Refinement {
+    /// The [fingerprint](Instance::fingerprint) of its question.
+    pub(crate) question: Option<u32>,
     pub(crate) cell: Cell,
     pub(crate) run: Distribution,
     /// The default starts come first, and the run last.
@@ -53,25 +58,33 @@ pub struct Refined {
 
 impl Refinement {
     /// A refinement at its start. `run` is the distribution that the cell's best run found.
-    pub fn new(cell: Cell, run: &Distribution) -> Result<Self, Error> {
+    pub fn new(kernel: &Kernel, lambda: u64, run: &Distribution) -> Result<Self, Error> {
+        let cell = Cell::new(kernel.n(), lambda)?;
         if run.n() != cell.n() {
             return Err(Error::setting("the run's n", run.n(), "the cell's"));
         }
         Ok(Self {
+            question: kernel.instance().fingerprint(),
             cell,
             run: run.clone(),
             starts_done: 0,
             earlier_evaluations: 0,
             best: None,
-            iterate: Iterate::new(Distribution::one_bit(cell)),
+            iterate: Iterate::new(starts::defaults(kernel, lambda)?.swap_remove(0)),
         })
     }
 
-    /// Continues from a [checkpoint](Self::checkpoint), unless it is damaged, or from another cell
-    /// or run.
-    pub fn resume(cell: Cell, run: &Distribution, checkpoint: &[u8]) -> Result<Self, Error> {
+    /// Continues from a [checkpoint](Self::checkpoint), unless it is damaged, or from another
+    /// question, cell or run.
+    pub fn resume(
+        question: &Question,
+        cell: Cell,
+        run: &Distribution,
+        checkpoint: &[u8],
+    ) -> Result<Self, Error> {
         let resumed = checkpoint::read_refinement(checkpoint)?;
-        let is_ours = resumed.cell == cell && resumed.run == *run;
+        let question = Instance::new(question, cell.n())?.fingerprint();
+        let is_ours = (resumed.question, resumed.cell) == (question, cell) && resumed.run == *run;
         is_ours.then_some(resumed).ok_or(checkpoint::FOREIGN)
     }
 
@@ -88,7 +101,7 @@ impl Refinement {
 
     /// Takes one Newton iteration, and gives the result if there is nothing more to do.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Refined>, Error> {
-        kernel.check_size_is(self.cell.n())?;
+        kernel.check_work(self.question, self.cell)?;
         let lambda = self.cell.lambda();
         let Some(latest) = self.iterate.step(kernel, lambda, |_, _| {})? else {
             return Ok(None);
@@ -110,7 +123,7 @@ impl Refinement {
     }
 
     fn next_start(&self, kernel: &Kernel, best: &Solution) -> Result<Option<Distribution>, Error> {
-        let mut defaults = default_starts(self.cell);
+        let mut defaults = starts::defaults(kernel, self.cell.lambda())?;
         if self.starts_done >= defaults.len() {
             return Ok(None);
         }
@@ -122,8 +135,10 @@ impl Refinement {
         }
         // A run that leads keeps every strength, so that the result cannot be worse than it.
         let leads = kernel.runtime(self.cell.lambda(), &self.run)? < best.expectation;
-        let start = self.run.without_zero_flips()?;
-        Ok(Some(if leads { start } else { thinned(&start) }))
+        Ok(Some(match leads {
+            true => self.run.clone(),
+            false => thinned(&self.run, &kernel.terrain().escapes),
+        }))
     }
 
     /// `latest` is from the last start. If that is the run and did not move, it has the answer.
@@ -149,13 +164,18 @@ impl Refinement {
     }
 }
 
-/// One-bit flips, without which the runtime is infinite, and the likeliest other strengths.
-fn thinned(dense: &Distribution) -> Distribution {
+/// The `escapes`, without which the runtime may be infinite, and the likeliest other strengths.
+fn thinned(dense: &Distribution, escapes: &[usize]) -> Distribution {
     let mut support = dense.support().to_vec();
     if support.len() <= MAX_START_STRENGTHS {
         return dense.clone();
     }
-    support.sort_by(|a, b| (b.0 == 1).cmp(&(a.0 == 1)).then(b.1.total_cmp(&a.1)));
+    let is_escape = |k: usize| escapes.contains(&k);
+    support.sort_by(|a, b| {
+        is_escape(b.0)
+            .cmp(&is_escape(a.0))
+            .then(b.1.total_cmp(&a.1))
+    });
     support.truncate(MAX_START_STRENGTHS);
     support.sort_by_key(|&(k, _)| k);
     Distribution::normalising(dense.n(), support)

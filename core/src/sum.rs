@@ -1,4 +1,4 @@
-//! Sums whose rounding error does not grow with the number of terms.
+//! Sums in a fixed order. The rounding error of a compensated one does not grow with its length.
 
 /// A running sum, with what rounding has taken from it.
 #[derive(Clone, Copy, Default)]
@@ -24,6 +24,11 @@ impl CompensatedSum {
             self.sum
         }
     }
+}
+
+/// Σ left · right, as far as the shorter goes, in order and without compensation.
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
 }
 
 pub(crate) fn compensated_sum(terms: impl IntoIterator<Item = f64>) -> f64 {

@@ -150,7 +150,7 @@ pub(crate) fn begin(refinement: &RefinementAssignment) -> (Task, Refinement, Ker
     let (cell, start) = (task.cell().unwrap(), refinement.start().unwrap());
     (
         task,
-        Refinement::new(cell, &start).unwrap(),
+        Refinement::new(&Kernel::new(cell.n()).unwrap(), cell.lambda(), &start).unwrap(),
         Kernel::new(cell.n()).unwrap(),
     )
 }

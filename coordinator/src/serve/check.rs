@@ -63,7 +63,9 @@ impl Checker {
     pub(crate) fn new(recipe: Recipe) -> Self {
         let kernels = KernelCache::new(KERNEL_BYTES);
         Self::evaluating_with(recipe, move |cell, distribution| {
-            kernels.get(cell.n())?.runtime(cell.lambda(), distribution)
+            kernels
+                .get(&Default::default(), cell.n())?
+                .runtime(cell.lambda(), distribution)
         })
     }
 
@@ -124,7 +126,9 @@ impl Checker {
         let (Checkpoint { task, state, .. }, Recipe { seed, method, .. }) =
             (checkpoint, self.recipe);
         Ok(match start {
-            Some(start) => Refinement::resume(task.cell, start, state)?.evaluations(),
+            Some(start) => {
+                Refinement::resume(&Default::default(), task.cell, start, state)?.evaluations()
+            }
             None => Search::resume(task.cell, method, seed, task.run, state)?.evaluations(),
         })
     }

@@ -117,17 +117,15 @@ impl From<&search::Search> for Run {
     }
 }
 
-impl TryFrom<Run> for search::Search {
-    type Error = Error;
-
-    fn try_from(run: Run) -> Result<Self, Error> {
-        require_version(run.numerical_version)?;
-        let cell = Cell::new(run.n, run.lambda).or(Err(IMPOSSIBLE))?;
-        let method = match run.method {
+impl Run {
+    pub(super) fn restore(self, question: Option<u32>) -> Result<search::Search, Error> {
+        require_version(self.numerical_version)?;
+        let cell = Cell::new(self.n, self.lambda).or(Err(IMPOSSIBLE))?;
+        let method = match self.method {
             Method::Cma(settings) => crate::Method::Cma(settings.restore()?),
             Method::Newton => crate::Method::Newton,
         };
-        let optimiser = match run.optimiser {
+        let optimiser = match self.optimiser {
             Optimiser::Cma {
                 state,
                 evaluations,
@@ -139,16 +137,11 @@ impl TryFrom<Run> for search::Search {
             }),
             Optimiser::Newton(iterate) => search::Optimiser::Newton(iterate.restore(cell)?),
         };
-        Ok(Self {
-            id: search::RunId {
-                cell,
-                method,
-                seed: run.seed,
-                run: run.run,
-            },
+        Ok(search::Search {
+            id: search::RunId::new(question, cell, method, self.seed, self.run),
             trace: search::Trace {
-                points: run.trace,
-                bucket_bits: run.trace_bucket_bits,
+                points: self.trace,
+                bucket_bits: self.trace_bucket_bits,
             },
             optimiser,
         })
@@ -174,19 +167,18 @@ impl From<&crate::Refinement> for Refinement {
     }
 }
 
-impl TryFrom<Refinement> for crate::Refinement {
-    type Error = Error;
-
-    fn try_from(stored: Refinement) -> Result<Self, Error> {
-        require_version(stored.numerical_version)?;
-        let cell = Cell::new(stored.run.n, stored.lambda).or(Err(IMPOSSIBLE))?;
-        Ok(Self {
+impl Refinement {
+    pub(super) fn restore(self, question: Option<u32>) -> Result<crate::Refinement, Error> {
+        require_version(self.numerical_version)?;
+        let cell = Cell::new(self.run.n, self.lambda).or(Err(IMPOSSIBLE))?;
+        Ok(crate::Refinement {
+            question,
             cell,
-            run: stored.run.restore(cell)?,
-            starts_done: stored.starts_done,
-            earlier_evaluations: stored.earlier_evaluations,
-            best: stored.best.map(|best| best.restore(cell)).transpose()?,
-            iterate: stored.iterate.restore(cell)?,
+            run: self.run.restore(cell)?,
+            starts_done: self.starts_done,
+            earlier_evaluations: self.earlier_evaluations,
+            best: self.best.map(|best| best.restore(cell)).transpose()?,
+            iterate: self.iterate.restore(cell)?,
         })
     }
 }

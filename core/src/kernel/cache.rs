@@ -1,20 +1,22 @@
-//! One kernel for each n in use, shared by all threads.
+//! One kernel for each question and n in use, shared by all threads.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Kernel;
-use crate::Error;
+use crate::{Error, Question};
 
 /// How many kernels are kept that nobody holds. Work comes back to a recent n more often than not.
 const IDLE_KERNELS: usize = 3;
 
-/// Hands out a [`Kernel`] for any n, so that its table is built once.
+/// Hands out a [`Kernel`] for any question and n, so that its table is built once.
 ///
 /// ```
 /// use std::sync::Arc;
 ///
-/// let kernels = mutopt_core::KernelCache::new(1 << 30);
-/// assert!(Arc::ptr_eq(&kernels.get(100)?, &kernels.get(100)?));
+/// use mutopt_core::{KernelCache, Question};
+///
+/// let (kernels, onemax) = (KernelCache::new(1 << 30), Question::default());
+/// assert!(Arc::ptr_eq(&kernels.get(&onemax, 100)?, &kernels.get(&onemax, 100)?));
 /// # Ok::<(), mutopt_core::Error>(())
 /// ```
 #[derive(Debug)]
@@ -39,14 +41,14 @@ impl KernelCache {
         }
     }
 
-    /// The kernel for n bits. Building one holds up no other caller.
-    pub fn get(&self, n: usize) -> Result<Arc<Kernel>, Error> {
-        if let Some(kernel) = reuse(&mut self.entries(), n) {
+    /// The kernel for a question on n bits. Building one holds up no other caller.
+    pub fn get(&self, question: &Question, n: usize) -> Result<Arc<Kernel>, Error> {
+        if let Some(kernel) = reuse(&mut self.entries(), question, n) {
             return Ok(kernel);
         }
-        let fresh = Kernel::new(n)?;
+        let fresh = Kernel::for_question(question, n)?;
         let mut entries = self.entries();
-        Ok(reuse(&mut entries, n).unwrap_or_else(|| {
+        Ok(reuse(&mut entries, question, n).unwrap_or_else(|| {
             drop_idle(&mut entries);
             let reserved: usize = entries.iter().map(|entry| entry.budget).sum();
             let budget = ((self.total_bytes - reserved) / 8).min(whole_table_bytes(n));
@@ -64,8 +66,9 @@ impl KernelCache {
     }
 }
 
-fn reuse(entries: &mut [Entry], n: usize) -> Option<Arc<Kernel>> {
-    let position = entries.iter().rposition(|entry| entry.kernel.n() == n)?;
+fn reuse(entries: &mut [Entry], question: &Question, n: usize) -> Option<Arc<Kernel>> {
+    let fits = |entry: &Entry| entry.kernel.n() == n && entry.kernel.question() == question;
+    let position = entries.iter().rposition(fits)?;
     entries[position..].rotate_left(1);
     entries.last().map(|entry| Arc::clone(&entry.kernel))
 }
@@ -91,19 +94,36 @@ mod tests {
     #[test]
     fn a_held_kernel_stays_and_the_idlest_is_freed() {
         let kernels = KernelCache::new(1 << 30);
-        let held = kernels.get(5).unwrap();
-        let idle = [6, 7, 8, 9].map(|n| Arc::downgrade(&kernels.get(n).unwrap()));
-        kernels.get(6).unwrap();
-        kernels.get(10).unwrap();
+        let held = kernels.get(&Question::default(), 5).unwrap();
+        let idle =
+            [6, 7, 8, 9].map(|n| Arc::downgrade(&kernels.get(&Question::default(), n).unwrap()));
+        kernels.get(&Question::default(), 6).unwrap();
+        kernels.get(&Question::default(), 10).unwrap();
         let kept = idle.map(|kernel| kernel.upgrade().is_some());
         assert_eq!(kept, [true, false, true, true]);
-        assert!(Arc::ptr_eq(&held, &kernels.get(5).unwrap()));
+        assert!(Arc::ptr_eq(
+            &held,
+            &kernels.get(&Question::default(), 5).unwrap()
+        ));
+    }
+
+    #[test]
+    fn each_question_has_its_own_kernel() {
+        let kernels = KernelCache::new(1 << 30);
+        for question in [
+            Question::default(),
+            Question::new("jump:2".parse().unwrap()),
+        ] {
+            assert_eq!(kernels.get(&question, 5).unwrap().question(), &question);
+        }
     }
 
     #[test]
     fn many_large_kernels_stay_within_the_total() {
         let kernels = KernelCache::new(2 << 30);
-        let held: Vec<_> = (1000..1100).map(|n| kernels.get(n).unwrap()).collect();
+        let held: Vec<_> = (1000..1100)
+            .map(|n| kernels.get(&Question::default(), n).unwrap())
+            .collect();
         let budgets: Vec<_> = kernels.entries().iter().map(|entry| entry.budget).collect();
         assert_eq!((budgets.len(), budgets[0]), (held.len(), 256 << 20));
         assert!(budgets.iter().sum::<usize>() <= 2 << 30);

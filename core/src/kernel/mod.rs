@@ -1,52 +1,19 @@
-//! The tuned dynamic programme: runtimes and their derivatives.
-//!
-//! The *distance* d is the number of wrong bits, T(d) the expected number of generations from there,
-//! and a *gain* is a fall in distance.
+//! The handle to a question's exact model. It checks arguments, and the [model](crate::model) computes.
 
-mod batch;
 mod cache;
-mod cutoff;
-mod dynamic;
-mod expansion;
-mod factorials;
-mod gains;
-mod gradient;
-mod hessian;
-mod meter;
-mod mixture;
-mod runtime;
-mod slope_bound;
-mod spare;
-mod table;
-#[cfg(test)]
-mod tests;
-mod triangular;
 
 use std::fmt;
 
-use rayon::prelude::*;
-
 pub use self::cache::KernelCache;
-use self::cutoff::Cutoff;
-pub(crate) use self::expansion::Expansion;
-use self::gains::Gains;
-pub(crate) use self::gradient::Slope;
-use self::meter::Meter;
-use self::mixture::Mixture;
-pub(crate) use self::slope_bound::SlopeBound;
-use self::table::Table;
-use self::triangular::ByDistance;
-use crate::cell::check_size;
-use crate::vector::LANES;
-use crate::{Cell, Distribution, Error, VectorLevel};
+use crate::model::{self, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
+use crate::{Cell, Distribution, Error, Question, VectorLevel};
 
-const DEFAULT_MEMORY_BUDGET: usize = 256 << 20;
 /// Below this n, handing work to other threads costs more than it saves.
 const PARALLEL_FROM_N: usize = 200;
 
-/// Computes exact expected runtimes, and their derivatives, for one problem size.
+/// Computes exact expected runtimes, and their derivatives, for one [`Question`] and problem size.
 ///
-/// It keeps a table that serves every λ and distribution, so make one for each n and share it
+/// It keeps tables that serve every λ and distribution, so make one for each n and share it
 /// between threads. No setting changes the bits of a result.
 ///
 /// ```
@@ -58,75 +25,74 @@ const PARALLEL_FROM_N: usize = 200;
 /// # Ok::<(), mutopt_core::Error>(())
 /// ```
 pub struct Kernel {
-    n: usize,
-    level: VectorLevel,
-    parallel: bool,
-    gains: Gains,
-    /// W(d), the probability of starting at distance d or more.
-    start_tail: ByDistance,
-    table: Table,
+    question: Question,
+    instance: Instance,
+    fingerprint: Option<u32>,
+    starts_at_goal: bool,
+    resources: Resources,
+    model: Box<dyn Model>,
 }
 
 impl Kernel {
-    /// A kernel for n bits, on the calling thread and the processor's widest vectors.
+    /// A kernel for OneMax on n bits, on the calling thread and the processor's widest vectors.
     pub fn new(n: usize) -> Result<Self, Error> {
-        check_size(n)?;
-        let gains = Gains::new(n);
-        let mut start_tail = ByDistance::zeros(n.div_ceil(LANES));
-        let mut tail = 0.0;
-        for d in (n / 2 + 1..=n).rev() {
-            tail += gains.factorials.fair_binomial(d);
-            start_tail.values_mut()[n - d] = 1.0 - tail;
-            start_tail.values_mut()[d - 1] = tail;
-        }
-        let table = Table::new(n, DEFAULT_MEMORY_BUDGET);
+        Self::for_question(&Question::default(), n)
+    }
+
+    /// [`Self::new`] for any question that [fits](Question::check_size) n.
+    pub fn for_question(question: &Question, n: usize) -> Result<Self, Error> {
+        let instance = Instance::new(question, n)?;
         Ok(Self {
-            n,
-            level: VectorLevel::widest(),
-            parallel: false,
-            gains,
-            start_tail,
-            table,
+            question: question.clone(),
+            fingerprint: instance.fingerprint(),
+            starts_at_goal: instance.starts_at_goal(),
+            resources: Resources::default(),
+            model: model::build(&instance),
+            instance,
         })
     }
 
-    /// Limits the table to `bytes`, instead of 256 MiB. What does not fit is computed when needed.
+    /// Limits the OneMax table to `bytes`, instead of 256 MiB. What does not fit is computed when
+    /// needed.
     #[must_use]
-    pub fn with_memory_budget(self, bytes: usize) -> Self {
-        Self {
-            table: Table::new(self.n, bytes),
-            ..self
-        }
+    pub fn with_memory_budget(mut self, bytes: usize) -> Self {
+        self.resources.memory_budget = bytes;
+        self.reconfigured()
     }
 
     /// Uses the given instruction set, instead of the widest.
     #[must_use]
-    pub fn with_vector_level(self, level: VectorLevel) -> Self {
-        Self { level, ..self }
+    pub fn with_vector_level(mut self, level: VectorLevel) -> Self {
+        self.resources.level = level;
+        self.reconfigured()
     }
 
     /// Spreads each large computation over the current rayon pool.
     #[must_use]
-    pub fn parallel(self) -> Self {
-        Self {
-            parallel: true,
-            ..self
-        }
+    pub fn parallel(mut self) -> Self {
+        self.resources.threads = self.n() >= PARALLEL_FROM_N;
+        self.reconfigured()
     }
 
     /// The number of bits.
     pub fn n(&self) -> usize {
-        self.n
+        self.instance.n
     }
 
-    /// The expected number of generations with λ offspring, from a uniformly random start.
+    /// The problem, start and target.
+    pub fn question(&self) -> &Question {
+        &self.question
+    }
+
+    /// The expected number of generations with λ offspring, from the start to the target.
     ///
-    /// It is infinite if one-bit flips have probability 0, or if some expected time overflows.
+    /// It is infinite if a run can get stuck, however seldom, as on OneMax without one-bit flips.
+    /// So it is if the expected time from some level on the way overflows.
     pub fn runtime(&self, lambda: u64, distribution: &Distribution) -> Result<f64, Error> {
         self.runtime_with_progress(lambda, distribution, |_| {})
     }
 
-    /// [`Self::runtime`], whose cost is about n times the number of strengths. If that is large,
+    /// [`Self::runtime`], whose cost grows with n and the number of strengths. If it is large,
     /// `progress` hears now and then what share of the work is done.
     pub fn runtime_with_progress(
         &self,
@@ -134,46 +100,35 @@ impl Kernel {
         distribution: &Distribution,
         progress: impl Fn(f64) + Sync,
     ) -> Result<f64, Error> {
-        let mixture = match self.mixture(lambda, distribution) {
-            Err(Error::InfiniteRuntime) => return Ok(f64::INFINITY),
-            mixture => mixture?,
-        };
-        let strengths = mixture.cutoff.terms(distribution).map(|(k, _)| k);
-        Ok(mixture.runtime(&Meter::new(self.n, mixture.cutoff, strengths, &progress)))
+        self.check(lambda, distribution)?;
+        if self.starts_at_goal {
+            return Ok(0.0);
+        }
+        Ok(self.model.runtime(lambda, distribution, &progress))
     }
 
-    /// The expected number of generations when each fitness has its own best strength.
+    /// The expected number of generations when each fitness has its own best strength. That is
+    /// refused where the fitness does not tell the level, as on a plateau.
     pub fn dynamic_flip_runtime(&self, lambda: u64) -> Result<f64, Error> {
         self.dynamic_flip_runtime_with_progress(lambda, |_| {})
     }
 
-    /// [`Self::dynamic_flip_runtime`], whose cost is about n². If that is large, `progress` hears
-    /// now and then what share of the work is done.
+    /// [`Self::dynamic_flip_runtime`], which costs as much as a distribution of all strengths. If
+    /// that is much, `progress` hears now and then what share of the work is done.
     pub fn dynamic_flip_runtime_with_progress(
         &self,
         lambda: u64,
         progress: impl Fn(f64) + Sync,
     ) -> Result<f64, Error> {
-        Cell::new(self.n, lambda)?;
-        Ok(self
-            .best_strengths(lambda, self.cutoff(lambda, 1.0), &progress)
-            .0)
-    }
-
-    /// The strength behind [`Self::dynamic_flip_runtime`] at each distance from 0 to n.
-    pub(crate) fn dynamic_flip_strengths(&self, lambda: u64) -> Result<Vec<usize>, Error> {
-        Cell::new(self.n, lambda)?;
-        let (_, mut strengths) = self.best_strengths(lambda, self.cutoff(lambda, 1.0), &|_| {});
-        // No start is likely to be farther. From there, flipping all bits is a sure gain.
-        strengths.resize(self.n + 1, self.n);
-        Ok(strengths)
+        Ok(self.best_strengths(lambda, &progress)?.0)
     }
 
     /// The runtime's derivative by the probability of each strength from 0 to n.
     ///
-    /// Mass that is added is taken from strength 0, whose own entry is therefore 0.
+    /// Mass that is added is taken from strength 0, whose own entry is therefore 0. From a fixed
+    /// start, a strength that opens the way to a level where the others are stuck has the entry +∞.
     pub fn gradient(&self, lambda: u64, distribution: &Distribution) -> Result<Vec<f64>, Error> {
-        let strengths: Vec<usize> = (1..=self.n).collect();
+        let strengths: Vec<usize> = (1..=self.n()).collect();
         let slopes = self.expand(lambda, distribution)?.gradient(&strengths);
         Ok([0.0]
             .into_iter()
@@ -182,96 +137,123 @@ impl Kernel {
     }
 
     /// The runtime's second derivatives, with a row and a column for each of `strengths`. Those must
-    /// be between 1 and n.
+    /// be between 1 and n, and have finite [slopes](Self::gradient).
     pub fn hessian(
         &self,
         lambda: u64,
         distribution: &Distribution,
         strengths: &[usize],
     ) -> Result<Vec<Vec<f64>>, Error> {
-        if let Some(k) = strengths.iter().find(|k| !(1..=self.n).contains(k)) {
+        if let Some(k) = strengths.iter().find(|k| !(1..=self.n()).contains(k)) {
             return Err(Error::setting("k", k, "1 to n"));
         }
         Ok(self.expand(lambda, distribution)?.hessian(strengths))
+    }
+
+    /// [`Self::runtime`] for each distribution, which may be quicker than one by one.
+    pub(crate) fn runtimes(
+        &self,
+        lambda: u64,
+        distributions: &[&Distribution],
+    ) -> Result<Vec<f64>, Error> {
+        (distributions.iter()).try_for_each(|distribution| self.check(lambda, distribution))?;
+        if self.starts_at_goal {
+            return Ok(vec![0.0; distributions.len()]);
+        }
+        Ok(self.model.runtimes(lambda, distributions))
     }
 
     pub(crate) fn expand(
         &self,
         lambda: u64,
         distribution: &Distribution,
-    ) -> Result<Expansion<'_>, Error> {
-        let expansion = Expansion::new(self.mixture(lambda, distribution)?);
-        let finite = expansion
-            .increments
-            .values()
-            .iter()
-            .all(|increment| increment.is_finite());
-        if finite {
-            Ok(expansion)
-        } else {
-            Err(Error::InfiniteRuntime)
+    ) -> Result<Box<dyn Derivatives + '_>, Error> {
+        self.check(lambda, distribution)?;
+        model::check_derivatives(&self.instance)?;
+        if self.lower_bound() == 0.0 && self.runtime(lambda, distribution)? == 0.0 {
+            return Ok(Box::new(model::Constant));
         }
+        let derivatives = self.model.expand(lambda, distribution);
+        derivatives.ok_or(Error::InfiniteRuntime)
     }
 
-    /// 1 − 2⁻ⁿ, the probability that at least one generation is needed. No runtime is lower.
+    /// The strength behind [`Self::dynamic_flip_runtime`] at each level from 0 to n.
+    pub(crate) fn dynamic_flip_strengths(&self, lambda: u64) -> Result<Vec<usize>, Error> {
+        Ok(self.best_strengths(lambda, &|_| {})?.1)
+    }
+
+    /// See [`Model::generation`].
+    pub(crate) fn generation(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        negligible: f64,
+    ) -> Result<Generation<'_>, Error> {
+        self.check(lambda, distribution)?;
+        Ok(self.model.generation(lambda, distribution, negligible))
+    }
+
+    /// The probability of starting at each level.
+    pub(crate) fn start_law(&self) -> Vec<f64> {
+        self.model.start_law()
+    }
+
+    pub(crate) fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    pub(crate) fn terrain(&self) -> &Terrain {
+        self.model.terrain()
+    }
+
+    /// The probability that at least one generation is needed. No runtime is lower.
     pub(crate) fn lower_bound(&self) -> f64 {
-        self.start_tail.values()[0]
+        self.model.lower_bound()
+    }
+
+    /// Refuses work on another size, or on a question with another fingerprint.
+    pub(crate) fn check_work(&self, question: Option<u32>, cell: Cell) -> Result<(), Error> {
+        self.check_size_is(cell.n())?;
+        let is_ours = question == self.fingerprint;
+        is_ours.then_some(()).ok_or(Error::QuestionMismatch)
     }
 
     pub(crate) fn check_size_is(&self, given: usize) -> Result<(), Error> {
-        if given == self.n {
-            Ok(())
-        } else {
-            Err(Error::SizeMismatch {
-                kernel: self.n,
-                given,
-            })
+        match self.n() {
+            kernel if kernel == given => Ok(()),
+            kernel => Err(Error::SizeMismatch { kernel, given }),
         }
     }
 
-    fn mixture(&self, lambda: u64, distribution: &Distribution) -> Result<Mixture<'_>, Error> {
-        Cell::new(self.n, lambda)?;
-        self.check_size_is(distribution.n())?;
-        // Only a one-bit flip improves on distance 1.
-        let one_bit = distribution.probability(1);
-        if one_bit == 0.0 {
-            return Err(Error::InfiniteRuntime);
+    fn best_strengths(
+        &self,
+        lambda: u64,
+        progress: Progress<'_>,
+    ) -> Result<(f64, Vec<usize>), Error> {
+        Cell::new(self.n(), lambda)?;
+        self.instance.check_fitness_tells_level()?;
+        if self.starts_at_goal {
+            return Ok((0.0, vec![1; self.n() + 1]));
         }
-        Ok(Mixture::new(
-            self,
-            lambda,
-            distribution,
-            self.cutoff(lambda, one_bit),
-        ))
+        Ok(self.model.best_strengths(lambda, progress))
     }
 
-    fn cutoff(&self, lambda: u64, one_bit: f64) -> Cutoff {
-        Cutoff::new(&self.start_tail.values()[..self.n], lambda, one_bit)
+    fn check(&self, lambda: u64, distribution: &Distribution) -> Result<(), Error> {
+        Cell::new(self.n(), lambda)?;
+        self.check_size_is(distribution.n())
     }
 
-    fn uses_threads(&self) -> bool {
-        self.parallel && self.n >= PARALLEL_FROM_N
-    }
-
-    /// `item(0)` to `item(count − 1)`, on several threads if this kernel uses them.
-    fn map<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        if self.uses_threads() && count > 1 {
-            // Items differ widely in cost, so each must be free to move to an idle thread.
-            (0..count)
-                .into_par_iter()
-                .with_max_len(1)
-                .map(&item)
-                .collect()
-        } else {
-            (0..count).map(item).collect()
-        }
+    fn reconfigured(mut self) -> Self {
+        self.model.configure(self.resources);
+        self
     }
 }
 
 impl fmt::Debug for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Kernel")
-            .field("n", &self.n)
+            .field("n", &self.n())
+            .field("question", &format_args!("{}", self.question))
             .finish_non_exhaustive()
     }
 }

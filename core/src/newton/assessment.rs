@@ -1,9 +1,9 @@
 //! How nearly optimal a distribution is, and whether doubles can tell it from its neighbours.
 
 use super::cholesky::Cholesky;
-use super::model::Model;
+use super::quadratic::Quadratic;
 use super::scan::Scan;
-use crate::kernel::Expansion;
+use crate::model::Derivatives;
 use crate::{Distribution, Error, Kernel};
 
 /// A minimum is flat if this much mass can move unnoticed.
@@ -30,11 +30,14 @@ pub struct Assessment {
 impl Kernel {
     /// Tests a distribution of finite runtime for first-order optimality.
     pub fn assess(&self, lambda: u64, distribution: &Distribution) -> Result<Assessment, Error> {
-        let expansion = self.expand(lambda, distribution)?;
+        let derivatives = self.expand(lambda, distribution)?;
         let expectation = self.runtime(lambda, distribution)?;
-        let mut scan = Scan::coarse(&expansion, distribution);
+        if expectation == 0.0 {
+            return Ok(Assessment::INDIFFERENT);
+        }
+        let mut scan = Scan::coarse(&*derivatives, distribution);
         scan.find_lowest();
-        let has_flat_direction = || has_flat_direction(&expansion, distribution, expectation);
+        let has_flat_direction = || has_flat_direction(&*derivatives, distribution, expectation);
         Ok(Assessment::new(
             scan.gap() / expectation,
             has_flat_direction,
@@ -43,6 +46,12 @@ impl Kernel {
 }
 
 impl Assessment {
+    /// Where a run needs no generation, every distribution is as good.
+    pub(super) const INDIFFERENT: Self = Self {
+        kkt_gap: 0.0,
+        flat: true,
+    };
+
     pub(super) fn new(kkt_gap: f64, has_flat_direction: impl FnOnce() -> bool) -> Self {
         let flat = kkt_gap <= LARGEST_FLAT_GAP && has_flat_direction();
         Self { kkt_gap, flat }
@@ -51,7 +60,7 @@ impl Assessment {
 
 /// Whether the runtime curves too little to notice in some direction, and downwards in none.
 pub(super) fn has_flat_direction(
-    expansion: &Expansion<'_>,
+    derivatives: &dyn Derivatives,
     distribution: &Distribution,
     expectation: f64,
 ) -> bool {
@@ -64,7 +73,7 @@ pub(super) fn has_flat_direction(
         .filter(|&k| k > 0)
         .map(|k| (k, 0.0))
         .collect();
-    let model = Model::new(expansion, distribution, &slopes);
+    let model = Quadratic::new(derivatives, distribution, expectation, &slopes);
     // The curvature at which moving `mass` costs one rounding error.
     let curvature = |mass: f64| 2.0 * f64::EPSILON * expectation / (mass * mass);
     let curves_more_than = |threshold: f64| {

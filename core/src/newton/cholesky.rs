@@ -1,5 +1,7 @@
 //! A Cholesky factor that grows and shrinks by one variable at a time.
 
+use crate::sum::dot;
+
 /// L, with L·Lᵀ equal to the rows and columns `variables` of some symmetric matrix.
 #[derive(Default)]
 pub(super) struct Cholesky {
@@ -67,11 +69,4 @@ impl Cholesky {
         }
         x
     }
-}
-
-pub(super) fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter()
-        .zip(right)
-        .map(|(left, right)| left * right)
-        .sum()
 }

@@ -2,16 +2,15 @@
 
 use super::Solution;
 use super::assessment::{Assessment, has_flat_direction};
-use super::model::{Model, Step};
+use super::quadratic::{Quadratic, Step};
 use super::scan::Scan;
+use crate::model::Minima;
 use crate::{Distribution, Error, Kernel};
 
 /// A KKT gap below this counts as converged.
 pub(super) const GAP_TOLERANCE: f64 = 1e-11;
 /// A gap below this is rounding. Between the two, one more step is taken for the last digits.
 const GAP_FLOOR: f64 = 1e-14;
-/// Runtimes this close, relatively, cannot be told apart.
-const NOISE: f64 = 16.0 * f64::EPSILON;
 const MAX_ITERATIONS: u32 = 1000;
 const LEAST_DAMPING: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e12;
@@ -48,7 +47,7 @@ impl<F: FnMut(u64, f64)> Objective<'_, F> {
 
     fn after(
         &mut self,
-        model: &Model,
+        model: &Quadratic,
         step: &Step,
         length: f64,
     ) -> Result<Option<(Distribution, f64)>, Error> {
@@ -97,6 +96,9 @@ impl Iterate {
         let (kernel, lambda) = (objective.kernel, objective.lambda);
         if self.iterations == 0 {
             self.expectation = objective.at(&self.distribution)?;
+            if self.expectation == 0.0 {
+                return Ok(Some(self.solution(Assessment::INDIFFERENT)));
+            }
             // With far more offspring than strings, random search meets the lower bound.
             if lambda.unbounded_shr(kernel.n() as u32) >= 32
                 && let Some(solution) = random_search_within(objective, kernel.lower_bound())?
@@ -104,36 +106,47 @@ impl Iterate {
                 return Ok(Some(solution));
             }
         }
-        let expansion = kernel.expand(lambda, &self.distribution)?;
-        let mut scan = Scan::coarse(&expansion, &self.distribution);
+        let derivatives = match kernel.expand(lambda, &self.distribution) {
+            Err(Error::InfiniteRuntime) => return Ok(Some(self.without_derivatives(kernel))),
+            derivatives => derivatives?,
+        };
+        let mut scan = Scan::coarse(&*derivatives, &self.distribution);
         if self.is_settled(&scan) {
             scan.find_all_below_mean();
         }
         if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
-            let model = Model::new(
-                &expansion,
-                &self.distribution,
-                &scan.working_set(&self.distribution),
-            );
+            // Offspring that flip nothing can keep a parent from a move that it would regret.
+            let terrain = kernel.terrain();
+            let slopes = scan.working_set(&self.distribution, terrain.minima != Minima::Known);
+            let mut model =
+                Quadratic::new(&*derivatives, &self.distribution, self.expectation, &slopes);
+            model.keep(|k| k == 1 && terrain.needs_one_bit);
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
 
-            if self.descend(objective, &model)? {
+            if self.descend(objective, &mut model)? {
                 return Ok(None);
             }
         }
         scan.find_lowest();
-        let flat = has_flat_direction(&expansion, &self.distribution, self.expectation);
+        let flat = has_flat_direction(&*derivatives, &self.distribution, self.expectation);
         if flat && let Some(solution) = random_search_within(objective, self.expectation)? {
             return Ok(Some(solution));
         }
-        let Assessment { kkt_gap, flat } = Assessment::new(scan.gap() / self.expectation, || flat);
-        Ok(Some(Solution::new(
-            self.distribution.clone(),
-            self.expectation,
-            kkt_gap,
-            flat,
-        )))
+        let assessment = Assessment::new(scan.gap() / self.expectation, || flat);
+        Ok(Some(self.solution(assessment)))
+    }
+
+    fn solution(&self, Assessment { kkt_gap, flat }: Assessment) -> Solution {
+        Solution::new(self.distribution.clone(), self.expectation, kkt_gap, flat)
+    }
+
+    /// The end where some time overflows, though perhaps only at a level that no run visits. Only a
+    /// runtime at its lower bound is then known to be optimal.
+    fn without_derivatives(&self, kernel: &Kernel) -> Solution {
+        let is_least = self.expectation <= kernel.lower_bound() * (1.0 + kernel.terrain().noise);
+        let kkt_gap = if is_least { 0.0 } else { f64::INFINITY };
+        self.solution(Assessment::new(kkt_gap, || false))
     }
 
     fn is_settled(&self, scan: &Scan<'_>) -> bool {
@@ -145,15 +158,22 @@ impl Iterate {
     fn descend(
         &mut self,
         objective: &mut Objective<'_, impl FnMut(u64, f64)>,
-        model: &Model,
+        model: &mut Quadratic,
     ) -> Result<bool, Error> {
         self.damping = self.damping.max(LEAST_DAMPING);
         while self.damping <= MOST_DAMPING {
-            if let Some(step) = model.minimise(self.damping)
-                && let Some(length) = self.search_line(objective, model, &step)?
-            {
-                self.damping *= if length >= 1.0 { 0.01 } else { 3.0 };
-                return Ok(true);
+            if let Some(step) = model.minimise(self.damping) {
+                let whole = objective.after(model, &step, 1.0)?;
+                if let Some((stuck, f64::INFINITY)) = &whole
+                    && objective.kernel.terrain().minima != Minima::Known
+                    && model.keep(|k| stuck.probability(k) == 0.0)
+                {
+                    continue;
+                }
+                if let Some(length) = self.search_line(objective, model, &step, whole)? {
+                    self.damping *= if length >= 1.0 { 0.01 } else { 3.0 };
+                    return Ok(true);
+                }
             }
             self.damping *= 10.0;
         }
@@ -161,17 +181,22 @@ impl Iterate {
     }
 
     /// Moves by some multiple of `step` that lowers the runtime enough, and gives that multiple.
+    /// `whole` is where the whole step leads.
     fn search_line(
         &mut self,
         objective: &mut Objective<'_, impl FnMut(u64, f64)>,
-        model: &Model,
+        model: &Quadratic,
         step: &Step,
+        mut whole: Option<(Distribution, f64)>,
     ) -> Result<Option<f64>, Error> {
         let before = self.expectation;
         // Near the optimum the gradient still has digits when the runtime has none left to lose.
-        let noise = NOISE * before;
+        let noise = objective.kernel.terrain().noise * before;
         for mut length in [1.0, 0.5, 0.2] {
-            let trial = objective.after(model, step, length)?;
+            let trial = match length {
+                1.0 => whole.take(),
+                _ => objective.after(model, step, length)?,
+            };
             let Some(trial) =
                 trial.filter(|trial| before - trial.1 >= 0.1 * length * step.promise - noise)
             else {
@@ -203,7 +228,7 @@ fn random_search_within(
 ) -> Result<Option<Solution>, Error> {
     let distribution = Distribution::random_search(objective.kernel.n())?;
     let expectation = objective.at(&distribution)?;
-    if expectation > target * (1.0 + NOISE) {
+    if expectation > target * (1.0 + objective.kernel.terrain().noise) {
         return Ok(None);
     }
     let assessment = objective.kernel.assess(objective.lambda, &distribution)?;

@@ -6,14 +6,14 @@
 mod assessment;
 mod cholesky;
 mod iterate;
-mod model;
+mod quadratic;
 mod scan;
+pub(crate) mod starts;
 
 pub use self::assessment::Assessment;
 use self::iterate::GAP_TOLERANCE;
 pub(crate) use self::iterate::Iterate;
-use crate::random::Stream;
-use crate::{Cell, Distribution, Error, Kernel, StopReason};
+use crate::{Distribution, Error, Kernel, StopReason};
 
 /// Where Newton's method ended.
 #[derive(Clone, Debug, PartialEq)]
@@ -95,6 +95,8 @@ pub struct Newton {
     /// The starts that come after the current one, and the best solution from those before it.
     further_starts: Vec<Distribution>,
     best: Option<Solution>,
+    minima: Vec<f64>,
+    start_count: usize,
 }
 
 impl Newton {
@@ -110,29 +112,59 @@ impl Newton {
             iterate,
             further_starts: Vec::new(),
             best: None,
+            minima: Vec::new(),
+            start_count: 1,
         })
     }
 
-    /// A solve from one-bit flips. For n ≤ 128 and λ > 1024, which is where local minima have been
-    /// found, it goes on to three random starts and keeps the best.
+    /// A solve that keeps the best of several starts, as many as the question calls for. On OneMax
+    /// that is one-bit flips, and three random starts for n ≤ 128 and λ > 1024, which is where local
+    /// minima have been found. Other problems get up to some dozens.
     pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
-        let starts = default_starts(Cell::new(kernel.n(), lambda)?);
-        let mut newton = Self::new(kernel, lambda, &starts[0])?;
-        newton.further_starts = starts.into_iter().skip(1).rev().collect();
-        Ok(newton)
+        let mut starts = starts::defaults(kernel, lambda)?;
+        let start_count = starts.len();
+        starts.reverse();
+        let mut iterate = Iterate::new(starts.pop().ok_or(Error::NoFiniteRuntime)?);
+        iterate.expectation = kernel.runtime(lambda, &iterate.distribution)?;
+        Ok(Self {
+            lambda,
+            iterate,
+            further_starts: starts,
+            best: None,
+            minima: Vec::new(),
+            start_count,
+        })
     }
 
     /// Takes one iteration, and gives the solution if there is nothing more to do.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
+        if self.minima.len() == self.start_count {
+            kernel.check_size_is(self.distribution().n())?;
+            return Ok(self.best.clone());
+        }
         let Some(solution) = self.iterate.step(kernel, self.lambda, |_, _| {})? else {
             return Ok(None);
         };
+        self.minima.push(solution.expectation);
         self.best = Some(solution.or_better(self.best.as_ref()));
         let Some(start) = self.further_starts.pop() else {
             return Ok(self.best.clone());
         };
-        self.iterate = Self::new(kernel, self.lambda, &start)?.iterate;
+        self.iterate = Iterate::new(start);
+        self.iterate.expectation = kernel.runtime(self.lambda, &self.iterate.distribution)?;
         Ok(None)
+    }
+
+    /// How many starts there are.
+    pub fn start_count(&self) -> usize {
+        self.start_count
+    }
+
+    /// The runtime at which each finished start ended. If some do not
+    /// [pass the filter](crate::passes_filter) against the lowest, the runtime has several local
+    /// minima, and a still lower one may have been missed.
+    pub fn minima(&self) -> &[f64] {
+        &self.minima
     }
 
     /// The current distribution.
@@ -157,25 +189,4 @@ impl Newton {
             }
         }
     }
-}
-
-/// The starts of [`Newton::from_default_starts`], in order. The first is one-bit flips.
-pub(crate) fn default_starts(cell: Cell) -> Vec<Distribution> {
-    let mut starts = vec![Distribution::one_bit(cell)];
-    if cell.n() <= 128 && cell.lambda() > 1024 {
-        starts.extend([3, 2, 1].map(|run| random_start(cell, [0, 0, 0, run])));
-    }
-    starts
-}
-
-/// Random weights on one-bit flips and up to eight other strengths. A dense start would need a
-/// Hessian on all n strengths.
-pub(crate) fn random_start(cell: Cell, key: [u64; 4]) -> Distribution {
-    let mut random = Stream::new(key, 0);
-    let mut strengths = vec![1];
-    strengths.extend((0..8).map(|_| 1 + (random.word() % cell.n() as u64) as usize));
-    strengths.sort_unstable();
-    strengths.dedup();
-    let weights = strengths.into_iter().map(|k| (k, random.uniform()));
-    Distribution::from_weights(cell.n(), weights).unwrap_or_else(|_| Distribution::one_bit(cell))
 }

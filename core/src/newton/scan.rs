@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Distribution;
-use crate::kernel::{Expansion, Slope, SlopeBound};
+use crate::model::{Derivatives, Slope};
 use crate::sum::compensated_sum;
 
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
@@ -16,7 +16,7 @@ const ALWAYS_FULL_N: usize = 128;
 
 /// The gradient at some or all strengths, always including the support.
 pub(super) struct Scan<'a> {
-    expansion: &'a Expansion<'a>,
+    derivatives: &'a dyn Derivatives,
     n: usize,
     slopes: BTreeMap<usize, Slope>,
     /// Σ Dₖ·∂E/∂Dₖ. A strength with a lower slope deserves more mass.
@@ -26,9 +26,9 @@ pub(super) struct Scan<'a> {
 impl<'a> Scan<'a> {
     /// Looks at a grid, then closes in on its minima. For each parity the gradient is smooth in k,
     /// so this seldom misses anything, at a small fraction of the cost.
-    pub(super) fn coarse(expansion: &'a Expansion<'a>, distribution: &Distribution) -> Self {
+    pub(super) fn coarse(derivatives: &'a dyn Derivatives, distribution: &Distribution) -> Self {
         let n = distribution.n();
-        let mut scan = Self::of_support(expansion, distribution);
+        let mut scan = Self::of_support(derivatives, distribution);
         if n <= ALWAYS_FULL_N {
             scan.add((1..=n).collect());
             return scan;
@@ -50,9 +50,9 @@ impl<'a> Scan<'a> {
         scan
     }
 
-    fn of_support(expansion: &'a Expansion<'a>, distribution: &Distribution) -> Self {
+    fn of_support(derivatives: &'a dyn Derivatives, distribution: &Distribution) -> Self {
         let mut scan = Self {
-            expansion,
+            derivatives,
             n: distribution.n(),
             slopes: BTreeMap::new(),
             mean: 0.0,
@@ -88,13 +88,16 @@ impl<'a> Scan<'a> {
         if self.slopes.len() == self.n {
             return;
         }
-        let bound = SlopeBound::new(self.expansion);
+        let Some(bound) = self.derivatives.slope_bound() else {
+            self.add((1..=self.n).collect());
+            return;
+        };
         loop {
             let (limit, mut wanted) = (limit(self), Vec::new());
             for seen in [0, 1].map(|parity| self.of_parity(parity)) {
                 for (index, &[low, high]) in seen.array_windows().enumerate() {
                     let is_clear = |outer: Option<&Slope>, near, far| {
-                        outer.is_some_and(|&outer| bound.between(outer, near, far) > limit)
+                        outer.is_some_and(|&outer| bound([outer, near, far]) > limit)
                     };
                     if high.k > low.k + 2
                         && !is_clear(seen[..index].last(), low, high)
@@ -112,7 +115,11 @@ impl<'a> Scan<'a> {
 
     /// How fast the best move of mass lowers the runtime, among the strengths seen.
     pub(super) fn gap(&self) -> f64 {
-        (self.mean - self.lowest()).max(0.0)
+        match self.mean - self.lowest() {
+            // Slopes that overflow show nothing.
+            gap if gap.is_nan() => f64::INFINITY,
+            gap => gap.max(0.0),
+        }
     }
 
     fn lowest(&self) -> f64 {
@@ -124,12 +131,18 @@ impl<'a> Scan<'a> {
     }
 
     fn slope(&self, k: usize) -> Option<f64> {
-        self.slopes.get(&k).map(|slope| slope.value)
+        let seen = self.slopes.get(&k).map(|slope| slope.value);
+        seen.or((k == 0).then_some(0.0))
     }
 
     /// `(k, slope)` for the support, and for the strengths most worth adding to it: the bottom of
-    /// each valley that dips below the mean, and the support's neighbours that do.
-    pub(super) fn working_set(&self, distribution: &Distribution) -> Vec<(usize, f64)> {
+    /// each valley that dips below the mean, and the support's neighbours that do. Strength 0 joins
+    /// them only `with_zero`.
+    pub(super) fn working_set(
+        &self,
+        distribution: &Distribution,
+        with_zero: bool,
+    ) -> Vec<(usize, f64)> {
         let mut strengths: Vec<usize> = self.valleys().map(|[_, k, _]| k).collect();
         strengths.extend(
             distribution
@@ -137,6 +150,8 @@ impl<'a> Scan<'a> {
                 .iter()
                 .flat_map(|&k| [k.saturating_sub(2), k + 2]),
         );
+        strengths.retain(|&k| k > 0);
+        strengths.extend(with_zero.then_some(0));
         strengths.retain(|&k| self.slope(k).is_some_and(|slope| slope < self.mean));
         strengths.extend(distribution.strengths());
         strengths.sort_unstable();
@@ -152,7 +167,7 @@ impl<'a> Scan<'a> {
         strengths.retain(|k| (1..=self.n).contains(k) && !self.slopes.contains_key(k));
         strengths.sort_unstable();
         strengths.dedup();
-        let slopes = self.expansion.gradient(&strengths);
+        let slopes = self.derivatives.gradient(&strengths);
         self.slopes
             .extend(slopes.into_iter().map(|slope| (slope.k, slope)));
         !strengths.is_empty()
@@ -199,7 +214,7 @@ mod tests {
             let expansion = kernel.expand(lambda, &distribution).unwrap();
             // With only the ends of the grid, the bound has to find every valley by itself.
             let [mut full, mut lowest, mut below] =
-                [(); 3].map(|()| Scan::of_support(&expansion, &distribution));
+                [(); 3].map(|()| Scan::of_support(&*expansion, &distribution));
             full.add((1..=n).collect());
             for scan in [&mut lowest, &mut below] {
                 scan.add(vec![1, 2, n - 1, n]);
@@ -212,8 +227,8 @@ mod tests {
                 "n = {n}, λ = {lambda}"
             );
             assert_eq!(
-                below.working_set(&distribution),
-                full.working_set(&distribution)
+                below.working_set(&distribution, false),
+                full.working_set(&distribution, false)
             );
             if newton.step(&kernel).unwrap().is_some() {
                 return lowest.slopes.len();

@@ -9,7 +9,8 @@ use std::fmt;
 
 use crate::binomial::{add_binomial, binomial};
 use crate::cell::check_size;
-use crate::{Distribution, Error, Kernel, Simulation};
+use crate::model::Instance;
+use crate::{Distribution, Error, Kernel, Question, Simulation};
 
 /// A named rule for choosing the mutation strength, at any problem size.
 ///
@@ -85,6 +86,16 @@ impl Operator {
         })
     }
 
+    /// Refuses what [`Question::check_size`] and [`Self::check_size`] do, and `dynamic-flip` where
+    /// the fitness does not tell the level.
+    pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
+        let instance = Instance::new(question, n)?;
+        match self.rule {
+            Rule::DynamicFlip => instance.check_fitness_tells_level(),
+            _ => self.check_size(n),
+        }
+    }
+
     /// The operator's distribution on `n` bits, or `None` for `dynamic-flip`.
     ///
     /// # Errors
@@ -126,7 +137,10 @@ impl Operator {
     pub fn simulation(&self, kernel: &Kernel, lambda: u64) -> Result<Simulation, Error> {
         match self.distribution(kernel.n())? {
             Some(distribution) => Simulation::new(lambda, &distribution),
-            None => Simulation::by_distance(lambda, kernel.dynamic_flip_strengths(lambda)?),
+            None => {
+                let by_level = kernel.dynamic_flip_strengths(lambda)?;
+                Simulation::by_distance(lambda, by_level.into_iter().rev().collect())
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! sep-CMA-ES on the weights of the strengths 1 to n.
 
 use super::Trace;
+use crate::newton::starts;
 use crate::vector::{loops, vectorised};
 use crate::{Cell, CmaSettings, Distribution, Error, Kernel, SepCmaEs, StopReason, VectorLevel};
 
@@ -30,7 +31,9 @@ impl CmaRun {
     ) -> Result<Option<(Distribution, StopReason)>, Error> {
         if self.optimiser.stop_reason().is_none() {
             let generation = self.optimiser.ask();
-            let samples: Vec<_> = generation.points().map(distribution_at).collect();
+            let needs_one_bit = kernel.terrain().needs_one_bit;
+            let sample = |point| distribution_at(point, needs_one_bit);
+            let samples: Vec<_> = generation.points().map(sample).collect();
             let finite: Vec<_> = samples.iter().flatten().collect();
             let mut runtimes = kernel.runtimes(cell.lambda(), &finite)?.into_iter();
             let mut values = Vec::with_capacity(samples.len());
@@ -48,15 +51,16 @@ impl CmaRun {
             self.optimiser.tell(&generation, &values)?;
         }
         // A tiny budget can end before any point had a finite runtime.
-        let best = || (self.best.clone()).unwrap_or_else(|| Distribution::one_bit(cell));
+        let escapes = || starts::even(cell, &kernel.terrain().escapes);
+        let best = || self.best.clone().unwrap_or_else(escapes);
         Ok(self.optimiser.stop_reason().map(|reason| (best(), reason)))
     }
 }
 
-/// The distribution whose weights for 1 to n are a point's coordinates, unless it lacks the
-/// one-bit flips that a finite runtime needs.
-fn distribution_at(point: &[f64]) -> Option<Distribution> {
-    if point[0] == 0.0 {
+/// The distribution whose weights for 1 to n are a point's coordinates, unless all are zero, or
+/// it lacks one-bit flips that a finite runtime needs.
+fn distribution_at(point: &[f64], needs_one_bit: bool) -> Option<Distribution> {
+    if needs_one_bit && point[0] == 0.0 {
         return None;
     }
     let mut weights = Vec::with_capacity(point.len().min(32));
@@ -71,6 +75,5 @@ fn distribution_at(point: &[f64]) -> Option<Distribution> {
             positive &= positive - 1;
         }
     });
-    let distribution = Distribution::normalising(point.len(), weights);
-    (distribution.probability(1) > 0.0).then_some(distribution)
+    (!weights.is_empty()).then(|| Distribution::normalising(point.len(), weights))
 }

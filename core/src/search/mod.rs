@@ -5,8 +5,9 @@ mod trace;
 
 pub(crate) use self::cma_run::CmaRun;
 pub(crate) use self::trace::Trace;
-use crate::newton::{Iterate, random_start};
-use crate::{Cell, Distribution, Error, Kernel, Method, StopReason, checkpoint};
+use crate::model::Instance;
+use crate::newton::{Iterate, starts};
+use crate::{Cell, Distribution, Error, Kernel, Method, Question, StopReason, checkpoint};
 
 /// What a finished [`Search`] found.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +30,7 @@ impl Outcome {
     pub const MAX_TRACE: usize = 128;
 }
 
-/// One run. Its outcome depends on the cell, method, seed and run number, and on nothing else.
+/// One run. Its outcome depends on the question, cell, method, seed and run number, and on nothing else.
 ///
 /// ```
 /// use mutopt_core::{Cell, Kernel, Method, Search};
@@ -56,10 +57,30 @@ pub struct Search {
 /// All that a run depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct RunId {
+    /// The [fingerprint](Instance::fingerprint) of its question.
+    pub(crate) question: Option<u32>,
     pub(crate) cell: Cell,
     pub(crate) method: Method,
     pub(crate) seed: u64,
     pub(crate) run: u32,
+}
+
+impl RunId {
+    pub(crate) fn new(
+        question: Option<u32>,
+        cell: Cell,
+        method: Method,
+        seed: u64,
+        run: u32,
+    ) -> Self {
+        Self {
+            question,
+            cell,
+            method,
+            seed,
+            run,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -72,30 +93,30 @@ impl Search {
     /// No checkpoint is larger.
     pub const MAX_CHECKPOINT_BYTES: usize = 1 << 20;
 
-    /// A run at its start. If the cell is [too large](Method::check_size) for the method, its first
-    /// step says so.
+    /// A run on OneMax at its start. If the cell is [too large](Method::check_size) for the method,
+    /// its first step says so.
     pub fn new(cell: Cell, method: Method, seed: u64, run: u32) -> Self {
-        let key = [seed, cell.n() as u64, cell.lambda(), run.into()];
-        let optimiser = match method {
-            Method::Cma(settings) => Optimiser::Cma(CmaRun::new(cell, settings, key)),
-            Method::Newton if run == 0 => {
-                Optimiser::Newton(Iterate::new(Distribution::one_bit(cell)))
-            }
-            Method::Newton => Optimiser::Newton(Iterate::new(random_start(cell, key))),
-        };
-        Self {
-            id: RunId {
-                cell,
-                method,
-                seed,
-                run,
-            },
-            trace: Trace::default(),
-            optimiser,
-        }
+        Self::begin(RunId::new(None, cell, method, seed, run), &[1])
     }
 
-    /// Continues from a [checkpoint](Self::checkpoint), unless it is damaged or from another run.
+    /// [`Self::new`] for a kernel's question and size.
+    pub fn for_kernel(
+        kernel: &Kernel,
+        lambda: u64,
+        method: Method,
+        seed: u64,
+        run: u32,
+    ) -> Result<Self, Error> {
+        let (cell, question) = (
+            Cell::new(kernel.n(), lambda)?,
+            kernel.instance().fingerprint(),
+        );
+        let id = RunId::new(question, cell, method, seed, run);
+        Ok(Self::begin(id, &kernel.terrain().escapes))
+    }
+
+    /// Continues a run on OneMax from a [checkpoint](Self::checkpoint), unless that is damaged or
+    /// from another run.
     pub fn resume(
         cell: Cell,
         method: Method,
@@ -103,15 +124,39 @@ impl Search {
         run: u32,
         checkpoint: &[u8],
     ) -> Result<Self, Error> {
+        Self::resume_for(&Question::default(), cell, method, seed, run, checkpoint)
+    }
+
+    /// [`Self::resume`] for any question.
+    pub fn resume_for(
+        question: &Question,
+        cell: Cell,
+        method: Method,
+        seed: u64,
+        run: u32,
+        checkpoint: &[u8],
+    ) -> Result<Self, Error> {
+        let question = Instance::new(question, cell.n())?.fingerprint();
         let resumed = checkpoint::read_run(checkpoint)?;
-        let is_ours = resumed.id
-            == RunId {
-                cell,
-                method,
-                seed,
-                run,
-            };
+        let is_ours = resumed.id == RunId::new(question, cell, method, seed, run);
         is_ours.then_some(resumed).ok_or(checkpoint::FOREIGN)
+    }
+
+    fn begin(id: RunId, escapes: &[usize]) -> Self {
+        let cell = id.cell;
+        let key = [id.seed, cell.n() as u64, cell.lambda(), id.run.into()];
+        let optimiser = match (id.method, id.run) {
+            (Method::Cma(settings), _) => Optimiser::Cma(CmaRun::new(cell, settings, key)),
+            (Method::Newton, 0) => Optimiser::Newton(Iterate::new(starts::even(cell, escapes))),
+            (Method::Newton, _) => {
+                Optimiser::Newton(Iterate::new(starts::random(cell, escapes, key)))
+            }
+        };
+        Self {
+            id,
+            trace: Trace::default(),
+            optimiser,
+        }
     }
 
     /// The whole state, as bytes that every later release can read.
@@ -130,7 +175,7 @@ impl Search {
     /// Takes one generation or one Newton iteration, and gives the outcome if the search is over.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Outcome>, Error> {
         let RunId { cell, method, .. } = self.id;
-        kernel.check_size_is(cell.n())?;
+        kernel.check_work(self.id.question, cell)?;
         method.check_size(cell.n())?;
         let end = match &mut self.optimiser {
             Optimiser::Cma(run) => run.step(kernel, cell, &mut self.trace)?,
@@ -144,6 +189,9 @@ impl Search {
             return Ok(None);
         };
         let expectation = kernel.runtime(cell.lambda(), &distribution)?;
+        if expectation.is_infinite() {
+            return Err(Error::NoFiniteRuntime);
+        }
         let evaluations = self.evaluations();
         Ok(Some(Outcome {
             distribution,

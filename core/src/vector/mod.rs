@@ -7,6 +7,7 @@
 mod level;
 pub(crate) mod loops;
 pub(crate) mod powers;
+pub(crate) mod products;
 pub(crate) mod series;
 pub(crate) mod terms;
 mod wide;

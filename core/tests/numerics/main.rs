@@ -3,18 +3,28 @@
 mod cma;
 mod derivatives;
 mod large;
+mod models;
 mod newton;
 mod oracle;
 mod pinned;
 mod refinement;
 mod runtime;
 mod search;
+mod strings;
 mod tables;
 
-use mutopt_core::{Distribution, Kernel, Outcome, Search};
+use mutopt_core::{Distribution, Kernel, Outcome, Question, Search};
 
 fn weights(n: usize, pairs: &[(usize, f64)]) -> Distribution {
     Distribution::from_weights(n, pairs.iter().copied()).unwrap()
+}
+
+/// An empty start is random, and an empty target the optimum.
+fn question(problem: &str, start: &str, target: &str) -> Question {
+    let amount = |text: &str| (!text.is_empty()).then(|| text.parse().unwrap());
+    Question::new(problem.parse().unwrap())
+        .with_start(amount(start))
+        .with_target(amount(target))
 }
 
 fn finish(mut search: Search, kernel: &Kernel) -> Outcome {

@@ -3,7 +3,7 @@
 use mutopt_core::{Cell, CmaSettings, Distribution, Kernel, Method, Refined, Refinement, Search};
 use mutopt_core::{passes_filter, solve};
 
-use crate::{finish, weights};
+use crate::{finish, question, weights};
 
 fn conclude(mut refinement: Refinement, kernel: &Kernel) -> Refined {
     loop {
@@ -14,8 +14,7 @@ fn conclude(mut refinement: Refinement, kernel: &Kernel) -> Refined {
 }
 
 fn refine(kernel: &Kernel, lambda: u64, run: &Distribution) -> Refined {
-    let cell = Cell::new(kernel.n(), lambda).unwrap();
-    conclude(Refinement::new(cell, run).unwrap(), kernel)
+    conclude(Refinement::new(kernel, lambda, run).unwrap(), kernel)
 }
 
 fn cma_run(kernel: &Kernel, lambda: u64, generations: u64) -> Distribution {
@@ -67,13 +66,14 @@ fn a_run_that_passes_the_filter_gets_its_own_assessment() {
 fn resuming_after_every_step_changes_nothing_and_each_step_is_progress() {
     let (cell, kernel) = (Cell::new(25, 1 << 16).unwrap(), Kernel::new(25).unwrap());
     let run = cma_run(&kernel, cell.lambda(), 5);
-    let mut refinement = Refinement::new(cell, &run).unwrap();
+    let mut refinement = Refinement::new(&kernel, cell.lambda(), &run).unwrap();
     let refined = loop {
         let before = refinement.evaluations();
         if let Some(refined) = refinement.step(&kernel).unwrap() {
             break refined;
         }
-        refinement = Refinement::resume(cell, &run, &refinement.checkpoint()).unwrap();
+        refinement =
+            Refinement::resume(kernel.question(), cell, &run, &refinement.checkpoint()).unwrap();
         assert!(refinement.evaluations() > before);
     };
     assert_eq!(refined, refine(&kernel, cell.lambda(), &run));
@@ -81,14 +81,16 @@ fn resuming_after_every_step_changes_nothing_and_each_step_is_progress() {
 }
 
 #[test]
-fn a_checkpoint_serves_only_its_own_cell_and_run() {
+fn a_checkpoint_serves_only_its_own_question_cell_and_run() {
     let (cell, run) = (Cell::new(9, 4).unwrap(), weights(9, &[(1, 1.0), (2, 1.0)]));
-    let bytes = Refinement::new(cell, &run).unwrap().checkpoint();
-    assert!(Refinement::resume(cell, &run, &bytes).is_ok());
-    assert!(Refinement::resume(cell, &weights(9, &[(1, 1.0)]), &bytes).is_err());
-    assert!(Refinement::resume(Cell::new(9, 5).unwrap(), &run, &bytes).is_err());
+    let kernel = Kernel::new(9).unwrap();
+    let bytes = Refinement::new(&kernel, 4, &run).unwrap().checkpoint();
+    assert!(Refinement::resume(kernel.question(), cell, &run, &bytes).is_ok());
+    assert!(Refinement::resume(kernel.question(), cell, &weights(9, &[(1, 1.0)]), &bytes).is_err());
+    assert!(Refinement::resume(kernel.question(), Cell::new(9, 5).unwrap(), &run, &bytes).is_err());
     assert!(Search::resume(cell, Method::Newton, 1, 0, &bytes).is_err());
-    assert!(Refinement::new(Cell::new(8, 4).unwrap(), &run).is_err());
+    assert!(Refinement::new(&Kernel::new(8).unwrap(), 4, &run).is_err());
+    assert!(Refinement::resume(&question("jump:2", "", ""), cell, &run, &bytes).is_err());
 }
 
 #[test]
@@ -103,7 +105,7 @@ fn a_checkpoint_of_format_1_resumes() {
     let (cell, kernel) = (Cell::new(25, 1 << 16).unwrap(), Kernel::new(25).unwrap());
     let run = weights(25, &[(1, 0.5), (4, 0.25), (25, 0.25)]);
     let stored = include_bytes!("../data/refinement-v1.checkpoint");
-    let resumed = Refinement::resume(cell, &run, stored).unwrap();
+    let resumed = Refinement::resume(kernel.question(), cell, &run, stored).unwrap();
     assert!(resumed.evaluations() > 0 && resumed.checkpoint() == stored);
     assert_eq!(
         conclude(resumed, &kernel),

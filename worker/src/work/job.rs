@@ -84,7 +84,7 @@ impl Job {
         kernels: &KernelCache,
         checkpoint_due: impl Fn(),
     ) -> Result<Option<TaskEnd>, Error> {
-        let kernel = kernels.get(self.task.cell.n())?;
+        let kernel = kernels.get(&Default::default(), self.task.cell.n())?;
         let started = Instant::now();
         let (mut computation, earlier_seconds) = Computation::begin(assignment, terms.recipe)?;
         let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
@@ -117,7 +117,9 @@ impl Computation {
         let (Task { cell, run, .. }, Recipe { seed, method, .. }) = (assignment.task, recipe);
         let fresh = match &assignment.start {
             None => Self::Run(Search::new(cell, method, seed, run).into()),
-            Some(start) => Self::Refinement(Refinement::new(cell, start)?.into()),
+            Some(start) => Self::Refinement(
+                Refinement::new(&Kernel::new(cell.n())?, cell.lambda(), start)?.into(),
+            ),
         };
         Ok((fresh, 0.0))
     }
@@ -127,7 +129,9 @@ impl Computation {
         let state = &assignment.checkpoint;
         Ok(match &assignment.start {
             None => Self::Run(Search::resume(cell, method, seed, run, state)?.into()),
-            Some(start) => Self::Refinement(Refinement::resume(cell, start, state)?.into()),
+            Some(start) => Self::Refinement(
+                Refinement::resume(&Default::default(), cell, start, state)?.into(),
+            ),
         })
     }
 

@@ -1,0 +1,170 @@
+//! LeadingOnes.
+//!
+//! The bits after a parent's first zero stay uniform, but a generation's offspring share them. So
+//! the best of λ is taken for each number z of zeros among the first j bits, and averaged afterwards.
+//!
+//! - p(j, z) = Σₖ Dₖ·C(n − j, k − z) / C(n, k) is the probability that one offspring reaches level j,
+//!   and G(j, z) = 1 − (1 − p)^λ that the best one does. Neither depends on the parent's level.
+//! - From level i, z is 1 + Bin(j − i − 1, ½). So a sum over j of such averages follows from the sum
+//!   for level i + 1 by one [halving](rows::halve), and a runtime costs n times the largest z.
+
+mod expansion;
+mod hessian;
+mod moves;
+mod rows;
+mod walk;
+
+use self::expansion::Expansion;
+use self::rows::{Limits, Rows};
+use self::walk::Walk;
+use super::factorials::Factorials;
+use super::terrain::noise_over_levels;
+use super::{Derivatives, Generation, Instance, Minima, Model, Progress, Resources, Terrain};
+use crate::Distribution;
+use crate::sum::compensated_sum;
+
+pub(super) const MAX_N: usize = 10_000;
+
+/// A pass takes well under a second unless n times its number of strengths is above this.
+const LONG_FROM: usize = 10_000_000;
+
+pub(super) struct LeadingOnes {
+    n: usize,
+    /// Runs start at level `first` or a higher one, and end at level `goal` or a higher one.
+    first: usize,
+    goal: usize,
+    /// The probability of starting at each level.
+    start_law: Vec<f64>,
+    factorials: Factorials,
+    terrain: Terrain,
+}
+
+impl LeadingOnes {
+    pub(super) fn new(instance: &Instance) -> Self {
+        let (n, goal) = (instance.n, instance.target.ceil() as usize);
+        let share = |level: usize| libm::scalbn(1.0, -((level + 1).min(n) as i32));
+        Self {
+            n,
+            first: instance.start.unwrap_or(0),
+            goal,
+            start_law: instance.start_law(share),
+            factorials: Factorials::new(n),
+            terrain: Terrain {
+                minima: Minima::Few,
+                escapes: vec![1],
+                needs_one_bit: goal == n,
+                noise: noise_over_levels(n),
+            },
+        }
+    }
+
+    /// What the runtime with these strengths may leave out, or `None` if it is infinite.
+    ///
+    /// A run may visit every level, and the last is the slowest: if an offspring leaves it with
+    /// probability q, no time exceeds T = n·(1 + 1/(λq)). Ignoring offspring of total probability ε
+    /// then changes the runtime by at most λεT, relatively.
+    fn limits(&self, lambda: u64, strengths: &[(usize, f64)]) -> Option<Limits> {
+        let term = |&(k, probability): &(usize, f64)| probability * self.reaches(k, self.goal, 1);
+        let (q, lambda) = (strengths.iter().map(term).sum::<f64>(), lambda as f64);
+        let longest = self.n as f64 * (1.0 + 1.0 / (lambda * q));
+        (q > 0.0).then(|| Limits::new(self.n, f64::EPSILON / (16.0 * lambda * longest)))
+    }
+
+    /// The probability that a flip of k bits hits exactly z given ones of the first j.
+    fn reaches(&self, k: usize, j: usize, z: usize) -> f64 {
+        let n = self.n;
+        match k.checked_sub(z).filter(|&others| others <= n - j) {
+            Some(others) => {
+                (self.factorials).ratio([k, n - k, n - j], [n, others, n - j - others], 0)
+            }
+            None => 0.0,
+        }
+    }
+
+    /// Goes from the target down, with the fastest of `choices` at each level. Gives the runtime, and
+    /// each level's choice.
+    fn descend(
+        &self,
+        lambda: u64,
+        choices: &[&[(usize, f64)]],
+        limits: Limits,
+        progress: Progress<'_>,
+    ) -> (f64, Vec<usize>) {
+        let walk = |strengths| Walk::new(Rows::new(self, strengths, limits, self.goal), lambda);
+        let mut walks: Vec<Walk<'_>> = choices.iter().copied().map(walk).collect();
+        let (mut times, mut chosen) = (vec![0.0; self.n + 1], vec![0; self.n + 1]);
+        let (levels, count) = (
+            self.goal - self.first,
+            choices.iter().map(|c| c.len()).sum::<usize>(),
+        );
+        for level in (self.first..self.goal).rev() {
+            times[level] = f64::INFINITY;
+            for (index, walk) in walks.iter_mut().enumerate() {
+                let time = walk.next_time(times[level + 1]);
+                if time < times[level] {
+                    (times[level], chosen[level]) = (time, index);
+                }
+            }
+            if times[level].is_infinite() {
+                return (f64::INFINITY, chosen);
+            }
+            if levels * count > LONG_FROM {
+                progress((self.goal - level) as f64 / levels as f64);
+            }
+        }
+        let terms = times.iter().zip(&self.start_law).map(|(time, p)| time * p);
+        (compensated_sum(terms).max(self.lower_bound()), chosen)
+    }
+}
+
+impl Model for LeadingOnes {
+    fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64 {
+        let strengths = distribution.support();
+        match self.limits(lambda, strengths) {
+            Some(limits) => self.descend(lambda, &[strengths], limits, progress).0,
+            None => f64::INFINITY,
+        }
+    }
+
+    fn expand(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+    ) -> Option<Box<dyn Derivatives + '_>> {
+        Some(Box::new(Expansion::new(self, lambda, distribution)?))
+    }
+
+    fn terrain(&self) -> &Terrain {
+        &self.terrain
+    }
+
+    fn start_law(&self) -> Vec<f64> {
+        self.start_law.clone()
+    }
+
+    fn lower_bound(&self) -> f64 {
+        compensated_sum(self.start_law[..self.goal].iter().copied())
+    }
+
+    fn generation(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        negligible: f64,
+    ) -> Generation<'_> {
+        moves::generation(self, lambda, distribution.clone(), negligible)
+    }
+
+    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>) {
+        let flips = Vec::from_iter((1..=self.n).map(|k| (k, 1.0)));
+        // The best strengths are no slower than one-bit flips, whose limits therefore serve.
+        let limits = self
+            .limits(lambda, &flips[..1])
+            .unwrap_or(Limits::new(self.n, 0.0));
+        let choices = Vec::from_iter(flips.chunks(1));
+        let (runtime, chosen) = self.descend(lambda, &choices, limits, progress);
+        (runtime, chosen.into_iter().map(|index| index + 1).collect())
+    }
+
+    fn configure(&mut self, _: Resources) {}
+}

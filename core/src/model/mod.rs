@@ -1,0 +1,167 @@
+//! The exact models of the EA, and the trait that is all that the optimisers know of them.
+//!
+//! | model | problems |
+//! | --- | --- |
+//! | [`onemax`] | OneMax, tuned for n up to a million |
+//! | [`unitation`] | any function of the number of ones, as a Markov chain |
+//! | [`leading_ones`] | LeadingOnes |
+//!
+//! A fourth implements [`Model`], and gets a line in [`build`] and in [`max_size`].
+
+mod factorials;
+mod instance;
+mod leading_ones;
+pub(crate) mod markov;
+mod onemax;
+mod resources;
+mod selection;
+mod terrain;
+mod unitation;
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+pub(crate) use self::instance::Instance;
+pub(crate) use self::resources::Resources;
+pub(crate) use self::terrain::{Minima, Terrain};
+use crate::question::Kind;
+use crate::{Cell, Distribution, Error};
+
+/// A runtime and its derivatives, on one [`Instance`] whose start may be short of its target.
+///
+/// λ and the distributions have been checked. No result may depend on the [`Resources`].
+pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// The expected number of generations. It is infinite if a run can get stuck, however seldom,
+    /// or if the time from some level on its way overflows.
+    fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64;
+
+    /// [`Self::runtime`] for each distribution, with the same bits.
+    fn runtimes(&self, lambda: u64, distributions: &[&Distribution]) -> Vec<f64> {
+        let alone = |distribution: &&Distribution| self.runtime(lambda, distribution, &|_| {});
+        distributions.iter().map(alone).collect()
+    }
+
+    /// The runtime's derivatives, unless it is infinite.
+    fn expand(&self, lambda: u64, distribution: &Distribution)
+    -> Option<Box<dyn Derivatives + '_>>;
+
+    /// Where a search should look, and what it may expect.
+    fn terrain(&self) -> &Terrain;
+
+    /// The probability of starting at each level.
+    fn start_law(&self) -> Vec<f64>;
+
+    /// The probability that at least one generation is needed.
+    fn lower_bound(&self) -> f64;
+
+    /// One generation from any level, whatever the target. It may leave out events of total
+    /// probability `negligible`, and is fastest when the levels come in order.
+    fn generation(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        negligible: f64,
+    ) -> Generation<'_>;
+
+    /// The runtime when each level has its own best strength, and those strengths. The fitness
+    /// must tell the level.
+    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>);
+
+    /// Changes what the model may use.
+    fn configure(&mut self, resources: Resources);
+}
+
+/// The derivatives of the runtime at one distribution, by the probabilities of strengths from 1 to
+/// n. Mass that is added is taken from strength 0.
+pub(crate) trait Derivatives {
+    /// The slope of each of `strengths`. It is +∞ for one that would let a run get stuck.
+    fn gradient(&self, strengths: &[usize]) -> Vec<Slope>;
+
+    /// The symmetric matrix of second derivatives, for strengths of finite slope.
+    fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>>;
+
+    /// A way to rule out strengths without computing their slopes, if the model has one.
+    fn slope_bound(&self) -> Option<SlopeBound<'_>> {
+        None
+    }
+}
+
+/// The derivatives of a runtime that nothing changes.
+pub(crate) struct Constant;
+
+impl Derivatives for Constant {
+    fn gradient(&self, strengths: &[usize]) -> Vec<Slope> {
+        strengths.iter().map(|&k| Slope::new(k, 0.0)).collect()
+    }
+
+    fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>> {
+        vec![vec![0.0; strengths.len()]; strengths.len()]
+    }
+}
+
+/// Hears now and then, in a long computation, what share of it is done.
+pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+/// Gives the [`Moves`] from a level.
+pub(crate) type Generation<'a> = Box<dyn FnMut(usize) -> Moves + 'a>;
+
+/// Given `[outer, near, far]`, of one parity and in that order or its reverse: a lower bound on the
+/// slopes of that parity between `near` and `far`. It is −∞ or NaN where there is none.
+pub(crate) type SlopeBound<'a> = Box<dyn Fn([Slope; 3]) -> f64 + 'a>;
+
+/// Where one generation takes the parent.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Moves {
+    /// The probability of keeping its level.
+    pub(crate) stay: f64,
+    /// Other levels, with their positive probabilities.
+    pub(crate) to: Vec<(usize, f64)>,
+}
+
+/// The runtime's derivative by the probability of one strength.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slope {
+    pub(crate) k: usize,
+    pub(crate) value: f64,
+    /// For a [`SlopeBound`]: the positive terms of `value`.
+    harm: f64,
+}
+
+impl Slope {
+    pub(crate) fn new(k: usize, value: f64) -> Self {
+        let harm = 0.0;
+        Self { k, value, harm }
+    }
+}
+
+/// The model of an instance.
+pub(crate) fn build(instance: &Instance) -> Box<dyn Model> {
+    match instance.problem.kind() {
+        Kind::OneMax => Box::new(onemax::OneMax::new(instance)),
+        Kind::LeadingOnes => Box::new(leading_ones::LeadingOnes::new(instance)),
+        Kind::Jump(_)
+        | Kind::Plateau(_)
+        | Kind::Ruggedness1
+        | Kind::Ruggedness2
+        | Kind::Ruggedness3
+        | Kind::Custom(_) => Box::new(unitation::Unitation::new(instance)),
+    }
+}
+
+/// The largest n that a problem's model takes.
+pub(crate) fn max_size(kind: &Kind) -> usize {
+    match kind {
+        Kind::OneMax => Cell::MAX_N,
+        Kind::LeadingOnes => leading_ones::MAX_N,
+        _ => unitation::MAX_N,
+    }
+}
+
+/// Refuses an instance whose derivatives would not fit in memory.
+pub(crate) fn check_derivatives(instance: &Instance) -> Result<(), Error> {
+    let (n, lowest) = (instance.n, onemax::lowest_start(instance.n));
+    // Only OneMax is ever large enough.
+    match instance.start {
+        Some(start) if start < lowest => Err(Error::StartTooLow { start, lowest, n }),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,63 @@
+//! From one offspring to the best of λ, one probability at a time and with no cancellation.
+
+/// With fewer expected successes, four terms of the binomial series are exact to rounding.
+const RARE: f64 = 1.0 / 8192.0;
+
+/// A probability and its complement, of which the smaller holds the digits.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chance {
+    pub(super) yes: f64,
+    pub(super) no: f64,
+}
+
+impl Chance {
+    /// For a probability that is never so near 1 that its complement's digits matter.
+    pub(super) fn of(yes: f64) -> Self {
+        let yes = yes.min(1.0);
+        Self { yes, no: 1.0 - yes }
+    }
+
+    pub(super) fn not(self) -> Self {
+        Self {
+            yes: self.no,
+            no: self.yes,
+        }
+    }
+
+    /// The probability that all of `trials` succeed.
+    pub(super) fn all(self, trials: u64) -> f64 {
+        match trials {
+            0 => 1.0,
+            1 => self.yes.min(1.0),
+            _ if trials as f64 * self.no < RARE => 1.0 - series(self.no, trials as f64),
+            _ => libm::exp(trials as f64 * self.log()),
+        }
+    }
+
+    /// The probability that some one of `trials` succeeds.
+    pub(super) fn any(self, trials: u64) -> f64 {
+        match trials {
+            1 => self.yes,
+            _ if trials as f64 * self.yes < RARE => series(self.yes, trials as f64),
+            _ => -libm::expm1(trials as f64 * self.not().log()),
+        }
+    }
+
+    fn log(self) -> f64 {
+        if self.no < 0.5 {
+            libm::log1p(-self.no)
+        } else {
+            libm::log(self.yes)
+        }
+    }
+}
+
+/// 1 − (1 − p)^m, for a small mp.
+fn series(p: f64, m: f64) -> f64 {
+    // The other terms are below rounding, and their products might be slow subnormal numbers.
+    if m * p < f64::EPSILON / 8.0 {
+        return m * p;
+    }
+    let third = (m - 2.0) * p * (1.0 / 3.0) * (1.0 - (m - 3.0) * p * 0.25);
+    m * p * (1.0 - (m - 1.0) * p * 0.5 * (1.0 - third))
+}

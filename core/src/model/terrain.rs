@@ -1,0 +1,32 @@
+//! What a model tells a search about its runtime, as a function of the distribution.
+
+/// The lie of the land, for an optimiser.
+#[derive(Clone, Debug)]
+pub(crate) struct Terrain {
+    pub(crate) minima: Minima,
+    /// Strengths, in order, that together lead on from every level.
+    pub(crate) escapes: Vec<usize>,
+    /// Whether the runtime is infinite without one-bit flips.
+    pub(crate) needs_one_bit: bool,
+    /// Runtimes this close, relatively, cannot be told apart.
+    pub(crate) noise: f64,
+}
+
+/// How widely to search.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Minima {
+    /// The paper's question. Its starts are fixed, as stored results depend on them.
+    Known,
+    /// Fitness leads to the target, so local minima are seldom and shallow.
+    Few,
+    /// Local minima are common and deep.
+    Many,
+}
+
+/// The rounding of a sum of positive terms.
+pub(super) const LEAST_NOISE: f64 = 16.0 * f64::EPSILON;
+
+/// The noise of a runtime that is rounded anew at each of n levels.
+pub(super) fn noise_over_levels(n: usize) -> f64 {
+    LEAST_NOISE + 2.0 * (n as f64).sqrt() * f64::EPSILON
+}

@@ -1,0 +1,156 @@
+//! Any function of the number of ones, as a Markov chain on that number.
+//!
+//! A *class* is the levels of one fitness, and a level's *place* is its index when the classes are
+//! listed from the worst to the best. A run never goes back to a worse class, so the chain is solved
+//! one class at a time, from the best down. Nothing is left out that a double can hold: on Jump, the
+//! least likely offspring may be the only way on.
+
+mod best_strengths;
+mod chain;
+mod expansion;
+mod flips;
+mod hessian;
+mod reach;
+mod response;
+mod step;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use self::chain::Chain;
+use self::expansion::Expansion;
+use self::flips::Flips;
+pub(super) use self::flips::MAX_N;
+use super::factorials::Factorials;
+use super::terrain::noise_over_levels;
+use super::{
+    Derivatives, Generation, Instance, Minima, Model, Moves, Progress, Resources, Terrain,
+};
+use crate::Distribution;
+use crate::sum::compensated_sum;
+
+pub(super) struct Unitation {
+    n: usize,
+    /// The level at each place, its slot in `flips`, and its class.
+    levels: Vec<usize>,
+    slots: Vec<usize>,
+    class_of: Vec<usize>,
+    /// The place of each level.
+    places: Vec<usize>,
+    /// The places of each class.
+    classes: Vec<Range<usize>>,
+    /// A run ends at this place or a later one.
+    goal: usize,
+    /// The place of a fixed start.
+    start: Option<usize>,
+    /// The probability of starting at each place.
+    start_law: Vec<f64>,
+    flips: Flips,
+    terrain: OnceLock<Terrain>,
+    resources: Resources,
+}
+
+impl Unitation {
+    pub(super) fn new(instance: &Instance) -> Self {
+        let (n, factorials) = (instance.n, Factorials::new(instance.n));
+        let (mut levels, mut class_of, mut classes) = (Vec::new(), Vec::new(), Vec::new());
+        for class in instance.classes() {
+            class_of.extend(class.iter().map(|_| classes.len()));
+            classes.push(levels.len()..levels.len() + class.len());
+            levels.extend(class);
+        }
+        let mut places = vec![0; n + 1];
+        (levels.iter().enumerate()).for_each(|(place, &level)| places[level] = place);
+        let by_level = instance.start_law(|level| factorials.fair_binomial(level));
+        let flips = Flips::new(n, &factorials);
+        Self {
+            n,
+            slots: levels.iter().map(|&level| flips.slot(level)).collect(),
+            goal: levels.partition_point(|&level| !instance.is_goal(level)),
+            start: instance.start.map(|level| places[level]),
+            start_law: levels.iter().map(|&level| by_level[level]).collect(),
+            levels,
+            class_of,
+            places,
+            classes,
+            flips,
+            terrain: OnceLock::new(),
+            resources: Resources::default(),
+        }
+    }
+
+    /// The places that are as fit as this one.
+    fn peers(&self, place: usize) -> Range<usize> {
+        self.classes[self.class_of[place]].clone()
+    }
+
+    /// The classes that are short of the target.
+    fn open_classes(&self) -> &[Range<usize>] {
+        &self.classes[..self.class_of[self.goal]]
+    }
+
+    /// The mean over the start of the time from each place.
+    fn mean_time(&self, times: &[f64]) -> f64 {
+        let terms = self.start_law.iter().zip(times);
+        let possible = terms.filter(|(probability, _)| **probability > 0.0);
+        compensated_sum(possible.map(|(probability, time)| probability * time))
+            .max(self.lower_bound())
+    }
+}
+
+impl Model for Unitation {
+    fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64 {
+        let reachable = reach::reachable(self, distribution);
+        let times = Chain::new(self, lambda, distribution, &reachable, progress).times;
+        if times.iter().all(|time| time.is_finite()) {
+            self.mean_time(&times)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    fn expand(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+    ) -> Option<Box<dyn Derivatives + '_>> {
+        Some(Box::new(Expansion::new(self, lambda, distribution)?))
+    }
+
+    fn terrain(&self) -> &Terrain {
+        self.terrain.get_or_init(|| Terrain {
+            minima: Minima::Many,
+            escapes: reach::escapes(self),
+            needs_one_bit: false,
+            noise: noise_over_levels(self.n),
+        })
+    }
+
+    fn start_law(&self) -> Vec<f64> {
+        (self.places.iter().map(|&place| self.start_law[place])).collect()
+    }
+
+    fn lower_bound(&self) -> f64 {
+        compensated_sum(self.start_law[..self.goal].iter().copied()).min(1.0)
+    }
+
+    fn generation(&self, lambda: u64, distribution: &Distribution, _: f64) -> Generation<'_> {
+        let distribution = distribution.clone();
+        Box::new(move |level| {
+            let step = self.step(lambda, distribution.support(), self.places[level]);
+            let moves = step.moves.iter();
+            Moves {
+                stay: step.stay,
+                to: moves.map(|&(place, p)| (self.levels[place], p)).collect(),
+            }
+        })
+    }
+
+    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>) {
+        best_strengths::best_strengths(self, lambda, progress)
+    }
+
+    fn configure(&mut self, resources: Resources) {
+        self.resources = resources;
+    }
+}

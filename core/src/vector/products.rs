@@ -1,0 +1,37 @@
+//! Loops over plain slices, which have any length and alignment.
+
+use pulp::Simd;
+
+use super::wide::Wide;
+use super::{LANES, Lanes};
+
+/// The values `left[i] · right[i] · scale`, multiplied in that order.
+#[derive(Clone, Copy)]
+pub(crate) struct Products<'a> {
+    pub(crate) left: &'a [f64],
+    pub(crate) right: &'a [f64],
+    pub(crate) scale: f64,
+}
+
+impl Products<'_> {
+    /// `sums[i] += self[i] · weight`.
+    #[inline(always)]
+    pub(crate) fn add_to(self, sums: &mut [f64], weight: f64) {
+        for ((sum, left), right) in sums.iter_mut().zip(self.left).zip(self.right) {
+            *sum += left * right * self.scale * weight;
+        }
+    }
+
+    /// `Σ self[i] · values[i]`.
+    #[inline(always)]
+    pub(crate) fn dot<S: Simd>(self, simd: S, values: &[f64]) -> f64 {
+        let whole = self.left.len() / LANES * LANES;
+        let mut sums = Wide::splat(simd, 0.0);
+        for start in (0..whole).step_by(LANES) {
+            let products = Wide::load(simd, self.left, start) * Wide::load(simd, self.right, start);
+            sums = sums + products * Lanes([self.scale; LANES]) * Wide::load(simd, values, start);
+        }
+        let term = |i: usize| self.left[i] * self.right[i] * self.scale * values[i];
+        (whole..self.left.len()).fold(sums.lanes.sum(), |sum, i| sum + term(i))
+    }
+}
