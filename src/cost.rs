@@ -2,16 +2,20 @@
 //!
 //! The formulas are fits to measurements. They serve estimates only, and no result depends on them.
 
-use mutopt_core::{Cell, CmaSettings, Distribution, Method};
+use mutopt_core::{Cell, CmaSettings, Distribution, Method, Question};
 
 /// One runtime. With no distribution, it is that of `dynamic-flip`.
-pub(crate) fn runtime_seconds(cell: Cell, distribution: Option<&Distribution>) -> f64 {
+pub(crate) fn runtime_seconds(
+    _question: &Question,
+    cell: Cell,
+    distribution: Option<&Distribution>,
+) -> f64 {
     let strengths = distribution.map_or(3 * cell.n(), |distribution| distribution.support().len());
     1.5e-8 * cell.n() as f64 * strengths as f64
 }
 
 /// Newton's method from one start.
-pub(crate) fn newton_seconds(cell: Cell) -> f64 {
+pub(crate) fn newton_seconds(_question: &Question, cell: Cell) -> f64 {
     let n = cell.n() as f64;
     // More offspring bring more strengths into use, and more iterations.
     let offspring = 0.2 + ((cell.lambda() as f64).log2() / 5.0).powi(2);
@@ -19,10 +23,10 @@ pub(crate) fn newton_seconds(cell: Cell) -> f64 {
 }
 
 /// One run of a campaign, or `None` for a method with no fit.
-pub(crate) fn run_seconds(cell: Cell, method: Method) -> Option<f64> {
+pub(crate) fn run_seconds(question: &Question, cell: Cell, method: Method) -> Option<f64> {
     match method {
         Method::Cma(settings) => Some(cma_seconds(cell.n(), settings)),
-        Method::Newton => Some(newton_seconds(cell)),
+        Method::Newton => Some(newton_seconds(question, cell)),
         _ => None,
     }
 }

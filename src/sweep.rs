@@ -1,6 +1,6 @@
 //! Computing something for each cell of a grid, on all threads, with results in the grid's order.
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Solution};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Question, Solution};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
@@ -11,24 +11,32 @@ const LARGE_N: usize = 1000;
 /// Small cells computed between two prints, for each thread.
 const CELLS_PER_THREAD: usize = 32;
 
+/// How long a cell of a question takes, in any unit.
+type Cost = Box<dyn Fn(&Question, Cell) -> f64 + Sync>;
+
 pub(crate) struct Sweep {
+    question: Question,
     ticker: Ticker,
     total: usize,
     done: usize,
     /// The cost of all cells, and of those that are done.
     total_cost: f64,
     done_cost: f64,
-    cost: Box<dyn Fn(Cell) -> f64 + Sync>,
+    cost: Cost,
 }
 
 impl Sweep {
-    /// `cost` says how long a cell takes, in any unit.
-    pub(crate) fn new(cells: &[Cell], cost: impl Fn(Cell) -> f64 + Sync + 'static) -> Self {
+    pub(crate) fn new(
+        question: &Question,
+        cells: &[Cell],
+        cost: impl Fn(&Question, Cell) -> f64 + Sync + 'static,
+    ) -> Self {
         Self {
+            question: question.clone(),
             ticker: Ticker::start(),
             total: cells.len(),
             done: 0,
-            total_cost: cells.iter().copied().map(&cost).sum(),
+            total_cost: cells.iter().map(|&cell| cost(question, cell)).sum(),
             done_cost: 0.0,
             cost: Box::new(cost),
         }
@@ -44,7 +52,7 @@ impl Sweep {
         let Some(n) = cells.first().map(|cell| cell.n()) else {
             return Ok(());
         };
-        let kernel = Kernel::new(n).map_err(Failure::input)?;
+        let kernel = Kernel::for_question(&self.question, n).map_err(Failure::input)?;
         let (kernel, batch) = if n >= LARGE_N || cells.len() == 1 {
             (kernel.parallel(), 1)
         } else {
@@ -60,14 +68,18 @@ impl Sweep {
                 results.try_for_each(|(&cell, result)| print(cell, result?))
             })?;
             self.done += cells.len();
-            self.done_cost += cells.iter().copied().map(&self.cost).sum::<f64>();
+            self.done_cost += cells.iter().map(|&cell| self.cost(cell)).sum::<f64>();
         }
         Ok(())
     }
 
+    fn cost(&self, cell: Cell) -> f64 {
+        (self.cost)(&self.question, cell)
+    }
+
     /// Says what is going on in `cell`, of which `share` is done, if the sweep has been long.
     pub(crate) fn progress(&self, cell: Cell, share: f64, detail: impl FnOnce() -> String) {
-        let share = (self.done_cost + share * (self.cost)(cell)) / self.total_cost;
+        let share = (self.done_cost + share * self.cost(cell)) / self.total_cost;
         self.ticker.update(share, || match self.total {
             1 => format!("{cell}: {}", detail()),
             total => format!("{} of {total} cells done; {cell}: {}", self.done, detail()),

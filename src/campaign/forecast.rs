@@ -1,7 +1,7 @@
 //! A word, before any task has been timed, on a campaign that will take minutes or hours.
 
 use mutopt_coordinator::Campaign;
-use mutopt_core::{Cell, Method, MethodName};
+use mutopt_core::{Cell, Method, MethodName, Question};
 
 use crate::cost;
 use crate::output::rough_duration;
@@ -74,8 +74,8 @@ impl Plan<'_> {
             let runs_of_each_cell = (runs_of_each_n - done) as f64 / self.lambda.len() as f64;
             for &lambda in self.lambda {
                 let cell = Cell::new(n, lambda).ok()?;
-                let run = cost::run_seconds(cell, self.method)?;
-                total += run * runs_of_each_cell + cost::newton_seconds(cell);
+                let run = cost::run_seconds(&Question::default(), cell, self.method)?;
+                total += run * runs_of_each_cell + cost::newton_seconds(&Question::default(), cell);
                 longest = longest.max(run);
             }
         }

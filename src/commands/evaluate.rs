@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Operator, Solution};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Operator, Question, Solution};
 use rayon::prelude::*;
 
 use crate::cost;
@@ -65,7 +65,9 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let mut rows = Rows::new(args.format, &[&COLUMNS, regret_columns].concat());
 
     // Dense distributions take nearly all of any long evaluation, and their cost is quadratic.
-    let mut sweep = Sweep::new(&cells, |cell| (cell.n() as f64).powi(2));
+    let mut sweep = Sweep::new(&Question::default(), &cells, |_, cell| {
+        (cell.n() as f64).powi(2)
+    });
     for row in sweep::rows(&cells) {
         sweep.progress(row[0], 0.0, || {
             "listing each operator's probabilities".into()
@@ -101,10 +103,11 @@ fn evaluate(
     subjects: &[(&String, Option<Distribution>)],
     regret: bool,
 ) -> Result<Evaluation, Error> {
-    let seconds =
-        |distribution: &Option<Distribution>| cost::runtime_seconds(cell, distribution.as_ref());
+    let seconds = |distribution: &Option<Distribution>| {
+        cost::runtime_seconds(kernel.question(), cell, distribution.as_ref())
+    };
     let solving = if regret {
-        cost::newton_seconds(cell)
+        cost::newton_seconds(kernel.question(), cell)
     } else {
         0.0
     };

@@ -4,7 +4,7 @@ use mutopt_core::{Cell, Solution};
 
 use crate::cost;
 use crate::failure::Failure;
-use crate::input::CellArgs;
+use crate::input::{CellArgs, QuestionArgs};
 use crate::output::{self, Format, Rows, Value};
 use crate::process::ThreadArgs;
 use crate::sweep::{self, Sweep};
@@ -35,6 +35,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     cells: CellArgs,
     #[command(flatten)]
+    question: QuestionArgs,
+    #[command(flatten)]
     threads: ThreadArgs,
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
@@ -44,6 +46,11 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let cells = args.cells.cells()?;
     args.threads.start_pool()?;
+    let question = args.question.question(&cells)?;
+    for row in sweep::rows(&cells) {
+        let n = row[0].n();
+        question.check_solvable(n).map_err(Failure::input)?;
+    }
     let mut rows = (args.format != Format::Table).then(|| Rows::new(args.format, &COLUMNS));
     let mut unconverged = 0;
     let mut print = |cell: Cell, solution: Solution| {
@@ -58,7 +65,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             None => output::print(&format!("\n{}", chart(cell, &solution))),
         }
     };
-    let mut sweep = Sweep::new(&cells, cost::newton_seconds);
+    let mut sweep = Sweep::new(&question, &cells, cost::newton_seconds);
     for row in sweep::rows(&cells) {
         sweep.row(
             row,

@@ -2,13 +2,17 @@
 
 mod cells;
 mod distribution;
+mod fitness;
 mod list;
+mod question;
 mod table;
 mod text;
 
 pub(crate) use cells::CellArgs;
 pub(crate) use distribution::DistributionFile;
+pub(crate) use fitness::read_fitness;
 pub(crate) use list::List;
+pub(crate) use question::QuestionArgs;
 pub(crate) use text::{TextError, read_text};
 
 /// The help of `--operator`.

@@ -3,48 +3,23 @@
 //! Whatever has one sensible reading is read. Whatever has two is an error that names the line, or
 //! comes with a warning that says how it was read.
 
-mod problem;
+mod fault;
 mod rows;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
-use std::io;
 use std::path::Path;
 
 use mutopt_core::{Cell, Distribution};
 
-use self::problem::Problem;
+use self::fault::Fault;
 use self::rows::{CellKey, Row, SCHEMA, sum_unless_one};
-use super::table::{AtLine, Table};
-use super::text::{TextError, read_text, read_text_from};
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum DistributionError {
-    #[error(transparent)]
-    Text(#[from] TextError),
-    #[error("{name}, line {line}: {problem}")]
-    Line {
-        name: String,
-        line: usize,
-        problem: Problem,
-    },
-    #[error("{0} has no rows of numbers; write a header k,probability and a row for each k")]
-    Empty(String),
-    #[error(
-        "{name} has no rows for {cell}; ask for a cell that it holds, such as {held}, \
-         or remove its n and lambda columns to use one distribution everywhere"
-    )]
-    NoSuchCell {
-        name: String,
-        cell: Cell,
-        held: CellKey,
-    },
-}
+use super::table::{AtLine, FileError, Keys, Source};
 
 /// One distribution, or one for each of several cells.
 pub(crate) struct DistributionFile {
-    name: String,
+    source: Source,
     /// The rows of each run of each cell. No level is empty.
     cells: BTreeMap<CellKey, BTreeMap<Option<u64>, Vec<Row>>>,
     /// How the file was read, if it has another reading.
@@ -60,36 +35,27 @@ pub(crate) struct Reading {
 
 impl DistributionFile {
     /// Reads the file at `path`, or standard input for `-`.
-    pub(crate) fn open(path: &Path) -> Result<Self, DistributionError> {
-        if path == Path::new("-") {
-            let name = "standard input";
-            Self::parse(name, &read_text_from(io::stdin(), name.to_owned())?)
-        } else {
-            Self::parse(&path.display().to_string(), &read_text(path)?)
-        }
+    pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
+        let (source, text) = Source::open(path)?;
+        Self::parse(source, &text)
     }
 
-    fn parse(name: &str, text: &str) -> Result<Self, DistributionError> {
-        let mut file = Self {
-            name: name.to_owned(),
-            cells: BTreeMap::new(),
-            guess: None,
-        };
-        let table = Table::read(text, SCHEMA).map_err(|fault| file.error(fault))?;
-        let mut table = table.ok_or_else(|| DistributionError::Empty(name.to_owned()))?;
-        for row in rows::read(&mut table).map_err(|fault| file.error(fault))? {
-            let runs = file.cells.entry(row.cell).or_default();
+    fn parse(source: Source, text: &str) -> Result<Self, FileError> {
+        let mut table = source.table(text, SCHEMA)?;
+        let mut cells = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
+        for row in rows::read(&mut table).map_err(|fault| source.error(fault))? {
+            let runs = cells.entry(row.cell).or_default();
             runs.entry(row.run).or_default().push(row);
         }
-        if file.cells.is_empty() {
-            return Err(DistributionError::Empty(file.name));
-        }
-        file.guess = table.warning().map(|guess| format!("{name}: {guess}"));
-        Ok(file)
+        Ok(Self {
+            guess: source.warning(&table),
+            source,
+            cells,
+        })
     }
 
     /// The distribution for `cell`. Of several runs, it is that of the lowest.
-    pub(crate) fn read(&self, cell: Cell) -> Result<Reading, DistributionError> {
+    pub(crate) fn read(&self, cell: Cell) -> Result<Reading, FileError> {
         let held = self.cells.keys().next().copied().unwrap_or_default();
         let wanted = CellKey {
             n: held.n.map(|_| cell.n() as u64),
@@ -97,12 +63,15 @@ impl DistributionFile {
         };
         let runs = self.cells.get(&wanted);
         let Some((run, rows)) = runs.and_then(BTreeMap::first_key_value) else {
-            let name = self.name.clone();
-            return Err(DistributionError::NoSuchCell { name, cell, held });
+            return Err(self.source.has(format!(
+                "no rows for {cell}; ask for a cell that it holds, such as {held}, \
+                 or remove its n and lambda columns to use one distribution everywhere"
+            )));
         };
-        let distribution = distribution(cell.n(), rows).map_err(|fault| self.error(fault))?;
+        let distribution =
+            distribution(cell.n(), rows).map_err(|fault| self.source.error(fault))?;
 
-        let name = &self.name;
+        let name = &self.source.0;
         let mut warnings = Vec::from_iter(self.guess.clone());
         if let Some(run) = run.filter(|_| runs.is_some_and(|runs| runs.len() > 1)) {
             warnings.push(format!(
@@ -125,39 +94,29 @@ impl DistributionFile {
             warnings,
         })
     }
-
-    fn error(&self, (line, problem): AtLine<impl Into<Problem>>) -> DistributionError {
-        let (name, problem) = (self.name.clone(), problem.into());
-        DistributionError::Line {
-            name,
-            line,
-            problem,
-        }
-    }
 }
 
 /// The distribution on `n` bits that some rows, at least one, describe.
-fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine<Problem>> {
-    let mut lines = BTreeMap::new();
+fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine<Fault>> {
+    let mut keys = Keys::new(SCHEMA);
     for &Row { line, k, .. } in rows {
         if k > n as u64 {
-            return Err((line, Problem::BeyondN { k, n }));
+            return Err((line, Fault::BeyondN { k, n }));
         }
-        if let Some(first) = lines.insert(k, line) {
-            return Err((line, Problem::Repeated { k, first }));
-        }
+        keys.insert(k, line)
+            .map_err(|(line, fault)| (line, fault.into()))?;
     }
     // Beside 50%, a plain 0.5 and a plain 50 are both likely. Only a sum of 1 tells them apart.
     let mut positive = rows.iter().filter(|row| row.weight.value > 0.0);
-    let first = positive.next().ok_or((rows[0].line, Problem::AllZero))?;
+    let first = positive.next().ok_or((rows[0].line, Fault::AllZero))?;
     if let Some(other) = positive.find(|row| row.weight.percent != first.weight.percent)
         && sum_unless_one(rows).is_some()
     {
-        return Err((other.line, Problem::MixedPercentages));
+        return Err((other.line, Fault::MixedPercentages));
     }
     // Probabilities keep their bits, so that what `solve` printed evaluates to what it found.
     let weights = rows.iter().map(|row| (row.k as usize, row.weight.value));
     Distribution::from_probabilities(n, weights.clone())
         .or_else(|_| Distribution::from_weights(n, weights))
-        .map_err(|error| (first.line, Problem::Refused(error)))
+        .map_err(|error| (first.line, Fault::Refused(error)))
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::problem::Problem;
+use super::fault::Fault;
 use crate::input::excerpt;
 use crate::input::table::{AtLine, Guess, Names, Number, Record, Schema, Table};
 
@@ -26,6 +26,7 @@ pub(super) const SCHEMA: Schema = Schema {
         "percent",
         "percentage",
     ],
+    noun: "k",
 };
 const N: Names = &["n"];
 const LAMBDA: Names = &["lambda", "λ"];
@@ -60,7 +61,7 @@ pub(super) struct Row {
     pub(super) weight: Number,
 }
 
-pub(super) fn read(table: &mut Table<'_>) -> Result<Vec<Row>, AtLine<Problem>> {
+pub(super) fn read(table: &mut Table<'_>) -> Result<Vec<Row>, AtLine<Fault>> {
     let column = |names| table.column(names).map_err(|(line, p)| (line, p.into()));
     let further = [column(N)?, column(LAMBDA)?, column(RUN)?];
     let in_percent = table.is_in_percent();
@@ -94,7 +95,7 @@ fn row(
     [n, lambda, run]: [Option<usize>; 3],
     in_percent: bool,
     record: &Record<'_>,
-) -> Result<Row, Problem> {
+) -> Result<Row, Fault> {
     let notation = table.notation;
     let whole = |at, name| notation.whole(record.text(at), name);
     let number = |at, percent| notation.number(record.text(at), "probability", percent);
@@ -104,15 +105,15 @@ fn row(
         lambda: optional(lambda, "lambda")?,
     };
     let run = optional(run, "run")?;
-    let k = whole(table.key, "k").map_err(|problem| match number(table.key, false) {
+    let k = whole(table.key, "k").map_err(|fault| match number(table.key, false) {
         Ok(k) if (0.0..1.0).contains(&k.value) => {
-            Problem::ProbabilityAsK(excerpt(record.text(table.key)))
+            Fault::ProbabilityAsK(excerpt(record.text(table.key)))
         }
-        _ => problem.into(),
+        _ => fault.into(),
     })?;
     let weight = number(table.value, in_percent)?;
     if weight.value < 0.0 {
-        return Err(Problem::Negative(excerpt(record.text(table.value))));
+        return Err(Fault::Negative(excerpt(record.text(table.value))));
     }
     Ok(Row {
         line: record.line,

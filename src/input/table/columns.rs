@@ -1,8 +1,8 @@
 //! Which column holds what, from the names in a header.
 
+use super::fault::Fault;
 use super::fields::{Field, filled_width};
 use super::number::is_number;
-use super::problem::Problem;
 use super::{Names, Schema};
 
 // What pandas and R call a column that the user has not named.
@@ -31,7 +31,7 @@ impl Columns {
     }
 
     /// The columns that `fields` name, or `None` if they do not name both.
-    pub(super) fn named(fields: &[Field<'_>], schema: Schema) -> Option<Result<Self, Problem>> {
+    pub(super) fn named(fields: &[Field<'_>], schema: Schema) -> Option<Result<Self, Fault>> {
         let key = position(fields, schema.key).transpose()?;
         let value = position(fields, schema.value).transpose()?;
         Some(key.and_then(|key| Ok(Self::at(key, value?))))
@@ -68,11 +68,11 @@ impl Columns {
 }
 
 /// The one field that has one of `names`.
-pub(super) fn position(fields: &[Field<'_>], names: Names) -> Result<Option<usize>, Problem> {
+pub(super) fn position(fields: &[Field<'_>], names: Names) -> Result<Option<usize>, Fault> {
     for candidates in [&names[..1], &names[1..]] {
         let mut found = (0..fields.len()).filter(|&at| is_among(fields[at].text, candidates));
         match (found.next(), found.next()) {
-            (Some(_), Some(_)) => return Err(Problem::RivalColumns(names[0])),
+            (Some(_), Some(_)) => return Err(Fault::RivalColumns(names[0])),
             (Some(at), None) => return Ok(Some(at)),
             (None, _) => {}
         }

@@ -2,10 +2,10 @@
 
 use super::Schema;
 use super::columns::{Columns, is_among};
+use super::fault::{AtLine, Fault};
 use super::fields::{Field, Separator, split};
 use super::lines::{Line, content, lines, looks_like_row, separator_of_numbers};
 use super::number::is_number;
-use super::problem::{AtLine, Problem};
 
 pub(super) struct Layout<'a> {
     pub(super) separator: Separator,
@@ -54,7 +54,7 @@ pub(super) fn find(text: &str, schema: Schema) -> Result<Option<Layout<'_>>, AtL
         }
     }
     if content(below).any(|line| header(&line, schema).is_some()) {
-        return Err((below[0].number, Problem::AboveHeader));
+        return Err((below[0].number, Fault::AboveHeader));
     }
     // The header `,0,1` of pandas looks like a row.
     for candidate in below.first().into_iter().chain(candidates(false)) {
@@ -69,8 +69,8 @@ pub(super) fn find(text: &str, schema: Schema) -> Result<Option<Layout<'_>>, AtL
         content(above).find(|line| is_number(line.text.trim())),
         content(above).next(),
     ) {
-        (Some(line), _) => Err((line.number, Problem::NoKeys(schema))),
-        (None, Some(line)) => Err((line.number, Problem::UnknownColumns(schema))),
+        (Some(line), _) => Err((line.number, Fault::NoKeys(schema))),
+        (None, Some(line)) => Err((line.number, Fault::UnknownColumns(schema))),
         (None, None) => Ok(None),
     }
 }
@@ -80,7 +80,7 @@ fn after<'a>(line: &Line<'a>, lines: &[Line<'a>]) -> impl Iterator<Item = Line<'
     content(&lines[lines.partition_point(|other| other.number <= line.number)..])
 }
 
-type Header<'a> = (Separator, Vec<Field<'a>>, Result<Columns, Problem>);
+type Header<'a> = (Separator, Vec<Field<'a>>, Result<Columns, Fault>);
 
 fn header<'a>(line: &Line<'a>, schema: Schema) -> Option<Header<'a>> {
     Separator::ALL.into_iter().find_map(|separator| {
@@ -107,7 +107,7 @@ fn under_header<'a>(
         }
     }
     Some(match columns {
-        Err(problem) => Err((candidate.number, problem)),
+        Err(fault) => Err((candidate.number, fault)),
         Ok(columns) => Ok(Layout::under(candidate, separator, fields, columns, lines)),
     })
 }
@@ -155,7 +155,7 @@ fn without_header<'a>(
     below: &[Line<'a>],
     schema: Schema,
 ) -> Result<Layout<'a>, AtLine> {
-    let unknown = |line: &Line<'_>| (line.number, Problem::UnknownColumns(schema));
+    let unknown = |line: &Line<'_>| (line.number, Fault::UnknownColumns(schema));
     let separator = separator_of_numbers(&below[0]).ok_or(unknown(&below[0]))?;
     let filled = |line: &Line<'a>| -> Vec<(usize, &str)> {
         let fields = split(line.text, separator).unwrap_or_default();
@@ -178,7 +178,7 @@ fn without_header<'a>(
         let last = content(below).skip(1).last();
         return Err(
             if last.is_none_or(|last| filled(&last).len() < first.len()) {
-                (below[0].number, Problem::NoKeys(schema))
+                (below[0].number, Fault::NoKeys(schema))
             } else {
                 unknown(&below[0])
             },

@@ -4,20 +4,25 @@
 //! and splits the rows. What they mean is left to the reader of each kind of file.
 
 mod columns;
+mod fault;
 mod fields;
+mod file;
+mod keys;
 mod layout;
 mod lines;
 mod number;
-mod problem;
 mod records;
 
 use std::fmt;
 
 use self::columns::{Columns, position};
+pub(super) use self::fault::AtLine;
+pub(crate) use self::fault::Fault;
 use self::fields::{Field, Separator};
+pub(crate) use self::file::FileError;
+pub(super) use self::file::Source;
+pub(super) use self::keys::Keys;
 pub(super) use self::number::{Notation, Number};
-pub(super) use self::problem::AtLine;
-pub(crate) use self::problem::Problem;
 pub(super) use self::records::Record;
 
 /// What a header may call a column, in lower case and with only letters and digits. The first name
@@ -29,6 +34,8 @@ pub(super) type Names = &'static [&'static str];
 pub(crate) struct Schema {
     pub(super) key: Names,
     pub(super) value: Names,
+    /// What a key is, as in "a row for each k".
+    pub(super) noun: &'static str,
 }
 
 pub(super) struct Table<'a> {
@@ -61,7 +68,7 @@ pub(super) enum Guess {
 
 impl<'a> Table<'a> {
     /// The table in `text`, or `None` if there is nothing but comments and empty rows.
-    pub(super) fn read(text: &'a str, schema: Schema) -> Result<Option<Self>, AtLine> {
+    fn read(text: &'a str, schema: Schema) -> Result<Option<Self>, AtLine> {
         let Some(layout) = layout::find(text, schema)? else {
             return Ok(None);
         };
@@ -128,7 +135,7 @@ impl<'a> Table<'a> {
         let Some(header) = &self.header else {
             return Ok(None);
         };
-        position(&header.names, names).map_err(|problem| (header.line, problem))
+        position(&header.names, names).map_err(|fault| (header.line, fault))
     }
 
     /// Whether the header says that the values are percentages.

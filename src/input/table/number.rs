@@ -1,6 +1,6 @@
 //! Numbers, with a decimal point or a decimal comma.
 
-use super::problem::Problem;
+use super::fault::Fault;
 use crate::input::excerpt;
 
 /// 0.5 is more likely exact than anything from 0.45 to 0.55, so no number counts as rounded by
@@ -38,11 +38,11 @@ impl Notation {
     }
 
     /// A count such as k, which may be written `3`, `3.0` or `3e0`.
-    pub(in crate::input) fn whole(self, text: &str, column: &'static str) -> Result<u64, Problem> {
+    pub(in crate::input) fn whole(self, text: &str, column: &'static str) -> Result<u64, Fault> {
         self.check(text, column)?;
         match plain(text).parse::<f64>() {
             Ok(x) if x.fract() == 0.0 && (0.0..1e18).contains(&x) => Ok(x as u64),
-            _ => Err(Problem::NotWhole {
+            _ => Err(Fault::NotWhole {
                 column,
                 text: excerpt(text),
             }),
@@ -55,19 +55,19 @@ impl Notation {
         text: &str,
         column: &'static str,
         in_percent: bool,
-    ) -> Result<Number, Problem> {
+    ) -> Result<Number, Fault> {
         self.check(text, column)?;
         let finite = number(text, in_percent).filter(|number| number.value.is_finite());
-        finite.ok_or_else(|| Problem::NotFinite {
+        finite.ok_or_else(|| Fault::NotFinite {
             column,
             text: excerpt(text),
         })
     }
 
-    fn check(self, text: &str, column: &'static str) -> Result<(), Problem> {
+    fn check(self, text: &str, column: &'static str) -> Result<(), Fault> {
         match may_group_thousands(text) {
-            _ if text.is_empty() => Err(Problem::Missing(column)),
-            Some(mark) if Some(mark) != self.mark => Err(Problem::Thousands(excerpt(text))),
+            _ if text.is_empty() => Err(Fault::Missing(column)),
+            Some(mark) if Some(mark) != self.mark => Err(Fault::Thousands(excerpt(text))),
             _ => Ok(()),
         }
     }
@@ -104,8 +104,9 @@ fn plain(text: &str) -> String {
     text.replace(',', ".").replace('−', "-")
 }
 
-/// The mark of a number that is shaped like `12,345` or `12.345`.
+/// The mark of a number that is shaped like `12,345` or `-12.345`.
 fn may_group_thousands(text: &str) -> Option<char> {
+    let text = text.trim_start_matches(['-', '−', '+']);
     let at = text.find(['.', ','])?;
     let (head, tail) = (&text[..at], &text[at + 1..]);
     let all_digits = head.bytes().chain(tail.bytes()).all(|b| b.is_ascii_digit());

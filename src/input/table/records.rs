@@ -1,8 +1,8 @@
 //! A table's rows, split and lined up with its columns.
 
+use super::fault::{AtLine, Fault};
 use super::fields::{Field, Separator, filled_width, split};
 use super::layout::Layout;
-use super::problem::{AtLine, Problem};
 
 pub(in crate::input) struct Record<'a> {
     /// Counted from 1.
@@ -22,7 +22,7 @@ pub(super) fn split_rows<'a>(layout: &Layout<'a>) -> Result<Vec<Record<'a>>, AtL
     let mut records = Vec::with_capacity(layout.rows.len());
     for line in &layout.rows {
         let fields = split(line.text, layout.separator);
-        records.push(fields.ok_or((line.number, Problem::OpenQuote))?);
+        records.push(fields.ok_or((line.number, Fault::OpenQuote))?);
     }
     if has_unnamed_row_names(layout, &records) {
         records.iter_mut().for_each(|fields| _ = fields.remove(0));
@@ -34,7 +34,7 @@ pub(super) fn split_rows<'a>(layout: &Layout<'a>) -> Result<Vec<Record<'a>>, AtL
         let fits = found == expected
             || (layout.separator != Separator::Spaces && filled_width(fields) <= filled);
         if !fits {
-            return Err((line.number, Problem::Width { found, expected }));
+            return Err((line.number, Fault::Width { found, expected }));
         }
     }
     let numbered = layout.rows.iter().zip(records);

@@ -5,8 +5,8 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-fn read(text: &str) -> Result<Reading, DistributionError> {
-    DistributionFile::parse("w.csv", text)?.read(Cell::new(5, 8).unwrap())
+fn read(text: &str) -> Result<Reading, FileError> {
+    DistributionFile::parse(Source("w.csv".into()), text)?.read(Cell::new(5, 8).unwrap())
 }
 
 /// `text` gives these probabilities, and a warning that holds each of `warnings`.

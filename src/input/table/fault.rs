@@ -2,15 +2,24 @@
 
 use super::Schema;
 
-/// A problem and the number of its line, counted from 1.
-pub(in crate::input) type AtLine<P = Problem> = (usize, P);
+/// A fault and the number of its line, counted from 1.
+pub(in crate::input) type AtLine<P = Fault> = (usize, P);
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Problem {
+pub(crate) enum Fault {
     #[error("the {column} `{text}` is not a finite number")]
     NotFinite { column: &'static str, text: String },
     #[error("{column} = `{text}` is not a whole number from 0 up")]
     NotWhole { column: &'static str, text: String },
+    #[error(
+        "{} = {key} is already on line {first}; keep one row for each {}",
+        schema.key[0], schema.noun
+    )]
+    Repeated {
+        schema: Schema,
+        key: u64,
+        first: usize,
+    },
     #[error("the row has no {0}; fill it in, or remove the row")]
     Missing(&'static str),
     #[error("`{0}` may be a decimal or a number of thousands; use decimal points and no grouping")]
@@ -26,14 +35,14 @@ pub(crate) enum Problem {
     RivalColumns(&'static str),
     #[error(
         "cannot tell which columns are {key} and {value}; \
-         name them so in a header, above a row for each {key}",
-        key = .0.key[0], value = .0.value[0]
+         name them so in a header, above a row for each {noun}",
+        key = .0.key[0], value = .0.value[0], noun = .0.noun
     )]
     UnknownColumns(Schema),
     #[error(
-        "this is a list of numbers with no {key}, which might start at 0 or at 1; \
-         write a row for each {key}, under the header {0}",
-        key = .0.key[0]
+        "this is a list of numbers with no {noun}, which might start at 0 or at 1; \
+         write a row for each {noun}, under the header {0}",
+        noun = .0.noun
     )]
     NoKeys(Schema),
     #[error("a row of numbers stands above the header; move it below, or remove it")]

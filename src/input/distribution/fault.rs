@@ -3,13 +3,11 @@
 use crate::input::table;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Problem {
+pub(crate) enum Fault {
     #[error(transparent)]
-    Table(#[from] table::Problem),
+    Table(#[from] table::Fault),
     #[error("k = {k} is more than n = {n}")]
     BeyondN { k: u64, n: usize },
-    #[error("k = {k} is already on line {first}; keep one row for each k")]
-    Repeated { k: u64, first: usize },
     #[error(
         "k = `{0}` looks like a probability; write a row for each k, under the header k,probability"
     )]

@@ -1,0 +1,45 @@
+//! The flags that say which problem is asked about, from where and to where.
+
+use std::path::PathBuf;
+
+use mutopt_core::{Amount, Cell, Problem, Question};
+
+use super::fitness::read_for_sizes;
+use crate::failure::Failure;
+
+/// `[--problem NAME | --fitness FILE] [--start LEVEL] [--target FITNESS]`.
+#[derive(Clone, Default, clap::Args)]
+pub(crate) struct QuestionArgs {
+    /// One of onemax, leadingones, jump:K, plateau:K and ruggedness:1, :2 or :3 [default: onemax]
+    #[arg(long, value_name = "NAME", conflicts_with = "fitness")]
+    pub(crate) problem: Option<Problem>,
+    /// Any function of the number of ones: a file with columns ones and fitness, and a row for
+    /// each of 0 to n
+    #[arg(long, value_name = "FILE")]
+    pub(crate) fitness: Option<PathBuf>,
+    /// Start from a random string with this many ones, or leading ones on leadingones, such as 90,
+    /// n-5 or 0.9n [default: from any string]
+    #[arg(long, value_name = "LEVEL", allow_negative_numbers = true)]
+    pub(crate) start: Option<Amount>,
+    /// Stop at this fitness or better, such as 90, n-5 or 0.9n [default: at the optimum]
+    #[arg(long, value_name = "FITNESS", allow_hyphen_values = true)]
+    pub(crate) target: Option<Amount>,
+}
+
+impl QuestionArgs {
+    /// Reads the fitness file, if there is one, and refuses a question that does not fit some cell.
+    pub(crate) fn question(&self, cells: &[Cell]) -> Result<Question, Failure> {
+        let sizes = || cells.chunk_by(|a, b| a.n() == b.n()).map(|row| row[0].n());
+        let problem = match &self.fitness {
+            Some(path) => read_for_sizes(path, sizes()).map_err(Failure::input)?,
+            None => self.problem.clone().unwrap_or_default(),
+        };
+        let question = Question::new(problem)
+            .with_start(self.start)
+            .with_target(self.target);
+        for n in sizes() {
+            question.check_size(n).map_err(Failure::input)?;
+        }
+        Ok(question)
+    }
+}
