@@ -25,6 +25,8 @@ pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Erro
         probabilities: dataset.rows()?,
         traces: dataset.rows()?,
     };
+    // The authors list no zero flips, which never help on their problem.
+    let least_k = u64::from(dataset.manifest().question.is_default());
     let mut staging = Staging::begin(to)?;
     let earlier = fs::read_to_string(to.join(RECEIPT)).unwrap_or_default();
     let mut receipt: BTreeSet<String> = earlier.lines().map(str::to_owned).collect();
@@ -32,7 +34,7 @@ pub fn write_authors_layout(dataset_dir: &Path, to: &Path) -> Result<usize, Erro
     // The receipt goes into place first, so that a crash never leaves a file that is not on it.
     let mut receipt_file = staging.create_file(RECEIPT)?;
     for n in sizes(&dataset)? {
-        for (name, checksum) in write_n(n, &mut readers, &mut staging)? {
+        for (name, checksum) in write_n(n, least_k, &mut readers, &mut staging)? {
             receipt.insert(format!("{checksum}  {name}"));
             refuse_foreign(to, &name, &receipt)?;
             count += 1;
@@ -66,6 +68,7 @@ fn sizes(dataset: &Dataset) -> Result<BTreeSet<usize>, Error> {
 /// Stages the three files of one n, and returns their names and checksums.
 fn write_n(
     n: usize,
+    least_k: u64,
     readers: &mut Readers,
     staging: &mut Staging,
 ) -> Result<[(String, String); 3], Error> {
@@ -93,7 +96,7 @@ fn write_n(
                 continue;
             }
             let run = u64::from(run.run);
-            for k in 1..=n {
+            for k in least_k..=n {
                 let row = readers.probabilities.next_with(&[n, lambda, run, k])?;
                 let probability = row.map_or(0.0, |row| row.probability);
                 append(&mut distributions, &[n, lambda, attempt, k], probability)?;

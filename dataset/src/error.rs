@@ -3,8 +3,6 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::FORMAT_VERSION;
-
 /// A failure to write or read a dataset.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -33,7 +31,7 @@ pub enum Error {
     },
     /// A later release wrote the dataset.
     #[error(
-        "{} has dataset format {found}, and this mutopt reads up to format {FORMAT_VERSION}; upgrade mutopt",
+        "{} has dataset format {found}, as a later mutopt writes it; upgrade mutopt",
         path.display()
     )]
     NewerFormat {

@@ -39,6 +39,7 @@ mod coverage;
 mod error;
 mod field;
 mod manifest;
+mod question;
 mod reader;
 mod rows;
 mod sink;

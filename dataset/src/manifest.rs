@@ -4,12 +4,16 @@ use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use mutopt_core::Question;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
-/// The format that the writer writes. The reader takes this and every earlier one.
-pub const FORMAT_VERSION: u32 = 1;
+/// The latest format. The reader takes this and every earlier one.
+///
+/// Format 2 adds the question, so that no earlier release takes it for OneMax. A dataset of plain
+/// OneMax is still written in format 1.
+pub const FORMAT_VERSION: u32 = 2;
 
 pub(crate) const FILE: &str = "manifest.json";
 
@@ -26,6 +30,13 @@ pub struct Manifest {
     pub program_version: String,
     /// What was asked for.
     pub campaign: Campaign,
+    /// The problem, start and target that every runtime is of.
+    #[serde(
+        default,
+        skip_serializing_if = "Question::is_default",
+        with = "crate::question"
+    )]
+    pub question: Question,
     /// Whether every run of the campaign is in the dataset. Refinements do not count.
     pub complete: bool,
     /// How many runs are not, failed ones included.
@@ -96,6 +107,11 @@ pub struct FailedRun {
     pub run: u32,
 }
 
+/// The earliest format that can hold a dataset of this question.
+pub(crate) fn format_for(question: &Question) -> u32 {
+    if question.is_default() { 1 } else { 2 }
+}
+
 impl Manifest {
     /// The runs that the dataset has, as (n, λ, run) and in order. If `missing` is cut short, they end
     /// where it does.
@@ -124,10 +140,12 @@ impl Manifest {
 
     /// Reads the manifest of the dataset in `dir`, and verifies none of its other files.
     pub fn read(dir: &Path) -> Result<Self, Error> {
-        /// The one field that every format, however new, must keep.
         #[derive(Deserialize)]
         struct Versioned {
+            /// The one field that every format, however new, must keep.
             format_version: u64,
+            #[serde(default)]
+            question: serde_json::Value,
         }
 
         let path = dir.join(FILE);
@@ -136,10 +154,14 @@ impl Manifest {
             _ => Error::reading(&path)(cause),
         })?;
         let damaged = |cause| Error::damaged(&path, cause);
-        let found = serde_json::from_slice::<Versioned>(&bytes)
-            .map_err(damaged)?
-            .format_version;
-        if found > u64::from(FORMAT_VERSION) {
+        let Versioned {
+            format_version: found,
+            question,
+        } = serde_json::from_slice(&bytes).map_err(damaged)?;
+        // A later release may know more problems. To call its dataset damaged would let an export
+        // replace it.
+        let question = crate::question::deserialize(question).unwrap_or_default();
+        if found > u64::from(format_for(&question)) {
             return Err(Error::NewerFormat { path, found });
         }
         serde_json::from_slice(&bytes).map_err(damaged)

@@ -172,7 +172,7 @@ rows! {
         kkt_gap: f64,
         /// Whether the minimum is too flat for doubles to pin the distribution down.
         flat: bool,
-        /// The best run's expectation over the refinement's, less 1.
+        /// The best run's expectation over the refinement's, less 1. It is 0 if both are 0.
         best_run_loss: f64,
         /// The mutation strength.
         k: usize,

@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use mutopt_core::Question;
+
 use crate::coverage::Coverage;
 use crate::manifest::{self, MAX_LISTED};
 use crate::rows::{FILES, Key};
 use crate::sink::Sink;
-use crate::{Campaign, Error, FORMAT_VERSION, FailedRun, Manifest};
+use crate::{Campaign, Error, FailedRun, Manifest};
 use crate::{RefinedRow, Row, RunRow, Staging, SummaryRow, TimingRow};
 
 /// Streams rows into a new dataset, which replaces the old one when it is finished.
@@ -16,6 +18,7 @@ use crate::{RefinedRow, Row, RunRow, Staging, SummaryRow, TimingRow};
 #[derive(Debug)]
 pub struct Writer {
     campaign: Campaign,
+    question: Question,
     coverage: Coverage,
     cells: u64,
     refined_cells: u64,
@@ -43,12 +46,19 @@ impl Writer {
             .collect::<Result<_, Error>>()?;
         Ok(Self {
             campaign,
+            question: Question::default(),
             coverage: Coverage::default(),
             cells: 0,
             refined_cells: 0,
             sinks,
             staging,
         })
+    }
+
+    /// Makes it a dataset of `question`, and not of plain OneMax.
+    #[must_use]
+    pub fn with_question(self, question: Question) -> Self {
+        Self { question, ..self }
     }
 
     /// Refuses a folder that holds no dataset, but a file that one would replace.
@@ -102,9 +112,10 @@ impl Writer {
         self.coverage.close(&self.campaign);
         let (failed_count, failed) = count_and_list(failed);
         let manifest = Manifest {
-            format_version: FORMAT_VERSION,
+            format_version: manifest::format_for(&self.question),
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             campaign: self.campaign,
+            question: self.question,
             complete: self.coverage.missing_count == 0,
             missing_count: self.coverage.missing_count,
             missing: self.coverage.missing,

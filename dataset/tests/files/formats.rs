@@ -20,7 +20,8 @@ fn rewritten(dataset: &Dataset) -> TempDir {
     }
 
     let (dir, manifest) = (tempdir().unwrap(), dataset.manifest());
-    let mut writer = Writer::create(dir.path(), manifest.campaign.clone()).unwrap();
+    let writer = Writer::create(dir.path(), manifest.campaign.clone()).unwrap();
+    let mut writer = writer.with_question(manifest.question.clone());
     copy::<SummaryRow>(dataset, &mut writer);
     copy::<OptimalRow>(dataset, &mut writer);
     copy::<RefinedRow>(dataset, &mut writer);

@@ -2,6 +2,7 @@
 
 mod authors;
 mod formats;
+mod questions;
 mod writing;
 
 use std::fs;
