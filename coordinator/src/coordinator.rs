@@ -149,7 +149,7 @@ impl Publisher {
             campaign,
             table,
         } = opening::open(&dir, draft, Tenure::Coordinator, timing.lease)?;
-        let checker = Checker::new(campaign.recipe);
+        let checker = Checker::new(campaign.recipe.clone());
         let driver =
             Driver::new(campaign, timing, store, table, checker).map_err(Error::file(&dir))?;
         let last_status = Status::published(&dir).unwrap_or_default();

@@ -100,7 +100,7 @@ fn check_new(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
         return Err(Error::NoStore(dir.into()));
     }
     let campaign = draft.resolve(None)?;
-    folder::require_vacant(dir)?;
+    folder::require_vacant(dir, draft.fitness_file.as_deref())?;
     Ok(campaign)
 }
 

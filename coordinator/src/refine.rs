@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
-use mutopt_core::{Assessment, Distribution, KernelCache, Refined, Refinement};
+use mutopt_core::{Assessment, Distribution, KernelCache, Question, Refined, Refinement};
 use mutopt_proto::Task;
 
 use crate::outcome::{Checkpoint, Finished, Minimum, Optimality, RefinementOutcome, TaskOutcome};
@@ -21,14 +21,16 @@ pub(crate) enum Fault {
 }
 
 pub(crate) struct Refiner {
+    question: Question,
     kernels: KernelCache,
     /// What the store has in place of a worker's name.
     name: Arc<str>,
 }
 
 impl Refiner {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(question: &Question) -> Self {
         Self {
+            question: question.clone(),
             kernels: KernelCache::new(KERNEL_BYTES),
             name: "coordinator".into(),
         }
@@ -45,12 +47,11 @@ impl Refiner {
     ) -> Result<Option<Finished>, Fault> {
         let started = Instant::now();
         let compute = || -> Result<_, Fault> {
-            let kernel = self.kernels.get(&Default::default(), task.cell.n())?;
+            let (question, cell) = (&self.question, task.cell);
+            let kernel = self.kernels.get(question, cell.n())?;
             let mut refinement = match checkpoint {
-                Some(checkpoint) => {
-                    Refinement::resume(kernel.question(), task.cell, start, &checkpoint.state)?
-                }
-                None => Refinement::new(&kernel, task.cell.lambda(), start)?,
+                Some(checkpoint) => Refinement::resume(question, cell, start, &checkpoint.state)?,
+                None => Refinement::new(&kernel, cell.lambda(), start)?,
             };
             while go_on() {
                 if let Some(refined) = refinement.step(&kernel)? {

@@ -3,6 +3,7 @@
 
 mod convert;
 mod join;
+mod recipe;
 mod task;
 
 /// The messages, client and server generated from `mutopt.proto`, which documents them.
@@ -14,13 +15,14 @@ pub mod wire {
 pub use convert::Malformed;
 pub use join::{JoinError, JoinFile, Token};
 pub use mutopt_text::plain_text;
-pub use task::{Recipe, Task, TaskKind};
+pub use recipe::Recipe;
+pub use task::{Task, TaskKind};
 
 /// Changes when a worker and a coordinator of different releases can no longer work together.
 pub const PROTOCOL_VERSION: u32 = 1;
 
 /// What a worker of this release may be given. `Greeting` in `mutopt.proto` lists the levels.
-pub const CAPABILITY: u32 = 1;
+pub const CAPABILITY: u32 = 2;
 
 /// The largest message that either side accepts.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;

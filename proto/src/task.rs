@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use mutopt_core::{Cell, Method};
+use mutopt_core::Cell;
 
 use crate::{Malformed, wire};
 
-/// One piece of a campaign's work. Its result depends only on this and the [`Recipe`].
+/// One piece of a campaign's work. Its result depends only on this and the [`Recipe`](crate::Recipe).
 ///
 /// Tasks order by n, λ, run and kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,33 +64,5 @@ impl fmt::Display for Task {
             TaskKind::Run => write!(f, "{}, run {}", self.cell, self.run),
             TaskKind::Refinement => write!(f, "{}, refinement of run {}", self.cell, self.run),
         }
-    }
-}
-
-/// What all tasks of a campaign have in common.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Recipe {
-    /// The seed from which each run's own is derived.
-    pub seed: u64,
-    /// The runs' optimiser, with its settings.
-    pub method: Method,
-}
-
-impl Recipe {
-    /// The recipe with this seed and method.
-    pub fn new(seed: u64, method: Method) -> Self {
-        Self { seed, method }
-    }
-
-    /// Checks the recipe of a message.
-    pub fn from_wire(recipe: Option<wire::Recipe>) -> Result<Self, Malformed> {
-        let recipe = recipe.ok_or(Malformed::Missing("recipe"))?;
-        Ok(Self::new(recipe.seed, recipe.search_method()?))
-    }
-
-    /// The recipe as a message carries it.
-    pub fn to_wire(self) -> wire::Recipe {
-        wire::Recipe::new(self.seed, self.method)
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use mutopt_coordinator::{
     Coordinator, Error, FailedTask, Findings, Status, dataset_dir, report_dir,
 };
-use mutopt_core::Cell;
+use mutopt_core::{Cell, Question};
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
@@ -25,6 +25,7 @@ const LAST_CHANCE: Duration = Duration::from_millis(500);
 /// How a campaign went, still to be told. Telling waits for the reader of standard output, so the
 /// folder must not wait for it.
 pub(crate) struct Conclusion {
+    question: Question,
     status: Status,
     findings: Findings,
     tables: String,
@@ -33,6 +34,7 @@ pub(crate) struct Conclusion {
 impl Conclusion {
     pub(crate) async fn announce(self, stop: &Stop) -> Result<(), Failure> {
         let Self {
+            question,
             status,
             findings,
             tables,
@@ -44,7 +46,7 @@ impl Conclusion {
                 Ok(())
             }
         };
-        if let Some(note) = shortfall(&findings) {
+        if let Some(note) = shortfall(&findings, &question) {
             tracing::info!("{note}");
         }
         if let Some(advice) = unconverged(&findings) {
@@ -87,8 +89,10 @@ pub(crate) async fn conclude(
         dataset.display()
     );
     write_report(dir, pool, stop).await?;
+    let question = coordinator.campaign().question().clone();
     Ok(Conclusion {
-        tables: runtime_tables(&findings, &dataset),
+        tables: runtime_tables(&findings, &question, &dataset),
+        question,
         status,
         findings,
     })
@@ -127,7 +131,7 @@ async fn write_report(dir: &Path, pool: Option<ThreadArgs>, stop: &Stop) -> Resu
     Ok(())
 }
 
-fn runtime_tables(findings: &Findings, dataset: &Path) -> String {
+fn runtime_tables(findings: &Findings, question: &Question, dataset: &Path) -> String {
     if findings.runtimes.len() < findings.cells {
         let summary = dataset.join("summary.csv");
         return format!(
@@ -142,7 +146,11 @@ fn runtime_tables(findings: &Findings, dataset: &Path) -> String {
         .map(|(cell, runtime)| ((cell.n(), cell.lambda()), *runtime))
         .collect();
     let (sizes, lambdas): (BTreeSet<_>, BTreeSet<_>) = runtimes.keys().copied().unzip();
-    let mut text = String::from("Optimal expected runtimes, in generations\n");
+    let mut text = if question.is_default() {
+        "Optimal expected runtimes, in generations\n".to_owned()
+    } else {
+        format!("Best expected runtimes found, in generations, on {question}\n")
+    };
     for sizes in Vec::from_iter(sizes).chunks(SIZES_PER_TABLE) {
         let titles = sizes.iter().map(|n| format!("n = {n}"));
         let header: Vec<_> = std::iter::once("λ".to_owned()).chain(titles).collect();
@@ -158,8 +166,13 @@ fn runtime_tables(findings: &Findings, dataset: &Path) -> String {
 }
 
 /// Names the cells where the runs did not find the optimum.
-fn shortfall(findings: &Findings) -> Option<String> {
+fn shortfall(findings: &Findings, question: &Question) -> Option<String> {
     let cells = name_cells(&findings.short, findings.short_count)?;
+    if !question.is_default() {
+        return Some(format!(
+            "the runs ended above their refinement at {cells}; the dataset has the refinement, and best_run_loss in refined.csv says by how much. If those are local minima there may be a lower one, and more --runs try other starts"
+        ));
+    }
     Some(format!(
         "the runs stalled short of the optimum at {cells}; the dataset has the optimum, and best_run_loss in refined.csv says how far short"
     ))
@@ -235,6 +248,6 @@ mod tests {
             advice.contains("did not converge at (n = 9, λ = 4), (n = 10, λ = 4) and 3 more"),
             "{advice}"
         );
-        assert_eq!(shortfall(&findings), None);
+        assert_eq!(shortfall(&findings, &Question::default()), None);
     }
 }

@@ -1,12 +1,14 @@
-//! Campaign files: TOML whose keys are the GRID flags. Each value is read as its flag would be.
+//! Campaign files: TOML whose keys are the flags of the grid and the question. Each value is read as its flag would be.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
-use mutopt_coordinator::Draft;
 use toml::{Spanned, Value};
 
-use super::grid::{KEYS, combine};
+use super::grid::{KEYS, Key};
+use super::request::Request;
 use crate::input::{TextError, read_text};
 
 #[derive(Debug, thiserror::Error)]
@@ -24,9 +26,9 @@ pub(super) enum FileError {
 /// A mistake, at a byte offset in the text.
 type Mistake = (usize, String);
 
-pub(super) fn read(path: &Path) -> Result<Draft, FileError> {
+pub(super) fn read(path: &Path) -> Result<Request, FileError> {
     let text = read_text(path)?;
-    parse(&text).map_err(|(offset, cause)| FileError::Line {
+    let mut request = parse(&text).map_err(|(offset, cause)| FileError::Line {
         path: path.into(),
         line: 1 + text
             .bytes()
@@ -34,10 +36,14 @@ pub(super) fn read(path: &Path) -> Result<Draft, FileError> {
             .filter(|&byte| byte == b'\n')
             .count(),
         cause,
-    })
+    })?;
+    if let Some((fitness, folder)) = request.question.fitness.as_mut().zip(path.parent()) {
+        *fitness = folder.join(&fitness);
+    }
+    Ok(request)
 }
 
-fn parse(text: &str) -> Result<Draft, Mistake> {
+fn parse(text: &str) -> Result<Request, Mistake> {
     let entries: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
         let hint = "write each key once, like runs = 50 or n = \"3,5,8..16\"";
         (
@@ -47,40 +53,66 @@ fn parse(text: &str) -> Result<Draft, Mistake> {
     })?;
     let mut entries: Vec<_> = entries.into_iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
-    let mut given = BTreeMap::new();
+    let (mut request, mut seen) = (Request::default(), BTreeSet::new());
     for (key, value) in entries {
         let name = key.get_ref().to_lowercase().replace('-', "_");
         let mistake = |cause| (key.span().start, format!("`{name:.40}`: {cause}"));
-        let (name, draft) = parse_entry(&name, &value).map_err(mistake)?;
-        if given.insert(name, draft).is_some() {
+        add_entry(&mut request, &name, &value).map_err(mistake)?;
+        if !seen.insert(name.clone()) {
             return Err(mistake("it is given twice; keep one".into()));
         }
+        if request.question.problem.is_some() && request.question.fitness.is_some() {
+            return Err(mistake("give a problem or a fitness file, not both".into()));
+        }
     }
-    Ok(combine(|key| given.remove(key.name)))
+    Ok(request)
 }
 
-fn parse_entry(name: &str, value: &Value) -> Result<(&'static str, Draft), String> {
-    let names = || KEYS.iter().map(|key| key.name.replace('-', "_"));
-    let Some(key) = names()
-        .position(|known| known == name)
-        .map(|index| &KEYS[index])
-    else {
-        let cause = if value.is_table() {
-            "there are no sections"
-        } else {
-            "unknown key"
-        };
-        return Err(format!(
-            "{cause}; the keys are {}",
-            Vec::from_iter(names()).join(", ")
-        ));
-    };
-    let text = if key.takes_list() {
-        list(value)
-    } else {
-        scalar(value)
-    };
-    Ok((key.name, key.parse(&text?)?))
+fn add_entry(request: &mut Request, name: &str, value: &Value) -> Result<(), String> {
+    let question = &mut request.question;
+    match name {
+        "problem" => question.problem = Some(parsed(value)?),
+        "fitness" => {
+            let path = value.as_str().filter(|path| !path.is_empty());
+            question.fitness = Some(
+                path.ok_or("write the name of a file, like \"trap.csv\"")?
+                    .into(),
+            );
+        }
+        "start" => question.start = Some(parsed(value)?),
+        "target" => question.target = Some(parsed(value)?),
+        _ => {
+            let key = grid_key(name, value)?;
+            let text = if key.takes_list() {
+                list(value)
+            } else {
+                scalar(value)
+            };
+            request.grid.0.insert(key.name, key.parse(&text?)?);
+        }
+    }
+    Ok(())
+}
+
+fn grid_key(name: &str, value: &Value) -> Result<&'static Key, String> {
+    let spelling = |key: &Key| key.name.replace('-', "_");
+    KEYS.iter()
+        .find(|key| spelling(key) == name)
+        .ok_or_else(|| {
+            let cause = if value.is_table() {
+                "there are no sections"
+            } else {
+                "unknown key"
+            };
+            let grid = Vec::from_iter(KEYS.iter().map(spelling)).join(", ");
+            format!("{cause}; the keys are {grid}, problem, fitness, start, target")
+        })
+}
+
+fn parsed<T: FromStr<Err: Display>>(value: &Value) -> Result<T, String> {
+    scalar(value)?
+        .parse::<T>()
+        .map_err(|error| error.to_string())
 }
 
 /// A float keeps its point, so that `n = 1.000` is refused and not read as one or a thousand.
@@ -109,7 +141,7 @@ fn list(value: &Value) -> Result<String, String> {
 
 #[cfg(test)]
 mod tests {
-    use mutopt_coordinator::MethodName;
+    use mutopt_coordinator::{Draft, MethodName};
 
     use super::*;
 
@@ -122,7 +154,7 @@ mod tests {
         (expected.runs, expected.seed) = (Some(2), Some(u64::MAX));
         (expected.method, expected.population) = (Some(MethodName::Cma), Some(20));
         (expected.step_size, expected.generations) = (Some(0.5), Some(1000));
-        assert_eq!(parse(text), Ok(expected));
+        assert_eq!(parse(text).unwrap().grid.draft(), expected);
     }
 
     #[test]
@@ -138,8 +170,13 @@ mod tests {
             ("seed = 2", "duplicate key"),
             ("runs = -1", "not negative"),
             ("method = 'bfgs'", "cma or newton"),
+            ("problem = 'cliff'", "leadingones"),
+            ("problem = 'jump:2'\nfitness = 'f.csv'", "not both"),
+            ("fitness = [0, 1]", "name of a file"),
+            ("start = 'half'", "n-5"),
+            ("target = true", "not this boolean"),
         ] {
-            let (offset, message) = parse(&format!("seed = 1\n{line}\n")).unwrap_err();
+            let (offset, message) = parse(&format!("seed = 1\n{line}\n")).err().unwrap();
             assert!(offset >= 9 && message.contains(cause), "{line}: {message}");
         }
     }

@@ -15,6 +15,7 @@ const WARNING_SECONDS: f64 = 3600.0;
 pub(crate) fn forecast(campaign: &Campaign, runs_done: u64, threads: Option<usize>) {
     let grid = campaign.grid();
     let plan = Plan {
+        question: campaign.question(),
         n: grid.n(),
         lambda: grid.lambda(),
         runs: grid.runs(),
@@ -29,6 +30,7 @@ pub(crate) fn forecast(campaign: &Campaign, runs_done: u64, threads: Option<usiz
 
 #[derive(Clone, Copy)]
 struct Plan<'a> {
+    question: &'a Question,
     n: &'a [usize],
     lambda: &'a [u64],
     runs: u32,
@@ -74,8 +76,8 @@ impl Plan<'_> {
             let runs_of_each_cell = (runs_of_each_n - done) as f64 / self.lambda.len() as f64;
             for &lambda in self.lambda {
                 let cell = Cell::new(n, lambda).ok()?;
-                let run = cost::run_seconds(&Question::default(), cell, self.method)?;
-                total += run * runs_of_each_cell + cost::newton_seconds(&Question::default(), cell);
+                let run = cost::run_seconds(self.question, cell, self.method)?;
+                total += run * runs_of_each_cell + cost::newton_seconds(self.question, cell);
                 longest = longest.max(run);
             }
         }
@@ -86,12 +88,17 @@ impl Plan<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::LazyLock;
+
     use mutopt_core::CmaSettings;
 
     use super::*;
 
+    static ONEMAX: LazyLock<Question> = LazyLock::new(Question::default);
+
     fn plan(method: Method, n: &[usize], runs: u32) -> Plan<'_> {
         Plan {
+            question: &ONEMAX,
             n,
             lambda: &[32],
             runs,

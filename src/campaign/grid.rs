@@ -1,5 +1,7 @@
 //! The GRID flags, which are also the keys of a campaign file. One table defines both.
 
+use std::collections::BTreeMap;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgMatches, Command};
 use mutopt_coordinator::{Draft, MethodName};
@@ -34,7 +36,7 @@ pub(super) static KEYS: [Key; 9] = [
     Key {
         name: "n",
         value_name: "LIST",
-        help: "Problem sizes, like 3,5,8..16; above 10,000 only with newton",
+        help: "Problem sizes, like 3,5,8..16; above 10,000 only with newton on onemax [default with --fitness: the file's]",
         values: Values::List,
         set: set_n,
     },
@@ -130,15 +132,22 @@ impl Key {
     }
 }
 
-/// Combines the values that `given` has for each key. A preset yields to lists given beside it.
-pub(super) fn combine(given: impl FnMut(&Key) -> Option<Draft>) -> Draft {
-    KEYS.iter()
-        .filter_map(given)
-        .fold(Draft::default(), |earlier, later| later.or(earlier))
-}
+/// What each GRID flag that was given asks for, by its name.
+#[derive(Default)]
+pub(super) struct GridFlags(pub(super) BTreeMap<&'static str, Draft>);
 
-/// What the GRID flags ask for.
-pub(super) struct GridFlags(pub(super) Draft);
+impl GridFlags {
+    /// All of them together. A preset yields to lists given beside it.
+    pub(super) fn draft(&self) -> Draft {
+        let given = KEYS.iter().filter_map(|key| self.0.get(key.name).cloned());
+        given.fold(Draft::default(), |earlier, later| later.or(earlier))
+    }
+
+    /// The values of n, unless they are a preset's.
+    pub(super) fn listed_n(&self) -> Option<Vec<usize>> {
+        self.0.get("n")?.n.clone()
+    }
+}
 
 impl clap::Args for GridFlags {
     fn augment_args(command: Command) -> Command {
@@ -154,13 +163,12 @@ impl clap::Args for GridFlags {
 
 impl clap::FromArgMatches for GridFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(combine(|key| matches.get_one(key.name).cloned())))
+        let given = |key: &Key| Some((key.name, matches.get_one(key.name).cloned()?));
+        Ok(Self(KEYS.iter().filter_map(given).collect()))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        self.0 = Self::from_arg_matches(matches)?
-            .0
-            .or(std::mem::take(&mut self.0));
+        self.0.extend(Self::from_arg_matches(matches)?.0);
         Ok(())
     }
 }
@@ -211,7 +219,7 @@ mod tests {
         ] {
             let matches =
                 GridFlags::augment_args(Command::new("run")).get_matches_from(flags.split(' '));
-            let GridFlags(draft) = GridFlags::from_arg_matches(&matches).unwrap();
+            let draft = GridFlags::from_arg_matches(&matches).unwrap().draft();
             let lambda = vec![1, 2, 3, 4, 5, 6, 7, 8, 16, 32, 64, 128, 256, 512, 1024];
             assert_eq!(
                 (draft.n, draft.lambda, draft.step_size),

@@ -6,16 +6,17 @@ mod forecast;
 mod grid;
 mod latest;
 mod progress;
+mod request;
 mod seconds;
 
 use std::path::PathBuf;
 
-use mutopt_coordinator::{Campaign, Coordinator, Draft, Error, Status, Timing};
+use mutopt_coordinator::{Coordinator, Draft, Error, Timing};
 
 pub(crate) use self::closing::{conclude, conduct};
 pub(crate) use self::forecast::forecast;
-use self::grid::GridFlags;
 pub(crate) use self::latest::LatestDataset;
+use self::request::Request;
 pub(crate) use self::seconds::seconds;
 use crate::failure::Failure;
 use crate::process::{Stop, ThreadArgs};
@@ -24,7 +25,7 @@ use crate::process::{Stop, ThreadArgs};
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct Args {
-    /// A campaign file, whose keys are the grid's flags. Flags override it
+    /// A campaign file, whose keys are the flags of the grid and the question. Flags override it
     #[arg(value_name = "FILE.toml")]
     file: Option<PathBuf>,
 
@@ -33,7 +34,7 @@ pub(crate) struct Args {
     pub(crate) out: PathBuf,
 
     #[command(flatten)]
-    grid: GridFlags,
+    request: Request,
 }
 
 /// The flags of a command that serves a campaign, about its store.
@@ -49,16 +50,6 @@ pub(crate) struct StoreArgs {
 }
 
 impl Args {
-    /// The campaign as it would be stored. Nothing is written.
-    pub(crate) fn check(&self) -> Result<Campaign, Failure> {
-        Ok(mutopt_coordinator::check(&self.out, &self.draft()?)?)
-    }
-
-    /// Stores the campaign without running it, so that `--out` alone is enough from then on.
-    pub(crate) fn record(&self) -> Result<Status, Failure> {
-        Ok(mutopt_coordinator::record(&self.out, &self.draft()?)?)
-    }
-
     /// Takes the folder and readies its campaign, which may mean waiting out a dead coordinator.
     pub(crate) async fn open(
         &self,
@@ -83,14 +74,15 @@ impl Args {
         Ok(coordinator)
     }
 
-    fn draft(&self) -> Result<Draft, Failure> {
+    /// Call it once: it reads files, which may change or be pipes.
+    pub(crate) fn draft(&self) -> Result<Draft, Failure> {
         let from_file = self
             .file
             .as_deref()
             .map(file::read)
             .transpose()
             .map_err(Failure::input)?;
-        Ok(self.grid.0.clone().or(from_file.unwrap_or_default()))
+        self.request.over(&from_file.unwrap_or_default())
     }
 }
 

@@ -15,6 +15,7 @@ use crate::process::{self, Part, Stop, ThreadArgs};
 Examples:
   mutopt run --preset quick --out results
   mutopt run --n 100,200 --lambda 2^0..2^10 --method newton --out results
+  mutopt run --n 20,40 --lambda 1,8,64 --problem jump:3 --method newton --out jump
   mutopt run campaign.toml --out results
   mutopt run --out results        # resumes")]
 pub(crate) struct Args {

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use mutopt_coordinator::{Draft, Error, holds_campaign};
+use mutopt_coordinator::{Draft, Error, check, holds_campaign, record};
 
 use crate::failure::Failure;
 use crate::process::deferral;
@@ -18,7 +18,7 @@ Examples:
 The folder and this program must be on a disk that the nodes share.";
 
 /// The arguments that describe a campaign, which cannot change while it runs.
-const GRID: [&str; 10] = [
+const CAMPAIGN: [&str; 14] = [
     "file",
     "preset",
     "n",
@@ -29,6 +29,10 @@ const GRID: [&str; 10] = [
     "population",
     "step-size",
     "generations",
+    "problem",
+    "fitness",
+    "start",
+    "target",
 ];
 
 #[derive(clap::Args)]
@@ -40,7 +44,7 @@ pub(crate) struct Args {
     #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
     workers: Option<u32>,
     /// Queue W more workers, and nothing else, for the campaign that is running in DIR
-    #[arg(long, value_name = "W", group = "count", conflicts_with_all = GRID)]
+    #[arg(long, value_name = "W", group = "count", conflicts_with_all = CAMPAIGN)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
     add_workers: Option<u32>,
     /// CPUs for each worker; the coordinator takes one
@@ -73,11 +77,10 @@ pub(crate) struct Args {
     sbatch: Vec<OsString>,
 }
 
-pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let launch = args.launch()?;
     deferral::enable().map_err(Failure::other)?;
     let slurm = Slurm::chosen().map_err(Failure::input)?;
-    args.campaign.out.clone_from(&launch.dir);
     if launch.options.forbids_requeue {
         tracing::warn!("with --no-requeue, the campaign stops at a time limit or a preemption");
     }
@@ -85,32 +88,32 @@ pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
         (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
         (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
         (Some(_), false) => add_workers(&launch, slurm),
-        (None, true) => rehearse(&args.campaign, &launch),
-        (None, false) => submit(&args.campaign, &launch, slurm),
+        (None, true) => rehearse(&args.campaign.draft()?, &launch),
+        (None, false) => submit(&args.campaign.draft()?, &launch, slurm),
     }
 }
 
-fn rehearse(campaign: &campaign::Args, launch: &Launch) -> Result<(), Failure> {
-    let planned = campaign.check()?;
+fn rehearse(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
+    let planned = check(&launch.dir, draft)?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
     let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launch.script(batch));
     output::print(&scripts.join("\n"))
 }
 
-fn submit(campaign: &campaign::Args, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
-    let planned = campaign.check()?;
+fn submit(draft: &Draft, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
+    let planned = check(&launch.dir, draft)?;
     let submission = Submission::begin(launch, slurm)?;
     let survey = submission.survey()?;
     let queue = &survey.queue;
     if !queue.all_ids().is_empty() {
-        let stored = || mutopt_coordinator::check(&launch.dir, &Draft::default()).ok();
+        let stored = || check(&launch.dir, &Draft::default()).ok();
         if !survey.is_half_launched || Some(planned) != stored() {
             return Err(still_queued(queue));
         }
         tracing::info!("an earlier submit was cut short; queueing the job that it did not");
     } else {
-        let status = campaign.record()?;
+        let status = record(&launch.dir, draft)?;
         if status.complete {
             let dir = quoted(&launch.dir);
             let work = if status.is_over() {

@@ -4,7 +4,7 @@
 use std::fs;
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::harness::{Lab, Row, wait_until};
 use crate::peer::Peer;
@@ -12,6 +12,9 @@ use crate::refinement::count_stalled_cells;
 
 /// The grid of `store-1-finished.sqlite`.
 const FINISHED: &str = "--n 3,16 --lambda 4,64 --runs 2 --generations 200";
+
+/// Where SQLite keeps the lowest byte of a store's format.
+const USER_VERSION: usize = 63;
 
 fn fixture(name: &str) -> Vec<u8> {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/campaigns/fixtures");
@@ -54,6 +57,43 @@ fn a_store_of_the_second_format_opens_and_resumes_mid_refinement() {
     );
     assert!(!lab.expect(0, "run --out out").log().contains("unreadable"));
     lab.assert_same_as_clean("--n 5,30 --lambda 64 --runs 2 --generations 60");
+}
+
+#[test]
+fn a_store_of_the_third_format_keeps_its_question_and_its_results_as_it_grows() {
+    let lab = with_store("store-3.sqlite");
+    lab.expect(0, "run --runs 3 --out out");
+    let fitness = [7.0, 6.0, 5.0, 4.0, 4.0, 2.0, 0.1 + 0.2, -1e-3, 9.0];
+    assert_eq!(
+        lab.manifest()["question"],
+        json!({"problem": "custom", "start": "n/2", "target": "7.5", "fitness": fitness})
+    );
+    let timings = lab.rows("timings.csv");
+    let kept = timings.iter().filter(|run| run["worker"] == "fixture");
+    assert_eq!((kept.count(), timings.len()), (4, 6));
+    assert_eq!(lab.rows("runs.csv")[0]["expectation"], "29.944271909999163");
+}
+
+#[test]
+fn only_another_question_than_plain_onemax_makes_a_store_of_the_third_format() {
+    for (question, format) in [("--problem onemax", 2), ("--target n", 3)] {
+        let lab = Lab::new();
+        lab.expect(
+            0,
+            &format!("run --n 3 --lambda 1 --runs 1 {question} --out out"),
+        );
+        // Its first page holds the format, and a salvage must do without.
+        let mut bytes = fs::read(lab.path("out/store.sqlite")).unwrap();
+        assert_eq!(bytes[USER_VERSION], format);
+        bytes[..4096].fill(0);
+        fs::write(lab.path("out/store.sqlite"), bytes).unwrap();
+        lab.expect(0, "run --out out --salvage")
+            .says("salvaged 1 results");
+        assert_eq!(
+            fs::read(lab.path("out/store.sqlite")).unwrap()[USER_VERSION],
+            format
+        );
+    }
 }
 
 #[test]

@@ -96,6 +96,7 @@ const SMALL: &str = "--n 5 --lambda 2,9 --runs 3";
 /// A finished campaign whose store has lost the page that says which campaign it is.
 fn without_its_header(recipe: &str) -> (Lab, Vec<Row>) {
     let lab = Lab::new();
+    fs::write(lab.path("f.csv"), "0,3\n1,1\n2,1\n3,2\n4,0\n5,4").unwrap();
     lab.expect(0, &format!("run {SMALL} {recipe} --out out"));
     let store = fs::File::options()
         .write(true)
@@ -119,6 +120,16 @@ fn a_salvage_with_the_wrong_recipe_keeps_every_result_and_names_the_right_one() 
             "seed 987654321, not 1, and method newton",
         ),
         ("--seed 2026", "dataset status.json", "seed 2026, not 1"),
+        (
+            "--fitness f.csv",
+            "status.json",
+            "problem custom, not onemax",
+        ),
+        (
+            "--problem jump:2 --start n-4 --seed 987654321",
+            "dataset",
+            "problem jump:2, not onemax, and start n-4, not anywhere",
+        ),
     ] {
         let (lab, timings) = without_its_header(recipe);
         lab.shell(&format!("cd out; rm -r {clues_removed}"));
@@ -141,5 +152,20 @@ fn a_salvage_that_cannot_tell_the_campaign_changes_nothing_and_says_what_it_need
         .says("its --n, --lambda and --runs, and --seed 987654321 --method cma --population 12");
     lab.shell("cmp before out/store.sqlite; test ! -e out/store.sqlite.damaged-1");
     lab.expect(0, &format!("run {SMALL} {recipe} --out out --salvage"));
+    assert_eq!(lab.rows("timings.csv"), timings);
+}
+
+#[test]
+fn a_salvage_needs_the_fitness_file_only_if_the_dataset_is_gone_too() {
+    let (lab, timings) = without_its_header("--fitness f.csv --target 3");
+    lab.shell("rm -r out/dataset");
+    lab.expect(2, &format!("run {SMALL} --out out --salvage"))
+        .says("any --problem, --fitness, --start and --target");
+    lab.expect(2, "run --fitness f.csv --out out --salvage")
+        .says("and --method cma --fitness f.csv --target 3");
+    lab.expect(
+        0,
+        &format!("run {SMALL} --fitness f.csv --target 3 --out out --salvage"),
+    );
     assert_eq!(lab.rows("timings.csv"), timings);
 }

@@ -5,7 +5,7 @@ use std::fs;
 use crate::harness::{Lab, MUTOPT};
 
 #[track_caller]
-fn assert_refused(lab: &Lab, arguments: &str, cause: &str) {
+pub(crate) fn assert_refused(lab: &Lab, arguments: &str, cause: &str) {
     let refused = lab.expect(2, arguments).says(cause);
     assert_eq!(refused.log().lines().count(), 1);
 }

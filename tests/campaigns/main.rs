@@ -11,6 +11,7 @@ mod limits;
 mod looking;
 mod ownership;
 mod peer;
+mod questions;
 mod refinement;
 mod replacement;
 mod resumption;

@@ -3,13 +3,13 @@
 
 use std::sync::Arc;
 
-use mutopt_core::{Kernel, NUMERICAL_VERSION, Refinement, Search};
+use mutopt_core::{Kernel, Method, NUMERICAL_VERSION, Refinement, Search};
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{
-    Delivery, Demand, Grant, Greeting, Recipe, RefinementAssignment, RefinementResult, RunResult,
-    Session, Task,
+    Delivery, Demand, Grant, Greeting, RefinementAssignment, RefinementResult, RunResult, Session,
+    Task, Welcome,
 };
-use mutopt_proto::{CAPABILITY, JoinFile, PROTOCOL_VERSION};
+use mutopt_proto::{CAPABILITY, JoinFile, PROTOCOL_VERSION, Recipe};
 use tokio::runtime::Runtime;
 use tonic::{Request, Status};
 
@@ -17,7 +17,8 @@ use crate::harness::{Lab, wait_until};
 
 pub(crate) struct Peer {
     pub(crate) greeting: Greeting,
-    recipe: Recipe,
+    /// What it computes with, as of its last welcome.
+    pub(crate) recipe: Recipe,
     link: Arc<dyn Coordinator>,
     runtime: Runtime,
 }
@@ -50,23 +51,25 @@ impl Peer {
                 threads: 1,
                 ..Greeting::default()
             },
-            recipe: Recipe::default(),
+            recipe: Recipe::new(0, Method::Newton),
             link: runtime.block_on(mutopt_worker::dial(join)).unwrap(),
             runtime,
         }
     }
 
-    pub(crate) fn greet(&mut self) -> Result<(), Status> {
+    pub(crate) fn greet(&mut self) -> Result<Welcome, Status> {
         let welcome = self
             .runtime
-            .block_on(self.link.greet(Request::new(self.greeting.clone())))?;
-        self.recipe = welcome.into_inner().recipe.unwrap();
-        Ok(())
+            .block_on(self.link.greet(Request::new(self.greeting.clone())))?
+            .into_inner();
+        self.recipe = Recipe::from_wire(welcome.recipe, welcome.question.as_ref()).unwrap();
+        Ok(welcome)
     }
 
     /// Greets as a worker that has been computing `task` all along.
     pub(crate) fn resume_with(&mut self, task: Task) {
-        (self.greeting.held, self.greeting.recipe) = (vec![task], Some(self.recipe));
+        self.greeting.held = vec![task];
+        (self.greeting.recipe, self.greeting.question) = self.recipe.to_wire();
         self.greet().unwrap();
     }
 
@@ -134,9 +137,9 @@ impl Peer {
     }
 
     pub(crate) fn compute(&self, task: Task) -> RunResult {
-        let (cell, method) = (task.cell().unwrap(), self.recipe.search_method().unwrap());
-        let kernel = Kernel::new(cell.n()).unwrap();
-        let mut search = Search::new(cell, method, self.recipe.seed, task.run);
+        let Recipe { seed, method, .. } = self.recipe;
+        let kernel = Kernel::for_question(&self.recipe.question, task.n as usize).unwrap();
+        let mut search = Search::for_kernel(&kernel, task.lambda, method, seed, task.run).unwrap();
         let outcome = std::iter::repeat_with(|| search.step(&kernel).unwrap())
             .flatten()
             .next();
@@ -148,11 +151,9 @@ impl Peer {
 pub(crate) fn begin(refinement: &RefinementAssignment) -> (Task, Refinement, Kernel) {
     let task = refinement.assignment.as_ref().unwrap().task.unwrap();
     let (cell, start) = (task.cell().unwrap(), refinement.start().unwrap());
-    (
-        task,
-        Refinement::new(&Kernel::new(cell.n()).unwrap(), cell.lambda(), &start).unwrap(),
-        Kernel::new(cell.n()).unwrap(),
-    )
+    let kernel = Kernel::new(cell.n()).unwrap();
+    let refinement = Refinement::new(&kernel, cell.lambda(), &start).unwrap();
+    (task, refinement, kernel)
 }
 
 pub(crate) fn refine(assignment: &RefinementAssignment) -> RefinementResult {

@@ -32,7 +32,7 @@ fn a_wrong_token_gets_no_task_and_stores_nothing() {
     join.token = Token::new([7; 32]);
     let mut stranger = Peer::with(&join);
     for refusal in [
-        stranger.greet(),
+        stranger.greet().map(drop),
         stranger.lease().map(drop),
         stranger.deliver(vec![honest.compute(task)]),
     ] {

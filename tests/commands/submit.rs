@@ -74,6 +74,27 @@ fn a_path_stays_text_in_the_script() {
 }
 
 #[test]
+fn a_fitness_file_is_read_once_and_the_jobs_never_hear_of_it() {
+    let cluster = Cluster::new();
+    cluster.write("f.csv", "ones,fitness\n0,2\n1,1\n2,0\n3,7.25\n");
+    let mut submit = cluster.submit("--out runs --runs 1 --start n-2 --fitness -");
+    stdout(submit.stdin(fs::File::open(cluster.path("f.csv")).unwrap()));
+    for script in ["jobs/1/script", "jobs/2/script"].map(|name| cluster.read(name)) {
+        assert!(
+            script.contains("/runs") && !script.contains("fitness"),
+            "{script}"
+        );
+    }
+    assert_fails(&mut cluster.submit("--out runs"), 2, "has problem custom");
+    stdout(&mut cluster.mutopt("run --out runs"));
+    let manifest = cluster.read("runs/dataset/manifest.json");
+    assert!(
+        manifest.contains("7.25") && manifest.contains("n-2"),
+        "{manifest}"
+    );
+}
+
+#[test]
 fn variables_that_would_hide_the_jobs_are_dropped_or_refused() {
     let cluster = Cluster::new();
     for (name, value) in [
@@ -107,7 +128,15 @@ fn workers_are_added_only_to_a_campaign_with_a_coordinator() {
     assert_fails(&mut add(""), 2, "there is no campaign");
     assert!(!cluster.path("runs").exists());
     stdout(&mut cluster.submit("--out runs"));
-    for more in ["--workers 2", "--runs 9", "grid.toml"] {
+    for more in [
+        "--workers 2",
+        "--runs 9",
+        "grid.toml",
+        "--problem jump:2",
+        "--fitness f",
+        "--start 1",
+        "--target 2",
+    ] {
         assert_fails(&mut add(more), 2, "cannot be used with");
     }
     let script = stdout(&mut add("--cpus 2 --dry-run"));

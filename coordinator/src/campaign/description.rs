@@ -1,6 +1,9 @@
 //! A campaign as `status.json` and a dataset's manifest describe it, and back.
 
 use std::fmt;
+use std::str::FromStr;
+
+use mutopt_core::Question;
 
 use super::{Campaign, Draft};
 
@@ -11,16 +14,32 @@ impl fmt::Display for Campaign {
         write!(
             f,
             "n × λ × runs = {n} × {lambda} × {runs}, method {method}, seed {seed}"
-        )
+        )?;
+        let question = self.question();
+        if !question.is_default() {
+            write!(f, ", problem {}", question.problem)?;
+        }
+        for (name, amount) in [("start", question.start), ("target", question.target)] {
+            amount.map_or(Ok(()), |amount| write!(f, ", {name} {amount}"))?;
+        }
+        Ok(())
     }
 }
 
 impl Campaign {
-    /// The seed of the campaign that displays as `words`.
-    pub(crate) fn seed_in(words: &str) -> Option<u64> {
-        words
-            .split(", ")
-            .find_map(|part| part.strip_prefix("seed ")?.parse().ok())
+    /// The seed and the question of the campaign that displays as `words`. A problem that came from a
+    /// fitness file is left out.
+    pub(crate) fn clues_in(words: &str) -> Draft {
+        fn find<T: FromStr>(words: &str, name: &str) -> Option<T> {
+            (words.split(", ")).find_map(|part| part.strip_prefix(name)?.parse().ok())
+        }
+        Draft {
+            seed: find(words, "seed "),
+            problem: find(words, "problem "),
+            start: find(words, "start "),
+            target: find(words, "target "),
+            ..Draft::default()
+        }
     }
 
     pub(crate) fn to_manifest(&self) -> mutopt_dataset::Campaign {
@@ -42,7 +61,10 @@ impl Campaign {
     }
 
     /// `None` for a campaign that no release can have run.
-    pub(crate) fn from_manifest(described: mutopt_dataset::Campaign) -> Option<Self> {
+    pub(crate) fn from_manifest(
+        described: mutopt_dataset::Campaign,
+        question: &Question,
+    ) -> Option<Self> {
         let settings = described.settings;
         let draft = Draft {
             n: Some(described.n),
@@ -53,6 +75,7 @@ impl Campaign {
             population: settings.map(|settings| settings.population),
             step_size: settings.map(|settings| settings.step_size),
             generations: settings.and_then(|settings| settings.generations),
+            ..Draft::of_question(question)
         };
         draft.resolve(None).ok()
     }
@@ -70,12 +93,19 @@ mod tests {
             seed: Some(u64::MAX),
             step_size: Some(0.1),
             generations: Some(9),
+            problem: "jump:2".parse().ok(),
+            start: "n/2".parse().ok(),
+            target: "0.9n".parse().ok(),
             ..Draft::default()
         };
         let campaign = draft.resolve(None).unwrap();
-        assert_eq!(Campaign::seed_in(&campaign.to_string()), Some(u64::MAX));
+        let clues = Campaign::clues_in(&campaign.to_string());
         assert_eq!(
-            Campaign::from_manifest(campaign.to_manifest()),
+            (clues.seed, clues.question()),
+            (draft.seed, draft.question())
+        );
+        assert_eq!(
+            Campaign::from_manifest(campaign.to_manifest(), campaign.question()),
             Some(campaign)
         );
     }

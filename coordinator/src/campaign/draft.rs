@@ -1,6 +1,8 @@
 //! How what a user asks for combines with a stored campaign.
 
-use mutopt_core::{CmaSettings, Method, MethodName};
+use std::path::PathBuf;
+
+use mutopt_core::{Amount, CmaSettings, Method, MethodName, Problem, Question};
 use mutopt_proto::Recipe;
 
 use super::{Campaign, Grid};
@@ -29,6 +31,14 @@ pub struct Draft {
     pub step_size: Option<f64>,
     /// The budget of sep-CMA-ES.
     pub generations: Option<u64>,
+    /// The function to optimise.
+    pub problem: Option<Problem>,
+    /// The level to start from.
+    pub start: Option<Amount>,
+    /// The fitness to stop at.
+    pub target: Option<Amount>,
+    /// The file that the problem was read from. A new campaign's folder may hold it.
+    pub fitness_file: Option<PathBuf>,
 }
 
 impl Draft {
@@ -49,7 +59,28 @@ impl Draft {
             population: self.population.or(base.population),
             step_size: self.step_size.or(base.step_size),
             generations: self.generations.or(base.generations),
+            problem: self.problem.or(base.problem),
+            start: self.start.or(base.start),
+            target: self.target.or(base.target),
+            fitness_file: self.fitness_file.or(base.fitness_file),
         }
+    }
+
+    /// The draft that names this question, and nothing else.
+    pub(crate) fn of_question(question: &Question) -> Self {
+        Self {
+            problem: Some(question.problem.clone()),
+            start: question.start,
+            target: question.target,
+            ..Self::default()
+        }
+    }
+
+    /// The question that this draft names, with the defaults for the rest.
+    pub(crate) fn question(&self) -> Question {
+        Question::new(self.problem.clone().unwrap_or_default())
+            .with_start(self.start)
+            .with_target(self.target)
     }
 
     /// A draft with both n and λ means the same in any folder. Any other amends the stored campaign.
@@ -64,18 +95,17 @@ impl Draft {
             draft.lambda.unwrap_or_default(),
         );
         let grid = Grid::new(n, lambda, runs)?;
-        grid.n()
-            .iter()
-            .try_for_each(|&n| recipe.method.check_size(n))?;
+        for &n in grid.n() {
+            recipe.question.check_solvable(n)?;
+            recipe.method.check_size(n)?;
+        }
         Ok(Campaign { grid, recipe })
     }
 
     /// The recipe that this draft names, with the defaults for the rest.
     pub(crate) fn recipe(&self) -> Result<Recipe, Error> {
-        Ok(Recipe::new(
-            self.seed.unwrap_or(DEFAULT_SEED),
-            self.search_method()?,
-        ))
+        let recipe = Recipe::new(self.seed.unwrap_or(DEFAULT_SEED), self.search_method()?);
+        Ok(recipe.with_question(self.question()))
     }
 
     fn method_or_default(&self) -> MethodName {
@@ -103,6 +133,7 @@ impl Draft {
             population: settings.map(|settings| settings.population()),
             step_size: settings.map(|settings| settings.step_size()),
             generations: settings.and_then(|settings| settings.generations()),
+            ..Self::of_question(stored.question())
         }
     }
 
@@ -191,6 +222,59 @@ mod tests {
         };
         let more = more.resolve(Some(&tuned())).unwrap();
         assert_eq!((more.grid.tasks(), tuned().difference(&more)), (120, None));
+    }
+
+    fn asking(problem: Problem, start: &str, target: &str) -> Draft {
+        Draft {
+            problem: Some(problem),
+            start: start.parse().ok(),
+            target: target.parse().ok(),
+            ..grid()
+        }
+    }
+
+    #[test]
+    fn a_grid_that_grows_keeps_its_question_and_is_checked_at_every_n() {
+        let stored = asking("jump:2".parse().unwrap(), "3", "");
+        let stored = stored.resolve(None).unwrap();
+        let grown = |n| {
+            let draft = Draft {
+                n: Some(n),
+                ..Draft::default()
+            };
+            draft.resolve(Some(&stored))
+        };
+        assert_eq!(grown(vec![3, 2000]).unwrap().recipe, stored.recipe);
+        for n in [vec![2, 3], vec![3, 2001]] {
+            assert!(grown(n).is_err_and(|error| error.is_bad_input()));
+        }
+    }
+
+    #[test]
+    fn another_question_is_named_down_to_the_row_of_its_fitness() {
+        let table = |fitness: &[f64]| Problem::from_fitness(fitness.to_vec()).unwrap();
+        let stored = asking(table(&[0.0, 0.3, 2.0, 3.0]), "n-2", "");
+        let stored = stored.resolve(None).unwrap();
+        for (draft, expected) in [
+            (
+                grid(),
+                "problem custom, not onemax, and start n-2, not anywhere",
+            ),
+            (
+                asking(table(&[0.0, 0.1 + 0.2, 2.0, 4.0]), "n-2", "2"),
+                "fitness 0.3 at ones = 1, not 0.30000000000000004, and target the optimum, not 2",
+            ),
+            (
+                Draft {
+                    n: Some(vec![2]),
+                    ..asking(table(&[0.0, 0.3, 2.0]), "n-2", "")
+                },
+                "a fitness function for n = 3, not 2",
+            ),
+        ] {
+            let wanted = draft.resolve(Some(&stored)).unwrap();
+            assert_eq!(stored.difference(&wanted).unwrap(), expected);
+        }
     }
 
     #[test]

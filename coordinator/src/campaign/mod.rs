@@ -2,14 +2,17 @@
 
 mod description;
 mod draft;
+mod effort;
 mod grid;
 
 use std::fmt::Display;
 
-use mutopt_core::{CmaSettings, Method};
+use mutopt_core::{Amount, CmaSettings, Method, Question};
+use mutopt_dataset::Shortest;
 use mutopt_proto::Recipe;
 
 pub use self::draft::Draft;
+pub(crate) use self::effort::Effort;
 pub use self::grid::Grid;
 pub(crate) use self::grid::TaskId;
 
@@ -31,16 +34,18 @@ impl Campaign {
         self.recipe.method
     }
 
+    /// The problem, start and target.
+    pub fn question(&self) -> &Question {
+        &self.recipe.question
+    }
+
     /// Why this campaign's results are of no use to `wanted`, as in "seed 1, not 2".
     pub(crate) fn difference(&self, wanted: &Self) -> Option<String> {
-        fn contrast<T: PartialEq + Display>(name: &str, ours: T, theirs: T) -> Option<String> {
-            (ours != theirs).then(|| format!("{name} {ours}, not {theirs}"))
-        }
         let budget = |settings: CmaSettings| match settings.generations() {
             Some(generations) => generations.to_string(),
             None => "100·n²".to_owned(),
         };
-        let (ours, theirs) = (self.recipe, wanted.recipe);
+        let (ours, theirs) = (&self.recipe, &wanted.recipe);
         let mut differences = vec![
             contrast("seed", ours.seed, theirs.seed),
             contrast("method", ours.method.kind(), theirs.method.kind()),
@@ -53,6 +58,41 @@ impl Campaign {
                 contrast("generations", budget(ours), budget(theirs)),
             ]);
         }
+        differences.extend(contrast_questions(&ours.question, &theirs.question));
         (differences.into_iter().flatten()).reduce(|all, next| format!("{all}, and {next}"))
     }
+}
+
+fn contrast<T: PartialEq + Display>(name: &str, ours: T, theirs: T) -> Option<String> {
+    (ours != theirs).then(|| format!("{name} {ours}, not {theirs}"))
+}
+
+fn contrast_questions(ours: &Question, theirs: &Question) -> [Option<String>; 3] {
+    let amounts = |name, absent: &str, ours: Option<Amount>, theirs: Option<Amount>| {
+        let words = |amount: Option<Amount>| amount.map_or(absent.into(), |it| it.to_string());
+        contrast(name, words(ours), words(theirs))
+    };
+    let tables = (ours.problem.custom_fitness()).zip(theirs.problem.custom_fitness());
+    [
+        match tables {
+            Some((ours, theirs)) => contrast_tables(ours, theirs),
+            None => contrast("problem", &ours.problem, &theirs.problem),
+        },
+        amounts("start", "anywhere", ours.start, theirs.start),
+        amounts("target", "the optimum", ours.target, theirs.target),
+    ]
+}
+
+/// Names the first row in which two fitness functions differ.
+fn contrast_tables(ours: &[f64], theirs: &[f64]) -> Option<String> {
+    contrast(
+        "a fitness function for n =",
+        ours.len() - 1,
+        theirs.len() - 1,
+    )
+    .or_else(|| {
+        let ones = std::iter::zip(ours, theirs).position(|(ours, theirs)| ours != theirs)?;
+        let (ours, theirs) = (Shortest(ours[ones]), Shortest(theirs[ones]));
+        Some(format!("fitness {ours} at ones = {ones}, not {theirs}"))
+    })
 }

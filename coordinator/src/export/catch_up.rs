@@ -3,12 +3,13 @@
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use mutopt_core::Question;
 use mutopt_proto::{Task, TaskKind};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use crate::campaign::Effort;
 use crate::outcome::Finished;
 use crate::refine::Refiner;
-use crate::schedule::MAX_N_REFINED_HERE;
 use crate::store::{Change, Snapshot, Store};
 use crate::{Error, lock};
 
@@ -31,14 +32,15 @@ pub(crate) trait LiveCampaign: Sync {
 /// unless its n is too large or its refinement was set aside.
 pub(super) fn refine_missing(
     snapshot: Snapshot,
+    question: &Question,
     live: Option<&dyn LiveCampaign>,
 ) -> Result<(), Error> {
-    let missing = missing(snapshot)?;
+    let missing = missing(snapshot, Effort::of(question).max_n_refined_here)?;
     let now = Instant::now();
     let catch_up = CatchUp {
         store: snapshot.store,
         live,
-        refiner: Refiner::new(),
+        refiner: Refiner::new(question),
         total: missing.len(),
         ledger: Mutex::new(Ledger {
             unstored: Vec::new(),
@@ -54,12 +56,12 @@ pub(super) fn refine_missing(
     refined.and(stored)
 }
 
-fn missing(snapshot: Snapshot) -> Result<Vec<Task>, Error> {
+fn missing(snapshot: Snapshot, max_n: usize) -> Result<Vec<Task>, Error> {
     let set_aside = snapshot.store.set_aside(TaskKind::Refinement)?;
     let mut missing = Vec::new();
     for best in snapshot.best_runs() {
         let task = best?.run.task.with_kind(TaskKind::Refinement);
-        if task.cell.n() <= MAX_N_REFINED_HERE
+        if task.cell.n() <= max_n
             && set_aside.binary_search(&task).is_err()
             && snapshot.store.refinement_of(task)?.is_none()
         {

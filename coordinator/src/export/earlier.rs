@@ -9,7 +9,8 @@ use mutopt_core::Cell;
 use mutopt_dataset::{Error as DatasetError, Manifest, RefinedRow, Row, Rows, RunRow};
 use mutopt_proto::{Task, TaskKind};
 
-use crate::schedule::MAX_N_REFINED_HERE;
+use crate::campaign::Effort;
+use crate::outcome::Minimum;
 use crate::store::{Header, Store};
 use crate::{Campaign, Error};
 
@@ -62,8 +63,9 @@ impl Lack {
         };
 
         // An export makes up for a refinement at any smaller n.
-        if campaign.grid.n().last() > Some(&MAX_N_REFINED_HERE) {
-            let rows = readable::<RefinedRow>(dataset)?.filter(|row| row.n > MAX_N_REFINED_HERE);
+        let max_n = Effort::of(campaign.question()).max_n_refined_here;
+        if campaign.grid.n().last() > Some(&max_n) {
+            let rows = readable::<RefinedRow>(dataset)?.filter(|row| row.n > max_n);
             let mut first_runs: Vec<_> =
                 rows.filter_map(|row| run((row.n, row.lambda, 0))).collect();
             first_runs.dedup();
@@ -119,11 +121,16 @@ fn run((n, lambda, run): (usize, u64, u32)) -> Option<Task> {
     Some(Task::new(TaskKind::Run, Cell::new(n, lambda).ok()?, run))
 }
 
-/// A run that took another number of evaluations in the store. No spreadsheet rounds that number.
+/// A run that took another number of evaluations in the store, or whose runtime is further from the
+/// store's than a spreadsheet would round it. A budget gives all questions the same evaluations.
 fn differing_run(store: &Store, dataset: &Path) -> Result<Option<Task>, Error> {
+    let differ = |ours: Minimum, row: &RunRow| {
+        ours.evaluations != row.evaluations
+            || (ours.expectation - row.expectation).abs() > 0.5 + 0.01 * ours.expectation
+    };
     for row in readable::<RunRow>(dataset)?.take(RUNS_COMPARED) {
         if let Some(task) = run((row.n, row.lambda, row.run))
-            && (store.result_of(task)?).is_some_and(|ours| ours.evaluations != row.evaluations)
+            && (store.result_of(task)?).is_some_and(|ours| differ(ours, &row))
         {
             return Ok(Some(task));
         }
@@ -133,10 +140,10 @@ fn differing_run(store: &Store, dataset: &Path) -> Result<Option<Task>, Error> {
 
 fn readable_manifest(dataset: &Path) -> Result<Option<(Manifest, Campaign)>, Error> {
     match Manifest::read(dataset) {
-        Ok(manifest) => {
-            Ok(Campaign::from_manifest(manifest.campaign.clone())
-                .map(|campaign| (manifest, campaign)))
-        }
+        Ok(manifest) => Ok(
+            Campaign::from_manifest(manifest.campaign.clone(), &manifest.question)
+                .map(|campaign| (manifest, campaign)),
+        ),
         Err(DatasetError::NoDataset { .. } | DatasetError::Damaged { .. }) => Ok(None),
         Err(error) => Err(error.into()),
     }

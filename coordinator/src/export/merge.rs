@@ -31,7 +31,8 @@ pub(crate) fn write_dataset(
     snapshot: Snapshot,
 ) -> Result<Findings, Error> {
     let store = snapshot.store;
-    let mut writer = Writer::create(dataset, campaign.to_manifest())?;
+    let writer = Writer::create(dataset, campaign.to_manifest())?;
+    let mut writer = writer.with_question(campaign.question().clone());
     let mut findings = Findings::default();
     let mut runs = snapshot.runs();
     for best in snapshot.best_runs() {
@@ -135,6 +136,13 @@ fn write_refinement(
         optimality,
         ..
     } = refinement;
+    let (run, refined) = (best.outcome.minimum.expectation, minimum.expectation);
+    // Both are 0 where the start meets the target.
+    let best_run_loss = if run == refined {
+        0.0
+    } else {
+        run / refined - 1.0
+    };
     for &(k, probability) in minimum.distribution.support() {
         writer.write(&RefinedRow {
             n: best.task.cell.n(),
@@ -142,7 +150,7 @@ fn write_refinement(
             expectation: minimum.expectation,
             kkt_gap: optimality.kkt_gap,
             flat: optimality.flat,
-            best_run_loss: best.outcome.minimum.expectation / minimum.expectation - 1.0,
+            best_run_loss,
             k,
             probability,
         })?;

@@ -28,7 +28,7 @@ const QUIET_WAIT: Duration = Duration::from_secs(3);
 
 /// Writes the dataset of the campaign in `dir` from its results so far. It deposes no coordinator.
 ///
-/// Cells with n up to 10,000 are first refined from their best run so far, if they have not been.
+/// Cells are first refined from their best run so far, if they have not been and that takes seconds.
 /// A running coordinator does that on one thread; otherwise it runs on the current rayon pool.
 pub fn export(dir: &Path) -> Result<(), Error> {
     folder::require_campaign(dir)?;
@@ -105,6 +105,6 @@ fn refine_and_write(
 ) -> Result<(), Error> {
     // One snapshot for both, so that no later run makes a new refinement stale.
     let snapshot = Snapshot::take(store, &campaign.grid)?;
-    catch_up::refine_missing(snapshot, live)?;
+    catch_up::refine_missing(snapshot, campaign.question(), live)?;
     write_dataset(dataset, campaign, snapshot).map(drop)
 }

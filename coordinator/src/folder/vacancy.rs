@@ -11,8 +11,8 @@ use super::owner::is_owner_file;
 use crate::Error;
 
 /// Refuses a folder with no campaign that holds files which a campaign would overwrite, or which
-/// show that it is meant for something else.
-pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
+/// show that it is meant for something else. `input` is a file that the campaign is made from.
+pub(crate) fn require_vacant(dir: &Path, input: Option<&Path>) -> Result<(), Error> {
     let entries = match fs::read_dir(dir) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
         entries => entries.map_err(Error::file(dir))?,
@@ -27,7 +27,7 @@ pub(crate) fn require_vacant(dir: &Path) -> Result<(), Error> {
             CREDENTIALS => has_text(&path, "private_key"),
             DATASET | REPORT => false,
             name if name.starts_with(STORE) => name.starts_with(&format!("{STORE}.new")),
-            name => goes_with_a_launch(name) || is_our_output(&path),
+            name => goes_with_a_launch(name) || is_ours(&path, input),
         };
         // Another process may have stored the campaign since the caller looked.
         if !may_stay && !holds_campaign(dir) {
@@ -60,15 +60,13 @@ fn goes_with_a_launch(name: &str) -> bool {
         || name.split(|c: char| !c.is_alphabetic()).any(is_log_word)
 }
 
-/// Whether this process's own output was redirected to the file.
-fn is_our_output(path: &Path) -> bool {
+/// Whether the file is `input`, or this process's own output was redirected to it.
+fn is_ours(path: &Path, input: Option<&Path>) -> bool {
     let identity = |stat: Stat| (stat.st_dev, stat.st_ino);
     let outputs = [fstat(std::io::stdout()), fstat(std::io::stderr())];
     stat(path).is_ok_and(|file| {
-        outputs
-            .into_iter()
-            .flatten()
-            .any(|output| identity(output) == identity(file))
+        let ours = outputs.into_iter().chain(input.map(stat));
+        ours.flatten().any(|ours| identity(ours) == identity(file))
     })
 }
 
@@ -79,7 +77,7 @@ mod tests {
     fn is_vacant_with(name: &str) -> bool {
         let dir = tempfile::tempdir().unwrap();
         fs::write(dir.path().join(name), "mine").unwrap();
-        require_vacant(dir.path()).is_ok()
+        require_vacant(dir.path(), None).is_ok()
     }
 
     #[test]
@@ -111,7 +109,7 @@ mod tests {
         crate::record(dir.path(), &draft).unwrap();
         fs::remove_file(dir.path().join(STORE)).unwrap();
         assert!(dir.path().join(STATUS).exists());
-        require_vacant(dir.path()).unwrap();
+        require_vacant(dir.path(), None).unwrap();
     }
 
     #[test]

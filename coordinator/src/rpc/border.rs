@@ -2,8 +2,7 @@
 
 use mutopt_core::{Distribution, Outcome, StopReason};
 use mutopt_proto::{
-    CAPABILITY, MAX_FAULT_CHARS, MAX_STRENGTHS, MAX_THREADS, Malformed, Task, TaskKind, plain_text,
-    wire,
+    MAX_FAULT_CHARS, MAX_STRENGTHS, MAX_THREADS, Malformed, Task, TaskKind, plain_text, wire,
 };
 use tonic::Status;
 
@@ -29,7 +28,7 @@ pub(super) fn worker_info(greeting: &wire::Greeting) -> WorkerInfo {
         threads: (greeting.threads as usize).clamp(1, MAX_THREADS),
         capability: match greeting.capability {
             0 => Capability::FirstRelease,
-            CAPABILITY.. => Capability::Full,
+            1.. => Capability::Full,
         },
     }
 }
@@ -212,7 +211,7 @@ fn is_trace_valid(result: &wire::RunResult) -> bool {
         && evaluations.last() <= Some(&result.evaluations)
         && expectations
             .iter()
-            .all(|value| value.is_finite() && *value > 0.0)
+            .all(|value| value.is_finite() && *value >= 0.0)
 }
 
 fn require_time(seconds: f64) -> Result<(), Rejection> {

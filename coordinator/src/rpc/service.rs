@@ -27,6 +27,10 @@ impl Coordinator for Service {
                 greeting.numerical_version,
                 NUMERICAL_VERSION,
             ))
+            .and(require_capability(
+                greeting.capability,
+                &driver.campaign.recipe,
+            ))
             .inspect_err(|refusal| {
                 tracing::warn!("refused worker {}: {}", info.name, refusal.message())
             })?;
@@ -35,14 +39,16 @@ impl Coordinator for Service {
         }
         let session = border::session(greeting.session)?;
         let (recipe, held) = (
-            Recipe::from_wire(greeting.recipe).ok(),
+            Recipe::from_wire(greeting.recipe, greeting.question.as_ref()).ok(),
             border::held(&greeting),
         );
         tracing::debug!("worker {} joined", info.name);
         let revoked = driver.update(|dispatcher| dispatcher.greet(session, info, recipe, held))?;
         let millis = |span: Duration| span.as_millis().try_into().unwrap_or(u32::MAX);
+        let (recipe, question) = driver.campaign.recipe.to_wire();
         Ok(Response::new(Welcome {
-            recipe: Some(driver.campaign.recipe.to_wire()),
+            recipe,
+            question,
             lease_millis: millis(driver.timing.lease),
             heartbeat_millis: millis(driver.timing.heartbeat()),
             checkpoint_millis: millis(driver.timing.checkpoint),
@@ -102,6 +108,15 @@ fn require_version(kind: &str, theirs: u32, ours: u32) -> Result<(), Status> {
     (theirs == ours).then_some(()).ok_or_else(|| {
         Status::failed_precondition(format!(
             "the worker has {kind} version {theirs} and the coordinator has {ours}; run the same mutopt release on both"
+        ))
+    })
+}
+
+fn require_capability(capability: u32, recipe: &Recipe) -> Result<(), Status> {
+    recipe.suits(capability).then_some(()).ok_or_else(|| {
+        Status::failed_precondition(format!(
+            "the worker knows only plain OneMax, and the campaign is on {}; upgrade the worker's mutopt",
+            recipe.question
         ))
     })
 }

@@ -8,6 +8,7 @@ use super::event::Event;
 use super::granting::Lease;
 use super::roster::{Capability, Session, Stale, WorkerInfo};
 use super::table::LeaseTable;
+use crate::campaign::Effort;
 
 /// How often the dispatcher should be told the time.
 pub(crate) const TICK: Duration = Duration::from_millis(250);
@@ -54,6 +55,7 @@ pub(crate) enum Phase {
 pub(crate) struct Dispatcher {
     pub(crate) table: LeaseTable,
     recipe: Recipe,
+    effort: Effort,
     phase: Phase,
     /// No task is leased before this time.
     grants_from: Duration,
@@ -75,6 +77,7 @@ impl Dispatcher {
             grants_from: table.now,
             last_capable: table.now,
             table,
+            effort: Effort::of(&recipe.question),
             recipe,
             events: Vec::new(),
             has_refined_here: false,
@@ -109,7 +112,7 @@ impl Dispatcher {
         recipe: Option<Recipe>,
         held: Vec<Task>,
     ) -> Result<Vec<Task>, Stale> {
-        if recipe == Some(self.recipe) {
+        if recipe.as_ref() == Some(&self.recipe) {
             self.table.greet(session, info, &held)
         } else {
             self.table.greet(session, info, &[]).map(|_| held)
@@ -128,9 +131,10 @@ impl Dispatcher {
             return Vec::new();
         }
         if !std::mem::replace(&mut self.has_refined_here, true) {
-            self.events.push(Event::RefiningHere);
+            let max_n = self.effort.max_n_refined_here;
+            self.events.push(Event::RefiningHere { max_n });
         }
-        self.table.grant_to_coordinator()
+        self.table.grant_to_coordinator(self.effort)
     }
 
     /// A result failed its check. The worker is more likely at fault than the task, so it goes and
@@ -180,7 +184,7 @@ impl Dispatcher {
         self.is_granting()
             && self.lacks_capable_workers()
             && is_needed
-            && self.table.has_tasks_for_coordinator()
+            && self.table.has_tasks_for_coordinator(self.effort)
     }
 
     fn is_granting(&self) -> bool {

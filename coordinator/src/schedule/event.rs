@@ -11,7 +11,9 @@ pub(crate) enum Event {
     Reinstated(Task),
     WentSilent(Expiry),
     /// The coordinator has begun to compute refinements itself. This comes once at most.
-    RefiningHere,
+    RefiningHere {
+        max_n: usize,
+    },
     /// Tasks wait that are too large for every worker. This comes once at most.
     WorkersTooOld,
 }

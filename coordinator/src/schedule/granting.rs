@@ -3,12 +3,12 @@
 use mutopt_core::{Cell, Search};
 use mutopt_proto::{MAX_MESSAGE_BYTES, MAX_STRENGTHS, Task, TaskKind};
 
+use super::FIRST_RELEASE_MAX_N;
 use super::queue::Scope;
 use super::roster::{Capability, Seat, Session, Stale};
 use super::state::State;
 use super::table::LeaseTable;
-use super::{FIRST_RELEASE_MAX_N, MAX_N_REFINED_HERE};
-use crate::campaign::TaskId;
+use crate::campaign::{Effort, TaskId};
 
 /// This keeps short the list of held tasks in a greeting.
 const MAX_GRANT: usize = 8192;
@@ -18,11 +18,6 @@ const ASSIGNMENT_BYTES: usize = 64;
 
 /// A strength takes up to three bytes, and its probability eight.
 const STRENGTH_BYTES: usize = 11;
-
-const COORDINATOR: Scope = Scope {
-    kinds: &[TaskKind::Refinement],
-    max_n: MAX_N_REFINED_HERE,
-};
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Lease {
@@ -61,6 +56,13 @@ impl Capability {
 }
 
 impl Scope {
+    fn of_coordinator(effort: Effort) -> Self {
+        Self {
+            kinds: &[TaskKind::Refinement],
+            max_n: effort.max_n_refined_here,
+        }
+    }
+
     pub(super) fn includes(self, task: Task) -> bool {
         self.kinds.contains(&task.kind) && task.cell.n() <= self.max_n
     }
@@ -86,11 +88,11 @@ impl LeaseTable {
     }
 
     /// Takes one thread's portion of the refinements that the coordinator can compute itself.
-    pub(super) fn grant_to_coordinator(&mut self) -> Vec<Lease> {
-        let mut grant = Grant::default();
-        if let Some(id) = self.first_trial(COORDINATOR) {
+    pub(super) fn grant_to_coordinator(&mut self, effort: Effort) -> Vec<Lease> {
+        let (mut grant, scope) = (Grant::default(), Scope::of_coordinator(effort));
+        if let Some(id) = self.first_trial(scope) {
             self.add(&mut grant, id, State::WithCoordinator);
-        } else if let Some(series) = self.queue.first_open(COORDINATOR) {
+        } else if let Some(series) = self.queue.first_open(scope) {
             let portion = self.queue.portion(series, TaskKind::Refinement, 1);
             self.add_waiting(
                 &mut grant,
@@ -106,8 +108,8 @@ impl LeaseTable {
         self.has_tasks_within(capability.scope())
     }
 
-    pub(super) fn has_tasks_for_coordinator(&self) -> bool {
-        self.has_tasks_within(COORDINATOR)
+    pub(super) fn has_tasks_for_coordinator(&self, effort: Effort) -> bool {
+        self.has_tasks_within(Scope::of_coordinator(effort))
     }
 
     /// Whether a task waits that only a worker of this release can take.

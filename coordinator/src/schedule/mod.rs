@@ -26,6 +26,3 @@ pub(crate) use self::table::LeaseTable;
 
 /// The largest n of the first release. Its workers end with an error on any larger one.
 pub(crate) const FIRST_RELEASE_MAX_N: usize = 10_000;
-
-/// The largest n that the coordinator refines by itself, since that takes seconds at most.
-pub(crate) const MAX_N_REFINED_HERE: usize = 10_000;

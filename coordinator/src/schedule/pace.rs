@@ -2,6 +2,8 @@
 
 use mutopt_core::MethodName;
 
+use crate::campaign::Effort;
+
 /// The times of the tasks of one kind and one n.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pace {
@@ -42,14 +44,16 @@ pub(super) struct Backlog {
 /// One that has not been timed is scaled from the nearest larger one that has, or else the nearest.
 pub(super) fn seconds_for(
     method: MethodName,
+    effort: Effort,
     backlogs: impl Iterator<Item = Backlog> + Clone,
 ) -> Option<f64> {
-    // A task's time grows about as n to this power.
-    let exponent = match method {
-        MethodName::Cma => 2.0,
-        MethodName::Newton => 1.2,
+    // A task's evaluations grow about as n to this power.
+    let of_evaluations = match method {
+        MethodName::Cma => 1.0,
+        MethodName::Newton => 0.2,
         _ => return None,
     };
+    let exponent = of_evaluations + f64::from(effort.degree);
     let timing = |backlog: Backlog| Some((backlog.n, backlog.pace.mean_seconds()?));
     let mut model = backlogs.clone().find_map(timing)?;
     let mut seconds = 0.0;

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 
 use mutopt_core::{Cell, Distribution, KernelCache, Refinement, Search, passes_filter};
-use mutopt_proto::{Malformed, Recipe};
+use mutopt_proto::{Malformed, Recipe, Task};
 
+use crate::campaign::Effort;
 use crate::lock;
 use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
 
@@ -16,8 +17,8 @@ const KERNEL_BYTES: usize = 256 << 20;
 /// steps may lose 16 rounding errors, which comes to 3.6·10⁻¹².
 const ROUNDING: f64 = 1e-11;
 
-/// An evaluation's cost follows n times the number of strengths. From this product on it may take a
-/// good part of a second, and at the largest n many seconds.
+/// From this [cost](Checker::cost) on, an evaluation may take a good part of a second, and at the
+/// largest n many seconds.
 const SLOW_COST: usize = 1 << 18;
 
 /// Below this cost an evaluation is about as quick as remembering it.
@@ -61,10 +62,10 @@ type Fingerprint = (Cell, Vec<(usize, u64)>);
 
 impl Checker {
     pub(crate) fn new(recipe: Recipe) -> Self {
-        let kernels = KernelCache::new(KERNEL_BYTES);
+        let (kernels, question) = (KernelCache::new(KERNEL_BYTES), recipe.question.clone());
         Self::evaluating_with(recipe, move |cell, distribution| {
             kernels
-                .get(&Default::default(), cell.n())?
+                .get(&question, cell.n())?
                 .runtime(cell.lambda(), distribution)
         })
     }
@@ -123,24 +124,23 @@ impl Checker {
         checkpoint: &Checkpoint,
         start: Option<&Distribution>,
     ) -> Result<u64, Rejection> {
-        let (Checkpoint { task, state, .. }, Recipe { seed, method, .. }) =
-            (checkpoint, self.recipe);
+        let (Task { cell, run, .. }, state) = (checkpoint.task, &checkpoint.state);
+        let (question, method, seed) =
+            (&self.recipe.question, self.recipe.method, self.recipe.seed);
         Ok(match start {
-            Some(start) => {
-                Refinement::resume(&Default::default(), task.cell, start, state)?.evaluations()
-            }
-            None => Search::resume(task.cell, method, seed, task.run, state)?.evaluations(),
+            Some(start) => Refinement::resume(question, cell, start, state)?.evaluations(),
+            None => Search::resume_for(question, cell, method, seed, run, state)?.evaluations(),
         })
     }
 
     /// Whether checking this distribution would keep others waiting.
     pub(super) fn is_slow(&self, cell: Cell, distribution: &Distribution) -> bool {
-        cost(distribution) >= SLOW_COST && self.recall(cell, distribution).is_none()
+        self.cost(distribution) >= SLOW_COST && self.recall(cell, distribution).is_none()
     }
 
     /// Notes a runtime that is known to be right.
     pub(super) fn remember(&self, cell: Cell, minimum: &Minimum) {
-        let Some(fingerprint) = fingerprint(cell, &minimum.distribution) else {
+        let Some(fingerprint) = self.fingerprint(cell, &minimum.distribution) else {
             return;
         };
         let (strengths, mut verified) = (fingerprint.1.len(), lock(&self.verified));
@@ -157,22 +157,22 @@ impl Checker {
     }
 
     fn recall(&self, cell: Cell, distribution: &Distribution) -> Option<f64> {
-        let fingerprint = fingerprint(cell, distribution)?;
+        let fingerprint = self.fingerprint(cell, distribution)?;
         lock(&self.verified).runtimes.get(&fingerprint).copied()
     }
-}
 
-fn cost(distribution: &Distribution) -> usize {
-    distribution
-        .n()
-        .saturating_mul(distribution.support().len())
-}
+    /// About how many operations an evaluation takes.
+    fn cost(&self, distribution: &Distribution) -> usize {
+        let degree = Effort::of(&self.recipe.question).degree;
+        (distribution.n().saturating_pow(degree)).saturating_mul(distribution.support().len())
+    }
 
-/// Gives `None` for a distribution that is not worth remembering.
-fn fingerprint(cell: Cell, distribution: &Distribution) -> Option<Fingerprint> {
-    let bits = distribution
-        .support()
-        .iter()
-        .map(|&(k, p)| (k, p.to_bits()));
-    (cost(distribution) >= MEMORABLE_COST).then(|| (cell, bits.collect()))
+    /// Gives `None` for a distribution that is not worth remembering.
+    fn fingerprint(&self, cell: Cell, distribution: &Distribution) -> Option<Fingerprint> {
+        let bits = distribution
+            .support()
+            .iter()
+            .map(|&(k, p)| (k, p.to_bits()));
+        (self.cost(distribution) >= MEMORABLE_COST).then(|| (cell, bits.collect()))
+    }
 }

@@ -62,7 +62,7 @@ impl Driver {
         table: LeaseTable,
         checker: Checker,
     ) -> io::Result<Arc<Self>> {
-        let dispatcher = Dispatcher::new(table, campaign.recipe);
+        let dispatcher = Dispatcher::new(table, campaign.recipe.clone());
         let (committer, inbox) = Committer::new();
         let driver = Arc::new(Self {
             campaign,
@@ -199,7 +199,7 @@ fn change_for(event: &Event) -> Option<Change> {
     match event {
         Event::SetAside(task, reason) => Some(Change::SetAside(*task, reason.clone())),
         Event::Reinstated(task) => Some(Change::Reinstate(*task)),
-        Event::WentSilent(_) | Event::RefiningHere | Event::WorkersTooOld => None,
+        Event::WentSilent(_) | Event::RefiningHere { .. } | Event::WorkersTooOld => None,
     }
 }
 
@@ -215,9 +215,15 @@ fn log(event: &Event) {
             let (worker, tasks) = (&expiry.worker, expiry.tasks);
             tracing::warn!("worker {worker} went silent; tasks taken back: {tasks}");
         }
-        Event::RefiningHere => tracing::info!(
-            "no connected worker can refine, so the coordinator refines the cells with n up to 10,000 itself, on one thread"
-        ),
+        Event::RefiningHere { max_n } => {
+            let max_n = match (max_n / 1000, max_n % 1000) {
+                (0, units) => units.to_string(),
+                (thousands, units) => format!("{thousands},{units:03}"),
+            };
+            tracing::info!(
+                "no connected worker can refine, so the coordinator refines the cells with n up to {max_n} itself, on one thread"
+            );
+        }
         Event::WorkersTooOld => tracing::warn!(
             "tasks with n above 10,000 are waiting, and every connected worker is too old for them; start workers of this release"
         ),

@@ -58,7 +58,7 @@ impl Bench {
             Arc::clone(&evaluations),
             Mutex::new(opened),
         );
-        let checker = Checker::evaluating_with(campaign.recipe, move |cell, _| {
+        let checker = Checker::evaluating_with(campaign.recipe.clone(), move |cell, _| {
             let (begun, evaluations, opened) = &shared;
             if cell.n() == LARGE {
                 evaluations.fetch_add(1, Ordering::SeqCst);
@@ -87,7 +87,7 @@ impl Bench {
             threads: 1,
             capability: Capability::Full,
         };
-        let recipe = Some(self.driver.campaign.recipe);
+        let recipe = Some(self.driver.campaign.recipe.clone());
         let revoked = self
             .driver
             .update(|dispatcher| dispatcher.greet(session, info, recipe, held.into()));

@@ -5,7 +5,7 @@
 //! the same tags. Whatever needs other fields gets a new type and a new format of the store.
 
 use mutopt_core::{CmaSettings, Distribution, Method, MethodName};
-use mutopt_proto::{Recipe, Task};
+use mutopt_proto::{Recipe, Task, wire};
 use prost::{Message, Oneof};
 use rusqlite::types::Type;
 
@@ -17,6 +17,22 @@ struct RecipeV1 {
     seed: u64,
     #[prost(oneof = "MethodV1", tags = "2, 3")]
     method: Option<MethodV1>,
+}
+
+/// That of any question but plain OneMax. It shares no tag with [`RecipeV1`], so even the salvage of an
+/// earlier release, which cannot see the store's format, finds no recipe in it.
+#[derive(Message)]
+struct RecipeV2 {
+    #[prost(message, optional, tag = "4")]
+    search: Option<RecipeV1>,
+    #[prost(string, tag = "5")]
+    problem: String,
+    #[prost(double, repeated, tag = "6")]
+    fitness: Vec<f64>,
+    #[prost(string, optional, tag = "7")]
+    start: Option<String>,
+    #[prost(string, optional, tag = "8")]
+    target: Option<String>,
 }
 
 #[derive(Oneof)]
@@ -102,7 +118,8 @@ struct OptimalityV1 {
 }
 
 /// A method that this encoding lacks is left out, so that [`decode_recipe`] refuses it.
-pub(super) fn encode_recipe(Recipe { seed, method, .. }: Recipe) -> Vec<u8> {
+pub(super) fn encode_recipe(recipe: &Recipe) -> Vec<u8> {
+    let (seed, method) = (recipe.seed, recipe.method);
     let cma = |settings: CmaSettings| CmaV1 {
         population: settings.population() as u64,
         step_size: settings.step_size(),
@@ -113,11 +130,37 @@ pub(super) fn encode_recipe(Recipe { seed, method, .. }: Recipe) -> Vec<u8> {
         MethodName::Newton => Some(MethodV1::Newton(())),
         _ => None,
     };
-    RecipeV1 { seed, method }.encode_to_vec()
+    let search = RecipeV1 { seed, method };
+    if recipe.question.is_default() {
+        return search.encode_to_vec();
+    }
+    let question = wire::Question::new(&recipe.question);
+    let recipe = RecipeV2 {
+        search: Some(search),
+        problem: question.problem,
+        fitness: question.fitness,
+        start: question.start,
+        target: question.target,
+    };
+    recipe.encode_to_vec()
 }
 
 pub(super) fn decode_recipe(bytes: &[u8]) -> Option<Recipe> {
-    let RecipeV1 { seed, method } = RecipeV1::decode(bytes).ok()?;
+    let stored = RecipeV2::decode(bytes).ok()?;
+    let Some(search) = stored.search else {
+        return decode_search(RecipeV1::decode(bytes).ok()?);
+    };
+    let question = wire::Question {
+        recipe: None,
+        problem: stored.problem,
+        fitness: stored.fitness,
+        start: stored.start,
+        target: stored.target,
+    };
+    Some(decode_search(search)?.with_question(question.checked().ok()?))
+}
+
+fn decode_search(RecipeV1 { seed, method }: RecipeV1) -> Option<Recipe> {
     let method = match method? {
         MethodV1::Newton(()) => Method::Newton,
         MethodV1::Cma(cma) => {

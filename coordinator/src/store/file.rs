@@ -37,7 +37,7 @@ pub(super) fn create(
         connection.pragma_update(None, "page_size", PAGE_BYTES as u32)?;
         connection.pragma_update(None, "journal_mode", "OFF")?;
         connection.execute_batch("BEGIN")?;
-        Format::create_tables(&connection)?;
+        Format::create_tables(&connection, header)?;
         connection.pragma_update(None, "application_id", APPLICATION_ID)?;
         header.write(&connection)?;
         fill(&connection)?;

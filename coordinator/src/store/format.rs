@@ -12,11 +12,13 @@ pub(super) enum Format {
     V1 = 1,
     /// Runs and refinements.
     V2 = 2,
+    /// The same tables, with a recipe of any question but plain OneMax, which stays in format 2.
+    V3 = 3,
 }
 
 impl Format {
     pub(super) fn numbered(number: u32) -> Option<Self> {
-        [Self::V1, Self::V2]
+        [Self::V1, Self::V2, Self::V3]
             .into_iter()
             .find(|&format| format as u32 == number)
     }
@@ -25,14 +27,18 @@ impl Format {
     pub(super) fn kinds(self) -> &'static [TaskKind] {
         match self {
             Self::V1 => &[TaskKind::Run],
-            Self::V2 => &TaskKind::ALL,
+            Self::V2 | Self::V3 => &TaskKind::ALL,
         }
     }
 
-    /// Makes the tables of the latest format in an empty database.
-    pub(super) fn create_tables(connection: &Connection) -> Result<()> {
+    /// Makes the tables for the campaign of `header` in an empty database.
+    pub(super) fn create_tables(connection: &Connection, header: &Header) -> Result<()> {
         connection.execute_batch(include_str!("format-1.sql"))?;
-        add_format_2(connection)
+        add_format_2(connection)?;
+        if !header.campaign.question().is_default() {
+            connection.pragma_update(None, "user_version", Self::V3 as u32)?;
+        }
+        Ok(())
     }
 }
 

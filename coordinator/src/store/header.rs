@@ -51,7 +51,7 @@ impl Header {
     /// The header of a new store.
     pub(crate) fn new(campaign: Campaign) -> Self {
         Self {
-            recipe: encode_recipe(campaign.recipe),
+            recipe: encode_recipe(&campaign.recipe),
             campaign,
             numerical_version: NUMERICAL_VERSION,
             ended: false,
@@ -63,7 +63,7 @@ impl Header {
     }
 
     /// The checksum of a new store with this recipe.
-    pub(super) fn checksum_of_new(recipe: Recipe) -> Checksum {
+    pub(super) fn checksum_of_new(recipe: &Recipe) -> Checksum {
         Checksum::of_recipe(NUMERICAL_VERSION, &encode_recipe(recipe))
     }
 

@@ -87,7 +87,7 @@ impl Store {
         Ok((store, header))
     }
 
-    /// Brings the store to the latest format, in one transaction.
+    /// Gives a store of format 1 the later tables, in one transaction.
     pub(crate) fn migrate(&mut self, header: &Header) -> Result<(), Error> {
         if self.format == Format::V1 {
             if self.with_open(|open| Ok(open.custody.is_some()))? {

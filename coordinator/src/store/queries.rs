@@ -32,7 +32,7 @@ impl Store {
     /// If it gives false, what it visited is void, and the runtimes must be
     /// [listed anew](Self::relist_runtimes).
     pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(Task, Entry)) -> Result<bool, Error> {
-        if self.format == Format::V2 {
+        if self.format != Format::V1 {
             let run = |task, runtime| {
                 visit(
                     task,
@@ -57,7 +57,7 @@ impl Store {
                 let query = "SELECT n, lambda, run FROM results";
                 scan(TaskKind::Run, query, |_| Ok(Entry::Run { runtime: None }))?;
             }
-            Format::V2 => {
+            Format::V2 | Format::V3 => {
                 let query = "SELECT n, lambda, run FROM refinement_results";
                 scan(TaskKind::Refinement, query, |_| Ok(Entry::Refinement))?;
             }
@@ -80,7 +80,9 @@ impl Store {
         let query = "SELECT EXISTS (SELECT 1 FROM finished_in_format_1)";
         match self.format {
             Format::V1 => Ok(true),
-            Format::V2 => self.read(|connection| connection.query_row(query, [], |row| row.get(0))),
+            Format::V2 | Format::V3 => {
+                self.read(|connection| connection.query_row(query, [], |row| row.get(0)))
+            }
         }
     }
 
@@ -148,7 +150,7 @@ impl Store {
     pub(crate) fn has_refinement_in(&self, cell: Cell) -> Result<bool, Error> {
         let query = "SELECT 1 FROM refinement_results WHERE (n, lambda) = (?, ?) AND run >= ?";
         let first = Task::new(TaskKind::Refinement, cell, 0);
-        Ok(self.format == Format::V2 && self.find(query, first, |_| Ok(()))?.is_some())
+        Ok(self.format != Format::V1 && self.find(query, first, |_| Ok(()))?.is_some())
     }
 
     pub(super) fn find<T>(

@@ -62,7 +62,7 @@ pub(crate) struct Provenance(Vec<Checksum>);
 
 impl Provenance {
     /// With no result left, any recipe will do.
-    pub(crate) fn admits(&self, recipe: Recipe) -> bool {
+    pub(crate) fn admits(&self, recipe: &Recipe) -> bool {
         self.0.is_empty() || self.0.contains(&Header::checksum_of_new(recipe))
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use mutopt_dataset::{
-    Dataset, DistributionRow, FailedRun, OptimalRow, RefinedRow, Row, RunRow, SummaryRow,
+    Dataset, DistributionRow, FailedRun, Manifest, OptimalRow, RefinedRow, Row, RunRow, SummaryRow,
     TimingRow, TraceRow, Writer,
 };
 use tempfile::{TempDir, tempdir};
@@ -37,6 +37,19 @@ fn rewritten(dataset: &Dataset) -> TempDir {
 fn as_of_today(fixture: &Path, name: &str) -> String {
     let version = concat!('"', env!("CARGO_PKG_VERSION"), '"');
     text(fixture, name).replace("\"0.1.0\"", version)
+}
+
+#[track_caller]
+fn assert_is_written_back(fixture: &Path) {
+    let dir = rewritten(&Dataset::open(fixture).unwrap());
+    assert_eq!(names(dir.path()), names(fixture));
+    for name in names(fixture) {
+        assert_eq!(
+            text(dir.path(), &name),
+            as_of_today(fixture, &name),
+            "{name}"
+        );
+    }
 }
 
 #[test]
@@ -84,15 +97,19 @@ fn refinements_are_read_and_written_back_byte_for_byte() {
         best_run.expectation / stalled.expectation - 1.0
     );
 
-    let dir = rewritten(&dataset);
-    assert_eq!(names(dir.path()), names(&fixture));
-    for name in names(&fixture) {
-        assert_eq!(
-            text(dir.path(), &name),
-            as_of_today(&fixture, &name),
-            "{name}"
-        );
-    }
+    assert_is_written_back(&fixture);
+}
+
+#[test]
+fn format_2_is_read_with_its_question_and_written_back_byte_for_byte() {
+    let fixture = fixture("format-2");
+    let question = Manifest::read(&fixture).unwrap().question;
+    assert_eq!(
+        question.to_string(),
+        "custom, from level n/2, to fitness 7.5"
+    );
+    assert_eq!(question.problem.custom_fitness().unwrap()[6], 0.1 + 0.2);
+    assert_is_written_back(&fixture);
 }
 
 #[test]

@@ -49,7 +49,7 @@ impl Session {
         };
         let revoked = checked(TaskKind::Run, welcome.revoked)
             .chain(checked(TaskKind::Refinement, welcome.revoked_refinements));
-        workload.holdings().rejoin(terms.recipe, revoked);
+        workload.holdings().rejoin(terms.recipe.clone(), revoked);
         Ok(Self { link, id, terms })
     }
 
@@ -112,7 +112,7 @@ impl Session {
             };
             let grant = call(GRANT_DEADLINE, self.link.lease(Request::new(demand))).await?;
             for assignment in Assignment::all_in(grant) {
-                workload.start(assignment?, self.terms);
+                workload.start(assignment?, self.terms.clone());
             }
         }
     }
@@ -167,6 +167,7 @@ fn greeting(id: wire::Session, name: &str, holdings: &Holdings) -> Greeting {
         let of_kind = holdings.tasks().filter(|task| task.kind == kind);
         of_kind.map(Task::to_wire).collect()
     };
+    let (recipe, question) = holdings.recipe().map(Recipe::to_wire).unwrap_or_default();
     Greeting {
         protocol_version: PROTOCOL_VERSION,
         numerical_version: NUMERICAL_VERSION,
@@ -176,7 +177,8 @@ fn greeting(id: wire::Session, name: &str, holdings: &Holdings) -> Greeting {
         threads: holdings.threads() as u32,
         held: held(TaskKind::Run),
         held_refinements: held(TaskKind::Refinement),
-        recipe: holdings.recipe().map(Recipe::to_wire),
+        recipe,
+        question,
     }
 }
 

@@ -6,7 +6,7 @@ use mutopt_core::Distribution;
 use mutopt_proto::{Malformed, Recipe, Task, TaskKind, wire};
 
 /// What holds for a whole session.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Terms {
     pub(crate) recipe: Recipe,
     pub(crate) checkpoint_interval: Duration,
@@ -31,7 +31,7 @@ impl Terms {
         let millis = |count: u32| Duration::from_millis(count.into());
         let slack = millis((welcome.lease_millis / 2).clamp(2_000, 30_000));
         Ok(Self {
-            recipe: Recipe::from_wire(welcome.recipe)?,
+            recipe: Recipe::from_wire(welcome.recipe, welcome.question.as_ref())?,
             checkpoint_interval: millis(welcome.checkpoint_millis),
             heartbeat_deadline: millis(welcome.heartbeat_millis) + slack,
         })

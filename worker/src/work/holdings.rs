@@ -38,8 +38,8 @@ impl Holdings {
         self.threads
     }
 
-    pub(crate) fn recipe(&self) -> Option<Recipe> {
-        self.recipe
+    pub(crate) fn recipe(&self) -> Option<&Recipe> {
+        self.recipe.as_ref()
     }
 
     /// Those being computed, and those whose end has no receipt yet.
@@ -66,7 +66,7 @@ impl Holdings {
 
     /// A coordinator with this recipe has welcomed the worker, and taken some tasks from it.
     pub(crate) fn rejoin(&mut self, recipe: Recipe, revoked: impl IntoIterator<Item = Task>) {
-        if self.recipe != Some(recipe) {
+        if self.recipe() != Some(&recipe) {
             self.halt();
             *self = Self::new(self.threads);
             self.recipe = Some(recipe);
@@ -219,7 +219,7 @@ mod tests {
             checkpoint_interval: Duration::ZERO,
             heartbeat_deadline: Duration::ZERO,
         };
-        let end = jobs[0].compute(&assignment, terms, &KernelCache::new(1 << 20), || ());
+        let end = jobs[0].compute(&assignment, &terms, &KernelCache::new(1 << 20), || ());
         holdings.finish(&jobs[0], end.unwrap(), Instant::now());
         assert!(!holdings.outbox.has_checkpoints());
         holdings.checkpoint_all();

@@ -60,7 +60,7 @@ impl Job {
     pub(super) fn compute(
         &self,
         assignment: &Assignment,
-        terms: Terms,
+        terms: &Terms,
         kernels: &KernelCache,
         checkpoint_due: impl Fn(),
     ) -> Option<TaskEnd> {
@@ -80,13 +80,14 @@ impl Job {
     fn step_to_the_end(
         &self,
         assignment: &Assignment,
-        terms: Terms,
+        terms: &Terms,
         kernels: &KernelCache,
         checkpoint_due: impl Fn(),
     ) -> Result<Option<TaskEnd>, Error> {
-        let kernel = kernels.get(&Default::default(), self.task.cell.n())?;
+        let kernel = kernels.get(&terms.recipe.question, self.task.cell.n())?;
         let started = Instant::now();
-        let (mut computation, earlier_seconds) = Computation::begin(assignment, terms.recipe)?;
+        let (mut computation, earlier_seconds) =
+            Computation::begin(assignment, &terms.recipe, &kernel)?;
         let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
         let mut cadence = Cadence::new(terms.checkpoint_interval, assignment.was_lost);
         while !self.is_cancelled() {
@@ -107,31 +108,35 @@ impl Job {
 
 impl Computation {
     /// The assignment's checkpoint and the seconds behind it, or else the task at its start.
-    fn begin(assignment: &Assignment, recipe: Recipe) -> Result<(Self, f64), Error> {
+    fn begin(
+        assignment: &Assignment,
+        recipe: &Recipe,
+        kernel: &Kernel,
+    ) -> Result<(Self, f64), Error> {
         if !assignment.checkpoint.is_empty() {
             match Self::resume(assignment, recipe) {
                 Ok(resumed) => return Ok((resumed, assignment.seconds)),
                 Err(error) => tracing::warn!("starting {} again: {error}", assignment.task),
             }
         }
-        let (Task { cell, run, .. }, Recipe { seed, method, .. }) = (assignment.task, recipe);
+        let (lambda, run) = (assignment.task.cell.lambda(), assignment.task.run);
         let fresh = match &assignment.start {
-            None => Self::Run(Search::new(cell, method, seed, run).into()),
-            Some(start) => Self::Refinement(
-                Refinement::new(&Kernel::new(cell.n())?, cell.lambda(), start)?.into(),
+            None => Self::Run(
+                Search::for_kernel(kernel, lambda, recipe.method, recipe.seed, run)?.into(),
             ),
+            Some(start) => Self::Refinement(Refinement::new(kernel, lambda, start)?.into()),
         };
         Ok((fresh, 0.0))
     }
 
-    fn resume(assignment: &Assignment, recipe: Recipe) -> Result<Self, Error> {
-        let (Task { cell, run, .. }, Recipe { seed, method, .. }) = (assignment.task, recipe);
-        let state = &assignment.checkpoint;
+    fn resume(assignment: &Assignment, recipe: &Recipe) -> Result<Self, Error> {
+        let (Task { cell, run, .. }, state) = (assignment.task, &assignment.checkpoint);
+        let (question, method, seed) = (&recipe.question, recipe.method, recipe.seed);
         Ok(match &assignment.start {
-            None => Self::Run(Search::resume(cell, method, seed, run, state)?.into()),
-            Some(start) => Self::Refinement(
-                Refinement::resume(&Default::default(), cell, start, state)?.into(),
-            ),
+            None => Self::Run(Search::resume_for(question, cell, method, seed, run, state)?.into()),
+            Some(start) => {
+                Self::Refinement(Refinement::resume(question, cell, start, state)?.into())
+            }
         })
     }
 
@@ -184,7 +189,9 @@ mod tests {
             was_lost: false,
         };
         let job = Job::new(task);
-        let end = job.compute(&assignment, terms, &KernelCache::new(1 << 20), || due(&job));
+        let end = job.compute(&assignment, &terms, &KernelCache::new(1 << 20), || {
+            due(&job)
+        });
         (job, end)
     }
 

@@ -63,7 +63,7 @@ impl Workload {
     pub(crate) fn start(&self, assignment: Assignment, terms: Terms) {
         let job = self.holdings().start(assignment.task);
         let shared = Arc::clone(&self.shared);
-        let work = move || shared.work_on(&job, &assignment, terms);
+        let work = move || shared.work_on(&job, &assignment, &terms);
         match &self.pool {
             Some(pool) => pool.spawn_fifo(work),
             None => rayon::spawn_fifo(work),
@@ -78,7 +78,7 @@ impl Drop for Workload {
 }
 
 impl Shared {
-    fn work_on(&self, job: &Job, assignment: &Assignment, terms: Terms) {
+    fn work_on(&self, job: &Job, assignment: &Assignment, terms: &Terms) {
         if job.is_cancelled() {
             return;
         }

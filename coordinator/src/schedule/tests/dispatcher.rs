@@ -1,11 +1,13 @@
 //! The dispatcher's policies, one story each.
 
-use mutopt_core::Method;
+use mutopt_core::{Method, Question};
 use mutopt_proto::Recipe;
 
 use super::super::dispatcher::RECONNECTING;
 use super::super::event::Expiry;
 use super::*;
+
+const REFINING_HERE: Event = Event::RefiningHere { max_n: 10_000 };
 
 fn recipe(seed: u64) -> Recipe {
     Recipe::new(seed, Method::Newton)
@@ -65,7 +67,7 @@ fn the_coordinator_refines_for_old_workers_after_a_grace_and_says_so_once() {
     dispatcher.pass(TICK, &[old]);
     assert_eq!(tasks(dispatcher.grant_to_coordinator()), [refinement(4, 0)]);
     assert_eq!(tasks(dispatcher.grant_to_coordinator()), [refinement(3, 0)]);
-    assert_eq!(dispatcher.poll(), [Event::RefiningHere]);
+    assert_eq!(dispatcher.poll(), [REFINING_HERE]);
 }
 
 #[test]
@@ -86,6 +88,18 @@ fn with_no_run_left_it_refines_alone_but_never_a_large_n() {
 }
 
 #[test]
+fn on_a_costlier_problem_it_stops_at_a_smaller_n() {
+    let jump = recipe(1).with_question(Question::new("jump:3".parse().unwrap()));
+    let mut dispatcher = Dispatcher::new(resumed(&[500, 501], &[500, 501]).table, jump);
+    dispatcher.pass(RECONNECTING, &[]);
+    assert_eq!(
+        tasks(dispatcher.grant_to_coordinator()),
+        [refinement(500, 0)]
+    );
+    assert_eq!(dispatcher.grant_to_coordinator(), []);
+}
+
+#[test]
 fn a_refinement_that_keeps_failing_here_ends_the_campaign() {
     let mut dispatcher = resumed(&[5], &[5]);
     dispatcher.pass(RECONNECTING, &[]);
@@ -94,7 +108,7 @@ fn a_refinement_that_keeps_failing_here_ends_the_campaign() {
         dispatcher.table.fault(task, None, "no luck");
     }
     let set_aside = Event::SetAside(refinement(5, 0), "no luck".into());
-    assert_eq!(dispatcher.poll(), [Event::RefiningHere, set_aside]);
+    assert_eq!(dispatcher.poll(), [REFINING_HERE, set_aside]);
     assert_eq!(dispatcher.phase(), Phase::Over);
 }
 

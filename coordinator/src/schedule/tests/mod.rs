@@ -14,6 +14,7 @@ use mutopt_proto::{MAX_MESSAGE_BYTES, Task};
 use super::moves::LOSSES_TO_SET_ASIDE;
 use super::*;
 use crate::Grid;
+use crate::campaign::Effort;
 
 const LEASE: Duration = Duration::from_secs(10);
 

@@ -150,10 +150,13 @@ fn a_grant_has_no_more_checkpoints_than_fit_in_a_message() {
 fn the_time_left_follows_the_timings_and_the_threads() {
     let mut cluster = Cluster::new(&[5, 10], 4);
     let session = cluster.join(2);
-    assert_eq!(cluster.table.seconds_left(MethodName::Cma), None);
+    assert_eq!(
+        cluster.table.seconds_left(MethodName::Cma, Effort::LINEAR),
+        None
+    );
     cluster.next_n(session);
     assert_eq!(
-        cluster.table.seconds_left(MethodName::Cma),
+        cluster.table.seconds_left(MethodName::Cma, Effort::LINEAR),
         Some((3.0 * 100.0 + 4.0 * 25.0) / 2.0)
     );
 }

@@ -73,7 +73,7 @@ fn the_results_tell_their_recipe_from_any_other() {
         .unwrap();
     let salvaged = salvage(&claim(&dir), |results| {
         let admitted =
-            [1, u64::MAX - 1, u64::MAX].map(|seed| results.admits(header(seed).campaign.recipe));
+            [1, u64::MAX - 1, u64::MAX].map(|seed| results.admits(&header(seed).campaign.recipe));
         assert_eq!(admitted, [false, false, true]);
         Ok(header(2).campaign)
     });

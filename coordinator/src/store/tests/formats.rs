@@ -1,6 +1,6 @@
 //! The bytes of each encoding, and the way from format 1. The expected values must never change.
 
-use mutopt_core::{CmaSettings, Method, MethodName};
+use mutopt_core::{CmaSettings, Method, MethodName, Problem, Question};
 use mutopt_proto::Recipe;
 
 use super::super::encoding::{decode_recipe, encode_recipe};
@@ -50,9 +50,29 @@ fn a_recipe_has_the_bytes_of_the_first_release() {
             "08ffffffffffffffffff01120e08ac0211000000000000e03f1807",
         ),
     ] {
-        let bytes = encode_recipe(Recipe::new(seed, method));
+        let bytes = encode_recipe(&Recipe::new(seed, method));
         assert_eq!(hex(&bytes), expected);
         assert_eq!(decode_recipe(&bytes), Some(Recipe::new(seed, method)));
+    }
+}
+
+#[test]
+fn a_question_keeps_its_bytes_and_has_none_of_the_first_tags() {
+    let jump = Question::new("jump:3".parse().unwrap())
+        .with_start("n-5".parse().ok())
+        .with_target("0.9n".parse().ok());
+    let custom = Question::new(Problem::from_fitness(vec![0.5, -2.0]).unwrap());
+    for (question, expected) in [
+        (jump, "2a066a756d703a333a036e2d354204302e396e"),
+        (
+            custom,
+            "2a06637573746f6d3210000000000000e03f00000000000000c0",
+        ),
+    ] {
+        let recipe = Recipe::new(7, Method::Newton).with_question(question);
+        let bytes = encode_recipe(&recipe);
+        assert_eq!(hex(&bytes), format!("220408071a00{expected}"));
+        assert_eq!(decode_recipe(&bytes), Some(recipe));
     }
 }
 
@@ -67,8 +87,8 @@ fn every_method_can_be_drafted_stored_and_sent() {
         };
         let recipe = draft.resolve(None).unwrap().recipe;
         assert_eq!(recipe.method.kind(), name);
-        assert_eq!(decode_recipe(&encode_recipe(recipe)), Some(recipe));
-        assert_eq!(Recipe::from_wire(Some(recipe.to_wire())).unwrap(), recipe);
+        assert_eq!(decode_recipe(&encode_recipe(&recipe)).unwrap(), recipe);
+        assert_eq!(Recipe::from_wire(recipe.to_wire().0, None).unwrap(), recipe);
     }
 }
 

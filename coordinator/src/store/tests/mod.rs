@@ -202,13 +202,13 @@ fn another_program_is_kept_out_only_where_there_are_locks() {
 fn a_later_format_is_refused_and_not_called_damaged() {
     let (dir, store) = filled(1);
     store
-        .read(|connection| connection.pragma_update(None, "user_version", 3))
+        .read(|connection| connection.pragma_update(None, "user_version", 4))
         .unwrap();
     drop(store);
     assert!(matches!(
         open(&dir),
-        Err(Error::NewerFormat { found: 3, .. })
+        Err(Error::NewerFormat { found: 4, .. })
     ));
     let salvaged = salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign));
-    assert!(matches!(salvaged, Err(Error::NewerFormat { found: 3, .. })));
+    assert!(matches!(salvaged, Err(Error::NewerFormat { found: 4, .. })));
 }
