@@ -2,37 +2,51 @@
 //!
 //! The formulas are fits to measurements. They serve estimates only, and no result depends on them.
 
-use mutopt_core::{Cell, CmaSettings, Distribution, Method, Question};
+use mutopt_core::{Cell, CmaSettings, Distribution, Method, Problem, Question};
+
+/// The unit of the costs that a problem gives.
+const UNIT: f64 = 1.5e-8;
+/// About how many strengths a late sample of sep-CMA-ES has.
+const SPARSE_STRENGTHS: usize = 20;
 
 /// One runtime. With no distribution, it is that of `dynamic-flip`.
 pub(crate) fn runtime_seconds(
-    _question: &Question,
+    question: &Question,
     cell: Cell,
     distribution: Option<&Distribution>,
 ) -> f64 {
     let strengths = distribution.map_or(3 * cell.n(), |distribution| distribution.support().len());
-    1.5e-8 * cell.n() as f64 * strengths as f64
+    UNIT * question.problem.runtime_cost(cell.n(), strengths)
 }
 
-/// Newton's method from one start.
-pub(crate) fn newton_seconds(_question: &Question, cell: Cell) -> f64 {
-    let n = cell.n() as f64;
-    // More offspring bring more strengths into use, and more iterations.
-    let offspring = 0.2 + ((cell.lambda() as f64).log2() / 5.0).powi(2);
-    offspring * 1.3e-4 * n * n / (n + 1000.0)
+/// Newton's method from its default starts.
+pub(crate) fn newton_seconds(question: &Question, cell: Cell) -> f64 {
+    offspring_factor(cell) * UNIT * question.problem.solve_cost(cell.n())
+}
+
+/// More offspring bring more strengths into use, and more iterations.
+fn offspring_factor(cell: Cell) -> f64 {
+    0.2 + ((cell.lambda() as f64).log2() / 5.0).powi(2)
 }
 
 /// One run of a campaign, or `None` for a method with no fit.
 pub(crate) fn run_seconds(question: &Question, cell: Cell, method: Method) -> Option<f64> {
     match method {
-        Method::Cma(settings) => Some(cma_seconds(cell.n(), settings)),
-        Method::Newton => Some(newton_seconds(question, cell)),
+        Method::Cma(settings) => Some(cma_seconds(question, cell.n(), settings)),
+        Method::Newton => {
+            Some(offspring_factor(cell) * UNIT * question.problem.newton_cost(cell.n()))
+        }
         _ => None,
     }
 }
 
 /// The samples of sep-CMA-ES are dense for some 6n generations, and it ends after 170n.
-fn cma_seconds(n: usize, settings: CmaSettings) -> f64 {
+fn cma_seconds(question: &Question, n: usize, settings: CmaSettings) -> f64 {
+    // The fit is to OneMax.
+    let slower = |strengths| {
+        question.problem.runtime_cost(n, strengths) / Problem::default().runtime_cost(n, strengths)
+    };
+    let (dense_factor, sparse_factor) = (slower(n), slower(SPARSE_STRENGTHS));
     let (n, budget) = (
         n as f64,
         settings
@@ -40,5 +54,6 @@ fn cma_seconds(n: usize, settings: CmaSettings) -> f64 {
             .map_or(f64::INFINITY, |budget| budget as f64),
     );
     let (dense, all) = (budget.min(6.0 * n), budget.min(170.0 * n));
-    settings.population() as f64 * (dense * 4e-9 * n * n + (all - dense) * 1e-7 * n)
+    settings.population() as f64
+        * (dense * dense_factor * 4e-9 * n * n + (all - dense) * sparse_factor * 1e-7 * n)
 }

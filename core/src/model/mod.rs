@@ -6,8 +6,9 @@
 //! | [`unitation`] | any function of the number of ones, as a Markov chain |
 //! | [`leading_ones`] | LeadingOnes |
 //!
-//! A fourth implements [`Model`], and gets a line in [`build`] and in [`max_size`].
+//! A fourth implements [`Model`], and gets a line in [`build`], in [`max_size`] and in [`cost`].
 
+mod cost;
 mod factorials;
 mod instance;
 mod leading_ones;
