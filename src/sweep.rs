@@ -4,7 +4,7 @@ use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Question, Solution}
 use rayon::prelude::*;
 
 use crate::failure::Failure;
-use crate::output::Ticker;
+use crate::output::{Ticker, Value};
 
 /// From this n up, one cell keeps every thread busy, and several at once would only cost memory.
 const LARGE_N: usize = 1000;
@@ -13,6 +13,12 @@ const CELLS_PER_THREAD: usize = 32;
 
 /// How long a cell of a question takes, in any unit.
 type Cost = Box<dyn Fn(&Question, Cell) -> f64 + Sync>;
+
+/// The best solution of a cell, and the runtime at which each start ended.
+pub(crate) struct Solved {
+    pub(crate) solution: Solution,
+    pub(crate) minima: Vec<f64>,
+}
 
 pub(crate) struct Sweep {
     question: Question,
@@ -88,25 +94,35 @@ impl Sweep {
 
     /// What `mutopt_core::solve` finds, with progress after each step. `before` is the share of the
     /// cell's work that is done already.
-    pub(crate) fn solve(
-        &self,
-        kernel: &Kernel,
-        cell: Cell,
-        before: f64,
-    ) -> Result<Solution, Error> {
+    pub(crate) fn solve(&self, kernel: &Kernel, cell: Cell, before: f64) -> Result<Solved, Error> {
         self.progress(cell, before, || "starting Newton's method".into());
         let mut newton = Newton::from_default_starts(kernel, cell.lambda())?;
+        // The steps of the current start.
         let mut steps = 0.0;
         loop {
+            let finished = newton.minima().len();
             if let Some(solution) = newton.step(kernel)? {
-                return Ok(solution);
+                let minima = newton.minima().to_vec();
+                return Ok(Solved { solution, minima });
             }
-            steps += 1.0;
-            let (runtime, gap) = (newton.expectation(), newton.kkt_gap());
-            let share = steps / (steps + steps_left(gap));
-            self.progress(cell, before + (1.0 - before) * share, || {
-                format!("runtime {runtime:.6}, KKT gap {gap:.1e}")
-            });
+            let is_same_start = newton.minima().len() == finished;
+            steps = if is_same_start { steps + 1.0 } else { 0.0 };
+            let of_start = steps / (steps + steps_left(newton.kkt_gap()));
+            let share = (newton.minima().len() as f64 + of_start) / newton.start_count() as f64;
+            self.progress(cell, before + (1.0 - before) * share, || state(&newton));
+        }
+    }
+}
+
+/// Where Newton's method stands, for a line of progress.
+fn state(newton: &Newton) -> String {
+    let minima = newton.minima().iter().copied();
+    let best = Value::from(minima.fold(newton.expectation(), f64::min)).in_table();
+    match newton.start_count() {
+        1 => format!("runtime {best}, KKT gap {:.1e}", newton.kkt_gap()),
+        starts => {
+            let start = newton.minima().len() + 1;
+            format!("start {start} of {starts}, best runtime {best}")
         }
     }
 }

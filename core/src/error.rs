@@ -173,6 +173,12 @@ pub enum Error {
     /// A simulation was asked for that could run for ever.
     #[error("a run might never end: give one-bit flips (k = 1) a probability above zero")]
     Endless,
+    /// The same beyond plain OneMax, where any strengths may be the ones that are missing.
+    #[error(
+        "a run might never end: with these strengths the EA can get stuck short of the target, \
+         or needs over 1e308 generations"
+    )]
+    TargetOutOfReach,
 }
 
 impl Error {

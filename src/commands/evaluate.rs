@@ -135,7 +135,7 @@ fn evaluate(
     let optimum = regret.then(|| sweep.solve(kernel, cell, done / total));
     Ok(Evaluation {
         runtimes,
-        optimum: optimum.transpose()?,
+        optimum: optimum.transpose()?.map(|solved| solved.solution),
     })
 }
 

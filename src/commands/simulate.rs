@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use mutopt_core::{Cell, Distribution, Kernel, Operator, Simulation};
+use mutopt_core::{Cell, Distribution, Kernel, Operator, Question, Simulation};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
-use crate::input::{DistributionFile, List, OPERATOR_HELP};
+use crate::input::{DistributionFile, List, OPERATOR_HELP, QuestionArgs};
 use crate::output::{Format, Rows, Ticker};
 use crate::process::ThreadArgs;
 use crate::sweep;
@@ -15,7 +15,8 @@ use crate::sweep;
 const EXAMPLES: &str = "\
 Examples:
   mutopt simulate --n 100 --lambda 8 --operator sbm-shift
-  mutopt simulate --n 100 --lambda 32 --distribution weights.csv --runs 10000 --seed 7";
+  mutopt simulate --n 100 --lambda 32 --distribution weights.csv --runs 10000 --seed 7
+  mutopt simulate --n 30 --lambda 4 --operator fast:1.5 --problem jump:3 --start n-3";
 
 const COLUMNS: [&str; 7] = [
     "n",
@@ -40,6 +41,8 @@ pub(crate) struct Args {
     /// The offspring count λ, such as 8 or 2^10
     #[arg(long, value_name = "L", value_parser = List::of_lambda, allow_negative_numbers = true)]
     lambda: List,
+    #[command(flatten)]
+    question: QuestionArgs,
     #[arg(long, value_name = "NAME", group = "subject", help = OPERATOR_HELP)]
     operator: Option<Operator>,
     /// A file with columns k and probability, or - for standard input
@@ -81,7 +84,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (n, lambda) = (only(&args.n, "--n")?, only(&args.lambda, "--lambda")?);
     let cell = Cell::new(n as usize, lambda).map_err(Failure::input)?;
     args.threads.start_pool()?;
-    let subject = subject(&args, cell)?;
+    let question = args.question.question(&[cell])?;
+    let subject = subject(&args, &question, cell)?;
     check_affordable(&subject, cell, args.runs)?;
 
     let (mean, standard_error) = sample(&subject.simulation, args.seed, args.runs);
@@ -103,10 +107,11 @@ fn only(list: &List, flag: &str) -> Result<u64, Failure> {
     value.ok_or_else(|| Failure::input(format!("simulate takes one value for {flag}, not a list")))
 }
 
-fn subject(args: &Args, cell: Cell) -> Result<Subject, Failure> {
+fn subject(args: &Args, question: &Question, cell: Cell) -> Result<Subject, Failure> {
     let ticker = Ticker::start();
     let (name, distribution) = match (&args.operator, &args.distribution) {
         (Some(operator), _) => {
+            operator.check(question, cell.n()).map_err(Failure::input)?;
             ticker.update(0.0, || format!("listing the probabilities of {operator}"));
             (
                 operator.to_string(),
@@ -124,7 +129,7 @@ fn subject(args: &Args, cell: Cell) -> Result<Subject, Failure> {
         }
         (None, None) => return Err(Failure::input("give --operator or --distribution")),
     };
-    Subject::new(name, distribution.as_ref(), cell, &ticker).map_err(Failure::input)
+    Subject::new(name, distribution.as_ref(), question, cell, &ticker).map_err(Failure::input)
 }
 
 impl Subject {
@@ -132,25 +137,28 @@ impl Subject {
     fn new(
         name: String,
         distribution: Option<&Distribution>,
+        question: &Question,
         cell: Cell,
         ticker: &Ticker,
     ) -> Result<Self, mutopt_core::Error> {
-        let kernel = Kernel::new(cell.n())?.parallel();
-        // Choosing the strengths of dynamic-flip takes as long again as its runtime.
-        let passes = if distribution.is_some() { 1.0 } else { 2.0 };
+        let kernel = Kernel::for_question(question, cell.n())?.parallel();
+        // Choosing the strengths of dynamic-flip takes as long again as the runtime. So does making
+        // sure that a run ends, beyond plain OneMax.
+        let is_ready = distribution.is_some() && question.is_default();
+        let passes = if is_ready { 1.0 } else { 2.0 };
         let progress =
             |share: f64| ticker.update(share / passes, || "computing the exact runtime".into());
         let expectation = sweep::runtime(&kernel, cell, distribution, progress)?;
         let (simulation, mean_strength) = match distribution {
             Some(distribution) => (
-                Simulation::new(cell.lambda(), distribution)?,
+                Simulation::for_kernel(&kernel, cell.lambda(), distribution)?,
                 distribution
                     .support()
                     .iter()
                     .map(|&(k, p)| k as f64 * p)
                     .sum(),
             ),
-            // Most of the time goes by near the optimum, where the best is to flip one bit.
+            // Most of the time goes by near the optimum, where the best is to flip few bits.
             None => (
                 name.parse::<Operator>()?
                     .simulation(&kernel, cell.lambda())?,

@@ -1,18 +1,20 @@
 //! `mutopt solve`: the optimal distribution, at once.
 
-use mutopt_core::{Cell, Solution};
+use mutopt_core::{Cell, Error, Question, Solution, passes_filter};
 
 use crate::cost;
 use crate::failure::Failure;
 use crate::input::{CellArgs, QuestionArgs};
 use crate::output::{self, Format, Rows, Value};
 use crate::process::ThreadArgs;
-use crate::sweep::{self, Sweep};
+use crate::sweep::{self, Solved, Sweep};
 
 const EXAMPLES: &str = "\
 Examples:
   mutopt solve --n 100 --lambda 32
   mutopt solve --n 3,11 --lambda 2^0..2^10 --format csv > optimal.csv
+  mutopt solve --n 50 --lambda 8 --problem jump:3
+  mutopt solve --n 100 --lambda 8 --problem leadingones --start n/2 --target 0.9n
 
 A KKT gap of zero shows first-order optimality. It is no proof of the global optimum.";
 
@@ -52,36 +54,70 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         question.check_solvable(n).map_err(Failure::input)?;
     }
     let mut rows = (args.format != Format::Table).then(|| Rows::new(args.format, &COLUMNS));
-    let mut unconverged = 0;
-    let mut print = |cell: Cell, solution: Solution| {
+    let (mut printed, mut unconverged, mut unsolved) = (0, 0, Vec::new());
+    let mut print = |cell: Cell, solved: Option<Solved>| {
+        let Some(Solved { solution, minima }) = solved else {
+            unsolved.push(cell);
+            return Ok(());
+        };
         if !solution.converged() {
             unconverged += 1;
             let gap = solution.kkt_gap;
             tracing::warn!("{cell} did not converge: its KKT gap is {gap:.1e}");
         }
-        match &mut rows {
-            Some(rows) => push_rows(rows, cell, &solution),
-            None if cell == cells[0] => output::print(&chart(cell, &solution)),
-            None => output::print(&format!("\n{}", chart(cell, &solution))),
+        // Scripts rely on what plain OneMax prints.
+        let note = disagreement(&minima).filter(|_| !question.is_default());
+        printed += 1;
+        let Some(rows) = &mut rows else {
+            let gap = if printed > 1 { "\n" } else { "" };
+            return output::print(&(gap.to_owned() + &chart(&question, cell, &solution, note)));
+        };
+        if let Some(note) = note {
+            tracing::warn!("{cell}: {note}");
         }
+        push_rows(rows, cell, &solution)
     };
     let mut sweep = Sweep::new(&question, &cells, cost::newton_seconds);
     for row in sweep::rows(&cells) {
         sweep.row(
             row,
-            |sweep, kernel, cell| sweep.solve(kernel, cell, 0.0).map_err(Failure::other),
+            |sweep, kernel, cell| match sweep.solve(kernel, cell, 0.0) {
+                // The other cells may still have an answer.
+                Err(Error::NoFiniteRuntime) => Ok(None),
+                solved => solved.map(Some).map_err(Failure::other),
+            },
             &mut print,
         )?;
     }
     drop(sweep);
     rows.map_or(Ok(()), Rows::finish)?;
-    match unconverged {
-        0 => Ok(()),
-        count => Err(Failure::other(format!(
-            "{count} of {} cells did not converge; `mutopt run --method newton` tries other starts",
-            cells.len()
+    let total = cells.len();
+    match (unsolved.first(), unconverged) {
+        (None, 0) => Ok(()),
+        (None, count) => Err(Failure::other(format!(
+            "{count} of {total} cells did not converge; `mutopt run --method newton` tries other starts"
+        ))),
+        (Some(first), _) => Err(Failure::other(format!(
+            "no answer in {} of {total} cells, first at {first}: {}",
+            unsolved.len(),
+            Error::NoFiniteRuntime
         ))),
     }
+}
+
+/// What to say of starts that ended at `minima`, unless they all reached the least.
+fn disagreement(minima: &[f64]) -> Option<String> {
+    let best = minima.iter().copied().reduce(f64::min)?;
+    let (agreeing, others): (Vec<f64>, Vec<f64>) =
+        minima.iter().partition(|&&end| passes_filter(end, best));
+    let next = others.into_iter().reduce(f64::min)?;
+    Some(format!(
+        "starts disagreed: {} of {} reached this runtime, and the next best ended at {}; \
+         a lower minimum may exist",
+        agreeing.len(),
+        minima.len(),
+        Value::from(next).in_table(),
+    ))
 }
 
 fn push_rows(rows: &mut Rows, cell: Cell, solution: &Solution) -> Result<(), Failure> {
@@ -99,8 +135,13 @@ fn push_rows(rows: &mut Rows, cell: Cell, solution: &Solution) -> Result<(), Fai
     })
 }
 
-/// A heading, then a probability and a bar for each strength in the support.
-fn chart(cell: Cell, solution: &Solution) -> String {
+/// A heading and any `note`, then a probability and a bar for each strength in the support.
+fn chart(question: &Question, cell: Cell, solution: &Solution, note: Option<String>) -> String {
+    let subject = if question.is_default() {
+        cell.to_string()
+    } else {
+        format!("{question}, {cell}")
+    };
     let verdict = match (solution.converged(), solution.flat) {
         (false, _) => "NOT CONVERGED; this is the best distribution found",
         (true, true) => "flat: other distributions are as good, to double precision",
@@ -112,9 +153,10 @@ fn chart(cell: Cell, solution: &Solution) -> String {
     let rows: Vec<Vec<Value>> = support.iter().map(row).collect();
     let table = output::aligned(&["k", "probability", ""], &rows);
     format!(
-        "{cell}: {} generations expected\nKKT gap {:.1e} ({verdict})\n{}",
+        "{subject}: {} generations expected\nKKT gap {:.1e} ({verdict})\n{}{}",
         Value::from(solution.expectation).in_table(),
         solution.kkt_gap,
+        note.map_or_else(String::new, |note| note + "\n"),
         table
             .lines()
             .flat_map(|line| ["  ", line, "\n"])
@@ -132,6 +174,17 @@ fn bar(share: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn starts_agree_if_they_pass_the_filter() {
+        assert_eq!(disagreement(&[10.0, 10.000_000_001]), None);
+        assert_eq!(disagreement(&[0.0, 0.0]), None);
+        let note = disagreement(&[f64::INFINITY, 10.000_000_001, 18.5, 10.0, 12.0]).unwrap();
+        assert!(
+            note.contains("2 of 5 reached this runtime, and the next best ended at 12;"),
+            "{note}"
+        );
+    }
 
     #[test]
     fn bars_are_to_scale_and_never_empty() {

@@ -75,3 +75,11 @@ fn endless_and_ill_formed_simulations_are_refused() {
         assert_fails(&mut mutopt(&format!("simulate {arguments}")), 2, cause);
     }
 }
+
+#[test]
+fn a_seed_gives_the_runs_that_it_gave_in_the_first_release() {
+    for (operator, mean) in [("sbm", "153.366"), ("dynamic-flip", "72.131")] {
+        let line = format!("simulate --n 100 --lambda 8 --operator {operator} --format csv");
+        assert_eq!(column(&stdout(&mut mutopt(&line)), "mean"), [mean]);
+    }
+}

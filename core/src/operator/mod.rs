@@ -129,17 +129,17 @@ impl Operator {
         }
     }
 
-    /// The EA with this operator, on real bit strings. Only `dynamic-flip` computes anything with
-    /// the kernel: its choice of strengths.
+    /// The EA with this operator on the kernel's question, on real bit strings. `dynamic-flip` takes
+    /// its choice of strengths from the kernel.
     ///
     /// # Errors
-    /// Those of [`runtime`](Self::runtime) and of [`Simulation::new`].
+    /// Those of [`runtime`](Self::runtime) and of [`Simulation::for_kernel`].
     pub fn simulation(&self, kernel: &Kernel, lambda: u64) -> Result<Simulation, Error> {
         match self.distribution(kernel.n())? {
-            Some(distribution) => Simulation::new(lambda, &distribution),
+            Some(distribution) => Simulation::for_kernel(kernel, lambda, &distribution),
             None => {
-                let by_level = kernel.dynamic_flip_strengths(lambda)?;
-                Simulation::by_distance(lambda, by_level.into_iter().rev().collect())
+                let strengths = kernel.dynamic_flip_strengths(lambda)?;
+                Simulation::by_level(kernel.question(), lambda, strengths)
             }
         }
     }

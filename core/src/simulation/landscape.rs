@@ -1,0 +1,77 @@
+//! The simulation's own reading of a question, written from the definitions of the problems.
+
+use super::individual::Measure;
+use crate::Question;
+use crate::question::Kind;
+
+#[derive(Clone, Debug)]
+pub(super) struct Landscape {
+    pub(super) measure: Measure,
+    /// By level.
+    pub(super) fitness: Vec<f64>,
+    /// The level of the first string, unless it may be any.
+    pub(super) start: Option<usize>,
+    /// The least fitness that ends a run.
+    pub(super) target: f64,
+}
+
+impl Landscape {
+    /// The question must fit `n`.
+    pub(super) fn new(question: &Question, n: usize) -> Self {
+        let by_level = |f: &dyn Fn(usize) -> usize| (0..=n).map(|y| f(y) as f64).collect();
+        let (measure, fitness): (_, Vec<f64>) = match question.problem.kind() {
+            Kind::OneMax => (Measure::Ones, by_level(&|ones| ones)),
+            Kind::LeadingOnes => (Measure::LeadingOnes, by_level(&|leading| leading)),
+            &Kind::Jump(gap) => (Measure::Ones, by_level(&|ones| jump(n, gap, ones))),
+            &Kind::Plateau(width) => (Measure::Ones, by_level(&|ones| plateau(n, width, ones))),
+            Kind::Ruggedness1 => (Measure::Ones, by_level(&|ones| merged_pairs(n, ones))),
+            Kind::Ruggedness2 => (Measure::Ones, by_level(&|ones| swapped_pairs(n, ones))),
+            Kind::Ruggedness3 => (Measure::Ones, by_level(&|ones| reversed_fives(n, ones))),
+            Kind::Custom(fitness) => (Measure::Ones, fitness.to_vec()),
+        };
+        let optimum = fitness.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        Self {
+            measure,
+            fitness,
+            start: question.start.map(|start| start.at(n) as usize),
+            target: question.target.map_or(optimum, |target| target.at(n)),
+        }
+    }
+}
+
+/// Strings that lack fewer than `gap` ones are worse than all others, and the worse the nearer.
+fn jump(n: usize, gap: usize, ones: usize) -> usize {
+    match n - ones {
+        zeros if (1..gap).contains(&zeros) => zeros,
+        _ => gap + ones,
+    }
+}
+
+/// Strings that lack 1 to `width` ones are all as good.
+fn plateau(n: usize, width: usize, ones: usize) -> usize {
+    if ones == n { n } else { ones.min(n - width) }
+}
+
+/// IOHprofiler's r₁: counted from the optimum, every two levels share a fitness.
+fn merged_pairs(n: usize, ones: usize) -> usize {
+    n.div_ceil(2) + 1 - (n - ones).div_ceil(2)
+}
+
+/// IOHprofiler's r₂: counted from the optimum, every two levels trade places.
+fn swapped_pairs(n: usize, ones: usize) -> usize {
+    match n - ones {
+        0 => n,
+        zeros if zeros % 2 == 0 => ones + 1,
+        _ => ones.saturating_sub(1),
+    }
+}
+
+/// IOHprofiler's r₃: counted from the optimum, every five levels are in reverse order, and so are
+/// those left over at the bottom.
+fn reversed_fives(n: usize, ones: usize) -> usize {
+    if ones == n {
+        return n;
+    }
+    let top = n - 1 - (n - 1 - ones) / 5 * 5;
+    top.saturating_sub(4) + (top - ones)
+}

@@ -1,0 +1,153 @@
+use super::*;
+use crate::{Operator, Problem};
+
+const RUNS: u64 = 20_000;
+
+/// `start` and `target` may be empty.
+fn kernel(problem: Problem, n: usize, start: &str, target: &str) -> Kernel {
+    let amount = |text: &str| (!text.is_empty()).then(|| text.parse().unwrap());
+    let question = Question::new(problem)
+        .with_start(amount(start))
+        .with_target(amount(target));
+    Kernel::for_question(&question, n).unwrap()
+}
+
+#[track_caller]
+fn assert_agrees(simulation: &Simulation, exact: f64, case: &str) {
+    let sample: Vec<f64> = (0..RUNS)
+        .map(|run| simulation.generations(1, run) as f64)
+        .collect();
+    let mean = sample.iter().sum::<f64>() / RUNS as f64;
+    let squares: f64 = sample.iter().map(|x| (x - mean).powi(2)).sum();
+    let standard_error = squares.sqrt() / RUNS as f64;
+    assert!(standard_error < 0.01 * exact, "{case}: too noisy to tell");
+    assert!(
+        (mean - exact).abs() < 4.0 * standard_error,
+        "{case}: {mean} ± {standard_error} against {exact}"
+    );
+}
+
+#[track_caller]
+fn assert_operator_agrees(kernel: &Kernel, lambda: u64, name: &str) {
+    let operator: Operator = name.parse().unwrap();
+    assert_agrees(
+        &operator.simulation(kernel, lambda).unwrap(),
+        operator.runtime(kernel, lambda).unwrap(),
+        &format!(
+            "{name} on {}, n = {}, λ = {lambda}",
+            kernel.question(),
+            kernel.n()
+        ),
+    );
+}
+
+#[test]
+fn sample_means_agree_with_exact_runtimes() {
+    for (name, n, lambda) in [
+        ("rls", 1, 1),
+        ("rls", 20, 1),
+        ("sbm", 12, 3),
+        ("sbm-shift:2/n", 16, 8),
+        ("sbm-resample", 9, 2),
+        ("pow:1.5", 30, 16),
+        ("fast:1.3", 10, 4),
+        ("fast-half:1.7", 11, 5),
+        ("normal:2:1.5", 14, 6),
+        ("uniform", 6, 4),
+        ("dynamic-flip", 5, 1),
+        ("dynamic-flip", 25, 10),
+    ] {
+        assert_operator_agrees(&Kernel::new(n).unwrap(), lambda, name);
+    }
+}
+
+#[test]
+fn they_agree_for_every_problem_start_and_target() {
+    for (problem, n, start, target, lambda, name) in [
+        ("onemax", 12, "0", "", 2, "sbm"),
+        ("onemax", 10, "", "0.85n", 6, "flip:3"),
+        ("onemax", 10, "4", "", 2, "flip:2"),
+        ("onemax", 15, "n/2", "n-2", 3, "dynamic-flip"),
+        ("leadingones", 8, "", "", 1, "sbm"),
+        ("leadingones", 12, "", "", 10, "pow:1.5"),
+        ("leadingones", 12, "3", "n-3", 5, "fast:1.5"),
+        ("leadingones", 9, "n-1", "", 2, "rls"),
+        ("leadingones", 10, "", "", 4, "dynamic-flip"),
+        ("jump:2", 7, "", "", 3, "sbm"),
+        ("jump:3", 7, "n-2", "", 4, "pow:1.5"),
+        ("jump:3", 10, "2", "n", 2, "rls"),
+        ("jump:3", 8, "", "", 4, "dynamic-flip"),
+        ("plateau:2", 8, "", "", 4, "rls"),
+        ("plateau:3", 8, "n-3", "", 6, "sbm"),
+        ("ruggedness:1", 8, "", "", 4, "sbm"),
+        ("ruggedness:1", 9, "1", "5", 3, "rls"),
+        ("ruggedness:2", 7, "", "", 4, "fast:1.5"),
+        ("ruggedness:2", 8, "0", "n-1", 3, "pow:1.5"),
+        ("ruggedness:3", 7, "", "", 8, "pow:1.3"),
+        ("ruggedness:3", 8, "", "", 4, "dynamic-flip"),
+    ] {
+        let kernel = kernel(problem.parse().unwrap(), n, start, target);
+        assert_operator_agrees(&kernel, lambda, name);
+    }
+}
+
+#[test]
+fn they_agree_on_a_function_with_distant_ties_and_two_optima() {
+    let fitness = vec![4.5, -3.0, 0.0, -1.25, 0.0, -1.25, 0.0, 2.0, 4.5];
+    let problem = Problem::from_fitness(fitness).unwrap();
+    let distribution = Distribution::from_weights(8, [(0, 2.0), (1, 1.0), (2, 2.0)]).unwrap();
+    for (start, target) in [("", ""), ("4", "0.5"), ("1", "-1")] {
+        let kernel = kernel(problem.clone(), 8, start, target);
+        assert_agrees(
+            &Simulation::for_kernel(&kernel, 3, &distribution).unwrap(),
+            kernel.runtime(3, &distribution).unwrap(),
+            &kernel.question().to_string(),
+        );
+    }
+}
+
+#[test]
+fn both_definitions_of_each_problem_give_the_same_fitness() {
+    let names = "onemax leadingones jump:1 jump:4 plateau:1 plateau:4 \
+                 ruggedness:1 ruggedness:2 ruggedness:3";
+    for name in names.split(' ') {
+        let question = Question::new(name.parse().unwrap());
+        for n in if name.ends_with('4') { 4 } else { 1 }..=21 {
+            let fitness = Landscape::new(&question, n).fitness;
+            assert_eq!(
+                fitness,
+                question.problem.fitness(n).unwrap(),
+                "{name}, n = {n}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_start_that_meets_the_target_takes_no_generation() {
+    for problem in ["onemax", "leadingones"] {
+        for (start, target) in [("n", ""), ("4", "4")] {
+            let kernel = kernel(problem.parse().unwrap(), 6, start, target);
+            let idle = Simulation::for_kernel(&kernel, 2, &Distribution::flip(6, 0).unwrap());
+            assert_eq!(idle.unwrap().generations(1, 0), 0);
+        }
+    }
+}
+
+#[test]
+fn a_run_depends_on_its_seed_and_number_alone() {
+    let simulation = Simulation::new(2, &Distribution::flip(50, 1).unwrap()).unwrap();
+    let runs = |seed| [0, 1, 2, 3].map(|run| simulation.generations(seed, run));
+    assert_eq!(runs(1), runs(1));
+    assert_ne!(runs(1), runs(2));
+    assert_ne!(runs(1)[..2], runs(1)[2..]);
+}
+
+#[test]
+fn a_run_that_might_never_end_is_refused_with_its_cause() {
+    let flip = |k| Distribution::flip(8, k).unwrap();
+    assert_eq!(Simulation::new(4, &flip(2)).err(), Some(Error::Endless));
+    let jump = kernel("jump:2".parse().unwrap(), 8, "", "");
+    let refusal = Simulation::for_kernel(&jump, 4, &flip(1));
+    assert_eq!(refusal.err(), Some(Error::TargetOutOfReach));
+}
