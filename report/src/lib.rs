@@ -15,6 +15,7 @@ mod study;
 mod table;
 mod tables;
 mod thinning;
+mod wording;
 
 use std::path::Path;
 
@@ -42,6 +43,7 @@ pub fn write(dataset_dir: &Path, report_dir: &Path) -> Result<(), Error> {
     // The study has its own descriptors of the files, and a coordinator may have few to spare.
     let manifest = dataset.manifest().clone();
     drop(dataset);
+    let question = study.question().clone();
     let mut page = Page::default();
 
     let mut sizes = Vec::new();
@@ -53,10 +55,13 @@ pub fn write(dataset_dir: &Path, report_dir: &Path) -> Result<(), Error> {
         sizes.push(size);
     }
     if !sizes.is_empty() {
-        let tables = tables::of_grid(&sizes, manifest.campaign.runs);
-        for exhibit in tables.into_iter().chain(figures::across_sizes(&sizes)) {
+        let tables = tables::of_grid(&question, &sizes, manifest.campaign.runs);
+        for exhibit in tables
+            .into_iter()
+            .chain(figures::across_sizes(&question, &sizes))
+        {
             page.add(&exhibit, &folder.add(&exhibit)?);
         }
     }
-    folder.finish(&page.render(&manifest, &sizes, study.extent()))
+    folder.finish(&page.render(&manifest, &question, &sizes, study.extent()))
 }

@@ -114,6 +114,7 @@ pub(crate) fn to_latex(markup: &str) -> String {
         match c {
             'λ' => latex.push_str(r"\lambda"),
             '≈' => latex.push_str(r"\approx"),
+            '∞' => latex.push_str(r"\infty"),
             '·' => latex.push_str(r"\cdot"),
             '−' => latex.push_str(if in_math { "-" } else { "$-$" }),
             '–' => latex.push_str("--"),

@@ -5,9 +5,16 @@ pub(crate) fn count(value: u64) -> String {
     with_commas(value.to_string())
 }
 
-/// A runtime to two decimals, with commas as in a [`count`].
+/// A runtime to two decimals, with commas as in a [`count`]. One that would then be too long, or
+/// look like zero, has four significant digits and a power of ten.
 pub(crate) fn runtime(generations: f64) -> String {
-    with_commas(fixed(generations, 2))
+    if generations == 0.0 || (0.1..1e12).contains(&generations) {
+        return with_commas(fixed(generations, 2));
+    }
+    match with_minus(&format!("{generations:.3e}")).split_once('e') {
+        Some((digits, exponent)) => format!("${digits}·10^{{{exponent}}}$"),
+        None => "$∞$".to_owned(),
+    }
 }
 
 /// A count and its noun, such as "1 run" or "50 runs".
@@ -75,6 +82,10 @@ mod tests {
         assert_eq!(
             [0.875, 9999.994, 14_315_510.556].map(runtime),
             ["0.88", "9999.99", "14,315,510.56"]
+        );
+        assert_eq!(
+            [0.0, 0.001_234_56, 1e300, f64::INFINITY].map(runtime),
+            ["0.00", "$1.235·10^{−3}$", "$1.000·10^{300}$", "$∞$"]
         );
         assert_eq!(
             [4096, 5000, 1 << 40].map(offspring),

@@ -1,9 +1,11 @@
 //! Every table: which data it takes, and what its caption says.
 
+use mutopt_core::Question;
+
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::{CellStats, Detail, Size, Support, cells, probability};
 use crate::table::{Entry, Row, Table};
-use crate::{number, thinning};
+use crate::{number, thinning, wording};
 
 /// Up to this n, the table of probabilities also lists the strengths that are never used.
 const MAX_FULL_N: usize = 16;
@@ -13,9 +15,9 @@ pub(crate) const NEGLIGIBLE_LOSS: f64 = 1e-12;
 const GREYED: &str = "Grey entries are unreliable.";
 
 /// The tables of the whole grid. `runs` is the number that each cell should have.
-pub(crate) fn of_grid(sizes: &[Size], runs: u32) -> Vec<Exhibit> {
+pub(crate) fn of_grid(question: &Question, sizes: &[Size], runs: u32) -> Vec<Exhibit> {
     vec![
-        runtimes(sizes, runs),
+        runtimes(question, sizes, runs),
         support_sizes(sizes),
         all_bit_flips(sizes),
         best_run_losses(sizes),
@@ -74,9 +76,15 @@ fn grid(
     .under(heading)
 }
 
-fn runtimes(sizes: &[Size], runs: u32) -> Exhibit {
-    let heading = Heading::new(Section::Runtimes, "runtimes", "Optimal expected runtimes")
-        .say("Generations from a uniformly random start, with the best distribution found.");
+fn runtimes(question: &Question, sizes: &[Size], runs: u32) -> Exhibit {
+    let of_what = if question.is_default() {
+        "from a uniformly random start".to_owned()
+    } else {
+        format!("on {}", wording::question(question))
+    };
+    let heading = Heading::new(Section::Runtimes, "runtimes", "Optimal expected runtimes").say(
+        format!("Generations {of_what}, with the best distribution found."),
+    );
     let greyed = "Grey entries may yet fall: the cell has not converged, \
                   or lacks both its refinement and some runs.";
     let is_provisional = |cell: &CellStats| cell.refinement.is_none() && cell.summary.runs < runs;
@@ -162,8 +170,8 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
         };
         let optima = size.cells.iter().zip(&detail.optima).map(entry);
         let reference = match probability(&detail.random_search, k) {
-            // Random search uses every strength, however rarely.
-            tiny if tiny < 1e-300 => Entry {
+            // Random search uses every strength but 0, however rarely.
+            tiny if k > 0 && tiny < 1e-300 => Entry {
                 text: "$<10^{−300}$".into(),
                 ..Entry::default()
             },
@@ -184,7 +192,10 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
     let heading = Heading::new(Section::Distributions, "probabilities", title)
         .of_size(size.n)
         .say("The optimum of each cell, beside random search. A blank is exactly zero.")
-        .say_if(used < size.n, "Strengths that no cell uses are left out.")
+        .say_if(
+            used <= size.n - detail.least_strength(),
+            "Strengths that no cell uses are left out.",
+        )
         .say_thinned(
             strengths.len(),
             used,

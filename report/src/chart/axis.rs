@@ -15,7 +15,7 @@ enum Kind {
     Logarithmic { negligible: f64 },
     /// Whole numbers, from the least to the greatest.
     Counting,
-    /// The same on a logarithmic scale, with ticks at the powers of `base`.
+    /// The same on a logarithmic scale, with ticks at the powers of `base`. Zero is set apart.
     Powers { base: u64 },
 }
 
@@ -89,9 +89,15 @@ impl Axis {
                 Scale::linear(low, high, ticks).padded()
             }
             Kind::Powers { base } => {
+                let has_zero = low == 0.0;
                 let (low, high) = (low.max(1.0), high.max(1.0));
                 let ticks = ticks::whole_logarithmic(low as u64, high as u64, base);
-                Scale::logarithmic(low, high, ticks).padded()
+                let scale = Scale::logarithmic(low, high, ticks).padded();
+                if has_zero {
+                    scale.with_zeros(0.0, "0")
+                } else {
+                    scale
+                }
             }
         }
     }
@@ -110,8 +116,8 @@ fn fit_decades(values: &[f64], negligible: f64) -> Scale {
         .map(|value| value.log10());
     let (low, high) = range(exponents).unwrap_or((-2.0, 0.0));
     // A value just past a power of ten fits in the margin, and is not worth another decade.
-    let low = (low + MARGIN / 2.0).floor().clamp(-300.0, 299.0) as i32;
-    let high = ((high - MARGIN / 2.0).ceil().min(300.0) as i32).max(low + 1);
+    let low = (low + MARGIN / 2.0).floor().clamp(-300.0, 307.0) as i32;
+    let high = ((high - MARGIN / 2.0).ceil().min(308.0) as i32).max(low + 1);
     let ticks = match high - low {
         1 => ticks::one_decade(low),
         span => ticks::decades(low, high, (span + 6) / 7),
@@ -128,14 +134,7 @@ fn fit_decades(values: &[f64], negligible: f64) -> Scale {
             () if least != 0.0 || most != 0.0 => "≈ 0",
             () => "0",
         };
-        scale.ticks.insert(
-            0,
-            Tick {
-                value: 0.0,
-                label: label.into(),
-            },
-        );
-        scale.zeros_up_to = Some(negligible);
+        return scale.with_zeros(negligible, label);
     }
     scale
 }
@@ -180,6 +179,14 @@ impl Scale {
             ends: (low - margin, high + margin),
             ..self
         }
+    }
+
+    /// Sets the values up to `negligible` apart, before a break.
+    fn with_zeros(mut self, negligible: f64, label: &str) -> Self {
+        let (value, label) = (0.0, label.into());
+        self.ticks.insert(0, Tick { value, label });
+        self.zeros_up_to = Some(negligible);
+        self
     }
 
     /// Where the axis is broken to set the zeros apart, if it is.
@@ -244,12 +251,13 @@ mod tests {
             Axis::counting(""),
             Axis::lambda(),
         ];
-        let cases: [&[f64]; 6] = [
+        let cases: [&[f64]; 7] = [
             &[],
             &[0.0],
             &[1.0],
             &[7.0, 7.0],
             &[5e-324, 1e300],
+            &[1e305, f64::MAX],
             &[1.0, 1.1e12],
         ];
         for axis in &axes {

@@ -77,7 +77,16 @@ impl Frame {
         rules.extend(minor.map(|y| [(left - TICK_LENGTH / 2.0, y), (left, y)]));
         canvas.rules(FAINT_INK, rules);
         if let Some(gap) = self.y.gap() {
-            self.draw_break(canvas, BOTTOM - gap * (BOTTOM - TOP));
+            let y = BOTTOM - gap * (BOTTOM - TOP);
+            for x in [left, right] {
+                draw_break(canvas, |along, across| (x + across, y + along));
+            }
+        }
+        if let Some(gap) = self.x.gap() {
+            let x = left + gap * (right - left);
+            for y in [TOP, BOTTOM] {
+                draw_break(canvas, |along, across| (x + along, y + across));
+            }
         }
         canvas.text(
             ((left + right) / 2.0, BOTTOM + 32.0),
@@ -124,14 +133,6 @@ impl Frame {
         LABELS_END + (rows as f64 + 0.3) * LEGEND_ROW
     }
 
-    fn draw_break(&self, canvas: &mut Canvas, y: f64) {
-        for x in [self.left, self.right] {
-            canvas.boxes(PAPER, [[(x - 1.0, y - 2.0), (x + 1.0, y + 2.0)]]);
-            let slash = |y: f64| [(x - 4.0, y + 2.0), (x + 4.0, y - 2.0)];
-            canvas.rules(FAINT_INK, [slash(y - 2.0), slash(y + 2.0)]);
-        }
-    }
-
     /// Keeps every second, fifth, tenth or further tick of the horizontal axis, until all labels fit.
     fn thin_crowded_labels(&mut self) {
         let ticks = std::mem::take(&mut self.x.ticks);
@@ -153,6 +154,13 @@ impl Frame {
     fn down(&self, y: f64) -> f64 {
         BOTTOM - self.y.share(y) * (BOTTOM - TOP)
     }
+}
+
+/// Cuts a side of the frame. `at` gives the position at offsets along that side and across it.
+fn draw_break(canvas: &mut Canvas, at: impl Fn(f64, f64) -> Position) {
+    canvas.boxes(PAPER, [[at(-2.0, -1.0), at(2.0, 1.0)]]);
+    let slash = |along: f64| [at(along + 2.0, -4.0), at(along - 2.0, 4.0)];
+    canvas.rules(FAINT_INK, [slash(-2.0), slash(2.0)]);
 }
 
 fn label_width(tick: &Tick) -> f64 {

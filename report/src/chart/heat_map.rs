@@ -1,5 +1,7 @@
 //! Probability as colour, over λ and the strength.
 
+use std::ops::RangeInclusive;
+
 use super::axis::Scale;
 use super::canvas::{Anchor, Canvas, TICK_SIZE, WIDTH};
 use super::frame::{BOTTOM, Frame, LABELS_END, TOP};
@@ -13,6 +15,8 @@ const MAX_ROWS: usize = 128;
 /// The colours span this many decades below 1.
 const DECADES: i32 = 4;
 const KEY_WIDTH: f64 = 66.0;
+/// Where a logarithmic axis has the bottom, the middle and the top of the row of k = 0.
+const ZERO_ROW: [f64; 3] = [0.375, 0.53, 0.75];
 
 struct Column {
     lambda: u64,
@@ -29,8 +33,9 @@ pub(crate) struct HeatMap {
 }
 
 impl HeatMap {
-    pub(crate) fn new(n: usize) -> Self {
-        let mut edges = vec![1];
+    /// `strengths` run from 0 or 1 to n.
+    pub(crate) fn new(strengths: RangeInclusive<usize>) -> Self {
+        let (mut edges, n) = (vec![*strengths.start()], *strengths.end());
         let growth = if n <= MAX_ROWS {
             1.0
         } else {
@@ -53,7 +58,8 @@ impl HeatMap {
 
     pub(crate) fn add_column(&mut self, lambda: u64, support: &[(usize, f64)], unreliable: bool) {
         let mut masses = vec![0.0; self.edges.len() - 1];
-        for &(k, probability) in support.iter().filter(|(k, _)| (1..=self.n).contains(k)) {
+        let strengths = self.edges[0]..=self.n;
+        for &(k, probability) in support.iter().filter(|(k, _)| strengths.contains(k)) {
             masses[self.edges.partition_point(|&edge| edge <= k) - 1] += probability;
         }
         self.columns.push(Column {
@@ -70,20 +76,35 @@ impl HeatMap {
         };
         let ticks = self.columns.iter().enumerate().map(tick).collect();
         let x = Scale::linear(-0.5, self.columns.len() as f64 - 0.5, ticks);
-        let (ends, top) = ([1.0, self.n as f64], self.n as f64 + 0.5);
+        let (ends, top) = ([self.edges[0] as f64, self.n as f64], self.n as f64 + 0.5);
         let y = if self.is_pooled() {
-            Scale::logarithmic(0.75, top, Axis::powers("", 10).fit(&ends).ticks)
+            let mut ticks = Axis::powers("", 10).fit(&ends).ticks;
+            ticks[0].value = ticks[0].value.max(ZERO_ROW[1]);
+            let bottom = if self.edges[0] == 0 {
+                ZERO_ROW[0]
+            } else {
+                ZERO_ROW[2]
+            };
+            Scale::logarithmic(bottom, top, ticks)
         } else {
-            Scale::linear(0.5, top, Axis::counting("").fit(&ends).ticks)
+            Scale::linear(ends[0] - 0.5, top, Axis::counting("").fit(&ends).ticks)
         };
         Frame::new(x, y, KEY_WIDTH)
+    }
+
+    /// Where the row that starts with strength `k` starts on the axis.
+    fn boundary(&self, k: usize) -> f64 {
+        match k {
+            0 | 1 if self.is_pooled() => ZERO_ROW[2 * k],
+            _ => k as f64 - 0.5,
+        }
     }
 
     fn draw_column(&self, canvas: &mut Canvas, frame: &Frame, index: usize) {
         for (edges, &mass) in self.edges.windows(2).zip(&self.columns[index].masses) {
             if mass > 0.0 {
-                let (left, bottom) = frame.position(index as f64 - 0.47, edges[0] as f64 - 0.5);
-                let (right, top) = frame.position(index as f64 + 0.47, edges[1] as f64 - 0.5);
+                let (left, bottom) = frame.position(index as f64 - 0.47, self.boundary(edges[0]));
+                let (right, top) = frame.position(index as f64 + 0.47, self.boundary(edges[1]));
                 canvas.boxes(
                     colour(mass.log10()),
                     [[(left, bottom.max(top + 2.0)), (right, top)]],
@@ -169,7 +190,7 @@ mod tests {
     #[test]
     fn pooled_rows_are_few_and_lose_no_mass() {
         for n in [1, 128, 129, 10_000] {
-            let mut map = HeatMap::new(n);
+            let mut map = HeatMap::new(1..=n);
             map.add_column(1, &(1..=n).map(|k| (k, 1.0)).collect::<Vec<_>>(), false);
             let masses = &map.columns[0].masses;
             assert!(masses.len() <= MAX_ROWS && masses[0] == 1.0);

@@ -2,20 +2,23 @@
 
 use std::slice;
 
-use super::{by_size, finish_by_size, runtime_point, size_label};
+use mutopt_core::Question;
+
+use super::{by_size, finish_by_size, runtime_point, share, size_label};
 use crate::chart::{Axis, Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::number;
-use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size};
+use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size, has_dynamic_flip};
 
 /// A regret below this many generations is rounding.
 const NEGLIGIBLE: f64 = 1e-12;
 const TOO_COSTLY: &str = "Left out to keep the report quick.";
+const ALL_INFINITE: &str = "Every operator has an infinite runtime.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
 
 /// A point at the cell's λ, for something derived from its baseline, if it has one.
-fn compared(cell: &CellStats, y: impl Fn(&Baseline, f64) -> f64) -> Option<Point> {
-    let y = y(cell.baseline.as_ref()?, cell.summary.expectation);
+fn compared(cell: &CellStats, y: impl Fn(&Baseline, f64) -> Option<f64>) -> Option<Point> {
+    let y = y(cell.baseline.as_ref()?, cell.summary.expectation)?;
     Some(runtime_point(cell, y))
 }
 
@@ -46,38 +49,56 @@ fn operator_style(index: usize) -> Style {
 
 pub(super) fn regrets(size: &Size) -> Exhibit {
     let series = |(index, name): (usize, &str)| {
-        let regret = |cell| compared(cell, |baseline, best| baseline.operators[index] - best);
-        let points = size.cells.iter().filter_map(regret).collect();
+        let regret = |cell| {
+            compared(cell, |baseline, best| {
+                Some(baseline.operators[index] - best)
+            })
+        };
+        let points: Vec<Point> = size.cells.iter().filter_map(regret).collect();
+        let is_endless = !points.is_empty() && points.iter().all(|point| point.y.is_infinite());
         Series {
-            label: name.into(),
+            label: format!("{name}{}", if is_endless { " (∞)" } else { "" }),
             column: name.into(),
             style: operator_style(index),
             points,
         }
     };
     let series: Vec<Series> = OPERATORS.into_iter().enumerate().map(series).collect();
-    let is_beaten = series
-        .iter()
-        .flat_map(|series| &series.points)
-        .any(|p| p.y < -NEGLIGIBLE);
+    let regrets = || series.iter().flat_map(|series| &series.points).map(|p| p.y);
+    let is_beaten = regrets().any(|regret| regret < -NEGLIGIBLE);
+    let has_infinite = regrets().any(f64::is_infinite);
     let chart = LineChart::by_lambda(
         Axis::logarithmic("Regret, in generations", NEGLIGIBLE),
         series,
     )
     .about(size_label(size.n))
-    .or_say(TOO_COSTLY);
+    .or_say(if has_infinite {
+        ALL_INFINITE
+    } else {
+        TOO_COSTLY
+    });
     let heading = Heading::new(Section::Comparison, "regret", "Regret of common operators")
         .of_size(size.n)
         .say("How many more generations each of the paper's ten operators needs than the optimum.")
         .say_if(
             is_beaten,
             "A regret below zero means that the search missed the optimum.",
+        )
+        .say_if(
+            has_infinite,
+            "An infinite runtime has no point: the operator can get stuck, or needs over $10^{308}$ generations.",
         );
     chart.under(say_omissions(heading, slice::from_ref(size)))
 }
 
-pub(super) fn dynamic_flip_gap(sizes: &[Size]) -> Exhibit {
-    let saving = |baseline: &Baseline, best: f64| 100.0 * (best - baseline.dynamic_flip) / best;
+/// There is none if dynamic-flip is defined at no size.
+pub(super) fn dynamic_flip_gap(question: &Question, sizes: &[Size]) -> Option<Exhibit> {
+    let is_defined = |size: &Size| has_dynamic_flip(question, size.n);
+    if !sizes.iter().any(is_defined) {
+        return None;
+    }
+    let saving =
+        |baseline: &Baseline, best: f64| Some(share(100.0 * (best - baseline.dynamic_flip?), best));
     let series = by_size(sizes, |cell| compared(cell, saving));
     let chart = LineChart::by_lambda(
         Axis::linear("Runtime saved by dynamic-flip, %", 1.0),
@@ -86,7 +107,11 @@ pub(super) fn dynamic_flip_gap(sizes: &[Size]) -> Exhibit {
     let title = "What parameter control could gain";
     let heading = Heading::new(Section::Comparison, "dynamic-flip-gap", title)
         .say("The share of the optimal static runtime that dynamic-flip saves")
-        .say("by flipping the best number of bits for each fitness.");
+        .say("by flipping the best number of bits for each fitness.")
+        .say_if(
+            !sizes.iter().all(is_defined),
+            "It is undefined at sizes where the fitness does not tell the level.",
+        );
     let heading = say_omissions(heading, sizes);
-    finish_by_size(&chart.or_say(TOO_COSTLY), sizes, heading)
+    Some(finish_by_size(&chart.or_say(TOO_COSTLY), sizes, heading))
 }

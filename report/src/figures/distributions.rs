@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::iter;
+use std::ops::RangeInclusive;
 
 use super::{distribution_point, lambda_series, size_label, strength_label};
 use crate::chart::{Axis, Chart, HeatMap, LineChart, Point, Series, Style};
@@ -60,7 +61,7 @@ pub(super) fn by_lambda(size: &Size, detail: &Detail) -> Exhibit {
 }
 
 pub(super) fn heat_map(size: &Size, detail: &Detail) -> Exhibit {
-    let mut map = HeatMap::new(size.n);
+    let mut map = HeatMap::new(detail.least_strength()..=size.n);
     for (cell, optimum) in size.cells.iter().zip(&detail.optima) {
         map.add_column(cell.lambda(), optimum, cell.is_unreliable());
     }
@@ -84,7 +85,11 @@ pub(super) fn by_strength(size: &Size, detail: &Detail) -> Exhibit {
         .skip(first)
         .enumerate()
     {
-        let points = outline(size.n, optimum, cell.is_unreliable());
+        let points = outline(
+            detail.least_strength()..=size.n,
+            optimum,
+            cell.is_unreliable(),
+        );
         series.push(lambda_series(
             cell.lambda(),
             Style::ordered(index, shown),
@@ -110,17 +115,18 @@ pub(super) fn by_strength(size: &Size, detail: &Detail) -> Exhibit {
     chart.about(size_label(size.n)).under(heading)
 }
 
-/// The curve of a distribution over 1..=n. At large n, a stretch of zeros keeps only its ends.
-fn outline(n: usize, support: &Support, unreliable: bool) -> Vec<Point> {
-    let strengths: BTreeSet<usize> = if n <= MAX_LINEAR_N {
-        (1..=n).collect()
+/// The curve of a distribution over `all` strengths. At large n, a stretch of zeros keeps only its
+/// ends.
+fn outline(all: RangeInclusive<usize>, support: &Support, unreliable: bool) -> Vec<Point> {
+    let strengths: BTreeSet<usize> = if *all.end() <= MAX_LINEAR_N {
+        all.collect()
     } else {
         let around = support
             .iter()
             .flat_map(|&(k, _)| [k.saturating_sub(1), k, k.saturating_add(1)]);
         around
-            .chain([1, n])
-            .filter(|k| (1..=n).contains(k))
+            .chain([*all.start(), 1, *all.end()])
+            .filter(|k| all.contains(k))
             .collect()
     };
     let point = |k: usize| Point {
@@ -133,7 +139,7 @@ fn outline(n: usize, support: &Support, unreliable: bool) -> Vec<Point> {
 
 /// The curve of random search, in a number of points that does not grow with a large n.
 fn bell(n: usize, random_search: &Support) -> Vec<Point> {
-    let mut points = outline(n, random_search, false);
+    let mut points = outline(1..=n, random_search, false);
     if n <= MAX_UNSAMPLED_N {
         return points;
     }

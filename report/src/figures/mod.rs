@@ -5,6 +5,8 @@ mod distributions;
 mod patterns;
 mod search;
 
+use mutopt_core::Question;
+
 use crate::chart::{Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading};
 use crate::study::{CellStats, Detail, Size};
@@ -28,17 +30,20 @@ pub(crate) fn of_size(size: &Size, detail: &Detail) -> Vec<Exhibit> {
 }
 
 /// The figures of the whole grid, in the page's order.
-pub(crate) fn across_sizes(sizes: &[Size]) -> Vec<Exhibit> {
-    vec![
-        patterns::one_bit_flips(sizes),
-        patterns::two_bit_flips(sizes),
-        patterns::distance_to_random_search(sizes),
-        patterns::runtimes(sizes),
-        comparison::dynamic_flip_gap(sizes),
-        search::best_run_losses(sizes),
-        search::deviations(sizes),
-        search::time(sizes),
-    ]
+pub(crate) fn across_sizes(question: &Question, sizes: &[Size]) -> Vec<Exhibit> {
+    // The paper's conjectures are about its own question.
+    let is_papers = question.is_default();
+    let figures = [
+        Some(patterns::one_bit_flips(sizes, is_papers)),
+        Some(patterns::two_bit_flips(sizes)),
+        is_papers.then(|| patterns::distance_to_random_search(sizes)),
+        Some(patterns::runtimes(sizes, is_papers)),
+        comparison::dynamic_flip_gap(question, sizes),
+        Some(search::best_run_losses(sizes)),
+        Some(search::deviations(sizes)),
+        Some(search::time(sizes)),
+    ];
+    figures.into_iter().flatten().collect()
 }
 
 /// A series for each of a spread of `sizes`.
@@ -79,6 +84,11 @@ fn runtime_point(cell: &CellStats, y: f64) -> Point {
         y,
         unreliable: !cell.is_converged(),
     }
+}
+
+/// `part` over `whole`. Nothing is no share of anything, even of a runtime of zero.
+fn share(part: f64, whole: f64) -> f64 {
+    if part == 0.0 { 0.0 } else { part / whole }
 }
 
 fn lambda_series(lambda: u64, style: Style, points: Vec<Point>) -> Series {

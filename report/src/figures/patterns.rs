@@ -5,12 +5,15 @@ use crate::chart::{Axis, LineChart};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::Size;
 
-pub(super) fn one_bit_flips(sizes: &[Size]) -> Exhibit {
+pub(super) fn one_bit_flips(sizes: &[Size], is_papers: bool) -> Exhibit {
     let series = by_size(sizes, |cell| Some(distribution_point(cell, cell.one_bit)));
     let chart = LineChart::by_lambda(Axis::linear("Probability $P(1)$", 1.0), series);
     let heading = Heading::new(Section::Patterns, "one-bit-flips", "$P(1)$ across $n$")
         .say("The optimal probability of flipping one bit.")
-        .say("The paper's first conjecture is that it stays at 1 up to some $λ$ that grows with $n$.");
+        .say_if(
+            is_papers,
+            "The paper's first conjecture is that it stays at 1 up to some $λ$ that grows with $n$.",
+        );
     finish_by_size(&chart, sizes, heading)
 }
 
@@ -34,7 +37,7 @@ pub(super) fn distance_to_random_search(sizes: &[Size]) -> Exhibit {
     finish_by_size(&chart, sizes, heading)
 }
 
-pub(super) fn runtimes(sizes: &[Size]) -> Exhibit {
+pub(super) fn runtimes(sizes: &[Size], is_papers: bool) -> Exhibit {
     let series = by_size(sizes, |cell| {
         Some(runtime_point(cell, cell.summary.expectation))
     });
@@ -44,6 +47,10 @@ pub(super) fn runtimes(sizes: &[Size]) -> Exhibit {
         "runtime-by-lambda",
         "Runtime against $λ$",
     )
-    .say("The optimal expected runtime, which tends to $1 − 2^{−n}$ as $λ$ grows.");
+    .say(if is_papers {
+        "The optimal expected runtime, which tends to $1 − 2^{−n}$ as $λ$ grows."
+    } else {
+        "The optimal expected runtime."
+    });
     finish_by_size(&LineChart::by_lambda(y, series), sizes, heading)
 }

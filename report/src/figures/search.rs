@@ -1,7 +1,7 @@
 //! How the optimiser fared: convergence, losses, agreement between runs, and time.
 
 use super::{by_size, cell_label, finish_by_size};
-use super::{lambda_series, runtime_point, size_label, strength_label};
+use super::{lambda_series, runtime_point, share, size_label, strength_label};
 use crate::chart::{Axis, Chart, Layer, LineChart, Point, Series, Stack, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::{CellStats, Detail, Size, Support, Trace, probability};
@@ -69,7 +69,7 @@ pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
     ];
     let chart = from_optimum("rank", axes, |origin| {
         let series = |(index, (cell, runtimes)): (usize, (&CellStats, &Vec<f64>))| {
-            let loss = |rank: usize| (runtimes[rank] - origin(cell)) / origin(cell);
+            let loss = |rank: usize| share(runtimes[rank] - origin(cell), origin(cell));
             let points = thinning::evenly(runtimes.len(), MAX_RANKS)
                 .into_iter()
                 .map(|rank| Point::new((rank + 1) as f64, loss(rank)))

@@ -5,6 +5,7 @@ mod prose;
 
 use std::collections::BTreeMap;
 
+use mutopt_core::Question;
 use mutopt_dataset::Manifest;
 
 use crate::exhibit::{Content, Exhibit, Section};
@@ -59,15 +60,22 @@ impl Page {
             });
     }
 
-    pub(crate) fn render(self, manifest: &Manifest, sizes: &[Size], extent: Extent) -> String {
+    pub(crate) fn render(
+        self,
+        manifest: &Manifest,
+        question: &Question,
+        sizes: &[Size],
+        extent: Extent,
+    ) -> String {
         let mut html = format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>Optimal mutation strength distributions</title>\n\
+             <title>{}</title>\n\
              <link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n\
              <noscript><style>figure[hidden] {{ display: block }} nav label {{ display: none }}</style></noscript>\n\
              </head>\n<body>\n{}",
-            prose::header(manifest, sizes, extent),
+            prose::title(question),
+            prose::header(manifest, question, sizes, extent),
         );
         if let Some(first_shown) = sizes.get(sizes.len() / 2).map(|size| size.n) {
             html += &self.navigation(sizes, first_shown);

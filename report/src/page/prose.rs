@@ -1,16 +1,41 @@
 //! The text above and below the exhibits. Whatever comes from the manifest is escaped.
 
+use mutopt_core::Question;
 use mutopt_dataset::{Campaign, Manifest};
 
 use super::notices;
 use crate::markup::{escape, to_html};
 use crate::number::{self, counted};
 use crate::study::{Extent, MAX_RELIABLE_GAP, MAX_RELIABLE_STDDEV, Size};
+use crate::wording;
 
-pub(super) fn header(manifest: &Manifest, sizes: &[Size], extent: Extent) -> String {
+pub(super) fn title(question: &Question) -> String {
+    let title = "Optimal mutation strength distributions";
+    if question.is_default() {
+        title.to_owned()
+    } else {
+        format!("{title} on {}", escape(&question.problem.title()))
+    }
+}
+
+pub(super) fn header(
+    manifest: &Manifest,
+    question: &Question,
+    sizes: &[Size],
+    extent: Extent,
+) -> String {
+    let (subject, caveat) = if question.is_default() {
+        (question.problem.title(), "")
+    } else {
+        let caveat =
+            " An optimum here is the lowest minimum that was found, and a lower one may exist.";
+        (wording::question(question), caveat)
+    };
     format!(
-        "<header>\n<h1>Optimal mutation strength distributions</h1>\n\
-         <p>The (1+<i>λ</i>) EA on OneMax: {} from {}. {}</p>\n{}</header>\n",
+        "<header>\n<h1>{}</h1>\n\
+         <p>The (1+<i>λ</i>) EA on {}: {} from {}. {}{caveat}</p>\n{}</header>\n",
+        title(question),
+        to_html(&subject),
         counted(extent.cells, "cell"),
         counted(extent.runs, "run"),
         method(&manifest.campaign),

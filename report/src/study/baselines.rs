@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use mutopt_core::{Error, Kernel, Operator};
+use mutopt_core::{Error, Kernel, Operator, Question};
 use rayon::prelude::*;
 
 use crate::thinning;
@@ -24,30 +24,33 @@ pub(crate) const OPERATORS: [&str; 10] = [
 /// Above this n, the dense operators and dynamic-flip cost too much for even one cell.
 pub(crate) const MAX_COMPARED_N: usize = 10_000;
 
-/// How many cells at [`MAX_COMPARED_N`] a report can afford to compare.
+/// How many cells of OneMax at [`MAX_COMPARED_N`] a report can afford to compare.
 const LARGEST_CELLS: f64 = 2.5;
 
 /// From about this much work, someone waiting would wonder what for.
 const NOTICEABLE_WORK: f64 = 1e7;
 
 pub(crate) struct Baseline {
-    /// In the order of [`OPERATORS`].
+    /// In the order of [`OPERATORS`]. Any may be infinite.
     pub(crate) operators: Vec<f64>,
-    pub(crate) dynamic_flip: f64,
+    /// Absent where the fitness does not tell the level.
+    pub(crate) dynamic_flip: Option<f64>,
 }
 
 /// Shares a fixed amount of work among the sizes, which must ask in ascending order.
 ///
 /// It counts operations rather than seconds, so that a dataset gives the same report anywhere.
 pub(super) struct Budget {
+    question: Question,
     work_left: f64,
     sizes_left: usize,
 }
 
 impl Budget {
-    pub(super) fn new(sizes: impl Iterator<Item = usize>) -> Self {
+    pub(super) fn new(question: &Question, sizes: impl Iterator<Item = usize>) -> Self {
         Self {
-            work_left: LARGEST_CELLS * work(MAX_COMPARED_N),
+            question: question.clone(),
+            work_left: LARGEST_CELLS * work(&Question::default(), MAX_COMPARED_N),
             sizes_left: sizes.filter(|&n| n <= MAX_COMPARED_N).count(),
         }
     }
@@ -57,27 +60,39 @@ impl Budget {
         if n > MAX_COMPARED_N {
             return Vec::new();
         }
-        let affordable = self.work_left / self.sizes_left as f64 / work(n);
+        let work = work(&self.question, n);
+        let affordable = self.work_left / self.sizes_left as f64 / work;
         let chosen = thinning::geometrically(lambdas, affordable as usize, |&lambda| lambda);
-        self.work_left -= chosen.len() as f64 * work(n);
+        self.work_left -= chosen.len() as f64 * work;
         self.sizes_left -= 1;
         chosen.into_iter().copied().collect()
     }
 }
 
 /// The cost of one cell's baseline, in arbitrary units.
-fn work(n: usize) -> f64 {
-    (n as f64).powi(2)
+fn work(question: &Question, n: usize) -> f64 {
+    question.problem.runtime_cost(n, n)
 }
 
-pub(super) fn compute(n: usize, lambdas: &[u64]) -> Result<BTreeMap<u64, Baseline>, Error> {
+/// Whether `dynamic-flip` is defined for the question at this size.
+pub(crate) fn has_dynamic_flip(question: &Question, n: usize) -> bool {
+    let operator = "dynamic-flip".parse::<Operator>();
+    operator.is_ok_and(|operator| operator.check(question, n).is_ok())
+}
+
+pub(super) fn compute(
+    question: &Question,
+    n: usize,
+    lambdas: &[u64],
+) -> Result<BTreeMap<u64, Baseline>, Error> {
     if lambdas.is_empty() {
         return Ok(BTreeMap::new());
     }
-    if lambdas.len() as f64 * work(n) >= NOTICEABLE_WORK {
+    if lambdas.len() as f64 * work(question, n) >= NOTICEABLE_WORK {
         tracing::info!("comparing with other operators at n = {n}, for the report");
     }
-    let kernel = Kernel::new(n)?;
+    let kernel = Kernel::for_question(question, n)?;
+    let has_dynamic_flip = has_dynamic_flip(question, n);
     let distributions = OPERATORS
         .par_iter()
         .map(|name| {
@@ -93,13 +108,13 @@ pub(super) fn compute(n: usize, lambdas: &[u64]) -> Result<BTreeMap<u64, Baselin
             .map(|operator| kernel.runtime(lambda, operator));
         let (operators, dynamic_flip) = rayon::join(
             || runtimes.collect::<Result<_, _>>(),
-            || kernel.dynamic_flip_runtime(lambda),
+            || has_dynamic_flip.then(|| kernel.dynamic_flip_runtime(lambda)),
         );
         Ok((
             lambda,
             Baseline {
                 operators: operators?,
-                dynamic_flip: dynamic_flip?,
+                dynamic_flip: dynamic_flip.transpose()?,
             },
         ))
     };
@@ -110,9 +125,10 @@ pub(super) fn compute(n: usize, lambdas: &[u64]) -> Result<BTreeMap<u64, Baselin
 mod tests {
     use super::*;
 
-    fn allotted(sizes: &[usize], lambdas: u64) -> Vec<usize> {
+    fn allotted(problem: &str, sizes: &[usize], lambdas: u64) -> Vec<usize> {
+        let question = Question::new(problem.parse().unwrap());
         let lambdas: Vec<u64> = (1..=lambdas).collect();
-        let mut budget = Budget::new(sizes.iter().copied());
+        let mut budget = Budget::new(&question, sizes.iter().copied());
         sizes
             .iter()
             .map(|&n| budget.allot(n, &lambdas).len())
@@ -121,19 +137,25 @@ mod tests {
 
     #[test]
     fn small_sizes_are_compared_in_full_and_the_largest_in_part() {
-        assert_eq!(allotted(&[100, 1000, 10_000], 15), [15, 15, 2]);
+        assert_eq!(allotted("onemax", &[100, 1000, 10_000], 15), [15, 15, 2]);
+    }
+
+    #[test]
+    fn a_costlier_problem_gets_fewer_cells() {
+        assert_eq!(allotted("onemax", &[100, 2000], 15), [15, 15]);
+        assert_eq!(allotted("jump:3", &[100, 2000], 15), [15, 4]);
     }
 
     #[test]
     fn sizes_past_the_limit_take_no_share() {
         let sizes = [100, 10_000, 10_001, 1_000_000];
-        assert_eq!(allotted(&sizes, 15), [15, 2, 0, 0]);
+        assert_eq!(allotted("onemax", &sizes, 15), [15, 2, 0, 0]);
     }
 
     #[test]
     fn many_large_sizes_share_the_work_of_a_few_cells() {
         let sizes: Vec<usize> = (9953..=10_000).collect();
-        let counts = allotted(&sizes, 64);
+        let counts = allotted("onemax", &sizes, 64);
         assert_eq!((counts.iter().sum::<usize>(), counts[47]), (2, 1));
     }
 }

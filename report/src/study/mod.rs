@@ -4,7 +4,7 @@ mod baselines;
 mod reading;
 mod stats;
 
-pub(crate) use baselines::{Baseline, MAX_COMPARED_N, OPERATORS};
+pub(crate) use baselines::{Baseline, MAX_COMPARED_N, OPERATORS, has_dynamic_flip};
 pub(crate) use reading::{Extent, Study};
 pub(crate) use stats::{CellStats, MAX_RELIABLE_GAP, MAX_RELIABLE_STDDEV};
 
@@ -43,6 +43,14 @@ pub(crate) struct Detail {
     pub(crate) traces: Sample<Trace>,
     /// The first selected runs of the cell where they differ most.
     pub(crate) distributions: Sample<Support>,
+}
+
+impl Detail {
+    /// Where an axis of strengths starts: at 1, unless some optimum flips no bits at times.
+    pub(crate) fn least_strength(&self) -> usize {
+        let flips_none = |optimum: &Support| probability(optimum, 0) > 0.0;
+        usize::from(!self.optima.iter().any(flips_none))
+    }
 }
 
 /// Something from each of the first few runs of one cell.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use mutopt_core::Distribution;
+use mutopt_core::{Distribution, Question};
 use mutopt_dataset::{Dataset, DistributionRow, OptimalRow, RefinedRow, Row, Rows};
 use mutopt_dataset::{RunRow, SummaryRow, TimingRow, TraceRow};
 
@@ -28,6 +28,7 @@ pub(crate) struct Extent {
 }
 
 pub(crate) struct Study {
+    question: Question,
     extent: Extent,
     /// The cells still to be read, by n.
     pending: BTreeMap<usize, Vec<SummaryRow>>,
@@ -42,6 +43,7 @@ pub(crate) struct Study {
 
 impl Study {
     pub(crate) fn plan(dataset: &Dataset) -> Read<Self> {
+        let question = dataset.manifest().question.clone();
         let (extent, sizes) = choose_sizes(dataset)?;
         let lambdas = choose_lambdas(dataset, &sizes)?;
         let mut pending = BTreeMap::<_, Vec<_>>::new();
@@ -53,7 +55,8 @@ impl Study {
         }
         Ok(Self {
             extent,
-            budget: Budget::new(pending.keys().copied()),
+            budget: Budget::new(&question, pending.keys().copied()),
+            question,
             pending,
             optima: dataset.rows()?,
             refinements: dataset.rows()?,
@@ -62,6 +65,10 @@ impl Study {
             traces: dataset.rows()?,
             timings: dataset.rows()?,
         })
+    }
+
+    pub(crate) fn question(&self) -> &Question {
+        &self.question
     }
 
     pub(crate) fn extent(&self) -> Extent {
@@ -79,7 +86,8 @@ impl Study {
             ..Detail::default()
         };
         let lambdas: Vec<u64> = summaries.iter().map(|cell| cell.lambda).collect();
-        let mut baselines = baselines::compute(n, &self.budget.allot(n, &lambdas))?;
+        let compared = self.budget.allot(n, &lambdas);
+        let mut baselines = baselines::compute(&self.question, n, &compared)?;
         let with_losses = thinning::geometrically(&lambdas, LOSS_CELLS, |&lambda| lambda);
         let mut cells = Vec::new();
         for (index, summary) in summaries.into_iter().enumerate() {

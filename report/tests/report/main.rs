@@ -3,5 +3,6 @@
 mod awkward;
 mod contents;
 mod large;
+mod questions;
 mod refinements;
 mod sample;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use mutopt_core::{Distribution, Kernel};
+use mutopt_core::{Distribution, Kernel, Question};
 use mutopt_dataset::{Campaign, DistributionRow, OptimalRow, RefinedRow, RunRow};
 use mutopt_dataset::{SummaryRow, TimingRow, TraceRow, Writer};
 use tempfile::TempDir;
@@ -163,7 +163,7 @@ pub(crate) fn campaign_of(cells: &[SampleCell]) -> Campaign {
     }
 }
 
-pub(crate) struct Report(TempDir);
+pub(crate) struct Report(TempDir, Question);
 
 impl Report {
     pub(crate) fn of(cells: &[SampleCell]) -> Self {
@@ -171,21 +171,33 @@ impl Report {
     }
 
     pub(crate) fn of_campaign(campaign: Campaign, cells: &[SampleCell]) -> Self {
-        let report = Self(tempfile::tempdir().unwrap());
+        Self::new(Question::default(), campaign, cells)
+    }
+
+    pub(crate) fn of_question(question: &Question, cells: &[SampleCell]) -> Self {
+        Self::new(question.clone(), campaign_of(cells), cells)
+    }
+
+    fn new(question: Question, campaign: Campaign, cells: &[SampleCell]) -> Self {
+        let report = Self(tempfile::tempdir().unwrap(), question);
         report.rewrite(campaign, cells);
         report
     }
 
     pub(crate) fn rewrite(&self, campaign: Campaign, cells: &[SampleCell]) {
         let dataset = self.0.path().join("dataset");
-        let mut writer = Writer::create(&dataset, campaign).unwrap();
+        let writer = Writer::create(&dataset, campaign).unwrap();
+        let mut writer = writer.with_question(self.1.clone());
         cells.iter().for_each(|cell| cell.write(&mut writer));
         writer.finish([]).unwrap();
         mutopt_report::write(&dataset, &self.path("")).unwrap();
         for name in self.names("figures") {
             let text = self.text(&format!("figures/{name}"));
+            // Only a regret may be infinite, and never on plain OneMax.
+            let may_be_infinite =
+                !self.1.is_default() && name.starts_with("regret-") && name.ends_with(".csv");
             assert!(
-                !text.contains("NaN") && !text.contains("inf"),
+                !text.contains("NaN") && (may_be_infinite || !text.contains("inf")),
                 "{name}: {text}"
             );
         }

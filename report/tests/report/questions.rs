@@ -1,0 +1,104 @@
+//! Datasets of other problems, starts and targets.
+
+use mutopt_core::Question;
+
+use crate::sample::{Report, SampleCell};
+
+fn question(problem: &str, start: Option<&str>, target: Option<&str>) -> Question {
+    let amount = |text: Option<&str>| text.map(|text| text.parse().unwrap());
+    Question::new(problem.parse().unwrap())
+        .with_start(amount(start))
+        .with_target(amount(target))
+}
+
+#[test]
+fn the_page_names_the_question_and_drops_the_papers_claims() {
+    let cells = [SampleCell::new(10, 1, 15.0, &[(1, 1.0)])];
+    let claims = ["conjecture", "tends to", "distance-to-random-search"];
+    let plain = Report::of(&cells).text("index.html");
+    assert!(claims.iter().all(|claim| plain.contains(claim)));
+
+    let report = Report::of_question(&question("leadingones", Some("n-5"), Some("0.9n")), &cells);
+    let page = report.text("index.html");
+    assert!(claims.iter().all(|claim| !page.contains(claim)));
+    assert!(page.contains(
+        "EA on LeadingOnes, from a random string of level <i>n</i>−5 to a fitness of at least 0.9<i>n</i>:"
+    ));
+    assert!(
+        report
+            .text("tables/runtimes.tex")
+            .contains("on LeadingOnes, from a random string of level $n-5$")
+    );
+}
+
+#[test]
+fn operators_are_compared_on_the_question() {
+    // One-bit flips need n²/2 generations, and the best strengths on two bits need 1.5.
+    let cells = [(2, 2.0), (10, 40.0)].map(|(n, best)| SampleCell::new(n, 1, best, &[(1, 1.0)]));
+    let report = Report::of_question(&question("leadingones", None, None), &cells);
+    assert!((report.column("regret-n10", "rls")[0] - 10.0).abs() < 1e-12);
+    assert!((report.column("dynamic-flip-gap", "n2")[0] - 25.0).abs() < 1e-12);
+}
+
+#[test]
+fn dynamic_flip_is_left_out_where_the_fitness_does_not_tell_the_level() {
+    let cells = [SampleCell::new(8, 1, 50.0, &[(1, 1.0)])];
+    let report = Report::of_question(&question("plateau:3", None, None), &cells);
+    assert!(!report.text("index.html").contains("dynamic-flip"));
+    assert!(report.column("regret-n8", "sbm")[0].is_finite());
+}
+
+#[test]
+fn an_operator_that_gets_stuck_is_marked_and_not_drawn() {
+    let cells = [SampleCell::new(10, 1, 45.0, &[(2, 1.0)])];
+    let report = Report::of_question(&question("jump:2", Some("n-2"), None), &cells);
+    assert_eq!(report.column("regret-n10", "rls"), [f64::INFINITY]);
+    let sbm = 1.0 / (0.01 * 0.9_f64.powi(8));
+    assert!((report.column("regret-n10", "sbm")[0] - (sbm - 45.0)).abs() < 1e-9);
+    assert!(report.text("figures/regret-n10.svg").contains("rls (∞)"));
+    assert_eq!(report.column("one-bit-flips", "n10"), [0.0]);
+}
+
+#[test]
+fn a_runtime_of_zero_loses_and_saves_nothing() {
+    let cells = [SampleCell::new(6, 2, 0.0, &[(1, 1.0)])];
+    let report = Report::of_question(&question("onemax", Some("n"), None), &cells);
+    for (figure, column) in [
+        ("runtime-by-lambda", "n6"),
+        ("regret-n6", "sbm"),
+        ("dynamic-flip-gap", "n6"),
+        ("relative-loss-n6", "lambda2_vs_optimum"),
+    ] {
+        assert_eq!(report.column(figure, column), [0.0], "{figure}");
+    }
+}
+
+#[test]
+fn a_huge_runtime_is_written_with_a_power_of_ten() {
+    let cells = [SampleCell::new(8, 1, 2.5e300, &[(4, 1.0)]).refined()];
+    let report = Report::of_question(&question("jump:4", None, None), &cells);
+    assert!(
+        report
+            .text("tables/runtimes.tex")
+            .contains("8 & $2.500\\cdot10^{300}$")
+    );
+    assert_eq!(report.column("runtime-by-lambda", "n8"), [2.5e300]);
+}
+
+#[test]
+fn probability_on_no_flips_is_shown() {
+    let cells = [8, 200].map(|n| SampleCell::new(n, 4, 50.0, &[(0, 0.25), (2, 0.75)]));
+    let report = Report::of_question(&question("plateau:2", None, None), &cells);
+    for n in [8, 200] {
+        for (figure, column) in [
+            ("heat-map", "probability"),
+            ("probability-by-strength", "lambda4"),
+        ] {
+            let figure = format!("{figure}-n{n}");
+            assert_eq!(report.column(&figure, "k")[..3], [0.0, 1.0, 2.0]);
+            assert_eq!(report.column(&figure, column)[..3], [0.25, 0.0, 0.75]);
+        }
+        let table = report.text(&format!("tables/probabilities-n{n}.tex"));
+        assert!(table.contains("\n0 & 0.25000 &  \\\\"), "{table}");
+    }
+}
