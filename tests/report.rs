@@ -107,3 +107,17 @@ fn a_folder_with_no_results_is_bad_input() {
     }
     assert_eq!(fs::read_dir(&dir).unwrap().count(), 1);
 }
+
+#[test]
+fn a_dataset_on_its_own_knows_its_question() {
+    let dir = tempdir().unwrap();
+    let flags = "--problem jump:2 --start n-2 --n 6 --lambda 1 --method newton";
+    mutopt(dir.path(), &format!("run {flags} --out campaign"), 0);
+    let (campaign, copy) = (dir.path().join("campaign"), dir.path().join("copy"));
+    fs::create_dir(&copy).unwrap();
+    fs::rename(campaign.join("dataset"), copy.join("dataset")).unwrap();
+    mutopt(dir.path(), "report copy", 0);
+    // One of the 15 pairs of bits crosses the gap.
+    assert!(page(&copy).contains("EA on Jump with gap 2") && page(&copy).contains(">15.00<"));
+    assert!(page(&copy) == page(&campaign));
+}

@@ -19,9 +19,14 @@ CAMPAIGNS: dict[str, str] = {
     "one-run": "--n 1 --lambda 1 --runs 1",
     "newton": "--n 2,30,200 --lambda 1,37,2^20,2^40 --method newton --runs 2",
     "stalled": "--n 8,30,60 --lambda 1,8,64,512 --runs 4 --generations 150",
+    "leadingones": "--problem leadingones --target n-1 --n 8,40 --lambda 1,8,100 --method newton --runs 2",
+    "jump": "--problem jump:8 --n 10,40,130 --lambda 1,8,64 --method newton --runs 2",
+    "plateau": "--problem plateau:3 --start n-3 --n 8,130 --lambda 1,8,64 --method newton --runs 2",
 }
 FIGURES_OF_A_SIZE = 8
 FIGURES_OF_THE_GRID = 8
+# The distance to random search is the paper's question only, and dynamic-flip is undefined on a plateau.
+FIGURES_LEFT_OUT = {"leadingones": 1, "jump": 1, "plateau": 2}
 
 # For each chart on show: how much of it is data, and any labels that collide or are cut off.
 INSPECT_CHARTS = """
@@ -143,10 +148,11 @@ class PageTest(unittest.TestCase):
     def test_every_figure_is_drawn_with_legible_labels(self) -> None:
         for campaign in [*CAMPAIGNS, "large"]:
             self.open(campaign)
+            left_out = FIGURES_LEFT_OUT.get(campaign, 0)
             for n in [option.get_attribute("value") for option in self.chooser().options]:
                 self.chooser().select_by_value(n)
                 charts = self.browser.execute_script(INSPECT_CHARTS)
-                self.assertEqual(len(charts), FIGURES_OF_A_SIZE + FIGURES_OF_THE_GRID)
+                self.assertEqual(len(charts), FIGURES_OF_A_SIZE + FIGURES_OF_THE_GRID - left_out)
                 for chart in charts:
                     with self.subTest(campaign=campaign, chart=chart["id"]):
                         points = self.root / campaign / "report" / "figures" / f"{chart['id']}.csv"
