@@ -7,7 +7,6 @@ use std::time::Duration;
 use mutopt_proto::TaskKind;
 use serde::{Deserialize, Serialize};
 
-use crate::campaign::Effort;
 use crate::export::require_all_results;
 use crate::folder::{self, Contents, STATUS, Tenure};
 use crate::schedule::LeaseTable;
@@ -171,7 +170,7 @@ impl Status {
             checkpoints: table.checkpoints().len() as u64,
             checkpoint_evaluations: table.checkpoints().fold(0, u64::saturating_add),
             seconds_left: table
-                .seconds_left(campaign.method().kind(), Effort::of(campaign.question())),
+                .seconds_left(campaign.method().kind(), &campaign.question().problem),
             workers,
             failures: failures.take(MAX_LISTED_FAILURES).collect(),
         }

@@ -2,7 +2,6 @@
 
 mod description;
 mod draft;
-mod effort;
 mod grid;
 
 use std::fmt::Display;
@@ -12,7 +11,6 @@ use mutopt_dataset::Shortest;
 use mutopt_proto::Recipe;
 
 pub use self::draft::Draft;
-pub(crate) use self::effort::Effort;
 pub use self::grid::Grid;
 pub(crate) use self::grid::TaskId;
 

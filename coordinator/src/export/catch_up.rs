@@ -7,9 +7,9 @@ use mutopt_core::Question;
 use mutopt_proto::{Task, TaskKind};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::campaign::Effort;
 use crate::outcome::Finished;
 use crate::refine::Refiner;
+use crate::schedule::max_n_refined_here;
 use crate::store::{Change, Snapshot, Store};
 use crate::{Error, lock};
 
@@ -35,7 +35,7 @@ pub(super) fn refine_missing(
     question: &Question,
     live: Option<&dyn LiveCampaign>,
 ) -> Result<(), Error> {
-    let missing = missing(snapshot, Effort::of(question).max_n_refined_here)?;
+    let missing = missing(snapshot, max_n_refined_here(question))?;
     let now = Instant::now();
     let catch_up = CatchUp {
         store: snapshot.store,

@@ -9,8 +9,8 @@ use mutopt_core::Cell;
 use mutopt_dataset::{Error as DatasetError, Manifest, RefinedRow, Row, Rows, RunRow};
 use mutopt_proto::{Task, TaskKind};
 
-use crate::campaign::Effort;
 use crate::outcome::Minimum;
+use crate::schedule::max_n_refined_here;
 use crate::store::{Header, Store};
 use crate::{Campaign, Error};
 
@@ -63,7 +63,7 @@ impl Lack {
         };
 
         // An export makes up for a refinement at any smaller n.
-        let max_n = Effort::of(campaign.question()).max_n_refined_here;
+        let max_n = max_n_refined_here(campaign.question());
         if campaign.grid.n().last() > Some(&max_n) {
             let rows = readable::<RefinedRow>(dataset)?.filter(|row| row.n > max_n);
             let mut first_runs: Vec<_> =

@@ -6,9 +6,9 @@ use mutopt_proto::{Recipe, Task, TaskKind};
 
 use super::event::Event;
 use super::granting::Lease;
+use super::max_n_refined_here;
 use super::roster::{Capability, Session, Stale, WorkerInfo};
 use super::table::LeaseTable;
-use crate::campaign::Effort;
 
 /// How often the dispatcher should be told the time.
 pub(crate) const TICK: Duration = Duration::from_millis(250);
@@ -55,7 +55,7 @@ pub(crate) enum Phase {
 pub(crate) struct Dispatcher {
     pub(crate) table: LeaseTable,
     recipe: Recipe,
-    effort: Effort,
+    max_n_refined_here: usize,
     phase: Phase,
     /// No task is leased before this time.
     grants_from: Duration,
@@ -77,7 +77,7 @@ impl Dispatcher {
             grants_from: table.now,
             last_capable: table.now,
             table,
-            effort: Effort::of(&recipe.question),
+            max_n_refined_here: max_n_refined_here(&recipe.question),
             recipe,
             events: Vec::new(),
             has_refined_here: false,
@@ -131,10 +131,10 @@ impl Dispatcher {
             return Vec::new();
         }
         if !std::mem::replace(&mut self.has_refined_here, true) {
-            let max_n = self.effort.max_n_refined_here;
+            let max_n = self.max_n_refined_here;
             self.events.push(Event::RefiningHere { max_n });
         }
-        self.table.grant_to_coordinator(self.effort)
+        self.table.grant_to_coordinator(self.max_n_refined_here)
     }
 
     /// A result failed its check. The worker is more likely at fault than the task, so it goes and
@@ -184,7 +184,9 @@ impl Dispatcher {
         self.is_granting()
             && self.lacks_capable_workers()
             && is_needed
-            && self.table.has_tasks_for_coordinator(self.effort)
+            && self
+                .table
+                .has_tasks_for_coordinator(self.max_n_refined_here)
     }
 
     fn is_granting(&self) -> bool {

@@ -8,7 +8,7 @@ use super::queue::Scope;
 use super::roster::{Capability, Seat, Session, Stale};
 use super::state::State;
 use super::table::LeaseTable;
-use crate::campaign::{Effort, TaskId};
+use crate::campaign::TaskId;
 
 /// This keeps short the list of held tasks in a greeting.
 const MAX_GRANT: usize = 8192;
@@ -56,10 +56,10 @@ impl Capability {
 }
 
 impl Scope {
-    fn of_coordinator(effort: Effort) -> Self {
+    fn of_coordinator(max_n: usize) -> Self {
         Self {
             kinds: &[TaskKind::Refinement],
-            max_n: effort.max_n_refined_here,
+            max_n,
         }
     }
 
@@ -87,9 +87,9 @@ impl LeaseTable {
         Ok(grant.leases)
     }
 
-    /// Takes one thread's portion of the refinements that the coordinator can compute itself.
-    pub(super) fn grant_to_coordinator(&mut self, effort: Effort) -> Vec<Lease> {
-        let (mut grant, scope) = (Grant::default(), Scope::of_coordinator(effort));
+    /// Takes one thread's portion of the refinements up to `max_n`, for the coordinator to compute itself.
+    pub(super) fn grant_to_coordinator(&mut self, max_n: usize) -> Vec<Lease> {
+        let (mut grant, scope) = (Grant::default(), Scope::of_coordinator(max_n));
         if let Some(id) = self.first_trial(scope) {
             self.add(&mut grant, id, State::WithCoordinator);
         } else if let Some(series) = self.queue.first_open(scope) {
@@ -108,8 +108,8 @@ impl LeaseTable {
         self.has_tasks_within(capability.scope())
     }
 
-    pub(super) fn has_tasks_for_coordinator(&self, effort: Effort) -> bool {
-        self.has_tasks_within(Scope::of_coordinator(effort))
+    pub(super) fn has_tasks_for_coordinator(&self, max_n: usize) -> bool {
+        self.has_tasks_within(Scope::of_coordinator(max_n))
     }
 
     /// Whether a task waits that only a worker of this release can take.

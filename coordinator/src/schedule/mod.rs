@@ -17,6 +17,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use mutopt_core::Question;
+
 pub use self::dispatcher::Timing;
 pub(crate) use self::dispatcher::{Dispatcher, Phase, TICK};
 pub(crate) use self::event::Event;
@@ -26,3 +28,9 @@ pub(crate) use self::table::LeaseTable;
 
 /// The largest n of the first release. Its workers end with an error on any larger one.
 pub(crate) const FIRST_RELEASE_MAX_N: usize = 10_000;
+
+/// The largest n that the coordinator or an export refines by itself, since that takes seconds at most.
+/// Any other question than plain OneMax may need many starts, and far more strengths.
+pub(crate) fn max_n_refined_here(question: &Question) -> usize {
+    if question.is_default() { 10_000 } else { 500 }
+}

@@ -1,8 +1,6 @@
 //! How long tasks take, by those that have been timed.
 
-use mutopt_core::MethodName;
-
-use crate::campaign::Effort;
+use mutopt_core::{MethodName, Problem};
 
 /// The times of the tasks of one kind and one n.
 #[derive(Clone, Copy, Default)]
@@ -44,23 +42,23 @@ pub(super) struct Backlog {
 /// One that has not been timed is scaled from the nearest larger one that has, or else the nearest.
 pub(super) fn seconds_for(
     method: MethodName,
-    effort: Effort,
+    problem: &Problem,
     backlogs: impl Iterator<Item = Backlog> + Clone,
 ) -> Option<f64> {
     // A task's evaluations grow about as n to this power.
-    let of_evaluations = match method {
+    let exponent = match method {
         MethodName::Cma => 1.0,
         MethodName::Newton => 0.2,
         _ => return None,
     };
-    let exponent = of_evaluations + f64::from(effort.degree);
+    let growth = |n: usize| (n as f64).powf(exponent) * problem.runtime_cost(n, 1);
     let timing = |backlog: Backlog| Some((backlog.n, backlog.pace.mean_seconds()?));
     let mut model = backlogs.clone().find_map(timing)?;
     let mut seconds = 0.0;
     for backlog in backlogs {
         model = timing(backlog).unwrap_or(model);
         let (timed_n, mean) = model;
-        seconds += backlog.tasks as f64 * mean * (backlog.n as f64 / timed_n as f64).powf(exponent);
+        seconds += backlog.tasks as f64 * mean * (growth(backlog.n) / growth(timed_n));
     }
     Some(seconds)
 }

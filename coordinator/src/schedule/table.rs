@@ -16,7 +16,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use mutopt_core::MethodName;
+use mutopt_core::{MethodName, Problem};
 use mutopt_proto::{Task, TaskKind};
 
 use super::cells::CellRuns;
@@ -25,7 +25,7 @@ use super::pace::seconds_for;
 use super::queue::Queue;
 use super::roster::{Capability, Holder, Roster, Session, Stale, WorkerId, WorkerInfo};
 use super::state::{State, Tally};
-use crate::campaign::{Effort, Grid, TaskId};
+use crate::campaign::{Grid, TaskId};
 
 pub(crate) struct LeaseTable {
     pub(super) grid: Grid,
@@ -271,17 +271,17 @@ impl LeaseTable {
     }
 
     /// How long the present workers would take to finish, if `method` is that of the runs.
-    pub(crate) fn seconds_left(&self, method: MethodName, effort: Effort) -> Option<f64> {
+    pub(crate) fn seconds_left(&self, method: MethodName, problem: &Problem) -> Option<f64> {
         use TaskKind::{Refinement, Run};
         let seconds =
-            |method, kind, timed| seconds_for(method, effort, self.queue.backlogs(kind, timed));
-        // Until one is timed, a refinement counts as its starts' runs of Newton's method, which are
+            |method, kind, timed| seconds_for(method, problem, self.queue.backlogs(kind, timed));
+        let largest = self.queue.n(0);
+        let starts = problem.solve_cost(largest) / problem.newton_cost(largest);
+        // Until one is timed, a refinement counts as so many runs of Newton's method, which are
         // nothing beside a run of sep-CMA-ES.
         let refining =
             seconds(MethodName::Newton, Refinement, Refinement).or_else(|| match method {
-                MethodName::Newton => {
-                    Some(seconds(method, Refinement, Run)? * f64::from(effort.starts))
-                }
+                MethodName::Newton => Some(seconds(method, Refinement, Run)? * starts),
                 MethodName::Cma => (self.tally(Run).unfinished() > 0).then_some(0.0),
                 _ => None,
             });

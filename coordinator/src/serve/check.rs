@@ -6,7 +6,6 @@ use std::sync::Mutex;
 use mutopt_core::{Cell, Distribution, KernelCache, Refinement, Search, passes_filter};
 use mutopt_proto::{Malformed, Recipe, Task};
 
-use crate::campaign::Effort;
 use crate::lock;
 use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
 
@@ -19,10 +18,10 @@ const ROUNDING: f64 = 1e-11;
 
 /// From this [cost](Checker::cost) on, an evaluation may take a good part of a second, and at the
 /// largest n many seconds.
-const SLOW_COST: usize = 1 << 18;
+const SLOW_COST: f64 = (1 << 18) as f64;
 
 /// Below this cost an evaluation is about as quick as remembering it.
-const MEMORABLE_COST: usize = 1 << 10;
+const MEMORABLE_COST: f64 = (1 << 10) as f64;
 
 /// The strengths of all remembered distributions, at 16 bytes each.
 const REMEMBERED_STRENGTHS: usize = 1 << 18;
@@ -161,10 +160,10 @@ impl Checker {
         lock(&self.verified).runtimes.get(&fingerprint).copied()
     }
 
-    /// About how many operations an evaluation takes.
-    fn cost(&self, distribution: &Distribution) -> usize {
-        let degree = Effort::of(&self.recipe.question).degree;
-        (distribution.n().saturating_pow(degree)).saturating_mul(distribution.support().len())
+    /// What an evaluation takes. On OneMax that is n times the number of strengths.
+    fn cost(&self, distribution: &Distribution) -> f64 {
+        let problem = &self.recipe.question.problem;
+        problem.runtime_cost(distribution.n(), distribution.support().len())
     }
 
     /// Gives `None` for a distribution that is not worth remembering.

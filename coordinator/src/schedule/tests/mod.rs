@@ -7,14 +7,13 @@ mod scenarios;
 
 use std::time::Duration;
 
-use mutopt_core::{Cell, MethodName, Search};
+use mutopt_core::{Cell, MethodName, Problem, Search};
 use mutopt_proto::TaskKind::{Refinement, Run};
 use mutopt_proto::{MAX_MESSAGE_BYTES, Task};
 
 use super::moves::LOSSES_TO_SET_ASIDE;
 use super::*;
 use crate::Grid;
-use crate::campaign::Effort;
 
 const LEASE: Duration = Duration::from_secs(10);
 

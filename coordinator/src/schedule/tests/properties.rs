@@ -184,7 +184,7 @@ impl World {
                 finished.extend(run.map(|run| run.with_kind(Refinement)));
             }
             Step::RefineHere if self.with_coordinator.is_empty() => {
-                self.with_coordinator = tasks(table.grant_to_coordinator(Effort::LINEAR));
+                self.with_coordinator = tasks(table.grant_to_coordinator(10_000));
                 let is_fit = |task: &Task| task.kind == Refinement && task.cell.n() <= 10_000;
                 assert!(self.with_coordinator.iter().all(is_fit));
             }

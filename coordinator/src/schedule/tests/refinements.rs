@@ -104,7 +104,9 @@ fn each_kind_has_its_own_portions_and_its_own_share_of_the_time_left() {
     cluster.finish(slow_run, 100.0);
     cluster.finish(slow_run.with_kind(Refinement), 1.0 / 256.0);
     assert_eq!(
-        cluster.table.seconds_left(MethodName::Cma, Effort::LINEAR),
+        cluster
+            .table
+            .seconds_left(MethodName::Cma, &Problem::default()),
         Some(999.0 * (100.0 + 1.0 / 256.0))
     );
     for _ in 0..999 {
@@ -122,10 +124,23 @@ fn newtons_time_grows_a_little_faster_than_n_with_a_run_more_for_each_cell() {
     cluster.finish(run(10_000, 0), 1.0);
     let left = cluster
         .table
-        .seconds_left(MethodName::Newton, Effort::LINEAR)
+        .seconds_left(MethodName::Newton, &Problem::default())
         .unwrap();
     let growth = 100f64.powf(1.2);
     assert!((left - (4.0 + 5.0 * growth)).abs() < 1e-6, "{left}");
+}
+
+#[test]
+fn the_time_left_grows_as_the_problems_evaluations_do() {
+    let mut cluster = Cluster::new(&[10, 1000], 1);
+    cluster.join(1);
+    cluster.finish(run(10, 0), 1.0);
+    let left = |problem: &str| {
+        let problem = problem.parse().unwrap();
+        (cluster.table.seconds_left(MethodName::Cma, &problem)).unwrap()
+    };
+    assert!((left("onemax") / 1e4 - 1.0).abs() < 1e-12);
+    assert!(left("jump:3") > 10.0 * left("onemax"));
 }
 
 #[test]

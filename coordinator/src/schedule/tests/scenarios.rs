@@ -151,12 +151,16 @@ fn the_time_left_follows_the_timings_and_the_threads() {
     let mut cluster = Cluster::new(&[5, 10], 4);
     let session = cluster.join(2);
     assert_eq!(
-        cluster.table.seconds_left(MethodName::Cma, Effort::LINEAR),
+        cluster
+            .table
+            .seconds_left(MethodName::Cma, &Problem::default()),
         None
     );
     cluster.next_n(session);
     assert_eq!(
-        cluster.table.seconds_left(MethodName::Cma, Effort::LINEAR),
+        cluster
+            .table
+            .seconds_left(MethodName::Cma, &Problem::default()),
         Some((3.0 * 100.0 + 4.0 * 25.0) / 2.0)
     );
 }
