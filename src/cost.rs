@@ -29,6 +29,16 @@ fn offspring_factor(cell: Cell) -> f64 {
     0.2 + ((cell.lambda() as f64).log2() / 5.0).powi(2)
 }
 
+/// A pass over every level's moves, where one runtime takes `runtime` seconds.
+pub(crate) fn pass_seconds(runtime: f64) -> f64 {
+    4.0 * runtime
+}
+
+/// A success probability or some quantiles, where one runtime takes `runtime` seconds.
+pub(crate) fn walk_seconds(cell: Cell, runtime: f64) -> f64 {
+    pass_seconds(runtime) + 3e-4 * cell.n() as f64
+}
+
 /// One run of a campaign, or `None` for a method with no fit.
 pub(crate) fn run_seconds(question: &Question, cell: Cell, method: Method) -> Option<f64> {
     match method {

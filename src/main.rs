@@ -9,6 +9,7 @@ mod logging;
 mod output;
 mod process;
 mod slurm;
+mod subjects;
 mod sweep;
 
 use std::process::ExitCode;

@@ -1,6 +1,6 @@
 //! Computing something for each cell of a grid, on all threads, with results in the grid's order.
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Question, Solution};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Question, Solution, passes_filter};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
@@ -114,6 +114,21 @@ impl Sweep {
     }
 }
 
+/// What to say of starts that ended at `minima`, unless they all reached the least.
+pub(crate) fn disagreement(minima: &[f64]) -> Option<String> {
+    let best = minima.iter().copied().reduce(f64::min)?;
+    let (agreeing, others): (Vec<f64>, Vec<f64>) =
+        minima.iter().partition(|&&end| passes_filter(end, best));
+    let next = others.into_iter().reduce(f64::min)?;
+    Some(format!(
+        "starts disagreed: {} of {} reached this runtime, and the next best ended at {}; \
+         a lower minimum may exist",
+        agreeing.len(),
+        minima.len(),
+        Value::from(next).in_table(),
+    ))
+}
+
 /// Where Newton's method stands, for a line of progress.
 fn state(newton: &Newton) -> String {
     let minima = newton.minima().iter().copied();
@@ -150,4 +165,20 @@ fn steps_left(gap: f64) -> f64 {
 /// `cells`, in ascending order, split into the runs that share an n.
 pub(crate) fn rows(cells: &[Cell]) -> impl Iterator<Item = &[Cell]> {
     cells.chunk_by(|a, b| a.n() == b.n())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn starts_agree_if_they_pass_the_filter() {
+        assert_eq!(disagreement(&[10.0, 10.000_000_001]), None);
+        assert_eq!(disagreement(&[0.0, 0.0]), None);
+        let note = disagreement(&[f64::INFINITY, 10.000_000_001, 18.5, 10.0, 12.0]).unwrap();
+        assert!(
+            note.contains("2 of 5 reached this runtime, and the next best ended at 12;"),
+            "{note}"
+        );
+    }
 }

@@ -12,6 +12,9 @@ pub enum Error {
     /// The problem size is past the limit of sep-CMA-ES.
     #[error("n = {0} is past the limit of 10,000 for sep-CMA-ES: use `--method newton`")]
     TooLargeForCma(usize),
+    /// The problem size is past [`Process::MAX_N`](crate::Process::MAX_N).
+    #[error("n = {0} is past the limit of 10,000 for budgets, quantiles and profiles")]
+    TooLargeForProcess(usize),
     /// The number of offspring is outside the supported range.
     #[error("λ = {0} is out of range: use 1 to 2^40")]
     LambdaOutOfRange(u64),

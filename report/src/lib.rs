@@ -11,6 +11,7 @@ mod folder;
 mod markup;
 mod number;
 mod page;
+mod profile;
 mod study;
 mod table;
 mod tables;
@@ -25,6 +26,7 @@ pub use crate::error::Error;
 use crate::folder::Folder;
 pub use crate::folder::require_room;
 use crate::page::Page;
+pub use crate::profile::{Curve, MAX_CURVES, fixed_budget_plot, fixed_target_plot};
 use crate::study::Study;
 
 /// Writes the report of the dataset in `dataset_dir` to `report_dir`: `index.html`, `figures/` and

@@ -1,41 +1,48 @@
-//! `mutopt evaluate`: exact expected runtimes.
+//! `mutopt evaluate`: exact runtimes, with their spread and their regret.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Operator, Question, Solution};
-use rayon::prelude::*;
+use mutopt_core::{Cell, Error, Kernel, Process, Question, passes_filter};
 
 use crate::cost;
 use crate::failure::Failure;
-use crate::input::{CellArgs, DistributionFile, OPERATOR_HELP};
+use crate::input::{CellArgs, Quantile, QuestionArgs, parse_budget};
 use crate::output::{Format, Rows, Value};
 use crate::process::ThreadArgs;
-use crate::sweep::{self, Sweep};
+use crate::subjects::{Stage, Stages, Subject, SubjectArgs};
+use crate::sweep::{self, Solved, Sweep};
 
 const EXAMPLES: &str = "\
 Examples:
   mutopt evaluate --n 100 --lambda 2^0..2^10 --operator rls --operator fast:1.5 --regret
-  mutopt evaluate --n 100 --lambda 32 --distribution weights.csv --format csv";
+  mutopt evaluate --n 100 --lambda 32 --distribution weights.csv --format csv
+  mutopt evaluate --problem jump:4 --n 100 --lambda 8 --operator sbm --stddev --budget 1e7 --quantile 0.5";
 
 const COLUMNS: [&str; 5] = ["n", "lambda", "operator", "expectation", "evaluations"];
 const REGRET_COLUMNS: [&str; 2] = ["optimum", "regret"];
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group = clap::ArgGroup::new("subject").required(true).multiple(true))]
 pub(crate) struct Args {
     #[command(flatten)]
     cells: CellArgs,
-    #[arg(long, value_name = "NAME", group = "subject", value_delimiter = ',')]
-    #[arg(help = format!("{OPERATOR_HELP}. May be repeated"))]
-    operator: Vec<Operator>,
-    /// A file with columns k and probability, or - for standard input. May be repeated
-    #[arg(long, value_name = "FILE", group = "subject")]
-    distribution: Vec<PathBuf>,
+    #[command(flatten)]
+    subjects: SubjectArgs,
     /// Also print the optimal runtime, and how many generations each operator loses to it
     #[arg(long)]
     regret: bool,
+    /// Also print the runtime's standard deviation
+    #[arg(long)]
+    stddev: bool,
+    /// Also print the probability of success within B generations, such as 5000, 1e12 or 2^40
+    #[arg(long, value_name = "B", value_parser = parse_budget, allow_negative_numbers = true)]
+    budget: Option<f64>,
+    /// Also print the least budget that succeeds with probability Q, such as 0.5. May be repeated
+    #[arg(long, value_name = "Q", value_parser = Quantile::parse, value_delimiter = ',')]
+    #[arg(allow_negative_numbers = true)]
+    quantile: Vec<Quantile>,
+    #[command(flatten)]
+    question: QuestionArgs,
     #[command(flatten)]
     threads: ThreadArgs,
     /// How to print the results
@@ -43,148 +50,170 @@ pub(crate) struct Args {
     format: Format,
 }
 
-/// The runtimes of one cell: the operators', then the files'.
-struct Evaluation {
-    runtimes: Vec<f64>,
-    optimum: Option<Solution>,
+/// What one cell gives.
+struct Evaluation<'a> {
+    runtimes: Vec<Runtime<'a>>,
+    optimum: Option<Result<Solved, Error>>,
 }
 
-pub(crate) fn run(args: Args) -> Result<(), Failure> {
+/// What one subject gives.
+struct Runtime<'a> {
+    name: &'a str,
+    is_static: bool,
+    expectation: f64,
+    /// The values under [`Args::spread_columns`].
+    spread: Vec<Value>,
+}
+
+pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
+    // JSON has no room for two columns of one name.
+    let mut seen = BTreeSet::new();
+    args.quantile.retain(|q| seen.insert(q.text.clone()));
+
     let cells = args.cells.cells()?;
     // First, since it also keeps a file's warnings from waiting for a stalled terminal.
     args.threads.start_pool()?;
-    let files = checked_files(&args, &cells)?;
+    let question = args.question.question(&cells)?;
+    args.check_limits(&question, &cells)
+        .map_err(Failure::input)?;
+    let subjects = args.subjects.open(&question, &cells)?;
 
-    let operators = args.operator.iter().map(Operator::to_string);
-    let paths = args
-        .distribution
-        .iter()
-        .map(|path| path.display().to_string());
-    let names: Vec<String> = operators.chain(paths).collect();
     let regret_columns: &[&str] = if args.regret { &REGRET_COLUMNS } else { &[] };
-    let mut rows = Rows::new(args.format, &[&COLUMNS, regret_columns].concat());
-
-    // Dense distributions take nearly all of any long evaluation, and their cost is quadratic.
-    let mut sweep = Sweep::new(&Question::default(), &cells, |_, cell| {
-        (cell.n() as f64).powi(2)
-    });
-    for row in sweep::rows(&cells) {
-        sweep.progress(row[0], 0.0, || {
-            "listing each operator's probabilities".into()
-        });
-        let distributions = args
-            .operator
-            .par_iter()
-            .map(|operator| operator.distribution(row[0].n()));
-        let distributions: Vec<_> = distributions
-            .collect::<Result<_, _>>()
-            .map_err(Failure::input)?;
-        let compute = |sweep: &Sweep, kernel: &Kernel, cell: Cell| {
-            let mut distributions = distributions.clone();
-            for file in &files {
-                distributions.push(Some(file.read(cell).map_err(Failure::input)?.distribution));
-            }
-            let subjects = Vec::from_iter(names.iter().zip(distributions));
-            evaluate(sweep, kernel, cell, &subjects, args.regret).map_err(Failure::other)
-        };
-        sweep.row(row, compute, |cell, evaluation| {
-            push_rows(&mut rows, cell, &names, &evaluation)
-        })?;
-    }
-    drop(sweep);
+    let columns = (COLUMNS.iter().chain(regret_columns)).map(|&name| name.to_owned());
+    let columns = Vec::from_iter(columns.chain(args.spread_columns()));
+    let mut rows = Rows::new(args.format, &columns);
+    subjects.sweep(
+        |sweep, kernel, cell, subjects| evaluate(&args, sweep, kernel, cell, subjects),
+        |cell, evaluation| push_rows(&mut rows, &question, cell, evaluation),
+    )?;
     rows.finish()
 }
 
-/// A subject is a name and its distribution, or `None` for `dynamic-flip`.
-fn evaluate(
+impl Args {
+    fn check_limits(&self, question: &Question, cells: &[Cell]) -> Result<(), Error> {
+        for n in sweep::rows(cells).map(|row| row[0].n()) {
+            if self.budget.is_some() || !self.quantile.is_empty() {
+                Process::check_size(n)?;
+            }
+            if self.regret {
+                question.check_solvable(n)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn spread_columns(&self) -> impl Iterator<Item = String> {
+        let stddev = self.stddev.then(|| "stddev".to_owned());
+        let success = self.budget.map(|_| "success".to_owned());
+        let quantiles = self.quantile.iter().map(|q| format!("quantile_{}", q.text));
+        stddev.into_iter().chain(success).chain(quantiles)
+    }
+
+    fn stages(&self) -> Vec<Stage> {
+        let stages = [
+            Some(Stage::Mean),
+            self.stddev.then_some(Stage::Deviation),
+            self.budget.map(|_| Stage::Success),
+            self.quantile.first().map(|_| Stage::Quantiles),
+        ];
+        stages.into_iter().flatten().collect()
+    }
+}
+
+fn evaluate<'a>(
+    args: &Args,
     sweep: &Sweep,
     kernel: &Kernel,
     cell: Cell,
-    subjects: &[(&String, Option<Distribution>)],
-    regret: bool,
-) -> Result<Evaluation, Error> {
-    let seconds = |distribution: &Option<Distribution>| {
-        cost::runtime_seconds(kernel.question(), cell, distribution.as_ref())
-    };
-    let solving = if regret {
+    subjects: &[Subject<'a, '_>],
+) -> Result<Evaluation<'a>, Error> {
+    let solving = if args.regret {
         cost::newton_seconds(kernel.question(), cell)
     } else {
         0.0
     };
-    let total = solving
-        + subjects
-            .iter()
-            .map(|(_, distribution)| seconds(distribution))
-            .sum::<f64>();
-    let (mut runtimes, mut done) = (Vec::new(), 0.0);
-    for (name, distribution) in subjects {
-        let own = seconds(distribution);
-        let progress = |share: f64| {
-            sweep.progress(cell, (done + share * own) / total, || {
-                format!("evaluating {name}")
-            })
-        };
-        runtimes.push(sweep::runtime(
-            kernel,
-            cell,
-            distribution.as_ref(),
-            progress,
-        )?);
-        done += own;
-    }
-    let optimum = regret.then(|| sweep.solve(kernel, cell, done / total));
-    Ok(Evaluation {
-        runtimes,
-        optimum: optimum.transpose()?.map(|solved| solved.solution),
-    })
-}
-
-/// Opens the files, and refuses before any work whatever does not fit some cell.
-fn checked_files(args: &Args, cells: &[Cell]) -> Result<Vec<DistributionFile>, Failure> {
-    for operator in &args.operator {
-        // What fits the smallest n fits them all.
-        operator.check_size(cells[0].n()).map_err(Failure::input)?;
-    }
-    let mut files = Vec::new();
-    let mut warnings = BTreeSet::new();
-    for path in &args.distribution {
-        let file = DistributionFile::open(path).map_err(Failure::input)?;
-        for &cell in cells {
-            warnings.extend(file.read(cell).map_err(Failure::input)?.warnings);
+    let mut stages = Stages::new(sweep, cell, subjects, &args.stages(), solving);
+    let qs = Vec::from_iter(args.quantile.iter().map(|q| q.probability));
+    let mut runtimes = Vec::new();
+    for subject in subjects {
+        let expectation = stages.run(Stage::Mean, subject, |process| process.expectation());
+        let mut spread = Vec::new();
+        if args.stddev {
+            spread.push((stages.run(Stage::Deviation, subject, |process| process.stddev())).into());
         }
-        files.push(file);
+        if let Some(budget) = args.budget {
+            let success = stages.run(Stage::Success, subject, |process| process.success(budget))?;
+            spread.push(success.into());
+        }
+        if !qs.is_empty() {
+            let times = stages.run(Stage::Quantiles, subject, |process| process.quantiles(&qs))?;
+            spread.extend(times.into_iter().map(Value::whole));
+        }
+        runtimes.push(Runtime {
+            name: subject.name,
+            is_static: subject.is_static,
+            expectation,
+            spread,
+        });
     }
-    for warning in warnings {
-        tracing::warn!("{warning}");
-    }
-    Ok(files)
+    let optimum = (args.regret).then(|| sweep.solve(kernel, cell, stages.share_done()));
+    Ok(Evaluation { runtimes, optimum })
 }
 
 fn push_rows(
     rows: &mut Rows,
+    question: &Question,
     cell: Cell,
-    names: &[String],
-    evaluation: &Evaluation,
+    evaluation: Evaluation<'_>,
 ) -> Result<(), Failure> {
-    if evaluation
+    let optimum = evaluation
         .optimum
-        .as_ref()
-        .is_some_and(|best| !best.converged())
-    {
-        tracing::warn!("the optimum for {cell} did not converge, so its regrets may be too low");
-    }
-    for (name, &generations) in names.iter().zip(&evaluation.runtimes) {
+        .map(|optimum| optimal_runtime(question, cell, optimum));
+    let optimum = optimum.transpose().map_err(Failure::other)?;
+    for runtime in evaluation.runtimes {
+        let (name, generations) = (runtime.name, runtime.expectation);
         let mut row: Vec<Value> = vec![
             cell.n().into(),
             cell.lambda().into(),
-            name.as_str().into(),
+            name.into(),
             generations.into(),
             (1.0 + cell.lambda() as f64 * generations).into(),
         ];
-        if let Some(best) = &evaluation.optimum {
-            row.extend([best.expectation, generations - best.expectation].map(Value::from));
+        if let Some(optimum) = optimum {
+            if runtime.is_static && !passes_filter(optimum, generations) {
+                tracing::warn!(
+                    "{name} beats the optimum found for {cell}, so that is only a local one"
+                );
+            }
+            // Two infinite runtimes have no difference.
+            let regret = Some(generations - optimum).filter(|regret| !regret.is_nan());
+            row.extend([optimum.into(), regret.into()]);
         }
+        row.extend(runtime.spread);
         rows.push(row)?;
     }
     Ok(())
+}
+
+/// Warns of whatever makes the regrets doubtful.
+fn optimal_runtime(
+    question: &Question,
+    cell: Cell,
+    optimum: Result<Solved, Error>,
+) -> Result<f64, Error> {
+    let Solved { solution, minima } = match optimum {
+        Err(error @ Error::NoFiniteRuntime) => {
+            tracing::warn!("{cell}: {error}");
+            return Ok(f64::INFINITY);
+        }
+        optimum => optimum?,
+    };
+    if !solution.converged() {
+        tracing::warn!("the optimum for {cell} did not converge, so its regrets may be too low");
+    }
+    // Scripts rely on what plain OneMax prints.
+    if let Some(note) = sweep::disagreement(&minima).filter(|_| !question.is_default()) {
+        tracing::warn!("the optimum for {cell}: {note}");
+    }
+    Ok(solution.expectation)
 }

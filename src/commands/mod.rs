@@ -5,6 +5,7 @@ mod coordinator;
 mod credentials;
 mod evaluate;
 mod export;
+mod profile;
 mod report;
 mod run;
 mod simulate;
@@ -20,8 +21,10 @@ use crate::failure::Failure;
 pub(crate) enum Command {
     /// Find the optimal distribution at once, with no campaign
     Solve(solve::Args),
-    /// Compute the exact expected runtimes of operators and distributions
+    /// Compute the exact runtimes of operators and distributions, and their spread
     Evaluate(evaluate::Args),
+    /// Compute the whole fixed-target or fixed-budget curve, and plot it
+    Profile(profile::Args),
     /// Run the real EA on bit strings, beside its exact runtime
     Simulate(simulate::Args),
     /// Run or resume a campaign on this machine
@@ -51,6 +54,7 @@ impl Command {
         match self {
             Self::Solve(args) => solve::run(args),
             Self::Evaluate(args) => evaluate::run(args),
+            Self::Profile(args) => profile::run(args),
             Self::Simulate(args) => simulate::run(args),
             Self::Run(args) => run::run(args),
             Self::Coordinator(args) => coordinator::run(args),

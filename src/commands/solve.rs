@@ -1,13 +1,13 @@
 //! `mutopt solve`: the optimal distribution, at once.
 
-use mutopt_core::{Cell, Error, Question, Solution, passes_filter};
+use mutopt_core::{Cell, Error, Question, Solution};
 
 use crate::cost;
 use crate::failure::Failure;
 use crate::input::{CellArgs, QuestionArgs};
 use crate::output::{self, Format, Rows, Value};
 use crate::process::ThreadArgs;
-use crate::sweep::{self, Solved, Sweep};
+use crate::sweep::{self, Solved, Sweep, disagreement};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -105,21 +105,6 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     }
 }
 
-/// What to say of starts that ended at `minima`, unless they all reached the least.
-fn disagreement(minima: &[f64]) -> Option<String> {
-    let best = minima.iter().copied().reduce(f64::min)?;
-    let (agreeing, others): (Vec<f64>, Vec<f64>) =
-        minima.iter().partition(|&&end| passes_filter(end, best));
-    let next = others.into_iter().reduce(f64::min)?;
-    Some(format!(
-        "starts disagreed: {} of {} reached this runtime, and the next best ended at {}; \
-         a lower minimum may exist",
-        agreeing.len(),
-        minima.len(),
-        Value::from(next).in_table(),
-    ))
-}
-
 fn push_rows(rows: &mut Rows, cell: Cell, solution: &Solution) -> Result<(), Failure> {
     let mut support = solution.distribution.support().iter();
     support.try_for_each(|&(k, probability)| {
@@ -174,17 +159,6 @@ fn bar(share: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn starts_agree_if_they_pass_the_filter() {
-        assert_eq!(disagreement(&[10.0, 10.000_000_001]), None);
-        assert_eq!(disagreement(&[0.0, 0.0]), None);
-        let note = disagreement(&[f64::INFINITY, 10.000_000_001, 18.5, 10.0, 12.0]).unwrap();
-        assert!(
-            note.contains("2 of 5 reached this runtime, and the next best ended at 12;"),
-            "{note}"
-        );
-    }
 
     #[test]
     fn bars_are_to_scale_and_never_empty() {

@@ -1,5 +1,6 @@
 //! What users type and the files they bring.
 
+mod budget;
 mod cells;
 mod distribution;
 mod fitness;
@@ -8,6 +9,7 @@ mod question;
 mod table;
 mod text;
 
+pub(crate) use budget::{Quantile, parse_budget};
 pub(crate) use cells::CellArgs;
 pub(crate) use distribution::DistributionFile;
 pub(crate) use fitness::read_fitness;

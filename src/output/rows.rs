@@ -9,16 +9,16 @@ use crate::failure::Failure;
 /// waits for `finish`, when its widths are known.
 pub(crate) struct Rows {
     format: Format,
-    columns: Vec<&'static str>,
+    columns: Vec<String>,
     started: bool,
     held: Vec<Vec<Value>>,
 }
 
 impl Rows {
-    pub(crate) fn new(format: Format, columns: &[&'static str]) -> Self {
+    pub(crate) fn new(format: Format, columns: &[impl AsRef<str>]) -> Self {
         Self {
             format,
-            columns: columns.to_vec(),
+            columns: Vec::from_iter(columns.iter().map(|name| name.as_ref().to_owned())),
             started: false,
             held: Vec::new(),
         }
@@ -56,7 +56,7 @@ impl Rows {
 }
 
 /// A row as a JSON object, with its keys in the columns' order.
-struct Object<'a>(&'a [&'static str], &'a [Value]);
+struct Object<'a>(&'a [String], &'a [Value]);
 
 impl Serialize for Object<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

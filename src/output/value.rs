@@ -18,6 +18,15 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    /// A number that is often whole, and is then written in full while doubles can count it.
+    pub(crate) fn whole(x: f64) -> Self {
+        if x.fract() == 0.0 && (0.0..=(1_u64 << f64::MANTISSA_DIGITS) as f64).contains(&x) {
+            Self::Count(x as u64)
+        } else {
+            Self::Number(x)
+        }
+    }
+
     pub(crate) fn in_table(&self) -> String {
         match self {
             Self::Text(text) => printable(text),

@@ -128,3 +128,69 @@ fn bad_input_is_refused_before_any_row() {
         assert_fails(command.current_dir(&dir), 2, cause);
     }
 }
+
+#[test]
+fn the_spread_has_its_columns_after_the_others() {
+    let csv = stdout(&mut mutopt(
+        "evaluate --problem jump:7 --n 40 --lambda 1 --operator sbm,rls --format csv \
+         --quantile 0.5 --stddev --budget 10^11 --quantile 1e-7,0.5",
+    ));
+    let header =
+        "n,lambda,operator,expectation,evaluations,stddev,success,quantile_0.5,quantile_1e-7\n";
+    assert!(csv.starts_with(header), "{csv}");
+    // By a chain in 80-digit decimals.
+    assert!(
+        (numbers(&csv, "success")[0] / 0.2325537679130381 - 1.0).abs() < 1e-12,
+        "{csv}"
+    );
+    assert_eq!(column(&csv, "quantile_0.5"), ["261874422396", "inf"]);
+    assert_eq!(column(&csv, "quantile_1e-7"), ["37853", "inf"]);
+    assert_eq!(column(&csv, "stddev")[1], "inf");
+}
+
+#[test]
+fn regret_follows_the_question() {
+    let regrets = |question: &str| {
+        let line = "evaluate --n 20 --lambda 8 --operator flip:3,rls --regret --format csv";
+        numbers(
+            &stdout(&mut mutopt(&format!("{line} {question}"))),
+            "regret",
+        )
+    };
+    // At the edge of the gap, only three flips help.
+    let at_gap = regrets("--problem jump:3 --start n-3");
+    assert!(
+        at_gap[0].abs() < 1e-9 && at_gap[1] == f64::INFINITY,
+        "{at_gap:?}"
+    );
+    assert_eq!(regrets("--start 15 --target 12"), [0.0, 0.0]);
+}
+
+#[test]
+fn what_cannot_be_answered_is_refused_before_any_row() {
+    for (flags, cause) in [
+        ("--n 5,10001 --budget 5", "limit of 10,000"),
+        ("--n 5,10001 --quantile 0.5", "limit of 10,000"),
+        ("--n 5 --budget 2.5", "whole number of generations"),
+        ("--n 5 --budget -1", "whole number of generations"),
+        ("--n 5 --quantile 50", "from 0 to 1"),
+        ("--n 5 --quantile nan", "from 0 to 1"),
+        (
+            "--n 9 --problem plateau:3 --operator dynamic-flip",
+            "dynamic-flip: the fitness does not tell",
+        ),
+        ("--n 5,100000 --start 0 --regret", "limit for optimising"),
+    ] {
+        let line = format!("evaluate --lambda 1 --operator rls --format csv {flags}");
+        assert_fails(&mut mutopt(&line), 2, cause);
+    }
+}
+
+#[test]
+fn regret_says_when_its_optimum_is_in_doubt() {
+    let line = "evaluate --problem ruggedness:1 --n 8 --lambda 8 --operator rls --regret";
+    let output = mutopt(line).output().unwrap();
+    let warnings = text(&output.stderr);
+    assert!(output.status.success(), "{warnings}");
+    assert!(warnings.contains("starts disagreed"), "{warnings}");
+}

@@ -3,6 +3,7 @@
 mod cluster;
 mod evaluate;
 mod frame;
+mod profile;
 mod question;
 mod simulate;
 mod slurm_job;

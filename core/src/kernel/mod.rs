@@ -202,6 +202,10 @@ impl Kernel {
         &self.instance
     }
 
+    pub(crate) fn resources(&self) -> &Resources {
+        &self.resources
+    }
+
     pub(crate) fn terrain(&self) -> &Terrain {
         self.model.terrain()
     }
@@ -225,7 +229,7 @@ impl Kernel {
         }
     }
 
-    fn best_strengths(
+    pub(crate) fn best_strengths(
         &self,
         lambda: u64,
         progress: Progress<'_>,

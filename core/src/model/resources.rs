@@ -26,7 +26,7 @@ impl Default for Resources {
 
 impl Resources {
     /// `item(0)` to `item(count − 1)`, on several threads if those may be used.
-    pub(super) fn map<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    pub(crate) fn map<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
         if self.threads && count > 1 {
             // Items differ widely in cost, so each must be free to move to an idle thread.
             (0..count)

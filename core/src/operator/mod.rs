@@ -10,7 +10,7 @@ use std::fmt;
 use crate::binomial::{add_binomial, binomial};
 use crate::cell::check_size;
 use crate::model::Instance;
-use crate::{Distribution, Error, Kernel, Question, Simulation};
+use crate::{Distribution, Error, Kernel, Process, Question, Simulation};
 
 /// A named rule for choosing the mutation strength, at any problem size.
 ///
@@ -127,6 +127,14 @@ impl Operator {
             Some(distribution) => kernel.runtime(lambda, &distribution),
             None => kernel.dynamic_flip_runtime(lambda),
         }
+    }
+
+    /// The whole distribution of the runtime with `lambda` offspring.
+    ///
+    /// # Errors
+    /// Those of [`runtime`](Self::runtime).
+    pub fn process<'a>(&self, kernel: &'a Kernel, lambda: u64) -> Result<Process<'a>, Error> {
+        Process::new(kernel, lambda, self.distribution(kernel.n())?)
     }
 
     /// The EA with this operator on the kernel's question, on real bit strings. `dynamic-flip` takes

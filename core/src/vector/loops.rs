@@ -30,6 +30,14 @@ pub(crate) fn add_to_alternate<S: Simd>(
     }
 }
 
+/// `sums[i] += scale · terms[i]`, on plain values. The compiler widens this loop by itself.
+#[inline(always)]
+pub(crate) fn add_scaled(sums: &mut [f64], scale: f64, terms: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += scale * term;
+    }
+}
+
 /// Replaces each row by the sum of itself and all later rows.
 #[inline(always)]
 pub(crate) fn suffix_sums<S: Simd>(simd: S, rows: &mut [Lanes]) {

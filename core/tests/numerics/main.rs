@@ -7,6 +7,7 @@ mod models;
 mod newton;
 mod oracle;
 mod pinned;
+mod process;
 mod refinement;
 mod runtime;
 mod search;

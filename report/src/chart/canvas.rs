@@ -47,6 +47,8 @@ fn path_data<S: AsRef<[Position]>>(strokes: impl IntoIterator<Item = S>) -> Stri
 #[derive(Default)]
 pub(super) struct Canvas {
     body: String,
+    /// How many charts stand side by side, if there are several.
+    panels: usize,
 }
 
 impl Canvas {
@@ -132,13 +134,23 @@ impl Canvas {
         self.body += "</g>";
     }
 
+    /// Puts what `draw` draws to the right of the earlier panels.
+    pub(super) fn panel(&mut self, draw: impl FnOnce(&mut Self)) {
+        let left = WIDTH * self.panels as f64;
+        self.body += &format!(r#"<g transform="translate({left})">"#);
+        draw(self);
+        self.body += "</g>\n";
+        self.panels += 1;
+    }
+
     pub(super) fn finish(self, height: f64, title: &str) -> String {
+        let width = WIDTH * self.panels.max(1) as f64;
         let (height, title, body) = (height.ceil(), markup::to_plain(title), self.body);
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" \
-             viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{title}\" fill=\"{INK}\" \
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+             viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{title}\" fill=\"{INK}\" \
              font-family=\"Helvetica, Arial, 'Liberation Sans', sans-serif\">\n\
-             <rect width=\"{WIDTH}\" height=\"{height}\" fill=\"{PAPER}\"/>\n{body}</svg>\n"
+             <rect width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n{body}</svg>\n"
         )
     }
 

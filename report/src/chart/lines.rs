@@ -111,11 +111,9 @@ impl LineChart {
         let of_part = chosen.filter(|point| point.unreliable == unreliable);
         canvas.marks(series.style, &of_part.map(position).collect::<Vec<_>>());
     }
-}
 
-impl Chart for LineChart {
-    fn to_svg(&self, title: &str) -> String {
-        let mut canvas = Canvas::default();
+    /// Gives the height of what it drew.
+    fn draw(&self, canvas: &mut Canvas) -> f64 {
         let xs: Vec<f64> = self.points().map(|point| point.x).collect();
         let ys: Vec<f64> = self
             .points()
@@ -129,16 +127,16 @@ impl Chart for LineChart {
                 LABEL_SIZE,
                 self.if_empty,
             );
-            return canvas.finish(80.0, title);
+            return 80.0;
         }
         let frame = Frame::new(self.x.fit(&xs), self.y.fit(&ys), 0.0);
-        frame.draw_grid(&mut canvas);
-        frame.draw_axes(&mut canvas, [&self.x.label, &self.y.label], &self.subject);
+        frame.draw_grid(canvas);
+        frame.draw_axes(canvas, [&self.x.label, &self.y.label], &self.subject);
         if self
             .points()
             .any(|point| point.unreliable && point.y.is_finite())
         {
-            frame.draw_note(&mut canvas, "faded: unreliable");
+            frame.draw_note(canvas, "faded: unreliable");
         }
         for series in &self.series {
             canvas.named(&series.label, |canvas| {
@@ -153,11 +151,27 @@ impl Chart for LineChart {
             .iter()
             .map(|series| series.label.as_str())
             .collect();
-        let height = frame.draw_legend(&mut canvas, &labels, |canvas, index, (x, y)| {
+        frame.draw_legend(canvas, &labels, |canvas, index, (x, y)| {
             let style = self.series[index].style;
             canvas.curves(style, &[vec![(x - 10.5, y), (x + 10.5, y)]]);
             canvas.marks(style, &[(x, y)]);
-        });
+        })
+    }
+}
+
+/// Several charts in one SVG.
+pub(crate) fn side_by_side(charts: &[LineChart], title: &str) -> String {
+    let (mut canvas, mut height) = (Canvas::default(), 0.0_f64);
+    for chart in charts {
+        canvas.panel(|canvas| height = height.max(chart.draw(canvas)));
+    }
+    canvas.finish(height, title)
+}
+
+impl Chart for LineChart {
+    fn to_svg(&self, title: &str) -> String {
+        let mut canvas = Canvas::default();
+        let height = self.draw(&mut canvas);
         canvas.finish(height, title)
     }
 

@@ -18,7 +18,7 @@ mod ticks;
 
 pub(crate) use axis::Axis;
 pub(crate) use heat_map::HeatMap;
-pub(crate) use lines::{LineChart, Point, Series};
+pub(crate) use lines::{LineChart, Point, Series, side_by_side};
 pub(crate) use stack::{Layer, Stack};
 pub(crate) use style::Style;
 

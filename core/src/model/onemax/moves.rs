@@ -4,8 +4,12 @@ use super::OneMax;
 use super::cutoff::Cutoff;
 use super::mixture::Mixture;
 use crate::Distribution;
+use crate::model::selection::Chance;
 use crate::model::{Generation, Moves};
 use crate::vector::{LANES, Lanes, vectorised};
+
+/// The complement of a larger probability has lost digits.
+const NEARLY_SURE: f64 = 0.75;
 
 pub(super) fn generation<'a>(
     model: &'a OneMax,
@@ -16,16 +20,31 @@ pub(super) fn generation<'a>(
     // Two tails and the rare strengths are left out, for each offspring.
     let cutoff = Cutoff::everywhere(model.n, negligible / (3.0 * lambda as f64));
     let mixture = Mixture::without_table(model, lambda, distribution, cutoff);
-    let mut walk = Walk::default();
+    let strengths = distribution.support().to_vec();
+    let (mut walk, mut mirrored) = (Walk::default(), Walk::default());
     Box::new(move |level| {
         let mut to = Vec::new();
         let gains = walk.jumps(&mixture, model.n - level, |gain, probability| {
             to.push((level + gain, probability));
         });
         to.reverse();
-        let stay = libm::exp(lambda as f64 * libm::log1p(-gains.min(1.0)));
+        let mut fails = Chance::of(gains).not();
+        if gains > NEARLY_SURE {
+            // An offspring loses ones just as it gains them from the parent's complement.
+            let losses = mirrored.jumps(&mixture, level, |_, _| {});
+            fails.yes = losses + ties(model, &strengths, level);
+        }
+        let stay = fails.all(lambda);
         Moves { stay, to }
     })
+}
+
+/// The probability that one offspring has its parent's level.
+fn ties(model: &OneMax, strengths: &[(usize, f64)], level: usize) -> f64 {
+    let fewer = level.min(model.n - level);
+    let even = (strengths.iter()).filter(|&&(k, _)| k % 2 == 0 && k / 2 <= fewer);
+    even.map(|&(k, weight)| weight * model.gains.factorials.hypergeometric(level, k, k / 2))
+        .sum()
 }
 
 /// One offspring's gains in the latest block.

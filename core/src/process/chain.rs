@@ -1,0 +1,236 @@
+//! A run as a Markov chain, whatever the model. Its *states* are the levels in order of fitness.
+
+use std::ops::Range;
+
+use crate::model::markov::Elimination;
+use crate::model::{Generation, Moves};
+use crate::sum::compensated_sum;
+use crate::{Distribution, Kernel};
+
+/// Progress is reported once in this many states.
+const STATES_PER_REPORT: usize = 64;
+
+/// The distribution that mutates the parent at each level.
+#[derive(Debug)]
+pub(super) struct Policy {
+    distributions: Vec<Distribution>,
+    /// By level, an index of `distributions`. Levels past its end have the first.
+    choices: Vec<usize>,
+}
+
+impl Policy {
+    pub(super) fn constant(distribution: Distribution) -> Self {
+        Self {
+            distributions: vec![distribution],
+            choices: Vec::new(),
+        }
+    }
+
+    /// `strengths` has one from 0 to n for each level.
+    pub(super) fn of_strengths(strengths: &[usize]) -> Self {
+        let mut distinct = strengths.to_vec();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let flip = |&k: &usize| Distribution::normalising(strengths.len() - 1, vec![(k, 1.0)]);
+        let choice = |k: &usize| distinct.partition_point(|other| other < k);
+        Self {
+            distributions: distinct.iter().map(flip).collect(),
+            choices: strengths.iter().map(choice).collect(),
+        }
+    }
+}
+
+pub(super) struct Chain<'a> {
+    kernel: &'a Kernel,
+    lambda: u64,
+    policy: &'a Policy,
+    /// By state.
+    levels: Vec<usize>,
+    /// By level.
+    states: Vec<usize>,
+    /// The first state of each class of equal fitness, up to the first that meets the target.
+    bounds: Vec<usize>,
+}
+
+impl<'a> Chain<'a> {
+    /// The kernel has accepted λ and the policy's distributions.
+    pub(super) fn new(kernel: &'a Kernel, lambda: u64, policy: &'a Policy) -> Self {
+        let instance = kernel.instance();
+        let (mut levels, mut bounds) = (Vec::new(), vec![0]);
+        for class in instance.classes() {
+            levels.extend(&class);
+            if !instance.is_goal(class[0]) {
+                bounds.push(levels.len());
+            }
+        }
+        let mut states = vec![0; levels.len()];
+        for (state, &level) in levels.iter().enumerate() {
+            states[level] = state;
+        }
+        Self {
+            kernel,
+            lambda,
+            policy,
+            levels,
+            states,
+            bounds,
+        }
+    }
+
+    pub(super) fn kernel(&self) -> &Kernel {
+        self.kernel
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// The states from this one on meet the target.
+    pub(super) fn goal(&self) -> usize {
+        self.bounds[self.bounds.len() - 1]
+    }
+
+    pub(super) fn fitness(&self, state: usize) -> f64 {
+        self.kernel.instance().fitness(self.levels[state])
+    }
+
+    /// The classes short of the target, worst first.
+    pub(super) fn classes(&self) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        self.bounds.windows(2).map(|pair| pair[0]..pair[1])
+    }
+
+    /// The first state as fit as `state`, which is short of the target.
+    pub(super) fn class_start(&self, state: usize) -> usize {
+        self.bounds[self.bounds.partition_point(|&bound| bound <= state) - 1]
+    }
+
+    /// The probability of starting in each state.
+    pub(super) fn start_law(&self) -> Vec<f64> {
+        let law = self.kernel.start_law();
+        self.levels.iter().map(|&level| law[level]).collect()
+    }
+
+    /// The states that a run can start in, even if their probability underflows.
+    pub(super) fn possible_starts(&self) -> Range<usize> {
+        match self.kernel.instance().start {
+            Some(level) => self.states[level]..self.states[level] + 1,
+            None => 0..self.len(),
+        }
+    }
+
+    /// One generation, which may leave out events of total probability `negligible`.
+    pub(super) fn generation(&self, negligible: f64) -> Steps<'_> {
+        Steps {
+            chain: self,
+            lambda: self.lambda,
+            negligible,
+            latest: None,
+        }
+    }
+
+    /// One generation with a single offspring, and nothing left out.
+    pub(super) fn generation_of_one(&self) -> Steps<'_> {
+        Steps {
+            lambda: 1,
+            ..self.generation(0.0)
+        }
+    }
+
+    /// Now and then, tells `progress` what share of the way from `first` to the target `state` is.
+    pub(super) fn report(&self, first: usize, state: usize, progress: impl Fn(f64)) {
+        if state.is_multiple_of(STATES_PER_REPORT) && first < state {
+            progress((state - first) as f64 / (self.goal() - first) as f64);
+        }
+    }
+}
+
+/// Gives the moves from each state, fastest when those come in order.
+pub(super) struct Steps<'a> {
+    chain: &'a Chain<'a>,
+    lambda: u64,
+    negligible: f64,
+    /// The policy's latest choice, and the model's generation for it.
+    latest: Option<(usize, Generation<'a>)>,
+}
+
+impl Steps<'_> {
+    /// The moves lead to states, not levels.
+    pub(super) fn moves(&mut self, state: usize) -> Moves {
+        let (chain, level) = (self.chain, self.chain.levels[state]);
+        let choice = chain.policy.choices.get(level).copied().unwrap_or(0);
+        self.latest.take_if(|(latest, _)| *latest != choice);
+        let (_, generation) = self.latest.get_or_insert_with(|| {
+            let distribution = &chain.policy.distributions[choice];
+            let generation = (chain.kernel).generation(self.lambda, distribution, self.negligible);
+            (choice, generation.expect("the arguments were checked"))
+        });
+        let mut moves = generation(level);
+        (moves.to.iter_mut()).for_each(|(to, _)| *to = chain.states[*to]);
+        moves
+    }
+
+    pub(super) fn class(&mut self, states: Range<usize>) -> Class {
+        Class {
+            moves: states.clone().map(|state| self.moves(state)).collect(),
+            states,
+        }
+    }
+}
+
+/// The states of one fitness, and the moves from each.
+pub(super) struct Class {
+    pub(super) states: Range<usize>,
+    pub(super) moves: Vec<Moves>,
+}
+
+impl Class {
+    /// Each state with its moves.
+    pub(super) fn members(&self) -> impl Iterator<Item = (usize, &Moves)> {
+        self.states.clone().zip(&self.moves)
+    }
+
+    /// Those of `moves` that lead to a better fitness.
+    pub(super) fn exits<'m>(
+        &self,
+        moves: &'m Moves,
+    ) -> impl Iterator<Item = (usize, f64)> + use<'m> {
+        let end = self.states.end;
+        moves.to.iter().copied().filter(move |&(to, _)| to >= end)
+    }
+
+    pub(super) fn equations(&self) -> Elimination {
+        let size = self.moves.len();
+        let (mut within, mut exits) = (vec![0.0; size * size], vec![0.0; size]);
+        for (from, moves) in self.moves.iter().enumerate() {
+            for &(to, probability) in moves.to.iter().filter(|&&(to, _)| to < self.states.end) {
+                within[from * size + to - self.states.start] = probability;
+            }
+            exits[from] = compensated_sum(self.exits(moves).map(|(_, probability)| probability));
+        }
+        Elimination::new(within, exits)
+    }
+
+    /// For each member, whether it can get to one whose moves are `wanted`.
+    pub(super) fn reaching(&self, wanted: impl Fn(&Moves) -> bool) -> Vec<bool> {
+        let mut reaches: Vec<bool> = self.moves.iter().map(wanted).collect();
+        let mut sources = vec![Vec::new(); reaches.len()];
+        for (from, moves) in self
+            .moves
+            .iter()
+            .enumerate()
+            .filter(|&(from, _)| !reaches[from])
+        {
+            let within = moves.to.iter().filter(|&&(to, _)| to < self.states.end);
+            within.for_each(|&(to, _)| sources[to - self.states.start].push(from));
+        }
+        let mut pending: Vec<usize> = (0..reaches.len()).filter(|&at| reaches[at]).collect();
+        while let Some(member) = pending.pop() {
+            for &source in &sources[member] {
+                if !std::mem::replace(&mut reaches[source], true) {
+                    pending.push(source);
+                }
+            }
+        }
+        reaches
+    }
+}

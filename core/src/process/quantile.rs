@@ -1,0 +1,125 @@
+//! The least number of generations that suffices with a given probability.
+
+use super::chain::Chain;
+use super::walk::{CUTS, Law, Meter, Plan, Walk, halved};
+use crate::model::Moves;
+
+/// A probability this close below Q, relatively, is Q: rounding must not break an exact tie.
+const TIE: f64 = halved(47);
+/// The same for the probability of ever succeeding, which has more rounding behind it.
+const TIE_WITH_LIMIT: f64 = halved(40);
+
+/// A probability strictly between 0 and 1.
+#[derive(Clone, Copy)]
+struct Share {
+    success: f64,
+    failure: f64,
+}
+
+impl Share {
+    /// Takes 1 − `q` in decimal, since the double nearest to 0.999999 is not 10⁻⁶ short of 1.
+    fn new(q: f64) -> Self {
+        let text = q.to_string();
+        let digits = text.trim_start_matches("0.");
+        let decimal = || {
+            let scale = 10_u64.checked_pow(digits.len() as u32)?;
+            Some((scale - digits.parse::<u64>().ok()?) as f64 / scale as f64)
+        };
+        Self {
+            success: q,
+            failure: decimal().unwrap_or(1.0 - q),
+        }
+    }
+
+    /// Compares on the side that holds the digits. `slack` is relative, and may be negative.
+    fn is_met(self, law: &Law, slack: f64) -> bool {
+        if self.success <= 0.5 {
+            law.success >= self.success * (1.0 - slack)
+        } else {
+            law.failure <= self.failure * (1.0 + slack)
+        }
+    }
+}
+
+/// The quantile for each of `qs`, which are between 0 and 1. `mean` is the expected runtime.
+pub(super) fn quantiles(chain: &Chain<'_>, mean: f64, qs: &[f64], meter: &Meter<'_>) -> Vec<f64> {
+    let mut inner: Vec<f64> = qs.iter().copied().filter(|&q| 0.0 < q && q < 1.0).collect();
+    inner.sort_unstable_by(f64::total_cmp);
+    let shares: Vec<Share> = inner.iter().copied().map(Share::new).collect();
+    let mut times = Vec::new();
+    for cut in CUTS.into_iter().filter(|_| !shares.is_empty()) {
+        let mut walk = Walk::new(chain, mean, Plan::Search, cut, meter);
+        times = search(chain, &mut walk, mean, &shares);
+        let is_resolved = |share: &Share| walk.law().resolves(share.success.min(share.failure));
+        if shares.iter().all(is_resolved) {
+            break;
+        }
+    }
+    let quantile = |&q: &f64| match q {
+        0.0 => 0.0,
+        1.0 if mean.is_infinite() => f64::INFINITY,
+        1.0 => longest_success(chain, true),
+        _ => times[inner.partition_point(|&other| other < q)],
+    };
+    qs.iter().map(quantile).collect()
+}
+
+/// `shares` ascend.
+fn search(chain: &Chain<'_>, walk: &mut Walk<'_>, mean: f64, shares: &[Share]) -> Vec<f64> {
+    let time = |share: &Share| walk.first_time(|law| share.is_met(law, TIE));
+    let mut times: Vec<f64> = (shares.iter().map(time))
+        .map(|time| time.unwrap_or(f64::INFINITY))
+        .collect();
+    // Where some runs never end, a share may be just what the others approach. With two-bit flips
+    // on OneMax that is one half, which rounding would reach though no budget does.
+    if let Some(last) = shares.last().filter(|_| mean.is_infinite())
+        && (walk.first_time(|law| last.is_met(law, -TIE_WITH_LIMIT))).is_none()
+    {
+        let limit = walk.law();
+        for (time, share) in times.iter_mut().zip(shares) {
+            if share.is_met(limit, TIE_WITH_LIMIT) && !share.is_met(limit, -TIE_WITH_LIMIT) {
+                *time = longest_success(chain, false);
+            }
+        }
+    }
+    times
+}
+
+/// The most generations that a run can take and still succeed, which is usually unbounded.
+///
+/// This asks what is possible, not what is likely. One offspring can do whatever λ can, and its
+/// chance to fail does not underflow.
+fn longest_success(chain: &Chain<'_>, all_succeed: bool) -> f64 {
+    let mut generation = chain.generation_of_one();
+    let starts = chain.possible_starts();
+    if all_succeed && starts.start < chain.goal() && generation.moves(starts.start).stay > 0.0 {
+        return f64::INFINITY;
+    }
+    // By state, and −∞ where no run succeeds.
+    let mut longest = vec![0.0; chain.len()];
+    for class in chain.classes().rev() {
+        if class.end <= starts.start {
+            break;
+        }
+        let class = generation.class(class);
+        let onward = |moves: &Moves| {
+            let times = class.exits(moves).map(|(to, _)| 1.0 + longest[to]);
+            times.fold(f64::NEG_INFINITY, f64::max)
+        };
+        let direct: Vec<f64> = class.moves.iter().map(onward).collect();
+        let can_succeed = class.reaching(|moves| onward(moves) > 0.0);
+        for (index, (state, moves)) in class.members().enumerate() {
+            // The same flips undo a move within the class, so it can be repeated at will.
+            let can_linger = moves.stay > 0.0 || class.exits(moves).count() < moves.to.len();
+            longest[state] = if can_succeed[index] && can_linger {
+                f64::INFINITY
+            } else {
+                direct[index]
+            };
+            if longest[state] == f64::INFINITY && starts.contains(&state) {
+                return f64::INFINITY;
+            }
+        }
+    }
+    longest[starts].iter().copied().fold(0.0, f64::max)
+}
