@@ -176,3 +176,15 @@ fn simulate_says_why_it_cannot_run() {
         );
     }
 }
+
+#[test]
+fn a_cell_whose_runtimes_overflow_costs_no_other_its_answer() {
+    // Crossing the gap takes C(n, 500) generations, which is past a double's range at n = 1200.
+    let line = "solve --problem jump:500 --start n-500 --n 500,1200 --lambda 1 --format json";
+    let output = mutopt(line).output().unwrap();
+    let error = text(&output.stderr);
+    assert_eq!(output.status.code(), Some(1), "{error}");
+    assert!(error.contains("no answer in 1 of 2 cells, first at n = 1200"));
+    let rows: Vec<serde_json::Value> = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(!rows.is_empty() && rows.iter().all(|row| row["n"] == 500));
+}
