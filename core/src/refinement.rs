@@ -35,6 +35,8 @@ pub struct Refinement {
     pub(crate) question: Option<u32>,
     pub(crate) cell: Cell,
     pub(crate) run: Distribution,
+    /// The default starts, once they are known. A checkpoint leaves them out.
+    pub(crate) defaults: Vec<Distribution>,
     /// The default starts come first, and the run last.
     pub(crate) starts_done: usize,
     /// What those starts took, and the best that they found.
@@ -63,6 +65,7 @@ impl Refinement {
         if run.n() != cell.n() {
             return Err(Error::setting("the run's n", run.n(), "the cell's"));
         }
+        let defaults = starts::defaults(kernel, lambda)?;
         Ok(Self {
             question: kernel.instance().fingerprint(),
             cell,
@@ -70,7 +73,8 @@ impl Refinement {
             starts_done: 0,
             earlier_evaluations: 0,
             best: None,
-            iterate: Iterate::new(starts::defaults(kernel, lambda)?.swap_remove(0)),
+            iterate: Iterate::new(defaults[0].clone()),
+            defaults,
         })
     }
 
@@ -122,13 +126,19 @@ impl Refinement {
         Ok(None)
     }
 
-    fn next_start(&self, kernel: &Kernel, best: &Solution) -> Result<Option<Distribution>, Error> {
-        let mut defaults = starts::defaults(kernel, self.cell.lambda())?;
-        if self.starts_done >= defaults.len() {
+    fn next_start(
+        &mut self,
+        kernel: &Kernel,
+        best: &Solution,
+    ) -> Result<Option<Distribution>, Error> {
+        if self.defaults.is_empty() {
+            self.defaults = starts::defaults(kernel, self.cell.lambda())?;
+        }
+        if self.starts_done >= self.defaults.len() {
             return Ok(None);
         }
-        if self.starts_done + 1 < defaults.len() {
-            return Ok(Some(defaults.swap_remove(self.starts_done + 1)));
+        if let Some(start) = self.defaults.get(self.starts_done + 1) {
+            return Ok(Some(start.clone()));
         }
         if best.converged() && best.distribution == self.run {
             return Ok(None);

@@ -175,6 +175,7 @@ impl Refinement {
             question,
             cell,
             run: self.run.restore(cell)?,
+            defaults: Vec::new(),
             starts_done: self.starts_done,
             earlier_evaluations: self.earlier_evaluations,
             best: self.best.map(|best| best.restore(cell)).transpose()?,

@@ -23,7 +23,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(crate) use self::instance::Instance;
 pub(crate) use self::resources::Resources;
-pub(crate) use self::terrain::{Minima, Terrain};
+pub(crate) use self::terrain::{Breadth, Terrain};
 use crate::question::Kind;
 use crate::{Cell, Distribution, Error};
 

@@ -37,6 +37,7 @@ impl Chance {
     /// The probability that some one of `trials` succeeds.
     pub(super) fn any(self, trials: u64) -> f64 {
         match trials {
+            0 => 0.0,
             1 => self.yes,
             _ if trials as f64 * self.yes < RARE => series(self.yes, trials as f64),
             _ => -libm::expm1(trials as f64 * self.not().log()),

@@ -3,7 +3,7 @@
 /// The lie of the land, for an optimiser.
 #[derive(Clone, Debug)]
 pub(crate) struct Terrain {
-    pub(crate) minima: Minima,
+    pub(crate) breadth: Breadth,
     /// Strengths, in order, that together lead on from every level.
     pub(crate) escapes: Vec<usize>,
     /// Whether the runtime is infinite without one-bit flips.
@@ -14,13 +14,13 @@ pub(crate) struct Terrain {
 
 /// How widely to search.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Minima {
-    /// The paper's question. Its starts are fixed, as stored results depend on them.
-    Known,
-    /// Fitness leads to the target, so local minima are seldom and shallow.
-    Few,
-    /// Local minima are common and deep.
-    Many,
+pub(crate) enum Breadth {
+    /// As for the paper's question, whose stored results depend on it.
+    Paper,
+    /// Local minima are seldom and shallow, and a start may be dear.
+    Narrow,
+    /// Local minima may be deep.
+    Wide,
 }
 
 /// The rounding of a sum of positive terms.

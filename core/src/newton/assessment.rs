@@ -3,7 +3,7 @@
 use super::cholesky::Cholesky;
 use super::quadratic::Quadratic;
 use super::scan::Scan;
-use crate::model::Derivatives;
+use crate::model::{Breadth, Derivatives};
 use crate::{Distribution, Error, Kernel};
 
 /// A minimum is flat if this much mass can move unnoticed.
@@ -35,13 +35,20 @@ impl Kernel {
         if expectation == 0.0 {
             return Ok(Assessment::INDIFFERENT);
         }
+        let is_flat = || has_flat_direction(&*derivatives, distribution, expectation);
+        if self.is_unbeatable(expectation) {
+            return Ok(Assessment::new(0.0, is_flat));
+        }
         let mut scan = Scan::coarse(&*derivatives, distribution);
         scan.find_lowest();
-        let has_flat_direction = || has_flat_direction(&*derivatives, distribution, expectation);
-        Ok(Assessment::new(
-            scan.gap() / expectation,
-            has_flat_direction,
-        ))
+        Ok(Assessment::new(scan.gap() / expectation, is_flat))
+    }
+
+    /// Whether a runtime is at its lower bound, but for rounding, so that its gap is zero. The slopes
+    /// may then be too small for a double. On the paper's question they never are, and they decide.
+    pub(super) fn is_unbeatable(&self, runtime: f64) -> bool {
+        let terrain = self.terrain();
+        terrain.breadth != Breadth::Paper && runtime <= self.lower_bound() * (1.0 + terrain.noise)
     }
 }
 

@@ -4,7 +4,7 @@ use super::Solution;
 use super::assessment::{Assessment, has_flat_direction};
 use super::quadratic::{Quadratic, Step};
 use super::scan::Scan;
-use crate::model::Minima;
+use crate::model::Breadth;
 use crate::{Distribution, Error, Kernel};
 
 /// A KKT gap below this counts as converged.
@@ -107,9 +107,18 @@ impl Iterate {
             }
         }
         let derivatives = match kernel.expand(lambda, &self.distribution) {
-            Err(Error::InfiniteRuntime) => return Ok(Some(self.without_derivatives(kernel))),
+            // Some time overflows, though perhaps only at a level that no run visits.
+            Err(Error::InfiniteRuntime) => {
+                let is_least = kernel.is_unbeatable(self.expectation);
+                let kkt_gap = if is_least { 0.0 } else { f64::INFINITY };
+                return Ok(Some(self.solution(Assessment::new(kkt_gap, || false))));
+            }
             derivatives => derivatives?,
         };
+        let is_flat = || has_flat_direction(&*derivatives, &self.distribution, self.expectation);
+        if kernel.is_unbeatable(self.expectation) {
+            return Ok(Some(self.solution(Assessment::new(0.0, is_flat))));
+        }
         let mut scan = Scan::coarse(&*derivatives, &self.distribution);
         if self.is_settled(&scan) {
             scan.find_all_below_mean();
@@ -117,7 +126,7 @@ impl Iterate {
         if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
             // Offspring that flip nothing can keep a parent from a move that it would regret.
             let terrain = kernel.terrain();
-            let slopes = scan.working_set(&self.distribution, terrain.minima != Minima::Known);
+            let slopes = scan.working_set(&self.distribution, terrain.breadth != Breadth::Paper);
             let mut model =
                 Quadratic::new(&*derivatives, &self.distribution, self.expectation, &slopes);
             model.keep(|k| k == 1 && terrain.needs_one_bit);
@@ -130,7 +139,10 @@ impl Iterate {
         }
         scan.find_lowest();
         let flat = has_flat_direction(&*derivatives, &self.distribution, self.expectation);
-        if flat && let Some(solution) = random_search_within(objective, self.expectation)? {
+        if flat
+            && kernel.terrain().breadth == Breadth::Paper
+            && let Some(solution) = random_search_within(objective, self.expectation)?
+        {
             return Ok(Some(solution));
         }
         let assessment = Assessment::new(scan.gap() / self.expectation, || flat);
@@ -139,14 +151,6 @@ impl Iterate {
 
     fn solution(&self, Assessment { kkt_gap, flat }: Assessment) -> Solution {
         Solution::new(self.distribution.clone(), self.expectation, kkt_gap, flat)
-    }
-
-    /// The end where some time overflows, though perhaps only at a level that no run visits. Only a
-    /// runtime at its lower bound is then known to be optimal.
-    fn without_derivatives(&self, kernel: &Kernel) -> Solution {
-        let is_least = self.expectation <= kernel.lower_bound() * (1.0 + kernel.terrain().noise);
-        let kkt_gap = if is_least { 0.0 } else { f64::INFINITY };
-        self.solution(Assessment::new(kkt_gap, || false))
     }
 
     fn is_settled(&self, scan: &Scan<'_>) -> bool {
@@ -165,7 +169,7 @@ impl Iterate {
             if let Some(step) = model.minimise(self.damping) {
                 let whole = objective.after(model, &step, 1.0)?;
                 if let Some((stuck, f64::INFINITY)) = &whole
-                    && objective.kernel.terrain().minima != Minima::Known
+                    && objective.kernel.terrain().breadth != Breadth::Paper
                     && model.keep(|k| stuck.probability(k) == 0.0)
                 {
                     continue;

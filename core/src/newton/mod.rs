@@ -19,7 +19,8 @@ use crate::{Distribution, Error, Kernel, StopReason};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The distribution found. Where the minimum is flat, it is random search if that is as good.
+    /// The distribution found. Where the minimum on OneMax is flat, it is random search if that is as
+    /// good.
     pub distribution: Distribution,
     /// Its [runtime](Kernel::runtime).
     pub expectation: f64,

@@ -2,54 +2,34 @@
 //!
 //! Stored results depend on these choices, so they change only with the numerical version.
 
-use crate::model::Minima;
+use crate::model::Breadth;
 use crate::random::Stream;
 use crate::{Cell, Distribution, Error, Kernel};
+
+/// Up to this n a start takes milliseconds, so every search is wide, and has more starts.
+const SMALL_N: usize = 64;
+/// Up to this n a wide search evaluates every single strength.
+const ALL_STRENGTHS_UP_TO_N: usize = 200;
+/// How many of the fastest single strengths are starts of a wide search.
+const SINGLE_STARTS: usize = 3;
 
 /// The starts of [`Newton::from_default_starts`](super::Newton::from_default_starts), in order. All
 /// have a finite runtime, and there is at least one.
 pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
-    let (cell, terrain) = (Cell::new(kernel.n(), lambda)?, kernel.terrain());
+    let (cell, breadth) = (Cell::new(kernel.n(), lambda)?, kernel.terrain().breadth);
     kernel.question().check_solvable(cell.n())?;
-    let (n, escapes) = (cell.n(), &terrain.escapes[..]);
-    let random = |run: u64| random(cell, escapes, [0, 0, 0, run]);
-    let mut starts = vec![even(cell, escapes)];
-    let (leaders, randoms) = match terrain.minima {
-        Minima::Known => {
-            if n <= 128 && lambda > 1024 {
-                starts.extend([3, 2, 1].map(random));
-            }
-            return Ok(starts);
-        }
-        _ => {
-            let get = |name: &str, default: usize| {
-                std::env::var(name).map_or(default, |v| v.parse().unwrap())
-            };
-            (get("LEAD", 6), get("RAND", 6))
-        }
+    let mut starts = match breadth {
+        Breadth::Paper => return Ok([vec![even(cell, &[1])], for_many_offspring(cell)].concat()),
+        Breadth::Narrow if cell.n() > SMALL_N => narrow(kernel, cell)?,
+        Breadth::Narrow | Breadth::Wide => wide(kernel, cell)?,
     };
-    let mut strengths = Vec::from_iter(
-        (1..=n.min(leaders))
-            .chain([n])
-            .chain(escapes.iter().copied()),
-    );
-    strengths.sort_unstable();
-    strengths.dedup();
-    for k in strengths {
-        starts.push(Distribution::flip(n, k)?);
-        starts.push(led_by(cell, escapes, k));
+    // Of equally good ends the first is kept, so a plain answer beats one that only ties with it.
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let fastest = starts.first().ok_or(Error::NoFiniteRuntime)?.0;
+    if kernel.is_unbeatable(fastest) {
+        starts.truncate(1);
     }
-    starts.extend((1..=randoms as u64).map(random));
-    let mut finite: Vec<Distribution> = Vec::new();
-    for start in starts {
-        if !finite.contains(&start) && kernel.runtime(lambda, &start)?.is_finite() {
-            finite.push(start);
-        }
-    }
-    if finite.is_empty() {
-        return Err(Error::NoFiniteRuntime);
-    }
-    Ok(finite)
+    Ok(starts.into_iter().map(|(_, start)| start).collect())
 }
 
 /// Equal weights on the `escapes`, which on OneMax is one-bit flips.
@@ -57,23 +37,132 @@ pub(crate) fn even(cell: Cell, escapes: &[usize]) -> Distribution {
     Distribution::normalising(cell.n(), escapes.iter().map(|&k| (k, 1.0)).collect())
 }
 
-/// Nearly all weight on k, and the rest on the `escapes`.
+/// Random weights on the `escapes` and up to eight other strengths. A dense start would need a
+/// Hessian on all n strengths.
+pub(crate) fn random(cell: Cell, escapes: &[usize], key: [u64; 4]) -> Distribution {
+    random_multiples(cell, escapes.to_vec(), 1, key)
+}
+
+/// Distributions with their finite runtimes.
+type Valued = Vec<(f64, Distribution)>;
+
+/// Random starts for the cells where OneMax has been found to have local minima.
+fn for_many_offspring(cell: Cell) -> Vec<Distribution> {
+    let has_minima = cell.n() <= 128 && cell.lambda() > 1024;
+    let runs = [3, 2, 1].into_iter().filter(|_| has_minima);
+    runs.map(|run| random(cell, &[1], [0, 0, 0, run])).collect()
+}
+
+/// The fastest single strength: a far target may call for fifty flips, and Newton's method would
+/// walk there two at a time.
+fn narrow(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
+    let (n, escapes) = (cell.n(), &kernel.terrain().escapes);
+    let mut singles = valued(kernel, cell, flips(cell, special_strengths(kernel)))?;
+    let (mut fastest, mut setbacks) = (f64::INFINITY, 0);
+    for k in ladder(n) {
+        let single = valued(kernel, cell, flips(cell, [k]))?.pop();
+        let runtime = single.as_ref().map_or(f64::INFINITY, |single| single.0);
+        setbacks = if runtime < fastest { 0 } else { setbacks + 1 };
+        fastest = fastest.min(runtime);
+        singles.extend(single);
+        if setbacks == 3 {
+            break;
+        }
+    }
+    let best = singles.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    // A strength that avoids its traps by parity alone bars all those of the other parity.
+    let is_confined = |best: &(f64, Distribution)| {
+        let derivatives = kernel.expand(cell.lambda(), &best.1);
+        !derivatives.is_ok_and(|derivatives| derivatives.gradient(&[1])[0].value.is_finite())
+    };
+    let may_be_confined = |best: &&(f64, Distribution)| best.1.probability(1) == 0.0;
+    let needs_escapes = best.iter().filter(may_be_confined).any(is_confined) || best.is_none();
+    let others = needs_escapes.then(|| even(cell, escapes));
+    let others = others.into_iter().chain(for_many_offspring(cell));
+    Ok([Vec::from_iter(best), valued(kernel, cell, others)?].concat())
+}
+
+/// The escapes; the fastest single strengths; each small or special strength with a little of the
+/// escapes; and random mixtures.
+fn wide(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
+    let (n, escapes) = (cell.n(), &kernel.terrain().escapes[..]);
+    let (leaders, randoms) = if n <= SMALL_N { (10, 16) } else { (4, 4) };
+    let screened: Vec<usize> = match n {
+        ..=ALL_STRENGTHS_UP_TO_N => (1..=n).collect(),
+        _ => ladder(n).chain(special_strengths(kernel)).collect(),
+    };
+    let mut starts = valued(kernel, cell, flips(cell, screened))?;
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    starts.truncate(SINGLE_STARTS);
+
+    let leaders = (1..=n.min(leaders)).chain(special_strengths(kernel));
+    let mut mixtures = vec![even(cell, escapes)];
+    mixtures.extend(leaders.map(|k| led_by(cell, escapes, k)));
+    mixtures.extend((1..=randoms).map(|run| random(cell, escapes, [0, 0, 0, run])));
+    // From a fixed start, even strengths keep to half of the levels, and may need no escape from
+    // the others. No mixture that has an odd strength comes near that.
+    if kernel.instance().start.is_some() && n > 1 {
+        let near_escapes = escapes.iter().flat_map(|&k| [k - k % 2, k + k % 2]);
+        let base = Vec::from_iter(near_escapes.filter(|k| (2..=n).contains(k)));
+        let key = |run| [0, 0, 1, run];
+        mixtures
+            .extend((0..randoms / 2).map(|run| random_multiples(cell, base.clone(), 2, key(run))));
+    }
+    mixtures.retain(|mixture| starts.iter().all(|(_, single)| single != mixture));
+    starts.extend(valued(kernel, cell, mixtures)?);
+    Ok(starts)
+}
+
+/// Drops repeats, and those whose runtime is infinite.
+fn valued(
+    kernel: &Kernel,
+    cell: Cell,
+    distributions: impl IntoIterator<Item = Distribution>,
+) -> Result<Valued, Error> {
+    let mut finite = Valued::new();
+    for distribution in distributions {
+        if finite.iter().all(|(_, earlier)| *earlier != distribution) {
+            let runtime = kernel.runtime(cell.lambda(), &distribution)?;
+            finite.extend(runtime.is_finite().then_some((runtime, distribution)));
+        }
+    }
+    Ok(finite)
+}
+
+fn flips(cell: Cell, ks: impl IntoIterator<Item = usize>) -> impl Iterator<Item = Distribution> {
+    ks.into_iter().map(move |k| even(cell, &[k]))
+}
+
+/// 1 to 8, and then steps of about a quarter.
+fn ladder(n: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(1), |k| Some(k + (k / 4).max(1))).take_while(move |&k| k <= n)
+}
+
+/// The escapes, all bits, and the flip that can lead from a fixed start straight to all ones.
+fn special_strengths(kernel: &Kernel) -> Vec<usize> {
+    let direct = kernel.instance().start.map(|start| kernel.n() - start);
+    let others = direct.filter(|&k| k > 0).into_iter().chain([kernel.n()]);
+    (kernel.terrain().escapes.iter().copied().chain(others)).collect()
+}
+
+/// Nearly all weight on k, and a twentieth on the `escapes`.
 fn led_by(cell: Cell, escapes: &[usize], k: usize) -> Distribution {
-    let others = escapes
-        .iter()
-        .filter(|&&other| other != k)
-        .map(|&other| (other, 1.0));
-    let mut weights = Vec::from_iter(others.chain([(k, 19.0 * escapes.len() as f64)]));
+    let others = escapes.iter().filter(|&&other| other != k);
+    let lead = (k, 19.0 * escapes.len() as f64);
+    let mut weights = Vec::from_iter(others.map(|&other| (other, 1.0)).chain([lead]));
     weights.sort_unstable_by_key(|&(k, _)| k);
     Distribution::normalising(cell.n(), weights)
 }
 
-/// Random weights on the `escapes` and up to eight other strengths. A dense start would need a
-/// Hessian on all n strengths.
-pub(crate) fn random(cell: Cell, escapes: &[usize], key: [u64; 4]) -> Distribution {
-    let mut random = Stream::new(key, 0);
-    let mut strengths = escapes.to_vec();
-    strengths.extend((0..8).map(|_| 1 + (random.word() % cell.n() as u64) as usize));
+/// Random weights on `strengths` and up to eight multiples of `step`.
+fn random_multiples(
+    cell: Cell,
+    mut strengths: Vec<usize>,
+    step: usize,
+    key: [u64; 4],
+) -> Distribution {
+    let (mut random, multiples) = (Stream::new(key, 0), (cell.n() / step) as u64);
+    strengths.extend((0..8).map(|_| step * (1 + (random.word() % multiples) as usize)));
     strengths.sort_unstable();
     strengths.dedup();
     let weights = strengths.into_iter().map(|k| (k, random.uniform()));

@@ -19,7 +19,7 @@ use self::rows::{Limits, Rows};
 use self::walk::Walk;
 use super::factorials::Factorials;
 use super::terrain::noise_over_levels;
-use super::{Derivatives, Generation, Instance, Minima, Model, Progress, Resources, Terrain};
+use super::{Breadth, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
 use crate::Distribution;
 use crate::sum::compensated_sum;
 
@@ -50,7 +50,7 @@ impl LeadingOnes {
             start_law: instance.start_law(share),
             factorials: Factorials::new(n),
             terrain: Terrain {
-                minima: Minima::Few,
+                breadth: Breadth::Wide,
                 escapes: vec![1],
                 needs_one_bit: goal == n,
                 noise: noise_over_levels(n),

@@ -31,7 +31,7 @@ use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
 use super::terrain::LEAST_NOISE;
-use super::{Derivatives, Generation, Instance, Minima, Model, Progress, Resources, Terrain};
+use super::{Breadth, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
 use crate::Distribution;
 use crate::vector::LANES;
 
@@ -77,10 +77,10 @@ impl OneMax {
         }
         let is_the_papers = goal == 0 && start.is_none();
         let terrain = Terrain {
-            minima: if is_the_papers {
-                Minima::Known
+            breadth: if is_the_papers {
+                Breadth::Paper
             } else {
-                Minima::Few
+                Breadth::Narrow
             },
             escapes: vec![1],
             needs_one_bit: is_the_papers,

@@ -30,7 +30,7 @@ struct Flows {
     between: Vec<f64>,
 }
 
-/// How one strength changes b, a and R in each class, as far as the last that it reaches.
+/// How one strength changes b, m and R in each class, as far as the last that it reaches.
 #[derive(Clone, Default)]
 struct Changes(Vec<[f64; 3]>);
 
@@ -107,22 +107,22 @@ impl Expansion<'_> {
         let last = (place..=model.n)
             .rfind(|&other| change(other) != 0.0)
             .unwrap_or(place);
-        let reached = &response.classes[..=model.class_of[last] - model.class_of[place]];
+        let reached = &response.classes[..model.class_of[last] - model.class_of[place] + 2];
 
         let (mut changes, mut a) = (vec![[0.0; 3]; reached.len()], 0.0);
         for (index, class) in reached.iter().enumerate().rev() {
-            let (mut mass, mut rest) = (0.0, 0.0);
+            // The worse offspring make up for all the others.
+            let (mut mass, mut rest) = (if index == 0 { a } else { 0.0 }, 0.0);
             for other in class.places.clone() {
                 mass += change(other);
                 rest += change(other) * response.spreads[other];
             }
             let b = a - mass;
-            flows.costs[place] += class.rho * rest - class.slope * b * class.rise;
-            let wins = class.slope_above * mass + (class.slope_above - class.slope) * b;
-            let arrivals = if index == 0 {
-                &mut flows.within
-            } else {
-                &mut flows.between
+            let wins = class.at_top[0] * mass + class.rises[0] * b;
+            flows.costs[place] += wins * class.mean + class.rho * rest;
+            let arrivals = match index {
+                1 => &mut flows.within,
+                _ => &mut flows.between,
             };
             for other in class.places.clone().filter(|&other| other != place) {
                 let share = response.shares[other];
@@ -130,7 +130,7 @@ impl Expansion<'_> {
                 arrivals[other] += self.visits[place] * moves;
                 arrivals[place] -= self.visits[place] * moves;
             }
-            changes[index] = [b, a, rest];
+            changes[index] = [b, mass, rest];
             a = b;
         }
         Changes(changes)
@@ -139,9 +139,13 @@ impl Expansion<'_> {
 
 fn half_curvature(response: &Response, own: &Changes, other: &Changes) -> f64 {
     let classes = response.classes.iter().zip(&own.0).zip(&other.0);
-    let terms = classes.map(|((class, &[b, a, _]), &[other_b, _, other_rest])| {
-        let [by_a, by_b] = class.rho_slopes;
-        (by_a * a + by_b * b) * other_rest - 0.5 * class.curvature * class.rise * b * other_b
-    });
+    let terms = classes.map(
+        |((class, &[b, mass, _]), &[other_b, other_mass, other_rest])| {
+            let squares = mass * (other_b + 0.5 * other_mass);
+            let wins = class.at_top[1] * squares + 0.5 * class.rises[1] * b * other_b;
+            let [by_a, by_b] = class.rho_slopes;
+            wins * class.mean + (by_a * (b + mass) + by_b * b) * other_rest
+        },
+    );
     terms.sum()
 }

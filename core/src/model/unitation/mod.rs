@@ -24,7 +24,7 @@ pub(super) use self::flips::MAX_N;
 use super::factorials::Factorials;
 use super::terrain::noise_over_levels;
 use super::{
-    Derivatives, Generation, Instance, Minima, Model, Moves, Progress, Resources, Terrain,
+    Breadth, Derivatives, Generation, Instance, Model, Moves, Progress, Resources, Terrain,
 };
 use crate::Distribution;
 use crate::sum::compensated_sum;
@@ -119,7 +119,7 @@ impl Model for Unitation {
 
     fn terrain(&self) -> &Terrain {
         self.terrain.get_or_init(|| Terrain {
-            minima: Minima::Many,
+            breadth: Breadth::Wide,
             escapes: reach::escapes(self),
             needs_one_bit: false,
             noise: noise_over_levels(self.n),

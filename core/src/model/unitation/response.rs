@@ -5,8 +5,9 @@
 //!
 //! h = Σ (f(a) − f(b))·δ̄ + ρ·R, with ρ = (f(a) − f(b)) / m and R = Σ q(y)·(δ(y) − δ̄) over the class.
 //!
-//! R is zero at present, and always in a class of one level. As each a is the next b, the first terms
-//! are a constant less Σ f(b)·(δ̄ − the δ̄ of the class before).
+//! R is zero at present, and always in a class of one level. The offspring that are worse than the
+//! parent count as one more class, whose δ is 0. Then the f(a) − f(b) sum to 1, so any constant may be
+//! taken from every δ̄. Their mean by f′(a) − f′(b) is the one that leaves the least to cancel.
 
 use std::ops::Range;
 
@@ -16,7 +17,7 @@ use crate::model::selection::Chance;
 
 /// The response at one place.
 pub(super) struct Response {
-    /// The parent's class, and all better ones.
+    /// The worse offspring, which have no places, then the parent's class and all better ones.
     pub(super) classes: Vec<Class>,
     /// By place: δ − δ̄, and the place's share of its class's mass. A class without mass counts as
     /// its first place.
@@ -26,12 +27,11 @@ pub(super) struct Response {
 
 pub(super) struct Class {
     pub(super) places: Range<usize>,
-    /// δ̄, less that of the class before.
-    pub(super) rise: f64,
-    /// f′(b), f″(b) and f′(a).
-    pub(super) slope: f64,
-    pub(super) curvature: f64,
-    pub(super) slope_above: f64,
+    /// δ̄, less the constant.
+    pub(super) mean: f64,
+    /// f′ and f″ at a, and by how much they are less at b.
+    pub(super) at_top: [f64; 2],
+    pub(super) rises: [f64; 2],
     /// ρ, and its derivatives by a and by b.
     pub(super) rho: f64,
     pub(super) rho_slopes: [f64; 2],
@@ -49,62 +49,84 @@ impl Response {
         let offspring = model.offspring(strengths, place);
         let contests = model.contests(&offspring, place);
         let delta = |other: usize| -differences[other.min(model.goal)];
-        let derivatives = |at: Chance| {
-            let (first, pairs) = (lambda as f64, lambda as f64 * (lambda - 1) as f64);
-            (
-                first * at.all(lambda - 1),
-                pairs * at.all(lambda.saturating_sub(2)),
-            )
-        };
-        let mut at_b = derivatives(contests.first().map_or(Chance::of(1.0), Contest::below));
-        let (mut contests, mut mean_before) = (contests.iter().peekable(), 0.0);
-        let mut response = Self {
-            classes: Vec::with_capacity(model.classes.len() - model.class_of[place]),
-            spreads: vec![0.0; model.n + 1],
-            shares: vec![0.0; model.n + 1],
-        };
+        let worse = contests.first().map_or(Chance::of(1.0), Contest::below);
+        let mut at_top = derivatives(lambda, |power| worse.all(power));
+        let mut classes = Vec::with_capacity(1 + model.classes.len() - model.class_of[place]);
+        classes.push(Class {
+            rises: at_top,
+            ..Class::empty(0..0, at_top)
+        });
+        let (mut spreads, mut shares) = (vec![0.0; model.n + 1], vec![0.0; model.n + 1]);
+        let mut contests = contests.iter().peekable();
         for (index, places) in model.classes.iter().enumerate().skip(model.class_of[place]) {
-            let contest = contests.next_if(|contest| contest.class == index);
-            let (first, mut mean) = (places.start, 0.0);
-            for other in places.clone() {
-                response.shares[other] = match contest {
-                    Some(contest) => offspring[model.slots[other]] / contest.mass,
-                    None => f64::from(other == first),
-                };
-                mean += response.shares[other] * delta(other);
+            let mut class = Class::empty(places.clone(), at_top);
+            if let Some(contest) = contests.next_if(|contest| contest.class == index) {
+                class.contest(contest, lambda);
+                for other in places.clone() {
+                    shares[other] = offspring[model.slots[other]] / contest.mass;
+                }
+            } else {
+                shares[places.start] = 1.0;
             }
-            (places.clone()).for_each(|other| response.spreads[other] = delta(other) - mean);
-            let at_a = contest.map_or(at_b, |contest| derivatives(contest.at_most()));
-            let (rho, rho_slopes) = match contest {
-                Some(contest) if places.len() > 1 => divided_differences(contest, lambda),
-                _ => (at_b.0, [0.5 * at_b.1; 2]),
-            };
-            response.classes.push(Class {
-                places: places.clone(),
-                rise: mean - mean_before,
-                slope: at_b.0,
-                curvature: at_b.1,
-                slope_above: at_a.0,
-                rho,
-                rho_slopes,
-            });
-            (at_b, mean_before) = (at_a, mean);
+            class.mean = (places.clone().map(|other| shares[other] * delta(other))).sum();
+            (places.clone()).for_each(|other| spreads[other] = delta(other) - class.mean);
+            at_top = class.at_top;
+            classes.push(class);
         }
-        response
+        let weighted = classes.iter().map(|class| class.rises[0] * class.mean);
+        let constant = weighted.sum::<f64>() / lambda as f64;
+        classes.iter_mut().for_each(|class| class.mean -= constant);
+        Self {
+            classes,
+            spreads,
+            shares,
+        }
     }
 
     /// By slot: the derivative of h by the probability of an offspring there, if that is taken from
     /// offspring worse than the parent.
     pub(super) fn sensitivities(&self, model: &Unitation) -> Vec<f64> {
-        let (mut sensitivities, mut sum) = (vec![0.0; model.n + 1], 0.0);
+        let (mut sensitivities, mut displaced) = (vec![0.0; model.n + 1], 0.0);
         for class in &self.classes {
-            sum += class.slope * class.rise;
+            displaced += class.rises[0] * class.mean;
             for place in class.places.clone() {
-                sensitivities[model.slots[place]] = sum + class.rho * self.spreads[place];
+                let own = class.at_top[0] * class.mean + class.rho * self.spreads[place];
+                sensitivities[model.slots[place]] = own - displaced;
             }
         }
         sensitivities
     }
+}
+
+impl Class {
+    /// A class with no mass.
+    fn empty(places: Range<usize>, at_top: [f64; 2]) -> Self {
+        Self {
+            places,
+            mean: 0.0,
+            at_top,
+            rises: [0.0; 2],
+            rho: at_top[0],
+            rho_slopes: [0.5 * at_top[1]; 2],
+        }
+    }
+
+    fn contest(&mut self, contest: &Contest, lambda: u64) {
+        self.at_top = derivatives(lambda, |power| contest.at_most().all(power));
+        self.rises = derivatives(lambda, |power| contest.wins(power));
+        if self.places.len() > 1 {
+            (self.rho, self.rho_slopes) = divided_differences(contest, lambda);
+        }
+    }
+}
+
+/// f′ and f″, given how to take a lower power in place of the λ-th.
+fn derivatives(lambda: u64, lower: impl Fn(u64) -> f64) -> [f64; 2] {
+    let pairs = lambda as f64 * (lambda - 1) as f64;
+    [
+        lambda as f64 * lower(lambda - 1),
+        pairs * lower(lambda.saturating_sub(2)),
+    ]
 }
 
 /// ρ = f[a, b], and its derivatives f[a, a, b] and f[a, b, b].
