@@ -1,8 +1,8 @@
 //! How nearly optimal a distribution is, and whether doubles can tell it from its neighbours.
 
 use super::cholesky::Cholesky;
-use super::quadratic::Quadratic;
 use super::scan::Scan;
+use super::taylor::Taylor;
 use crate::model::{Breadth, Derivatives};
 use crate::{Distribution, Error, Kernel};
 
@@ -80,7 +80,7 @@ pub(super) fn has_flat_direction(
         .filter(|&k| k > 0)
         .map(|k| (k, 0.0))
         .collect();
-    let model = Quadratic::new(derivatives, distribution, expectation, &slopes);
+    let model = Taylor::new(derivatives, distribution, expectation, &slopes).quadratic();
     // The curvature at which moving `mass` costs one rounding error.
     let curvature = |mass: f64| 2.0 * f64::EPSILON * expectation / (mass * mass);
     let curves_more_than = |threshold: f64| {

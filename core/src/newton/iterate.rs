@@ -4,6 +4,7 @@ use super::Solution;
 use super::assessment::{Assessment, has_flat_direction};
 use super::quadratic::{Quadratic, Step};
 use super::scan::Scan;
+use super::taylor::Taylor;
 use crate::model::Breadth;
 use crate::{Distribution, Error, Kernel};
 
@@ -38,6 +39,11 @@ struct Objective<'a, F> {
 }
 
 impl<F: FnMut(u64, f64)> Objective<'_, F> {
+    /// Whether this is the paper's question, whose stored results fix every step.
+    fn is_frozen(&self) -> bool {
+        self.kernel.terrain().breadth == Breadth::Paper
+    }
+
     fn at(&mut self, distribution: &Distribution) -> Result<f64, Error> {
         let value = self.kernel.runtime(self.lambda, distribution)?;
         self.evaluations = self.evaluations.saturating_add(1);
@@ -125,22 +131,21 @@ impl Iterate {
         }
         if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
             // Offspring that flip nothing can keep a parent from a move that it would regret.
-            let terrain = kernel.terrain();
-            let slopes = scan.working_set(&self.distribution, terrain.breadth != Breadth::Paper);
-            let mut model =
-                Quadratic::new(&*derivatives, &self.distribution, self.expectation, &slopes);
-            model.keep(|k| k == 1 && terrain.needs_one_bit);
+            let slopes = scan.working_set(&self.distribution, !objective.is_frozen());
+            let mut taylor =
+                Taylor::new(&*derivatives, &self.distribution, self.expectation, &slopes);
+            taylor.keep(|k| k == 1 && kernel.terrain().needs_one_bit);
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
 
-            if self.descend(objective, &mut model)? {
+            if self.descend(objective, &mut taylor)? {
                 return Ok(None);
             }
         }
         scan.find_lowest();
         let flat = has_flat_direction(&*derivatives, &self.distribution, self.expectation);
         if flat
-            && kernel.terrain().breadth == Breadth::Paper
+            && objective.is_frozen()
             && let Some(solution) = random_search_within(objective, self.expectation)?
         {
             return Ok(Some(solution));
@@ -162,19 +167,19 @@ impl Iterate {
     fn descend(
         &mut self,
         objective: &mut Objective<'_, impl FnMut(u64, f64)>,
-        model: &mut Quadratic,
+        taylor: &mut Taylor,
     ) -> Result<bool, Error> {
         self.damping = self.damping.max(LEAST_DAMPING);
         while self.damping <= MOST_DAMPING {
-            if let Some(step) = model.minimise(self.damping) {
-                let whole = objective.after(model, &step, 1.0)?;
+            if let Some((model, step)) = taylor.minimise(self.damping, !objective.is_frozen()) {
+                let whole = objective.after(&model, &step, 1.0)?;
                 if let Some((stuck, f64::INFINITY)) = &whole
-                    && objective.kernel.terrain().breadth != Breadth::Paper
-                    && model.keep(|k| stuck.probability(k) == 0.0)
+                    && !objective.is_frozen()
+                    && taylor.keep(|k| stuck.probability(k) == 0.0)
                 {
                     continue;
                 }
-                if let Some(length) = self.search_line(objective, model, &step, whole)? {
+                if let Some(length) = self.search_line(objective, &model, &step, whole)? {
                     self.damping *= if length >= 1.0 { 0.01 } else { 3.0 };
                     return Ok(true);
                 }

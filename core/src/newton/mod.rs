@@ -9,6 +9,7 @@ mod iterate;
 mod quadratic;
 mod scan;
 pub(crate) mod starts;
+mod taylor;
 
 pub use self::assessment::Assessment;
 use self::iterate::GAP_TOLERANCE;
