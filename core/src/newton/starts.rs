@@ -2,7 +2,7 @@
 //!
 //! Stored results depend on these choices, so they change only with the numerical version.
 
-use crate::model::Breadth;
+use crate::model::{Breadth, Derivatives};
 use crate::random::Stream;
 use crate::{Cell, Distribution, Error, Kernel};
 
@@ -70,13 +70,14 @@ fn narrow(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
         }
     }
     let best = singles.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-    // A strength that avoids its traps by parity alone bars all those of the other parity.
-    let is_confined = |best: &(f64, Distribution)| {
-        let derivatives = kernel.expand(cell.lambda(), &best.1);
-        !derivatives.is_ok_and(|derivatives| derivatives.gradient(&[1])[0].value.is_finite())
+    // From a fixed start, a strength may avoid its traps by parity, which bars one-bit flips.
+    let is_confined = |(_, single): &(f64, Distribution)| {
+        let slope = |derivatives: Box<dyn Derivatives + '_>| derivatives.gradient(&[1])[0].value;
+        kernel.instance().start.is_some()
+            && single.probability(1) == 0.0
+            && !(kernel.expand(cell.lambda(), single).map(slope)).is_ok_and(f64::is_finite)
     };
-    let may_be_confined = |best: &&(f64, Distribution)| best.1.probability(1) == 0.0;
-    let needs_escapes = best.iter().filter(may_be_confined).any(is_confined) || best.is_none();
+    let needs_escapes = best.as_ref().is_none_or(is_confined);
     let others = needs_escapes.then(|| even(cell, escapes));
     let others = others.into_iter().chain(for_many_offspring(cell));
     Ok([Vec::from_iter(best), valued(kernel, cell, others)?].concat())

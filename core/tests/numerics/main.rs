@@ -5,6 +5,7 @@ mod derivatives;
 mod large;
 mod models;
 mod newton;
+mod optima;
 mod oracle;
 mod pinned;
 mod process;

@@ -39,6 +39,11 @@ use crate::vector::LANES;
 /// gains 2x, so they take about 24x² bytes.
 const LARGEST_DEFICIT: usize = 5000;
 
+/// A run of a few long jumps has local minima: one from within this distance of the optimum, or from
+/// below n/2. The former is cheap to search at any n, and the latter up to [`WIDE_UP_TO_N`].
+const NEAR_START: usize = 64;
+const WIDE_UP_TO_N: usize = 2000;
+
 pub(super) struct OneMax {
     instance: Instance,
     n: usize,
@@ -75,15 +80,16 @@ impl OneMax {
                 start_tail.values_mut()[d - 1] = tail;
             }
         }
-        let is_the_papers = goal == 0 && start.is_none();
+        let breadth = match start {
+            None if goal == 0 => Breadth::Paper,
+            Some(..=NEAR_START) => Breadth::Wide,
+            Some(start) if 2 * start > n && n <= WIDE_UP_TO_N => Breadth::Wide,
+            _ => Breadth::Narrow,
+        };
         let terrain = Terrain {
-            breadth: if is_the_papers {
-                Breadth::Paper
-            } else {
-                Breadth::Narrow
-            },
+            breadth,
             escapes: vec![1],
-            needs_one_bit: is_the_papers,
+            needs_one_bit: breadth == Breadth::Paper,
             noise: LEAST_NOISE,
         };
         Self {
