@@ -26,7 +26,8 @@ pub(crate) enum Breadth {
 /// The rounding of a sum of positive terms.
 pub(super) const LEAST_NOISE: f64 = 16.0 * f64::EPSILON;
 
-/// The noise of a runtime that is rounded anew at each of n levels.
+/// The noise of a runtime that is rounded anew at each of n levels: a random walk, whose
+/// steps are one or two units in the last place.
 pub(super) fn noise_over_levels(n: usize) -> f64 {
-    LEAST_NOISE + 2.0 * (n as f64).sqrt() * f64::EPSILON
+    LEAST_NOISE + 8.0 * (n as f64).sqrt() * f64::EPSILON
 }

@@ -80,7 +80,7 @@ pub(super) fn has_flat_direction(
         .filter(|&k| k > 0)
         .map(|k| (k, 0.0))
         .collect();
-    let model = Taylor::new(derivatives, distribution, expectation, &slopes).quadratic();
+    let model = Taylor::new(derivatives, distribution, expectation, &slopes, true).quadratic();
     // The curvature at which moving `mass` costs one rounding error.
     let curvature = |mass: f64| 2.0 * f64::EPSILON * expectation / (mass * mass);
     let curves_more_than = |threshold: f64| {

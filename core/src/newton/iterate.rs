@@ -130,10 +130,15 @@ impl Iterate {
             scan.find_all_below_mean();
         }
         if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
-            // Offspring that flip nothing can keep a parent from a move that it would regret.
-            let slopes = scan.working_set(&self.distribution, !objective.is_frozen());
-            let mut taylor =
-                Taylor::new(&*derivatives, &self.distribution, self.expectation, &slopes);
+            let frozen = objective.is_frozen();
+            let slopes = scan.working_set(&self.distribution, frozen);
+            let mut taylor = Taylor::new(
+                &*derivatives,
+                &self.distribution,
+                self.expectation,
+                &slopes,
+                frozen,
+            );
             taylor.keep(|k| k == 1 && kernel.terrain().needs_one_bit);
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
@@ -171,7 +176,7 @@ impl Iterate {
     ) -> Result<bool, Error> {
         self.damping = self.damping.max(LEAST_DAMPING);
         while self.damping <= MOST_DAMPING {
-            if let Some((model, step)) = taylor.minimise(self.damping, !objective.is_frozen()) {
+            if let Some((model, step)) = taylor.minimise(self.damping) {
                 let whole = objective.after(&model, &step, 1.0)?;
                 if let Some((stuck, f64::INFINITY)) = &whole
                     && !objective.is_frozen()

@@ -14,6 +14,11 @@ fn resolution(n: usize) -> usize {
 /// Up to this n, a full scan costs little more than a coarse one.
 const ALWAYS_FULL_N: usize = 128;
 
+/// How many strengths may join the support in one step.
+const MAX_NEWCOMERS: usize = 24;
+/// Slopes this close, relatively, differ by rounding.
+const ALIKE: f64 = 64.0 * f64::EPSILON;
+
 /// The gradient at some or all strengths, always including the support.
 pub(super) struct Scan<'a> {
     derivatives: &'a dyn Derivatives,
@@ -136,12 +141,14 @@ impl<'a> Scan<'a> {
     }
 
     /// `(k, slope)` for the support, and for the strengths most worth adding to it: the bottom of
-    /// each valley that dips below the mean, and the support's neighbours that do. Strength 0 joins
-    /// them only `with_zero`.
+    /// each valley that dips below the mean, and the support's neighbours that do.
+    ///
+    /// Unless the steps are `frozen`, only the best few join, and strength 0 may be one of them,
+    /// since the gap counts its slope too.
     pub(super) fn working_set(
         &self,
         distribution: &Distribution,
-        with_zero: bool,
+        frozen: bool,
     ) -> Vec<(usize, f64)> {
         let mut strengths: Vec<usize> = self.valleys().map(|[_, k, _]| k).collect();
         strengths.extend(
@@ -151,8 +158,11 @@ impl<'a> Scan<'a> {
                 .flat_map(|&k| [k.saturating_sub(2), k + 2]),
         );
         strengths.retain(|&k| k > 0);
-        strengths.extend(with_zero.then_some(0));
+        strengths.extend((!frozen).then_some(0));
         strengths.retain(|&k| self.slope(k).is_some_and(|slope| slope < self.mean));
+        if !frozen {
+            strengths = self.most_promising(strengths, distribution);
+        }
         strengths.extend(distribution.strengths());
         strengths.sort_unstable();
         strengths.dedup();
@@ -160,6 +170,24 @@ impl<'a> Scan<'a> {
             .into_iter()
             .filter_map(|k| Some((k, self.slope(k)?)))
             .collect()
+    }
+
+    /// The few lowest of `candidates`. Where many strengths are sure to succeed, their slopes differ by
+    /// rounding alone, and one of them will do.
+    fn most_promising(&self, mut candidates: Vec<usize>, support: &Distribution) -> Vec<usize> {
+        let slope = |k: usize| self.slope(k).unwrap_or(f64::INFINITY);
+        candidates.sort_by(|&a, &b| slope(a).total_cmp(&slope(b)).then(a.cmp(&b)));
+        let mut chosen = support.strengths();
+        for k in candidates {
+            let is_alike =
+                |&other: &usize| (slope(k) - slope(other)).abs() <= ALIKE * slope(k).abs();
+            if chosen.len() < support.support().len() + MAX_NEWCOMERS
+                && !chosen.iter().any(is_alike)
+            {
+                chosen.push(k);
+            }
+        }
+        chosen
     }
 
     /// Says whether any of `strengths` was new.
@@ -227,8 +255,8 @@ mod tests {
                 "n = {n}, λ = {lambda}"
             );
             assert_eq!(
-                below.working_set(&distribution, false),
-                full.working_set(&distribution, false)
+                below.working_set(&distribution, true),
+                full.working_set(&distribution, true)
             );
             if newton.step(&kernel).unwrap().is_some() {
                 return lowest.slopes.len();

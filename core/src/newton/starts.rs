@@ -24,11 +24,16 @@ pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>
         Breadth::Narrow | Breadth::Wide => wide(kernel, cell)?,
     };
     // Of equally good ends the first is kept, so a plain answer beats one that only ties with it.
-    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let fastest = starts.first().ok_or(Error::NoFiniteRuntime)?.0;
-    if kernel.is_unbeatable(fastest) {
-        starts.truncate(1);
+    if let Some(index) = starts
+        .iter()
+        .position(|start| kernel.is_unbeatable(start.0))
+    {
+        return Ok(vec![starts.swap_remove(index).1]);
     }
+    if starts.is_empty() {
+        return Err(Error::NoFiniteRuntime);
+    }
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(starts.into_iter().map(|(_, start)| start).collect())
 }
 

@@ -6,6 +6,8 @@ use crate::model::Derivatives;
 
 /// How often one minimum may change its pivot.
 const MAX_EXCHANGES: usize = 4;
+/// Differences from the pivot's derivatives, relative to those, that are mostly rounding.
+const SAME_AS_PIVOT: f64 = 1e-8;
 
 /// The runtime to second order, on a few strengths.
 pub(super) struct Taylor {
@@ -18,6 +20,8 @@ pub(super) struct Taylor {
     needed: Vec<bool>,
     /// Smaller slopes and curvatures count as zero.
     least: f64,
+    /// Whether steps must keep the bits that they have on the paper's question.
+    frozen: bool,
 }
 
 impl Taylor {
@@ -27,6 +31,7 @@ impl Taylor {
         distribution: &Distribution,
         expectation: f64,
         slopes: &[(usize, f64)],
+        frozen: bool,
     ) -> Self {
         let (strengths, slopes): (Vec<usize>, Vec<f64>) = slopes.iter().copied().unzip();
         Self {
@@ -35,6 +40,7 @@ impl Taylor {
             hessian: hessian(derivatives, &strengths),
             needed: vec![false; slopes.len()],
             slopes,
+            frozen,
             least: f64::max(2e-100 * expectation.min(0.5), f64::MIN_POSITIVE),
         }
     }
@@ -59,9 +65,11 @@ impl Taylor {
     /// A step to a minimum of the model plus `damping`·|move|²/2, if it finds one.
     ///
     /// Neighbouring large strengths are nearly the same, so the model is nearly linear between them,
-    /// and damping smears the mass over them all. A step with `exchanges` needs far less: it follows
-    /// a line without a minimum until some strength is empty, and gives up a pivot that runs out.
-    pub(super) fn minimise(&self, damping: f64, exchanges: bool) -> Option<(Quadratic, Step)> {
+    /// and damping smears the mass over them all. A step that is not frozen needs far less: it
+    /// follows a line without a minimum until some strength is empty, and gives up a pivot that runs
+    /// out.
+    pub(super) fn minimise(&self, damping: f64) -> Option<(Quadratic, Step)> {
+        let exchanges = !self.frozen;
         let mut model = self.quadratic();
         let mut step = model.minimise(damping, exchanges)?;
         for _ in 0..MAX_EXCHANGES {
@@ -84,8 +92,15 @@ impl Taylor {
         let curvature = |i: usize, j: usize| {
             (full[i][j] + full[pivot][pivot]) - (full[i][pivot] + full[j][pivot])
         };
+        // A strength that acts as the pivot does must not have its rounding errors scaled up.
+        let rounding = SAME_AS_PIVOT * (self.slopes[pivot].abs() + full[pivot][pivot].abs());
+        let least = if self.frozen {
+            self.least
+        } else {
+            self.least.max(rounding)
+        };
         // Where the runtime is nearly linear, the slope sets a scale that moves at most all mass.
-        let size = |i: usize| curvature(i, i).abs().max(slope(i).abs()).max(self.least);
+        let size = |i: usize| curvature(i, i).abs().max(slope(i).abs()).max(least);
         let scales: Vec<f64> = others.iter().map(|&i| 1.0 / size(i).sqrt()).collect();
         let scaled = || others.iter().copied().zip(&scales);
         Quadratic {
