@@ -1,6 +1,6 @@
 //! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
 //!
-//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|cma]`. The targets
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|cma]`. The targets
 //! are for a baseline built from commit f3910a7. A *unit* is the CPU time of its [`UNIT`].
 
 #[path = "../meter/mod.rs"]
@@ -19,7 +19,13 @@ fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, Benchmark); 3] = [("solve", solve), ("million", million), ("cma", cma)];
+    let benchmarks: [(&str, Benchmark); 5] = [
+        ("solve", solve),
+        ("million", million),
+        ("problems", problems),
+        ("targets", targets),
+        ("cma", cma),
+    ];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
 }
 
@@ -33,15 +39,49 @@ fn solve(baseline: &Build) {
         in_units(
             baseline,
             &format!("solve --n {n} --lambda {lambda} --threads 1"),
-            target,
+            Some(target),
         );
+    }
+}
+
+fn problems(baseline: &Build) {
+    println!("\nsolve on other problems, with λ = 32 on one thread");
+    for (problem, n, target) in [
+        ("leadingones", 1000, Some(1.0)),
+        ("leadingones", 10_000, None),
+        ("jump:4", 500, Some(3.0)),
+        ("jump:4", 2000, None),
+        ("plateau:6", 2000, None),
+        ("ruggedness:3", 2000, None),
+    ] {
+        let command = format!("solve --problem {problem} --n {n} --lambda 32 --threads 1");
+        in_units(baseline, &command, target);
+    }
+}
+
+fn targets(_: &Build) {
+    println!("\nOneMax with a start or a target, against the same without (at most 1.5)");
+    for flag in [
+        "--start n/2",
+        "--start 0.9n",
+        "--target n-1",
+        "--target 0.9n",
+        "--target 0.75n",
+        "--target 0.6n",
+        "--target 0.55n",
+        "--target 0.51n",
+    ] {
+        let (this, command) = (Build::this(), format!("{UNIT} {flag}"));
+        let [with, without] = side_by_side([(&this, &command), (&this, UNIT)], 5, run);
+        let ratio = with.cpu_seconds / without.cpu_seconds;
+        println!("{command}: {:.2} CPU s, {ratio:.2} times", with.cpu_seconds);
     }
 }
 
 fn million(baseline: &Build) {
     let command = |threads: usize| format!("solve --n 1000000 --lambda 32 --threads {threads}");
     println!("\nsolve at the largest n, in under 4096 MiB");
-    let one = in_units(baseline, &command(1), 400.0);
+    let one = in_units(baseline, &command(1), Some(400.0));
     let two = run(&Build::this(), &command(2));
     println!(
         "two threads take {:.1} s and {:.0} MiB: {:.2} times as fast (at least 1.8), with {:.2} cores busy",
@@ -52,10 +92,11 @@ fn million(baseline: &Build) {
     );
 }
 
-fn in_units(baseline: &Build, command: &str, target: f64) -> Usage {
+fn in_units(baseline: &Build, command: &str, target: Option<f64>) -> Usage {
     let [usage, unit] = side_by_side([(&Build::this(), command), (baseline, UNIT)], 3, run);
+    let target = target.map_or(String::new(), |most| format!(" (at most {most})"));
     println!(
-        "{command}: {:.2} CPU s, {:.0} MiB; {:.2} units of {:.2} s (at most {target})",
+        "{command}: {:.2} CPU s, {:.0} MiB; {:.2} units of {:.2} s{target}",
         usage.cpu_seconds,
         usage.peak_mib,
         usage.cpu_seconds / unit.cpu_seconds,

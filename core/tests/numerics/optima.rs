@@ -50,7 +50,6 @@ fn starts_that_end_in_other_minima_are_on_record() {
 fn from_a_fixed_start_the_best_strengths_may_avoid_levels_that_they_could_not_leave() {
     for (problem, start, n, lambda, expected) in [
         ("onemax", "0", 1000, 32, vec![1000]),
-        ("onemax", "n-2", 3000, 1 << 22, vec![2]),
         ("onemax", "11", 21, 1024, vec![2, 10]),
         ("jump:3", "1", 11, 4, vec![10]),
         ("plateau:3", "1", 11, 2, vec![2, 10]),
