@@ -167,6 +167,27 @@ pub enum Error {
         /// The problem size.
         n: usize,
     },
+    /// The problem size is past the limit of policies.
+    #[error("n = {0} is past the limit of 10,000 for policies")]
+    TooLargeForPolicy(usize),
+    /// A policy names a level that no string has.
+    #[error("level {level} is more than n = {n}")]
+    #[non_exhaustive]
+    LevelTooLarge {
+        /// The level.
+        level: usize,
+        /// The problem size.
+        n: usize,
+    },
+    /// A policy has two mutations for a level.
+    #[error("level {0} is given twice")]
+    RepeatedLevel(usize),
+    /// A policy has no mutation for a level where a run can be.
+    #[error("level {0} is missing: a policy needs every level from the start to the target")]
+    MissingLevel(usize),
+    /// `dynamic-flip` was given as the mutation of one level.
+    #[error("dynamic-flip is a whole policy, so it cannot be the operator of one level")]
+    NotOneMutation,
     /// The runtime overflows at every distribution that a search tried.
     #[error("no distribution tried has a runtime below 1e308: use a smaller n or a nearer target")]
     NoFiniteRuntime,

@@ -1,7 +1,7 @@
 //! From a cell's best run to its optimum.
 
 use crate::model::Instance;
-use crate::newton::{Iterate, starts};
+use crate::newton::{Iterate, Runtime, starts};
 use crate::{
     Assessment, Cell, Distribution, Error, Kernel, Question, Solution, checkpoint, passes_filter,
 };
@@ -107,7 +107,7 @@ impl Refinement {
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Refined>, Error> {
         kernel.check_work(self.question, self.cell)?;
         let lambda = self.cell.lambda();
-        let Some(latest) = self.iterate.step(kernel, lambda, |_, _| {})? else {
+        let Some(latest) = self.iterate.step(&Runtime(kernel, lambda), |_, _| {})? else {
             return Ok(None);
         };
         let best = latest.clone().or_better(self.best.as_ref());

@@ -5,8 +5,9 @@ mod cache;
 use std::fmt;
 
 pub use self::cache::KernelCache;
+use crate::model::outlook::Outlook;
 use crate::model::{self, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
-use crate::{Cell, Distribution, Error, Question, VectorLevel};
+use crate::{Cell, Control, Distribution, Error, Mutation, Question, VectorLevel};
 
 /// Below this n, handing work to other threads costs more than it saves.
 const PARALLEL_FROM_N: usize = 200;
@@ -193,6 +194,16 @@ impl Kernel {
         Ok(self.model.generation(lambda, distribution, negligible))
     }
 
+    /// See [`Model::outlook`].
+    pub(crate) fn outlook(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn Outlook + '_> {
+        self.model.outlook(level, value, negligible)
+    }
+
     /// The probability of starting at each level.
     pub(crate) fn start_law(&self) -> Vec<f64> {
         self.model.start_law()
@@ -239,7 +250,17 @@ impl Kernel {
         if self.starts_at_goal {
             return Ok((0.0, vec![1; self.n() + 1]));
         }
-        Ok(self.model.best_strengths(lambda, progress))
+        if let Some(found) = self.model.best_strengths(lambda, progress) {
+            return Ok(found);
+        }
+        let plan = self.best_policy(lambda, &Control::Strength, progress)?;
+        let strength = |level| {
+            plan.policy
+                .get(level)
+                .and_then(Mutation::strength)
+                .unwrap_or(1)
+        };
+        Ok((plan.expectation, (0..=self.n()).map(strength).collect()))
     }
 
     fn check(&self, lambda: u64, distribution: &Distribution) -> Result<(), Error> {

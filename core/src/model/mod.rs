@@ -14,14 +14,17 @@ mod instance;
 mod leading_ones;
 pub(crate) mod markov;
 mod onemax;
+mod ones_outlook;
+pub(crate) mod outlook;
 mod resources;
-mod selection;
+pub(crate) mod selection;
 mod terrain;
 mod unitation;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(crate) use self::instance::Instance;
+use self::outlook::Outlook;
 pub(crate) use self::resources::Resources;
 pub(crate) use self::terrain::{Breadth, Terrain};
 use crate::question::Kind;
@@ -63,9 +66,20 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
         negligible: f64,
     ) -> Generation<'_>;
 
-    /// The runtime when each level has its own best strength, and those strengths. The fitness
-    /// must tell the level.
-    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>);
+    /// One level's offspring, given the `value` of each better level. Laws may leave out a total
+    /// probability of `negligible`. No other level may be as fit as this one.
+    fn outlook(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn Outlook + '_>;
+
+    /// The runtime when each level has its own best strength, and those strengths, if the model has a
+    /// quicker way to them than the best policy.
+    fn best_strengths(&self, _lambda: u64, _progress: Progress<'_>) -> Option<(f64, Vec<usize>)> {
+        None
+    }
 
     /// Changes what the model may use.
     fn configure(&mut self, resources: Resources);

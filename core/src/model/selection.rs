@@ -5,19 +5,19 @@ const RARE: f64 = 1.0 / 8192.0;
 
 /// A probability and its complement, of which the smaller holds the digits.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Chance {
-    pub(super) yes: f64,
-    pub(super) no: f64,
+pub(crate) struct Chance {
+    pub(crate) yes: f64,
+    pub(crate) no: f64,
 }
 
 impl Chance {
     /// For a probability that is never so near 1 that its complement's digits matter.
-    pub(super) fn of(yes: f64) -> Self {
+    pub(crate) fn of(yes: f64) -> Self {
         let yes = yes.min(1.0);
         Self { yes, no: 1.0 - yes }
     }
 
-    pub(super) fn not(self) -> Self {
+    pub(crate) fn not(self) -> Self {
         Self {
             yes: self.no,
             no: self.yes,
@@ -25,7 +25,7 @@ impl Chance {
     }
 
     /// The probability that all of `trials` succeed.
-    pub(super) fn all(self, trials: u64) -> f64 {
+    pub(crate) fn all(self, trials: u64) -> f64 {
         match trials {
             0 => 1.0,
             1 => self.yes.min(1.0),
@@ -35,7 +35,7 @@ impl Chance {
     }
 
     /// The probability that some one of `trials` succeeds.
-    pub(super) fn any(self, trials: u64) -> f64 {
+    pub(crate) fn any(self, trials: u64) -> f64 {
         match trials {
             0 => 0.0,
             1 => self.yes,

@@ -1,9 +1,10 @@
 //! How nearly optimal a distribution is, and whether doubles can tell it from its neighbours.
 
 use super::cholesky::Cholesky;
+use super::objective::{Objective, Runtime};
 use super::scan::Scan;
 use super::taylor::Taylor;
-use crate::model::{Breadth, Derivatives};
+use crate::model::Derivatives;
 use crate::{Distribution, Error, Kernel};
 
 /// A minimum is flat if this much mass can move unnoticed.
@@ -30,26 +31,26 @@ pub struct Assessment {
 impl Kernel {
     /// Tests a distribution of finite runtime for first-order optimality.
     pub fn assess(&self, lambda: u64, distribution: &Distribution) -> Result<Assessment, Error> {
-        let derivatives = self.expand(lambda, distribution)?;
-        let expectation = self.runtime(lambda, distribution)?;
-        if expectation == 0.0 {
-            return Ok(Assessment::INDIFFERENT);
-        }
-        let is_flat = || has_flat_direction(&*derivatives, distribution, expectation);
-        if self.is_unbeatable(expectation) {
-            return Ok(Assessment::new(0.0, is_flat));
-        }
-        let mut scan = Scan::coarse(&*derivatives, distribution);
-        scan.find_lowest();
-        Ok(Assessment::new(scan.gap() / expectation, is_flat))
+        assess(&Runtime(self, lambda), distribution)
     }
+}
 
-    /// Whether a runtime is at its lower bound, but for rounding, so that its gap is zero. The slopes
-    /// may then be too small for a double. On the paper's question they never are, and they decide.
-    pub(super) fn is_unbeatable(&self, runtime: f64) -> bool {
-        let terrain = self.terrain();
-        terrain.breadth != Breadth::Paper && runtime <= self.lower_bound() * (1.0 + terrain.noise)
+pub(super) fn assess(
+    objective: &dyn Objective,
+    distribution: &Distribution,
+) -> Result<Assessment, Error> {
+    let derivatives = objective.expand(distribution)?;
+    let value = objective.value(distribution)?;
+    if value == 0.0 {
+        return Ok(Assessment::INDIFFERENT);
     }
+    let is_flat = || has_flat_direction(&*derivatives, distribution, value);
+    if objective.is_unbeatable(value) {
+        return Ok(Assessment::new(0.0, is_flat));
+    }
+    let mut scan = Scan::coarse(&*derivatives, distribution);
+    scan.find_lowest();
+    Ok(Assessment::new(scan.gap() / value, is_flat))
 }
 
 impl Assessment {

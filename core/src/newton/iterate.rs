@@ -1,12 +1,12 @@
 //! One iteration of the active-set Newton method.
 
 use super::Solution;
-use super::assessment::{Assessment, has_flat_direction};
+use super::assessment::{Assessment, assess, has_flat_direction};
+use super::objective::Objective;
 use super::quadratic::{Quadratic, Step};
 use super::scan::Scan;
 use super::taylor::Taylor;
-use crate::model::Breadth;
-use crate::{Distribution, Error, Kernel};
+use crate::{Distribution, Error};
 
 /// A KKT gap below this counts as converged.
 pub(super) const GAP_TOLERANCE: f64 = 1e-11;
@@ -16,7 +16,7 @@ const MAX_ITERATIONS: u32 = 1000;
 const LEAST_DAMPING: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e12;
 
-/// The whole state of a solve, but for its λ.
+/// The whole state of a solve, but for its objective.
 #[derive(Clone, Debug)]
 pub(crate) struct Iterate {
     pub(crate) distribution: Distribution,
@@ -30,22 +30,16 @@ pub(crate) struct Iterate {
     pub(crate) iterations: u32,
 }
 
-/// Computes runtimes, counts them and reports them.
-struct Objective<'a, F> {
-    kernel: &'a Kernel,
-    lambda: u64,
+/// Computes values, counts them and reports them.
+struct Tally<'a, F> {
+    objective: &'a dyn Objective,
     evaluations: u64,
     observe: F,
 }
 
-impl<F: FnMut(u64, f64)> Objective<'_, F> {
-    /// Whether this is the paper's question, whose stored results fix every step.
-    fn is_frozen(&self) -> bool {
-        self.kernel.terrain().breadth == Breadth::Paper
-    }
-
+impl<F: FnMut(u64, f64)> Tally<'_, F> {
     fn at(&mut self, distribution: &Distribution) -> Result<f64, Error> {
-        let value = self.kernel.runtime(self.lambda, distribution)?;
+        let value = self.objective.value(distribution)?;
         self.evaluations = self.evaluations.saturating_add(1);
         (self.observe)(self.evaluations, value);
         Ok(value)
@@ -80,49 +74,47 @@ impl Iterate {
     /// Takes a step, or gives the solution. `observe` sees the number and value of each evaluation.
     pub(crate) fn step(
         &mut self,
-        kernel: &Kernel,
-        lambda: u64,
+        objective: &dyn Objective,
         observe: impl FnMut(u64, f64),
     ) -> Result<Option<Solution>, Error> {
-        let mut objective = Objective {
-            kernel,
-            lambda,
+        let mut tally = Tally {
+            objective,
             evaluations: self.evaluations,
             observe,
         };
-        let solution = self.advance(&mut objective);
-        self.evaluations = objective.evaluations;
+        let solution = self.advance(&mut tally);
+        self.evaluations = tally.evaluations;
         solution
     }
 
     fn advance(
         &mut self,
-        objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+        tally: &mut Tally<'_, impl FnMut(u64, f64)>,
     ) -> Result<Option<Solution>, Error> {
-        let (kernel, lambda) = (objective.kernel, objective.lambda);
+        let (objective, n) = (tally.objective, self.distribution.n());
         if self.iterations == 0 {
-            self.expectation = objective.at(&self.distribution)?;
+            self.expectation = tally.at(&self.distribution)?;
             if self.expectation == 0.0 {
                 return Ok(Some(self.solution(Assessment::INDIFFERENT)));
             }
             // With far more offspring than strings, random search meets the lower bound.
-            if lambda.unbounded_shr(kernel.n() as u32) >= 32
-                && let Some(solution) = random_search_within(objective, kernel.lower_bound())?
+            if objective.lambda().unbounded_shr(n as u32) >= 32
+                && let Some(solution) = random_search_within(tally, n, objective.lower_bound())?
             {
                 return Ok(Some(solution));
             }
         }
-        let derivatives = match kernel.expand(lambda, &self.distribution) {
+        let derivatives = match objective.expand(&self.distribution) {
             // Some time overflows, though perhaps only at a level that no run visits.
             Err(Error::InfiniteRuntime) => {
-                let is_least = kernel.is_unbeatable(self.expectation);
+                let is_least = objective.is_unbeatable(self.expectation);
                 let kkt_gap = if is_least { 0.0 } else { f64::INFINITY };
                 return Ok(Some(self.solution(Assessment::new(kkt_gap, || false))));
             }
             derivatives => derivatives?,
         };
         let is_flat = || has_flat_direction(&*derivatives, &self.distribution, self.expectation);
-        if kernel.is_unbeatable(self.expectation) {
+        if objective.is_unbeatable(self.expectation) {
             return Ok(Some(self.solution(Assessment::new(0.0, is_flat))));
         }
         let mut scan = Scan::coarse(&*derivatives, &self.distribution);
@@ -139,11 +131,11 @@ impl Iterate {
                 &slopes,
                 frozen,
             );
-            taylor.keep(|k| k == 1 && kernel.terrain().needs_one_bit);
+            taylor.keep(|k| k == 1 && objective.terrain().needs_one_bit);
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
 
-            if self.descend(objective, &mut taylor)? {
+            if self.descend(tally, &mut taylor)? {
                 return Ok(None);
             }
         }
@@ -151,7 +143,7 @@ impl Iterate {
         let flat = has_flat_direction(&*derivatives, &self.distribution, self.expectation);
         if flat
             && objective.is_frozen()
-            && let Some(solution) = random_search_within(objective, self.expectation)?
+            && let Some(solution) = random_search_within(tally, n, self.expectation)?
         {
             return Ok(Some(solution));
         }
@@ -171,20 +163,20 @@ impl Iterate {
     /// Moves to a better distribution, with more and more damping, and says whether it found one.
     fn descend(
         &mut self,
-        objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+        tally: &mut Tally<'_, impl FnMut(u64, f64)>,
         taylor: &mut Taylor,
     ) -> Result<bool, Error> {
         self.damping = self.damping.max(LEAST_DAMPING);
         while self.damping <= MOST_DAMPING {
             if let Some((model, step)) = taylor.minimise(self.damping) {
-                let whole = objective.after(&model, &step, 1.0)?;
+                let whole = tally.after(&model, &step, 1.0)?;
                 if let Some((stuck, f64::INFINITY)) = &whole
-                    && !objective.is_frozen()
+                    && !tally.objective.is_frozen()
                     && taylor.keep(|k| stuck.probability(k) == 0.0)
                 {
                     continue;
                 }
-                if let Some(length) = self.search_line(objective, &model, &step, whole)? {
+                if let Some(length) = self.search_line(tally, &model, &step, whole)? {
                     self.damping *= if length >= 1.0 { 0.01 } else { 3.0 };
                     return Ok(true);
                 }
@@ -198,18 +190,18 @@ impl Iterate {
     /// `whole` is where the whole step leads.
     fn search_line(
         &mut self,
-        objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+        tally: &mut Tally<'_, impl FnMut(u64, f64)>,
         model: &Quadratic,
         step: &Step,
         mut whole: Option<(Distribution, f64)>,
     ) -> Result<Option<f64>, Error> {
         let before = self.expectation;
         // Near the optimum the gradient still has digits when the runtime has none left to lose.
-        let noise = objective.kernel.terrain().noise * before;
+        let noise = tally.objective.terrain().noise * before;
         for mut length in [1.0, 0.5, 0.2] {
             let trial = match length {
                 1.0 => whole.take(),
-                _ => objective.after(model, step, length)?,
+                _ => tally.after(model, step, length)?,
             };
             let Some(trial) =
                 trial.filter(|trial| before - trial.1 >= 0.1 * length * step.promise - noise)
@@ -221,7 +213,7 @@ impl Iterate {
             let mut extend =
                 length == 1.0 && before - self.expectation > 1.1 * step.promise + noise;
             while extend {
-                match objective.after(model, step, 2.0 * length)? {
+                match tally.after(model, step, 2.0 * length)? {
                     Some(trial) if trial.1 < self.expectation - noise => {
                         (self.distribution, self.expectation) = trial;
                         length *= 2.0;
@@ -237,15 +229,16 @@ impl Iterate {
 
 /// Random search as the solution, if its runtime is as good as `target` and its gap is closed.
 fn random_search_within(
-    objective: &mut Objective<'_, impl FnMut(u64, f64)>,
+    tally: &mut Tally<'_, impl FnMut(u64, f64)>,
+    n: usize,
     target: f64,
 ) -> Result<Option<Solution>, Error> {
-    let distribution = Distribution::random_search(objective.kernel.n())?;
-    let expectation = objective.at(&distribution)?;
-    if expectation > target * (1.0 + objective.kernel.terrain().noise) {
+    let distribution = Distribution::random_search(n)?;
+    let expectation = tally.at(&distribution)?;
+    if expectation > target * (1.0 + tally.objective.terrain().noise) {
         return Ok(None);
     }
-    let assessment = objective.kernel.assess(objective.lambda, &distribution)?;
+    let assessment = assess(tally.objective, &distribution)?;
     Ok(Some(Solution::new(
         distribution,
         expectation,

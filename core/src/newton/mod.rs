@@ -6,6 +6,7 @@
 mod assessment;
 mod cholesky;
 mod iterate;
+mod objective;
 mod quadratic;
 mod scan;
 pub(crate) mod starts;
@@ -14,6 +15,7 @@ mod taylor;
 pub use self::assessment::Assessment;
 use self::iterate::GAP_TOLERANCE;
 pub(crate) use self::iterate::Iterate;
+pub(crate) use self::objective::{Objective, Runtime};
 use crate::{Distribution, Error, Kernel, StopReason};
 
 /// Where Newton's method ended.
@@ -144,7 +146,10 @@ impl Newton {
             kernel.check_size_is(self.distribution().n())?;
             return Ok(self.best.clone());
         }
-        let Some(solution) = self.iterate.step(kernel, self.lambda, |_, _| {})? else {
+        let Some(solution) = self
+            .iterate
+            .step(&Runtime(kernel, self.lambda), |_, _| {})?
+        else {
             return Ok(None);
         };
         self.minima.push(solution.expectation);

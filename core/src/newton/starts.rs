@@ -2,6 +2,7 @@
 //!
 //! Stored results depend on these choices, so they change only with the numerical version.
 
+use super::{Objective, Runtime};
 use crate::model::{Breadth, Derivatives};
 use crate::random::Stream;
 use crate::{Cell, Distribution, Error, Kernel};
@@ -26,7 +27,7 @@ pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>
     // Of equally good ends the first is kept, so a plain answer beats one that only ties with it.
     if let Some(index) = starts
         .iter()
-        .position(|start| kernel.is_unbeatable(start.0))
+        .position(|start| Runtime(kernel, lambda).is_unbeatable(start.0))
     {
         return Ok(vec![starts.swap_remove(index).1]);
     }

@@ -61,15 +61,76 @@ enum Rate {
     OverN(f64),
 }
 
+impl Rate {
+    fn at(self, n: usize) -> f64 {
+        match self {
+            Self::Fixed(p) => p,
+            Self::OverN(c) => c / n as f64,
+        }
+    }
+}
+
 /// What standard bit mutation does when it would flip nothing.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum ZeroFlips {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ZeroFlips {
+    /// It copies the parent: `sbm`.
     Keep,
+    /// It flips one bit: `sbm-shift`.
     Shift,
+    /// It draws again: `sbm-resample`.
     Resample,
 }
 
 impl Operator {
+    /// Standard bit mutation at a rate from 10⁻³⁰⁰ to 1. Its name parses back to the same bits.
+    pub fn standard_bit(zero_flips: ZeroFlips, rate: f64) -> Result<Self, Error> {
+        if !(name::SMALLEST_RATE..=1.0).contains(&rate) {
+            return Err(Error::setting("rate", rate, "1e-300 to 1"));
+        }
+        Ok(Self::at_rate(zero_flips, rate))
+    }
+
+    /// [`Self::standard_bit`], or below the smallest rate the operator that it tends to.
+    pub(crate) fn at_rate(zero_flips: ZeroFlips, rate: f64) -> Self {
+        let family = match zero_flips {
+            ZeroFlips::Keep => "sbm",
+            ZeroFlips::Shift => "sbm-shift",
+            ZeroFlips::Resample => "sbm-resample",
+        };
+        let rule = Rule::StandardBit(Rate::Fixed(rate), zero_flips);
+        let (name, rule) = match rate {
+            1e-5.. => (format!("{family}:{rate}"), rule),
+            name::SMALLEST_RATE.. => (format!("{family}:{rate:e}"), rule),
+            _ if zero_flips == ZeroFlips::Keep => ("flip:0".to_owned(), Rule::Flip(0)),
+            _ => ("rls".to_owned(), Rule::Flip(1)),
+        };
+        Self { name, rule }
+    }
+
+    /// The kind and rate on n bits, if this is standard bit mutation.
+    pub(crate) fn standard_bit_rate(&self, n: usize) -> Option<(ZeroFlips, f64)> {
+        match self.rule {
+            Rule::StandardBit(rate, zero_flips) => Some((zero_flips, rate.at(n))),
+            _ => None,
+        }
+    }
+
+    /// The number of bits that it flips, if its name says so.
+    pub(crate) fn strength(&self) -> Option<usize> {
+        match self.rule {
+            Rule::Flip(k) => Some(k),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_dynamic(&self) -> bool {
+        self.rule == Rule::DynamicFlip
+    }
+
+    pub(crate) fn has_rule_of(&self, other: &Self) -> bool {
+        self.rule == other.rule
+    }
+
     /// Refuses an `n` that is out of range, or too small for the operator: `flip:5` and `sbm:5/n`
     /// need five bits. An operator that fits some n fits every larger one.
     pub fn check_size(&self, n: usize) -> Result<(), Error> {
@@ -160,10 +221,7 @@ impl fmt::Display for Operator {
 }
 
 fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
-    let mut weights = match rate {
-        Rate::Fixed(p) => binomial(n, p),
-        Rate::OverN(c) => binomial(n, c / n as f64),
-    };
+    let mut weights = binomial(n, rate.at(n));
     match zero_flips {
         ZeroFlips::Keep => {}
         ZeroFlips::Shift => weights[1] += std::mem::take(&mut weights[0]),

@@ -6,6 +6,9 @@ use std::str::FromStr;
 use super::{Operator, Rate, Rule, ZeroFlips};
 use crate::Error;
 
+/// This keeps c/n a normal double at every n.
+pub(super) const SMALLEST_RATE: f64 = 1e-300;
+
 const FLIP: &str = "write flip:K with a whole K, such as flip:3";
 const RATE: &str = "the rate must be from 1e-300 to 1, written like 0.05, 1/20 or 2/n";
 const BETA: &str = "it takes one exponent after a colon, such as 1.5";
@@ -63,15 +66,13 @@ fn flip(text: &str) -> Option<Rule> {
 }
 
 fn rate(text: &str) -> Option<Rate> {
-    // The floor keeps c/n a normal double at every n.
-    const SMALLEST: f64 = 1e-300;
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    let numerator = number(numerator, SMALLEST..=f64::MAX)?;
+    let numerator = number(numerator, SMALLEST_RATE..=f64::MAX)?;
     if denominator == "n" {
         return Some(Rate::OverN(numerator));
     }
     let rate = numerator / denominator.parse::<f64>().ok()?;
-    (SMALLEST..=1.0)
+    (SMALLEST_RATE..=1.0)
         .contains(&rate)
         .then_some(Rate::Fixed(rate))
 }

@@ -6,7 +6,7 @@ mod trace;
 pub(crate) use self::cma_run::CmaRun;
 pub(crate) use self::trace::Trace;
 use crate::model::Instance;
-use crate::newton::{Iterate, starts};
+use crate::newton::{Iterate, Runtime, starts};
 use crate::{Cell, Distribution, Error, Kernel, Method, Question, StopReason, checkpoint};
 
 /// What a finished [`Search`] found.
@@ -181,7 +181,7 @@ impl Search {
             Optimiser::Cma(run) => run.step(kernel, cell, &mut self.trace)?,
             Optimiser::Newton(iterate) => {
                 let record = |evaluation, value| _ = self.trace.record(evaluation, value);
-                let solution = iterate.step(kernel, cell.lambda(), record)?;
+                let solution = iterate.step(&Runtime(kernel, cell.lambda()), record)?;
                 solution.map(|solution| (solution.distribution, solution.stop_reason))
             }
         };

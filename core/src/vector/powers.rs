@@ -13,7 +13,7 @@ const RARE: f64 = 1.0 / 8192.0;
 /// With fewer still, the second term is below half a unit in the last place of the first.
 const FAINT: f64 = f64::EPSILON / 8.0;
 /// With more than this, G rounds to 1.
-const CERTAIN: f64 = 38.0;
+pub(super) const CERTAIN: f64 = 38.0;
 
 /// A number of trials, with the constants that follow from it.
 #[derive(Clone, Copy)]

@@ -35,3 +35,20 @@ impl Products<'_> {
         (whole..self.left.len()).fold(sums.lanes.sum(), |sum, i| sum + term(i))
     }
 }
+
+/// Fills `any` with 1 − (1 − u)^`trials` for each u of `once`, by the doublings of
+/// [`powers`](super::powers).
+#[inline(always)]
+pub(crate) fn any_succeeds(once: &[f64], trials: u64, any: &mut Vec<f64>) {
+    any.clear();
+    any.extend(once.iter().map(|u| u.min(1.0)));
+    for bit in (0..trials.ilog2()).rev() {
+        any.iter_mut().for_each(|any| *any *= 2.0 - *any);
+        if trials >> bit & 1 == 1 {
+            (any.iter_mut().zip(once)).for_each(|(any, u)| *any += (1.0 - *any) * u.min(1.0));
+        }
+    }
+    // The doublings stall one unit in the last place short of 1.
+    let certain = super::powers::CERTAIN / trials as f64;
+    (any.iter_mut().zip(once)).for_each(|(any, &u)| *any = if u < certain { *any } else { 1.0 });
+}

@@ -11,13 +11,16 @@
 mod expansion;
 mod hessian;
 mod moves;
+mod outlook;
 mod rows;
 mod walk;
 
 use self::expansion::Expansion;
+use self::outlook::LeadingOutlook;
 use self::rows::{Limits, Rows};
 use self::walk::Walk;
 use super::factorials::Factorials;
+use super::outlook::Outlook;
 use super::terrain::noise_over_levels;
 use super::{Breadth, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
 use crate::Distribution;
@@ -80,50 +83,27 @@ impl LeadingOnes {
             None => 0.0,
         }
     }
-
-    /// Goes from the target down, with the fastest of `choices` at each level. Gives the runtime, and
-    /// each level's choice.
-    fn descend(
-        &self,
-        lambda: u64,
-        choices: &[&[(usize, f64)]],
-        limits: Limits,
-        progress: Progress<'_>,
-    ) -> (f64, Vec<usize>) {
-        let walk = |strengths| Walk::new(Rows::new(self, strengths, limits, self.goal), lambda);
-        let mut walks: Vec<Walk<'_>> = choices.iter().copied().map(walk).collect();
-        let (mut times, mut chosen) = (vec![0.0; self.n + 1], vec![0; self.n + 1]);
-        let (levels, count) = (
-            self.goal - self.first,
-            choices.iter().map(|c| c.len()).sum::<usize>(),
-        );
-        for level in (self.first..self.goal).rev() {
-            times[level] = f64::INFINITY;
-            for (index, walk) in walks.iter_mut().enumerate() {
-                let time = walk.next_time(times[level + 1]);
-                if time < times[level] {
-                    (times[level], chosen[level]) = (time, index);
-                }
-            }
-            if times[level].is_infinite() {
-                return (f64::INFINITY, chosen);
-            }
-            if levels * count > LONG_FROM {
-                progress((self.goal - level) as f64 / levels as f64);
-            }
-        }
-        let terms = times.iter().zip(&self.start_law).map(|(time, p)| time * p);
-        (compensated_sum(terms).max(self.lower_bound()), chosen)
-    }
 }
 
 impl Model for LeadingOnes {
     fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64 {
         let strengths = distribution.support();
-        match self.limits(lambda, strengths) {
-            Some(limits) => self.descend(lambda, &[strengths], limits, progress).0,
-            None => f64::INFINITY,
+        let Some(limits) = self.limits(lambda, strengths) else {
+            return f64::INFINITY;
+        };
+        let mut walk = Walk::new(Rows::new(self, strengths, limits, self.goal), lambda);
+        let (mut times, levels) = (vec![0.0; self.n + 1], self.goal - self.first);
+        for level in (self.first..self.goal).rev() {
+            times[level] = walk.next_time(times[level + 1]);
+            if !times[level].is_finite() {
+                return f64::INFINITY;
+            }
+            if levels * strengths.len() > LONG_FROM {
+                progress((self.goal - level) as f64 / levels as f64);
+            }
         }
+        let terms = times.iter().zip(&self.start_law).map(|(time, p)| time * p);
+        compensated_sum(terms).max(self.lower_bound())
     }
 
     fn expand(
@@ -155,15 +135,13 @@ impl Model for LeadingOnes {
         moves::generation(self, lambda, distribution.clone(), negligible)
     }
 
-    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>) {
-        let flips = Vec::from_iter((1..=self.n).map(|k| (k, 1.0)));
-        // The best strengths are no slower than one-bit flips, whose limits therefore serve.
-        let limits = self
-            .limits(lambda, &flips[..1])
-            .unwrap_or(Limits::new(self.n, 0.0));
-        let choices = Vec::from_iter(flips.chunks(1));
-        let (runtime, chosen) = self.descend(lambda, &choices, limits, progress);
-        (runtime, chosen.into_iter().map(|index| index + 1).collect())
+    fn outlook(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn Outlook + '_> {
+        Box::new(LeadingOutlook::new(self, level, value, negligible))
     }
 
     fn configure(&mut self, _: Resources) {}

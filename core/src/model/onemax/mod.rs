@@ -30,6 +30,8 @@ use self::mixture::Mixture;
 use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
+use super::ones_outlook::OnesOutlook;
+use super::outlook::Outlook;
 use super::terrain::LEAST_NOISE;
 use super::{Breadth, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
 use crate::Distribution;
@@ -194,13 +196,29 @@ impl Model for OneMax {
         moves::generation(self, lambda, distribution, negligible)
     }
 
-    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>) {
+    fn outlook(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn Outlook + '_> {
+        let (factorials, better) = (&self.gains.factorials, (level + 1..=self.n).collect());
+        Box::new(OnesOutlook::new(
+            factorials,
+            [self.n, level],
+            better,
+            value,
+            negligible,
+        ))
+    }
+
+    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> Option<(f64, Vec<usize>)> {
         let cutoff = Cutoff::new(self, lambda, 1.0, self.goal + 1);
         let (runtime, mut strengths) = dynamic::best_strengths(self, lambda, cutoff, progress);
         // No start is likely to be farther. From there, flipping all bits is a sure gain.
         strengths.resize(self.n + 1, self.n);
         strengths.reverse();
-        (runtime, strengths)
+        Some((runtime, strengths))
     }
 
     fn configure(&mut self, resources: Resources) {

@@ -5,7 +5,6 @@
 //! one class at a time, from the best down. Nothing is left out that a double can hold: on Jump, the
 //! least likely offspring may be the only way on.
 
-mod best_strengths;
 mod chain;
 mod expansion;
 mod flips;
@@ -22,6 +21,8 @@ use self::expansion::Expansion;
 use self::flips::Flips;
 pub(super) use self::flips::MAX_N;
 use super::factorials::Factorials;
+use super::ones_outlook::OnesOutlook;
+use super::outlook::Outlook;
 use super::terrain::noise_over_levels;
 use super::{
     Breadth, Derivatives, Generation, Instance, Model, Moves, Progress, Resources, Terrain,
@@ -45,6 +46,7 @@ pub(super) struct Unitation {
     start: Option<usize>,
     /// The probability of starting at each place.
     start_law: Vec<f64>,
+    factorials: Factorials,
     flips: Flips,
     terrain: OnceLock<Terrain>,
     resources: Resources,
@@ -73,6 +75,7 @@ impl Unitation {
             class_of,
             places,
             classes,
+            factorials,
             flips,
             terrain: OnceLock::new(),
             resources: Resources::default(),
@@ -146,8 +149,20 @@ impl Model for Unitation {
         })
     }
 
-    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> (f64, Vec<usize>) {
-        best_strengths::best_strengths(self, lambda, progress)
+    fn outlook(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn Outlook + '_> {
+        let better = self.levels[self.peers(self.places[level]).end..].to_vec();
+        Box::new(OnesOutlook::new(
+            &self.factorials,
+            [self.n, level],
+            better,
+            value,
+            negligible,
+        ))
     }
 
     fn configure(&mut self, resources: Resources) {

@@ -1,0 +1,57 @@
+//! What Newton's method minimises.
+
+use crate::model::{Breadth, Derivatives, Terrain};
+use crate::{Distribution, Error, Kernel};
+
+/// A positive function of the distribution, with its derivatives.
+pub(crate) trait Objective {
+    /// The value, which may be infinite.
+    fn value(&self, distribution: &Distribution) -> Result<f64, Error>;
+
+    /// The derivatives, or [`Error::InfiniteRuntime`] if there are none.
+    fn expand(&self, distribution: &Distribution) -> Result<Box<dyn Derivatives + '_>, Error>;
+
+    fn terrain(&self) -> &Terrain;
+
+    /// No value is lower.
+    fn lower_bound(&self) -> f64;
+
+    /// The number of offspring.
+    fn lambda(&self) -> u64;
+
+    /// Whether this is the paper's question, whose stored results fix every step.
+    fn is_frozen(&self) -> bool {
+        self.terrain().breadth == Breadth::Paper
+    }
+
+    /// Whether a value is at its lower bound, but for rounding, so that its gap is zero. The slopes
+    /// may then be too small for a double. On the paper's question they never are, and they decide.
+    fn is_unbeatable(&self, value: f64) -> bool {
+        !self.is_frozen() && value <= self.lower_bound() * (1.0 + self.terrain().noise)
+    }
+}
+
+/// A kernel's runtime with λ offspring.
+pub(crate) struct Runtime<'a>(pub(crate) &'a Kernel, pub(crate) u64);
+
+impl Objective for Runtime<'_> {
+    fn value(&self, distribution: &Distribution) -> Result<f64, Error> {
+        self.0.runtime(self.1, distribution)
+    }
+
+    fn expand(&self, distribution: &Distribution) -> Result<Box<dyn Derivatives + '_>, Error> {
+        self.0.expand(self.1, distribution)
+    }
+
+    fn terrain(&self) -> &Terrain {
+        self.0.terrain()
+    }
+
+    fn lower_bound(&self) -> f64 {
+        self.0.lower_bound()
+    }
+
+    fn lambda(&self) -> u64 {
+        self.1
+    }
+}

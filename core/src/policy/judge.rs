@@ -1,0 +1,146 @@
+//! Scores the choices at one level.
+
+use std::cell::RefCell;
+
+use crate::model::outlook::{Law, Outlook, Stakes};
+use crate::vector::{products, vectorised};
+use crate::{VectorLevel, ZeroFlips};
+
+/// What a policy minimises at each level.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    /// The time to the target. A level's value is its time, less some base.
+    Time,
+    /// The negative expected gain in fitness. A level's value is its negative gain.
+    Drift,
+}
+
+/// What one generation does.
+#[derive(Clone, Copy)]
+pub(super) struct Verdict {
+    /// The probability of improving.
+    pub(super) leaves: f64,
+    /// What the aim minimises: the time less the base, or the negative drift.
+    pub(super) score: f64,
+}
+
+pub(super) struct Judge<'a> {
+    pub(super) outlook: Box<dyn Outlook + 'a>,
+    pub(super) aim: Aim,
+    pub(super) n: usize,
+    pub(super) lambda: u64,
+    level: VectorLevel,
+    /// Room for a law, and for its U and G.
+    scratch: RefCell<(Law, [Vec<f64>; 2])>,
+}
+
+impl<'a> Judge<'a> {
+    pub(super) fn new(
+        outlook: Box<dyn Outlook + 'a>,
+        aim: Aim,
+        n: usize,
+        lambda: u64,
+        level: VectorLevel,
+    ) -> Self {
+        Self {
+            outlook,
+            aim,
+            n,
+            lambda,
+            level,
+            scratch: RefCell::default(),
+        }
+    }
+
+    pub(super) fn flip(&self, k: usize) -> Verdict {
+        self.law(|law| self.outlook.flip(k, law))
+    }
+
+    pub(super) fn rate(&self, zero_flips: ZeroFlips, rate: f64) -> Verdict {
+        let none = self.n as f64 * libm::log1p(-rate);
+        self.law(|law| {
+            if rate > 0.0 {
+                self.outlook.standard_bit(rate, law);
+            }
+            match zero_flips {
+                ZeroFlips::Keep => {}
+                ZeroFlips::Resample if rate > 0.0 => {
+                    let some = -libm::expm1(none);
+                    (law.iter_mut()).for_each(|(_, probability)| *probability /= some);
+                }
+                ZeroFlips::Shift | ZeroFlips::Resample => {
+                    let mut one_bit = Law::new();
+                    self.outlook.flip(1, &mut one_bit);
+                    mix_in(law, libm::exp(none), &one_bit);
+                }
+            }
+        })
+    }
+
+    /// The verdict on the law that `fill` makes of an empty one.
+    pub(super) fn law(&self, fill: impl FnOnce(&mut Law)) -> Verdict {
+        let (law, [once, best]) = &mut *self.scratch.borrow_mut();
+        law.clear();
+        fill(law);
+        once.clear();
+        once.extend(law.iter().map(|&(_, probability)| probability));
+        if let Stakes::Levels(_) = self.outlook.stakes() {
+            once.iter_mut().rev().fold(0.0, |higher, own| {
+                *own += higher;
+                *own
+            });
+        }
+        vectorised!(self.level, |_simd| products::any_succeeds(
+            once,
+            self.lambda,
+            best
+        ));
+        let rows = law.iter().map(|&(row, _)| row).zip(best.iter());
+        let (leaves, mean) = match self.outlook.stakes() {
+            Stakes::Levels(values) => rows.rev().fold((0.0, 0.0), |(higher, sum), (row, &own)| {
+                (own, sum + (own - higher) * values[row])
+            }),
+            Stakes::Weights(weights) => (
+                rows.clone()
+                    .next()
+                    .filter(|(row, _)| *row == 0)
+                    .map_or(0.0, |(_, own)| *own),
+                rows.map(|(row, own)| own * weights[row]).sum(),
+            ),
+        };
+        let score = match self.aim {
+            Aim::Time => (1.0 + mean) / leaves,
+            Aim::Drift => mean,
+        };
+        Verdict {
+            leaves,
+            score: if score.is_nan() { f64::INFINITY } else { score },
+        }
+    }
+
+    /// How far apart two scores near this one must be to differ by more than rounding.
+    pub(super) fn rounding(&self, verdict: Verdict) -> f64 {
+        let wait = if self.aim == Aim::Time {
+            1.0 / verdict.leaves
+        } else {
+            0.0
+        };
+        (64.0 * f64::EPSILON * (verdict.score.abs() + wait)).min(f64::MAX)
+    }
+}
+
+/// `law += weight · other`.
+pub(super) fn mix_in(law: &mut Law, weight: f64, other: &Law) {
+    law.extend(
+        other
+            .iter()
+            .map(|&(row, p)| (row, weight * p))
+            .filter(|&(_, p)| p > 0.0),
+    );
+    law.sort_by_key(|&(row, _)| row);
+    law.dedup_by(|later, earlier| {
+        let is_same = later.0 == earlier.0;
+        earlier.1 += if is_same { later.1 } else { 0.0 };
+        is_same
+    });
+}

@@ -1,0 +1,286 @@
+//! Chooses one level's distribution, by Newton's method.
+//!
+//! The method minimises a ratio: the time, (1 + Σ c·G) / G₀ plus the base, or the inverse drift,
+//! −1 / Σ c·G. Each G is concave in the distribution. So if no c less the time's own term is
+//! positive, a first-order optimum is the global one.
+
+use std::cell::OnceCell;
+
+use super::judge::{Aim, Judge, Verdict, mix_in};
+use super::rate;
+use crate::model::outlook::{Law, Stakes};
+use crate::model::selection::Chance;
+use crate::model::{Breadth, Derivatives, Slope, Terrain};
+use crate::newton::{Iterate, Objective};
+use crate::sum::dot;
+use crate::{Distribution, Error, Operator, Solution, ZeroFlips};
+
+/// Up to this n, a level that may have local minima gets more starts.
+const SMALL_N: usize = 128;
+/// How many of the best single strengths are among them.
+const SINGLE_STARTS: usize = 4;
+
+/// The best distribution found, and whether no other is better.
+///
+/// `strength` is the best single one, `hints` are the distributions of nearby levels, and `base` is
+/// what was taken from every time.
+pub(super) fn best(
+    judge: &Judge<'_>,
+    base: f64,
+    strength: usize,
+    hints: &[Distribution],
+) -> Result<(Distribution, bool), Error> {
+    let single = Distribution::flip(judge.n, strength)?;
+    // With one offspring the score is a ratio of linear functions, so some single strength is best.
+    if judge.lambda == 1 {
+        return Ok((single, true));
+    }
+    let level = Level::new(judge, base);
+    let first = level.lowest([&single].into_iter().chain(hints));
+    let mut best = level.descend(first)?;
+    if best.converged() && level.is_concave_at(&best.distribution) {
+        return Ok((best.distribution, true));
+    }
+    for start in level.further_starts(&best)?.iter().chain([&single]) {
+        if start != first {
+            best = level.descend(start)?.or_better(Some(&best));
+        }
+    }
+    let is_least = judge.aim == Aim::Time && best.expectation <= 1.0 + level.terrain.noise;
+    Ok((best.distribution, is_least))
+}
+
+/// One level's ratio, as a function of the distribution.
+struct Level<'a> {
+    judge: &'a Judge<'a>,
+    base: f64,
+    /// c, by row.
+    coefficients: Vec<f64>,
+    /// By strength.
+    laws: Vec<OnceCell<Law>>,
+    terrain: Terrain,
+}
+
+impl<'a> Level<'a> {
+    fn new(judge: &'a Judge<'a>, base: f64) -> Self {
+        let coefficients = match judge.outlook.stakes() {
+            Stakes::Levels(values) => {
+                let befores = [0.0].iter().chain(values);
+                (values.iter().zip(befores).map(|(own, before)| own - before)).collect()
+            }
+            Stakes::Weights(weights) => weights.clone(),
+        };
+        Self {
+            judge,
+            base,
+            coefficients,
+            laws: vec![OnceCell::new(); judge.n + 1],
+            terrain: Terrain {
+                breadth: Breadth::Narrow,
+                escapes: Vec::new(),
+                needs_one_bit: false,
+                noise: 64.0 * f64::EPSILON,
+            },
+        }
+    }
+
+    fn law(&self, k: usize) -> &Law {
+        self.laws[k].get_or_init(|| {
+            let mut law = Law::new();
+            self.judge.outlook.flip(k, &mut law);
+            law
+        })
+    }
+
+    fn fill(&self, distribution: &Distribution, law: &mut Law) {
+        for &(k, weight) in distribution.support().iter().filter(|&&(k, _)| k > 0) {
+            mix_in(law, weight, self.law(k));
+        }
+    }
+
+    fn verdict(&self, distribution: &Distribution) -> Verdict {
+        self.judge.law(|law| self.fill(distribution, law))
+    }
+
+    fn ratio(&self, verdict: Verdict) -> f64 {
+        match self.judge.aim {
+            Aim::Time => (self.base + verdict.score).max(1.0),
+            Aim::Drift => 1.0 / verdict.score.abs(),
+        }
+    }
+
+    /// U for every row.
+    fn events(&self, law: &Law) -> Vec<f64> {
+        let mut events = vec![0.0; law.last().map_or(0, |&(row, _)| row + 1)];
+        law.iter().for_each(|&(row, p)| events[row] = p);
+        if let Stakes::Levels(_) = self.judge.outlook.stakes() {
+            (1..events.len())
+                .rev()
+                .for_each(|row| events[row - 1] += events[row]);
+        }
+        events
+    }
+
+    fn lowest<'d>(&self, starts: impl Iterator<Item = &'d Distribution>) -> &'d Distribution {
+        let scored = starts.map(|start| (self.verdict(start).score, start));
+        let lowest = scored.min_by(|a, b| a.0.total_cmp(&b.0));
+        lowest.expect("there is a start").1
+    }
+
+    fn descend(&self, start: &Distribution) -> Result<Solution, Error> {
+        let mut iterate = Iterate::new(start.clone());
+        loop {
+            if let Some(solution) = iterate.step(self, |_, _| {})? {
+                return Ok(solution);
+            }
+        }
+    }
+
+    fn is_concave_at(&self, distribution: &Distribution) -> bool {
+        let verdict = self.verdict(distribution);
+        let own = if self.judge.aim == Aim::Time {
+            verdict.score
+        } else {
+            0.0
+        };
+        let harms = self.coefficients[1..]
+            .iter()
+            .map(|c| c.max(0.0))
+            .sum::<f64>();
+        harms + (self.coefficients[0] - own).max(0.0) <= self.judge.rounding(verdict)
+    }
+
+    /// For a small n: the best few strengths, and the best rate of each kind if it beats `found`.
+    fn further_starts(&self, found: &Solution) -> Result<Vec<Distribution>, Error> {
+        let (judge, n) = (self.judge, self.judge.n);
+        if n > SMALL_N {
+            return Ok(Vec::new());
+        }
+        let mut singles = Vec::from_iter((1..=n).map(|k| (judge.flip(k).score, k)));
+        singles.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let singles = singles.iter().take(SINGLE_STARTS).skip(1);
+        let mut starts = Vec::from_iter(singles.map(|&(_, k)| Distribution::flip(n, k)));
+        for zero_flips in [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample] {
+            let rate = rate::best(judge, zero_flips, &rate::grid(n, 0.0));
+            if rate > 0.0 && self.ratio(judge.rate(zero_flips, rate)) < found.expectation {
+                starts.extend(
+                    Operator::standard_bit(zero_flips, rate)?
+                        .distribution(n)
+                        .transpose(),
+                );
+            }
+        }
+        starts.into_iter().collect()
+    }
+}
+
+impl Objective for Level<'_> {
+    fn value(&self, distribution: &Distribution) -> Result<f64, Error> {
+        Ok(self.ratio(self.verdict(distribution)))
+    }
+
+    fn expand(&self, distribution: &Distribution) -> Result<Box<dyn Derivatives + '_>, Error> {
+        let (verdict, lambda) = (self.verdict(distribution), self.judge.lambda);
+        if !self.ratio(verdict).is_finite() {
+            return Err(Error::InfiniteRuntime);
+        }
+        let mut law = Law::new();
+        self.fill(distribution, &mut law);
+        let mut events = self.events(&law);
+        events.resize(self.coefficients.len(), 0.0);
+        // By each G, the derivatives of the ratio and of the logarithm of its denominator.
+        let ratio = self.ratio(verdict);
+        let by_best = |(row, &c): (usize, &f64)| match (self.judge.aim, row) {
+            (Aim::Time, 0) => [c - verdict.score, 1.0].map(|x| x / verdict.leaves),
+            (Aim::Time, _) => [c / verdict.leaves, 0.0],
+            (Aim::Drift, _) => [c * ratio * ratio, -c * ratio],
+        };
+        let (mut slopes, mut growths, mut curvatures) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut latest, mut first, mut second) = (f64::NAN, 0.0, 0.0);
+        for ([ratio, growth], event) in self
+            .coefficients
+            .iter()
+            .enumerate()
+            .map(by_best)
+            .zip(events)
+        {
+            if event != latest {
+                let misses = Chance::of(event).not();
+                let power = lambda as f64 * misses.all(lambda - 2);
+                (latest, first, second) = (event, power * misses.yes, -power * (lambda - 1) as f64);
+            }
+            slopes.push(ratio * first);
+            growths.push(growth * first);
+            curvatures.push(ratio * second);
+        }
+        if let Stakes::Levels(_) = self.judge.outlook.stakes() {
+            for by_row in [&mut slopes, &mut growths] {
+                (1..by_row.len()).for_each(|row| by_row[row] += by_row[row - 1]);
+            }
+        }
+        Ok(Box::new(Expansion {
+            level: self,
+            slopes,
+            growths,
+            curvatures,
+        }))
+    }
+
+    fn terrain(&self) -> &Terrain {
+        &self.terrain
+    }
+
+    fn lower_bound(&self) -> f64 {
+        f64::from(self.judge.aim == Aim::Time)
+    }
+
+    fn lambda(&self) -> u64 {
+        self.judge.lambda
+    }
+}
+
+struct Expansion<'a> {
+    level: &'a Level<'a>,
+    /// By a law's probability in each row: the derivatives of the ratio and of the logarithm of its
+    /// denominator.
+    slopes: Vec<f64>,
+    growths: Vec<f64>,
+    /// The ratio's derivative by each G, times G″.
+    curvatures: Vec<f64>,
+}
+
+impl Expansion<'_> {
+    fn mean(&self, k: usize, by_row: &[f64]) -> f64 {
+        (self.level.law(k).iter().map(|&(row, p)| p * by_row[row])).sum()
+    }
+}
+
+impl Derivatives for Expansion<'_> {
+    fn gradient(&self, strengths: &[usize]) -> Vec<Slope> {
+        (strengths
+            .iter()
+            .map(|&k| Slope::new(k, self.mean(k, &self.slopes))))
+        .collect()
+    }
+
+    fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>> {
+        let parts = |&k: &usize| {
+            let events = self.level.events(self.level.law(k));
+            (
+                events,
+                self.mean(k, &self.slopes),
+                self.mean(k, &self.growths),
+            )
+        };
+        let parts = Vec::from_iter(strengths.iter().map(parts));
+        let mut hessian = vec![vec![0.0; parts.len()]; parts.len()];
+        for (k, (events, slope, growth)) in parts.iter().enumerate() {
+            let weighted = Vec::from_iter(events.iter().zip(&self.curvatures).map(|(a, b)| a * b));
+            for (l, other) in parts[..=k].iter().enumerate() {
+                hessian[k][l] = dot(&weighted, &other.0) - (slope * other.2 + growth * other.1);
+                hessian[l][k] = hessian[k][l];
+            }
+        }
+        hessian
+    }
+}

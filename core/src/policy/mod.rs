@@ -1,0 +1,120 @@
+//! Policies, which choose the mutation by the parent's level.
+//!
+//! One [backward pass](times) finds the time from each level, from the best down. For the best
+//! policy, a *chooser* picks each level's mutation on the way: [`strength`], [`rate`] or [`mixture`].
+
+mod control;
+mod judge;
+mod mixture;
+mod mutation;
+mod plan;
+mod rate;
+mod strength;
+mod times;
+
+pub use self::control::Control;
+pub use self::mutation::Mutation;
+pub use self::plan::Plan;
+use crate::model::Instance;
+use crate::{Error, Question, ZeroFlips};
+
+/// The largest n for policies.
+const MAX_N: usize = 10_000;
+
+/// A [`Mutation`] for each level at which a run can be.
+///
+/// ```
+/// use mutopt_core::{Distribution, Kernel, Policy};
+///
+/// // From no ones, flipping all three bits is a sure way to the optimum.
+/// let flips = |k| Distribution::flip(3, k).map(Into::into);
+/// let policy = Policy::new(3, [(0, flips(3)?), (1, flips(2)?), (2, flips(1)?)])?;
+/// let runtime = Kernel::new(3)?.policy_runtime(1, &policy, |_| {})?;
+/// assert!((runtime - 19.0 / 8.0).abs() < 1e-14);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Policy {
+    by_level: Vec<Option<Mutation>>,
+}
+
+impl Policy {
+    /// The policy on n bits with these `(level, mutation)` pairs, in any order.
+    pub fn new(
+        n: usize,
+        choices: impl IntoIterator<Item = (usize, Mutation)>,
+    ) -> Result<Self, Error> {
+        check_size(n)?;
+        let mut by_level = vec![None; n + 1];
+        for (level, mutation) in choices {
+            mutation.check_size(n)?;
+            let slot = (by_level.get_mut(level)).ok_or(Error::LevelTooLarge { level, n })?;
+            if slot.replace(mutation).is_some() {
+                return Err(Error::RepeatedLevel(level));
+            }
+        }
+        Ok(Self { by_level })
+    }
+
+    /// The number of bits.
+    pub fn n(&self) -> usize {
+        self.by_level.len() - 1
+    }
+
+    /// The mutation at a level, if the policy has one.
+    pub fn get(&self, level: usize) -> Option<&Mutation> {
+        self.by_level.get(level)?.as_ref()
+    }
+
+    /// The levels that have a mutation, in order, with it.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &Mutation)> {
+        (0..=self.n()).filter_map(|level| Some((level, self.get(level)?)))
+    }
+
+    /// Refuses a question whose fitness does not tell the level, or that has a level with no
+    /// mutation. Levels that meet the target, or are worse than a fixed start, need none.
+    pub fn check(&self, question: &Question) -> Result<(), Error> {
+        let levels = open_levels(&Instance::new(question, self.n())?)?;
+        let missing = levels
+            .into_iter()
+            .filter(|&level| self.get(level).is_none());
+        missing
+            .min()
+            .map_or(Ok(()), |level| Err(Error::MissingLevel(level)))
+    }
+
+    /// The narrowest control that has all of its choices: single strengths, the rates of one
+    /// operator, or else distributions.
+    pub fn control(&self) -> Control {
+        let (n, mutations) = (self.n(), || self.iter().map(|(_, mutation)| mutation));
+        if mutations().all(|mutation| mutation.strength().is_some()) {
+            return Control::Strength;
+        }
+        let kinds = [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample].into_iter();
+        let mut kinds = kinds.filter(|&kind| mutations().all(|m| m.rate_of(kind, n).is_some()));
+        kinds
+            .next()
+            .map_or(Control::Distribution, |zero_flips| Control::Rate {
+                zero_flips,
+                min_rate: 0.0,
+            })
+    }
+}
+
+fn check_size(n: usize) -> Result<(), Error> {
+    if n > MAX_N {
+        return Err(Error::TooLargeForPolicy(n));
+    }
+    crate::cell::check_size(n)
+}
+
+/// The levels at which a run may have to choose, from the best down.
+fn open_levels(instance: &Instance) -> Result<Vec<usize>, Error> {
+    instance.check_fitness_tells_level()?;
+    let least = instance
+        .start
+        .map_or(f64::MIN, |start| instance.fitness(start));
+    let levels = instance.classes().into_iter().flatten().rev();
+    let is_open = |&level: &usize| !instance.is_goal(level) && instance.fitness(level) >= least;
+    Ok(levels.filter(is_open).collect())
+}

@@ -1,0 +1,119 @@
+//! The backward pass: the time from each level, given those from all better ones.
+
+use crate::model::Moves;
+use crate::sum::compensated_sum;
+use crate::{Distribution, Error, Kernel};
+
+/// A time as the sum of two doubles. Before a wide gap, the times from neighbouring levels differ
+/// only in digits that one double would lose.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Time {
+    pub(super) value: f64,
+    rest: f64,
+}
+
+impl Time {
+    pub(super) const ZERO: Self = Self::of(0.0);
+    const NEVER: Self = Self::of(f64::INFINITY);
+
+    pub(super) const fn of(value: f64) -> Self {
+        Self { value, rest: 0.0 }
+    }
+
+    /// By how much this is longer than a finite time.
+    pub(super) fn beyond(self, other: Self) -> f64 {
+        (self.value - other.value) + (self.rest - other.rest)
+    }
+
+    fn plus(self, generations: f64) -> Self {
+        let term = self.rest + generations;
+        let value = self.value + term;
+        let taken = value - self.value;
+        let rest = (self.value - (value - taken)) + (term - taken);
+        if value.is_finite() {
+            Self { value, rest }
+        } else {
+            Self::NEVER
+        }
+    }
+}
+
+/// The times known so far. The others are zero.
+#[derive(Clone, Debug)]
+pub(super) struct Times {
+    pub(super) by_level: Vec<Time>,
+    /// The longest finite one, and whether any is infinite.
+    longest: f64,
+    pub(super) has_trap: bool,
+}
+
+impl Times {
+    pub(super) fn new(n: usize) -> Self {
+        Self {
+            by_level: vec![Time::ZERO; n + 1],
+            longest: n as f64,
+            has_trap: false,
+        }
+    }
+
+    pub(super) fn set(&mut self, level: usize, time: Time) {
+        self.by_level[level] = time;
+        match time.value.is_finite() {
+            true => self.longest = self.longest.max(time.value),
+            false => self.has_trap = true,
+        }
+    }
+
+    /// A bound on the known times that the next one is likely to keep to.
+    pub(super) fn horizon(&self) -> f64 {
+        1024.0 * self.longest
+    }
+
+    /// The time from `level` with this distribution there.
+    pub(super) fn with(
+        &self,
+        kernel: &Kernel,
+        lambda: u64,
+        level: usize,
+        distribution: &Distribution,
+    ) -> Result<Time, Error> {
+        let moves =
+            |lambda, negligible| Ok(kernel.generation(lambda, distribution, negligible)?(level));
+        // The best of many offspring may fall into a trap too seldom for a double. One offspring shows it.
+        if self.has_trap && self.after(&moves(1, 0.0)?).value.is_infinite() {
+            return Ok(Time::NEVER);
+        }
+        match self.after(&moves(lambda, negligible(self.horizon()))?) {
+            time if time.value <= self.horizon() => Ok(time),
+            _ => Ok(self.after(&moves(lambda, 0.0)?)),
+        }
+    }
+
+    /// The mean over the start.
+    pub(super) fn mean(&self, kernel: &Kernel) -> f64 {
+        match kernel.instance().start {
+            Some(start) => self.by_level[start].value,
+            None if self.has_trap => f64::INFINITY,
+            None => {
+                let terms = kernel.start_law().into_iter().zip(&self.by_level);
+                compensated_sum(terms.map(|(probability, time)| probability * time.value))
+            }
+        }
+    }
+
+    /// Times are measured from that of the likeliest move, which cannot dwarf the result.
+    fn after(&self, moves: &Moves) -> Time {
+        let time = |&(level, _): &(usize, f64)| self.by_level[level];
+        let likeliest = moves.to.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(time);
+        let Some(base) = likeliest.filter(|base| base.value.is_finite()) else {
+            return Time::NEVER;
+        };
+        let onward = compensated_sum(moves.to.iter().map(|to| to.1 * time(to).beyond(base)));
+        base.plus((1.0 + onward) / compensated_sum(moves.to.iter().map(|to| to.1)))
+    }
+}
+
+/// Events of this probability in a generation change no time by a rounding, if none is past `horizon`.
+pub(super) fn negligible(horizon: f64) -> f64 {
+    f64::EPSILON / horizon
+}
