@@ -8,6 +8,7 @@ mod newton;
 mod optima;
 mod oracle;
 mod pinned;
+mod policies;
 mod process;
 mod refinement;
 mod runtime;
