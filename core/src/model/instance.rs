@@ -47,6 +47,12 @@ impl Instance {
         self.fitness(level) >= self.target
     }
 
+    /// Whether a level is short of the target, and no worse than a fixed start.
+    pub(crate) fn is_open(&self, level: usize) -> bool {
+        let is_behind = |start: usize| self.fitness(level) < self.fitness(start);
+        !self.is_goal(level) && !self.start.is_some_and(is_behind)
+    }
+
     /// Whether every run is over before its first generation.
     pub(crate) fn starts_at_goal(&self) -> bool {
         match self.start {
@@ -76,13 +82,13 @@ impl Instance {
         classes.map(<[usize]>::to_vec).collect()
     }
 
-    /// Refuses an instance on which two levels short of the target have the same fitness.
+    /// Refuses an instance on which a run can be at two levels of the same fitness, short of the target.
     pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
         if matches!(self.problem.kind(), Kind::OneMax | Kind::LeadingOnes) {
             return Ok(());
         }
         let mut classes = self.classes().into_iter();
-        match classes.rfind(|class| class.len() > 1 && !self.is_goal(class[0])) {
+        match classes.rfind(|class| class.len() > 1 && self.is_open(class[0])) {
             Some(class) => Err(Error::AmbiguousLevel {
                 levels: [class[0].min(class[1]), class[0].max(class[1])],
                 n: self.n,

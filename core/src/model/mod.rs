@@ -6,7 +6,7 @@
 //! | [`unitation`] | any function of the number of ones, as a Markov chain |
 //! | [`leading_ones`] | LeadingOnes |
 //!
-//! A fourth implements [`Model`], and gets a line in [`build`], in [`max_size`] and in [`cost`].
+//! A fourth implements [`Model`], and gets a [`Name`]. The compiler then shows what else to say of it.
 
 mod cost;
 mod factorials;
@@ -25,7 +25,7 @@ pub(crate) use self::instance::Instance;
 pub(crate) use self::resources::Resources;
 pub(crate) use self::terrain::{Breadth, Terrain};
 use crate::question::Kind;
-use crate::{Cell, Distribution, Error};
+use crate::{Cell, Distribution, Error, Problem};
 
 /// A runtime and its derivatives, on one [`Instance`] whose start may be short of its target.
 ///
@@ -134,33 +134,54 @@ impl Slope {
     }
 }
 
+/// The models, by name.
+#[derive(Clone, Copy, PartialEq)]
+enum Name {
+    OneMax,
+    Unitation,
+    LeadingOnes,
+}
+
+impl Name {
+    fn of(problem: &Problem) -> Self {
+        match problem.kind() {
+            Kind::OneMax => Self::OneMax,
+            Kind::LeadingOnes => Self::LeadingOnes,
+            Kind::Jump(_)
+            | Kind::Plateau(_)
+            | Kind::Ruggedness1
+            | Kind::Ruggedness2
+            | Kind::Ruggedness3
+            | Kind::Custom(_) => Self::Unitation,
+        }
+    }
+}
+
 /// The model of an instance.
 pub(crate) fn build(instance: &Instance) -> Box<dyn Model> {
-    match instance.problem.kind() {
-        Kind::OneMax => Box::new(onemax::OneMax::new(instance)),
-        Kind::LeadingOnes => Box::new(leading_ones::LeadingOnes::new(instance)),
-        Kind::Jump(_)
-        | Kind::Plateau(_)
-        | Kind::Ruggedness1
-        | Kind::Ruggedness2
-        | Kind::Ruggedness3
-        | Kind::Custom(_) => Box::new(unitation::Unitation::new(instance)),
+    match Name::of(&instance.problem) {
+        Name::OneMax => Box::new(onemax::OneMax::new(instance)),
+        Name::Unitation => Box::new(unitation::Unitation::new(instance)),
+        Name::LeadingOnes => Box::new(leading_ones::LeadingOnes::new(instance)),
     }
 }
 
 /// The largest n that a problem's model takes.
-pub(crate) fn max_size(kind: &Kind) -> usize {
-    match kind {
-        Kind::OneMax => Cell::MAX_N,
-        Kind::LeadingOnes => leading_ones::MAX_N,
-        _ => unitation::MAX_N,
+pub(crate) fn max_size(problem: &Problem) -> usize {
+    match Name::of(problem) {
+        Name::OneMax => Cell::MAX_N,
+        Name::Unitation => unitation::MAX_N,
+        Name::LeadingOnes => leading_ones::MAX_N,
     }
 }
 
 /// Refuses an instance whose derivatives would not fit in memory.
 pub(crate) fn check_derivatives(instance: &Instance) -> Result<(), Error> {
-    let (n, lowest) = (instance.n, onemax::lowest_start(instance.n));
-    // Only OneMax is ever large enough.
+    let n = instance.n;
+    let lowest = match Name::of(&instance.problem) {
+        Name::OneMax => onemax::lowest_start(n),
+        Name::Unitation | Name::LeadingOnes => 0,
+    };
     match instance.start {
         Some(start) if start < lowest => Err(Error::StartTooLow { start, lowest, n }),
         _ => Ok(()),

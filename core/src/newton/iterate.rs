@@ -12,7 +12,9 @@ use crate::{Distribution, Error, Kernel};
 pub(super) const GAP_TOLERANCE: f64 = 1e-11;
 /// A gap below this is rounding. Between the two, one more step is taken for the last digits.
 const GAP_FLOOR: f64 = 1e-14;
-const MAX_ITERATIONS: u32 = 1000;
+/// Solves that converge seldom take half as many steps. The paper's question allows more.
+const MAX_ITERATIONS: u32 = 300;
+const MAX_FROZEN_ITERATIONS: u32 = 1000;
 const LEAST_DAMPING: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e12;
 
@@ -129,8 +131,13 @@ impl Iterate {
         if self.is_settled(&scan) {
             scan.find_all_below_mean();
         }
-        if !self.is_settled(&scan) && self.iterations < MAX_ITERATIONS {
-            let frozen = objective.is_frozen();
+        let frozen = objective.is_frozen();
+        let limit = if frozen {
+            MAX_FROZEN_ITERATIONS
+        } else {
+            MAX_ITERATIONS
+        };
+        if !self.is_settled(&scan) && self.iterations < limit {
             let slopes = scan.working_set(&self.distribution, frozen);
             let mut taylor = Taylor::new(
                 &*derivatives,
@@ -150,7 +157,7 @@ impl Iterate {
         scan.find_lowest();
         let flat = has_flat_direction(&*derivatives, &self.distribution, self.expectation);
         if flat
-            && objective.is_frozen()
+            && frozen
             && let Some(solution) = random_search_within(objective, self.expectation)?
         {
             return Ok(Some(solution));

@@ -19,7 +19,9 @@ pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>
     let (cell, breadth) = (Cell::new(kernel.n(), lambda)?, kernel.terrain().breadth);
     kernel.question().check_solvable(cell.n())?;
     let mut starts = match breadth {
-        Breadth::Paper => return Ok([vec![even(cell, &[1])], for_many_offspring(cell)].concat()),
+        Breadth::Paper => {
+            return Ok([vec![equal_weights(cell, &[1])], for_many_offspring(cell)].concat());
+        }
         Breadth::Narrow if cell.n() > SMALL_N => narrow(kernel, cell)?,
         Breadth::Narrow | Breadth::Wide => wide(kernel, cell)?,
     };
@@ -38,7 +40,7 @@ pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>
 }
 
 /// Equal weights on the `escapes`, which on OneMax is one-bit flips.
-pub(crate) fn even(cell: Cell, escapes: &[usize]) -> Distribution {
+pub(crate) fn equal_weights(cell: Cell, escapes: &[usize]) -> Distribution {
     Distribution::normalising(cell.n(), escapes.iter().map(|&k| (k, 1.0)).collect())
 }
 
@@ -83,7 +85,7 @@ fn narrow(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
             && !(kernel.expand(cell.lambda(), single).map(slope)).is_ok_and(f64::is_finite)
     };
     let needs_escapes = best.as_ref().is_none_or(is_confined);
-    let others = needs_escapes.then(|| even(cell, escapes));
+    let others = needs_escapes.then(|| equal_weights(cell, escapes));
     let others = others.into_iter().chain(for_many_offspring(cell));
     Ok([Vec::from_iter(best), valued(kernel, cell, others)?].concat())
 }
@@ -102,7 +104,7 @@ fn wide(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
     starts.truncate(SINGLE_STARTS);
 
     let leaders = (1..=n.min(leaders)).chain(special_strengths(kernel));
-    let mut mixtures = vec![even(cell, escapes)];
+    let mut mixtures = vec![equal_weights(cell, escapes)];
     mixtures.extend(leaders.map(|k| led_by(cell, escapes, k)));
     mixtures.extend((1..=randoms).map(|run| random(cell, escapes, [0, 0, 0, run])));
     // From a fixed start, even strengths keep to half of the levels, and may need no escape from
@@ -136,7 +138,7 @@ fn valued(
 }
 
 fn flips(cell: Cell, ks: impl IntoIterator<Item = usize>) -> impl Iterator<Item = Distribution> {
-    ks.into_iter().map(move |k| even(cell, &[k]))
+    ks.into_iter().map(move |k| equal_weights(cell, &[k]))
 }
 
 /// 1 to 8, and then steps of about a quarter.

@@ -6,7 +6,7 @@ use crate::model::Derivatives;
 
 /// How often one minimum may change its pivot.
 const MAX_EXCHANGES: usize = 4;
-/// Differences from the pivot's derivatives, relative to those, that are mostly rounding.
+/// Differences from the pivot's derivatives, relative to those and the runtime, that are mostly rounding.
 const SAME_AS_PIVOT: f64 = 1e-8;
 
 /// The runtime to second order, on a few strengths.
@@ -18,8 +18,7 @@ pub(super) struct Taylor {
     hessian: Vec<Vec<f64>>,
     /// Whether each strength is known to be needed.
     needed: Vec<bool>,
-    /// Smaller slopes and curvatures count as zero.
-    least: f64,
+    expectation: f64,
     /// Whether steps must keep the bits that they have on the paper's question.
     frozen: bool,
 }
@@ -41,7 +40,7 @@ impl Taylor {
             needed: vec![false; slopes.len()],
             slopes,
             frozen,
-            least: f64::max(2e-100 * expectation.min(0.5), f64::MIN_POSITIVE),
+            expectation,
         }
     }
 
@@ -93,11 +92,12 @@ impl Taylor {
             (full[i][j] + full[pivot][pivot]) - (full[i][pivot] + full[j][pivot])
         };
         // A strength that acts as the pivot does must not have its rounding errors scaled up.
-        let rounding = SAME_AS_PIVOT * (self.slopes[pivot].abs() + full[pivot][pivot].abs());
+        let sizes = self.expectation + self.slopes[pivot].abs() + full[pivot][pivot].abs();
+        let rounding = SAME_AS_PIVOT * sizes;
         let least = if self.frozen {
-            self.least
+            1e-100
         } else {
-            self.least.max(rounding)
+            rounding.max(f64::MIN_POSITIVE)
         };
         // Where the runtime is nearly linear, the slope sets a scale that moves at most all mass.
         let size = |i: usize| curvature(i, i).abs().max(slope(i).abs()).max(least);

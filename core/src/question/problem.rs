@@ -89,7 +89,7 @@ impl Problem {
     /// Refuses an n that is below K, that is not a custom function's own, or that is past the limit:
     /// 1,000,000 for OneMax, 10,000 for LeadingOnes, and 2,000 for the others.
     pub fn check_size(&self, n: usize) -> Result<(), Error> {
-        let limit = max_size(&self.0);
+        let limit = max_size(self);
         if n > limit && self.0 != Kind::OneMax {
             let problem = self.title();
             return Err(Error::TooLargeForProblem { n, limit, problem });

@@ -51,7 +51,7 @@ impl CmaRun {
             self.optimiser.tell(&generation, &values)?;
         }
         // A tiny budget can end before any point had a finite runtime.
-        let escapes = || starts::even(cell, &kernel.terrain().escapes);
+        let escapes = || starts::equal_weights(cell, &kernel.terrain().escapes);
         let best = || self.best.clone().unwrap_or_else(escapes);
         Ok(self.optimiser.stop_reason().map(|reason| (best(), reason)))
     }

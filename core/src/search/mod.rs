@@ -147,7 +147,9 @@ impl Search {
         let key = [id.seed, cell.n() as u64, cell.lambda(), id.run.into()];
         let optimiser = match (id.method, id.run) {
             (Method::Cma(settings), _) => Optimiser::Cma(CmaRun::new(cell, settings, key)),
-            (Method::Newton, 0) => Optimiser::Newton(Iterate::new(starts::even(cell, escapes))),
+            (Method::Newton, 0) => {
+                Optimiser::Newton(Iterate::new(starts::equal_weights(cell, escapes)))
+            }
             (Method::Newton, _) => {
                 Optimiser::Newton(Iterate::new(starts::random(cell, escapes, key)))
             }

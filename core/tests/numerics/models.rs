@@ -231,14 +231,15 @@ fn on_leading_ones_one_offspring_does_best_with_n_over_i_plus_one_flips() {
 #[test]
 fn dynamic_flip_needs_the_fitness_to_tell_the_level() {
     let operator: Operator = "dynamic-flip".parse().unwrap();
-    for (problem, target, is_told) in [
-        ("plateau:3", "", false),
-        ("plateau:3", "n-3", true),
-        ("ruggedness:1", "", false),
-        ("ruggedness:3", "", true),
-        ("jump:4", "", true),
+    for (problem, start, target, is_told) in [
+        ("plateau:3", "", "", false),
+        ("plateau:3", "", "n-3", true),
+        ("plateau:3", "n", "", true),
+        ("ruggedness:1", "", "", false),
+        ("ruggedness:3", "", "", true),
+        ("jump:4", "", "", true),
     ] {
-        let question = question(problem, "", target);
+        let question = question(problem, start, target);
         let kernel = Kernel::for_question(&question, 12).unwrap();
         assert_eq!(operator.check(&question, 12).is_ok(), is_told);
         match kernel.dynamic_flip_runtime(4) {
@@ -259,6 +260,42 @@ fn a_trap_makes_the_runtime_infinite_even_if_its_probability_underflows() {
         let distribution = weights(n, &strengths.map(|k| (k, 1.0)));
         let kernel = Kernel::for_question(&question, n).unwrap();
         assert_eq!(kernel.runtime(lambda, &distribution), Ok(f64::INFINITY));
+    }
+}
+
+#[test]
+fn a_rare_small_gain_counts_beside_a_nearly_sure_large_one() {
+    let kernel = Kernel::for_question(&question("onemax", "0", ""), 10).unwrap();
+    let process = kernel
+        .process(1, &weights(10, &[(1, 1e-17), (10, 1.0)]))
+        .unwrap();
+    // One run in 10¹⁷ flips one bit first, and then waits 10¹⁸ generations for another.
+    assert_close(process.expectation(), 11.0, 1e-13, "mean");
+    assert_close(process.stddev(), 2e19_f64.sqrt(), 1e-13, "deviation");
+
+    for (n, start, target) in [
+        (100, "2", "69"),
+        (70, "2", "30"),
+        (40, "0", ""),
+        (60, "", "40"),
+    ] {
+        let tuned = Kernel::for_question(&question("onemax", start, target), n).unwrap();
+        let general = as_custom(&tuned);
+        for name in ["sbm:0.9", "sbm:0.99", "pow:-8", "normal:100:1"] {
+            let operator: Operator = name.parse().unwrap();
+            for lambda in [1, 8] {
+                let [found, expected] =
+                    [&tuned, &general].map(|k| operator.process(k, lambda).unwrap());
+                assert_same(
+                    found.expectation(),
+                    expected.expectation(),
+                    0.0,
+                    1e-13,
+                    name,
+                );
+                assert_same(found.stddev(), expected.stddev(), 0.0, 1e-11, name);
+            }
+        }
     }
 }
 

@@ -75,6 +75,16 @@ fn the_gap_closes_before_wide_gaps_on_plateaus_and_beside_traps() {
 }
 
 #[test]
+fn random_starts_converge_where_most_strengths_are_nothing_beside_the_runtime() {
+    let kernel = kernel("jump:60", "", "", 200);
+    let best = solve(&kernel, 1).unwrap().expectation;
+    for run in 1..4 {
+        let search = Search::for_kernel(&kernel, 1, Method::Newton, 1, run).unwrap();
+        assert_close(finish(search, &kernel).expectation, best, 1e-12, run);
+    }
+}
+
+#[test]
 fn a_target_near_the_middle_takes_few_steps_to_its_large_strengths() {
     let (solution, steps, _) = solve_by_steps(&kernel("onemax", "", "0.55n", 3000), 32);
     assert!(solution.converged() && steps < 25, "{steps} steps");

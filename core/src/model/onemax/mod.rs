@@ -150,7 +150,7 @@ impl Model for OneMax {
             Some(cutoff) => {
                 let strengths = cutoff.terms(distribution).map(|(k, _)| k);
                 let meter = Meter::new(self.n, cutoff, strengths, progress);
-                Mixture::new(self, lambda, distribution, cutoff).runtime(&meter)
+                Mixture::new(self, lambda, distribution, cutoff).runtime(distribution, &meter)
             }
         }
     }

@@ -4,7 +4,7 @@ use super::OneMax;
 use super::cutoff::Cutoff;
 use super::mixture::Mixture;
 use crate::Distribution;
-use crate::model::selection::Chance;
+use crate::model::selection::{Band, Chance};
 use crate::model::{Generation, Moves};
 use crate::vector::{LANES, Lanes, vectorised};
 
@@ -19,55 +19,102 @@ pub(super) fn generation<'a>(
 ) -> Generation<'a> {
     // Two tails and the rare strengths are left out, for each offspring.
     let cutoff = Cutoff::everywhere(model.n, negligible / (3.0 * lambda as f64));
-    let mixture = Mixture::without_table(model, lambda, distribution, cutoff);
-    let strengths = distribution.support().to_vec();
-    let (mut walk, mut mirrored) = (Walk::default(), Walk::default());
+    let mut jumps = Jumps::new(model, lambda, distribution, cutoff);
     Box::new(move |level| {
         let mut to = Vec::new();
-        let gains = walk.jumps(&mixture, model.n - level, |gain, probability| {
+        let stay = jumps.at(model.n - level, |gain, probability| {
             to.push((level + gain, probability));
         });
-        to.reverse();
-        let mut fails = Chance::of(gains).not();
-        if gains > NEARLY_SURE {
-            // An offspring loses ones just as it gains them from the parent's complement.
-            let losses = mirrored.jumps(&mixture, level, |_, _| {});
-            fails.yes = losses + ties(model, &strengths, level);
-        }
-        let stay = fails.all(lambda);
         Moves { stay, to }
     })
 }
 
-/// The probability that one offspring has its parent's level.
-fn ties(model: &OneMax, strengths: &[(usize, f64)], level: usize) -> f64 {
-    let fewer = level.min(model.n - level);
-    let even = (strengths.iter()).filter(|&&(k, _)| k % 2 == 0 && k / 2 <= fewer);
-    even.map(|&(k, weight)| weight * model.gains.factorials.hypergeometric(level, k, k / 2))
-        .sum()
+/// The best offspring's gains, each with a small relative error.
+pub(super) struct Jumps<'a> {
+    mixture: Mixture<'a>,
+    strengths: Vec<(usize, f64)>,
+    /// At the parent's distance, and at that of its complement.
+    gains: LatestBlock,
+    mirrored: LatestBlock,
+}
+
+impl<'a> Jumps<'a> {
+    pub(super) fn new(
+        model: &'a OneMax,
+        lambda: u64,
+        distribution: &Distribution,
+        cutoff: Cutoff,
+    ) -> Self {
+        Self {
+            mixture: Mixture::without_table(model, lambda, distribution, cutoff),
+            strengths: distribution.support().to_vec(),
+            gains: LatestBlock::default(),
+            mirrored: LatestBlock::default(),
+        }
+    }
+
+    /// Tells `jump` each gain at distance d in turn, with its positive probability. Gives the
+    /// probability of none.
+    pub(super) fn at(&mut self, d: usize, mut jump: impl FnMut(usize, f64)) -> f64 {
+        let (n, lambda) = (self.mixture.model.n, self.mixture.lambda);
+        let mut total = 0.0;
+        let with_better = |(gain, exactly): (usize, f64)| {
+            let better = total;
+            total += exactly;
+            (gain, exactly, better)
+        };
+        let gains = Vec::from_iter(self.gains.at(&self.mixture, d).map(with_better));
+        let mut worse = 1.0 - total;
+        if total > NEARLY_SURE {
+            // An offspring loses ones just as it gains them from the parent's complement.
+            let losses = self.mirrored.at(&self.mixture, n - d).map(|(_, p)| p);
+            worse = losses.sum::<f64>() + self.ties(d);
+        }
+        let stay = Chance {
+            yes: worse,
+            no: total,
+        }
+        .all(lambda);
+        for (gain, mass, better) in gains.into_iter().rev() {
+            let probability = Band {
+                worse,
+                mass,
+                better,
+            }
+            .wins(lambda);
+            if probability > 0.0 {
+                jump(gain, probability);
+            }
+            worse += mass;
+        }
+        stay
+    }
+
+    /// The probability that one offspring is as far from the optimum as its parent.
+    fn ties(&self, d: usize) -> f64 {
+        let model = self.mixture.model;
+        let is_even = |&&(k, _): &&(usize, f64)| k % 2 == 0 && k / 2 <= d.min(model.n - d);
+        let tie = |&(k, p): &(usize, f64)| p * model.gains.factorials.hypergeometric(d, k, k / 2);
+        self.strengths.iter().filter(is_even).map(tie).sum()
+    }
 }
 
 /// One offspring's gains in the latest block.
 #[derive(Default)]
-pub(super) struct Walk {
+pub(super) struct LatestBlock {
     block: Option<usize>,
     rows: Vec<Lanes>,
     scratch: Vec<Lanes>,
 }
 
-impl Walk {
-    /// Tells `jump` each gain of the best offspring at distance d, from the largest down, with its
-    /// positive probability. Gives the probability that one offspring gains at all.
-    pub(super) fn jumps(
+impl LatestBlock {
+    /// Each gain at distance d, from the largest down, with its positive probability.
+    pub(super) fn at(
         &mut self,
         mixture: &Mixture<'_>,
         d: usize,
-        mut jump: impl FnMut(usize, f64),
-    ) -> f64 {
-        let Some(index) = d.checked_sub(1) else {
-            return 0.0;
-        };
-        let (block, lane) = (index / LANES, index % LANES);
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let (block, lane) = (d.saturating_sub(1) / LANES, d.saturating_sub(1) % LANES);
         if self.block.replace(block) != Some(block) {
             vectorised!(mixture.model.resources.level, |simd| mixture.exact_gains(
                 simd,
@@ -76,20 +123,8 @@ impl Walk {
                 &mut self.scratch
             ));
         }
-        let (lambda, mut beyond) = (mixture.lambda as f64, 0.0);
-        for gain in (1..=self.rows.len().min(d)).rev() {
-            let exactly = self.rows[gain - 1].0[lane];
-            if exactly > 0.0 && beyond < 1.0 {
-                // No offspring gains more, and given that, some offspring gains this much.
-                let none_beyond = libm::exp(lambda * libm::log1p(-beyond));
-                let share = f64::min(exactly / (1.0 - beyond), 1.0);
-                let probability = none_beyond * -libm::expm1(lambda * libm::log1p(-share));
-                if probability > 0.0 {
-                    jump(gain, probability);
-                }
-                beyond += exactly;
-            }
-        }
-        beyond
+        let rows = self.rows.iter().take(d).enumerate().rev();
+        let gains = rows.map(move |(index, row)| (index + 1, row.0[lane]));
+        gains.filter(|&(_, probability)| probability > 0.0)
     }
 }

@@ -4,10 +4,11 @@ use super::OneMax;
 use super::cutoff::Cutoff;
 use super::meter::Meter;
 use super::mixture::Mixture;
-use super::moves::Walk;
+use super::moves::{Jumps, LatestBlock};
 use super::spare::{self, Spare};
 use super::triangular::{ByDistance, Equations, substitute};
-use crate::model::Model;
+use crate::Distribution;
+use crate::model::{Breadth, Model};
 use crate::sum::{CompensatedSum, compensated_sum};
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
@@ -17,9 +18,10 @@ const TOLERATED_AMPLIFICATION: f64 = 64.0;
 const BLOCKS_AHEAD: usize = 128;
 
 impl Mixture<'_> {
-    pub(super) fn runtime(&self, meter: &Meter<'_>) -> f64 {
+    /// The runtime of `distribution`, which is this mixture's.
+    pub(super) fn runtime(&self, distribution: &Distribution, meter: &Meter<'_>) -> f64 {
         self.by_increments(meter)
-            .unwrap_or_else(|| match self.by_totals() {
+            .unwrap_or_else(|| match self.by_totals(distribution) {
                 runtime if runtime.is_finite() => runtime.max(self.model.lower_bound()),
                 _ => f64::INFINITY,
             })
@@ -64,14 +66,22 @@ impl Mixture<'_> {
     }
 
     /// Equation (2) itself, in which every term is positive, with probabilities from logarithms.
-    fn by_totals(&self) -> f64 {
-        let (mut walk, mut totals) = (Walk::default(), vec![0.0; self.cutoff.first_distance]);
+    fn by_totals(&self, distribution: &Distribution) -> f64 {
+        let mut jumps = Jumps::new(self.model, self.lambda, distribution, self.cutoff);
+        let (mut gains, mut totals) = (
+            LatestBlock::default(),
+            vec![0.0; self.cutoff.first_distance],
+        );
         for d in self.cutoff.first_distance..=self.cutoff.last_distance {
             let (mut leaves, mut onward) = (0.0, 1.0);
-            walk.jumps(self, d, |gain, probability| {
+            let jump = |gain: usize, probability: f64| {
                 leaves += probability;
                 onward += probability * totals[d - gain];
-            });
+            };
+            match self.model.terrain.breadth {
+                Breadth::Paper => frozen_jumps(self.lambda as f64, gains.at(self, d), jump),
+                Breadth::Narrow | Breadth::Wide => _ = jumps.at(d, jump),
+            }
             totals.push(onward / leaves);
         }
         match self.model.start {
@@ -80,6 +90,28 @@ impl Mixture<'_> {
                 let term = |(d, total)| total * self.model.start_probability(d);
                 compensated_sum(totals.into_iter().enumerate().map(term))
             }
+        }
+    }
+}
+
+/// [`Jumps::at`] with the bits of stored results. It loses what is rare beside a nearly sure larger gain.
+/// Only from a fixed start, or short of the optimum, can that matter to a runtime.
+fn frozen_jumps(
+    lambda: f64,
+    gains: impl Iterator<Item = (usize, f64)>,
+    mut jump: impl FnMut(usize, f64),
+) {
+    let mut beyond = 0.0;
+    for (gain, exactly) in gains {
+        if beyond < 1.0 {
+            // No offspring gains more, and given that, some offspring gains this much.
+            let none_beyond = libm::exp(lambda * libm::log1p(-beyond));
+            let share = f64::min(exactly / (1.0 - beyond), 1.0);
+            jump(
+                gain,
+                none_beyond * -libm::expm1(lambda * libm::log1p(-share)),
+            );
+            beyond += exactly;
         }
     }
 }

@@ -51,12 +51,10 @@ fn dropping_changes_the_runtime_by_no_more_than_its_bound_and_rounding() {
             let distribution = distribution(n, one_bit);
             let (dropped, whole) = (
                 model.runtime(lambda, &distribution, &|_| {}),
-                undropped(&model, lambda, &distribution).runtime(&Meter::new(
-                    n,
-                    Cutoff::everywhere(n, 0.0),
-                    0..0,
-                    &|_| {},
-                )),
+                undropped(&model, lambda, &distribution).runtime(
+                    &distribution,
+                    &Meter::new(n, Cutoff::everywhere(n, 0.0), 0..0, &|_| {}),
+                ),
             );
             assert!(
                 (dropped / whole - 1.0).abs() < 16.0 * f64::EPSILON,

@@ -12,8 +12,7 @@
 use std::ops::Range;
 
 use super::Unitation;
-use super::step::Contest;
-use crate::model::selection::Chance;
+use crate::model::selection::{Band, Chance};
 
 /// The response at one place.
 pub(super) struct Response {
@@ -47,9 +46,11 @@ impl Response {
         differences: &[f64],
     ) -> Self {
         let offspring = model.offspring(strengths, place);
-        let contests = model.contests(&offspring, place);
+        let bands = model.bands(&offspring, place);
         let delta = |other: usize| -differences[other.min(model.goal)];
-        let worse = contests.first().map_or(Chance::of(1.0), Contest::below);
+        let worse = bands
+            .first()
+            .map_or(Chance::of(1.0), |(_, band)| band.below());
         let mut at_top = derivatives(lambda, |power| worse.all(power));
         let mut classes = Vec::with_capacity(1 + model.classes.len() - model.class_of[place]);
         classes.push(Class {
@@ -57,13 +58,13 @@ impl Response {
             ..Class::empty(0..0, at_top)
         });
         let (mut spreads, mut shares) = (vec![0.0; model.n + 1], vec![0.0; model.n + 1]);
-        let mut contests = contests.iter().peekable();
+        let mut bands = bands.iter().peekable();
         for (index, places) in model.classes.iter().enumerate().skip(model.class_of[place]) {
             let mut class = Class::empty(places.clone(), at_top);
-            if let Some(contest) = contests.next_if(|contest| contest.class == index) {
-                class.contest(contest, lambda);
+            if let Some((_, band)) = bands.next_if(|(class, _)| *class == index) {
+                class.fill(band, lambda);
                 for other in places.clone() {
-                    shares[other] = offspring[model.slots[other]] / contest.mass;
+                    shares[other] = offspring[model.slots[other]] / band.mass;
                 }
             } else {
                 shares[places.start] = 1.0;
@@ -111,11 +112,11 @@ impl Class {
         }
     }
 
-    fn contest(&mut self, contest: &Contest, lambda: u64) {
-        self.at_top = derivatives(lambda, |power| contest.at_most().all(power));
-        self.rises = derivatives(lambda, |power| contest.wins(power));
+    fn fill(&mut self, band: &Band, lambda: u64) {
+        self.at_top = derivatives(lambda, |power| band.at_most().all(power));
+        self.rises = derivatives(lambda, |power| band.wins(power));
         if self.places.len() > 1 {
-            (self.rho, self.rho_slopes) = divided_differences(contest, lambda);
+            (self.rho, self.rho_slopes) = divided_differences(band, lambda);
         }
     }
 }
@@ -130,12 +131,12 @@ fn derivatives(lambda: u64, lower: impl Fn(u64) -> f64) -> [f64; 2] {
 }
 
 /// ρ = f[a, b], and its derivatives f[a, a, b] and f[a, b, b].
-fn divided_differences(contest: &Contest, lambda: u64) -> (f64, [f64; 2]) {
+fn divided_differences(band: &Band, lambda: u64) -> (f64, [f64; 2]) {
     if lambda == 1 {
         return (1.0, [0.0; 2]);
     }
     // First with the nodes 1 and 1 − t, which are a and b divided by a.
-    let (share, count) = (contest.share(), lambda as f64);
+    let (share, count) = (band.share(), lambda as f64);
     let (t, first) = (share.yes, share.any(lambda) / share.yes);
     let second = if count * t > 0.5 {
         [count - first, first - count * share.not().all(lambda - 1)].map(|rise| rise / t)
@@ -148,7 +149,7 @@ fn divided_differences(contest: &Contest, lambda: u64) -> (f64, [f64; 2]) {
         }
         sums
     };
-    let a = contest.at_most();
+    let a = band.at_most();
     (
         a.all(lambda - 1) * first,
         second.map(|value| a.all(lambda - 2) * value),

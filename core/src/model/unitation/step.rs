@@ -4,7 +4,7 @@
 //! class c with probability F(c)^λ − F(c − 1)^λ. Within that class it has one offspring's law.
 
 use super::Unitation;
-use crate::model::selection::Chance;
+use crate::model::selection::Band;
 use crate::vector::vectorised;
 
 /// What one generation does to a parent.
@@ -14,51 +14,6 @@ pub(super) struct Step {
     pub(super) stay: f64,
     /// Other places, in order, with the positive probability of going there.
     pub(super) moves: Vec<(usize, f64)>,
-}
-
-/// A class as one offspring meets it.
-#[derive(Clone, Copy)]
-pub(super) struct Contest {
-    pub(super) class: usize,
-    /// The probability of being in the class, in a worse one, and in a better one.
-    pub(super) mass: f64,
-    worse: f64,
-    better: f64,
-}
-
-impl Contest {
-    /// F(c).
-    pub(super) fn at_most(&self) -> Chance {
-        Chance {
-            yes: self.worse + self.mass,
-            no: self.better,
-        }
-    }
-
-    /// F(c − 1).
-    pub(super) fn below(&self) -> Chance {
-        Chance {
-            yes: self.worse,
-            no: self.better + self.mass,
-        }
-    }
-
-    /// The chance of being in the class, for an offspring that is in no better one.
-    pub(super) fn share(&self) -> Chance {
-        let total = self.worse + self.mass;
-        Chance {
-            yes: self.mass / total,
-            no: self.worse / total,
-        }
-    }
-
-    /// The probability that the best offspring is in the class.
-    pub(super) fn wins(&self, lambda: u64) -> f64 {
-        match self.at_most().all(lambda) {
-            0.0 => 0.0,
-            none_better => none_better * self.share().any(lambda),
-        }
-    }
 }
 
 impl Unitation {
@@ -76,47 +31,51 @@ impl Unitation {
         law
     }
 
-    /// The classes that `offspring` can be in, from that of `place` up.
-    pub(super) fn contests(&self, offspring: &[f64], place: usize) -> Vec<Contest> {
+    /// The classes that `offspring` can be in, from that of `place` up, by their index.
+    pub(super) fn bands(&self, offspring: &[f64], place: usize) -> Vec<(usize, Band)> {
         let (own, mut worse) = (self.peers(place).start, 0.0);
-        let mut contests: Vec<Contest> = Vec::new();
+        let mut bands: Vec<(usize, Band)> = Vec::new();
         for (other, &slot) in self.slots.iter().enumerate() {
             let mass = offspring[slot];
             if mass == 0.0 {
                 continue;
             }
             let class = self.class_of[other];
-            match contests.last_mut() {
+            match bands.last_mut() {
                 _ if other < own => {}
-                Some(last) if last.class == class => last.mass += mass,
-                _ => contests.push(Contest {
+                Some((latest, band)) if *latest == class => band.mass += mass,
+                _ => bands.push((
                     class,
-                    mass,
-                    worse,
-                    better: 0.0,
-                }),
+                    Band {
+                        worse,
+                        mass,
+                        better: 0.0,
+                    },
+                )),
             }
             worse += mass;
         }
         let mut better = 0.0;
-        for contest in contests.iter_mut().rev() {
-            contest.better = better;
-            better += contest.mass;
+        for (_, band) in bands.iter_mut().rev() {
+            band.better = better;
+            better += band.mass;
         }
-        contests
+        bands
     }
 
     pub(super) fn step(&self, lambda: u64, strengths: &[(usize, f64)], place: usize) -> Step {
         let offspring = self.offspring(strengths, place);
-        let contests = self.contests(&offspring, place);
+        let bands = self.bands(&offspring, place);
         let mut step = Step {
-            stay: contests.first().map_or(1.0, |c| c.below().all(lambda)),
-            moves: Vec::with_capacity(contests.len()),
+            stay: bands
+                .first()
+                .map_or(1.0, |(_, band)| band.below().all(lambda)),
+            moves: Vec::with_capacity(bands.len()),
         };
-        for contest in contests {
-            let wins = contest.wins(lambda);
-            for other in self.classes[contest.class].clone() {
-                let probability = wins * (offspring[self.slots[other]] / contest.mass);
+        for (class, band) in bands {
+            let wins = band.wins(lambda);
+            for other in self.classes[class].clone() {
+                let probability = wins * (offspring[self.slots[other]] / band.mass);
                 if other == place {
                     step.stay += probability;
                 } else if probability > 0.0 {
