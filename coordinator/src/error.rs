@@ -17,6 +17,8 @@ const WITH_JOURNAL: &str = "and remove any store.sqlite-journal that did not com
 pub enum Error {
     #[error("the campaign has no {0}; give --n and --lambda, a --preset, or a campaign file")]
     Incomplete(&'static str),
+    #[error("the campaign has no λ; give --lambda, a --preset, or a campaign file")]
+    NoLambda,
     #[error("runs = 0 leaves nothing to do; ask for at least 1")]
     NoRuns,
     #[error(

@@ -1,6 +1,5 @@
 //! Finding out which campaign a store held, when its own record of that is lost.
 
-use std::fmt::Display;
 use std::path::Path;
 
 use mutopt_core::{MethodName, Question};
@@ -12,8 +11,6 @@ use crate::{Campaign, Draft, Error, Status, folder};
 /// Seeds below this are tried in turn. A checksum has 32 bits, so of the recipes that this makes, a
 /// wrong one fits about once in 10⁴ salvages that are given neither the right one nor a clue.
 const SEEDS_TRIED: u64 = 1 << 16;
-
-const GRID: &str = "its --n, --lambda and --runs";
 
 /// The campaign of the dataset in `dir`, or else the grid of `draft` with a recipe that the store's
 /// results admit.
@@ -55,7 +52,8 @@ pub(crate) fn lost_campaign(
         .find_map(|seed| candidates.iter().find_map(|candidate| fits(candidate, seed)))
         .ok_or_else(|| {
             lacking(format!(
-                "{GRID}, and the --seed, --method and settings that it was started with, and any --problem, --fitness, --start and --target"
+                "{}, and the --seed, --method and settings that it was started with, and any --problem, --fitness, --start and --target",
+                grid_flags(draft)
             ))
         })?;
     let whole = Draft {
@@ -66,10 +64,14 @@ pub(crate) fn lost_campaign(
         ..recipe
     };
     let campaign = whole.resolve(None).map_err(|error| match error {
-        Error::Incomplete(_) => lacking(format!("{GRID}, and {}", recipe_flags(&whole))),
+        Error::Incomplete(_) | Error::NoLambda => lacking(format!(
+            "{}, and {}",
+            grid_flags(&whole),
+            whole.recipe_flags()
+        )),
         other => other,
     })?;
-    tracing::info!("the store's record of its campaign is lost; going on with {campaign}");
+    tracing::info!("the store's record of its campaign is lost; recording it anew as {campaign}");
     Ok(campaign)
 }
 
@@ -77,10 +79,7 @@ pub(crate) fn lost_campaign(
 fn questions_to_try(draft: &Draft, published: Draft) -> Vec<Question> {
     // No words can give a fitness file's values.
     let published = published.or(Draft {
-        problem: draft
-            .problem
-            .clone()
-            .filter(|problem| problem.custom_fitness().is_some()),
+        problem: draft.problem.clone().filter(|_| draft.has_custom_fitness()),
         ..Draft::default()
     });
     let mut questions = vec![draft.question(), published.question(), Question::default()];
@@ -104,28 +103,11 @@ fn methods_to_try(draft: &Draft) -> [Draft; 3] {
     [named, plain(MethodName::Cma), plain(MethodName::Newton)]
 }
 
-/// The flags that name the recipe of `draft`.
-fn recipe_flags(draft: &Draft) -> String {
-    fn flag(name: &str, value: Option<impl Display>) -> Option<String> {
-        value.map(|value| format!("--{name} {value}"))
+/// The flags of a grid that `draft` would need. A fitness file gives its own n.
+fn grid_flags(draft: &Draft) -> &'static str {
+    if draft.has_custom_fitness() {
+        "its --lambda and --runs"
+    } else {
+        "its --n, --lambda and --runs"
     }
-    let question = draft.question();
-    let problem = match question.problem.custom_fitness() {
-        Some(_) => flag("fitness", draft.fitness_file.as_deref().map(Path::display)),
-        None => flag(
-            "problem",
-            Some(&question.problem).filter(|_| !question.is_default()),
-        ),
-    };
-    let flags = [
-        flag("seed", draft.seed),
-        flag("method", draft.method.or(Some(MethodName::Cma))),
-        flag("population", draft.population),
-        flag("step-size", draft.step_size),
-        flag("generations", draft.generations),
-        problem,
-        flag("start", draft.start),
-        flag("target", draft.target),
-    ];
-    Vec::from_iter(flags.into_iter().flatten()).join(" ")
 }

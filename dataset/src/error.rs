@@ -40,6 +40,15 @@ pub enum Error {
         /// Its format version.
         found: u64,
     },
+    /// The manifest's question is a later release's, or is damaged. Nothing tells which.
+    #[error(
+        "the question in {} is unknown to this mutopt, or damaged; upgrade mutopt, or move {} away",
+        dir.join(crate::manifest::FILE).display(), dir.display()
+    )]
+    UnknownQuestion {
+        /// The dataset's folder.
+        dir: PathBuf,
+    },
     /// A file is not what the writer wrote.
     #[error("{} is damaged: {cause}; restore it, or write the dataset again with `mutopt export`", path.display())]
     Damaged {
@@ -75,7 +84,10 @@ impl Error {
         use io::ErrorKind::{AlreadyExists, NotADirectory, NotFound};
         use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
         match self {
-            Self::NoDataset { .. } | Self::Foreign { .. } | Self::NewerFormat { .. } => true,
+            Self::NoDataset { .. }
+            | Self::Foreign { .. }
+            | Self::NewerFormat { .. }
+            | Self::UnknownQuestion { .. } => true,
             Self::Write { cause, .. } => matches!(
                 cause.kind(),
                 AlreadyExists | NotADirectory | NotFound | PermissionDenied | ReadOnlyFilesystem

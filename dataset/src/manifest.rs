@@ -158,11 +158,14 @@ impl Manifest {
             format_version: found,
             question,
         } = serde_json::from_slice(&bytes).map_err(damaged)?;
+        if found > u64::from(FORMAT_VERSION) {
+            return Err(Error::NewerFormat { path, found });
+        }
         // A later release may know more problems. To call its dataset damaged would let an export
         // replace it.
         let question = crate::question::deserialize(question).unwrap_or_default();
         if found > u64::from(format_for(&question)) {
-            return Err(Error::NewerFormat { path, found });
+            return Err(Error::UnknownQuestion { dir: dir.into() });
         }
         serde_json::from_slice(&bytes).map_err(damaged)
     }

@@ -149,7 +149,7 @@ fn runtime_tables(findings: &Findings, question: &Question, dataset: &Path) -> S
     let mut text = if question.is_default() {
         "Optimal expected runtimes, in generations\n".to_owned()
     } else {
-        format!("Best expected runtimes found, in generations, on {question}\n")
+        format!("Best expected runtimes found, in generations (problem: {question})\n")
     };
     for sizes in Vec::from_iter(sizes).chunks(SIZES_PER_TABLE) {
         let titles = sizes.iter().map(|n| format!("n = {n}"));

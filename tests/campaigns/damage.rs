@@ -128,7 +128,7 @@ fn a_salvage_with_the_wrong_recipe_keeps_every_result_and_names_the_right_one() 
         (
             "--problem jump:2 --start n-4 --seed 987654321",
             "dataset",
-            "problem jump:2, not onemax, and start n-4, not anywhere",
+            "problem jump:2, not onemax, and start n-4, not a random one",
         ),
     ] {
         let (lab, timings) = without_its_header(recipe);
@@ -137,6 +137,27 @@ fn a_salvage_with_the_wrong_recipe_keeps_every_result_and_names_the_right_one() 
             .says("salvaged 6 results")
             .says(difference);
         lab.expect(0, "run --out out");
+        assert_eq!(lab.rows("timings.csv"), timings, "{recipe}");
+    }
+}
+
+#[test]
+fn the_refusal_after_a_salvage_names_the_flags_that_go_on() {
+    for (flags, lost) in [
+        ("--seed 1 --method cma --problem jump:3", "dataset"),
+        ("--seed 1 --method newton", "dataset"),
+        (
+            "--seed 7 --method cma --population 12 --generations 9 --fitness FILE --start 2",
+            "status.json",
+        ),
+    ] {
+        let recipe = flags.replace("FILE", "f.csv");
+        let (lab, timings) = without_its_header(&recipe);
+        lab.shell(&format!("rm -r out/{lost}"));
+        let refused = lab.expect(2, &format!("run {SMALL} --out out --salvage"));
+        assert!(!refused.log().contains("going on"), "{}", refused.log());
+        refused.says(&format!("give only --out, or its grid and {flags}\n"));
+        lab.expect(0, &format!("run {SMALL} {recipe} --out out"));
         assert_eq!(lab.rows("timings.csv"), timings, "{recipe}");
     }
 }
@@ -162,7 +183,7 @@ fn a_salvage_needs_the_fitness_file_only_if_the_dataset_is_gone_too() {
     lab.expect(2, &format!("run {SMALL} --out out --salvage"))
         .says("any --problem, --fitness, --start and --target");
     lab.expect(2, "run --fitness f.csv --out out --salvage")
-        .says("and --method cma --fitness f.csv --target 3");
+        .says("with its --lambda and --runs, and --method cma --fitness f.csv --target 3");
     lab.expect(
         0,
         &format!("run {SMALL} --fitness f.csv --target 3 --out out --salvage"),

@@ -87,7 +87,7 @@ fn the_question_is_named_wherever_the_campaign_is() {
     let lab = Lab::new();
     let flags = "--n 8 --lambda 4 --runs 1 --problem jump:2 --start n-5 --target 0.9n";
     let table = lab.expect(0, &format!("run {flags} --out out")).output();
-    assert!(table.contains("on jump:2, from level n-5, to fitness 0.9n\n"));
+    assert!(table.contains("(problem: jump:2, from level n-5, to fitness 0.9n)\n"));
     assert_eq!(
         lab.status()["campaign"],
         "n × λ × runs = 1 × 1 × 1, method cma, seed 1, problem jump:2, start n-5, target 0.9n"
@@ -177,7 +177,7 @@ fn a_campaign_file_finds_its_fitness_beside_it_and_the_store_keeps_the_values() 
         0,
         "run out/campaign.toml --problem jump:2 --lambda 1 --out other",
     );
-    assert!(table.output().contains("on jump:2, from level 3\n"));
+    assert!(table.output().contains("(problem: jump:2, from level 3)\n"));
 }
 
 #[test]
@@ -205,6 +205,11 @@ fn a_bad_question_creates_nothing() {
             assert!(!lab.path("out").exists(), "{command}");
         }
     }
+    assert_refused(
+        &lab,
+        "run --fitness trap.csv --out out",
+        "no λ; give --lambda,",
+    );
 }
 
 #[test]
@@ -216,7 +221,7 @@ fn another_question_is_refused_and_changes_nothing() {
     for (flags, cause) in [
         ("--problem jump:2", "has problem jump:3, not jump:2;"),
         ("--fitness trap.csv", "has problem jump:3, not custom;"),
-        ("--start 2", "has start anywhere, not 2;"),
+        ("--start 2", "has a random start, not level 2;"),
         ("--target n-1", "has target n, not n-1;"),
         (
             "--n 8 --lambda 4",
@@ -250,7 +255,11 @@ fn a_worker_that_knows_only_onemax_is_refused_and_both_sides_say_why() {
         old.greeting.capability = capability;
         let refusal = old.greet().unwrap_err();
         assert_eq!(refusal.code(), Code::FailedPrecondition);
-        assert!(refusal.message().contains("is on onemax, to fitness n-1"));
+        assert!(
+            refusal
+                .message()
+                .contains("(problem: onemax, to fitness n-1)")
+        );
         assert_eq!(old.lease().unwrap_err().code(), Code::Aborted);
     }
     lab.worker("new").ends_with(0);

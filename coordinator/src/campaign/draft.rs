@@ -83,6 +83,10 @@ impl Draft {
             .with_target(self.target)
     }
 
+    pub(crate) fn has_custom_fitness(&self) -> bool {
+        (self.problem.as_ref()).is_some_and(|problem| problem.custom_fitness().is_some())
+    }
+
     /// A draft with both n and λ means the same in any folder. Any other amends the stored campaign.
     pub(crate) fn resolve(&self, stored: Option<&Campaign>) -> Result<Campaign, Error> {
         let draft = match stored {
@@ -90,6 +94,9 @@ impl Draft {
             _ => self.clone(),
         };
         let (recipe, runs) = (draft.recipe()?, draft.runs_or_default());
+        if draft.lambda.is_none() && draft.has_custom_fitness() {
+            return Err(Error::NoLambda);
+        }
         let (n, lambda) = (
             draft.n.unwrap_or_default(),
             draft.lambda.unwrap_or_default(),
@@ -108,7 +115,7 @@ impl Draft {
         Ok(recipe.with_question(self.question()))
     }
 
-    fn method_or_default(&self) -> MethodName {
+    pub(super) fn method_or_default(&self) -> MethodName {
         self.method.unwrap_or(DEFAULT_METHOD)
     }
 
@@ -258,11 +265,11 @@ mod tests {
         for (draft, expected) in [
             (
                 grid(),
-                "problem custom, not onemax, and start n-2, not anywhere",
+                "problem custom, not onemax, and start n-2, not a random one",
             ),
             (
                 asking(table(&[0.0, 0.1 + 0.2, 2.0, 4.0]), "n-2", "2"),
-                "fitness 0.3 at ones = 1, not 0.30000000000000004, and target the optimum, not 2",
+                "fitness 0.3 at ones = 1, not 0.30000000000000004, and the optimum as its target, not 2",
             ),
             (
                 Draft {

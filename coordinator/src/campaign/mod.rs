@@ -2,11 +2,12 @@
 
 mod description;
 mod draft;
+mod flags;
 mod grid;
 
 use std::fmt::Display;
 
-use mutopt_core::{Amount, CmaSettings, Method, Question};
+use mutopt_core::{CmaSettings, Method, Question};
 use mutopt_dataset::Shortest;
 use mutopt_proto::Recipe;
 
@@ -66,18 +67,24 @@ fn contrast<T: PartialEq + Display>(name: &str, ours: T, theirs: T) -> Option<St
 }
 
 fn contrast_questions(ours: &Question, theirs: &Question) -> [Option<String>; 3] {
-    let amounts = |name, absent: &str, ours: Option<Amount>, theirs: Option<Amount>| {
-        let words = |amount: Option<Amount>| amount.map_or(absent.into(), |it| it.to_string());
-        contrast(name, words(ours), words(theirs))
-    };
     let tables = (ours.problem.custom_fitness()).zip(theirs.problem.custom_fitness());
     [
         match tables {
             Some((ours, theirs)) => contrast_tables(ours, theirs),
             None => contrast("problem", &ours.problem, &theirs.problem),
         },
-        amounts("start", "anywhere", ours.start, theirs.start),
-        amounts("target", "the optimum", ours.target, theirs.target),
+        match (ours.start, theirs.start) {
+            (None, None) => None,
+            (None, Some(theirs)) => Some(format!("a random start, not level {theirs}")),
+            (Some(ours), None) => Some(format!("start {ours}, not a random one")),
+            (Some(ours), Some(theirs)) => contrast("start", ours, theirs),
+        },
+        match (ours.target, theirs.target) {
+            (None, None) => None,
+            (None, Some(theirs)) => Some(format!("the optimum as its target, not {theirs}")),
+            (Some(ours), None) => Some(format!("target {ours}, not the optimum")),
+            (Some(ours), Some(theirs)) => contrast("target", ours, theirs),
+        },
     ]
 }
 

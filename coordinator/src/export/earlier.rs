@@ -25,6 +25,9 @@ pub(crate) struct Lack {
 /// So many runs are compared, where no manifest says which campaign they are from.
 const RUNS_COMPARED: usize = 100;
 
+/// A spreadsheet that keeps three significant digits moves a runtime by less than this share of it.
+const RELATIVE_ROUNDING: f64 = 0.01;
+
 /// The campaign of the dataset in `dataset`, if there is one and its manifest is readable.
 pub(crate) fn exported_campaign(dataset: &Path) -> Result<Option<Campaign>, Error> {
     Ok(readable_manifest(dataset)?.map(|(_, campaign)| campaign))
@@ -125,8 +128,7 @@ fn run((n, lambda, run): (usize, u64, u32)) -> Option<Task> {
 /// store's than a spreadsheet would round it. A budget gives all questions the same evaluations.
 fn differing_run(store: &Store, dataset: &Path) -> Result<Option<Task>, Error> {
     let differ = |ours: Minimum, row: &RunRow| {
-        ours.evaluations != row.evaluations
-            || (ours.expectation - row.expectation).abs() > 0.5 + 0.01 * ours.expectation
+        ours.evaluations != row.evaluations || is_past_rounding(ours.expectation, row.expectation)
     };
     for row in readable::<RunRow>(dataset)?.take(RUNS_COMPARED) {
         if let Some(task) = run((row.n, row.lambda, row.run))
@@ -136,6 +138,14 @@ fn differing_run(store: &Store, dataset: &Path) -> Result<Option<Task>, Error> {
         }
     }
     Ok(None)
+}
+
+/// Whether `written` is too far from `exact` to be its rounding, to decimals or to significant digits.
+fn is_past_rounding(exact: f64, written: f64) -> bool {
+    let text = written.to_string();
+    let decimals = text.split_once('.').map_or(0, |(_, digits)| digits.len());
+    let last_place = 10_f64.powi(-(decimals as i32));
+    (exact - written).abs() > last_place / 2.0 + RELATIVE_ROUNDING * exact
 }
 
 fn readable_manifest(dataset: &Path) -> Result<Option<(Manifest, Campaign)>, Error> {
@@ -156,4 +166,23 @@ fn readable<R: Row>(dataset: &Path) -> Result<impl Iterator<Item = R> + use<R>, 
         rows => Some(rows?),
     };
     Ok(rows.into_iter().flatten().map_while(Result::ok))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rounded_runtime_is_told_from_another_however_small() {
+        for (exact, rounded, other) in [
+            (1234.5678, 1230.0, 1300.0),
+            (3.4567, 3.0, 3.1234),
+            (0.0137, 0.01, 0.02),
+            (1.588e-15, 1.59e-15, 3.2e-14),
+            (1.588e-15, 0.0, 0.25),
+        ] {
+            let past = [exact, rounded, other].map(|written| is_past_rounding(exact, written));
+            assert_eq!(past, [false, false, true], "{exact}");
+        }
+    }
 }

@@ -115,7 +115,7 @@ fn require_version(kind: &str, theirs: u32, ours: u32) -> Result<(), Status> {
 fn require_capability(capability: u32, recipe: &Recipe) -> Result<(), Status> {
     recipe.suits(capability).then_some(()).ok_or_else(|| {
         Status::failed_precondition(format!(
-            "the worker knows only plain OneMax, and the campaign is on {}; upgrade the worker's mutopt",
+            "the worker knows only plain OneMax, and the campaign asks another question (problem: {}); upgrade the worker's mutopt",
             recipe.question
         ))
     })

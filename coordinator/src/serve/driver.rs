@@ -216,10 +216,6 @@ fn log(event: &Event) {
             tracing::warn!("worker {worker} went silent; tasks taken back: {tasks}");
         }
         Event::RefiningHere { max_n } => {
-            let max_n = match (max_n / 1000, max_n % 1000) {
-                (0, units) => units.to_string(),
-                (thousands, units) => format!("{thousands},{units:03}"),
-            };
             tracing::info!(
                 "no connected worker can refine, so the coordinator refines the cells with n up to {max_n} itself, on one thread"
             );

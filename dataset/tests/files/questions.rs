@@ -3,7 +3,7 @@
 use std::fs;
 
 use mutopt_core::{Problem, Question};
-use mutopt_dataset::{Error, Manifest, Writer};
+use mutopt_dataset::{Manifest, Writer};
 use tempfile::{TempDir, tempdir};
 
 use crate::{campaign, text};
@@ -38,17 +38,27 @@ fn a_question_is_read_back_exactly_and_only_plain_onemax_has_format_1() {
 
 #[test]
 fn a_question_that_this_release_cannot_read_is_never_taken_for_another() {
+    let refusal = |known, unknown| {
+        let dir = written(&jump());
+        let edited = text(dir.path(), "manifest.json").replace(known, unknown);
+        fs::write(dir.path().join("manifest.json"), edited).unwrap();
+        let error = Manifest::read(dir.path()).unwrap_err();
+        assert!(error.is_bad_input(), "{unknown}");
+        error
+            .to_string()
+            .replace(dir.path().to_str().unwrap(), "DIR")
+    };
     for (known, unknown) in [
         ("jump:2", "cliff:2"),
         ("n-2", "log n"),
         ("\"target\"", "\"noise\""),
         ("\"question\"", "\"questions\""),
-        ("\"format_version\": 2", "\"format_version\": 3"),
     ] {
-        let dir = written(&jump());
-        let edited = text(dir.path(), "manifest.json").replace(known, unknown);
-        fs::write(dir.path().join("manifest.json"), edited).unwrap();
-        let read = Manifest::read(dir.path());
-        assert!(matches!(read, Err(Error::NewerFormat { .. })), "{unknown}");
+        assert_eq!(
+            refusal(known, unknown),
+            "the question in DIR/manifest.json is unknown to this mutopt, or damaged; upgrade mutopt, or move DIR away"
+        );
     }
+    let newer = refusal("\"format_version\": 2", "\"format_version\": 3");
+    assert!(newer.contains("has dataset format 3"), "{newer}");
 }

@@ -10,8 +10,10 @@ use crate::exhibit::{Exhibit, Heading, Section};
 use crate::number;
 use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size, has_dynamic_flip};
 
-/// A regret below this many generations is rounding.
+/// A regret below this many generations is rounding, beside a runtime of at least [`SHORT`].
 const NEGLIGIBLE: f64 = 1e-12;
+/// No runtime on plain OneMax is shorter. Below it, rounding shrinks with the runtime.
+const SHORT: f64 = 0.5;
 const TOO_COSTLY: &str = "Left out to keep the report quick.";
 const ALL_INFINITE: &str = "Every operator has an infinite runtime.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
@@ -47,6 +49,12 @@ fn operator_style(index: usize) -> Style {
     Style::distinct(colour).with_mark(mark)
 }
 
+/// The regret up to which any cell of `size` may show only rounding.
+fn negligible_regret(size: &Size) -> f64 {
+    let optima = size.cells.iter().map(|cell| cell.summary.expectation);
+    NEGLIGIBLE * (optima.fold(0.0, f64::max) / SHORT).min(1.0)
+}
+
 pub(super) fn regrets(size: &Size) -> Exhibit {
     let series = |(index, name): (usize, &str)| {
         let regret = |cell| {
@@ -65,10 +73,11 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
     };
     let series: Vec<Series> = OPERATORS.into_iter().enumerate().map(series).collect();
     let regrets = || series.iter().flat_map(|series| &series.points).map(|p| p.y);
-    let is_beaten = regrets().any(|regret| regret < -NEGLIGIBLE);
+    let negligible = negligible_regret(size);
+    let is_beaten = regrets().any(|regret| regret < -negligible);
     let has_infinite = regrets().any(f64::is_infinite);
     let chart = LineChart::by_lambda(
-        Axis::logarithmic("Regret, in generations", NEGLIGIBLE),
+        Axis::logarithmic("Regret, in generations", negligible),
         series,
     )
     .about(size_label(size.n))

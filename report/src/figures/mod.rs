@@ -86,7 +86,7 @@ fn runtime_point(cell: &CellStats, y: f64) -> Point {
     }
 }
 
-/// `part` over `whole`. Nothing is no share of anything, even of a runtime of zero.
+/// `part` over `whole`. It is 0 if both are 0, as when the start already meets the target.
 fn share(part: f64, whole: f64) -> f64 {
     if part == 0.0 { 0.0 } else { part / whole }
 }

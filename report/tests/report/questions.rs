@@ -74,6 +74,21 @@ fn a_runtime_of_zero_loses_and_saves_nothing() {
 }
 
 #[test]
+fn regrets_beside_a_tiny_runtime_are_not_taken_for_rounding() {
+    let report = |best| {
+        let cells = [SampleCell::new(60, 1, best, &[(60, 1.0)])];
+        Report::of_question(&question("onemax", None, Some("3")), &cells)
+    };
+    // 1,831 strings have fewer than 3 ones, and flipping every bit takes each to the target.
+    let optimal = report(1831.0 / 2_f64.powi(60));
+    assert!((optimal.column("regret-n60", "rls")[0] / 1.094_366_17e-16 - 1.0).abs() < 1e-7);
+    assert!(!optimal.text("figures/regret-n60.svg").contains("≈ 0"));
+    let missed = "the search missed the optimum";
+    assert!(!optimal.text("index.html").contains(missed));
+    assert!(report(1.8e-15).text("index.html").contains(missed));
+}
+
+#[test]
 fn a_huge_runtime_is_written_with_a_power_of_ten() {
     let cells = [SampleCell::new(8, 1, 2.5e300, &[(4, 1.0)]).refined()];
     let report = Report::of_question(&question("jump:4", None, None), &cells);
