@@ -48,7 +48,7 @@ pub(super) fn assess(
     if objective.is_unbeatable(value) {
         return Ok(Assessment::new(0.0, is_flat));
     }
-    let mut scan = Scan::coarse(&*derivatives, distribution);
+    let mut scan = Scan::coarse(&*derivatives, distribution, objective.terrain().breadth);
     scan.find_lowest();
     Ok(Assessment::new(scan.gap() / value, is_flat))
 }

@@ -119,7 +119,11 @@ impl Iterate {
         if objective.is_unbeatable(self.expectation) {
             return Ok(Some(self.solution(Assessment::new(0.0, is_flat))));
         }
-        let mut scan = Scan::coarse(&*derivatives, &self.distribution);
+        let mut scan = Scan::coarse(
+            &*derivatives,
+            &self.distribution,
+            objective.terrain().breadth,
+        );
         if self.is_settled(&scan) {
             scan.find_all_below_mean();
         }

@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 
 use crate::Distribution;
-use crate::model::{Derivatives, Slope};
+use crate::model::{Breadth, Derivatives, Slope};
 use crate::sum::compensated_sum;
 
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
-fn resolution(n: usize) -> usize {
-    if n <= crate::FROZEN_UP_TO_N { 12 } else { 3 }
+fn resolution(n: usize, breadth: Breadth) -> usize {
+    match breadth {
+        Breadth::Paper if n > crate::FROZEN_UP_TO_N => 3,
+        Breadth::Narrow => 3,
+        Breadth::Paper | Breadth::Wide => 12,
+    }
 }
 
 /// Up to this n, a full scan costs little more than a coarse one.
@@ -31,7 +35,11 @@ pub(super) struct Scan<'a> {
 impl<'a> Scan<'a> {
     /// Looks at a grid, then closes in on its minima. For each parity the gradient is smooth in k,
     /// so this seldom misses anything, at a small fraction of the cost.
-    pub(super) fn coarse(derivatives: &'a dyn Derivatives, distribution: &Distribution) -> Self {
+    pub(super) fn coarse(
+        derivatives: &'a dyn Derivatives,
+        distribution: &Distribution,
+        breadth: Breadth,
+    ) -> Self {
         let n = distribution.n();
         let mut scan = Self::of_support(derivatives, distribution);
         if n <= ALWAYS_FULL_N {
@@ -39,7 +47,7 @@ impl<'a> Scan<'a> {
             return scan;
         }
         let grid = std::iter::successors(Some(1), |&k| {
-            (k < n).then(|| k + 1 + k.min(n - k) / resolution(n))
+            (k < n).then(|| k + 1 + k.min(n - k) / resolution(n, breadth))
         });
         let near_support = distribution
             .support()

@@ -111,10 +111,6 @@ fn check_size(n: usize) -> Result<(), Error> {
 /// The levels at which a run may have to choose, from the best down.
 fn open_levels(instance: &Instance) -> Result<Vec<usize>, Error> {
     instance.check_fitness_tells_level()?;
-    let least = instance
-        .start
-        .map_or(f64::MIN, |start| instance.fitness(start));
     let levels = instance.classes().into_iter().flatten().rev();
-    let is_open = |&level: &usize| !instance.is_goal(level) && instance.fitness(level) >= least;
-    Ok(levels.filter(is_open).collect())
+    Ok(levels.filter(|&level| instance.is_open(level)).collect())
 }

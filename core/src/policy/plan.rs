@@ -1,5 +1,7 @@
 //! The runtime of a policy, and the best and the greedy policy of a control.
 
+use std::cell::LazyCell;
+
 use super::judge::{Aim, Judge};
 use super::times::{Time, Times, negligible};
 use super::{Control, Mutation, Policy, mixture, open_levels, rate, strength};
@@ -106,21 +108,22 @@ impl Kernel {
         let own = is_open
             .then(|| times.by_level[level])
             .ok_or(Error::MissingLevel(level))?;
-        let quick = (!times.has_trap).then(|| {
-            judge(
-                self,
-                lambda,
-                times,
-                level,
-                (Aim::Time, own, times.horizon()),
-            )
-        });
+        let at = |horizon| judge(self, lambda, times, level, (Aim::Time, own, horizon));
+        let (shallow, deep) = (
+            LazyCell::new(|| at(times.horizon())),
+            LazyCell::new(|| at(f64::INFINITY)),
+        );
+        // A judge leaves out unlikely traps, and what only a very slow choice would need.
+        let quickly = |score: &dyn Fn(&Judge<'_>) -> f64| match score(&shallow) {
+            loss if loss <= times.horizon() => loss,
+            _ => score(&deep),
+        };
         let loss = |mutation: &Mutation| {
             mutation.check_size(n)?;
             let standard_bit = mutation.operator().and_then(|own| own.standard_bit_rate(n));
-            Ok(match (&quick, mutation.strength(), standard_bit) {
-                (Some(judge), Some(k @ 1..), _) => judge.flip(k).score,
-                (Some(judge), _, Some((zero_flips, rate))) => judge.rate(zero_flips, rate).score,
+            Ok(match (times.has_trap, mutation.strength(), standard_bit) {
+                (false, Some(k @ 1..), _) => quickly(&|judge| judge.flip(k).score),
+                (false, _, Some((kind, rate))) => quickly(&|judge| judge.rate(kind, rate).score),
                 _ => match times.with(self, lambda, level, &mutation.distribution(n)?)? {
                     time if time.value == own.value => 0.0,
                     time => time.value - own.value,

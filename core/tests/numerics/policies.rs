@@ -11,7 +11,10 @@ use crate::{assert_close, question, seeded, weights};
 const KINDS: [ZeroFlips; 3] = [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample];
 
 fn rates(zero_flips: ZeroFlips) -> Control {
-    Control::Rate { zero_flips, min_rate: 0.0 }
+    Control::Rate {
+        zero_flips,
+        min_rate: 0.0,
+    }
 }
 
 fn kernel(problem: &str, n: usize) -> Kernel {
@@ -23,7 +26,11 @@ fn best(kernel: &Kernel, lambda: u64, control: &Control) -> Plan {
 }
 
 fn strength_at(plan: &Plan, level: usize) -> usize {
-    let distribution = plan.policy.get(level).unwrap().distribution(plan.policy.n());
+    let distribution = plan
+        .policy
+        .get(level)
+        .unwrap()
+        .distribution(plan.policy.n());
     distribution.unwrap().support()[0].0
 }
 
@@ -35,10 +42,15 @@ fn everywhere(n: usize, mutation: impl Fn(usize) -> Mutation) -> Policy {
 fn every_reference_policy_is_met() {
     for line in include_str!("../data/policies.csv").lines().skip(1) {
         let row = Vec::from_iter(line.split(','));
-        let (kernel, lambda) = (kernel(row[0], row[1].parse().unwrap()), row[2].parse().unwrap());
+        let (kernel, lambda) = (
+            kernel(row[0], row[1].parse().unwrap()),
+            row[2].parse().unwrap(),
+        );
         let control = match (row[3], row[4]) {
             ("strength", "") => Control::Strength,
-            ("strength", list) => Control::Strengths(list.split(' ').map(|k| k.parse().unwrap()).collect()),
+            ("strength", list) => {
+                Control::Strengths(list.split(' ').map(|k| k.parse().unwrap()).collect())
+            }
             ("sbm", _) => rates(ZeroFlips::Keep),
             ("sbm-shift", _) => rates(ZeroFlips::Shift),
             ("distribution", _) => Control::Distribution,
@@ -55,7 +67,10 @@ fn every_reference_policy_is_met() {
 #[test]
 fn leading_ones_has_its_known_best_strengths_and_rates_for_one_offspring() {
     let (n, kernel) = (200, kernel("leadingones", 200));
-    let (strengths, sbm) = (best(&kernel, 1, &Control::Strength), best(&kernel, 1, &rates(ZeroFlips::Keep)));
+    let (strengths, sbm) = (
+        best(&kernel, 1, &Control::Strength),
+        best(&kernel, 1, &rates(ZeroFlips::Keep)),
+    );
     for level in 0..n {
         // Where i + 1 divides n + 1, the next strength ties, and the smaller is taken.
         assert_eq!(strength_at(&strengths, level), n / (level + 1));
@@ -66,7 +81,10 @@ fn leading_ones_has_its_known_best_strengths_and_rates_for_one_offspring() {
 
 #[test]
 fn greedy_takes_the_smaller_of_two_strengths_that_tie() {
-    let plan = Kernel::new(100).unwrap().greedy_policy(1, &Control::Strength, |_| {}).unwrap();
+    let plan = Kernel::new(100)
+        .unwrap()
+        .greedy_policy(1, &Control::Strength, |_| {})
+        .unwrap();
     assert_eq!([65, 66].map(|level| strength_at(&plan, level)), [3, 1]);
 }
 
@@ -75,7 +93,12 @@ fn the_best_strengths_have_the_runtime_of_the_tuned_dynamic_flip() {
     for (start, target, lambda) in [("", "", 32), ("", "0.7n", 1 << 30), ("20", "", 3)] {
         let kernel = Kernel::for_question(&question("onemax", start, target), 400).unwrap();
         let expected = kernel.dynamic_flip_runtime(lambda).unwrap();
-        assert_close(best(&kernel, lambda, &Control::Strength).expectation, expected, 1e-13, lambda);
+        assert_close(
+            best(&kernel, lambda, &Control::Strength).expectation,
+            expected,
+            1e-13,
+            lambda,
+        );
     }
 }
 
@@ -83,26 +106,46 @@ fn the_best_strengths_have_the_runtime_of_the_tuned_dynamic_flip() {
 fn choices_far_before_a_wide_gap_are_not_lost_in_its_rounding() {
     // All times agree in their first 25 digits, and the edge of the gap acts as a target.
     let (n, lambda) = (300, 1);
-    let jump = best(&kernel("jump:20", n), lambda, &Control::Strengths(vec![1, 3, 5, 20]));
+    let jump = best(
+        &kernel("jump:20", n),
+        lambda,
+        &Control::Strengths(vec![1, 3, 5, 20]),
+    );
     assert!(jump.expectation > 1e30);
-    assert_eq!([n - 21, n - 60].map(|level| strength_at(&jump, level)), [1, 1]);
+    assert_eq!(
+        [n - 21, n - 60].map(|level| strength_at(&jump, level)),
+        [1, 1]
+    );
 }
 
 #[test]
 fn the_quick_score_of_a_choice_is_that_of_its_distribution() {
-    for (problem, n, lambda) in [("onemax", 300, 8), ("leadingones", 120, 100), ("ruggedness:3", 61, 3)] {
+    for (problem, n, lambda) in [
+        ("onemax", 300, 8),
+        ("leadingones", 120, 100),
+        ("ruggedness:3", 61, 3),
+    ] {
         let kernel = kernel(problem, n);
         let plan = best(&kernel, lambda, &Control::Strength);
         let operators = [1e-200, 1e-9, 0.01, 0.2, 0.5, 0.77, 0.999, 1.0].into_iter();
-        let operators = operators.flat_map(|rate| KINDS.map(|kind| Operator::standard_bit(kind, rate).unwrap()));
+        let operators = operators
+            .flat_map(|rate| KINDS.map(|kind| Operator::standard_bit(kind, rate).unwrap()));
         let quick = Vec::from_iter(operators.map(|operator| Mutation::try_from(operator).unwrap()));
-        let slow = Vec::from_iter(quick.iter().map(|mutation| mutation.distribution(n).unwrap().into()));
+        let slow = Vec::from_iter(
+            quick
+                .iter()
+                .map(|mutation| mutation.distribution(n).unwrap().into()),
+        );
         for level in [0, 1, n / 3, n / 2, n - 7, n - 1] {
-            let [found, expected] = [&quick, &slow].map(|all| kernel.losses(lambda, &plan, level, all).unwrap());
+            let [found, expected] =
+                [&quick, &slow].map(|all| kernel.losses(lambda, &plan, level, all).unwrap());
             for ((found, expected), mutation) in found.into_iter().zip(expected).zip(&quick) {
                 let time = expected + plan.remaining[level];
                 let is_close = (found - expected).abs() <= 1e-10 * time;
-                assert!(found == expected || is_close, "{problem}, level {level}, {mutation:?}: {found} against {expected}");
+                assert!(
+                    found == expected || is_close,
+                    "{problem}, level {level}, {mutation:?}: {found} against {expected}"
+                );
             }
         }
     }
@@ -110,7 +153,10 @@ fn the_quick_score_of_a_choice_is_that_of_its_distribution() {
 
 #[test]
 fn a_least_rate_binds() {
-    let control = Control::Rate { zero_flips: ZeroFlips::Shift, min_rate: 0.01 };
+    let control = Control::Rate {
+        zero_flips: ZeroFlips::Shift,
+        min_rate: 0.01,
+    };
     let kernel = Kernel::new(50).unwrap();
     let rate_at_the_end = |control| best(&kernel, 4, control).policy.get(49).unwrap().rate(50);
     assert_eq!(rate_at_the_end(&control), Some(0.01));
@@ -122,7 +168,11 @@ fn a_list_of_strengths_avoids_its_traps_where_it_can() {
     let from = |start| Kernel::for_question(&question("onemax", start, ""), 12).unwrap();
     let control = Control::Strengths(vec![2, 3]);
     let plan = best(&from("4"), 1 << 40, &control);
-    assert!(plan.expectation.is_finite() && plan.remaining[11].is_infinite() && plan.remaining[3].is_nan());
+    assert!(
+        plan.expectation.is_finite()
+            && plan.remaining[11].is_infinite()
+            && plan.remaining[3].is_nan()
+    );
     assert_eq!(strength_at(&plan, 8), 2);
     assert_eq!(best(&from(""), 1, &control).expectation, f64::INFINITY);
 }
@@ -136,20 +186,45 @@ fn distributions_are_proven_where_time_falls_as_fitness_rises() {
 #[test]
 fn what_does_not_fit_is_refused_with_its_level() {
     let one = || Mutation::from(weights(5, &[(1, 1.0)]));
-    assert_eq!(Policy::new(5, [(2, one()), (2, one())]), Err(Error::RepeatedLevel(2)));
+    assert_eq!(
+        Policy::new(5, [(2, one()), (2, one())]),
+        Err(Error::RepeatedLevel(2))
+    );
     assert!(Policy::new(5, [(6, one())]).is_err() && Policy::new(6, [(0, one())]).is_err());
     let policy = Policy::new(5, [2, 3].map(|level| (level, one()))).unwrap();
-    assert_eq!(policy.check(&question("onemax", "2", "")), Err(Error::MissingLevel(4)));
+    assert_eq!(
+        policy.check(&question("onemax", "2", "")),
+        Err(Error::MissingLevel(4))
+    );
     assert_eq!(policy.check(&question("onemax", "2", "4")), Ok(()));
-    assert!(Control::Strength.check(&question("plateau:2", "", ""), 5).is_err());
-    assert!(Control::Strength.check(&Question::default(), 10_001).is_err());
-    assert!(Control::Strengths(vec![6]).check(&Question::default(), 5).is_err());
+    assert!(
+        Control::Strength
+            .check(&question("plateau:2", "", ""), 5)
+            .is_err()
+    );
+    assert!(
+        Control::Strength
+            .check(&Question::default(), 10_001)
+            .is_err()
+    );
+    assert!(
+        Control::Strengths(vec![6])
+            .check(&Question::default(), 5)
+            .is_err()
+    );
 }
 
 /// Questions whose fitness tells the level, with λ.
 fn cases() -> impl Strategy<Value = (Question, usize, u64)> {
     (2..=14_usize).prop_flat_map(|n| {
-        let names = ["onemax", "onemax", "leadingones", "leadingones", "jump:2", "ruggedness:3"];
+        let names = [
+            "onemax",
+            "onemax",
+            "leadingones",
+            "leadingones",
+            "jump:2",
+            "ruggedness:3",
+        ];
         let shuffled = Just(Vec::from_iter((0..=n).map(|level| level as f64))).prop_shuffle();
         let problem = prop_oneof![
             3 => proptest::sample::select(names.to_vec()).prop_map(|name| name.parse().unwrap()),
@@ -158,7 +233,11 @@ fn cases() -> impl Strategy<Value = (Question, usize, u64)> {
         let amount = || option::of((0..=n).prop_map(|value| value.to_string().parse().unwrap()));
         let lambda = proptest::sample::select(vec![1, 2, 5, 50, 3000]);
         (problem, amount(), amount(), lambda).prop_map(move |(problem, start, target, lambda)| {
-            (Question::new(problem).with_start(start).with_target(target), n, lambda)
+            (
+                Question::new(problem).with_start(start).with_target(target),
+                n,
+                lambda,
+            )
         })
     })
 }
