@@ -2,48 +2,22 @@
 
 use std::ops::Range;
 
+use super::mutator::Mutator;
+use super::walk::halved;
+use crate::Kernel;
 use crate::model::markov::Elimination;
 use crate::model::{Generation, Moves};
 use crate::sum::compensated_sum;
-use crate::{Distribution, Kernel};
 
 /// Progress is reported once in this many states.
 const STATES_PER_REPORT: usize = 64;
-
-/// The distribution that mutates the parent at each level.
-#[derive(Debug)]
-pub(super) struct Policy {
-    distributions: Vec<Distribution>,
-    /// By level, an index of `distributions`. Levels past its end have the first.
-    choices: Vec<usize>,
-}
-
-impl Policy {
-    pub(super) fn constant(distribution: Distribution) -> Self {
-        Self {
-            distributions: vec![distribution],
-            choices: Vec::new(),
-        }
-    }
-
-    /// `strengths` has one from 0 to n for each level.
-    pub(super) fn of_strengths(strengths: &[usize]) -> Self {
-        let mut distinct = strengths.to_vec();
-        distinct.sort_unstable();
-        distinct.dedup();
-        let flip = |&k: &usize| Distribution::normalising(strengths.len() - 1, vec![(k, 1.0)]);
-        let choice = |k: &usize| distinct.partition_point(|other| other < k);
-        Self {
-            distributions: distinct.iter().map(flip).collect(),
-            choices: strengths.iter().map(choice).collect(),
-        }
-    }
-}
+/// What a rough chance to leave a state may lack.
+const ROUGH: f64 = halved(50);
 
 pub(super) struct Chain<'a> {
     kernel: &'a Kernel,
     lambda: u64,
-    policy: &'a Policy,
+    mutator: &'a Mutator,
     /// By state.
     levels: Vec<usize>,
     /// By level.
@@ -53,8 +27,8 @@ pub(super) struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    /// The kernel has accepted λ and the policy's distributions.
-    pub(super) fn new(kernel: &'a Kernel, lambda: u64, policy: &'a Policy) -> Self {
+    /// The kernel has accepted λ and the mutator.
+    pub(super) fn new(kernel: &'a Kernel, lambda: u64, mutator: &'a Mutator) -> Self {
         let instance = kernel.instance();
         let (mut levels, mut bounds) = (Vec::new(), vec![0]);
         for class in instance.classes() {
@@ -70,7 +44,7 @@ impl<'a> Chain<'a> {
         Self {
             kernel,
             lambda,
-            policy,
+            mutator,
             levels,
             states,
             bounds,
@@ -118,6 +92,27 @@ impl<'a> Chain<'a> {
         }
     }
 
+    /// The time by which an event must be rare to be left out of the moments. It is the `mean`,
+    /// unless a policy may take far longer from a level that runs seldom come to.
+    pub(super) fn horizon(&self, mean: f64) -> f64 {
+        if mean.is_infinite() || !matches!(self.mutator, Mutator::Policy(_)) {
+            return mean.max(1.0);
+        }
+        let (mut rough, mut exact) = (self.generation(ROUGH), self.generation(0.0));
+        let leave = |moves: Moves| moves.to.iter().map(|&(_, p)| p).sum::<f64>();
+        let chances = (self.possible_starts().start..self.goal()).map(|state| {
+            let chance = leave(rough.moves(state));
+            if chance > ROUGH {
+                chance
+            } else {
+                leave(exact.moves(state))
+            }
+        });
+        // No run comes to a state with no way out, as the mean is finite.
+        let waits = chances.filter(|&chance| chance > 0.0).map(f64::recip);
+        waits.sum::<f64>().max(1.0)
+    }
+
     /// One generation, which may leave out events of total probability `negligible`.
     pub(super) fn generation(&self, negligible: f64) -> Steps<'_> {
         Steps {
@@ -149,7 +144,7 @@ pub(super) struct Steps<'a> {
     chain: &'a Chain<'a>,
     lambda: u64,
     negligible: f64,
-    /// The policy's latest choice, and the model's generation for it.
+    /// A recent level, and the model's generation for its distribution.
     latest: Option<(usize, Generation<'a>)>,
 }
 
@@ -157,12 +152,12 @@ impl Steps<'_> {
     /// The moves lead to states, not levels.
     pub(super) fn moves(&mut self, state: usize) -> Moves {
         let (chain, level) = (self.chain, self.chain.levels[state]);
-        let choice = chain.policy.choices.get(level).copied().unwrap_or(0);
-        self.latest.take_if(|(latest, _)| *latest != choice);
+        self.latest
+            .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));
         let (_, generation) = self.latest.get_or_insert_with(|| {
-            let distribution = &chain.policy.distributions[choice];
-            let generation = (chain.kernel).generation(self.lambda, distribution, self.negligible);
-            (choice, generation.expect("the arguments were checked"))
+            let distribution = chain.mutator.distribution(level);
+            let generation = (chain.kernel).generation(self.lambda, &distribution, self.negligible);
+            (level, generation.expect("the arguments were checked"))
         });
         let mut moves = generation(level);
         (moves.to.iter_mut()).for_each(|(to, _)| *to = chain.states[*to]);

@@ -29,7 +29,7 @@ pub(super) fn stddev(chain: &Chain<'_>, mean: f64, progress: &dyn Fn(f64)) -> f6
     if mean.is_infinite() {
         return f64::INFINITY;
     }
-    let mut negligible = CUT / mean.max(1.0);
+    let mut negligible = CUT / chain.horizon(mean);
     for tick in [1.0, SHORT_TICK] {
         loop {
             let (variance, longest) = variance(chain, negligible, tick, progress);

@@ -3,6 +3,7 @@
 mod budget;
 mod chain;
 mod deviation;
+mod mutator;
 mod power;
 mod quantile;
 mod success;
@@ -13,17 +14,19 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use self::budget::BudgetPoint;
-use self::chain::{Chain, Policy};
+use self::chain::Chain;
+use self::mutator::Mutator;
 pub use self::target::TargetPoint;
 use self::walk::Meter;
 use crate::model::Progress;
-use crate::{Cell, Distribution, Error, Kernel};
+use crate::{Cell, Distribution, Error, Kernel, Policy};
 
 /// A run of the EA as a random process: all about its runtime, beyond the mean.
 ///
-/// It comes from [`Kernel::process`] or [`Operator::process`](crate::Operator::process), and follows
-/// the kernel's question. Numbers of generations are whole, but they are doubles, since they reach
-/// 10³⁰⁰. The cost of an answer grows with their logarithm only.
+/// It comes from [`Kernel::process`], [`Kernel::policy_process`] or
+/// [`Operator::process`](crate::Operator::process), and follows the kernel's question. Numbers of
+/// generations are whole, but they are doubles, since they reach 10³⁰⁰. The cost of an answer grows
+/// with their logarithm only.
 ///
 /// ```
 /// use mutopt_core::{Distribution, Kernel, Question};
@@ -42,9 +45,9 @@ pub struct Process<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     /// `None` for the best strength at each level.
-    distribution: Option<Arc<Distribution>>,
+    mutator: Option<Mutator>,
     /// The expected runtime and what it is of, from the first answer on.
-    solved: Arc<OnceLock<(f64, Policy)>>,
+    solved: Arc<OnceLock<(f64, Mutator)>>,
     progress: Progress<'a>,
 }
 
@@ -52,6 +55,31 @@ impl Kernel {
     /// The run with λ offspring and this distribution. Nothing is computed until it is asked for.
     pub fn process(&self, lambda: u64, distribution: &Distribution) -> Result<Process<'_>, Error> {
         Process::new(self, lambda, Some(distribution.clone()))
+    }
+
+    /// The run with λ offspring and this policy. Nothing is computed until it is asked for.
+    ///
+    /// ```
+    /// use mutopt_core::{Distribution, Kernel, Policy};
+    ///
+    /// // Flip both bits if both are wrong, and else one.
+    /// let flip = |k| Distribution::flip(2, k);
+    /// let policy = Policy::new(2, [(0, flip(2)?.into()), (1, flip(1)?.into())])?;
+    /// let kernel = Kernel::new(2)?;
+    /// let process = kernel.policy_process(1, &policy)?;
+    /// assert!((process.expectation() - 1.25).abs() < 1e-15);
+    /// assert!((process.success(1.0)? - 0.75).abs() < 1e-15);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::policy_runtime`].
+    pub fn policy_process(&self, lambda: u64, policy: &Policy) -> Result<Process<'_>, Error> {
+        Cell::new(self.n(), lambda)?;
+        self.check_size_is(policy.n())?;
+        policy.check(self.question())?;
+        let mutator = Mutator::Policy(Arc::new(policy.clone()));
+        Ok(Process::with(self, lambda, Some(mutator)))
     }
 }
 
@@ -70,13 +98,19 @@ impl<'a> Process<'a> {
             Some(distribution) => kernel.check_size_is(distribution.n())?,
             None => kernel.instance().check_fitness_tells_level()?,
         }
-        Ok(Self {
+        let mutator = distribution.map(|distribution| Mutator::Static(Arc::new(distribution)));
+        Ok(Self::with(kernel, lambda, mutator))
+    }
+
+    /// The kernel has accepted λ and the mutator.
+    fn with(kernel: &'a Kernel, lambda: u64, mutator: Option<Mutator>) -> Self {
+        Self {
             kernel,
             lambda,
-            distribution: distribution.map(Arc::new),
+            mutator,
             solved: Arc::default(),
             progress: &|_| {},
-        })
+        }
     }
 
     /// Refuses an n past [`Self::MAX_N`].
@@ -97,7 +131,8 @@ impl<'a> Process<'a> {
         }
     }
 
-    /// The expected number of generations, with the bits of [`Kernel::runtime`].
+    /// The expected number of generations, with the bits of [`Kernel::runtime`] or
+    /// [`Kernel::policy_runtime`].
     pub fn expectation(&self) -> f64 {
         self.solved().0
     }
@@ -133,8 +168,8 @@ impl<'a> Process<'a> {
     }
 
     /// The fixed-target curve: the expected runtime to each fitness that some string has, from the
-    /// lowest up to the question's target. Each is infinite exactly when [`Kernel::runtime`] is for
-    /// that target.
+    /// lowest up to the question's target. Each is infinite exactly when the expected runtime is
+    /// for that target.
     ///
     /// ```
     /// use mutopt_core::{Distribution, Kernel, Question};
@@ -148,10 +183,10 @@ impl<'a> Process<'a> {
     pub fn by_target(&self) -> Result<Vec<TargetPoint>, Error> {
         Self::check_size(self.kernel.n())?;
         let mut points = target::points(&self.chain(), self.expectation(), self.progress);
-        if let Some(distribution) = &self.distribution
+        if let Some(mutator) = &self.mutator
             && self.expectation().is_infinite()
         {
-            target::mark_unreachable(&mut points, self.kernel, self.lambda, distribution)?;
+            target::mark_unreachable(&mut points, self.kernel, self.lambda, mutator)?;
         }
         Ok(points)
     }
@@ -191,19 +226,18 @@ impl<'a> Process<'a> {
         Chain::new(self.kernel, self.lambda, &self.solved().1)
     }
 
-    fn solved(&self) -> &(f64, Policy) {
+    fn solved(&self) -> &(f64, Mutator) {
         if let Some(solved) = self.solved.get() {
             return solved;
         }
         // Not inside `get_or_init`: a thread that waits for rayon's others may be handed this call.
         let (kernel, lambda) = (self.kernel, self.lambda);
-        let solved = match self.distribution.as_deref() {
-            Some(distribution) => {
-                (kernel.runtime_with_progress(lambda, distribution, self.progress))
-                    .map(|mean| (mean, Policy::constant(distribution.clone())))
+        let solved = match &self.mutator {
+            Some(mutator) => {
+                (mutator.runtime(kernel, lambda, self.progress)).map(|mean| (mean, mutator.clone()))
             }
             None => (kernel.best_strengths(lambda, self.progress))
-                .map(|(mean, strengths)| (mean, Policy::of_strengths(&strengths))),
+                .map(|(mean, strengths)| (mean, Mutator::BestStrengths(strengths.into()))),
         };
         (self.solved).get_or_init(|| solved.expect("the arguments were checked"))
     }

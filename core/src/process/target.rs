@@ -3,9 +3,10 @@
 //! A run never falls back, so the time to a target is the time spent in the classes below it.
 
 use super::chain::Chain;
+use super::mutator::Mutator;
 use super::walk::halved;
 use crate::sum::CompensatedSum;
-use crate::{Distribution, Error, Kernel};
+use crate::{Error, Kernel};
 
 /// Events that a run meets with this probability are left out.
 const CUT: f64 = halved(96);
@@ -25,7 +26,7 @@ pub struct TargetPoint {
 pub(super) fn points(chain: &Chain<'_>, mean: f64, progress: &dyn Fn(f64)) -> Vec<TargetPoint> {
     let mut arrivals = chain.start_law();
     let first = arrivals.iter().position(|&p| p > 0.0).unwrap_or(0);
-    let mut generation = chain.generation(CUT / mean.max(1.0));
+    let mut generation = chain.generation(CUT / chain.horizon(mean));
     let (mut points, mut time) = (Vec::new(), CompensatedSum::default());
     for states in chain.classes() {
         points.push(TargetPoint {
@@ -57,7 +58,7 @@ pub(super) fn mark_unreachable(
     points: &mut [TargetPoint],
     kernel: &Kernel,
     lambda: u64,
-    distribution: &Distribution,
+    mutator: &Mutator,
 ) -> Result<(), Error> {
     // The first target is met at once.
     let (mut finite, mut infinite) = (0, points.partition_point(|p| p.expectation.is_finite()));
@@ -66,7 +67,11 @@ pub(super) fn mark_unreachable(
     while finite < probe {
         let target = format!("{:e}", points[probe].target).parse()?;
         let question = kernel.question().clone().with_target(Some(target));
-        let runtime = Kernel::for_question(&question, kernel.n())?.runtime(lambda, distribution)?;
+        let runtime = mutator.runtime(
+            &Kernel::for_question(&question, kernel.n())?,
+            lambda,
+            &|_| {},
+        )?;
         if runtime.is_finite() {
             finite = probe;
         } else {

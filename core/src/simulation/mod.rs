@@ -15,7 +15,7 @@ use rand::rngs::ChaCha8Rng;
 use self::individual::Individual;
 use self::landscape::Landscape;
 use self::mutation::{Positions, Strengths};
-use crate::{Cell, Distribution, Error, Kernel, Question};
+use crate::{Cell, Distribution, Error, Kernel, Policy, Question};
 
 /// The (1+λ) EA, ready to run.
 ///
@@ -45,7 +45,7 @@ impl Simulation {
         if distribution.probability(1) == 0.0 {
             return Err(Error::Endless);
         }
-        let strengths = Strengths::drawn(distribution);
+        let strengths = Strengths::of_distribution(distribution);
         Ok(Self::with(&Question::default(), cell, strengths))
     }
 
@@ -77,7 +77,35 @@ impl Simulation {
         }
         let (cell, strengths) = (
             Cell::new(kernel.n(), lambda)?,
-            Strengths::drawn(distribution),
+            Strengths::of_distribution(distribution),
+        );
+        Ok(Self::with(kernel.question(), cell, strengths))
+    }
+
+    /// The EA that mutates as `policy` says for the parent's level, on the kernel's question.
+    ///
+    /// ```
+    /// use mutopt_core::{Distribution, Kernel, Policy, Simulation};
+    ///
+    /// // Flip both bits if both are wrong, and else one.
+    /// let flip = |k| Distribution::flip(2, k);
+    /// let policy = Policy::new(2, [(0, flip(2)?.into()), (1, flip(1)?.into())])?;
+    /// let simulation = Simulation::for_policy(&Kernel::new(2)?, 1, &policy)?;
+    /// let total: u64 = (0..10_000).map(|run| simulation.generations(7, run)).sum();
+    /// assert!((total as f64 / 10_000.0 - 1.25).abs() < 0.06);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Kernel::policy_runtime`], and if a run might never end. Finding that out takes
+    /// computing the runtime.
+    pub fn for_policy(kernel: &Kernel, lambda: u64, policy: &Policy) -> Result<Self, Error> {
+        if kernel.policy_runtime(lambda, policy, |_| {})?.is_infinite() {
+            return Err(Error::TargetOutOfReach);
+        }
+        let (cell, strengths) = (
+            Cell::new(kernel.n(), lambda)?,
+            Strengths::of_policy(policy)?,
         );
         Ok(Self::with(kernel.question(), cell, strengths))
     }
@@ -89,7 +117,7 @@ impl Simulation {
         strengths: Vec<usize>,
     ) -> Result<Self, Error> {
         let cell = Cell::new(strengths.len() - 1, lambda)?;
-        Ok(Self::with(question, cell, Strengths::ByLevel(strengths)))
+        Ok(Self::with(question, cell, Strengths::of_flips(&strengths)))
     }
 
     /// The question must fit the cell's n.
@@ -126,8 +154,9 @@ impl Simulation {
         while fitness[parent.level()] < target {
             generations += 1;
             let (mut best_fitness, mut best_level) = (f64::NEG_INFINITY, 0);
+            let strengths = self.strengths.at(parent.level());
             for _ in 0..self.cell.lambda() {
-                let strength = self.strengths.choose(parent.level(), &mut random);
+                let strength = strengths.draw(&mut random);
                 let flips = positions.choose(strength, &mut random);
                 let level = parent.level_after(flips);
                 // Offspring are exchangeable, so the first of the best is a uniformly random one.

@@ -1,39 +1,82 @@
 //! How many bits an offspring flips, and which.
 
+use std::sync::Arc;
+
 use rand::Rng;
 use rand::rngs::ChaCha8Rng;
 
-use crate::Distribution;
+use crate::{Distribution, Error, Mutation, Policy};
+
+/// A draw has 53 bits, so it all but never finds a strength that is less likely than this.
+const NEVER_DRAWN: f64 = 1e-22;
 
 #[derive(Clone, Debug)]
 pub(super) enum Strengths {
-    /// Each strength, with the probability of drawing it or a smaller one.
-    Drawn(Vec<(usize, f64)>),
-    /// The strength at each level of the parent.
-    ByLevel(Vec<usize>),
+    Static(Lottery),
+    /// By the parent's level, up to the last that has one.
+    ByLevel(Vec<Lottery>),
 }
 
 impl Strengths {
-    pub(super) fn drawn(distribution: &Distribution) -> Self {
-        let cumulative = distribution.support().iter().scan(0.0, |sum, &(k, p)| {
+    pub(super) fn of_distribution(distribution: &Distribution) -> Self {
+        Self::Static(Lottery::new(distribution.support().iter().copied()))
+    }
+
+    /// `strengths` has one for each level.
+    pub(super) fn of_flips(strengths: &[usize]) -> Self {
+        Self::ByLevel((strengths.iter().map(|&k| Lottery::new([(k, 1.0)]))).collect())
+    }
+
+    /// Neighbours with one mutation share a table, and none has the binomials' long tails.
+    pub(super) fn of_policy(policy: &Policy) -> Result<Self, Error> {
+        let mut lotteries = Vec::new();
+        let mut latest: Option<(&Mutation, Lottery)> = None;
+        for (level, mutation) in policy.iter() {
+            let lottery = match latest {
+                Some((latest, lottery)) if latest == mutation => lottery,
+                _ => {
+                    let distribution = mutation.distribution(policy.n())?;
+                    let support = distribution.support().iter().copied();
+                    Lottery::new(support.filter(|&(_, p)| p >= NEVER_DRAWN))
+                }
+            };
+            // No run mutates at a level that the policy lacks, so anything may fill its place.
+            lotteries.resize(level + 1, lottery.clone());
+            latest = Some((mutation, lottery));
+        }
+        Ok(Self::ByLevel(lotteries))
+    }
+
+    pub(super) fn at(&self, level: usize) -> &Lottery {
+        match self {
+            Self::Static(lottery) => lottery,
+            Self::ByLevel(lotteries) => &lotteries[level],
+        }
+    }
+}
+
+/// Each strength, with the probability of drawing it or a smaller one.
+#[derive(Clone, Debug)]
+pub(super) struct Lottery(Arc<[(usize, f64)]>);
+
+impl Lottery {
+    fn new(probabilities: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        let cumulative = probabilities.into_iter().scan(0.0, |sum, (k, p)| {
             *sum += p;
             Some((k, *sum))
         });
-        Self::Drawn(cumulative.collect())
+        Self(cumulative.collect())
     }
 
     #[inline]
-    pub(super) fn choose(&self, level: usize, random: &mut ChaCha8Rng) -> usize {
-        match self {
-            Self::ByLevel(strengths) => strengths[level],
-            Self::Drawn(cumulative) if cumulative.len() == 1 => cumulative[0].0,
-            Self::Drawn(cumulative) => {
-                let unit = (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
-                let index = cumulative.partition_point(|&(_, sum)| sum <= unit);
-                // Rounding may leave the last sum just short of 1.
-                cumulative[index.min(cumulative.len() - 1)].0
-            }
+    pub(super) fn draw(&self, random: &mut ChaCha8Rng) -> usize {
+        if let [(k, _)] = *self.0 {
+            return k;
         }
+        let unit = (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
+        let index = self.0.partition_point(|&(_, sum)| sum <= unit);
+        // Rounding may leave the last sum just short of 1.
+        self.0[index.min(self.0.len() - 1)].0
     }
 }
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::{Operator, Problem};
+use crate::{Mutation, Operator, Problem};
 
 const RUNS: u64 = 20_000;
 
@@ -104,6 +104,58 @@ fn they_agree_on_a_function_with_distant_ties_and_two_optima() {
             &kernel.question().to_string(),
         );
     }
+}
+
+/// The operators in turn, at each of `levels`.
+fn policy(n: usize, levels: std::ops::Range<usize>, names: &str) -> Policy {
+    let mutation = |name: &str| Mutation::try_from(name.parse::<Operator>().unwrap()).unwrap();
+    Policy::new(n, levels.zip(names.split(' ').map(mutation).cycle())).unwrap()
+}
+
+#[test]
+fn they_agree_for_policies() {
+    for (problem, n, start, target, levels, lambda, names) in [
+        ("onemax", 10, "", "", 0..10, 3, "flip:2 rls"),
+        ("onemax", 12, "3", "n-2", 3..10, 2, "sbm:0.4 sbm:0.4 pow:2"),
+        ("leadingones", 9, "", "", 0..9, 1, "sbm:0.2 rls sbm-shift"),
+        ("leadingones", 8, "2", "6", 2..6, 4, "flip:3 fast:1.5"),
+        (
+            "jump:3",
+            7,
+            "",
+            "",
+            0..7,
+            4,
+            "rls flip:3 sbm:0.4 rls flip:3",
+        ),
+        (
+            "ruggedness:2",
+            7,
+            "",
+            "",
+            0..8,
+            3,
+            "sbm:2/n pow:1.5 uniform",
+        ),
+    ] {
+        let kernel = kernel(problem.parse().unwrap(), n, start, target);
+        let policy = policy(n, levels, names);
+        assert_agrees(
+            &Simulation::for_policy(&kernel, lambda, &policy).unwrap(),
+            kernel.policy_runtime(lambda, &policy, |_| {}).unwrap(),
+            &format!("{names} on {}", kernel.question()),
+        );
+    }
+}
+
+#[test]
+fn a_policy_is_refused_only_if_a_run_can_come_where_it_is_stuck() {
+    // Two-bit flips from even levels never come to the odd ones, where nothing is flipped.
+    let policy = policy(8, 0..8, "flip:2 flip:0");
+    let from =
+        |start| Simulation::for_policy(&kernel(Problem::default(), 8, start, ""), 2, &policy);
+    assert_eq!(from("").err(), Some(Error::TargetOutOfReach));
+    assert!(from("2").unwrap().generations(1, 0) >= 3);
 }
 
 #[test]

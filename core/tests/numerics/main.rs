@@ -8,6 +8,7 @@ mod newton;
 mod optima;
 mod oracle;
 mod pinned;
+mod policy_process;
 mod process;
 mod refinement;
 mod runtime;
