@@ -39,6 +39,11 @@ pub(crate) fn walk_seconds(cell: Cell, runtime: f64) -> f64 {
     pass_seconds(runtime) + 3e-4 * cell.n() as f64
 }
 
+/// The runtime of a policy. Its levels cannot share their work, so each takes about ten times as long.
+pub(crate) fn policy_runtime_seconds(question: &Question, cell: Cell) -> f64 {
+    10.0 * UNIT * question.problem.runtime_cost(cell.n(), SPARSE_STRENGTHS)
+}
+
 /// One run of a campaign, or `None` for a method with no fit.
 pub(crate) fn run_seconds(question: &Question, cell: Cell, method: Method) -> Option<f64> {
     match method {

@@ -1,17 +1,17 @@
-//! The operators and distribution files that a command compares, in each cell of a grid.
+//! The operators, distribution files and policy files that a command compares, in each cell of a grid.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Operator, Process, Question};
+use mutopt_core::{Cell, Control, Distribution, Error, Kernel, Operator, Process, Question};
 use rayon::prelude::*;
 
 use crate::cost;
 use crate::failure::Failure;
-use crate::input::{DistributionFile, OPERATOR_HELP};
+use crate::input::{DistributionFile, OPERATOR_HELP, POLICY_HELP, PolicyFile};
 use crate::sweep::{self, Sweep};
 
-/// `(--operator NAME | --distribution FILE)...`.
+/// `(--operator NAME | --distribution FILE | --policy FILE)...`.
 #[derive(clap::Args)]
 #[group(required = true, multiple = true)]
 pub(crate) struct SubjectArgs {
@@ -21,9 +21,15 @@ pub(crate) struct SubjectArgs {
     /// A file with columns k and probability, or - for standard input. May be repeated
     #[arg(long, value_name = "FILE")]
     distribution: Vec<PathBuf>,
+    #[arg(long, value_name = "FILE", help = format!("{POLICY_HELP}. May be repeated"))]
+    policy: Vec<PathBuf>,
 }
 
 impl SubjectArgs {
+    pub(crate) fn are_all_policies(&self) -> bool {
+        self.operator.is_empty() && self.distribution.is_empty()
+    }
+
     /// Opens the files, and refuses before any work whatever does not fit some cell.
     pub(crate) fn open<'a>(
         &'a self,
@@ -47,27 +53,38 @@ impl SubjectArgs {
             }
             files.push(file);
         }
+        let mut policies = Vec::new();
+        for path in &self.policy {
+            let file = PolicyFile::open(path).map_err(Failure::input)?;
+            for &cell in cells {
+                warnings.extend(file.read(question, cell).map_err(Failure::input)?.warnings);
+            }
+            policies.push(file);
+        }
         for warning in warnings {
             tracing::warn!("{warning}");
         }
         let operators = self.operator.iter().map(Operator::to_string);
-        let paths = (self.distribution.iter()).map(|path| path.display().to_string());
+        let paths =
+            (self.distribution.iter().chain(&self.policy)).map(|path| path.display().to_string());
         Ok(Subjects {
             question,
             cells,
             operators: &self.operator,
             files,
+            policies,
             names: operators.chain(paths).collect(),
         })
     }
 }
 
-/// The operators, then the files, all of which fit every cell.
+/// The operators, then the distribution files, then the policy files, all of which fit every cell.
 pub(crate) struct Subjects<'a> {
     question: &'a Question,
     cells: &'a [Cell],
     operators: &'a [Operator],
     files: Vec<DistributionFile>,
+    policies: Vec<PolicyFile>,
     names: Vec<String>,
 }
 
@@ -115,7 +132,7 @@ impl Subjects<'_> {
             };
             Ok::<_, Failure>(Subject {
                 name: &self.names[index],
-                is_static: distribution.is_some(),
+                kind: distribution.map_or(Kind::DynamicFlip, |_| Kind::Static),
                 runtime_seconds: cost::runtime_seconds(self.question, cell, distribution),
                 process: process.map_err(Failure::other)?,
             })
@@ -125,18 +142,38 @@ impl Subjects<'_> {
             subjects.push(subject(subjects.len(), distribution.as_ref())?);
         }
         for file in &self.files {
-            let distribution = file.read(cell).map_err(Failure::input)?.distribution;
+            let distribution = file.read(cell).map_err(Failure::input)?.content;
             subjects.push(subject(subjects.len(), Some(&distribution))?);
+        }
+        for file in &self.policies {
+            let policy = file
+                .read(self.question, cell)
+                .map_err(Failure::input)?
+                .content;
+            subjects.push(Subject {
+                name: &self.names[subjects.len()],
+                kind: Kind::Policy(policy.control()),
+                runtime_seconds: cost::policy_runtime_seconds(self.question, cell),
+                process: (kernel.policy_process(cell.lambda(), &policy)).map_err(Failure::other)?,
+            });
         }
         Ok(subjects)
     }
 }
 
+#[derive(Clone, PartialEq)]
+pub(crate) enum Kind {
+    /// One distribution for every level.
+    Static,
+    DynamicFlip,
+    /// A policy file, with the control that it is a policy of.
+    Policy(Control),
+}
+
 /// One operator or file in one cell.
 pub(crate) struct Subject<'s, 'k> {
     pub(crate) name: &'s str,
-    /// Whether it has one distribution for every level.
-    pub(crate) is_static: bool,
+    pub(crate) kind: Kind,
     runtime_seconds: f64,
     process: Process<'k>,
 }
@@ -208,14 +245,29 @@ impl<'a> Stages<'a> {
         subject: &Subject<'_, '_>,
         answer: impl FnOnce(&Process<'_>) -> T,
     ) -> T {
-        let own = stage.seconds(self.cell, subject);
+        let detail = || format!("{} {}", stage.description(), subject.name);
+        self.step(stage.seconds(self.cell, subject), detail, |progress| {
+            answer(&subject.process.with_progress(progress))
+        })
+    }
+
+    /// Does `work`, which takes about `seconds` and tells what share of it is done.
+    pub(crate) fn step<T>(
+        &mut self,
+        seconds: f64,
+        detail: impl Fn() -> String + Sync,
+        work: impl FnOnce(&(dyn Fn(f64) + Sync)) -> T,
+    ) -> T {
         let progress = |share: f64| {
-            let detail = || format!("{} {}", stage.description(), subject.name);
-            (self.sweep).progress(self.cell, (self.done + share * own) / self.total, detail);
+            (self.sweep).progress(
+                self.cell,
+                (self.done + share * seconds) / self.total,
+                &detail,
+            );
         };
         progress(0.0);
-        let answer = answer(&subject.process.with_progress(&progress));
-        self.done += own;
+        let answer = work(&progress);
+        self.done += seconds;
         answer
     }
 

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use mutopt_core::{Cell, Error, Kernel, Process, Question, passes_filter};
+use mutopt_core::{Cell, Control, Error, Kernel, Process, Question, passes_filter};
 
 use crate::cost;
 use crate::failure::Failure;
 use crate::input::{CellArgs, Quantile, QuestionArgs, parse_budget};
 use crate::output::{Format, Rows, Value};
 use crate::process::ThreadArgs;
-use crate::subjects::{Stage, Stages, Subject, SubjectArgs};
+use crate::subjects::{Kind, Stage, Stages, Subject, SubjectArgs};
 use crate::sweep::{self, Solved, Sweep};
 
 const EXAMPLES: &str = "\
 Examples:
   mutopt evaluate --n 100 --lambda 2^0..2^10 --operator rls --operator fast:1.5 --regret
   mutopt evaluate --n 100 --lambda 32 --distribution weights.csv --format csv
+  mutopt evaluate --problem leadingones --n 50 --lambda 1 --policy learned.csv --regret
   mutopt evaluate --problem jump:4 --n 100 --lambda 8 --operator sbm --stddev --budget 1e7 --quantile 0.5";
 
 const COLUMNS: [&str; 5] = ["n", "lambda", "operator", "expectation", "evaluations"];
@@ -28,7 +29,8 @@ pub(crate) struct Args {
     cells: CellArgs,
     #[command(flatten)]
     subjects: SubjectArgs,
-    /// Also print the optimal runtime, and how many generations each operator loses to it
+    /// Also print the optimal runtime, and how many generations each operator loses to it. For a policy,
+    /// that is the best policy of its kind
     #[arg(long)]
     regret: bool,
     /// Also print the runtime's standard deviation
@@ -53,13 +55,16 @@ pub(crate) struct Args {
 /// What one cell gives.
 struct Evaluation<'a> {
     runtimes: Vec<Runtime<'a>>,
+    /// The static optimum, if it is needed.
     optimum: Option<Result<Solved, Error>>,
+    /// The least runtime for each control that is needed.
+    best_policies: Vec<(Control, f64)>,
 }
 
 /// What one subject gives.
 struct Runtime<'a> {
     name: &'a str,
-    is_static: bool,
+    kind: Kind,
     expectation: f64,
     /// The values under [`Args::spread_columns`].
     spread: Vec<Value>,
@@ -95,11 +100,28 @@ impl Args {
             if self.budget.is_some() || !self.quantile.is_empty() {
                 Process::check_size(n)?;
             }
-            if self.regret {
+            if self.needs_static_optimum() {
                 question.check_solvable(n)?;
             }
         }
         Ok(())
+    }
+
+    fn needs_static_optimum(&self) -> bool {
+        self.regret && !self.subjects.are_all_policies()
+    }
+
+    /// The controls whose best policies are needed, each once.
+    fn controls<'a>(&self, subjects: &'a [Subject<'_, '_>]) -> Vec<&'a Control> {
+        let mut controls = Vec::new();
+        for subject in subjects.iter().filter(|_| self.regret) {
+            if let Kind::Policy(control) = &subject.kind
+                && !controls.contains(&control)
+            {
+                controls.push(control);
+            }
+        }
+        controls
     }
 
     fn spread_columns(&self) -> impl Iterator<Item = String> {
@@ -127,12 +149,16 @@ fn evaluate<'a>(
     cell: Cell,
     subjects: &[Subject<'a, '_>],
 ) -> Result<Evaluation<'a>, Error> {
-    let solving = if args.regret {
+    let solving = if args.needs_static_optimum() {
         cost::newton_seconds(kernel.question(), cell)
     } else {
         0.0
     };
-    let mut stages = Stages::new(sweep, cell, subjects, &args.stages(), solving);
+    let controls = args.controls(subjects);
+    // Choosing costs about as much as trying every strength.
+    let planning = cost::runtime_seconds(kernel.question(), cell, None);
+    let more_seconds = solving + planning * controls.len() as f64;
+    let mut stages = Stages::new(sweep, cell, subjects, &args.stages(), more_seconds);
     let qs = Vec::from_iter(args.quantile.iter().map(|q| q.probability));
     let mut runtimes = Vec::new();
     for subject in subjects {
@@ -151,13 +177,26 @@ fn evaluate<'a>(
         }
         runtimes.push(Runtime {
             name: subject.name,
-            is_static: subject.is_static,
+            kind: subject.kind.clone(),
             expectation,
             spread,
         });
     }
-    let optimum = (args.regret).then(|| sweep.solve(kernel, cell, stages.share_done()));
-    Ok(Evaluation { runtimes, optimum })
+    let mut best_policies = Vec::new();
+    for control in controls {
+        let detail = || "finding the best policy".to_owned();
+        let plan = stages.step(planning, detail, |progress| {
+            kernel.best_policy(cell.lambda(), control, progress)
+        })?;
+        best_policies.push((control.clone(), plan.expectation));
+    }
+    let optimum =
+        (args.needs_static_optimum()).then(|| sweep.solve(kernel, cell, stages.share_done()));
+    Ok(Evaluation {
+        runtimes,
+        optimum,
+        best_policies,
+    })
 }
 
 fn push_rows(
@@ -179,8 +218,13 @@ fn push_rows(
             generations.into(),
             (1.0 + cell.lambda() as f64 * generations).into(),
         ];
+        let optimum = match &runtime.kind {
+            Kind::Static | Kind::DynamicFlip => optimum,
+            Kind::Policy(own) => (evaluation.best_policies.iter())
+                .find_map(|(control, best)| (control == own).then_some(*best)),
+        };
         if let Some(optimum) = optimum {
-            if runtime.is_static && !passes_filter(optimum, generations) {
+            if runtime.kind != Kind::DynamicFlip && !passes_filter(optimum, generations) {
                 tracing::warn!(
                     "{name} beats the optimum found for {cell}, so that is only a local one"
                 );

@@ -16,6 +16,7 @@ use crate::subjects::{Stage, Stages, SubjectArgs, Subjects};
 const EXAMPLES: &str = "\
 Examples:
   mutopt profile --n 100 --lambda 8 --operator rls --operator fast:1.5 --by target
+  mutopt profile --n 100 --lambda 8 --operator rls --policy learned.csv --by target
   mutopt profile --problem jump:3 --n 50 --lambda 8 --operator sbm,fast:1.5 --by budget --plot jump.svg";
 
 #[derive(clap::Args)]

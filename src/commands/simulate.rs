@@ -1,13 +1,16 @@
 //! `mutopt simulate`: the real EA beside its exact runtime.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use mutopt_core::{Cell, Distribution, Kernel, Operator, Question, Simulation};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Operator, Policy, Question, Simulation};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
-use crate::input::{DistributionFile, List, OPERATOR_HELP, QuestionArgs};
+use crate::input::{
+    DistributionFile, FileError, List, OPERATOR_HELP, POLICY_HELP, PolicyFile, QuestionArgs,
+    Reading,
+};
 use crate::output::{Format, Rows, Ticker};
 use crate::process::ThreadArgs;
 use crate::sweep;
@@ -16,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   mutopt simulate --n 100 --lambda 8 --operator sbm-shift
   mutopt simulate --n 100 --lambda 32 --distribution weights.csv --runs 10000 --seed 7
+  mutopt simulate --n 100 --lambda 8 --policy learned.csv
   mutopt simulate --n 30 --lambda 4 --operator fast:1.5 --problem jump:3 --start n-3";
 
 const COLUMNS: [&str; 7] = [
@@ -48,6 +52,8 @@ pub(crate) struct Args {
     /// A file with columns k and probability, or - for standard input
     #[arg(long, value_name = "FILE", group = "subject")]
     distribution: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", group = "subject", help = POLICY_HELP)]
+    policy: Option<PathBuf>,
     /// Independent runs of the EA, up to 10^9
     #[arg(
         long,
@@ -109,27 +115,47 @@ fn only(list: &List, flag: &str) -> Result<u64, Failure> {
 
 fn subject(args: &Args, question: &Question, cell: Cell) -> Result<Subject, Failure> {
     let ticker = Ticker::start();
-    let (name, distribution) = match (&args.operator, &args.distribution) {
-        (Some(operator), _) => {
-            operator.check(question, cell.n()).map_err(Failure::input)?;
-            ticker.update(0.0, || format!("listing the probabilities of {operator}"));
-            (
-                operator.to_string(),
-                operator.distribution(cell.n()).map_err(Failure::input)?,
-            )
-        }
-        (None, Some(path)) => {
-            ticker.update(0.0, || format!("reading {}", path.display()));
-            let reading = DistributionFile::open(path).and_then(|file| file.read(cell));
-            let reading = reading.map_err(Failure::input)?;
-            for warning in reading.warnings {
-                tracing::warn!("{warning}");
-            }
-            (path.display().to_string(), Some(reading.distribution))
-        }
-        (None, None) => return Err(Failure::input("give --operator or --distribution")),
+    let reading = |path: &Path| ticker.update(0.0, || format!("reading {}", path.display()));
+    let subject = if let Some(operator) = &args.operator {
+        operator.check(question, cell.n()).map_err(Failure::input)?;
+        ticker.update(0.0, || format!("listing the probabilities of {operator}"));
+        let distribution = operator.distribution(cell.n()).map_err(Failure::input)?;
+        Subject::new(
+            operator.to_string(),
+            distribution.as_ref(),
+            question,
+            cell,
+            &ticker,
+        )
+    } else if let Some(path) = &args.distribution {
+        reading(path);
+        let distribution = content(DistributionFile::open(path).and_then(|file| file.read(cell)))?;
+        Subject::new(
+            path.display().to_string(),
+            Some(&distribution),
+            question,
+            cell,
+            &ticker,
+        )
+    } else if let Some(path) = &args.policy {
+        reading(path);
+        let policy = content(PolicyFile::open(path).and_then(|file| file.read(question, cell)))?;
+        Subject::of_policy(path.display().to_string(), &policy, question, cell, &ticker)
+    } else {
+        return Err(Failure::input(
+            "give --operator, --distribution or --policy",
+        ));
     };
-    Subject::new(name, distribution.as_ref(), question, cell, &ticker).map_err(Failure::input)
+    subject.map_err(Failure::input)
+}
+
+/// What a file holds, once its warnings are logged.
+fn content<T>(reading: Result<Reading<T>, FileError>) -> Result<T, Failure> {
+    let reading = reading.map_err(Failure::input)?;
+    for warning in reading.warnings {
+        tracing::warn!("{warning}");
+    }
+    Ok(reading.content)
 }
 
 impl Subject {
@@ -140,7 +166,7 @@ impl Subject {
         question: &Question,
         cell: Cell,
         ticker: &Ticker,
-    ) -> Result<Self, mutopt_core::Error> {
+    ) -> Result<Self, Error> {
         let kernel = Kernel::for_question(question, cell.n())?.parallel();
         // Choosing the strengths of dynamic-flip takes as long again as the runtime. So does making
         // sure that a run ends, beyond plain OneMax.
@@ -149,14 +175,10 @@ impl Subject {
         let progress =
             |share: f64| ticker.update(share / passes, || "computing the exact runtime".into());
         let expectation = sweep::runtime(&kernel, cell, distribution, progress)?;
-        let (simulation, mean_strength) = match distribution {
+        let (simulation, flips) = match distribution {
             Some(distribution) => (
                 Simulation::for_kernel(&kernel, cell.lambda(), distribution)?,
-                distribution
-                    .support()
-                    .iter()
-                    .map(|&(k, p)| k as f64 * p)
-                    .sum(),
+                mean_strength(distribution),
             ),
             // Most of the time goes by near the optimum, where the best is to flip few bits.
             None => (
@@ -169,9 +191,45 @@ impl Subject {
             name,
             simulation,
             expectation,
-            mean_strength,
+            mean_strength: flips,
         })
     }
+
+    fn of_policy(
+        name: String,
+        policy: &Policy,
+        question: &Question,
+        cell: Cell,
+        ticker: &Ticker,
+    ) -> Result<Self, Error> {
+        let kernel = Kernel::for_question(question, cell.n())?;
+        let progress = |share: f64| ticker.update(share, || "computing the exact runtime".into());
+        progress(0.0);
+        let simulation = Simulation::for_policy(&kernel, cell.lambda(), policy)?;
+        let process = (kernel.policy_process(cell.lambda(), policy)?).with_progress(&progress);
+        // A level's strengths count for as long as a run stays there, which is until the next target.
+        let (curve, fitness) = (process.by_target()?, question.problem.fitness(cell.n())?);
+        let mut flips = 0.0;
+        for (level, mutation) in policy.iter() {
+            let at = curve.partition_point(|point| point.target < fitness[level]);
+            if let Some([here, next]) = curve.get(at..at + 2) {
+                let strength = mean_strength(&mutation.distribution(cell.n())?);
+                flips += (next.expectation - here.expectation) * strength;
+            }
+        }
+        let expectation = process.expectation();
+        Ok(Self {
+            name,
+            simulation,
+            expectation,
+            mean_strength: flips / expectation.max(f64::MIN_POSITIVE),
+        })
+    }
+}
+
+fn mean_strength(distribution: &Distribution) -> f64 {
+    let terms = distribution.support().iter().map(|&(k, p)| k as f64 * p);
+    terms.sum()
 }
 
 /// Refuses a simulation that would end in theory only.

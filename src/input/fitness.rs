@@ -4,20 +4,18 @@ use std::path::Path;
 
 use mutopt_core::Problem;
 
-use super::table::{FileError, Guess, Keys, Record, Schema, Source};
+use super::table::{FileError, Guess, Keys, Names, Record, Schema, Source};
 
-const SCHEMA: Schema = Schema {
-    key: &[
-        "ones",
-        "numberofones",
-        "numones",
-        "nones",
-        "level",
-        "unitation",
-    ],
-    value: &["fitness", "f", "fx", "value", "objective"],
-    noun: "number of ones",
-};
+const ONES: Names = &[
+    "ones",
+    "numberofones",
+    "numones",
+    "nones",
+    "level",
+    "unitation",
+];
+const FITNESS: Names = &["fitness", "f", "fx", "value", "objective"];
+const SCHEMA: Schema = Schema::new(ONES, FITNESS, "number of ones");
 
 /// The function in the file at `path`, or on standard input for `-`. Warnings are logged.
 pub(crate) fn read_fitness(path: &Path) -> Result<Problem, FileError> {
@@ -54,7 +52,7 @@ fn parse(source: &Source, text: &str) -> Result<(Problem, Option<String>), FileE
     // Every file has a row for no ones, so a first line `0,1` with no rival is that row.
     table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
 
-    let (notation, in_percent) = (table.notation, table.is_in_percent());
+    let (notation, in_percent) = (table.notation, table.is_in_percent(table.value));
     let row = |record: &Record<'_>| {
         let ones = notation.whole(record.text(table.key), "ones")?;
         let fitness = notation.number(record.text(table.value), "fitness", in_percent);

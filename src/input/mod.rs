@@ -5,22 +5,37 @@ mod cells;
 mod distribution;
 mod fitness;
 mod list;
+mod policy;
 mod question;
 mod table;
 mod text;
+mod weights;
 
 pub(crate) use budget::{Quantile, parse_budget};
 pub(crate) use cells::CellArgs;
 pub(crate) use distribution::DistributionFile;
 pub(crate) use fitness::read_fitness;
 pub(crate) use list::List;
+pub(crate) use policy::PolicyFile;
 pub(crate) use question::QuestionArgs;
+pub(crate) use table::FileError;
 pub(crate) use text::{TextError, read_text};
 
 /// The help of `--operator`.
 pub(crate) const OPERATOR_HELP: &str = "One of rls, flip:K, sbm[:RATE], sbm-shift[:RATE], \
     sbm-resample[:RATE], pow:BETA, fast:BETA, fast-half:BETA, normal:MEAN:SD, uniform and \
     dynamic-flip, with a RATE like 0.05 or 2/n";
+
+/// The help of `--policy`.
+pub(crate) const POLICY_HELP: &str = "A file with columns level and k, or level, k and probability, \
+    or level and operator; or - for standard input";
+
+/// What a file holds for one cell.
+pub(crate) struct Reading<T> {
+    pub(crate) content: T,
+    /// What the user should know about how it was read.
+    pub(crate) warnings: Vec<String>,
+}
 
 /// The start of a user's text, short enough to quote in a one-line error.
 fn excerpt(text: &str) -> String {

@@ -3,35 +3,29 @@
 //! Whatever has one sensible reading is read. Whatever has two is an error that names the line, or
 //! comes with a warning that says how it was read.
 
-mod fault;
-mod rows;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use mutopt_core::{Cell, Distribution};
 
-use self::fault::Fault;
-use self::rows::{CellKey, Row, SCHEMA, sum_unless_one};
-use super::table::{AtLine, FileError, Keys, Source};
+use super::table::{Cells, FileError, Guess, Record, Source, Table};
+use super::weights::{self, Row, SCHEMA};
+use super::{Reading, excerpt};
+
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error(transparent)]
+    Weights(#[from] weights::Fault),
+    #[error(
+        "k = `{0}` looks like a probability; write a row for each k, under the header k,probability"
+    )]
+    ProbabilityAsK(String),
+}
 
 /// One distribution, or one for each of several cells.
-pub(crate) struct DistributionFile {
-    source: Source,
-    /// The rows of each run of each cell. No level is empty.
-    cells: BTreeMap<CellKey, BTreeMap<Option<u64>, Vec<Row>>>,
-    /// How the file was read, if it has another reading.
-    guess: Option<String>,
-}
-
-/// A file's distribution for one cell.
-pub(crate) struct Reading {
-    pub(crate) distribution: Distribution,
-    /// What the user should know about how it was read.
-    pub(crate) warnings: Vec<String>,
-}
+pub(crate) struct DistributionFile(Cells<Row>);
 
 impl DistributionFile {
     /// Reads the file at `path`, or standard input for `-`.
@@ -42,81 +36,44 @@ impl DistributionFile {
 
     fn parse(source: Source, text: &str) -> Result<Self, FileError> {
         let mut table = source.table(text, SCHEMA)?;
-        let mut cells = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
-        for row in rows::read(&mut table).map_err(|fault| source.error(fault))? {
-            let runs = cells.entry(row.cell).or_default();
-            runs.entry(row.run).or_default().push(row);
+        let parse =
+            |record| row(&table, record).map_err(|fault| source.error((record.line, fault)));
+        let mut rows: Vec<Row> = table.records.iter().map(parse).collect::<Result<_, _>>()?;
+        if table.guess == Some(Guess::ZeroOneIsRow)
+            && table.starts_as_pandas_would()
+            && are_probabilities(&rows[1..])
+        {
+            table.take_zero_one_for_header();
+            rows.remove(0);
         }
-        Ok(Self {
-            guess: source.warning(&table),
-            source,
-            cells,
-        })
+        Cells::new(source, &table, rows).map(Self)
     }
 
-    /// The distribution for `cell`. Of several runs, it is that of the lowest.
-    pub(crate) fn read(&self, cell: Cell) -> Result<Reading, FileError> {
-        let held = self.cells.keys().next().copied().unwrap_or_default();
-        let wanted = CellKey {
-            n: held.n.map(|_| cell.n() as u64),
-            lambda: held.lambda.map(|_| cell.lambda()),
-        };
-        let runs = self.cells.get(&wanted);
-        let Some((run, rows)) = runs.and_then(BTreeMap::first_key_value) else {
-            return Err(self.source.has(format!(
-                "no rows for {cell}; ask for a cell that it holds, such as {held}, \
-                 or remove its n and lambda columns to use one distribution everywhere"
-            )));
-        };
-        let distribution =
-            distribution(cell.n(), rows).map_err(|fault| self.source.error(fault))?;
-
-        let name = &self.source.0;
-        let mut warnings = Vec::from_iter(self.guess.clone());
-        if let Some(run) = run.filter(|_| runs.is_some_and(|runs| runs.len() > 1)) {
-            warnings.push(format!(
-                "{name} holds several runs of a cell; using run {run}"
-            ));
-        }
-        if let Some(sum) = sum_unless_one(rows) {
-            // Single precision hides the noise of the addition.
-            let sum = if (sum as f32).is_normal() {
-                (sum as f32).to_string()
-            } else {
-                format!("{sum:.3e}")
-            };
+    /// The distribution for `cell`.
+    pub(crate) fn read(&self, cell: Cell) -> Result<Reading<Distribution>, FileError> {
+        let (source, (rows, mut warnings)) = (&self.0.source, self.0.pick(cell, "distribution")?);
+        let content = weights::distribution(cell.n(), rows).map_err(|fault| source.error(fault))?;
+        if let Some(sum) = weights::wrong_sum(rows) {
+            let name = &source.0;
             warnings.push(format!(
                 "{name}: the weights sum to {sum}, not 1, so they were normalised"
             ));
         }
-        Ok(Reading {
-            distribution,
-            warnings,
-        })
+        Ok(Reading { content, warnings })
     }
 }
 
-/// The distribution on `n` bits that some rows, at least one, describe.
-fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine<Fault>> {
-    let mut keys = Keys::new(SCHEMA);
-    for &Row { line, k, .. } in rows {
-        if k > n as u64 {
-            return Err((line, Fault::BeyondN { k, n }));
-        }
-        keys.insert(k, line)
-            .map_err(|(line, fault)| (line, fault.into()))?;
-    }
-    // Beside 50%, a plain 0.5 and a plain 50 are both likely. Only a sum of 1 tells them apart.
-    let mut positive = rows.iter().filter(|row| row.weight.value > 0.0);
-    let first = positive.next().ok_or((rows[0].line, Fault::AllZero))?;
-    if let Some(other) = positive.find(|row| row.weight.percent != first.weight.percent)
-        && sum_unless_one(rows).is_some()
-    {
-        return Err((other.line, Fault::MixedPercentages));
-    }
-    // Probabilities keep their bits, so that what `solve` printed evaluates to what it found.
-    let weights = rows.iter().map(|row| (row.k as usize, row.weight.value));
-    Distribution::from_probabilities(n, weights.clone())
-        .or_else(|_| Distribution::from_weights(n, weights))
-        .map_err(|error| (first.line, Fault::Refused(error)))
+fn row(table: &Table<'_>, record: &Record<'_>) -> Result<Row, Fault> {
+    let (notation, text) = (table.notation, record.text(table.key));
+    let k =
+        (notation.whole(text, "k")).map_err(|fault| match notation.number(text, "k", false) {
+            Ok(k) if (0.0..1.0).contains(&k.value) => Fault::ProbabilityAsK(excerpt(text)),
+            _ => Fault::Weights(fault.into()),
+        })?;
+    Ok(Row::read(table, record, k, table.value)?)
+}
+
+/// Whether the weights are decimals that sum to 1, and so leave no room for another row.
+fn are_probabilities(rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.weight.rounding > 0.0) && weights::sum_unless_one(rows).is_none()
 }

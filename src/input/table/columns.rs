@@ -11,12 +11,20 @@ const DEFAULT_KEYS: &[&str] = &["0", "V1", "X1", "Var1"];
 const DEFAULT_VALUES: &[&str] = &["0", "V1", "x", "Freq", "count", "proportion"];
 /// These say that another column came first, so the row labels are not their keys.
 const DEFAULT_SECOND_COLUMNS: &[&str] = &["1", "V2", "X2"];
+const DEFAULT_THREE_COLUMNS: &[[&str; 3]] = &[
+    ["0", "1", "2"],
+    ["V1", "V2", "V3"],
+    ["X1", "X2", "X3"],
+    ["Var1", "Var2", "Freq"],
+    ["level_0", "level_1", "0"],
+];
 
-/// The positions of the key and the value.
+/// The positions of the key, the value and any weight.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Columns {
     pub(super) key: usize,
     pub(super) value: usize,
+    pub(super) weight: Option<usize>,
     /// Whether the key is only an index of pandas, or the row names of R.
     pub(super) key_is_label: bool,
 }
@@ -26,30 +34,64 @@ impl Columns {
         Self {
             key,
             value,
+            weight: None,
             key_is_label: false,
         }
     }
 
-    /// The columns that `fields` name, or `None` if they do not name both.
+    /// The columns that `fields` name, or `None` if they do not name both the key and the value.
     pub(super) fn named(fields: &[Field<'_>], schema: Schema) -> Option<Result<Self, Fault>> {
         let key = position(fields, schema.key).transpose()?;
-        let value = position(fields, schema.value).transpose()?;
-        Some(key.and_then(|key| Ok(Self::at(key, value?))))
+        let value = value_position(fields, schema).transpose()?;
+        Some(key.and_then(|key| {
+            let value = value?;
+            // A series with two indices, or a table of counts, has a default name after them.
+            let is_default = |&at: &usize| {
+                at + 1 == filled_width(fields) && DEFAULT_VALUES.contains(&fields[at].text)
+            };
+            let weight = match schema.weight {
+                Some(names) => {
+                    position(fields, names)?.or(Some(key.max(value) + 1).filter(is_default))
+                }
+                None => None,
+            };
+            Ok(Self {
+                weight,
+                ..Self::at(key, value)
+            })
+        }))
     }
 
     /// The columns under a header in which pandas or R chose a name or both: two columns, perhaps
-    /// after row labels, or the labels and one column.
+    /// after row labels, or the labels and one column. With a weight, there may be three columns.
     pub(super) fn named_by_default(fields: &[Field<'_>], schema: Schema) -> Option<Self> {
         let filled = &fields[..filled_width(fields)];
         let names: Vec<&str> = filled.iter().map(|field| field.text).collect();
-        let is_label = |name| DEFAULT_LABELS.contains(&name);
+        let is_label = |name: &str| DEFAULT_LABELS.contains(&name);
+        let at = usize::from(names.first().is_some_and(|name| is_label(name)));
+        if schema.weight.is_some()
+            && DEFAULT_THREE_COLUMNS
+                .iter()
+                .any(|three| three == &names[at..])
+        {
+            return Some(Self {
+                weight: Some(at + 2),
+                ..Self::at(at, at + 1)
+            });
+        }
         let (at, first, second) = match names[..] {
             [first, second] => (0, first, second),
             [label, first, second] if is_label(label) => (1, first, second),
             _ => return None,
         };
         let is_key = |name| is_among(name, schema.key);
-        let is_value = |name| is_among(name, schema.value) || DEFAULT_VALUES.contains(&name);
+        let is_value = |name| {
+            is_among(name, schema.value)
+                || schema
+                    .words
+                    .is_some_and(|words| is_among(name, words.names))
+                || DEFAULT_VALUES.contains(&name)
+        };
         if is_label(first) {
             // A series may have any name.
             let is_series = at == 0 && first.is_empty() && !is_number(second);
@@ -64,6 +106,18 @@ impl Columns {
                 && (is_value(second) || DEFAULT_SECOND_COLUMNS.contains(&second));
             (fits && first != second).then_some(Self::at(at, at + 1))
         }
+    }
+}
+
+/// The value's field, or that of the words in its place.
+fn value_position(fields: &[Field<'_>], schema: Schema) -> Result<Option<usize>, Fault> {
+    let value = position(fields, schema.value)?;
+    let Some(words) = schema.words else {
+        return Ok(value);
+    };
+    match (value, position(fields, words.names)?) {
+        (Some(_), Some(_)) => Err(Fault::BothColumns(schema.value[0], words.names[0])),
+        (value, words) => Ok(value.or(words)),
     }
 }
 

@@ -33,10 +33,12 @@ pub(crate) enum Fault {
     OpenQuote,
     #[error("two columns could be {0}; rename or remove one")]
     RivalColumns(&'static str),
+    #[error("both {0} and {1} are columns, and only one can be used; rename or remove the other")]
+    BothColumns(&'static str, &'static str),
     #[error(
-        "cannot tell which columns are {key} and {value}; \
+        "cannot tell which columns are {required}; \
          name them so in a header, above a row for each {noun}",
-        key = .0.key[0], value = .0.value[0], noun = .0.noun
+        required = .0.required(), noun = .0.noun
     )]
     UnknownColumns(Schema),
     #[error(

@@ -30,6 +30,9 @@ pub(crate) enum FileError {
     /// The rows are not those needed. `what` says how, and what to do.
     #[error("{name} has {what}")]
     Rows { name: String, what: String },
+    /// What the rows describe does not fit its use.
+    #[error("{name}: {why}")]
+    Refused { name: String, why: String },
 }
 
 /// What messages call a file: its path, or "standard input".
@@ -72,6 +75,11 @@ impl Source {
     pub(in crate::input) fn has(&self, what: String) -> FileError {
         let name = self.0.clone();
         FileError::Rows { name, what }
+    }
+
+    pub(in crate::input) fn refused(&self, why: impl Display) -> FileError {
+        let (name, why) = (self.0.clone(), why.to_string());
+        FileError::Refused { name, why }
     }
 
     /// How `table` was read, if it has another reading.

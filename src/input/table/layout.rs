@@ -4,7 +4,7 @@ use super::Schema;
 use super::columns::{Columns, is_among};
 use super::fault::{AtLine, Fault};
 use super::fields::{Field, Separator, split};
-use super::lines::{Line, content, lines, looks_like_row, separator_of_numbers};
+use super::lines::{Line, content, lines, looks_like_row, separator_of_data};
 use super::number::is_number;
 
 pub(super) struct Layout<'a> {
@@ -42,7 +42,10 @@ impl<'a> Layout<'a> {
 /// The table in `text`, or `None` if there is nothing but comments and empty rows.
 pub(super) fn find(text: &str, schema: Schema) -> Result<Option<Layout<'_>>, AtLine> {
     let lines: Vec<Line<'_>> = lines(text);
-    let first_row = lines.iter().position(looks_like_row).unwrap_or(lines.len());
+    let first_row = lines
+        .iter()
+        .position(|line| looks_like_row(line, schema))
+        .unwrap_or(lines.len());
     let (above, below) = lines.split_at(first_row);
 
     // The header is the one nearest the rows. It may be a comment, as NumPy writes it, but only
@@ -101,8 +104,8 @@ fn under_header<'a>(
         let width = |separator| split(first.text, separator).map_or(0, |row| row.len());
         if candidate.is_comment && width(separator) != fields.len() {
             // NumPy does not match a header's separator to that of the rows.
-            separator = separator_of_numbers(&first).filter(|&s| width(s) == fields.len())?;
-        } else if separator == Separator::Spaces && is_prose(&fields, &first) {
+            separator = separator_of_data(&first, schema).filter(|&s| width(s) == fields.len())?;
+        } else if separator == Separator::Spaces && is_prose(&fields, &first, schema) {
             return None;
         }
     }
@@ -113,8 +116,8 @@ fn under_header<'a>(
 }
 
 /// Whether `words` are a title such as "Probability of each k", for being more than a row holds.
-fn is_prose(words: &[Field<'_>], first_row: &Line<'_>) -> bool {
-    let fields = separator_of_numbers(first_row).and_then(|s| split(first_row.text, s));
+fn is_prose(words: &[Field<'_>], first_row: &Line<'_>, schema: Schema) -> bool {
+    let fields = separator_of_data(first_row, schema).and_then(|s| split(first_row.text, s));
     fields.is_some_and(|fields| fields.len() < words.len())
 }
 
@@ -135,7 +138,8 @@ fn under_default_header<'a>(
             return None;
         }
         // R's `write.table` has no field above the row names.
-        if row.len() == names.len() + 1 && row[0].quoted && !row[names.len()].quoted {
+        let is_value = |field: Field<'_>| !field.quoted || schema.is_word(field.text);
+        if row.len() == names.len() + 1 && row[0].quoted && is_value(row[names.len()]) {
             names.insert(0, Field::EMPTY);
         }
         let columns = Columns::named_by_default(&names, schema)?;
@@ -149,14 +153,14 @@ fn under_default_header<'a>(
     })
 }
 
-/// The table whose first row is the first of `below`: the key, then the value.
+/// The table whose first row is the first of `below`: the key, then the value, then any weight.
 fn without_header<'a>(
     above: &[Line<'a>],
     below: &[Line<'a>],
     schema: Schema,
 ) -> Result<Layout<'a>, AtLine> {
     let unknown = |line: &Line<'_>| (line.number, Fault::UnknownColumns(schema));
-    let separator = separator_of_numbers(&below[0]).ok_or(unknown(&below[0]))?;
+    let separator = separator_of_data(&below[0], schema).ok_or(unknown(&below[0]))?;
     let filled = |line: &Line<'a>| -> Vec<(usize, &str)> {
         let fields = split(line.text, separator).unwrap_or_default();
         let texts = fields.into_iter().map(|field| field.text).enumerate();
@@ -170,10 +174,13 @@ fn without_header<'a>(
             [(_, text), ..] if is_number(text) => rows.push(line),
             [_, (_, text)] if is_number(text) => rows.push(line),
             ref names if names.len() == first.len() => return Err(unknown(&line)),
+            // The third column is no weight if the first has row labels, with no name above them.
+            [_, _] if schema.weight.is_some() && first.len() == 3 => return Err(unknown(&line)),
             _ => {}
         }
     }
-    let [(key, _), (value, _)] = first[..] else {
+    let weight = (schema.weight.and(first.get(2))).map(|&(at, _)| at);
+    let [(key, _), (value, _)] = first[..first.len() - usize::from(weight.is_some())] else {
         // R's `write` wraps a vector after every five numbers.
         let last = content(below).skip(1).last();
         return Err(
@@ -202,6 +209,7 @@ fn without_header<'a>(
         columns: Columns {
             key,
             value,
+            weight,
             key_is_label,
         },
         header_line: None,

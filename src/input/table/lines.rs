@@ -1,5 +1,6 @@
 //! A file's lines, and what each looks like by itself.
 
+use super::Schema;
 use super::fields::{Separator, split};
 use super::number::is_number;
 
@@ -55,21 +56,26 @@ pub(super) fn content<'a>(lines: &[Line<'a>]) -> impl Iterator<Item = Line<'a>> 
     lines.iter().copied().filter(|line| !line.is_comment)
 }
 
-/// The separator under which `line` is nothing but numbers, at least two.
-pub(super) fn separator_of_numbers(line: &Line<'_>) -> Option<Separator> {
+/// The separator under which `line` is nothing but numbers or the schema's words, at least two.
+pub(super) fn separator_of_data(line: &Line<'_>, schema: Schema) -> Option<Separator> {
     Separator::ALL.into_iter().find(|&separator| {
         let fields = split(line.text, separator).unwrap_or_default();
         let mut filled = fields.iter().filter(|field| !field.text.is_empty());
-        filled.clone().count() >= 2 && filled.all(|field| is_number(field.text))
+        filled.clone().count() >= 2 && filled.all(|field| schema.is_datum(field.text))
     })
 }
 
-/// Whether two of the fields are numbers. Words among them make a title, unless they come later.
-pub(super) fn looks_like_row(line: &Line<'_>) -> bool {
-    let holds_numbers = |separator| {
+/// Whether two of the fields are data. Other words among them make a title, unless they come later.
+pub(super) fn looks_like_row(line: &Line<'_>, schema: Schema) -> bool {
+    let holds_data = |separator| {
         let fields = split(line.text, separator).unwrap_or_default();
-        fields.iter().filter(|field| is_number(field.text)).count() >= 2
+        fields
+            .iter()
+            .filter(|field| schema.is_datum(field.text))
+            .count()
+            >= 2
+            && fields.iter().any(|field| is_number(field.text))
             && (separator != Separator::Spaces || is_number(fields[0].text))
     };
-    !line.is_comment && Separator::ALL.into_iter().any(holds_numbers)
+    !line.is_comment && Separator::ALL.into_iter().any(holds_data)
 }

@@ -1,8 +1,10 @@
 //! Tables, as people, spreadsheets, pandas, NumPy and R save them.
 //!
-//! A table has a *key* column and a *value* column, perhaps among others. This module finds them
-//! and splits the rows. What they mean is left to the reader of each kind of file.
+//! A table has a *key* column and a *value* column, and some kinds a *weight*, perhaps among others.
+//! This module finds them and splits the rows. What they mean is left to the reader of each kind of
+//! file.
 
+mod cells;
 mod columns;
 mod fault;
 mod fields;
@@ -12,9 +14,9 @@ mod layout;
 mod lines;
 mod number;
 mod records;
+mod schema;
 
-use std::fmt;
-
+pub(super) use self::cells::Cells;
 use self::columns::{Columns, position};
 pub(super) use self::fault::AtLine;
 pub(crate) use self::fault::Fault;
@@ -24,19 +26,8 @@ pub(super) use self::file::Source;
 pub(super) use self::keys::Keys;
 pub(super) use self::number::{Notation, Number};
 pub(super) use self::records::Record;
-
-/// What a header may call a column, in lower case and with only letters and digits. The first name
-/// is ours. It wins over the rest, which then count as extra columns.
-pub(super) type Names = &'static [&'static str];
-
-/// The two columns that a kind of file must have. With no header, they come in this order.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Schema {
-    pub(super) key: Names,
-    pub(super) value: Names,
-    /// What a key is, as in "a row for each k".
-    pub(super) noun: &'static str,
-}
+pub(crate) use self::schema::Schema;
+pub(super) use self::schema::{Names, Words};
 
 pub(super) struct Table<'a> {
     text: &'a str,
@@ -45,6 +36,7 @@ pub(super) struct Table<'a> {
     /// The position of the key in a record.
     pub(super) key: usize,
     pub(super) value: usize,
+    pub(super) weight: Option<usize>,
     pub(super) notation: Notation,
     pub(super) records: Vec<Record<'a>>,
     pub(super) guess: Option<Guess>,
@@ -73,8 +65,12 @@ impl<'a> Table<'a> {
             return Ok(None);
         };
         let records = records::split_rows(&layout)?;
-        let Columns { key, value, .. } = layout.columns;
-        let numbers = records.iter().flat_map(|r| [r.text(key), r.text(value)]);
+        let Columns {
+            key, value, weight, ..
+        } = layout.columns;
+        let columns = [key, value].into_iter().chain(weight);
+        let texts = (records.iter()).flat_map(|r| columns.clone().map(|at| r.text(at)));
+        let numbers = texts.filter(|text| !schema.is_word(text));
         let usual = match layout.separator {
             Separator::SEMICOLON => ',',
             _ => '.',
@@ -88,6 +84,7 @@ impl<'a> Table<'a> {
             }),
             key,
             value,
+            weight,
             notation: Notation::of(numbers, usual),
             records,
             guess: layout.columns.key_is_label.then_some(Guess::LabelsAreKeys),
@@ -97,7 +94,7 @@ impl<'a> Table<'a> {
     }
 
     /// A first line `0,1` stays a record, unless the keys show that it is none: another is 0, or
-    /// all the others are written as floats.
+    /// all the others are written as floats. With a weight, `0,1,2` is never one.
     fn examine_zero_one(&mut self) {
         let Some((first, rest)) = self.records.split_first() else {
             return;
@@ -105,6 +102,7 @@ impl<'a> Table<'a> {
         if self.header.is_some()
             || self.guess.is_some()
             || (first.text(0), first.text(1)) != ("0", "1")
+            || self.weight.is_some_and(|at| first.text(at) != "2")
         {
             return;
         }
@@ -112,7 +110,7 @@ impl<'a> Table<'a> {
         let keys = || rest.iter().map(|record| record.text(self.key));
         let is_zero = |key| matches!(self.notation.whole(key, self.schema.key[0]), Ok(0));
         let are_floats = !rest.is_empty() && keys().all(|key| key.contains(['.', ',']));
-        if are_floats || keys().any(is_zero) {
+        if self.weight.is_some() || are_floats || keys().any(is_zero) {
             self.take_zero_one_for_header();
         }
     }
@@ -138,15 +136,31 @@ impl<'a> Table<'a> {
         position(&header.names, names).map_err(|fault| (header.line, fault))
     }
 
-    /// Whether the header says that the values are percentages.
-    pub(super) fn is_in_percent(&self) -> bool {
-        let header = self.header.as_ref();
-        header.is_some_and(|header| columns::says_percent(header.names[self.value].text))
+    /// Whether the header says that a column holds percentages.
+    pub(super) fn is_in_percent(&self, column: usize) -> bool {
+        self.name(column).is_some_and(columns::says_percent)
+    }
+
+    /// Whether the header gives a column one of `names`.
+    pub(super) fn is_named(&self, column: usize, names: Names) -> bool {
+        (self.name(column)).is_some_and(|name| columns::is_among(name, names))
+    }
+
+    fn name(&self, column: usize) -> Option<&'a str> {
+        Some(self.header.as_ref()?.names[column].text)
+    }
+
+    pub(super) fn has_header(&self) -> bool {
+        self.header.is_some() || self.guess == Some(Guess::ZeroOneIsHeader)
     }
 
     /// What was guessed, and how to put it beyond doubt.
     pub(super) fn warning(&self) -> Option<String> {
         let (schema, key) = (self.schema, self.schema.key[0]);
+        let (line, schema) = match schema.weight.filter(|_| self.weight.is_some()) {
+            Some(weight) => ("0, 1 and 2", format!("{schema},{}", weight[0])),
+            None => ("0 and 1", schema.to_string()),
+        };
         Some(match self.guess? {
             Guess::LabelsAreKeys => format!(
                 "no column is named {key}, so the row labels were read as {key}, from {key} = {}; \
@@ -154,20 +168,13 @@ impl<'a> Table<'a> {
                 super::excerpt(self.records.first()?.text(self.key))
             ),
             Guess::ZeroOneIsHeader => format!(
-                "the first line, 0 and 1, was read as the header that pandas writes; \
+                "the first line, {line}, was read as the header that pandas writes; \
                  if it is a row, put the header {schema} above it"
             ),
             Guess::ZeroOneIsRow => format!(
-                "the first line, 0 and 1, was read as the row of {key} = 0; \
+                "the first line, {line}, was read as the row of {key} = 0; \
                  if it is the header that pandas writes, replace it by {schema}"
             ),
         })
-    }
-}
-
-/// Prints as the header that we would write.
-impl fmt::Display for Schema {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{},{}", self.key[0], self.value[0])
     }
 }

@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 
-fn read(text: &str) -> Result<Reading, FileError> {
+fn read(text: &str) -> Result<Reading<Distribution>, FileError> {
     DistributionFile::parse(Source("w.csv".into()), text)?.read(Cell::new(5, 8).unwrap())
 }
 
@@ -13,7 +13,7 @@ fn read(text: &str) -> Result<Reading, FileError> {
 #[track_caller]
 fn assert_reads(text: &str, expected: &[(usize, f64)], warnings: &[&str]) {
     let reading = read(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
-    let (support, given) = (reading.distribution.support(), &reading.warnings);
+    let (support, given) = (reading.content.support(), &reading.warnings);
     assert_eq!(support.len(), expected.len(), "{text:?}: {support:?}");
     for (&(k, p), expected) in support.iter().zip(expected) {
         assert!(
@@ -69,7 +69,7 @@ fn every_way_of_saving_gives_the_same_distribution() {
     ] {
         let reading = read(text).unwrap_or_else(|error| panic!("{text:?}: {error}"));
         assert_eq!(
-            reading.distribution.support(),
+            reading.content.support(),
             [(1, 0.877), (3, 0.123)],
             "{text:?}"
         );
@@ -89,7 +89,7 @@ fn weights_are_normalised_with_a_warning_unless_it_is_rounding() {
     ] {
         let reading = read(text).unwrap();
         assert!(
-            (reading.distribution.probability(1) - first).abs() < 1e-15,
+            (reading.content.probability(1) - first).abs() < 1e-15,
             "{text:?}"
         );
         let warning =
@@ -105,7 +105,7 @@ fn weights_are_normalised_with_a_warning_unless_it_is_rounding() {
 #[test]
 fn the_lowest_of_several_runs_is_used() {
     let reading = read("n,lambda,run,k,probability\n5,8,7,2,1\n5,8,3,1,1").unwrap();
-    assert_eq!(reading.distribution.support(), [(1, 1.0)]);
+    assert_eq!(reading.content.support(), [(1, 1.0)]);
     assert_eq!(
         reading.warnings,
         ["w.csv holds several runs of a cell; using run 3"]
@@ -209,7 +209,7 @@ proptest! {
     ) {
         match read(&text) {
             Ok(reading) => {
-                let sum: f64 = reading.distribution.support().iter().map(|&(_, p)| p).sum();
+                let sum: f64 = reading.content.support().iter().map(|&(_, p)| p).sum();
                 prop_assert!((sum - 1.0).abs() < 1e-12);
             }
             Err(error) => prop_assert!(error.to_string().starts_with("w.csv")),

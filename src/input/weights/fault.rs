@@ -1,4 +1,4 @@
-//! What can be wrong with a line of a distribution file.
+//! What can be wrong with a strength and its weight.
 
 use crate::input::table;
 
@@ -8,10 +8,6 @@ pub(crate) enum Fault {
     Table(#[from] table::Fault),
     #[error("k = {k} is more than n = {n}")]
     BeyondN { k: u64, n: usize },
-    #[error(
-        "k = `{0}` looks like a probability; write a row for each k, under the header k,probability"
-    )]
-    ProbabilityAsK(String),
     #[error("the probability {0} is negative")]
     Negative(String),
     #[error("every probability is zero; at least one must be positive")]

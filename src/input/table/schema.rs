@@ -1,0 +1,68 @@
+//! The columns that a kind of file has.
+
+use std::fmt;
+
+use super::number::is_number;
+
+/// What a header may call a column, in lower case and with only letters and digits. The first name
+/// is ours. It wins over the rest, which then count as extra columns.
+pub(in crate::input) type Names = &'static [&'static str];
+
+/// With no header, the columns come in the order key, value, weight.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Schema {
+    pub(in crate::input) key: Names,
+    pub(in crate::input) value: Names,
+    /// A third column that a file may have.
+    pub(in crate::input) weight: Option<Names>,
+    /// A column that may stand in the place of the value.
+    pub(in crate::input) words: Option<&'static Words>,
+    /// What a key is, as in "a row for each k".
+    pub(in crate::input) noun: &'static str,
+}
+
+/// A column of words, not numbers.
+#[derive(Debug)]
+pub(in crate::input) struct Words {
+    pub(in crate::input) names: Names,
+    /// Whether a text is one of them.
+    pub(in crate::input) has: fn(&str) -> bool,
+}
+
+impl Schema {
+    /// Two columns of numbers.
+    pub(in crate::input) const fn new(key: Names, value: Names, noun: &'static str) -> Self {
+        Self {
+            key,
+            value,
+            weight: None,
+            words: None,
+            noun,
+        }
+    }
+
+    pub(super) fn is_word(self, text: &str) -> bool {
+        self.words.is_some_and(|words| (words.has)(text))
+    }
+
+    /// Whether `text` belongs in a row, and not in a title or a header.
+    pub(super) fn is_datum(self, text: &str) -> bool {
+        is_number(text) || self.is_word(text)
+    }
+
+    /// The columns that a file must have, in words.
+    pub(super) fn required(self) -> String {
+        let (key, value) = (self.key[0], self.value[0]);
+        match self.words {
+            Some(words) => format!("{key} and {value}, or {key} and {}", words.names[0]),
+            None => format!("{key} and {value}"),
+        }
+    }
+}
+
+/// Prints as the header that we would write.
+impl fmt::Display for Schema {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{},{}", self.key[0], self.value[0])
+    }
+}
