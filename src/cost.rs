@@ -2,11 +2,11 @@
 //!
 //! The formulas are fits to measurements. They serve estimates only, and no result depends on them.
 
-use mutopt_core::{Cell, CmaSettings, Distribution, Method, Problem, Question};
+use mutopt_core::{Cell, CmaSettings, Distribution, Family, Method, Problem, Question};
 
 /// The unit of the costs that a problem gives.
 const UNIT: f64 = 1.5e-8;
-/// About how many strengths a late sample of sep-CMA-ES has.
+/// About how many strengths a late sample of sep-CMA-ES has, or a useful rate.
 const SPARSE_STRENGTHS: usize = 20;
 
 /// One runtime. With no distribution, it is that of `dynamic-flip`.
@@ -22,6 +22,15 @@ pub(crate) fn runtime_seconds(
 /// Newton's method from its default starts.
 pub(crate) fn newton_seconds(question: &Question, cell: Cell) -> f64 {
     offspring_factor(cell) * UNIT * question.problem.solve_cost(cell.n())
+}
+
+/// The search for the best rate or exponent.
+pub(crate) fn family_seconds(question: &Question, cell: Cell, family: Family) -> f64 {
+    let (runtimes, strengths) = match family.zero_flips() {
+        Some(_) => (60.0, SPARSE_STRENGTHS),
+        None => (30.0, cell.n()),
+    };
+    runtimes * UNIT * question.problem.runtime_cost(cell.n(), strengths)
 }
 
 /// More offspring bring more strengths into use, and more iterations.

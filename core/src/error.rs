@@ -66,6 +66,11 @@ pub enum Error {
         /// The values that would do.
         allowed: &'static str,
     },
+    /// A text is not the name of a family of operators.
+    #[error(
+        "there is no family {0:?}: choose from sbm, sbm-shift, sbm-resample, pow, fast and fast-half"
+    )]
+    UnknownFamily(String),
     /// A text is not the name of a method.
     #[error("{0:?} is unknown; write cma or newton")]
     UnknownMethod(String),

@@ -11,6 +11,7 @@
 mod cost;
 mod factorials;
 mod instance;
+mod last_step;
 mod leading_ones;
 pub(crate) mod markov;
 mod onemax;
@@ -24,6 +25,7 @@ mod unitation;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 pub(crate) use self::instance::Instance;
+pub(crate) use self::last_step::LastStep;
 use self::outlook::Outlook;
 pub(crate) use self::resources::Resources;
 pub(crate) use self::terrain::{Breadth, Terrain};

@@ -2,6 +2,7 @@
 
 mod cma;
 mod derivatives;
+mod family;
 mod large;
 mod models;
 mod newton;

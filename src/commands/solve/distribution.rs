@@ -1,22 +1,12 @@
-//! `mutopt solve`: the optimal distribution, at once.
+//! The optimal distribution of each cell.
 
-use mutopt_core::{Cell, Error, Question, Solution};
+use mutopt_core::{Cell, Question, Solution};
 
+use super::Unsolved;
 use crate::cost;
 use crate::failure::Failure;
-use crate::input::{CellArgs, QuestionArgs};
 use crate::output::{self, Format, Rows, Value};
-use crate::process::ThreadArgs;
 use crate::sweep::{self, Solved, Sweep, disagreement};
-
-const EXAMPLES: &str = "\
-Examples:
-  mutopt solve --n 100 --lambda 32
-  mutopt solve --n 3,11 --lambda 2^0..2^10 --format csv > optimal.csv
-  mutopt solve --n 50 --lambda 8 --problem jump:3
-  mutopt solve --n 100 --lambda 8 --problem leadingones --start n/2 --target 0.9n
-
-A KKT gap of zero shows first-order optimality. It is no proof of the global optimum.";
 
 const COLUMNS: [&str; 7] = [
     "n",
@@ -31,33 +21,15 @@ const COLUMNS: [&str; 7] = [
 /// The length, in characters, of the bar of a cell's likeliest strength.
 const BAR_WIDTH: usize = 40;
 
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(crate) struct Args {
-    #[command(flatten)]
-    cells: CellArgs,
-    #[command(flatten)]
-    question: QuestionArgs,
-    #[command(flatten)]
-    threads: ThreadArgs,
-    /// How to print the results
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
-}
-
-pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let cells = args.cells.cells()?;
-    args.threads.start_pool()?;
-    let question = args.question.question(&cells)?;
-    for row in sweep::rows(&cells) {
+pub(super) fn run(question: &Question, cells: &[Cell], format: Format) -> Result<(), Failure> {
+    for row in sweep::rows(cells) {
         let n = row[0].n();
         question.check_solvable(n).map_err(Failure::input)?;
     }
-    let mut rows = (args.format != Format::Table).then(|| Rows::new(args.format, &COLUMNS));
-    let (mut printed, mut unconverged, mut unsolved) = (0, 0, Vec::new());
-    let mut print = |cell: Cell, solved: Option<Solved>| {
-        let Some(Solved { solution, minima }) = solved else {
-            unsolved.push(cell);
+    let mut rows = (format != Format::Table).then(|| Rows::new(format, &COLUMNS));
+    let (mut printed, mut unconverged, mut unsolved) = (0, 0, Unsolved::default());
+    let mut print = |cell: Cell, solved| {
+        let Some(Solved { solution, minima }) = unsolved.sift(cell, solved)? else {
             return Ok(());
         };
         if !solution.converged() {
@@ -70,37 +42,29 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         printed += 1;
         let Some(rows) = &mut rows else {
             let gap = if printed > 1 { "\n" } else { "" };
-            return output::print(&(gap.to_owned() + &chart(&question, cell, &solution, note)));
+            return output::print(&(gap.to_owned() + &chart(question, cell, &solution, note)));
         };
         if let Some(note) = note {
             tracing::warn!("{cell}: {note}");
         }
         push_rows(rows, cell, &solution)
     };
-    let mut sweep = Sweep::new(&question, &cells, cost::newton_seconds);
-    for row in sweep::rows(&cells) {
+    let mut sweep = Sweep::new(question, cells, cost::newton_seconds);
+    for row in sweep::rows(cells) {
         sweep.row(
             row,
-            |sweep, kernel, cell| match sweep.solve(kernel, cell, 0.0) {
-                // The other cells may still have an answer.
-                Err(Error::NoFiniteRuntime) => Ok(None),
-                solved => solved.map(Some).map_err(Failure::other),
-            },
+            |sweep, kernel, cell| Ok(sweep.solve(kernel, cell, 0.0)),
             &mut print,
         )?;
     }
     drop(sweep);
     rows.map_or(Ok(()), Rows::finish)?;
     let total = cells.len();
-    match (unsolved.first(), unconverged) {
-        (None, 0) => Ok(()),
-        (None, count) => Err(Failure::other(format!(
+    unsolved.finish(total)?;
+    match unconverged {
+        0 => Ok(()),
+        count => Err(Failure::other(format!(
             "{count} of {total} cells did not converge; `mutopt run --method newton` tries other starts"
-        ))),
-        (Some(first), _) => Err(Failure::other(format!(
-            "no answer in {} of {total} cells, first at {first}: {}",
-            unsolved.len(),
-            Error::NoFiniteRuntime
         ))),
     }
 }
