@@ -4,7 +4,7 @@ use std::slice;
 
 use mutopt_core::Question;
 
-use super::{by_size, finish_by_size, runtime_point, share, size_label};
+use super::{runtime_point, share, shown_sizes, size_label};
 use crate::chart::{Axis, Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::number;
@@ -15,6 +15,8 @@ const NEGLIGIBLE: f64 = 1e-12;
 const TOO_COSTLY: &str = "Left out to keep the report quick.";
 const ALL_INFINITE: &str = "Every operator has an infinite runtime.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
+const POLICIES_THINNED: &str = "Distributions are left out where they cost too much; \
+    mutopt policy --control distribution computes them.";
 
 /// A point at the cell's λ, for something derived from its baseline, if it has one.
 fn compared(cell: &CellStats, y: impl Fn(&Baseline, f64) -> Option<f64>) -> Option<Point> {
@@ -91,27 +93,50 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
     chart.under(say_omissions(heading, slice::from_ref(size)))
 }
 
-/// There is none if dynamic-flip is defined at no size.
+/// What the best strengths and distributions save. There is none if no size has policies.
 pub(super) fn dynamic_flip_gap(question: &Question, sizes: &[Size]) -> Option<Exhibit> {
     let is_defined = |size: &Size| has_dynamic_flip(question, size.n);
     if !sizes.iter().any(is_defined) {
         return None;
     }
-    let saving =
-        |baseline: &Baseline, best: f64| Some(share(100.0 * (best - baseline.dynamic_flip?), best));
-    let series = by_size(sizes, |cell| compared(cell, saving));
-    let chart = LineChart::by_lambda(
-        Axis::linear("Runtime saved by dynamic-flip, %", 1.0),
-        series,
-    );
+    let saving = |cell: &CellStats, runtime: fn(&Baseline) -> Option<f64>| {
+        compared(cell, |baseline, best| {
+            Some(share(100.0 * (best - runtime(baseline)?), best))
+        })
+    };
+    let shown = shown_sizes(sizes, |cell| saving(cell, |baseline| baseline.dynamic_flip));
+    let (mut series, mut dashed, mut is_thinned) = (Vec::new(), Vec::new(), false);
+    for (index, (size, strengths)) in shown.into_iter().enumerate() {
+        let point = |cell| saving(cell, |baseline| baseline.dynamic_distribution);
+        let points = Vec::from_iter(size.cells.iter().filter_map(point));
+        is_thinned |= points.len() < strengths.points.len();
+        dashed.extend((!points.is_empty()).then(|| Series {
+            label: format!("{}, distributions", strengths.label),
+            column: format!("{}_distributions", strengths.column),
+            // One point makes no line, so it gets its size's mark, hollow for filled or the reverse.
+            style: match points.len() {
+                1 => strengths.style.with_mark(index + Style::DISTINCT / 2),
+                _ => strengths.style.as_fit(),
+            },
+            points,
+        }));
+        series.push(Series {
+            label: format!("{}, strengths", strengths.label),
+            ..strengths
+        });
+    }
+    let shown = series.len();
+    series.append(&mut dashed);
+    let chart = LineChart::by_lambda(Axis::linear("Runtime saved by control, %", 1.0), series);
     let title = "What parameter control could gain";
     let heading = Heading::new(Section::Comparison, "dynamic-flip-gap", title)
-        .say("The share of the optimal static runtime that dynamic-flip saves")
-        .say("by flipping the best number of bits for each fitness.")
+        .say("The share of the optimal static runtime that is saved by choosing, for each fitness,")
+        .say("the best strength (dynamic-flip) or the best distribution of strengths.")
+        .say_if(is_thinned, POLICIES_THINNED)
         .say_if(
             !sizes.iter().all(is_defined),
             "It is undefined at sizes where the fitness does not tell the level.",
         );
-    let heading = say_omissions(heading, sizes);
-    Some(finish_by_size(&chart.or_say(TOO_COSTLY), sizes, heading))
+    let heading = say_omissions(heading, sizes).say_thinned(shown, sizes.len(), "sizes");
+    Some(chart.or_say(TOO_COSTLY).under(heading))
 }

@@ -48,19 +48,31 @@ pub(crate) fn across_sizes(question: &Question, sizes: &[Size]) -> Vec<Exhibit> 
 
 /// A series for each of a spread of `sizes`.
 fn by_size(sizes: &[Size], point: impl Fn(&CellStats) -> Option<Point>) -> Vec<Series> {
-    let mut curves: Vec<(usize, Vec<Point>)> = sizes
+    let shown = shown_sizes(sizes, point).into_iter();
+    shown.map(|(_, series)| series).collect()
+}
+
+/// [`by_size`], with the size of each series.
+fn shown_sizes(
+    sizes: &[Size],
+    point: impl Fn(&CellStats) -> Option<Point>,
+) -> Vec<(&Size, Series)> {
+    let mut curves: Vec<(&Size, Vec<Point>)> = sizes
         .iter()
-        .map(|size| (size.n, size.cells.iter().filter_map(&point).collect()))
+        .map(|size| (size, size.cells.iter().filter_map(&point).collect()))
         .collect();
     curves.retain(|(_, points)| !points.is_empty());
-    let chosen = thinning::geometrically(&curves, MAX_SIZES, |&(n, _)| n as u64);
-    let series = |(index, (n, points)): (usize, &&(usize, Vec<Point>))| Series {
-        label: size_label(*n),
-        column: format!("n{n}"),
-        style: Style::ordered(index, chosen.len()),
-        points: points.clone(),
-    };
-    chosen.iter().enumerate().map(series).collect()
+    let chosen = thinning::geometrically(&curves, MAX_SIZES, |(size, _)| size.n as u64);
+    let shown = chosen.iter().enumerate().map(|(index, (size, points))| {
+        let series = Series {
+            label: size_label(size.n),
+            column: format!("n{}", size.n),
+            style: Style::ordered(index, chosen.len()),
+            points: points.clone(),
+        };
+        (*size, series)
+    });
+    shown.collect()
 }
 
 /// Finishes a figure made with [`by_size`].

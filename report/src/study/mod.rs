@@ -1,10 +1,12 @@
 //! The part of a dataset that the report shows, read one n at a time.
 
 mod baselines;
+mod budget;
 mod reading;
 mod stats;
 
-pub(crate) use baselines::{Baseline, MAX_COMPARED_N, OPERATORS, has_dynamic_flip};
+pub(crate) use baselines::{Baseline, OPERATORS, has_dynamic_flip};
+pub(crate) use budget::MAX_COMPARED_N;
 pub(crate) use reading::{Extent, Study};
 pub(crate) use stats::{CellStats, MAX_RELIABLE_GAP, MAX_RELIABLE_STDDEV};
 

@@ -6,7 +6,8 @@ use mutopt_core::{Distribution, Question};
 use mutopt_dataset::{Dataset, DistributionRow, OptimalRow, RefinedRow, Row, Rows};
 use mutopt_dataset::{RunRow, SummaryRow, TimingRow, TraceRow};
 
-use super::baselines::{self, Budget};
+use super::baselines;
+use super::budget::Budget;
 use super::stats::RefinementStats;
 use super::{CellStats, Detail, Sample, Size, Support, Trace, probability};
 use crate::{Error, thinning};
@@ -55,7 +56,7 @@ impl Study {
         }
         Ok(Self {
             extent,
-            budget: Budget::new(&question, pending.keys().copied()),
+            budget: Budget::new(&question, &Vec::from_iter(pending.keys().copied())),
             question,
             pending,
             optima: dataset.rows()?,

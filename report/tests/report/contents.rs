@@ -87,6 +87,26 @@ fn the_gap_to_dynamic_flip_is_a_share_of_the_optimum() {
     );
 }
 
+/// At n = 2, only distance 2 has a choice, and flipping both bits is best. So a mixture gains nothing.
+#[test]
+fn the_best_distributions_are_shown_beside_the_best_strengths() {
+    let cells = [
+        SampleCell::one_bit(2, 1),
+        SampleCell::new(30, 50, 10.0, &[(1, 1.0)]),
+    ];
+    let report = Report::of(&cells);
+    let column = |name| report.column("dynamic-flip-gap", name);
+    assert_close(&column("n2_distributions")[..1], &[100.0 * 2.0 / 7.0]);
+    // They take 7.333 and 6.946 generations.
+    assert!((column("n30")[1] - 26.67).abs() < 0.01);
+    assert!((column("n30_distributions")[1] - 30.54).abs() < 0.01);
+    assert!(
+        !report
+            .text("index.html")
+            .contains("Distributions are left out")
+    );
+}
+
 #[test]
 fn figures_of_a_distribution_hold_its_probabilities() {
     let report = Report::of(&[SampleCell::one_bit(3, 1), optimum()]);

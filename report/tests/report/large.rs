@@ -51,3 +51,18 @@ fn only_the_smaller_sizes_are_compared_with_other_operators() {
     assert!(page.contains("Nothing is compared above <i>n</i> = 10,000"));
     assert!(!page.contains("Costly cells are left out"));
 }
+
+#[test]
+fn the_caption_says_when_the_best_distributions_cost_too_much() {
+    let report = Report::of(&[SampleCell::one_bit(3, 1), cell(1400, 1)]);
+    let csv = report.text("figures/dynamic-flip-gap.csv");
+    assert!(
+        csv.starts_with("lambda,n3,n1400,n3_distributions\n"),
+        "{csv}"
+    );
+    assert!(
+        report
+            .text("index.html")
+            .contains("Distributions are left out")
+    );
+}
