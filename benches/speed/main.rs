@@ -1,7 +1,7 @@
 //! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
 //!
-//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|cma]`. The targets
-//! are for a baseline built from commit f3910a7. A *unit* is the CPU time of its [`UNIT`].
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma]`.
+//! The targets are for a baseline built from commit f3910a7. A *unit* is the CPU time of its [`UNIT`].
 
 #[path = "../meter/mod.rs"]
 mod meter;
@@ -19,11 +19,12 @@ fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, Benchmark); 5] = [
+    let benchmarks: [(&str, Benchmark); 6] = [
         ("solve", solve),
         ("million", million),
         ("problems", problems),
         ("targets", targets),
+        ("policies", policies),
         ("cma", cma),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
@@ -75,6 +76,22 @@ fn targets(_: &Build) {
         let [with, without] = side_by_side([(&this, &command), (&this, UNIT)], 5, run);
         let ratio = with.cpu_seconds / without.cpu_seconds;
         println!("{command}: {:.2} CPU s, {ratio:.2} times", with.cpu_seconds);
+    }
+}
+
+fn policies(baseline: &Build) {
+    println!("\nthe best policies, with λ = 32 on one thread");
+    for (n, control, target) in [
+        (1000, "sbm", 0.25),
+        (1000, "sbm-shift", 0.25),
+        (1000, "sbm-resample", 0.25),
+        (1000, "distribution", 2.0),
+        (10_000, "strength", 10.0),
+        (10_000, "sbm", 10.0),
+    ] {
+        let command =
+            format!("policy --n {n} --lambda 32 --control {control} --threads 1 --format csv");
+        in_units(baseline, &command, Some(target));
     }
 }
 
