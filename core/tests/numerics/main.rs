@@ -2,6 +2,7 @@
 
 mod cma;
 mod derivatives;
+mod family;
 mod large;
 mod models;
 mod newton;
@@ -9,6 +10,7 @@ mod optima;
 mod oracle;
 mod pinned;
 mod policies;
+mod policy_process;
 mod process;
 mod refinement;
 mod runtime;
