@@ -7,9 +7,8 @@
 //! A flip of k bits is standard bit mutation at the rate k/n, given that it flips k. That event has
 //! probability 1/√(8k(n − k)/n) or more, so a bound for independent bits gives one for each strength.
 
-use super::Instance;
+use super::{Instance, Name};
 use crate::Distribution;
-use crate::question::Kind;
 
 pub(crate) struct LastStep {
     /// The probability of a start short of the target, at the median fitness or above.
@@ -29,9 +28,9 @@ impl LastStep {
         let ranges = Vec::from_iter(ranges.map(|range| [range[0], range[range.len() - 1]]));
         let finishes = |k: usize| {
             let rate = k as f64 / n as f64;
-            let log_chance = |&levels: &[usize; 2]| match instance.problem.kind() {
-                Kind::LeadingOnes => log_prefix_chance(rate, levels, goals[0]),
-                _ => log_count_chance(n, rate, levels, &goals),
+            let log_chance = |&levels: &[usize; 2]| match Name::of(&instance.problem) {
+                Name::LeadingOnes => log_prefix_chance(rate, levels, goals[0]),
+                Name::OneMax | Name::Unitation => log_count_chance(n, rate, levels, &goals),
             };
             let likeliest = ranges.iter().map(log_chance).fold(f64::MIN, f64::max);
             let conditioning = (8.0 * k as f64 * (1.0 - rate)).sqrt().max(1.0);

@@ -55,16 +55,16 @@ impl Chance {
 
 /// One fitness as one offspring meets it.
 #[derive(Clone, Copy)]
-pub(super) struct Band {
+pub(crate) struct Band {
     /// The probabilities of a lower fitness, of this one, and of a higher one.
-    pub(super) worse: f64,
-    pub(super) mass: f64,
-    pub(super) better: f64,
+    pub(crate) worse: f64,
+    pub(crate) mass: f64,
+    pub(crate) better: f64,
 }
 
 impl Band {
     /// The chance of being in the band or a worse one.
-    pub(super) fn at_most(&self) -> Chance {
+    pub(crate) fn at_most(&self) -> Chance {
         Chance {
             yes: self.worse + self.mass,
             no: self.better,
@@ -72,7 +72,7 @@ impl Band {
     }
 
     /// The chance of being in a worse one.
-    pub(super) fn below(&self) -> Chance {
+    pub(crate) fn below(&self) -> Chance {
         Chance {
             yes: self.worse,
             no: self.better + self.mass,
@@ -80,7 +80,7 @@ impl Band {
     }
 
     /// The chance of being in the band, for an offspring that is in no better one.
-    pub(super) fn share(&self) -> Chance {
+    pub(crate) fn share(&self) -> Chance {
         let total = self.worse + self.mass;
         Chance {
             yes: self.mass / total,
@@ -89,7 +89,7 @@ impl Band {
     }
 
     /// The probability that the best offspring is in the band.
-    pub(super) fn wins(&self, lambda: u64) -> f64 {
+    pub(crate) fn wins(&self, lambda: u64) -> f64 {
         match self.at_most().all(lambda) {
             0.0 => 0.0,
             none_better => none_better * self.share().any(lambda),

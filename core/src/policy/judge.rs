@@ -3,8 +3,13 @@
 use std::cell::RefCell;
 
 use crate::model::outlook::{Law, Outlook, Stakes};
+use crate::model::selection::Band;
 use crate::vector::{products, vectorised};
 use crate::{VectorLevel, ZeroFlips};
+
+/// A difference of two G has a rounding error of its own, however small it is. That is harmless
+/// unless some value is larger than the mean by this factor.
+const TOLERATED_SPAN: f64 = 1e4;
 
 /// What a policy minimises at each level.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,9 +102,17 @@ impl<'a> Judge<'a> {
         ));
         let rows = law.iter().map(|&(row, _)| row).zip(best.iter());
         let (leaves, mean) = match self.outlook.stakes() {
-            Stakes::Levels(values) => rows.rev().fold((0.0, 0.0), |(higher, sum), (row, &own)| {
-                (own, sum + (own - higher) * values[row])
-            }),
+            Stakes::Levels(values) => {
+                let (mut higher, mut mean, mut largest) = (0.0, 0.0, 0.0);
+                for (row, &own) in rows.rev() {
+                    mean += (own - higher) * values[row];
+                    (higher, largest) = (own, f64::max(largest, values[row]));
+                }
+                match largest > TOLERATED_SPAN * (1.0 + f64::abs(mean)) {
+                    true => (higher, careful_mean(law, once, values, self.lambda)),
+                    false => (higher, mean),
+                }
+            }
             Stakes::Weights(weights) => (
                 rows.clone()
                     .next()
@@ -127,6 +140,24 @@ impl<'a> Judge<'a> {
         };
         (64.0 * f64::EPSILON * (verdict.score.abs() + wait)).min(f64::MAX)
     }
+}
+
+/// The mean value of the best offspring, with a small relative error in each probability. `tails`
+/// has the law's U.
+fn careful_mean(law: &Law, tails: &[f64], values: &[f64], lambda: u64) -> f64 {
+    let (mut worse, mut mean) = ((1.0 - tails[0]).max(0.0), 0.0);
+    for (index, &(row, mass)) in law.iter().enumerate() {
+        let better = *tails.get(index + 1).unwrap_or(&0.0);
+        mean += Band {
+            worse,
+            mass,
+            better,
+        }
+        .wins(lambda)
+            * values[row];
+        worse += mass;
+    }
+    mean
 }
 
 /// `law += weight · other`.

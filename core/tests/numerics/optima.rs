@@ -225,11 +225,6 @@ fn the_bits_of_each_model_are_pinned() {
                 .chain([runtime])
                 .for_each(|number| hasher.update(&number.to_le_bytes()));
         }
-        println!(
-            "PIN {},{:08x}",
-            row.rsplit_once(',').unwrap().0,
-            hasher.finalize()
-        );
-        let _ = bits;
+        assert_eq!(format!("{:08x}", hasher.finalize()), bits, "{row}");
     }
 }

@@ -152,6 +152,18 @@ fn the_quick_score_of_a_choice_is_that_of_its_distribution() {
 }
 
 #[test]
+fn a_rare_fall_into_a_slow_level_counts_beside_a_nearly_sure_jump_to_the_target() {
+    // From no ones, a rate below 1 spares a few bits and lands before the gap now and then.
+    let kernel = Kernel::for_question(&question("jump:12", "0", ""), 100).unwrap();
+    let plan = best(&kernel, 1, &Control::Strength);
+    let quick =
+        Mutation::try_from(Operator::standard_bit(ZeroFlips::Keep, 0.9985).unwrap()).unwrap();
+    let slow = quick.distribution(100).unwrap().into();
+    let losses = kernel.losses(1, &plan, 0, &[quick, slow]).unwrap();
+    assert_close(losses[0], losses[1], 1e-10, "loss");
+}
+
+#[test]
 fn a_least_rate_binds() {
     let control = Control::Rate {
         zero_flips: ZeroFlips::Shift,
