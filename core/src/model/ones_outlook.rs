@@ -104,7 +104,7 @@ impl Outlook for OnesOutlook<'_> {
     /// With y ones, d zeros and q = 1 − p, the probability c(m) of landing on m is the coefficient of
     /// xᵐ in (q + px)ᵈ(p + qx)ʸ. Its derivative gives
     ///
-    /// (n − m + 1)·c(m − 1) = (m + 1)·c(m + 1) + ((p² + q²)(m − y) − (d − y)p²) / (pq)·c(m).
+    /// (n − m + 1)·c(m − 1) = (m + 1)·c(m + 1) + ((m − d)·p/q + (m − y)·q/p)·c(m).
     ///
     /// Every term is positive on the way from either tail to where the last factor changes sign. So
     /// the two ways start from any value in the far tails, meet there, and are scaled to sum to 1.
@@ -126,9 +126,9 @@ impl Outlook for OnesOutlook<'_> {
         if top < self.hull[0] || bottom > self.hull[1] {
             return;
         }
-        let (slope, offset) = (p / q + q / p, (n - 2.0 * y) * p / q);
-        let factor = |m: f64| slope * (m - y) - offset;
-        let middle = ((y + offset / slope) as usize).clamp(bottom, top);
+        let (d, odds, inverse) = (n - y, p / q, q / p);
+        let factor = |m: f64| (m - d) * odds + (m - y) * inverse;
+        let middle = ((y + (d - y) * odds / (odds + inverse)) as usize).clamp(bottom, top);
         let rising = recur(bottom..middle, |m| [n - m + 1.0, -factor(m), m + 1.0]);
         let falling = recur((middle + 1..=top).rev(), |m| {
             [m + 1.0, factor(m), n - m + 1.0]
