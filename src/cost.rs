@@ -33,6 +33,11 @@ pub(crate) fn family_seconds(question: &Question, cell: Cell, family: Family) ->
     runtimes * UNIT * question.problem.runtime_cost(cell.n(), strengths)
 }
 
+/// A policy, in proportion to others of its control: it weighs every strength at every level.
+pub(crate) fn policy_work(question: &Question, cell: Cell) -> f64 {
+    question.problem.runtime_cost(cell.n(), cell.n())
+}
+
 /// More offspring bring more strengths into use, and more iterations.
 fn offspring_factor(cell: Cell) -> f64 {
     0.2 + ((cell.lambda() as f64).log2() / 5.0).powi(2)

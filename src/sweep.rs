@@ -1,5 +1,8 @@
 //! Computing something for each cell of a grid, on all threads, with results in the grid's order.
 
+use std::collections::HashMap;
+use std::sync::Mutex;
+
 use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Question, Solution, passes_filter};
 use rayon::prelude::*;
 
@@ -10,6 +13,8 @@ use crate::output::{Ticker, Value};
 const LARGE_N: usize = 1000;
 /// Small cells computed between two prints, for each thread.
 const CELLS_PER_THREAD: usize = 32;
+/// The same for large cells that take one thread each.
+const LARGE_CELLS_PER_THREAD: usize = 4;
 
 /// How long a cell of a question takes, in any unit.
 type Cost = Box<dyn Fn(&Question, Cell) -> f64 + Sync>;
@@ -29,6 +34,14 @@ pub(crate) struct Sweep {
     total_cost: f64,
     done_cost: f64,
     cost: Cost,
+    batch: Mutex<Batch>,
+}
+
+/// How far the cells that are computed together have come.
+#[derive(Default)]
+struct Batch {
+    shares: HashMap<Cell, f64>,
+    done_cost: f64,
 }
 
 impl Sweep {
@@ -45,6 +58,7 @@ impl Sweep {
             total_cost: cells.iter().map(|&cell| cost(question, cell)).sum(),
             done_cost: 0.0,
             cost: Box::new(cost),
+            batch: Mutex::default(),
         }
     }
 
@@ -69,13 +83,50 @@ impl Sweep {
                 .par_iter()
                 .map(|&cell| compute(self, &kernel, cell))
                 .collect();
-            self.ticker.aside(|| {
-                let mut results = cells.iter().zip(results);
-                results.try_for_each(|(&cell, result)| print(cell, result?))
-            })?;
-            self.done += cells.len();
-            self.done_cost += cells.iter().map(|&cell| self.cost(cell)).sum::<f64>();
+            self.finish_batch(cells, results, &mut print)?;
         }
+        Ok(())
+    }
+
+    /// Computes `cells`, of any n, side by side, and prints each result. It is for work that
+    /// cannot use more than one thread on a cell.
+    pub(crate) fn grid<T: Send>(
+        &mut self,
+        cells: &[Cell],
+        compute: impl Fn(&Self, &Kernel, Cell) -> Result<T, Failure> + Sync,
+        mut print: impl FnMut(Cell, T) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (small, large) = cells.split_at(cells.partition_point(|cell| cell.n() < LARGE_N));
+        let threads = rayon::current_num_threads();
+        let batches = (small.chunks(CELLS_PER_THREAD * threads))
+            .chain(large.chunks(LARGE_CELLS_PER_THREAD * threads));
+        for cells in batches {
+            let kernel = |row: &[Cell]| Kernel::for_question(&self.question, row[0].n());
+            let kernels: Result<HashMap<_, _>, Error> = rows(cells)
+                .map(|row| Ok((row[0].n(), kernel(row)?)))
+                .collect();
+            let kernels = kernels.map_err(Failure::input)?;
+            let results: Vec<_> = (cells.par_iter().with_max_len(1))
+                .map(|&cell| compute(self, &kernels[&cell.n()], cell))
+                .collect();
+            self.finish_batch(cells, results, &mut print)?;
+        }
+        Ok(())
+    }
+
+    fn finish_batch<T>(
+        &mut self,
+        cells: &[Cell],
+        results: Vec<Result<T, Failure>>,
+        mut print: impl FnMut(Cell, T) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        self.ticker.aside(|| {
+            let mut results = cells.iter().zip(results);
+            results.try_for_each(|(&cell, result)| print(cell, result?))
+        })?;
+        self.done += cells.len();
+        self.done_cost += cells.iter().map(|&cell| self.cost(cell)).sum::<f64>();
+        self.batch = Mutex::default();
         Ok(())
     }
 
@@ -85,7 +136,13 @@ impl Sweep {
 
     /// Says what is going on in `cell`, of which `share` is done, if the sweep has been long.
     pub(crate) fn progress(&self, cell: Cell, share: f64, detail: impl FnOnce() -> String) {
-        let share = (self.done_cost + share * self.cost(cell)) / self.total_cost;
+        // If another thread is reporting, this cell's next report makes up for this one.
+        let Ok(mut batch) = self.batch.try_lock() else {
+            return;
+        };
+        let before = batch.shares.insert(cell, share).unwrap_or(0.0);
+        batch.done_cost += (share - before) * self.cost(cell);
+        let share = (self.done_cost + batch.done_cost) / self.total_cost;
         self.ticker.update(share, || match self.total {
             1 => format!("{cell}: {}", detail()),
             total => format!("{} of {total} cells done; {cell}: {}", self.done, detail()),

@@ -11,6 +11,7 @@ mod folder;
 mod markup;
 mod number;
 mod page;
+mod policy;
 mod profile;
 mod study;
 mod table;
@@ -26,6 +27,7 @@ pub use crate::error::Error;
 use crate::folder::Folder;
 pub use crate::folder::require_room;
 use crate::page::Page;
+pub use crate::policy::{MAX_PANELS, PolicyPanel, policy_plot};
 pub use crate::profile::{Curve, MAX_CURVES, fixed_budget_plot, fixed_target_plot};
 use crate::study::Study;
 

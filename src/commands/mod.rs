@@ -5,6 +5,7 @@ mod coordinator;
 mod credentials;
 mod evaluate;
 mod export;
+mod policy;
 mod profile;
 mod report;
 mod run;
@@ -21,6 +22,8 @@ use crate::failure::Failure;
 pub(crate) enum Command {
     /// Find the optimal distribution at once, with no campaign
     Solve(solve::Args),
+    /// Find the best strength, rate or distribution at each fitness, and plot it
+    Policy(policy::Args),
     /// Compute the exact runtimes of operators and distributions, and their spread
     Evaluate(evaluate::Args),
     /// Compute the whole fixed-target or fixed-budget curve, and plot it
@@ -53,6 +56,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<(), Failure> {
         match self {
             Self::Solve(args) => solve::run(args),
+            Self::Policy(args) => policy::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Profile(args) => profile::run(args),
             Self::Simulate(args) => simulate::run(args),

@@ -1,7 +1,5 @@
 //! `mutopt profile`: the whole fixed-target or fixed-budget curve.
 
-use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
 
 use mutopt_core::{BudgetPoint, Cell, Error, Process, Question, TargetPoint};
@@ -9,7 +7,7 @@ use mutopt_report::{Curve, MAX_CURVES};
 
 use crate::failure::Failure;
 use crate::input::{CellArgs, QuestionArgs, parse_budget};
-use crate::output::{Format, Rows, Value};
+use crate::output::{Format, Rows, Value, plot};
 use crate::process::ThreadArgs;
 use crate::subjects::{Stage, Stages, SubjectArgs, Subjects};
 
@@ -151,8 +149,7 @@ fn profile<P: Point>(
         },
     )?;
     let plotted = args.plot.as_ref().map_or(Ok(()), |path| {
-        let written = fs::write(path, P::plot(&question.to_string(), &held));
-        written.map_err(|error| Failure::other(cannot_write(path, &error)))
+        plot::write(path, &P::plot(&question.to_string(), &held))
     });
     let printed = push_rows(&mut rows, &held).and_then(|()| rows.finish());
     plotted.and(printed)
@@ -169,29 +166,13 @@ fn push_rows<P: Point>(rows: &mut Rows, curves: &[Curve<P>]) -> Result<(), Failu
     Ok(())
 }
 
-/// Refuses a plot that could not be read or written. It leaves the disk as it was.
+/// Refuses a plot that could not be read or written.
 fn check_plot(path: &Path, curves: usize) -> Result<(), Failure> {
-    if !(path.extension()).is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-        let path = path.display();
-        return Err(Failure::input(format!(
-            "cannot plot to {path}: a plot is SVG, so end its name with .svg"
-        )));
-    }
+    plot::check(path)?;
     if curves > MAX_CURVES {
         return Err(Failure::input(format!(
             "a plot of {curves} curves is past the limit of {MAX_CURVES}; ask for fewer cells or operators"
         )));
     }
-    let writable = match File::create_new(path) {
-        Ok(_) => fs::remove_file(path),
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            File::options().write(true).open(path).map(drop)
-        }
-        Err(error) => Err(error),
-    };
-    writable.map_err(|error| Failure::input(cannot_write(path, &error)))
-}
-
-fn cannot_write(path: &Path, error: &io::Error) -> String {
-    format!("cannot write the plot to {}: {error}", path.display())
+    Ok(())
 }

@@ -29,6 +29,12 @@ const LAMBDA: Axis = Axis {
     max_text: "2^40",
 };
 
+const STRENGTH: Axis = Axis {
+    name: "k",
+    max_text: "n",
+    ..N
+};
+
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum ListError {
     #[error("the list is empty; write one like 1..8,16,2^5..2^10")]
@@ -66,6 +72,11 @@ impl List {
     /// Parses offspring counts; fits clap's `value_parser`.
     pub(crate) fn of_lambda(text: &str) -> Result<Self, ListError> {
         Self::parse(text, LAMBDA)
+    }
+
+    /// Parses mutation strengths; fits clap's `value_parser`.
+    pub(crate) fn of_strengths(text: &str) -> Result<Self, ListError> {
+        Self::parse(text, STRENGTH)
     }
 
     /// The number of distinct values.

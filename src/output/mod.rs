@@ -3,6 +3,7 @@
 
 mod backlog;
 mod duration;
+pub(crate) mod plot;
 mod rows;
 pub(crate) mod stderr;
 mod stream;
@@ -11,8 +12,10 @@ mod value;
 
 use std::io;
 
+use mutopt_core::{Cell, Question};
+
 pub(crate) use duration::rough_duration;
-pub(crate) use rows::{Rows, aligned};
+pub(crate) use rows::{Rows, aligned, indented};
 pub(crate) use ticker::Ticker;
 pub(crate) use value::Value;
 
@@ -28,6 +31,16 @@ pub(crate) enum Format {
     Csv,
     /// With every digit; an infinite number is the string "inf"
     Json,
+}
+
+/// The first line of a cell's own table. It names any question but the default one.
+pub(crate) fn runtime_heading(question: &Question, cell: Cell, runtime: f64) -> String {
+    let subject = match question.is_default() {
+        true => cell.to_string(),
+        false => format!("{question}, {cell}"),
+    };
+    let runtime = Value::from(runtime).in_table();
+    format!("{subject}: {runtime} generations expected")
 }
 
 /// Writes `text` to standard output as it is.

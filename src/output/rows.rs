@@ -72,11 +72,12 @@ fn csv_line(fields: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<String, Fail
 }
 
 /// A table for reading: text to the left, numbers to the right with their points in line.
+/// Empty text is a blank in either kind of column.
 pub(crate) fn aligned(header: &[impl AsRef<str>], rows: &[Vec<Value>]) -> String {
     let mut lines = vec![String::new(); rows.len() + 1];
     for (index, title) in header.iter().enumerate() {
         let values: Vec<&Value> = rows.iter().map(|row| &row[index]).collect();
-        let is_text = values.iter().any(|value| matches!(value, Value::Text(_)));
+        let is_text = (values.iter()).any(|value| matches!(value, Value::Text(t) if !t.is_empty()));
         let mut fields: Vec<String> = values.iter().map(|value| value.in_table()).collect();
         if !is_text {
             align_points(&mut fields);
@@ -93,6 +94,11 @@ pub(crate) fn aligned(header: &[impl AsRef<str>], rows: &[Vec<Value>]) -> String
         }
     }
     lines.iter().flat_map(|l| [l.trim_end(), "\n"]).collect()
+}
+
+/// A table set in under its heading.
+pub(crate) fn indented(table: &str) -> String {
+    table.lines().flat_map(|line| ["  ", line, "\n"]).collect()
 }
 
 /// Pads numbers on the right, so that all have as much after their whole part.

@@ -3,6 +3,7 @@
 mod cluster;
 mod evaluate;
 mod frame;
+mod policy;
 mod policy_files;
 mod profile;
 mod question;

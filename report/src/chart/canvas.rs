@@ -48,7 +48,7 @@ fn path_data<S: AsRef<[Position]>>(strokes: impl IntoIterator<Item = S>) -> Stri
 pub(super) struct Canvas {
     body: String,
     /// How many charts stand side by side, if there are several.
-    panels: usize,
+    columns: usize,
 }
 
 impl Canvas {
@@ -104,6 +104,17 @@ impl Canvas {
         }
     }
 
+    /// Filled circles, each given by its centre and radius.
+    pub(super) fn discs(&mut self, colour: Colour, discs: impl Iterator<Item = (Position, f64)>) {
+        let outline = |((x, y), radius): (Position, f64)| {
+            let radius = (radius * 10.0).round() / 10.0;
+            let half = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
+            path_step('M', (x - radius, y)) + &half(2.0 * radius) + &half(-2.0 * radius)
+        };
+        let data: String = discs.map(outline).collect();
+        self.body += &format!(r#"<path d="{data}" fill="{colour}"/>"#);
+    }
+
     /// Text whose lower-case letters and digits are centred on `y`.
     pub(super) fn text(&mut self, (x, y): Position, anchor: Anchor, size: f64, text: &str) {
         let place = format!(r#"x="{}" y="{}""#, Tenths(x), Tenths(y + 0.35 * size));
@@ -134,17 +145,43 @@ impl Canvas {
         self.body += "</g>";
     }
 
-    /// Puts what `draw` draws to the right of the earlier panels.
-    pub(super) fn panel(&mut self, draw: impl FnOnce(&mut Self)) {
-        let left = WIDTH * self.panels as f64;
-        self.body += &format!(r#"<g transform="translate({left})">"#);
+    /// Shows no seams between the boxes that `draw` draws.
+    pub(super) fn seamless(&mut self, draw: impl FnOnce(&mut Self)) {
+        self.body += r#"<g shape-rendering="crispEdges">"#;
         draw(self);
         self.body += "</g>\n";
-        self.panels += 1;
+    }
+
+    /// Says why there is no chart, and gives the height of that.
+    pub(super) fn notice(&mut self, text: &str) -> f64 {
+        self.text((WIDTH / 2.0, 40.0), Anchor::Middle, LABEL_SIZE, text);
+        80.0
+    }
+
+    /// One SVG of several charts, in rows of `columns`. `draw` gives the height of what it drew.
+    pub(super) fn panels<T>(
+        charts: &[T],
+        columns: usize,
+        title: &str,
+        draw: impl Fn(&T, &mut Self) -> f64,
+    ) -> String {
+        let (body, mut top) = (String::new(), 0.0);
+        let mut canvas = Self { body, columns };
+        for row in charts.chunks(columns.max(1)) {
+            let mut height = 0.0_f64;
+            for (column, chart) in row.iter().enumerate() {
+                let left = WIDTH * column as f64;
+                canvas.body += &format!(r#"<g transform="translate({left} {top})">"#);
+                height = height.max(draw(chart, &mut canvas));
+                canvas.body += "</g>\n";
+            }
+            top += height.ceil();
+        }
+        canvas.finish(top, title)
     }
 
     pub(super) fn finish(self, height: f64, title: &str) -> String {
-        let width = WIDTH * self.panels.max(1) as f64;
+        let width = WIDTH * self.columns.max(1) as f64;
         let (height, title, body) = (height.ceil(), markup::to_plain(title), self.body);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \

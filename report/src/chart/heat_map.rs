@@ -3,18 +3,23 @@
 use std::ops::RangeInclusive;
 
 use super::axis::Scale;
-use super::canvas::{Anchor, Canvas, TICK_SIZE, WIDTH};
-use super::frame::{BOTTOM, Frame, LABELS_END, TOP};
-use super::style::{Colour, FAINT_INK, ramp};
-use super::ticks::{self, Tick};
+use super::canvas::Canvas;
+use super::frame::{Frame, LABELS_END, TOP};
+use super::key::{KEY_WIDTH, Key};
+use super::style::FAINT_INK;
+use super::ticks::Tick;
 use super::{Axis, Chart, csv_line};
 use crate::number;
 
 /// Beyond this many strengths, rows are thinner than a printer's line.
 const MAX_ROWS: usize = 128;
-/// The colours span this many decades below 1.
-const DECADES: i32 = 4;
-const KEY_WIDTH: f64 = 66.0;
+/// Dark for certainty, and light for whatever is below the key's range.
+const KEY: Key = Key {
+    label: "Probability $P(k)$",
+    dark: 0,
+    light: -4,
+    is_open_above: false,
+};
 /// Where a logarithmic axis has the bottom, the middle and the top of the row of k = 0.
 const ZERO_ROW: [f64; 3] = [0.375, 0.53, 0.75];
 
@@ -106,7 +111,7 @@ impl HeatMap {
                 let (left, bottom) = frame.position(index as f64 - 0.47, self.boundary(edges[0]));
                 let (right, top) = frame.position(index as f64 + 0.47, self.boundary(edges[1]));
                 canvas.boxes(
-                    colour(mass.log10()),
+                    KEY.colour(mass.log10()),
                     [[(left, bottom.max(top + 2.0)), (right, top)]],
                 );
             }
@@ -135,7 +140,7 @@ impl Chart for HeatMap {
         if self.columns.iter().any(|column| column.unreliable) {
             frame.draw_note(&mut canvas, "grey bar: unreliable");
         }
-        draw_key(&mut canvas, frame.right + 10.0);
+        KEY.draw(&mut canvas, frame.right + 10.0);
         canvas.finish(LABELS_END, title)
     }
 
@@ -149,38 +154,6 @@ impl Chart for HeatMap {
         }
         csv
     }
-}
-
-/// Dark for certainty, and light for whatever is below the key's range.
-fn colour(exponent: f64) -> Colour {
-    ramp(-exponent / f64::from(DECADES))
-}
-
-fn draw_key(canvas: &mut Canvas, left: f64) {
-    const STEPS: i32 = 10 * DECADES;
-    let right = left + 10.0;
-    let down = |exponent: f64| TOP - exponent / f64::from(DECADES) * (BOTTOM - TOP);
-    for step in 0..STEPS {
-        let exponent = -f64::from(step) / 10.0;
-        // Each band reaches under the next, so that no seams show.
-        let bottom = down(exponent - 0.2).min(BOTTOM);
-        canvas.boxes(
-            colour(exponent - 0.05),
-            [[(left, down(exponent)), (right, bottom)]],
-        );
-    }
-    for tick in ticks::decades(-DECADES, 0, 1) {
-        let y = down(tick.value.log10());
-        canvas.rules(FAINT_INK, [[(right, y), (right + 3.0, y)]]);
-        let bound = if y > BOTTOM - 1.0 { "≤" } else { "" };
-        canvas.text(
-            (right + 5.0, y),
-            Anchor::Start,
-            TICK_SIZE,
-            &format!("{bound}{}", tick.label),
-        );
-    }
-    canvas.upright_text((WIDTH - 10.0, (TOP + BOTTOM) / 2.0), "Probability $P(k)$");
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Charts of curves.
 
-use super::canvas::{Anchor, Canvas, LABEL_SIZE, Position, WIDTH};
+use super::canvas::{Canvas, Position};
 use super::frame::Frame;
 use super::{Axis, Chart, Style, csv_line};
 
@@ -121,13 +121,7 @@ impl LineChart {
             .filter(|y| y.is_finite())
             .collect();
         if ys.is_empty() {
-            canvas.text(
-                (WIDTH / 2.0, 40.0),
-                Anchor::Middle,
-                LABEL_SIZE,
-                self.if_empty,
-            );
-            return 80.0;
+            return canvas.notice(self.if_empty);
         }
         let frame = Frame::new(self.x.fit(&xs), self.y.fit(&ys), 0.0);
         frame.draw_grid(canvas);
@@ -161,11 +155,7 @@ impl LineChart {
 
 /// Several charts in one SVG.
 pub(crate) fn side_by_side(charts: &[LineChart], title: &str) -> String {
-    let (mut canvas, mut height) = (Canvas::default(), 0.0_f64);
-    for chart in charts {
-        canvas.panel(|canvas| height = height.max(chart.draw(canvas)));
-    }
-    canvas.finish(height, title)
+    Canvas::panels(charts, charts.len(), title, LineChart::draw)
 }
 
 impl Chart for LineChart {

@@ -11,7 +11,9 @@ mod axis;
 mod canvas;
 mod frame;
 mod heat_map;
+mod key;
 mod lines;
+mod loss_map;
 mod stack;
 mod style;
 mod ticks;
@@ -19,6 +21,7 @@ mod ticks;
 pub(crate) use axis::Axis;
 pub(crate) use heat_map::HeatMap;
 pub(crate) use lines::{LineChart, Point, Series, side_by_side};
+pub(crate) use loss_map::{Choices, LevelColumn, LossMap, in_rows};
 pub(crate) use stack::{Layer, Stack};
 pub(crate) use style::Style;
 

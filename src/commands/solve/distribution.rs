@@ -86,11 +86,6 @@ fn push_rows(rows: &mut Rows, cell: Cell, solution: &Solution) -> Result<(), Fai
 
 /// A heading and any `note`, then a probability and a bar for each strength in the support.
 fn chart(question: &Question, cell: Cell, solution: &Solution, note: Option<String>) -> String {
-    let subject = if question.is_default() {
-        cell.to_string()
-    } else {
-        format!("{question}, {cell}")
-    };
     let verdict = match (solution.converged(), solution.flat) {
         (false, _) => "NOT CONVERGED; this is the best distribution found",
         (true, true) => "flat: other distributions are as good, to double precision",
@@ -102,14 +97,11 @@ fn chart(question: &Question, cell: Cell, solution: &Solution, note: Option<Stri
     let rows: Vec<Vec<Value>> = support.iter().map(row).collect();
     let table = output::aligned(&["k", "probability", ""], &rows);
     format!(
-        "{subject}: {} generations expected\nKKT gap {:.1e} ({verdict})\n{}{}",
-        Value::from(solution.expectation).in_table(),
+        "{}\nKKT gap {:.1e} ({verdict})\n{}{}",
+        output::runtime_heading(question, cell, solution.expectation),
         solution.kkt_gap,
         note.map_or_else(String::new, |note| note + "\n"),
-        table
-            .lines()
-            .flat_map(|line| ["  ", line, "\n"])
-            .collect::<String>(),
+        output::indented(&table),
     )
 }
 

@@ -1,0 +1,237 @@
+//! A policy's choices as dots, over the loss of every other choice as colour.
+
+use std::collections::BTreeMap;
+
+use super::Axis;
+use super::axis::Scale;
+use super::canvas::{Canvas, Position};
+use super::frame::{BOTTOM, Frame, TOP};
+use super::key::{KEY_WIDTH, Key};
+use super::style::{Colour, PAPER};
+use super::ticks::Tick;
+use crate::number;
+
+/// Every map has the same colours, so that maps compare.
+const KEY: Key = Key {
+    label: "Generations lost",
+    dark: -3,
+    light: 3,
+    is_open_above: true,
+};
+const SHADES_PER_DECADE: f64 = 10.0;
+const DOT: Colour = Colour(0xe0301e);
+const ENDLESS: Colour = Colour(0xd5d8dc);
+const GAIN: Colour = Colour(0xf7a8d8);
+/// The radius of a certain choice's dot, in the narrowest and the widest columns.
+const RADII: (f64, f64) = (1.3, 3.2);
+/// The radius of the least likely choice's dot.
+const LEAST_RADIUS: f64 = 0.5;
+/// Up to this strength, the axis is linear.
+const MAX_LINEAR_STRENGTH: f64 = 32.0;
+/// Up to this many listed strengths each have a label, and rows of one height.
+const MAX_LABELLED_ROWS: usize = 16;
+
+/// What the rows of a map are.
+#[derive(Clone, Copy)]
+pub(crate) enum Choices {
+    Strengths,
+    /// Rates up to `negligible` share a row, below a break in the axis.
+    Rates {
+        negligible: f64,
+    },
+}
+
+pub(crate) struct LevelColumn {
+    pub(crate) level: usize,
+    /// One for each row, or none where the policy has nothing to choose. Negative is a gain.
+    pub(crate) losses: Vec<f64>,
+    /// The policy's strengths or its rate, with their probabilities.
+    pub(crate) chosen: Vec<(f64, f64)>,
+}
+
+pub(crate) struct LossMap {
+    pub(crate) subject: String,
+    /// What the legend calls the dots.
+    pub(crate) policy: String,
+    pub(crate) choices: Choices,
+    /// Each row's strength or rate, ascending.
+    pub(crate) rows: Vec<f64>,
+    /// By ascending level.
+    pub(crate) columns: Vec<LevelColumn>,
+}
+
+impl LossMap {
+    /// Gives the height of what it drew.
+    fn draw(&self, canvas: &mut Canvas) -> f64 {
+        let (Some(first), Some(last)) = (self.columns.first(), self.columns.last()) else {
+            return canvas.notice(&format!("{}: the start meets the target.", self.subject));
+        };
+        let x = whole_numbers(first.level as f64, last.level as f64);
+        let frame = Frame::new(x, self.row_scale(), KEY_WIDTH);
+        let tiles = self.tiles(&frame);
+        let mut legend = vec![(DOT, self.policy.as_str())];
+        let special = [(GAIN, "would gain"), (ENDLESS, "may never end")];
+        legend.extend((special.into_iter()).filter(|(colour, _)| tiles.contains_key(&colour.0)));
+        canvas.seamless(|canvas| {
+            (tiles.into_iter()).for_each(|(colour, boxes)| canvas.boxes(Colour(colour), boxes));
+        });
+        let label = match self.choices {
+            Choices::Strengths => "Mutation strength $k$",
+            Choices::Rates { .. } => "Mutation rate",
+        };
+        frame.draw_axes(canvas, ["Level", label], &self.subject);
+        canvas.named(&self.policy, |canvas| draw_dots(canvas, &self.dots(&frame)));
+        KEY.draw(canvas, frame.right + 10.0);
+        let labels = Vec::from_iter(legend.iter().map(|&(_, label)| label));
+        frame.draw_legend(canvas, &labels, |canvas, index, (x, y)| match index {
+            0 => draw_dots(canvas, &[((x + 5.0, y), RADII.1)]),
+            _ => canvas.boxes(legend[index].0, [[(x, y - 5.0), (x + 10.0, y + 5.0)]]),
+        })
+    }
+
+    /// Whether the rows are a few strengths from a list, which may be far apart.
+    fn has_labelled_rows(&self) -> bool {
+        matches!(self.choices, Choices::Strengths) && self.rows.len() <= MAX_LABELLED_ROWS
+    }
+
+    /// Where a choice is on the scale of the rows.
+    fn place(&self, choice: f64) -> f64 {
+        match self.has_labelled_rows() {
+            true => self.rows.partition_point(|&row| row < choice) as f64,
+            false => choice,
+        }
+    }
+
+    fn row_scale(&self) -> Scale {
+        let (low, high) = (self.rows[0], self.rows[self.rows.len() - 1]);
+        match self.choices {
+            Choices::Rates { negligible } => {
+                let chosen = self.columns.iter().flat_map(|column| &column.chosen);
+                let rates = chosen.map(|&(rate, _)| rate).chain(self.rows.clone());
+                Axis::logarithmic("", negligible).fit(&Vec::from_iter(rates))
+            }
+            Choices::Strengths if self.has_labelled_rows() => {
+                let tick = |&k: &f64| Tick {
+                    value: self.place(k),
+                    label: number::count(k as u64),
+                };
+                let ticks = self.rows.iter().map(tick).collect();
+                Scale::linear(-0.5, self.rows.len() as f64 - 0.5, ticks)
+            }
+            Choices::Strengths if high <= MAX_LINEAR_STRENGTH => whole_numbers(low, high),
+            Choices::Strengths => {
+                let ticks = Axis::powers("", 10).fit(&[low, high]).ticks;
+                Scale::logarithmic((low - 0.5).max(0.75), high + 0.5, ticks)
+            }
+        }
+    }
+
+    /// The bottom and the top of each row, on the canvas.
+    fn row_spans(&self, frame: &Frame) -> Vec<[f64; 2]> {
+        let zeros = self.rows.partition_point(|&row| frame.y.is_zero(row));
+        let gap = frame.y.gap().unwrap_or(0.0);
+        let shares = (self.rows[zeros..].iter()).map(|&row| frame.y.share(self.place(row)));
+        let mut all = vec![[0.0, 0.85 * gap]; zeros];
+        all.extend(match self.choices {
+            Choices::Strengths => spans(&Vec::from_iter(shares), 1.0),
+            // A least rate leaves the axis below it empty.
+            Choices::Rates { .. } => spans(&Vec::from_iter(shares), 0.01),
+        });
+        let down = |share: f64| BOTTOM - share * (BOTTOM - TOP);
+        all.into_iter().map(|span| span.map(down)).collect()
+    }
+
+    /// The boxes of each colour. Neighbours of one colour in a column are one box.
+    fn tiles(&self, frame: &Frame) -> BTreeMap<u32, Vec<[Position; 2]>> {
+        let rows = self.row_spans(frame);
+        let shares = (self.columns.iter()).map(|column| frame.x.share(column.level as f64));
+        let across = |share: f64| frame.left + share * (frame.right - frame.left);
+        let mut tiles = BTreeMap::<_, Vec<_>>::new();
+        for (column, span) in self.columns.iter().zip(spans(&Vec::from_iter(shares), 1.0)) {
+            let [left, right] = span.map(across);
+            let cells = Vec::from_iter(column.losses.iter().map(|&loss| colour(loss)).zip(&rows));
+            for run in cells.chunk_by(|below, above| below.0 == above.0 && below.1[1] == above.1[0])
+            {
+                let (bottom, top) = (run[0].1[0], run[run.len() - 1].1[1]);
+                (tiles.entry(run[0].0.0).or_default()).push([(left, bottom), (right, top)]);
+            }
+        }
+        tiles
+    }
+
+    /// The centre and the radius of each dot, whose area is its probability.
+    fn dots(&self, frame: &Frame) -> Vec<(Position, f64)> {
+        let width = (frame.right - frame.left) / self.columns.len() as f64;
+        let radius = (0.35 * width).clamp(RADII.0, RADII.1);
+        let mut dots = Vec::new();
+        for column in &self.columns {
+            dots.extend(column.chosen.iter().map(|&(choice, probability)| {
+                let centre = frame.position(column.level as f64, self.place(choice));
+                (centre, (radius * probability.sqrt()).max(LEAST_RADIUS))
+            }));
+        }
+        dots
+    }
+}
+
+/// Several maps in one SVG, three to a row, or four in a square.
+pub(crate) fn in_rows(maps: &[&LossMap], title: &str) -> String {
+    let columns = if maps.len() == 4 {
+        2
+    } else {
+        maps.len().min(3)
+    };
+    Canvas::panels(maps, columns, title, |map, canvas| map.draw(canvas))
+}
+
+/// A scale on which each whole number has the same room, also at the ends.
+fn whole_numbers(low: f64, high: f64) -> Scale {
+    let ticks = Axis::counting("").fit(&[low, high]).ticks;
+    Scale::linear(low - 0.5, high + 0.5, ticks)
+}
+
+/// The part of an axis that is nearest to each of the ascending `shares`. The outer two reach at
+/// most `reach` outwards.
+fn spans(shares: &[f64], reach: f64) -> Vec<[f64; 2]> {
+    let first = shares.first().map(|share| (share - reach).max(0.0));
+    let last = shares.last().map(|share| (share + reach).min(1.0));
+    let between = shares.windows(2).map(|pair| (pair[0] + pair[1]) / 2.0);
+    let edges = Vec::from_iter(first.into_iter().chain(between).chain(last));
+    edges.windows(2).map(|pair| [pair[0], pair[1]]).collect()
+}
+
+fn colour(loss: f64) -> Colour {
+    match loss {
+        _ if loss < 0.0 => GAIN,
+        _ if !loss.is_finite() => ENDLESS,
+        _ => KEY.colour((loss.log10() * SHADES_PER_DECADE).round() / SHADES_PER_DECADE),
+    }
+}
+
+/// A white rim sets the dots off from any colour. All rims come first, so that close dots join.
+fn draw_dots(canvas: &mut Canvas, dots: &[(Position, f64)]) {
+    canvas.discs(PAPER, dots.iter().map(|&(at, radius)| (at, radius + 0.5)));
+    canvas.discs(DOT, dots.iter().copied());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spans_meet_halfway_and_stay_on_the_axis() {
+        assert_eq!(
+            spans(&[0.25, 0.5, 1.0], 0.125),
+            [[0.125, 0.375], [0.375, 0.75], [0.75, 1.0]]
+        );
+        assert_eq!(spans(&[0.5], 1.0), [[0.0, 1.0]]);
+    }
+
+    #[test]
+    fn every_loss_has_a_colour() {
+        assert_eq!([0.0, 1e-9].map(colour), [KEY.colour(-3.0); 2]);
+        assert_eq!(colour(f64::MAX), KEY.colour(3.0));
+        assert_eq!([-1.0, f64::NEG_INFINITY].map(colour), [GAIN; 2]);
+        assert_eq!([f64::INFINITY, f64::NAN].map(colour), [ENDLESS; 2]);
+    }
+}

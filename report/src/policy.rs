@@ -1,0 +1,130 @@
+//! The figure of `mutopt policy`, which needs no dataset.
+
+use mutopt_core::{Control, Distribution, Error, Kernel, Mutation, Operator, Plan, ZeroFlips};
+
+use crate::chart::{Choices, LevelColumn, LossMap, in_rows};
+use crate::{number, thinning};
+
+/// The most cells that a figure shows.
+pub const MAX_PANELS: usize = 12;
+/// More levels or choices than these would be thinner than a printer's line.
+const MAX_LEVELS: usize = 200;
+const MAX_CHOICES: usize = 100;
+/// No operator has a smaller rate, and this one acts as 0 would.
+const SMALLEST_RATE: f64 = 1e-300;
+/// A gain below this share of the remaining time is rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// One cell's policy, and what other choices would lose, at a sample of its levels.
+pub struct PolicyPanel(LossMap);
+
+impl PolicyPanel {
+    /// `plan` is the kernel's for `lambda` and `control`, and the legend calls it `name`. Beside
+    /// distributions, the other choices are single strengths. `progress` hears the share done.
+    pub fn new(
+        kernel: &Kernel,
+        lambda: u64,
+        control: &Control,
+        plan: &Plan,
+        name: &str,
+        progress: impl Fn(f64),
+    ) -> Result<Self, Error> {
+        let n = kernel.n();
+        let (choices, others) = match control {
+            &Control::Rate {
+                zero_flips,
+                min_rate,
+            } => rates(n, zero_flips, min_rate)?,
+            Control::Strengths(listed) => strengths(n, listed.clone())?,
+            _ => strengths(n, (1..=n).collect())?,
+        };
+        let (rows, others): (Vec<f64>, Vec<Mutation>) = others.into_iter().unzip();
+        let levels = sampled_levels(plan);
+        let mut columns = Vec::new();
+        for &level in &levels {
+            progress(columns.len() as f64 / levels.len() as f64);
+            let (mut losses, mut chosen) = (Vec::new(), Vec::new());
+            if let Some(mutation) = plan.policy.get(level) {
+                losses = kernel.losses(lambda, plan, level, &others)?;
+                let rounding = -ROUNDING * plan.remaining[level]..0.0;
+                (losses.iter_mut().filter(|loss| rounding.contains(*loss)))
+                    .for_each(|loss| *loss = 0.0);
+                chosen = match choices {
+                    Choices::Rates { .. } => Vec::from_iter(mutation.rate(n).map(|p| (p, 1.0))),
+                    Choices::Strengths => (mutation.distribution(n)?.support().iter())
+                        .map(|&(k, probability)| (k as f64, probability))
+                        .collect(),
+                };
+            }
+            columns.push(LevelColumn {
+                level,
+                losses,
+                chosen,
+            });
+        }
+        let (question, n) = (kernel.question(), number::count(n as u64));
+        Ok(Self(LossMap {
+            subject: format!("{question}, $n$ = {n}, $λ$ = {}", number::offspring(lambda)),
+            policy: name.to_owned(),
+            choices,
+            rows,
+            columns,
+        }))
+    }
+}
+
+/// Each panel's choice against the level, over a heat map of the other choices' losses, as SVG.
+pub fn policy_plot(panels: &[PolicyPanel]) -> String {
+    let maps = Vec::from_iter(panels.iter().map(|panel| &panel.0));
+    in_rows(
+        &maps,
+        "The choice at each level, and what others would lose",
+    )
+}
+
+/// Evenly spaced, from the policy's first level to its last.
+fn sampled_levels(plan: &Plan) -> Vec<usize> {
+    let mut levels = plan.policy.iter().map(|(level, _)| level);
+    let Some(first) = levels.next() else {
+        return Vec::new();
+    };
+    let count = levels.last().unwrap_or(first) - first + 1;
+    let offsets = thinning::evenly(count, MAX_LEVELS).into_iter();
+    offsets.map(|offset| first + offset).collect()
+}
+
+/// What a map's rows are, and each one's strength or rate with its mutation.
+type Rows = (Choices, Vec<(f64, Mutation)>);
+
+fn strengths(n: usize, mut all: Vec<usize>) -> Result<Rows, Error> {
+    all.sort_unstable();
+    all.dedup();
+    let shown = thinning::geometrically(&all, MAX_CHOICES, |&k| k as u64).into_iter();
+    let rows = shown.map(|&k| Ok((k as f64, Distribution::flip(n, k)?.into())));
+    Ok((Choices::Strengths, rows.collect::<Result<_, Error>>()?))
+}
+
+/// A geometric series up to 1, from the least rate. If that is far below 1/n², the series starts
+/// at the power of ten where a flip has become rare, and the least rate has a row of its own.
+fn rates(n: usize, zero_flips: ZeroFlips, min_rate: f64) -> Result<Rows, Error> {
+    let n = n as f64;
+    let is_far_below = min_rate < 0.01 / (n * n);
+    let first = match is_far_below {
+        true => 10_f64.powf((0.1 / n).log10().floor()),
+        false => min_rate,
+    };
+    let step = |i: usize| first.powf(1.0 - i as f64 / (MAX_CHOICES - 1) as f64);
+    let mut rates = Vec::from_iter((0..MAX_CHOICES).map(step));
+    rates.dedup();
+    // With its zero flips kept, a rate near 0 does nothing.
+    if is_far_below && zero_flips != ZeroFlips::Keep {
+        rates.insert(0, min_rate);
+    }
+    let row = |rate: f64| {
+        let operator = Operator::standard_bit(zero_flips, rate.max(SMALLEST_RATE))?;
+        Ok((rate, operator.try_into()?))
+    };
+    let rows = rates.into_iter().map(row).collect::<Result<_, Error>>()?;
+    let negligible = 0.99 * first;
+    Ok((Choices::Rates { negligible }, rows))
+}

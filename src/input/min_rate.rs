@@ -1,0 +1,76 @@
+//! The RATE of `--min-rate`, which may depend on n.
+
+use std::fmt;
+use std::str::FromStr;
+
+use mutopt_core::{Mutation, Operator};
+
+use super::excerpt;
+
+/// 0, a rate as an operator takes it, or `C/n^2`.
+#[derive(Clone)]
+pub(crate) struct MinRate {
+    text: String,
+    /// Standard bit mutation at this rate, unless it is 0. `C/n^2` is `C/n` on n² bits.
+    mutation: Option<Mutation>,
+    is_over_square: bool,
+}
+
+impl MinRate {
+    /// Refuses a rate that is more than 1 at this `n`.
+    pub(crate) fn at(&self, n: usize) -> Result<f64, String> {
+        let Some(mutation) = &self.mutation else {
+            return Ok(0.0);
+        };
+        let bits = if self.is_over_square { n * n } else { n };
+        (mutation.rate(bits).filter(|&rate| rate <= 1.0))
+            .ok_or_else(|| format!("--min-rate {self} is more than 1 at n = {n}"))
+    }
+}
+
+impl FromStr for MinRate {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let text = text.trim().to_ascii_lowercase();
+        let over_n = text.strip_suffix("^2").filter(|rest| rest.ends_with("/n"));
+        let operator = format!("sbm:{}", over_n.unwrap_or(&text)).parse::<Operator>();
+        let mutation = operator.and_then(Mutation::try_from).ok();
+        if mutation.is_none() && text.parse() != Ok(0.0) {
+            return Err("write a rate from 0 to 1, like 0.05, 1/20, 2/n or 1/n^2");
+        }
+        Ok(Self {
+            is_over_square: over_n.is_some(),
+            text,
+            mutation,
+        })
+    }
+}
+
+impl fmt::Display for MinRate {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&excerpt(&self.text))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_least_rate_follows_n() {
+        for (text, rate) in [
+            ("0", 0.0),
+            ("0.05", 0.05),
+            ("1/20", 0.05),
+            ("2/n", 0.2),
+            ("1/n^2", 0.01),
+            ("50/N^2", 0.5),
+        ] {
+            assert_eq!(text.parse::<MinRate>().unwrap().at(10), Ok(rate), "{text}");
+        }
+        for text in ["", "-1", "1.5", "nan", "1/2^2", "1/n^3", "n"] {
+            assert!(text.parse::<MinRate>().is_err(), "{text}");
+        }
+    }
+}
