@@ -1,5 +1,6 @@
 //! `--policy FILE` in `evaluate`, `simulate` and `profile`.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
@@ -45,6 +46,53 @@ fn assert_close(found: f64, expected: f64) {
         (found - expected).abs() <= 1e-11 * expected.abs(),
         "{found} is not {expected}"
     );
+}
+
+#[test]
+fn what_policy_prints_evaluates_to_its_own_value() {
+    let folder = Folder::new();
+    for question in [
+        "onemax",
+        "leadingones --start 2",
+        "jump:3",
+        "ruggedness:2 --target n-1",
+    ] {
+        let grid = format!("--n 7,12 --lambda 1,20 --problem {question}");
+        for (control, is_best) in [
+            ("strength", true),
+            ("strength --strengths 2,3", false),
+            ("strength --greedy", false),
+            ("distribution", true),
+            ("sbm", true),
+            ("sbm-shift", true),
+            ("sbm-resample --min-rate 1/n", false),
+        ] {
+            let printed = folder.csv(&format!("policy {grid} --control {control}"));
+            folder.write("p.csv", &printed);
+            let evaluated = folder.csv(&format!("evaluate {grid} --policy p.csv --regret"));
+            let by_cell = |csv: &str| {
+                let [n, lambda, value] =
+                    ["n", "lambda", "expectation"].map(|name| column(csv, name));
+                BTreeSet::from_iter(n.into_iter().zip(lambda).zip(value))
+            };
+            assert_eq!(
+                by_cell(&printed),
+                by_cell(&evaluated),
+                "{question}, {control}"
+            );
+            let fits = |regret: &f64| {
+                if is_best {
+                    *regret == 0.0
+                } else {
+                    *regret >= 0.0
+                }
+            };
+            assert!(
+                numbers(&evaluated, "regret").iter().all(fits),
+                "{question}, {control}: {evaluated}"
+            );
+        }
+    }
 }
 
 #[test]
