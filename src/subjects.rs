@@ -25,6 +25,18 @@ pub(crate) struct SubjectArgs {
     policy: Vec<PathBuf>,
 }
 
+/// Refuses an operator that does not fit the question at n bits.
+pub(crate) fn check_operator(
+    operator: &Operator,
+    question: &Question,
+    n: usize,
+) -> Result<(), Failure> {
+    (operator.check(question, n)).map_err(|error| match error {
+        Error::AmbiguousLevel { .. } => Failure::input(format!("{operator}: {error}")),
+        error => Failure::input(error),
+    })
+}
+
 impl SubjectArgs {
     pub(crate) fn are_all_policies(&self) -> bool {
         self.operator.is_empty() && self.distribution.is_empty()
@@ -38,10 +50,7 @@ impl SubjectArgs {
     ) -> Result<Subjects<'a>, Failure> {
         for row in sweep::rows(cells) {
             for operator in &self.operator {
-                (operator.check(question, row[0].n())).map_err(|error| match error {
-                    Error::AmbiguousLevel { .. } => Failure::input(format!("{operator}: {error}")),
-                    error => Failure::input(error),
-                })?;
+                check_operator(operator, question, row[0].n())?;
             }
         }
         let mut files = Vec::new();

@@ -13,6 +13,7 @@ use crate::input::{
 };
 use crate::output::{Format, Rows, Ticker};
 use crate::process::ThreadArgs;
+use crate::subjects::check_operator;
 use crate::sweep;
 
 const EXAMPLES: &str = "\
@@ -94,7 +95,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let subject = subject(&args, &question, cell)?;
     check_affordable(&subject, cell, args.runs)?;
 
-    let (mean, standard_error) = sample(&subject.simulation, args.seed, args.runs);
+    let (mean, standard_error) = sample(&subject, args.seed, args.runs);
     let mut rows = Rows::new(args.format, &COLUMNS);
     rows.push(vec![
         n.into(),
@@ -117,7 +118,7 @@ fn subject(args: &Args, question: &Question, cell: Cell) -> Result<Subject, Fail
     let ticker = Ticker::start();
     let reading = |path: &Path| ticker.update(0.0, || format!("reading {}", path.display()));
     let subject = if let Some(operator) = &args.operator {
-        operator.check(question, cell.n()).map_err(Failure::input)?;
+        check_operator(operator, question, cell.n())?;
         ticker.update(0.0, || format!("listing the probabilities of {operator}"));
         let distribution = operator.distribution(cell.n()).map_err(Failure::input)?;
         Subject::new(
@@ -248,20 +249,32 @@ fn check_affordable(subject: &Subject, cell: Cell, runs: u64) -> Result<(), Fail
 }
 
 /// The mean number of generations, and its standard error if there are runs enough to tell.
-fn sample(simulation: &Simulation, seed: u64, runs: u64) -> (f64, Option<f64>) {
+fn sample(subject: &Subject, seed: u64, runs: u64) -> (f64, Option<f64>) {
     let (ticker, finished) = (Ticker::start(), AtomicU64::new(0));
     ticker.update(0.0, || format!("0 of {runs} runs done"));
+    // On Jump one run may take minutes, so the generations of long runs count too.
+    let in_long_runs = AtomicU64::new(0);
+    let report = |generations: u64| {
+        let so_far = in_long_runs.fetch_add(generations, Ordering::Relaxed) + generations;
+        let finished = finished.load(Ordering::Relaxed);
+        let by_generations = (so_far as f64 / subject.expectation).min(runs as f64 - 0.1);
+        ticker.update(by_generations.max(finished as f64) / runs as f64, || {
+            format!("{finished} of {runs} runs done")
+        });
+    };
     // Sums of integers are the same in any order, and so on any number of threads.
     let (sum, squares) = (0..runs)
         .into_par_iter()
         .map(|run| {
-            let generations = u128::from(simulation.generations(seed, run));
+            let generations = u128::from(
+                subject
+                    .simulation
+                    .generations_with_progress(seed, run, report),
+            );
             let finished = finished.fetch_add(1, Ordering::Relaxed) + 1;
             // At most a thousand looks at the clock: a run may take less time than one.
             if finished % runs.div_ceil(1000) == 0 {
-                ticker.update(finished as f64 / runs as f64, || {
-                    format!("{finished} of {runs} runs done")
-                });
+                report(0);
             }
             (generations, generations * generations)
         })

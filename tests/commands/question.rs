@@ -166,7 +166,7 @@ fn simulate_says_why_it_cannot_run() {
         ("--problem jump:20 --operator sbm", "practically never end"),
         (
             "--problem plateau:3 --operator dynamic-flip",
-            "does not tell the level",
+            "dynamic-flip: the fitness does not tell the level",
         ),
     ] {
         assert_fails(

@@ -17,6 +17,8 @@ use self::landscape::Landscape;
 use self::mutation::{Positions, Strengths};
 use crate::{Cell, Distribution, Error, Kernel, Policy, Question};
 
+const OFFSPRING_PER_REPORT: u64 = 1 << 20;
+
 /// The (1+λ) EA, ready to run.
 ///
 /// ```
@@ -135,6 +137,12 @@ impl Simulation {
     /// The time taken is proportional to λ times the count, so look at [`Kernel::runtime`] first:
     /// random search on 100 bits does end, but not in anyone's lifetime.
     pub fn generations(&self, seed: u64, run: u64) -> u64 {
+        self.generations_with_progress(seed, run, |_| {})
+    }
+
+    /// [`Self::generations`]. After every million offspring or so, `progress` hears how many
+    /// generations have passed since it last did.
+    pub fn generations_with_progress(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> u64 {
         let Landscape {
             measure,
             ref fitness,
@@ -150,9 +158,14 @@ impl Simulation {
         };
         // An offspring is held as the positions at which it differs from its parent.
         let mut best_flips = Vec::new();
-        let mut generations = 0;
+        let stride = (OFFSPRING_PER_REPORT / self.cell.lambda()).max(1);
+        let (mut generations, mut next_report) = (0, stride);
         while fitness[parent.level()] < target {
             generations += 1;
+            if generations == next_report {
+                progress(stride);
+                next_report += stride;
+            }
             let (mut best_fitness, mut best_level) = (f64::NEG_INFINITY, 0);
             let strengths = self.strengths.at(parent.level());
             for _ in 0..self.cell.lambda() {

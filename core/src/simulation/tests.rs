@@ -203,3 +203,12 @@ fn a_run_that_might_never_end_is_refused_with_its_cause() {
     let refusal = Simulation::for_kernel(&jump, 4, &flip(1));
     assert_eq!(refusal.err(), Some(Error::TargetOutOfReach));
 }
+
+#[test]
+fn a_long_run_reports_its_generations_as_it_goes() {
+    let simulation = Simulation::new(1 << 19, &Distribution::flip(12, 1).unwrap()).unwrap();
+    let reported = std::cell::Cell::new(0);
+    let report = |generations| reported.set(reported.get() + generations);
+    let generations = simulation.generations_with_progress(1, 0, report);
+    assert!(generations > 1 && reported.get() == generations / 2 * 2);
+}
