@@ -162,7 +162,7 @@ pub enum Error {
     },
     /// Mutation cannot be chosen by the level, because the EA sees only the fitness.
     #[error(
-        "the fitness does not tell the level, so no strength can be chosen by it: at n = {n}, \
+        "the fitness does not tell the level, so no mutation can be chosen by it: at n = {n}, \
          levels {} and {} are equally fit", levels[0], levels[1]
     )]
     #[non_exhaustive]

@@ -37,7 +37,7 @@ impl FromStr for MinRate {
         let operator = format!("sbm:{}", over_n.unwrap_or(&text)).parse::<Operator>();
         let mutation = operator.and_then(Mutation::try_from).ok();
         if mutation.is_none() && text.parse() != Ok(0.0) {
-            return Err("write a rate from 0 to 1, like 0.05, 1/20, 2/n or 1/n^2");
+            return Err("write 0, or a rate from 1e-300 to 1 like 0.05, 1/20, 2/n or 1/n^2");
         }
         Ok(Self {
             is_over_square: over_n.is_some(),

@@ -136,7 +136,7 @@ fn the_table_says_where_distributions_are_proven_optimal() {
         stdout(&mut mutopt(&line))
     };
     assert!(table("--start 20").contains("\nproven optimal at every level\n"));
-    assert!(table("").contains("..29; elsewhere optimal to first order\n"));
+    assert!(table("").contains("..29; elsewhere the best found\n"));
     assert!(!table("--greedy").contains("optimal"));
 }
 

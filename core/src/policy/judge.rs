@@ -16,7 +16,7 @@ const TOLERATED_SPAN: f64 = 1e4;
 pub(super) enum Aim {
     /// The time to the target. A level's value is its time, less some base.
     Time,
-    /// The negative expected gain in fitness. A level's value is its negative gain.
+    /// The negative expected gain in fitness. A level's value is half its negative gain.
     Drift,
 }
 

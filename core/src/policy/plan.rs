@@ -8,8 +8,8 @@ use super::{Control, Mutation, Policy, mixture, open_levels, rate, strength};
 use crate::model::Progress;
 use crate::{Cell, Distribution, Error, Kernel, Operator};
 
-/// A level's choice is made again, with what its first time has shown, at most this often.
-const MAX_ROUNDS: usize = 4;
+/// Scores lose this factor of their precision at most, to times that are measured from too long a base.
+const LONGEST_BASE: f64 = 1024.0;
 
 /// A policy that was computed, with its runtime.
 #[derive(Clone, Debug)]
@@ -22,8 +22,8 @@ pub struct Plan {
     /// The expected number of generations from each level. It is 0 where the target is met, and NaN
     /// where the policy has no mutation otherwise.
     pub remaining: Vec<f64>,
-    /// For each level, false if a distribution there or at a better level is only known to be optimal
-    /// to first order.
+    /// For each level, false if a distribution there or at a better level is only the best that
+    /// Newton's method found.
     pub proven: Vec<bool>,
     times: Times,
 }
@@ -145,7 +145,8 @@ fn judge<'a>(
     let instance = kernel.instance();
     let value = |other: usize| match aim {
         Aim::Time => times.by_level[other].beyond(base),
-        Aim::Drift => instance.fitness(level) - instance.fitness(other),
+        // Halving keeps every difference of two doubles finite, and changes no choice.
+        Aim::Drift => 0.5 * instance.fitness(level) - 0.5 * instance.fitness(other),
     };
     let outlook = kernel.outlook(level, &value, negligible(horizon) / lambda as f64);
     Judge::new(outlook, aim, kernel.n(), lambda, kernel.resources().level)
@@ -209,24 +210,23 @@ impl<'a> Planner<'a> {
     }
 
     /// Chooses for a level. The scores rest on a guess at its time, so a choice whose time is far from
-    /// that guess is made again.
+    /// that guess is made again. Each round moves the base or the horizon by orders of magnitude.
     fn settle(&mut self, level: usize) -> Result<(Mutation, Time, bool), Error> {
-        let (mut base, mut horizon, mut rounds) = (self.latest, self.times.horizon(), 0);
+        let (mut base, mut horizon) = (self.latest, self.times.horizon());
         loop {
             let (mutation, is_proven) = self.choose(level, base, horizon)?;
             let distribution = mutation.distribution(self.kernel.n())?;
             let time = (self.times).with(self.kernel, self.lambda, level, &distribution)?;
-            rounds += 1;
-            let is_settled = time.value <= horizon && base.value <= 1024.0 * time.value;
+            let is_settled = time.value <= horizon && base.value <= LONGEST_BASE * time.value;
             if time.value.is_finite() {
                 (base, self.latest) = (time, time);
             }
-            if is_settled || rounds == MAX_ROUNDS {
+            if is_settled {
                 self.hints.truncate(1);
                 self.hints.insert(0, distribution);
                 return Ok((mutation, time, is_proven));
             }
-            horizon = horizon.max(time.value);
+            horizon = horizon.max(Times::horizon_of(time.value));
         }
     }
 

@@ -21,5 +21,10 @@ pub(super) fn grid(n: usize, least: f64) -> Vec<f64> {
 
 /// The best rate on or between those of the `grid`.
 pub(super) fn best(judge: &Judge<'_>, zero_flips: ZeroFlips, grid: &[f64]) -> f64 {
-    line::minimise(grid, |rate| judge.rate(zero_flips, rate).score).0
+    let (rate, score) = line::minimise(grid, |rate| judge.rate(zero_flips, rate).score);
+    // Where every time overflows, the usual rate is as good as any.
+    match score.is_finite() {
+        true => rate,
+        false => grid[0].max(1.0 / judge.n as f64),
+    }
 }

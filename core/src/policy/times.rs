@@ -66,7 +66,11 @@ impl Times {
 
     /// A bound on the known times that the next one is likely to keep to.
     pub(super) fn horizon(&self) -> f64 {
-        1024.0 * self.longest
+        Self::horizon_of(self.longest)
+    }
+
+    pub(super) fn horizon_of(longest: f64) -> f64 {
+        1024.0 * longest
     }
 
     /// The time from `level` with this distribution there.

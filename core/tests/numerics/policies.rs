@@ -164,6 +164,38 @@ fn a_rare_fall_into_a_slow_level_counts_beside_a_nearly_sure_jump_to_the_target(
 }
 
 #[test]
+fn a_level_far_quicker_than_the_next_better_one_gets_its_best_choice() {
+    // The level above the start is behind a gap of 10⁸⁸ generations, and all bits lead past it.
+    let fitness = |y: usize| match y {
+        300 => 9999.0,
+        151.. if y % 2 == 1 => 1000.0 - y as f64,
+        149 => 2.0,
+        0 => 1.0,
+        _ => -(y as f64),
+    };
+    let problem = Problem::from_fitness((0..=300).map(fitness).collect()).unwrap();
+    let kernel =
+        Kernel::for_question(&Question::new(problem).with_start("0".parse().ok()), 300).unwrap();
+    for control in [
+        Control::Strength,
+        rates(ZeroFlips::Keep),
+        Control::Distribution,
+    ] {
+        let plan = best(&kernel, 8, &control);
+        assert!(plan.remaining[149] > 1e80);
+        assert_close(plan.expectation, 1.0, 1e-14, format!("{control:?}"));
+    }
+}
+
+#[test]
+fn a_level_whose_time_overflows_still_gets_a_rate() {
+    let kernel = Kernel::for_question(&question("jump:550", "n/2", ""), 1100).unwrap();
+    let plan = best(&kernel, 1, &rates(ZeroFlips::Keep));
+    assert_eq!(plan.expectation, f64::INFINITY);
+    assert_eq!(plan.policy.control(), rates(ZeroFlips::Keep));
+}
+
+#[test]
 fn a_least_rate_binds() {
     let control = Control::Rate {
         zero_flips: ZeroFlips::Shift,

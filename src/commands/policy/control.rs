@@ -11,7 +11,7 @@ pub(super) struct ControlArgs {
     /// What to choose at each level
     #[arg(long, value_enum, value_name = "NAME", default_value_t)]
     control: Kind,
-    /// Choose among these strengths only, such as 1,2,4 or 2^0..2^5 [default: 1..n]
+    /// Choose among these strengths only, such as 1,2,4 or 2^0..2^5 [default: all]
     #[arg(long, value_name = "LIST", value_parser = List::of_strengths, allow_negative_numbers = true)]
     strengths: Option<List>,
     /// Choose no rate below this, such as 0.01, 1/n or 1/n^2 [default: 0]

@@ -55,9 +55,9 @@ fn verdict(plan: &Plan) -> String {
     let (proven, others): (Vec<usize>, Vec<usize>) = levels.partition(|&level| plan.proven[level]);
     match (proven.is_empty(), others.is_empty()) {
         (_, true) => "proven optimal at every level\n".to_owned(),
-        (true, _) => "optimal to first order, and proven at no level\n".to_owned(),
+        (true, _) => "the best found, and proven at no level\n".to_owned(),
         _ => format!(
-            "proven optimal at {}; elsewhere optimal to first order\n",
+            "proven optimal at {}; elsewhere the best found\n",
             list(&proven)
         ),
     }
