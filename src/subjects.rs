@@ -161,7 +161,7 @@ impl Subjects<'_> {
                 .content;
             subjects.push(Subject {
                 name: &self.names[subjects.len()],
-                kind: Kind::Policy(policy.control()),
+                kind: Kind::Policy(policy.control(self.question).map_err(Failure::input)?),
                 runtime_seconds: cost::policy_runtime_seconds(self.question, cell),
                 process: (kernel.policy_process(cell.lambda(), &policy)).map_err(Failure::other)?,
             });

@@ -83,21 +83,21 @@ impl Policy {
             .map_or(Ok(()), |level| Err(Error::MissingLevel(level)))
     }
 
-    /// The narrowest control that has all of its choices: single strengths, the rates of one
-    /// operator, or else distributions.
-    pub fn control(&self) -> Control {
-        let (n, mutations) = (self.n(), || self.iter().map(|(_, mutation)| mutation));
+    /// The narrowest control that has its choices at the levels that the question needs: single
+    /// strengths, the rates of one operator, or else distributions.
+    pub fn control(&self, question: &Question) -> Result<Control, Error> {
+        let (n, levels) = (self.n(), open_levels(&Instance::new(question, self.n())?)?);
+        let mutations = || levels.iter().filter_map(|&level| self.get(level));
         if mutations().all(|mutation| mutation.strength().is_some()) {
-            return Control::Strength;
+            return Ok(Control::Strength);
         }
         let kinds = [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample].into_iter();
         let mut kinds = kinds.filter(|&kind| mutations().all(|m| m.rate_of(kind, n).is_some()));
-        kinds
-            .next()
-            .map_or(Control::Distribution, |zero_flips| Control::Rate {
-                zero_flips,
-                min_rate: 0.0,
-            })
+        let rates = |zero_flips| Control::Rate {
+            zero_flips,
+            min_rate: 0.0,
+        };
+        Ok(kinds.next().map_or(Control::Distribution, rates))
     }
 }
 

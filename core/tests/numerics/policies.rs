@@ -192,7 +192,42 @@ fn a_level_whose_time_overflows_still_gets_a_rate() {
     let kernel = Kernel::for_question(&question("jump:550", "n/2", ""), 1100).unwrap();
     let plan = best(&kernel, 1, &rates(ZeroFlips::Keep));
     assert_eq!(plan.expectation, f64::INFINITY);
-    assert_eq!(plan.policy.control(), rates(ZeroFlips::Keep));
+    assert_eq!(
+        plan.policy.control(kernel.question()),
+        Ok(rates(ZeroFlips::Keep))
+    );
+}
+
+#[test]
+fn a_policys_kind_comes_from_the_levels_that_a_run_needs() {
+    let policy = |names: [&str; 4]| {
+        everywhere(3, |level| {
+            names[level]
+                .parse::<Operator>()
+                .unwrap()
+                .try_into()
+                .unwrap()
+        })
+    };
+    for (names, start, kind) in [
+        (["flip:3", "flip:2", "rls", "sbm"], "", Control::Strength),
+        (["sbm", "sbm", "sbm", "rls"], "", rates(ZeroFlips::Keep)),
+        (
+            ["sbm", "sbm-shift", "rls", "rls"],
+            "1",
+            rates(ZeroFlips::Shift),
+        ),
+        (
+            ["sbm", "sbm-shift", "rls", "rls"],
+            "",
+            Control::Distribution,
+        ),
+    ] {
+        assert_eq!(
+            policy(names).control(&question("onemax", start, "")),
+            Ok(kind)
+        );
+    }
 }
 
 #[test]
@@ -309,7 +344,6 @@ proptest! {
         let lowest = best(&kernel, lambda, &Control::Distribution).expectation / (1.0 + 1e-10);
         prop_assert!(lowest <= solve(&kernel, lambda).unwrap().expectation);
         for (control, random) in rivals {
-            prop_assert_eq!(&random.control(), &control);
             let (plan, greedy) = (best(&kernel, lambda, &control), kernel.greedy_policy(lambda, &control, |_| {}).unwrap());
             prop_assert_eq!([plan.expectation, greedy.expectation], [runtime(&plan.policy), runtime(&greedy.policy)]);
             prop_assert!(lowest <= plan.expectation, "{:?}", control);

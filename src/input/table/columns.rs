@@ -93,8 +93,9 @@ impl Columns {
                 || DEFAULT_VALUES.contains(&name)
         };
         if is_label(first) {
-            // A series may have any name.
-            let is_series = at == 0 && first.is_empty() && !is_number(second);
+            // A series may have any name, unless its name must say which of two things it holds.
+            let is_series =
+                at == 0 && first.is_empty() && !is_number(second) && schema.words.is_none();
             (is_series || is_value(second)).then_some(Self {
                 key_is_label: true,
                 ..Self::at(at, at + 1)

@@ -71,7 +71,7 @@ fn dropping_changes_the_runtime_by_no_more_than_its_bound_and_rounding() {
 
 #[test]
 fn dropping_leaves_the_gradient_and_the_dynamic_runtime_alone() {
-    let (n, model, kernel) = (1200, onemax(1200, 1 << 28), Kernel::new(1200).unwrap());
+    let (n, model, kernel) = (1200, onemax(1200, 0), Kernel::new(1200).unwrap());
     let (distribution, strengths) = (distribution(n, 0.5), Vec::from_iter(1..=n));
     for lambda in [8, 1 << 30] {
         let runtime = kernel.runtime(lambda, &distribution).unwrap();

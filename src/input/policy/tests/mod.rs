@@ -127,6 +127,14 @@ fn what_has_two_readings_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_series_of_actions_or_rates_is_not_taken_for_strengths() {
+    for text in [",action\n0,2\n1,1\n2,1", ",rate\n0,1.0\n1,1.0\n2,1.0"] {
+        let error = read(text).err().unwrap();
+        assert!(error.contains("level and k"), "{error}");
+    }
+}
+
+#[test]
 fn a_first_row_that_resembles_the_header_of_pandas_stays_a_row() {
     let one_bit = [1, 1, 1].map(|k| Distribution::flip(N, k).unwrap());
     assert_reads("0,1\n1,1\n2,1", &one_bit, &[]);
