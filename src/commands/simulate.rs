@@ -95,7 +95,12 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let subject = subject(&args, &question, cell)?;
     check_affordable(&subject, cell, args.runs)?;
 
-    let (mean, standard_error) = sample(&subject, args.seed, args.runs);
+    let (mean, standard_error) = sample(
+        &subject.simulation,
+        subject.expectation,
+        args.seed,
+        args.runs,
+    );
     let mut rows = Rows::new(args.format, &COLUMNS);
     rows.push(vec![
         n.into(),
@@ -249,7 +254,7 @@ fn check_affordable(subject: &Subject, cell: Cell, runs: u64) -> Result<(), Fail
 }
 
 /// The mean number of generations, and its standard error if there are runs enough to tell.
-fn sample(subject: &Subject, seed: u64, runs: u64) -> (f64, Option<f64>) {
+fn sample(simulation: &Simulation, expectation: f64, seed: u64, runs: u64) -> (f64, Option<f64>) {
     let (ticker, finished) = (Ticker::start(), AtomicU64::new(0));
     ticker.update(0.0, || format!("0 of {runs} runs done"));
     // On Jump one run may take minutes, so the generations of long runs count too.
@@ -257,7 +262,7 @@ fn sample(subject: &Subject, seed: u64, runs: u64) -> (f64, Option<f64>) {
     let report = |generations: u64| {
         let so_far = in_long_runs.fetch_add(generations, Ordering::Relaxed) + generations;
         let finished = finished.load(Ordering::Relaxed);
-        let by_generations = (so_far as f64 / subject.expectation).min(runs as f64 - 0.1);
+        let by_generations = (so_far as f64 / expectation).min(runs as f64 - 0.1);
         ticker.update(by_generations.max(finished as f64) / runs as f64, || {
             format!("{finished} of {runs} runs done")
         });
@@ -266,11 +271,7 @@ fn sample(subject: &Subject, seed: u64, runs: u64) -> (f64, Option<f64>) {
     let (sum, squares) = (0..runs)
         .into_par_iter()
         .map(|run| {
-            let generations = u128::from(
-                subject
-                    .simulation
-                    .generations_with_progress(seed, run, report),
-            );
+            let generations = u128::from(simulation.generations_with_progress(seed, run, report));
             let finished = finished.fetch_add(1, Ordering::Relaxed) + 1;
             // At most a thousand looks at the clock: a run may take less time than one.
             if finished % runs.div_ceil(1000) == 0 {
@@ -294,9 +295,9 @@ mod tests {
         let simulation = Simulation::new(1, &Distribution::flip(30, 1).unwrap()).unwrap();
         let [a, b] = [0, 1].map(|run| simulation.generations(5, run) as f64);
         assert_ne!(a, b);
-        assert_eq!(sample(&simulation, 5, 1), (a, None));
+        assert_eq!(sample(&simulation, 1.0, 5, 1), (a, None));
         assert_eq!(
-            sample(&simulation, 5, 2),
+            sample(&simulation, 1.0, 5, 2),
             ((a + b) / 2.0, Some((a - b).abs() / 2.0))
         );
     }
