@@ -174,6 +174,10 @@ fn without_header<'a>(
             [(_, text), ..] if is_number(text) => rows.push(line),
             [_, (_, text)] if is_number(text) => rows.push(line),
             ref names if names.len() == first.len() => return Err(unknown(&line)),
+            // The name of a series, above its second column, says that it holds something else.
+            [(at, _)] if schema.words.is_some() && first.get(1).is_some_and(|own| own.0 == at) => {
+                return Err(unknown(&line));
+            }
             // The third column is no weight if the first has row labels, with no name above them.
             [_, _] if schema.weight.is_some() && first.len() == 3 => return Err(unknown(&line)),
             _ => {}
