@@ -61,6 +61,7 @@ impl Axis {
     /// The scale for these values, which must be finite.
     pub(super) fn fit(&self, values: &[f64]) -> Scale {
         let (low, high) = range(values.iter().copied()).unwrap_or((1.0, 1.0));
+        let (low, high) = (drawable(low), drawable(high));
         match self.kind {
             Kind::Linear { least_top } => {
                 let top = high.max(least_top).max(1e-300);
@@ -137,6 +138,15 @@ fn fit_decades(values: &[f64], negligible: f64) -> Scale {
         return scale.with_zeros(negligible, label);
     }
     scale
+}
+
+/// The nearest value that leaves room to round a linear axis to its ticks. One past it is drawn at the
+/// edge.
+fn drawable(value: f64) -> f64 {
+    match value {
+        0.0 => 0.0,
+        _ => value.abs().clamp(1e-300, 1e307).copysign(value),
+    }
 }
 
 /// Maps values to shares of an axis's length.
@@ -244,6 +254,15 @@ mod tests {
     }
 
     #[test]
+    fn a_linear_axis_spans_every_double() {
+        let scale = Axis::linear("", 0.0).fit(&[f64::MIN, f64::MAX]);
+        assert_eq!(
+            [f64::MIN, 0.0, f64::MAX].map(|value| scale.share(value)),
+            [0.0, 0.5, 1.0]
+        );
+    }
+
+    #[test]
     fn awkward_data_stays_inside_the_frame() {
         let axes = [
             Axis::linear("", 0.0),
@@ -251,13 +270,14 @@ mod tests {
             Axis::counting(""),
             Axis::lambda(),
         ];
-        let cases: [&[f64]; 7] = [
+        let cases: [&[f64]; 8] = [
             &[],
             &[0.0],
             &[1.0],
             &[7.0, 7.0],
             &[5e-324, 1e300],
             &[1e305, f64::MAX],
+            &[5e-324],
             &[1.0, 1.1e12],
         ];
         for axis in &axes {
