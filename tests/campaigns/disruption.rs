@@ -30,11 +30,9 @@ fn survives_kills(seed: u64, kill_worker: bool, kill_coordinator: bool) {
     let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(seed));
     let (mut coordinator, mut worker) = (lab.coordinator(&hasty(GRID)), lab.worker("w"));
     for _ in 0..4 {
-        let before = lab.status();
-        if before["complete"] == true {
+        if !lab.wait_for_new_result() {
             break;
         }
-        lab.wait_for("done", before["done"].as_u64().unwrap() + 1);
         thread::sleep(Duration::from_millis(random.random_range(0..200)));
         let acknowledged = lab.count("done");
         if kill_worker {
@@ -100,8 +98,8 @@ fn a_worker_frozen_past_its_lease_and_then_woken() {
     lab.wait_for("leased", 1);
     sleeper.signal(Signal::STOP);
     coordinator.wait_for_log("worker sleeper went silent");
-    let (done, heir) = (lab.count("done"), lab.worker("heir"));
-    lab.wait_for("done", done + 1);
+    let heir = lab.worker("heir");
+    lab.wait_for_new_result();
     sleeper.signal(Signal::CONT);
     for process in [coordinator, sleeper, heir] {
         process.ends_with(0);

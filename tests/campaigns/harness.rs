@@ -156,6 +156,19 @@ impl Lab {
         wait_until(&format!("{field} is {least}"), reached);
     }
 
+    /// Waits for one more run or refinement. False if the campaign is complete, so none will come.
+    #[track_caller]
+    pub(crate) fn wait_for_new_result(&self) -> bool {
+        let results =
+            |status: &Value| [&status["done"], &status["refinements_done"]].map(Value::clone);
+        let before = self.status();
+        wait_until("a new result comes", || {
+            let now = self.status();
+            now["complete"] == true || results(&now) != results(&before)
+        });
+        before["complete"] != true
+    }
+
     pub(crate) fn manifest(&self) -> Value {
         serde_json::from_str(&self.read("out/dataset/manifest.json")).unwrap()
     }
