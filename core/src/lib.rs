@@ -19,6 +19,7 @@
 //! and thread count.
 
 mod binomial;
+mod cancellation;
 mod cell;
 mod checkpoint;
 mod cma;
@@ -44,6 +45,7 @@ mod stop;
 mod sum;
 mod vector;
 
+pub use cancellation::Cancellation;
 pub use cell::Cell;
 pub use cma::{CmaSettings, Generation, SepCmaEs};
 pub use distribution::Distribution;

@@ -22,6 +22,7 @@ const IDLE_KERNELS: usize = 3;
 #[derive(Debug)]
 pub struct KernelCache {
     total_bytes: usize,
+    is_parallel: bool,
     /// The most recently asked for come last.
     entries: Mutex<Vec<Entry>>,
 }
@@ -37,8 +38,16 @@ impl KernelCache {
     pub fn new(total_bytes: usize) -> Self {
         Self {
             total_bytes,
+            is_parallel: false,
             entries: Mutex::default(),
         }
+    }
+
+    /// Makes each new kernel [parallel](Kernel::parallel).
+    #[must_use]
+    pub fn parallel(mut self) -> Self {
+        self.is_parallel = true;
+        self
     }
 
     /// The kernel for a question on n bits. Building one holds up no other caller.
@@ -47,6 +56,11 @@ impl KernelCache {
             return Ok(kernel);
         }
         let fresh = Kernel::for_question(question, n)?;
+        let fresh = if self.is_parallel {
+            fresh.parallel()
+        } else {
+            fresh
+        };
         let mut entries = self.entries();
         Ok(reuse(&mut entries, question, n).unwrap_or_else(|| {
             drop_idle(&mut entries);

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::VectorLevel;
+use crate::cancellation::stop_if_cancelled;
 
 /// None of this changes the bits of a result.
 #[derive(Clone, Copy, Debug)]
@@ -27,12 +28,16 @@ impl Default for Resources {
 impl Resources {
     /// `item(0)` to `item(count − 1)`, on several threads if those may be used.
     pub(crate) fn map<T: Send>(&self, count: usize, item: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        let item = |index| {
+            stop_if_cancelled();
+            item(index)
+        };
         if self.threads && count > 1 {
             // Items differ widely in cost, so each must be free to move to an idle thread.
             (0..count)
                 .into_par_iter()
                 .with_max_len(1)
-                .map(&item)
+                .map(item)
                 .collect()
         } else {
             (0..count).map(item).collect()
