@@ -1,67 +1,7 @@
-//! The `mutopt` command line: parse, call one crate, print.
-
-mod campaign;
-mod commands;
-mod cost;
-mod failure;
-mod input;
-mod logging;
-mod output;
-mod process;
-mod slurm;
-mod subjects;
-mod sweep;
+//! The `mutopt` executable.
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
-use crate::commands::Command;
-use crate::failure::Failure;
-use crate::process::{descriptors, signals};
-
-/// Finds the mutation strength distribution that minimises the expected runtime of the (1+λ) EA on OneMax
-#[derive(Parser)]
-#[command(name = "mutopt", version, max_term_width = 100, after_help = AFTER_HELP)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-const AFTER_HELP: &str = "\
-Examples:
-  mutopt solve --n 100 --lambda 32
-  mutopt run --preset quick --out results
-
-Exit status: 0 done; 2 bad usage or input; 75 interrupted and resumable; 1 any other failure.";
-
 fn main() -> ExitCode {
-    signals::survive_file_size_limit();
-    logging::init();
-    let outcome = match Cli::try_parse() {
-        Ok(cli) => run(cli.command),
-        Err(help) if failure::is_help(&help) && help.use_stderr() => help.exit(),
-        Err(help) if failure::is_help(&help) => help.print().map_err(Failure::output),
-        Err(error) => Err(Failure::from(error)),
-    };
-    let status = outcome.map_or_else(report, |()| 0);
-    output::stderr::finish(signals::is_stopping);
-    ExitCode::from(status)
-}
-
-fn run(command: Command) -> Result<(), Failure> {
-    match command {
-        Command::Status(_) => descriptors::require(descriptors::FOR_STORE)?,
-        Command::Export(_) | Command::Report(_) => descriptors::require(descriptors::FOR_CAMPAIGN)?,
-        // Those with a runtime know their own needs, and the rest open a file at a time.
-        _ => {}
-    }
-    command.run()
-}
-
-/// Gives the status to exit with.
-fn report(failure: Failure) -> u8 {
-    let (status, line) = failure.ending();
-    output::stderr::write(line);
-    status
+    ExitCode::from(mutopt::main(std::env::args_os(), None))
 }

@@ -16,6 +16,8 @@ mod status;
 mod submit;
 mod worker;
 
+use std::path::PathBuf;
+
 use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]
@@ -53,7 +55,7 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self) -> Result<(), Failure> {
+    pub(crate) fn run(self, launcher: Option<PathBuf>) -> Result<(), Failure> {
         match self {
             Self::Solve(args) => solve::run(args),
             Self::Policy(args) => policy::run(args),
@@ -63,7 +65,7 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Coordinator(args) => coordinator::run(args),
             Self::Worker(args) => worker::run(args),
-            Self::Submit(args) => submit::run(args),
+            Self::Submit(args) => submit::run(args, launcher),
             Self::Status(args) => status::run(args),
             Self::Export(args) => export::run(args),
             Self::Report(args) => report::run(args),

@@ -1,6 +1,7 @@
 //! `mutopt submit`: launches or resumes a campaign on Slurm, or adds workers to one.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, record};
 
@@ -77,8 +78,8 @@ pub(crate) struct Args {
     sbatch: Vec<OsString>,
 }
 
-pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let launch = args.launch()?;
+pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> {
+    let launch = args.launch(launcher)?;
     deferral::enable().map_err(Failure::other)?;
     let slurm = Slurm::chosen().map_err(Failure::input)?;
     if launch.options.forbids_requeue {
@@ -173,7 +174,7 @@ fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
 }
 
 impl Args {
-    fn launch(&self) -> Result<Launch, Failure> {
+    fn launch(&self, launcher: Option<PathBuf>) -> Result<Launch, Failure> {
         let named = [
             ("partition", &self.partition),
             ("account", &self.account),
@@ -192,9 +193,11 @@ impl Args {
         if dir.to_str().is_none() {
             return Err(unusable(&"give --out a path in UTF-8"));
         }
-        let program = std::env::current_exe().map_err(|error| {
-            Failure::other(format!("cannot find the path of mutopt itself: {error}"))
-        })?;
+        let program = launcher
+            .map_or_else(std::env::current_exe, Ok)
+            .map_err(|error| {
+                Failure::other(format!("cannot find the path of mutopt itself: {error}"))
+            })?;
         Ok(Launch {
             program,
             dir,
