@@ -5,9 +5,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::Kernel;
 use crate::{Error, Question};
 
-/// How many kernels are kept that nobody holds. Work comes back to a recent n more often than not.
-const IDLE_KERNELS: usize = 3;
-
 /// Hands out a [`Kernel`] for any question and n, so that its table is built once.
 ///
 /// ```
@@ -23,6 +20,7 @@ const IDLE_KERNELS: usize = 3;
 pub struct KernelCache {
     total_bytes: usize,
     is_parallel: bool,
+    idle_kernels: usize,
     /// The most recently asked for come last.
     entries: Mutex<Vec<Entry>>,
 }
@@ -39,8 +37,16 @@ impl KernelCache {
         Self {
             total_bytes,
             is_parallel: false,
+            idle_kernels: 3,
             entries: Mutex::default(),
         }
+    }
+
+    /// Keeps this many kernels that nobody holds beside the newest, instead of three.
+    #[must_use]
+    pub fn with_idle_kernels(mut self, count: usize) -> Self {
+        self.idle_kernels = count;
+        self
     }
 
     /// Makes each new kernel [parallel](Kernel::parallel).
@@ -63,7 +69,7 @@ impl KernelCache {
         };
         let mut entries = self.entries();
         Ok(reuse(&mut entries, question, n).unwrap_or_else(|| {
-            drop_idle(&mut entries);
+            drop_idle(&mut entries, self.idle_kernels);
             let reserved: usize = entries.iter().map(|entry| entry.budget).sum();
             let budget = ((self.total_bytes - reserved) / 8).min(whole_table_bytes(n));
             let kernel = Arc::new(fresh.with_memory_budget(budget));
@@ -87,13 +93,11 @@ fn reuse(entries: &mut [Entry], question: &Question, n: usize) -> Option<Arc<Ker
     entries.last().map(|entry| Arc::clone(&entry.kernel))
 }
 
-fn drop_idle(entries: &mut Vec<Entry>) {
+fn drop_idle(entries: &mut Vec<Entry>, kept: usize) {
     let is_idle = |entry: &Entry| Arc::strong_count(&entry.kernel) == 1;
     let idle = entries.iter().filter(|entry| is_idle(entry)).count();
     let oldest = entries.extract_if(.., |entry| is_idle(entry));
-    oldest
-        .take(idle.saturating_sub(IDLE_KERNELS))
-        .for_each(drop);
+    oldest.take(idle.saturating_sub(kept)).for_each(drop);
 }
 
 /// More than a whole table takes: a double for each distance, strength and gain, with padding.

@@ -71,16 +71,23 @@ impl Policy {
         (0..=self.n()).filter_map(|level| Some((level, self.get(level)?)))
     }
 
+    /// The levels at which a policy needs a mutation, in order.
+    ///
+    /// # Errors
+    /// Those of [`Control::check`] on the question and n.
+    pub fn needed_levels(question: &Question, n: usize) -> Result<Vec<usize>, Error> {
+        check_size(n)?;
+        let mut levels = open_levels(&Instance::new(question, n)?)?;
+        levels.sort_unstable();
+        Ok(levels)
+    }
+
     /// Refuses a question whose fitness does not tell the level, or that has a level with no
     /// mutation. Levels that meet the target, or are worse than a fixed start, need none.
     pub fn check(&self, question: &Question) -> Result<(), Error> {
-        let levels = open_levels(&Instance::new(question, self.n())?)?;
-        let missing = levels
-            .into_iter()
-            .filter(|&level| self.get(level).is_none());
-        missing
-            .min()
-            .map_or(Ok(()), |level| Err(Error::MissingLevel(level)))
+        let mut levels = Self::needed_levels(question, self.n())?.into_iter();
+        let missing = levels.find(|&level| self.get(level).is_none());
+        missing.map_or(Ok(()), |level| Err(Error::MissingLevel(level)))
     }
 
     /// The narrowest control that has its choices at the levels that the question needs: single
