@@ -13,6 +13,7 @@ mod input;
 mod logging;
 mod output;
 mod process;
+mod sample;
 mod slurm;
 mod subjects;
 mod sweep;
@@ -25,6 +26,7 @@ use clap::Parser;
 use crate::commands::Command;
 use crate::failure::Failure;
 use crate::process::{descriptors, signals};
+pub use crate::sample::{Sample, SampleError, Sampling};
 
 /// Exact runtimes and optimal mutation of the (1+λ) EA, on OneMax and other benchmark problems
 #[derive(Parser)]

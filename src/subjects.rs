@@ -17,20 +17,16 @@ use crate::sweep::{self, Sweep};
 pub(crate) struct SubjectArgs {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     #[arg(help = format!("{OPERATOR_HELP}. May be repeated"))]
-    operator: Vec<Operator>,
+    pub(crate) operator: Vec<Operator>,
     /// A file with columns k and probability, or - for standard input. May be repeated
     #[arg(long, value_name = "FILE")]
-    distribution: Vec<PathBuf>,
+    pub(crate) distribution: Vec<PathBuf>,
     #[arg(long, value_name = "FILE", help = format!("{POLICY_HELP}. May be repeated"))]
-    policy: Vec<PathBuf>,
+    pub(crate) policy: Vec<PathBuf>,
 }
 
 /// Refuses an operator that does not fit the question at n bits.
-pub(crate) fn check_operator(
-    operator: &Operator,
-    question: &Question,
-    n: usize,
-) -> Result<(), Failure> {
+fn check_operator(operator: &Operator, question: &Question, n: usize) -> Result<(), Failure> {
     (operator.check(question, n)).map_err(|error| match error {
         Error::AmbiguousLevel { .. } => Failure::input(format!("{operator}: {error}")),
         error => Failure::input(error),
@@ -115,9 +111,7 @@ impl Subjects<'_> {
             sweep.progress(row[0], 0.0, || {
                 "listing each operator's probabilities".into()
             });
-            let listed =
-                (self.operators.par_iter()).map(|operator| operator.distribution(row[0].n()));
-            let listed: Vec<_> = listed.collect::<Result<_, _>>().map_err(Failure::input)?;
+            let listed = self.list_operators(row[0].n())?;
             let compute = |sweep: &Sweep, kernel: &Kernel, cell: Cell| {
                 let subjects = self.in_cell(kernel, cell, &listed)?;
                 compute(sweep, kernel, cell, &subjects).map_err(Failure::other)
@@ -127,8 +121,14 @@ impl Subjects<'_> {
         Ok(())
     }
 
-    /// `listed` has each operator's distribution, or `None` for `dynamic-flip`.
-    fn in_cell<'k>(
+    /// Each operator's distribution on n bits, or `None` for `dynamic-flip`. It serves every λ.
+    pub(crate) fn list_operators(&self, n: usize) -> Result<Vec<Option<Distribution>>, Failure> {
+        let listed = (self.operators.par_iter()).map(|operator| operator.distribution(n));
+        listed.collect::<Result<_, _>>().map_err(Failure::input)
+    }
+
+    /// `listed` is from [`Self::list_operators`].
+    pub(crate) fn in_cell<'k>(
         &self,
         kernel: &'k Kernel,
         cell: Cell,
@@ -184,7 +184,7 @@ pub(crate) struct Subject<'s, 'k> {
     pub(crate) name: &'s str,
     pub(crate) kind: Kind,
     runtime_seconds: f64,
-    process: Process<'k>,
+    pub(crate) process: Process<'k>,
 }
 
 /// Something to compute for a subject. All others need the mean first.

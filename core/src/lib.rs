@@ -62,7 +62,7 @@ pub use question::{Amount, Problem, Question};
 pub use reference::reference_runtime;
 pub use refinement::{Refined, Refinement};
 pub use search::{Outcome, Search};
-pub use simulation::Simulation;
+pub use simulation::{Simulation, Trajectory};
 pub use stop::StopReason;
 pub use vector::VectorLevel;
 

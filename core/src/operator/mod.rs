@@ -8,9 +8,13 @@ mod tests;
 use std::fmt;
 
 use crate::binomial::{add_binomial, binomial};
+use crate::cancellation::stop_if_cancelled;
 use crate::cell::check_size;
 use crate::model::Instance;
 use crate::{Distribution, Error, Kernel, Process, Question, Simulation};
+
+/// Listing weights looks for a cancellation once in this many.
+const STRENGTHS_PER_CHECK: usize = 4096;
 
 /// A named rule for choosing the mutation strength, at any problem size.
 ///
@@ -202,15 +206,9 @@ impl Operator {
     /// its choice of strengths from the kernel.
     ///
     /// # Errors
-    /// Those of [`runtime`](Self::runtime) and of [`Simulation::for_kernel`].
+    /// Those of [`runtime`](Self::runtime) and of [`Process::simulation`].
     pub fn simulation(&self, kernel: &Kernel, lambda: u64) -> Result<Simulation, Error> {
-        match self.distribution(kernel.n())? {
-            Some(distribution) => Simulation::for_kernel(kernel, lambda, &distribution),
-            None => {
-                let strengths = kernel.dynamic_flip_strengths(lambda)?;
-                Simulation::by_level(kernel.question(), lambda, strengths)
-            }
-        }
+        self.process(kernel, lambda)?.simulation()
     }
 }
 
@@ -233,14 +231,26 @@ fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
 /// Weights on 0..=`last`: none on 0, then ∝ k^−β, scaled so that the largest is 1.
 fn power_law(last: usize, beta: f64) -> Vec<f64> {
     let mode = if beta < 0.0 { last as f64 } else { 1.0 };
-    let weight = |k| libm::pow(k as f64 / mode, -beta);
-    std::iter::once(0.0).chain((1..=last).map(weight)).collect()
+    weights_from_one(last, |k| libm::pow(k as f64 / mode, -beta))
+}
+
+/// Weights on 0..=`last`: none on 0, then `weight(k)`.
+fn weights_from_one(last: usize, weight: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut weights = vec![0.0; last + 1];
+    for (k, slot) in weights.iter_mut().enumerate().skip(1) {
+        if k.is_multiple_of(STRENGTHS_PER_CHECK) {
+            stop_if_cancelled();
+        }
+        *slot = weight(k);
+    }
+    weights
 }
 
 /// Σ_α `shares[α]`·Bin(n, α/n).
 fn binomial_mixture(n: usize, shares: &[f64]) -> Vec<f64> {
     let mut weights = vec![0.0; n + 1];
     for (alpha, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
+        stop_if_cancelled();
         add_binomial(&mut weights, alpha as f64 / n as f64, share);
     }
     weights

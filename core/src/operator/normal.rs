@@ -18,7 +18,7 @@ pub(super) fn weights(n: usize, mean: f64, deviation: f64) -> Vec<f64> {
         (_, high) if mean >= high => mass(high, 1.0),
         (low, high) => mass(mean, mean - low) + mass(mean, high - mean),
     };
-    std::iter::once(0.0).chain((1..=n).map(weight)).collect()
+    super::weights_from_one(n, weight)
 }
 
 /// ∫ exp(−z·t − t²/2) dt from 0 to `width`, for z ≥ 0.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::mutator::Mutator;
 use super::walk::halved;
 use crate::Kernel;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::markov::Elimination;
 use crate::model::{Generation, Moves};
 use crate::sum::compensated_sum;
@@ -151,6 +152,7 @@ pub(super) struct Steps<'a> {
 impl Steps<'_> {
     /// The moves lead to states, not levels.
     pub(super) fn moves(&mut self, state: usize) -> Moves {
+        stop_if_cancelled();
         let (chain, level) = (self.chain, self.chain.levels[state]);
         self.latest
             .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));

@@ -5,6 +5,7 @@
 
 use super::chain::{Chain, Class};
 use super::walk::halved;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::Moves;
 use crate::sum::compensated_sum;
 
@@ -71,6 +72,7 @@ fn solve(class: &Class, tick: f64, remaining: &mut [Moments]) {
     let equations = class.equations();
     // From each state, the expected sum of `cost` over the generations until the class is left.
     let total = |cost: &dyn Fn(usize, &Moves) -> f64| {
+        stop_if_cancelled();
         let mut costs = Vec::from_iter(class.members().map(|(state, moves)| cost(state, moves)));
         equations.solve(&mut costs);
         costs

@@ -6,6 +6,7 @@ mod deviation;
 mod mutator;
 mod power;
 mod quantile;
+mod simulation;
 mod success;
 mod target;
 mod walk;
@@ -119,6 +120,16 @@ impl<'a> Process<'a> {
             return Err(Error::TooLargeForProcess(n));
         }
         Ok(())
+    }
+
+    /// The kernel that it came from, which has n and the question.
+    pub fn kernel(&self) -> &'a Kernel {
+        self.kernel
+    }
+
+    /// The number of offspring.
+    pub fn lambda(&self) -> u64 {
+        self.lambda
     }
 
     /// The same process, whose answers tell `progress` now and then about what share of their work

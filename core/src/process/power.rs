@@ -5,6 +5,7 @@
 
 use super::chain::Chain;
 use crate::Kernel;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::Moves;
 use crate::sum::compensated_sum;
 use crate::vector::{loops, vectorised};
@@ -237,6 +238,7 @@ impl Power {
 
     /// `masses` times the matrix, in a window that covers theirs. Flows up to `cut` are lost.
     pub(super) fn push(&self, kernel: &Kernel, masses: &Window, cut: f64) -> Pushed {
+        stop_if_cancelled();
         let (mut first, mut end) = (masses.first, masses.end());
         for (state, _) in masses.entries() {
             let to = &self.rows[state].to;

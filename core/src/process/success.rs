@@ -2,6 +2,7 @@
 
 use super::chain::Chain;
 use super::walk::{CUTS, Meter, Plan, Walk, halved};
+use crate::cancellation::stop_if_cancelled;
 
 /// The values of s·B that Chernoff's bound is tried with. The smallest are for where others overflow.
 const EXPONENTS: [f64; 12] = [
@@ -45,6 +46,7 @@ fn upper_bound(chain: &Chain<'_>, budget: f64) -> f64 {
     for states in chain.classes().rev().take_while(|class| class.end > first) {
         let class = generation.class(states);
         for transform in &mut transforms {
+            stop_if_cancelled();
             let (decay, survival) = (-libm::expm1(-transform.rate), libm::exp(-transform.rate));
             // No member does better than if it could wait wherever the exits are best.
             let waiting = class.moves.iter().map(|moves| {

@@ -59,6 +59,10 @@ impl Individual {
         self.level
     }
 
+    pub(super) fn into_bits(self) -> Vec<bool> {
+        self.bits
+    }
+
     /// The level of the offspring that differs at `flips`. The string is left as it was.
     #[inline]
     pub(super) fn level_after(&mut self, flips: &[usize]) -> usize {

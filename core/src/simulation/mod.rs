@@ -14,12 +14,17 @@ use rand::rngs::ChaCha8Rng;
 
 use self::individual::Individual;
 use self::landscape::Landscape;
-use self::mutation::{Positions, Strengths};
-use crate::{Cell, Distribution, Error, Kernel, Policy, Question};
+use self::mutation::Positions;
+pub(crate) use self::mutation::Strengths;
+use crate::cancellation::stop_if_cancelled;
+use crate::{Cell, Distribution, Error, Question};
 
 const OFFSPRING_PER_REPORT: u64 = 1 << 20;
+/// A run looks for a cancellation after this many random draws: about once in a millisecond.
+const DRAWS_PER_CHECK: usize = 1 << 16;
 
-/// The (1+λ) EA, ready to run.
+/// The (1+λ) EA, ready to run. [`Process::simulation`](crate::Process::simulation) gives it for any
+/// question, operator or policy.
 ///
 /// ```
 /// use mutopt_core::{Distribution, Simulation};
@@ -34,6 +39,28 @@ pub struct Simulation {
     cell: Cell,
     landscape: Landscape,
     strengths: Strengths,
+}
+
+/// What a run has found, and when. The first string is evaluation 1, and each offspring is one more.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trajectory {
+    /// Those until the target. The last is finished, so there are 1 + λ·`generations` evaluations.
+    pub generations: u64,
+    /// The evaluation and the fitness of each string that was fitter than all before it, from the
+    /// first string on.
+    pub improvements: Vec<(u64, f64)>,
+    /// The string of the last improvement.
+    pub best: Vec<bool>,
+    /// The fitness of the string that was evaluated last.
+    pub last_fitness: f64,
+}
+
+/// How a run ended.
+struct Ending {
+    generations: u64,
+    parent: Individual,
+    last_fitness: f64,
 }
 
 impl Simulation {
@@ -51,79 +78,8 @@ impl Simulation {
         Ok(Self::with(&Question::default(), cell, strengths))
     }
 
-    /// The same for the kernel's problem, start and target. The kernel takes no part in a run.
-    ///
-    /// ```
-    /// use mutopt_core::{Distribution, Kernel, Question, Simulation};
-    ///
-    /// let kernel = Kernel::for_question(&Question::new("leadingones".parse()?), 4)?;
-    /// let simulation = Simulation::for_kernel(&kernel, 1, &Distribution::flip(4, 1)?)?;
-    /// let total: u64 = (0..10_000).map(|run| simulation.generations(7, run)).sum();
-    /// assert!((total as f64 / 10_000.0 - 8.0).abs() < 0.3);
-    /// # Ok::<(), mutopt_core::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Those of [`Kernel::runtime`], and if a run might never end. Beyond plain OneMax, finding that
-    /// out takes computing the runtime.
-    pub fn for_kernel(
-        kernel: &Kernel,
-        lambda: u64,
-        distribution: &Distribution,
-    ) -> Result<Self, Error> {
-        if kernel.question().is_default() && kernel.n() == distribution.n() {
-            return Self::new(lambda, distribution);
-        }
-        if kernel.runtime(lambda, distribution)?.is_infinite() {
-            return Err(Error::TargetOutOfReach);
-        }
-        let (cell, strengths) = (
-            Cell::new(kernel.n(), lambda)?,
-            Strengths::of_distribution(distribution),
-        );
-        Ok(Self::with(kernel.question(), cell, strengths))
-    }
-
-    /// The EA that mutates as `policy` says for the parent's level, on the kernel's question.
-    ///
-    /// ```
-    /// use mutopt_core::{Distribution, Kernel, Policy, Simulation};
-    ///
-    /// // Flip both bits if both are wrong, and else one.
-    /// let flip = |k| Distribution::flip(2, k);
-    /// let policy = Policy::new(2, [(0, flip(2)?.into()), (1, flip(1)?.into())])?;
-    /// let simulation = Simulation::for_policy(&Kernel::new(2)?, 1, &policy)?;
-    /// let total: u64 = (0..10_000).map(|run| simulation.generations(7, run)).sum();
-    /// assert!((total as f64 / 10_000.0 - 1.25).abs() < 0.06);
-    /// # Ok::<(), mutopt_core::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Those of [`Kernel::policy_runtime`], and if a run might never end. Finding that out takes
-    /// computing the runtime.
-    pub fn for_policy(kernel: &Kernel, lambda: u64, policy: &Policy) -> Result<Self, Error> {
-        if kernel.policy_runtime(lambda, policy, |_| {})?.is_infinite() {
-            return Err(Error::TargetOutOfReach);
-        }
-        let (cell, strengths) = (
-            Cell::new(kernel.n(), lambda)?,
-            Strengths::of_policy(policy)?,
-        );
-        Ok(Self::with(kernel.question(), cell, strengths))
-    }
-
-    /// The EA that flips `strengths[level]` bits, for each level in 0..=n.
-    pub(crate) fn by_level(
-        question: &Question,
-        lambda: u64,
-        strengths: Vec<usize>,
-    ) -> Result<Self, Error> {
-        let cell = Cell::new(strengths.len() - 1, lambda)?;
-        Ok(Self::with(question, cell, Strengths::of_flips(&strengths)))
-    }
-
     /// The question must fit the cell's n.
-    fn with(question: &Question, cell: Cell, strengths: Strengths) -> Self {
+    pub(crate) fn with(question: &Question, cell: Cell, strengths: Strengths) -> Self {
         Self {
             cell,
             landscape: Landscape::new(question, cell.n()),
@@ -136,6 +92,8 @@ impl Simulation {
     ///
     /// The time taken is proportional to λ times the count, so look at [`Kernel::runtime`] first:
     /// random search on 100 bits does end, but not in anyone's lifetime.
+    ///
+    /// [`Kernel::runtime`]: crate::Kernel::runtime
     pub fn generations(&self, seed: u64, run: u64) -> u64 {
         self.generations_with_progress(seed, run, |_| {})
     }
@@ -143,6 +101,42 @@ impl Simulation {
     /// [`Self::generations`]. After every million offspring or so, `progress` hears how many
     /// generations have passed since it last did.
     pub fn generations_with_progress(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> u64 {
+        self.run(seed, run, progress, |_, _| {}).generations
+    }
+
+    /// The run of [`Self::generations_with_progress`], with what it found on the way.
+    ///
+    /// ```
+    /// use mutopt_core::{Distribution, Simulation};
+    ///
+    /// let simulation = Simulation::new(1, &Distribution::flip(20, 1)?)?;
+    /// let trajectory = simulation.trajectory(7, 0, |_| {});
+    /// let evaluations = 1 + simulation.generations(7, 0);
+    /// assert_eq!(trajectory.improvements.last(), Some(&(evaluations, 20.0)));
+    /// assert_eq!(trajectory.best, [true; 20]);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn trajectory(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> Trajectory {
+        let mut improvements = Vec::new();
+        let note = |evaluation, fitness| improvements.push((evaluation, fitness));
+        let ending = self.run(seed, run, progress, note);
+        Trajectory {
+            generations: ending.generations,
+            improvements,
+            best: ending.parent.into_bits(),
+            last_fitness: ending.last_fitness,
+        }
+    }
+
+    /// `improved` hears the evaluation and the fitness of each of [`Trajectory::improvements`].
+    fn run(
+        &self,
+        seed: u64,
+        run: u64,
+        progress: impl Fn(u64),
+        mut improved: impl FnMut(u64, f64),
+    ) -> Ending {
+        stop_if_cancelled();
         let Landscape {
             measure,
             ref fitness,
@@ -156,6 +150,9 @@ impl Simulation {
             Some(level) => Individual::at_level(measure, level, &mut positions, &mut random),
             None => Individual::random(measure, self.cell.n(), &mut random),
         };
+        let mut last_fitness = fitness[parent.level()];
+        improved(1, last_fitness);
+        let mut unchecked_draws = 0;
         // An offspring is held as the positions at which it differs from its parent.
         let mut best_flips = Vec::new();
         let stride = (OFFSPRING_PER_REPORT / self.cell.lambda()).max(1);
@@ -168,20 +165,34 @@ impl Simulation {
             }
             let (mut best_fitness, mut best_level) = (f64::NEG_INFINITY, 0);
             let strengths = self.strengths.at(parent.level());
-            for _ in 0..self.cell.lambda() {
+            for earlier in 0..self.cell.lambda() {
                 let strength = strengths.draw(&mut random);
                 let flips = positions.choose(strength, &mut random);
                 let level = parent.level_after(flips);
+                last_fitness = fitness[level];
                 // Offspring are exchangeable, so the first of the best is a uniformly random one.
-                if fitness[level] > best_fitness {
-                    (best_fitness, best_level) = (fitness[level], level);
+                if last_fitness > best_fitness {
+                    (best_fitness, best_level) = (last_fitness, level);
                     flips.clone_into(&mut best_flips);
+                    if best_fitness > fitness[parent.level()] {
+                        let before = 1 + (generations - 1) * self.cell.lambda() + earlier;
+                        improved(before + 1, best_fitness);
+                    }
+                }
+                unchecked_draws += 1 + strength;
+                if unchecked_draws >= DRAWS_PER_CHECK {
+                    unchecked_draws = 0;
+                    stop_if_cancelled();
                 }
             }
             if best_fitness >= fitness[parent.level()] {
                 parent.flip(&best_flips, best_level);
             }
         }
-        generations
+        Ending {
+            generations,
+            parent,
+            last_fitness,
+        }
     }
 }

@@ -5,33 +5,35 @@ use std::sync::Arc;
 use rand::Rng;
 use rand::rngs::ChaCha8Rng;
 
+use crate::cancellation::stop_if_cancelled;
 use crate::{Distribution, Error, Mutation, Policy};
 
 /// A draw has 53 bits, so it all but never finds a strength that is less likely than this.
 const NEVER_DRAWN: f64 = 1e-22;
 
 #[derive(Clone, Debug)]
-pub(super) enum Strengths {
+pub(crate) enum Strengths {
     Static(Lottery),
     /// By the parent's level, up to the last that has one.
     ByLevel(Vec<Lottery>),
 }
 
 impl Strengths {
-    pub(super) fn of_distribution(distribution: &Distribution) -> Self {
+    pub(crate) fn of_distribution(distribution: &Distribution) -> Self {
         Self::Static(Lottery::new(distribution.support().iter().copied()))
     }
 
     /// `strengths` has one for each level.
-    pub(super) fn of_flips(strengths: &[usize]) -> Self {
+    pub(crate) fn of_flips(strengths: &[usize]) -> Self {
         Self::ByLevel((strengths.iter().map(|&k| Lottery::new([(k, 1.0)]))).collect())
     }
 
     /// Neighbours with one mutation share a table, and none has the binomials' long tails.
-    pub(super) fn of_policy(policy: &Policy) -> Result<Self, Error> {
+    pub(crate) fn of_policy(policy: &Policy) -> Result<Self, Error> {
         let mut lotteries = Vec::new();
         let mut latest: Option<(&Mutation, Lottery)> = None;
         for (level, mutation) in policy.iter() {
+            stop_if_cancelled();
             let lottery = match latest {
                 Some((latest, lottery)) if latest == mutation => lottery,
                 _ => {
@@ -57,7 +59,7 @@ impl Strengths {
 
 /// Each strength, with the probability of drawing it or a smaller one.
 #[derive(Clone, Debug)]
-pub(super) struct Lottery(Arc<[(usize, f64)]>);
+pub(crate) struct Lottery(Arc<[(usize, f64)]>);
 
 impl Lottery {
     fn new(probabilities: impl IntoIterator<Item = (usize, f64)>) -> Self {

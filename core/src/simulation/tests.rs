@@ -1,5 +1,7 @@
+use std::panic::AssertUnwindSafe;
+
 use super::*;
-use crate::{Mutation, Operator, Problem};
+use crate::{Cancellation, Kernel, Mutation, Operator, Policy, Problem};
 
 const RUNS: u64 = 20_000;
 
@@ -10,6 +12,18 @@ fn kernel(problem: Problem, n: usize, start: &str, target: &str) -> Kernel {
         .with_start(amount(start))
         .with_target(amount(target));
     Kernel::for_question(&question, n).unwrap()
+}
+
+fn of_distribution(
+    kernel: &Kernel,
+    lambda: u64,
+    distribution: &Distribution,
+) -> Result<Simulation, Error> {
+    kernel.process(lambda, distribution)?.simulation()
+}
+
+fn of_policy(kernel: &Kernel, lambda: u64, policy: &Policy) -> Result<Simulation, Error> {
+    kernel.policy_process(lambda, policy)?.simulation()
 }
 
 #[track_caller]
@@ -99,7 +113,7 @@ fn they_agree_on_a_function_with_distant_ties_and_two_optima() {
     for (start, target) in [("", ""), ("4", "0.5"), ("1", "-1")] {
         let kernel = kernel(problem.clone(), 8, start, target);
         assert_agrees(
-            &Simulation::for_kernel(&kernel, 3, &distribution).unwrap(),
+            &of_distribution(&kernel, 3, &distribution).unwrap(),
             kernel.runtime(3, &distribution).unwrap(),
             &kernel.question().to_string(),
         );
@@ -141,7 +155,7 @@ fn they_agree_for_policies() {
         let kernel = kernel(problem.parse().unwrap(), n, start, target);
         let policy = policy(n, levels, names);
         assert_agrees(
-            &Simulation::for_policy(&kernel, lambda, &policy).unwrap(),
+            &of_policy(&kernel, lambda, &policy).unwrap(),
             kernel.policy_runtime(lambda, &policy, |_| {}).unwrap(),
             &format!("{names} on {}", kernel.question()),
         );
@@ -152,8 +166,7 @@ fn they_agree_for_policies() {
 fn a_policy_is_refused_only_if_a_run_can_come_where_it_is_stuck() {
     // Two-bit flips from even levels never come to the odd ones, where nothing is flipped.
     let policy = policy(8, 0..8, "flip:2 flip:0");
-    let from =
-        |start| Simulation::for_policy(&kernel(Problem::default(), 8, start, ""), 2, &policy);
+    let from = |start| of_policy(&kernel(Problem::default(), 8, start, ""), 2, &policy);
     assert_eq!(from("").err(), Some(Error::TargetOutOfReach));
     assert!(from("2").unwrap().generations(1, 0) >= 3);
 }
@@ -180,7 +193,7 @@ fn a_start_that_meets_the_target_takes_no_generation() {
     for problem in ["onemax", "leadingones"] {
         for (start, target) in [("n", ""), ("4", "4")] {
             let kernel = kernel(problem.parse().unwrap(), 6, start, target);
-            let idle = Simulation::for_kernel(&kernel, 2, &Distribution::flip(6, 0).unwrap());
+            let idle = of_distribution(&kernel, 2, &Distribution::flip(6, 0).unwrap());
             assert_eq!(idle.unwrap().generations(1, 0), 0);
         }
     }
@@ -200,7 +213,7 @@ fn a_run_that_might_never_end_is_refused_with_its_cause() {
     let flip = |k| Distribution::flip(8, k).unwrap();
     assert_eq!(Simulation::new(4, &flip(2)).err(), Some(Error::Endless));
     let jump = kernel("jump:2".parse().unwrap(), 8, "", "");
-    let refusal = Simulation::for_kernel(&jump, 4, &flip(1));
+    let refusal = of_distribution(&jump, 4, &flip(1));
     assert_eq!(refusal.err(), Some(Error::TargetOutOfReach));
 }
 
@@ -211,4 +224,81 @@ fn a_long_run_reports_its_generations_as_it_goes() {
     let report = |generations| reported.set(reported.get() + generations);
     let generations = simulation.generations_with_progress(1, 0, report);
     assert!(generations > 1 && reported.get() == generations / 2 * 2);
+}
+
+#[test]
+fn a_trajectory_is_of_the_same_run_and_ends_with_a_string_of_its_fitness() {
+    let kernel = kernel("leadingones".parse().unwrap(), 30, "", "20");
+    let operator: Operator = "sbm:3/n".parse().unwrap();
+    let simulation = operator.simulation(&kernel, 7).unwrap();
+    for run in 0..200 {
+        let trajectory = simulation.trajectory(1, run, |_| {});
+        assert_eq!(trajectory.generations, simulation.generations(1, run));
+        let steps = &trajectory.improvements;
+        assert_eq!(steps[0].0, 1);
+        assert!(steps.is_sorted_by(|a, b| a.0 < b.0 && a.1 < b.1));
+        let &(evaluation, fitness) = steps.last().unwrap();
+        assert_eq!((evaluation - 1).div_ceil(7), trajectory.generations);
+        let leading = trajectory.best.iter().take_while(|&&bit| bit).count();
+        assert!(leading >= 20 && leading as f64 == fitness);
+        let is_last = evaluation == 1 + 7 * trajectory.generations;
+        assert!(trajectory.last_fitness == fitness || !is_last);
+    }
+}
+
+#[test]
+fn an_improvement_counts_at_the_offspring_that_made_it() {
+    // Each offspring mends the one wrong bit of four with probability ¼, whatever λ is.
+    let kernel = kernel(Problem::default(), 4, "n-1", "");
+    let simulation = of_distribution(&kernel, 10, &Distribution::flip(4, 1).unwrap()).unwrap();
+    let evaluation = |run| simulation.trajectory(1, run, |_| {}).improvements[1].0;
+    let mean = (0..RUNS).map(evaluation).sum::<u64>() as f64 / RUNS as f64;
+    let standard_error = (12.0 / RUNS as f64).sqrt();
+    assert!((mean - 5.0).abs() < 4.0 * standard_error, "{mean}");
+}
+
+/// Whether `work` unwinds, on a thread that obeys the cancellation that it is given.
+fn is_cancelled<T>(work: impl FnOnce(&Cancellation) -> T + Send) -> bool {
+    let obeying = || {
+        let cancellation = Cancellation::default();
+        cancellation.obey_on_this_thread();
+        Cancellation::catch(AssertUnwindSafe(|| work(&cancellation))).is_none()
+    };
+    std::thread::scope(|scope| scope.spawn(obeying).join().unwrap())
+}
+
+#[test]
+fn a_cancellation_ends_a_run_within_a_generation_and_before_the_next_run() {
+    // The first report comes as the first generation of 2⁴⁰ offspring begins.
+    let endless = Simulation::new(1 << 40, &Distribution::flip(100, 1).unwrap()).unwrap();
+    assert!(is_cancelled(|cancellation| {
+        endless.generations_with_progress(1, 0, |_| cancellation.cancel())
+    }));
+    let short = Simulation::new(1, &Distribution::flip(1, 1).unwrap()).unwrap();
+    assert!(is_cancelled(|cancellation| {
+        cancellation.cancel();
+        short.generations(1, 0)
+    }));
+}
+
+#[test]
+fn a_cancellation_ends_the_listing_of_an_operator() {
+    for (name, n) in [("fast:1.5", 1000), ("normal:3:1e6", 1_000_000)] {
+        assert!(is_cancelled(|cancellation| {
+            cancellation.cancel();
+            name.parse::<Operator>().unwrap().distribution(n)
+        }));
+    }
+}
+
+#[test]
+fn a_cancellation_ends_the_powers_of_a_process() {
+    let kernel = Kernel::new(50).unwrap();
+    assert!(is_cancelled(|cancellation| {
+        let process = kernel.process(1, &Distribution::flip(50, 1)?)?;
+        process.expectation();
+        // The first matrix of so few states reports nothing, so this is after the first stride.
+        let cancel = |_| cancellation.cancel();
+        process.with_progress(&cancel).success(100.0)
+    }));
 }

@@ -1,0 +1,94 @@
+//! The text of the two files, as IOHexperimenter's `Analyzer` logger writes them.
+
+use std::fmt::{self, Write};
+
+use mutopt_core::Trajectory;
+
+use super::names::Names;
+
+/// That of the format, by which IOHanalyzer chooses its reader.
+const VERSION: &str = "0.3.3";
+
+pub(super) const INDEX_TAIL: &str = "\n  ]}]\n}\n";
+
+/// The index up to its first run. iohinspector runs the value of an experiment attribute as Python,
+/// so none may hold a user's text.
+pub(super) fn index_head(names: &Names, n: usize, lambda: u64, seed: u64) -> String {
+    let id = names.function_id;
+    let [function, algorithm, path] =
+        [&names.function, &names.algorithm, &names.data].map(|text| quoted(text));
+    format!(
+        r#"{{
+  "version": "{VERSION}",
+  "suite": "unknown_suite",
+  "function_id": {id},
+  "function_name": {function},
+  "maximization": true,
+  "algorithm": {{"name": {algorithm}, "info": "mutopt simulate, seed {seed}"}},
+  "experiment_attributes": [{{"lambda": "{lambda}"}}],
+  "attributes": ["evaluations", "raw_y"],
+  "scenarios": [{{"dimension": {n}, "path": {path}, "runs": ["#
+    )
+}
+
+/// A JSON string in ASCII, since the readers decode a file by their locale.
+fn quoted(text: &str) -> String {
+    let json = serde_json::Value::from(text).to_string();
+    let escaped = |unit: u16| match u8::try_from(unit) {
+        Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    json.encode_utf16().map(escaped).collect()
+}
+
+/// One run's part of each file.
+pub(super) struct Record {
+    pub(super) entry: String,
+    pub(super) table: String,
+}
+
+impl Record {
+    /// The table has a row for each improvement, and ends with the last evaluation.
+    pub(super) fn new(run: u64, lambda: u64, trajectory: &Trajectory) -> Self {
+        let evaluations = 1 + lambda * trajectory.generations;
+        let last = (evaluations, trajectory.last_fitness);
+        let (found, best) = trajectory.improvements.last().copied().unwrap_or(last);
+        let rows = trajectory.improvements.iter().copied();
+        let mut table = "evaluations raw_y\n".to_owned();
+        for (evaluation, fitness) in rows.chain((found < evaluations).then_some(last)) {
+            // Writing to a string cannot fail.
+            let _ = writeln!(table, "{evaluation} {}", Fitness(fitness));
+        }
+        let bits = trajectory
+            .best
+            .iter()
+            .map(|&bit| if bit { "1," } else { "0," });
+        let bits: String = bits.collect();
+        let entry = format!(
+            r#"{}    {{"instance": 1, "evals": {evaluations}, "best": {{"evals": {found}, "y": {}, "x": [{}]}}}}"#,
+            if run == 0 { "\n" } else { ",\n" },
+            Fitness(best),
+            bits.trim_end_matches(','),
+        );
+        Self { entry, table }
+    }
+}
+
+/// About the most bytes of a record, for a run of this many evaluations on n bits: 120 of fixed text,
+/// 2 for each bit, and 12 for each row, of which each level has one at most.
+pub(super) fn record_bytes(n: usize, evaluations: f64) -> f64 {
+    let n = n as f64;
+    120.0 + 2.0 * n + 12.0 * evaluations.min(n + 2.0)
+}
+
+/// The shortest text that reads back as the same double, with no `.0` on a whole number.
+struct Fitness(f64);
+
+impl fmt::Display for Fitness {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            whole if whole.fract() == 0.0 && whole.abs() < 1e15 => write!(f, "{}", whole as i64),
+            other => write!(f, "{other:?}"),
+        }
+    }
+}

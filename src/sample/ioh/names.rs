@@ -1,0 +1,113 @@
+//! What the function, the algorithm and the files of a sample are called.
+//!
+//! The readers pool the runs that share a function, a dimension and an algorithm. So all that sets two
+//! samples apart, but the seed, is in one of those. Folders that users keep depend on these names.
+
+use mutopt_core::{Problem, Question};
+
+/// A subfolder's name has at most this much of the mutation's.
+const MAX_SLUG: usize = 40;
+
+pub(super) struct Names {
+    pub(super) function_id: u16,
+    pub(super) function: String,
+    pub(super) algorithm: String,
+    /// The sample's subfolder. The paths below are relative to it.
+    pub(super) folder: String,
+    pub(super) index: String,
+    pub(super) data_folder: String,
+    pub(super) data: String,
+}
+
+impl Names {
+    pub(super) fn new(
+        question: &Question,
+        n: usize,
+        lambda: u64,
+        mutation: &str,
+        seed: u64,
+    ) -> Self {
+        let (id, function) = function(&question.problem);
+        let mut algorithm = format!("(1+{lambda}) EA, {mutation}");
+        if let Some(start) = question.start {
+            algorithm += &format!(", from level {start}");
+        }
+        if let Some(target) = question.target {
+            algorithm += &format!(", to fitness {target}");
+        }
+        let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
+        let slug: String = mutation.chars().take(MAX_SLUG).map(plain).collect();
+        let hash = hash(algorithm.bytes());
+        let data_folder = format!("data_f{id}_{function}");
+        Self {
+            folder: format!("{function}_n{n}_lambda{lambda}_{slug}_seed{seed}_{hash:08x}"),
+            index: format!("IOHprofiler_f{id}_{function}.json"),
+            data: format!("{data_folder}/IOHprofiler_f{id}_DIM{n}.dat"),
+            data_folder,
+            function_id: id,
+            function,
+            algorithm,
+        }
+    }
+}
+
+/// IOHprofiler's id and name in its PBO suite, or else an id far from those. K is at most 2,000.
+fn function(problem: &Problem) -> (u16, String) {
+    let name = problem.to_string();
+    let (family, parameter) = name.split_once(':').unwrap_or((&name, ""));
+    match (family, parameter.parse::<u16>()) {
+        ("onemax", _) => (1, "OneMax".to_owned()),
+        ("leadingones", _) => (2, "LeadingOnes".to_owned()),
+        ("ruggedness", Ok(kind)) => (7 + kind, format!("OneMaxRuggedness{kind}")),
+        ("jump", Ok(gap)) => (10_000 + gap, format!("Jump{gap}")),
+        ("plateau", Ok(width)) => (20_000 + width, format!("Plateau{width}")),
+        _ => {
+            let values = problem.custom_fitness().unwrap_or_default();
+            let hash = hash(
+                name.bytes()
+                    .chain(values.iter().flat_map(|y| y.to_le_bytes())),
+            );
+            (
+                30_000 + (hash % 30_000) as u16,
+                format!("Custom-{hash:08x}"),
+            )
+        }
+    }
+}
+
+/// FNV-1a, which unlike the standard library's hashes is the same in every release.
+fn hash(bytes: impl Iterator<Item = u8>) -> u32 {
+    bytes.fold(0x811c_9dc5, |hash, byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_problem_has_an_id_and_a_name_of_its_own() {
+        for (problem, id, name) in [
+            ("onemax", 1, "OneMax"),
+            ("leadingones", 2, "LeadingOnes"),
+            ("ruggedness:1", 8, "OneMaxRuggedness1"),
+            ("ruggedness:3", 10, "OneMaxRuggedness3"),
+            ("jump:3", 10_003, "Jump3"),
+            ("plateau:2000", 22_000, "Plateau2000"),
+        ] {
+            assert_eq!(function(&problem.parse().unwrap()), (id, name.to_owned()));
+        }
+        let custom = |top| function(&Problem::from_fitness(vec![0.0, top]).unwrap());
+        let (one, other) = (custom(1.0), custom(2.0));
+        assert!(one.0 != other.0 && one.1 != other.1);
+    }
+
+    #[test]
+    fn mutations_that_look_alike_get_folders_of_their_own() {
+        let folder = |mutation: &str| Names::new(&Question::default(), 9, 2, mutation, 1).folder;
+        assert!(folder("../a.json").starts_with("OneMax_n9_lambda2_---a-json_seed1_"));
+        assert_ne!(folder("a/b"), folder("a:b"));
+        assert!(folder(&"λ".repeat(5000)).len() < 100);
+    }
+}

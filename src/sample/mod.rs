@@ -1,0 +1,217 @@
+//! Many runs of the real EA, and their mean. It prints nothing, so that Python can call it too.
+
+mod error;
+mod ioh;
+mod tally;
+
+use std::path::PathBuf;
+
+use mutopt_core::{Process, Simulation};
+use rayon::prelude::*;
+
+pub use self::error::SampleError;
+use self::ioh::Log;
+use self::tally::{Counter, Sums};
+
+/// The most random draws that a simulation may be expected to take: about an hour of one core.
+const MAX_DRAWS: f64 = 1e12;
+
+/// Which runs to make, and where to write them.
+#[derive(Clone, Debug)]
+pub struct Sampling {
+    /// From 1 to [`Self::MAX_RUNS`].
+    pub runs: u64,
+    /// The same seed gives the same runs, on any number of threads.
+    pub seed: u64,
+    /// A folder to add the runs to, in IOHanalyzer's format.
+    pub ioh: Option<PathBuf>,
+}
+
+/// What the runs gave, in generations.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    /// The mean of the runs.
+    pub mean: f64,
+    /// That of the mean, if there are runs enough to tell.
+    pub standard_error: Option<f64>,
+    /// The exact runtime.
+    pub expectation: f64,
+}
+
+impl Sampling {
+    /// The most runs of one sample.
+    pub const MAX_RUNS: u64 = 1_000_000_000;
+
+    /// Runs the EA of `process` on the current rayon pool. `name` is that of its mutation in the
+    /// files. `progress` hears now and then the share of the work, and the runs, that are done.
+    ///
+    /// If it fails or is cancelled, the folder gains nothing.
+    pub fn run(
+        &self,
+        process: &Process<'_>,
+        name: &str,
+        progress: impl Fn(f64, u64) + Sync,
+    ) -> Result<Sample, SampleError> {
+        self.prepare(process, name)?.run(progress)
+    }
+
+    /// All that comes before the first run: the exact runtime, and every refusal.
+    pub(crate) fn prepare(
+        &self,
+        process: &Process<'_>,
+        name: &str,
+    ) -> Result<Sampler, SampleError> {
+        let Self { runs, seed, .. } = *self;
+        if !(1..=Self::MAX_RUNS).contains(&runs) {
+            let message = format!("runs = {runs} is out of range: use 1 to 10^9");
+            return Err(SampleError::Input(message));
+        }
+        let log = (self.ioh.as_deref()).map(|dir| Log::open(dir, process, name, seed));
+        let log = log.transpose()?;
+        let simulation = process.simulation()?;
+        check_affordable(process.simulation_cost()?, runs)?;
+        if let Some(log) = &log {
+            log.check_size(process.expectation(), runs)?;
+        }
+        Ok(Sampler {
+            simulation,
+            expectation: process.expectation(),
+            runs,
+            seed,
+            log,
+        })
+    }
+}
+
+/// Refuses a simulation that would end in theory only. Each run takes `draws`.
+fn check_affordable(draws: f64, runs: u64) -> Result<(), SampleError> {
+    let fix = match (MAX_DRAWS / draws).floor() {
+        most if most >= runs as f64 => return Ok(()),
+        most if most >= 1.0 => format!("lower --runs to {most} or fewer"),
+        _ => "`mutopt evaluate` gives the exact runtime without running it".to_owned(),
+    };
+    Err(SampleError::Input(format!(
+        "the simulation would practically never end: about {:.1e} random draws, past the limit of {MAX_DRAWS:e}; {fix}",
+        draws * runs as f64
+    )))
+}
+
+/// A [`Sampling`] that has passed its checks.
+pub(crate) struct Sampler {
+    simulation: Simulation,
+    expectation: f64,
+    runs: u64,
+    seed: u64,
+    log: Option<Log>,
+}
+
+impl Sampler {
+    /// See [`Sampling::run`].
+    pub(crate) fn run(mut self, progress: impl Fn(f64, u64) + Sync) -> Result<Sample, SampleError> {
+        let counter = Counter::start(self.runs, self.expectation, &progress);
+        let sums = match self.log.take() {
+            Some(log) => self.run_into(log, &counter)?,
+            None => (0..self.runs)
+                .into_par_iter()
+                .map(|run| {
+                    let report = |generations| counter.add_generations(generations);
+                    let simulation = &self.simulation;
+                    let generations = simulation.generations_with_progress(self.seed, run, report);
+                    counter.add_run();
+                    Sums::of(generations)
+                })
+                .reduce(Sums::default, Sums::plus),
+        };
+        Ok(Sample {
+            mean: sums.mean(),
+            standard_error: sums.standard_error(),
+            expectation: self.expectation,
+        })
+    }
+
+    /// Holds one batch of runs at a time, and writes them in the order of their numbers.
+    fn run_into(&self, mut log: Log, counter: &Counter<'_>) -> Result<Sums, SampleError> {
+        let batch = log.batch().max(4 * rayon::current_num_threads());
+        let mut sums = Sums::default();
+        for first in (0..self.runs).step_by(batch) {
+            let records: Vec<_> = (first..self.runs.min(first + batch as u64))
+                .into_par_iter()
+                .map(|run| {
+                    let report = |generations| counter.add_generations(generations);
+                    let trajectory = self.simulation.trajectory(self.seed, run, report);
+                    counter.add_run();
+                    (trajectory.generations, log.record(run, &trajectory))
+                })
+                .collect();
+            for (generations, record) in records {
+                sums = sums.plus(Sums::of(generations));
+                log.append(&record)?;
+            }
+        }
+        log.publish()?;
+        Ok(sums)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::AssertUnwindSafe;
+
+    use mutopt_core::{Cancellation, Distribution, Kernel};
+
+    use super::*;
+
+    fn sample(
+        runs: u64,
+        ioh: Option<PathBuf>,
+        progress: impl Fn(u64) + Sync,
+    ) -> Result<Sample, SampleError> {
+        let kernel = Kernel::new(30)?;
+        let process = kernel.process(1, &Distribution::flip(30, 1)?)?;
+        Sampling { runs, seed: 5, ioh }.run(&process, "rls", |_, finished| progress(finished))
+    }
+
+    #[test]
+    fn the_standard_error_is_that_of_the_sample() {
+        let simulation = Simulation::new(1, &Distribution::flip(30, 1).unwrap()).unwrap();
+        let [a, b] = [0, 1].map(|run| simulation.generations(5, run) as f64);
+        assert_ne!(a, b);
+        let [one, two] = [1, 2].map(|runs| sample(runs, None, |_| {}).unwrap());
+        assert_eq!((one.mean, one.standard_error), (a, None));
+        assert_eq!(two.mean, (a + b) / 2.0);
+        assert_eq!(two.standard_error, Some((a - b).abs() / 2.0));
+    }
+
+    #[test]
+    fn runs_out_of_range_and_a_folder_with_no_name_are_bad_input() {
+        for (runs, ioh) in [
+            (0, None),
+            (Sampling::MAX_RUNS + 1, None),
+            (1, Some("".into())),
+        ] {
+            assert!(matches!(
+                sample(runs, ioh, |_| {}),
+                Err(SampleError::Input(_))
+            ));
+        }
+    }
+
+    #[test]
+    fn a_cancellation_leaves_the_folder_empty() {
+        let (dir, cancellation) = (tempfile::tempdir().unwrap(), Cancellation::default());
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(2)
+            .build()
+            .unwrap();
+        pool.broadcast(|_| cancellation.obey_on_this_thread());
+        // By then the first batch has been written.
+        let cancel_late = |finished| {
+            if finished > 20_000 {
+                cancellation.cancel();
+            }
+        };
+        let work = || pool.install(|| sample(100_000, Some(dir.path().into()), cancel_late));
+        assert!(Cancellation::catch(AssertUnwindSafe(work)).is_none());
+        assert_eq!(dir.path().read_dir().unwrap().count(), 0);
+    }
+}
