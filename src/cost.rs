@@ -4,9 +4,9 @@
 
 use mutopt_core::{Cell, CmaSettings, Distribution, Family, Method, Problem, Question};
 
-/// The unit of the costs that a problem gives.
+/// The seconds in one unit of [`Problem::runtime_cost`]: one level and one strength on OneMax.
 const UNIT: f64 = 1.5e-8;
-/// About how many strengths a late sample of sep-CMA-ES has, or a useful rate.
+/// About how many strengths matter in a late sample of sep-CMA-ES, or in `sbm` at a useful rate.
 const SPARSE_STRENGTHS: usize = 20;
 
 /// One runtime. With no distribution, it is that of `dynamic-flip`.
@@ -33,9 +33,9 @@ pub(crate) fn family_seconds(question: &Question, cell: Cell, family: Family) ->
     runtimes * UNIT * question.problem.runtime_cost(cell.n(), strengths)
 }
 
-/// A policy, in proportion to others of its control: it weighs every strength at every level.
+/// The search for the best policy. Like `dynamic-flip`, it weighs every strength at every level.
 pub(crate) fn policy_work(question: &Question, cell: Cell) -> f64 {
-    question.problem.runtime_cost(cell.n(), cell.n())
+    runtime_seconds(question, cell, None)
 }
 
 /// More offspring bring more strengths into use, and more iterations.

@@ -141,7 +141,7 @@ impl Subjects<'_> {
             };
             Ok::<_, Failure>(Subject {
                 name: &self.names[index],
-                kind: distribution.map_or(Kind::DynamicFlip, |_| Kind::Static),
+                kind: distribution.map_or(SubjectKind::DynamicFlip, |_| SubjectKind::Static),
                 runtime_seconds: cost::runtime_seconds(self.question, cell, distribution),
                 process: process.map_err(Failure::other)?,
             })
@@ -161,7 +161,7 @@ impl Subjects<'_> {
                 .content;
             subjects.push(Subject {
                 name: &self.names[subjects.len()],
-                kind: Kind::Policy(policy.control(self.question).map_err(Failure::input)?),
+                kind: SubjectKind::Policy(policy.control(self.question).map_err(Failure::input)?),
                 runtime_seconds: cost::policy_runtime_seconds(self.question, cell),
                 process: (kernel.policy_process(cell.lambda(), &policy)).map_err(Failure::other)?,
             });
@@ -171,7 +171,7 @@ impl Subjects<'_> {
 }
 
 #[derive(Clone, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum SubjectKind {
     /// One distribution for every level.
     Static,
     DynamicFlip,
@@ -182,7 +182,7 @@ pub(crate) enum Kind {
 /// One operator or file in one cell.
 pub(crate) struct Subject<'s, 'k> {
     pub(crate) name: &'s str,
-    pub(crate) kind: Kind,
+    pub(crate) kind: SubjectKind,
     runtime_seconds: f64,
     pub(crate) process: Process<'k>,
 }

@@ -9,7 +9,7 @@ use crate::failure::Failure;
 use crate::input::{CellArgs, Quantile, QuestionArgs, parse_budget};
 use crate::output::{Format, Rows, Value};
 use crate::process::ThreadArgs;
-use crate::subjects::{Kind, Stage, Stages, Subject, SubjectArgs};
+use crate::subjects::{Stage, Stages, Subject, SubjectArgs, SubjectKind};
 use crate::sweep::{self, Solved, Sweep};
 
 const EXAMPLES: &str = "\
@@ -54,7 +54,7 @@ pub(crate) struct Args {
 
 /// What one cell gives.
 struct Evaluation<'a> {
-    runtimes: Vec<Runtime<'a>>,
+    runtimes: Vec<SubjectRuntime<'a>>,
     /// The static optimum, if it is needed.
     optimum: Option<Result<Solved, Error>>,
     /// The least runtime for each control that is needed.
@@ -62,9 +62,9 @@ struct Evaluation<'a> {
 }
 
 /// What one subject gives.
-struct Runtime<'a> {
+struct SubjectRuntime<'a> {
     name: &'a str,
-    kind: Kind,
+    kind: SubjectKind,
     expectation: f64,
     /// The values under [`Args::spread_columns`].
     spread: Vec<Value>,
@@ -115,7 +115,7 @@ impl Args {
     fn controls<'a>(&self, subjects: &'a [Subject<'_, '_>]) -> Vec<&'a Control> {
         let mut controls = Vec::new();
         for subject in subjects.iter().filter(|_| self.regret) {
-            if let Kind::Policy(control) = &subject.kind
+            if let SubjectKind::Policy(control) = &subject.kind
                 && !controls.contains(&control)
             {
                 controls.push(control);
@@ -155,8 +155,7 @@ fn evaluate<'a>(
         0.0
     };
     let controls = args.controls(subjects);
-    // Choosing costs about as much as trying every strength.
-    let planning = cost::runtime_seconds(kernel.question(), cell, None);
+    let planning = cost::policy_work(kernel.question(), cell);
     let more_seconds = solving + planning * controls.len() as f64;
     let mut stages = Stages::new(sweep, cell, subjects, &args.stages(), more_seconds);
     let qs = Vec::from_iter(args.quantile.iter().map(|q| q.probability));
@@ -175,7 +174,7 @@ fn evaluate<'a>(
             let times = stages.run(Stage::Quantiles, subject, |process| process.quantiles(&qs))?;
             spread.extend(times.into_iter().map(Value::whole));
         }
-        runtimes.push(Runtime {
+        runtimes.push(SubjectRuntime {
             name: subject.name,
             kind: subject.kind.clone(),
             expectation,
@@ -219,12 +218,12 @@ fn push_rows(
             (1.0 + cell.lambda() as f64 * generations).into(),
         ];
         let optimum = match &runtime.kind {
-            Kind::Static | Kind::DynamicFlip => optimum,
-            Kind::Policy(own) => (evaluation.best_policies.iter())
+            SubjectKind::Static | SubjectKind::DynamicFlip => optimum,
+            SubjectKind::Policy(own) => (evaluation.best_policies.iter())
                 .find_map(|(control, best)| (control == own).then_some(*best)),
         };
         if let Some(optimum) = optimum {
-            if runtime.kind != Kind::DynamicFlip && !passes_filter(optimum, generations) {
+            if runtime.kind != SubjectKind::DynamicFlip && !passes_filter(optimum, generations) {
                 tracing::warn!(
                     "{name} beats the optimum found for {cell}, so that is only a local one"
                 );

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 pub use self::error::SampleError;
 use self::ioh::Log;
-use self::tally::{Counter, Sums};
+use self::tally::{Counter, Totals};
 
 /// The most random draws that a simulation may be expected to take: about an hour of one core.
 const MAX_DRAWS: f64 = 1e12;
@@ -109,7 +109,7 @@ impl Sampler {
     /// See [`Sampling::run`].
     pub(crate) fn run(mut self, progress: impl Fn(f64, u64) + Sync) -> Result<Sample, SampleError> {
         let counter = Counter::start(self.runs, self.expectation, &progress);
-        let sums = match self.log.take() {
+        let totals = match self.log.take() {
             Some(log) => self.run_into(log, &counter)?,
             None => (0..self.runs)
                 .into_par_iter()
@@ -118,21 +118,21 @@ impl Sampler {
                     let simulation = &self.simulation;
                     let generations = simulation.generations_with_progress(self.seed, run, report);
                     counter.add_run();
-                    Sums::of(generations)
+                    Totals::of(generations)
                 })
-                .reduce(Sums::default, Sums::plus),
+                .reduce(Totals::default, Totals::plus),
         };
         Ok(Sample {
-            mean: sums.mean(),
-            standard_error: sums.standard_error(),
+            mean: totals.mean(),
+            standard_error: totals.standard_error(),
             expectation: self.expectation,
         })
     }
 
     /// Holds one batch of runs at a time, and writes them in the order of their numbers.
-    fn run_into(&self, mut log: Log, counter: &Counter<'_>) -> Result<Sums, SampleError> {
+    fn run_into(&self, mut log: Log, counter: &Counter<'_>) -> Result<Totals, SampleError> {
         let batch = log.batch().max(4 * rayon::current_num_threads());
-        let mut sums = Sums::default();
+        let mut totals = Totals::default();
         for first in (0..self.runs).step_by(batch) {
             let records: Vec<_> = (first..self.runs.min(first + batch as u64))
                 .into_par_iter()
@@ -144,12 +144,12 @@ impl Sampler {
                 })
                 .collect();
             for (generations, record) in records {
-                sums = sums.plus(Sums::of(generations));
+                totals = totals.plus(Totals::of(generations));
                 log.append(&record)?;
             }
         }
         log.publish()?;
-        Ok(sums)
+        Ok(totals)
     }
 }
 

@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The numbers of generations of some runs. Sums of integers are the same in any order, and so on
 /// any number of threads.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Sums {
+pub(super) struct Totals {
     runs: u128,
     generations: u128,
     squares: u128,
 }
 
-impl Sums {
+impl Totals {
     /// One run.
     pub(super) fn of(generations: u64) -> Self {
         let generations = u128::from(generations);

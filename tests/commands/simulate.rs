@@ -128,7 +128,7 @@ fn the_ioh_files_of_a_sure_run_are_known_in_full() {
     let flags = "--n 3 --lambda 4 --operator flip:3 --start 0 --runs 2 --seed 9 --ioh a/b";
     stdout(&mut simulate_in(&dir, flags));
     let (index, data) = only_sample(&dir.path().join("a/b"));
-    assert_eq!(data, "evaluations raw_y\n1 0\n2 3\n5 3\n".repeat(2));
+    assert_eq!(data, "evaluations raw_y\n1 0\n2 3\n".repeat(2));
     let run = json!({"instance": 1, "evals": 5, "best": {"evals": 2, "y": 3, "x": [1, 1, 1]}});
     let path = "data_f1_OneMax/IOHprofiler_f1_DIM3.dat";
     let expected = json!({
@@ -178,9 +178,7 @@ fn ioh_changes_no_run_and_its_files_do_not_depend_on_the_threads() {
         assert_eq!(bits.len(), 400);
         assert_eq!(best["y"], bits.iter().filter(|&bit| bit == 1).count());
         let row = format!("{} {}", best["evals"], best["y"]);
-        assert!(table.starts_with("1 ") && table.lines().any(|line| line == row));
-        let last = table.lines().last().unwrap();
-        assert!(last.starts_with(&format!("{} ", run["evals"])));
+        assert!(table.starts_with("1 ") && table.lines().last() == Some(&row));
         generations += (run["evals"].as_u64().unwrap() - 1) / 3;
     }
     assert_eq!(numbers(&csv, "mean"), [generations as f64 / 3000.0]);

@@ -1,7 +1,7 @@
 //! What a run has reached when its budget is spent.
 
-use super::chain::Chain;
-use super::walk::{CUTS, Law, Meter, Plan, Walk};
+use super::chain::MarkovChain;
+use super::propagator::{CUTS, Propagator, Query, StateLaw, WorkCounter};
 use crate::sum::compensated_sum;
 
 /// On a curve, a smaller chance of success is not worth a long computation.
@@ -11,7 +11,7 @@ const LONG: f64 = 3e9;
 
 /// A whole curve ends when all but this share of the runs have ended, or are stuck for good.
 const UNFINISHED: f64 = 1e-3;
-/// It ends here if they never do.
+/// The end of a curve on which more than [`UNFINISHED`] of the runs go on for ever.
 const LAST_BUDGET: f64 = 1e300;
 /// A curve of at most this many generations has them all.
 const FEW: f64 = 1000.0;
@@ -34,10 +34,10 @@ pub struct BudgetPoint {
 
 /// A point for each of `budgets`, which are whole and ascend. `mean` is the expected runtime.
 pub(super) fn points(
-    chain: &Chain<'_>,
+    chain: &MarkovChain<'_>,
     mean: f64,
     budgets: &[f64],
-    meter: &Meter<'_>,
+    work: &WorkCounter<'_>,
 ) -> Vec<BudgetPoint> {
     let largest_fitness = (chain.fitness(0).abs()).max(chain.fitness(chain.len() - 1).abs());
     let mut points = Vec::new();
@@ -45,11 +45,11 @@ pub(super) fn points(
     let mut open = budgets;
     for cut in CUTS {
         let Some(&last) = open.last() else { break };
-        let mut walk = Walk::new(chain, mean, Plan::BudgetsUpTo(last), cut, meter);
+        let mut propagator = Propagator::new(chain, mean, Query::BudgetsUpTo(last), cut, work);
         let (mut attempt, mut unresolved, mut needed) = (Vec::new(), 0, 0);
         for &budget in open {
-            walk.advance_to(budget);
-            let law = walk.law();
+            propagator.advance_to(budget);
+            let law = propagator.law();
             let has_fitness = law
                 .resolves(mean_of(law, |state| chain.fitness(state).abs()) / largest_fitness)
                 || largest_fitness == 0.0;
@@ -68,7 +68,7 @@ pub(super) fn points(
         }
         attempt.extend(points.into_iter().skip(open.len()));
         points = attempt;
-        open = &budgets[..if meter.done() < LONG {
+        open = &budgets[..if work.done() < LONG {
             unresolved
         } else {
             needed
@@ -77,19 +77,19 @@ pub(super) fn points(
     points
 }
 
-fn mean_of(law: &Law, value: impl Fn(usize) -> f64) -> f64 {
+fn mean_of(law: &StateLaw, value: impl Fn(usize) -> f64) -> f64 {
     let total = compensated_sum(law.masses.entries().map(|(_, mass)| mass));
     let terms = law.masses.entries();
     compensated_sum(terms.map(|(state, mass)| mass / total * value(state)))
 }
 
 /// A round budget by which the curve has all but ended.
-pub(super) fn end_of_curve(chain: &Chain<'_>, mean: f64, meter: &Meter<'_>) -> f64 {
+pub(super) fn end_of_curve(chain: &MarkovChain<'_>, mean: f64, work: &WorkCounter<'_>) -> f64 {
     let mut end = LAST_BUDGET;
     for cut in CUTS {
-        let mut walk = Walk::new(chain, mean, Plan::Search, cut, meter);
-        end = (walk.first_time(|law| law.moving <= UNFINISHED)).unwrap_or(LAST_BUDGET);
-        if walk.law().resolves(UNFINISHED) {
+        let mut propagator = Propagator::new(chain, mean, Query::Search, cut, work);
+        end = (propagator.first_time(|law| law.moving <= UNFINISHED)).unwrap_or(LAST_BUDGET);
+        if propagator.law().resolves(UNFINISHED) {
             break;
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::mutator::Mutator;
-use super::walk::halved;
+use super::propagator::halved;
 use crate::Kernel;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::markov::Elimination;
@@ -12,10 +12,11 @@ use crate::sum::compensated_sum;
 
 /// Progress is reported once in this many states.
 const STATES_PER_REPORT: usize = 64;
-/// What a rough chance to leave a state may lack.
+/// The probability that a first estimate of the chance to leave a state may leave out. An estimate
+/// no larger than this is made again in full.
 const ROUGH: f64 = halved(50);
 
-pub(super) struct Chain<'a> {
+pub(super) struct MarkovChain<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     mutator: &'a Mutator,
@@ -27,7 +28,7 @@ pub(super) struct Chain<'a> {
     bounds: Vec<usize>,
 }
 
-impl<'a> Chain<'a> {
+impl<'a> MarkovChain<'a> {
     /// The kernel has accepted λ and the mutator.
     pub(super) fn new(kernel: &'a Kernel, lambda: u64, mutator: &'a Mutator) -> Self {
         let instance = kernel.instance();
@@ -115,8 +116,8 @@ impl<'a> Chain<'a> {
     }
 
     /// One generation, which may leave out events of total probability `negligible`.
-    pub(super) fn generation(&self, negligible: f64) -> Steps<'_> {
-        Steps {
+    pub(super) fn generation(&self, negligible: f64) -> Transitions<'_> {
+        Transitions {
             chain: self,
             lambda: self.lambda,
             negligible,
@@ -125,8 +126,8 @@ impl<'a> Chain<'a> {
     }
 
     /// One generation with a single offspring, and nothing left out.
-    pub(super) fn generation_of_one(&self) -> Steps<'_> {
-        Steps {
+    pub(super) fn generation_of_one(&self) -> Transitions<'_> {
+        Transitions {
             lambda: 1,
             ..self.generation(0.0)
         }
@@ -141,15 +142,15 @@ impl<'a> Chain<'a> {
 }
 
 /// Gives the moves from each state, fastest when those come in order.
-pub(super) struct Steps<'a> {
-    chain: &'a Chain<'a>,
+pub(super) struct Transitions<'a> {
+    chain: &'a MarkovChain<'a>,
     lambda: u64,
     negligible: f64,
     /// A recent level, and the model's generation for its distribution.
     latest: Option<(usize, Generation<'a>)>,
 }
 
-impl Steps<'_> {
+impl Transitions<'_> {
     /// The moves lead to states, not levels.
     pub(super) fn moves(&mut self, state: usize) -> Moves {
         stop_if_cancelled();
@@ -166,8 +167,8 @@ impl Steps<'_> {
         moves
     }
 
-    pub(super) fn class(&mut self, states: Range<usize>) -> Class {
-        Class {
+    pub(super) fn class(&mut self, states: Range<usize>) -> FitnessClass {
+        FitnessClass {
             moves: states.clone().map(|state| self.moves(state)).collect(),
             states,
         }
@@ -175,12 +176,12 @@ impl Steps<'_> {
 }
 
 /// The states of one fitness, and the moves from each.
-pub(super) struct Class {
+pub(super) struct FitnessClass {
     pub(super) states: Range<usize>,
     pub(super) moves: Vec<Moves>,
 }
 
-impl Class {
+impl FitnessClass {
     /// Each state with its moves.
     pub(super) fn members(&self) -> impl Iterator<Item = (usize, &Moves)> {
         self.states.clone().zip(&self.moves)

@@ -3,19 +3,19 @@
 //! No variance is taken as the difference of two numbers that are much larger than it. Times are
 //! measured from that of the likeliest outcome, so a sure runtime has a deviation of exactly 0.
 
-use super::chain::{Chain, Class};
-use super::walk::halved;
+use super::chain::{FitnessClass, MarkovChain};
+use super::propagator::halved;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::Moves;
 use crate::sum::compensated_sum;
 
 /// The first attempt leaves out events that a run meets with this probability.
 const CUT: f64 = halved(96);
-/// It stands if they cannot change the variance by more than this share.
+/// An attempt is accepted if what it left out cannot change the variance by more than this share.
 const TOLERATED_ERROR: f64 = halved(48);
 /// The length of a generation in units where no finite time has an infinite square.
 const SHORT_TICK: f64 = halved(520);
-/// A second moment gives the variance if it is at most this many times as large.
+/// The variance is taken as `E[T²] − E[T]²` only if `E[T²]` is at most this many times the result.
 const TOLERATED_CANCELLATION: f64 = 64.0;
 
 /// The mean and variance of the time that remains.
@@ -26,7 +26,7 @@ struct Moments {
 }
 
 /// `mean` is the expected runtime, and `progress` hears the share done.
-pub(super) fn stddev(chain: &Chain<'_>, mean: f64, progress: &dyn Fn(f64)) -> f64 {
+pub(super) fn stddev(chain: &MarkovChain<'_>, mean: f64, progress: &dyn Fn(f64)) -> f64 {
     if mean.is_infinite() {
         return f64::INFINITY;
     }
@@ -50,7 +50,12 @@ pub(super) fn stddev(chain: &Chain<'_>, mean: f64, progress: &dyn Fn(f64)) -> f6
 
 /// The variance from the start, and the longest finite mean of any state, where a generation
 /// takes `tick`.
-fn variance(chain: &Chain<'_>, negligible: f64, tick: f64, progress: &dyn Fn(f64)) -> (f64, f64) {
+fn variance(
+    chain: &MarkovChain<'_>,
+    negligible: f64,
+    tick: f64,
+    progress: &dyn Fn(f64),
+) -> (f64, f64) {
     let start = chain.start_law();
     let first = start.iter().position(|&p| p > 0.0).unwrap_or(0);
     let mut generation = chain.generation(negligible);
@@ -68,7 +73,7 @@ fn variance(chain: &Chain<'_>, negligible: f64, tick: f64, progress: &dyn Fn(f64
 }
 
 /// Fills in `remaining` for `class`, given that of the better classes.
-fn solve(class: &Class, tick: f64, remaining: &mut [Moments]) {
+fn solve(class: &FitnessClass, tick: f64, remaining: &mut [Moments]) {
     let equations = class.equations();
     // From each state, the expected sum of `cost` over the generations until the class is left.
     let total = |cost: &dyn Fn(usize, &Moves) -> f64| {

@@ -5,20 +5,20 @@ mod chain;
 mod deviation;
 mod mutator;
 mod power;
+mod propagator;
 mod quantile;
 mod simulation;
 mod success;
 mod target;
-mod walk;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub use self::budget::BudgetPoint;
-use self::chain::Chain;
+use self::chain::MarkovChain;
 use self::mutator::Mutator;
+use self::propagator::WorkCounter;
 pub use self::target::TargetPoint;
-use self::walk::Meter;
 use crate::model::Progress;
 use crate::{Cell, Distribution, Error, Kernel, Policy};
 
@@ -157,12 +157,12 @@ impl<'a> Process<'a> {
     /// about twelve right digits, down to 10⁻²⁹⁰.
     pub fn success(&self, budget: f64) -> Result<f64, Error> {
         Self::check_size(self.kernel.n())?;
-        let (budget, meter) = (whole(budget)?, Meter::new(self.progress));
+        let (budget, work) = (whole(budget)?, WorkCounter::new(self.progress));
         Ok(success::success(
             &self.chain(),
             self.expectation(),
             budget,
-            &meter,
+            &work,
         ))
     }
 
@@ -174,8 +174,8 @@ impl<'a> Process<'a> {
         if let Some(q) = qs.iter().find(|q| !(0.0..=1.0).contains(*q)) {
             return Err(Error::setting("Q", q, "0 to 1"));
         }
-        let (chain, meter) = (self.chain(), Meter::new(self.progress));
-        Ok(quantile::quantiles(&chain, self.expectation(), qs, &meter))
+        let (chain, work) = (self.chain(), WorkCounter::new(self.progress));
+        Ok(quantile::quantiles(&chain, self.expectation(), qs, &work))
     }
 
     /// The fixed-target curve: the expected runtime to each fitness that some string has, from the
@@ -226,15 +226,15 @@ impl<'a> Process<'a> {
         let before = if end.is_some() { 0.0 } else { 1.0 / 3.0 };
         let end = end.unwrap_or_else(|| {
             let progress = |share: f64| (self.progress)(before * share);
-            budget::end_of_curve(&chain, mean, &Meter::new(&progress))
+            budget::end_of_curve(&chain, mean, &WorkCounter::new(&progress))
         });
         let progress = |share: f64| (self.progress)(before + (1.0 - before) * share);
-        let (budgets, meter) = (budget::grid(end), Meter::new(&progress));
-        Ok(budget::points(&chain, mean, &budgets, &meter))
+        let (budgets, work) = (budget::grid(end), WorkCounter::new(&progress));
+        Ok(budget::points(&chain, mean, &budgets, &work))
     }
 
-    fn chain(&self) -> Chain<'_> {
-        Chain::new(self.kernel, self.lambda, &self.solved().1)
+    fn chain(&self) -> MarkovChain<'_> {
+        MarkovChain::new(self.kernel, self.lambda, &self.solved().1)
     }
 
     fn solved(&self) -> &(f64, Mutator) {

@@ -3,7 +3,7 @@
 //! Nothing is dropped unseen. What a cut removes goes to an account of *lost* probability, which
 //! bounds the error of every probability computed from it.
 
-use super::chain::Chain;
+use super::chain::MarkovChain;
 use crate::Kernel;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::Moves;
@@ -147,7 +147,7 @@ impl Power {
     /// The model may leave out `negligible` of each row, and `cut` times a row's chance to leave
     /// is too small to keep. `progress` hears the share done.
     pub(super) fn first(
-        chain: &Chain<'_>,
+        chain: &MarkovChain<'_>,
         start: &Window,
         negligible: f64,
         cut: f64,

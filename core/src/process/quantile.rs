@@ -1,7 +1,7 @@
 //! The least number of generations that suffices with a given probability.
 
-use super::chain::Chain;
-use super::walk::{CUTS, Law, Meter, Plan, Walk, halved};
+use super::chain::MarkovChain;
+use super::propagator::{CUTS, Propagator, Query, StateLaw, WorkCounter, halved};
 use crate::model::Moves;
 
 /// A probability this close below Q, relatively, is Q: rounding must not break an exact tie.
@@ -32,7 +32,7 @@ impl Share {
     }
 
     /// Compares on the side that holds the digits. `slack` is relative, and may be negative.
-    fn is_met(self, law: &Law, slack: f64) -> bool {
+    fn is_met(self, law: &StateLaw, slack: f64) -> bool {
         if self.success <= 0.5 {
             law.success >= self.success * (1.0 - slack)
         } else {
@@ -42,15 +42,21 @@ impl Share {
 }
 
 /// The quantile for each of `qs`, which are between 0 and 1. `mean` is the expected runtime.
-pub(super) fn quantiles(chain: &Chain<'_>, mean: f64, qs: &[f64], meter: &Meter<'_>) -> Vec<f64> {
+pub(super) fn quantiles(
+    chain: &MarkovChain<'_>,
+    mean: f64,
+    qs: &[f64],
+    work: &WorkCounter<'_>,
+) -> Vec<f64> {
     let mut inner: Vec<f64> = qs.iter().copied().filter(|&q| 0.0 < q && q < 1.0).collect();
     inner.sort_unstable_by(f64::total_cmp);
     let shares: Vec<Share> = inner.iter().copied().map(Share::new).collect();
     let mut times = Vec::new();
     for cut in CUTS.into_iter().filter(|_| !shares.is_empty()) {
-        let mut walk = Walk::new(chain, mean, Plan::Search, cut, meter);
-        times = search(chain, &mut walk, mean, &shares);
-        let is_resolved = |share: &Share| walk.law().resolves(share.success.min(share.failure));
+        let mut propagator = Propagator::new(chain, mean, Query::Search, cut, work);
+        times = search(chain, &mut propagator, mean, &shares);
+        let is_resolved =
+            |share: &Share| propagator.law().resolves(share.success.min(share.failure));
         if shares.iter().all(is_resolved) {
             break;
         }
@@ -65,17 +71,22 @@ pub(super) fn quantiles(chain: &Chain<'_>, mean: f64, qs: &[f64], meter: &Meter<
 }
 
 /// `shares` ascend.
-fn search(chain: &Chain<'_>, walk: &mut Walk<'_>, mean: f64, shares: &[Share]) -> Vec<f64> {
-    let time = |share: &Share| walk.first_time(|law| share.is_met(law, TIE));
+fn search(
+    chain: &MarkovChain<'_>,
+    propagator: &mut Propagator<'_>,
+    mean: f64,
+    shares: &[Share],
+) -> Vec<f64> {
+    let time = |share: &Share| propagator.first_time(|law| share.is_met(law, TIE));
     let mut times: Vec<f64> = (shares.iter().map(time))
         .map(|time| time.unwrap_or(f64::INFINITY))
         .collect();
     // Where some runs never end, a share may be just what the others approach. With two-bit flips
     // on OneMax that is one half, which rounding would reach though no budget does.
     if let Some(last) = shares.last().filter(|_| mean.is_infinite())
-        && (walk.first_time(|law| last.is_met(law, -TIE_WITH_LIMIT))).is_none()
+        && (propagator.first_time(|law| last.is_met(law, -TIE_WITH_LIMIT))).is_none()
     {
-        let limit = walk.law();
+        let limit = propagator.law();
         for (time, share) in times.iter_mut().zip(shares) {
             if share.is_met(limit, TIE_WITH_LIMIT) && !share.is_met(limit, -TIE_WITH_LIMIT) {
                 *time = longest_success(chain, false);
@@ -89,7 +100,7 @@ fn search(chain: &Chain<'_>, walk: &mut Walk<'_>, mean: f64, shares: &[Share]) -
 ///
 /// This asks what is possible, not what is likely. One offspring can do whatever λ can, and its
 /// chance to fail does not underflow.
-fn longest_success(chain: &Chain<'_>, all_succeed: bool) -> f64 {
+fn longest_success(chain: &MarkovChain<'_>, all_succeed: bool) -> f64 {
     let mut generation = chain.generation_of_one();
     let starts = chain.possible_starts();
     if all_succeed && starts.start < chain.goal() && generation.moves(starts.start).stay > 0.0 {

@@ -1,7 +1,7 @@
 //! The probability of meeting the target within one budget, however small.
 
-use super::chain::Chain;
-use super::walk::{CUTS, Meter, Plan, Walk, halved};
+use super::chain::MarkovChain;
+use super::propagator::{CUTS, Propagator, Query, WorkCounter, halved};
 use crate::cancellation::stop_if_cancelled;
 
 /// The values of s·B that Chernoff's bound is tried with. The smallest are for where others overflow.
@@ -12,11 +12,16 @@ const EXPONENTS: [f64; 12] = [
 const RESCALE: f64 = halved(64);
 
 /// `budget` is whole, and `mean` is the expected runtime.
-pub(super) fn success(chain: &Chain<'_>, mean: f64, budget: f64, meter: &Meter<'_>) -> f64 {
+pub(super) fn success(
+    chain: &MarkovChain<'_>,
+    mean: f64,
+    budget: f64,
+    work: &WorkCounter<'_>,
+) -> f64 {
     let attempt = |cut: f64| {
-        let mut walk = Walk::new(chain, mean, Plan::Budget(budget), cut, meter);
-        walk.advance_to(budget);
-        let law = walk.law();
+        let mut propagator = Propagator::new(chain, mean, Query::Budget(budget), cut, work);
+        propagator.advance_to(budget);
+        let law = propagator.law();
         (cut == 0.0 || law.resolves(law.success)).then_some(law.success)
     };
     if let Some(success) = attempt(CUTS[0]) {
@@ -34,7 +39,7 @@ pub(super) fn success(chain: &Chain<'_>, mean: f64, budget: f64, meter: &Meter<'
 }
 
 /// Chernoff's bound P(T ≤ B) ≤ exp(s·B)·E[exp(−s·T)], for the best of several s.
-fn upper_bound(chain: &Chain<'_>, budget: f64) -> f64 {
+fn upper_bound(chain: &MarkovChain<'_>, budget: f64) -> f64 {
     let start = chain.start_law();
     let first = start.iter().position(|&p| p > 0.0).unwrap_or(0);
     let mut transforms = EXPONENTS.map(|exponent| Transform {

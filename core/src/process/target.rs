@@ -2,9 +2,9 @@
 //!
 //! A run never falls back, so the time to a target is the time spent in the classes below it.
 
-use super::chain::Chain;
+use super::chain::MarkovChain;
 use super::mutator::Mutator;
-use super::walk::halved;
+use super::propagator::halved;
 use crate::sum::CompensatedSum;
 use crate::{Error, Kernel};
 
@@ -23,7 +23,11 @@ pub struct TargetPoint {
 
 /// A point for each class, up to the first that meets the question's own target, whose expected
 /// runtime is `mean`. `progress` hears the share done.
-pub(super) fn points(chain: &Chain<'_>, mean: f64, progress: &dyn Fn(f64)) -> Vec<TargetPoint> {
+pub(super) fn points(
+    chain: &MarkovChain<'_>,
+    mean: f64,
+    progress: &dyn Fn(f64),
+) -> Vec<TargetPoint> {
     let mut arrivals = chain.start_law();
     let first = arrivals.iter().position(|&p| p > 0.0).unwrap_or(0);
     let mut generation = chain.generation(CUT / chain.horizon(mean));

@@ -52,15 +52,6 @@ pub struct Trajectory {
     pub improvements: Vec<(u64, f64)>,
     /// The string of the last improvement.
     pub best: Vec<bool>,
-    /// The fitness of the string that was evaluated last.
-    pub last_fitness: f64,
-}
-
-/// How a run ended.
-struct Ending {
-    generations: u64,
-    parent: Individual,
-    last_fitness: f64,
 }
 
 impl Simulation {
@@ -101,7 +92,7 @@ impl Simulation {
     /// [`Self::generations`]. After every million offspring or so, `progress` hears how many
     /// generations have passed since it last did.
     pub fn generations_with_progress(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> u64 {
-        self.run(seed, run, progress, |_, _| {}).generations
+        self.run(seed, run, progress, |_, _| {}).0
     }
 
     /// The run of [`Self::generations_with_progress`], with what it found on the way.
@@ -119,23 +110,22 @@ impl Simulation {
     pub fn trajectory(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> Trajectory {
         let mut improvements = Vec::new();
         let note = |evaluation, fitness| improvements.push((evaluation, fitness));
-        let ending = self.run(seed, run, progress, note);
+        let (generations, parent) = self.run(seed, run, progress, note);
         Trajectory {
-            generations: ending.generations,
+            generations,
             improvements,
-            best: ending.parent.into_bits(),
-            last_fitness: ending.last_fitness,
+            best: parent.into_bits(),
         }
     }
 
-    /// `improved` hears the evaluation and the fitness of each of [`Trajectory::improvements`].
+    /// The generations and the last parent. `improved` hears each of [`Trajectory::improvements`].
     fn run(
         &self,
         seed: u64,
         run: u64,
         progress: impl Fn(u64),
         mut improved: impl FnMut(u64, f64),
-    ) -> Ending {
+    ) -> (u64, Individual) {
         stop_if_cancelled();
         let Landscape {
             measure,
@@ -150,8 +140,7 @@ impl Simulation {
             Some(level) => Individual::at_level(measure, level, &mut positions, &mut random),
             None => Individual::random(measure, self.cell.n(), &mut random),
         };
-        let mut last_fitness = fitness[parent.level()];
-        improved(1, last_fitness);
+        improved(1, fitness[parent.level()]);
         let mut unchecked_draws = 0;
         // An offspring is held as the positions at which it differs from its parent.
         let mut best_flips = Vec::new();
@@ -169,10 +158,9 @@ impl Simulation {
                 let strength = strengths.draw(&mut random);
                 let flips = positions.choose(strength, &mut random);
                 let level = parent.level_after(flips);
-                last_fitness = fitness[level];
                 // Offspring are exchangeable, so the first of the best is a uniformly random one.
-                if last_fitness > best_fitness {
-                    (best_fitness, best_level) = (last_fitness, level);
+                if fitness[level] > best_fitness {
+                    (best_fitness, best_level) = (fitness[level], level);
                     flips.clone_into(&mut best_flips);
                     if best_fitness > fitness[parent.level()] {
                         let before = 1 + (generations - 1) * self.cell.lambda() + earlier;
@@ -189,10 +177,6 @@ impl Simulation {
                 parent.flip(&best_flips, best_level);
             }
         }
-        Ending {
-            generations,
-            parent,
-            last_fitness,
-        }
+        (generations, parent)
     }
 }

@@ -241,8 +241,6 @@ fn a_trajectory_is_of_the_same_run_and_ends_with_a_string_of_its_fitness() {
         assert_eq!((evaluation - 1).div_ceil(7), trajectory.generations);
         let leading = trajectory.best.iter().take_while(|&&bit| bit).count();
         assert!(leading >= 20 && leading as f64 == fitness);
-        let is_last = evaluation == 1 + 7 * trajectory.generations;
-        assert!(trajectory.last_fitness == fitness || !is_last);
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use mutopt_core::Trajectory;
 
-use super::names::Names;
+use super::labels::Labels;
 
 /// That of the format, by which IOHanalyzer chooses its reader.
 const VERSION: &str = "0.3.3";
@@ -13,10 +13,10 @@ pub(super) const INDEX_TAIL: &str = "\n  ]}]\n}\n";
 
 /// The index up to its first run. iohinspector runs the value of an experiment attribute as Python,
 /// so none may hold a user's text.
-pub(super) fn index_head(names: &Names, n: usize, lambda: u64, seed: u64) -> String {
-    let id = names.function_id;
+pub(super) fn index_head(labels: &Labels, n: usize, lambda: u64, seed: u64) -> String {
+    let id = labels.function_id;
     let [function, algorithm, path] =
-        [&names.function, &names.algorithm, &names.data].map(|text| quoted(text));
+        [&labels.function, &labels.algorithm, &labels.data].map(|text| quoted(text));
     format!(
         r#"{{
   "version": "{VERSION}",
@@ -42,20 +42,19 @@ fn quoted(text: &str) -> String {
 }
 
 /// One run's part of each file.
-pub(super) struct Record {
+pub(in crate::sample) struct RunText {
     pub(super) entry: String,
     pub(super) table: String,
 }
 
-impl Record {
-    /// The table has a row for each improvement, and ends with the last evaluation.
+impl RunText {
+    /// The table has only the improvements. IOHexperimenter adds the last evaluation, but iohinspector
+    /// may take that for the first hit of its fitness.
     pub(super) fn new(run: u64, lambda: u64, trajectory: &Trajectory) -> Self {
         let evaluations = 1 + lambda * trajectory.generations;
-        let last = (evaluations, trajectory.last_fitness);
-        let (found, best) = trajectory.improvements.last().copied().unwrap_or(last);
-        let rows = trajectory.improvements.iter().copied();
+        let (found, best) = trajectory.improvements.last().copied().unwrap_or_default();
         let mut table = "evaluations raw_y\n".to_owned();
-        for (evaluation, fitness) in rows.chain((found < evaluations).then_some(last)) {
+        for &(evaluation, fitness) in &trajectory.improvements {
             // Writing to a string cannot fail.
             let _ = writeln!(table, "{evaluation} {}", Fitness(fitness));
         }
@@ -78,7 +77,7 @@ impl Record {
 /// 2 for each bit, and 12 for each row, of which each level has one at most.
 pub(super) fn record_bytes(n: usize, evaluations: f64) -> f64 {
     let n = n as f64;
-    120.0 + 2.0 * n + 12.0 * evaluations.min(n + 2.0)
+    120.0 + 2.0 * n + 12.0 * evaluations.min(n + 1.0)
 }
 
 /// The shortest text that reads back as the same double, with no `.0` on a whole number.

@@ -4,7 +4,7 @@
 //! run, its files have no names, so whatever ends the process leaves nothing behind.
 
 mod format;
-mod names;
+mod labels;
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Seek, Write};
@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 
 use mutopt_core::{Process, Trajectory};
 
-use self::format::Record;
-use self::names::Names;
+use self::format::RunText;
+use self::labels::Labels;
 use super::SampleError;
 
 /// iohinspector holds a dimension in 16 bits, and one that is larger fails the whole folder.
@@ -27,7 +27,7 @@ const BATCH_BYTES: f64 = 8e6;
 /// The files of one sample, while they are written.
 pub(super) struct Log {
     dir: PathBuf,
-    names: Names,
+    labels: Labels,
     n: usize,
     lambda: u64,
     /// The `.json` file, with an entry for each run.
@@ -55,12 +55,12 @@ impl Log {
                 "--ioh needs the name of a folder".into(),
             ));
         }
-        let names = Names::new(process.kernel().question(), n, lambda, mutation, seed);
+        let labels = Labels::new(process.kernel().question(), n, lambda, mutation, seed);
         let unusable = |source| SampleError::Folder {
             dir: dir.to_owned(),
             source,
         };
-        let own = dir.join(&names.folder);
+        let own = dir.join(&labels.folder);
         match own.symlink_metadata() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => return Err(unusable(error)),
@@ -79,11 +79,11 @@ impl Log {
                 .map_err(unusable)
         };
         let (mut index, data) = (nameless()?, nameless()?);
-        let head = format::index_head(&names, n, lambda, seed);
+        let head = format::index_head(&labels, n, lambda, seed);
         index.write_all(head.as_bytes()).map_err(unusable)?;
         Ok(Self {
             dir: dir.to_owned(),
-            names,
+            labels,
             n,
             lambda,
             index,
@@ -110,12 +110,12 @@ impl Log {
         (BATCH_BYTES / format::record_bytes(self.n, f64::INFINITY)) as usize
     }
 
-    pub(super) fn record(&self, run: u64, trajectory: &Trajectory) -> Record {
-        Record::new(run, self.lambda, trajectory)
+    pub(super) fn record(&self, run: u64, trajectory: &Trajectory) -> RunText {
+        RunText::new(run, self.lambda, trajectory)
     }
 
     /// The records must come in the order of their runs.
-    pub(super) fn append(&mut self, record: &Record) -> Result<(), SampleError> {
+    pub(super) fn append(&mut self, record: &RunText) -> Result<(), SampleError> {
         (self.index.write_all(record.entry.as_bytes()))
             .and_then(|()| self.data.write_all(record.table.as_bytes()))
             .map_err(|source| cannot_write(&self.dir, source))
@@ -133,14 +133,14 @@ impl Log {
             .prefix(".partial-")
             .permissions(Permissions::from_mode(0o777))
             .tempdir_in(&self.dir)?;
-        fs::create_dir(staging.path().join(&self.names.data_folder))?;
-        copy(self.data, &staging.path().join(&self.names.data))?;
+        fs::create_dir(staging.path().join(&self.labels.data_folder))?;
+        copy(self.data, &staging.path().join(&self.labels.data))?;
         // The readers take every `.json` for an index, so only a whole one may be called so.
         let unfinished = staging.path().join("index");
         copy(self.index, &unfinished)?;
-        fs::rename(unfinished, staging.path().join(&self.names.index))?;
+        fs::rename(unfinished, staging.path().join(&self.labels.index))?;
         // This fails if another process has put the same runs there meanwhile.
-        fs::rename(staging.path(), self.dir.join(&self.names.folder))?;
+        fs::rename(staging.path(), self.dir.join(&self.labels.folder))?;
         drop(staging.keep());
         Ok(())
     }

@@ -1,18 +1,19 @@
 //! The law of a run's state, pushed forward in time by ever longer strides.
 //!
 //! Squaring the matrix halves the number of strides that remain, but costs as much as many of them.
-//! So the walk squares once its strides since the last squaring have cost a fair share of the next.
+//! So the propagator squares once its strides since the last squaring have cost a fair share of the next.
 //! That stays within a small factor of the best schedule, without knowing the future. Meanwhile the
 //! runs move on, and the rows behind them need no more squaring.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
 
-use super::chain::Chain;
+use super::chain::MarkovChain;
 use super::power::{Power, Window};
 use crate::sum::compensated_sum;
 
-/// What counts as too small to keep, from the first attempt to the last.
+/// A probability up to the *cut* is dropped. Each attempt at an answer takes the next of these, until
+/// what was dropped is too little to show in it.
 pub(super) const CUTS: [f64; 4] = [halved(128), halved(256), halved(512), 0.0];
 /// A probability is accurate if at most this share of it may have been lost.
 const TOLERATED_LOSS: f64 = halved(46);
@@ -30,7 +31,7 @@ pub(super) const fn halved(times: u64) -> f64 {
 
 /// Where the runs are after some generations. Those that met the target have stopped.
 #[derive(Clone)]
-pub(super) struct Law {
+pub(super) struct StateLaw {
     pub(super) generations: f64,
     pub(super) masses: Window,
     /// The probability that cuts have removed. It could be anywhere.
@@ -42,31 +43,31 @@ pub(super) struct Law {
     pub(super) moving: f64,
 }
 
-impl Law {
+impl StateLaw {
     /// Whether the cuts are too small to show in a probability of this size.
     pub(super) fn resolves(&self, probability: f64) -> bool {
         self.lost <= TOLERATED_LOSS * probability
     }
 }
 
-/// What a walk will be asked.
+/// What a propagator will be asked.
 #[derive(Clone, Copy)]
-pub(super) enum Plan {
+pub(super) enum Query {
     /// One budget. The shorter strides can then be forgotten.
     Budget(f64),
     /// Budgets up to this one.
     BudgetsUpTo(f64),
-    /// When something happens.
+    /// The first generation at which a condition holds, however late.
     Search,
 }
 
 /// The work of all attempts at one answer, in multiplications, and who wants to hear of it.
-pub(super) struct Meter<'a> {
+pub(super) struct WorkCounter<'a> {
     done: Cell<f64>,
     report: &'a (dyn Fn(f64) + Sync),
 }
 
-impl<'a> Meter<'a> {
+impl<'a> WorkCounter<'a> {
     pub(super) fn new(report: &'a (dyn Fn(f64) + Sync)) -> Self {
         let done = Cell::new(0.0);
         Self { done, report }
@@ -83,50 +84,50 @@ impl<'a> Meter<'a> {
     }
 }
 
-pub(super) struct Walk<'a> {
-    chain: &'a Chain<'a>,
-    plan: Plan,
+pub(super) struct Propagator<'a> {
+    chain: &'a MarkovChain<'a>,
+    query: Query,
     cut: f64,
     mean: f64,
-    meter: &'a Meter<'a>,
+    work: &'a WorkCounter<'a>,
     /// By state, whether a run can go on from there.
     moving: Vec<bool>,
     /// The longest stride comes first, and each is twice the next.
     powers: VecDeque<Power>,
-    law: Law,
+    law: StateLaw,
     /// The cost of the latest stride, and of all since the latest squaring.
     stride_cost: f64,
     spent: f64,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Propagator<'a> {
     /// Starts at generation 0. `mean` is the expected runtime.
     pub(super) fn new(
-        chain: &'a Chain<'a>,
+        chain: &'a MarkovChain<'a>,
         mean: f64,
-        plan: Plan,
+        query: Query,
         cut: f64,
-        meter: &'a Meter<'a>,
+        work: &'a WorkCounter<'a>,
     ) -> Self {
         let mut start = Window {
             first: 0,
             values: chain.start_law(),
         };
         let lost = start.trim(cut);
-        let is_first_attempt = meter.done() == 0.0;
+        let is_first_attempt = work.done() == 0.0;
         let first = Power::first(chain, &start, cut / mean.max(1.0), cut, |share| {
             if is_first_attempt {
-                (meter.report)(FIRST_MATRIX_SHARE * share);
+                (work.report)(FIRST_MATRIX_SHARE * share);
             }
         });
         let moving = first.moving();
         Self {
             law: law_of(chain, &moving, 0.0, start, lost),
             chain,
-            plan,
+            query,
             cut,
             mean,
-            meter,
+            work,
             moving,
             powers: VecDeque::from([first]),
             stride_cost: 0.0,
@@ -134,7 +135,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub(super) fn law(&self) -> &Law {
+    pub(super) fn law(&self) -> &StateLaw {
         &self.law
     }
 
@@ -155,9 +156,9 @@ impl<'a> Walk<'a> {
         self.law.generations = budget;
     }
 
-    /// The first generation after which `holds`, which must then hold for ever. The walk stops just
-    /// before it. If there is none that a double can count, the walk goes to its end.
-    pub(super) fn first_time(&mut self, holds: impl Fn(&Law) -> bool) -> Option<f64> {
+    /// The first generation after which `holds`, which must then hold for ever. The propagator stops just
+    /// before it. If there is none that a double can count, the propagator goes to its end.
+    pub(super) fn first_time(&mut self, holds: impl Fn(&StateLaw) -> bool) -> Option<f64> {
         if holds(&self.law) {
             return Some(self.law.generations);
         }
@@ -186,7 +187,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The law after one stride of `self.powers[index]`.
-    fn stride(&mut self, index: usize) -> Law {
+    fn stride(&mut self, index: usize) -> StateLaw {
         let power = &self.powers[index];
         let mut pushed = power.push(self.chain.kernel(), &self.law.masses, self.cut);
         let mut lost = self.law.lost + pushed.lost;
@@ -197,17 +198,17 @@ impl<'a> Walk<'a> {
         let generations = self.law.generations + power.generations;
         self.stride_cost = pushed.cost;
         self.spent += pushed.cost;
-        self.meter.count(pushed.cost, self.cost_left());
+        self.work.count(pushed.cost, self.cost_left());
         law_of(self.chain, &self.moving, generations, pushed.masses, lost)
     }
 
-    /// `stop` is where the walk must halt next.
+    /// `stop` is where the propagator must halt next.
     fn square_if_it_pays(&mut self, stop: f64) {
         let (stride, rear) = (self.powers[0].generations, self.rear());
         let cost = self.powers[0].squaring_cost(rear);
-        let horizon = match self.plan {
-            Plan::Budget(budget) | Plan::BudgetsUpTo(budget) => budget,
-            Plan::Search => f64::MAX,
+        let horizon = match self.query {
+            Query::Budget(budget) | Query::BudgetsUpTo(budget) => budget,
+            Query::Search => f64::MAX,
         };
         let strides_left = (horizon - self.law.generations) / stride;
         if self.spent < STRIDES_PER_SQUARING * cost
@@ -217,7 +218,7 @@ impl<'a> Walk<'a> {
             return;
         }
         let mut kept = KEPT_POWERS;
-        if let Plan::Budget(budget) = self.plan {
+        if let Query::Budget(budget) = self.query {
             // What remains must be a multiple of the new stride.
             if budget % (2.0 * stride) != self.law.generations % (2.0 * stride) {
                 self.law = self.stride(0);
@@ -229,7 +230,7 @@ impl<'a> Walk<'a> {
         self.powers.push_front(squared);
         self.powers.truncate(kept);
         self.spent = 0.0;
-        self.meter.count(cost, self.cost_left());
+        self.work.count(cost, self.cost_left());
     }
 
     /// No run that still moves is in an earlier state, or ever will be.
@@ -242,9 +243,9 @@ impl<'a> Walk<'a> {
     /// A rough guess, for the progress only.
     fn cost_left(&self) -> f64 {
         let now = self.law.generations;
-        let horizon = match self.plan {
-            Plan::Budget(budget) | Plan::BudgetsUpTo(budget) => budget.min(100.0 * self.mean),
-            Plan::Search => (2.0 * self.mean).max(1.5 * now).min(f64::MAX),
+        let horizon = match self.query {
+            Query::Budget(budget) | Query::BudgetsUpTo(budget) => budget.min(100.0 * self.mean),
+            Query::Search => (2.0 * self.mean).max(1.5 * now).min(f64::MAX),
         };
         let strides = ((horizon - now) / self.powers[0].generations).max(1.0);
         let squaring = self.powers[0].squaring_cost(self.rear()).max(1.0);
@@ -258,7 +259,13 @@ impl<'a> Walk<'a> {
 }
 
 /// The shares are of what is there, so that rounding in the total cancels.
-fn law_of(chain: &Chain<'_>, moving: &[bool], generations: f64, masses: Window, lost: f64) -> Law {
+fn law_of(
+    chain: &MarkovChain<'_>,
+    moving: &[bool],
+    generations: f64,
+    masses: Window,
+    lost: f64,
+) -> StateLaw {
     let sum = |counts: &dyn Fn(usize) -> bool| {
         let counted = masses.entries().filter(|&(state, _)| counts(state));
         compensated_sum(counted.map(|(_, mass)| mass))
@@ -266,7 +273,7 @@ fn law_of(chain: &Chain<'_>, moving: &[bool], generations: f64, masses: Window, 
     let success = sum(&|state| state >= chain.goal());
     let failure = sum(&|state| state < chain.goal());
     let total = (success + failure).max(f64::MIN_POSITIVE);
-    Law {
+    StateLaw {
         generations,
         lost,
         success: success / total,

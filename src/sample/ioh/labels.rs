@@ -8,7 +8,7 @@ use mutopt_core::{Problem, Question};
 /// A subfolder's name has at most this much of the mutation's.
 const MAX_SLUG: usize = 40;
 
-pub(super) struct Names {
+pub(super) struct Labels {
     pub(super) function_id: u16,
     pub(super) function: String,
     pub(super) algorithm: String,
@@ -19,7 +19,7 @@ pub(super) struct Names {
     pub(super) data: String,
 }
 
-impl Names {
+impl Labels {
     pub(super) fn new(
         question: &Question,
         n: usize,
@@ -105,7 +105,7 @@ mod tests {
 
     #[test]
     fn mutations_that_look_alike_get_folders_of_their_own() {
-        let folder = |mutation: &str| Names::new(&Question::default(), 9, 2, mutation, 1).folder;
+        let folder = |mutation: &str| Labels::new(&Question::default(), 9, 2, mutation, 1).folder;
         assert!(folder("../a.json").starts_with("OneMax_n9_lambda2_---a-json_seed1_"));
         assert_ne!(folder("a/b"), folder("a:b"));
         assert!(folder(&"λ".repeat(5000)).len() < 100);
