@@ -29,6 +29,7 @@ mod family;
 mod filter;
 mod kernel;
 mod line;
+mod matrix;
 mod method;
 mod model;
 mod newton;

@@ -1,5 +1,6 @@
 //! The paper's recurrence, as printed.
 
+use crate::cancellation::stop_if_cancelled;
 use crate::{Cell, Distribution, Error};
 
 /// Binomial coefficients overflow a double soon after this.
@@ -21,6 +22,7 @@ pub fn reference_runtime(lambda: u64, distribution: &Distribution) -> Result<f64
     let choose = pascal_triangle(n);
     let mut time = vec![0.0; n + 1];
     for f in (0..n).rev() {
+        stop_if_cancelled();
         // Q⁽¹⁾: the fitness of one offspring, with every failure counted as f.
         let mut one = vec![0.0; n + 1];
         for k in 1..=n {

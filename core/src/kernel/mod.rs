@@ -5,6 +5,7 @@ mod cache;
 use std::fmt;
 
 pub use self::cache::KernelCache;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::outlook::Outlook;
 use crate::model::{self, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
 use crate::{Cell, Control, Distribution, Error, Mutation, Question, VectorLevel};
@@ -263,7 +264,9 @@ impl Kernel {
         Ok((plan.expectation, (0..=self.n()).map(strength).collect()))
     }
 
+    /// Comes before any work on a distribution, so a loop of short calls can be cancelled too.
     fn check(&self, lambda: u64, distribution: &Distribution) -> Result<(), Error> {
+        stop_if_cancelled();
         Cell::new(self.n(), lambda)?;
         self.check_size_is(distribution.n())
     }

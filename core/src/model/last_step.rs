@@ -9,6 +9,7 @@
 
 use super::{Instance, Name};
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 
 pub(crate) struct LastStep {
     /// The probability of a start short of the target, at the median fitness or above.
@@ -27,6 +28,7 @@ impl LastStep {
         let ranges = parents.chunk_by(|a, b| a + 1 == *b);
         let ranges = Vec::from_iter(ranges.map(|range| [range[0], range[range.len() - 1]]));
         let finishes = |k: usize| {
+            stop_if_cancelled();
             let rate = k as f64 / n as f64;
             let log_chance = |&levels: &[usize; 2]| match Name::of(&instance.problem) {
                 Name::LeadingOnes => log_prefix_chance(rate, levels, goals[0]),

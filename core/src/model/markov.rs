@@ -4,6 +4,11 @@
 //! chance to leave a state is the sum of its ways out, never one less the chance to stay. Nothing is
 //! subtracted, so a runtime of 10¹⁰⁰ has as many right digits as one of 10.
 
+use crate::cancellation::stop_if_cancelled;
+
+/// Most classes have one state, and are solved in less time than it takes to look for a cancellation.
+const LARGE_CLASS: usize = 32;
+
 /// A class with its states eliminated in order.
 pub(crate) struct Elimination {
     size: usize,
@@ -25,6 +30,7 @@ impl Elimination {
         let size = exits.len();
         let (mut leaves, mut ends) = (Vec::with_capacity(size), Vec::with_capacity(size));
         for i in 0..size {
+            stop_if_cancelled();
             let (row, later) = within[i * size..].split_at_mut(size);
             let end = (i + 1..size).rfind(|&j| row[j] > 0.0).unwrap_or(i) + 1;
             let onward = &mut row[i + 1..end];
@@ -57,6 +63,9 @@ impl Elimination {
     /// Turns what a generation in each state costs into the expected total until the class is left.
     /// That is infinite from where it may never be.
     pub(crate) fn solve(&self, costs: &mut [f64]) {
+        if self.size >= LARGE_CLASS {
+            stop_if_cancelled();
+        }
         self.forward(costs);
         for i in (0..self.size).rev() {
             costs[i] += self.onward(i, costs);
@@ -90,6 +99,7 @@ impl Elimination {
         self.solve(&mut totals);
         let mut columns: Vec<Vec<f64>> = Vec::with_capacity(count);
         for j in (0..self.size).rev().take(count) {
+            stop_if_cancelled();
             let mut column = vec![0.0; self.size];
             for (entry, later) in column.iter_mut().rev().zip(&columns) {
                 *entry = -later[j];

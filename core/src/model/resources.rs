@@ -33,10 +33,12 @@ impl Resources {
             item(index)
         };
         if self.threads && count > 1 {
-            // Items differ widely in cost, so each must be free to move to an idle thread.
+            // Items differ widely in cost, so each must be free to move to an idle thread. Without
+            // the fuse, a cancelled call would unwind once for each item that is left.
             (0..count)
                 .into_par_iter()
                 .with_max_len(1)
+                .panic_fuse()
                 .map(item)
                 .collect()
         } else {

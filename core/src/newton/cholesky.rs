@@ -1,5 +1,6 @@
 //! A Cholesky factor that grows and shrinks by one variable at a time.
 
+use crate::cancellation::stop_if_cancelled;
 use crate::sum::dot;
 
 /// L, with L·Lᵀ equal to the rows and columns `variables` of some symmetric matrix.
@@ -63,6 +64,7 @@ impl Cholesky {
     }
 
     fn forward(&self, right: impl Iterator<Item = f64>) -> Vec<f64> {
+        stop_if_cancelled();
         let mut x = Vec::with_capacity(self.rows.len() + 1);
         for (row, right) in self.rows.iter().zip(right) {
             x.push((right - dot(row, &x)) / row[x.len()]);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::{Breadth, Derivatives, Slope};
 use crate::sum::compensated_sum;
 
@@ -187,6 +188,7 @@ impl<'a> Scan<'a> {
         candidates.sort_by(|&a, &b| slope(a).total_cmp(&slope(b)).then(a.cmp(&b)));
         let mut chosen = support.strengths();
         for k in candidates {
+            stop_if_cancelled();
             let is_alike =
                 |&other: &usize| (slope(k) - slope(other)).abs() <= ALIKE * slope(k).abs();
             if chosen.len() < support.support().len() + MAX_NEWCOMERS

@@ -2,6 +2,7 @@
 
 use super::quadratic::{Quadratic, Step};
 use crate::Distribution;
+use crate::matrix::square;
 use crate::model::Derivatives;
 
 /// How often one minimum may change its pivot.
@@ -102,16 +103,19 @@ impl Taylor {
         // Where the runtime is nearly linear, the slope sets a scale that moves at most all mass.
         let size = |i: usize| curvature(i, i).abs().max(slope(i).abs()).max(least);
         let scales: Vec<f64> = others.iter().map(|&i| 1.0 / size(i).sqrt()).collect();
-        let scaled = || others.iter().copied().zip(&scales);
         Quadratic {
             n: self.n,
             pivot: self.entries[pivot],
             others: others.iter().map(|&i| self.entries[i]).collect(),
             needed: others.iter().map(|&i| self.needed[i]).collect(),
-            gradient: scaled().map(|(i, scale)| slope(i) * scale).collect(),
-            hessian: scaled()
-                .map(|(i, a)| scaled().map(|(j, b)| curvature(i, j) * (a * b)).collect())
-                .collect(),
+            gradient: (others
+                .iter()
+                .zip(&scales)
+                .map(|(&i, scale)| slope(i) * scale))
+            .collect(),
+            hessian: square(others.len(), |i, j| {
+                curvature(others[i], others[j]) * (scales[i] * scales[j])
+            }),
             scales,
         }
     }

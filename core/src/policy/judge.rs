@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use crate::cancellation::stop_if_cancelled;
 use crate::model::outlook::{Law, Outlook, Stakes};
 use crate::model::selection::Band;
 use crate::vector::{products, vectorised};
@@ -84,6 +85,7 @@ impl<'a> Judge<'a> {
 
     /// The verdict on the law that `fill` makes of an empty one.
     pub(super) fn law(&self, fill: impl FnOnce(&mut Law)) -> Verdict {
+        stop_if_cancelled();
         let (law, [once, best]) = &mut *self.scratch.borrow_mut();
         law.clear();
         fill(law);

@@ -8,6 +8,7 @@ use std::cell::OnceCell;
 
 use super::judge::{Aim, Judge, Verdict, mix_in};
 use super::rate;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::outlook::{Law, Stakes};
 use crate::model::selection::Chance;
 use crate::model::{Breadth, Derivatives, Slope, Terrain};
@@ -85,6 +86,7 @@ impl<'a> Level<'a> {
     }
 
     fn law(&self, k: usize) -> &Law {
+        stop_if_cancelled();
         self.laws[k].get_or_init(|| {
             let mut law = Law::new();
             self.judge.outlook.flip(k, &mut law);

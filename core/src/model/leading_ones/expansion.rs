@@ -8,6 +8,7 @@ use super::LeadingOnes;
 use super::rows::{self, BLOCK, Limits, Rows};
 use super::walk::landings;
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::selection::Chance;
 use crate::model::{Derivatives, Slope};
 use crate::sum::CompensatedSum;
@@ -74,6 +75,7 @@ impl<'a> Expansion<'a> {
 
     /// Solves the levels' equations for other right-hand sides than 1.
     pub(super) fn solve(&self, right: &[f64]) -> Vec<f64> {
+        stop_if_cancelled();
         let (mut solution, mut sums) = (vec![0.0; right.len()], Vec::new());
         for (index, level) in self.levels.iter().enumerate().rev() {
             rows::halve(&mut sums);
@@ -89,6 +91,7 @@ impl<'a> Expansion<'a> {
         for (level, start) in
             (self.levels.iter_mut()).zip(&self.model.start_law[self.model.first..])
         {
+            stop_if_cancelled();
             let landings = landings(&level.reaches, self.lambda).zip(&visits);
             let arrivals = start + landings.map(|(p, visits)| p * visits).sum::<f64>();
             let generations = arrivals / level.best.first()?;
@@ -141,6 +144,7 @@ impl Level {
 impl Derivatives for Expansion<'_> {
     fn gradient(&self, strengths: &[usize]) -> Vec<Slope> {
         let slope = |&k: &usize| {
+            stop_if_cancelled();
             let mut benefit = CompensatedSum::default();
             for top in &self.tops {
                 let (sensitivities, mut sum) = (&top.sensitivities, 0.0);

@@ -5,6 +5,8 @@
 
 use super::expansion::{Expansion, Level};
 use super::rows::{self, Rows};
+use crate::cancellation::stop_if_cancelled;
+use crate::matrix::square;
 use crate::model::selection::Chance;
 use crate::sum::dot;
 
@@ -37,9 +39,7 @@ impl Expansion<'_> {
         let crossed = |k: usize, l: usize| dot(&responses[k].weights, &savings[l]);
         let entry =
             |k: usize, l: usize| hessian[k.max(l)][k.min(l)] + (crossed(k, l) + crossed(l, k));
-        (0..strengths.len())
-            .map(|k| (0..strengths.len()).map(|l| entry(k, l)).collect())
-            .collect()
+        square(strengths.len(), entry)
     }
 
     fn advance(&self, response: &mut Response<'_>, index: usize) {
@@ -68,6 +68,7 @@ impl Expansion<'_> {
         let visits = level.visits.iter().take(width.unwrap_or(0));
         let (weights, mut weighted) = (Vec::from_iter(visits.enumerate().map(weight)), Vec::new());
         for (k, (own, row)) in responses.iter().zip(hessian).enumerate() {
+            stop_if_cancelled();
             weighted.clear();
             weighted.extend(own.rows.latest().iter().zip(&weights).map(|(a, b)| a * b));
             for (sum, other) in row.iter_mut().zip(&responses[..=k]) {

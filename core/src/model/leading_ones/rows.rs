@@ -4,6 +4,7 @@
 //! blow up what was too small to keep, so every [`BLOCK`] levels a row is computed afresh.
 
 use super::LeadingOnes;
+use crate::cancellation::stop_if_cancelled;
 
 pub(super) const BLOCK: usize = 32;
 
@@ -64,6 +65,7 @@ impl<'a> Rows<'a> {
                 self.row[z - 1] += self.row[z];
             }
         } else {
+            stop_if_cancelled();
             self.row.clear();
             let (row, most) = (&mut self.row, self.limits.zeros + BLOCK);
             for &(k, weight) in self.strengths.iter().rev() {

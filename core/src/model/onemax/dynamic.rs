@@ -5,6 +5,7 @@ use super::cutoff::Cutoff;
 use super::meter::Meter;
 use super::table::StripSource;
 use super::triangular::ByDistance;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::{Model, Progress};
 use crate::vector::powers::Trials;
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
@@ -65,6 +66,7 @@ pub(super) fn best_strengths(
         });
         let first_lane = strengths.len() - 1 - LANES * block;
         for lane in first_lane..LANES.min(cutoff.last_distance - LANES * block) {
+            stop_if_cancelled();
             let earlier = solved.increments.block(block);
             let mut best = (f64::INFINITY, 1);
             for choice in choices.iter().flatten() {

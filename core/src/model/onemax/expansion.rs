@@ -10,6 +10,7 @@ use super::slope_bound::ConvexityBound;
 use super::table::StripSource;
 use super::traps::Traps;
 use super::triangular::{ByDistance, substitute};
+use crate::cancellation::stop_if_cancelled;
 use crate::model::{Derivatives, Slope, SlopeBound};
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
@@ -156,6 +157,7 @@ impl<'a> Expansion<'a> {
         vectorised!(
             self.mixture.model.resources.level,
             |simd| for index in blocks {
+                stop_if_cancelled();
                 let equations =
                     x.equations(simd, index, &self.blocks[index].best, right(index), cutoff);
                 x.set_block(index, substitute(&[equations])[0]);

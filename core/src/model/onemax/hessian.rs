@@ -6,6 +6,8 @@
 use super::Expansion;
 use super::table::StripSource;
 use super::triangular::ByDistance;
+use crate::cancellation::stop_if_cancelled;
+use crate::matrix::square;
 use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
 
 /// Blocks whose terms one thread adds up. It is fixed, and so is the order of the whole sum.
@@ -28,10 +30,11 @@ impl Expansion<'_> {
 
         let responses = model.resources.map(count, |i| self.response(sources[i]));
         let crossed: Vec<Vec<f64>> = model.resources.map(count, |i| {
-            responses
-                .iter()
-                .map(|other| responses[i].weights.dot(&other.savings))
-                .collect()
+            let cross = |other: &Response| {
+                stop_if_cancelled();
+                responses[i].weights.dot(&other.savings)
+            };
+            responses.iter().map(cross).collect()
         });
         let curvatures = model
             .resources
@@ -53,9 +56,7 @@ impl Expansion<'_> {
                 .sum();
             pairs * curvature + (crossed[i][j] + crossed[j][i])
         };
-        (0..count)
-            .map(|i| (0..count).map(|j| entry(i, j)).collect())
-            .collect()
+        square(count, entry)
     }
 
     fn response(&self, source: StripSource<'_>) -> Response {
@@ -124,6 +125,7 @@ impl Expansion<'_> {
                 .enumerate()
                 .filter(|(_, own)| own.len() > certain)
             {
+                stop_if_cancelled();
                 weighted.clear();
                 weighted.extend_from_slice(&own[certain..]);
                 loops::multiply(simd, &mut weighted, &weight[certain..]);

@@ -4,6 +4,7 @@ use super::OneMax;
 use super::cutoff::Cutoff;
 use super::mixture::Mixture;
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::selection::{Band, Chance};
 use crate::model::{Generation, Moves};
 use crate::vector::{LANES, Lanes, vectorised};
@@ -114,6 +115,7 @@ impl LatestBlock {
         mixture: &Mixture<'_>,
         d: usize,
     ) -> impl Iterator<Item = (usize, f64)> {
+        stop_if_cancelled();
         let (block, lane) = (d.saturating_sub(1) / LANES, d.saturating_sub(1) % LANES);
         if self.block.replace(block) != Some(block) {
             vectorised!(mixture.model.resources.level, |simd| mixture.exact_gains(

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::OneMax;
 use super::cutoff::Depth;
 use super::gains::{Flip, Gains, Strip};
+use crate::cancellation::stop_if_cancelled;
 use crate::vector::terms::{TILE_ROWS, Tiles};
 use crate::vector::{LANES, Lanes, Simd, vectorised};
 
@@ -86,7 +87,13 @@ impl<'a> StripSource<'a> {
     {
         match self {
             Self::Kept(column) => column.strip(block),
-            Self::Computed(gains, flip) => gains.strip(simd, flip, block, scratch),
+            Self::Computed(gains, flip) => {
+                // Every long pass over the blocks computes strips. Empty ones are too quick to ask.
+                if block >= flip.first_block {
+                    stop_if_cancelled();
+                }
+                gains.strip(simd, flip, block, scratch)
+            }
         }
     }
 
@@ -146,6 +153,7 @@ impl OneMax {
         })
     }
 
+    /// Cannot be cancelled, which would lose the bytes that it has reserved.
     fn column(&self, flip: Flip, blocks: usize) -> Option<Column> {
         let length: usize = (0..blocks).map(|block| flip.tiles(block).len()).sum();
         let bytes = length * size_of::<[Lanes; TILE_ROWS]>() + blocks * size_of::<[u32; 3]>();

@@ -5,6 +5,7 @@
 
 use super::OneMax;
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 
 pub(super) struct Traps {
     n: usize,
@@ -25,6 +26,7 @@ impl Traps {
             visited: Vec::new(),
         };
         for d in model.goal + 1..=start {
+            stop_if_cancelled();
             let is_doomed = landings(d).next().is_none() || landings(d).any(|on| traps.lie_in(on));
             traps.doomed.push(traps.doomed[d] + u32::from(is_doomed));
         }
@@ -33,6 +35,7 @@ impl Traps {
         for d in (model.goal + 1..=start).rev() {
             covers[d + 2] += covers[d + 4];
             if d == start || covers[d + 2] > 0 {
+                stop_if_cancelled();
                 traps.visited.push(d);
                 for [nearest, farthest] in landings(d) {
                     covers[farthest + 2] += 1;
@@ -50,6 +53,7 @@ impl Traps {
 
     /// Whether a flip of k bits can take a run to where it can get stuck.
     pub(super) fn bar(&self, k: usize) -> bool {
+        stop_if_cancelled();
         let mut landings = self.visited.iter().filter_map(|&d| landing(self.n, d, k));
         landings.any(|on| self.lie_in(on))
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::Unitation;
 use super::step::Step;
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::Progress;
 use crate::model::markov::Elimination;
 
@@ -117,6 +118,7 @@ impl<'a> Chain<'a> {
             let (rows, later) = table.split_at_mut(class.end);
             let rows = &mut rows[class.start..];
             for (place, row) in class.clone().zip(&mut *rows) {
+                stop_if_cancelled();
                 if !self.live[place] {
                     row[class.end..].copy_from_slice(&later[goal - class.end][class.end..]);
                     continue;

@@ -4,10 +4,12 @@
 //! costs ∂h/∂Dₖ. Then ∂²E/∂Dₖ∂Dₗ = Σ v·(∂²h/∂Dₖ∂Dₗ + Pₖ·Tₗ + Pₗ·Tₖ). The names are those of the
 //! [response](super::response).
 
+use crate::cancellation::stop_if_cancelled;
 use std::ops::Range;
 
 use super::expansion::Expansion;
 use super::response::Response;
+use crate::matrix::square;
 
 /// Places whose terms one thread adds up. It is fixed, and so is the order of the whole sum.
 const PLACES_PER_SUM: usize = 64;
@@ -65,9 +67,7 @@ impl Expansion<'_> {
             let curvature: f64 = parts.iter().map(|part| part.half_curvatures[k][l]).sum();
             curvature + pairs.map(|(flow, time)| flow * time).sum::<f64>()
         };
-        (0..count)
-            .map(|k| (0..count).map(|l| half(k, l) + half(l, k)).collect())
-            .collect()
+        square(count, |k, l| half(k, l) + half(l, k))
     }
 
     fn sums(&self, strengths: &[usize], places: Range<usize>) -> Sums {
@@ -82,6 +82,7 @@ impl Expansion<'_> {
             flows: vec![flows; count],
         };
         for place in places.filter(|&place| self.chain.live[place]) {
+            stop_if_cancelled();
             let response = self.response(place);
             let changes: Vec<Changes> = (strengths.iter().zip(&mut sums.flows))
                 .map(|(&k, flows)| self.changes(k, place, &response, flows))
@@ -90,6 +91,7 @@ impl Expansion<'_> {
                 continue;
             }
             for (own, row) in changes.iter().zip(&mut sums.half_curvatures) {
+                stop_if_cancelled();
                 for (other, sum) in changes.iter().zip(row) {
                     *sum += self.visits[place] * half_curvature(&response, own, other);
                 }

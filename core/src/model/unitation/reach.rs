@@ -2,6 +2,7 @@
 
 use super::Unitation;
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 use crate::vector::vectorised;
 
 /// A level gets an escape of its own if those of better levels are less likely than this beside it.
@@ -73,6 +74,7 @@ pub(super) fn escapes(model: &Unitation) -> Vec<usize> {
             if chance(1) > 0.0 {
                 continue;
             }
+            stop_if_cancelled();
             let known = escapes.iter().map(|&k| chance(k)).fold(0.0, f64::max);
             let all = (2..=model.n).rev().map(|k| (k, chance(k)));
             let best = all.max_by(|a, b| a.1.total_cmp(&b.1));

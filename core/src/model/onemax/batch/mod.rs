@@ -14,6 +14,7 @@ use super::cutoff::Cutoff;
 use super::runtime::Increments;
 use super::table::StripSource;
 use crate::Distribution;
+use crate::cancellation::stop_if_cancelled;
 use crate::model::Model;
 use crate::vector::powers::Trials;
 use crate::vector::vectorised;
@@ -60,6 +61,7 @@ pub(super) fn runtimes(model: &OneMax, lambda: u64, distributions: &[&Distributi
     let (offspring, level) = (Trials::new(lambda), model.resources.level);
     let alike = members.chunk_by(|a, b| a.cutoff.depth == b.cutoff.depth);
     for members in alike.flat_map(|alike| alike.chunks(MAX_GROUP)) {
+        stop_if_cancelled();
         let group = Group::new(model, members);
         let start = |member: &Member<'_>| Increments::new(model, member.cutoff);
         let mut solves: Vec<_> = members.iter().map(start).collect();

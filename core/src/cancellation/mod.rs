@@ -1,5 +1,8 @@
 //! Stopping a long computation from another thread.
 
+#[cfg(test)]
+mod tests;
+
 use std::cell::RefCell;
 use std::panic::{self, UnwindSafe};
 use std::sync::Arc;
@@ -13,7 +16,8 @@ thread_local! {
 struct Cancelled;
 
 /// Stops the computations of the threads that obey it, within a fraction of a second. Their kernels
-/// stay fit for use.
+/// stay fit for use, with the same results. A [`Newton`](crate::Newton), [`Search`](crate::Search) or
+/// [`Refinement`](crate::Refinement) whose step was cancelled is left halfway through it, so drop that.
 ///
 /// It works by unwinding, so a program that is built with `panic = "abort"` must not use it.
 ///
@@ -58,11 +62,19 @@ impl Cancellation {
 }
 
 /// Unwinds if this thread's computation is cancelled. It takes a few nanoseconds, and every loop that
-/// can run for a tenth of a second calls it.
+/// can run for a tenth of a second calls it. What a kernel keeps must be whole at each call.
+#[inline]
 pub(crate) fn stop_if_cancelled() {
+    #[cfg(test)]
+    tests::count_check();
     let is_set = |own: &Cancellation| own.0.load(Ordering::Relaxed);
     if GOVERNING.with_borrow(|governing| governing.as_ref().is_some_and(is_set)) {
-        // Unlike a panic, this prints nothing.
-        panic::resume_unwind(Box::new(Cancelled));
+        unwind();
     }
+}
+
+/// Unlike a panic, this prints nothing.
+#[cold]
+fn unwind() -> ! {
+    panic::resume_unwind(Box::new(Cancelled))
 }
