@@ -172,7 +172,7 @@ pub enum Error {
         /// The problem size.
         n: usize,
     },
-    /// The problem size is past the limit of policies.
+    /// The problem size is past the limit of a [`Policy`](crate::Policy).
     #[error("n = {0} is past the limit of 10,000 for policies")]
     TooLargeForPolicy(usize),
     /// A policy names a level that no string has.
@@ -202,7 +202,7 @@ pub enum Error {
     /// A simulation was asked for that could run for ever.
     #[error("a run might never end: give one-bit flips (k = 1) a probability above zero")]
     Endless,
-    /// The same beyond plain OneMax, where any strengths may be the ones that are missing.
+    /// [`Self::Endless`] for any other question than the default, where one-bit flips may not help.
     #[error(
         "a run might never end: with these strengths the EA can get stuck short of the target, \
          or needs over 1e308 generations"
@@ -221,7 +221,33 @@ impl Error {
     }
 }
 
-/// A number from 1,000 to 999,999 as the manual writes it.
+/// As much of a refused text as an error repeats.
+pub(crate) fn excerpt(text: &str) -> String {
+    text.chars().take(40).collect()
+}
+
+/// A number with commas between its thousands.
 fn grouped(number: usize) -> String {
-    format!("{},{:03}", number / 1000, number % 1000)
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::StopReason;
+
+    #[test]
+    fn numbers_of_any_length_are_grouped() {
+        let texts = [0, 999, 1000, 10_020, 1_000_000].map(grouped);
+        assert_eq!(texts, ["0", "999", "1,000", "10,020", "1,000,000"]);
+    }
+
+    #[test]
+    fn a_long_text_is_cut_short() {
+        let error = "é".repeat(1000).parse::<StopReason>().unwrap_err();
+        assert_eq!(error.to_string().matches('é').count(), 40);
+    }
 }

@@ -1,6 +1,6 @@
-//! Exact runtimes and optimal mutation strength distributions of the (1+λ) EA on OneMax, after
-//! Buzdalov and Doerr, *Optimal Static Mutation Strength Distributions for the (1+λ) Evolutionary
-//! Algorithm on OneMax*, GECCO 2021.
+//! Exact runtimes and optimal mutation for the (1+λ) EA on OneMax, LeadingOnes and any function of
+//! the number of ones. It builds on Buzdalov and Doerr, *Optimal Static Mutation Strength
+//! Distributions for the (1+λ) Evolutionary Algorithm on OneMax*, GECCO 2021: "the paper".
 //!
 //! ```
 //! use mutopt_core::{Distribution, Kernel, solve};
@@ -13,10 +13,23 @@
 //! # Ok::<(), mutopt_core::Error>(())
 //! ```
 //!
-//! A *runtime* is the expected number of generations from a uniformly random start to the optimum.
-//! A [`Question`] names another problem, start or target. The crate does no I/O and reads no clock
-//! or entropy: every result is a function of its arguments, with the same bits at any vector width
-//! and thread count.
+//! A *strength* is a number of bits to flip, and a *runtime* the expected number of generations. A
+//! [`Kernel`] answers one [`Question`] at one n: by default, OneMax from a uniformly random string to
+//! the optimum.
+//!
+//! | to get | use |
+//! | --- | --- |
+//! | the runtime of a [`Distribution`], [`Operator`] or [`Policy`] | [`Kernel::runtime`], [`Operator::runtime`], [`Kernel::policy_runtime`] |
+//! | the best distribution | [`solve`], or [`Newton`] for one step at a time |
+//! | the best rate or exponent | [`Kernel::best_member`] |
+//! | the best mutation at each level | [`Kernel::best_policy`] |
+//! | deviations, quantiles, and fixed-budget or fixed-target curves | [`Process`] |
+//! | runs on real bit strings | [`Simulation`] |
+//! | a campaign's tasks, with checkpoints | [`Search`], [`Refinement`] |
+//! | a way to stop a long call | [`Cancellation`] |
+//!
+//! The crate does no I/O and reads no clock or entropy: every result is a function of its arguments,
+//! with the same bits at any vector width and thread count.
 
 mod binomial;
 mod cancellation;
@@ -27,6 +40,7 @@ mod distribution;
 mod error;
 mod family;
 mod filter;
+mod frozen;
 mod kernel;
 mod line;
 mod matrix;
@@ -70,6 +84,3 @@ pub use vector::VectorLevel;
 /// Changes whenever the bits of some result would. Results of different versions must not be mixed
 /// where they are expected to be identical.
 pub const NUMERICAL_VERSION: u32 = 1;
-
-/// Up to this n, a few choices that suit larger n would change the bits of stored results.
-const FROZEN_UP_TO_N: usize = 10_000;

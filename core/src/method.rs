@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::cell::check_size;
+use crate::error::excerpt;
 use crate::{CmaSettings, Error, cma};
 
 /// How to look for the optimal distribution.
@@ -95,7 +96,7 @@ impl FromStr for MethodName {
     /// Letter case and surrounding spaces do not matter.
     fn from_str(name: &str) -> Result<Self, Error> {
         let is_named = |method: &&Self| method.as_str().eq_ignore_ascii_case(name.trim());
-        let unknown = || Error::UnknownMethod(name.chars().take(40).collect());
+        let unknown = || Error::UnknownMethod(excerpt(name));
         Self::ALL.iter().find(is_named).copied().ok_or_else(unknown)
     }
 }

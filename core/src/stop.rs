@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::error::excerpt;
 
 /// Why a search ended. It prints and parses as its `snake_case` name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -67,7 +68,7 @@ impl FromStr for StopReason {
         known.ok_or_else(|| {
             Error::setting(
                 "stop reason",
-                format!("{name:.40?}"),
+                format!("{:?}", excerpt(name)),
                 "a name such as converged",
             )
         })

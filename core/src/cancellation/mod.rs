@@ -41,7 +41,8 @@ pub struct Cancellation(Arc<AtomicBool>);
 
 impl Cancellation {
     /// Puts the calling thread under this cancellation, in place of any other. For a
-    /// [parallel](crate::Kernel::parallel) kernel, call it on every thread of the pool.
+    /// [parallel](crate::Kernel::parallel) kernel, call it on every thread of the pool. To free a
+    /// thread again, put it under a new one.
     pub fn obey_on_this_thread(&self) {
         GOVERNING.set(Some(self.clone()));
     }

@@ -6,6 +6,7 @@ mod search;
 use std::fmt;
 use std::str::FromStr;
 
+use crate::error::excerpt;
 use crate::{Cell, Error, Kernel, Operator, ZeroFlips};
 
 /// The [`Operator`]s that differ only in a rate or an exponent. It prints and parses as their name.
@@ -73,14 +74,18 @@ impl Family {
     }
 
     fn member(self, n: usize, parameter: f64) -> Result<Operator, Error> {
-        match (self, self.zero_flips()) {
-            (_, Some(zero_flips)) => Ok(Operator::at_rate(zero_flips, parameter)),
-            _ if parameter.is_finite() => format!("{self}:{parameter}").parse(),
-            (Self::Pow, _) if parameter > 0.0 => "rls".parse(),
-            (Self::Pow, _) => format!("flip:{n}").parse(),
-            _ if parameter > 0.0 => "sbm:1/n".parse(),
-            (Self::FastHalf, _) => format!("sbm:{}/n", (n / 2).max(1)).parse(),
-            _ => "sbm:1".parse(),
+        match self {
+            Self::Sbm => Ok(Operator::at_rate(ZeroFlips::Keep, parameter)),
+            Self::SbmShift => Ok(Operator::at_rate(ZeroFlips::Shift, parameter)),
+            Self::SbmResample => Ok(Operator::at_rate(ZeroFlips::Resample, parameter)),
+            Self::Pow | Self::Fast | Self::FastHalf if parameter.is_finite() => {
+                format!("{self}:{parameter}").parse()
+            }
+            Self::Pow if parameter > 0.0 => "rls".parse(),
+            Self::Pow => format!("flip:{n}").parse(),
+            Self::Fast | Self::FastHalf if parameter > 0.0 => "sbm:1/n".parse(),
+            Self::Fast => "sbm:1".parse(),
+            Self::FastHalf => format!("sbm:{}/n", (n / 2).max(1)).parse(),
         }
     }
 }
@@ -133,7 +138,7 @@ impl FromStr for Family {
     /// Letter case and surrounding spaces do not matter.
     fn from_str(name: &str) -> Result<Self, Error> {
         let is_named = |family: &&Self| family.as_str().eq_ignore_ascii_case(name.trim());
-        let unknown = || Error::UnknownFamily(name.chars().take(40).collect());
+        let unknown = || Error::UnknownFamily(excerpt(name));
         Self::ALL.iter().find(is_named).copied().ok_or_else(unknown)
     }
 }

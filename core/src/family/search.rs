@@ -11,7 +11,7 @@ const MARGIN: f64 = 2.0;
 /// About how many runtimes the refinements take, for the progress.
 const REFINING_RUNTIMES: usize = 12;
 
-struct Search<'a> {
+struct ParameterSearch<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     family: Family,
@@ -34,7 +34,7 @@ pub(super) fn best_member(
         Some(_) => Scale::of_rates(n, lambda, kernel.terrain().breadth == Breadth::Wide),
         None => Scale::of_exponents(n, lambda),
     };
-    let mut search = Search {
+    let mut search = ParameterSearch {
         kernel,
         lambda,
         family,
@@ -57,7 +57,7 @@ pub(super) fn best_member(
     })
 }
 
-impl Search<'_> {
+impl ParameterSearch<'_> {
     /// The usual choice comes first, since it rules out much. The limits follow, so that they win
     /// against the points that are as good as they are.
     fn scan(&mut self) {

@@ -1,6 +1,6 @@
 //! A question at one n, in plain numbers.
 
-use crate::question::Kind;
+use super::ModelName;
 use crate::{Error, Problem, Question};
 
 /// A [`Question`] at an n that fits it.
@@ -84,8 +84,9 @@ impl Instance {
 
     /// Refuses an instance on which a run can be at two levels of the same fitness, short of the target.
     pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
-        if matches!(self.problem.kind(), Kind::OneMax | Kind::LeadingOnes) {
-            return Ok(());
+        match ModelName::of(&self.problem) {
+            ModelName::OneMax | ModelName::LeadingOnes => return Ok(()),
+            ModelName::Unitation => {}
         }
         let mut classes = self.classes().into_iter();
         match classes.rfind(|class| class.len() > 1 && self.is_open(class[0])) {

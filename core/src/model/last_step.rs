@@ -7,7 +7,7 @@
 //! A flip of k bits is standard bit mutation at the rate k/n, given that it flips k. That event has
 //! probability 1/√(8k(n − k)/n) or more, so a bound for independent bits gives one for each strength.
 
-use super::{Instance, Name};
+use super::{Instance, ModelName};
 use crate::Distribution;
 use crate::cancellation::stop_if_cancelled;
 
@@ -30,9 +30,11 @@ impl LastStep {
         let finishes = |k: usize| {
             stop_if_cancelled();
             let rate = k as f64 / n as f64;
-            let log_chance = |&levels: &[usize; 2]| match Name::of(&instance.problem) {
-                Name::LeadingOnes => log_prefix_chance(rate, levels, goals[0]),
-                Name::OneMax | Name::Unitation => log_count_chance(n, rate, levels, &goals),
+            let log_chance = |&levels: &[usize; 2]| match ModelName::of(&instance.problem) {
+                ModelName::LeadingOnes => log_prefix_chance(rate, levels, goals[0]),
+                ModelName::OneMax | ModelName::Unitation => {
+                    log_count_chance(n, rate, levels, &goals)
+                }
             };
             let likeliest = ranges.iter().map(log_chance).fold(f64::MIN, f64::max);
             let conditioning = (8.0 * k as f64 * (1.0 - rate)).sqrt().max(1.0);

@@ -6,7 +6,7 @@
 //! | [`unitation`] | any function of the number of ones, as a Markov chain |
 //! | [`leading_ones`] | LeadingOnes |
 //!
-//! A fourth implements [`Model`], and gets a [`Name`]. The compiler then shows what else to say of it.
+//! A fourth implements [`Model`], and gets a [`ModelName`]. The compiler then shows what else to say of it.
 
 mod cost;
 mod factorials;
@@ -139,7 +139,7 @@ pub(crate) struct Moves {
 pub(crate) struct Slope {
     pub(crate) k: usize,
     pub(crate) value: f64,
-    /// For a [`SlopeBound`]: the positive terms of `value`.
+    /// For a [`SlopeBound`]: the sum of the positive terms of `value`.
     harm: f64,
 }
 
@@ -152,13 +152,13 @@ impl Slope {
 
 /// The models, by name.
 #[derive(Clone, Copy, PartialEq)]
-enum Name {
+enum ModelName {
     OneMax,
     Unitation,
     LeadingOnes,
 }
 
-impl Name {
+impl ModelName {
     fn of(problem: &Problem) -> Self {
         match problem.kind() {
             Kind::OneMax => Self::OneMax,
@@ -175,28 +175,28 @@ impl Name {
 
 /// The model of an instance.
 pub(crate) fn build(instance: &Instance) -> Box<dyn Model> {
-    match Name::of(&instance.problem) {
-        Name::OneMax => Box::new(onemax::OneMax::new(instance)),
-        Name::Unitation => Box::new(unitation::Unitation::new(instance)),
-        Name::LeadingOnes => Box::new(leading_ones::LeadingOnes::new(instance)),
+    match ModelName::of(&instance.problem) {
+        ModelName::OneMax => Box::new(onemax::OneMax::new(instance)),
+        ModelName::Unitation => Box::new(unitation::Unitation::new(instance)),
+        ModelName::LeadingOnes => Box::new(leading_ones::LeadingOnes::new(instance)),
     }
 }
 
 /// The largest n that a problem's model takes.
 pub(crate) fn max_size(problem: &Problem) -> usize {
-    match Name::of(problem) {
-        Name::OneMax => Cell::MAX_N,
-        Name::Unitation => unitation::MAX_N,
-        Name::LeadingOnes => leading_ones::MAX_N,
+    match ModelName::of(problem) {
+        ModelName::OneMax => Cell::MAX_N,
+        ModelName::Unitation => unitation::MAX_N,
+        ModelName::LeadingOnes => leading_ones::MAX_N,
     }
 }
 
 /// Refuses an instance whose derivatives would not fit in memory.
 pub(crate) fn check_derivatives(instance: &Instance) -> Result<(), Error> {
     let n = instance.n;
-    let lowest = match Name::of(&instance.problem) {
-        Name::OneMax => onemax::lowest_start(n),
-        Name::Unitation | Name::LeadingOnes => 0,
+    let lowest = match ModelName::of(&instance.problem) {
+        ModelName::OneMax => onemax::lowest_start(n),
+        ModelName::Unitation | ModelName::LeadingOnes => 0,
     };
     match instance.start {
         Some(start) if start < lowest => Err(Error::StartTooLow { start, lowest, n }),

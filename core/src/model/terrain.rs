@@ -1,10 +1,12 @@
 //! What a model tells a search about its runtime, as a function of the distribution.
 
-/// The lie of the land, for an optimiser.
+/// What an optimiser must know of a runtime besides its values and derivatives.
 #[derive(Clone, Debug)]
 pub(crate) struct Terrain {
     pub(crate) breadth: Breadth,
-    /// Strengths, in order, that together lead on from every level.
+    /// Whether this is the paper's question, which keeps the [frozen](crate::frozen) ways.
+    pub(crate) frozen: bool,
+    /// Increasing strengths with which a run can get from every level to the target.
     pub(crate) escapes: Vec<usize>,
     /// Whether the runtime is infinite without one-bit flips.
     pub(crate) needs_one_bit: bool,
@@ -15,9 +17,7 @@ pub(crate) struct Terrain {
 /// How widely to search.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Breadth {
-    /// As for the paper's question, whose stored results depend on it.
-    Paper,
-    /// Local minima are seldom and shallow, and a start may be dear.
+    /// Local minima are rare and shallow, and each start may take long.
     Narrow,
     /// Local minima may be deep.
     Wide,

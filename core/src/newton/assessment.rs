@@ -48,7 +48,7 @@ pub(super) fn assess(
     if objective.is_unbeatable(value) {
         return Ok(Assessment::new(0.0, is_flat));
     }
-    let mut scan = Scan::coarse(&*derivatives, distribution, objective.terrain().breadth);
+    let mut scan = Scan::coarse(&*derivatives, distribution, objective.terrain());
     scan.find_lowest();
     Ok(Assessment::new(scan.gap() / value, is_flat))
 }
@@ -81,7 +81,9 @@ pub(super) fn has_flat_direction(
         .filter(|&k| k > 0)
         .map(|k| (k, 0.0))
         .collect();
-    let model = Taylor::new(derivatives, distribution, expectation, &slopes, true).quadratic();
+    // The thresholds below are scaled as the Hessian is, so the frozen scales serve every question.
+    let frozen = true;
+    let model = Taylor::new(derivatives, distribution, expectation, &slopes, frozen).quadratic();
     // The curvature at which moving `mass` costs one rounding error.
     let curvature = |mass: f64| 2.0 * f64::EPSILON * expectation / (mass * mass);
     let curves_more_than = |threshold: f64| {

@@ -12,7 +12,7 @@ use crate::{Distribution, Error};
 pub(super) const GAP_TOLERANCE: f64 = 1e-11;
 /// A gap below this is rounding. Between the two, one more step is taken for the last digits.
 const GAP_FLOOR: f64 = 1e-14;
-/// Solves that converge seldom take half as many steps. The paper's question allows more.
+/// Few solves that converge take even half of these steps. A [frozen](crate::frozen) one may take more.
 const MAX_ITERATIONS: u32 = 300;
 const MAX_FROZEN_ITERATIONS: u32 = 1000;
 const LEAST_DAMPING: f64 = 1e-14;
@@ -119,15 +119,11 @@ impl Iterate {
         if objective.is_unbeatable(self.expectation) {
             return Ok(Some(self.solution(Assessment::new(0.0, is_flat))));
         }
-        let mut scan = Scan::coarse(
-            &*derivatives,
-            &self.distribution,
-            objective.terrain().breadth,
-        );
+        let mut scan = Scan::coarse(&*derivatives, &self.distribution, objective.terrain());
         if self.is_settled(&scan) {
             scan.find_all_below_mean();
         }
-        let frozen = objective.is_frozen();
+        let frozen = objective.terrain().frozen;
         let limit = if frozen {
             MAX_FROZEN_ITERATIONS
         } else {
@@ -142,7 +138,7 @@ impl Iterate {
                 &slopes,
                 frozen,
             );
-            taylor.keep(|k| k == 1 && objective.terrain().needs_one_bit);
+            taylor.mark_needed(|k| k == 1 && objective.terrain().needs_one_bit);
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
 
@@ -182,8 +178,8 @@ impl Iterate {
             if let Some((model, step)) = taylor.minimise(self.damping) {
                 let whole = tally.after(&model, &step, 1.0)?;
                 if let Some((stuck, f64::INFINITY)) = &whole
-                    && !tally.objective.is_frozen()
-                    && taylor.keep(|k| stuck.probability(k) == 0.0)
+                    && !tally.objective.terrain().frozen
+                    && taylor.mark_needed(|k| stuck.probability(k) == 0.0)
                 {
                     continue;
                 }
@@ -214,15 +210,15 @@ impl Iterate {
                 1.0 => whole.take(),
                 _ => tally.after(model, step, length)?,
             };
-            let Some(trial) =
-                trial.filter(|trial| before - trial.1 >= 0.1 * length * step.promise - noise)
+            let Some(trial) = trial
+                .filter(|trial| before - trial.1 >= 0.1 * length * step.predicted_fall - noise)
             else {
                 continue;
             };
             (self.distribution, self.expectation) = trial;
             // A rare strength pays like the logarithm of its probability, which the model underrates.
             let mut extend =
-                length == 1.0 && before - self.expectation > 1.1 * step.promise + noise;
+                length == 1.0 && before - self.expectation > 1.1 * step.predicted_fall + noise;
             while extend {
                 match tally.after(model, step, 2.0 * length)? {
                     Some(trial) if trial.1 < self.expectation - noise => {

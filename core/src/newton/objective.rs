@@ -1,6 +1,6 @@
 //! What Newton's method minimises.
 
-use crate::model::{Breadth, Derivatives, Terrain};
+use crate::model::{Derivatives, Terrain};
 use crate::{Distribution, Error, Kernel};
 
 /// A positive function of the distribution, with its derivatives.
@@ -19,15 +19,11 @@ pub(crate) trait Objective {
     /// The number of offspring.
     fn lambda(&self) -> u64;
 
-    /// Whether this is the paper's question, whose stored results fix every step.
-    fn is_frozen(&self) -> bool {
-        self.terrain().breadth == Breadth::Paper
-    }
-
     /// Whether a value is at its lower bound, but for rounding, so that its gap is zero. The slopes
-    /// may then be too small for a double. On the paper's question they never are, and they decide.
+    /// may then be too small for a double. On the paper's question they never are, so there the
+    /// gap is always computed.
     fn is_unbeatable(&self, value: f64) -> bool {
-        !self.is_frozen() && value <= self.lower_bound() * (1.0 + self.terrain().noise)
+        !self.terrain().frozen && value <= self.lower_bound() * (1.0 + self.terrain().noise)
     }
 }
 

@@ -29,7 +29,7 @@ pub(super) struct Quadratic {
 pub(super) struct Step {
     moves: Vec<f64>,
     /// By how much the model expects the runtime to fall.
-    pub(super) promise: f64,
+    pub(super) predicted_fall: f64,
 }
 
 impl Quadratic {
@@ -43,8 +43,9 @@ impl Quadratic {
         -self.others[variable].1 * loss / self.scales[variable]
     }
 
-    /// [`Taylor::minimise`](super::taylor::Taylor::minimise) with this pivot, which alone may end below 0, by an active-set method.
-    /// Gives `None` if the damping leaves some face that it must solve without a minimum.
+    /// [`Taylor::minimise`](super::taylor::Taylor::minimise) with this pivot, by an active-set method.
+    /// Only the pivot's probability may end below 0. Gives `None` if the damped Hessian is not positive
+    /// definite on the support. Without `exchanges`, it also must be on each strength that joins.
     pub(super) fn minimise(&self, damping: f64, exchanges: bool) -> Option<Step> {
         let count = self.others.len();
         let mut moves = vec![0.0; count];
@@ -55,7 +56,7 @@ impl Quadratic {
         let slope = |moves: &[f64], i: usize| {
             self.gradient[i] + dot(&self.hessian[i], moves) + damping * moves[i]
         };
-        // Rounding can make the method cycle. Each round lowers the model, so any is a fair end.
+        // Rounding can make the method cycle. Each round lowers the model, so it may stop after any.
         'rounds: for _ in 0..10 + 4 * count {
             let direction = free.solve(free.variables.iter().map(|&i| -slope(&moves, i)));
             if self.advance(&mut moves, &mut free, &direction, 1.0) < 1.0 {
@@ -83,7 +84,7 @@ impl Quadratic {
         }
         let change = |i: usize| moves[i] * (self.gradient[i] + 0.5 * dot(&self.hessian[i], &moves));
         Some(Step {
-            promise: -(0..count).map(change).sum::<f64>(),
+            predicted_fall: -(0..count).map(change).sum::<f64>(),
             moves,
         })
     }
@@ -121,7 +122,7 @@ impl Quadratic {
     }
 
     /// The likeliest strength after a step that overdraws the pivot.
-    pub(super) fn heir(&self, step: &Step) -> Option<usize> {
+    pub(super) fn next_pivot(&self, step: &Step) -> Option<usize> {
         let after = |i: usize| self.others[i].1 + step.moves[i] * self.scales[i];
         let likeliest = (0..self.others.len()).max_by(|&i, &j| after(i).total_cmp(&after(j)))?;
         (dot(&step.moves, &self.scales) > self.pivot.1).then_some(self.others[likeliest].0)

@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 
 use crate::Distribution;
 use crate::cancellation::stop_if_cancelled;
-use crate::model::{Breadth, Derivatives, Slope};
+use crate::frozen::FROZEN_UP_TO_N;
+use crate::model::{Breadth, Derivatives, Slope, Terrain};
 use crate::sum::compensated_sum;
 
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
-fn resolution(n: usize, breadth: Breadth) -> usize {
-    match breadth {
-        Breadth::Paper if n > crate::FROZEN_UP_TO_N => 3,
+fn resolution(n: usize, terrain: &Terrain) -> usize {
+    match terrain.breadth {
+        Breadth::Narrow if terrain.frozen && n <= FROZEN_UP_TO_N => 12,
         Breadth::Narrow => 3,
-        Breadth::Paper | Breadth::Wide => 12,
+        Breadth::Wide => 12,
     }
 }
 
@@ -39,7 +40,7 @@ impl<'a> Scan<'a> {
     pub(super) fn coarse(
         derivatives: &'a dyn Derivatives,
         distribution: &Distribution,
-        breadth: Breadth,
+        terrain: &Terrain,
     ) -> Self {
         let n = distribution.n();
         let mut scan = Self::of_support(derivatives, distribution);
@@ -48,7 +49,7 @@ impl<'a> Scan<'a> {
             return scan;
         }
         let grid = std::iter::successors(Some(1), |&k| {
-            (k < n).then(|| k + 1 + k.min(n - k) / resolution(n, breadth))
+            (k < n).then(|| k + 1 + k.min(n - k) / resolution(n, terrain))
         });
         let near_support = distribution
             .support()
@@ -183,15 +184,15 @@ impl<'a> Scan<'a> {
 
     /// The few lowest of `candidates`. Where many strengths are sure to succeed, their slopes differ by
     /// rounding alone, and one of them will do.
-    fn most_promising(&self, mut candidates: Vec<usize>, support: &Distribution) -> Vec<usize> {
+    fn most_promising(&self, mut candidates: Vec<usize>, current: &Distribution) -> Vec<usize> {
         let slope = |k: usize| self.slope(k).unwrap_or(f64::INFINITY);
         candidates.sort_by(|&a, &b| slope(a).total_cmp(&slope(b)).then(a.cmp(&b)));
-        let mut chosen = support.strengths();
+        let mut chosen = current.strengths();
         for k in candidates {
             stop_if_cancelled();
             let is_alike =
                 |&other: &usize| (slope(k) - slope(other)).abs() <= ALIKE * slope(k).abs();
-            if chosen.len() < support.support().len() + MAX_NEWCOMERS
+            if chosen.len() < current.support().len() + MAX_NEWCOMERS
                 && !chosen.iter().any(is_alike)
             {
                 chosen.push(k);

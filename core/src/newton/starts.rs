@@ -17,12 +17,12 @@ const SINGLE_STARTS: usize = 3;
 /// The starts of [`Newton::from_default_starts`](super::Newton::from_default_starts), in order. All
 /// have a finite runtime, and there is at least one.
 pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
-    let (cell, breadth) = (Cell::new(kernel.n(), lambda)?, kernel.terrain().breadth);
+    let (cell, terrain) = (Cell::new(kernel.n(), lambda)?, kernel.terrain());
     kernel.question().check_solvable(cell.n())?;
-    let mut starts = match breadth {
-        Breadth::Paper => {
-            return Ok([vec![equal_weights(cell, &[1])], for_many_offspring(cell)].concat());
-        }
+    if terrain.frozen {
+        return Ok([vec![equal_weights(cell, &[1])], for_many_offspring(cell)].concat());
+    }
+    let mut starts = match terrain.breadth {
         Breadth::Narrow if cell.n() > SMALL_N => narrow(kernel, cell)?,
         Breadth::Narrow | Breadth::Wide => wide(kernel, cell)?,
     };
@@ -62,18 +62,18 @@ fn for_many_offspring(cell: Cell) -> Vec<Distribution> {
 }
 
 /// The fastest single strength: a far target may call for fifty flips, and Newton's method would
-/// walk there two at a time.
+/// get there two at a time. The search up the [`ladder`] ends after three failures in a row.
 fn narrow(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
     let (n, escapes) = (cell.n(), &kernel.terrain().escapes);
     let mut singles = valued(kernel, cell, flips(cell, special_strengths(kernel)))?;
-    let (mut fastest, mut setbacks) = (f64::INFINITY, 0);
+    let (mut fastest, mut failures) = (f64::INFINITY, 0);
     for k in ladder(n) {
         let single = valued(kernel, cell, flips(cell, [k]))?.pop();
         let runtime = single.as_ref().map_or(f64::INFINITY, |single| single.0);
-        setbacks = if runtime < fastest { 0 } else { setbacks + 1 };
+        failures = if runtime < fastest { 0 } else { failures + 1 };
         fastest = fastest.min(runtime);
         singles.extend(single);
-        if setbacks == 3 {
+        if failures == 3 {
             break;
         }
     }

@@ -20,7 +20,7 @@ pub(super) struct Taylor {
     /// Whether each strength is known to be needed.
     needed: Vec<bool>,
     expectation: f64,
-    /// Whether steps must keep the bits that they have on the paper's question.
+    /// Whether steps and scales are the [frozen](crate::frozen) ones.
     frozen: bool,
 }
 
@@ -46,14 +46,14 @@ impl Taylor {
     }
 
     /// Marks the strengths in use that `is_needed`, and says whether any of them was not yet marked.
-    pub(super) fn keep(&mut self, is_needed: impl Fn(usize) -> bool) -> bool {
-        let mut is_news = false;
+    pub(super) fn mark_needed(&mut self, is_needed: impl Fn(usize) -> bool) -> bool {
+        let mut any_new = false;
         for (needed, &(k, probability)) in self.needed.iter_mut().zip(&self.entries) {
             if probability > 0.0 && is_needed(k) {
-                is_news |= !std::mem::replace(needed, true);
+                any_new |= !std::mem::replace(needed, true);
             }
         }
-        is_news
+        any_new
     }
 
     /// The model whose pivot is the likeliest strength.
@@ -73,10 +73,10 @@ impl Taylor {
         let mut model = self.quadratic();
         let mut step = model.minimise(damping, exchanges)?;
         for _ in 0..MAX_EXCHANGES {
-            let Some(heir) = model.heir(&step).filter(|_| exchanges) else {
+            let Some(pivot) = model.next_pivot(&step).filter(|_| exchanges) else {
                 break;
             };
-            model = self.with_pivot(heir);
+            model = self.with_pivot(pivot);
             step = model.minimise(damping, exchanges)?;
         }
         Some((model, step))

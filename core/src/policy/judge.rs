@@ -35,7 +35,7 @@ pub(super) struct Judge<'a> {
     pub(super) aim: Aim,
     pub(super) n: usize,
     pub(super) lambda: u64,
-    level: VectorLevel,
+    vector_level: VectorLevel,
     /// Room for a law, and for its U and G.
     scratch: RefCell<(Law, [Vec<f64>; 2])>,
 }
@@ -46,14 +46,14 @@ impl<'a> Judge<'a> {
         aim: Aim,
         n: usize,
         lambda: u64,
-        level: VectorLevel,
+        vector_level: VectorLevel,
     ) -> Self {
         Self {
             outlook,
             aim,
             n,
             lambda,
-            level,
+            vector_level,
             scratch: RefCell::default(),
         }
     }
@@ -97,7 +97,7 @@ impl<'a> Judge<'a> {
                 *own
             });
         }
-        vectorised!(self.level, |_simd| products::any_succeeds(
+        vectorised!(self.vector_level, |_simd| products::any_succeeds(
             once,
             self.lambda,
             best

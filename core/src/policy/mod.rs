@@ -1,11 +1,11 @@
 //! Policies, which choose the mutation by the parent's level.
 //!
 //! One [backward pass](times) finds the time from each level, from the best down. For the best
-//! policy, a *chooser* picks each level's mutation on the way: [`strength`], [`rate`] or [`mixture`].
+//! policy, a *chooser* picks each level's mutation on the way: [`strength`], [`rate`] or [`distribution`].
 
 mod control;
+mod distribution;
 mod judge;
-mod mixture;
 mod mutation;
 mod plan;
 mod rate;

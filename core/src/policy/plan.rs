@@ -4,11 +4,12 @@ use std::cell::LazyCell;
 
 use super::judge::{Aim, Judge};
 use super::times::{Time, Times, negligible};
-use super::{Control, Mutation, Policy, mixture, open_levels, rate, strength};
+use super::{Control, Mutation, Policy, distribution, open_levels, rate, strength};
 use crate::model::Progress;
 use crate::{Cell, Distribution, Error, Kernel, Operator};
 
-/// Scores lose this factor of their precision at most, to times that are measured from too long a base.
+/// A score is a time less a base, so it carries the base's rounding error. A choice is made again if
+/// the base was more than this many times the level's own time.
 const LONGEST_BASE: f64 = 1024.0;
 
 /// A policy that was computed, with its runtime.
@@ -30,7 +31,7 @@ pub struct Plan {
 
 impl Kernel {
     /// The policy of this control with the least expected runtime from every level. `progress` hears
-    /// what share of the levels is done.
+    /// what share of the levels is done. It refuses what [`Control::check`] does.
     ///
     /// ```
     /// use mutopt_core::{Control, Kernel, Question};
@@ -72,7 +73,7 @@ impl Kernel {
     }
 
     /// The expected number of generations with a policy that [fits the question](Policy::check). It
-    /// is infinite if a run can get stuck.
+    /// is infinite if a run can get stuck. `progress` hears what share of the levels is done.
     pub fn policy_runtime(
         &self,
         lambda: u64,
@@ -264,7 +265,7 @@ impl<'a> Planner<'a> {
         if *self.control != Control::Distribution {
             return Ok((Mutation::flip(n, k), true));
         }
-        let (distribution, is_proven) = mixture::best(&judge, base.value, k, &self.hints)?;
+        let (distribution, is_proven) = distribution::best(&judge, base.value, k, &self.hints)?;
         Ok((distribution.into(), is_proven))
     }
 

@@ -64,7 +64,8 @@ impl Times {
         }
     }
 
-    /// A bound on the known times that the next one is likely to keep to.
+    /// A guess at an upper bound on the next level's time, which decides what is [`negligible`]. A time
+    /// that turns out longer is computed again.
     pub(super) fn horizon(&self) -> f64 {
         Self::horizon_of(self.longest)
     }

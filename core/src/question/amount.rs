@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::Error;
+use crate::error::excerpt;
 
 /// The most digits in a number beside `n`, which keeps the arithmetic exact.
 const MAX_DIGITS: u32 = 12;
@@ -57,7 +58,7 @@ impl FromStr for Amount {
                 .map(|number| Form::Number(number + 0.0)),
         };
         form.map(Self)
-            .ok_or_else(|| Error::BadAmount(text.chars().take(40).collect()))
+            .ok_or_else(|| Error::BadAmount(excerpt(text)))
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::cell::check_size;
+use crate::error::excerpt;
 use crate::model::max_size;
 
 /// A function on bit strings to maximise. With y ones among n bits:
@@ -166,7 +167,7 @@ impl FromStr for Problem {
             }
         };
         kind.map(Self).map_err(|fix| Error::ProblemName {
-            name: text.chars().take(40).collect(),
+            name: excerpt(text),
             fix,
         })
     }

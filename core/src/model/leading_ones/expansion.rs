@@ -5,8 +5,8 @@
 //! Then ∂E/∂p(j, z) = −V(j, z)·G′(j, z)·Δ(j), and p is linear in the distribution.
 
 use super::LeadingOnes;
+use super::backward::landings;
 use super::rows::{self, BLOCK, Limits, Rows};
-use super::walk::landings;
 use crate::Distribution;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::selection::Chance;
@@ -21,7 +21,7 @@ pub(super) struct Expansion<'a> {
     pub(super) lambda: u64,
     pub(super) limits: Limits,
     /// For each level j above the first, up to the target.
-    pub(super) levels: Vec<Level>,
+    pub(super) levels: Vec<LevelRows>,
     /// Δ, for the same levels.
     pub(super) increments: Vec<f64>,
     /// The sensitivities, gathered at the top of each block.
@@ -29,7 +29,7 @@ pub(super) struct Expansion<'a> {
 }
 
 /// One level's rows.
-pub(super) struct Level {
+pub(super) struct LevelRows {
     /// p. Past its end it is 0.
     pub(super) reaches: Vec<f64>,
     /// G, as long as p.
@@ -57,7 +57,7 @@ impl<'a> Expansion<'a> {
     ) -> Option<Self> {
         let limits = model.limits(lambda, distribution.support())?;
         let mut rows = Rows::new(model, distribution.support(), limits, model.goal);
-        let level = |_| Level::new(rows.next(), lambda);
+        let level = |_| LevelRows::new(rows.next(), lambda);
         let mut expansion = Self {
             model,
             lambda,
@@ -124,7 +124,7 @@ impl<'a> Expansion<'a> {
     }
 }
 
-impl Level {
+impl LevelRows {
     fn new(reaches: &[f64], lambda: u64) -> Self {
         let chances = || reaches.iter().map(|&p| Chance::of(p));
         Self {

@@ -3,7 +3,7 @@
 //! Let pₖ = ∂p/∂Dₖ, and let Δₖ solve the levels' equations with the right-hand sides Σ G′·pₖ·Δ. Then
 //! ∂²E/∂Dₖ∂Dₗ = Σ V·(−G″·pₖ·pₗ·Δ + G′·pₖ·Δₗ + G′·pₗ·Δₖ), over all j and z.
 
-use super::expansion::{Expansion, Level};
+use super::expansion::{Expansion, LevelRows};
 use super::rows::{self, Rows};
 use crate::cancellation::stop_if_cancelled;
 use crate::matrix::square;
@@ -56,7 +56,7 @@ impl Expansion<'_> {
         &self,
         hessian: &mut [Vec<f64>],
         responses: &[Response<'_>],
-        level: &Level,
+        level: &LevelRows,
         increment: f64,
     ) {
         let (lambda, pairs) = (self.lambda, self.lambda as f64 * (self.lambda - 1) as f64);

@@ -8,17 +8,17 @@
 //! - From level i, z is 1 + Bin(j − i − 1, ½). So a sum over j of such averages follows from the sum
 //!   for level i + 1 by one [halving](rows::halve), and a runtime costs n times the largest z.
 
+mod backward;
 mod expansion;
 mod hessian;
 mod moves;
 mod outlook;
 mod rows;
-mod walk;
 
+use self::backward::BackwardPass;
 use self::expansion::Expansion;
 use self::outlook::LeadingOutlook;
 use self::rows::{Limits, Rows};
-use self::walk::Walk;
 use super::factorials::Factorials;
 use super::outlook::Outlook;
 use super::terrain::noise_over_levels;
@@ -54,6 +54,7 @@ impl LeadingOnes {
             factorials: Factorials::new(n),
             terrain: Terrain {
                 breadth: Breadth::Wide,
+                frozen: false,
                 escapes: vec![1],
                 needs_one_bit: goal == n,
                 noise: noise_over_levels(n),
@@ -91,10 +92,10 @@ impl Model for LeadingOnes {
         let Some(limits) = self.limits(lambda, strengths) else {
             return f64::INFINITY;
         };
-        let mut walk = Walk::new(Rows::new(self, strengths, limits, self.goal), lambda);
+        let mut pass = BackwardPass::new(Rows::new(self, strengths, limits, self.goal), lambda);
         let (mut times, levels) = (vec![0.0; self.n + 1], self.goal - self.first);
         for level in (self.first..self.goal).rev() {
-            times[level] = walk.next_time(times[level + 1]);
+            times[level] = pass.next_time(times[level + 1]);
             if !times[level].is_finite() {
                 return f64::INFINITY;
             }

@@ -1,15 +1,15 @@
 //! One generation at a time, for what needs more than the mean.
 
 use super::LeadingOnes;
+use super::backward::landings;
 use super::rows::{self, BLOCK, Limits, Rows};
-use super::walk::landings;
 use crate::Distribution;
 use crate::model::selection::Chance;
 use crate::model::{Generation, Moves};
 
 /// What the offspring make of one level j.
 #[derive(Clone, Default)]
-struct Level {
+struct LevelChances {
     /// p(j, 1): the probability that one improves on level j − 1.
     improves: f64,
     /// By z, the probability that the best one lands on level j − 1.
@@ -28,7 +28,7 @@ pub(super) fn generation<'a>(
         model.n,
         Limits::new(model.n, negligible / (3.0 * lambda as f64)),
     );
-    let mut levels: Vec<Option<Level>> = vec![None; n + 1];
+    let mut levels: Vec<Option<LevelChances>> = vec![None; n + 1];
     Box::new(move |level| {
         let farthest = n.min(level + limits.zeros);
         for j in level + 1..=n.min(farthest + 1) {
@@ -36,7 +36,7 @@ pub(super) fn generation<'a>(
                 let top = n.min(j.next_multiple_of(BLOCK));
                 let mut rows = Rows::new(model, distribution.support(), limits, top);
                 for j in ((j - 1) / BLOCK * BLOCK + 1..=top).rev() {
-                    levels[j] = Some(Level::new(rows.next(), lambda, j == n));
+                    levels[j] = Some(LevelChances::new(rows.next(), lambda, j == n));
                 }
             }
         }
@@ -45,7 +45,7 @@ pub(super) fn generation<'a>(
         let (mut zeros, mut to) = (vec![1.0], Vec::new());
         let widest = (level + 1..=farthest + 1)
             .filter_map(at)
-            .map(Level::width)
+            .map(LevelChances::width)
             .max();
         for j in level + 1..=farthest {
             let landings = at(j + 1).map(|above| &above.landings_below);
@@ -64,7 +64,7 @@ pub(super) fn generation<'a>(
     })
 }
 
-impl Level {
+impl LevelChances {
     fn new(row: &[f64], lambda: u64, is_last: bool) -> Self {
         let reached = if is_last { row } else { &[] };
         Self {

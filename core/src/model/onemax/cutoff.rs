@@ -13,9 +13,10 @@
 //! meet the target, the runtime is below ½, and the limit on starts falls with it.
 
 use super::OneMax;
+use crate::Distribution;
+use crate::frozen::FROZEN_UP_TO_N;
 use crate::model::Model;
 use crate::vector::LANES;
-use crate::{Distribution, FROZEN_UP_TO_N};
 
 /// Hₙ < ln n + 0.6 from n = 22 on, and below 10 up to [`FROZEN_UP_TO_N`].
 fn harmonic_bound(n: f64) -> f64 {

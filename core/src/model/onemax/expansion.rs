@@ -14,7 +14,7 @@ use crate::cancellation::stop_if_cancelled;
 use crate::model::{Derivatives, Slope, SlopeBound};
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
-/// How many blocks' [`Jumps`] are in memory at a time.
+/// How many blocks' [`ExactGains`] are in memory at a time.
 const BLOCKS_AT_ONCE: usize = 128;
 
 pub(super) struct Expansion<'a> {
@@ -37,7 +37,7 @@ impl Derivatives for Expansion<'_> {
         let allowed: Vec<usize> = strengths
             .iter()
             .copied()
-            .filter(|&k| !traps.bar(k))
+            .filter(|&k| !traps.are_opened_by(k))
             .collect();
         let mut slopes = self.slopes(&allowed).into_iter().peekable();
         let slope = |&k: &usize| {
@@ -70,11 +70,11 @@ pub(super) struct Block {
 }
 
 /// `[g − 1]` is the probability that the best offspring gains exactly g.
-type Jumps = Vec<Lanes>;
+type ExactGains = Vec<Lanes>;
 
 impl Block {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, mixture: &Mixture<'_>, block: usize) -> (Self, Jumps) {
+    fn new<S: Simd>(simd: S, mixture: &Mixture<'_>, block: usize) -> (Self, ExactGains) {
         let lambda = mixture.lambda;
         let mut tails = Vec::new();
         mixture.exact_gains(simd, block, &mut tails, &mut Vec::new());
@@ -125,10 +125,10 @@ impl<'a> Expansion<'a> {
                         farthest - nearer
                     ))
                 });
-            for (block, jumps) in batch {
+            for (block, gains) in batch {
                 let index = count - 1 - blocks.len();
                 vectorised!(model.resources.level, |simd| visits
-                    .descend(simd, index, &block, &jumps));
+                    .descend(simd, index, &block, &gains));
                 blocks.push(block);
             }
         }
@@ -186,14 +186,14 @@ impl<'a> Visits<'a> {
     }
 
     #[inline(always)]
-    fn descend<S: Simd>(&mut self, simd: S, index: usize, block: &Block, jumps: &[Lanes]) {
+    fn descend<S: Simd>(&mut self, simd: S, index: usize, block: &Block, gains: &[Lanes]) {
         let Mixture { model, cutoff, .. } = self.mixture;
         let (arrived, mut y) = (self.arrivals.block(index), Lanes::ZERO);
         let first_lane = (cutoff.first_distance - 1).saturating_sub(LANES * index);
         for lane in (first_lane..LANES.min(cutoff.last_distance - LANES * index)).rev() {
             let starts = model.start_probability(LANES * index + lane + 1);
             let mut arrives = starts + arrived.0[lane];
-            for (above, row) in (lane + 1..LANES).zip(jumps) {
+            for (above, row) in (lane + 1..LANES).zip(gains) {
                 arrives += y.0[above] * row.0[above];
             }
             y.0[lane] = arrives / block.best[0].0[lane];
@@ -201,7 +201,7 @@ impl<'a> Visits<'a> {
         self.counts.set_block(index, y);
         loops::add_to_window(
             simd,
-            jumps,
+            gains,
             y,
             &mut self.arrivals.0,
             ByDistance::start(index) - 1,

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::Expansion;
 use super::table::StripSource;
 use super::triangular::ByDistance;
+use crate::frozen::FROZEN_UP_TO_N;
 use crate::model::Slope;
 use crate::sum::CompensatedSum;
 use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
@@ -16,7 +17,7 @@ use crate::vector::{LANES, Lanes, Simd, loops, vectorised};
 /// Strengths that share the computing of each block's sensitivities.
 const STRENGTHS_PER_PASS: usize = 24;
 
-/// Above [`crate::FROZEN_UP_TO_N`], blocks whose terms one thread adds up. Below, it adds all.
+/// Above [`FROZEN_UP_TO_N`], blocks whose terms one thread adds up. Below, it adds all.
 const BLOCKS_PER_SUM: usize = 256;
 
 impl Expansion<'_> {
@@ -42,7 +43,7 @@ impl Expansion<'_> {
         // A scan visits most strengths once, so it never counts as having few.
         let source = |&k: &usize| model.source(self.mixture.cutoff.depth, k, usize::MAX);
         let sources: Vec<_> = strengths.iter().map(source).collect();
-        let span = if model.n <= crate::FROZEN_UP_TO_N {
+        let span = if model.n <= FROZEN_UP_TO_N {
             count
         } else {
             BLOCKS_PER_SUM

@@ -41,8 +41,9 @@ use crate::vector::LANES;
 /// gains 2x, so they take about 24x² bytes.
 const LARGEST_DEFICIT: usize = 5000;
 
-/// A run of a few long jumps has local minima: one from within this distance of the optimum, or from
-/// below n/2. The former is cheap to search at any n, and the latter up to [`WIDE_UP_TO_N`].
+/// The runtime has deep local minima if a run takes only a few long steps, as it does from within
+/// this distance of the optimum, or from below n/2. A wide search is quick enough for the former at
+/// any n, and for the latter up to [`WIDE_UP_TO_N`].
 const NEAR_START: usize = 64;
 const WIDE_UP_TO_N: usize = 2000;
 
@@ -82,16 +83,17 @@ impl OneMax {
                 start_tail.values_mut()[d - 1] = tail;
             }
         }
+        let frozen = start.is_none() && goal == 0;
         let breadth = match start {
-            None if goal == 0 => Breadth::Paper,
             Some(..=NEAR_START) => Breadth::Wide,
             Some(start) if 2 * start > n && n <= WIDE_UP_TO_N => Breadth::Wide,
             _ => Breadth::Narrow,
         };
         let terrain = Terrain {
             breadth,
+            frozen,
             escapes: vec![1],
-            needs_one_bit: breadth == Breadth::Paper,
+            needs_one_bit: frozen,
             noise: LEAST_NOISE,
         };
         Self {
@@ -119,7 +121,9 @@ impl OneMax {
     fn cutoff(&self, lambda: u64, distribution: &Distribution) -> Option<Cutoff> {
         // To gain, a flip must hit more wrong bits than right ones.
         let smallest = distribution.support().iter().find(|&&(k, _)| k > 0)?.0;
-        if smallest / 2 > self.goal && Traps::new(self, distribution).catch(self.start?) {
+        if smallest / 2 > self.goal
+            && Traps::new(self, distribution).are_reachable_from(self.start?)
+        {
             return None;
         }
         let nearest = self.goal.max(smallest / 2) + 1;

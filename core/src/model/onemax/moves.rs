@@ -1,4 +1,4 @@
-//! One generation at a time, for what needs more than the mean.
+//! The law of the best offspring's gain, for what needs more than the mean and for the careful runtime.
 
 use super::OneMax;
 use super::cutoff::Cutoff;
@@ -20,10 +20,10 @@ pub(super) fn generation<'a>(
 ) -> Generation<'a> {
     // Two tails and the rare strengths are left out, for each offspring.
     let cutoff = Cutoff::everywhere(model.n, negligible / (3.0 * lambda as f64));
-    let mut jumps = Jumps::new(model, lambda, distribution, cutoff);
+    let mut best = BestGains::new(model, lambda, distribution, cutoff);
     Box::new(move |level| {
         let mut to = Vec::new();
-        let stay = jumps.at(model.n - level, |gain, probability| {
+        let stay = best.at(model.n - level, |gain, probability| {
             to.push((level + gain, probability));
         });
         Moves { stay, to }
@@ -31,7 +31,7 @@ pub(super) fn generation<'a>(
 }
 
 /// The best offspring's gains, each with a small relative error.
-pub(super) struct Jumps<'a> {
+pub(super) struct BestGains<'a> {
     mixture: Mixture<'a>,
     strengths: Vec<(usize, f64)>,
     /// At the parent's distance, and at that of its complement.
@@ -39,7 +39,7 @@ pub(super) struct Jumps<'a> {
     mirrored: LatestBlock,
 }
 
-impl<'a> Jumps<'a> {
+impl<'a> BestGains<'a> {
     pub(super) fn new(
         model: &'a OneMax,
         lambda: u64,
@@ -97,6 +97,30 @@ impl<'a> Jumps<'a> {
         let is_even = |&&(k, _): &&(usize, f64)| k % 2 == 0 && k / 2 <= d.min(model.n - d);
         let tie = |&(k, p): &(usize, f64)| p * model.gains.factorials.hypergeometric(d, k, k / 2);
         self.strengths.iter().filter(is_even).map(tie).sum()
+    }
+}
+
+/// The [frozen](crate::frozen) form of [`BestGains::at`], given one offspring's gains from the largest down.
+///
+/// It takes 1 − P(a larger gain) by subtraction, and so loses a rare gain beside a nearly sure larger
+/// one. Only from a fixed start, or short of the optimum, can that matter to a runtime.
+pub(super) fn frozen_best_gains(
+    lambda: f64,
+    gains: impl Iterator<Item = (usize, f64)>,
+    mut jump: impl FnMut(usize, f64),
+) {
+    let mut beyond = 0.0;
+    for (gain, exactly) in gains {
+        if beyond < 1.0 {
+            // No offspring gains more, and given that, some offspring gains this much.
+            let none_beyond = libm::exp(lambda * libm::log1p(-beyond));
+            let share = f64::min(exactly / (1.0 - beyond), 1.0);
+            jump(
+                gain,
+                none_beyond * -libm::expm1(lambda * libm::log1p(-share)),
+            );
+            beyond += exactly;
+        }
     }
 }
 

@@ -4,11 +4,11 @@ use super::OneMax;
 use super::cutoff::Cutoff;
 use super::meter::Meter;
 use super::mixture::Mixture;
-use super::moves::{Jumps, LatestBlock};
+use super::moves::{BestGains, LatestBlock, frozen_best_gains};
 use super::spare::{self, Spare};
 use super::triangular::{ByDistance, Equations, substitute};
 use crate::Distribution;
-use crate::model::{Breadth, Model};
+use crate::model::Model;
 use crate::sum::{CompensatedSum, compensated_sum};
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
@@ -36,12 +36,12 @@ impl Mixture<'_> {
                 let count = BLOCKS_AHEAD.min(self.blocks() - solve.block);
                 let prepared = self.model.resources.map(count, |ahead| {
                     let mut rows = Vec::new();
-                    self.best_gains(solve.block + ahead, &mut rows, &mut Vec::new(), meter);
+                    self.best_tails(solve.block + ahead, &mut rows, &mut Vec::new(), meter);
                     rows
                 });
                 prepared.iter().for_each(|rows| solve.offer(rows));
             } else {
-                self.best_gains(solve.block, &mut rows, &mut scratch, meter);
+                self.best_tails(solve.block, &mut rows, &mut scratch, meter);
                 solve.offer(&rows);
             }
         }
@@ -51,7 +51,7 @@ impl Mixture<'_> {
     }
 
     /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
-    fn best_gains(
+    fn best_tails(
         &self,
         block: usize,
         rows: &mut Vec<Lanes>,
@@ -65,9 +65,10 @@ impl Mixture<'_> {
         meter.count(block);
     }
 
-    /// Equation (2) itself, in which every term is positive, with probabilities from logarithms.
+    /// The careful way: T(d) = (1 + Σ P(g)·T(d − g)) / Σ P(g), where P(g) is the probability that the
+    /// best offspring gains exactly g ≥ 1. This is the paper's equation (2), and nothing in it cancels.
     fn by_totals(&self, distribution: &Distribution) -> f64 {
-        let mut jumps = Jumps::new(self.model, self.lambda, distribution, self.cutoff);
+        let mut best = BestGains::new(self.model, self.lambda, distribution, self.cutoff);
         let (mut gains, mut totals) = (
             LatestBlock::default(),
             vec![0.0; self.cutoff.first_distance],
@@ -78,9 +79,10 @@ impl Mixture<'_> {
                 leaves += probability;
                 onward += probability * totals[d - gain];
             };
-            match self.model.terrain.breadth {
-                Breadth::Paper => frozen_jumps(self.lambda as f64, gains.at(self, d), jump),
-                Breadth::Narrow | Breadth::Wide => _ = jumps.at(d, jump),
+            if self.model.terrain.frozen {
+                frozen_best_gains(self.lambda as f64, gains.at(self, d), jump);
+            } else {
+                best.at(d, jump);
             }
             totals.push(onward / leaves);
         }
@@ -90,28 +92,6 @@ impl Mixture<'_> {
                 let term = |(d, total)| total * self.model.start_probability(d);
                 compensated_sum(totals.into_iter().enumerate().map(term))
             }
-        }
-    }
-}
-
-/// [`Jumps::at`] with the bits of stored results. It loses what is rare beside a nearly sure larger gain.
-/// Only from a fixed start, or short of the optimum, can that matter to a runtime.
-fn frozen_jumps(
-    lambda: f64,
-    gains: impl Iterator<Item = (usize, f64)>,
-    mut jump: impl FnMut(usize, f64),
-) {
-    let mut beyond = 0.0;
-    for (gain, exactly) in gains {
-        if beyond < 1.0 {
-            // No offspring gains more, and given that, some offspring gains this much.
-            let none_beyond = libm::exp(lambda * libm::log1p(-beyond));
-            let share = f64::min(exactly / (1.0 - beyond), 1.0);
-            jump(
-                gain,
-                none_beyond * -libm::expm1(lambda * libm::log1p(-share)),
-            );
-            beyond += exactly;
         }
     }
 }

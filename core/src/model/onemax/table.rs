@@ -88,7 +88,8 @@ impl<'a> StripSource<'a> {
         match self {
             Self::Kept(column) => column.strip(block),
             Self::Computed(gains, flip) => {
-                // Every long pass over the blocks computes strips. Empty ones are too quick to ask.
+                // Every long pass over the blocks computes strips. An empty one takes less time
+                // than the check would.
                 if block >= flip.first_block {
                     stop_if_cancelled();
                 }

@@ -30,7 +30,8 @@ impl Traps {
             let is_doomed = landings(d).next().is_none() || landings(d).any(|on| traps.lie_in(on));
             traps.doomed.push(traps.doomed[d] + u32::from(is_doomed));
         }
-        // `[d + 2]`, less `[d + 4]`, of how many ranges of landings cover d.
+        // `[d + 2]` is how many ranges of landings cover d. Until the loop comes to d, it is that
+        // number less the one for d + 2, so that adding a range changes only its two ends.
         let mut covers = vec![0_i64; n + 5];
         for d in (model.goal + 1..=start).rev() {
             covers[d + 2] += covers[d + 4];
@@ -47,12 +48,12 @@ impl Traps {
     }
 
     /// Whether a run from distance d, which is not beyond the start, can get stuck.
-    pub(super) fn catch(&self, d: usize) -> bool {
+    pub(super) fn are_reachable_from(&self, d: usize) -> bool {
         self.lie_in([d, d])
     }
 
     /// Whether a flip of k bits can take a run to where it can get stuck.
-    pub(super) fn bar(&self, k: usize) -> bool {
+    pub(super) fn are_opened_by(&self, k: usize) -> bool {
         stop_if_cancelled();
         let mut landings = self.visited.iter().filter_map(|&d| landing(self.n, d, k));
         landings.any(|on| self.lie_in(on))

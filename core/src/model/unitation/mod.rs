@@ -123,6 +123,7 @@ impl Model for Unitation {
     fn terrain(&self) -> &Terrain {
         self.terrain.get_or_init(|| Terrain {
             breadth: Breadth::Wide,
+            frozen: false,
             escapes: reach::escapes(self),
             needs_one_bit: false,
             noise: noise_over_levels(self.n),

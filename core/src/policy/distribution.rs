@@ -1,8 +1,8 @@
 //! Chooses one level's distribution, by Newton's method.
 //!
 //! The method minimises a ratio: the time, (1 + Σ c·G) / G₀ plus the base, or the inverse drift,
-//! −1 / Σ c·G. Each G is concave in the distribution. So if no c less the time's own term is
-//! positive, a first-order optimum is the global one.
+//! −1 / Σ c·G. Each G is concave in the distribution. So a first-order optimum is the global
+//! one if no c is positive there, with the score taken from c₀ when the aim is time.
 
 use std::cell::OnceCell;
 
@@ -36,23 +36,23 @@ pub(super) fn best(
     if judge.lambda == 1 {
         return Ok((single, true));
     }
-    let level = Level::new(judge, base);
-    let first = level.lowest([&single].into_iter().chain(hints));
-    let mut best = level.descend(first)?;
-    if best.converged() && level.is_concave_at(&best.distribution) {
+    let objective = LevelRatio::new(judge, base);
+    let first = objective.lowest([&single].into_iter().chain(hints));
+    let mut best = objective.descend(first)?;
+    if best.converged() && objective.is_concave_at(&best.distribution) {
         return Ok((best.distribution, true));
     }
-    for start in level.further_starts(&best)?.iter().chain([&single]) {
+    for start in objective.further_starts(&best)?.iter().chain([&single]) {
         if start != first {
-            best = level.descend(start)?.or_better(Some(&best));
+            best = objective.descend(start)?.or_better(Some(&best));
         }
     }
-    let is_least = judge.aim == Aim::Time && best.expectation <= 1.0 + level.terrain.noise;
+    let is_least = judge.aim == Aim::Time && best.expectation <= 1.0 + objective.terrain.noise;
     Ok((best.distribution, is_least))
 }
 
 /// One level's ratio, as a function of the distribution.
-struct Level<'a> {
+struct LevelRatio<'a> {
     judge: &'a Judge<'a>,
     base: f64,
     /// c, by row.
@@ -62,7 +62,7 @@ struct Level<'a> {
     terrain: Terrain,
 }
 
-impl<'a> Level<'a> {
+impl<'a> LevelRatio<'a> {
     fn new(judge: &'a Judge<'a>, base: f64) -> Self {
         let coefficients = match judge.outlook.stakes() {
             Stakes::Levels(values) => {
@@ -78,6 +78,7 @@ impl<'a> Level<'a> {
             laws: vec![OnceCell::new(); judge.n + 1],
             terrain: Terrain {
                 breadth: Breadth::Narrow,
+                frozen: false,
                 escapes: Vec::new(),
                 needs_one_bit: false,
                 noise: 64.0 * f64::EPSILON,
@@ -176,7 +177,7 @@ impl<'a> Level<'a> {
     }
 }
 
-impl Objective for Level<'_> {
+impl Objective for LevelRatio<'_> {
     fn value(&self, distribution: &Distribution) -> Result<f64, Error> {
         Ok(self.ratio(self.verdict(distribution)))
     }
@@ -221,7 +222,7 @@ impl Objective for Level<'_> {
             }
         }
         Ok(Box::new(Expansion {
-            level: self,
+            objective: self,
             slopes,
             growths,
             curvatures,
@@ -242,7 +243,7 @@ impl Objective for Level<'_> {
 }
 
 struct Expansion<'a> {
-    level: &'a Level<'a>,
+    objective: &'a LevelRatio<'a>,
     /// By a law's probability in each row: the derivatives of the ratio and of the logarithm of its
     /// denominator.
     slopes: Vec<f64>,
@@ -253,7 +254,12 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     fn mean(&self, k: usize, by_row: &[f64]) -> f64 {
-        (self.level.law(k).iter().map(|&(row, p)| p * by_row[row])).sum()
+        (self
+            .objective
+            .law(k)
+            .iter()
+            .map(|&(row, p)| p * by_row[row]))
+        .sum()
     }
 }
 
@@ -267,7 +273,7 @@ impl Derivatives for Expansion<'_> {
 
     fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>> {
         let parts = |&k: &usize| {
-            let events = self.level.events(self.level.law(k));
+            let events = self.objective.events(self.objective.law(k));
             (
                 events,
                 self.mean(k, &self.slopes),

@@ -3,15 +3,15 @@
 use super::rows::{self, Rows};
 use crate::model::selection::Chance;
 
-/// One distribution's way from the target down.
-pub(super) struct Walk<'a> {
+/// The times of one distribution, from the level below the target down.
+pub(super) struct BackwardPass<'a> {
     rows: Rows<'a>,
     lambda: u64,
     /// By z: the mean time from where the best offspring lands, if that is above the level.
     onward: Vec<f64>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> BackwardPass<'a> {
     pub(super) fn new(rows: Rows<'a>, lambda: u64) -> Self {
         Self {
             rows,
