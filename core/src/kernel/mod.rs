@@ -179,11 +179,6 @@ impl Kernel {
         derivatives.ok_or(Error::InfiniteRuntime)
     }
 
-    /// The strength behind [`Self::dynamic_flip_runtime`] at each level from 0 to n.
-    pub(crate) fn dynamic_flip_strengths(&self, lambda: u64) -> Result<Vec<usize>, Error> {
-        Ok(self.best_strengths(lambda, &|_| {})?.1)
-    }
-
     /// See [`Model::generation`].
     pub(crate) fn generation(
         &self,
@@ -241,6 +236,7 @@ impl Kernel {
         }
     }
 
+    /// [`Self::dynamic_flip_runtime`], and the strength behind it at each level from 0 to n.
     pub(crate) fn best_strengths(
         &self,
         lambda: u64,
