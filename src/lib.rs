@@ -24,7 +24,9 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use crate::commands::Command;
+pub use crate::commands::ControlArgs;
 use crate::failure::Failure;
+pub use crate::input::{List, ListError, MinRate, Quantile, parse_budget};
 use crate::process::{descriptors, signals};
 pub use crate::sample::{Sample, SampleError, Sampling};
 

@@ -35,6 +35,7 @@
 
 mod authors;
 mod checksum;
+mod column;
 mod coverage;
 mod error;
 mod field;
@@ -47,6 +48,7 @@ mod staging;
 mod writer;
 
 pub use authors::write_authors_layout;
+pub use column::Column;
 pub use error::Error;
 pub use field::Shortest;
 pub use manifest::{Campaign, CmaSettings, FORMAT_VERSION, FailedRun, Manifest, MissingRuns};

@@ -2,6 +2,7 @@
 
 use csv::StringRecord;
 
+use crate::Column;
 use crate::field::Field;
 
 /// What a file is sorted by: n, λ and up to two more columns.
@@ -15,6 +16,9 @@ pub(crate) type Key = [u64; 4];
 pub trait Row: Encoding {
     /// The file that holds these rows.
     const FILE: &'static str;
+
+    /// The columns of these rows, each with its name.
+    fn columns(rows: impl Iterator<Item = Self>) -> Vec<(&'static str, Column)>;
 }
 
 pub(crate) trait Encoding: Sized {
@@ -52,6 +56,18 @@ macro_rules! rows {
 
             impl Row for $name {
                 const FILE: &'static str = $file;
+
+                fn columns(rows: impl Iterator<Item = Self>) -> Vec<(&'static str, Column)> {
+                    let (mut n, mut lambda) = (Vec::new(), Vec::new());
+                    $(let mut $field = Vec::new();)*
+                    for row in rows {
+                        n.push(row.n);
+                        lambda.push(row.lambda);
+                        $($field.push(row.$field);)*
+                    }
+                    let columns = [n.into(), lambda.into(), $($field.into()),*];
+                    Self::COLUMNS.iter().copied().zip(columns).collect()
+                }
             }
 
             impl Encoding for $name {

@@ -18,6 +18,7 @@ mod worker;
 
 use std::path::PathBuf;
 
+pub use self::policy::ControlArgs;
 use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]

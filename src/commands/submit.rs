@@ -194,7 +194,7 @@ impl Args {
             return Err(unusable(&"give --out a path in UTF-8"));
         }
         let program = launcher
-            .map_or_else(std::env::current_exe, Ok)
+            .map_or_else(std::env::current_exe, std::fs::canonicalize)
             .map_err(|error| {
                 Failure::other(format!("cannot find the path of mutopt itself: {error}"))
             })?;

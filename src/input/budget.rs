@@ -3,7 +3,7 @@
 use super::excerpt;
 
 /// A whole number of generations, such as `5000`, `1e12` or `2^40`; fits clap's `value_parser`.
-pub(crate) fn parse_budget(text: &str) -> Result<f64, String> {
+pub fn parse_budget(text: &str) -> Result<f64, String> {
     let whole = |digits: &str| digits.trim().parse::<u32>().ok();
     let value = match text.split_once('^') {
         Some((base, exponent)) => whole(base).zip(whole(exponent)).and_then(power),
@@ -29,14 +29,14 @@ fn power((base, exponent): (u32, u32)) -> Option<f64> {
 
 /// A probability, with the text that names its column.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Quantile {
+pub struct Quantile {
     pub(crate) text: String,
-    pub(crate) probability: f64,
+    pub probability: f64,
 }
 
 impl Quantile {
     /// Fits clap's `value_parser`.
-    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim().to_owned();
         match text.parse() {
             Ok(probability) if (0.0..=1.0).contains(&probability) => Ok(Self { text, probability }),

@@ -11,7 +11,7 @@ const MAX_VALUES: u64 = 10_000_000;
 
 /// What a list counts, and how far it may go.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Axis {
+pub struct Axis {
     name: &'static str,
     max: u64,
     max_text: &'static str,
@@ -36,7 +36,7 @@ const STRENGTH: Axis = Axis {
 };
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(crate) enum ListError {
+pub enum ListError {
     #[error("the list is empty; write one like 1..8,16,2^5..2^10")]
     Empty,
     #[error("`{0}` is not a whole number, a power or a range; write a list like 1..8,16,2^5..2^10")]
@@ -58,24 +58,24 @@ pub(crate) enum ListError {
 /// A non-empty set of values within their limits. It is kept as ranges, so that a grid's size can
 /// be checked before anything is expanded.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct List {
+pub struct List {
     /// Ascending, and neither overlapping nor adjacent.
     ranges: Vec<RangeInclusive<u64>>,
 }
 
 impl List {
     /// Parses problem sizes; fits clap's `value_parser`.
-    pub(crate) fn of_n(text: &str) -> Result<Self, ListError> {
+    pub fn of_n(text: &str) -> Result<Self, ListError> {
         Self::parse(text, N)
     }
 
     /// Parses offspring counts; fits clap's `value_parser`.
-    pub(crate) fn of_lambda(text: &str) -> Result<Self, ListError> {
+    pub fn of_lambda(text: &str) -> Result<Self, ListError> {
         Self::parse(text, LAMBDA)
     }
 
     /// Parses mutation strengths; fits clap's `value_parser`.
-    pub(crate) fn of_strengths(text: &str) -> Result<Self, ListError> {
+    pub fn of_strengths(text: &str) -> Result<Self, ListError> {
         Self::parse(text, STRENGTH)
     }
 
@@ -85,7 +85,7 @@ impl List {
     }
 
     /// The values in ascending order, each once.
-    pub(crate) fn iter(&self) -> impl Iterator<Item = u64> + Clone + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = u64> + Clone + '_ {
         self.ranges.iter().cloned().flatten()
     }
 

@@ -9,7 +9,7 @@ use super::excerpt;
 
 /// 0, a rate as an operator takes it, or `C/n^2`.
 #[derive(Clone)]
-pub(crate) struct MinRate {
+pub struct MinRate {
     text: String,
     /// Standard bit mutation at this rate, unless it is 0. `C/n^2` is `C/n` on n² bits.
     mutation: Option<Mutation>,

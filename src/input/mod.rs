@@ -12,12 +12,12 @@ mod table;
 mod text;
 mod weights;
 
-pub(crate) use budget::{Quantile, parse_budget};
+pub use budget::{Quantile, parse_budget};
 pub(crate) use cells::CellArgs;
 pub(crate) use distribution::DistributionFile;
 pub(crate) use fitness::read_fitness;
-pub(crate) use list::List;
-pub(crate) use min_rate::MinRate;
+pub use list::{List, ListError};
+pub use min_rate::MinRate;
 pub(crate) use policy::PolicyFile;
 pub(crate) use question::QuestionArgs;
 pub(crate) use table::FileError;

@@ -1,13 +1,13 @@
 //! The flags that say what a policy may choose, and what it aims at.
 
+use clap::ValueEnum;
 use mutopt_core::{Control, ZeroFlips};
 
-use crate::failure::Failure;
 use crate::input::{List, MinRate};
 
 /// `[--control NAME] [--strengths LIST] [--min-rate RATE] [--greedy]`.
 #[derive(clap::Args)]
-pub(super) struct ControlArgs {
+pub struct ControlArgs {
     /// What to choose at each level
     #[arg(long, value_enum, value_name = "NAME", default_value_t)]
     control: Kind,
@@ -22,7 +22,7 @@ pub(super) struct ControlArgs {
     pub(super) greedy: bool,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 enum Kind {
     /// How many bits to flip
     #[default]
@@ -38,23 +38,44 @@ enum Kind {
 }
 
 impl ControlArgs {
+    /// The flags with these values.
+    pub fn new(
+        control: &str,
+        strengths: Option<List>,
+        min_rate: Option<MinRate>,
+        greedy: bool,
+    ) -> Result<Self, String> {
+        let unknown = |_| {
+            let names = Kind::value_variants()
+                .iter()
+                .filter_map(Kind::to_possible_value);
+            let names = Vec::from_iter(names.map(|name| name.get_name().to_owned()));
+            format!(
+                "there is no control {control:?}: choose from {}",
+                names.join(", ")
+            )
+        };
+        Ok(Self {
+            control: Kind::from_str(control, false).map_err(unknown)?,
+            strengths,
+            min_rate,
+            greedy,
+        })
+    }
+
     /// The control at size `n`. Refuses flags that do not go together.
-    pub(super) fn at(&self, n: usize) -> Result<Control, Failure> {
+    pub fn at(&self, n: usize) -> Result<Control, String> {
         if self.strengths.is_some() && self.control != Kind::Strength {
-            return Err(Failure::input(
-                "--strengths goes with --control strength only",
-            ));
+            return Err("--strengths goes with --control strength only".into());
         }
         if self.min_rate.is_some() && !self.is_rate() {
-            return Err(Failure::input(
-                "--min-rate needs --control sbm, sbm-shift or sbm-resample",
-            ));
+            return Err("--min-rate needs --control sbm, sbm-shift or sbm-resample".into());
         }
         let rate = |zero_flips| {
             let min_rate = self.min_rate.as_ref().map_or(Ok(0.0), |rate| rate.at(n));
             Ok(Control::Rate {
                 zero_flips,
-                min_rate: min_rate.map_err(Failure::input)?,
+                min_rate: min_rate?,
             })
         };
         match (self.control, &self.strengths) {
@@ -78,7 +99,7 @@ impl ControlArgs {
     }
 
     /// What each level gets, such as "best sbm rate".
-    pub(super) fn choice(&self) -> String {
+    pub fn choice(&self) -> String {
         let aim = if self.greedy { "greedy" } else { "best" };
         let what = match self.control {
             Kind::Strength if self.strengths.is_some() => "listed strength",

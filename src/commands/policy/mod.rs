@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use mutopt_core::{Cell, Control, Error, Kernel, Mutation, Plan, Question};
 use mutopt_report::{MAX_PANELS, PolicyPanel};
 
-use self::control::ControlArgs;
+pub use self::control::ControlArgs;
 use crate::cost;
 use crate::failure::Failure;
 use crate::input::{CellArgs, QuestionArgs};
@@ -54,7 +54,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let question = args.question.question(&cells)?;
     for row in sweep::rows(&cells) {
         let n = row[0].n();
-        (args.control.at(n)?.check(&question, n)).map_err(Failure::input)?;
+        let control = args.control.at(n).map_err(Failure::input)?;
+        control.check(&question, n).map_err(Failure::input)?;
     }
     if let Some(path) = &args.plot {
         plot::check(path)?;
@@ -70,7 +71,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     Sweep::new(&question, &cells, cost::policy_work).grid(
         &cells,
         |sweep, kernel, cell| {
-            let control = args.control.at(cell.n())?;
+            let control = args.control.at(cell.n()).map_err(Failure::input)?;
             compute(&args, &control, sweep, kernel, cell).map_err(Failure::other)
         },
         |cell, (plan, panel)| {
