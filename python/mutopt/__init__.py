@@ -1,0 +1,67 @@
+"""Exact runtimes and optimal mutation of the (1+λ) EA.
+
+>>> best = solve(100, 32)
+>>> round(best.expectation, 2)
+43.36
+>>> round(runtime(100, 32, "fast:1.5") - best.expectation, 2)
+26.2
+
+A *runtime* is an expected number of generations. A *strength* k is a number of bits to flip. A *level* is the
+number of ones, or on LeadingOnes the number of leading ones.
+
+An **operator** is one of these:
+
+- a name, such as ``"rls"``, ``"sbm:2/n"`` or ``"fast:1.5"``, or one strength;
+- an array of weights indexed by k, or a dict from k to its weight;
+- a result of `solve` or `policy`;
+- a function from the level to any of the above that does not itself choose by the level.
+
+Every function but `load_dataset` takes these arguments:
+
+n
+    The number of bits.
+lambda_
+    The number of offspring, λ.
+problem
+    ``"onemax"``, ``"leadingones"``, ``"jump:K"``, ``"plateau:K"``, ``"ruggedness:1"`` (or 2 or 3), or the fitness
+    for each number of ones from 0 to n.
+start
+    Start from a random string of this level, such as ``90``, ``"n-5"`` or ``"0.9n"``, and not from any string.
+target
+    Stop at this fitness or better, and not at the optimum.
+threads
+    The most threads to compute on. By default, as many as the process has cores. No result depends on it.
+
+Bad input raises `ValueError` or `TypeError`.
+"""
+
+# The command imports this package too, so no module of it imports NumPy before it needs it.
+from ._dataset import Dataset, load_dataset
+from ._native import VERSION as __version__
+from ._optima import policy, solve
+from ._results import BestMember, BudgetProfile, Evaluation, Policy, Sample, Solution, TargetProfile
+from ._runtimes import evaluate, gradient, profile, runtime, simulate
+
+__all__ = [
+    "BestMember",
+    "BudgetProfile",
+    "Dataset",
+    "Evaluation",
+    "Policy",
+    "Sample",
+    "Solution",
+    "TargetProfile",
+    "__version__",
+    "evaluate",
+    "gradient",
+    "load_dataset",
+    "policy",
+    "profile",
+    "runtime",
+    "simulate",
+    "solve",
+]
+
+# A pickle names its class's module, and must outlive the private ones.
+for _class in BestMember, BudgetProfile, Dataset, Evaluation, Policy, Sample, Solution, TargetProfile:
+    _class.__module__ = __name__

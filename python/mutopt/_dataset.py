@@ -1,0 +1,96 @@
+"""A campaign's dataset."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._results import Solution, have_same_fields
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """The files of a dataset, each as a structured array with the file's columns.
+
+    So ``summary["expectation"]`` is a column, ``summary[summary["n"] == 16]`` picks rows, and
+    ``pandas.DataFrame(summary)`` is a data frame.
+    """
+
+    manifest: dict[str, Any]
+    question: str
+    summary: NDArray[np.void]
+    optimal: NDArray[np.void]
+    refined: NDArray[np.void]
+    distributions: NDArray[np.void]
+    runs: NDArray[np.void]
+    traces: NDArray[np.void]
+    timings: NDArray[np.void]
+
+    def solution(self, n: int, lambda_: int) -> Solution:
+        """The optimum of one cell. A dataset has no `minima`, so those are empty."""
+        import numpy as np
+
+        cells, rows = (
+            table[(table["n"] == n) & (table["lambda"] == lambda_)] for table in (self.summary, self.optimal)
+        )
+        if not len(cells):
+            raise ValueError(f"the dataset has no result for n = {n!r}, λ = {lambda_!r}")
+        cell = cells[0]
+        probabilities = np.zeros(cell["n"] + 1)
+        probabilities[rows["k"]] = rows["probability"]
+        return Solution(
+            n=int(cell["n"]),
+            lambda_=int(cell["lambda"]),
+            question=self.question,
+            expectation=float(cell["expectation"]),
+            probabilities=probabilities,
+            kkt_gap=float(cell["kkt_gap"]),
+            flat=bool(cell["flat"]),
+            minima=np.empty(0),
+        )
+
+    def __repr__(self) -> str:
+        state = "complete" if self.manifest["complete"] else f"{self.manifest['missing_count']} runs missing"
+        method = self.manifest["campaign"]["method"]
+        return f"Dataset({self.question}: {len(self.summary)} cells, {len(self.runs)} runs of {method}, {state})"
+
+    def __eq__(self, other: object) -> bool:
+        return have_same_fields(self, other)
+
+
+def load_dataset(path: str | PathLike[str]) -> Dataset:
+    """The dataset of the campaign in a folder, with every float exact.
+
+    After ``mutopt run --n 3,5 --lambda 1,8 --runs 4 --out results``:
+
+    >>> dataset = load_dataset("results")
+    >>> dataset
+    Dataset(onemax: 4 cells, 16 runs of cma, complete)
+    >>> dataset.summary["expectation"].round(2).tolist()
+    [3.5, 1.21, 7.97, 2.35]
+    >>> runtime(5, 8, dataset.solution(5, 8)) == dataset.solution(5, 8).expectation
+    True
+
+    It raises `FileNotFoundError` if the folder has no dataset, and `ValueError` if a file is damaged.
+    """
+    manifest, question, tables = _native.read_dataset(path)
+    return Dataset(json.loads(manifest), question, **{name: _structured(table) for name, table in tables.items()})
+
+
+def _structured(table: dict[str, Any]) -> NDArray[np.void]:
+    import numpy as np
+
+    # Text comes as a list.
+    columns = {name: np.array(values, str) if isinstance(values, list) else values for name, values in table.items()}
+    rows = np.empty(len(columns["n"]), [(name, values.dtype) for name, values in columns.items()])
+    for name, values in columns.items():
+        rows[name] = values
+    return rows

@@ -1,0 +1,43 @@
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from typing import Any, Final, TypeAlias
+
+from ._types import Amount, Floats, Operator, Setting, Whole
+
+__all__ = [
+    "VERSION",
+    "best_member",
+    "by_budget",
+    "by_target",
+    "evaluate",
+    "gradient",
+    "main",
+    "policy",
+    "probabilities",
+    "read_dataset",
+    "runtime",
+    "simulate",
+    "solve",
+]
+
+_Fields: TypeAlias = dict[str, Any]
+_Path: TypeAlias = str | PathLike[str]
+
+VERSION: Final[str]
+
+def main(arguments: Sequence[str], launcher: _Path) -> int: ...
+def runtime(setting: Setting, operator: Operator) -> float: ...
+def gradient(setting: Setting, operator: Operator) -> Floats: ...
+def probabilities(setting: Setting, operator: Operator) -> Floats: ...
+def solve(setting: Setting) -> _Fields: ...
+def best_member(setting: Setting, family: str) -> _Fields: ...
+def policy(
+    setting: Setting, control: str, strengths: Iterable[Whole] | Amount | None, min_rate: Amount | None, greedy: bool
+) -> _Fields: ...
+def evaluate(
+    setting: Setting, operator: Operator, stddev: bool, budget: Amount | None, quantiles: Sequence[object]
+) -> _Fields: ...
+def by_target(setting: Setting, operator: Operator) -> _Fields: ...
+def by_budget(setting: Setting, operator: Operator, budget: Amount | None) -> _Fields: ...
+def simulate(setting: Setting, operator: Operator, runs: Whole, seed: Whole, ioh: _Path | None) -> _Fields: ...
+def read_dataset(dir: _Path) -> tuple[str, str, dict[str, _Fields]]: ...

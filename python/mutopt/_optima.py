@@ -1,0 +1,103 @@
+"""The best mutation: one distribution for the whole run, or a choice at each level."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, overload
+
+from . import _native
+from ._results import BestMember, Policy, Solution
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from ._types import Amount, Problem, Whole
+
+
+@overload
+def solve(
+    n: Whole,
+    lambda_: Whole,
+    *,
+    family: None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> Solution: ...
+@overload
+def solve(
+    n: Whole,
+    lambda_: Whole,
+    *,
+    family: str,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> BestMember: ...
+def solve(
+    n: Whole,
+    lambda_: Whole,
+    *,
+    family: str | None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> Solution | BestMember:
+    """The distribution of strengths with the least runtime, by Newton's method.
+
+    >>> solve(3, 8)
+    Solution(n=3, λ=8, onemax: expectation=1.20763, probabilities={1: 0.558395, 2: 0.331415, 3: 0.11019})
+
+    If the method does not converge, it warns with a `RuntimeWarning` and gives the best that it found.
+
+    With a `family`, it finds the best rate of ``"sbm"``, ``"sbm-shift"`` or ``"sbm-resample"``, or the best
+    exponent of ``"pow"``, ``"fast"`` or ``"fast-half"``.
+
+    >>> round(solve(100, 1, family="sbm").parameter, 4)
+    0.0117
+
+    See `mutopt` for the other arguments.
+    """
+    setting = (n, lambda_, problem, start, target, threads)
+    if family is None:
+        return Solution(**_native.solve(setting))
+    return BestMember(**_native.best_member(setting, family))
+
+
+def policy(
+    n: Whole,
+    lambda_: Whole,
+    *,
+    control: str = "strength",
+    strengths: Iterable[Whole] | Amount | None = None,
+    min_rate: Amount | None = None,
+    greedy: bool = False,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> Policy:
+    """The best mutation at each level.
+
+    >>> best = policy(50, 1, problem="leadingones", strengths=[1, 2, 4])
+    >>> best(0), best(20), best(49)
+    (4, 2, 1)
+    >>> runtime(50, 1, best, problem="leadingones") == best.expectation
+    True
+
+    control
+        What to choose: a ``"strength"``, a ``"distribution"``, or the rate of ``"sbm"``, ``"sbm-shift"`` or
+        ``"sbm-resample"``.
+    strengths
+        Choose among these strengths only.
+    min_rate
+        Choose no rate below this, such as ``0.01`` or ``"1/n^2"``.
+    greedy
+        Maximise each generation's expected gain in fitness, instead of minimising the runtime.
+
+    See `mutopt` for the other arguments.
+    """
+    setting = (n, lambda_, problem, start, target, threads)
+    return Policy(**_native.policy(setting, control, strengths, min_rate, greedy))

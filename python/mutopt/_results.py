@@ -1,0 +1,285 @@
+"""What the functions give: plain values that compare, print and pickle."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from itertools import islice
+from typing import TYPE_CHECKING, Any, overload
+
+from . import _native
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    from ._types import Floats
+
+# A repr shows this many entries of a dict.
+_SHOWN = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Result:
+    n: int
+    lambda_: int
+    question: str
+
+    def _summary(self) -> Mapping[str, object]:
+        """What the repr shows."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={_brief(value)}" for name, value in self._summary().items() if value is not None)
+        return f"{type(self).__name__}(n={self.n}, λ={self.lambda_}, {self.question}: {shown})"
+
+    def __eq__(self, other: object) -> bool:
+        return have_same_fields(self, other)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Distribution(_Result):
+    expectation: float
+    probabilities: Floats
+
+    @overload
+    def draw(self, rng: np.random.Generator, size: None = None) -> int: ...
+    @overload
+    def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> NDArray[np.intp]: ...
+    def draw(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> int | NDArray[np.intp]:
+        """One random strength, or an array of them.
+
+        >>> solve(100, 1).draw(np.random.default_rng(1), 5).tolist()
+        [1, 1, 1, 1, 1]
+        """
+        import numpy as np
+
+        if not isinstance(rng, np.random.Generator):
+            raise TypeError(f"rng must be a generator from numpy.random.default_rng, not {type(rng).__name__}")
+        cumulative = self.probabilities.cumsum()
+        strengths = cumulative.searchsorted(rng.random(size) * cumulative[-1], side="right")
+        return int(strengths) if size is None else strengths
+
+    def mutate(self, bits: ArrayLike, rng: np.random.Generator) -> NDArray[Any]:
+        """An offspring: a copy of the n `bits`, of their type, with a drawn number of random positions flipped.
+
+        >>> int(solve(100, 1).mutate(np.zeros(100, dtype=int), np.random.default_rng(1)).sum())
+        1
+        """
+        import numpy as np
+
+        offspring = np.array(bits)
+        if offspring.dtype.kind not in "biufc":
+            raise TypeError(f"the bits must be numbers or truth values, not {offspring.dtype}")
+        if offspring.shape != (self.n,):
+            raise ValueError(f"the bits must be a row of n = {self.n}, but have the shape {offspring.shape}")
+        zeros = offspring == 0
+        if not (zeros | (offspring == 1)).all():
+            raise ValueError("each bit must be 0 or 1")
+        strength = self.draw(rng)
+        positions = rng.choice(self.n, strength, replace=False)
+        offspring[positions] = zeros[positions]
+        return offspring
+
+    def _as_operator(self, n: int) -> Floats | str:
+        return self.probabilities
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(_Distribution):
+    """An optimal distribution of strengths. It is an operator, and can `draw` and `mutate`.
+
+    n, lambda_, question
+        What it is optimal for.
+    expectation
+        Its runtime.
+    probabilities
+        The probability of each strength from 0 to n.
+    kkt_gap
+        Zero when no shift of probability lowers the runtime to first order.
+    flat
+        Whether other distributions are as good, to double precision.
+    minima
+        The runtime at which each start of Newton's method ended. If they differ, a still lower one may exist.
+    """
+
+    kkt_gap: float
+    flat: bool
+    minima: Floats
+
+    def _summary(self) -> Mapping[str, object]:
+        support = {int(k): float(self.probabilities[k]) for k in self.probabilities.nonzero()[0]}
+        return {"expectation": self.expectation, "probabilities": support, "flat": self.flat or None}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BestMember(_Distribution):
+    """The best operator of a family. It is an operator, and can `draw` and `mutate`.
+
+    n, lambda_, question
+        What it is the best for.
+    expectation
+        Its runtime.
+    probabilities
+        The probability of each strength from 0 to n.
+    parameter
+        The rate or the exponent.
+    operator
+        Its name.
+    """
+
+    parameter: float
+    operator: str
+
+    def _as_operator(self, n: int) -> str:
+        return self.operator
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"expectation": self.expectation, "operator": self.operator}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Policy(_Result):
+    """A mutation for each level. It is an operator, and calling it with a level gives that level's choice.
+
+    n, lambda_, question, control
+        What it was computed for.
+    expectation
+        Its runtime.
+    choices
+        For each level at which a run can be: a strength, an operator's name, or a dict from k to its probability.
+    rates
+        For each of those levels, the rate, if the control is one.
+    remaining
+        The runtime from each level from 0 to n. It is NaN at levels that are worse than a fixed start.
+    proven
+        For each level, false if a distribution there or at a better level is only the best that was found.
+    """
+
+    control: str
+    expectation: float
+    choices: dict[int, int | str | dict[int, float]]
+    rates: dict[int, float]
+    remaining: Floats
+    proven: NDArray[np.bool_]
+
+    def __call__(self, level: int) -> int | str | dict[int, float]:
+        if level not in self.choices:
+            raise ValueError(f"level {level} is missing: a policy needs every level from the start to the target")
+        return self.choices[level]
+
+    def probabilities(self, level: int) -> Floats:
+        """The probability of each strength from 0 to n at one level, whatever the control.
+
+        >>> policy(3, 1).probabilities(0).tolist()
+        [0.0, 0.0, 0.0, 1.0]
+        """
+        return _native.probabilities((self.n, self.lambda_, "onemax", None, None, 1), self(level))
+
+    def _as_operator(self, n: int) -> object:
+        if n != self.n:
+            raise ValueError(f"the policy is for n = {self.n}, not n = {n}")
+        return self.__call__
+
+    def _summary(self) -> Mapping[str, object]:
+        by_level = {"rates": self.rates} if self.rates else {"choices": self.choices}
+        return {"control": self.control, "expectation": self.expectation, **by_level}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(_Result):
+    """The runtime of an operator, and what was asked of its spread.
+
+    expectation, evaluations
+        The expected number of generations, and of fitness evaluations.
+    stddev
+        The standard deviation of the generations, or None.
+    success
+        The probability of reaching the target within the budget, or None.
+    quantiles
+        For each probability, the least budget that succeeds with it.
+    """
+
+    expectation: float
+    evaluations: float
+    stddev: float | None
+    success: float | None
+    quantiles: dict[float, float]
+
+    def _summary(self) -> Mapping[str, object]:
+        spread = {"stddev": self.stddev, "success": self.success, "quantiles": self.quantiles or None}
+        return {"expectation": self.expectation, **spread}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TargetProfile(_Result):
+    """The fixed-target curve: for each fitness in `target`, the runtime to it in `expectation`."""
+
+    target: Floats
+    expectation: Floats
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"target": self.target, "expectation": self.expectation}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BudgetProfile(_Result):
+    """The fixed-budget curve: after each number of `generations`, the `expected_fitness` and the `success`."""
+
+    generations: Floats
+    expected_fitness: Floats
+    success: Floats
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"generations": self.generations, "expected_fitness": self.expected_fitness, "success": self.success}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(_Result):
+    """Runs of the real EA, beside its exact runtime.
+
+    runs, mean, standard_error
+        How many there were, and their mean number of generations with its standard error, which is NaN for one run.
+    expectation
+        The exact runtime.
+    """
+
+    runs: int
+    mean: float
+    standard_error: float
+    expectation: float
+
+    def _summary(self) -> Mapping[str, object]:
+        sample = {"runs": self.runs, "mean": self.mean, "standard_error": self.standard_error}
+        return {**sample, "expectation": self.expectation}
+
+
+def have_same_fields(one: Any, other: object) -> bool:
+    """Equality of two dataclasses, where arrays compare whole, and NaN equals NaN."""
+    names = (field.name for field in fields(one))
+    return type(one) is type(other) and all(_are_same(getattr(one, name), getattr(other, name)) for name in names)
+
+
+def _are_same(one: Any, other: Any) -> bool:
+    import numpy as np
+
+    if isinstance(one, np.ndarray) and one.dtype.names:
+        return all(_are_same(one[column], other[column]) for column in one.dtype.names)
+    is_real = np.asarray(one).dtype.kind == "f"
+    return np.array_equal(one, other, equal_nan=is_real)
+
+
+def _brief(value: object) -> str:
+    """Six digits of a float, the first entries of a dict, and the ends of an array."""
+    import numpy as np
+
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, dict):
+        entries = [f"{key}: {_brief(entry)}" for key, entry in islice(value.items(), _SHOWN)]
+        return "{" + ", ".join(entries + ["..."] * (len(value) > _SHOWN)) + "}"
+    if isinstance(value, np.ndarray):
+        ends = [_brief(float(entry)) for entry in (value if len(value) < 3 else value[[0, -1]])]
+        return "[" + (", " if len(value) < 3 else ", ..., ").join(ends) + "]"
+    return repr(value)

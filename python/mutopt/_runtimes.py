@@ -1,0 +1,175 @@
+"""How a given operator fares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Literal, overload
+
+from . import _native
+from ._results import BudgetProfile, Evaluation, Sample, TargetProfile
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    from ._types import Amount, Floats, Operator, Problem, Whole
+
+
+def runtime(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> float:
+    """The exact expected number of generations. It is infinite if a run can get stuck.
+
+    >>> runtime(3, 1, "rls"), runtime(3, 1, {2: 1.0})
+    (3.5, inf)
+    >>> round(runtime(50, 1, lambda level: 50 // (level + 1), problem="leadingones"), 2)
+    969.75
+
+    See `mutopt` for the arguments.
+    """
+    return _native.runtime((n, lambda_, problem, start, target, threads), operator)
+
+
+def gradient(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> Floats:
+    """The runtime's exact derivative by the probability of each strength from 0 to n.
+
+    Probability that is added is taken from k = 0, whose own entry is therefore 0. So moving a little from strength
+    j to strength k changes the runtime at the rate ``slopes[k] - slopes[j]``.
+
+    >>> slopes = gradient(3, 1, "rls")
+    >>> slopes.round(6).tolist()
+    [0.0, -3.5, -1.4375, -1.8125]
+
+    The operator must be one distribution, with a finite runtime. See `mutopt` for the arguments.
+    """
+    return _native.gradient((n, lambda_, problem, start, target, threads), operator)
+
+
+def evaluate(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    stddev: bool = False,
+    budget: Amount | None = None,
+    quantile: float | Iterable[float] | None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> Evaluation:
+    """The runtime with its spread: the standard deviation, the success within a budget, and quantiles.
+
+    One wrong bit among four is found with probability ¼ in each generation:
+
+    >>> evaluate(4, 1, "rls", start=3, stddev=True, budget=2, quantile=[0.5, 0.9])
+    Evaluation(n=4, λ=1, onemax, from level 3: expectation=4, stddev=3.4641, success=0.4375, quantiles={0.5: 3, 0.9: 9})
+
+    See `mutopt` for the other arguments.
+    """
+    if isinstance(quantile, Iterable) and not isinstance(quantile, str):
+        quantiles = list(quantile)
+    else:
+        quantiles = [] if quantile is None else [quantile]
+    setting = (n, lambda_, problem, start, target, threads)
+    return Evaluation(**_native.evaluate(setting, operator, stddev, budget, quantiles))
+
+
+@overload
+def profile(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    by: Literal["target"] = "target",
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> TargetProfile: ...
+@overload
+def profile(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    by: Literal["budget"],
+    budget: Amount | None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> BudgetProfile: ...
+def profile(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    by: Literal["target", "budget"] = "target",
+    budget: Amount | None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> TargetProfile | BudgetProfile:
+    """The whole fixed-target or fixed-budget curve.
+
+    >>> profile(4, 1, "rls", by="target", problem="leadingones").expectation.round(9).tolist()
+    [0.0, 2.0, 4.0, 6.0, 8.0]
+
+    The curve by budget ends at `budget`, or else when 99.9% of the runs have ended.
+
+    >>> profile(4, 1, "rls", by="budget", budget=2, start=3).success.round(9).tolist()
+    [0.0, 0.25, 0.4375]
+
+    See `mutopt` for the other arguments.
+    """
+    setting = (n, lambda_, problem, start, target, threads)
+    if by == "budget":
+        return BudgetProfile(**_native.by_budget(setting, operator, budget))
+    if by != "target":
+        raise ValueError(f"there is no curve by {by!r}: choose from target, budget")
+    if budget is not None:
+        raise ValueError("--budget ends the curve of --by budget; use --target to end that of --by target")
+    return TargetProfile(**_native.by_target(setting, operator))
+
+
+def simulate(
+    n: Whole,
+    lambda_: Whole,
+    operator: Operator,
+    *,
+    runs: Whole = 1000,
+    seed: Whole = 1,
+    ioh: str | PathLike[str] | None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+) -> Sample:
+    """Runs the real EA on bit strings. The same seed gives the same runs.
+
+    >>> sample = simulate(20, 4, "sbm-shift", runs=2000, seed=7)
+    >>> abs(sample.mean - sample.expectation) < 3 * sample.standard_error
+    True
+
+    With a folder as `ioh`, it also writes the runs there in IOHanalyzer's format. An operator that has no name gets
+    one there like ``distribution 1f0c92ab``, from its probabilities. See `mutopt` for the other arguments.
+    """
+    setting = (n, lambda_, problem, start, target, threads)
+    return Sample(**_native.simulate(setting, operator, runs, seed, ioh))

@@ -1,0 +1,85 @@
+//! A campaign's dataset, as columns.
+
+use std::io::ErrorKind;
+use std::path::PathBuf;
+
+use mutopt_dataset::{
+    Column, Dataset, DistributionRow, Error, OptimalRow, RefinedRow, Row, RunRow, SummaryRow,
+    TimingRow, TraceRow,
+};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arrays::array;
+use crate::error::{os_error, refused};
+use crate::threads::interruptibly;
+
+/// These take some tens of milliseconds to read.
+const ROWS_BETWEEN_SIGNALS: usize = 100_000;
+
+/// The manifest as JSON, the question in words, and each file's columns, from a campaign's folder or
+/// the dataset's own.
+#[pyfunction]
+pub(crate) fn read_dataset(
+    py: Python<'_>,
+    dir: PathBuf,
+) -> PyResult<(String, String, Bound<'_, PyDict>)> {
+    let inner = mutopt_coordinator::dataset_dir(&dir);
+    let dir = if inner.is_dir() { inner } else { dir };
+    let dataset = interruptibly(py, 1, move || Dataset::open(&dir).map_err(exception))?;
+    let tables = PyDict::new(py);
+    add::<SummaryRow>(&tables, &dataset)?;
+    add::<OptimalRow>(&tables, &dataset)?;
+    add::<RefinedRow>(&tables, &dataset)?;
+    add::<DistributionRow>(&tables, &dataset)?;
+    add::<RunRow>(&tables, &dataset)?;
+    add::<TraceRow>(&tables, &dataset)?;
+    add::<TimingRow>(&tables, &dataset)?;
+    let manifest = serde_json::to_string(dataset.manifest()).map_err(refused)?;
+    Ok((manifest, dataset.manifest().question.to_string(), tables))
+}
+
+fn add<R: Row>(tables: &Bound<'_, PyDict>, dataset: &Dataset) -> PyResult<()> {
+    let (py, table) = (tables.py(), PyDict::new(tables.py()));
+    for (name, column) in py.detach(|| columns::<R>(dataset))? {
+        match column {
+            // Signed, since NumPy turns arithmetic on unsigned and signed integers into floats.
+            Column::Whole(values) => {
+                let signed = values
+                    .into_iter()
+                    .map(i64::try_from)
+                    .collect::<Result<_, _>>();
+                let too_large =
+                    |_| refused(format!("{} has too large a value for {name}", R::FILE));
+                table.set_item(name, array(py, signed.map_err(too_large)?)?)
+            }
+            Column::Real(values) => table.set_item(name, array(py, values)?),
+            Column::Flag(values) => table.set_item(name, array(py, values)?),
+            Column::Text(values) => table.set_item(name, values),
+        }?;
+    }
+    tables.set_item(R::FILE.trim_end_matches(".csv"), table)
+}
+
+fn columns<R: Row>(dataset: &Dataset) -> PyResult<Vec<(&'static str, Column)>> {
+    let read = |(index, row): (usize, Result<R, Error>)| {
+        if index % ROWS_BETWEEN_SIGNALS == 0 {
+            Python::attach(|py| py.check_signals())?;
+        }
+        row.map_err(exception)
+    };
+    let (rows, mut outcome) = (dataset.rows::<R>().map_err(exception)?, Ok(()));
+    let columns = R::columns(
+        rows.enumerate()
+            .map_while(|row| read(row).map_err(|error| outcome = Err(error)).ok()),
+    );
+    outcome.map(|()| columns)
+}
+
+fn exception(error: Error) -> PyErr {
+    match &error {
+        Error::NoDataset { .. } => os_error(ErrorKind::NotFound, error),
+        Error::Read { cause, .. } => os_error(cause.kind(), &error),
+        _ => refused(error),
+    }
+}

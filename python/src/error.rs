@@ -1,0 +1,35 @@
+//! Python's exceptions, with the command line's messages.
+
+use std::ffi::CString;
+use std::fmt::Display;
+use std::io;
+
+use pyo3::exceptions::{PyRuntimeWarning, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+/// A value of the right type that will not do.
+pub(crate) fn refused(cause: impl Display) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
+pub(crate) fn wrong_type(what: &str, wanted: &str, value: &Bound<'_, PyAny>) -> PyErr {
+    match value.get_type().name() {
+        Ok(given) => PyTypeError::new_err(format!("{what} must be {wanted}, not {given}")),
+        Err(error) => error,
+    }
+}
+
+/// The `OSError` of that kind, such as `FileNotFoundError`.
+pub(crate) fn os_error(kind: io::ErrorKind, message: impl Display) -> PyErr {
+    io::Error::new(kind, message.to_string()).into()
+}
+
+/// A `RuntimeWarning` at the line that called the package.
+pub(crate) fn warn(py: Python<'_>, message: String) -> PyResult<()> {
+    PyErr::warn(
+        py,
+        &py.get_type::<PyRuntimeWarning>(),
+        &CString::new(message)?,
+        2,
+    )
+}

@@ -1,0 +1,43 @@
+//! `mutopt._native`, the extension module under the Python package.
+//!
+//! It turns Python's values into the core's, computes without the GIL, and gives back plain dicts.
+//! The signatures, the documentation and the classes of results are in `python/mutopt`.
+
+mod answers;
+mod arrays;
+mod dataset;
+mod error;
+mod operator;
+mod sample;
+mod scalars;
+mod setting;
+mod threads;
+
+use pyo3::prelude::*;
+
+#[pymodule(name = "_native")]
+mod native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::answers::{
+        best_member, by_budget, by_target, evaluate, gradient, policy, probabilities, runtime,
+        solve,
+    };
+    #[pymodule_export]
+    use crate::dataset::read_dataset;
+    #[pymodule_export]
+    use crate::sample::simulate;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command line, which `launcher` started, and gives its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>, launcher: PathBuf) -> u8 {
+        py.detach(|| mutopt::main(arguments, Some(launcher)))
+    }
+}

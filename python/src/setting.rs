@@ -1,0 +1,127 @@
+//! The arguments that every function has, and the kernels that are kept between calls.
+
+use std::sync::LazyLock;
+
+use mutopt_core::{Amount, Cell, Kernel, KernelCache, Problem, Question};
+use mutopt_proto::MAX_THREADS;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString, PyTuple};
+
+use crate::arrays::doubles;
+use crate::error::refused;
+use crate::scalars::{self, flag, optional, within};
+use crate::threads;
+
+/// For the tables of each cache.
+const CACHE_BYTES: usize = 256 << 20;
+
+/// The kernels of brief calls, which a loop may ask about many sizes in turn.
+static SERIAL: LazyLock<KernelCache> =
+    LazyLock::new(|| KernelCache::new(CACHE_BYTES).with_idle_kernels(15));
+static PARALLEL: LazyLock<KernelCache> = LazyLock::new(|| KernelCache::new(CACHE_BYTES).parallel());
+
+/// A runtime of this [cost](Problem::runtime_cost) takes some tens of milliseconds.
+const BRIEF_COST: f64 = 2e6;
+/// Beyond this n, a kernel takes long to make and much memory to keep.
+const BRIEF_N: usize = 10_000;
+/// A kernel has work for about one thread for each so many bits.
+const BITS_PER_THREAD: usize = 100;
+
+pub(crate) struct Setting {
+    pub(crate) cell: Cell,
+    pub(crate) question: Question,
+    threads: Option<usize>,
+}
+
+impl Setting {
+    /// From `(n, lambda_, problem, start, target, threads)`.
+    pub(crate) fn read(arguments: &Bound<'_, PyTuple>) -> PyResult<Self> {
+        let [n, lambda, problem, start, target, threads] =
+            [0, 1, 2, 3, 4, 5].map(|index| arguments.get_borrowed_item(index));
+        let (n, lambda, problem) = (n?, lambda?, problem?);
+        let (start, target, threads) = (start?, target?, threads?);
+        let cell = Cell::new(scalars::size(&n)?, scalars::offspring(&lambda)?).map_err(refused)?;
+        let amount = |value, what| optional(value, |value| flag(value, what, str::parse::<Amount>));
+        let question = Question::new(read_problem(&problem)?)
+            .with_start(amount(&start, "start")?)
+            .with_target(amount(&target, "target")?);
+        let threads = optional(&threads, |count| {
+            within(count, "threads", 1..=MAX_THREADS as u64)
+        })?;
+        Ok(Self {
+            cell,
+            question,
+            threads: threads.map(|count| count as usize),
+        })
+    }
+
+    /// The fields that every result starts with.
+    pub(crate) fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let fields = PyDict::new(py);
+        fields.set_item("n", self.cell.n())?;
+        fields.set_item("lambda_", self.cell.lambda())?;
+        fields.set_item("question", self.question.to_string())?;
+        Ok(fields)
+    }
+
+    /// Does `work`, which costs as much as a runtime with so many `strengths`, without the GIL. If it
+    /// is brief, it stays on this thread.
+    pub(crate) fn compute<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        strengths: usize,
+        work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let n = self.cell.n();
+        if n > BRIEF_N || self.question.problem.runtime_cost(n, strengths) > BRIEF_COST {
+            return self.compute_long(py, work);
+        }
+        // With the GIL, so that no fork can find the cache locked.
+        let kernel = SERIAL.get(&self.question, n).map_err(refused)?;
+        py.detach(|| work(&kernel, self.cell.lambda()))
+    }
+
+    /// Does `work` on threads that Ctrl-C stops.
+    pub(crate) fn compute_long<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        self.compute_on(py, self.cell.n().div_ceil(BITS_PER_THREAD), work)
+    }
+
+    /// The same for work that could keep `useful_threads` busy.
+    pub(crate) fn compute_on<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        useful_threads: usize,
+        work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let count = match useful_threads {
+            ..=1 => 1,
+            _ => useful_threads.min(self.threads.unwrap_or_else(mutopt_worker::allotted_threads)),
+        };
+        let kernel = PARALLEL
+            .get(&self.question, self.cell.n())
+            .map_err(refused)?;
+        let lambda = self.cell.lambda();
+        threads::interruptibly(py, count, move || work(&kernel, lambda))
+    }
+}
+
+fn read_problem(value: &Bound<'_, PyAny>) -> PyResult<Problem> {
+    const FORMS: &str = "a name or n + 1 fitness values";
+    let problem = match value.cast::<PyString>() {
+        Ok(name) => name.to_string_lossy().parse(),
+        Err(_) => match doubles(value, "the problem", FORMS)? {
+            fitness if fitness.len() > 1 => Problem::from_fitness(fitness),
+            few => {
+                return Err(refused(format!(
+                    "the problem must be {FORMS}, not {}",
+                    few.len()
+                )));
+            }
+        },
+    };
+    problem.map_err(refused)
+}

@@ -1,0 +1,67 @@
+"""Results as values, and drawing and mutating with them."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+
+import mutopt
+
+MAKERS = [
+    lambda n: mutopt.solve(n, 8),
+    lambda n: mutopt.solve(n, 8, family="sbm"),
+    lambda n: mutopt.policy(n, 8, start=4),
+    lambda n: mutopt.policy(n, 8, control="distribution"),
+    lambda n: mutopt.evaluate(n, 8, "rls", quantile=0.5),
+    lambda n: mutopt.profile(n, 8, "rls"),
+    lambda n: mutopt.profile(n, 8, "rls", by="budget"),
+    lambda n: mutopt.simulate(n, 8, "rls", runs=1),
+]
+
+
+@pytest.mark.parametrize("make", MAKERS)
+def test_a_result_pickles_compares_and_prints(make):
+    result = make(30)
+    assert pickle.loads(pickle.dumps(result)) == copy.deepcopy(result) == result != make(31)
+    assert repr(result).startswith(f"{type(result).__name__}(n=30, λ=8, onemax")
+    assert len(repr(result)) < 400
+
+
+@pytest.mark.parametrize("make", MAKERS)
+def test_a_pickle_names_only_the_public_class(make):
+    assert b"mutopt._" not in pickle.dumps(make(5))
+
+
+def test_draws_follow_the_probabilities():
+    best, count = mutopt.solve(30, 64), 200_000
+    frequencies = np.bincount(best.draw(np.random.default_rng(1), count), minlength=31) / count
+    errors = np.sqrt(best.probabilities * (1 - best.probabilities) / count)
+    assert np.count_nonzero(best.probabilities) > 2
+    assert (abs(frequencies - best.probabilities) <= 4 * errors).all()
+
+
+@pytest.mark.parametrize("dtype", [bool, "u1", ">i8", "f4"])
+def test_a_mutation_flips_the_drawn_number_of_bits_in_a_copy(dtype):
+    best, parent = mutopt.solve(30, 64), np.array([0, 0, 1, 1] * 15, dtype)[::-2]
+    before = parent.copy()
+    for seed in range(30):
+        offspring = best.mutate(parent, np.random.default_rng(seed))
+        assert (offspring != parent).sum() == best.draw(np.random.default_rng(seed))
+        assert offspring.dtype == parent.dtype
+        assert set(offspring.tolist()) <= {0, 1}
+    assert (parent == before).all()
+
+
+@pytest.mark.parametrize(
+    ("bits", "rng", "error", "message"),
+    [
+        ([0, 1], np.random.default_rng(), ValueError, "a row of n = 3"),
+        ([0, 1, -1], np.random.default_rng(), ValueError, "0 or 1"),
+        ("010", np.random.default_rng(), TypeError, "must be numbers"),
+        ([0, 1, 0], 7, TypeError, "rng must be a generator"),
+    ],
+)
+def test_bad_bits_and_generators_are_refused(bits, rng, error, message):
+    with pytest.raises(error, match=message):
+        mutopt.solve(3, 1).mutate(bits, rng)
