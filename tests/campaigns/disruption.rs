@@ -12,7 +12,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rustix::process::Signal;
 
-use crate::harness::{Lab, wait_until};
+use crate::harness::{Lab, Process, wait_until};
 use crate::peer::Peer;
 
 /// A few seconds of work, in long tasks and short ones.
@@ -66,6 +66,20 @@ fn both_killed() {
 }
 
 #[test]
+fn both_killed_after_the_last_result() {
+    let (lab, grid) = (Lab::new(), "--n 5 --lambda 2 --runs 2");
+    let killed = (lab.coordinator(grid), lab.worker("w"));
+    lab.wait_for("refinements_done", 1);
+    drop(killed);
+    let early = lab.worker("early");
+    let (coordinator, late) = (lab.coordinator(grid), lab.worker("late"));
+    for process in [coordinator, early, late] {
+        process.ends_with(0);
+    }
+    lab.assert_same_as_clean(grid);
+}
+
+#[test]
 fn a_local_run_killed_at_any_moment_from_its_start() {
     let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(4));
     let command = format!("run {GRID} --out out --checkpoint-seconds 0.02");
@@ -94,10 +108,16 @@ fn a_local_run_killed_while_it_refines() {
 #[test]
 fn a_worker_frozen_past_its_lease_and_then_woken() {
     let lab = Lab::new();
-    let (coordinator, sleeper) = (lab.coordinator(&hasty(GRID)), lab.worker("sleeper"));
-    lab.wait_for("leased", 1);
-    sleeper.signal(Signal::STOP);
-    coordinator.wait_for_log("worker sleeper went silent");
+    let (coordinator, sleeper) = lab.catch_midway(|| {
+        let (coordinator, sleeper) = (lab.coordinator(&hasty(GRID)), lab.worker("sleeper"));
+        lab.wait_for_lease_or_end();
+        sleeper.signal(Signal::STOP);
+        let went_silent = || coordinator.log().contains("worker sleeper went silent");
+        wait_until("the lease or the campaign ends", || {
+            went_silent() || lab.status()["complete"] == true
+        });
+        went_silent().then_some((coordinator, sleeper))
+    });
     let heir = lab.worker("heir");
     lab.wait_for_new_result();
     sleeper.signal(Signal::CONT);
@@ -122,12 +142,20 @@ fn a_frozen_coordinator_blames_no_worker() {
     coordinator.ends_with(0);
 }
 
+/// A worker that had the run of [`LONG`] when its coordinator was killed.
+fn worker_without_its_coordinator(lab: &Lab) -> Process {
+    lab.catch_midway(|| {
+        let (coordinator, worker) = (lab.coordinator(LONG), lab.worker("w"));
+        lab.wait_for_lease_or_end();
+        drop(coordinator);
+        (lab.count("done") == 0).then_some(worker)
+    })
+}
+
 #[test]
 fn a_worker_keeps_what_it_finished_while_the_coordinator_was_away() {
     let lab = Lab::new();
-    let (coordinator, worker) = (lab.coordinator(LONG), lab.worker("w"));
-    lab.wait_for("leased", 1);
-    drop(coordinator);
+    let worker = worker_without_its_coordinator(&lab);
     worker.wait_for_log("waiting up to");
     // A clean run of the same task takes about as long as the worker still needs.
     lab.expect(0, &format!("run {LONG} --out clean"));
@@ -139,9 +167,7 @@ fn a_worker_keeps_what_it_finished_while_the_coordinator_was_away() {
 #[test]
 fn a_worker_discards_what_it_computed_for_another_campaign() {
     let lab = Lab::new();
-    let (coordinator, worker) = (lab.coordinator(LONG), lab.worker("w"));
-    lab.wait_for("leased", 1);
-    drop(coordinator);
+    let worker = worker_without_its_coordinator(&lab);
     fs::remove_dir_all(lab.path("out")).unwrap();
     let other = format!("{LONG} --seed 2 --generations 20");
     lab.coordinator(&other).ends_with(0);
@@ -149,9 +175,10 @@ fn a_worker_discards_what_it_computed_for_another_campaign() {
     lab.assert_same_as_clean(&other);
 }
 
-/// Relays connections to `target`. Those opened before the counter last rose swallow everything,
-/// and never close.
-fn relay(target: String, era: Arc<AtomicUsize>) -> String {
+/// Relays connections to `target`. Those that are open when it has relayed `limit` bytes swallow
+/// everything from then on, and never close.
+fn relay(target: String, limit: usize) -> String {
+    let relayed = Arc::new(AtomicUsize::new(0));
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
     thread::spawn(move || {
@@ -159,18 +186,17 @@ fn relay(target: String, era: Arc<AtomicUsize>) -> String {
             let Ok(far) = TcpStream::connect(&target) else {
                 break;
             };
-            let born = era.load(Ordering::SeqCst);
+            let is_doomed = relayed.load(Ordering::SeqCst) < limit;
             for (mut from, mut to) in [
                 (near.try_clone().unwrap(), far.try_clone().unwrap()),
                 (far, near),
             ] {
-                let era = Arc::clone(&era);
+                let relayed = Arc::clone(&relayed);
                 thread::spawn(move || {
                     let mut buffer = [0; 1 << 14];
                     while let Ok(count @ 1..) = from.read(&mut buffer) {
-                        if era.load(Ordering::SeqCst) == born
-                            && to.write_all(&buffer[..count]).is_err()
-                        {
+                        let is_late = relayed.fetch_add(count, Ordering::SeqCst) >= limit;
+                        if !(is_doomed && is_late) && to.write_all(&buffer[..count]).is_err() {
                             break;
                         }
                     }
@@ -185,15 +211,11 @@ fn relay(target: String, era: Arc<AtomicUsize>) -> String {
 fn a_connection_that_goes_silent() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(&format!("{} --linger 600", hasty(GRID)));
-    let (mut join, era) = (
-        JoinFile::read(&lab.path("out/join.toml")).unwrap(),
-        Arc::default(),
-    );
-    join.addresses = vec![relay(join.addresses.remove(0), Arc::clone(&era))];
+    let mut join = JoinFile::read(&lab.path("out/join.toml")).unwrap();
+    // More than a greeting takes, and far less than the results.
+    join.addresses = vec![relay(join.addresses.remove(0), 8 << 10)];
     fs::write(lab.path("relayed.toml"), join.to_toml()).unwrap();
     let worker = lab.start("worker --join relayed.toml --threads 1");
-    lab.wait_for("leased", 1);
-    era.fetch_add(1, Ordering::SeqCst);
     worker.ends_with(0).says("lost the coordinator: no answer");
     wait_until("the dataset is written", || {
         lab.path("out/dataset/manifest.json").exists()

@@ -169,6 +169,46 @@ impl Lab {
         before["complete"] != true
     }
 
+    /// Waits until a worker has a task, or it is too late for that.
+    #[track_caller]
+    pub(crate) fn wait_for_lease_or_end(&self) {
+        wait_until("a task is leased", || {
+            let status = self.status();
+            status["leased"] != 0 || status["complete"] == true
+        });
+    }
+
+    /// Starts over with no campaign until `attempt` gives something. No test can keep a campaign
+    /// from running ahead of it, so one that must catch it midway may need several attempts.
+    #[track_caller]
+    pub(crate) fn catch_midway<T>(&self, mut attempt: impl FnMut() -> Option<T>) -> T {
+        let mut caught = None;
+        wait_until("the campaign is caught midway", || {
+            let _ = fs::remove_dir_all(self.path("out"));
+            caught = attempt();
+            caught.is_some()
+        });
+        caught.unwrap()
+    }
+
+    /// Leaves the only run of `campaign` half done, with a checkpoint. Gives the exit status.
+    #[track_caller]
+    pub(crate) fn interrupt(&self, campaign: &str, signal: Signal) -> Option<i32> {
+        self.catch_midway(|| {
+            let mut run = self.start(&format!(
+                "run {campaign} --out out --checkpoint-seconds 0.02"
+            ));
+            run.wait_for_log("tasks done");
+            wait_until("the run is under way", || {
+                self.count("checkpoints") + self.count("done") > 0
+            });
+            run.signal(signal);
+            let status = run.wait();
+            // Once the run is done, a checkpoint is its refinement's.
+            ((self.count("checkpoints"), self.count("done")) == (1, 0)).then_some(status)
+        })
+    }
+
     pub(crate) fn manifest(&self) -> Value {
         serde_json::from_str(&self.read("out/dataset/manifest.json")).unwrap()
     }

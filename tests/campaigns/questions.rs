@@ -7,7 +7,7 @@ use mutopt_proto::wire;
 use rustix::process::Signal;
 use tonic::Code;
 
-use crate::harness::{Lab, Row, number, wait_until};
+use crate::harness::{Lab, Row, number};
 use crate::input::assert_refused;
 use crate::peer::Peer;
 
@@ -130,19 +130,7 @@ fn a_killed_campaign_resumes_from_its_checkpoint_without_its_flags() {
         Lab::new(),
         "--n 60 --lambda 32 --runs 1 --problem jump:2 --start 9",
     );
-    wait_until("a run is killed midway", || {
-        let _ = fs::remove_dir_all(lab.path("out"));
-        let mut run = lab.start(&format!(
-            "run {campaign} --out out --checkpoint-seconds 0.02"
-        ));
-        run.wait_for_log("tasks done");
-        wait_until("the run is under way", || {
-            lab.count("checkpoints") + lab.count("done") > 0
-        });
-        run.signal(Signal::KILL);
-        run.wait();
-        (lab.count("checkpoints"), lab.count("done")) == (1, 0)
-    });
+    lab.interrupt(campaign, Signal::KILL);
     let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
     store
         .execute("UPDATE checkpoints SET seconds = 1e6", [])

@@ -14,24 +14,10 @@ use crate::peer::Peer;
 const LONG: &str = "--n 70 --lambda 32 --runs 1";
 const ENDLESS: &str = "--n 300 --lambda 32 --runs 1";
 
-/// Leaves the run of [`LONG`] half done, with a checkpoint.
-fn interrupt(lab: &Lab) {
-    wait_until("a run is caught midway", || {
-        let _ = fs::remove_dir_all(lab.path("out"));
-        let mut run = lab.start(&format!("run {LONG} --out out --checkpoint-seconds 0.02"));
-        run.wait_for_log("tasks done");
-        wait_until("the run is under way", || {
-            lab.count("checkpoints") + lab.count("done") > 0
-        });
-        run.signal(Signal::TERM);
-        run.wait() == Some(75) && lab.count("checkpoints") == 1
-    });
-}
-
 #[test]
 fn a_run_stopped_midway_continues_with_the_same_bits() {
     let lab = Lab::new();
-    interrupt(&lab);
+    assert_eq!(lab.interrupt(LONG, Signal::TERM), Some(75));
     let store = Connection::open(lab.path("out/store.sqlite")).unwrap();
     store
         .execute("UPDATE checkpoints SET seconds = 1e6", [])
@@ -46,7 +32,7 @@ fn a_run_stopped_midway_continues_with_the_same_bits() {
 #[test]
 fn an_unreadable_checkpoint_restarts_its_run() {
     let lab = Lab::new();
-    interrupt(&lab);
+    assert_eq!(lab.interrupt(LONG, Signal::TERM), Some(75));
     let store = Connection::open(lab.path("out/store.sqlite")).unwrap();
     store
         .execute("UPDATE checkpoints SET state = substr(state, 2)", [])

@@ -137,9 +137,12 @@ fn a_hang_up_checkpoints_even_if_nothing_reads_the_log() {
 fn under_nohup_a_campaign_outlives_its_terminal() {
     let lab = Lab::new();
     let coordinator = format!("coordinator {GRID} --out out --listen 127.0.0.1:0");
-    let script = format!("trap '' HUP; \"$MUTOPT\" {coordinator} & echo $! > pid; wait $!");
+    let script =
+        format!("trap '' HUP; \"$MUTOPT\" {coordinator} & echo $! > new; mv new pid; wait $!");
     let terminal = Terminal::stalled(&lab, &format!("{script}; echo $? > status"));
-    wait_until("it listens", || lab.path("out/join.toml").exists());
+    wait_until("it listens", || {
+        lab.path("out/join.toml").exists() && lab.path("pid").exists()
+    });
     drop(terminal);
     lab.spawn(Command::new("sh").args(["-c", "kill -HUP $(cat pid)"]))
         .ends_with(0);
