@@ -30,12 +30,17 @@ fn every_command_shows_an_example_of_itself() {
 }
 
 #[test]
-fn completions_know_every_command() {
-    for shell in ["bash", "zsh", "fish"] {
+fn completions_know_every_command_but_the_hidden_one() {
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
         let script = stdout(&mut mutopt(&format!("completions {shell}")));
-        for word in command_names().iter().map(String::as_str).chain(["lambda"]) {
+        for word in command_names()
+            .iter()
+            .map(String::as_str)
+            .chain(["lambda", "version"])
+        {
             assert!(script.contains(word), "{shell} lacks {word}");
         }
+        assert!(!script.contains("slurm-job"), "{shell}");
     }
 }
 
