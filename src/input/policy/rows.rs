@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use mutopt_core::{Error, Operator};
 
-use crate::input::table::{self, AtLine, Names, Record, Schema, Table, Words};
+use crate::input::table::{self, AtLine, Lookalike, Names, Record, Schema, Table, Words};
 use crate::input::{excerpt, weights};
 
 const LEVEL: Names = &["level", "state", "ones", "leadingones"];
@@ -12,9 +12,24 @@ const OPERATOR: Words = Words {
     names: &["operator", "mutation"],
     has: |text| text.starts_with(char::is_alphabetic) && text.parse::<Operator>().is_ok(),
 };
+const LOOKALIKES: [Lookalike; 2] = [
+    Lookalike {
+        names: &["fitness"],
+        in_place_of: LEVEL,
+        advice: "the fitness differs from the level on some problems, so write a column level, \
+                 with the number of ones, or of leading ones on leadingones",
+    },
+    Lookalike {
+        names: &["rate", "mutationrate"],
+        in_place_of: weights::K,
+        advice: "a rate does not say what happens when no bit flips, so write a column operator, \
+                 with names like sbm:0.1, sbm-shift:0.1 or sbm-resample:0.1",
+    },
+];
 pub(super) const SCHEMA: Schema = Schema {
     weight: Some(weights::PROBABILITY),
     words: Some(&OPERATOR),
+    lookalikes: &LOOKALIKES,
     ..Schema::new(LEVEL, weights::K, "level")
 };
 

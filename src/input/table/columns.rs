@@ -110,6 +110,20 @@ impl Columns {
     }
 }
 
+/// The advice for a header that has a lookalike in the place of one of our columns. To tell it from
+/// a title, another of its fields must have a name that we know, or none.
+pub(super) fn lookalike_advice(fields: &[Field<'_>], schema: Schema) -> Option<&'static str> {
+    let has = |names: Names| fields.iter().any(|field| is_among(field.text, names));
+    let known = [&[""][..], schema.key, schema.value]
+        .into_iter()
+        .chain(schema.words.map(|words| words.names))
+        .chain(schema.lookalikes.iter().map(|lookalike| lookalike.names));
+    let is_header = known.filter(|&names| has(names)).count() >= 2;
+    let mut lookalikes = schema.lookalikes.iter();
+    let found = lookalikes.find(|it| is_header && has(it.names) && !has(it.in_place_of))?;
+    Some(found.advice)
+}
+
 /// The value's field, or that of the words in its place.
 fn value_position(fields: &[Field<'_>], schema: Schema) -> Result<Option<usize>, Fault> {
     let value = position(fields, schema.value)?;

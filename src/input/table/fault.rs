@@ -11,12 +11,10 @@ pub(crate) enum Fault {
     NotFinite { column: &'static str, text: String },
     #[error("{column} = `{text}` is not a whole number from 0 up")]
     NotWhole { column: &'static str, text: String },
-    #[error(
-        "{} = {key} is already on line {first}; keep one row for each {}",
-        schema.key[0], schema.noun
-    )]
+    #[error("{column} = {key} is already on line {first}; keep one row for each {noun}")]
     Repeated {
-        schema: Schema,
+        column: &'static str,
+        noun: &'static str,
         key: u64,
         first: usize,
     },
@@ -41,6 +39,18 @@ pub(crate) enum Fault {
         required = .0.required(), noun = .0.noun
     )]
     UnknownColumns(Schema),
+    #[error("cannot tell which columns are {required}; {advice}")]
+    Lookalike {
+        required: String,
+        advice: &'static str,
+    },
+    #[error(
+        "the first two columns have no names, so either may be {key}; \
+         write only the columns {header}, under that header",
+        key = .0.key[0],
+        header = .0.full_header()
+    )]
+    UnnamedLabels(Schema),
     #[error(
         "this is a list of numbers with no {noun}, which might start at 0 or at 1; \
          write a row for each {noun}, under the header {0}",

@@ -18,11 +18,16 @@ impl Keys {
 
     /// Notes that `key` is on `line`, or refuses it as a repeat.
     pub(in crate::input) fn insert(&mut self, key: u64, line: usize) -> Result<(), AtLine> {
-        let schema = self.schema;
-        match self.lines.insert(key, line) {
-            Some(first) => Err((line, Fault::Repeated { schema, key, first })),
-            None => Ok(()),
-        }
+        let Some(first) = self.lines.insert(key, line) else {
+            return Ok(());
+        };
+        let fault = Fault::Repeated {
+            column: self.schema.key[0],
+            noun: self.schema.noun,
+            key,
+            first,
+        };
+        Err((line, fault))
     }
 
     /// The least whole number that is no key, though a greater one is.

@@ -1,7 +1,7 @@
 //! Finding the table among a file's titles, comments and empty rows.
 
 use super::Schema;
-use super::columns::{Columns, is_among};
+use super::columns::{Columns, is_among, lookalike_advice};
 use super::fault::{AtLine, Fault};
 use super::fields::{Field, Separator, split};
 use super::lines::{Line, content, lines, looks_like_row, separator_of_data};
@@ -58,6 +58,9 @@ pub(super) fn find(text: &str, schema: Schema) -> Result<Option<Layout<'_>>, AtL
     }
     if content(below).any(|line| header(&line, schema).is_some()) {
         return Err((below[0].number, Fault::AboveHeader));
+    }
+    if let Some(first_row) = below.first() {
+        (above.iter().rev()).try_for_each(|line| refuse_lookalike(line, first_row, schema))?;
     }
     // The header `,0,1` of pandas looks like a row.
     for candidate in below.first().into_iter().chain(candidates(false)) {
@@ -119,6 +122,18 @@ fn under_header<'a>(
 fn is_prose(words: &[Field<'_>], first_row: &Line<'_>, schema: Schema) -> bool {
     let fields = separator_of_data(first_row, schema).and_then(|s| split(first_row.text, s));
     fields.is_some_and(|fields| fields.len() < words.len())
+}
+
+/// Refuses a header, even in a comment, that has a lookalike of one of our columns.
+fn refuse_lookalike(line: &Line<'_>, first_row: &Line<'_>, schema: Schema) -> Result<(), AtLine> {
+    let advice = Separator::ALL.into_iter().find_map(|separator| {
+        let fields = split(line.text, separator)?;
+        lookalike_advice(&fields, schema).filter(|_| !is_prose(&fields, first_row, schema))
+    });
+    advice.map_or(Ok(()), |advice| {
+        let required = schema.required();
+        Err((line.number, Fault::Lookalike { required, advice }))
+    })
 }
 
 /// The table under `candidate`, or `None` unless that has the default names of pandas or R.

@@ -16,6 +16,8 @@ mod number;
 mod records;
 mod schema;
 
+use std::collections::BTreeSet;
+
 pub(super) use self::cells::Cells;
 use self::columns::{Columns, position};
 pub(super) use self::fault::AtLine;
@@ -27,7 +29,7 @@ pub(super) use self::keys::Keys;
 pub(super) use self::number::{Notation, Number};
 pub(super) use self::records::Record;
 pub(crate) use self::schema::Schema;
-pub(super) use self::schema::{Names, Words};
+pub(super) use self::schema::{Lookalike, Names, Words};
 
 pub(super) struct Table<'a> {
     text: &'a str,
@@ -89,8 +91,31 @@ impl<'a> Table<'a> {
             records,
             guess: layout.columns.key_is_label.then_some(Guess::LabelsAreKeys),
         };
+        table.refuse_unnamed_labels()?;
         table.examine_zero_one();
         Ok(Some(table))
+    }
+
+    /// Under the header `,,0`, pandas writes a series with two labels to a row. The second can pass
+    /// for the key only if it never repeats, and if the three columns have no other reading.
+    fn refuse_unnamed_labels(&self) -> Result<(), AtLine> {
+        let is_stacked = |header: &&Header<'_>| {
+            let names = header.names.iter().map(|name| name.text);
+            names.take(3).eq(["", "", "0"])
+        };
+        let Some(header) = self
+            .header
+            .as_ref()
+            .filter(is_stacked)
+            .filter(|_| self.key == 1)
+        else {
+            return Ok(());
+        };
+        let keys = BTreeSet::from_iter(self.records.iter().map(|record| record.text(self.key)));
+        if self.schema.weight.is_some() || keys.len() < self.records.len() {
+            return Err((header.line, Fault::UnnamedLabels(self.schema)));
+        }
+        Ok(())
     }
 
     /// A first line `0,1` stays a record, unless the keys show that it is none: another is 0, or
@@ -157,8 +182,8 @@ impl<'a> Table<'a> {
     /// What was guessed, and how to put it beyond doubt.
     pub(super) fn warning(&self) -> Option<String> {
         let (schema, key) = (self.schema, self.schema.key[0]);
-        let (line, schema) = match schema.weight.filter(|_| self.weight.is_some()) {
-            Some(weight) => ("0, 1 and 2", format!("{schema},{}", weight[0])),
+        let (line, schema) = match self.weight {
+            Some(_) => ("0, 1 and 2", schema.full_header()),
             None => ("0 and 1", schema.to_string()),
         };
         Some(match self.guess? {

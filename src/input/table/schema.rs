@@ -17,6 +17,7 @@ pub(crate) struct Schema {
     pub(in crate::input) weight: Option<Names>,
     /// A column that may stand in the place of the value.
     pub(in crate::input) words: Option<&'static Words>,
+    pub(in crate::input) lookalikes: &'static [Lookalike],
     /// What a key is, as in "a row for each k".
     pub(in crate::input) noun: &'static str,
 }
@@ -29,6 +30,15 @@ pub(in crate::input) struct Words {
     pub(in crate::input) has: fn(&str) -> bool,
 }
 
+/// A column that users give in the place of one of ours, and that cannot be read as it.
+#[derive(Debug)]
+pub(in crate::input) struct Lookalike {
+    pub(in crate::input) names: Names,
+    pub(in crate::input) in_place_of: Names,
+    /// Why not, and what to write.
+    pub(in crate::input) advice: &'static str,
+}
+
 impl Schema {
     /// Two columns of numbers.
     pub(in crate::input) const fn new(key: Names, value: Names, noun: &'static str) -> Self {
@@ -37,6 +47,7 @@ impl Schema {
             value,
             weight: None,
             words: None,
+            lookalikes: &[],
             noun,
         }
     }
@@ -48,6 +59,14 @@ impl Schema {
     /// Whether `text` belongs in a row, and not in a title or a header.
     pub(super) fn is_datum(self, text: &str) -> bool {
         is_number(text) || self.is_word(text)
+    }
+
+    /// The header that we would write for all of its columns.
+    pub(super) fn full_header(self) -> String {
+        match self.weight {
+            Some(weight) => format!("{self},{}", weight[0]),
+            None => self.to_string(),
+        }
     }
 
     /// The columns that a file must have, in words.

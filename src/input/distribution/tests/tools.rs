@@ -45,6 +45,17 @@ fn vectors_and_tables_on_their_side_are_refused_with_the_cause() {
 }
 
 #[test]
+fn a_stacked_table_is_read_only_if_it_has_one_row_for_each_k() {
+    assert_reads(",,0\n0,1,0.5\n0,2,0.5", &[(1, 0.5), (2, 0.5)], &[LABELS]);
+    let error = read(",,0\n0,1,0.5\n0,2,0.5\n1,1,1.0").err().unwrap();
+    assert_eq!(
+        error.to_string(),
+        "w.csv, line 1: the first two columns have no names, so either may be k; \
+         write only the columns k,probability, under that header"
+    );
+}
+
+#[test]
 fn zero_and_one_are_a_row_unless_the_rest_shows_a_header() {
     let halves = [(0, 0.5), (1, 0.5)];
     assert_reads("0,1", &[(0, 1.0)], &[ROW]);

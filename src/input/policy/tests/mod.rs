@@ -135,6 +135,35 @@ fn a_series_of_actions_or_rates_is_not_taken_for_strengths() {
 }
 
 #[test]
+fn a_fitness_a_rate_and_unnamed_labels_are_refused_with_what_to_write() {
+    let (level, operator) = ("so write a column level,", "so write a column operator,");
+    let names = "either may be level; write only the columns level,k,probability,";
+    for (text, advice) in [
+        ("fitness,k\n0,3\n1,2\n2,1", level),
+        (",Fitness,operator\n0,0,rls\n1,1,rls\n2,2,rls", level),
+        ("# fitness k\n0 3\n1 2\n2 1", level),
+        ("level,rate\n0,0.9\n1,0.5\n2,0.1", operator),
+        ("level;fitness;Mutation rate\n0;0;0,9", operator),
+        ("# level rate\n0 1\n1 1\n2 1", operator),
+        (",,0\n0,3,1.0\n1,1,0.25\n1,2,0.75\n2,1,1.0", names),
+        (",,0\n0,2,1.0\n1,1,1.0\n2,0,1.0", names),
+    ] {
+        let message = read(text).err().unwrap_or_default();
+        assert!(
+            message.starts_with("p.csv, line 1: ") && message.contains(advice),
+            "{text:?}: {message}"
+        );
+    }
+    for text in [
+        "level,fitness,rate,k\n0,5,1,3\n1,6,1,2\n2,7,1,1",
+        "# k by fitness\n0 3\n1 2\n2 1",
+        "Fitness control\n0,3\n1,2\n2,1",
+    ] {
+        assert_reads(text, &strengths(), &[]);
+    }
+}
+
+#[test]
 fn a_first_row_that_resembles_the_header_of_pandas_stays_a_row() {
     let one_bit = [1, 1, 1].map(|k| Distribution::flip(N, k).unwrap());
     assert_reads("0,1\n1,1\n2,1", &one_bit, &[]);
