@@ -45,7 +45,7 @@ impl Staging {
         // Lustre is often mounted without locks. Each file is still replaced atomically there.
         let is_alone = take_turn(&handle, File::try_lock);
         // Only the holder of the lock has its host in its folder's name, so the next knows it dead.
-        let ours = format!("{PREFIX}{}@", host_name());
+        let ours = prefix_of_this_host();
         remove_abandoned(dir, is_alone.then_some(&ours));
         let prefix = if is_alone { &ours } else { PREFIX };
         let scratch = dir.join(format!("{prefix}{:016x}", RandomState::new().hash_one(())));
@@ -117,10 +117,10 @@ pub(crate) fn take_turn(folder: &File, lock: fn(&File) -> Result<(), TryLockErro
     }
 }
 
-fn host_name() -> String {
-    gethostname::gethostname()
-        .to_string_lossy()
-        .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+/// How the folder of the writer that holds the lock on this host is named.
+fn prefix_of_this_host() -> String {
+    let host = mutopt_text::host_name().replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    format!("{PREFIX}{host}@")
 }
 
 /// Removes old staging folders, and all whose names start with `known_dead`.
@@ -147,7 +147,7 @@ mod tests {
     #[test]
     fn the_next_writer_clears_up_after_a_dead_one_but_not_another_host() {
         let dir = tempfile::tempdir().unwrap();
-        let dead = dir.path().join(format!("{PREFIX}{}@0", host_name()));
+        let dead = dir.path().join(prefix_of_this_host() + "0");
         let remote = dir.path().join(format!("{PREFIX}another.host@0"));
         let old = dir.path().join(format!("{PREFIX}another.host@1"));
         for folder in [&dead, &remote, &old] {

@@ -1,4 +1,4 @@
-//! Tables and figures from a mutopt dataset.
+//! Tables and figures from a mutopt dataset, and the plots of policies and profiles.
 //!
 //! The dataset is read one n at a time and thinned to a bounded grid, so neither memory nor the
 //! number of files grows with the campaign.

@@ -65,7 +65,7 @@ fn with_commas(mut number: String) -> String {
     number
 }
 
-fn with_minus(text: &str) -> String {
+pub(crate) fn with_minus(text: &str) -> String {
     text.replace('-', "−")
 }
 

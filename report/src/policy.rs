@@ -3,7 +3,7 @@
 use mutopt_core::{Control, Distribution, Error, Kernel, Mutation, Operator, Plan, ZeroFlips};
 
 use crate::chart::{Choices, LevelColumn, LossMap, in_rows};
-use crate::{number, thinning};
+use crate::{thinning, wording};
 
 /// The most cells that a figure shows.
 pub const MAX_PANELS: usize = 12;
@@ -62,9 +62,8 @@ impl PolicyPanel {
                 chosen,
             });
         }
-        let (question, n) = (kernel.question(), number::count(n as u64));
         Ok(Self(LossMap {
-            subject: format!("{question}, $n$ = {n}, $λ$ = {}", number::offspring(lambda)),
+            subject: format!("{}, {}", kernel.question(), wording::cell_label(n, lambda)),
             policy: name.to_owned(),
             choices,
             rows,

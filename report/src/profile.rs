@@ -3,7 +3,8 @@
 use mutopt_core::{BudgetPoint, Cell, TargetPoint};
 
 use crate::chart::{Axis, Chart, LineChart, Point, Series, Style, side_by_side};
-use crate::{number, thinning};
+use crate::thinning;
+use crate::wording::{lambda_label, size_label};
 
 /// A figure cannot show more points of one curve than this.
 const MAX_POINTS: usize = 1000;
@@ -135,19 +136,18 @@ fn cell_labels<P>(curves: &[Curve<P>], cell: Cell, shared: bool) -> Vec<String> 
     let same_lambda = curves
         .iter()
         .all(|curve| curve.cell.lambda() == cell.lambda());
-    let n = (same_n == shared).then(|| format!("$n$ = {}", number::count(cell.n() as u64)));
-    let lambda =
-        (same_lambda == shared).then(|| format!("$λ$ = {}", number::offspring(cell.lambda())));
+    let n = (same_n == shared).then(|| size_label(cell.n()));
+    let lambda = (same_lambda == shared).then(|| lambda_label(cell.lambda()));
     n.into_iter().chain(lambda).collect()
 }
 
 /// The end of a user's text, with nothing that markup or XML would act on.
 fn plain(text: &str) -> String {
+    let text = mutopt_text::replace_controls(text);
     let excess = text.chars().count().saturating_sub(MAX_NAME_CHARS);
     let safe = |c: char| match c {
         '$' => '＄',
         '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
-        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
         _ => c,
     };
     let ellipsis = (excess > 0).then_some('…');
@@ -155,4 +155,14 @@ fn plain(text: &str) -> String {
         .into_iter()
         .chain(text.chars().skip(excess).map(safe))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_can_neither_reorder_its_legend_nor_start_a_formula() {
+        assert_eq!(plain("a\u{202e}b\n$k$\u{ffff}.csv"), "a�b�＄k＄�.csv");
+    }
 }

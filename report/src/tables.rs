@@ -3,15 +3,15 @@
 use mutopt_core::Question;
 
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{CellStats, Detail, Size, Support, cells, probability};
+use crate::study::{
+    CellStats, Detail, NEGLIGIBLE_LOSS, Size, Support, cells, lambdas, probability,
+};
 use crate::table::{Entry, Row, Table};
 use crate::{number, thinning, wording};
 
 /// Up to this n, the table of probabilities also lists the strengths that are never used.
 const MAX_FULL_N: usize = 16;
 const MAX_TABLED_STRENGTHS: usize = 120;
-/// A relative loss up to this is rounding.
-pub(crate) const NEGLIGIBLE_LOSS: f64 = 1e-12;
 const GREYED: &str = "Grey entries are unreliable.";
 
 /// The tables of the whole grid. `runs` is the number that each cell should have.
@@ -22,18 +22,6 @@ pub(crate) fn of_grid(question: &Question, sizes: &[Size], runs: u32) -> Vec<Exh
         all_bit_flips(sizes),
         best_run_losses(sizes),
     ]
-}
-
-/// Every λ of any size, ascending.
-pub(crate) fn lambdas(sizes: &[Size]) -> Vec<u64> {
-    let mut lambdas: Vec<u64> = cells(sizes).map(CellStats::lambda).collect();
-    lambdas.sort_unstable();
-    lambdas.dedup();
-    lambdas
-}
-
-pub(crate) fn random_search_label(n: usize) -> String {
-    format!("Bin$_{{>0}}({n}, 1/2)$")
 }
 
 /// A row for each n. `greyed` explains the grey entries, if there are any.
@@ -185,10 +173,10 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
     let table = Table {
         row_symbol: "k",
         lambdas: size.cells.iter().map(CellStats::lambda).collect(),
-        reference: Some(random_search_label(size.n)),
+        reference: Some(wording::random_search_label(size.n)),
         rows: strengths.iter().map(row).collect(),
     };
-    let title = format!("$P(k)$ by $λ$ for $n$ = {}", number::count(size.n as u64));
+    let title = format!("$P(k)$ by $λ$ for {}", wording::size_label(size.n));
     let heading = Heading::new(Section::Distributions, "probabilities", title)
         .of_size(size.n)
         .say("The optimum of each cell, beside random search. A blank is exactly zero.")

@@ -1,6 +1,8 @@
-//! A question in words, in [`crate::markup`].
+//! Questions, cells and strengths in words, in [`crate::markup`].
 
 use mutopt_core::{Amount, Question};
+
+use crate::number;
 
 /// Such as "Jump with gap 3, from a random string of level n−5 to the optimum".
 pub(crate) fn question(question: &Question) -> String {
@@ -15,6 +17,26 @@ pub(crate) fn question(question: &Question) -> String {
     format!("{}, from {start} to {target}", question.problem.title())
 }
 
+pub(crate) fn size_label(n: usize) -> String {
+    format!("$n$ = {}", number::count(n as u64))
+}
+
+pub(crate) fn lambda_label(lambda: u64) -> String {
+    format!("$λ$ = {}", number::offspring(lambda))
+}
+
+pub(crate) fn cell_label(n: usize, lambda: u64) -> String {
+    format!("{}, {}", size_label(n), lambda_label(lambda))
+}
+
+pub(crate) fn strength_label(k: usize) -> String {
+    format!("$k$ = {}", number::count(k as u64))
+}
+
+pub(crate) fn random_search_label(n: usize) -> String {
+    format!("Bin$_{{>0}}({n}, 1/2)$")
+}
+
 fn formula(amount: Amount) -> String {
-    format!("${}$", amount.to_string().replace('-', "−"))
+    format!("${}$", number::with_minus(&amount.to_string()))
 }

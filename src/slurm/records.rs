@@ -117,13 +117,13 @@ impl Records {
             file.sync_data()?;
             fs::rename(&staged, &path)
         };
-        write().map_err(|error| unwritable(&path, &error))
+        write().map_err(|error| unwritable(&path, error))
     }
 
     fn remove(&self, name: &str) -> Result<(), Failure> {
         let path = self.folder.join(name);
         match fs::remove_file(&path) {
-            Err(error) if error.kind() != ErrorKind::NotFound => Err(unwritable(&path, &error)),
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(unwritable(&path, error)),
             _ => Ok(()),
         }
     }
@@ -143,16 +143,7 @@ fn id_file(batch: Batch) -> String {
     format!("{}.id", batch.name())
 }
 
-pub(super) fn unwritable(path: &Path, error: &io::Error) -> Failure {
-    let message = format!("cannot write {}: {error}", path.display());
-    match error.kind() {
-        ErrorKind::PermissionDenied
-        | ErrorKind::ReadOnlyFilesystem
-        | ErrorKind::NotADirectory
-        | ErrorKind::NotFound
-        | ErrorKind::AlreadyExists => {
-            Failure::input(format!("{message}; choose a folder that you may write to"))
-        }
-        _ => Failure::other(message),
-    }
+pub(super) fn unwritable(path: &Path, cause: io::Error) -> Failure {
+    let path = path.into();
+    mutopt_coordinator::Error::File { path, cause }.into()
 }

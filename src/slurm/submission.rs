@@ -34,7 +34,7 @@ impl<'a> Submission<'a> {
         let records = Records::of(&launch.dir);
         let turns = records.folder.join(".turns");
         let turn =
-            Turn::take(&turns, slurm.timeout / 6).map_err(|error| unwritable(&turns, &error))?;
+            Turn::take(&turns, slurm.timeout / 6).map_err(|error| unwritable(&turns, error))?;
         Ok(Self {
             launch,
             slurm,

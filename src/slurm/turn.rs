@@ -52,10 +52,7 @@ impl Turn {
             }
             write(FINISHED);
         });
-        let thread = thread.map_err(|error| {
-            io::Error::other(format!("no thread for it: {error}; raise `ulimit -u`"))
-        })?;
-        let beating = Some((sender, thread));
+        let beating = Some((sender, thread?));
         Ok(Self { next, beating })
     }
 

@@ -21,8 +21,7 @@ fn within_slurm_allocation(visible: usize, variable: impl Fn(&str) -> Option<Str
 
 /// `HOST:PID`, with Slurm's name for the node where there is one.
 pub fn default_name() -> String {
-    let host = std::env::var("SLURMD_NODENAME")
-        .unwrap_or_else(|_| gethostname::gethostname().to_string_lossy().into_owned());
+    let host = std::env::var("SLURMD_NODENAME").unwrap_or_else(|_| mutopt_text::host_name());
     format!("{host}:{}", std::process::id())
 }
 

@@ -52,7 +52,7 @@ impl Process {
         let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
         Self {
             tenure,
-            host: host_name(),
+            host: mutopt_text::host_name(),
             boot: boot.trim().to_owned(),
             pid: std::process::id(),
             nonce: RandomState::new().hash_one(()),
@@ -74,10 +74,6 @@ impl fmt::Display for Process {
 /// The file is empty for a moment after it is made.
 pub(super) fn is_owner_file(contents: &[u8]) -> bool {
     contents.is_empty() || Process::parse(contents).is_some()
-}
-
-pub(crate) fn host_name() -> String {
-    gethostname::gethostname().to_string_lossy().into_owned()
 }
 
 /// Proof of ownership. Dropping it gives the folder up.

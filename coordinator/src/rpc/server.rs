@@ -20,7 +20,7 @@ use super::admission;
 use super::credentials::Credentials;
 use super::service::Service;
 use crate::Error;
-use crate::folder::{CREDENTIALS, JOIN, host_name};
+use crate::folder::{CREDENTIALS, JOIN};
 
 /// After a restart, every worker connects within the same second.
 const BACKLOG: u32 = 4096;
@@ -105,7 +105,7 @@ fn addresses(advertised: &[Advertised], bound: SocketAddr) -> Vec<String> {
     match advertised {
         // A laptop often cannot look up its own name, and a host may have either loopback alone.
         [] if bound.ip().is_unspecified() => {
-            let hosts = [host_name(), "127.0.0.1".into()].into_iter();
+            let hosts = [mutopt_text::host_name(), "127.0.0.1".into()].into_iter();
             let hosts = hosts.chain(bound.is_ipv6().then(|| "[::1]".into()));
             hosts.map(|host| format!("{host}:{port}")).collect()
         }

@@ -4,11 +4,12 @@ use std::slice;
 
 use mutopt_core::Question;
 
-use super::{runtime_point, share, shown_sizes, size_label};
+use super::{runtime_point, share, shown_sizes};
 use crate::chart::{Axis, Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::number;
 use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size, has_dynamic_flip};
+use crate::wording::size_label;
 
 /// A regret below this many generations is rounding, beside a runtime of at least [`SHORT`].
 const NEGLIGIBLE: f64 = 1e-12;

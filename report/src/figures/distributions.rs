@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::iter;
 use std::ops::RangeInclusive;
 
-use super::{distribution_point, lambda_series, size_label, strength_label};
+use super::{distribution_point, lambda_series};
 use crate::chart::{Axis, Chart, HeatMap, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::{CellStats, Detail, Size, Support, probability};
-use crate::tables::random_search_label;
 use crate::thinning;
+use crate::wording::{random_search_label, size_label, strength_label};
 
 /// How many of the largest λ are drawn beside random search.
 const LARGEST_LAMBDAS: usize = 5;

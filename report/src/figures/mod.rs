@@ -10,7 +10,8 @@ use mutopt_core::Question;
 use crate::chart::{Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading};
 use crate::study::{CellStats, Detail, Size};
-use crate::{number, thinning};
+use crate::thinning;
+use crate::wording::{lambda_label, size_label};
 
 /// The most sizes that share one figure.
 const MAX_SIZES: usize = 11;
@@ -110,24 +111,4 @@ fn lambda_series(lambda: u64, style: Style, points: Vec<Point>) -> Series {
         style,
         points,
     }
-}
-
-fn size_label(n: usize) -> String {
-    format!("$n$ = {}", number::count(n as u64))
-}
-
-fn lambda_label(lambda: u64) -> String {
-    format!("$λ$ = {}", number::offspring(lambda))
-}
-
-fn strength_label(k: usize) -> String {
-    format!("$k$ = {}", number::count(k as u64))
-}
-
-fn cell_label(cell: &CellStats) -> String {
-    format!(
-        "{}, {}",
-        size_label(cell.summary.n),
-        lambda_label(cell.lambda())
-    )
 }

@@ -1,11 +1,12 @@
 //! How the optimiser fared: convergence, losses, agreement between runs, and time.
 
-use super::{by_size, cell_label, finish_by_size};
-use super::{lambda_series, runtime_point, share, size_label, strength_label};
+use super::{by_size, finish_by_size, lambda_series, runtime_point, share};
 use crate::chart::{Axis, Chart, Layer, LineChart, Point, Series, Stack, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{CellStats, Detail, Size, Support, Trace, probability};
-use crate::tables::{NEGLIGIBLE_LOSS, lambdas};
+use crate::study::{
+    CellStats, Detail, NEGLIGIBLE_LOSS, Size, Support, Trace, lambdas, probability,
+};
+use crate::wording::{cell_label, size_label, strength_label};
 use crate::{number, thinning};
 
 /// The most points on a curve of sorted losses.
@@ -55,7 +56,9 @@ pub(super) fn convergence(size: &Size, detail: &Detail) -> Exhibit {
             cell.summary.runs as usize,
             "runs, the first",
         );
-    chart.about(cell_label(cell)).under(heading)
+    chart
+        .about(cell_label(size.n, cell.lambda()))
+        .under(heading)
 }
 
 pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
@@ -157,7 +160,7 @@ pub(super) fn stacked_runs(size: &Size, detail: &Detail) -> Exhibit {
         "such runs, the first",
     );
     Stack {
-        subject: cell_label(cell),
+        subject: cell_label(size.n, cell.lambda()),
         runs,
         layers,
     }

@@ -4,8 +4,7 @@ use mutopt_dataset::Manifest;
 
 use crate::markup::to_html;
 use crate::number::{self, counted};
-use crate::study::{CellStats, Extent, MAX_RELIABLE_GAP, Size, cells};
-use crate::tables::lambdas;
+use crate::study::{CellStats, Extent, MAX_RELIABLE_GAP, Size, cells, lambdas};
 
 /// A paragraph for each notice that applies.
 pub(super) fn render(manifest: &Manifest, sizes: &[Size], extent: Extent) -> String {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use mutopt_core::{Control, Error, Kernel, Operator, Question};
 use rayon::prelude::*;
 
-use super::budget::{Allotment, operator_work, policy_work};
+use super::budget::{Allotment, has_dynamic_flip, operator_work, policy_work};
 
 /// The paper's ten comparison operators.
 pub(crate) const OPERATORS: [&str; 10] = [
@@ -31,12 +31,6 @@ pub(crate) struct Baseline {
     pub(crate) dynamic_flip: Option<f64>,
     /// With the best distribution for each fitness. Absent there too, and in costly cells.
     pub(crate) dynamic_distribution: Option<f64>,
-}
-
-/// Whether `dynamic-flip` is defined for the question at this size.
-pub(crate) fn has_dynamic_flip(question: &Question, n: usize) -> bool {
-    let operator = "dynamic-flip".parse::<Operator>();
-    operator.is_ok_and(|operator| operator.check(question, n).is_ok())
 }
 
 pub(super) fn compute(

@@ -4,9 +4,8 @@
 
 use std::collections::BTreeMap;
 
-use mutopt_core::Question;
+use mutopt_core::{Operator, Question};
 
-use super::has_dynamic_flip;
 use crate::thinning;
 
 /// Above this n, the dense operators and dynamic-flip cost too much for even one cell.
@@ -15,7 +14,7 @@ pub(crate) const MAX_COMPARED_N: usize = 10_000;
 /// How many cells of OneMax at [`MAX_COMPARED_N`] a report can afford to compare.
 const LARGEST_CELLS: f64 = 2.5;
 
-/// How many cells of OneMax, at which n, it can afford the best distribution of each level for.
+/// How many cells of OneMax at [`POLICY_N`] it can afford a policy of distributions for.
 const POLICY_CELLS: f64 = 2.0;
 const POLICY_N: usize = 1000;
 
@@ -83,12 +82,18 @@ impl Allowance {
     }
 }
 
-/// The cost of one cell's operators, in arbitrary units.
+/// Whether `dynamic-flip` is defined for the question at this size.
+pub(crate) fn has_dynamic_flip(question: &Question, n: usize) -> bool {
+    let operator = "dynamic-flip".parse::<Operator>();
+    operator.is_ok_and(|operator| operator.check(question, n).is_ok())
+}
+
+/// The cost of one cell's operators, taken as that of one runtime with all n strengths.
 pub(super) fn operator_work(question: &Question, n: usize) -> f64 {
     question.problem.runtime_cost(n, n)
 }
 
-/// The cost of one cell's best distributions, in the same units.
+/// The cost of one cell's best distribution for each level, taken as that of √n such runtimes.
 pub(super) fn policy_work(question: &Question, n: usize) -> f64 {
     operator_work(question, n) * (n as f64).sqrt()
 }

@@ -5,10 +5,10 @@ mod budget;
 mod reading;
 mod stats;
 
-pub(crate) use baselines::{Baseline, OPERATORS, has_dynamic_flip};
-pub(crate) use budget::MAX_COMPARED_N;
+pub(crate) use baselines::{Baseline, OPERATORS};
+pub(crate) use budget::{MAX_COMPARED_N, has_dynamic_flip};
 pub(crate) use reading::{Extent, Study};
-pub(crate) use stats::{CellStats, MAX_RELIABLE_GAP, MAX_RELIABLE_STDDEV};
+pub(crate) use stats::{CellStats, MAX_RELIABLE_GAP, MAX_RELIABLE_STDDEV, NEGLIGIBLE_LOSS};
 
 /// Non-zero probabilities by ascending strength.
 pub(crate) type Support = Vec<(usize, f64)>;
@@ -31,6 +31,14 @@ pub(crate) struct Size {
 /// Every cell of every size.
 pub(crate) fn cells(sizes: &[Size]) -> impl Iterator<Item = &CellStats> {
     sizes.iter().flat_map(|size| &size.cells)
+}
+
+/// Every λ of any size, ascending.
+pub(crate) fn lambdas(sizes: &[Size]) -> Vec<u64> {
+    let mut lambdas: Vec<u64> = cells(sizes).map(CellStats::lambda).collect();
+    lambdas.sort_unstable();
+    lambdas.dedup();
+    lambdas
 }
 
 /// The bulky data of one n, which is dropped once its figures are drawn.

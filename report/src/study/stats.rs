@@ -11,6 +11,9 @@ pub(crate) const MAX_RELIABLE_STDDEV: f64 = 1e-3;
 /// Above this KKT gap, a distribution is visibly short of first-order optimality.
 pub(crate) const MAX_RELIABLE_GAP: f64 = 1e-5;
 
+/// A relative loss up to this is rounding.
+pub(crate) const NEGLIGIBLE_LOSS: f64 = 1e-12;
+
 pub(crate) struct CellStats {
     /// It describes the refinement if the runs stalled, and the best run otherwise.
     pub(crate) summary: SummaryRow,
