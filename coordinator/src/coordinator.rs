@@ -13,7 +13,7 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use crate::export::{self, Requests};
-use crate::folder::{Tenure, dataset_dir};
+use crate::folder::{OwnerKind, dataset_dir};
 use crate::opening::{self, Opened};
 use crate::rpc::{self, Service};
 use crate::schedule::{Dispatcher, Phase};
@@ -25,8 +25,8 @@ use crate::{Campaign, Draft, Endpoint, Error, Findings, Status, Timing, lock};
 const PUBLISHING_INTERVAL: Duration = Duration::from_millis(250);
 
 /// How long workers get to hand back and leave. It keeps a stop within five seconds.
-const FAREWELL: Duration = Duration::from_secs(3);
-const FAREWELL_POLL: Duration = Duration::from_millis(10);
+const LEAVE_GRACE: Duration = Duration::from_secs(3);
+const LEAVE_POLL: Duration = Duration::from_millis(10);
 
 /// A campaign being served. It owns the campaign's folder until it is closed.
 pub struct Coordinator {
@@ -118,10 +118,10 @@ impl Coordinator {
     pub async fn see_workers_off(&self) {
         let all_gone = async {
             while self.driver().dispatcher().table.workers().len() > 0 {
-                sleep(FAREWELL_POLL).await;
+                sleep(LEAVE_POLL).await;
             }
         };
-        let _ = timeout(FAREWELL, all_gone).await;
+        let _ = timeout(LEAVE_GRACE, all_gone).await;
     }
 
     /// Stops serving and frees the folder.
@@ -148,7 +148,7 @@ impl Publisher {
             store,
             campaign,
             table,
-        } = opening::open(&dir, draft, Tenure::Coordinator, timing.lease)?;
+        } = opening::open(&dir, draft, OwnerKind::Coordinator, timing.lease)?;
         let checker = Checker::new(campaign.recipe.clone());
         let driver =
             Driver::new(campaign, timing, store, table, checker).map_err(Error::file(&dir))?;

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use mutopt_core::NUMERICAL_VERSION;
 
-use crate::export::{Lack, exported_campaign};
-use crate::folder::{self, Tenure, dataset_dir, holds_campaign};
+use crate::export::{MissingResults, exported_campaign};
+use crate::folder::{self, OwnerKind, dataset_dir, holds_campaign};
 use crate::recovery::lost_campaign;
 use crate::rpc::mark_over;
 use crate::schedule::LeaseTable;
@@ -40,7 +40,7 @@ pub fn record(dir: &Path, draft: &Draft) -> Result<Status, Error> {
         store: _owned,
         campaign,
         table,
-    } = open(dir, draft, Tenure::Brief, Duration::ZERO)?;
+    } = open(dir, draft, OwnerKind::Brief, Duration::ZERO)?;
     let status = Status::of(&campaign, &table);
     status.publish(dir)?;
     Ok(status)
@@ -53,7 +53,7 @@ pub fn salvage(dir: &Path, draft: &Draft) -> Result<(), Error> {
     if !folder::has_lost_store(dir) {
         folder::require_campaign(dir)?;
     }
-    let owner = folder::claim(dir, Tenure::Brief)?;
+    let owner = folder::claim(dir, OwnerKind::Brief)?;
     if holds_campaign(dir) {
         return store::salvage(&owner, |results| lost_campaign(dir, draft, results));
     }
@@ -65,14 +65,14 @@ pub fn salvage(dir: &Path, draft: &Draft) -> Result<(), Error> {
 pub(crate) fn open(
     dir: &Path,
     draft: &Draft,
-    tenure: Tenure,
+    kind: OwnerKind,
     lease: Duration,
 ) -> Result<Opened, Error> {
     if !holds_campaign(dir) {
         check_new(dir, draft)?;
         fs::create_dir_all(dir).map_err(Error::file(dir))?;
     }
-    let owner = folder::claim(dir, tenure)?;
+    let owner = folder::claim(dir, kind)?;
     if !holds_campaign(dir) {
         Store::create(dir, &Header::new(draft.resolve(None)?))?;
     }
@@ -121,20 +121,23 @@ fn reconcile(
     store: &Store,
     stored: &Header,
     draft: &Draft,
-) -> Result<(Campaign, Lack), Error> {
+) -> Result<(Campaign, MissingResults), Error> {
     let (campaign, dataset) = (amend(dir, stored, draft)?, dataset_dir(dir));
-    let lack = Lack::at_rest(store, stored, &campaign, &dataset)?;
+    let lack = MissingResults::at_rest(store, stored, &campaign, &dataset)?;
     if lack.outside == 0 {
         return Ok((campaign, lack));
     }
     let later = exported_campaign(&dataset)?;
     let campaign = draft.resolve(Some(later.as_ref().unwrap_or(&stored.campaign)))?;
-    let lack = Lack::of(store, &campaign, &dataset)?;
+    let lack = MissingResults::of(store, &campaign, &dataset)?;
     Ok((campaign, lack))
 }
 
 /// Sees to it that the results which only the dataset has are not lost.
-fn protect_dataset(dir: &Path, Lack { results, outside }: Lack) -> Result<(), Error> {
+fn protect_dataset(
+    dir: &Path,
+    MissingResults { results, outside }: MissingResults,
+) -> Result<(), Error> {
     let dataset = dataset_dir(dir);
     let remedy = match (results, outside) {
         (0, _) => return Ok(()),

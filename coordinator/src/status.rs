@@ -8,7 +8,7 @@ use mutopt_proto::TaskKind;
 use serde::{Deserialize, Serialize};
 
 use crate::export::require_all_results;
-use crate::folder::{self, Contents, STATUS, Tenure};
+use crate::folder::{self, Contents, OwnerKind, STATUS};
 use crate::schedule::LeaseTable;
 use crate::serve::restore;
 use crate::store::{Header, Store};
@@ -111,7 +111,7 @@ pub fn status(dir: &Path) -> Result<Status, Error> {
             (Err(error), _) => return Err(error),
         },
     };
-    Ok(status.running_if(owner == Some(Tenure::Coordinator)))
+    Ok(status.running_if(owner == Some(OwnerKind::Coordinator)))
 }
 
 fn from_store(dir: &Path, store: &Store, header: &Header) -> Result<Status, Error> {

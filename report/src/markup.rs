@@ -4,7 +4,7 @@
 //! and lower. Everything else is plain text.
 
 #[derive(Clone, Copy, PartialEq)]
-enum Level {
+enum Script {
     Base,
     Raised,
     Lowered,
@@ -13,31 +13,33 @@ enum Level {
 struct Span {
     text: String,
     italic: bool,
-    level: Level,
+    script: Script,
 }
 
 const SCRIPT_SIZE: f64 = 0.75;
 
 fn spans(markup: &str) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
-    let (mut in_math, mut level) = (false, Level::Base);
+    let (mut in_math, mut script) = (false, Script::Base);
     for c in markup.chars() {
         match c {
             '$' => in_math = !in_math,
-            '^' if in_math => level = Level::Raised,
-            '_' if in_math => level = Level::Lowered,
+            '^' if in_math => script = Script::Raised,
+            '_' if in_math => script = Script::Lowered,
             '{' if in_math => {}
-            '}' if in_math => level = Level::Base,
+            '}' if in_math => script = Script::Base,
             _ => {
                 let italic = in_math && c.is_alphabetic();
                 // A formula is never broken across lines.
                 let c = if in_math && c == ' ' { '\u{a0}' } else { c };
                 match spans.last_mut() {
-                    Some(span) if (span.italic, span.level) == (italic, level) => span.text.push(c),
+                    Some(span) if (span.italic, span.script) == (italic, script) => {
+                        span.text.push(c)
+                    }
                     _ => spans.push(Span {
                         text: c.into(),
                         italic,
-                        level,
+                        script,
                     }),
                 }
             }
@@ -66,10 +68,10 @@ pub(crate) fn to_html(markup: &str) -> String {
     let render = |span: Span| {
         let text = escape(&span.text);
         let text = if span.italic { wrap("i", text) } else { text };
-        match span.level {
-            Level::Base => text,
-            Level::Raised => wrap("sup", text),
-            Level::Lowered => wrap("sub", text),
+        match span.script {
+            Script::Base => text,
+            Script::Raised => wrap("sup", text),
+            Script::Lowered => wrap("sub", text),
         }
     };
     spans(markup).into_iter().map(render).collect()
@@ -80,17 +82,17 @@ pub(crate) fn to_svg(markup: &str, font_size: f64) -> String {
     let mut svg = String::new();
     let mut baseline = 0.0;
     for span in spans(markup) {
-        let offset = match span.level {
-            Level::Base => 0.0,
-            Level::Raised => (-0.38 * font_size).round(),
-            Level::Lowered => (0.22 * font_size).round(),
+        let offset = match span.script {
+            Script::Base => 0.0,
+            Script::Raised => (-0.38 * font_size).round(),
+            Script::Lowered => (0.22 * font_size).round(),
         };
         let mut attributes = String::new();
         if offset != baseline {
             attributes += &format!(r#" dy="{}""#, offset - baseline);
             baseline = offset;
         }
-        if span.level != Level::Base {
+        if span.script != Script::Base {
             attributes += &format!(r#" font-size="{}""#, SCRIPT_SIZE * font_size);
         }
         if span.italic {
@@ -128,7 +130,11 @@ pub(crate) fn to_latex(markup: &str) -> String {
 /// Unformatted text for tooltips, already escaped.
 pub(crate) fn to_plain(markup: &str) -> String {
     let render = |span: Span| {
-        let marker = if span.level == Level::Raised { "^" } else { "" };
+        let marker = if span.script == Script::Raised {
+            "^"
+        } else {
+            ""
+        };
         marker.to_owned() + &escape(&span.text)
     };
     spans(markup).into_iter().map(render).collect()
@@ -144,7 +150,7 @@ pub(crate) fn width(markup: &str, font_size: f64) -> f64 {
         _ => 0.58,
     };
     let measure = |span: &Span| {
-        let size = if span.level == Level::Base {
+        let size = if span.script == Script::Base {
             1.0
         } else {
             SCRIPT_SIZE

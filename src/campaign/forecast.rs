@@ -14,22 +14,22 @@ const WARNING_SECONDS: f64 = 3600.0;
 /// workers are yet to come.
 pub(crate) fn forecast(campaign: &Campaign, runs_done: u64, threads: Option<usize>) {
     let grid = campaign.grid();
-    let plan = Plan {
+    let work = Work {
         question: campaign.question(),
         n: grid.n(),
         lambda: grid.lambda(),
         runs: grid.runs(),
         method: campaign.method(),
     };
-    match plan.seconds(runs_done, threads) {
-        Some(seconds @ WARNING_SECONDS..) => tracing::warn!("{}", plan.words(seconds, threads)),
-        Some(seconds @ NOTABLE_SECONDS..) => tracing::info!("{}", plan.words(seconds, threads)),
+    match work.seconds(runs_done, threads) {
+        Some(seconds @ WARNING_SECONDS..) => tracing::warn!("{}", work.words(seconds, threads)),
+        Some(seconds @ NOTABLE_SECONDS..) => tracing::info!("{}", work.words(seconds, threads)),
         Some(_) | None => {}
     }
 }
 
 #[derive(Clone, Copy)]
-struct Plan<'a> {
+struct Work<'a> {
     question: &'a Question,
     n: &'a [usize],
     lambda: &'a [u64],
@@ -37,7 +37,7 @@ struct Plan<'a> {
     method: Method,
 }
 
-impl Plan<'_> {
+impl Work<'_> {
     fn words(self, seconds: f64, threads: Option<usize>) -> String {
         let measure = match threads {
             None => "of CPU time".to_owned(),
@@ -96,8 +96,8 @@ mod tests {
 
     static ONEMAX: LazyLock<Question> = LazyLock::new(Question::default);
 
-    fn plan(method: Method, n: &[usize], runs: u32) -> Plan<'_> {
-        Plan {
+    fn work(method: Method, n: &[usize], runs: u32) -> Work<'_> {
+        Work {
             question: &ONEMAX,
             n,
             lambda: &[32],
@@ -106,8 +106,8 @@ mod tests {
         }
     }
 
-    fn cma(n: &[usize], runs: u32) -> Plan<'_> {
-        plan(Method::Cma(CmaSettings::default()), n, runs)
+    fn cma(n: &[usize], runs: u32) -> Work<'_> {
+        work(Method::Cma(CmaSettings::default()), n, runs)
     }
 
     #[test]
@@ -117,18 +117,18 @@ mod tests {
             words.contains(" h on 2 threads; `--method newton`") && words.ends_with(" s"),
             "{words}"
         );
-        let words = plan(Method::Newton, &[1_000_000], 100).words(7200.0, None);
+        let words = work(Method::Newton, &[1_000_000], 100).words(7200.0, None);
         assert!(words.ends_with(" h of CPU time"), "{words}");
     }
 
     #[test]
     fn what_is_done_or_cut_short_costs_nothing_and_threads_cannot_split_a_run() {
-        let seconds = |plan: Plan, done, threads| plan.seconds(done, Some(threads)).unwrap();
+        let seconds = |work: Work, done, threads| work.seconds(done, Some(threads)).unwrap();
         assert!(seconds(cma(&[100, 2000], 50), 0, 1) > WARNING_SECONDS);
         assert!(seconds(cma(&[100, 2000], 50), 50, 1) < NOTABLE_SECONDS);
         let brief = Method::Cma(CmaSettings::default().with_generations(2).unwrap());
-        assert!(seconds(plan(brief, &[2000], 50), 0, 1) < NOTABLE_SECONDS);
+        assert!(seconds(work(brief, &[2000], 50), 0, 1) < NOTABLE_SECONDS);
         assert!(seconds(cma(&[5000], 1), 0, 4096) > WARNING_SECONDS);
-        assert!(seconds(plan(Method::Newton, &[1_000_000], 4), 0, 4) > NOTABLE_SECONDS);
+        assert!(seconds(work(Method::Newton, &[1_000_000], 4), 0, 4) > NOTABLE_SECONDS);
     }
 }

@@ -97,7 +97,7 @@ pub(super) static KEYS: [Key; 9] = [
     },
 ];
 
-/// Each with its n. They share their λ.
+/// Each preset's name and its list of n. All have the λ of [`PRESET_LAMBDA`].
 const PRESETS: [(&str, &str); 2] = [
     ("quick", "3,5,8,11,16"),
     ("paper", "3,5,8,11,16,23,32,45,64,91,100"),

@@ -51,7 +51,7 @@ pub(crate) fn run(Args { dir, to, threads }: Args) -> Result<(), Failure> {
         }
         written => written?,
     }
-    // A temporary one must not wait for a slow reader of the output.
+    // This removes a temporary dataset, before printing can block on a slow reader.
     drop(dataset);
     let page = report.join("index.html");
     output::print(&(mutopt_text::printable(&page.to_string_lossy()) + "\n"))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use mutopt_core::Problem;
 
-use super::table::{FileError, Guess, Keys, Names, Record, Schema, Source};
+use super::table::{FileError, FileName, Guess, Keys, Names, Record, Schema};
 
 const ONES: Names = &[
     "ones",
@@ -27,7 +27,7 @@ pub(super) fn read_for_sizes(
     path: &Path,
     sizes: impl IntoIterator<Item = usize>,
 ) -> Result<Problem, FileError> {
-    let (source, text) = Source::open(path)?;
+    let (source, text) = FileName::open(path)?;
     let (problem, warning) = parse(&source, &text)?;
     let last = problem
         .custom_fitness()
@@ -47,7 +47,7 @@ pub(super) fn read_for_sizes(
 }
 
 /// The function, and how the file was read if it has another reading.
-fn parse(source: &Source, text: &str) -> Result<(Problem, Option<String>), FileError> {
+fn parse(source: &FileName, text: &str) -> Result<(Problem, Option<String>), FileError> {
     let mut table = source.table(text, SCHEMA)?;
     // Every file has a row for no ones, so a first line `0,1` with no rival is that row.
     table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
@@ -83,7 +83,8 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<(Vec<f64>, Option<String>), String> {
-        let (problem, warning) = parse(&Source("f.csv".into()), text).map_err(|e| e.to_string())?;
+        let (problem, warning) =
+            parse(&FileName("f.csv".into()), text).map_err(|e| e.to_string())?;
         Ok((problem.custom_fitness().unwrap().to_vec(), warning))
     }
 

@@ -11,7 +11,7 @@ use super::backlog::{Backlog, Importance};
 use super::stream;
 
 /// A write that has taken this long is not waited for, unless a line or the order would be lost.
-const STALLED: Duration = Duration::from_millis(300);
+const BLOCKED_AFTER: Duration = Duration::from_millis(300);
 
 /// How long the last lines get after a signal. It keeps a stop within five seconds.
 const LAST_CHANCE: Duration = Duration::from_millis(800);
@@ -46,8 +46,8 @@ impl State {
         self.has_writer && (!self.backlog.is_empty() || self.drawn != self.footer)
     }
 
-    fn is_stalled(&self) -> bool {
-        (self.writing).is_some_and(|(since, _)| since.elapsed() >= STALLED)
+    fn is_blocked(&self) -> bool {
+        (self.writing).is_some_and(|(since, _)| since.elapsed() >= BLOCKED_AFTER)
     }
 
     fn owes_lines(&self) -> bool {
@@ -89,7 +89,7 @@ pub(crate) fn set_footer(footer: Option<Footer>) {
 
 /// Lets what has been said so far come before something on standard output.
 pub(super) fn make_way() {
-    wait_until_written(|state| state.is_stalled() && !stream::are_joined());
+    wait_until_written(|state| state.is_blocked() && !stream::are_joined());
 }
 
 /// Waits for the last lines, as a process must before it exits: for as long as their reader takes,
@@ -98,7 +98,7 @@ pub(crate) fn finish(is_stopping: impl Fn() -> bool) {
     set_footer(None);
     let mut stopped = None;
     wait_until_written(|state| {
-        (state.is_stalled() && !state.owes_lines())
+        (state.is_blocked() && !state.owes_lines())
             || (is_stopping() && stopped.get_or_insert_with(Instant::now).elapsed() >= LAST_CHANCE)
     });
 }

@@ -104,7 +104,7 @@ fn expected_seconds(elapsed: f64, share: f64) -> Option<f64> {
     (share >= LEAST_SHARE || (share > 0.0 && elapsed >= LEAST_SECONDS)).then(|| elapsed / share)
 }
 
-/// Gives the time until the next.
+/// Shows a line of progress, and gives the time until the next one is due.
 fn show(text: String) -> Duration {
     if stderr::shows_footer() {
         stderr::set_footer(Some(Footer { text, bar: None }));

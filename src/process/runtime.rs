@@ -37,7 +37,8 @@ impl Part {
         }
     }
 
-    /// A worker looks up names. A campaign must be able to close beside a long or abandoned call.
+    /// A worker needs one to look up host names. A campaign needs two, so that it can close while a
+    /// long or abandoned call has the other.
     fn least_blocking_threads(self) -> usize {
         match self {
             Self::Worker => 1,

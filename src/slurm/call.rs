@@ -14,7 +14,7 @@ use crate::process::deferral::Deferral;
 
 /// Parts of the messages in Slurm's `slurm_errno.c` that blame the link or the controller's load,
 /// and say nothing of the request.
-const TROUBLE: [&str; 18] = [
+const TRANSIENT_ERRORS: [&str; 18] = [
     "timed out",
     "unable to contact",
     "communication",
@@ -40,7 +40,7 @@ const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 const SHORTEST_DEADLINE: Duration = Duration::from_secs(3);
 
-/// A command that fails this often with no sign of trouble will not do better.
+/// A command that fails this often with no transient error will not do better.
 const MAX_REFUSALS: u32 = 3;
 
 /// More output than the queue of any cluster makes.
@@ -79,11 +79,11 @@ pub(super) struct Reply {
 
 impl Reply {
     /// Some commands, and sites' wrappers, exit with 0 whatever has happened.
-    pub(super) fn unless_troubled(self, program: &str) -> Result<Self, SlurmError> {
+    pub(super) fn unless_transient_error(self, program: &str) -> Result<Self, SlurmError> {
         let lines = self.remarks.lines().chain(self.output.lines());
         let mut errors =
             lines.filter(|line| mentions(line, &["error:"]) || line.starts_with("slurm_"));
-        match errors.find(|line| mentions(line, &TROUBLE)) {
+        match errors.find(|line| mentions(line, &TRANSIENT_ERRORS)) {
             Some(line) => Err(SlurmError::no_answer(program, line)),
             None => Ok(self),
         }
@@ -176,7 +176,9 @@ fn classify(program: String, code: Option<i32>, reply: &Reply) -> SlurmError {
     let verdict = text.lines().rfind(|line| line.contains("error:"));
     match code {
         // With the codes between, `timeout` or a shell says that the real command was killed.
-        Some(..124 | 255) if !text.is_empty() && !mentions(verdict.unwrap_or(text), &TROUBLE) => {
+        Some(..124 | 255)
+            if !text.is_empty() && !mentions(verdict.unwrap_or(text), &TRANSIENT_ERRORS) =>
+        {
             SlurmError::Refused { program, message }
         }
         Some(code) if text.is_empty() => SlurmError::no_answer(&program, format!("status {code}")),

@@ -136,7 +136,7 @@ impl Slurm {
         match queue::parse(&reply.output) {
             None => Err(SlurmError::no_answer("squeue", "a listing that breaks off")),
             Some(Listing::Jobs(rows)) if !rows.is_empty() => Ok(Listing::Jobs(rows)),
-            Some(listing) => reply.unless_troubled("squeue").map(|_| listing),
+            Some(listing) => reply.unless_transient_error("squeue").map(|_| listing),
         }
     }
 
@@ -201,7 +201,7 @@ impl Slurm {
 /// Runs a command for its effect. A refusal with a phrase of `already` means that it has had it.
 fn act(command: &mut Command, deadline: Duration, already: &[&str]) -> Result<(), SlurmError> {
     let program = command.get_program().display().to_string();
-    let check = |reply: Reply| reply.unless_troubled(&program);
+    let check = |reply: Reply| reply.unless_transient_error(&program);
     match call(command, "", deadline).and_then(check) {
         Err(error) if !error.says(already) => Err(error),
         _ => Ok(()),

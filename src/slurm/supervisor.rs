@@ -18,7 +18,7 @@ use super::{Queue, Role, Slurm};
 use crate::failure::Failure;
 
 /// How long running workers get to hear from the coordinator that the campaign is over.
-const FAREWELL: Duration = Duration::from_secs(5);
+const LEAVE_GRACE: Duration = Duration::from_secs(5);
 
 /// How Slurm says that it will never requeue a job.
 const FORBIDDEN: [&str; 4] = ["disabled", "denied", "not permitted", "only batch jobs"];
@@ -179,7 +179,7 @@ impl Supervisor {
         if is_over && !workers.is_empty() {
             self.reported(self.slurm.cancel(&workers, Some("--state=PENDING")));
             let remain = |queue: Queue| !queue.ids(Role::Workers).is_empty();
-            let mut backoff = Backoff::within(FAREWELL);
+            let mut backoff = Backoff::within(LEAVE_GRACE);
             while self.queue(Duration::ZERO).is_some_and(remain) && backoff.pause() {}
         }
         self.reported(self.slurm.cancel(&workers, None));

@@ -12,7 +12,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-const BEAT: Duration = Duration::from_millis(200);
+const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(200);
 const POLL: Duration = Duration::from_millis(50);
 const FINISHED: &str = "finished";
 
@@ -46,7 +46,7 @@ impl Turn {
         let (sender, dropped) = mpsc::channel();
         let thread = thread::Builder::new().name("turn".into()).spawn(move || {
             let mut count = 0_u64;
-            while dropped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout) {
+            while dropped.recv_timeout(HEARTBEAT_INTERVAL) == Err(RecvTimeoutError::Timeout) {
                 count += 1;
                 write(&count.to_string());
             }
@@ -79,10 +79,12 @@ fn wait_out(path: &Path, next: &Path, silence: Duration) {
         if text != seen {
             (seen, since) = (text, Instant::now());
         }
-        if seen.trim() == FINISHED || since.elapsed() >= silence.max(5 * BEAT) {
+        if seen.trim() == FINISHED || since.elapsed() >= silence.max(5 * HEARTBEAT_INTERVAL) {
             return;
         }
-        if started.elapsed() > 10 * BEAT && !std::mem::replace(&mut is_announced, true) {
+        if started.elapsed() > 10 * HEARTBEAT_INTERVAL
+            && !std::mem::replace(&mut is_announced, true)
+        {
             tracing::info!("waiting for another `mutopt submit` in this folder to end");
         }
         thread::sleep(POLL);

@@ -42,7 +42,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Refuses so many values of n and λ if they make too many tasks, before they are listed.
+    /// Refuses a grid with too many tasks from the lengths of its lists, before they are expanded.
     pub fn check_size(&self, n_count: u64, lambda_count: u64) -> Result<(), Error> {
         Grid::check_size(n_count, lambda_count, self.runs_or_default())
     }

@@ -16,13 +16,13 @@ use crate::{Campaign, Error};
 
 /// The results that a dataset has and a store lacks.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Lack {
+pub(crate) struct MissingResults {
     pub(crate) results: u64,
     /// How many of them are outside the grid, so that running the campaign would not bring them back.
     pub(crate) outside: u64,
 }
 
-/// So many runs are compared, where no manifest says which campaign they are from.
+/// How many runs are compared with the store's, where no manifest names their campaign.
 const RUNS_COMPARED: usize = 100;
 
 /// A spreadsheet that keeps three significant digits moves a runtime by less than this share of it.
@@ -39,10 +39,10 @@ pub(crate) fn require_all_results(
     stored: &Header,
     dataset: &Path,
 ) -> Result<(), Error> {
-    Lack::at_rest(store, stored, &stored.campaign, dataset)?.require_none(dataset)
+    MissingResults::at_rest(store, stored, &stored.campaign, dataset)?.require_none(dataset)
 }
 
-impl Lack {
+impl MissingResults {
     /// Fails if the dataset is another campaign's.
     pub(crate) fn of(store: &Store, campaign: &Campaign, dataset: &Path) -> Result<Self, Error> {
         let (manifest, exported) = readable_manifest(dataset)?.unzip();

@@ -10,7 +10,7 @@ use mutopt_dataset::{DistributionRow, FailedRun, OptimalRow, RefinedRow, RunRow,
 use mutopt_dataset::{TimingRow, TraceRow, Writer};
 use mutopt_proto::TaskKind;
 
-use super::earlier::Lack;
+use super::earlier::MissingResults;
 use super::findings::Findings;
 use super::spread::Spread;
 use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome};
@@ -52,7 +52,7 @@ pub(crate) fn write_dataset(
     }
     let failed = store.set_aside(TaskKind::Run)?.into_iter();
     let failed = failed.filter(|task| campaign.grid.has_run(task.cell, task.run));
-    Lack::of(store, campaign, dataset)?.require_none(dataset)?;
+    MissingResults::of(store, campaign, dataset)?.require_none(dataset)?;
     store.verify_ownership()?;
     let manifest = writer.finish(failed.map(|task| FailedRun {
         n: task.cell.n(),

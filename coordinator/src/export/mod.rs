@@ -14,12 +14,12 @@ use std::{fs, thread};
 use rustix::io::Errno;
 
 pub(crate) use self::catch_up::LiveCampaign;
-pub(crate) use self::earlier::{Lack, exported_campaign, require_all_results};
+pub(crate) use self::earlier::{MissingResults, exported_campaign, require_all_results};
 pub use self::findings::Findings;
 pub(crate) use self::merge::write_dataset;
 use self::request::Request;
 pub(crate) use self::request::Requests;
-use crate::folder::{self, Claim, Claimant, POLL, STORE, Tenure, dataset_dir, may_write};
+use crate::folder::{self, Claim, Claimant, OwnerKind, POLL, STORE, dataset_dir, may_write};
 use crate::store::{Header, Snapshot, Store};
 use crate::{Campaign, Error};
 
@@ -37,7 +37,7 @@ pub fn export(dir: &Path) -> Result<(), Error> {
     if let Some(path) = needed.into_iter().find(|path| !may_write(path)) {
         return Err(Error::ReadOnly(path));
     }
-    let mut claimant = Claimant::new(dir, Tenure::Brief);
+    let mut claimant = Claimant::new(dir, OwnerKind::Brief);
     let mut request: Option<Request> = None;
     let mut notice_due = Some(Instant::now() + QUIET_WAIT);
     loop {
@@ -48,7 +48,7 @@ pub fn export(dir: &Path) -> Result<(), Error> {
             Claim::Won(owner) => return write_from(Store::open(owner)?, &dataset),
             // The owner may be dead, or only suspended.
             _ if claimant.is_silent() => return write_from(Store::copy(dir, dir)?, &dataset),
-            Claim::Alive(other) if other.tenure == Tenure::Coordinator && request.is_none() => {
+            Claim::Alive(other) if other.kind == OwnerKind::Coordinator && request.is_none() => {
                 request = Some(Request::leave(dir)?);
             }
             Claim::Alive(other) | Claim::Unsure(Some(other)) => {

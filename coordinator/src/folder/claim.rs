@@ -6,20 +6,20 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::files::{OWNER, remove_if_present};
-use super::liveness::{Life, SILENCE, Sighting};
-use super::owner::{BEAT, Owner, Process, Tenure};
+use super::liveness::{HEARTBEAT_TIMEOUT, Liveness, OwnerFile};
+use super::owner::{HEARTBEAT_INTERVAL, Owner, OwnerKind, ProcessId};
 use crate::Error;
 
 /// How long an owner may take to go. A killed process keeps its lock for a moment.
-const DEPARTURE: Duration = Duration::from_secs(1);
+const EXIT_GRACE: Duration = Duration::from_secs(1);
 
 /// The pause between a claimant's attempts.
 pub(crate) const POLL: Duration = Duration::from_millis(50);
 
 /// Takes the folder, unless a live coordinator has it. An owner elsewhere that has fallen silent is
 /// deposed, so this is not for a command that only looks.
-pub(crate) fn claim(dir: &Path, tenure: Tenure) -> Result<Owner, Error> {
-    let mut claimant = Claimant::new(dir, tenure);
+pub(crate) fn claim(dir: &Path, kind: OwnerKind) -> Result<Owner, Error> {
+    let mut claimant = Claimant::new(dir, kind);
     let (started, mut announced) = (Instant::now(), false);
     loop {
         let mut announce = |news: String| {
@@ -29,13 +29,13 @@ pub(crate) fn claim(dir: &Path, tenure: Tenure) -> Result<Owner, Error> {
         };
         match claimant.attempt()? {
             Claim::Won(owner) => return Ok(owner),
-            Claim::Alive(_) if started.elapsed() < DEPARTURE => {}
-            Claim::Alive(other) if other.tenure == Tenure::Coordinator => {
+            Claim::Alive(_) if started.elapsed() < EXIT_GRACE => {}
+            Claim::Alive(other) if other.kind == OwnerKind::Coordinator => {
                 let (dir, owner) = (dir.into(), other.to_string());
                 return Err(Error::InUse { dir, owner });
             }
             // An export that is suspended must not keep the campaign from running.
-            Claim::Alive(_) | Claim::Unsure(_) if claimant.stillness() >= SILENCE => {
+            Claim::Alive(_) | Claim::Unsure(_) if claimant.stillness() >= HEARTBEAT_TIMEOUT => {
                 if let Some(owner) = claimant.depose()? {
                     return Ok(owner);
                 }
@@ -46,12 +46,14 @@ pub(crate) fn claim(dir: &Path, tenure: Tenure) -> Result<Owner, Error> {
                     dir.display()
                 ));
             }
-            Claim::Unsure(other) if claimant.stillness() > 2 * BEAT => announce(format!(
-                "{} was last held by {}; waiting {} s to be sure that it is dead",
-                dir.display(),
-                other.map_or("another process".to_owned(), |other| other.to_string()),
-                SILENCE.as_secs()
-            )),
+            Claim::Unsure(other) if claimant.stillness() > 2 * HEARTBEAT_INTERVAL => {
+                announce(format!(
+                    "{} was last held by {}; waiting {} s to be sure that it is dead",
+                    dir.display(),
+                    other.map_or("another process".to_owned(), |other| other.to_string()),
+                    HEARTBEAT_TIMEOUT.as_secs()
+                ))
+            }
             Claim::Unsure(_) => {}
         }
         thread::sleep(POLL);
@@ -60,15 +62,15 @@ pub(crate) fn claim(dir: &Path, tenure: Tenure) -> Result<Owner, Error> {
 
 pub(crate) enum Claim {
     Won(Owner),
-    Alive(Process),
+    Alive(ProcessId),
     /// The owner is elsewhere and has given no sign of life since the last attempt, or is changing.
-    Unsure(Option<Process>),
+    Unsure(Option<ProcessId>),
 }
 
 /// Watches a folder's owner over repeated attempts to take its place.
 pub(crate) struct Claimant {
     dir: PathBuf,
-    process: Process,
+    process: ProcessId,
     /// The file as last seen, and since when it has been so.
     seen: Option<(Vec<u8>, Instant)>,
     /// Whether that was written lately.
@@ -76,10 +78,10 @@ pub(crate) struct Claimant {
 }
 
 impl Claimant {
-    pub(crate) fn new(dir: &Path, tenure: Tenure) -> Self {
+    pub(crate) fn new(dir: &Path, kind: OwnerKind) -> Self {
         Self {
             dir: dir.into(),
-            process: Process::this(tenure),
+            process: ProcessId::this(kind),
             seen: None,
             is_fresh: true,
         }
@@ -90,34 +92,34 @@ impl Claimant {
         if let Some(owner) = self.create(false)? {
             return Ok(Claim::Won(owner));
         }
-        let sighting = Sighting::of(&self.dir).map_err(Error::file(&self.dir.join(OWNER)))?;
-        let Some(sighting) = sighting else {
+        let file = OwnerFile::of(&self.dir).map_err(Error::file(&self.dir.join(OWNER)))?;
+        let Some(file) = file else {
             (self.seen, self.is_fresh) = (None, true);
             return Ok(Claim::Unsure(None));
         };
-        let has_moved = self.observe(&sighting);
+        let has_moved = self.observe(&file);
         // Hosts may share a name, so only a coordinator trusts it after what may be a reboot.
-        let is_here = sighting.is_beside(&self.process)
-            || (self.process.tenure == Tenure::Coordinator
-                && sighting.may_predate_reboot(&self.process));
-        let life = if is_here {
-            sighting.seize()
+        let is_here = file.is_beside(&self.process)
+            || (self.process.kind == OwnerKind::Coordinator
+                && file.may_predate_reboot(&self.process));
+        let liveness = if is_here {
+            file.seize()
         } else {
-            Life::Unknown
+            Liveness::Unknown
         };
-        Ok(match (life, sighting.owner.clone()) {
-            (Life::Dead, _) => self
+        Ok(match (liveness, file.owner.clone()) {
+            (Liveness::Dead, _) => self
                 .displace(false)?
                 .map_or(Claim::Unsure(None), Claim::Won),
-            (Life::Alive, Some(other)) => Claim::Alive(other),
-            (Life::Unknown, Some(other)) if has_moved => Claim::Alive(other),
+            (Liveness::Alive, Some(other)) => Claim::Alive(other),
+            (Liveness::Unknown, Some(other)) if has_moved => Claim::Alive(other),
             (_, other) => Claim::Unsure(other),
         })
     }
 
     /// Whether the owner seems dead or suspended, by this host's clock or by the file's.
     pub(crate) fn is_silent(&self) -> bool {
-        !self.is_fresh || self.stillness() >= SILENCE
+        !self.is_fresh || self.stillness() >= HEARTBEAT_TIMEOUT
     }
 
     fn stillness(&self) -> Duration {
@@ -127,9 +129,9 @@ impl Claimant {
     }
 
     /// Notes the file, and says whether it has changed since the last attempt.
-    fn observe(&mut self, sighting: &Sighting) -> bool {
-        self.is_fresh = sighting.is_fresh;
-        let contents = &sighting.contents;
+    fn observe(&mut self, file: &OwnerFile) -> bool {
+        self.is_fresh = file.is_fresh;
+        let contents = &file.contents;
         let is_new = self.seen.as_ref().is_none_or(|(seen, _)| seen != contents);
         is_new && (self.seen.replace((contents.clone(), Instant::now()))).is_some()
     }
@@ -138,7 +140,7 @@ impl Claimant {
     fn depose(&self) -> Result<Option<Owner>, Error> {
         let owner = self.displace(true)?;
         // No lock keeps out a rival that reached the same verdict. Let it show itself.
-        thread::sleep(BEAT);
+        thread::sleep(HEARTBEAT_INTERVAL);
         Ok(owner.filter(|owner| owner.verify().is_ok()))
     }
 
@@ -163,22 +165,22 @@ impl Claimant {
 mod tests {
     use super::*;
 
-    fn plant(dir: &Path, count: u64, adjust: impl FnOnce(&mut Process)) {
-        let mut process = Process::this(Tenure::Coordinator);
+    fn plant(dir: &Path, count: u64, adjust: impl FnOnce(&mut ProcessId)) {
+        let mut process = ProcessId::this(OwnerKind::Coordinator);
         adjust(&mut process);
         let line = serde_json::to_string(&process).unwrap();
         fs::write(dir.join(OWNER), format!("{line}\n{count}\n")).unwrap();
     }
 
-    fn attempt(dir: &Path, tenure: Tenure) -> Claim {
-        Claimant::new(dir, tenure).attempt().unwrap()
+    fn attempt(dir: &Path, kind: OwnerKind) -> Claim {
+        Claimant::new(dir, kind).attempt().unwrap()
     }
 
     #[test]
     fn a_dead_owner_on_this_host_is_replaced_at_the_first_attempt() {
         let dir = tempfile::tempdir().unwrap();
         plant(dir.path(), 0, |_| ());
-        let attempt = attempt(dir.path(), Tenure::Brief);
+        let attempt = attempt(dir.path(), OwnerKind::Brief);
         assert!(matches!(attempt, Claim::Won(owner) if !owner.displaced_another));
     }
 
@@ -187,7 +189,7 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         plant(dir.path(), 0, |process| process.unlocked = true);
         assert!(matches!(
-            attempt(dir.path(), Tenure::Coordinator),
+            attempt(dir.path(), OwnerKind::Coordinator),
             Claim::Unsure(_)
         ));
     }
@@ -197,17 +199,17 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         plant(dir.path(), 0, |process| process.boot = "earlier".into());
         assert!(matches!(
-            attempt(dir.path(), Tenure::Coordinator),
+            attempt(dir.path(), OwnerKind::Coordinator),
             Claim::Unsure(_)
         ));
         let file = fs::File::open(dir.path().join(OWNER)).unwrap();
         file.set_modified(std::time::UNIX_EPOCH).unwrap();
         assert!(matches!(
-            attempt(dir.path(), Tenure::Brief),
+            attempt(dir.path(), OwnerKind::Brief),
             Claim::Unsure(_)
         ));
         assert!(matches!(
-            attempt(dir.path(), Tenure::Coordinator),
+            attempt(dir.path(), OwnerKind::Coordinator),
             Claim::Won(_)
         ));
     }
@@ -220,12 +222,12 @@ mod tests {
                 process.host = "elsewhere".into()
             })
         };
-        let mut claimant = Claimant::new(dir.path(), Tenure::Coordinator);
+        let mut claimant = Claimant::new(dir.path(), OwnerKind::Coordinator);
         beat(0);
         assert!(matches!(claimant.attempt().unwrap(), Claim::Unsure(_)));
         beat(1);
         assert!(matches!(claimant.attempt().unwrap(), Claim::Alive(_)));
-        claimant.seen.as_mut().unwrap().1 -= SILENCE;
+        claimant.seen.as_mut().unwrap().1 -= HEARTBEAT_TIMEOUT;
         assert!(matches!(claimant.attempt().unwrap(), Claim::Unsure(_)));
         assert!(claimant.is_silent());
         assert!(claimant.depose().unwrap().unwrap().displaced_another);
@@ -234,9 +236,9 @@ mod tests {
     #[test]
     fn a_displaced_owner_notices_and_leaves_its_successor_alone() {
         let dir = tempfile::tempdir().unwrap();
-        let first = claim(dir.path(), Tenure::Coordinator).unwrap();
+        let first = claim(dir.path(), OwnerKind::Coordinator).unwrap();
         fs::remove_file(dir.path().join(OWNER)).unwrap();
-        let second = claim(dir.path(), Tenure::Coordinator).unwrap();
+        let second = claim(dir.path(), OwnerKind::Coordinator).unwrap();
         assert!(matches!(first.verify(), Err(Error::Deposed(_))));
         drop(first);
         second.verify().unwrap();

@@ -9,29 +9,29 @@ use rustix::io::Errno;
 use rustix::process::{Pid, test_kill_process};
 
 use super::files::OWNER;
-use super::owner::{Process, Tenure};
+use super::owner::{OwnerKind, ProcessId};
 
 /// An owner whose counter stands still for this long is dead, or suspended.
-pub(super) const SILENCE: Duration = Duration::from_secs(10);
+pub(super) const HEARTBEAT_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Life {
+pub(super) enum Liveness {
     Alive,
     Dead,
     /// It is on another host, or nothing here can tell. Only its counter can.
     Unknown,
 }
 
-pub(super) struct Sighting {
+pub(super) struct OwnerFile {
     pub(super) contents: Vec<u8>,
     /// `None` while the file is empty, and if it is damaged.
-    pub(super) owner: Option<Process>,
-    /// Whether the counter has moved within [`SILENCE`], by clocks that may disagree.
+    pub(super) owner: Option<ProcessId>,
+    /// Whether the counter has moved within [`HEARTBEAT_TIMEOUT`], by clocks that may disagree.
     pub(super) is_fresh: bool,
     file: File,
 }
 
-impl Sighting {
+impl OwnerFile {
     /// `None` if the folder has no owner.
     pub(super) fn of(dir: &Path) -> io::Result<Option<Self>> {
         let path = dir.join(OWNER);
@@ -45,43 +45,43 @@ impl Sighting {
         file.read_to_end(&mut contents)?;
         let age = file.metadata()?.modified()?.elapsed().unwrap_or_default();
         Ok(Some(Self {
-            owner: Process::parse(&contents),
+            owner: ProcessId::parse(&contents),
             contents,
-            is_fresh: age < SILENCE,
+            is_fresh: age < HEARTBEAT_TIMEOUT,
             file,
         }))
     }
 
     /// Whether the owner ran under the same kernel as `this`.
-    pub(super) fn is_beside(&self, this: &Process) -> bool {
+    pub(super) fn is_beside(&self, this: &ProcessId) -> bool {
         (self.owner.as_ref())
             .is_some_and(|owner| (&owner.host, &owner.boot) == (&this.host, &this.boot))
     }
 
     /// Whether it ran on this host before a reboot, or else on another host of the same name.
-    pub(super) fn may_predate_reboot(&self, this: &Process) -> bool {
+    pub(super) fn may_predate_reboot(&self, this: &ProcessId) -> bool {
         !self.is_fresh && (self.owner.as_ref()).is_some_and(|owner| owner.host == this.host)
     }
 
-    /// The life of an owner on this host. Of a dead one this holds the lock, which keeps out rivals.
-    pub(super) fn seize(&self) -> Life {
-        self.life_here(File::try_lock)
+    /// The liveness of an owner on this host. Of a dead one this holds the lock, which keeps out rivals.
+    pub(super) fn seize(&self) -> Liveness {
+        self.liveness_here(File::try_lock)
     }
 
-    fn life_here(&self, lock: fn(&File) -> Result<(), TryLockError>) -> Life {
+    fn liveness_here(&self, lock: fn(&File) -> Result<(), TryLockError>) -> Liveness {
         let Some(owner) = &self.owner else {
-            return Life::Unknown;
+            return Liveness::Unknown;
         };
         match (!owner.unlocked).then(|| lock(&self.file)) {
-            Some(Ok(())) => Life::Dead,
-            Some(Err(TryLockError::WouldBlock)) => Life::Alive,
+            Some(Ok(())) => Liveness::Dead,
+            Some(Err(TryLockError::WouldBlock)) => Liveness::Alive,
             // Lustre is often mounted without locks. A process id may be reused, so only its
             // absence proves anything.
             Some(Err(TryLockError::Error(_))) | None => {
                 let pid = owner.pid.try_into().ok().and_then(Pid::from_raw);
                 match pid.map(test_kill_process) {
-                    Some(Err(Errno::SRCH)) => Life::Dead,
-                    _ => Life::Unknown,
+                    Some(Err(Errno::SRCH)) => Liveness::Dead,
+                    _ => Liveness::Unknown,
                 }
             }
         }
@@ -90,13 +90,13 @@ impl Sighting {
 
 /// The kind of process that is at work in `dir`, if any. One that is suspended on another host is not,
 /// after a while.
-pub(crate) fn working_owner(dir: &Path) -> Option<Tenure> {
-    let sighting = Sighting::of(dir).ok()??;
-    let is_here = sighting.is_beside(&Process::this(Tenure::Brief));
-    let is_working = match is_here.then(|| sighting.life_here(File::try_lock_shared)) {
-        Some(Life::Alive) => true,
-        Some(Life::Dead) => false,
-        Some(Life::Unknown) | None => sighting.is_fresh,
+pub(crate) fn working_owner(dir: &Path) -> Option<OwnerKind> {
+    let file = OwnerFile::of(dir).ok()??;
+    let is_here = file.is_beside(&ProcessId::this(OwnerKind::Brief));
+    let is_working = match is_here.then(|| file.liveness_here(File::try_lock_shared)) {
+        Some(Liveness::Alive) => true,
+        Some(Liveness::Dead) => false,
+        Some(Liveness::Unknown) | None => file.is_fresh,
     };
-    Some(sighting.owner?.tenure).filter(|_| is_working)
+    Some(file.owner?.kind).filter(|_| is_working)
 }

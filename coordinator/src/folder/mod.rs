@@ -14,5 +14,5 @@ pub use self::files::{dataset_dir, holds_campaign, report_dir};
 pub(crate) use self::files::{has_lost_store, may_write, require_campaign};
 pub(crate) use self::files::{remove_if_present, rename, replace, sibling, spare_name};
 pub(crate) use self::liveness::working_owner;
-pub(crate) use self::owner::{Owner, Tenure};
+pub(crate) use self::owner::{Owner, OwnerKind};
 pub(crate) use self::vacancy::require_vacant;

@@ -19,12 +19,12 @@ use super::files::OWNER;
 use crate::Error;
 
 /// How often the owner moves its counter.
-pub(super) const BEAT: Duration = Duration::from_millis(500);
+pub(super) const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(500);
 
 /// How long a process means to own the folder.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Tenure {
+pub(crate) enum OwnerKind {
     /// Stays until the campaign ends, so others are refused.
     Coordinator,
     /// Reads or records, and soon goes, so others wait.
@@ -34,9 +34,9 @@ pub(crate) enum Tenure {
 
 /// The first line of the file. The second is the counter.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Process {
+pub(crate) struct ProcessId {
     #[serde(rename = "role")]
-    pub(crate) tenure: Tenure,
+    pub(crate) kind: OwnerKind,
     pub(super) host: String,
     /// Tells apart machines that have the same name.
     pub(super) boot: String,
@@ -47,11 +47,11 @@ pub(crate) struct Process {
     pub(super) unlocked: bool,
 }
 
-impl Process {
-    pub(super) fn this(tenure: Tenure) -> Self {
+impl ProcessId {
+    pub(super) fn this(kind: OwnerKind) -> Self {
         let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
         Self {
-            tenure,
+            kind,
             host: mutopt_text::host_name(),
             boot: boot.trim().to_owned(),
             pid: std::process::id(),
@@ -65,7 +65,7 @@ impl Process {
     }
 }
 
-impl fmt::Display for Process {
+impl fmt::Display for ProcessId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "process {} on {}", self.pid, self.host)
     }
@@ -73,13 +73,13 @@ impl fmt::Display for Process {
 
 /// The file is empty for a moment after it is made.
 pub(super) fn is_owner_file(contents: &[u8]) -> bool {
-    contents.is_empty() || Process::parse(contents).is_some()
+    contents.is_empty() || ProcessId::parse(contents).is_some()
 }
 
 /// Proof of ownership. Dropping it gives the folder up.
 pub(crate) struct Owner {
     dir: PathBuf,
-    process: Process,
+    process: ProcessId,
     /// Whether the file system has locks. Lustre and NFS are often mounted without.
     pub(crate) has_locks: bool,
     /// The last owner was only presumed dead, so it may hold locks, or wake and write.
@@ -92,7 +92,7 @@ impl Owner {
     /// Gives `None` if the folder has an owner, dead or alive.
     pub(super) fn create(
         dir: &Path,
-        process: &Process,
+        process: &ProcessId,
         displaced_another: bool,
     ) -> io::Result<Option<Self>> {
         let path = dir.join(OWNER);
@@ -102,7 +102,7 @@ impl Owner {
         };
         // No claimant locks the file while it is empty.
         let has_locks = lock_readably(&file, &path);
-        let process = Process {
+        let process = ProcessId {
             unlocked: !has_locks,
             ..process.clone()
         };
@@ -115,7 +115,9 @@ impl Owner {
         let (beating, stopped) = mpsc::channel();
         let first_beat = beat(0);
         let keep_beating = move || {
-            let is_due = |_: &u64| stopped.recv_timeout(BEAT) == Err(RecvTimeoutError::Timeout);
+            let is_due = |_: &u64| {
+                stopped.recv_timeout(HEARTBEAT_INTERVAL) == Err(RecvTimeoutError::Timeout)
+            };
             (1..).take_while(is_due).for_each(|count| drop(beat(count)));
         };
         first_beat
@@ -142,7 +144,7 @@ impl Owner {
     pub(crate) fn verify(&self) -> Result<(), Error> {
         let path = self.dir.join(OWNER);
         match fs::read(&path) {
-            Ok(contents) if Process::parse(&contents).as_ref() == Some(&self.process) => Ok(()),
+            Ok(contents) if ProcessId::parse(&contents).as_ref() == Some(&self.process) => Ok(()),
             Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::file(&path)(cause)),
             _ => Err(Error::Deposed(self.dir.clone())),
         }
@@ -171,16 +173,17 @@ mod tests {
     #[test]
     fn the_first_format_is_read() {
         let line = r#"{"role":"coordinator","host":"node7","boot":"b","pid":42,"nonce":9}"#;
-        let process = Process::parse(format!("{line}\n00000000000000000003\n").as_bytes()).unwrap();
+        let process =
+            ProcessId::parse(format!("{line}\n00000000000000000003\n").as_bytes()).unwrap();
         assert_eq!(
-            (process.tenure, process.to_string()),
-            (Tenure::Coordinator, "process 42 on node7".into())
+            (process.kind, process.to_string()),
+            (OwnerKind::Coordinator, "process 42 on node7".into())
         );
     }
 
     #[test]
     fn the_first_release_can_read_who_owns_a_folder() {
-        let line = serde_json::to_string(&Process::this(Tenure::Brief)).unwrap();
+        let line = serde_json::to_string(&ProcessId::this(OwnerKind::Brief)).unwrap();
         assert!(line.starts_with(r#"{"role":"errand","host":"#), "{line}");
     }
 }

@@ -8,7 +8,7 @@ use tonic::Status;
 
 use crate::outcome::{Checkpoint, Minimum, Optimality, RefinementOutcome, RunOutcome, TaskOutcome};
 use crate::schedule::{Capability, Phase, Session, WorkerId, WorkerInfo};
-use crate::serve::{Assignment, Delivery, Rejection, Submission};
+use crate::serve::{Assignment, Delivery, Rejection, UncheckedResult};
 
 const MAX_NAME_CHARS: usize = 64;
 
@@ -50,9 +50,9 @@ pub(super) fn delivery(delivery: wire::Delivery) -> Delivery {
     let runs = delivery
         .results
         .iter()
-        .filter_map(|result| submission(TaskKind::Run, result.task, result.seconds, run(result)));
+        .filter_map(|result| unchecked(TaskKind::Run, result.task, result.seconds, run(result)));
     let refinements = delivery.refinement_results.iter().filter_map(|result| {
-        submission(
+        unchecked(
             TaskKind::Refinement,
             result.task,
             result.seconds,
@@ -134,13 +134,13 @@ fn checkpoint(kind: TaskKind, checkpoint: wire::Checkpoint) -> Option<Checkpoint
     })
 }
 
-fn submission(
+fn unchecked(
     kind: TaskKind,
     task: Option<wire::Task>,
     seconds: f64,
     outcome: Result<TaskOutcome, Rejection>,
-) -> Option<Submission> {
-    Some(Submission {
+) -> Option<UncheckedResult> {
+    Some(UncheckedResult {
         task: Task::from_wire(kind, task).ok()?,
         seconds,
         outcome: require_time(seconds).and(outcome),

@@ -30,20 +30,20 @@ impl Pace {
 
 /// The tasks of one n that are still to be computed.
 #[derive(Clone, Copy)]
-pub(super) struct Backlog {
+pub(super) struct Remainder {
     pub(super) n: usize,
     pub(super) tasks: usize,
     pub(super) pace: Pace,
 }
 
-/// The time that a method needs for the backlogs, which come by falling n, once any has been timed.
+/// The time that a method needs for the remainders, which come by falling n, once any has been timed.
 /// There is no estimate for a method whose growth is not known.
 ///
 /// One that has not been timed is scaled from the nearest larger one that has, or else the nearest.
 pub(super) fn seconds_for(
     method: MethodName,
     problem: &Problem,
-    backlogs: impl Iterator<Item = Backlog> + Clone,
+    remainders: impl Iterator<Item = Remainder> + Clone,
 ) -> Option<f64> {
     // A task's evaluations grow about as n to this power.
     let exponent = match method {
@@ -52,13 +52,13 @@ pub(super) fn seconds_for(
         _ => return None,
     };
     let growth = |n: usize| (n as f64).powf(exponent) * problem.runtime_cost(n, 1);
-    let timing = |backlog: Backlog| Some((backlog.n, backlog.pace.mean_seconds()?));
-    let mut model = backlogs.clone().find_map(timing)?;
+    let timing = |remainder: Remainder| Some((remainder.n, remainder.pace.mean_seconds()?));
+    let mut model = remainders.clone().find_map(timing)?;
     let mut seconds = 0.0;
-    for backlog in backlogs {
-        model = timing(backlog).unwrap_or(model);
+    for remainder in remainders {
+        model = timing(remainder).unwrap_or(model);
         let (timed_n, mean) = model;
-        seconds += backlog.tasks as f64 * mean * (growth(backlog.n) / growth(timed_n));
+        seconds += remainder.tasks as f64 * mean * (growth(remainder.n) / growth(timed_n));
     }
     Some(seconds)
 }

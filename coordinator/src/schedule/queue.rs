@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use mutopt_proto::TaskKind;
 
-use super::pace::{Backlog, Pace};
+use super::pace::{Pace, Remainder};
 use super::state::{State, Tally};
 use crate::campaign::{Grid, TaskId};
 
@@ -186,12 +186,12 @@ impl Queue {
     }
 
     /// The unfinished tasks of one kind for each n, at the pace of the tasks of kind `timed`.
-    pub(super) fn backlogs(
+    pub(super) fn remainders(
         &self,
         kind: TaskKind,
         timed: TaskKind,
-    ) -> impl Iterator<Item = Backlog> + Clone {
-        self.series.iter().map(move |series| Backlog {
+    ) -> impl Iterator<Item = Remainder> + Clone {
+        self.series.iter().map(move |series| Remainder {
             n: series.n,
             tasks: series.lanes[kind as usize].tally.unfinished(),
             pace: series.lanes[timed as usize].pace,

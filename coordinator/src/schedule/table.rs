@@ -274,11 +274,11 @@ impl LeaseTable {
     pub(crate) fn seconds_left(&self, method: MethodName, problem: &Problem) -> Option<f64> {
         use TaskKind::{Refinement, Run};
         let seconds =
-            |method, kind, timed| seconds_for(method, problem, self.queue.backlogs(kind, timed));
+            |method, kind, timed| seconds_for(method, problem, self.queue.remainders(kind, timed));
         let largest = self.queue.n(0);
         let starts = problem.solve_cost(largest) / problem.newton_cost(largest);
-        // Until one is timed, a refinement counts as so many runs of Newton's method, which are
-        // nothing beside a run of sep-CMA-ES.
+        // Until one is timed, a refinement counts as `starts` runs of Newton's method, which is
+        // negligible beside a run of sep-CMA-ES.
         let refining =
             seconds(MethodName::Newton, Refinement, Refinement).or_else(|| match method {
                 MethodName::Newton => Some(seconds(method, Refinement, Run)? * starts),

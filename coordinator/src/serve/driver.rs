@@ -9,7 +9,7 @@ use tokio::time::{Instant, sleep};
 
 use super::check::{Checker, Rejection};
 use super::committer::{Committer, NotStored};
-use super::turns::Turns;
+use super::limiter::CheckLimiter;
 use crate::export::LiveCampaign;
 use crate::outcome::{Finished, Minimum};
 use crate::schedule::{Capability, Dispatcher, Event, LeaseTable, Phase, Stale, TICK};
@@ -22,7 +22,7 @@ pub(crate) struct Driver {
     pub(crate) store: Arc<Store>,
     pub(super) committer: Committer,
     pub(super) checker: Checker,
-    pub(super) turns: Arc<Turns>,
+    pub(super) limiter: Arc<CheckLimiter>,
     /// Raised when a worker that got no task might get one now, by its capability.
     pub(super) tasks_for_workers: [Notify; Capability::ALL.len()],
     pub(super) tasks_for_coordinator: Notify,
@@ -70,7 +70,7 @@ impl Driver {
             store: Arc::new(store),
             committer,
             checker,
-            turns: Arc::new(Turns::new()),
+            limiter: Arc::new(CheckLimiter::new()),
             tasks_for_workers: Default::default(),
             tasks_for_coordinator: Notify::new(),
             phase: watch::Sender::new(dispatcher.phase()),
@@ -129,7 +129,7 @@ impl Driver {
     }
 
     pub(crate) fn limit_checks(&self, threads: usize) {
-        self.turns.limit(threads);
+        self.limiter.limit(threads);
     }
 
     pub(crate) fn phase(&self) -> Phase {

@@ -6,7 +6,7 @@ use mutopt_proto::Task;
 
 use super::check::Rejection;
 use super::driver::{Driver, Refusal, off_runtime};
-use super::turns::Ticket;
+use super::limiter::Ticket;
 use crate::outcome::{Checkpoint, Finished, TaskOutcome};
 use crate::schedule::{Session, WorkerId};
 use crate::store::Change;
@@ -16,11 +16,11 @@ pub(crate) struct Delivery {
     pub(crate) checkpoints: Vec<Checkpoint>,
     /// Tasks that ended in an error, each with its message.
     pub(crate) faults: Vec<(Task, String)>,
-    pub(crate) results: Vec<Submission>,
+    pub(crate) results: Vec<UncheckedResult>,
 }
 
 /// A result that has not been checked.
-pub(crate) struct Submission {
+pub(crate) struct UncheckedResult {
     pub(crate) task: Task,
     pub(crate) seconds: f64,
     /// An error if it is not even well formed, which matters only if the result is wanted.
@@ -53,7 +53,7 @@ impl Driver {
         }
         let slow = results.iter().filter(|result| self.is_slow(result));
         let ticket = self
-            .turns
+            .limiter
             .claim(slow.map(|result| result.task).collect())
             .await;
         to_completion(Arc::clone(self).accept_results(session, worker, results, ticket)).await
@@ -133,7 +133,7 @@ impl Driver {
         self: Arc<Self>,
         session: Session,
         worker: Arc<str>,
-        results: Vec<Submission>,
+        results: Vec<UncheckedResult>,
         ticket: Ticket,
     ) -> Result<(), Refusal> {
         let (this, name) = (Arc::clone(&self), Arc::clone(&worker));
@@ -155,8 +155,8 @@ impl Driver {
         verdict
     }
 
-    fn check(&self, result: Submission, worker: &Arc<str>) -> Result<Finished, Refusal> {
-        let Submission {
+    fn check(&self, result: UncheckedResult, worker: &Arc<str>) -> Result<Finished, Refusal> {
+        let UncheckedResult {
             task,
             seconds,
             outcome,
@@ -180,7 +180,7 @@ impl Driver {
         })
     }
 
-    fn is_slow(&self, Submission { task, outcome, .. }: &Submission) -> bool {
+    fn is_slow(&self, UncheckedResult { task, outcome, .. }: &UncheckedResult) -> bool {
         let is_slow = |outcome: &TaskOutcome| {
             self.checker
                 .is_slow(task.cell, &outcome.minimum().distribution)

@@ -6,13 +6,13 @@ mod committer;
 mod driver;
 mod fallback;
 mod intake;
+mod limiter;
 mod restore;
 #[cfg(test)]
 mod tests;
-mod turns;
 
 pub(crate) use self::assignments::Assignment;
 pub(crate) use self::check::{Checker, Rejection};
 pub(crate) use self::driver::{Driver, Refusal, off_runtime};
-pub(crate) use self::intake::{Delivery, Submission};
+pub(crate) use self::intake::{Delivery, UncheckedResult};
 pub(crate) use self::restore::{Restored, restore};

@@ -12,7 +12,7 @@ use tokio::sync::Semaphore;
 use tokio::task::JoinHandle;
 
 use super::*;
-use crate::folder::{self, Tenure};
+use crate::folder::{self, OwnerKind};
 use crate::outcome::{Minimum, RefinementOutcome, RunOutcome, TaskOutcome, samples};
 use crate::schedule::{
     Capability, Dispatcher, LeaseTable, Phase, Session, TICK, WorkerId, WorkerInfo,
@@ -50,7 +50,7 @@ impl Bench {
         let (campaign, dir) = (draft.resolve(None).unwrap(), tempfile::tempdir().unwrap());
         Store::create(dir.path(), &Header::new(campaign.clone())).unwrap();
         let (store, _) =
-            Store::open(folder::claim(dir.path(), Tenure::Coordinator).unwrap()).unwrap();
+            Store::open(folder::claim(dir.path(), OwnerKind::Coordinator).unwrap()).unwrap();
         let (begun, evaluations) = (Arc::new(Semaphore::new(0)), Arc::<AtomicUsize>::default());
         let (gate, opened) = mpsc::channel();
         let shared = (
@@ -111,7 +111,7 @@ impl Bench {
                 ..samples::refinement()
             }),
         });
-        let results = vec![Submission {
+        let results = vec![UncheckedResult {
             task,
             seconds: 1.0,
             outcome,

@@ -1,9 +1,9 @@
 //! The SQLite store of results, checkpoints and failures.
 
-mod custody;
 mod encoding;
 mod file;
 mod format;
+mod guard;
 mod header;
 mod pages;
 mod queries;
@@ -20,8 +20,8 @@ use std::sync::Mutex;
 
 use rusqlite::Connection;
 
-use self::custody::Custody;
 use self::format::Format;
+use self::guard::FileGuard;
 use self::header::Checksum;
 pub(crate) use self::header::Header;
 pub(crate) use self::queries::Entry;
@@ -43,12 +43,12 @@ pub(crate) struct Store {
 struct Open {
     connection: Connection,
     /// `None` for a view or a copy.
-    custody: Option<Custody>,
+    guard: Option<FileGuard>,
 }
 
 impl Open {
     fn verify(&mut self) -> Result<(), Error> {
-        (self.custody.as_mut()).map_or(Ok(()), |custody| custody.verify(&self.connection))
+        (self.guard.as_mut()).map_or(Ok(()), |guard| guard.verify(&self.connection))
     }
 }
 
@@ -62,7 +62,7 @@ impl Store {
         let path = owner.dir().join(STORE);
         let (store, header) = Self::over(&path, file::open(&path, &owner)?)?;
         store.with_open(|open| {
-            open.custody = Some(Custody::take(owner, &path, &open.connection)?);
+            open.guard = Some(FileGuard::take(owner, &path, &open.connection)?);
             Ok(())
         })?;
         Ok((store, header))
@@ -74,15 +74,12 @@ impl Store {
         (connection, format): (Connection, Format),
     ) -> Result<(Self, Header), Error> {
         let header = Header::read(&connection).map_err(file::explain(path))?;
-        let custody = None;
+        let guard = None;
         let store = Self {
             path: path.into(),
             format,
             checksum: header.checksum(),
-            open: Mutex::new(Some(Open {
-                connection,
-                custody,
-            })),
+            open: Mutex::new(Some(Open { connection, guard })),
         };
         Ok((store, header))
     }
@@ -90,7 +87,7 @@ impl Store {
     /// Gives a store of format 1 the later tables, in one transaction.
     pub(crate) fn migrate(&mut self, header: &Header) -> Result<(), Error> {
         if self.format == Format::V1 {
-            if self.with_open(|open| Ok(open.custody.is_some()))? {
+            if self.with_open(|open| Ok(open.guard.is_some()))? {
                 let path = self.path.display();
                 tracing::info!("migrating {path} to format 2, which has room for refinements");
             }
@@ -153,14 +150,9 @@ impl Store {
 
     /// Fails if the folder is no longer ours, or the store has been replaced.
     pub(crate) fn verify_ownership(&self) -> Result<(), Error> {
-        self.with_open(
-            |Open {
-                 connection,
-                 custody,
-             }| {
-                (custody.as_mut()).map_or(Ok(()), |custody| custody.audit(connection))
-            },
-        )
+        self.with_open(|Open { connection, guard }| {
+            (guard.as_mut()).map_or(Ok(()), |guard| guard.audit(connection))
+        })
     }
 
     pub(crate) fn damage(&self, cause: String) -> Error {
@@ -180,8 +172,8 @@ impl Store {
                 write(&transaction)?;
                 transaction.commit()
             });
-            if let Some(custody) = &mut open.custody {
-                custody.record(&open.connection)?;
+            if let Some(guard) = &mut open.guard {
+                guard.record(&open.connection)?;
             }
             open.verify()?;
             committed.map_err(file::explain(&self.path))

@@ -14,8 +14,8 @@ use super::{file, pages, runtimes};
 use crate::folder::{self, Owner};
 use crate::{Campaign, Error};
 
-/// So many results tell the recipe's checksum, even if most of them are damaged.
-const WITNESSES: usize = 100;
+/// How many results are read for the recipe's checksum. One intact result among them is enough.
+const ROWS_SAMPLED: usize = 100;
 
 /// Rebuilds the owner's store if it is damaged, and keeps the old file beside it. If its record of
 /// the campaign is unreadable too, `recover` must find one that its results admit.
@@ -33,17 +33,17 @@ pub(crate) fn salvage(
         Err(Error::Damaged { .. }) => None,
         Err(error) => return Err(error),
     };
-    let remains = Remains::open(path)?;
-    let header = match remains.header() {
+    let raw = RawStore::open(path)?;
+    let header = match raw.header() {
         Some(header) => header,
-        None => Header::new(recover(&remains.provenance())?),
+        None => Header::new(recover(&raw.provenance())?),
     };
 
     let kept = folder::spare_name(path, "damaged");
     (fs::hard_link(path, &kept).or_else(|_| fs::copy(path, &kept).map(drop)))
         .map_err(Error::file(&kept))?;
     let (mut results, mut refinements) = (0, 0);
-    remains.rebuild(path, &header, |fresh| {
+    raw.rebuild(path, &header, |fresh| {
         results = count(fresh, "results")?;
         refinements = count(fresh, "refinement_results")?;
         opened.map_or(Ok(()), |old| {
@@ -68,7 +68,7 @@ impl Provenance {
 }
 
 /// A store's file, read page by page and without SQLite.
-pub(super) struct Remains {
+pub(super) struct RawStore {
     path: PathBuf,
     file: File,
     bytes: u64,
@@ -76,7 +76,7 @@ pub(super) struct Remains {
     echo: Connection,
 }
 
-impl Remains {
+impl RawStore {
     pub(super) fn open(path: &Path) -> Result<Self, Error> {
         let file = File::open(path).map_err(Error::file(path))?;
         Ok(Self {
@@ -89,7 +89,7 @@ impl Remains {
 
     fn header(&self) -> Option<Header> {
         let mut header = self.rows(Header::from_row).next()?;
-        // Whatever is made from the remains may have work left.
+        // Whatever is rebuilt from the pages may have work left.
         header.ended = false;
         Some(header)
     }
@@ -128,7 +128,7 @@ impl Remains {
     fn provenance(&self) -> Provenance {
         let mut checksums: Vec<_> = self
             .rows(rows::read_recipe_checksum)
-            .take(WITNESSES)
+            .take(ROWS_SAMPLED)
             .collect();
         checksums.dedup();
         Provenance(checksums)

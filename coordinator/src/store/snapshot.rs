@@ -1,6 +1,6 @@
 //! The results of a grid's runs as they were at one moment, read while more are being stored.
 
-use super::custody::last_result;
+use super::guard::last_result;
 use super::{Store, rows};
 use crate::outcome::{Finished, RunOutcome};
 use crate::{Error, Grid};

@@ -6,8 +6,8 @@ use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::custody::Stamp;
-use super::salvage::Remains;
+use super::guard::Stamp;
+use super::salvage::RawStore;
 use super::{Header, Store, file};
 use crate::Error;
 use crate::folder::{self, STORE};
@@ -39,7 +39,7 @@ impl Store {
 
     /// The header of a store that a coordinator is writing to, straight from its page.
     pub(crate) fn peek(dir: &Path) -> Result<Header, Error> {
-        Remains::open(&dir.join(STORE))?.require_header()
+        RawStore::open(&dir.join(STORE))?.require_header()
     }
 
     /// A private copy of the store, which may be written to. It takes room in `scratch` until it is
@@ -50,8 +50,8 @@ impl Store {
         let copy = room.path().join(STORE);
         if folder::working_owner(dir).is_some() || !copy_at_rest(&path, &copy)? {
             // No copy of a changing file is a whole database, but each result in it can be verified.
-            let remains = Remains::open(&path)?;
-            remains.rebuild(&copy, &remains.require_header()?, |_| Ok(()))?;
+            let raw = RawStore::open(&path)?;
+            raw.rebuild(&copy, &raw.require_header()?, |_| Ok(()))?;
         }
         Self::over(&path, file::open_copy(&copy, &path)?)
     }

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::axis::Scale;
 use super::canvas::Canvas;
+use super::colour_bar::{COLOUR_BAR_WIDTH, ColourBar};
 use super::frame::{Frame, LABELS_END, TOP};
-use super::key::{KEY_WIDTH, Key};
 use super::style::FAINT_INK;
 use super::ticks::Tick;
 use super::{Axis, Chart, csv_line};
@@ -13,8 +13,8 @@ use crate::number;
 
 /// Beyond this many strengths, rows are thinner than a printer's line.
 const MAX_ROWS: usize = 128;
-/// Dark for certainty, and light for whatever is below the key's range.
-const KEY: Key = Key {
+/// Dark for certainty, and light for whatever is below the colour bar's range.
+const COLOUR_BAR: ColourBar = ColourBar {
     label: "Probability $P(k)$",
     dark: 0,
     light: -4,
@@ -94,7 +94,7 @@ impl HeatMap {
         } else {
             Scale::linear(ends[0] - 0.5, top, Axis::counting("").fit(&ends).ticks)
         };
-        Frame::new(x, y, KEY_WIDTH)
+        Frame::new(x, y, COLOUR_BAR_WIDTH)
     }
 
     /// Where the row that starts with strength `k` starts on the axis.
@@ -111,7 +111,7 @@ impl HeatMap {
                 let (left, bottom) = frame.position(index as f64 - 0.47, self.boundary(edges[0]));
                 let (right, top) = frame.position(index as f64 + 0.47, self.boundary(edges[1]));
                 canvas.boxes(
-                    KEY.colour(mass.log10()),
+                    COLOUR_BAR.colour(mass.log10()),
                     [[(left, bottom.max(top + 2.0)), (right, top)]],
                 );
             }
@@ -140,7 +140,7 @@ impl Chart for HeatMap {
         if self.columns.iter().any(|column| column.unreliable) {
             frame.draw_note(&mut canvas, "grey bar: unreliable");
         }
-        KEY.draw(&mut canvas, frame.right + 10.0);
+        COLOUR_BAR.draw(&mut canvas, frame.right + 10.0);
         canvas.finish(LABELS_END, title)
     }
 

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use super::Axis;
 use super::axis::Scale;
 use super::canvas::{Canvas, Position};
+use super::colour_bar::{COLOUR_BAR_WIDTH, ColourBar};
 use super::frame::{BOTTOM, Frame, TOP};
-use super::key::{KEY_WIDTH, Key};
 use super::style::{Colour, PAPER};
 use super::ticks::Tick;
 use crate::number;
 
 /// Every map has the same colours, so that maps compare.
-const KEY: Key = Key {
+const COLOUR_BAR: ColourBar = ColourBar {
     label: "Generations lost",
     dark: -3,
     light: 3,
@@ -67,7 +67,7 @@ impl LossMap {
             return canvas.notice(&format!("{}: the start meets the target.", self.subject));
         };
         let x = whole_numbers(first.level as f64, last.level as f64);
-        let frame = Frame::new(x, self.row_scale(), KEY_WIDTH);
+        let frame = Frame::new(x, self.row_scale(), COLOUR_BAR_WIDTH);
         let tiles = self.tiles(&frame);
         let mut legend = vec![(DOT, self.policy.as_str())];
         let special = [(GAIN, "would gain"), (ENDLESS, "may never end")];
@@ -81,7 +81,7 @@ impl LossMap {
         };
         frame.draw_axes(canvas, ["Level", label], &self.subject);
         canvas.named(&self.policy, |canvas| draw_dots(canvas, &self.dots(&frame)));
-        KEY.draw(canvas, frame.right + 10.0);
+        COLOUR_BAR.draw(canvas, frame.right + 10.0);
         let labels = Vec::from_iter(legend.iter().map(|&(_, label)| label));
         frame.draw_legend(canvas, &labels, |canvas, index, (x, y)| match index {
             0 => draw_dots(canvas, &[((x + 5.0, y), RADII.1)]),
@@ -204,7 +204,7 @@ fn colour(loss: f64) -> Colour {
     match loss {
         _ if loss < 0.0 => GAIN,
         _ if !loss.is_finite() => ENDLESS,
-        _ => KEY.colour((loss.log10() * SHADES_PER_DECADE).round() / SHADES_PER_DECADE),
+        _ => COLOUR_BAR.colour((loss.log10() * SHADES_PER_DECADE).round() / SHADES_PER_DECADE),
     }
 }
 
@@ -229,8 +229,8 @@ mod tests {
 
     #[test]
     fn every_loss_has_a_colour() {
-        assert_eq!([0.0, 1e-9].map(colour), [KEY.colour(-3.0); 2]);
-        assert_eq!(colour(f64::MAX), KEY.colour(3.0));
+        assert_eq!([0.0, 1e-9].map(colour), [COLOUR_BAR.colour(-3.0); 2]);
+        assert_eq!(colour(f64::MAX), COLOUR_BAR.colour(3.0));
         assert_eq!([-1.0, f64::NEG_INFINITY].map(colour), [GAIN; 2]);
         assert_eq!([f64::INFINITY, f64::NAN].map(colour), [ENDLESS; 2]);
     }

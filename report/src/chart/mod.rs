@@ -9,9 +9,9 @@
 
 mod axis;
 mod canvas;
+mod colour_bar;
 mod frame;
 mod heat_map;
-mod key;
 mod lines;
 mod loss_map;
 mod stack;

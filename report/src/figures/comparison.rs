@@ -11,10 +11,10 @@ use crate::number;
 use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size, has_dynamic_flip};
 use crate::wording::size_label;
 
-/// A regret below this many generations is rounding, beside a runtime of at least [`SHORT`].
-const NEGLIGIBLE: f64 = 1e-12;
+/// A regret below this many generations is rounding, beside a runtime of at least [`LEAST_ONEMAX_RUNTIME`].
+const NEGLIGIBLE_REGRET: f64 = 1e-12;
 /// No runtime on plain OneMax is shorter. Below it, rounding shrinks with the runtime.
-const SHORT: f64 = 0.5;
+const LEAST_ONEMAX_RUNTIME: f64 = 0.5;
 const TOO_COSTLY: &str = "Left out to keep the report quick.";
 const ALL_INFINITE: &str = "Every operator has an infinite runtime.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
@@ -55,7 +55,7 @@ fn operator_style(index: usize) -> Style {
 /// The regret up to which any cell of `size` may show only rounding.
 fn negligible_regret(size: &Size) -> f64 {
     let optima = size.cells.iter().map(|cell| cell.summary.expectation);
-    NEGLIGIBLE * (optima.fold(0.0, f64::max) / SHORT).min(1.0)
+    NEGLIGIBLE_REGRET * (optima.fold(0.0, f64::max) / LEAST_ONEMAX_RUNTIME).min(1.0)
 }
 
 pub(super) fn regrets(size: &Size) -> Exhibit {

@@ -25,21 +25,21 @@ pub(super) struct Allotment {
     pub(super) policies: Vec<u64>,
 }
 
-pub(super) struct Budget {
+pub(super) struct WorkBudget {
     operators: Allowance,
     policies: Allowance,
 }
 
-impl Budget {
+impl WorkBudget {
     pub(super) fn new(question: &Question, sizes: &[usize]) -> Self {
         let compared = || sizes.iter().copied().filter(|&n| n <= MAX_COMPARED_N);
         let operators = Allowance {
             work_left: LARGEST_CELLS * operator_work(&Question::default(), MAX_COMPARED_N),
             cell_work: BTreeMap::from_iter(compared().map(|n| (n, operator_work(question, n)))),
         };
-        let work_left = POLICY_CELLS * policy_work(&Question::default(), POLICY_N);
+        let work_left = POLICY_CELLS * distribution_policy_work(&Question::default(), POLICY_N);
         let cell_work = compared()
-            .map(|n| (n, policy_work(question, n)))
+            .map(|n| (n, distribution_policy_work(question, n)))
             .filter(|&(n, work)| work <= work_left && has_dynamic_flip(question, n))
             .collect();
         let policies = Allowance {
@@ -94,7 +94,7 @@ pub(super) fn operator_work(question: &Question, n: usize) -> f64 {
 }
 
 /// The cost of one cell's best distribution for each level, taken as that of √n such runtimes.
-pub(super) fn policy_work(question: &Question, n: usize) -> f64 {
+pub(super) fn distribution_policy_work(question: &Question, n: usize) -> f64 {
     operator_work(question, n) * (n as f64).sqrt()
 }
 
@@ -105,7 +105,7 @@ mod tests {
     fn allotments(problem: &str, sizes: &[usize], lambdas: u64) -> Vec<Allotment> {
         let question = Question::new(problem.parse().unwrap());
         let lambdas: Vec<u64> = (1..=lambdas).collect();
-        let mut budget = Budget::new(&question, sizes);
+        let mut budget = WorkBudget::new(&question, sizes);
         sizes.iter().map(|&n| budget.allot(n, &lambdas)).collect()
     }
 

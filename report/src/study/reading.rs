@@ -7,7 +7,7 @@ use mutopt_dataset::{Dataset, DistributionRow, OptimalRow, RefinedRow, Row, Rows
 use mutopt_dataset::{RunRow, SummaryRow, TimingRow, TraceRow};
 
 use super::baselines;
-use super::budget::Budget;
+use super::budget::WorkBudget;
 use super::stats::RefinementStats;
 use super::{CellStats, Detail, Sample, Size, Support, Trace, probability};
 use crate::{Error, thinning};
@@ -33,7 +33,7 @@ pub(crate) struct Study {
     extent: Extent,
     /// The cells still to be read, by n.
     pending: BTreeMap<usize, Vec<SummaryRow>>,
-    budget: Budget,
+    budget: WorkBudget,
     optima: Rows<OptimalRow>,
     refinements: Rows<RefinedRow>,
     distributions: Rows<DistributionRow>,
@@ -56,7 +56,7 @@ impl Study {
         }
         Ok(Self {
             extent,
-            budget: Budget::new(&question, &Vec::from_iter(pending.keys().copied())),
+            budget: WorkBudget::new(&question, &Vec::from_iter(pending.keys().copied())),
             question,
             pending,
             optima: dataset.rows()?,

@@ -130,7 +130,7 @@ fn overview(dir: &Path, status: &Status) -> String {
     text
 }
 
-/// A coordinator of the first release publishes none.
+/// The line on refinements. It is empty under a coordinator of the first release, which counts none.
 fn refinements(status: &Status) -> String {
     let (done, total, failed) = (
         status.refinements_done,

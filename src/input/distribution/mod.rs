@@ -10,7 +10,7 @@ use std::path::Path;
 
 use mutopt_core::{Cell, Distribution};
 
-use super::table::{Cells, FileError, Guess, Record, Source, Table};
+use super::table::{Cells, FileError, FileName, Guess, Record, Table};
 use super::weights::{self, Row, SCHEMA};
 use super::{Reading, excerpt};
 
@@ -30,11 +30,11 @@ pub(crate) struct DistributionFile(Cells<Row>);
 impl DistributionFile {
     /// Reads the file at `path`, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        let (source, text) = Source::open(path)?;
+        let (source, text) = FileName::open(path)?;
         Self::parse(source, &text)
     }
 
-    fn parse(source: Source, text: &str) -> Result<Self, FileError> {
+    fn parse(source: FileName, text: &str) -> Result<Self, FileError> {
         let mut table = source.table(text, SCHEMA)?;
         let parse =
             |record| row(&table, record).map_err(|fault| source.error((record.line, fault)));

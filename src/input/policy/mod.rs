@@ -10,7 +10,7 @@ use std::path::Path;
 use mutopt_core::{Cell, Distribution, Mutation, Policy, Question};
 
 use self::rows::{Choice, Fault, Row, SCHEMA};
-use super::table::{AtLine, Cells, FileError, Guess, Source};
+use super::table::{AtLine, Cells, FileError, FileName, Guess};
 use super::{Reading, weights};
 
 /// One policy, or one for each of several cells.
@@ -23,11 +23,11 @@ pub(crate) struct PolicyFile {
 impl PolicyFile {
     /// Reads the file at `path`, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        let (source, text) = Source::open(path)?;
+        let (source, text) = FileName::open(path)?;
         Self::parse(source, &text)
     }
 
-    fn parse(source: Source, text: &str) -> Result<Self, FileError> {
+    fn parse(source: FileName, text: &str) -> Result<Self, FileError> {
         let mut table = source.table(text, SCHEMA)?;
         // With no rival, a first line `0,1` is the row of level 0, or else no run needs that level.
         table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);

@@ -5,7 +5,7 @@ use std::fmt;
 
 use mutopt_core::Cell;
 
-use super::{AtLine, Fault, FileError, Names, Record, Source, Table};
+use super::{AtLine, Fault, FileError, FileName, Names, Record, Table};
 
 const N: Names = &["n"];
 const LAMBDA: Names = &["lambda", "λ"];
@@ -32,7 +32,7 @@ type Sorted<R> = BTreeMap<CellKey, BTreeMap<Option<u64>, Vec<R>>>;
 
 /// A file's rows, sorted by its columns n, lambda and run.
 pub(in crate::input) struct Cells<R> {
-    pub(in crate::input) source: Source,
+    pub(in crate::input) source: FileName,
     rows: Sorted<R>,
     /// How the file was read, if it has another reading.
     guess: Option<String>,
@@ -41,7 +41,7 @@ pub(in crate::input) struct Cells<R> {
 impl<R> Cells<R> {
     /// `rows` has what was read from each record of `table`.
     pub(in crate::input) fn new(
-        source: Source,
+        source: FileName,
         table: &Table<'_>,
         rows: Vec<R>,
     ) -> Result<Self, FileError> {

@@ -37,9 +37,9 @@ pub(crate) enum FileError {
 
 /// What messages call a file: its path, or "standard input".
 #[derive(Clone)]
-pub(in crate::input) struct Source(pub(in crate::input) String);
+pub(in crate::input) struct FileName(pub(in crate::input) String);
 
-impl Source {
+impl FileName {
     /// The file at `path` and its text, or standard input for `-`.
     pub(in crate::input) fn open(path: &Path) -> Result<(Self, String), FileError> {
         static INPUT_IS_READ: AtomicBool = AtomicBool::new(false);

@@ -86,9 +86,9 @@ fn after<'a>(line: &Line<'a>, lines: &[Line<'a>]) -> impl Iterator<Item = Line<'
     content(&lines[lines.partition_point(|other| other.number <= line.number)..])
 }
 
-type Header<'a> = (Separator, Vec<Field<'a>>, Result<Columns, Fault>);
+type SplitHeader<'a> = (Separator, Vec<Field<'a>>, Result<Columns, Fault>);
 
-fn header<'a>(line: &Line<'a>, schema: Schema) -> Option<Header<'a>> {
+fn header<'a>(line: &Line<'a>, schema: Schema) -> Option<SplitHeader<'a>> {
     Separator::ALL.into_iter().find_map(|separator| {
         let fields = split(line.text, separator)?;
         let columns = Columns::named(&fields, schema)?;

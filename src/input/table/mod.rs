@@ -24,7 +24,7 @@ pub(super) use self::fault::AtLine;
 pub(crate) use self::fault::Fault;
 use self::fields::{Field, Separator};
 pub(crate) use self::file::FileError;
-pub(super) use self::file::Source;
+pub(super) use self::file::FileName;
 pub(super) use self::keys::Keys;
 pub(super) use self::number::{Notation, Number};
 pub(super) use self::records::Record;

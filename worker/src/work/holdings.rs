@@ -10,7 +10,7 @@ use super::job::Job;
 use super::outbox::{Outbox, TaskEnd};
 
 /// How long a result may wait for others to share its trip to the disk.
-const GATHERING: Duration = Duration::from_millis(500);
+const BATCHING_DELAY: Duration = Duration::from_millis(500);
 
 /// A shorter task is not worth keeping the last state of.
 const LONG_TASK_SECONDS: f64 = 1.0;
@@ -56,12 +56,12 @@ impl Holdings {
     /// When to deliver the results that wait, if any do.
     pub(crate) fn results_due(&self) -> Option<Instant> {
         let expects_more = !self.jobs.is_empty() && !self.outbox.fills_a_delivery();
-        let gathering = if expects_more {
-            GATHERING
+        let delay = if expects_more {
+            BATCHING_DELAY
         } else {
             Duration::ZERO
         };
-        Some(self.outbox.oldest_result()? + gathering)
+        Some(self.outbox.oldest_result()? + delay)
     }
 
     /// A coordinator with this recipe has welcomed the worker, and taken some tasks from it.
@@ -173,10 +173,10 @@ mod tests {
                 holdings.results_due().unwrap() - start,
             )
         };
-        assert_eq!(finish(0), (true, None, GATHERING));
-        assert_eq!(finish(1), (false, None, GATHERING));
-        assert_eq!(finish(2), (false, None, GATHERING));
-        assert_eq!(finish(3), (true, Some(1), GATHERING));
+        assert_eq!(finish(0), (true, None, BATCHING_DELAY));
+        assert_eq!(finish(1), (false, None, BATCHING_DELAY));
+        assert_eq!(finish(2), (false, None, BATCHING_DELAY));
+        assert_eq!(finish(3), (true, Some(1), BATCHING_DELAY));
         assert_eq!(finish(4), (true, Some(2), Duration::ZERO));
     }
 

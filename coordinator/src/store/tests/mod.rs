@@ -1,8 +1,8 @@
 //! The store's promises, on real files.
 
-mod custody;
 mod damage;
 mod formats;
+mod guard;
 mod view;
 
 use std::fs;
@@ -16,7 +16,7 @@ use super::rows::sql;
 use super::snapshot::PAGE_ROWS;
 use super::*;
 use crate::Draft;
-use crate::folder::{self, OWNER, Tenure};
+use crate::folder::{self, OWNER, OwnerKind};
 use crate::outcome::{Checkpoint, Finished, RunOutcome, TaskOutcome, samples};
 
 fn header(seed: u64) -> Header {
@@ -79,7 +79,7 @@ fn entries(store: &Store) -> Vec<(Task, Entry)> {
 }
 
 fn claim(dir: &TempDir) -> Owner {
-    folder::claim(dir.path(), Tenure::Brief).unwrap()
+    folder::claim(dir.path(), OwnerKind::Brief).unwrap()
 }
 
 fn open(dir: &TempDir) -> Result<Store, Error> {

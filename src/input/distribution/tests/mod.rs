@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn read(text: &str) -> Result<Reading<Distribution>, FileError> {
-    DistributionFile::parse(Source("w.csv".into()), text)?.read(Cell::new(5, 8).unwrap())
+    DistributionFile::parse(FileName("w.csv".into()), text)?.read(Cell::new(5, 8).unwrap())
 }
 
 /// `text` gives these probabilities, and a warning that holds each of `warnings`.

@@ -9,7 +9,7 @@ const LABELS: &str = "the row labels were read as level, from level = 0;";
 const HEADER: &str = "was read as the header that pandas writes";
 
 fn read_for(question: &Question, text: &str) -> Result<Reading<Policy>, String> {
-    let file = PolicyFile::parse(Source("p.csv".into()), text);
+    let file = PolicyFile::parse(FileName("p.csv".into()), text);
     let reading = file.and_then(|file| file.read(question, Cell::new(N, 8).unwrap()));
     reading.map_err(|error| error.to_string())
 }

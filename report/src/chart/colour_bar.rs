@@ -5,11 +5,11 @@ use super::frame::{BOTTOM, TOP};
 use super::style::{Colour, FAINT_INK, ramp};
 use super::ticks;
 
-/// The room that a key needs to the right of the frame.
-pub(super) const KEY_WIDTH: f64 = 66.0;
+/// The room that a colour bar needs to the right of the frame.
+pub(super) const COLOUR_BAR_WIDTH: f64 = 66.0;
 
 /// A logarithmic scale of colours. Values past an end have that end's colour.
-pub(super) struct Key {
+pub(super) struct ColourBar {
     pub(super) label: &'static str,
     /// The power of ten that is darkest.
     pub(super) dark: i32,
@@ -19,7 +19,7 @@ pub(super) struct Key {
     pub(super) is_open_above: bool,
 }
 
-impl Key {
+impl ColourBar {
     /// The colour of 10^`exponent`.
     pub(super) fn colour(&self, exponent: f64) -> Colour {
         ramp((exponent - f64::from(self.dark)) / f64::from(self.light - self.dark))

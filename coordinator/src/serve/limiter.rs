@@ -12,7 +12,7 @@ use crate::lock;
 /// dozens or thousands; and at the largest n each takes much memory.
 const THREADS: usize = 2;
 
-pub(super) struct Turns {
+pub(super) struct CheckLimiter {
     quick: Semaphore,
     slow: Semaphore,
     /// The tasks with a slow check that is queued or running.
@@ -22,11 +22,11 @@ pub(super) struct Turns {
 
 /// The sole right to check some slow results, or none.
 pub(super) struct Ticket {
-    turns: Arc<Turns>,
+    limiter: Arc<CheckLimiter>,
     slow: Vec<Task>,
 }
 
-impl Turns {
+impl CheckLimiter {
     pub(super) fn new() -> Self {
         Self {
             quick: Semaphore::new(THREADS),
@@ -49,8 +49,8 @@ impl Turns {
         loop {
             let released = self.released.notified();
             if self.try_claim(&slow) {
-                let turns = Arc::clone(self);
-                return Ticket { turns, slow };
+                let limiter = Arc::clone(self);
+                return Ticket { limiter, slow };
             }
             released.await;
         }
@@ -69,7 +69,7 @@ impl Turns {
 impl Ticket {
     /// Waits for a thread to check on.
     pub(super) async fn turn(&self) -> Option<SemaphorePermit<'_>> {
-        let Turns { quick, slow, .. } = &*self.turns;
+        let CheckLimiter { quick, slow, .. } = &*self.limiter;
         let lane = if self.slow.is_empty() { quick } else { slow };
         lane.acquire().await.ok()
     }
@@ -78,8 +78,8 @@ impl Ticket {
 impl Drop for Ticket {
     fn drop(&mut self) {
         if !self.slow.is_empty() {
-            lock(&self.turns.claimed).retain(|task| !self.slow.contains(task));
-            self.turns.released.notify_waiters();
+            lock(&self.limiter.claimed).retain(|task| !self.slow.contains(task));
+            self.limiter.released.notify_waiters();
         }
     }
 }
@@ -91,9 +91,9 @@ mod tests {
     #[test]
     fn a_limit_narrows_both_lanes_and_closes_neither() {
         for (threads, left) in [(0, 1), (1, 1), (64, THREADS)] {
-            let turns = Turns::new();
-            turns.limit(threads);
-            let permits = [&turns.quick, &turns.slow].map(Semaphore::available_permits);
+            let limiter = CheckLimiter::new();
+            limiter.limit(threads);
+            let permits = [&limiter.quick, &limiter.slow].map(Semaphore::available_permits);
             assert_eq!(permits, [left; 2]);
         }
     }

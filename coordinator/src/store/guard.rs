@@ -41,7 +41,7 @@ impl From<Metadata> for Stamp {
 /// The ownership of a folder, and of the very file that was opened as its store.
 ///
 /// It must outlive the connection: closing any descriptor of a file releases SQLite's locks on it.
-pub(super) struct Custody {
+pub(super) struct FileGuard {
     owner: Owner,
     path: PathBuf,
     file: File,
@@ -54,7 +54,7 @@ pub(super) struct Custody {
     is_lost: bool,
 }
 
-impl Custody {
+impl FileGuard {
     pub(super) fn take(owner: Owner, path: &Path, connection: &Connection) -> Result<Self, Error> {
         let file = File::open(path).map_err(Error::file(path))?;
         let stamp = file.metadata().map_err(Error::file(path))?.into();
