@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Newton, Question, Solution, passes_filter};
+use mutopt_core::{Cell, Error, Kernel, Newton, Question, Solution, passes_filter};
 use rayon::prelude::*;
 
 use crate::failure::Failure;
@@ -196,20 +196,6 @@ fn state(newton: &Newton) -> String {
             let start = newton.minima().len() + 1;
             format!("start {start} of {starts}, best runtime {best}")
         }
-    }
-}
-
-/// The runtime of a distribution, or of `dynamic-flip` for `None`. `progress` hears the share done.
-pub(crate) fn runtime(
-    kernel: &Kernel,
-    cell: Cell,
-    distribution: Option<&Distribution>,
-    progress: impl Fn(f64) + Sync,
-) -> Result<f64, Error> {
-    progress(0.0);
-    match distribution {
-        Some(distribution) => kernel.runtime_with_progress(cell.lambda(), distribution, progress),
-        None => kernel.dynamic_flip_runtime_with_progress(cell.lambda(), progress),
     }
 }
 
