@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 use rand::rngs::ChaCha8Rng;
 use rand::{Rng, SeedableRng};
 
+use crate::cancellation::stop_if_cancelled;
+
 /// One of the 2⁶⁴ independent streams of a key.
 pub(crate) struct Stream(ChaCha8Rng);
 
@@ -38,6 +40,7 @@ impl Stream {
         self.0.fill_bytes(&mut bytes);
         let (words, mut done) = (bytes.as_chunks().0, 0);
         while let Some(skipped) = layers.fill_until_rare(&mut normals[done..], &words[done..]) {
+            stop_if_cancelled();
             done += skipped;
             normals[done] = self.beyond_the_core(u32::from_le_bytes(words[done]), normals[done]);
             done += 1;

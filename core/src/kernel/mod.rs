@@ -1,4 +1,4 @@
-//! The handle to a question's exact model. It checks arguments, and the [model](crate::model) computes.
+//! The handle to a question's exact model. It checks arguments, and the [`model`] computes.
 
 mod cache;
 

@@ -1,6 +1,7 @@
 //! sep-CMA-ES on the weights of the strengths 1 to n.
 
 use super::Trace;
+use crate::cancellation::stop_if_cancelled;
 use crate::newton::starts;
 use crate::vector::{loops, vectorised};
 use crate::{Cell, CmaSettings, Distribution, Error, Kernel, SepCmaEs, StopReason, VectorLevel};
@@ -60,6 +61,7 @@ impl CmaRun {
 /// The distribution whose weights for 1 to n are a point's coordinates, unless all are zero, or
 /// it lacks one-bit flips that a finite runtime needs.
 fn distribution_at(point: &[f64], needs_one_bit: bool) -> Option<Distribution> {
+    stop_if_cancelled();
     if needs_one_bit && point[0] == 0.0 {
         return None;
     }

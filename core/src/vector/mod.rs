@@ -33,7 +33,7 @@ impl Lanes {
         ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 
-    /// Σ self[lane] · other[lane].
+    /// The sum of the lanes' products.
     #[inline(always)]
     pub(crate) fn dot(self, other: Self) -> f64 {
         Self(std::array::from_fn(|lane| self.0[lane] * other.0[lane])).sum()
