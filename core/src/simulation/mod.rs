@@ -92,7 +92,7 @@ impl Simulation {
     /// [`Self::generations`]. After every million offspring or so, `progress` hears how many
     /// generations have passed since it last did.
     pub fn generations_with_progress(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> u64 {
-        self.run(seed, run, progress, |_, _| {}).0
+        self.run(seed, run, &progress, &mut |_, _| {}).0
     }
 
     /// The run of [`Self::generations_with_progress`], with what it found on the way.
@@ -109,8 +109,8 @@ impl Simulation {
     /// ```
     pub fn trajectory(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> Trajectory {
         let mut improvements = Vec::new();
-        let note = |evaluation, fitness| improvements.push((evaluation, fitness));
-        let (generations, parent) = self.run(seed, run, progress, note);
+        let mut note = |evaluation, fitness| improvements.push((evaluation, fitness));
+        let (generations, parent) = self.run(seed, run, &progress, &mut note);
         Trajectory {
             generations,
             improvements,
@@ -123,8 +123,8 @@ impl Simulation {
         &self,
         seed: u64,
         run: u64,
-        progress: impl Fn(u64),
-        mut improved: impl FnMut(u64, f64),
+        progress: &dyn Fn(u64),
+        improved: &mut dyn FnMut(u64, f64),
     ) -> (u64, Individual) {
         stop_if_cancelled();
         let Landscape {
