@@ -7,7 +7,9 @@ use std::fmt;
 pub use self::cache::KernelCache;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::outlook::Outlook;
-use crate::model::{self, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
+use crate::model::{
+    self, Derivatives, Instance, Model, MovesByLevel, Progress, Resources, Terrain,
+};
 use crate::{Cell, Control, Distribution, Error, Mutation, Question, VectorLevel};
 
 /// Below this n, handing work to other threads costs more than it saves.
@@ -65,7 +67,7 @@ impl Kernel {
     /// Uses the given instruction set, instead of the widest.
     #[must_use]
     pub fn with_vector_level(mut self, level: VectorLevel) -> Self {
-        self.resources.level = level;
+        self.resources.vector_level = level;
         self.reconfigured()
     }
 
@@ -179,15 +181,15 @@ impl Kernel {
         derivatives.ok_or(Error::InfiniteRuntime)
     }
 
-    /// See [`Model::generation`].
-    pub(crate) fn generation(
+    /// See [`Model::moves_by_level`].
+    pub(crate) fn moves_by_level(
         &self,
         lambda: u64,
         distribution: &Distribution,
         negligible: f64,
-    ) -> Result<Generation<'_>, Error> {
+    ) -> Result<MovesByLevel<'_>, Error> {
         self.check(lambda, distribution)?;
-        Ok(self.model.generation(lambda, distribution, negligible))
+        Ok(self.model.moves_by_level(lambda, distribution, negligible))
     }
 
     /// See [`Model::outlook`].

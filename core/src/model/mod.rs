@@ -61,12 +61,12 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// One generation from any level, whatever the target. It may leave out events of total
     /// probability `negligible`, and is fastest when the levels come in order.
-    fn generation(
+    fn moves_by_level(
         &self,
         lambda: u64,
         distribution: &Distribution,
         negligible: f64,
-    ) -> Generation<'_>;
+    ) -> MovesByLevel<'_>;
 
     /// One level's offspring, given the `value` of each better level. Laws may leave out a total
     /// probability of `negligible`. No other level may be as fit as this one.
@@ -119,7 +119,7 @@ impl Derivatives for Constant {
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// Gives the [`Moves`] from a level.
-pub(crate) type Generation<'a> = Box<dyn FnMut(usize) -> Moves + 'a>;
+pub(crate) type MovesByLevel<'a> = Box<dyn FnMut(usize) -> Moves + 'a>;
 
 /// Given `[outer, near, far]`, of one parity and in that order or its reverse: a lower bound on the
 /// slopes of that parity between `near` and `far`. It is −∞ or NaN where there is none.

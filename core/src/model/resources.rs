@@ -8,7 +8,7 @@ use crate::cancellation::stop_if_cancelled;
 /// None of this changes the bits of a result.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Resources {
-    pub(crate) level: VectorLevel,
+    pub(crate) vector_level: VectorLevel,
     /// Whether to spread work over the current rayon pool.
     pub(crate) threads: bool,
     /// The bytes for tables that only save time.
@@ -18,7 +18,7 @@ pub(crate) struct Resources {
 impl Default for Resources {
     fn default() -> Self {
         Self {
-            level: VectorLevel::widest(),
+            vector_level: VectorLevel::widest(),
             threads: false,
             memory_budget: 256 << 20,
         }

@@ -150,7 +150,13 @@ fn judge<'a>(
         Aim::Drift => 0.5 * instance.fitness(level) - 0.5 * instance.fitness(other),
     };
     let outlook = kernel.outlook(level, &value, negligible(horizon) / lambda as f64);
-    Judge::new(outlook, aim, kernel.n(), lambda, kernel.resources().level)
+    Judge::new(
+        outlook,
+        aim,
+        kernel.n(),
+        lambda,
+        kernel.resources().vector_level,
+    )
 }
 
 /// The backward pass with a chooser.

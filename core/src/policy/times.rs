@@ -82,8 +82,11 @@ impl Times {
         level: usize,
         distribution: &Distribution,
     ) -> Result<Time, Error> {
-        let moves =
-            |lambda, negligible| Ok(kernel.generation(lambda, distribution, negligible)?(level));
+        let moves = |lambda, negligible| {
+            Ok(kernel.moves_by_level(lambda, distribution, negligible)?(
+                level,
+            ))
+        };
         // The best of many offspring may fall into a trap too seldom for a double. One offspring shows it.
         if self.has_trap && self.after(&moves(1, 0.0)?).value.is_infinite() {
             return Ok(Time::NEVER);

@@ -7,7 +7,7 @@ use super::propagator::halved;
 use crate::Kernel;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::markov::Elimination;
-use crate::model::{Generation, Moves};
+use crate::model::{Moves, MovesByLevel};
 use crate::sum::compensated_sum;
 
 /// Progress is reported once in this many states.
@@ -147,7 +147,7 @@ pub(super) struct Transitions<'a> {
     lambda: u64,
     negligible: f64,
     /// A recent level, and the model's generation for its distribution.
-    latest: Option<(usize, Generation<'a>)>,
+    latest: Option<(usize, MovesByLevel<'a>)>,
 }
 
 impl Transitions<'_> {
@@ -159,7 +159,8 @@ impl Transitions<'_> {
             .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));
         let (_, generation) = self.latest.get_or_insert_with(|| {
             let distribution = chain.mutator.distribution(level);
-            let generation = (chain.kernel).generation(self.lambda, &distribution, self.negligible);
+            let generation =
+                (chain.kernel).moves_by_level(self.lambda, &distribution, self.negligible);
             (level, generation.expect("the arguments were checked"))
         });
         let mut moves = generation(level);

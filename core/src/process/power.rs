@@ -248,7 +248,7 @@ impl Power {
         }
         let mut values = vec![0.0; end - first];
         let (mut lost, mut cost) = (0.0, VISIT_COST);
-        vectorised!(kernel.resources().level, |_simd| {
+        vectorised!(kernel.resources().vector_level, |_simd| {
             for (state, mass) in masses.entries() {
                 let row = &self.rows[state];
                 let pieces = row.tails.partition_point(|tail| mass * tail > cut);

@@ -22,7 +22,7 @@ use self::rows::{Limits, Rows};
 use super::factorials::Factorials;
 use super::outlook::Outlook;
 use super::terrain::noise_over_levels;
-use super::{Breadth, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
+use super::{Breadth, Derivatives, Instance, Model, MovesByLevel, Progress, Resources, Terrain};
 use crate::Distribution;
 use crate::sum::compensated_sum;
 
@@ -127,13 +127,13 @@ impl Model for LeadingOnes {
         compensated_sum(self.start_law[..self.goal].iter().copied())
     }
 
-    fn generation(
+    fn moves_by_level(
         &self,
         lambda: u64,
         distribution: &Distribution,
         negligible: f64,
-    ) -> Generation<'_> {
-        moves::generation(self, lambda, distribution.clone(), negligible)
+    ) -> MovesByLevel<'_> {
+        moves::moves_by_level(self, lambda, distribution.clone(), negligible)
     }
 
     fn outlook(

@@ -5,7 +5,7 @@ use super::backward::landings;
 use super::rows::{self, BLOCK, Limits, Rows};
 use crate::Distribution;
 use crate::model::selection::Chance;
-use crate::model::{Generation, Moves};
+use crate::model::{Moves, MovesByLevel};
 
 /// What the offspring make of one level j.
 #[derive(Clone, Default)]
@@ -18,12 +18,12 @@ struct LevelChances {
     reaches: Vec<f64>,
 }
 
-pub(super) fn generation<'a>(
+pub(super) fn moves_by_level<'a>(
     model: &'a LeadingOnes,
     lambda: u64,
     distribution: Distribution,
     negligible: f64,
-) -> Generation<'a> {
+) -> MovesByLevel<'a> {
     let (n, limits) = (
         model.n,
         Limits::new(model.n, negligible / (3.0 * lambda as f64)),

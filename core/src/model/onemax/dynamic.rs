@@ -57,7 +57,7 @@ pub(super) fn best_strengths(
     let offspring = Trials::new(lambda);
     for block in cutoff.first_block()..blocks {
         let choices = model.resources.map(parts.len(), |part| {
-            vectorised!(model.resources.level, |simd| solved.choices(
+            vectorised!(model.resources.vector_level, |simd| solved.choices(
                 simd,
                 &offspring,
                 parts[part],

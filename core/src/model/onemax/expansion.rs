@@ -119,7 +119,7 @@ impl<'a> Expansion<'a> {
             let batch = model
                 .resources
                 .map(BLOCKS_AT_ONCE.min(farthest + 1 - first), |nearer| {
-                    vectorised!(model.resources.level, |simd| Block::new(
+                    vectorised!(model.resources.vector_level, |simd| Block::new(
                         simd,
                         &mixture,
                         farthest - nearer
@@ -127,7 +127,7 @@ impl<'a> Expansion<'a> {
                 });
             for (block, gains) in batch {
                 let index = count - 1 - blocks.len();
-                vectorised!(model.resources.level, |simd| visits
+                vectorised!(model.resources.vector_level, |simd| visits
                     .descend(simd, index, &block, &gains));
                 blocks.push(block);
             }
@@ -155,7 +155,7 @@ impl<'a> Expansion<'a> {
         let mut x = ByDistance::zeros(self.blocks.len());
         let cutoff = &self.mixture.cutoff;
         vectorised!(
-            self.mixture.model.resources.level,
+            self.mixture.model.resources.vector_level,
             |simd| for index in blocks {
                 stop_if_cancelled();
                 let equations =

@@ -56,7 +56,7 @@ impl Expansion<'_> {
         let sums = model.resources.map(parts.len(), |index| {
             let start = (parts.start + index) * span;
             let blocks = start.max(first_block)..count.min(start + span);
-            vectorised!(model.resources.level, |simd| self.sums(
+            vectorised!(model.resources.vector_level, |simd| self.sums(
                 simd,
                 &sources,
                 blocks,

@@ -41,7 +41,7 @@ impl Expansion<'_> {
             .map(self.blocks.len().div_ceil(BLOCKS_PER_SUM), |part| {
                 let first = (part * BLOCKS_PER_SUM).max(self.mixture.cutoff.first_block());
                 let blocks = first..self.blocks.len().min((part + 1) * BLOCKS_PER_SUM);
-                vectorised!(model.resources.level, |simd| self.curvatures(
+                vectorised!(model.resources.vector_level, |simd| self.curvatures(
                     simd,
                     &sources,
                     blocks.clone()
@@ -65,7 +65,7 @@ impl Expansion<'_> {
         let (mut rows, mut slope, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
         let blocks = self.first_block(&source)..self.blocks.len();
         vectorised!(
-            self.mixture.model.resources.level,
+            self.mixture.model.resources.vector_level,
             |simd| for index in blocks.clone() {
                 let (block, start) = (&self.blocks[index], ByDistance::start(index));
                 tails(simd, source, index, &mut rows, &mut scratch);

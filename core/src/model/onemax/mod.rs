@@ -33,7 +33,7 @@ use self::triangular::ByDistance;
 use super::ones_outlook::OnesOutlook;
 use super::outlook::Outlook;
 use super::terrain::LEAST_NOISE;
-use super::{Breadth, Derivatives, Generation, Instance, Model, Progress, Resources, Terrain};
+use super::{Breadth, Derivatives, Instance, Model, MovesByLevel, Progress, Resources, Terrain};
 use crate::Distribution;
 use crate::vector::LANES;
 
@@ -191,13 +191,13 @@ impl Model for OneMax {
         *self.start_tail.values().get(self.goal).unwrap_or(&0.0)
     }
 
-    fn generation(
+    fn moves_by_level(
         &self,
         lambda: u64,
         distribution: &Distribution,
         negligible: f64,
-    ) -> Generation<'_> {
-        moves::generation(self, lambda, distribution, negligible)
+    ) -> MovesByLevel<'_> {
+        moves::moves_by_level(self, lambda, distribution, negligible)
     }
 
     fn outlook(

@@ -6,18 +6,18 @@ use super::mixture::Mixture;
 use crate::Distribution;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::selection::{Band, Chance};
-use crate::model::{Generation, Moves};
+use crate::model::{Moves, MovesByLevel};
 use crate::vector::{LANES, Lanes, vectorised};
 
 /// The complement of a larger probability has lost digits.
 const NEARLY_SURE: f64 = 0.75;
 
-pub(super) fn generation<'a>(
+pub(super) fn moves_by_level<'a>(
     model: &'a OneMax,
     lambda: u64,
     distribution: &Distribution,
     negligible: f64,
-) -> Generation<'a> {
+) -> MovesByLevel<'a> {
     // Two tails and the rare strengths are left out, for each offspring.
     let cutoff = Cutoff::everywhere(model.n, negligible / (3.0 * lambda as f64));
     let mut best = BestGains::new(model, lambda, distribution, cutoff);
@@ -142,12 +142,8 @@ impl LatestBlock {
         stop_if_cancelled();
         let (block, lane) = (d.saturating_sub(1) / LANES, d.saturating_sub(1) % LANES);
         if self.block.replace(block) != Some(block) {
-            vectorised!(mixture.model.resources.level, |simd| mixture.exact_gains(
-                simd,
-                block,
-                &mut self.rows,
-                &mut self.scratch
-            ));
+            vectorised!(mixture.model.resources.vector_level, |simd| mixture
+                .exact_gains(simd, block, &mut self.rows, &mut self.scratch));
         }
         let rows = self.rows.iter().take(d).enumerate().rev();
         let gains = rows.map(move |(index, row)| (index + 1, row.0[lane]));

@@ -58,7 +58,7 @@ impl Mixture<'_> {
         scratch: &mut Vec<Lanes>,
         meter: &Meter<'_>,
     ) {
-        vectorised!(self.model.resources.level, |simd| {
+        vectorised!(self.model.resources.vector_level, |simd| {
             self.exact_gains(simd, block, rows, scratch);
             powers::best_reaches(simd, rows, &self.offspring);
         });
@@ -130,7 +130,8 @@ impl<'a> Increments<'a> {
     /// [`Self::advance`], unless the solve has finished.
     fn offer(&mut self, rows: &[Lanes]) {
         if !self.finished {
-            vectorised!(self.model.resources.level, |simd| self.advance(simd, rows));
+            vectorised!(self.model.resources.vector_level, |simd| self
+                .advance(simd, rows));
         }
     }
 

@@ -166,7 +166,7 @@ impl OneMax {
 
         let (mut tiles, mut strips) = (Vec::with_capacity(length), Vec::with_capacity(blocks));
         let mut scratch = Vec::new();
-        vectorised!(self.resources.level, |simd| for block in 0..blocks {
+        vectorised!(self.resources.vector_level, |simd| for block in 0..blocks {
             let span = flip.tiles(block);
             strips.push([span.start, tiles.len(), span.len()].map(|index| index as u32));
             let strip = self.gains.strip(simd, &flip, block, &mut scratch);

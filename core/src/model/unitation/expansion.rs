@@ -107,7 +107,7 @@ impl<'a> Expansion<'a> {
 
     fn slopes(&self, strengths: &[usize]) -> Vec<Slope> {
         let (model, mut sums) = (self.model, vec![CompensatedSum::default(); strengths.len()]);
-        vectorised!(model.resources.level, |simd| for row in &self.rows {
+        vectorised!(model.resources.vector_level, |simd| for row in &self.rows {
             let (level, values) = (model.levels[row.place], &row.sensitivities);
             let unflipped = values[model.slots[row.place]];
             for (sum, &k) in sums.iter_mut().zip(strengths) {

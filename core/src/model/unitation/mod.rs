@@ -25,7 +25,7 @@ use super::ones_outlook::OnesOutlook;
 use super::outlook::Outlook;
 use super::terrain::noise_over_levels;
 use super::{
-    Breadth, Derivatives, Generation, Instance, Model, Moves, Progress, Resources, Terrain,
+    Breadth, Derivatives, Instance, Model, Moves, MovesByLevel, Progress, Resources, Terrain,
 };
 use crate::Distribution;
 use crate::sum::compensated_sum;
@@ -138,7 +138,7 @@ impl Model for Unitation {
         compensated_sum(self.start_law[..self.goal].iter().copied()).min(1.0)
     }
 
-    fn generation(&self, lambda: u64, distribution: &Distribution, _: f64) -> Generation<'_> {
+    fn moves_by_level(&self, lambda: u64, distribution: &Distribution, _: f64) -> MovesByLevel<'_> {
         let distribution = distribution.clone();
         Box::new(move |level| {
             let step = self.step(lambda, distribution.support(), self.places[level]);

@@ -91,7 +91,7 @@ pub(super) fn escapes(model: &Unitation) -> Vec<usize> {
 
 /// The probability that a flip of k bits lands where `is_better` is 1.
 fn improves(model: &Unitation, level: usize, k: usize, is_better: &[f64]) -> f64 {
-    vectorised!(model.resources.level, |simd| model.flips.mean(
+    vectorised!(model.resources.vector_level, |simd| model.flips.mean(
         simd,
         level,
         k,

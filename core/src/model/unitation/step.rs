@@ -21,7 +21,7 @@ impl Unitation {
     pub(super) fn offspring(&self, strengths: &[(usize, f64)], place: usize) -> Vec<f64> {
         let (mut law, level, anywhere) = (vec![0.0; self.n + 1], self.levels[place], 0..=self.n);
         vectorised!(
-            self.resources.level,
+            self.resources.vector_level,
             |_simd| for &(k, weight) in strengths {
                 if let Some(landings) = self.flips.landings(level, k, &anywhere) {
                     (landings.probabilities).add_to(&mut law[landings.slots], weight);

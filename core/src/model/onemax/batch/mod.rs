@@ -58,7 +58,7 @@ pub(super) fn runtimes(model: &OneMax, lambda: u64, distributions: &[&Distributi
     }
     members.sort_by_key(|member| member.cutoff.depth.index());
 
-    let (offspring, level) = (Trials::new(lambda), model.resources.level);
+    let (offspring, vector_level) = (Trials::new(lambda), model.resources.vector_level);
     let alike = members.chunk_by(|a, b| a.cutoff.depth == b.cutoff.depth);
     for members in alike.flat_map(|alike| alike.chunks(MAX_GROUP)) {
         stop_if_cancelled();
@@ -66,10 +66,18 @@ pub(super) fn runtimes(model: &OneMax, lambda: u64, distributions: &[&Distributi
         let start = |member: &Member<'_>| Increments::new(model, member.cutoff);
         let mut solves: Vec<_> = members.iter().map(start).collect();
         if let Some(sparse) = Sparse::new(&group) {
-            vectorised!(level, |simd| sparse.solve(simd, &offspring, &mut solves));
+            vectorised!(vector_level, |simd| sparse.solve(
+                simd,
+                &offspring,
+                &mut solves
+            ));
         } else {
             let dense = Dense::new(&group);
-            vectorised!(level, |simd| dense.solve(simd, &offspring, &mut solves));
+            vectorised!(vector_level, |simd| dense.solve(
+                simd,
+                &offspring,
+                &mut solves
+            ));
         }
         for (member, solve) in members.iter().zip(solves) {
             runtimes[member.index] = solve.result();
