@@ -20,7 +20,6 @@ pub use list::{List, ListError};
 pub use min_rate::MinRate;
 pub(crate) use policy::PolicyFile;
 pub(crate) use question::QuestionArgs;
-pub(crate) use table::FileError;
 pub(crate) use text::{TextError, read_text};
 
 /// The help of `--operator`.

@@ -128,7 +128,9 @@ impl Checker {
             (&self.recipe.question, self.recipe.method, self.recipe.seed);
         Ok(match start {
             Some(start) => Refinement::resume(question, cell, start, state)?.evaluations(),
-            None => Search::resume_for(question, cell, method, seed, run, state)?.evaluations(),
+            None => {
+                Search::resume_for_question(question, cell, method, seed, run, state)?.evaluations()
+            }
         })
     }
 

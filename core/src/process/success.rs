@@ -77,7 +77,7 @@ fn upper_bound(chain: &MarkovChain<'_>, budget: f64) -> f64 {
     transforms.iter().map(bound).fold(1.0, f64::min)
 }
 
-/// By state, an upper bound on E[exp(−`rate`·T)]. A value that overflows only makes it useless.
+/// By state, an upper bound on the mean of exp(−`rate`·T). A value that overflows only makes it useless.
 struct Transform {
     rate: f64,
     /// In units of exp(`log_unit`).

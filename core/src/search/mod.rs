@@ -124,11 +124,11 @@ impl Search {
         run: u32,
         checkpoint: &[u8],
     ) -> Result<Self, Error> {
-        Self::resume_for(&Question::default(), cell, method, seed, run, checkpoint)
+        Self::resume_for_question(&Question::default(), cell, method, seed, run, checkpoint)
     }
 
     /// [`Self::resume`] for any question.
-    pub fn resume_for(
+    pub fn resume_for_question(
         question: &Question,
         cell: Cell,
         method: Method,

@@ -151,7 +151,8 @@ fn both_methods_find_an_optimum_without_one_bit_flips_and_resume_to_the_same_bit
                 break outcome;
             }
             let bytes = search.checkpoint();
-            search = Search::resume_for(kernel.question(), cell, method, 7, 1, &bytes).unwrap();
+            search =
+                Search::resume_for_question(kernel.question(), cell, method, 7, 1, &bytes).unwrap();
         };
         assert_eq!(outcome, finish(fresh, &kernel));
         assert_close(outcome.expectation, best.expectation, 1e-9, method.name());
@@ -178,8 +179,9 @@ fn a_checkpoint_of_format_2_serves_its_own_question_alone() {
     let (cell, own) = (Cell::new(16, 8).unwrap(), kernel("jump:2", "3", "n+2", 16));
     let fresh = Search::for_kernel(&own, 8, Method::Newton, 1, 2).unwrap();
     let stored = include_bytes!("../data/newton-v2.checkpoint");
-    let resume =
-        |question: &Question| Search::resume_for(question, cell, Method::Newton, 1, 2, stored);
+    let resume = |question: &Question| {
+        Search::resume_for_question(question, cell, Method::Newton, 1, 2, stored)
+    };
     let resumed = resume(own.question()).unwrap();
     assert!(resumed.evaluations() > 0 && resumed.checkpoint() == stored);
     assert_eq!(finish(resumed, &own), finish(fresh.clone(), &own));

@@ -133,7 +133,9 @@ impl Computation {
         let (Task { cell, run, .. }, state) = (assignment.task, &assignment.checkpoint);
         let (question, method, seed) = (&recipe.question, recipe.method, recipe.seed);
         Ok(match &assignment.start {
-            None => Self::Run(Search::resume_for(question, cell, method, seed, run, state)?.into()),
+            None => Self::Run(
+                Search::resume_for_question(question, cell, method, seed, run, state)?.into(),
+            ),
             Some(start) => {
                 Self::Refinement(Refinement::resume(question, cell, start, state)?.into())
             }

@@ -14,8 +14,9 @@ use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
 /// The fast form is trusted while its rounding errors are amplified by at most this.
 const TOLERATED_AMPLIFICATION: f64 = 64.0;
-/// How many blocks the threads prepare ahead of the solve.
+/// The threads prepare up to this many blocks ahead of the solve, in about this much memory.
 const BLOCKS_AHEAD: usize = 128;
+const BYTES_AHEAD: usize = 256 << 20;
 
 impl Mixture<'_> {
     /// The runtime of `distribution`, which is this mixture's.
@@ -33,7 +34,7 @@ impl Mixture<'_> {
         let (mut rows, mut scratch) = (spare::ROWS.lend(), spare::ROWS.lend());
         while !solve.finished {
             if self.model.resources.threads {
-                let count = BLOCKS_AHEAD.min(self.blocks() - solve.block);
+                let count = self.blocks_ahead().min(self.blocks() - solve.block);
                 let prepared = self.model.resources.map(count, |ahead| {
                     let mut rows = Vec::new();
                     self.best_tails(solve.block + ahead, &mut rows, &mut Vec::new(), meter);
@@ -48,6 +49,12 @@ impl Mixture<'_> {
         spare::ROWS.take_back(scratch);
         spare::ROWS.take_back(rows);
         solve.result()
+    }
+
+    /// A block has a row for each gain, and at a distance d beyond n/2 a flip can gain 2d − n.
+    fn blocks_ahead(&self) -> usize {
+        let gains = (2 * self.cutoff.last_distance).saturating_sub(self.model.n);
+        (BYTES_AHEAD / size_of::<Lanes>() / gains.max(1)).clamp(1, BLOCKS_AHEAD)
     }
 
     /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
