@@ -34,7 +34,7 @@ pub(crate) fn family_seconds(question: &Question, cell: Cell, family: Family) ->
 }
 
 /// The search for the best policy. Like `dynamic-flip`, it weighs every strength at every level.
-pub(crate) fn policy_work(question: &Question, cell: Cell) -> f64 {
+pub(crate) fn policy_seconds(question: &Question, cell: Cell) -> f64 {
     runtime_seconds(question, cell, None)
 }
 

@@ -155,7 +155,7 @@ fn evaluate<'a>(
         0.0
     };
     let controls = args.controls(subjects);
-    let planning = cost::policy_work(kernel.question(), cell);
+    let planning = cost::policy_seconds(kernel.question(), cell);
     let more_seconds = solving + planning * controls.len() as f64;
     let mut stages = Stages::new(sweep, cell, subjects, &args.stages(), more_seconds);
     let qs = Vec::from_iter(args.quantile.iter().map(|q| q.probability));

@@ -68,7 +68,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     }
     let mut printer = Printer::new(&args, &question);
     let (mut held, mut panels) = (Vec::new(), Vec::new());
-    Sweep::new(&question, &cells, cost::policy_work).grid(
+    Sweep::new(&question, &cells, cost::policy_seconds).grid(
         &cells,
         |sweep, kernel, cell| {
             let control = args.control.at(cell.n()).map_err(Failure::input)?;
