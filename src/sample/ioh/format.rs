@@ -1,8 +1,9 @@
 //! The text of the two files, as IOHexperimenter's `Analyzer` logger writes them.
 
-use std::fmt::{self, Write};
+use std::fmt::Write;
 
 use mutopt_core::Trajectory;
+use mutopt_dataset::Shortest;
 
 use super::labels::Labels;
 
@@ -56,7 +57,7 @@ impl RunText {
         let mut table = "evaluations raw_y\n".to_owned();
         for &(evaluation, fitness) in &trajectory.improvements {
             // Writing to a string cannot fail.
-            let _ = writeln!(table, "{evaluation} {}", Fitness(fitness));
+            let _ = writeln!(table, "{evaluation} {}", Shortest(fitness));
         }
         let bits = trajectory
             .best
@@ -66,7 +67,7 @@ impl RunText {
         let entry = format!(
             r#"{}    {{"instance": 1, "evals": {evaluations}, "best": {{"evals": {found}, "y": {}, "x": [{}]}}}}"#,
             if run == 0 { "\n" } else { ",\n" },
-            Fitness(best),
+            Shortest(best),
             bits.trim_end_matches(','),
         );
         Self { entry, table }
@@ -78,16 +79,4 @@ impl RunText {
 pub(super) fn record_bytes(n: usize, evaluations: f64) -> f64 {
     let n = n as f64;
     120.0 + 2.0 * n + 12.0 * evaluations.min(n + 1.0)
-}
-
-/// The shortest text that reads back as the same double, with no `.0` on a whole number.
-struct Fitness(f64);
-
-impl fmt::Display for Fitness {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            whole if whole.fract() == 0.0 && whole.abs() < 1e15 => write!(f, "{}", whole as i64),
-            other => write!(f, "{other:?}"),
-        }
-    }
 }

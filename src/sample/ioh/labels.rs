@@ -37,7 +37,7 @@ impl Labels {
         }
         let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
         let slug: String = mutation.chars().take(MAX_SLUG).map(plain).collect();
-        let hash = hash(algorithm.bytes());
+        let hash = crc32fast::hash(algorithm.as_bytes());
         let data_folder = format!("data_f{id}_{function}");
         Self {
             folder: format!("{function}_n{n}_lambda{lambda}_{slug}_seed{seed}_{hash:08x}"),
@@ -63,23 +63,14 @@ fn function(problem: &Problem) -> (u16, String) {
         ("plateau", Ok(width)) => (20_000 + width, format!("Plateau{width}")),
         _ => {
             let values = problem.custom_fitness().unwrap_or_default();
-            let hash = hash(
-                name.bytes()
-                    .chain(values.iter().flat_map(|y| y.to_le_bytes())),
-            );
+            let bytes = values.iter().flat_map(|y| y.to_le_bytes());
+            let hash = crc32fast::hash(&Vec::from_iter(name.bytes().chain(bytes)));
             (
                 30_000 + (hash % 30_000) as u16,
                 format!("Custom-{hash:08x}"),
             )
         }
     }
-}
-
-/// FNV-1a, which unlike the standard library's hashes is the same in every release.
-fn hash(bytes: impl Iterator<Item = u8>) -> u32 {
-    bytes.fold(0x811c_9dc5, |hash, byte| {
-        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
-    })
 }
 
 #[cfg(test)]
