@@ -98,7 +98,7 @@ impl Kernel {
 
     /// [`Self::runtime`], whose cost grows with n and the number of strengths. If it is large,
     /// `progress` hears now and then what share of the work is done.
-    pub(crate) fn runtime_with_progress(
+    pub fn runtime_with_progress(
         &self,
         lambda: u64,
         distribution: &Distribution,
@@ -119,7 +119,7 @@ impl Kernel {
 
     /// [`Self::dynamic_flip_runtime`], which costs as much as a distribution of all strengths. If
     /// that is much, `progress` hears now and then what share of the work is done.
-    pub(crate) fn dynamic_flip_runtime_with_progress(
+    pub fn dynamic_flip_runtime_with_progress(
         &self,
         lambda: u64,
         progress: impl Fn(f64) + Sync,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use mutopt_core::{Control, Error, Kernel, Operator, Question};
 use rayon::prelude::*;
 
-use super::budget::{Allotment, distribution_policy_seconds, has_dynamic_flip, operator_work};
+use super::budget::{Allotment, distribution_policy_work, has_dynamic_flip, operator_work};
 
 /// The paper's ten comparison operators.
 pub(crate) const OPERATORS: [&str; 10] = [
@@ -43,7 +43,7 @@ pub(super) fn compute(
         return Ok(BTreeMap::new());
     }
     let work = lambdas.len() as f64 * operator_work(question, n)
-        + allotment.policies.len() as f64 * distribution_policy_seconds(question, n);
+        + allotment.policies.len() as f64 * distribution_policy_work(question, n);
     if work >= NOTICEABLE_WORK {
         tracing::info!("comparing with other operators at n = {n}, for the report");
     }

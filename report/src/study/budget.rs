@@ -37,9 +37,9 @@ impl WorkBudget {
             work_left: LARGEST_CELLS * operator_work(&Question::default(), MAX_COMPARED_N),
             cell_work: BTreeMap::from_iter(compared().map(|n| (n, operator_work(question, n)))),
         };
-        let work_left = POLICY_CELLS * distribution_policy_seconds(&Question::default(), POLICY_N);
+        let work_left = POLICY_CELLS * distribution_policy_work(&Question::default(), POLICY_N);
         let cell_work = compared()
-            .map(|n| (n, distribution_policy_seconds(question, n)))
+            .map(|n| (n, distribution_policy_work(question, n)))
             .filter(|&(n, work)| work <= work_left && has_dynamic_flip(question, n))
             .collect();
         let policies = Allowance {
@@ -94,7 +94,7 @@ pub(super) fn operator_work(question: &Question, n: usize) -> f64 {
 }
 
 /// The cost of one cell's best distribution for each level, taken as that of √n such runtimes.
-pub(super) fn distribution_policy_seconds(question: &Question, n: usize) -> f64 {
+pub(super) fn distribution_policy_work(question: &Question, n: usize) -> f64 {
     operator_work(question, n) * (n as f64).sqrt()
 }
 

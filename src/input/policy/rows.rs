@@ -12,7 +12,7 @@ const OPERATOR: Words = Words {
     names: &["operator", "mutation"],
     has: |text| text.starts_with(char::is_alphabetic) && text.parse::<Operator>().is_ok(),
 };
-const LOOKALIKES: [Lookalike; 2] = [
+const LOOKALIKES: [Lookalike; 3] = [
     Lookalike {
         names: &["fitness"],
         in_place_of: LEVEL,
@@ -24,6 +24,12 @@ const LOOKALIKES: [Lookalike; 2] = [
         in_place_of: weights::K,
         advice: "a rate does not say what happens when no bit flips, so write a column operator, \
                  with names like sbm:0.1, sbm-shift:0.1 or sbm-resample:0.1",
+    },
+    Lookalike {
+        names: &["action", "actions"],
+        in_place_of: weights::K,
+        advice: "an action may be an index into a portfolio, so write a column k, \
+                 with the number of bits to flip",
     },
 ];
 pub(super) const SCHEMA: Schema = Schema {

@@ -4,6 +4,11 @@ use super::Schema;
 use super::fields::{Separator, split};
 use super::number::is_number;
 
+/// What a spreadsheet saves for a cell that it could not compute. A row that starts so is no comment.
+const FAILED_CELLS: [&str; 7] = [
+    "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!",
+];
+
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
     /// Counted from 1.
@@ -43,7 +48,10 @@ fn line(number: usize, text: &str) -> Option<Line<'_>> {
     let start = text.trim_start();
     let comment = ["#", "%", "//", "\"#"]
         .iter()
-        .find_map(|mark| start.strip_prefix(mark));
+        .find_map(|mark| start.strip_prefix(mark))
+        .filter(|_| {
+            !(FAILED_CELLS.iter()).any(|cell| start.trim_start_matches('"').starts_with(cell))
+        });
     let is_filler = |c: char| c.is_whitespace() || ",;|\"-=:+`".contains(c);
     (!text.chars().all(is_filler)).then_some(Line {
         number,

@@ -216,3 +216,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_cell_that_a_spreadsheet_could_not_compute_is_no_comment() {
+    for cell in ["#N/A", "#REF!", "\"#DIV/0!\""] {
+        let text = format!("k,probability\n1,0.7\n2,0.3\n{cell},0.04");
+        let message = read(&text).err().unwrap().to_string();
+        assert!(message.contains("line 4: "), "{text:?}: {message}");
+    }
+}

@@ -145,6 +145,7 @@ fn a_fitness_a_rate_and_unnamed_labels_are_refused_with_what_to_write() {
         ("level,rate\n0,0.9\n1,0.5\n2,0.1", operator),
         ("level;fitness;Mutation rate\n0;0;0,9", operator),
         ("# level rate\n0 1\n1 1\n2 1", operator),
+        ("# state action\n0 2\n1 1\n2 1", "so write a column k,"),
         (",,0\n0,3,1.0\n1,1,0.25\n1,2,0.75\n2,1,1.0", names),
         (",,0\n0,2,1.0\n1,1,1.0\n2,0,1.0", names),
     ] {
