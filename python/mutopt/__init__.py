@@ -24,7 +24,7 @@ lambda_
     The number of offspring, λ.
 problem
     ``"onemax"``, ``"leadingones"``, ``"jump:K"``, ``"plateau:K"``, ``"ruggedness:1"`` (or 2 or 3), or the fitness
-    for each number of ones from 0 to n.
+    for each number of ones from 0 to n, as an array or a dict.
 start
     Start from a random string of this level, such as ``90``, ``"n-5"`` or ``"0.9n"``, and not from any string.
 target

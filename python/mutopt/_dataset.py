@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from . import _native
 from ._results import Solution, have_same_fields
@@ -34,8 +34,8 @@ class Dataset:
     traces: NDArray[np.void]
     timings: NDArray[np.void]
 
-    def solution(self, n: int, lambda_: int) -> Solution:
-        """The optimum of one cell. A dataset has no `minima`, so those are empty."""
+    def solution(self, n: SupportsIndex, lambda_: SupportsIndex) -> Solution:
+        """The optimum of one cell. A dataset does not record the starts of Newton's method, so `minima` is empty."""
         import numpy as np
 
         cells, rows = (
@@ -55,6 +55,7 @@ class Dataset:
             kkt_gap=float(cell["kkt_gap"]),
             flat=bool(cell["flat"]),
             minima=np.empty(0),
+            agreeing_starts=0,
         )
 
     def __repr__(self) -> str:

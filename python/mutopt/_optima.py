@@ -10,7 +10,7 @@ from ._results import BestMember, Policy, Solution
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from ._types import Amount, Problem, Whole
+    from .typing import Amount, Problem, Whole
 
 
 @overload
@@ -100,4 +100,4 @@ def policy(
     See `mutopt` for the other arguments.
     """
     setting = (n, lambda_, problem, start, target, threads)
-    return Policy(**_native.policy(setting, control, strengths, min_rate, greedy))
+    return Policy(control=control, greedy=bool(greedy), **_native.policy(setting, control, strengths, min_rate, greedy))

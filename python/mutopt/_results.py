@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from itertools import islice
-from typing import TYPE_CHECKING, Any, overload
+from operator import index
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
-from . import _native
+from . import _mutation, _native
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import ArrayLike, NDArray
 
-    from ._types import Floats
+    from .typing import Floats
 
 # A repr shows this many entries of a dict.
 _SHOWN = 8
@@ -46,20 +47,16 @@ class _Distribution(_Result):
     @overload
     def draw(self, rng: np.random.Generator, size: None = None) -> int: ...
     @overload
-    def draw(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> NDArray[np.intp]: ...
-    def draw(self, rng: np.random.Generator, size: int | tuple[int, ...] | None = None) -> int | NDArray[np.intp]:
+    def draw(self, rng: np.random.Generator, size: SupportsIndex | tuple[int, ...]) -> NDArray[np.intp]: ...
+    def draw(
+        self, rng: np.random.Generator, size: SupportsIndex | tuple[int, ...] | None = None
+    ) -> int | NDArray[np.intp]:
         """One random strength, or an array of them.
 
         >>> solve(100, 1).draw(np.random.default_rng(1), 5).tolist()
         [1, 1, 1, 1, 1]
         """
-        import numpy as np
-
-        if not isinstance(rng, np.random.Generator):
-            raise TypeError(f"rng must be a generator from numpy.random.default_rng, not {type(rng).__name__}")
-        cumulative = self.probabilities.cumsum()
-        strengths = cumulative.searchsorted(rng.random(size) * cumulative[-1], side="right")
-        return int(strengths) if size is None else strengths
+        return _mutation.draw(self.probabilities, rng, size)
 
     def mutate(self, bits: ArrayLike, rng: np.random.Generator) -> NDArray[Any]:
         """An offspring: a copy of the n `bits`, of their type, with a drawn number of random positions flipped.
@@ -67,20 +64,7 @@ class _Distribution(_Result):
         >>> int(solve(100, 1).mutate(np.zeros(100, dtype=int), np.random.default_rng(1)).sum())
         1
         """
-        import numpy as np
-
-        offspring = np.array(bits)
-        if offspring.dtype.kind not in "biufc":
-            raise TypeError(f"the bits must be numbers or truth values, not {offspring.dtype}")
-        if offspring.shape != (self.n,):
-            raise ValueError(f"the bits must be a row of n = {self.n}, but have the shape {offspring.shape}")
-        zeros = offspring == 0
-        if not (zeros | (offspring == 1)).all():
-            raise ValueError("each bit must be 0 or 1")
-        strength = self.draw(rng)
-        positions = rng.choice(self.n, strength, replace=False)
-        offspring[positions] = zeros[positions]
-        return offspring
+        return _mutation.mutate(self.probabilities, bits, rng)
 
     def _as_operator(self, n: int) -> Floats | str:
         return self.probabilities
@@ -100,17 +84,22 @@ class Solution(_Distribution):
         Zero when no shift of probability lowers the runtime to first order.
     flat
         Whether other distributions are as good, to double precision.
-    minima
-        The runtime at which each start of Newton's method ended. If they differ, a still lower one may exist.
+    minima, agreeing_starts
+        The runtime at which each start of Newton's method ended, and how many of those are this one. If not all
+        are, a still lower minimum may exist.
     """
 
     kkt_gap: float
     flat: bool
     minima: Floats
+    agreeing_starts: int
 
     def _summary(self) -> Mapping[str, object]:
         support = {int(k): float(self.probabilities[k]) for k in self.probabilities.nonzero()[0]}
-        return {"expectation": self.expectation, "probabilities": support, "flat": self.flat or None}
+        shown = {"expectation": self.expectation, "probabilities": support, "flat": self.flat or None}
+        if self.agreeing_starts < len(self.minima):
+            shown["agreeing_starts"] = f"{self.agreeing_starts} of {len(self.minima)}"
+        return shown
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,7 +132,7 @@ class BestMember(_Distribution):
 class Policy(_Result):
     """A mutation for each level. It is an operator, and calling it with a level gives that level's choice.
 
-    n, lambda_, question, control
+    n, lambda_, question, control, greedy
         What it was computed for.
     expectation
         Its runtime.
@@ -154,28 +143,39 @@ class Policy(_Result):
     remaining
         The runtime from each level from 0 to n. It is NaN at levels that are worse than a fixed start.
     proven
-        For each level, false if a distribution there or at a better level is only the best that was found.
+        For each level, false if a distribution there or at a better level is only the best that was found, or if the
+        policy is greedy.
     """
 
     control: str
+    greedy: bool
     expectation: float
     choices: dict[int, int | str | dict[int, float]]
     rates: dict[int, float]
     remaining: Floats
     proven: NDArray[np.bool_]
 
-    def __call__(self, level: int) -> int | str | dict[int, float]:
-        if level not in self.choices:
-            raise ValueError(f"level {level} is missing: a policy needs every level from the start to the target")
-        return self.choices[level]
+    def __call__(self, level: SupportsIndex) -> int | str | dict[int, float]:
+        choice = self.choices.get(index(level))
+        if choice is None:
+            raise ValueError(f"level {level} is missing: the policy has those from its start to short of its target")
+        return choice
 
-    def probabilities(self, level: int) -> Floats:
+    def probabilities(self, level: SupportsIndex) -> Floats:
         """The probability of each strength from 0 to n at one level, whatever the control.
 
         >>> policy(3, 1).probabilities(0).tolist()
         [0.0, 0.0, 0.0, 1.0]
         """
         return _native.probabilities((self.n, self.lambda_, "onemax", None, None, 1), self(level))
+
+    def mutate(self, bits: ArrayLike, rng: np.random.Generator, *, level: SupportsIndex) -> NDArray[Any]:
+        """An offspring of the n `bits`, which are at that level, as `Solution.mutate` gives it.
+
+        >>> policy(3, 1).mutate([0, 0, 0], np.random.default_rng(1), level=0).tolist()
+        [1, 1, 1]
+        """
+        return _mutation.mutate(self.probabilities(level), bits, rng)
 
     def _as_operator(self, n: int) -> object:
         if n != self.n:
@@ -184,7 +184,7 @@ class Policy(_Result):
 
     def _summary(self) -> Mapping[str, object]:
         by_level = {"rates": self.rates} if self.rates else {"choices": self.choices}
-        return {"control": self.control, "expectation": self.expectation, **by_level}
+        return {"control": self.control, "greedy": self.greedy or None, "expectation": self.expectation, **by_level}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,7 +11,7 @@ from ._results import BudgetProfile, Evaluation, Sample, TargetProfile
 if TYPE_CHECKING:
     from os import PathLike
 
-    from ._types import Amount, Floats, Operator, Problem, Whole
+    from .typing import Amount, Floats, Operator, Problem, Whole
 
 
 def runtime(
@@ -55,6 +55,15 @@ def gradient(
     >>> slopes.round(6).tolist()
     [0.0, -3.5, -1.4375, -1.8125]
 
+    `runtime` scales its weights to sum to 1. For an optimiser of free weights, its Jacobian is therefore:
+
+    >>> weights = np.array([0.0, 2.0, 1.0, 1.0])
+    >>> slopes = gradient(3, 1, weights)
+    >>> jacobian = (slopes - slopes @ weights / weights.sum()) / weights.sum()
+    >>> up, down = (runtime(3, 1, weights + [0, 0, step, 0]) for step in (1e-6, -1e-6))
+    >>> bool(abs(jacobian[2] - (up - down) / 2e-6) < 1e-8)
+    True
+
     The operator must be one distribution, with a finite runtime. See `mutopt` for the arguments.
     """
     return _native.gradient((n, lambda_, problem, start, target, threads), operator)
@@ -82,8 +91,8 @@ def evaluate(
 
     See `mutopt` for the other arguments.
     """
-    if isinstance(quantile, Iterable) and not isinstance(quantile, str):
-        quantiles = list(quantile)
+    if isinstance(quantile, Iterable) and not isinstance(quantile, str) and getattr(quantile, "ndim", 1) > 0:
+        quantiles: list[object] = list(quantile)
     else:
         quantiles = [] if quantile is None else [quantile]
     setting = (n, lambda_, problem, start, target, threads)

@@ -2,7 +2,7 @@
 //! of a result.
 
 use mutopt::{ControlArgs, MinRate, Quantile, parse_budget};
-use mutopt_core::{Control, Error, Family, Mutation, Newton, Process};
+use mutopt_core::{Control, Error, Family, Mutation, Newton, Process, passes_filter};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyTuple};
@@ -10,7 +10,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 use crate::arrays::{array, dense};
 use crate::error::{refused, warn};
 use crate::operator::Subject;
-use crate::scalars::{self, flag, optional};
+use crate::scalars::{self, flag, optional, word};
 use crate::setting::Setting;
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
@@ -79,6 +79,8 @@ pub(crate) fn solve<'py>(setting: &Bound<'py, PyTuple>) -> Fields<'py> {
     fields.set_item("probabilities", dense(py, &solution.distribution)?)?;
     fields.set_item("kkt_gap", solution.kkt_gap)?;
     fields.set_item("flat", solution.flat)?;
+    let agree = |&&minimum: &&f64| passes_filter(minimum, solution.expectation);
+    fields.set_item("agreeing_starts", minima.iter().filter(agree).count())?;
     fields.set_item("minima", array(py, minima)?)?;
     Ok(fields)
 }
@@ -89,7 +91,7 @@ pub(crate) fn best_member<'py>(
     family: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let family = flag(family, "family", str::parse::<Family>)?;
+    let family = word(family, "family", str::parse::<Family>)?;
     let (best, distribution) = setting.compute_long(py, move |kernel, lambda| {
         let best = kernel
             .best_member(lambda, family, |_| {})
@@ -119,7 +121,7 @@ pub(crate) fn policy<'py>(
     let min_rate = optional(min_rate, |rate| {
         flag(rate, "min_rate", str::parse::<MinRate>)
     })?;
-    let flags = flag(control, "control", |name| {
+    let flags = word(control, "control", |name| {
         ControlArgs::new(name, strengths, min_rate, greedy)
     })?;
     let control = flags.at(n).map_err(refused)?;
@@ -140,11 +142,11 @@ pub(crate) fn policy<'py>(
     }
     let fields = setting.fields(py)?;
     fields.set_item("expectation", plan.expectation)?;
-    fields.set_item("control", flags.choice())?;
     fields.set_item("choices", choices)?;
     fields.set_item("rates", rates)?;
     fields.set_item("remaining", array(py, plan.remaining)?)?;
-    fields.set_item("proven", array(py, plan.proven)?)?;
+    let proven = plan.proven.iter().map(|&is_proven| is_proven && !greedy);
+    fields.set_item("proven", array(py, proven.collect())?)?;
     Ok(fields)
 }
 
@@ -174,7 +176,10 @@ pub(crate) fn evaluate<'py>(
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
     let budget = read_budget(budget)?;
-    let probability = |q| Ok(flag(q, "quantile", Quantile::parse)?.probability);
+    let probability = |q| {
+        py.check_signals()?;
+        Ok(flag(q, "quantile", Quantile::parse)?.probability)
+    };
     let qs = quantiles
         .iter()
         .map(probability)

@@ -1,14 +1,15 @@
-//! NumPy's arrays, in and out.
+//! NumPy's arrays, in and out, and dicts of numbers.
 
-use mutopt_core::Distribution;
+use mutopt_core::{Cell, Distribution};
 use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
 
 use crate::error::{refused, wrong_type};
-use crate::scalars::real;
+use crate::scalars::{digits, real};
 
 /// The class of arrays. The `numpy` crate panics if NumPy cannot be imported, so this comes first.
 fn ndarray(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
@@ -46,6 +47,23 @@ pub(crate) fn plain_doubles(value: &Bound<'_, PyAny>) -> PyResult<Option<Vec<f64
 /// The values of a sequence or an array of any numeric type and stride. `what` must be `wanted`.
 pub(crate) fn doubles(value: &Bound<'_, PyAny>, what: &str, wanted: &str) -> PyResult<Vec<f64>> {
     let numpy = value.py().import("numpy")?;
+    if let Ok(count) = value.len()
+        && count > Cell::MAX_N + 1
+    {
+        return Err(refused(format!(
+            "{what} has {count} values, more than any n needs"
+        )));
+    }
+    if value.hasattr("mask")?
+        && numpy
+            .getattr("ma")?
+            .call_method1("is_masked", (value,))?
+            .is_truthy()?
+    {
+        return Err(refused(format!(
+            "{what} has masked values: fill them first"
+        )));
+    }
     let array = numpy.call_method1("asarray", (value,))?;
     match array.getattr("ndim")?.extract()? {
         0 => return Err(wrong_type(what, wanted, value)),
@@ -71,8 +89,29 @@ pub(crate) fn doubles(value: &Bound<'_, PyAny>, what: &str, wanted: &str) -> PyR
     plain_doubles(&copy)?.ok_or_else(not_real)
 }
 
+/// The digits of each `key` of a dict or a pandas series, with its value. `None` for anything else.
+pub(crate) fn entries(
+    value: &Bound<'_, PyAny>,
+    key: &str,
+    what: &str,
+) -> PyResult<Option<Vec<(String, f64)>>> {
+    let Some(items) = value.getattr_opt(intern!(value.py(), "items"))? else {
+        return Ok(None);
+    };
+    let entry = |item: PyResult<Bound<'_, PyAny>>| {
+        let (index, entry): (Bound<'_, PyAny>, Bound<'_, PyAny>) = item?.extract()?;
+        Ok((digits(&index, key)?, number(&entry, what)?))
+    };
+    (items
+        .call0()?
+        .try_iter()?
+        .map(entry)
+        .collect::<PyResult<_>>())
+    .map(Some)
+}
+
 /// One of the values of `what`.
-pub(crate) fn number(item: &Bound<'_, PyAny>, what: &str) -> PyResult<f64> {
+fn number(item: &Bound<'_, PyAny>, what: &str) -> PyResult<f64> {
     real(item).ok_or_else(|| {
         wrong_type(
             &format!("each value of {what}"),

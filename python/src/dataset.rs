@@ -22,10 +22,10 @@ const ROWS_BETWEEN_SIGNALS: usize = 100_000;
 #[pyfunction]
 pub(crate) fn read_dataset(
     py: Python<'_>,
-    dir: PathBuf,
+    path: PathBuf,
 ) -> PyResult<(String, String, Bound<'_, PyDict>)> {
-    let inner = mutopt_coordinator::dataset_dir(&dir);
-    let dir = if inner.is_dir() { inner } else { dir };
+    let inner = mutopt_coordinator::dataset_dir(&path);
+    let dir = if inner.is_dir() { inner } else { path };
     let dataset = interruptibly(py, 1, move || Dataset::open(&dir).map_err(exception))?;
     let tables = PyDict::new(py);
     add::<SummaryRow>(&tables, &dataset)?;

@@ -8,6 +8,7 @@ mod arrays;
 mod dataset;
 mod error;
 mod operator;
+mod problem;
 mod sample;
 mod scalars;
 mod setting;

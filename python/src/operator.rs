@@ -6,11 +6,12 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use crate::arrays::{doubles, number, plain_doubles};
+use crate::arrays::{doubles, entries, plain_doubles};
 use crate::error::{refused, warn};
 use crate::scalars::{digits, real};
 use crate::setting::Setting;
 
+const WHAT: &str = "the operator";
 const FORMS: &str =
     "a name, an array indexed by k, a dict from k to weight, a policy, or a function of the level";
 
@@ -115,12 +116,10 @@ impl<'py> Form<'py> {
         if value.is_callable() {
             return Ok(Self::Function(value.clone()));
         }
-        let distribution = match value.getattr_opt(intern!(py, "items"))? {
-            Some(items) => by_key(n, &items.call0()?)?,
-            None if value.len().is_err() && real(value).is_some() => {
-                Distribution::flip(n, strength(value, n)?).map_err(refused)?
-            }
-            None => by_index(py, n, doubles(value, "the operator", FORMS)?)?,
+        let distribution = match (entries(value, "k", WHAT)?, real(value)) {
+            (Some(entries), _) => by_key(py, n, entries)?,
+            (None, Some(number)) if value.len().is_err() => one_strength(value, number, n)?,
+            (None, _) => by_index(py, n, doubles(value, WHAT, FORMS)?)?,
         };
         Ok(Self::Static(distribution))
     }
@@ -151,41 +150,56 @@ fn at_level(py: Python<'_>, level: usize, error: PyErr) -> PyErr {
     }
 }
 
-fn strength(value: &Bound<'_, PyAny>, n: usize) -> PyResult<usize> {
-    let k = digits(value, "k")?;
-    k.parse().map_err(|_| match k.starts_with('-') {
-        true => refused(format!("k = {k} is negative")),
-        false => refused(format!("k = {k} is more than n = {n}")),
+fn strength(digits: &str, n: usize) -> PyResult<usize> {
+    digits.parse().map_err(|_| match digits.starts_with('-') {
+        true => refused(format!("k = {digits} is negative")),
+        false => refused(format!("k = {digits} is more than n = {n}")),
     })
 }
 
-fn by_key(n: usize, items: &Bound<'_, PyAny>) -> PyResult<Distribution> {
-    let pair = |item: PyResult<Bound<'_, PyAny>>| {
-        let (k, weight): (Bound<'_, PyAny>, Bound<'_, PyAny>) = item?.extract()?;
-        Ok((strength(&k, n)?, number(&weight, "the operator")?))
-    };
-    let weights = items.try_iter()?.map(pair).collect::<PyResult<Vec<_>>>()?;
-    distribution(n, weights.into_iter())
+fn one_strength(value: &Bound<'_, PyAny>, number: f64, n: usize) -> PyResult<Distribution> {
+    if 0.0 < number && number < 1.0 {
+        return Err(PyTypeError::new_err(format!(
+            "k must be a whole number, not {number}; for a rate, write \"sbm:{number}\""
+        )));
+    }
+    Distribution::flip(n, strength(&digits(value, "k")?, n)?).map_err(refused)
+}
+
+fn by_key(py: Python<'_>, n: usize, entries: Vec<(String, f64)>) -> PyResult<Distribution> {
+    let weights = entries
+        .iter()
+        .map(|(k, weight)| Ok((strength(k, n)?, *weight)));
+    let distribution = distribution(n, weights.collect::<PyResult<Vec<_>>>()?.into_iter())?;
+    warn_if_by_level(py, entries.len(), &distribution)?;
+    Ok(distribution)
 }
 
 fn by_index(py: Python<'_>, n: usize, weights: Vec<f64>) -> PyResult<Distribution> {
-    if weights.len() == n && weights[0] > 0.0 {
-        let advice = "if they are meant for k = 1 to n, put a 0 in front";
-        warn(
-            py,
-            format!(
-                "the {n} weights were read as those of k = 0 to {}; {advice}",
-                n - 1
-            ),
-        )?;
+    if weights.len() == 1 {
+        return Err(refused(
+            "an array of one value has only the weight of k = 0; for one strength, give a number",
+        ));
     }
-    distribution(
-        n,
-        weights
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|&(_, weight)| weight != 0.0),
+    let indexed = weights.iter().copied().enumerate();
+    let distribution = distribution(n, indexed.filter(|&(_, weight)| weight != 0.0))?;
+    warn_if_by_level(py, weights.len(), &distribution)?;
+    Ok(distribution)
+}
+
+/// There are n levels short of the optimum, and n strengths that flip something, but n + 1 weights.
+fn warn_if_by_level(py: Python<'_>, count: usize, distribution: &Distribution) -> PyResult<()> {
+    let n = distribution.n();
+    if count != n || distribution.probability(0) == 0.0 || distribution.probability(n) > 0.0 {
+        return Ok(());
+    }
+    let advice = "for a choice at each level, pass `lambda level: table[level]`, and for k = 1 to n, put a 0 in front";
+    warn(
+        py,
+        format!(
+            "the {n} values were read as the weights of k = 0 to {}; {advice}",
+            n - 1
+        ),
     )
 }
 

@@ -44,6 +44,18 @@ pub(crate) fn flag<T, E: Display>(
     parse(&text).map_err(refused)
 }
 
+/// A flag's value that is a word.
+pub(crate) fn word<T, E: Display>(
+    value: &Bound<'_, PyAny>,
+    what: &str,
+    parse: impl FnOnce(&str) -> Result<T, E>,
+) -> PyResult<T> {
+    match value.is_instance_of::<PyString>() {
+        true => flag(value, what, parse),
+        false => Err(wrong_type(what, "a string", value)),
+    }
+}
+
 /// What `read` makes of a value, unless that is `None`.
 pub(crate) fn optional<'py, T>(
     value: &Bound<'py, PyAny>,

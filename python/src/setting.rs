@@ -2,15 +2,14 @@
 
 use std::sync::LazyLock;
 
-use mutopt_core::{Amount, Cell, Kernel, KernelCache, Problem, Question};
+use mutopt_core::{Amount, Cell, Kernel, KernelCache, Question};
 use mutopt_proto::MAX_THREADS;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString, PyTuple};
+use pyo3::types::{PyDict, PyTuple};
 
-use crate::arrays::doubles;
 use crate::error::refused;
 use crate::scalars::{self, flag, optional, within};
-use crate::threads;
+use crate::{problem, threads};
 
 /// For the tables of each cache.
 const CACHE_BYTES: usize = 256 << 20;
@@ -20,10 +19,11 @@ static SERIAL: LazyLock<KernelCache> =
     LazyLock::new(|| KernelCache::new(CACHE_BYTES).with_idle_kernels(15));
 static PARALLEL: LazyLock<KernelCache> = LazyLock::new(|| KernelCache::new(CACHE_BYTES).parallel());
 
-/// A runtime of this [cost](Problem::runtime_cost) takes some tens of milliseconds.
+/// A runtime of this [cost](mutopt_core::Problem::runtime_cost) takes some tens of milliseconds.
 const BRIEF_COST: f64 = 2e6;
-/// Beyond this n, a kernel takes long to make and much memory to keep.
-const BRIEF_N: usize = 10_000;
+/// Where one strength costs more than this, a kernel takes long to make, and a wide plateau takes far
+/// longer than its cost says.
+const BRIEF_COST_OF_ONE: f64 = 1e4;
 /// A kernel has work for about one thread for each so many bits.
 const BITS_PER_THREAD: usize = 100;
 
@@ -42,7 +42,7 @@ impl Setting {
         let (start, target, threads) = (start?, target?, threads?);
         let cell = Cell::new(scalars::size(&n)?, scalars::offspring(&lambda)?).map_err(refused)?;
         let amount = |value, what| optional(value, |value| flag(value, what, str::parse::<Amount>));
-        let question = Question::new(read_problem(&problem)?)
+        let question = Question::new(problem::read(&problem)?)
             .with_start(amount(&start, "start")?)
             .with_target(amount(&target, "target")?);
         let threads = optional(&threads, |count| {
@@ -73,7 +73,8 @@ impl Setting {
         work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
     ) -> PyResult<T> {
         let n = self.cell.n();
-        if n > BRIEF_N || self.question.problem.runtime_cost(n, strengths) > BRIEF_COST {
+        let cost = |strengths| self.question.problem.runtime_cost(n, strengths);
+        if cost(1) > BRIEF_COST_OF_ONE || cost(strengths) > BRIEF_COST {
             return self.compute_long(py, work);
         }
         // With the GIL, so that no fork can find the cache locked.
@@ -107,21 +108,4 @@ impl Setting {
         let lambda = self.cell.lambda();
         threads::interruptibly(py, count, move || work(&kernel, lambda))
     }
-}
-
-fn read_problem(value: &Bound<'_, PyAny>) -> PyResult<Problem> {
-    const FORMS: &str = "a name or n + 1 fitness values";
-    let problem = match value.cast::<PyString>() {
-        Ok(name) => name.to_string_lossy().parse(),
-        Err(_) => match doubles(value, "the problem", FORMS)? {
-            fitness if fitness.len() > 1 => Problem::from_fitness(fitness),
-            few => {
-                return Err(refused(format!(
-                    "the problem must be {FORMS}, not {}",
-                    few.len()
-                )));
-            }
-        },
-    };
-    problem.map_err(refused)
 }

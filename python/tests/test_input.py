@@ -11,6 +11,7 @@ import pytest
 import mutopt
 
 WEIGHTS = [0, 3, 0, 1, 2, 0]
+JUMP = [2, 3, 4, 5, 1, 7]
 DTYPES = ["i1", "u8", ">i4", "f2", "f4", "f8", ">f8", "longdouble", "complex128", "object"]
 
 
@@ -30,7 +31,7 @@ def test_weights_of_any_type_and_stride(weights):
     assert mutopt.runtime(5, 2, weights) == mutopt.runtime(5, 2, {1: 3, 3: 1, 4: 2})
 
 
-@pytest.mark.parametrize("fitness", list(layouts([2, 3, 4, 5, 1, 7])), ids=repr)
+@pytest.mark.parametrize("fitness", [*layouts(JUMP), dict(enumerate(JUMP)), pd.Series(JUMP).sort_values()], ids=repr)
 def test_fitness_of_any_type_and_stride(fitness):
     assert mutopt.runtime(5, 2, "sbm", problem=fitness) == mutopt.runtime(5, 2, "sbm", problem="jump:2")
 
@@ -52,9 +53,10 @@ def test_strengths_of_any_type(strengths):
     assert set(mutopt.policy(20, 1, problem="leadingones", strengths=strengths).choices.values()) == {1, 2, 4}
 
 
-def test_weights_that_may_start_at_one_flip_get_a_warning():
-    with pytest.warns(RuntimeWarning, match="k = 0 to 2; if they are meant for k = 1 to n") as caught:
-        mutopt.runtime(3, 1, [0.5, 0.25, 0.25])
+@pytest.mark.parametrize("table", [[0.5, 0.25, 0.25], mutopt.policy(3, 1).choices, pd.Series([3, 2, 1])], ids=repr)
+def test_n_values_that_may_not_be_weights_from_no_flips_on_get_a_warning(table):
+    with pytest.warns(RuntimeWarning, match="weights of k = 0 to 2; for a choice at each level") as caught:
+        mutopt.runtime(3, 1, table)
     assert caught[0].filename == __file__
 
 
@@ -113,6 +115,12 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
         ("solve(5, 1, problem=range(5))", ValueError, "are for n = 4, not n = 5"),
         ("solve(5, 1, problem=[])", ValueError, "n \\+ 1 fitness values"),
         ("solve(1, 1, problem=[0, np.nan])", ValueError, "fitness = NaN"),
+        ("solve(2, 1, problem={0: 1, 2: 3, 3: 4})", ValueError, "no fitness for 1 ones"),
+        ("policy(5, 1, control=None)", TypeError, "control must be a string"),
+        ("runtime(5, 1, 0.25)", TypeError, 'for a rate, write "sbm:0.25"'),
+        ("runtime(5, 1, lambda level: np.array([3]))", ValueError, "at level 0, an array of one value"),
+        ("runtime(5, 1, range(10**12))", ValueError, "more than any n needs"),
+        ("runtime(5, 1, np.ma.masked_equal([0, 1, 9], 9))", ValueError, "masked values"),
         ("runtime(5, 1, None)", TypeError, "the operator must be a name, .*, not NoneType"),
         ("runtime(5, 1, '\\ud800')", ValueError, "is not an operator"),
         ("runtime(5, 1, [])", ValueError, "every weight is zero"),

@@ -65,3 +65,10 @@ def test_a_mutation_flips_the_drawn_number_of_bits_in_a_copy(dtype):
 def test_bad_bits_and_generators_are_refused(bits, rng, error, message):
     with pytest.raises(error, match=message):
         mutopt.solve(3, 1).mutate(bits, rng)
+
+
+def test_a_policy_says_what_it_is():
+    best, greedy = (mutopt.policy(6, 2, control="sbm", greedy=greedy) for greedy in (False, True))
+    assert mutopt.policy(6, 2, control=greedy.control, greedy=greedy.greedy) == greedy
+    assert best.proven.all()
+    assert not greedy.proven.any()

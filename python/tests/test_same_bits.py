@@ -149,3 +149,12 @@ def test_gradient_against_differences(question):
         step = 1e-6 * (np.eye(13)[k] - np.eye(13)[0])
         up, down = (mutopt.runtime(12, 4, probabilities + sign * step, **question) for sign in (1, -1))
         assert slopes[k] == pytest.approx((up - down) / 2e-6, rel=1e-6, abs=1e-6)
+
+
+def test_starts_that_disagree(command):
+    best = mutopt.solve(40, 4096, problem="ruggedness:2")
+    count = f"{best.agreeing_starts} of {len(best.minima)}"
+    assert count in repr(best)
+    assert (
+        f"starts disagreed: {count} reached" in command.run("solve --n 40 --lambda 4096 --problem ruggedness:2").stdout
+    )

@@ -23,6 +23,7 @@ LONG_CALLS = [
     "gradient(1_000_000, 32, 'sbm')",
     "policy(10_000, 1024, control='distribution')",
     "simulate(100, 1, 'flip:5', problem='jump:5', start=95, runs=1000)",
+    "simulate(10, 1, 'rls', runs=10**9)",
 ]
 
 
@@ -62,6 +63,14 @@ def test_ctrl_c_ends_a_long_call_and_its_threads(call):
     interrupter.join()
     wait_until(lambda: not computing_threads())
     assert mutopt.runtime(3, 1, "rls") == 3.5
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="counts threads as Linux lists them")
+def test_a_wide_plateau_is_not_taken_for_a_brief_call():
+    wait_until(lambda: not computing_threads())
+    with ThreadPoolExecutor(1) as caller:
+        caller.submit(mutopt.runtime, 2000, 8, {1: 1, 50: 1, 500: 1, 1000: 1}, problem="plateau:1500")
+        wait_until(computing_threads)
 
 
 def optimum(n):

@@ -113,6 +113,7 @@ impl Sampler {
             Some(log) => self.run_into(log, &counter)?,
             None => (0..self.runs)
                 .into_par_iter()
+                .panic_fuse()
                 .map(|run| {
                     let report = |generations| counter.add_generations(generations);
                     let simulation = &self.simulation;
@@ -136,6 +137,7 @@ impl Sampler {
         for first in (0..self.runs).step_by(batch) {
             let records: Vec<_> = (first..self.runs.min(first + batch as u64))
                 .into_par_iter()
+                .panic_fuse()
                 .map(|run| {
                     let report = |generations| counter.add_generations(generations);
                     let trajectory = self.simulation.trajectory(self.seed, run, report);

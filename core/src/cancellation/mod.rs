@@ -19,7 +19,8 @@ struct Cancelled;
 /// stay fit for use, with the same results. A [`Newton`](crate::Newton), [`Search`](crate::Search) or
 /// [`Refinement`](crate::Refinement) whose step was cancelled is left halfway through it, so drop that.
 ///
-/// It works by unwinding, so a program that is built with `panic = "abort"` must not use it.
+/// It works by unwinding, so a program that is built with `panic = "abort"` must not use it. Give
+/// your own parallel iterators rayon's `panic_fuse`, or each item that is left will start and unwind.
 ///
 /// ```
 /// use mutopt_core::{Cancellation, Kernel, solve};

@@ -39,6 +39,7 @@ impl Resources {
                 .into_par_iter()
                 .with_max_len(1)
                 .panic_fuse()
+                .panic_fuse()
                 .map(item)
                 .collect()
         } else {

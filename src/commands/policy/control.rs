@@ -99,7 +99,7 @@ impl ControlArgs {
     }
 
     /// What each level gets, such as "best sbm rate".
-    pub fn choice(&self) -> String {
+    pub(super) fn choice(&self) -> String {
         let aim = if self.greedy { "greedy" } else { "best" };
         let what = match self.control {
             Kind::Strength if self.strengths.is_some() => "listed strength",
