@@ -11,6 +11,9 @@ use crate::error::{refused, warn};
 use crate::scalars::{digits, real};
 use crate::setting::Setting;
 
+/// Room for this many strengths spares most optima a second allocation.
+const USUAL_SUPPORT: usize = 32;
+
 const WHAT: &str = "the operator";
 const FORMS: &str =
     "a name, an array indexed by k, a dict from k to weight, a policy, or a function of the level";
@@ -170,7 +173,7 @@ fn by_key(py: Python<'_>, n: usize, entries: Vec<(String, f64)>) -> PyResult<Dis
     let weights = entries
         .iter()
         .map(|(k, weight)| Ok((strength(k, n)?, *weight)));
-    let distribution = distribution(n, weights.collect::<PyResult<Vec<_>>>()?.into_iter())?;
+    let distribution = distribution(n, &weights.collect::<PyResult<Vec<_>>>()?)?;
     warn_if_by_level(py, entries.len(), &distribution)?;
     Ok(distribution)
 }
@@ -181,8 +184,10 @@ fn by_index(py: Python<'_>, n: usize, weights: Vec<f64>) -> PyResult<Distributio
             "an array of one value has only the weight of k = 0; for one strength, give a number",
         ));
     }
+    let mut support = Vec::with_capacity(weights.len().min(USUAL_SUPPORT));
     let indexed = weights.iter().copied().enumerate();
-    let distribution = distribution(n, indexed.filter(|&(_, weight)| weight != 0.0))?;
+    support.extend(indexed.filter(|&(_, weight)| weight != 0.0));
+    let distribution = distribution(n, &support)?;
     warn_if_by_level(py, weights.len(), &distribution)?;
     Ok(distribution)
 }
@@ -204,11 +209,8 @@ fn warn_if_by_level(py: Python<'_>, count: usize, distribution: &Distribution) -
 }
 
 /// Probabilities keep their bits, so that what `solve` found evaluates to what it said.
-fn distribution(
-    n: usize,
-    weights: impl Iterator<Item = (usize, f64)> + Clone,
-) -> PyResult<Distribution> {
-    Distribution::from_probabilities(n, weights.clone())
-        .or_else(|_| Distribution::from_weights(n, weights))
+fn distribution(n: usize, weights: &[(usize, f64)]) -> PyResult<Distribution> {
+    Distribution::from_probabilities(n, weights.iter().copied())
+        .or_else(|_| Distribution::from_weights(n, weights.iter().copied()))
         .map_err(refused)
 }

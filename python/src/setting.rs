@@ -36,10 +36,9 @@ pub(crate) struct Setting {
 impl Setting {
     /// From `(n, lambda_, problem, start, target, threads)`.
     pub(crate) fn read(arguments: &Bound<'_, PyTuple>) -> PyResult<Self> {
-        let [n, lambda, problem, start, target, threads] =
-            [0, 1, 2, 3, 4, 5].map(|index| arguments.get_borrowed_item(index));
-        let (n, lambda, problem) = (n?, lambda?, problem?);
-        let (start, target, threads) = (start?, target?, threads?);
+        let item = |index| arguments.get_borrowed_item(index);
+        let (n, lambda, problem) = (item(0)?, item(1)?, item(2)?);
+        let (start, target, threads) = (item(3)?, item(4)?, item(5)?);
         let cell = Cell::new(scalars::size(&n)?, scalars::offspring(&lambda)?).map_err(refused)?;
         let amount = |value, what| optional(value, |value| flag(value, what, str::parse::<Amount>));
         let question = Question::new(problem::read(&problem)?)
