@@ -38,9 +38,10 @@ Bad input raises `ValueError` or `TypeError`.
 # The command imports this package too, so no module of it imports NumPy before it needs it.
 from ._dataset import Dataset, load_dataset
 from ._native import VERSION as __version__
+from ._native import runtime
 from ._optima import policy, solve
 from ._results import BestMember, BudgetProfile, Evaluation, Policy, Sample, Solution, TargetProfile
-from ._runtimes import evaluate, gradient, profile, runtime, simulate
+from ._runtimes import evaluate, gradient, profile, simulate
 
 __all__ = [
     "BestMember",

@@ -14,28 +14,6 @@ if TYPE_CHECKING:
     from .typing import Amount, Floats, Operator, Problem, Whole
 
 
-def runtime(
-    n: Whole,
-    lambda_: Whole,
-    operator: Operator,
-    *,
-    problem: Problem = "onemax",
-    start: Amount | None = None,
-    target: Amount | None = None,
-    threads: Whole | None = None,
-) -> float:
-    """The exact expected number of generations. It is infinite if a run can get stuck.
-
-    >>> runtime(3, 1, "rls"), runtime(3, 1, {2: 1.0})
-    (3.5, inf)
-    >>> round(runtime(50, 1, lambda level: 50 // (level + 1), problem="leadingones"), 2)
-    969.75
-
-    See `mutopt` for the arguments.
-    """
-    return _native.runtime((n, lambda_, problem, start, target, threads), operator)
-
-
 def gradient(
     n: Whole,
     lambda_: Whole,

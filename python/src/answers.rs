@@ -1,5 +1,5 @@
-//! The package's functions. Each takes the tuple of [`Setting::read`] first, and most give the fields
-//! of a result.
+//! The package's functions. All but `runtime` take the tuple of [`Setting::read`] first, and most
+//! give the fields of a result.
 
 use mutopt::{ControlArgs, MinRate, Quantile, parse_budget};
 use mutopt_core::{Control, Error, Family, Mutation, Newton, Process, passes_filter};
@@ -15,9 +15,33 @@ use crate::setting::Setting;
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
 
-#[pyfunction]
-pub(crate) fn runtime(setting: &Bound<'_, PyTuple>, operator: &Bound<'_, PyAny>) -> PyResult<f64> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
+/// The exact expected number of generations. It is infinite if a run can get stuck.
+///
+/// >>> runtime(3, 1, "rls"), runtime(3, 1, {2: 1.0})
+/// (3.5, inf)
+/// >>> round(runtime(50, 1, lambda level: 50 // (level + 1), problem="leadingones"), 2)
+/// 969.75
+///
+/// See `mutopt` for the arguments.
+// This one is public as it stands: a wrapper in Python would add a fifth to its quickest calls.
+#[pyfunction(
+    signature = (n, lambda_, operator, *, problem=None, start=None, target=None, threads=None),
+    text_signature = "(n, lambda_, operator, *, problem='onemax', start=None, target=None, threads=None)"
+)]
+#[expect(clippy::doc_lazy_continuation, reason = "the examples are Python's")]
+pub(crate) fn runtime(
+    n: &Bound<'_, PyAny>,
+    lambda_: &Bound<'_, PyAny>,
+    operator: &Bound<'_, PyAny>,
+    problem: Option<&Bound<'_, PyAny>>,
+    start: Option<&Bound<'_, PyAny>>,
+    target: Option<&Bound<'_, PyAny>>,
+    threads: Option<&Bound<'_, PyAny>>,
+) -> PyResult<f64> {
+    let (py, setting) = (
+        n.py(),
+        Setting::new(n, lambda_, [problem, start, target, threads])?,
+    );
     let subject = Subject::read(operator, &setting)?;
     setting.compute(
         py,

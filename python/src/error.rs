@@ -26,10 +26,17 @@ pub(crate) fn os_error(kind: io::ErrorKind, message: impl Display) -> PyErr {
 
 /// A `RuntimeWarning` at the line that called the package.
 pub(crate) fn warn(py: Python<'_>, message: String) -> PyResult<()> {
+    let package = (py.import("sys")?.call_method0("_getframe"))
+        .and_then(|caller| caller.getattr("f_globals")?.get_item("__package__"));
+    let depth = if package.is_ok_and(|name| name.eq("mutopt").unwrap_or(false)) {
+        2
+    } else {
+        1
+    };
     PyErr::warn(
         py,
         &py.get_type::<PyRuntimeWarning>(),
         &CString::new(message)?,
-        2,
+        depth,
     )
 }

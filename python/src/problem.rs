@@ -1,7 +1,6 @@
 //! Everything that Python may pass as a problem.
 
 use mutopt_core::Problem;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
@@ -12,10 +11,6 @@ const WHAT: &str = "the problem";
 const FORMS: &str = "a name or n + 1 fitness values";
 
 pub(crate) fn read(value: &Bound<'_, PyAny>) -> PyResult<Problem> {
-    // Parsing the default's name would take a twentieth of the quickest calls.
-    if value.is(intern!(value.py(), "onemax")) {
-        return Ok(Problem::default());
-    }
     if let Ok(name) = value.cast::<PyString>() {
         return name.to_string_lossy().parse().map_err(refused);
     }

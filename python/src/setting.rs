@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::error::refused;
-use crate::scalars::{self, flag, optional, within};
+use crate::scalars::{self, flag, within};
 use crate::{problem, threads};
 
 /// For the tables of each cache.
@@ -37,16 +37,30 @@ impl Setting {
     /// From `(n, lambda_, problem, start, target, threads)`.
     pub(crate) fn read(arguments: &Bound<'_, PyTuple>) -> PyResult<Self> {
         let item = |index| arguments.get_borrowed_item(index);
-        let (n, lambda, problem) = (item(0)?, item(1)?, item(2)?);
-        let (start, target, threads) = (item(3)?, item(4)?, item(5)?);
-        let cell = Cell::new(scalars::size(&n)?, scalars::offspring(&lambda)?).map_err(refused)?;
-        let amount = |value, what| optional(value, |value| flag(value, what, str::parse::<Amount>));
-        let question = Question::new(problem::read(&problem)?)
-            .with_start(amount(&start, "start")?)
-            .with_target(amount(&target, "target")?);
-        let threads = optional(&threads, |count| {
-            within(count, "threads", 1..=MAX_THREADS as u64)
-        })?;
+        let keywords = [item(2)?, item(3)?, item(4)?, item(5)?];
+        let keywords = keywords
+            .each_ref()
+            .map(|value| (!value.is_none()).then_some(&**value));
+        Self::new(&*item(0)?, &*item(1)?, keywords)
+    }
+
+    pub(crate) fn new(
+        n: &Bound<'_, PyAny>,
+        lambda: &Bound<'_, PyAny>,
+        [problem, start, target, threads]: [Option<&Bound<'_, PyAny>>; 4],
+    ) -> PyResult<Self> {
+        let cell = Cell::new(scalars::size(n)?, scalars::offspring(lambda)?).map_err(refused)?;
+        let amount = |value: Option<_>, what| {
+            value
+                .map(|value| flag(value, what, str::parse::<Amount>))
+                .transpose()
+        };
+        let question = Question::new(problem.map(problem::read).transpose()?.unwrap_or_default())
+            .with_start(amount(start, "start")?)
+            .with_target(amount(target, "target")?);
+        let threads = threads
+            .map(|count| within(count, "threads", 1..=MAX_THREADS as u64))
+            .transpose()?;
         Ok(Self {
             cell,
             question,

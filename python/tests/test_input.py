@@ -56,8 +56,8 @@ def test_strengths_of_any_type(strengths):
 @pytest.mark.parametrize("table", [[0.5, 0.25, 0.25], mutopt.policy(3, 1).choices, pd.Series([3, 2, 1])], ids=repr)
 def test_n_values_that_may_not_be_weights_from_no_flips_on_get_a_warning(table):
     with pytest.warns(RuntimeWarning, match="weights of k = 0 to 2; for a choice at each level") as caught:
-        mutopt.runtime(3, 1, table)
-    assert caught[0].filename == __file__
+        assert mutopt.runtime(3, 1, table) == mutopt.evaluate(3, 1, table).expectation
+    assert [warning.filename for warning in caught] == [__file__] * 2
 
 
 RLS = "evaluate --n 9 --lambda 1 --operator rls"
