@@ -1,15 +1,15 @@
 """The CPU time of `runtime` at n = 100 and λ = 32, over that of the same call from Rust.
 
-Run it in the checkout, with the package installed. The two sides take turns.
+Run it in the checkout, with the package installed. The two sides take turns, and each counts with its quickest
+round, since other work on the machine can only slow one down.
 """
 
 import subprocess
 import time
-from statistics import median
 
 import mutopt
 
-ROUNDS, CALLS = 9, 5000
+ROUNDS, CALLS = 21, 5000
 OPTIMUM = mutopt.solve(100, 32).probabilities
 
 
@@ -35,5 +35,5 @@ for _ in range(ROUNDS):
 
 print(f"{'operator':10} {'Rust µs':>8} {'Python µs':>10} {'ratio':>6}")
 for name, times in pairs.items():
-    rust, python = (median(side) for side in zip(*times, strict=True))
-    print(f"{name:10} {rust:8.2f} {python:10.2f} {median(ours / theirs for theirs, ours in times):6.2f}")
+    rust, python = (min(side) for side in zip(*times, strict=True))
+    print(f"{name:10} {rust:8.2f} {python:10.2f} {python / rust:6.2f}")

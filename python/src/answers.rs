@@ -28,7 +28,6 @@ type Fields<'py> = PyResult<Bound<'py, PyDict>>;
     signature = (n, lambda_, operator, *, problem=None, start=None, target=None, threads=None),
     text_signature = "(n, lambda_, operator, *, problem='onemax', start=None, target=None, threads=None)"
 )]
-#[expect(clippy::doc_lazy_continuation, reason = "the examples are Python's")]
 pub(crate) fn runtime(
     n: &Bound<'_, PyAny>,
     lambda_: &Bound<'_, PyAny>,
