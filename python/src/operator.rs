@@ -112,9 +112,10 @@ impl<'py> Form<'py> {
         if let Some(weights) = plain_doubles(value)? {
             return by_index(py, n, weights).map(Self::Static);
         }
-        // The package's own results say what they stand for.
-        if let Some(plain) = value.getattr_opt(intern!(py, "_as_operator"))? {
-            return Self::read(&plain.call1((n,))?, n);
+        // The package's own results say what they stand for. A proxy object may have any attribute,
+        // so it is the class that is asked.
+        if let Some(plain) = value.get_type().getattr_opt(intern!(py, "_as_operator"))? {
+            return Self::read(&plain.call1((value, n))?, n);
         }
         if value.is_callable() {
             return Ok(Self::Function(value.clone()));

@@ -3,6 +3,7 @@
 import itertools
 from decimal import Decimal
 from fractions import Fraction
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -121,6 +122,7 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
         ("runtime(5, 1, lambda level: np.array([3]))", ValueError, "at level 0, an array of one value"),
         ("runtime(5, 1, range(10**12))", ValueError, "more than any n needs"),
         ("runtime(5, 1, np.ma.masked_equal([0, 1, 9], 9))", ValueError, "masked values"),
+        ("runtime(5, 1, Mock())", TypeError, "at level 0, a policy cannot be"),
         ("runtime(5, 1, None)", TypeError, "the operator must be a name, .*, not NoneType"),
         ("runtime(5, 1, '\\ud800')", ValueError, "is not an operator"),
         ("runtime(5, 1, [])", ValueError, "every weight is zero"),
@@ -153,4 +155,4 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
 )
 def test_bad_input_that_only_python_can_give(call, error, message):
     with pytest.raises(error, match=message):
-        eval(call, vars(mutopt) | {"np": np, "itertools": itertools})
+        eval(call, vars(mutopt) | {"np": np, "itertools": itertools, "Mock": Mock})
