@@ -14,7 +14,7 @@ resources:
 images:
   - name: mutopt
     newName: registry.example.org/mutopt
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 configMapGenerator:
   - name: mutopt-campaign
