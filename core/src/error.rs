@@ -104,7 +104,7 @@ pub enum Error {
         /// How to write it instead.
         fix: &'static str,
     },
-    /// The problem size is past the limit of a problem's model.
+    /// The problem size is past the limit of a problem's model, or of `dynamic-flip`.
     #[error("n = {n} is past the limit of {} for {problem}", grouped(*limit))]
     #[non_exhaustive]
     TooLargeForProblem {
@@ -112,7 +112,7 @@ pub enum Error {
         n: usize,
         /// The largest that would do.
         limit: usize,
-        /// The problem's title.
+        /// The problem's title, or the operator's name.
         problem: String,
     },
     /// A table of fitness values was made for another problem size.

@@ -47,6 +47,7 @@ mod matrix;
 mod method;
 mod model;
 mod newton;
+mod number;
 mod operator;
 mod policy;
 mod process;
@@ -81,6 +82,6 @@ pub use simulation::{Simulation, Trajectory};
 pub use stop::StopReason;
 pub use vector::VectorLevel;
 
-/// Changes whenever the bits of some result would. Results of different versions must not be mixed
+/// Changes whenever the bits of some runtime or run would. Results of different versions must not be mixed
 /// where they are expected to be identical.
 pub const NUMERICAL_VERSION: u32 = 1;

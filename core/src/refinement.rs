@@ -1,7 +1,7 @@
 //! From a cell's best run to its optimum.
 
 use crate::model::Instance;
-use crate::newton::{Iterate, Runtime, starts};
+use crate::newton::{Course, Iterate, Runtime};
 use crate::{
     Assessment, Cell, Distribution, Error, Kernel, Question, Solution, checkpoint, passes_filter,
 };
@@ -35,11 +35,11 @@ pub struct Refinement {
     pub(crate) question: Option<u32>,
     pub(crate) cell: Cell,
     pub(crate) run: Distribution,
-    /// The default starts, once they are known. A checkpoint leaves them out.
-    pub(crate) defaults: Vec<Distribution>,
-    /// The default starts come first, and the run last.
-    pub(crate) starts_done: usize,
-    /// What those starts took, and the best that they found.
+    /// The starts of `solve`, once they are known. A checkpoint leaves them out.
+    pub(crate) course: Option<Course>,
+    /// That of the current start. The run comes after the whole course.
+    pub(crate) position: usize,
+    /// What the earlier starts took, and the best that they found.
     pub(crate) earlier_evaluations: u64,
     pub(crate) best: Option<Solution>,
     pub(crate) iterate: Iterate,
@@ -65,16 +65,16 @@ impl Refinement {
         if run.n() != cell.n() {
             return Err(Error::setting("the run's n", run.n(), "the cell's"));
         }
-        let defaults = starts::defaults(kernel, lambda)?;
+        let course = Course::new(kernel, lambda)?;
         Ok(Self {
             question: kernel.instance().fingerprint(),
             cell,
             run: run.clone(),
-            starts_done: 0,
+            position: 0,
             earlier_evaluations: 0,
             best: None,
-            iterate: Iterate::new(defaults[0].clone()),
-            defaults,
+            iterate: Iterate::new(course.first()),
+            course: Some(course),
         })
     }
 
@@ -111,7 +111,7 @@ impl Refinement {
             return Ok(None);
         };
         let best = latest.clone().or_better(self.best.as_ref());
-        let Some(start) = self.next_start(kernel, &best)? else {
+        let Some((position, start)) = self.next_start(kernel, &best)? else {
             return Ok(Some(Refined {
                 run: self.assess_run(kernel, &best, &latest)?,
                 solution: best,
@@ -120,35 +120,39 @@ impl Refinement {
         };
         // The choice of a start counts as one, so that every step shows as progress.
         self.earlier_evaluations = self.evaluations().saturating_add(1);
-        self.starts_done += 1;
+        self.position = position;
         self.best = Some(best);
         self.iterate = Iterate::new(start);
         Ok(None)
     }
 
+    /// The next start with its position, where `best` counts the current one.
     fn next_start(
         &mut self,
         kernel: &Kernel,
         best: &Solution,
-    ) -> Result<Option<Distribution>, Error> {
-        if self.defaults.is_empty() {
-            self.defaults = starts::defaults(kernel, self.cell.lambda())?;
-        }
-        if self.starts_done >= self.defaults.len() {
+    ) -> Result<Option<(usize, Distribution)>, Error> {
+        let objective = Runtime(kernel, self.cell.lambda());
+        let course = match &mut self.course {
+            Some(course) => course,
+            unknown => unknown.insert(Course::new(kernel, self.cell.lambda())?),
+        };
+        if self.position >= Course::END {
             return Ok(None);
         }
-        if let Some(start) = self.defaults.get(self.starts_done + 1) {
-            return Ok(Some(start.clone()));
+        if let Some(next) = course.after(&objective, self.position, self.best.as_ref(), best)? {
+            return Ok(Some(next));
         }
         if best.converged() && best.distribution == self.run {
             return Ok(None);
         }
         // A run that leads keeps every strength, so that the result cannot be worse than it.
         let leads = kernel.runtime(self.cell.lambda(), &self.run)? < best.expectation;
-        Ok(Some(match leads {
+        let start = match leads {
             true => self.run.clone(),
             false => thinned(&self.run, &kernel.terrain().escapes),
-        }))
+        };
+        Ok(Some((Course::END, start)))
     }
 
     /// `latest` is from the last start. If that is the run and did not move, it has the answer.

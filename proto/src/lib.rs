@@ -22,7 +22,7 @@ pub use task::{Task, TaskKind};
 pub const PROTOCOL_VERSION: u32 = 1;
 
 /// What a worker of this release may be given. `Greeting` in `mutopt.proto` lists the levels.
-pub const CAPABILITY: u32 = 2;
+pub const CAPABILITY: u32 = 3;
 
 /// The largest message that either side accepts.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;

@@ -256,6 +256,18 @@ fn a_worker_that_knows_only_onemax_is_refused_and_both_sides_say_why() {
 }
 
 #[test]
+fn a_worker_with_fewer_starts_may_serve_a_fixed_start_with_a_warning() {
+    let lab = Lab::new();
+    let coordinator = lab.coordinator("--n 8 --lambda 4 --runs 1 --start 3");
+    let mut old = Peer::new(&lab);
+    old.greeting.capability = 2;
+    let task = old.take_task();
+    old.deliver(vec![old.compute(task)]).unwrap();
+    lab.worker("new").ends_with(0);
+    (coordinator.ends_with(0)).says("worker peer is of mutopt 0.1, whose refinements can miss");
+}
+
+#[test]
 fn work_on_another_question_or_on_nonsense_counts_for_nothing() {
     let lab = Lab::new();
     let _coordinator = lab.coordinator("--n 8 --lambda 4 --runs 1 --problem jump:3");

@@ -1,6 +1,6 @@
 //! The gRPC service: a thin shell round the driver.
 
-use std::sync::Arc;
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use mutopt_core::NUMERICAL_VERSION;
@@ -13,6 +13,9 @@ use tonic::{Request, Response, Status};
 use super::border;
 use crate::schedule::{Phase, Stale};
 use crate::serve::{Driver, Refusal};
+
+/// The capability from which a worker's refinements try other parities from a fixed start.
+const TRIES_PARITIES: u32 = 3;
 
 pub(crate) struct Service(pub(crate) Arc<Driver>);
 
@@ -37,6 +40,7 @@ impl Coordinator for Service {
         if driver.phase() == Phase::Stopping {
             return Err(Refusal::Stopping.into());
         }
+        warn_of_fewer_starts(&info.name, greeting.capability, &driver.campaign.recipe);
         let session = border::session(greeting.session)?;
         let (recipe, held) = (
             Recipe::from_wire(greeting.recipe, greeting.question.as_ref()).ok(),
@@ -110,6 +114,18 @@ fn require_version(kind: &str, theirs: u32, ours: u32) -> Result<(), Status> {
             "the worker has {kind} version {theirs} and the coordinator has {ours}; run the same mutopt release on both"
         ))
     })
+}
+
+/// Such a worker's results are valid, but may be poorer. One warning stands for them all.
+fn warn_of_fewer_starts(worker: &str, capability: u32, recipe: &Recipe) {
+    static WARNED: Once = Once::new();
+    if capability < TRIES_PARITIES && recipe.question.start.is_some() {
+        WARNED.call_once(|| {
+            tracing::warn!(
+                "worker {worker} is of mutopt 0.1, whose refinements can miss the optimum from a fixed start; upgrade the workers"
+            )
+        });
+    }
 }
 
 fn require_capability(capability: u32, recipe: &Recipe) -> Result<(), Status> {

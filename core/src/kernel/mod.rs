@@ -112,7 +112,7 @@ impl Kernel {
     }
 
     /// The expected number of generations when each fitness has its own best strength. That is
-    /// refused where the fitness does not tell the level, as on a plateau.
+    /// refused where the fitness does not tell the level, as on a plateau, and past n = 100,000.
     pub fn dynamic_flip_runtime(&self, lambda: u64) -> Result<f64, Error> {
         self.dynamic_flip_runtime_with_progress(lambda, |_| {})
     }
@@ -181,6 +181,14 @@ impl Kernel {
         derivatives.ok_or(Error::InfiniteRuntime)
     }
 
+    /// See [`Model::longest_time`].
+    pub(crate) fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
+        if self.starts_at_goal {
+            return 1.0;
+        }
+        self.model.longest_time(lambda, distribution)
+    }
+
     /// See [`Model::moves_by_level`].
     pub(crate) fn moves_by_level(
         &self,
@@ -245,7 +253,7 @@ impl Kernel {
         progress: Progress<'_>,
     ) -> Result<(f64, Vec<usize>), Error> {
         Cell::new(self.n(), lambda)?;
-        self.instance.check_fitness_tells_level()?;
+        self.instance.check_dynamic_flip()?;
         if self.starts_at_goal {
             return Ok((0.0, vec![1; self.n() + 1]));
         }

@@ -3,6 +3,9 @@
 use super::ModelName;
 use crate::{Error, Problem, Question};
 
+/// On OneMax `dynamic-flip` has a quicker method than other policies, so it goes further.
+const MAX_DYNAMIC_FLIP_N: usize = 100_000;
+
 /// A [`Question`] at an n that fits it.
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
@@ -53,6 +56,11 @@ impl Instance {
         !self.is_goal(level) && !self.start.is_some_and(is_behind)
     }
 
+    /// Whether the parities of the strengths so far tell that of the level.
+    pub(crate) fn has_fixed_parity(&self) -> bool {
+        self.start.is_some() && ModelName::of(&self.problem) != ModelName::LeadingOnes
+    }
+
     /// Whether every run is over before its first generation.
     pub(crate) fn starts_at_goal(&self) -> bool {
         match self.start {
@@ -96,6 +104,18 @@ impl Instance {
             }),
             None => Ok(()),
         }
+    }
+
+    /// Refuses an instance on which `dynamic-flip` has no meaning, or would take hours.
+    pub(crate) fn check_dynamic_flip(&self) -> Result<(), Error> {
+        if self.n > MAX_DYNAMIC_FLIP_N {
+            return Err(Error::TooLargeForProblem {
+                n: self.n,
+                limit: MAX_DYNAMIC_FLIP_N,
+                problem: "dynamic-flip".to_owned(),
+            });
+        }
+        self.check_fitness_tells_level()
     }
 
     /// A checksum that tells this instance from others of its size, or `None` for the paper's.

@@ -59,6 +59,12 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The probability that at least one generation is needed.
     fn lower_bound(&self) -> f64;
 
+    /// A bound on the expected time from any level, whatever the start. It may be infinite.
+    ///
+    /// An event that is left out costs this much at most. From a fixed start the runtime is no such
+    /// bound, since a run may seldom come to a level that it then takes very long to leave.
+    fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64;
+
     /// One generation from any level, whatever the target. It may leave out events of total
     /// probability `negligible`, and is fastest when the levels come in order.
     fn moves_by_level(

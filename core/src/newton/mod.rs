@@ -5,14 +5,17 @@
 
 mod assessment;
 mod cholesky;
+mod course;
 mod iterate;
 mod objective;
+mod parity;
 mod quadratic;
 mod scan;
 pub(crate) mod starts;
 mod taylor;
 
 pub use self::assessment::Assessment;
+pub(crate) use self::course::Course;
 use self::iterate::GAP_TOLERANCE;
 pub(crate) use self::iterate::Iterate;
 pub(crate) use self::objective::{Objective, Runtime};
@@ -95,12 +98,13 @@ pub fn solve_from(kernel: &Kernel, lambda: u64, start: &Distribution) -> Result<
 #[derive(Clone, Debug)]
 pub struct Newton {
     lambda: u64,
+    course: Course,
+    /// The current start's position in the course, unless the solve is over.
+    position: Option<usize>,
     iterate: Iterate,
-    /// The starts that come after the current one, and the best solution from those before it.
-    further_starts: Vec<Distribution>,
+    /// The best solution from the finished starts, and where each of them ended.
     best: Option<Solution>,
     minima: Vec<f64>,
-    start_count: usize,
 }
 
 impl Newton {
@@ -109,62 +113,65 @@ impl Newton {
         if kernel.runtime(lambda, start)?.is_infinite() {
             return Err(Error::InfiniteRuntime);
         }
-        let mut iterate = Iterate::new(start.without_zero_flips()?);
-        iterate.expectation = kernel.runtime(lambda, &iterate.distribution)?;
-        Ok(Self {
-            lambda,
-            iterate,
-            further_starts: Vec::new(),
-            best: None,
-            minima: Vec::new(),
-            start_count: 1,
-        })
+        Self::on(kernel, lambda, Course::only(start.without_zero_flips()?))
     }
 
     /// A solve that keeps the best of several starts, as many as the question calls for. On OneMax
     /// that is one-bit flips, and three random starts for n ≤ 128 and λ > 1024, which is where local
-    /// minima have been found. Other problems get up to some dozens.
+    /// minima have been found. Other questions get up to some dozens.
     pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
-        let mut starts = starts::defaults(kernel, lambda)?;
-        let start_count = starts.len();
-        starts.reverse();
-        let mut iterate = Iterate::new(starts.pop().ok_or(Error::NoFiniteRuntime)?);
-        iterate.expectation = kernel.runtime(lambda, &iterate.distribution)?;
+        Self::on(kernel, lambda, Course::new(kernel, lambda)?)
+    }
+
+    fn on(kernel: &Kernel, lambda: u64, course: Course) -> Result<Self, Error> {
         Ok(Self {
             lambda,
-            iterate,
-            further_starts: starts,
+            position: Some(0),
+            iterate: valued_iterate(kernel, lambda, course.first())?,
+            course,
             best: None,
             minima: Vec::new(),
-            start_count,
         })
     }
 
     /// Takes one iteration, and gives the solution if there is nothing more to do.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
-        if self.minima.len() == self.start_count {
+        let Some(position) = self.position else {
             kernel.check_size_is(self.distribution().n())?;
             return Ok(self.best.clone());
-        }
-        let Some(solution) = self
-            .iterate
-            .step(&Runtime(kernel, self.lambda), |_, _| {})?
-        else {
+        };
+        let objective = Runtime(kernel, self.lambda);
+        let Some(solution) = self.iterate.step(&objective, |_, _| {})? else {
             return Ok(None);
         };
-        self.minima.push(solution.expectation);
-        self.best = Some(solution.or_better(self.best.as_ref()));
-        let Some(start) = self.further_starts.pop() else {
-            return Ok(self.best.clone());
+        let (minimum, earlier) = (solution.expectation, self.best.as_ref());
+        let best = solution.or_better(earlier);
+        self.position = match self.course.after(&objective, position, earlier, &best)? {
+            Some((position, start)) => {
+                self.iterate = valued_iterate(kernel, self.lambda, start)?;
+                Some(position)
+            }
+            None => None,
         };
-        self.iterate = Iterate::new(start);
-        self.iterate.expectation = kernel.runtime(self.lambda, &self.iterate.distribution)?;
-        Ok(None)
+        self.minima.push(minimum);
+        self.best = Some(best);
+        Ok(self.best.clone().filter(|_| self.position.is_none()))
     }
 
-    /// How many starts there are.
+    /// How many starts there are. From a fixed start, the last ones depend on what the others find, so
+    /// the number is exact only at the end.
     pub fn start_count(&self) -> usize {
-        self.start_count
+        let (best, runtime) = match &self.best {
+            Some(best) => (&best.distribution, best.expectation),
+            None => (self.distribution(), self.expectation()),
+        };
+        let left = |position| {
+            self.course
+                .len(best, runtime)
+                .saturating_sub(position)
+                .max(1)
+        };
+        self.minima.len() + self.position.map_or(0, left)
     }
 
     /// The runtime at which each finished start ended. If some do not
@@ -196,4 +203,11 @@ impl Newton {
             }
         }
     }
+}
+
+fn valued_iterate(kernel: &Kernel, lambda: u64, start: Distribution) -> Result<Iterate, Error> {
+    Ok(Iterate {
+        expectation: kernel.runtime(lambda, &start)?,
+        ..Iterate::new(start)
+    })
 }

@@ -1,6 +1,6 @@
 //! Where Newton's method starts.
 //!
-//! Stored results depend on these choices, so they change only with the numerical version.
+//! A stored refinement names its start by its position, so these choices and their order must stay.
 
 use super::{Objective, Runtime};
 use crate::model::{Breadth, Derivatives};
@@ -14,9 +14,9 @@ const ALL_STRENGTHS_UP_TO_N: usize = 200;
 /// How many of the fastest single strengths are starts of a wide search.
 const SINGLE_STARTS: usize = 3;
 
-/// The starts of [`Newton::from_default_starts`](super::Newton::from_default_starts), in order. All
-/// have a finite runtime, and there is at least one.
-pub(crate) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
+/// The first starts of a [`Course`](super::Course), in order. All have a finite runtime, and there is
+/// at least one.
+pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
     let (cell, terrain) = (Cell::new(kernel.n(), lambda)?, kernel.terrain());
     kernel.question().check_solvable(cell.n())?;
     if terrain.frozen {

@@ -21,7 +21,7 @@ const STRENGTHS_PER_CHECK: usize = 4096;
 /// | name | probability of flipping k bits |
 /// | --- | --- |
 /// | `rls`, `flip:K` | all on 1, all on K |
-/// | `sbm[:RATE]` | Bin(n, RATE), zero flips included; RATE is `1/n` unless given, as in `2/n` or `0.05` |
+/// | `sbm[:RATE]` | Bin(n, RATE), zero flips included; RATE is `1/n` unless given, as in `2/n`, `1/n^2` or `0.05` |
 /// | `sbm-shift[:RATE]` | the same, with the mass of 0 moved to 1 |
 /// | `sbm-resample[:RATE]` | the same, conditioned on k > 0 |
 /// | `pow:BETA` | ∝ k^−β on 1..n |
@@ -31,7 +31,7 @@ const STRENGTHS_PER_CHECK: usize = 4096;
 /// | `uniform` | Bin(n, 1/2) conditioned on k > 0: random search |
 /// | `dynamic-flip` | no single distribution: the best k for each fitness |
 ///
-/// An operator displays as it was written.
+/// At rate 0, `sbm-shift` and `sbm-resample` are `rls`. An operator displays as it was written.
 ///
 /// ```
 /// use mutopt_core::{Kernel, Operator};
@@ -63,6 +63,7 @@ enum Rule {
 enum Rate {
     Fixed(f64),
     OverN(f64),
+    OverSquare(f64),
 }
 
 impl Rate {
@@ -70,6 +71,7 @@ impl Rate {
         match self {
             Self::Fixed(p) => p,
             Self::OverN(c) => c / n as f64,
+            Self::OverSquare(c) => c / (n as f64 * n as f64),
         }
     }
 }
@@ -86,10 +88,11 @@ pub enum ZeroFlips {
 }
 
 impl Operator {
-    /// Standard bit mutation at a rate from 10⁻³⁰⁰ to 1. Its name parses back to the same bits.
+    /// Standard bit mutation at rate 0, or at a rate from 10⁻³⁰⁰ to 1. Its name parses back to the
+    /// same bits.
     pub fn standard_bit(zero_flips: ZeroFlips, rate: f64) -> Result<Self, Error> {
-        if !(name::SMALLEST_RATE..=1.0).contains(&rate) {
-            return Err(Error::setting("rate", rate, "1e-300 to 1"));
+        if rate != 0.0 && !(name::SMALLEST_RATE..=1.0).contains(&rate) {
+            return Err(Error::setting("rate", rate, "0, or 1e-300 to 1"));
         }
         Ok(Self::at_rate(zero_flips, rate))
     }
@@ -123,6 +126,9 @@ impl Operator {
     pub(crate) fn strength(&self) -> Option<usize> {
         match self.rule {
             Rule::Flip(k) => Some(k),
+            Rule::StandardBit(rate, zero_flips) if rate.at(1) == 0.0 => {
+                Some(usize::from(zero_flips != ZeroFlips::Keep))
+            }
             _ => None,
         }
     }
@@ -142,6 +148,7 @@ impl Operator {
         let flips = match self.rule {
             Rule::Flip(k) if k > n => k as f64,
             Rule::StandardBit(Rate::OverN(c), _) if c > n as f64 => c,
+            Rule::StandardBit(rate @ Rate::OverSquare(c), _) if rate.at(n) > 1.0 => c.sqrt(),
             _ => return Ok(()),
         };
         Err(Error::TooFewBits {
@@ -152,11 +159,11 @@ impl Operator {
     }
 
     /// Refuses what [`Question::check_size`] and [`Self::check_size`] do, and `dynamic-flip` where
-    /// the fitness does not tell the level.
+    /// the fitness does not tell the level or n is past 100,000.
     pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
         let instance = Instance::new(question, n)?;
         match self.rule {
-            Rule::DynamicFlip => instance.check_fitness_tells_level(),
+            Rule::DynamicFlip => instance.check_dynamic_flip(),
             _ => self.check_size(n),
         }
     }
@@ -223,6 +230,7 @@ fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
     match zero_flips {
         ZeroFlips::Keep => {}
         ZeroFlips::Shift => weights[1] += std::mem::take(&mut weights[0]),
+        ZeroFlips::Resample if rate.at(n) == 0.0 => weights.swap(0, 1),
         ZeroFlips::Resample => weights[0] = 0.0,
     }
     weights

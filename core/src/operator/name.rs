@@ -5,12 +5,13 @@ use std::str::FromStr;
 
 use super::{Operator, Rate, Rule, ZeroFlips};
 use crate::Error;
+use crate::number::whole;
 
 /// This keeps c/n a normal double at every n.
 pub(super) const SMALLEST_RATE: f64 = 1e-300;
 
 const FLIP: &str = "write flip:K with a whole K, such as flip:3";
-const RATE: &str = "the rate must be from 1e-300 to 1, written like 0.05, 1/20 or 2/n";
+const RATE: &str = "the rate must be 0, or from 1e-300 to 1, written like 0.05, 1/20 or 2/n";
 const BETA: &str = "it takes one exponent after a colon, such as 1.5";
 const NORMAL: &str =
     "write normal:MEAN:SD, such as normal:3:1.5, with MEAN within ±1e12 and SD from 1e-12 to 1e12";
@@ -47,7 +48,7 @@ fn rule(name: &str) -> Result<Rule, &'static str> {
     };
     match family {
         "rls" => plain(Rule::Flip(1)),
-        "flip" => parameters.and_then(flip).ok_or(FLIP),
+        "flip" => parameters.and_then(whole).map(Rule::Flip).ok_or(FLIP),
         "sbm" => standard_bit(ZeroFlips::Keep),
         "sbm-shift" => standard_bit(ZeroFlips::Shift),
         "sbm-resample" => standard_bit(ZeroFlips::Resample),
@@ -61,20 +62,25 @@ fn rule(name: &str) -> Result<Rule, &'static str> {
     }
 }
 
-fn flip(text: &str) -> Option<Rule> {
-    text.parse().ok().map(Rule::Flip)
-}
-
 fn rate(text: &str) -> Option<Rate> {
     let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
-    let numerator = number(numerator, SMALLEST_RATE..=f64::MAX)?;
-    if denominator == "n" {
-        return Some(Rate::OverN(numerator));
+    let numerator = number(numerator, SMALLEST_RATE..=f64::MAX)
+        .or_else(|| is_zero(numerator).then_some(0.0))?;
+    match denominator {
+        "n" => Some(Rate::OverN(numerator)),
+        "n^2" => Some(Rate::OverSquare(numerator)),
+        _ => {
+            let rate = numerator / number(denominator, f64::MIN_POSITIVE..=f64::MAX)?;
+            let is_allowed = numerator == 0.0 || (SMALLEST_RATE..=1.0).contains(&rate);
+            is_allowed.then_some(Rate::Fixed(rate))
+        }
     }
-    let rate = numerator / denominator.parse::<f64>().ok()?;
-    (SMALLEST_RATE..=1.0)
-        .contains(&rate)
-        .then_some(Rate::Fixed(rate))
+}
+
+/// Whether a number is written as zero. One that is merely too small for a double is not.
+fn is_zero(text: &str) -> bool {
+    let digits = text.split('e').next().unwrap_or(text);
+    text.parse() == Ok(0.0) && digits.parse() == Ok(0.0)
 }
 
 /// The bounds keep strengths distinct when measured from the mean, and their squares finite.

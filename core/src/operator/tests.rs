@@ -85,7 +85,7 @@ fn bad_names_are_told_how_to_be_written() {
         ("rls:1 uniform: dynamic-flip:2", "takes no parameter"),
         ("flip flip:-1 flip:1.5", "such as flip:3"),
         (
-            "sbm: sbm:0 sbm:1.5 sbm:nan sbm:-1/n sbm:1/0 sbm:1/m",
+            "sbm: sbm:1e-999 sbm:1.5 sbm:nan sbm:-1/n sbm:1/0 sbm:0/0 sbm:1/inf sbm:1/m",
             "0.05, 1/20 or 2/n",
         ),
         ("pow fast:inf fast-half:1:2", "one exponent"),
@@ -102,8 +102,23 @@ fn bad_names_are_told_how_to_be_written() {
 }
 
 #[test]
+fn other_spellings_give_the_same_distribution() {
+    let distribution = |name: &str| name.parse::<Operator>().unwrap().distribution(10);
+    for (names, plain) in [
+        ("sbm-shift:0 sbm-resample:0.0 sbm-resample:0/n", "rls"),
+        ("sbm:0 sbm:-0.0 sbm:0e+00 sbm:0/20", "flip:0"),
+        ("flip:3.0 flip:3e0", "flip:3"),
+        ("sbm:50/n^2", "sbm:0.5"),
+    ] {
+        for name in names.split(' ') {
+            assert_eq!(distribution(name), distribution(plain), "{name}");
+        }
+    }
+}
+
+#[test]
 fn an_operator_that_needs_more_bits_says_how_many() {
-    for name in ["flip:5", "sbm:4.5/n"] {
+    for name in ["flip:5", "sbm:4.5/n", "sbm:17/n^2"] {
         let error = name
             .parse::<Operator>()
             .unwrap()

@@ -4,7 +4,8 @@
 //! −1 / Σ c·G. Each G is concave in the distribution. So a first-order optimum is the global
 //! one if no c is positive there, with the score taken from c₀ when the aim is time.
 
-use std::cell::OnceCell;
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
 
 use super::judge::{Aim, Judge, Verdict, mix_in};
 use super::rate;
@@ -20,6 +21,8 @@ use crate::{Distribution, Error, Operator, Solution, ZeroFlips};
 const SMALL_N: usize = 128;
 /// How many of the best single strengths are among them.
 const SINGLE_STARTS: usize = 4;
+/// A level keeps the laws of its strengths up to this many entries in all, at 16 bytes each.
+const KEPT_ENTRIES: usize = 1 << 21;
 
 /// The best distribution found, and whether no other is better.
 ///
@@ -59,6 +62,7 @@ struct LevelRatio<'a> {
     coefficients: Vec<f64>,
     /// By strength.
     laws: Vec<OnceCell<Law>>,
+    kept_entries: Cell<usize>,
     terrain: Terrain,
 }
 
@@ -76,6 +80,7 @@ impl<'a> LevelRatio<'a> {
             base,
             coefficients,
             laws: vec![OnceCell::new(); judge.n + 1],
+            kept_entries: Cell::new(0),
             terrain: Terrain {
                 breadth: Breadth::Narrow,
                 frozen: false,
@@ -86,18 +91,23 @@ impl<'a> LevelRatio<'a> {
         }
     }
 
-    fn law(&self, k: usize) -> &Law {
+    fn law(&self, k: usize) -> Cow<'_, Law> {
         stop_if_cancelled();
-        self.laws[k].get_or_init(|| {
-            let mut law = Law::new();
-            self.judge.outlook.flip(k, &mut law);
-            law
-        })
+        if let Some(law) = self.laws[k].get() {
+            return Cow::Borrowed(law);
+        }
+        let mut law = Law::new();
+        self.judge.outlook.flip(k, &mut law);
+        if self.kept_entries.get() > KEPT_ENTRIES {
+            return Cow::Owned(law);
+        }
+        self.kept_entries.update(|entries| entries + law.capacity());
+        Cow::Borrowed(self.laws[k].get_or_init(|| law))
     }
 
     fn fill(&self, distribution: &Distribution, law: &mut Law) {
         for &(k, weight) in distribution.support().iter().filter(|&&(k, _)| k > 0) {
-            mix_in(law, weight, self.law(k));
+            mix_in(law, weight, &self.law(k));
         }
     }
 
@@ -273,7 +283,7 @@ impl Derivatives for Expansion<'_> {
 
     fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>> {
         let parts = |&k: &usize| {
-            let events = self.objective.events(self.objective.law(k));
+            let events = self.objective.events(&self.objective.law(k));
             (
                 events,
                 self.mean(k, &self.slopes),

@@ -6,6 +6,7 @@
 mod control;
 mod distribution;
 mod judge;
+mod listing;
 mod mutation;
 mod plan;
 mod rate;
@@ -13,6 +14,7 @@ mod strength;
 mod times;
 
 pub use self::control::Control;
+pub(crate) use self::listing::Listing;
 pub use self::mutation::Mutation;
 pub use self::plan::Plan;
 use crate::model::Instance;

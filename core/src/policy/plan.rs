@@ -3,8 +3,8 @@
 use std::cell::LazyCell;
 
 use super::judge::{Aim, Judge};
-use super::times::{Time, Times, negligible};
-use super::{Control, Mutation, Policy, distribution, open_levels, rate, strength};
+use super::times::{Stepper, Time, Times, negligible};
+use super::{Control, Listing, Mutation, Policy, distribution, open_levels, rate, strength};
 use crate::model::Progress;
 use crate::{Cell, Distribution, Error, Kernel, Operator};
 
@@ -84,10 +84,13 @@ impl Kernel {
         self.check_size_is(policy.n())?;
         policy.check(self.question())?;
         let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
+        let (mut listing, mut latest) = (Listing::default(), None::<Stepper<'_>>);
         for (done, &level) in (1_u32..).zip(&levels) {
             let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
-            let time = times.with(self, lambda, level, &mutation.distribution(self.n())?)?;
-            times.set(level, time);
+            let distribution = listing.of(mutation, self.n())?;
+            latest.take_if(|stepper| stepper.distribution != distribution);
+            let stepper = latest.get_or_insert_with(|| Stepper::new(self, lambda, distribution));
+            times.set(level, times.with(level, stepper)?);
             progress(f64::from(done) / levels.len() as f64);
         }
         Ok(times.mean(self))
@@ -125,7 +128,10 @@ impl Kernel {
             Ok(match (times.has_trap, mutation.strength(), standard_bit) {
                 (false, Some(k @ 1..), _) => quickly(&|judge| judge.flip(k).score),
                 (false, _, Some((kind, rate))) => quickly(&|judge| judge.rate(kind, rate).score),
-                _ => match times.with(self, lambda, level, &mutation.distribution(n)?)? {
+                _ => match times.with(
+                    level,
+                    &mut Stepper::new(self, lambda, mutation.distribution(n)?),
+                )? {
                     time if time.value == own.value => 0.0,
                     time => time.value - own.value,
                 },
@@ -223,7 +229,7 @@ impl<'a> Planner<'a> {
         loop {
             let (mutation, is_proven) = self.choose(level, base, horizon)?;
             let distribution = mutation.distribution(self.kernel.n())?;
-            let time = (self.times).with(self.kernel, self.lambda, level, &distribution)?;
+            let time = self.time_with(level, distribution.clone())?;
             let is_settled = time.value <= horizon && base.value <= LONGEST_BASE * time.value;
             if time.value.is_finite() {
                 (base, self.latest) = (time, time);
@@ -275,17 +281,17 @@ impl<'a> Planner<'a> {
         Ok((distribution.into(), is_proven))
     }
 
+    fn time_with(&self, level: usize, distribution: Distribution) -> Result<Time, Error> {
+        let mut stepper = Stepper::new(self.kernel, self.lambda, distribution);
+        self.times.with(level, &mut stepper)
+    }
+
     /// The best of some strengths by their exact times, since a judge leaves out unlikely traps.
     fn past_traps(&self, level: usize, strengths: &[usize]) -> Result<usize, Error> {
         let mut best = (f64::INFINITY, usize::MAX);
         for &k in strengths {
             let flip = Distribution::flip(self.kernel.n(), k)?;
-            let own = (
-                self.times
-                    .with(self.kernel, self.lambda, level, &flip)?
-                    .value,
-                k,
-            );
+            let own = (self.time_with(level, flip)?.value, k);
             best = if own < best { own } else { best };
         }
         Ok(best.1)

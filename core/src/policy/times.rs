@@ -1,8 +1,53 @@
 //! The backward pass: the time from each level, given those from all better ones.
 
-use crate::model::Moves;
+use std::sync::Arc;
+
+use crate::model::{Moves, MovesByLevel};
 use crate::sum::compensated_sum;
 use crate::{Distribution, Error, Kernel};
+
+/// A distribution of more strengths is *dense*: its moves are worth sharing between levels.
+const DENSE: usize = 256;
+/// The horizon of a dense distribution is rounded up to a power of this, so that it seldom changes.
+const HORIZON_STEP: f64 = 256.0;
+
+/// The moves of one distribution, from any level. It is quickest when the levels come in order.
+pub(super) struct Stepper<'a> {
+    kernel: &'a Kernel,
+    lambda: u64,
+    pub(super) distribution: Arc<Distribution>,
+    /// For each number of offspring and negligible probability that was asked for.
+    known: Vec<((u64, f64), MovesByLevel<'a>)>,
+}
+
+impl<'a> Stepper<'a> {
+    pub(super) fn new(
+        kernel: &'a Kernel,
+        lambda: u64,
+        distribution: impl Into<Arc<Distribution>>,
+    ) -> Self {
+        Self {
+            kernel,
+            lambda,
+            distribution: distribution.into(),
+            known: Vec::new(),
+        }
+    }
+
+    fn moves(&mut self, level: usize, lambda: u64, negligible: f64) -> Result<Moves, Error> {
+        let key = (lambda, negligible);
+        if let Some((_, moves)) = self.known.iter_mut().find(|(known, _)| *known == key) {
+            return Ok(moves(level));
+        }
+        // The horizon only grows, so an earlier cut is not asked for again.
+        self.known
+            .retain(|&((_, earlier), _)| earlier == 0.0 || negligible == 0.0);
+        let mut moves = (self.kernel).moves_by_level(lambda, &self.distribution, negligible)?;
+        let first = moves(level);
+        self.known.push((key, moves));
+        Ok(first)
+    }
+}
 
 /// A time as the sum of two doubles. Before a wide gap, the times from neighbouring levels differ
 /// only in digits that one double would lose.
@@ -74,25 +119,20 @@ impl Times {
         1024.0 * longest
     }
 
-    /// The time from `level` with this distribution there.
-    pub(super) fn with(
-        &self,
-        kernel: &Kernel,
-        lambda: u64,
-        level: usize,
-        distribution: &Distribution,
-    ) -> Result<Time, Error> {
-        let moves = |lambda, negligible| {
-            Ok(kernel.moves_by_level(lambda, distribution, negligible)?(
-                level,
-            ))
-        };
+    /// The time from `level` with the stepper's distribution there.
+    pub(super) fn with(&self, level: usize, stepper: &mut Stepper<'_>) -> Result<Time, Error> {
+        let (lambda, mut horizon) = (stepper.lambda, self.horizon());
+        if stepper.distribution.support().len() > DENSE {
+            let steps = (libm::log2(horizon) / libm::log2(HORIZON_STEP)).ceil();
+            horizon = libm::pow(HORIZON_STEP, steps);
+        }
+        let mut moves = |lambda, negligible| stepper.moves(level, lambda, negligible);
         // The best of many offspring may fall into a trap too seldom for a double. One offspring shows it.
         if self.has_trap && self.after(&moves(1, 0.0)?).value.is_infinite() {
             return Ok(Time::NEVER);
         }
-        match self.after(&moves(lambda, negligible(self.horizon()))?) {
-            time if time.value <= self.horizon() => Ok(time),
+        match self.after(&moves(lambda, negligible(horizon))?) {
+            time if time.value <= horizon => Ok(time),
             _ => Ok(self.after(&moves(lambda, 0.0)?)),
         }
     }

@@ -1,7 +1,8 @@
 //! What a run has reached when its budget is spent.
 
 use super::chain::MarkovChain;
-use super::propagator::{CUTS, Propagator, Query, StateLaw, WorkCounter};
+use super::cuts::cuts;
+use super::propagator::{Propagator, Query, StateLaw, WorkCounter};
 use crate::sum::compensated_sum;
 
 /// On a curve, a smaller chance of success is not worth a long computation.
@@ -32,7 +33,7 @@ pub struct BudgetPoint {
     pub success: f64,
 }
 
-/// A point for each of `budgets`, which are whole and ascend. `mean` is the expected runtime.
+/// A point for each of `budgets`, which are whole, ascend and are not empty. `mean` is the expected runtime.
 pub(super) fn points(
     chain: &MarkovChain<'_>,
     mean: f64,
@@ -43,7 +44,7 @@ pub(super) fn points(
     let mut points = Vec::new();
     // The budgets up to the last one that still needs a deeper cut.
     let mut open = budgets;
-    for cut in CUTS {
+    for &cut in cuts(chain, mean.min(budgets[budgets.len() - 1])) {
         let Some(&last) = open.last() else { break };
         let mut propagator = Propagator::new(chain, mean, Query::BudgetsUpTo(last), cut, work);
         let (mut attempt, mut unresolved, mut needed) = (Vec::new(), 0, 0);
@@ -86,7 +87,7 @@ fn mean_of(law: &StateLaw, value: impl Fn(usize) -> f64) -> f64 {
 /// A round budget by which the curve has all but ended.
 pub(super) fn end_of_curve(chain: &MarkovChain<'_>, mean: f64, work: &WorkCounter<'_>) -> f64 {
     let mut end = LAST_BUDGET;
-    for cut in CUTS {
+    for &cut in cuts(chain, mean) {
         let mut propagator = Propagator::new(chain, mean, Query::Search, cut, work);
         end = (propagator.first_time(|law| law.moving <= UNFINISHED)).unwrap_or(LAST_BUDGET);
         if propagator.law().resolves(UNFINISHED) {

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::mutator::Mutator;
-use super::propagator::halved;
-use crate::Kernel;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::markov::Elimination;
 use crate::model::{Moves, MovesByLevel};
+use crate::number::halved;
+use crate::policy::Listing;
 use crate::sum::compensated_sum;
+use crate::{Distribution, Kernel};
 
 /// Progress is reported once in this many states.
 const STATES_PER_REPORT: usize = 64;
@@ -66,6 +67,10 @@ impl<'a> MarkovChain<'a> {
         self.bounds[self.bounds.len() - 1]
     }
 
+    pub(super) fn level(&self, state: usize) -> usize {
+        self.levels[state]
+    }
+
     pub(super) fn fitness(&self, state: usize) -> f64 {
         self.kernel.instance().fitness(self.levels[state])
     }
@@ -94,12 +99,24 @@ impl<'a> MarkovChain<'a> {
         }
     }
 
-    /// The time by which an event must be rare to be left out of the moments. It is the `mean`,
-    /// unless a policy may take far longer from a level that runs seldom come to.
-    pub(super) fn horizon(&self, mean: f64) -> f64 {
-        if mean.is_infinite() || !matches!(self.mutator, Mutator::Policy(_)) {
-            return mean.max(1.0);
+    /// A bound on the expected time from any state that a run can come to, however seldom. `mean` is
+    /// the expected runtime.
+    pub(super) fn longest_time(&self, mean: f64) -> f64 {
+        let (kernel, lambda) = (self.kernel, self.lambda);
+        match self.mutator {
+            _ if mean.is_infinite() => mean,
+            Mutator::Static(distribution) => kernel.longest_time(lambda, distribution),
+            Mutator::Policy(_) => self.sum_of_waits(),
+            // They do as well as one-bit flips, after one generation at most.
+            Mutator::BestStrengths(_) => {
+                let one_bit = Distribution::normalising(kernel.n(), vec![(1, 1.0)]);
+                1.0 + kernel.longest_time(lambda, &one_bit)
+            }
         }
+    }
+
+    /// The time that a run would take if it waited in every state. No two may be equally fit.
+    fn sum_of_waits(&self) -> f64 {
         let (mut rough, mut exact) = (self.generation(ROUGH), self.generation(0.0));
         let leave = |moves: Moves| moves.to.iter().map(|&(_, p)| p).sum::<f64>();
         let chances = (self.possible_starts().start..self.goal()).map(|state| {
@@ -121,6 +138,7 @@ impl<'a> MarkovChain<'a> {
             chain: self,
             lambda: self.lambda,
             negligible,
+            listing: Listing::default(),
             latest: None,
         }
     }
@@ -146,6 +164,7 @@ pub(super) struct Transitions<'a> {
     chain: &'a MarkovChain<'a>,
     lambda: u64,
     negligible: f64,
+    listing: Listing,
     /// A recent level, and the model's generation for its distribution.
     latest: Option<(usize, MovesByLevel<'a>)>,
 }
@@ -158,7 +177,7 @@ impl Transitions<'_> {
         self.latest
             .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));
         let (_, generation) = self.latest.get_or_insert_with(|| {
-            let distribution = chain.mutator.distribution(level);
+            let distribution = chain.mutator.distribution(level, &mut self.listing);
             let generation =
                 (chain.kernel).moves_by_level(self.lambda, &distribution, self.negligible);
             (level, generation.expect("the arguments were checked"))

@@ -4,13 +4,12 @@
 //! measured from that of the likeliest outcome, so a sure runtime has a deviation of exactly 0.
 
 use super::chain::{FitnessClass, MarkovChain};
-use super::propagator::halved;
+use super::cuts;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::Moves;
+use crate::number::halved;
 use crate::sum::compensated_sum;
 
-/// The first attempt leaves out events that a run meets with this probability.
-const CUT: f64 = halved(96);
 /// An attempt is accepted if what it left out cannot change the variance by more than this share.
 const TOLERATED_ERROR: f64 = halved(48);
 /// The length of a generation in units where no finite time has an infinite square.
@@ -30,32 +29,23 @@ pub(super) fn stddev(chain: &MarkovChain<'_>, mean: f64, progress: &dyn Fn(f64))
     if mean.is_infinite() {
         return f64::INFINITY;
     }
-    let mut negligible = CUT / chain.horizon(mean);
-    for tick in [1.0, SHORT_TICK] {
-        loop {
-            let (variance, longest) = variance(chain, negligible, tick, progress);
-            // Each event that is left out changes a runtime by about `longest` at most.
-            let error = negligible * mean * longest * longest;
-            if variance.is_finite() && (negligible == 0.0 || error <= TOLERATED_ERROR * variance) {
-                return variance.sqrt() / tick;
-            }
-            if negligible == 0.0 {
-                break;
-            }
-            negligible = 0.0;
+    let longest = chain.longest_time(mean);
+    let negligible = cuts::negligible(mean, longest);
+    if negligible > 0.0 {
+        let variance = variance(chain, negligible, 1.0, progress);
+        // Each event that is left out changes a runtime by about `longest` at most.
+        let error = negligible * mean * longest * longest;
+        if variance.is_finite() && error <= TOLERATED_ERROR * variance {
+            return variance.sqrt();
         }
     }
-    f64::INFINITY
+    let uncut = |tick: f64| variance(chain, 0.0, tick, progress).sqrt() / tick;
+    let mut attempts = [1.0, SHORT_TICK].into_iter().map(uncut);
+    (attempts.find(|stddev| stddev.is_finite())).unwrap_or(f64::INFINITY)
 }
 
-/// The variance from the start, and the longest finite mean of any state, where a generation
-/// takes `tick`.
-fn variance(
-    chain: &MarkovChain<'_>,
-    negligible: f64,
-    tick: f64,
-    progress: &dyn Fn(f64),
-) -> (f64, f64) {
+/// The variance from the start, where a generation takes `tick`.
+fn variance(chain: &MarkovChain<'_>, negligible: f64, tick: f64, progress: &dyn Fn(f64)) -> f64 {
     let start = chain.start_law();
     let first = start.iter().position(|&p| p > 0.0).unwrap_or(0);
     let mut generation = chain.generation(negligible);
@@ -67,9 +57,7 @@ fn variance(
     let starts = (start.iter().zip(&remaining)).filter(|&(&p, _)| p > 0.0);
     let between = spread(starts.clone().map(|(&p, from)| (p, from.mean)));
     let within = compensated_sum(starts.map(|(p, from)| p * from.variance));
-    let means = remaining.iter().map(|from| from.mean);
-    let longest = means.filter(|mean| mean.is_finite()).fold(0.0, f64::max);
-    (between + within, longest)
+    between + within
 }
 
 /// Fills in `remaining` for `class`, given that of the better classes.

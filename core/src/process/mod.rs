@@ -2,7 +2,9 @@
 
 mod budget;
 mod chain;
+mod cuts;
 mod deviation;
+mod equilibrium;
 mod mutator;
 mod power;
 mod propagator;
@@ -97,7 +99,7 @@ impl<'a> Process<'a> {
         Cell::new(kernel.n(), lambda)?;
         match &distribution {
             Some(distribution) => kernel.check_size_is(distribution.n())?,
-            None => kernel.instance().check_fitness_tells_level()?,
+            None => kernel.instance().check_dynamic_flip()?,
         }
         let mutator = distribution.map(|distribution| Mutator::Static(Arc::new(distribution)));
         Ok(Self::with(kernel, lambda, mutator))

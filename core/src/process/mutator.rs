@@ -1,9 +1,9 @@
 //! What mutates the parent in a run.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::model::Progress;
+use crate::policy::Listing;
 use crate::{Distribution, Error, Kernel, Policy};
 
 #[derive(Clone)]
@@ -27,17 +27,16 @@ impl Mutator {
     }
 
     /// A run must be able to be at `level`, short of its target.
-    pub(super) fn distribution(&self, level: usize) -> Cow<'_, Distribution> {
+    pub(super) fn distribution(&self, level: usize, listing: &mut Listing) -> Arc<Distribution> {
         match self {
-            Self::Static(distribution) => Cow::Borrowed(distribution),
+            Self::Static(distribution) => Arc::clone(distribution),
             Self::Policy(policy) => {
-                let listed =
-                    (policy.get(level)).and_then(|mutation| mutation.distribution(policy.n()).ok());
-                Cow::Owned(listed.expect("the policy was checked"))
+                let listed = (policy.get(level)).and_then(|own| listing.of(own, policy.n()).ok());
+                listed.expect("the policy was checked")
             }
             Self::BestStrengths(strengths) => {
                 let flip = vec![(strengths[level], 1.0)];
-                Cow::Owned(Distribution::normalising(strengths.len() - 1, flip))
+                Arc::new(Distribution::normalising(strengths.len() - 1, flip))
             }
         }
     }

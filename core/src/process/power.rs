@@ -27,6 +27,27 @@ impl Window {
         self.first + self.values.len()
     }
 
+    pub(super) fn at(&self, state: usize) -> f64 {
+        let index = state.checked_sub(self.first);
+        *(index.and_then(|index| self.values.get(index))).unwrap_or(&0.0)
+    }
+
+    /// Removes the probability of a state, and gives it.
+    fn take(&mut self, state: usize) -> f64 {
+        let index = state.checked_sub(self.first);
+        (index.and_then(|index| self.values.get_mut(index))).map_or(0.0, std::mem::take)
+    }
+
+    /// Moves the probabilities of `states`, which ascend, to the last of them.
+    pub(super) fn gather(&mut self, states: &[usize]) {
+        let total = compensated_sum(states.iter().map(|&state| self.take(state)));
+        if total > 0.0 {
+            let index = states[states.len() - 1] - self.first;
+            self.values.resize(self.values.len().max(index + 1), 0.0);
+            self.values[index] = total;
+        }
+    }
+
     /// The states of positive probability.
     pub(super) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
         let all = (self.first..).zip(self.values.iter().copied());
@@ -196,6 +217,24 @@ impl Power {
         }
     }
 
+    /// The number of states.
+    pub(super) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// About how much memory it takes.
+    pub(super) fn bytes(&self) -> usize {
+        let entries = |row: &Row| row.to.values.len() + row.tails.len();
+        size_of::<f64>() * self.rows.iter().map(entries).sum::<usize>()
+    }
+
+    pub(super) fn probability(&self, from: usize, to: usize) -> f64 {
+        match &self.rows[from] {
+            row if from == to => row.stay,
+            row => row.to.at(to),
+        }
+    }
+
     /// By state, whether a run can go on from there.
     pub(super) fn moving(&self) -> Vec<bool> {
         self.rows.iter().map(|row| row.leave > 0.0).collect()
@@ -208,6 +247,25 @@ impl Power {
     /// Frees the rows of the states that every run has left behind.
     pub(super) fn forget_before(&mut self, state: usize) {
         self.rows[..state].fill(Row::AT_REST);
+    }
+
+    /// Lets the last of `states` stand for them all. Runs that are there have these `shares`.
+    pub(super) fn merge(&mut self, kernel: &Kernel, states: &[usize], shares: &Window) {
+        let (
+            Pushed {
+                mut masses, lost, ..
+            },
+            last,
+        ) = (self.push(kernel, shares, 0.0), states[states.len() - 1]);
+        let mut rows = std::mem::take(&mut self.rows);
+        states.iter().for_each(|&state| rows[state] = Row::AT_REST);
+        for row in rows.iter_mut().filter(|row| row.leave > 0.0) {
+            row.to.gather(states);
+            *row = Row::new(row.stay, std::mem::take(&mut row.to), row.lost, 0.0);
+        }
+        masses.gather(states);
+        rows[last] = Row::new(masses.take(last), masses, lost, 0.0);
+        *self = Self::new(self.generations, rows);
     }
 
     /// Twice as many generations. Every term is positive.
@@ -224,9 +282,7 @@ impl Power {
             for (to, probability) in row.to.entries() {
                 masses.values[to - masses.first] += row.stay * probability;
             }
-            let own = state.checked_sub(masses.first);
-            let returned =
-                (own.and_then(|own| masses.values.get_mut(own))).map_or(0.0, std::mem::take);
+            let returned = masses.take(state);
             let lost = lost + row.lost * (1.0 + row.stay);
             Row::new(row.stay * row.stay + returned, masses, lost, cut)
         };

@@ -7,27 +7,26 @@
 
 use std::cell::Cell;
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::chain::MarkovChain;
+use super::equilibrium;
 use super::power::{Power, Window};
+use crate::number::halved;
 use crate::sum::compensated_sum;
 
-/// A probability up to the *cut* is dropped. Each attempt at an answer takes the next of these, until
-/// what was dropped is too little to show in it.
-pub(super) const CUTS: [f64; 4] = [halved(128), halved(256), halved(512), 0.0];
 /// A probability is accurate if at most this share of it may have been lost.
 const TOLERATED_LOSS: f64 = halved(46);
-/// Strides shorter than the longest by this many halvings change no time that a double can hold.
-const KEPT_POWERS: usize = 64;
+/// Strides shorter than this share of the longest change no time that a double can hold.
+const SHORTEST_STRIDE: f64 = halved(63);
+/// The powers are thinned out to fit in this much memory, down to the shortest and the longest.
+const POWERS_BYTES: usize = 768 << 20;
+/// A wide plateau comes to its equilibrium in about this many generations for each bit.
+const MIXING_PER_BIT: f64 = 64.0;
 /// The share of a squaring's cost that is spent on strides before it.
 const STRIDES_PER_SQUARING: f64 = 0.25;
 /// The share of the progress that goes to the first matrix.
 const FIRST_MATRIX_SHARE: f64 = 0.1;
-
-/// 2⁻ᵗⁱᵐᵉˢ.
-pub(super) const fn halved(times: u64) -> f64 {
-    f64::from_bits((1023 - times) << 52)
-}
 
 /// Where the runs are after some generations. Those that met the target have stopped.
 #[derive(Clone)]
@@ -92,8 +91,11 @@ pub(super) struct Propagator<'a> {
     work: &'a WorkCounter<'a>,
     /// By state, whether a run can go on from there.
     moving: Vec<bool>,
-    /// The longest stride comes first, and each is twice the next.
+    /// The longest stride comes first. Each is twice the next, unless they were thinned out.
     powers: VecDeque<Power>,
+    powers_bytes: usize,
+    /// The groups of a wide plateau's states that are not yet merged.
+    unmerged: Vec<Vec<usize>>,
     law: StateLaw,
     /// The cost of the latest stride, and of all since the latest squaring.
     stride_cost: f64,
@@ -130,6 +132,8 @@ impl<'a> Propagator<'a> {
             work,
             moving,
             powers: VecDeque::from([first]),
+            powers_bytes: POWERS_BYTES,
+            unmerged: equilibrium::wide_groups(chain),
             stride_cost: 0.0,
             spent: 0.0,
         }
@@ -149,7 +153,11 @@ impl<'a> Propagator<'a> {
             self.law = self.stride(0);
         }
         for index in 1..self.powers.len() {
-            if !self.is_over() && budget - self.law.generations >= self.powers[index].generations {
+            for _ in self.repeats(index) {
+                if self.is_over() || budget - self.law.generations < self.powers[index].generations
+                {
+                    break;
+                }
                 self.law = self.stride(index);
             }
         }
@@ -173,12 +181,19 @@ impl<'a> Propagator<'a> {
             }
         }
         for index in 1..self.powers.len() {
-            let law = self.stride(index);
-            if !holds(&law) {
-                self.law = law;
+            for _ in self.repeats(index) {
+                match self.stride(index) {
+                    law if holds(&law) => break,
+                    law => self.law = law,
+                }
             }
         }
         Some(self.law.generations + 1.0)
+    }
+
+    /// Counts the strides of `self.powers[index]` that fall short of the next longer one.
+    fn repeats(&self, index: usize) -> Range<u64> {
+        1..(self.powers[index - 1].generations / self.powers[index].generations) as u64
     }
 
     /// Nothing moves any more, or so much is lost that only a deeper cut can give an answer.
@@ -217,20 +232,58 @@ impl<'a> Propagator<'a> {
         {
             return;
         }
-        let mut kept = KEPT_POWERS;
         if let Query::Budget(budget) = self.query {
             // What remains must be a multiple of the new stride.
             if budget % (2.0 * stride) != self.law.generations % (2.0 * stride) {
                 self.law = self.stride(0);
             }
-            kept = 1;
         }
         (self.powers.iter_mut()).for_each(|power| power.forget_before(rear));
         let squared = self.powers[0].squared(self.chain.kernel(), self.cut);
         self.powers.push_front(squared);
-        self.powers.truncate(kept);
+        self.drop_powers();
+        self.merge_plateaus();
         self.spent = 0.0;
         self.work.count(cost, self.cost_left());
+    }
+
+    /// Drops the powers that are no longer needed, and then those that take too much memory.
+    fn drop_powers(&mut self) {
+        let shortest = match self.query {
+            Query::Budget(_) => self.powers[0].generations,
+            Query::BudgetsUpTo(_) | Query::Search => self.powers[0].generations * SHORTEST_STRIDE,
+        };
+        let needed = self
+            .powers
+            .partition_point(|power| power.generations > shortest);
+        self.powers.truncate(needed + 1);
+        while self.powers.iter().map(Power::bytes).sum::<usize>() > self.powers_bytes {
+            let gap = |&index: &usize| {
+                self.repeats(index)
+                    .end
+                    .saturating_mul(self.repeats(index + 1).end)
+            };
+            match (1..self.powers.len() - 1).min_by_key(gap) {
+                Some(least_missed) => self.powers.remove(least_missed),
+                None => break,
+            };
+        }
+    }
+
+    /// Makes one state of each group that has come to its [`equilibrium`].
+    fn merge_plateaus(&mut self) {
+        let (kernel, rear) = (self.chain.kernel(), self.rear());
+        self.unmerged.retain(|states| {
+            let Some(shares) = equilibrium::shares(states, &self.powers[0], &self.law.masses)
+            else {
+                return states
+                    .iter()
+                    .any(|&state| state >= rear && self.moving[state]);
+            };
+            (self.powers.iter_mut()).for_each(|power| power.merge(kernel, states, &shares));
+            self.law.masses.gather(states);
+            false
+        });
     }
 
     /// No run that still moves is in an earlier state, or ever will be.
@@ -242,12 +295,18 @@ impl<'a> Propagator<'a> {
 
     /// A rough guess, for the progress only.
     fn cost_left(&self) -> f64 {
-        let now = self.law.generations;
+        let (now, stride) = (self.law.generations, self.powers[0].generations);
+        let mixing = MIXING_PER_BIT * self.chain.len() as f64;
+        if self.cut == 0.0 && !self.unmerged.is_empty() && stride < mixing {
+            let width = self.unmerged.iter().map(Vec::len).sum::<usize>() as f64;
+            let squaring = width.powi(3).max(self.powers[0].squaring_cost(self.rear()));
+            return squaring * libm::log2(2.0 * mixing / stride);
+        }
         let horizon = match self.query {
             Query::Budget(budget) | Query::BudgetsUpTo(budget) => budget.min(100.0 * self.mean),
             Query::Search => (2.0 * self.mean).max(1.5 * now).min(f64::MAX),
         };
-        let strides = ((horizon - now) / self.powers[0].generations).max(1.0);
+        let strides = ((horizon - now) / stride).max(1.0);
         let squaring = self.powers[0].squaring_cost(self.rear()).max(1.0);
         let squarings = libm::log2(strides) + libm::log2(self.stride_cost / (2.0 * squaring));
         if squarings > 0.0 {
@@ -273,12 +332,46 @@ fn law_of(
     let success = sum(&|state| state >= chain.goal());
     let failure = sum(&|state| state < chain.goal());
     let total = (success + failure).max(f64::MIN_POSITIVE);
+    let (success, failure) = (success / total, failure / total);
     StateLaw {
         generations,
         lost,
-        success: success / total,
-        failure: failure / total,
+        // The smaller of the two holds the digits.
+        success: if success > 0.5 {
+            1.0 - failure
+        } else {
+            success
+        },
+        failure,
         moving: sum(&|state| moving[state]) / total,
         masses,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Kernel, Operator};
+
+    #[test]
+    fn thinning_out_the_powers_changes_no_answer() {
+        let kernel = Kernel::new(12).unwrap();
+        let uniform: Operator = "uniform".parse().unwrap();
+        let process = uniform.process(&kernel, 1).unwrap();
+        let (chain, work) = (process.chain(), WorkCounter::new(&|_| {}));
+        let [all, thinned] = [usize::MAX, 2000].map(|bytes| {
+            let mut propagator = Propagator::new(&chain, 4095.0, Query::Search, 0.0, &work);
+            propagator.powers_bytes = bytes;
+            let median = propagator.first_time(|law| law.success >= 0.5);
+            propagator.advance_to(20_001.0);
+            (propagator.powers.len(), median, propagator.law.failure)
+        });
+        assert!(thinned.0 < all.0 / 2, "{thinned:?} against {all:?}");
+        // Each generation finds the optimum with probability 1/4095.
+        let failure = 4095.0 / 4096.0 * libm::exp(20_001.0 * libm::log1p(-1.0 / 4095.0));
+        for (_, median, found) in [all, thinned] {
+            assert_eq!(median, Some(2838.0));
+            assert!((found / failure - 1.0).abs() < 1e-13);
+        }
     }
 }

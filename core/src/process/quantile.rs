@@ -1,8 +1,10 @@
 //! The least number of generations that suffices with a given probability.
 
 use super::chain::MarkovChain;
-use super::propagator::{CUTS, Propagator, Query, StateLaw, WorkCounter, halved};
+use super::cuts::cuts;
+use super::propagator::{Propagator, Query, StateLaw, WorkCounter};
 use crate::model::Moves;
+use crate::number::halved;
 
 /// A probability this close below Q, relatively, is Q: rounding must not break an exact tie.
 const TIE: f64 = halved(47);
@@ -39,6 +41,23 @@ impl Share {
             law.failure <= self.failure * (1.0 + slack)
         }
     }
+
+    /// The first generation that meets the share, or the one before if its success rounds to it.
+    /// Near 1, a printed success has lost digits of the failure, and must still give its budget.
+    fn first_time(self, propagator: &mut Propagator<'_>) -> Option<f64> {
+        let is_met = |law: &StateLaw| self.is_met(law, TIE);
+        if self.success <= 0.5 {
+            return propagator.first_time(is_met);
+        }
+        let rounds_to_it = |law: &StateLaw| 1.0 - law.failure * (1.0 - TIE) >= self.success;
+        let rounded = propagator.first_time(|law| is_met(law) || rounds_to_it(law))?;
+        let exact = propagator.first_time(is_met)?;
+        Some(if exact > rounded + 1.0 {
+            exact
+        } else {
+            rounded
+        })
+    }
 }
 
 /// The quantile for each of `qs`, which are between 0 and 1. `mean` is the expected runtime.
@@ -52,7 +71,7 @@ pub(super) fn quantiles(
     inner.sort_unstable_by(f64::total_cmp);
     let shares: Vec<Share> = inner.iter().copied().map(Share::new).collect();
     let mut times = Vec::new();
-    for cut in CUTS.into_iter().filter(|_| !shares.is_empty()) {
+    for &cut in cuts(chain, mean).iter().filter(|_| !shares.is_empty()) {
         let mut propagator = Propagator::new(chain, mean, Query::Search, cut, work);
         times = search(chain, &mut propagator, mean, &shares);
         let is_resolved =
@@ -77,10 +96,8 @@ fn search(
     mean: f64,
     shares: &[Share],
 ) -> Vec<f64> {
-    let time = |share: &Share| propagator.first_time(|law| share.is_met(law, TIE));
-    let mut times: Vec<f64> = (shares.iter().map(time))
-        .map(|time| time.unwrap_or(f64::INFINITY))
-        .collect();
+    let time = |share: &Share| share.first_time(propagator).unwrap_or(f64::INFINITY);
+    let mut times = Vec::from_iter(shares.iter().map(time));
     // Where some runs never end, a share may be just what the others approach. With two-bit flips
     // on OneMax that is one half, which rounding would reach though no budget does.
     if let Some(last) = shares.last().filter(|_| mean.is_infinite())

@@ -3,6 +3,7 @@
 use super::Process;
 use super::mutator::Mutator;
 use crate::cancellation::stop_if_cancelled;
+use crate::policy::Listing;
 use crate::simulation::Strengths;
 use crate::{Cell, Distribution, Error, Policy, Simulation};
 
@@ -61,13 +62,13 @@ impl Process<'_> {
     /// The sum over the levels of the mean strength times the generations spent there, which are
     /// those between the level's fitness and the next on the fixed-target curve.
     fn flips(&self, policy: &Policy) -> Result<f64, Error> {
-        let (curve, mut flips) = (self.by_target()?, 0.0);
+        let (curve, mut listing, mut flips) = (self.by_target()?, Listing::default(), 0.0);
         for (level, mutation) in policy.iter() {
             stop_if_cancelled();
             let fitness = self.kernel.instance().fitness(level);
             let at = curve.partition_point(|point| point.target < fitness);
             if let Some([here, next]) = curve.get(at..at + 2) {
-                let strength = mean_strength(&mutation.distribution(policy.n())?);
+                let strength = mean_strength(&*listing.of(mutation, policy.n())?);
                 flips += (next.expectation - here.expectation) * strength;
             }
         }

@@ -1,8 +1,10 @@
 //! The probability of meeting the target within one budget, however small.
 
 use super::chain::MarkovChain;
-use super::propagator::{CUTS, Propagator, Query, WorkCounter, halved};
+use super::cuts::cuts;
+use super::propagator::{Propagator, Query, WorkCounter};
 use crate::cancellation::stop_if_cancelled;
+use crate::number::halved;
 
 /// The values of s·B that Chernoff's bound is tried with. The smallest are for where others overflow.
 const EXPONENTS: [f64; 12] = [
@@ -24,7 +26,8 @@ pub(super) fn success(
         let law = propagator.law();
         (cut == 0.0 || law.resolves(law.success)).then_some(law.success)
     };
-    if let Some(success) = attempt(CUTS[0]) {
+    let cuts = cuts(chain, mean.min(budget));
+    if let Some(success) = attempt(cuts[0]) {
         return success;
     }
     // Deep cuts are slow. A bound says how deep they must be at least, or that none is needed.
@@ -32,8 +35,8 @@ pub(super) fn success(
     if bound == 0.0 {
         return 0.0;
     }
-    let first = CUTS[1].min(bound * CUTS[0]);
-    let deeper = CUTS.into_iter().filter(|&cut| cut < first);
+    let first = cuts[1].min(bound * cuts[0]);
+    let deeper = cuts.iter().copied().filter(|&cut| cut < first);
     let success = [first].into_iter().chain(deeper).find_map(attempt);
     success.expect("the last attempt cuts nothing")
 }

@@ -3,13 +3,10 @@
 //! A run never falls back, so the time to a target is the time spent in the classes below it.
 
 use super::chain::MarkovChain;
+use super::cuts::negligible;
 use super::mutator::Mutator;
-use super::propagator::halved;
 use crate::sum::CompensatedSum;
 use crate::{Error, Kernel};
-
-/// Events that a run meets with this probability are left out.
-const CUT: f64 = halved(96);
 
 /// A point of the fixed-target curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +27,7 @@ pub(super) fn points(
 ) -> Vec<TargetPoint> {
     let mut arrivals = chain.start_law();
     let first = arrivals.iter().position(|&p| p > 0.0).unwrap_or(0);
-    let mut generation = chain.generation(CUT / chain.horizon(mean));
+    let mut generation = chain.generation(negligible(mean, chain.longest_time(mean)));
     let (mut points, mut time) = (Vec::new(), CompensatedSum::default());
     for states in chain.classes() {
         points.push(TargetPoint {

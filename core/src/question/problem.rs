@@ -8,6 +8,7 @@ use crate::Error;
 use crate::cell::check_size;
 use crate::error::excerpt;
 use crate::model::max_size;
+use crate::number::whole;
 
 /// A function on bit strings to maximise. With y ones among n bits:
 ///
@@ -149,7 +150,7 @@ impl FromStr for Problem {
     fn from_str(text: &str) -> Result<Self, Error> {
         let name = text.trim().to_ascii_lowercase();
         let (family, parameter) = name.split_once(':').unwrap_or((&name, ""));
-        let positive = parameter.parse().ok().filter(|&k| k > 0);
+        let positive = whole(parameter).filter(|&k| k > 0);
         let kind = match (family, positive) {
             ("onemax", _) if family == name => Ok(Kind::OneMax),
             ("leadingones", _) if family == name => Ok(Kind::LeadingOnes),

@@ -6,6 +6,7 @@ use rand::Rng;
 use rand::rngs::ChaCha8Rng;
 
 use crate::cancellation::stop_if_cancelled;
+use crate::policy::Listing;
 use crate::{Distribution, Error, Mutation, Policy};
 
 /// A draw has 53 bits, so it all but never finds a strength that is less likely than this.
@@ -30,14 +31,14 @@ impl Strengths {
 
     /// Neighbours with one mutation share a table, and none has the binomials' long tails.
     pub(crate) fn of_policy(policy: &Policy) -> Result<Self, Error> {
-        let mut lotteries = Vec::new();
+        let (mut lotteries, mut listing) = (Vec::new(), Listing::default());
         let mut latest: Option<(&Mutation, Lottery)> = None;
         for (level, mutation) in policy.iter() {
             stop_if_cancelled();
             let lottery = match latest {
                 Some((latest, lottery)) if latest == mutation => lottery,
                 _ => {
-                    let distribution = mutation.distribution(policy.n())?;
+                    let distribution = listing.of(mutation, policy.n())?;
                     let support = distribution.support().iter().copied();
                     Lottery::new(support.filter(|&(_, p)| p >= NEVER_DRAWN))
                 }
@@ -59,7 +60,13 @@ impl Strengths {
 
 /// Each strength, with the probability of drawing it or a smaller one.
 #[derive(Clone, Debug)]
-pub(crate) struct Lottery(Arc<[(usize, f64)]>);
+pub(crate) struct Lottery {
+    sums: Arc<[f64]>,
+    /// The least strength, and all of them unless each is one more than the one before. A policy may
+    /// have n strengths at each of n levels.
+    least: usize,
+    scattered: Option<Arc<[usize]>>,
+}
 
 impl Lottery {
     fn new(probabilities: impl IntoIterator<Item = (usize, f64)>) -> Self {
@@ -67,18 +74,24 @@ impl Lottery {
             *sum += p;
             Some((k, *sum))
         });
-        Self(cumulative.collect())
+        let (strengths, sums): (Vec<usize>, Vec<f64>) = cumulative.unzip();
+        let is_scattered = strengths.array_windows().any(|&[k, next]| next > k + 1);
+        Self {
+            sums: sums.into(),
+            least: strengths[0],
+            scattered: is_scattered.then(|| strengths.into()),
+        }
     }
 
     #[inline]
     pub(super) fn draw(&self, random: &mut ChaCha8Rng) -> usize {
-        if let [(k, _)] = *self.0 {
-            return k;
+        if self.sums.len() == 1 {
+            return self.least;
         }
         let unit = (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
-        let index = self.0.partition_point(|&(_, sum)| sum <= unit);
         // Rounding may leave the last sum just short of 1.
-        self.0[index.min(self.0.len() - 1)].0
+        let index = self.sums[..self.sums.len() - 1].partition_point(|&sum| sum <= unit);
+        (self.scattered.as_ref()).map_or(self.least + index, |strengths| strengths[index])
     }
 }
 

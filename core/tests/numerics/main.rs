@@ -2,6 +2,7 @@
 
 mod cma;
 mod derivatives;
+mod engines;
 mod family;
 mod large;
 mod models;
@@ -18,7 +19,7 @@ mod search;
 mod strings;
 mod tables;
 
-use mutopt_core::{Distribution, Kernel, Outcome, Question, Search};
+use mutopt_core::{Distribution, Kernel, Outcome, Problem, Question, Search};
 
 fn weights(n: usize, pairs: &[(usize, f64)]) -> Distribution {
     Distribution::from_weights(n, pairs.iter().copied()).unwrap()
@@ -30,6 +31,14 @@ fn question(problem: &str, start: &str, target: &str) -> Question {
     Question::new(problem.parse().unwrap())
         .with_start(amount(start))
         .with_target(amount(target))
+}
+
+/// The same question on the general chain.
+fn as_custom(kernel: &Kernel) -> Kernel {
+    let mut question = kernel.question().clone();
+    let fitness = question.problem.fitness(kernel.n()).unwrap();
+    question.problem = Problem::from_fitness(fitness).unwrap();
+    Kernel::for_question(&question, kernel.n()).unwrap()
 }
 
 fn finish(mut search: Search, kernel: &Kernel) -> Outcome {

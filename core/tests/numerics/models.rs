@@ -7,7 +7,7 @@ use proptest::{option, sample};
 
 use crate::oracle::{Big, Oracle, double};
 use crate::strings::Strings;
-use crate::{assert_close, question, seeded, weights};
+use crate::{as_custom, assert_close, question, seeded, weights};
 
 #[derive(Clone, Debug)]
 struct Case {
@@ -82,14 +82,6 @@ fn cases(
 
 fn small(most: usize) -> impl Strategy<Value = Case> {
     cases(1..=most, |n| problems(n).boxed())
-}
-
-/// The same question on the general chain.
-fn as_custom(kernel: &Kernel) -> Kernel {
-    let mut question = kernel.question().clone();
-    let fitness = question.problem.fitness(kernel.n()).unwrap();
-    question.problem = Problem::from_fitness(fitness).unwrap();
-    Kernel::for_question(&question, kernel.n()).unwrap()
 }
 
 #[track_caller]

@@ -60,6 +60,33 @@ fn from_a_fixed_start_the_best_strengths_may_avoid_levels_that_they_could_not_le
     }
 }
 
+/// The values are the general model's, which has many more starts.
+#[test]
+fn from_a_fixed_start_the_search_leaves_the_parities_that_it_began_with() {
+    for (n, lambda, start, target, best) in [
+        (200, 100, "105", "179", 27.544),
+        (150, 1, "75", "83", 6.5267),
+        (145, 100, "73", "102", 5.1141),
+        (253, 1 << 14, "179", "205", 4.1941),
+    ] {
+        let kernel = kernel("onemax", start, target, n);
+        let (solution, _, minima) = solve_by_steps(&kernel, lambda);
+        assert_close(solution.expectation, best, 2e-5, n);
+        assert!(solution.converged() && minima[0] > best * 1.0005, "n = {n}");
+
+        let (cell, run) = (Cell::new(n, lambda).unwrap(), weights(n, &[(1, 1.0)]));
+        let mut refinement = Refinement::new(&kernel, lambda, &run).unwrap();
+        let refined = loop {
+            if let Some(refined) = refinement.step(&kernel).unwrap() {
+                break refined;
+            }
+            let bytes = refinement.checkpoint();
+            refinement = Refinement::resume(kernel.question(), cell, &run, &bytes).unwrap();
+        };
+        assert_eq!(refined.solution, solution);
+    }
+}
+
 #[test]
 fn the_gap_closes_before_wide_gaps_on_plateaus_and_beside_traps() {
     for (problem, start, n, lambda) in [

@@ -115,6 +115,90 @@ fn runtimes_up_to_1e299_are_exponential_where_one_step_takes_all_the_time() {
     }
 }
 
+/// After its first generations, a run on a plateau is still going with probability c·exp(−t/τ). The
+/// mean and the deviation, which need no powers of a matrix, give c and τ.
+#[test]
+fn a_wide_plateau_has_the_tail_that_its_moments_imply() {
+    let n = 150;
+    let one_bit = weights(n, &[(1, 1.0)]);
+    let rare_change_of_parity = weights(n, &[(1, 1e-9), (2, 1.0)]);
+    let sbm = "sbm"
+        .parse::<Operator>()
+        .unwrap()
+        .distribution(n)
+        .unwrap()
+        .unwrap();
+    for (problem, start, lambda, distribution) in [
+        ("plateau:150", "n-1", 1, &one_bit),
+        ("plateau:150", "", 1, &sbm),
+        ("plateau:150", "n-2", 3, &weights(n, &[(2, 1.0)])),
+        ("plateau:150", "n-2", 40, &rare_change_of_parity),
+        ("plateau:70", "0", 8, &sbm),
+        ("plateau:70", "n-1", 8, &one_bit),
+    ] {
+        let kernel = kernel(problem, n, start, "");
+        let process = kernel.process(lambda, distribution).unwrap();
+        let (mean, what) = (process.expectation(), format!("{problem} from {start}"));
+        let tau = 0.5 * mean * (1.0 + (process.stddev() / mean).powi(2));
+        let success = 1.0 - mean / tau / std::f64::consts::E;
+        assert_close(process.success(tau).unwrap(), success, 1e-12, &what);
+        let last = process.by_budget(Some(tau)).unwrap().pop().unwrap();
+        assert_close(last.success, success, 1e-12, &what);
+        let quantile = process.quantiles(&[0.9]).unwrap()[0];
+        assert_close(quantile, tau * (10.0 * mean / tau).ln(), 1e-12, &what);
+    }
+}
+
+#[test]
+fn the_quantile_of_a_budgets_success_is_that_budget() {
+    for (problem, n, start, lambda, operator, budgets) in [
+        ("onemax", 4, "3", 1, "rls", 1..100),
+        ("onemax", 30, "", 4, "sbm", 1..400),
+        ("leadingones", 12, "0", 2, "fast:1.5", 1..900),
+    ] {
+        let kernel = kernel(problem, n, start, "");
+        let process = process(&kernel, lambda, operator);
+        for budget in budgets.step_by(n / 4).map(f64::from) {
+            let success = process.success(budget).unwrap();
+            let quantile = process.quantiles(&[success]).unwrap();
+            assert_eq!(quantile, [budget], "{problem}: {success}");
+        }
+    }
+}
+
+/// The values are from the chain of the levels, in decimals of 80 digits.
+#[test]
+fn a_rare_step_counts_if_it_leads_to_a_long_stay() {
+    let from_zero = kernel("onemax", 10, "0", "");
+    let stddev = from_zero
+        .process(1, &weights(10, &[(1, 1e-40), (2, 1.0)]))
+        .unwrap()
+        .stddev();
+    assert_close(stddev, 5.671986298593163e21, 1e-12, "deviation");
+
+    let from_zero = kernel("onemax", 40, "0", "");
+    let nearly_all = weights(40, &[(1, 1e-50), (3, 1e-50), (40, 1.0)]);
+    let curve = from_zero
+        .process(1, &nearly_all)
+        .unwrap()
+        .by_target()
+        .unwrap();
+    assert_close(curve[39].expectation, 31.13230614637414, 1e-12, "target 39");
+}
+
+#[test]
+fn dynamic_flip_takes_one_step_from_no_ones() {
+    let kernel = kernel("onemax", 1500, "0", "");
+    assert_eq!(process(&kernel, 8, "dynamic-flip").expectation(), 1.0);
+    let too_large = Kernel::new(100_001).unwrap().dynamic_flip_runtime(1);
+    assert!(
+        too_large
+            .unwrap_err()
+            .to_string()
+            .contains("limit of 100,000 for dynamic-flip")
+    );
+}
+
 #[test]
 fn tiny_chances_keep_their_digits() {
     // n/2 improvements on average, each after a geometric wait.

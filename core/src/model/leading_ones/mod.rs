@@ -64,14 +64,24 @@ impl LeadingOnes {
 
     /// What the runtime with these strengths may leave out, or `None` if it is infinite.
     ///
-    /// A run may visit every level, and the last is the slowest: if an offspring leaves it with
-    /// probability q, no time exceeds T = n·(1 + 1/(λq)). Ignoring offspring of total probability ε
-    /// then changes the runtime by at most λεT, relatively.
+    /// If no time exceeds T, ignoring offspring of total probability ε changes the runtime by at
+    /// most λεT, relatively.
     fn limits(&self, lambda: u64, strengths: &[(usize, f64)]) -> Option<Limits> {
-        let term = |&(k, probability): &(usize, f64)| probability * self.reaches(k, self.goal, 1);
-        let (q, lambda) = (strengths.iter().map(term).sum::<f64>(), lambda as f64);
-        let longest = self.n as f64 * (1.0 + 1.0 / (lambda * q));
+        let (q, lambda) = (self.last_chance(strengths), lambda as f64);
+        let longest = self.time_bound(lambda * q);
         (q > 0.0).then(|| Limits::new(self.n, f64::EPSILON / (16.0 * lambda * longest)))
+    }
+
+    /// The probability that an offspring improves on the last level. A run may visit every level,
+    /// and that one is the slowest.
+    fn last_chance(&self, strengths: &[(usize, f64)]) -> f64 {
+        let term = |&(k, probability): &(usize, f64)| probability * self.reaches(k, self.goal, 1);
+        strengths.iter().map(term).sum()
+    }
+
+    /// No time is longer, if a generation at any level expects this many `improvements` or more.
+    fn time_bound(&self, improvements: f64) -> f64 {
+        self.n as f64 * (1.0 + 1.0 / improvements)
     }
 
     /// The probability that a flip of k bits hits exactly z given ones of the first j.
@@ -125,6 +135,10 @@ impl Model for LeadingOnes {
 
     fn lower_bound(&self) -> f64 {
         compensated_sum(self.start_law[..self.goal].iter().copied())
+    }
+
+    fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
+        self.time_bound(lambda as f64 * self.last_chance(distribution.support()))
     }
 
     fn moves_by_level(

@@ -27,6 +27,11 @@ fn harmonic_bound(n: f64) -> f64 {
     }
 }
 
+/// T, for a distribution of this [pace](OneMax::pace).
+pub(super) fn longest_time(n: usize, lambda: u64, pace: f64) -> f64 {
+    n as f64 * (1.0 + harmonic_bound(n as f64) / (lambda as f64 * pace))
+}
+
 /// Bounds E[d − d₀ + 1 | d ≥ d₀] for a starting distance d, where P(d ≥ d₀) ≤ 2⁻⁵².
 ///
 /// Such a d₀ is about n/2 + 4√n or more. Each further distance is less likely by a factor
@@ -93,8 +98,8 @@ pub(super) struct Cutoff {
 
 impl Cutoff {
     pub(super) fn new(model: &OneMax, lambda: u64, pace: f64, first_distance: usize) -> Self {
+        let longest = longest_time(model.n, lambda, pace);
         let (n, lambda) = (model.n as f64, lambda as f64);
-        let longest = n * (1.0 + harmonic_bound(n) / (lambda * pace));
         let negligible = f64::EPSILON / (lambda * longest);
         Self {
             first_distance,

@@ -3,10 +3,14 @@
 use super::OneMax;
 use super::cutoff::Cutoff;
 use super::meter::Meter;
+use super::moves::BestGains;
+use super::runtime::TOLERATED_AMPLIFICATION;
 use super::table::StripSource;
 use super::triangular::ByDistance;
+use crate::Distribution;
 use crate::cancellation::stop_if_cancelled;
 use crate::model::{Model, Progress};
+use crate::sum::{CompensatedSum, compensated_sum};
 use crate::vector::powers::Trials;
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
@@ -80,8 +84,35 @@ pub(super) fn best_strengths(
         }
         meter.count(block);
     }
-    let runtime = model.start_tail.dot(&solved.increments);
+    let mut runtime = model.start_tail.dot(&solved.increments);
+    // From very few ones a run takes a step or two, which the sum of all increments would round away.
+    let longest = solved.totals.iter().copied().fold(0.0, f64::max);
+    if let Some(start) = model
+        .start
+        .filter(|_| longest > TOLERATED_AMPLIFICATION * runtime)
+    {
+        runtime = time_spent(model, lambda, cutoff, &strengths[..=start]);
+    }
     (runtime.max(model.lower_bound()), strengths)
+}
+
+/// The runtime from the last distance of `strengths`, as the sum of the generations spent at each.
+fn time_spent(model: &OneMax, lambda: u64, cutoff: Cutoff, strengths: &[usize]) -> f64 {
+    let (start, mut time) = (strengths.len() - 1, CompensatedSum::default());
+    let mut arrivals = Vec::from_iter((0..=start).map(|d| f64::from(d == start)));
+    for d in (cutoff.first_distance..=start).rev() {
+        if arrivals[d] > 0.0 {
+            let (flip, mut gains) = (
+                Distribution::normalising(model.n, vec![(strengths[d], 1.0)]),
+                Vec::new(),
+            );
+            BestGains::new(model, lambda, &flip, cutoff).at(d, |gain, p| gains.push((gain, p)));
+            let visits = arrivals[d] / compensated_sum(gains.iter().map(|&(_, p)| p));
+            (gains.iter()).for_each(|&(gain, p)| arrivals[d - gain] += visits * p);
+            time.add(visits);
+        }
+    }
+    time.total()
 }
 
 impl Choice {

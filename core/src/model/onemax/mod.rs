@@ -191,6 +191,10 @@ impl Model for OneMax {
         *self.start_tail.values().get(self.goal).unwrap_or(&0.0)
     }
 
+    fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
+        cutoff::longest_time(self.n, lambda, self.pace(distribution))
+    }
+
     fn moves_by_level(
         &self,
         lambda: u64,

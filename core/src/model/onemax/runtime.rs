@@ -13,7 +13,7 @@ use crate::sum::{CompensatedSum, compensated_sum};
 use crate::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 
 /// The fast form is trusted while its rounding errors are amplified by at most this.
-const TOLERATED_AMPLIFICATION: f64 = 64.0;
+pub(super) const TOLERATED_AMPLIFICATION: f64 = 64.0;
 /// The threads prepare up to this many blocks ahead of the solve, in about this much memory.
 const BLOCKS_AHEAD: usize = 128;
 const BYTES_AHEAD: usize = 256 << 20;

@@ -138,6 +138,11 @@ impl Model for Unitation {
         compensated_sum(self.start_law[..self.goal].iter().copied()).min(1.0)
     }
 
+    /// This model leaves nothing out, so it needs no bound.
+    fn longest_time(&self, _: u64, _: &Distribution) -> f64 {
+        f64::INFINITY
+    }
+
     fn moves_by_level(&self, lambda: u64, distribution: &Distribution, _: f64) -> MovesByLevel<'_> {
         let distribution = distribution.clone();
         Box::new(move |level| {
