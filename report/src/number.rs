@@ -9,7 +9,7 @@ pub(crate) fn count(value: u64) -> String {
 /// look like zero, has four significant digits and a power of ten.
 pub(crate) fn runtime(generations: f64) -> String {
     if generations == 0.0 || (0.1..1e12).contains(&generations) {
-        return with_commas(fixed(generations, 2));
+        return grouped(generations, 2);
     }
     match with_minus(&format!("{generations:.3e}")).split_once('e') {
         Some((digits, exponent)) => format!("${digits}·10^{{{exponent}}}$"),
@@ -43,15 +43,26 @@ pub(crate) fn fixed(value: f64, decimals: usize) -> String {
     with_minus(&format!("{value:.decimals$}"))
 }
 
+/// [`fixed`], with commas as in a [`count`].
+pub(crate) fn grouped(value: f64, decimals: usize) -> String {
+    let sign = if value < 0.0 { "−" } else { "" };
+    sign.to_owned() + &with_commas(fixed(value.abs(), decimals))
+}
+
 /// Two significant digits and a power of ten.
 pub(crate) fn scientific(value: f64) -> String {
-    let text = with_minus(&format!("{value:.1e}"));
-    match text.split_once('e') {
-        Some(("1.0", exponent)) => format!("$10^{{{exponent}}}$"),
-        Some((digits, exponent)) => {
-            format!("${}·10^{{{exponent}}}$", digits.trim_end_matches(".0"))
-        }
-        None => text,
+    scientific_to(value, 1)
+}
+
+/// A digit, at most `decimals` more, and a power of ten.
+pub(crate) fn scientific_to(value: f64, decimals: usize) -> String {
+    let text = with_minus(&format!("{value:.decimals$e}"));
+    let Some((digits, exponent)) = text.split_once('e') else {
+        return text;
+    };
+    match digits.trim_end_matches('0').trim_end_matches('.') {
+        one @ ("1" | "−1") => format!("${}10^{{{exponent}}}$", one.trim_end_matches('1')),
+        digits => format!("${digits}·10^{{{exponent}}}$"),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use mutopt_core::{Control, Distribution, Error, Kernel, Mutation, Operator, Plan, ZeroFlips};
 
-use crate::chart::{Choices, LevelColumn, LossMap, in_rows};
+use crate::chart::{Choices, Dot, LevelColumn, LossMap, in_rows};
 use crate::{thinning, wording};
 
 /// The most cells that a figure shows.
@@ -15,7 +15,7 @@ const SMALLEST_RATE: f64 = 1e-300;
 /// A gain below this share of the remaining time is rounding.
 const ROUNDING: f64 = 1e-9;
 
-/// One cell's policy, and what other choices would lose, at a sample of its levels.
+/// One cell's policy, and what other choices would lose at a sample of its levels.
 pub struct PolicyPanel(LossMap);
 
 impl PolicyPanel {
@@ -43,24 +43,12 @@ impl PolicyPanel {
         let mut columns = Vec::new();
         for &level in &levels {
             progress(columns.len() as f64 / levels.len() as f64);
-            let (mut losses, mut chosen) = (Vec::new(), Vec::new());
-            if let Some(mutation) = plan.policy.get(level) {
+            let mut losses = Vec::new();
+            if plan.policy.get(level).is_some() {
                 losses = kernel.losses(lambda, plan, level, &others)?;
-                let rounding = -ROUNDING * plan.remaining[level]..0.0;
-                (losses.iter_mut().filter(|loss| rounding.contains(*loss)))
-                    .for_each(|loss| *loss = 0.0);
-                chosen = match choices {
-                    Choices::Rates { .. } => Vec::from_iter(mutation.rate(n).map(|p| (p, 1.0))),
-                    Choices::Strengths => (mutation.distribution(n)?.support().iter())
-                        .map(|&(k, probability)| (k as f64, probability))
-                        .collect(),
-                };
+                (losses.iter_mut()).for_each(|loss| *loss = shown(*loss, plan.remaining[level]));
             }
-            columns.push(LevelColumn {
-                level,
-                losses,
-                chosen,
-            });
+            columns.push(LevelColumn { level, losses });
         }
         Ok(Self(LossMap {
             subject: format!("{}, {}", kernel.question(), wording::cell_label(n, lambda)),
@@ -68,6 +56,7 @@ impl PolicyPanel {
             choices,
             rows,
             columns,
+            dots: dots(plan, choices)?,
         }))
     }
 }
@@ -79,6 +68,40 @@ pub fn policy_plot(panels: &[PolicyPanel]) -> String {
         &maps,
         "The choice at each level, and what others would lose",
     )
+}
+
+/// The loss to draw at a level from which the policy itself takes `remaining` generations.
+fn shown(loss: f64, remaining: f64) -> f64 {
+    match remaining.is_finite() {
+        true if (-ROUNDING * remaining..0.0).contains(&loss) => 0.0,
+        // A choice that is no better than an endless policy is endless too.
+        false if loss >= 0.0 => f64::INFINITY,
+        _ => loss,
+    }
+}
+
+fn dots(plan: &Plan, choices: Choices) -> Result<Vec<Dot>, Error> {
+    let (n, mut dots) = (plan.policy.n(), Vec::new());
+    for (level, mutation) in plan.policy.iter() {
+        let dot = |choice, probability| Dot {
+            level,
+            choice,
+            probability,
+        };
+        match choices {
+            Choices::Rates { .. } => dots.extend(mutation.rate(n).map(|rate| dot(rate, 1.0))),
+            Choices::Strengths => {
+                let distribution = mutation.distribution(n)?;
+                dots.extend(
+                    distribution
+                        .support()
+                        .iter()
+                        .map(|&(k, p)| dot(k as f64, p)),
+                );
+            }
+        }
+    }
+    Ok(dots)
 }
 
 /// Evenly spaced, from the policy's first level to its last.

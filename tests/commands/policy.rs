@@ -168,6 +168,27 @@ fn a_plot_has_a_panel_for_each_cell_and_explains_its_colours() {
 }
 
 #[test]
+fn a_policy_that_gets_stuck_is_not_drawn_as_losing_nothing() {
+    assert!(plot_of("--n 6 --lambda 1 --strengths 2").contains("may never end"));
+    assert!(!plot_of("--n 6 --lambda 1 --strengths 1").contains("may never end"));
+}
+
+#[test]
+fn the_choice_of_a_single_level_has_its_dot_among_many() {
+    // Near the optimum, only the levels at the edge of the gap choose 3, and the shading skips them.
+    let svg = plot_of("--n 600 --lambda 1 --problem jump:3 --strengths 1,3");
+    let (_, dots) = svg
+        .split_once("<title>best listed strength</title>")
+        .unwrap();
+    let (dots, _) = dots.split_once("</g>").unwrap();
+    let is_upper_right = |dot: &str| {
+        let (x, y) = dot.split_once('a').unwrap().0.split_once(' ').unwrap();
+        x.parse::<f64>().unwrap() > 330.0 && y.parse::<f64>().unwrap() < 134.0
+    };
+    assert!(dots.split('M').skip(1).any(is_upper_right));
+}
+
+#[test]
 fn awkward_policies_are_plotted() {
     for flags in [
         "--n 1,2 --lambda 1 --control sbm",

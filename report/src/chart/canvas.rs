@@ -10,8 +10,29 @@ use crate::markup;
 pub(super) const WIDTH: f64 = 420.0;
 pub(super) const LABEL_SIZE: f64 = 13.0;
 pub(super) const TICK_SIZE: f64 = 12.0;
+/// A finer detail of a curve would hide in the width of its line.
+const FINEST_DETAIL: f64 = 0.4;
 
 pub(super) type Position = (f64, f64);
+
+pub(super) fn distance(a: Position, b: Position) -> f64 {
+    // Unlike `hypot`, this has the same digits everywhere.
+    ((a.0 - b.0) * (a.0 - b.0) + (a.1 - b.1) * (a.1 - b.1)).sqrt()
+}
+
+/// Leaves out each position, but the last, that cannot be told from the one kept before it.
+fn simplified(curve: &[Position]) -> Vec<Position> {
+    let mut kept = curve.to_vec();
+    let last = kept.pop();
+    kept.dedup_by(|next, before| distance(*before, *next) < FINEST_DETAIL);
+    kept.extend(last);
+    kept
+}
+
+/// `size`, or a smaller one at which `text` fits in `room`.
+pub(super) fn size_to_fit(text: &str, size: f64, room: f64) -> f64 {
+    size.min((10.0 * room / markup::width(text, 1.0)).floor() / 10.0)
+}
 
 #[derive(Clone, Copy)]
 pub(super) enum Anchor {
@@ -63,7 +84,10 @@ impl Canvas {
     }
 
     pub(super) fn curves(&mut self, style: Style, curves: &[Vec<Position>]) {
-        let (data, colour) = (path_data(curves), style.colour);
+        let (data, colour) = (
+            path_data(curves.iter().map(|curve| simplified(curve))),
+            style.colour,
+        );
         let dashes = if style.dashed {
             r#" stroke-dasharray="5 3""#
         } else {
@@ -153,8 +177,12 @@ impl Canvas {
     }
 
     /// Says why there is no chart, and gives the height of that.
-    pub(super) fn notice(&mut self, text: &str) -> f64 {
-        self.text((WIDTH / 2.0, 40.0), Anchor::Middle, LABEL_SIZE, text);
+    pub(super) fn notice(&mut self, lines: &[&str]) -> f64 {
+        for (index, line) in lines.iter().enumerate() {
+            let size = size_to_fit(line, LABEL_SIZE, WIDTH - 8.0);
+            let y = 40.0 + 20.0 * index as f64;
+            self.text((WIDTH / 2.0, y), Anchor::Middle, size, line);
+        }
         80.0
     }
 

@@ -1,7 +1,7 @@
 //! The plotting area, with its axes around it and its legend below.
 
-use super::axis::Scale;
-use super::canvas::{Anchor, Canvas, LABEL_SIZE, Position, TICK_SIZE, WIDTH};
+use super::canvas::{Anchor, Canvas, LABEL_SIZE, Position, TICK_SIZE, WIDTH, size_to_fit};
+use super::scale::Scale;
 use super::style::{FAINT_INK, GRID, PAPER};
 use super::ticks::Tick;
 use crate::markup;
@@ -33,6 +33,9 @@ impl Frame {
             left: 28.0 + widest,
             right: WIDTH - reserved - 8.0,
         };
+        if let Some(first) = frame.x.ticks.first() {
+            frame.left = frame.left.max(label_width(first) / 2.0);
+        }
         if let Some(last) = frame.x.ticks.last() {
             let overhang = frame.across(last.value) + label_width(last) / 2.0 + 2.0 - WIDTH;
             frame.right -= overhang.max(0.0);
@@ -76,13 +79,13 @@ impl Frame {
         let minor = self.y.minor_ticks.iter().map(|&value| self.down(value));
         rules.extend(minor.map(|y| [(left - TICK_LENGTH / 2.0, y), (left, y)]));
         canvas.rules(FAINT_INK, rules);
-        if let Some(gap) = self.y.gap() {
+        for gap in self.y.breaks() {
             let y = BOTTOM - gap * (BOTTOM - TOP);
             for x in [left, right] {
                 draw_break(canvas, |along, across| (x + across, y + along));
             }
         }
-        if let Some(gap) = self.x.gap() {
+        for gap in self.x.breaks() {
             let x = left + gap * (right - left);
             for y in [TOP, BOTTOM] {
                 draw_break(canvas, |along, across| (x + along, y + across));
@@ -96,7 +99,9 @@ impl Frame {
         );
         canvas.upright_text((9.0, (TOP + BOTTOM) / 2.0), labels[1]);
         if !subject.is_empty() {
-            canvas.text((left, TOP - 13.0), Anchor::Start, LABEL_SIZE, subject);
+            let size = size_to_fit(subject, LABEL_SIZE, WIDTH - 8.0);
+            let x = left.min(WIDTH - 4.0 - markup::width(subject, size));
+            canvas.text((x, TOP - 13.0), Anchor::Start, size, subject);
         }
     }
 
@@ -128,7 +133,8 @@ impl Frame {
             let x = start + column as f64 * width;
             let y = LABELS_END + (row as f64 + 0.6) * LEGEND_ROW;
             sample(canvas, index, (x + SAMPLE_WIDTH / 2.0 - 2.0, y));
-            canvas.text((x + SAMPLE_WIDTH, y), Anchor::Start, TICK_SIZE, label);
+            let size = size_to_fit(label, TICK_SIZE, WIDTH - SAMPLE_WIDTH - 4.0);
+            canvas.text((x + SAMPLE_WIDTH, y), Anchor::Start, size, label);
         }
         LABELS_END + (rows as f64 + 0.3) * LEGEND_ROW
     }

@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::axis::Scale;
 use super::canvas::Canvas;
 use super::colour_bar::{COLOUR_BAR_WIDTH, ColourBar};
 use super::frame::{Frame, LABELS_END, TOP};
+use super::scale::Scale;
 use super::style::FAINT_INK;
 use super::ticks::Tick;
 use super::{Axis, Chart, csv_line};
@@ -92,7 +92,7 @@ impl HeatMap {
             };
             Scale::logarithmic(bottom, top, ticks)
         } else {
-            Scale::linear(ends[0] - 0.5, top, Axis::counting("").fit(&ends).ticks)
+            Scale::linear(ends[0] - 0.5, top, Axis::fitted("").fit(&ends).ticks)
         };
         Frame::new(x, y, COLOUR_BAR_WIDTH)
     }

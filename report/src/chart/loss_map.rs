@@ -1,12 +1,12 @@
 //! A policy's choices as dots, over the loss of every other choice as colour.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Axis;
-use super::axis::Scale;
 use super::canvas::{Canvas, Position};
 use super::colour_bar::{COLOUR_BAR_WIDTH, ColourBar};
 use super::frame::{BOTTOM, Frame, TOP};
+use super::scale::Scale;
 use super::style::{Colour, PAPER};
 use super::ticks::Tick;
 use crate::number;
@@ -45,8 +45,13 @@ pub(crate) struct LevelColumn {
     pub(crate) level: usize,
     /// One for each row, or none where the policy has nothing to choose. Negative is a gain.
     pub(crate) losses: Vec<f64>,
-    /// The policy's strengths or its rate, with their probabilities.
-    pub(crate) chosen: Vec<(f64, f64)>,
+}
+
+/// A strength or a rate that the policy uses at a level.
+pub(crate) struct Dot {
+    pub(crate) level: usize,
+    pub(crate) choice: f64,
+    pub(crate) probability: f64,
 }
 
 pub(crate) struct LossMap {
@@ -56,15 +61,17 @@ pub(crate) struct LossMap {
     pub(crate) choices: Choices,
     /// Each row's strength or rate, ascending.
     pub(crate) rows: Vec<f64>,
-    /// By ascending level.
+    /// A sample of the levels, ascending.
     pub(crate) columns: Vec<LevelColumn>,
+    /// Of every level, since one level alone may have a choice of its own, as before Jump's gap.
+    pub(crate) dots: Vec<Dot>,
 }
 
 impl LossMap {
     /// Gives the height of what it drew.
     fn draw(&self, canvas: &mut Canvas) -> f64 {
         let (Some(first), Some(last)) = (self.columns.first(), self.columns.last()) else {
-            return canvas.notice(&format!("{}: the start meets the target.", self.subject));
+            return canvas.notice(&[&self.subject, "The start meets the target."]);
         };
         let x = whole_numbers(first.level as f64, last.level as f64);
         let frame = Frame::new(x, self.row_scale(), COLOUR_BAR_WIDTH);
@@ -80,7 +87,9 @@ impl LossMap {
             Choices::Rates { .. } => "Mutation rate",
         };
         frame.draw_axes(canvas, ["Level", label], &self.subject);
-        canvas.named(&self.policy, |canvas| draw_dots(canvas, &self.dots(&frame)));
+        canvas.named(&self.policy, |canvas| {
+            draw_dots(canvas, &self.discs(&frame))
+        });
         COLOUR_BAR.draw(canvas, frame.right + 10.0);
         let labels = Vec::from_iter(legend.iter().map(|&(_, label)| label));
         frame.draw_legend(canvas, &labels, |canvas, index, (x, y)| match index {
@@ -106,8 +115,8 @@ impl LossMap {
         let (low, high) = (self.rows[0], self.rows[self.rows.len() - 1]);
         match self.choices {
             Choices::Rates { negligible } => {
-                let chosen = self.columns.iter().flat_map(|column| &column.chosen);
-                let rates = chosen.map(|&(rate, _)| rate).chain(self.rows.clone());
+                let chosen = self.dots.iter().map(|dot| dot.choice);
+                let rates = chosen.chain(self.rows.clone());
                 Axis::logarithmic("", negligible).fit(&Vec::from_iter(rates))
             }
             Choices::Strengths if self.has_labelled_rows() => {
@@ -128,8 +137,8 @@ impl LossMap {
 
     /// The bottom and the top of each row, on the canvas.
     fn row_spans(&self, frame: &Frame) -> Vec<[f64; 2]> {
-        let zeros = self.rows.partition_point(|&row| frame.y.is_zero(row));
-        let gap = frame.y.gap().unwrap_or(0.0);
+        let zeros = self.rows.partition_point(|&row| frame.y.is_on_low_row(row));
+        let gap = frame.y.low_break().unwrap_or(0.0);
         let shares = (self.rows[zeros..].iter()).map(|&row| frame.y.share(self.place(row)));
         let mut all = vec![[0.0, 0.85 * gap]; zeros];
         all.extend(match self.choices {
@@ -159,18 +168,20 @@ impl LossMap {
         tiles
     }
 
-    /// The centre and the radius of each dot, whose area is its probability.
-    fn dots(&self, frame: &Frame) -> Vec<(Position, f64)> {
+    /// The centre and the radius of each dot, whose area is its probability. Of dots that would
+    /// print alike, there is one.
+    fn discs(&self, frame: &Frame) -> Vec<(Position, f64)> {
         let width = (frame.right - frame.left) / self.columns.len() as f64;
         let radius = (0.35 * width).clamp(RADII.0, RADII.1);
-        let mut dots = Vec::new();
-        for column in &self.columns {
-            dots.extend(column.chosen.iter().map(|&(choice, probability)| {
-                let centre = frame.position(column.level as f64, self.place(choice));
-                (centre, (radius * probability.sqrt()).max(LEAST_RADIUS))
-            }));
-        }
-        dots
+        let disc = |dot: &Dot| {
+            let centre = frame.position(dot.level as f64, self.place(dot.choice));
+            (centre, (radius * dot.probability.sqrt()).max(LEAST_RADIUS))
+        };
+        let mut seen = BTreeSet::new();
+        let is_new = |&((x, y), radius): &(Position, f64)| {
+            seen.insert([x, y, 4.0 * radius].map(|length| length as u32))
+        };
+        self.dots.iter().map(disc).filter(is_new).collect()
     }
 }
 
@@ -186,7 +197,7 @@ pub(crate) fn in_rows(maps: &[&LossMap], title: &str) -> String {
 
 /// A scale on which each whole number has the same room, also at the ends.
 fn whole_numbers(low: f64, high: f64) -> Scale {
-    let ticks = Axis::counting("").fit(&[low, high]).ticks;
+    let ticks = Axis::fitted("").fit(&[low, high]).ticks;
     Scale::linear(low - 0.5, high + 0.5, ticks)
 }
 

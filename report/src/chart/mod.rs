@@ -3,25 +3,28 @@
 //! # Why not a plotting crate?
 //!
 //! These figures go into papers. They need italic symbols and raised exponents in their labels, a
-//! legend outside the frame, and an honest place for zeros on a logarithmic axis. With plotters,
-//! whose labels are plain strings and whose legend sits inside the plotting area, all three would
-//! have to be drawn by hand, and they are most of this module.
+//! legend outside the frame, and an honest place for infinity, and for zeros on a logarithmic axis.
+//! With plotters, whose labels are plain strings and whose legend sits inside the plotting area, all
+//! three would have to be drawn by hand, and they are most of this module.
 
 mod axis;
 mod canvas;
 mod colour_bar;
+mod curve;
 mod frame;
 mod heat_map;
 mod lines;
 mod loss_map;
+mod scale;
 mod stack;
 mod style;
 mod ticks;
 
 pub(crate) use axis::Axis;
+pub(crate) use curve::{Between, Point, Series};
 pub(crate) use heat_map::HeatMap;
-pub(crate) use lines::{LineChart, Point, Series, side_by_side};
-pub(crate) use loss_map::{Choices, LevelColumn, LossMap, in_rows};
+pub(crate) use lines::{LineChart, side_by_side};
+pub(crate) use loss_map::{Choices, Dot, LevelColumn, LossMap, in_rows};
 pub(crate) use stack::{Layer, Stack};
 pub(crate) use style::Style;
 

@@ -1,8 +1,8 @@
 //! A bar for each run, divided among the strengths.
 
-use super::axis::Scale;
 use super::canvas::Canvas;
 use super::frame::Frame;
+use super::scale::Scale;
 use super::ticks::{self, Tick};
 use super::{Chart, Style, csv_line};
 

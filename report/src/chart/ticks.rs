@@ -9,6 +9,7 @@ pub(super) struct Tick {
 
 /// The smallest step of 1, 2 or 5 times a power of ten that cuts `span` into at most six.
 pub(super) fn round_step(span: f64) -> f64 {
+    let span = span.min(f64::MAX);
     let decade = 10_f64.powf((span / 6.0).log10().floor());
     let fits = |step: &f64| span / step <= 6.0 + 1e-9;
     [1.0, 2.0, 5.0]
@@ -24,14 +25,18 @@ pub(super) fn linear(low: f64, high: f64, step: f64) -> Vec<Tick> {
         (low / step - 1e-9).ceil() as i64,
         (high / step + 1e-9).floor() as i64,
     );
-    let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
+    // The power of ten of the last digit that a label needs.
+    let place = (step.log10() + 1e-9).floor() as i32;
+    let is_plain = place < 6 && (place >= -4 || low.abs().max(high.abs()) >= 0.01);
     let tick = |multiple: i64| {
         let value = multiple as f64 * step;
         let label = match value {
             0.0 => "0".to_owned(),
-            _ if decimals > 4 || step >= 1e6 => number::scientific(value),
-            _ if decimals == 0 && value > 0.0 => number::count(value as u64),
-            _ => number::fixed(value, decimals),
+            _ if is_plain => number::grouped(value, (-place).max(0) as usize),
+            _ => number::scientific_to(
+                value,
+                (value.abs().log10() - f64::from(place) + 0.5) as usize,
+            ),
         };
         Tick { value, label }
     };

@@ -16,7 +16,7 @@ const NEGLIGIBLE_REGRET: f64 = 1e-12;
 /// No runtime on plain OneMax is shorter. Below it, rounding shrinks with the runtime.
 const LEAST_ONEMAX_RUNTIME: f64 = 0.5;
 const TOO_COSTLY: &str = "Left out to keep the report quick.";
-const ALL_INFINITE: &str = "Every operator has an infinite runtime.";
+const ALL_INFINITE: &str = "Every runtime is infinite, the optimum's too.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
 const POLICIES_THINNED: &str = "Distributions are left out where they cost too much; \
     mutopt policy --control distribution computes them.";
@@ -65,13 +65,11 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
                 Some(baseline.operators[index] - best)
             })
         };
-        let points: Vec<Point> = size.cells.iter().filter_map(regret).collect();
-        let is_endless = !points.is_empty() && points.iter().all(|point| point.y.is_infinite());
         Series {
-            label: format!("{name}{}", if is_endless { " (∞)" } else { "" }),
+            label: name.into(),
             column: name.into(),
             style: operator_style(index),
-            points,
+            points: size.cells.iter().filter_map(regret).collect(),
         }
     };
     let series: Vec<Series> = OPERATORS.into_iter().enumerate().map(series).collect();
@@ -79,12 +77,13 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
     let negligible = negligible_regret(size);
     let is_beaten = regrets().any(|regret| regret < -negligible);
     let has_infinite = regrets().any(f64::is_infinite);
+    let is_compared = regrets().next().is_some();
     let chart = LineChart::by_lambda(
         Axis::logarithmic("Regret, in generations", negligible),
         series,
     )
     .about(size_label(size.n))
-    .or_say(if has_infinite {
+    .or_say(if is_compared {
         ALL_INFINITE
     } else {
         TOO_COSTLY
@@ -98,7 +97,7 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
         )
         .say_if(
             has_infinite,
-            "An infinite runtime has no point: the operator can get stuck, or needs over $10^{308}$ generations.",
+            "On the row $∞$, the operator can get stuck, or needs over $10^{308}$ generations.",
         );
     chart.under(say_omissions(heading, slice::from_ref(size)))
 }

@@ -49,7 +49,7 @@ pub(super) fn by_lambda(size: &Size, detail: &Detail) -> Exhibit {
     let (strengths, used) = thinning::heaviest(all, Style::DISTINCT);
     let series = strength_series(size, detail, &strengths, 0.0);
     let mut chart = LineChart::by_lambda(Axis::linear(PROBABILITY, 1.0), series);
-    chart.marks_zeros = false;
+    chart.pen.marks_zeros = false;
     let heading = heading("probability-by-lambda", "$P(k)$ against $λ$", size)
         .say("The probability of flipping exactly $k$ bits in the optimal distribution.")
         .say_thinned(
@@ -106,10 +106,10 @@ pub(super) fn by_strength(size: &Size, detail: &Detail) -> Exhibit {
     let x = if size.n > MAX_LINEAR_N {
         Axis::powers(label, 10)
     } else {
-        Axis::counting(label)
+        Axis::fitted(label)
     };
     let mut chart = LineChart::new("k", x, Axis::linear(PROBABILITY, 0.0), series);
-    chart.marks_zeros = false;
+    chart.pen.marks_zeros = false;
     let heading = heading("probability-by-strength", "$P(k)$ against $k$", size)
         .say("The optimal distributions at the largest $λ$, beside random search (dashed).");
     chart.about(size_label(size.n)).under(heading)

@@ -1,7 +1,7 @@
 //! How the optimiser fared: convergence, losses, agreement between runs, and time.
 
 use super::{by_size, finish_by_size, lambda_series, runtime_point, share};
-use crate::chart::{Axis, Chart, Layer, LineChart, Point, Series, Stack, Style};
+use crate::chart::{Axis, Between, Chart, Layer, LineChart, Point, Series, Stack, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::study::{
     CellStats, Detail, NEGLIGIBLE_LOSS, Size, Support, Trace, lambdas, probability,
@@ -32,10 +32,10 @@ fn from_optimum(
 pub(super) fn convergence(size: &Size, detail: &Detail) -> Exhibit {
     let cell = &size.cells[detail.traces.cell];
     let axes = [
-        Axis::counting("Evaluations"),
+        Axis::fitted("Evaluations"),
         Axis::logarithmic("Excess runtime, in generations", 0.0),
     ];
-    let chart = from_optimum("evaluation", axes, |origin| {
+    let mut chart = from_optimum("evaluation", axes, |origin| {
         let point = |&(evaluation, runtime): &(u64, f64)| {
             Point::new(evaluation as f64, runtime - origin(cell))
         };
@@ -47,6 +47,7 @@ pub(super) fn convergence(size: &Size, detail: &Detail) -> Exhibit {
         };
         detail.traces.runs.iter().enumerate().map(series).collect()
     });
+    chart.pen.between = Between::Earlier;
     let heading = Heading::new(Section::Search, "convergence", "Convergence")
         .of_size(size.n)
         .say("The best runtime found so far, less the optimum, at the middle $λ$.")
@@ -67,7 +68,7 @@ pub(super) fn losses(size: &Size, detail: &Detail) -> Exhibit {
         chosen.map(|(index, runtimes)| (&size.cells[*index], runtimes))
     };
     let axes = [
-        Axis::counting("Runs, sorted by loss"),
+        Axis::fitted("Runs, sorted by loss"),
         Axis::logarithmic("Relative loss", 0.0),
     ];
     let chart = from_optimum("rank", axes, |origin| {

@@ -49,13 +49,15 @@ fn dynamic_flip_is_left_out_where_the_fitness_does_not_tell_the_level() {
 }
 
 #[test]
-fn an_operator_that_gets_stuck_is_marked_and_not_drawn() {
+fn an_operator_that_gets_stuck_is_drawn_at_infinity() {
     let cells = [SampleCell::new(10, 1, 45.0, &[(2, 1.0)])];
     let report = Report::of_question(&question("jump:2", Some("n-2"), None), &cells);
     assert_eq!(report.column("regret-n10", "rls"), [f64::INFINITY]);
     let sbm = 1.0 / (0.01 * 0.9_f64.powi(8));
     assert!((report.column("regret-n10", "sbm")[0] - (sbm - 45.0)).abs() < 1e-9);
-    assert!(report.text("figures/regret-n10.svg").contains("rls (∞)"));
+    let svg = report.text("figures/regret-n10.svg");
+    assert!(svg.contains(">rls (∞)<") && svg.contains(">sbm<") && svg.contains(">∞<"));
+    assert!(svg.contains("<title>rls</title><path "), "{svg}");
     assert_eq!(report.column("one-bit-flips", "n10"), [0.0]);
 }
 
