@@ -66,6 +66,34 @@ fn a_dataset_on_its_own_gives_the_campaigns_report() {
 }
 
 #[test]
+fn a_report_that_cannot_be_written_leaves_the_old_one_whole() {
+    let dir = tempdir().unwrap();
+    mutopt(dir.path(), "run --n 3 --lambda 1 --runs 2 --out a", 0);
+    mutopt(dir.path(), "run --n 3 --lambda 2 --runs 2 --out b", 0);
+    fs::create_dir(dir.path().join("only")).unwrap();
+    fs::rename(
+        dir.path().join("b/dataset"),
+        dir.path().join("only/dataset"),
+    )
+    .unwrap();
+    let files = || {
+        let names = ["index.html", "figures/regret-n3.svg", "tables/runtimes.tex"];
+        names.map(|name| fs::read(dir.path().join("a/report").join(name)).unwrap())
+    };
+    let before = files();
+    // Every figure and table fits in 20 kB, and the page does not.
+    let script = r#"ulimit -f 40; exec "$0" report only --to a/report"#;
+    let mut limited = Command::new("sh");
+    let failed = limited
+        .args(["-c", script, MUTOPT])
+        .current_dir(&dir)
+        .assert()
+        .code(1);
+    assert!(String::from_utf8_lossy(&failed.get_output().stderr).contains("index.html"));
+    assert!(files() == before);
+}
+
+#[test]
 fn an_unfinished_campaign_shows_its_results_so_far() {
     let dir = tempdir().unwrap();
     let campaign = dir.path().join("out");
