@@ -2,13 +2,16 @@
 
 use std::path::PathBuf;
 
-use mutopt_core::{Cell, Kernel, Operator, Question};
+use mutopt_core::{Cell, Kernel, Operator, Process, Question};
 
 use crate::failure::Failure;
-use crate::input::{List, OPERATOR_HELP, POLICY_HELP, QuestionArgs};
+use crate::input::{
+    DistributionFile, List, OPERATOR_HELP, POLICY_HELP, PolicyFile, QuestionArgs, Reading,
+    parse_budget,
+};
 use crate::output::{Format, Rows, Ticker};
 use crate::process::ThreadArgs;
-use crate::sample::{SampleError, Sampler, Sampling};
+use crate::sample::{Checksum, Name, SampleError, Sampler, Sampling};
 use crate::subjects::SubjectArgs;
 
 const EXAMPLES: &str = "\
@@ -42,20 +45,21 @@ pub(crate) struct Args {
     #[command(flatten)]
     question: QuestionArgs,
     #[arg(long, value_name = "NAME", group = "subject", help = OPERATOR_HELP)]
+    #[arg(value_parser = parse_operator)]
     operator: Option<Operator>,
     /// A file with columns k and probability, or - for standard input
     #[arg(long, value_name = "FILE", group = "subject")]
     distribution: Option<PathBuf>,
     #[arg(long, value_name = "FILE", group = "subject", help = POLICY_HELP)]
     policy: Option<PathBuf>,
-    /// Independent runs of the EA, up to 10^9
+    /// Independent runs of the EA, such as 100 or 1e4, up to 10^9
     #[arg(
         long,
         value_name = "R",
         default_value_t = 1000,
         allow_negative_numbers = true
     )]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..=Sampling::MAX_RUNS))]
+    #[arg(value_parser = parse_runs)]
     runs: u64,
     /// The same seed gives the same runs
     #[arg(
@@ -83,10 +87,11 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (name, sampler) = prepare(&args, &question, cell)?;
 
     let ticker = Ticker::start();
-    let sample = sampler.run(|share, finished| {
+    let (sample, warnings) = sampler.run(|share, finished| {
         ticker.update(share, || format!("{finished} of {} runs done", args.runs));
     })?;
     drop(ticker);
+    warn(&warnings);
     let mut rows = Rows::new(args.format, &COLUMNS);
     rows.push(vec![
         n.into(),
@@ -100,6 +105,27 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     rows.finish()
 }
 
+/// It may be written as a budget is.
+fn parse_runs(text: &str) -> Result<u64, &'static str> {
+    let runs = parse_budget(text).ok().map(|runs| runs as u64);
+    (runs.filter(|runs| (1..=Sampling::MAX_RUNS).contains(runs)))
+        .ok_or("write a whole number from 1 to 10^9, like 100, 1e4 or 2^10")
+}
+
+fn parse_operator(text: &str) -> Result<Operator, String> {
+    text.parse()
+        .map_err(|error: mutopt_core::Error| match text.contains(',') {
+            true if text.split(',').all(|name| name.parse::<Operator>().is_ok()) => {
+                "simulate takes one operator, not a list".to_owned()
+            }
+            _ => error.to_string(),
+        })
+}
+
+fn warn(warnings: &[String]) {
+    (warnings.iter()).for_each(|warning| tracing::warn!("{warning}"));
+}
+
 fn only(list: &List, flag: &str) -> Result<u64, Failure> {
     let value = list.iter().next().filter(|_| list.len() == 1);
     value.ok_or_else(|| Failure::input(format!("simulate takes one value for {flag}, not a list")))
@@ -108,34 +134,70 @@ fn only(list: &List, flag: &str) -> Result<u64, Failure> {
 /// The name of the operator or file, and its runs, ready to start.
 fn prepare(args: &Args, question: &Question, cell: Cell) -> Result<(String, Sampler), Failure> {
     let ticker = Ticker::start();
-    if let Some(path) = args.distribution.as_ref().or(args.policy.as_ref()) {
-        ticker.update(0.0, || format!("reading {}", path.display()));
-    }
-    let subjects = SubjectArgs {
-        operator: Vec::from_iter(args.operator.clone()),
-        distribution: Vec::from_iter(args.distribution.clone()),
-        policy: Vec::from_iter(args.policy.clone()),
-    };
-    let cells = [cell];
-    let subjects = subjects.open(question, &cells)?;
-    if let Some(operator) = &args.operator {
-        ticker.update(0.0, || format!("listing the probabilities of {operator}"));
-    }
     let kernel = Kernel::for_question(question, cell.n()).map_err(Failure::input)?;
     let kernel = kernel.parallel();
-    let listed = subjects.list_operators(cell.n())?;
-    let subject = (subjects.in_cell(&kernel, cell, &listed)?.pop())
-        .ok_or_else(|| Failure::input("give --operator, --distribution or --policy"))?;
-
-    let progress = |share: f64| ticker.update(share, || "computing the exact runtime".into());
-    progress(0.0);
     let sampling = Sampling {
         runs: args.runs,
         seed: args.seed,
         ioh: args.ioh.clone(),
     };
-    let sampler = sampling.prepare(&subject.process.with_progress(&progress), subject.name)?;
-    Ok((subject.name.to_owned(), sampler))
+    sampling.check(&kernel, cell.lambda())?;
+    let name = match (
+        &args.operator,
+        args.distribution.as_ref().or(args.policy.as_ref()),
+    ) {
+        (Some(operator), _) => operator.to_string(),
+        (None, path) => path.map_or(String::new(), |path| path.display().to_string()),
+    };
+    ticker.update(0.0, || format!("listing the probabilities of {name}"));
+    let (process, content) = open(args, &kernel, cell)?;
+
+    let progress = |share: f64| ticker.update(share, || "computing the exact runtime".into());
+    progress(0.0);
+    let text = &name;
+    let sampler = sampling.prepare(&process.with_progress(&progress), Name { text, content })?;
+    Ok((name, sampler))
+}
+
+/// The EA with the operator or file, and the file's checksum if `--ioh` needs it.
+fn open<'k>(
+    args: &Args,
+    kernel: &'k Kernel,
+    cell: Cell,
+) -> Result<(Process<'k>, Option<Checksum>), Failure> {
+    let (question, lambda) = (kernel.question(), cell.lambda());
+    let (process, checksum) = if let Some(path) = &args.distribution {
+        let reading = DistributionFile::open(path).and_then(|file| file.read(cell));
+        let Reading { content, warnings } = reading.map_err(Failure::input)?;
+        warn(&warnings);
+        let checksum = args
+            .ioh
+            .as_ref()
+            .map(|_| Checksum::of_distribution(&content));
+        (kernel.process(lambda, &content), checksum)
+    } else if let Some(path) = &args.policy {
+        let reading = PolicyFile::open(path).and_then(|file| file.read(question, cell));
+        let Reading { content, warnings } = reading.map_err(Failure::input)?;
+        warn(&warnings);
+        let checksum = args.ioh.as_ref().map(|_| Checksum::of_policy(&content));
+        (
+            kernel.policy_process(lambda, &content),
+            checksum.transpose().map_err(Failure::input)?,
+        )
+    } else {
+        let operator = (args.operator.as_ref())
+            .ok_or_else(|| Failure::input("give --operator, --distribution or --policy"))?;
+        let (operators, distribution, policy) = (vec![operator.clone()], Vec::new(), Vec::new());
+        // For its refusals, which are those of `evaluate`.
+        SubjectArgs {
+            operator: operators,
+            distribution,
+            policy,
+        }
+        .open(question, &[cell])?;
+        (operator.process(kernel, lambda), None)
+    };
+    Ok((process.map_err(Failure::input)?, checksum))
 }
 
 impl From<SampleError> for Failure {

@@ -2,15 +2,17 @@
 
 mod error;
 mod ioh;
+mod name;
 mod tally;
 
 use std::path::PathBuf;
 
-use mutopt_core::{Process, Simulation};
+use mutopt_core::{Kernel, Process, Simulation};
 use rayon::prelude::*;
 
 pub use self::error::SampleError;
 use self::ioh::Log;
+pub(crate) use self::name::{Checksum, Name};
 use self::tally::{Counter, Totals};
 
 /// The most random draws that a simulation may be expected to take: about an hour of one core.
@@ -45,27 +47,50 @@ impl Sampling {
     /// Runs the EA of `process` on the current rayon pool. `name` is that of its mutation in the
     /// files. `progress` hears now and then the share of the work, and the runs, that are done.
     ///
-    /// If it fails or is cancelled, the folder gains nothing.
+    /// If it fails or is cancelled, the folder gains nothing, and is not made.
     pub fn run(
         &self,
         process: &Process<'_>,
         name: &str,
         progress: impl Fn(f64, u64) + Sync,
     ) -> Result<Sample, SampleError> {
-        self.prepare(process, name)?.run(progress)
+        let name = Name {
+            text: name,
+            content: None,
+        };
+        Ok(self.prepare(process, name)?.run(progress)?.0)
+    }
+
+    /// The refusals that need neither the mutation nor the exact runtime, which may take long.
+    pub(crate) fn check(&self, kernel: &Kernel, lambda: u64) -> Result<(), SampleError> {
+        let (runs, n) = (self.runs, kernel.n());
+        if !(1..=Self::MAX_RUNS).contains(&runs) {
+            let message = format!("runs = {runs} is out of range: use 1 to 10^9");
+            return Err(SampleError::Input(message));
+        }
+        if self.ioh.is_some() {
+            Log::check_n(n)?;
+        }
+        // At a smaller n, the exact cost is soon known, and tells how many runs would fit.
+        if n > Process::MAX_N {
+            let draws = runs as f64 * least_draws_on_onemax(kernel, lambda);
+            if draws > MAX_DRAWS {
+                return Err(SampleError::Input(format!(
+                    "the simulation would practically never end: at least {draws:.1e} random draws, past the limit of {MAX_DRAWS:e}; lower --runs or --lambda"
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// All that comes before the first run: the exact runtime, and every refusal.
     pub(crate) fn prepare(
         &self,
         process: &Process<'_>,
-        name: &str,
+        name: Name<'_>,
     ) -> Result<Sampler, SampleError> {
         let Self { runs, seed, .. } = *self;
-        if !(1..=Self::MAX_RUNS).contains(&runs) {
-            let message = format!("runs = {runs} is out of range: use 1 to 10^9");
-            return Err(SampleError::Input(message));
-        }
+        self.check(process.kernel(), process.lambda())?;
         let log = (self.ioh.as_deref()).map(|dir| Log::open(dir, process, name, seed));
         let log = log.transpose()?;
         let simulation = process.simulation()?;
@@ -81,6 +106,16 @@ impl Sampling {
             log,
         })
     }
+}
+
+/// Those of a run's first string and first generation, on average.
+fn least_draws_on_onemax(kernel: &Kernel, lambda: u64) -> f64 {
+    let (question, n) = (kernel.question(), kernel.n());
+    let target = question.target.map_or(n as f64, |target| target.at(n));
+    // At least half of all strings have at most n/2 ones.
+    let (start, chance) =
+        (question.start).map_or((n as f64 / 2.0, 0.5), |start| (start.at(n), 1.0));
+    n as f64 + lambda as f64 * if start < target { chance } else { 0.0 }
 }
 
 /// Refuses a simulation that would end in theory only. Each run takes `draws`.
@@ -106,32 +141,40 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    /// See [`Sampling::run`].
-    pub(crate) fn run(mut self, progress: impl Fn(f64, u64) + Sync) -> Result<Sample, SampleError> {
+    /// See [`Sampling::run`]. It also gives any warnings about the files.
+    pub(crate) fn run(
+        mut self,
+        progress: impl Fn(f64, u64) + Sync,
+    ) -> Result<(Sample, Vec<String>), SampleError> {
         let counter = Counter::start(self.runs, self.expectation, &progress);
-        let totals = match self.log.take() {
-            Some(log) => self.run_into(log, &counter)?,
-            None => (0..self.runs)
-                .into_par_iter()
-                .panic_fuse()
-                .map(|run| {
-                    let report = |generations| counter.add_generations(generations);
-                    let simulation = &self.simulation;
-                    let generations = simulation.generations_with_progress(self.seed, run, report);
-                    counter.add_run();
-                    Totals::of(generations)
-                })
-                .reduce(Totals::default, Totals::plus),
+        let (totals, warnings) = match self.log.take() {
+            Some(mut log) => (self.run_into(&mut log, &counter)?, log.publish()?),
+            None => (self.run_unlogged(&counter), Vec::new()),
         };
-        Ok(Sample {
+        let sample = Sample {
             mean: totals.mean(),
             standard_error: totals.standard_error(),
             expectation: self.expectation,
-        })
+        };
+        Ok((sample, warnings))
+    }
+
+    fn run_unlogged(&self, counter: &Counter<'_>) -> Totals {
+        (0..self.runs)
+            .into_par_iter()
+            .panic_fuse()
+            .map(|run| {
+                let report = |generations| counter.add_generations(generations);
+                let simulation = &self.simulation;
+                let generations = simulation.generations_with_progress(self.seed, run, report);
+                counter.add_run();
+                Totals::of(generations)
+            })
+            .reduce(Totals::default, Totals::plus)
     }
 
     /// Holds one batch of runs at a time, and writes them in the order of their numbers.
-    fn run_into(&self, mut log: Log, counter: &Counter<'_>) -> Result<Totals, SampleError> {
+    fn run_into(&self, log: &mut Log, counter: &Counter<'_>) -> Result<Totals, SampleError> {
         let batch = log.batch().max(4 * rayon::current_num_threads());
         let mut totals = Totals::default();
         for first in (0..self.runs).step_by(batch) {
@@ -150,7 +193,6 @@ impl Sampler {
                 log.append(&record)?;
             }
         }
-        log.publish()?;
         Ok(totals)
     }
 }

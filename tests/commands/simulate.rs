@@ -1,12 +1,12 @@
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::{assert_fails, column, mutopt, numbers, stdout};
+use crate::{assert_fails, column, mutopt, numbers, stdout, text};
 
 #[test]
 fn the_mean_is_near_the_exact_runtime() {
@@ -55,6 +55,21 @@ fn one_run_has_no_standard_error() {
 }
 
 #[test]
+fn runs_are_written_as_a_budget_is_and_runs_that_begin_at_the_target_cost_no_offspring() {
+    for (flags, runs) in [
+        ("--n 3 --lambda 1 --runs 1e2", "100"),
+        ("--n 3 --lambda 1 --runs 2^5", "32"),
+        (
+            "--n 20000 --lambda 2^40 --start 7 --target 7 --runs 2.0",
+            "2",
+        ),
+    ] {
+        let line = format!("simulate --operator rls --format csv {flags}");
+        assert_eq!(column(&stdout(&mut mutopt(&line)), "runs"), [runs]);
+    }
+}
+
+#[test]
 fn endless_and_ill_formed_simulations_are_refused() {
     for (arguments, cause) in [
         ("--n 10 --lambda 1 --operator flip:2", "never end"),
@@ -72,7 +87,25 @@ fn endless_and_ill_formed_simulations_are_refused() {
             "lower --runs to 58 or fewer",
         ),
         ("--n 3,4 --lambda 1 --operator rls", "one value for --n"),
+        ("--n 3 --lambda 1 --operator rls,sbm", "one operator"),
         ("--n 3 --lambda 1 --operator rls --runs 0", "--runs"),
+        (
+            "--n 3 --lambda 1 --operator rls --runs 2.5",
+            "from 1 to 10^9",
+        ),
+        (
+            "--n 3 --lambda 1 --operator rls --runs 1e30",
+            "from 1 to 10^9",
+        ),
+        // Listing this operator would take minutes.
+        (
+            "--n 1000000 --lambda 1 --operator fast:1.5 --runs 1e9",
+            "at least 1.0e15 random draws",
+        ),
+        (
+            "--n 1000000 --lambda 2^40 --operator fast:1.5",
+            "at least 5.5e14 random draws",
+        ),
         (
             "--n 3 --lambda 1 --operator rls --distribution w.csv",
             "cannot be used with",
@@ -214,6 +247,164 @@ fn further_samples_leave_the_earlier_ones_alone_and_a_repeat_is_refused() {
     assert_eq!(files(dir.path()), before);
 }
 
+/// The names of the algorithms below `dir`, one for each sample, in order.
+fn algorithms(dir: &Path) -> Vec<String> {
+    let indexes = files(dir)
+        .into_values()
+        .filter(|text| text.starts_with('{'));
+    let name = |text: String| {
+        let index: Value = serde_json::from_str(&text).unwrap();
+        index["algorithm"]["name"]
+            .as_str()
+            .unwrap()
+            .replace("(1+1) EA, ", "")
+    };
+    let mut names = Vec::from_iter(indexes.map(name));
+    names.sort();
+    names
+}
+
+/// Gives `input` to a small simulation in `dir`, and returns its status and its messages.
+fn simulate_on(input: &str, dir: &Path, flags: &str) -> (i32, String) {
+    let mut command = simulate_in(dir, &format!("--n 2 --lambda 1 --runs 20 {flags}"));
+    command.env("MUTOPT_LOG", "warn").stdin(Stdio::piped());
+    let mut child = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(input.as_bytes())
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    (output.status.code().unwrap(), text(&output.stderr))
+}
+
+const ONE_FLIP: &str = "k,probability\n1,1\n";
+const MIXED: &str = "k,probability\n1,0.5\n2,0.5\n";
+
+#[test]
+fn what_is_piped_in_is_named_by_its_checksum() {
+    let dir = tempfile::tempdir().unwrap();
+    let status = |input, flags| simulate_on(input, dir.path(), &format!("--ioh runs {flags}")).0;
+    assert_eq!(status(ONE_FLIP, "--distribution -"), 0);
+    assert_eq!(status(MIXED, "--distribution -"), 0);
+    assert_eq!(status(MIXED, "--distribution /dev/stdin"), 2);
+    assert_eq!(status(MIXED, "--distribution /dev/fd/0 --seed 2"), 0);
+    assert_eq!(status("level,k\n0,2\n1,1\n", "--policy -"), 0);
+    // From zlib's CRC-32 of each level, strength and probability, as the Python package has them.
+    let expected = [
+        "distribution 21dcc358",
+        "distribution 21dcc358",
+        "distribution af739731",
+        "policy 431deb2c",
+    ];
+    assert_eq!(algorithms(dir.path()), expected);
+}
+
+#[test]
+fn a_file_whose_content_has_changed_is_another_algorithm() {
+    let dir = tempfile::tempdir().unwrap();
+    let simulate = |content, seed| {
+        fs::write(dir.path().join("w"), content).unwrap();
+        simulate_on(
+            "",
+            dir.path(),
+            &format!("--distribution w --ioh runs --seed {seed}"),
+        )
+    };
+    assert_eq!(simulate(ONE_FLIP, 1), (0, String::new()));
+    for seed in [1, 2] {
+        let (status, warning) = simulate(MIXED, seed);
+        assert!(
+            status == 0 && warning.contains("has runs of another w"),
+            "{warning}"
+        );
+    }
+    assert_eq!((simulate(MIXED, 2).0, simulate(ONE_FLIP, 1).0), (2, 2));
+    assert_eq!(simulate(ONE_FLIP, 2), (0, String::new()));
+    let renamed = "w, distribution 21dcc358";
+    assert_eq!(
+        algorithms(&dir.path().join("runs")),
+        ["w", "w", renamed, renamed]
+    );
+}
+
+#[test]
+fn no_path_has_a_word_that_the_upload_takes_for_an_index() {
+    let (dir, name) = (tempfile::tempdir().unwrap(), "info.txt.json.csv");
+    fs::write(dir.path().join(name), ONE_FLIP).unwrap();
+    let simulate = |out| {
+        simulate_on(
+            "",
+            dir.path(),
+            &format!("--distribution {name} --ioh {out}"),
+        )
+    };
+    assert_eq!(simulate("runs"), (0, String::new()));
+    let paths = Vec::from_iter(files(&dir.path().join("runs")).into_keys());
+    assert_eq!(paths.len(), 2);
+    for path in paths {
+        let path = path.to_str().unwrap().trim_end_matches(".json");
+        let has_word = ["info", "csv", "txt", "json"].map(|word| path.contains(word));
+        assert_eq!(has_word, [false; 4], "{path}");
+    }
+    let (status, warning) = simulate("my-csv/runs");
+    assert!(
+        status == 0 && warning.contains("my-csv/runs; take `csv` out"),
+        "{warning}"
+    );
+}
+
+#[test]
+fn samples_of_the_second_release_are_added_to_and_not_repeated() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("best.csv"), MIXED).unwrap();
+    let runs = dir.path().join("runs");
+    let (of_file, of_pipe) = (
+        "OneMax_n2_lambda1_best-csv_seed1_6e9696bf",
+        "OneMax_n2_lambda1_-_seed1_96142fae",
+    );
+    for folder in [of_file, of_pipe] {
+        fs::create_dir_all(runs.join(folder)).unwrap();
+    }
+    let simulate = |flags| {
+        simulate_on(
+            "",
+            dir.path(),
+            &format!("--ioh runs --distribution best.csv {flags}"),
+        )
+    };
+    assert_eq!(simulate("").0, 2);
+    assert_eq!(
+        simulate_on(MIXED, dir.path(), "--ioh runs --distribution -").0,
+        2
+    );
+    let (status, warning) = simulate("--seed 2");
+    assert!(
+        status == 0 && warning.contains(&format!("{of_file}; take `csv` out")),
+        "{warning}"
+    );
+    assert_eq!(algorithms(&runs), ["best.csv"]);
+
+    fs::rename(runs.join(of_file), runs.join(of_file.replace("csv", ""))).unwrap();
+    assert_eq!(simulate("").0, 2);
+    assert_eq!(simulate("--seed 3"), (0, String::new()));
+}
+
+#[test]
+fn a_sample_that_iohanalyzer_cannot_read_gets_a_warning() {
+    let dir = tempfile::tempdir().unwrap();
+    let (status, warning) = simulate_on("", dir.path(), "--operator rls --start n --ioh runs");
+    assert!(
+        status == 0 && warning.contains("every run starts at the target"),
+        "{warning}"
+    );
+}
+
 #[test]
 fn a_file_name_stays_text_in_the_index() {
     let (dir, name) = (tempfile::tempdir().unwrap(), "λ😀 \"a\\b\"\n{1}.json");
@@ -229,7 +420,8 @@ fn an_unusable_folder_and_files_past_the_limits_are_refused() {
     fs::write(dir.path().join("file"), "kept").unwrap();
     for (flags, cause) in [
         ("--n 9 --ioh file", "cannot use file as the folder"),
-        ("--n 9 --ioh file/below", "cannot use file/below"),
+        ("--n 9 --ioh file/below", "runs: file is not a folder"),
+        ("--n 9 --problem jump:3 --ioh out/below", "never end"),
         ("--n 65536 --ioh out", "limit of 65,535"),
         ("--n 100 --runs 100000000 --ioh out", "limit of 4 GB"),
     ] {
@@ -237,24 +429,25 @@ fn an_unusable_folder_and_files_past_the_limits_are_refused() {
         assert_fails(&mut simulate_in(&dir, &flags), 2, cause);
     }
     assert_eq!(files(dir.path()), [("file".into(), "kept".into())].into());
+    assert_eq!(dir.path().read_dir().unwrap().count(), 1);
 }
 
 #[test]
-fn a_failed_write_leaves_the_folder_empty() {
+fn a_failed_write_leaves_no_folder() {
     let dir = tempfile::tempdir().unwrap();
-    let script = r#"ulimit -f 8; exec "$0" simulate --n 50 --lambda 1 --operator rls --ioh ."#;
+    let script = r#"ulimit -f 8; exec "$0" simulate --n 50 --lambda 1 --operator rls --ioh a/b"#;
     let mut command = Command::new("sh");
     command.args(["-c", script, env!("CARGO_BIN_EXE_mutopt")]);
     // No line of progress may come before the error.
     command.env("MUTOPT_LOG", "error").current_dir(&dir);
-    assert_fails(&mut command, 1, "cannot write the runs to .");
+    assert_fails(&mut command, 1, "cannot write the runs to a/b");
     assert_eq!(dir.path().read_dir().unwrap().count(), 0);
 }
 
 #[test]
-fn a_kill_leaves_the_folder_empty() {
+fn a_kill_leaves_no_folder() {
     let dir = tempfile::tempdir().unwrap();
-    let flags = "--n 1000 --lambda 100 --operator rls --runs 200000 --threads 1 --ioh .";
+    let flags = "--n 1000 --lambda 100 --operator rls --runs 200000 --threads 1 --ioh a/b";
     let mut child = (simulate_in(&dir, flags).stderr(Stdio::piped()).spawn()).unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
     let has_begun = lines.any(|line| line.unwrap().contains("runs done"));

@@ -46,6 +46,9 @@ fn quoted(text: &str) -> String {
 pub(in crate::sample) struct RunText {
     pub(super) entry: String,
     pub(super) table: String,
+    /// How many rows the table has, and the evaluation of the last.
+    pub(super) rows: usize,
+    pub(super) found: u64,
 }
 
 impl RunText {
@@ -70,7 +73,13 @@ impl RunText {
             Shortest(best),
             bits.trim_end_matches(','),
         );
-        Self { entry, table }
+        let rows = trajectory.improvements.len();
+        Self {
+            entry,
+            table,
+            rows,
+            found,
+        }
     }
 }
 

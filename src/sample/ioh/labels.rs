@@ -5,6 +5,8 @@
 
 use mutopt_core::{Problem, Question};
 
+use super::analyzer::INDEX_WORDS;
+
 /// A subfolder's name has at most this much of the mutation's.
 const MAX_SLUG: usize = 40;
 
@@ -17,14 +19,28 @@ pub(super) struct Labels {
     pub(super) index: String,
     pub(super) data_folder: String,
     pub(super) data: String,
+    /// How the subfolder of each sample of this function and cell starts.
+    cell: String,
+    /// The checksum of the algorithm's name.
+    hash: String,
+}
+
+/// A sample that a folder already has.
+pub(super) struct Earlier<'a> {
+    pub(super) folder: &'a str,
+    pub(super) seed: u64,
+    /// The checksum of its file's content, if it was from a file and has one.
+    pub(super) content: Option<u32>,
 }
 
 impl Labels {
+    /// `content` is the checksum of the file that `mutation` names.
     pub(super) fn new(
         question: &Question,
         n: usize,
         lambda: u64,
         mutation: &str,
+        content: Option<u32>,
         seed: u64,
     ) -> Self {
         let (id, function) = function(&question.problem);
@@ -35,20 +51,46 @@ impl Labels {
         if let Some(target) = question.target {
             algorithm += &format!(", to fitness {target}");
         }
-        let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
-        let slug: String = mutation.chars().take(MAX_SLUG).map(plain).collect();
-        let hash = crc32fast::hash(algorithm.as_bytes());
+        let cell = format!("{function}_n{n}_lambda{lambda}_");
+        let hash = format!("{:08x}", crc32fast::hash(algorithm.as_bytes()));
+        let content = content.map_or(String::new(), |content| format!("_{content:08x}"));
         let data_folder = format!("data_f{id}_{function}");
         Self {
-            folder: format!("{function}_n{n}_lambda{lambda}_{slug}_seed{seed}_{hash:08x}"),
+            folder: format!("{cell}{}_seed{seed}_{hash}{content}", slug(mutation)),
             index: format!("IOHprofiler_f{id}_{function}.json"),
             data: format!("{data_folder}/IOHprofiler_f{id}_DIM{n}.dat"),
             data_folder,
             function_id: id,
             function,
             algorithm,
+            cell,
+            hash,
         }
     }
+
+    /// The sample in the subfolder `folder`, if the readers would pool it with this one. The slug does
+    /// not count, since users may change it.
+    pub(super) fn pooled<'a>(&self, folder: &'a str) -> Option<Earlier<'a>> {
+        let (_slug, rest) = folder.strip_prefix(&self.cell)?.rsplit_once("_seed")?;
+        let mut parts = rest.split('_');
+        let (seed, hash) = (parts.next()?.parse().ok()?, parts.next()?);
+        let content = parts
+            .next()
+            .and_then(|digits| u32::from_str_radix(digits, 16).ok());
+        (hash == self.hash).then_some(Earlier {
+            folder,
+            seed,
+            content,
+        })
+    }
+}
+
+/// The start of a mutation's name, in letters, digits and dashes that no reader acts on.
+fn slug(mutation: &str) -> String {
+    let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
+    let slug: String = mutation.chars().take(MAX_SLUG).map(plain).collect();
+    // A dash in a word's place cannot make another word.
+    (INDEX_WORDS.iter()).fold(slug, |slug, word| slug.replace(word, "-"))
 }
 
 /// IOHprofiler's id and name in its PBO suite, or else an id far from those. K is at most 2,000.
@@ -96,9 +138,11 @@ mod tests {
 
     #[test]
     fn mutations_that_look_alike_get_folders_of_their_own() {
-        let folder = |mutation: &str| Labels::new(&Question::default(), 9, 2, mutation, 1).folder;
-        assert!(folder("../a.json").starts_with("OneMax_n9_lambda2_---a-json_seed1_"));
+        let folder =
+            |mutation: &str| Labels::new(&Question::default(), 9, 2, mutation, None, 1).folder;
+        assert!(folder("../a.json").starts_with("OneMax_n9_lambda2_---a--_seed1_"));
         assert_ne!(folder("a/b"), folder("a:b"));
         assert!(folder(&"λ".repeat(5000)).len() < 100);
+        assert!(folder("cscsvv/info.txt.json").starts_with("OneMax_n9_lambda2_cs-v------_seed1_"));
     }
 }

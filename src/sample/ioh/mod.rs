@@ -3,19 +3,22 @@
 //! Each sample gets a subfolder of its own, so nothing that is there is ever rewritten. Until the last
 //! run, its files have no names, so whatever ends the process leaves nothing behind.
 
+mod analyzer;
+mod folder;
 mod format;
 mod labels;
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, BufWriter, Seek, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Seek, Write};
+use std::path::Path;
 
 use mutopt_core::{Process, Trajectory};
 
+use self::analyzer::Extent;
+use self::folder::Folder;
 use self::format::RunText;
 use self::labels::Labels;
-use super::SampleError;
+use super::{Name, SampleError};
 
 /// iohinspector holds a dimension in 16 bits, and one that is larger fails the whole folder.
 const MAX_N: usize = u16::MAX as usize;
@@ -26,7 +29,7 @@ const BATCH_BYTES: f64 = 8e6;
 
 /// The files of one sample, while they are written.
 pub(super) struct Log {
-    dir: PathBuf,
+    folder: Folder,
     labels: Labels,
     n: usize,
     lambda: u64,
@@ -34,60 +37,53 @@ pub(super) struct Log {
     index: BufWriter<File>,
     /// The `.dat` file, with a table for each run.
     data: BufWriter<File>,
+    extent: Extent,
+    warnings: Vec<String>,
 }
 
 impl Log {
-    /// Makes `dir` if need be, and refuses one that cannot take these runs.
-    pub(super) fn open(
-        dir: &Path,
-        process: &Process<'_>,
-        mutation: &str,
-        seed: u64,
-    ) -> Result<Self, SampleError> {
-        let (n, lambda) = (process.kernel().n(), process.lambda());
+    pub(super) fn check_n(n: usize) -> Result<(), SampleError> {
         if n > MAX_N {
             return Err(SampleError::Input(format!(
                 "n = {n} is past the limit of 65,535 for --ioh, which is the most that iohinspector reads"
             )));
         }
+        Ok(())
+    }
+
+    /// Refuses a folder that cannot take these runs. It leaves the disk as it was.
+    pub(super) fn open(
+        dir: &Path,
+        process: &Process<'_>,
+        name: Name<'_>,
+        seed: u64,
+    ) -> Result<Self, SampleError> {
+        let (n, lambda) = (process.kernel().n(), process.lambda());
         if dir.as_os_str().is_empty() {
             return Err(SampleError::Input(
                 "--ioh needs the name of a folder".into(),
             ));
         }
-        let labels = Labels::new(process.kernel().question(), n, lambda, mutation, seed);
         let unusable = |source| SampleError::Folder {
             dir: dir.to_owned(),
             source,
         };
-        let own = dir.join(&labels.folder);
-        match own.symlink_metadata() {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-            Err(error) => return Err(unusable(error)),
-            // The readers would take the same runs twice for twice as many.
-            Ok(_) => {
-                return Err(SampleError::Input(format!(
-                    "{} already has runs of {mutation} with seed {seed}: remove it, or give another --seed or folder",
-                    own.display()
-                )));
-            }
-        }
-        fs::create_dir_all(dir).map_err(unusable)?;
-        let nameless = || {
-            tempfile::tempfile_in(dir)
-                .map(BufWriter::new)
-                .map_err(unusable)
-        };
+        let folder = Folder::find(dir).map_err(unusable)?;
+        let (labels, renaming) = labels_in(&folder, process, name, seed)?;
+        let upload = analyzer::upload_warning(dir, &folder.names());
+        let nameless = || folder.nameless_file().map(BufWriter::new).map_err(unusable);
         let (mut index, data) = (nameless()?, nameless()?);
         let head = format::index_head(&labels, n, lambda, seed);
         index.write_all(head.as_bytes()).map_err(unusable)?;
         Ok(Self {
-            dir: dir.to_owned(),
+            folder,
             labels,
             n,
             lambda,
             index,
             data,
+            extent: Extent::default(),
+            warnings: renaming.into_iter().chain(upload).collect(),
         })
     }
 
@@ -116,33 +112,74 @@ impl Log {
 
     /// The records must come in the order of their runs.
     pub(super) fn append(&mut self, record: &RunText) -> Result<(), SampleError> {
+        self.extent.add_run(record.rows, record.found);
         (self.index.write_all(record.entry.as_bytes()))
             .and_then(|()| self.data.write_all(record.table.as_bytes()))
-            .map_err(|source| cannot_write(&self.dir, source))
+            .map_err(|source| cannot_write(&self.folder.path, source))
     }
 
-    /// Gives the files their names, all at once.
-    pub(super) fn publish(self) -> Result<(), SampleError> {
-        let dir = self.dir.clone();
-        (self.copy_into_place()).map_err(|source| cannot_write(&dir, source))
+    /// Gives the files their names, all at once. Returns what the user should know about them.
+    pub(super) fn publish(mut self) -> Result<Vec<String>, SampleError> {
+        let labels = &self.labels;
+        let added = self.folder.add(&labels.folder, |staging| {
+            self.index.write_all(format::INDEX_TAIL.as_bytes())?;
+            fs::create_dir(staging.join(&labels.data_folder))?;
+            copy(self.data, &staging.join(&labels.data))?;
+            // The readers take every `.json` for an index, so only a whole one may be called so.
+            let unfinished = staging.join("index");
+            copy(self.index, &unfinished)?;
+            fs::rename(unfinished, staging.join(&labels.index))
+        });
+        added.map_err(|source| cannot_write(&self.folder.path, source))?;
+        self.warnings.extend(self.extent.warning());
+        Ok(self.warnings)
     }
+}
 
-    fn copy_into_place(mut self) -> io::Result<()> {
-        self.index.write_all(format::INDEX_TAIL.as_bytes())?;
-        let staging = tempfile::Builder::new()
-            .prefix(".partial-")
-            .permissions(Permissions::from_mode(0o777))
-            .tempdir_in(&self.dir)?;
-        fs::create_dir(staging.path().join(&self.labels.data_folder))?;
-        copy(self.data, &staging.path().join(&self.labels.data))?;
-        // The readers take every `.json` for an index, so only a whole one may be called so.
-        let unfinished = staging.path().join("index");
-        copy(self.index, &unfinished)?;
-        fs::rename(unfinished, staging.path().join(&self.labels.index))?;
-        // This fails if another process has put the same runs there meanwhile.
-        fs::rename(staging.path(), self.dir.join(&self.labels.folder))?;
-        drop(staging.keep());
-        Ok(())
+/// The labels under which the readers pool these runs with those of the same mutation only, and a
+/// warning if a file could not keep its name. Refuses runs that the folder already has.
+fn labels_in(
+    folder: &Folder,
+    process: &Process<'_>,
+    name: Name<'_>,
+    seed: u64,
+) -> Result<(Labels, Option<String>), SampleError> {
+    let (kernel, names) = (process.kernel(), folder.names());
+    // The labels under one name, and whether that name is taken by another content.
+    let under = |mutation: &str, content: Option<u32>| {
+        let labels = Labels::new(
+            kernel.question(),
+            kernel.n(),
+            process.lambda(),
+            mutation,
+            content,
+            seed,
+        );
+        let mut is_taken = false;
+        for earlier in names.iter().filter_map(|name| labels.pooled(name)) {
+            if (earlier.content.zip(content)).is_some_and(|(old, new)| old != new) {
+                is_taken = true;
+            } else if earlier.seed == seed {
+                // The readers would take the same runs twice for twice as many.
+                return Err(SampleError::Input(format!(
+                    "{} already has runs of {mutation} with seed {seed}: remove it, or give another --seed or folder",
+                    folder.path.join(earlier.folder).display()
+                )));
+            }
+        }
+        Ok((labels, is_taken))
+    };
+    let (labels, is_taken) = under(name.text, name.content.map(|content| content.value))?;
+    match name.content {
+        Some(content) if name.is_stream() => Ok((under(&content.to_string(), None)?.0, None)),
+        Some(content) if is_taken => {
+            let (path, dir) = (name.text, folder.path.display());
+            let renamed = format!("{path}, {content}");
+            let warning =
+                format!("{dir} has runs of another {path}, so these are named `{renamed}`");
+            Ok((under(&renamed, None)?.0, Some(warning)))
+        }
+        _ => Ok((labels, None)),
     }
 }
 
@@ -154,6 +191,11 @@ fn copy(from: BufWriter<File>, to: &Path) -> io::Result<()> {
 }
 
 fn cannot_write(dir: &Path, source: io::Error) -> SampleError {
-    let dir = dir.to_owned();
+    let cause = match source.kind() {
+        ErrorKind::DirectoryNotEmpty => "another process has added the same runs meanwhile".into(),
+        ErrorKind::FileTooLarge => format!("{source}; raise the limit on file size (`ulimit -f`)"),
+        _ => source.to_string(),
+    };
+    let (dir, source) = (dir.to_owned(), io::Error::new(source.kind(), cause));
     SampleError::Write { dir, source }
 }
