@@ -3,13 +3,17 @@
 //!
 //! The ignored tests ask many more questions.
 
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use mutopt_core::{
     Control, Distribution, Family, Kernel, Mutation, Operator, Policy, Process, solve,
 };
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, TestRunner};
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
 use crate::{as_custom, question, seeded};
 
@@ -96,10 +100,16 @@ fn assert_same(found: f64, plain: f64, tolerance: f64, what: impl std::fmt::Disp
     );
 }
 
+/// Times that agree in all their digits may still differ by a rounding of the mean.
+fn assert_same_deviation(found: &Process<'_>, plain: &Process<'_>) {
+    let [found, plain] = [found, plain].map(|own| own.stddev() + 1e-6 * own.expectation());
+    assert_same(found, plain, 1e-10, "deviation");
+}
+
 fn assert_same_answers(found: &Process<'_>, plain: &Process<'_>) {
     let mean = plain.expectation();
     assert_same(found.expectation(), mean, 1e-12, "mean");
-    assert_same(found.stddev(), plain.stddev(), 1e-10, "deviation");
+    assert_same_deviation(found, plain);
     let [curve, plain_curve] = [found, plain].map(|process| process.by_target().unwrap());
     for (point, plain) in curve.iter().zip(plain_curve) {
         let what = format!("target {}", plain.target);
@@ -126,16 +136,13 @@ fn assert_same_answers(found: &Process<'_>, plain: &Process<'_>) {
     }
 }
 
-fn check<T: std::fmt::Debug>(count: u32, cases: impl Strategy<Value = T>, test: impl Fn(T)) {
-    let config = Config {
-        max_shrink_iters: 0,
-        ..seeded(count)
-    };
-    let outcome = TestRunner::new(config).run(&cases, |case| {
-        test(case);
-        Ok(())
-    });
-    outcome.unwrap();
+/// Goes on after a failure, so that a long run lists them all.
+fn check<T: Debug + Clone>(count: u32, cases: impl Strategy<Value = T>, test: impl Fn(T)) {
+    let mut runner = TestRunner::new(seeded(count));
+    let cases = (0..count).map(|_| cases.new_tree(&mut runner).unwrap().current());
+    let fails = |case: &T| catch_unwind(AssertUnwindSafe(|| test(case.clone()))).is_err();
+    let failures = Vec::from_iter(cases.filter(fails).map(|case| format!("{case:?}")));
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
 fn answers_on_onemax(count: u32) {
@@ -168,7 +175,7 @@ fn answers_on_leading_ones(count: u32) {
             .policy_process(lambda, &policy(ask.n, &mutations[..1]))
             .unwrap();
         assert_same(found.expectation(), plain.expectation(), 1e-12, "mean");
-        assert_same(found.stddev(), plain.stddev(), 1e-10, "deviation");
+        assert_same_deviation(&found, &plain);
         for point in found.by_target().unwrap().into_iter().rev().step_by(7) {
             let nearer = Ask {
                 target: point.target as usize,
