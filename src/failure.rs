@@ -34,13 +34,17 @@ impl Failure {
 
     /// A failed write to standard output.
     pub(crate) fn output(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::OutputClosed,
-            io::ErrorKind::FileTooLarge => Self::other(format!(
-                "cannot write to standard output: {error}; raise the limit on file size (`ulimit -f`)"
-            )),
-            _ => Self::other(format!("cannot write to standard output: {error}")),
-        }
+        let advice = match error.kind() {
+            io::ErrorKind::BrokenPipe => return Self::OutputClosed,
+            io::ErrorKind::FileTooLarge => "raise the limit on file size (`ulimit -f`)",
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                "the results are cut short, so free some space or send them to another disk"
+            }
+            _ => "send it to a file, a pipe or a terminal that you may write to",
+        };
+        Self::other(format!(
+            "cannot write to standard output: {error}; {advice}"
+        ))
     }
 
     /// The status to exit with, and the line that says why.

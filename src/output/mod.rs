@@ -7,6 +7,7 @@ pub(crate) mod plot;
 mod rows;
 pub(crate) mod stderr;
 mod stream;
+mod table;
 mod ticker;
 mod value;
 
@@ -15,7 +16,8 @@ use std::io;
 use mutopt_core::{Cell, Question};
 
 pub(crate) use duration::rough_duration;
-pub(crate) use rows::{Rows, aligned, indented};
+pub(crate) use rows::Rows;
+pub(crate) use table::{aligned, indented};
 pub(crate) use ticker::Ticker;
 pub(crate) use value::Value;
 

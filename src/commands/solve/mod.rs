@@ -55,14 +55,18 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 /// The cells where every runtime overflowed. The others may still have an answer.
 #[derive(Default)]
-struct Unsolved(Vec<Cell>);
+struct Unsolved {
+    first: Option<Cell>,
+    count: usize,
+}
 
 impl Unsolved {
     /// The cell's answer, unless it is one of these.
     fn sift<T>(&mut self, cell: Cell, answer: Result<T, Error>) -> Result<Option<T>, Failure> {
         match answer {
             Err(Error::NoFiniteRuntime) => {
-                self.0.push(cell);
+                self.first.get_or_insert(cell);
+                self.count += 1;
                 Ok(None)
             }
             answer => answer.map(Some).map_err(Failure::other),
@@ -71,10 +75,10 @@ impl Unsolved {
 
     /// Fails if there were any among the `total`.
     fn finish(self, total: usize) -> Result<(), Failure> {
-        self.0.first().map_or(Ok(()), |first| {
+        self.first.map_or(Ok(()), |first| {
             Err(Failure::other(format!(
                 "no answer in {} of {total} cells, first at {first}: {}",
-                self.0.len(),
+                self.count,
                 Error::NoFiniteRuntime
             )))
         })
