@@ -1,23 +1,30 @@
 //! Campaign files: TOML whose keys are the flags of the grid and the question. Each value is read as its flag would be.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use toml::{Spanned, Value};
+use toml::de::{DeTable, DeValue as Value};
 
 use super::grid::{KEYS, Key};
 use super::request::Request;
 use crate::input::{TextError, read_text};
 
+/// The most bytes of keys and values. The TOML parser can take a hundred times as much memory.
+const MAX_BYTES: usize = 4 << 20;
+
 #[derive(Debug, thiserror::Error)]
 pub(super) enum FileError {
     #[error(transparent)]
     Text(#[from] TextError),
-    #[error("{}, line {line}: {cause}", path.display())]
+    #[error(
+        "{0} has more than the limit of 4 MiB of keys and values; write a long list as ranges, like \"1..1000\""
+    )]
+    TooLarge(String),
+    #[error("{name}, line {line}: {cause}")]
     Line {
-        path: PathBuf,
+        name: String,
         line: usize,
         cause: String,
     },
@@ -27,37 +34,53 @@ pub(super) enum FileError {
 type Mistake = (usize, String);
 
 pub(super) fn read(path: &Path) -> Result<Request, FileError> {
-    let text = read_text(path)?;
-    let mut request = parse(&text).map_err(|(offset, cause)| FileError::Line {
-        path: path.into(),
-        line: 1 + text
-            .bytes()
-            .take(offset)
-            .filter(|&byte| byte == b'\n')
-            .count(),
-        cause,
+    let (name, text) = read_text(path)?;
+    // The parser also keeps a record of every comment and empty line, so it does not get them.
+    let lines = text.lines().zip(1..);
+    let lines =
+        lines.filter(|(line, _)| !matches!(line.trim_start().chars().next(), None | Some('#')));
+    let entries = String::from_iter(lines.clone().flat_map(|(line, _)| [line, "\n"]));
+    if entries.len() > MAX_BYTES {
+        return Err(FileError::TooLarge(name));
+    }
+    let mut request = parse(&entries).map_err(|(offset, cause)| {
+        let above = entries.bytes().take(offset).filter(|&byte| byte == b'\n');
+        let line = lines
+            .take(above.count() + 1)
+            .last()
+            .map_or(1, |(_, number)| number);
+        FileError::Line { name, line, cause }
     })?;
     if let Some((fitness, folder)) = request.question.fitness.as_mut().zip(path.parent()) {
-        *fitness = folder.join(&fitness);
+        *fitness = locate(fitness, folder);
     }
     Ok(request)
 }
 
+/// A path from a file in `folder`. No shell has expanded its `~`.
+fn locate(path: &Path, folder: &Path) -> PathBuf {
+    let beside = folder.join(path);
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) if !beside.exists() => home.join(rest),
+        _ => beside,
+    }
+}
+
 fn parse(text: &str) -> Result<Request, Mistake> {
-    let entries: BTreeMap<Spanned<String>, Value> = toml::from_str(text).map_err(|error| {
+    let entries = DeTable::parse(text).map_err(|error| {
         let hint = "write each key once, like runs = 50 or n = \"3,5,8..16\"";
         (
             error.span().map_or(0, |span| span.start),
             format!("{}; {hint}", error.message().trim_end()),
         )
     })?;
-    let mut entries: Vec<_> = entries.into_iter().collect();
+    let mut entries: Vec<_> = entries.into_inner().into_iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
     let (mut request, mut seen) = (Request::default(), BTreeSet::new());
     for (key, value) in entries {
         let name = key.get_ref().to_lowercase().replace('-', "_");
         let mistake = |cause| (key.span().start, format!("`{name:.40}`: {cause}"));
-        add_entry(&mut request, &name, &value).map_err(mistake)?;
+        add_entry(&mut request, &name, value.get_ref()).map_err(mistake)?;
         if !seen.insert(name.clone()) {
             return Err(mistake("it is given twice; keep one".into()));
         }
@@ -68,7 +91,7 @@ fn parse(text: &str) -> Result<Request, Mistake> {
     Ok(request)
 }
 
-fn add_entry(request: &mut Request, name: &str, value: &Value) -> Result<(), String> {
+fn add_entry(request: &mut Request, name: &str, value: &Value<'_>) -> Result<(), String> {
     let question = &mut request.question;
     match name {
         "problem" => question.problem = Some(parsed(value)?),
@@ -94,7 +117,7 @@ fn add_entry(request: &mut Request, name: &str, value: &Value) -> Result<(), Str
     Ok(())
 }
 
-fn grid_key(name: &str, value: &Value) -> Result<&'static Key, String> {
+fn grid_key(name: &str, value: &Value<'_>) -> Result<&'static Key, String> {
     let spelling = |key: &Key| key.name.replace('-', "_");
     KEYS.iter()
         .find(|key| spelling(key) == name)
@@ -109,18 +132,19 @@ fn grid_key(name: &str, value: &Value) -> Result<&'static Key, String> {
         })
 }
 
-fn parsed<T: FromStr<Err: Display>>(value: &Value) -> Result<T, String> {
+fn parsed<T: FromStr<Err: Display>>(value: &Value<'_>) -> Result<T, String> {
     scalar(value)?
         .parse::<T>()
         .map_err(|error| error.to_string())
 }
 
-/// A float keeps its point, so that `n = 1.000` is refused and not read as one or a thousand.
-fn scalar(value: &Value) -> Result<String, String> {
+/// A number keeps its digits, so that `n = 1.000` is refused and not read as one or a thousand.
+fn scalar(value: &Value<'_>) -> Result<String, String> {
     match value {
-        Value::String(text) => Ok(text.clone()),
-        Value::Integer(number) => Ok(number.to_string()),
-        Value::Float(number) => Ok(format!("{number:?}")),
+        Value::String(text) => Ok(text.to_string()),
+        Value::Integer(number) => Ok(i128::from_str_radix(number.as_str(), number.radix())
+            .map_or_else(|_| number.to_string(), |number| number.to_string())),
+        Value::Float(number) => Ok(number.as_str().to_owned()),
         other => Err(format!(
             "expected a number or a string, not this {}",
             other.type_str()
@@ -128,11 +152,11 @@ fn scalar(value: &Value) -> Result<String, String> {
     }
 }
 
-fn list(value: &Value) -> Result<String, String> {
+fn list(value: &Value<'_>) -> Result<String, String> {
     match value {
         Value::Array(items) => Ok(items
             .iter()
-            .map(scalar)
+            .map(|item| scalar(item.get_ref()))
             .collect::<Result<Vec<_>, _>>()?
             .join(",")),
         single => scalar(single),
@@ -158,11 +182,25 @@ mod tests {
     }
 
     #[test]
+    fn numbers_are_read_as_their_flags_read_them() {
+        let text = "n = [3.0, 0x10]\nlambda = 1e3\nruns = 2.0\nseed = 18446744073709551615\n\
+            generations = '10^4'\nstart = 2.0";
+        let request = parse(text).unwrap();
+        let mut expected = Draft::default();
+        (expected.n, expected.lambda) = (Some(vec![3, 16]), Some(vec![1000]));
+        (expected.runs, expected.seed) = (Some(2), Some(u64::MAX));
+        expected.generations = Some(10_000);
+        assert_eq!(request.grid.draft(), expected);
+        assert_eq!(request.question.start, "2".parse().ok());
+    }
+
+    #[test]
     fn a_mistake_is_placed_and_named() {
         for (line, cause) in [
             ("lamda = 3", "`lamda`: unknown key"),
             ("[grid]", "no sections"),
-            ("n = 1.000", "not a whole number"),
+            ("n = 1.000", "a decimal or a number of thousands"),
+            ("runs = 2.5", "a whole number"),
             ("n = []", "empty"),
             ("n = [[3]]", "not this array"),
             ("n = 3..8", "like runs = 50"),

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgMatches, Command};
 use mutopt_coordinator::{Draft, MethodName};
 
-use crate::input::List;
+use crate::input::{CountError, List, parse_count};
 
 /// A flag, or a key of a file.
 pub(super) struct Key {
@@ -193,12 +193,14 @@ fn set_lambda(draft: &mut Draft, text: &str) -> Result<(), String> {
     Ok(())
 }
 
-fn whole<T: TryFrom<u128>>(text: &str) -> Result<T, String> {
-    let number: u128 =
-        (text.trim().parse()).map_err(|_| "write a whole number that is not negative, like 10")?;
-    let too_large =
-        "that is too large; a campaign has at most 10 million tasks, and a seed is below 2^64";
-    T::try_from(number).map_err(|_| too_large.into())
+fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+    let number = parse_count(text).and_then(|it| T::try_from(it).map_err(|_| CountError::TooLarge));
+    number.map_err(|error| match error {
+        CountError::TooLarge => {
+            format!("{error}; a campaign has at most 10 million tasks, and a seed is below 2^64")
+        }
+        _ => error.to_string(),
+    })
 }
 
 fn decimal(text: &str) -> Result<f64, String> {

@@ -4,7 +4,7 @@ use mutopt_coordinator::Draft;
 
 use super::grid::GridFlags;
 use crate::failure::Failure;
-use crate::input::{QuestionArgs, read_fitness};
+use crate::input::{QuestionArgs, read_fitness, warn_of_rounded_target};
 
 #[derive(Default, clap::Args)]
 #[group(skip)]
@@ -31,6 +31,7 @@ impl Request {
         draft.problem.clone_from(&function.problem);
         if let Some(path) = &function.fitness {
             let problem = read_fitness(path).map_err(Failure::input)?;
+            warn_of_rounded_target(&problem, draft.target);
             let own_n = problem.custom_fitness().map(|table| vec![table.len() - 1]);
             draft.n = self.grid.listed_n().or(file.grid.listed_n()).or(own_n);
             (draft.problem, draft.fitness_file) = (Some(problem), Some(path.clone()));

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, record};
 
 use crate::failure::Failure;
+use crate::input::count;
 use crate::process::deferral;
 use crate::slurm::{self, Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, quoted};
 use crate::{campaign, output};
@@ -42,15 +43,15 @@ const CAMPAIGN: [&str; 14] = [
 pub(crate) struct Args {
     /// Worker jobs in the array
     #[arg(long, value_name = "W", group = "count")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(value_parser = count(1_u32..=100_000))]
     workers: Option<u32>,
     /// Queue W more workers, and nothing else, for the campaign that is running in DIR
     #[arg(long, value_name = "W", group = "count", conflicts_with_all = CAMPAIGN)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(value_parser = count(1_u32..=100_000))]
     add_workers: Option<u32>,
     /// CPUs for each worker; the coordinator takes one
     #[arg(long, alias = "cpus-per-task", value_name = "C")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=4096))]
+    #[arg(value_parser = count(1_u32..=4096))]
     cpus: Option<u32>,
     /// The partition of the jobs
     #[arg(long, value_name = "NAME")]
@@ -63,10 +64,11 @@ pub(crate) struct Args {
     time: Option<String>,
     /// How often in a row a job may requeue itself while the campaign makes no progress
     #[arg(long, value_name = "COUNT", default_value_t = 5)]
+    #[arg(value_parser = count(0..=u32::MAX))]
     max_requeues: u32,
     /// How long a worker holds its CPUs waiting for the coordinator, before it queues again
     #[arg(long, value_name = "SECONDS", default_value_t = 600)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..=604_800))]
+    #[arg(value_parser = count(1_u32..=604_800))]
     patience: u32,
     /// Print the job scripts; write and submit nothing
     #[arg(long)]

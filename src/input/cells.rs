@@ -27,12 +27,12 @@ impl CellArgs {
                 "the grid has {count} cells, past the limit of 10 million; shorten --n or --lambda"
             )));
         }
-        let row = |n| {
-            self.lambda
-                .iter()
-                .map(move |lambda| Cell::new(n as usize, lambda))
-        };
-        let cells: Result<_, _> = self.n.iter().flat_map(row).collect();
-        cells.map_err(Failure::input)
+        let mut cells = Vec::with_capacity(count as usize);
+        for n in self.n.iter() {
+            for lambda in self.lambda.iter() {
+                cells.push(Cell::new(n as usize, lambda).map_err(Failure::input)?);
+            }
+        }
+        Ok(cells)
     }
 }

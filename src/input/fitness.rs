@@ -4,7 +4,8 @@ use std::path::Path;
 
 use mutopt_core::Problem;
 
-use super::table::{FileError, FileName, Guess, Keys, Names, Record, Schema};
+use super::excerpt;
+use super::table::{Fault, FileError, FileName, Guess, Keys, Names, Record, Schema, Table, exact};
 
 const ONES: Names = &[
     "ones",
@@ -28,7 +29,7 @@ pub(super) fn read_for_sizes(
     sizes: impl IntoIterator<Item = usize>,
 ) -> Result<Problem, FileError> {
     let (source, text) = FileName::open(path)?;
-    let (problem, warning) = parse(&source, &text)?;
+    let (problem, warnings) = parse(&source, &text)?;
     let last = problem
         .custom_fitness()
         .map_or(0, |values| values.len() - 1);
@@ -40,30 +41,33 @@ pub(super) fn read_for_sizes(
         };
         return Err(source.has(format!("{rows}, so it is for n = {last} and not n = {n}")));
     }
-    if let Some(warning) = warning {
+    for warning in warnings {
         tracing::warn!("{warning}");
     }
     Ok(problem)
 }
 
-/// The function, and how the file was read if it has another reading.
-fn parse(source: &FileName, text: &str) -> Result<(Problem, Option<String>), FileError> {
-    let mut table = source.table(text, SCHEMA)?;
+struct Row<'a> {
+    line: usize,
+    ones: u64,
+    fitness: f64,
+    /// The fitness as the file has it.
+    text: &'a str,
+}
+
+/// The function, and what the user should know about how it was read.
+fn parse(source: &FileName, text: &str) -> Result<(Problem, Vec<String>), FileError> {
+    let text = source.rows(text)?;
+    let mut table = source.table(&text, SCHEMA)?;
     // Every file has a row for no ones, so a first line `0,1` with no rival is that row.
     table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
 
-    let (notation, in_percent) = (table.notation, table.is_in_percent(table.value));
-    let row = |record: &Record<'_>| {
-        let ones = notation.whole(record.text(table.key), "ones")?;
-        let fitness = notation.number(record.text(table.value), "fitness", in_percent);
-        fitness.map(|fitness| (ones, fitness.value))
-    };
     let (mut keys, mut rows) = (Keys::new(SCHEMA), Vec::new());
-    for record in &table.records {
-        let (ones, fitness) = row(record).map_err(|fault| source.error((record.line, fault)))?;
-        keys.insert(ones, record.line)
-            .map_err(|fault| source.error(fault))?;
-        rows.push((ones, fitness));
+    for record in table.records() {
+        let record = record.map_err(|fault| source.error(fault))?;
+        let row = row(&table, &record).map_err(|fault| source.error((record.line, fault)))?;
+        (keys.insert(row.ones, row.line)).map_err(|fault| source.error(fault))?;
+        rows.push(row);
     }
     // n is at least 1.
     if let Some(ones) = keys.first_gap().or((rows.len() == 1).then_some(1)) {
@@ -71,11 +75,57 @@ fn parse(source: &FileName, text: &str) -> Result<(Problem, Option<String>), Fil
         let advice = guess.as_deref().unwrap_or("write one for each of 0 to n");
         return Err(source.has(format!("no row for ones = {ones}; {advice}")));
     }
-    rows.sort_unstable_by_key(|&(ones, _)| ones);
-    let last_line = table.records.last().map_or(1, |record| record.line);
-    let problem = Problem::from_fitness(rows.into_iter().map(|(_, fitness)| fitness).collect());
+    let last_line = rows.last().map_or(1, |row| row.line);
+    rows.sort_unstable_by_key(|row| row.ones);
+    let problem = Problem::from_fitness(rows.iter().map(|row| row.fitness).collect());
     let problem = problem.map_err(|error| source.error((last_line, error)))?;
-    Ok((problem, source.warning(&table)))
+    let false_tie = check_ties(source, &mut rows, table.is_in_percent)?;
+    let warnings = source.warning(&table).into_iter().chain(false_tie);
+    Ok((problem, warnings.collect()))
+}
+
+fn row<'a>(table: &Table<'_>, record: &Record<'a>) -> Result<Row<'a>, Fault> {
+    let text = record.text(table.value);
+    Ok(Row {
+        line: record.line,
+        ones: table.whole(record.text(table.key), "ones")?,
+        fitness: table.number(text, "fitness", table.is_in_percent)?.value,
+        text,
+    })
+}
+
+/// Refuses different whole numbers that round to one double. Other such numbers only get a warning,
+/// since they may be one double printed in two ways, like 0.1 and 0.10000000000000001.
+fn check_ties(
+    source: &FileName,
+    rows: &mut [Row<'_>],
+    in_percent: bool,
+) -> Result<Option<String>, FileError> {
+    // Adding zero turns −0 into 0.
+    rows.sort_by(|a, b| (a.fitness + 0.0).total_cmp(&(b.fitness + 0.0)));
+    let mut warning = None;
+    for pair in rows.windows(2).filter(|it| it[0].fitness == it[1].fitness) {
+        let [one, other] = [&pair[0], &pair[1]].map(|row| exact(row.text, in_percent));
+        let Some(([one, one_divisor], [other, other_divisor])) = one.zip(other) else {
+            continue;
+        };
+        if one == other || one_divisor != other_divisor {
+            continue;
+        }
+        let fault = format!(
+            "the fitness {} differs from {} on line {}, but both round to the same double, \
+             which makes them a tie; subtract a constant from every fitness, or write their ranks",
+            excerpt(pair[1].text),
+            excerpt(pair[0].text),
+            pair[0].line
+        );
+        let error = source.error((pair[1].line, fault));
+        if one.is_whole() && other.is_whole() {
+            return Err(error);
+        }
+        warning.get_or_insert_with(|| error.to_string());
+    }
+    Ok(warning)
 }
 
 #[cfg(test)]
@@ -83,9 +133,9 @@ mod tests {
     use super::*;
 
     fn read(text: &str) -> Result<(Vec<f64>, Option<String>), String> {
-        let (problem, warning) =
+        let (problem, mut warnings) =
             parse(&FileName("f.csv".into()), text).map_err(|e| e.to_string())?;
-        Ok((problem.custom_fitness().unwrap().to_vec(), warning))
+        Ok((problem.custom_fitness().unwrap().to_vec(), warnings.pop()))
     }
 
     #[test]
@@ -139,6 +189,37 @@ mod tests {
                 message.starts_with(&format!("f.csv{expected}")),
                 "{rows:?}: {message}"
             );
+        }
+    }
+
+    #[test]
+    fn different_numbers_never_tie_in_silence() {
+        let pair = |a: &str, b: &str| read(&format!("ones;fitness\n0;{a}\n1;-7\n2;{b}"));
+        let cause = "f.csv, line 4: the fitness";
+        for (a, b) in [
+            ("9007199254740992", "9007199254740993"),
+            ("-1e17", "−100000000000000001,0"),
+        ] {
+            assert!(pair(a, b).unwrap_err().starts_with(cause), "{a}, {b}");
+        }
+        for (a, b) in [
+            ("0.1", "0.10000000000000001"),
+            ("0", "-1e-400"),
+            ("1e-400", "1e-500"),
+        ] {
+            let (fitness, warning) = pair(a, b).unwrap();
+            assert_eq!(fitness[0], fitness[2]);
+            assert!(warning.unwrap().starts_with(cause), "{a}, {b}");
+        }
+        for (a, b) in [
+            ("1e17", "100000000000000000.0"),
+            ("100000000000000001", "100000000000000001"),
+            ("100000000000000001", "200000000000000001"),
+            ("0,50", "50%"),
+            ("1/3", "2/6"),
+            ("-0.0", "0%"),
+        ] {
+            assert_eq!(pair(a, b).unwrap().1, None, "{a}, {b}");
         }
     }
 

@@ -4,34 +4,41 @@ use std::ops::RangeInclusive;
 
 use mutopt_core::Cell;
 
-use super::excerpt;
+use super::{CountError, excerpt, parse_count};
 
 /// The most values in a list: no campaign has more tasks than this.
 const MAX_VALUES: u64 = 10_000_000;
 
 /// What a list counts, and how far it may go.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Axis {
+struct Axis {
     name: &'static str,
     max: u64,
-    max_text: &'static str,
+    /// What to say of a value below 1, and of one above `max`.
+    too_low: &'static str,
+    too_high: &'static str,
 }
 
 const N: Axis = Axis {
     name: "n",
     max: Cell::MAX_N as u64,
-    max_text: "1,000,000",
+    too_low: "n is at least 1",
+    // The list is read before the problem and the other flags, so any of these may apply.
+    too_high: "n is at most 1,000,000 on onemax, 10,000 on leadingones and 2,000 on other \
+               problems, and at most 10,000 for policies, profiles, budgets, quantiles and sep-CMA-ES",
 };
 
 const LAMBDA: Axis = Axis {
     name: "λ",
     max: Cell::MAX_LAMBDA,
-    max_text: "2^40",
+    too_low: "λ goes from 1 to 2^40",
+    too_high: "λ goes from 1 to 2^40",
 };
 
 const STRENGTH: Axis = Axis {
     name: "k",
-    max_text: "n",
+    too_low: "k goes from 1 to n",
+    too_high: "k goes from 1 to n",
     ..N
 };
 
@@ -43,8 +50,14 @@ pub enum ListError {
     Syntax(String),
     #[error("`{0}` has a leading zero; write numbers with no thousands separator, like 1000")]
     LeadingZero(String),
-    #[error("{name} = {value} is out of range; {name} goes from 1 to {max}", name = axis.name, max = axis.max_text)]
-    OutOfRange { axis: Axis, value: String },
+    #[error("`{0}` may be a decimal or a number of thousands; write it with no point")]
+    Thousands(String),
+    #[error("{name} = {value} is out of range; {range}")]
+    OutOfRange {
+        name: &'static str,
+        value: String,
+        range: &'static str,
+    },
     #[error("the range {from}..{to} runs backwards; write {to}..{from}")]
     Backwards { from: String, to: String },
     #[error("the range {0} mixes two bases; give both ends the same one, like 2^5..2^10")]
@@ -131,31 +144,24 @@ fn push_item(item: &str, axis: Axis, out: &mut Vec<RangeInclusive<u64>>) -> Resu
 }
 
 fn term(text: &str, item: &str, axis: Axis) -> Result<Term, ListError> {
-    let out_of_range = || ListError::OutOfRange {
-        axis,
+    let out_of_range = |range| ListError::OutOfRange {
+        name: axis.name,
         value: excerpt(text),
+        range,
     };
-    let whole = |digits: &str| match digits.trim().as_bytes() {
-        [b'-', rest @ ..] if is_digits(rest) => Err(out_of_range()),
-        bytes if !is_digits(bytes) => Err(ListError::Syntax(excerpt(item))),
-        // `1,024` would otherwise pass for 1 and 24.
-        [b'0', _, _] => Err(ListError::LeadingZero(excerpt(item))),
-        _ => digits.trim().parse::<u64>().map_err(|_| out_of_range()),
-    };
-    let (value, base) = match text.split_once('^') {
-        None => (Some(whole(text)?), None),
-        Some((base, exponent)) => {
-            let (base, exponent) = (whole(base)?, u32::try_from(whole(exponent)?));
-            (exponent.ok().and_then(|e| base.checked_pow(e)), Some(base))
-        }
-    };
-    let value = value.filter(|value| (1..=axis.max).contains(value));
-    let value = value.ok_or_else(out_of_range)?;
+    // `1,024` would otherwise pass for 1 and 24.
+    if text.starts_with('0') && text.bytes().take_while(u8::is_ascii_digit).count() == 3 {
+        return Err(ListError::LeadingZero(excerpt(item)));
+    }
+    let value = match parse_count(text) {
+        Err(CountError::NotWhole) => Err(ListError::Syntax(excerpt(item))),
+        Err(CountError::Thousands) => Err(ListError::Thousands(excerpt(text))),
+        Ok(0) | Err(CountError::Negative) => Err(out_of_range(axis.too_low)),
+        Ok(value) if value <= axis.max => Ok(value),
+        Ok(_) | Err(CountError::TooLarge) => Err(out_of_range(axis.too_high)),
+    }?;
+    let base = (text.split_once('^')).and_then(|(base, _)| parse_count(base).ok());
     Ok(Term { value, base })
-}
-
-fn is_digits(bytes: &[u8]) -> bool {
-    !bytes.is_empty() && bytes.iter().all(u8::is_ascii_digit)
 }
 
 fn merge(mut ranges: Vec<RangeInclusive<u64>>) -> Vec<RangeInclusive<u64>> {
@@ -188,6 +194,11 @@ mod tests {
     }
 
     #[test]
+    fn whole_floats_are_whole_numbers() {
+        assert_eq!(values("2.0..4.0,1e3,8.,1e+05"), [2, 3, 4, 8, 1000, 100_000]);
+    }
+
+    #[test]
     fn repeats_count_once() {
         assert_eq!(values("4,2..5,3,2^2,1..2"), [1, 2, 3, 4, 5]);
         let twice = List::of_lambda("1..10000000,1..10000000").unwrap();
@@ -207,6 +218,8 @@ mod tests {
             ("2^1..3^4", "mixes two bases"),
             ("1..999999999999", "limit of 10 million"),
             ("1,024", "no thousands separator"),
+            ("1,024.0", "no thousands separator"),
+            ("1.000", "a decimal or a number of thousands"),
             ("1..", "`1..` is not a whole number"),
             ("1.5", "`1.5` is not a whole number"),
             ("1..2..3", "`1..2..3` is not a whole number"),
@@ -214,7 +227,8 @@ mod tests {
             let message = List::of_lambda(text).unwrap_err().to_string();
             assert!(message.contains(expected), "{text}: {message}");
         }
-        let message = List::of_n("1..999999999999").unwrap_err().to_string();
-        assert!(message.ends_with("n goes from 1 to 1,000,000"), "{message}");
+        let message = |text| List::of_n(text).unwrap_err().to_string();
+        assert_eq!(message("0"), "n = 0 is out of range; n is at least 1");
+        assert!(message("1..2e6").contains("at most 1,000,000 on onemax, 10,000 on"));
     }
 }

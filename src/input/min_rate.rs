@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use mutopt_core::{Mutation, Operator};
+use mutopt_core::Mutation;
 
-use super::excerpt;
+use super::{excerpt, parse_mutation};
 
 /// 0, a rate as an operator takes it, or `C/n^2`.
 #[derive(Clone)]
@@ -34,9 +34,11 @@ impl FromStr for MinRate {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim().to_ascii_lowercase();
         let over_n = text.strip_suffix("^2").filter(|rest| rest.ends_with("/n"));
-        let operator = format!("sbm:{}", over_n.unwrap_or(&text)).parse::<Operator>();
-        let mutation = operator.and_then(Mutation::try_from).ok();
-        if mutation.is_none() && text.parse() != Ok(0.0) {
+        let rate = over_n.unwrap_or(&text);
+        let is_zero = rate.strip_suffix("/n").unwrap_or(rate).parse() == Ok(0.0);
+        let mutation = parse_mutation(&format!("sbm-shift:{rate}")).ok();
+        let mutation = mutation.filter(|_| !is_zero);
+        if mutation.is_none() && !is_zero {
             return Err("write 0, or a rate from 1e-300 to 1 like 0.05, 1/20, 2/n or 1/n^2");
         }
         Ok(Self {
@@ -61,6 +63,8 @@ mod tests {
     fn a_least_rate_follows_n() {
         for (text, rate) in [
             ("0", 0.0),
+            ("0.0/n", 0.0),
+            ("0/n^2", 0.0),
             ("0.05", 0.05),
             ("1/20", 0.05),
             ("2/n", 0.2),

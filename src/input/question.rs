@@ -6,6 +6,7 @@ use mutopt_core::{Amount, Cell, Problem, Question};
 
 use super::fitness::read_for_sizes;
 use crate::failure::Failure;
+use crate::output::Value;
 
 /// `[--problem NAME | --fitness FILE] [--start LEVEL] [--target FITNESS]`.
 #[derive(Clone, Default, clap::Args)]
@@ -40,6 +41,24 @@ impl QuestionArgs {
         for n in sizes() {
             question.check_size(n).map_err(Failure::input)?;
         }
+        warn_of_rounded_target(&question.problem, question.target);
         Ok(question)
+    }
+}
+
+/// A table may round a fitness up. As a target, that number then asks for the next fitness.
+pub(crate) fn warn_of_rounded_target(problem: &Problem, target: Option<Amount>) {
+    let (Some(values), Some(target)) = (problem.custom_fitness(), target) else {
+        return;
+    };
+    let wanted = target.at(values.len() - 1);
+    let is_rounded_up =
+        |&&it: &&f64| it < wanted && Value::whole(it).in_table().parse() == Ok(wanted);
+    if let Some(fitness) = values.iter().find(is_rounded_up)
+        && !values.contains(&wanted)
+    {
+        tracing::warn!(
+            "the fitness {fitness:?} falls just short of the target {target}; to stop at it, give all its digits"
+        );
     }
 }

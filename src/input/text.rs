@@ -1,17 +1,22 @@
 //! The one reader of users' text files, whatever saved them.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-const MAX_BYTES: u64 = 16 << 20;
+pub(super) const MAX_BYTES: u64 = 16 << 20;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum TextError {
-    #[error("cannot read {name}: {source}")]
-    Unreadable { name: String, source: io::Error },
+    #[error("cannot read {name}: {}", why_unreadable(cause))]
+    Unreadable { name: String, cause: io::Error },
+    #[error(
+        "`-` is given twice, but standard input holds only one file; give the other by its path"
+    )]
+    InputTwice,
     #[error("{0} is larger than the limit of 16 MiB for an input file; keep only the rows needed")]
     TooLarge(String),
     #[error(
@@ -20,20 +25,39 @@ pub(crate) enum TextError {
     NotText(String),
 }
 
-/// Reads a file of at most 16 MiB. The text has no byte-order mark, and its lines end in `\n`.
-pub(crate) fn read_text(path: &Path) -> Result<String, TextError> {
+/// The cause of a failed read in the user's terms, with what to do.
+fn why_unreadable(cause: &io::Error) -> String {
+    match cause.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => "there is no such file; check its path",
+        ErrorKind::IsADirectory => "it is a folder; give a file in it",
+        ErrorKind::PermissionDenied => "you may not read it; have its owner give you access",
+        _ => return format!("{cause}; copy it to an ordinary file, and give that one's path"),
+    }
+    .to_owned()
+}
+
+/// What messages call the file at `path`, and its text. `-` is standard input. The file has at
+/// most 16 MiB. The text has no byte-order mark, and its lines end in `\n`.
+pub(crate) fn read_text(path: &Path) -> Result<(String, String), TextError> {
+    static INPUT_IS_READ: AtomicBool = AtomicBool::new(false);
+    if path == Path::new("-") {
+        if INPUT_IS_READ.swap(true, Ordering::Relaxed) {
+            return Err(TextError::InputTwice);
+        }
+        let name = "standard input".to_owned();
+        return Ok((name.clone(), read_text_from(io::stdin(), name)?));
+    }
     let name = path.display().to_string();
     match File::open(path) {
-        Ok(file) => read_text_from(file, name),
-        Err(source) => Err(TextError::Unreadable { name, source }),
+        Ok(file) => Ok((name.clone(), read_text_from(file, name)?)),
+        Err(cause) => Err(TextError::Unreadable { name, cause }),
     }
 }
 
-/// The same from a stream, which errors call `name`.
-pub(super) fn read_text_from(reader: impl Read, name: String) -> Result<String, TextError> {
+fn read_text_from(reader: impl Read, name: String) -> Result<String, TextError> {
     let mut bytes = Vec::new();
     match reader.take(MAX_BYTES + 1).read_to_end(&mut bytes) {
-        Err(source) => Err(TextError::Unreadable { name, source }),
+        Err(cause) => Err(TextError::Unreadable { name, cause }),
         Ok(length) if length as u64 > MAX_BYTES => Err(TextError::TooLarge(name)),
         Ok(_) => decode(&bytes).ok_or(TextError::NotText(name)),
     }

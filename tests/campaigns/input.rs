@@ -14,10 +14,12 @@ pub(crate) fn assert_refused(lab: &Lab, arguments: &str, cause: &str) {
 fn a_bad_grid_creates_nothing() {
     let lab = Lab::new();
     fs::write(lab.path("typo.toml"), "n = 3\n\nlamda = 8\n").unwrap();
+    let long = format!("lambda = [{}]", "1, ".repeat(1 << 21));
+    fs::write(lab.path("long.toml"), long).unwrap();
     for (grid, cause) in [
         ("", "give --n and --lambda"),
         ("--n 3", "no λ"),
-        ("--n 0 --lambda 1", "from 1 to 1,000,000"),
+        ("--n 0 --lambda 1", "n is at least 1"),
         ("--n 3,10001 --lambda 1", "--method newton"),
         ("--n 3 --lambda 0", "from 1 to 2^40"),
         ("--n 8..3 --lambda 1", "write 3..8"),
@@ -33,7 +35,8 @@ fn a_bad_grid_creates_nothing() {
         ),
         ("--preset quick --threads 0", "from 1 to"),
         ("typo.toml", "typo.toml, line 3: `lamda`: unknown key"),
-        ("absent.toml", "absent.toml"),
+        ("long.toml", "limit of 4 MiB"),
+        ("absent.toml", "absent.toml: there is no such file"),
     ] {
         assert_refused(&lab, &format!("run {grid} --out out"), cause);
         assert!(!lab.path("out").exists(), "{grid}");

@@ -118,8 +118,11 @@ fn bad_input_is_refused_before_any_row() {
             "w.csv, line 3: k = 120 is more than n = 100",
         ),
         ("--distribution cell.csv", "no rows for n = 200"),
-        ("--distribution none.csv", "cannot read none.csv"),
-        ("--distribution .", "cannot read ."),
+        (
+            "--distribution none.csv",
+            "cannot read none.csv: there is no such file",
+        ),
+        ("--distribution .", "cannot read .: it is a folder"),
         ("--distribution big.csv", "16 MiB"),
     ] {
         let mut command = mutopt(&format!(

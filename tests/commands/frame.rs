@@ -49,7 +49,9 @@ fn bad_usage_is_one_line_and_status_2() {
     for (line, cause) in [
         ("slove", "'solve'"),
         ("solve --n 3", "--lambda <LIST>"),
-        ("solve --n 0 --lambda 1", "n goes from 1 to 1,000,000"),
+        ("policy --n 0 --lambda 1", "n is at least 1"),
+        ("policy --n 2e6 --lambda 1", "at most 10,000 for policies"),
+        ("solve --n 1.000 --lambda 1", "a number of thousands"),
         ("solve --n 3 --lambda -1", "λ goes from 1 to 2^40"),
         ("solve --n 8..3 --lambda 1", "write 3..8"),
         (
@@ -65,6 +67,32 @@ fn bad_usage_is_one_line_and_status_2() {
     ] {
         assert_fails(&mut mutopt(line), 2, cause);
     }
+}
+
+#[test]
+fn whole_floats_are_whole_numbers() {
+    assert_eq!(
+        stdout(&mut mutopt(
+            "policy --n 12.0 --lambda 1e3 --start 10.0 --strengths 1.0..2.0"
+        )),
+        stdout(&mut mutopt(
+            "policy --n 12 --lambda 1000 --start 10 --strengths 1,2"
+        ))
+    );
+}
+
+#[test]
+fn a_table_too_long_to_hold_has_one_header_and_every_row() {
+    // Each row has the operator's name, so a long one makes a long table of few rows.
+    let name = format!("sbm:0.5{}", "0".repeat(20_000));
+    let table = stdout(&mut mutopt(&format!(
+        "evaluate --n 1 --lambda 1..1000 --operator {name}"
+    )));
+    let lambdas = table
+        .lines()
+        .map(|line| line.split_whitespace().nth(1).unwrap());
+    let expected = (1..=1000).map(|lambda| lambda.to_string());
+    assert!(lambdas.eq(["lambda".to_owned()].into_iter().chain(expected)));
 }
 
 #[test]
@@ -89,6 +117,6 @@ fn results_that_cannot_be_written_are_a_failure() {
     assert_fails(
         mutopt("solve --n 3 --lambda 1").stdout(full),
         1,
-        "cannot write to standard output",
+        "so free some space",
     );
 }

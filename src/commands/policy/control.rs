@@ -9,7 +9,13 @@ use crate::input::{List, MinRate};
 #[derive(clap::Args)]
 pub struct ControlArgs {
     /// What to choose at each level
-    #[arg(long, value_enum, value_name = "NAME", default_value_t)]
+    #[arg(
+        long,
+        value_enum,
+        value_name = "NAME",
+        default_value_t,
+        ignore_case = true
+    )]
     control: Kind,
     /// Choose among these strengths only, such as 1,2,4 or 2^0..2^5 [default: all]
     #[arg(long, value_name = "LIST", value_parser = List::of_strengths, allow_negative_numbers = true)]
@@ -56,7 +62,7 @@ impl ControlArgs {
             )
         };
         Ok(Self {
-            control: Kind::from_str(control, false).map_err(unknown)?,
+            control: Kind::from_str(control, true).map_err(unknown)?,
             strengths,
             min_rate,
             greedy,

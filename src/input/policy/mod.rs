@@ -4,18 +4,20 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use mutopt_core::{Cell, Distribution, Mutation, Policy, Question};
 
+pub(super) use self::rows::LEVEL;
 use self::rows::{Choice, Fault, Row, SCHEMA};
 use super::table::{AtLine, Cells, FileError, FileName, Guess};
-use super::{Reading, weights};
+use super::{Reading, parse_mutation, weights};
 
 /// One policy, or one for each of several cells.
 pub(crate) struct PolicyFile {
-    cells: Cells<Row>,
+    source: FileName,
+    /// `None` for a file with no rows, which is the policy of a start that meets the target.
+    cells: Option<Cells<Row>>,
     /// The guess that may have put every row at the wrong level.
     labels: Option<String>,
 }
@@ -28,13 +30,26 @@ impl PolicyFile {
     }
 
     fn parse(source: FileName, text: &str) -> Result<Self, FileError> {
-        let mut table = source.table(text, SCHEMA)?;
-        // With no rival, a first line `0,1` is the row of level 0, or else no run needs that level.
-        table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
-        let rows = rows::read(&table).map_err(|fault| source.error(fault))?;
+        let text = source.rows(text)?;
+        let (cells, labels) = match source.table(&text, SCHEMA) {
+            Err(FileError::Empty { .. }) => (None, None),
+            table => {
+                let mut table = table?;
+                // With no rival, a first line `0,1` is the row of level 0, or else no run needs that level.
+                table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
+                let cells = Cells::new(source.clone(), &table, rows::reader(&table))?;
+                let all = cells.all();
+                if table.weight.is_some() && !table.has_header() && rows::may_be_numbered(all) {
+                    return Err(source.error((all[0].line, Fault::ThreeColumns)));
+                }
+                let has_labels = table.guess == Some(Guess::LabelsAreKeys);
+                (Some(cells), table.warning().filter(|_| has_labels))
+            }
+        };
         Ok(Self {
-            labels: (table.warning()).filter(|_| table.guess == Some(Guess::LabelsAreKeys)),
-            cells: Cells::new(source, &table, rows)?,
+            source,
+            cells,
+            labels,
         })
     }
 
@@ -44,17 +59,45 @@ impl PolicyFile {
         question: &Question,
         cell: Cell,
     ) -> Result<Reading<Policy>, FileError> {
-        let (source, (rows, mut warnings)) = (&self.cells.source, self.cells.pick(cell, "policy")?);
-        let mut levels = BTreeMap::<_, Vec<_>>::new();
-        (rows.iter()).for_each(|row| levels.entry(row.level).or_default().push(row));
+        let source = &self.source;
+        // This also refuses too large an n, before its many rows are gathered.
+        let empty = Policy::new(cell.n(), []).map_err(|error| source.refused(error))?;
+        let make = |rows: Vec<&Row>| self.policy(question, cell.n(), rows);
+        let reading = match &self.cells {
+            Some(cells) => cells.read(&question.problem, cell, "policy", make),
+            None => Err(source.empty(SCHEMA)),
+        };
+        match reading {
+            // `policy` prints no rows for a cell whose start meets the target.
+            Err(FileError::Empty { .. } | FileError::Rows { .. })
+                if empty.check(question).is_ok() =>
+            {
+                Ok(Reading {
+                    content: empty,
+                    warnings: Vec::new(),
+                })
+            }
+            reading => reading,
+        }
+    }
+
+    fn policy(
+        &self,
+        question: &Question,
+        n: usize,
+        mut rows: Vec<&Row>,
+    ) -> Result<Reading<Policy>, FileError> {
+        let (source, mut warnings) = (&self.source, Vec::new());
+        rows.sort_by_key(|row| row.level);
 
         let (mut mutations, mut wrong_sums) = (Vec::new(), Vec::new());
-        for (level, rows) in levels {
-            let (mutation, sum) = mutation(cell.n(), &rows).map_err(|fault| source.error(fault))?;
+        for rows in rows.chunk_by(|a, b| a.level == b.level) {
+            let level = rows[0].level;
+            let (mutation, sum) = mutation(n, rows).map_err(|fault| source.error(fault))?;
             mutations.push((level as usize, mutation));
             wrong_sums.extend(sum.map(|sum| (level, sum)));
         }
-        let policy = Policy::new(cell.n(), mutations);
+        let policy = Policy::new(n, mutations);
         let checked = policy.and_then(|policy| policy.check(question).map(|()| policy));
         let content = checked.map_err(|error| match &self.labels {
             Some(labels) => source.refused(format!("{error}; {labels}")),
@@ -87,17 +130,18 @@ fn mutation(n: usize, rows: &[&Row]) -> Result<(Mutation, Option<String>), AtLin
     }
     let refused = |error| (line, Fault::Refused(error));
     let mutation = match (choice, rows.get(1)) {
-        (Choice::Share(_), _) => {
-            let shares = Vec::from_iter(rows.iter().filter_map(|row| row.choice.share()));
-            let distribution = weights::distribution(n, &shares)
+        (Choice::Share(..), _) => {
+            let shares = rows.iter().filter_map(|row| row.share());
+            let distribution = weights::distribution(n, shares.clone())
                 .map_err(|(line, fault)| (line, Fault::AtLevel { level, fault }))?;
-            return Ok((distribution.into(), weights::wrong_sum(&shares)));
+            return Ok((distribution.into(), weights::wrong_sum(shares)));
         }
         (_, Some(second)) => return Err((second.line, Fault::Repeated { level, first: line })),
         (&Choice::Strength(k), None) => Distribution::flip(n, k as usize).map_err(refused)?.into(),
-        (Choice::Operator(operator), None) => {
-            operator.check_size(n).map_err(refused)?;
-            Mutation::try_from(operator.clone()).map_err(refused)?
+        (Choice::Operator(name), None) => {
+            let mutation = parse_mutation(name).map_err(refused)?;
+            (mutation.operator().map_or(Ok(()), |it| it.check_size(n))).map_err(refused)?;
+            mutation
         }
     };
     Ok((mutation, None))

@@ -1,13 +1,11 @@
 //! A table's rows, as levels and what is done there.
 
-use std::collections::BTreeSet;
-
 use mutopt_core::{Error, Operator};
 
-use crate::input::table::{self, AtLine, Lookalike, Names, Record, Schema, Table, Words};
-use crate::input::{excerpt, weights};
+use crate::input::table::{self, Lookalike, Names, Number, Record, Schema, Table, Words};
+use crate::input::{parse_mutation, weights};
 
-const LEVEL: Names = &["level", "state", "ones", "leadingones"];
+pub(in crate::input) const LEVEL: Names = &["level", "state", "ones", "leadingones"];
 const OPERATOR: Words = Words {
     names: &["operator", "mutation"],
     has: |text| text.starts_with(char::is_alphabetic) && text.parse::<Operator>().is_ok(),
@@ -73,76 +71,65 @@ pub(super) struct Row {
 pub(super) enum Choice {
     Strength(u64),
     /// One of the level's strengths, with its weight.
-    Share(weights::Row),
-    Operator(Operator),
+    Share(u64, Number),
+    /// A name, which takes less room than the operator.
+    Operator(Box<str>),
 }
 
-impl Choice {
+impl Row {
     pub(super) fn share(&self) -> Option<weights::Row> {
-        match *self {
-            Self::Share(share) => Some(share),
+        let line = self.line;
+        match self.choice {
+            Choice::Share(k, weight) => Some(weights::Row { line, k, weight }),
             _ => None,
         }
     }
 }
 
-pub(super) fn read(table: &Table<'_>) -> Result<Vec<Row>, AtLine<Fault>> {
+/// What makes a row of each record of `table`.
+pub(super) fn reader(table: &Table<'_>) -> impl Fn(&Record<'_>) -> Result<Row, Fault> {
     // Where no header says which the values are, each speaks for itself.
-    let (are_strengths, are_operators) = (
-        table.is_named(table.value, weights::K),
-        table.is_named(table.value, OPERATOR.names),
-    );
-    let parse = |record: &Record<'_>| {
-        let is_word = record.text(table.value).starts_with(char::is_alphabetic);
-        let is_operator = are_operators || (is_word && !are_strengths);
-        row(table, record, is_operator).map_err(|fault| (record.line, fault))
-    };
-    let rows: Vec<Row> = table.records.iter().map(parse).collect::<Result<_, _>>()?;
-    if table.weight.is_some() && !table.has_header() && may_be_numbered(&rows) {
-        return Err((rows[0].line, Fault::ThreeColumns));
+    let are_strengths = table.is_named(table.value, weights::K);
+    let are_operators = table.is_named(table.value, OPERATOR.names);
+    move |record| {
+        let level = table.whole(record.text(table.key), "level")?;
+        let text = record.text(table.value);
+        let is_word = text.starts_with(char::is_alphabetic);
+        let choice = match (are_operators || (is_word && !are_strengths), table.weight) {
+            (true, Some(_)) => return Err(Fault::MixedOperators),
+            (true, None) if text.is_empty() => return Err(table::Fault::Missing("operator").into()),
+            (true, None) => {
+                // `dynamic-flip` is refused only in a cell that is asked for.
+                match parse_mutation(text) {
+                    Ok(_) | Err(Error::NotOneMutation) => Choice::Operator(text.into()),
+                    Err(error) => return Err(Fault::Refused(error)),
+                }
+            }
+            (false, None) => Choice::Strength(table.whole(text, "k")?),
+            (false, Some(column)) => {
+                let share = weights::Row::read(table, record, table.whole(text, "k")?, column);
+                let share = share.map_err(|fault| Fault::AtLevel { level, fault })?;
+                Choice::Share(share.k, share.weight)
+            }
+        };
+        let line = record.line;
+        Ok(Row {
+            line,
+            level,
+            choice,
+        })
     }
-    Ok(rows)
-}
-
-fn row(table: &Table<'_>, record: &Record<'_>, is_operator: bool) -> Result<Row, Fault> {
-    let level = table.notation.whole(record.text(table.key), "level")?;
-    let text = record.text(table.value);
-    let choice = match (is_operator, table.weight) {
-        (true, Some(_)) => return Err(Fault::MixedOperators),
-        (true, None) => Choice::Operator(operator(text)?),
-        (false, None) => Choice::Strength(table.notation.whole(text, "k")?),
-        (false, Some(column)) => {
-            let share = weights::Row::read(table, record, table.notation.whole(text, "k")?, column);
-            Choice::Share(share.map_err(|fault| Fault::AtLevel { level, fault })?)
-        }
-    };
-    let line = record.line;
-    Ok(Row {
-        line,
-        level,
-        choice,
-    })
-}
-
-fn operator(text: &str) -> Result<Operator, Fault> {
-    if text.is_empty() {
-        return Err(table::Fault::Missing("operator").into());
-    }
-    text.parse().map_err(|error| match error {
-        Error::OperatorName { name, fix } => Fault::Refused(Error::OperatorName {
-            name: excerpt(&name),
-            fix,
-        }),
-        error => Fault::Refused(error),
-    })
 }
 
 /// Whether what was read as level, k and weight makes as much sense as row number, level and k.
-fn may_be_numbered(rows: &[Row]) -> bool {
-    let shares = || rows.iter().filter_map(|row| row.choice.share());
-    let distinct = |values: &mut dyn Iterator<Item = u64>| BTreeSet::from_iter(values).len();
-    distinct(&mut rows.iter().map(|row| row.level)) == rows.len()
-        && distinct(&mut shares().map(|share| share.k)) == rows.len()
+pub(super) fn may_be_numbered(rows: &[Row]) -> bool {
+    let shares = || rows.iter().filter_map(Row::share);
+    let are_distinct = |mut values: Vec<u64>| {
+        values.sort_unstable();
+        values.is_sorted_by(|a, b| a < b)
+    };
+    are_distinct(rows.iter().map(|row| row.level).collect())
+        && are_distinct(shares().map(|share| share.k).collect())
         && shares().all(|share| share.weight.value.fract() == 0.0)
         && (shares().any(|share| share.weight.value != 1.0)
             || shares().is_sorted_by_key(|share| share.k))

@@ -1,20 +1,22 @@
 //! Which column holds what, from the names in a header.
 
 use super::fault::Fault;
-use super::fields::{Field, filled_width};
+use super::fields::Fields;
 use super::number::is_number;
-use super::{Names, Schema};
+use super::{Guess, Names, Schema};
 
 // What pandas and R call a column that the user has not named.
 const DEFAULT_LABELS: &[&str] = &["", "index", "Unnamed: 0"];
-const DEFAULT_KEYS: &[&str] = &["0", "V1", "X1", "Var1"];
-const DEFAULT_VALUES: &[&str] = &["0", "V1", "x", "Freq", "count", "proportion"];
+const DEFAULT_KEYS: &[&str] = &["0", "V1", "X1", "Var1", "[,1]"];
+const DEFAULT_VALUES: &[&str] = &["0", "V1", "x"];
+const COUNTS: &[&str] = &["Freq", "count", "proportion"];
 /// These say that another column came first, so the row labels are not their keys.
-const DEFAULT_SECOND_COLUMNS: &[&str] = &["1", "V2", "X2"];
+const DEFAULT_SECOND_COLUMNS: &[&str] = &["1", "V2", "X2", "[,2]"];
 const DEFAULT_THREE_COLUMNS: &[[&str; 3]] = &[
     ["0", "1", "2"],
     ["V1", "V2", "V3"],
     ["X1", "X2", "X3"],
+    ["[,1]", "[,2]", "[,3]"],
     ["Var1", "Var2", "Freq"],
     ["level_0", "level_1", "0"],
 ];
@@ -25,8 +27,8 @@ pub(super) struct Columns {
     pub(super) key: usize,
     pub(super) value: usize,
     pub(super) weight: Option<usize>,
-    /// Whether the key is only an index of pandas, or the row names of R.
-    pub(super) key_is_label: bool,
+    /// Why the key is only a guess, if it is.
+    pub(super) guess: Option<Guess>,
 }
 
 impl Columns {
@@ -35,19 +37,19 @@ impl Columns {
             key,
             value,
             weight: None,
-            key_is_label: false,
+            guess: None,
         }
     }
 
     /// The columns that `fields` name, or `None` if they do not name both the key and the value.
-    pub(super) fn named(fields: &[Field<'_>], schema: Schema) -> Option<Result<Self, Fault>> {
+    pub(super) fn named(fields: &Fields<'_>, schema: Schema) -> Option<Result<Self, Fault>> {
         let key = position(fields, schema.key).transpose()?;
         let value = value_position(fields, schema).transpose()?;
         Some(key.and_then(|key| {
             let value = value?;
             // A series with two indices, or a table of counts, has a default name after them.
             let is_default = |&at: &usize| {
-                at + 1 == filled_width(fields) && DEFAULT_VALUES.contains(&fields[at].text)
+                is_default_value(fields.at(at).text) && at + 1 == fields.filled_width()
             };
             let weight = match schema.weight {
                 Some(names) => {
@@ -64,9 +66,12 @@ impl Columns {
 
     /// The columns under a header in which pandas or R chose a name or both: two columns, perhaps
     /// after row labels, or the labels and one column. With a weight, there may be three columns.
-    pub(super) fn named_by_default(fields: &[Field<'_>], schema: Schema) -> Option<Self> {
-        let filled = &fields[..filled_width(fields)];
-        let names: Vec<&str> = filled.iter().map(|field| field.text).collect();
+    pub(super) fn named_by_default(fields: &Fields<'_>, schema: Schema) -> Option<Self> {
+        if fields.filled().any(|(at, _)| at > 3) {
+            return None;
+        }
+        let names = Vec::from_iter(fields.texts().take(4));
+        let names = &names[..=names.iter().rposition(|name| !name.is_empty())?];
         let is_label = |name: &str| DEFAULT_LABELS.contains(&name);
         let at = usize::from(names.first().is_some_and(|name| is_label(name)));
         if schema.weight.is_some()
@@ -85,47 +90,56 @@ impl Columns {
             _ => return None,
         };
         let is_key = |name| is_among(name, schema.key);
-        let is_value = |name| {
-            is_among(name, schema.value)
-                || schema
-                    .words
-                    .is_some_and(|words| is_among(name, words.names))
-                || DEFAULT_VALUES.contains(&name)
-        };
+        let is_value = |name| is_value_name(name, schema);
         if is_label(first) {
             // A series may have any name, unless its name must say which of two things it holds.
             let is_series =
                 at == 0 && first.is_empty() && !is_number(second) && schema.words.is_none();
             (is_series || is_value(second)).then_some(Self {
-                key_is_label: true,
+                guess: Some(Guess::LabelsAreKeys),
                 ..Self::at(at, at + 1)
             })
         } else if is_key(second) {
             is_value(first).then_some(Self::at(at + 1, at))
-        } else {
-            let fits = (is_key(first) || DEFAULT_KEYS.contains(&first))
-                && (is_value(second) || DEFAULT_SECOND_COLUMNS.contains(&second));
+        } else if is_key(first) || DEFAULT_KEYS.contains(&first) {
+            let fits = is_value(second) || DEFAULT_SECOND_COLUMNS.contains(&second);
             (fits && first != second).then_some(Self::at(at, at + 1))
+        } else {
+            // A table of counts names its first column after whatever was counted.
+            (COUNTS.contains(&second) && schema.words.is_none()).then_some(Self {
+                guess: Some(Guess::CountedAreKeys),
+                ..Self::at(at, at + 1)
+            })
         }
     }
 }
 
+/// Whether a user, pandas or R may have called the column of values so.
+pub(super) fn is_value_name(name: &str, schema: Schema) -> bool {
+    is_among(name, schema.value)
+        || (schema.words).is_some_and(|words| is_among(name, words.names))
+        || is_default_value(name)
+}
+
+fn is_default_value(name: &str) -> bool {
+    DEFAULT_VALUES.contains(&name) || COUNTS.contains(&name)
+}
+
 /// The advice for a header that has a lookalike in the place of one of our columns. To tell it from
 /// a title, another of its fields must have a name that we know, or none.
-pub(super) fn lookalike_advice(fields: &[Field<'_>], schema: Schema) -> Option<&'static str> {
-    let has = |names: Names| fields.iter().any(|field| is_among(field.text, names));
+pub(super) fn lookalike_advice(fields: &Fields<'_>, schema: Schema) -> Option<&'static str> {
+    let has = |names: Names| fields.texts().any(|text| is_among(text, names));
     let known = [&[""][..], schema.key, schema.value]
         .into_iter()
         .chain(schema.words.map(|words| words.names))
         .chain(schema.lookalikes.iter().map(|lookalike| lookalike.names));
-    let is_header = known.filter(|&names| has(names)).count() >= 2;
     let mut lookalikes = schema.lookalikes.iter();
-    let found = lookalikes.find(|it| is_header && has(it.names) && !has(it.in_place_of))?;
-    Some(found.advice)
+    let found = lookalikes.find(|it| has(it.names) && !has(it.in_place_of))?;
+    (known.filter(|&names| has(names)).count() >= 2).then_some(found.advice)
 }
 
 /// The value's field, or that of the words in its place.
-fn value_position(fields: &[Field<'_>], schema: Schema) -> Result<Option<usize>, Fault> {
+fn value_position(fields: &Fields<'_>, schema: Schema) -> Result<Option<usize>, Fault> {
     let value = position(fields, schema.value)?;
     let Some(words) = schema.words else {
         return Ok(value);
@@ -137,28 +151,32 @@ fn value_position(fields: &[Field<'_>], schema: Schema) -> Result<Option<usize>,
 }
 
 /// The one field that has one of `names`.
-pub(super) fn position(fields: &[Field<'_>], names: Names) -> Result<Option<usize>, Fault> {
-    for candidates in [&names[..1], &names[1..]] {
-        let mut found = (0..fields.len()).filter(|&at| is_among(fields[at].text, candidates));
-        match (found.next(), found.next()) {
-            (Some(_), Some(_)) => return Err(Fault::RivalColumns(names[0])),
-            (Some(at), None) => return Ok(Some(at)),
-            (None, _) => {}
-        }
+pub(super) fn position(fields: &Fields<'_>, names: Names) -> Result<Option<usize>, Fault> {
+    // How many fields have our own name, and how many another, with the last of each.
+    let mut found = [(0, 0); 2];
+    for (at, text) in fields.filled().filter(|(_, text)| is_among(text, names)) {
+        let (count, last) = &mut found[usize::from(!is_among(text, &names[..1]))];
+        (*count, *last) = (*count + 1, at);
     }
-    Ok(None)
+    match found {
+        [(0, _), (0, _)] => Ok(None),
+        [(1, at), _] | [(0, _), (1, at)] => Ok(Some(at)),
+        _ => Err(Fault::RivalColumns(names[0])),
+    }
 }
 
 pub(super) fn says_percent(name: &str) -> bool {
-    name.contains('%') || simplified(name).starts_with("percent")
+    name.contains('%') || simplified(name).take(7).eq("percent".chars())
 }
 
 pub(super) fn is_among(name: &str, names: &[&str]) -> bool {
-    names.contains(&simplified(name).as_str())
+    let initial = simplified(name).next();
+    (names.iter())
+        .any(|known| known.chars().next() == initial && simplified(name).eq(known.chars()))
 }
 
 /// A name's letters and digits in lower case, so that `P(k)` is `pk`.
-fn simplified(name: &str) -> String {
+fn simplified(name: &str) -> impl Iterator<Item = char> {
     let letters = name.chars().filter(|c| c.is_alphanumeric());
-    letters.flat_map(char::to_lowercase).collect()
+    letters.flat_map(char::to_lowercase)
 }

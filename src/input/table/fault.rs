@@ -1,6 +1,7 @@
 //! What can be wrong with a line of any table.
 
 use super::Schema;
+use super::fields::Separator;
 
 /// A fault and the number of its line, counted from 1.
 pub(in crate::input) type AtLine<P = Fault> = (usize, P);
@@ -22,11 +23,25 @@ pub(crate) enum Fault {
     Missing(&'static str),
     #[error("`{0}` may be a decimal or a number of thousands; use decimal points and no grouping")]
     Thousands(String),
+    #[error("the row has {found} fields where {expected} are expected; {advice}")]
+    Width {
+        found: usize,
+        expected: usize,
+        advice: &'static str,
+    },
+    #[error("rows were left out here to print the table; save all of it, with to_csv or write.csv")]
+    Shortened,
     #[error(
-        "the row has {found} fields where {expected} are expected; \
-         decimal commas need semicolons or tabs between the fields"
+        "JSON must be an array with an object of numbers and strings for each row, \
+         as `--format json` and pandas' to_json(orient=\"records\") write it"
     )]
-    Width { found: usize, expected: usize },
+    Json,
+    #[error("this object has other keys than the first; give every row the same")]
+    OtherKeys,
+    #[error("this is not a row as mutopt prints it; to edit the rows, save them with --format csv")]
+    NotAsPrinted,
+    #[error("the rows up to here pass the limit of 16 MiB as CSV; keep only those needed")]
+    TooManyRows,
     #[error("a quote is never closed")]
     OpenQuote,
     #[error("two columns could be {0}; rename or remove one")]
@@ -59,4 +74,27 @@ pub(crate) enum Fault {
     NoKeys(Schema),
     #[error("a row of numbers stands above the header; move it below, or remove it")]
     AboveHeader,
+}
+
+impl Fault {
+    pub(super) fn width(found: usize, expected: usize, separator: Separator) -> Self {
+        let advice = match (separator, found.checked_sub(expected)) {
+            (Separator::COMMA, Some(_)) => {
+                "decimal commas need semicolons or tabs between the fields, \
+                 and row names need a field in the header"
+            }
+            (_, Some(1)) => "give every column a name, row names included",
+            _ => "give every row one field for each column",
+        };
+        Self::Width {
+            found,
+            expected,
+            advice,
+        }
+    }
+
+    pub(super) fn lookalike(schema: Schema, advice: &'static str) -> Self {
+        let required = schema.required();
+        Self::Lookalike { required, advice }
+    }
 }

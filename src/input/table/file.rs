@@ -1,21 +1,16 @@
 //! A file that holds a table, and the errors that name it.
 
+use std::borrow::Cow;
 use std::fmt::Display;
-use std::io;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{AtLine, Schema, Table};
-use crate::input::text::{TextError, read_text, read_text_from};
+use super::{AtLine, Schema, Table, rewrite};
+use crate::input::text::{TextError, read_text};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum FileError {
     #[error(transparent)]
     Text(#[from] TextError),
-    #[error(
-        "`-` is given twice, but standard input holds only one file; give the other by its path"
-    )]
-    InputTwice,
     #[error("{name}, line {line}: {fault}")]
     Line {
         name: String,
@@ -42,29 +37,29 @@ pub(in crate::input) struct FileName(pub(in crate::input) String);
 impl FileName {
     /// The file at `path` and its text, or standard input for `-`.
     pub(in crate::input) fn open(path: &Path) -> Result<(Self, String), FileError> {
-        static INPUT_IS_READ: AtomicBool = AtomicBool::new(false);
-        if path != Path::new("-") {
-            return Ok((Self(path.display().to_string()), read_text(path)?));
-        }
-        if INPUT_IS_READ.swap(true, Ordering::Relaxed) {
-            return Err(FileError::InputTwice);
-        }
-        let name = "standard input".to_owned();
-        Ok((Self(name.clone()), read_text_from(io::stdin(), name)?))
+        let (name, text) = read_text(path)?;
+        Ok((Self(name), text))
     }
 
-    /// The table in the file's `text`. It has at least one record.
+    /// The file's `text` as lines of fields, which it mostly is already.
+    pub(in crate::input) fn rows<'a>(&self, text: &'a str) -> Result<Cow<'a, str>, FileError> {
+        let rewritten = rewrite::as_rows(text).map_err(|fault| self.error(fault))?;
+        Ok(rewritten.map_or(text.into(), Cow::Owned))
+    }
+
+    /// The table in the file's [`rows`](Self::rows). It has at least one record.
     pub(in crate::input) fn table<'a>(
         &self,
         text: &'a str,
         schema: Schema,
     ) -> Result<Table<'a>, FileError> {
         let table = Table::read(text, schema).map_err(|fault| self.error(fault))?;
-        let filled = table.filter(|table| !table.records.is_empty());
-        filled.ok_or_else(|| FileError::Empty {
-            name: self.0.clone(),
-            schema,
-        })
+        table.ok_or_else(|| self.empty(schema))
+    }
+
+    pub(in crate::input) fn empty(&self, schema: Schema) -> FileError {
+        let name = self.0.clone();
+        FileError::Empty { name, schema }
     }
 
     pub(in crate::input) fn error(&self, (line, fault): AtLine<impl Display>) -> FileError {

@@ -1,239 +1,177 @@
 //! Finding the table among a file's titles, comments and empty rows.
 
-use super::Schema;
 use super::columns::{Columns, is_among, lookalike_advice};
 use super::fault::{AtLine, Fault};
-use super::fields::{Field, Separator, split};
-use super::lines::{Line, content, lines, looks_like_row, separator_of_data};
+use super::fields::{Fields, Separator, split, splits};
+use super::lines::{Line, Place, data, looks_like_row};
 use super::number::is_number;
+use super::records::is_under_indent;
+use super::{Schema, headless};
 
 pub(super) struct Layout<'a> {
     pub(super) separator: Separator,
     pub(super) columns: Columns,
-    pub(super) header_line: Option<usize>,
+    pub(super) header: Option<Line<'a>>,
     /// The fields of the header, or else of the first row.
-    pub(super) model: Vec<Field<'a>>,
-    /// Whether the header starts with a space, which leaves room for row names below it.
-    pub(super) indented: bool,
-    pub(super) rows: Vec<Line<'a>>,
+    pub(super) model: Fields<'a>,
+    pub(super) top: Place<'a>,
 }
 
 impl<'a> Layout<'a> {
-    fn under(
-        header: &Line<'a>,
-        separator: Separator,
-        names: Vec<Field<'a>>,
-        columns: Columns,
-        lines: &[Line<'a>],
-    ) -> Self {
-        // Files that were joined end to end repeat their header.
-        let rows = after(header, lines).filter(|row| row.text != header.text);
+    fn under(header: Line<'a>, separator: Separator, names: Fields<'a>, columns: Columns) -> Self {
         Self {
             separator,
             columns,
-            header_line: Some(header.number),
+            header: Some(header),
             model: names,
-            indented: header.text.starts_with(' '),
-            rows: rows.collect(),
+            top: header.end,
         }
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = Line<'a>> + use<'a> {
+        // Files that were joined end to end repeat their header.
+        let header = self.header;
+        (self.top.content()).filter(move |row| header.is_none_or(|it| !has_same_words(row, &it)))
     }
 }
 
+/// A line that may be the header, and the next that is no comment.
+type Candidate<'a> = (Line<'a>, Option<Line<'a>>);
+
 /// The table in `text`, or `None` if there is nothing but comments and empty rows.
 pub(super) fn find(text: &str, schema: Schema) -> Result<Option<Layout<'_>>, AtLine> {
-    let lines: Vec<Line<'_>> = lines(text);
-    let first_row = lines
-        .iter()
-        .position(|line| looks_like_row(line, schema))
-        .unwrap_or(lines.len());
-    let (above, below) = lines.split_at(first_row);
+    let top = Place::top_of(text);
+    let first_row = top.lines().find(|line| looks_like_row(line, schema));
+    let above = (top.lines()).take_while(move |line| first_row.is_none_or(|it| line.is_above(&it)));
+    let candidates = |comments: bool| {
+        let mut below = top.content().peekable();
+        let lines = above.clone().filter(move |it| it.is_comment == comments);
+        lines.map(move |line| {
+            while below.next_if(|next| !line.is_above(next)).is_some() {}
+            (line, below.peek().copied())
+        })
+    };
 
     // The header is the one nearest the rows. It may be a comment, as NumPy writes it, but only
     // if there is no other.
-    let candidates = |comments| above.iter().rev().filter(move |l| l.is_comment == comments);
-    for candidate in candidates(false).chain(candidates(true)) {
-        if let Some(layout) = under_header(candidate, &lines, schema) {
+    for comments in [false, true] {
+        let found = candidates(comments).filter_map(|it| Some((it.0, under_header(it, schema)?)));
+        let nearest = found.reduce(|earlier, later| {
+            // Rows that start with a word pass for titles, so a repeat may come after some.
+            let is_repeat = first_row.is_none() && has_same_words(&earlier.0, &later.0);
+            if is_repeat { earlier } else { later }
+        });
+        if let Some((_, layout)) = nearest {
             return layout.map(Some);
         }
     }
-    if content(below).any(|line| header(&line, schema).is_some()) {
-        return Err((below[0].number, Fault::AboveHeader));
-    }
-    if let Some(first_row) = below.first() {
-        (above.iter().rev()).try_for_each(|line| refuse_lookalike(line, first_row, schema))?;
+    if let Some(first) = first_row {
+        if (first.start.content()).any(|line| header(&line, schema).is_some()) {
+            return Err((first.number, Fault::AboveHeader));
+        }
+        (above.clone()).try_for_each(|line| refuse_lookalike(&line, &first, schema))?;
     }
     // The header `,0,1` of pandas looks like a row.
-    for candidate in below.first().into_iter().chain(candidates(false)) {
-        if let Some(layout) = under_default_header(candidate, &lines, schema) {
-            return Ok(Some(layout));
-        }
+    let candidates = candidates(false).chain(first_row.map(|it| (it, it.end.content().next())));
+    if let Some(layout) = (candidates.filter_map(|it| under_default_header(it, schema))).last() {
+        return Ok(Some(layout));
     }
-    if !below.is_empty() {
-        return without_header(above, below, schema).map(Some);
+    let mut titles = above.filter(|line| !line.is_comment);
+    if let Some(first) = first_row {
+        return headless::layout(text, titles, first, schema).map(Some);
     }
-    match (
-        content(above).find(|line| is_number(line.text.trim())),
-        content(above).next(),
-    ) {
+    // R prints `[1]` before a vector.
+    let is_list = |line: &Line<'_>| is_number(line.text.trim()) || line.text.starts_with("[1] ");
+    match (titles.clone().find(is_list), titles.next()) {
         (Some(line), _) => Err((line.number, Fault::NoKeys(schema))),
         (None, Some(line)) => Err((line.number, Fault::UnknownColumns(schema))),
         (None, None) => Ok(None),
     }
 }
 
-/// The lines below `line` that are no comments.
-fn after<'a>(line: &Line<'a>, lines: &[Line<'a>]) -> impl Iterator<Item = Line<'a>> {
-    content(&lines[lines.partition_point(|other| other.number <= line.number)..])
+fn has_same_words(a: &Line<'_>, b: &Line<'_>) -> bool {
+    (a.text.split_whitespace()).eq(b.text.split_whitespace())
 }
 
-type SplitHeader<'a> = (Separator, Vec<Field<'a>>, Result<Columns, Fault>);
-
-fn header<'a>(line: &Line<'a>, schema: Schema) -> Option<SplitHeader<'a>> {
-    Separator::ALL.into_iter().find_map(|separator| {
-        let fields = split(line.text, separator)?;
-        let columns = Columns::named(&fields, schema)?;
-        Some((separator, fields, columns))
-    })
+fn header<'a>(line: &Line<'a>, schema: Schema) -> Option<(Fields<'a>, Result<Columns, Fault>)> {
+    if !line.text.contains(char::is_alphabetic) {
+        return None;
+    }
+    splits(line.text).find_map(|names| Columns::named(&names, schema).map(|found| (names, found)))
 }
 
-/// The table under `candidate`, or `None` if that does not name the key and the value.
+/// The table under a line, or `None` if that does not name the key and the value.
 fn under_header<'a>(
-    candidate: &Line<'a>,
-    lines: &[Line<'a>],
+    (line, first): Candidate<'a>,
     schema: Schema,
 ) -> Option<Result<Layout<'a>, AtLine>> {
-    let (mut separator, fields, columns) = header(candidate, schema)?;
-    if let Some(first) = after(candidate, lines).next() {
-        let width = |separator| split(first.text, separator).map_or(0, |row| row.len());
-        if candidate.is_comment && width(separator) != fields.len() {
+    let (names, columns) = header(&line, schema)?;
+    let mut separator = names.separator();
+    if let Some(first) = first {
+        let fits = |row: &Fields<'_>| row.width() == names.width();
+        if line.is_comment && !split(first.text, separator).is_some_and(|row| fits(&row)) {
             // NumPy does not match a header's separator to that of the rows.
-            separator = separator_of_data(&first, schema).filter(|&s| width(s) == fields.len())?;
-        } else if separator == Separator::Spaces && is_prose(&fields, &first, schema) {
+            separator = data(&first, schema).filter(fits)?.separator();
+        } else if separator == Separator::Spaces && is_prose(&names, &first, schema) {
             return None;
         }
     }
     Some(match columns {
-        Err(fault) => Err((candidate.number, fault)),
-        Ok(columns) => Ok(Layout::under(candidate, separator, fields, columns, lines)),
+        Err(fault) => Err((line.number, fault)),
+        Ok(columns) => Ok(Layout::under(line, separator, names, columns)),
     })
 }
 
 /// Whether `words` are a title such as "Probability of each k", for being more than a row holds.
-fn is_prose(words: &[Field<'_>], first_row: &Line<'_>, schema: Schema) -> bool {
-    let fields = separator_of_data(first_row, schema).and_then(|s| split(first_row.text, s));
-    fields.is_some_and(|fields| fields.len() < words.len())
+fn is_prose(words: &Fields<'_>, first_row: &Line<'_>, schema: Schema) -> bool {
+    data(first_row, schema).is_some_and(|row| row.width() < words.width())
 }
 
 /// Refuses a header, even in a comment, that has a lookalike of one of our columns.
 fn refuse_lookalike(line: &Line<'_>, first_row: &Line<'_>, schema: Schema) -> Result<(), AtLine> {
-    let advice = Separator::ALL.into_iter().find_map(|separator| {
-        let fields = split(line.text, separator)?;
-        lookalike_advice(&fields, schema).filter(|_| !is_prose(&fields, first_row, schema))
+    let advice = splits(line.text).find_map(|names| {
+        lookalike_advice(&names, schema).filter(|_| !is_prose(&names, first_row, schema))
     });
     advice.map_or(Ok(()), |advice| {
-        let required = schema.required();
-        Err((line.number, Fault::Lookalike { required, advice }))
+        Err((line.number, Fault::lookalike(schema, advice)))
     })
 }
 
-/// The table under `candidate`, or `None` unless that has the default names of pandas or R.
-fn under_default_header<'a>(
-    candidate: &Line<'a>,
-    lines: &[Line<'a>],
-    schema: Schema,
-) -> Option<Layout<'a>> {
-    let first = after(candidate, lines).next()?;
-    Separator::ALL.into_iter().find_map(|separator| {
-        let (mut names, row) = (
-            split(candidate.text, separator)?,
-            split(first.text, separator)?,
-        );
-        // With nothing but numbers it may as well be a row, which is decided later.
-        if names.iter().all(|name| is_number(name.text)) {
+/// The table under a line, or `None` unless that has the default names of pandas or R.
+fn under_default_header<'a>((line, first): Candidate<'a>, schema: Schema) -> Option<Layout<'a>> {
+    // With nothing but numbers it may as well be a row, which is decided later.
+    let are_numbers = |names: &Fields<'_>| names.texts().take(names.filled_width()).all(is_number);
+    let Some(first) = first else {
+        // A frame with no rows.
+        return splits(line.text).find_map(|names| {
+            let columns = Columns::named_by_default(&names, schema)?;
+            (!are_numbers(&names)).then(|| Layout::under(line, names.separator(), names, columns))
+        });
+    };
+    splits(first.text).find_map(|row| {
+        let (separator, label) = (row.separator(), row.at(0));
+        let mut names = split(line.text, separator)?;
+        // R's `write.table` and a printed frame have no field above the row names.
+        let width = names.width();
+        let is_wider = row.texts().skip(width).take(2).count() == 1;
+        let is_printed = is_wider
+            && is_under_indent(&line, &first, separator)
+            && row.texts().skip(1).all(|it| schema.is_datum(it));
+        if are_numbers(&names) && !is_printed {
             return None;
         }
-        // R's `write.table` has no field above the row names.
-        let is_value = |field: Field<'_>| !field.quoted || schema.is_word(field.text);
-        if row.len() == names.len() + 1 && row[0].quoted && is_value(row[names.len()]) {
-            names.insert(0, Field::EMPTY);
+        let is_quoted =
+            || label.quoted && (!row.at(width).quoted || schema.is_word(row.at(width).text));
+        if is_printed || is_wider && is_quoted() {
+            names = names.after_blank();
         }
         let columns = Columns::named_by_default(&names, schema)?;
         // In a table that lies on its side, the rows are named as the columns should be.
-        if is_among(row[0].text, schema.key) || is_among(row[0].text, schema.value) {
+        if is_among(label.text, schema.key) || is_among(label.text, schema.value) {
             return None;
         }
         // A table that starts in a spreadsheet's second column has no labels.
-        let fits = row.len() == names.len() && !row[0].text.is_empty();
-        fits.then(|| Layout::under(candidate, separator, names, columns, lines))
-    })
-}
-
-/// The table whose first row is the first of `below`: the key, then the value, then any weight.
-fn without_header<'a>(
-    above: &[Line<'a>],
-    below: &[Line<'a>],
-    schema: Schema,
-) -> Result<Layout<'a>, AtLine> {
-    let unknown = |line: &Line<'_>| (line.number, Fault::UnknownColumns(schema));
-    let separator = separator_of_data(&below[0], schema).ok_or(unknown(&below[0]))?;
-    let filled = |line: &Line<'a>| -> Vec<(usize, &str)> {
-        let fields = split(line.text, separator).unwrap_or_default();
-        let texts = fields.into_iter().map(|field| field.text).enumerate();
-        texts.filter(|(_, text)| !text.is_empty()).collect()
-    };
-    let first = filled(&below[0]);
-    // A title is skipped, but not what may be a header that we do not know.
-    let mut rows = Vec::new();
-    for line in content(above) {
-        match filled(&line)[..] {
-            [(_, text), ..] if is_number(text) => rows.push(line),
-            [_, (_, text)] if is_number(text) => rows.push(line),
-            ref names if names.len() == first.len() => return Err(unknown(&line)),
-            // The name of a series, above its second column, says that it holds something else.
-            [(at, _)] if schema.words.is_some() && first.get(1).is_some_and(|own| own.0 == at) => {
-                return Err(unknown(&line));
-            }
-            // The third column is no weight if the first has row labels, with no name above them.
-            [_, _] if schema.weight.is_some() && first.len() == 3 => return Err(unknown(&line)),
-            _ => {}
-        }
-    }
-    let weight = (schema.weight.and(first.get(2))).map(|&(at, _)| at);
-    let [(key, _), (value, _)] = first[..first.len() - usize::from(weight.is_some())] else {
-        // R's `write` wraps a vector after every five numbers.
-        let last = content(below).skip(1).last();
-        return Err(
-            if last.is_none_or(|last| filled(&last).len() < first.len()) {
-                (below[0].number, Fault::NoKeys(schema))
-            } else {
-                unknown(&below[0])
-            },
-        );
-    };
-    // Above an index of pandas, numbers are the names of columns.
-    let has_label = |line: Line<'a>| {
-        filled(&line)
-            .first()
-            .is_some_and(|&(at, text)| at < key && is_number(text))
-    };
-    if content(below).any(has_label) {
-        return Err(unknown(&below[0]));
-    }
-    rows.extend(content(below));
-    let model = split(below[0].text, separator).unwrap_or_default();
-    // R quotes its row names and no number. The one name above them passes for a title.
-    let key_is_label = model[key].quoted && !model[value].quoted;
-    Ok(Layout {
-        separator,
-        columns: Columns {
-            key,
-            value,
-            weight,
-            key_is_label,
-        },
-        header_line: None,
-        model,
-        indented: false,
-        rows,
+        let fits = row.width() == names.width() || is_wider && columns.guess.is_none();
+        (fits && !label.text.is_empty()).then(|| Layout::under(line, separator, names, columns))
     })
 }

@@ -1,169 +1,142 @@
-//! Tables, as people, spreadsheets, pandas, NumPy and R save them.
+//! Tables, as people, spreadsheets, pandas, NumPy, R and mutopt itself save them.
 //!
 //! A table has a *key* column and a *value* column, and some kinds a *weight*, perhaps among others.
 //! This module finds them and splits the rows. What they mean is left to the reader of each kind of
-//! file.
+//! file. Lines and fields are read from the text whenever they are needed, and never stored.
 
 mod cells;
 mod columns;
 mod fault;
 mod fields;
 mod file;
+mod guess;
+mod headless;
 mod keys;
 mod layout;
 mod lines;
 mod number;
+mod printed;
 mod records;
+mod rewrite;
 mod schema;
 
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
 
 pub(super) use self::cells::Cells;
-use self::columns::{Columns, position};
+use self::columns::position;
 pub(super) use self::fault::AtLine;
 pub(crate) use self::fault::Fault;
-use self::fields::{Field, Separator};
+use self::fields::Separator;
 pub(crate) use self::file::FileError;
 pub(super) use self::file::FileName;
+pub(super) use self::guess::Guess;
 pub(super) use self::keys::Keys;
-pub(super) use self::number::{Notation, Number};
+use self::layout::Layout;
+pub(super) use self::number::{Number, exact};
 pub(super) use self::records::Record;
+use self::records::RowNames;
 pub(crate) use self::schema::Schema;
 pub(super) use self::schema::{Lookalike, Names, Words};
+use super::decimal::may_group_thousands;
+use super::excerpt;
 
 pub(super) struct Table<'a> {
     text: &'a str,
     schema: Schema,
-    header: Option<Header<'a>>,
+    layout: Layout<'a>,
+    row_names: RowNames,
     /// The position of the key in a record.
     pub(super) key: usize,
     pub(super) value: usize,
     pub(super) weight: Option<usize>,
-    pub(super) notation: Notation,
-    pub(super) records: Vec<Record<'a>>,
+    /// Whether the header says that the last of these columns holds percentages.
+    pub(super) is_in_percent: bool,
+    /// It takes a pass over all the rows, so it is found only for a number that needs it.
+    decimal_mark: OnceCell<Option<char>>,
     pub(super) guess: Option<Guess>,
 }
 
-struct Header<'a> {
-    line: usize,
-    names: Vec<Field<'a>>,
-}
-
-/// A choice between two readings of a table, which the user must hear of.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Guess {
-    /// The keys are an index of pandas or the row names of R, which may only number the rows.
-    LabelsAreKeys,
-    /// The first line is `0,1`, and was taken for the header that pandas gives to unnamed columns.
-    ZeroOneIsHeader,
-    /// The first line is `0,1`, and is the first record.
-    ZeroOneIsRow,
-}
-
 impl<'a> Table<'a> {
-    /// The table in `text`, or `None` if there is nothing but comments and empty rows.
+    /// The table in `text`, or `None` if it has no rows.
     fn read(text: &'a str, schema: Schema) -> Result<Option<Self>, AtLine> {
         let Some(layout) = layout::find(text, schema)? else {
             return Ok(None);
         };
-        let records = records::split_rows(&layout)?;
-        let Columns {
-            key, value, weight, ..
-        } = layout.columns;
-        let columns = [key, value].into_iter().chain(weight);
-        let texts = (records.iter()).flat_map(|r| columns.clone().map(|at| r.text(at)));
-        let numbers = texts.filter(|text| !schema.is_word(text));
-        let usual = match layout.separator {
-            Separator::SEMICOLON => ',',
-            _ => '.',
-        };
+        let (columns, row_names) = (layout.columns, RowNames::of(&layout));
+        let last = layout.model.at(columns.weight.unwrap_or(columns.value));
         let mut table = Self {
             text,
             schema,
-            header: layout.header_line.map(|line| Header {
-                line,
-                names: layout.model,
-            }),
-            key,
-            value,
-            weight,
-            notation: Notation::of(numbers, usual),
-            records,
-            guess: layout.columns.key_is_label.then_some(Guess::LabelsAreKeys),
+            row_names,
+            key: columns.key,
+            value: columns.value,
+            weight: columns.weight,
+            is_in_percent: layout.header.is_some() && columns::says_percent(last.text),
+            decimal_mark: OnceCell::new(),
+            guess: (columns.guess).or((row_names == RowNames::Likely).then_some(Guess::RowNames)),
+            layout,
         };
         table.refuse_unnamed_labels()?;
-        table.examine_zero_one();
-        Ok(Some(table))
+        table.examine_first_line();
+        Ok(table.layout.rows().next().map(|_| table))
     }
 
-    /// Under the header `,,0`, pandas writes a series with two labels to a row. The second can pass
-    /// for the key only if it never repeats, and if the three columns have no other reading.
-    fn refuse_unnamed_labels(&self) -> Result<(), AtLine> {
-        let is_stacked = |header: &&Header<'_>| {
-            let names = header.names.iter().map(|name| name.text);
-            names.take(3).eq(["", "", "0"])
-        };
-        let Some(header) = self
-            .header
-            .as_ref()
-            .filter(is_stacked)
-            .filter(|_| self.key == 1)
-        else {
-            return Ok(());
-        };
-        let keys = BTreeSet::from_iter(self.records.iter().map(|record| record.text(self.key)));
-        if self.schema.weight.is_some() || keys.len() < self.records.len() {
-            return Err((header.line, Fault::UnnamedLabels(self.schema)));
-        }
-        Ok(())
+    /// The rows from the top, each split when it is asked for.
+    pub(super) fn records(&self) -> impl Iterator<Item = Result<Record<'a>, AtLine>> + use<'a> {
+        records::records(&self.layout, self.row_names)
     }
 
-    /// A first line `0,1` stays a record, unless the keys show that it is none: another is 0, or
-    /// all the others are written as floats. With a weight, `0,1,2` is never one.
-    fn examine_zero_one(&mut self) {
-        let Some((first, rest)) = self.records.split_first() else {
-            return;
-        };
-        if self.header.is_some()
-            || self.guess.is_some()
-            || (first.text(0), first.text(1)) != ("0", "1")
-            || self.weight.is_some_and(|at| first.text(at) != "2")
-        {
-            return;
-        }
-        self.guess = Some(Guess::ZeroOneIsRow);
-        let keys = || rest.iter().map(|record| record.text(self.key));
-        let is_zero = |key| matches!(self.notation.whole(key, self.schema.key[0]), Ok(0));
-        let are_floats = !rest.is_empty() && keys().all(|key| key.contains(['.', ',']));
-        if self.weight.is_some() || are_floats || keys().any(is_zero) {
-            self.take_zero_one_for_header();
+    /// A count such as k, which may be written `3`, `3.0` or `3e0`.
+    pub(super) fn whole(&self, text: &str, column: &'static str) -> Result<u64, Fault> {
+        self.check(text, column)?;
+        number::whole(text).ok_or_else(|| Fault::NotWhole {
+            column,
+            text: excerpt(text),
+        })
+    }
+
+    /// A decimal, a percentage or a fraction such as `1/3`.
+    pub(super) fn number(
+        &self,
+        text: &str,
+        column: &'static str,
+        in_percent: bool,
+    ) -> Result<Number, Fault> {
+        self.check(text, column)?;
+        let finite = number::number(text, in_percent).filter(|number| number.value.is_finite());
+        finite.ok_or_else(|| Fault::NotFinite {
+            column,
+            text: excerpt(text),
+        })
+    }
+
+    fn check(&self, text: &str, column: &'static str) -> Result<(), Fault> {
+        match may_group_thousands(text) {
+            _ if text.is_empty() => Err(Fault::Missing(column)),
+            Some(mark) if Some(mark) != self.decimal_mark() => Err(Fault::Thousands(excerpt(text))),
+            _ => Ok(()),
         }
     }
 
-    /// Whether it starts with the very line that pandas writes by default.
-    pub(super) fn starts_as_pandas_would(&self) -> bool {
-        self.text.lines().next() == Some("0,1")
-    }
-
-    /// Revises [`Guess::ZeroOneIsRow`], for a reader that can tell more from the values.
-    pub(super) fn take_zero_one_for_header(&mut self) {
-        if self.guess == Some(Guess::ZeroOneIsRow) {
-            self.records.remove(0);
-            self.guess = Some(Guess::ZeroOneIsHeader);
-        }
+    fn decimal_mark(&self) -> Option<char> {
+        *self.decimal_mark.get_or_init(|| {
+            let columns = || [self.key, self.value].into_iter().chain(self.weight);
+            let records = self.records().flatten();
+            let texts = records.flat_map(|record| columns().map(move |at| record.text(at)));
+            let usual = match self.layout.separator {
+                Separator::SEMICOLON => ',',
+                _ => '.',
+            };
+            number::decimal_mark(texts.filter(|text| !self.schema.is_word(text)), usual)
+        })
     }
 
     /// The position of a further column, if the header has it.
     pub(super) fn column(&self, names: Names) -> Result<Option<usize>, AtLine> {
-        let Some(header) = &self.header else {
+        let Some(header) = &self.layout.header else {
             return Ok(None);
         };
-        position(&header.names, names).map_err(|fault| (header.line, fault))
-    }
-
-    /// Whether the header says that a column holds percentages.
-    pub(super) fn is_in_percent(&self, column: usize) -> bool {
-        self.name(column).is_some_and(columns::says_percent)
+        position(&self.layout.model, names).map_err(|fault| (header.number, fault))
     }
 
     /// Whether the header gives a column one of `names`.
@@ -172,34 +145,10 @@ impl<'a> Table<'a> {
     }
 
     fn name(&self, column: usize) -> Option<&'a str> {
-        Some(self.header.as_ref()?.names[column].text)
+        (self.layout.header).map(|_| self.layout.model.at(column).text)
     }
 
     pub(super) fn has_header(&self) -> bool {
-        self.header.is_some() || self.guess == Some(Guess::ZeroOneIsHeader)
-    }
-
-    /// What was guessed, and how to put it beyond doubt.
-    pub(super) fn warning(&self) -> Option<String> {
-        let (schema, key) = (self.schema, self.schema.key[0]);
-        let (line, schema) = match self.weight {
-            Some(_) => ("0, 1 and 2", schema.full_header()),
-            None => ("0 and 1", schema.to_string()),
-        };
-        Some(match self.guess? {
-            Guess::LabelsAreKeys => format!(
-                "no column is named {key}, so the row labels were read as {key}, from {key} = {}; \
-                 if they only number the rows, add a column {key}",
-                super::excerpt(self.records.first()?.text(self.key))
-            ),
-            Guess::ZeroOneIsHeader => format!(
-                "the first line, {line}, was read as the header that pandas writes; \
-                 if it is a row, put the header {schema} above it"
-            ),
-            Guess::ZeroOneIsRow => format!(
-                "the first line, {line}, was read as the row of {key} = 0; \
-                 if it is the header that pandas writes, replace it by {schema}"
-            ),
-        })
+        self.layout.header.is_some() || self.guess == Some(Guess::ZeroOneIsHeader)
     }
 }

@@ -49,8 +49,8 @@ impl Row {
         k: u64,
         column: usize,
     ) -> Result<Self, Fault> {
-        let (text, in_percent) = (record.text(column), table.is_in_percent(column));
-        let weight = table.notation.number(text, "probability", in_percent)?;
+        let text = record.text(column);
+        let weight = table.number(text, "probability", table.is_in_percent)?;
         if weight.value < 0.0 {
             return Err(Fault::Negative(excerpt(text)));
         }
@@ -59,16 +59,21 @@ impl Row {
     }
 }
 
+/// Rows that can be gone through several times, without a copy of them.
+pub(super) trait Rows: Iterator<Item = Row> + Clone {}
+
+impl<T: Iterator<Item = Row> + Clone> Rows for T {}
+
 /// The sum of the weights, unless rounding explains its distance from 1.
-pub(super) fn sum_unless_one(rows: &[Row]) -> Option<f64> {
-    let sum: f64 = rows.iter().map(|row| row.weight.value).sum();
-    let printed: f64 = rows.iter().map(|row| row.weight.rounding).sum();
+pub(super) fn sum_unless_one(rows: impl Rows) -> Option<f64> {
+    let sum: f64 = rows.clone().map(|row| row.weight.value).sum();
+    let printed: f64 = rows.map(|row| f64::from(row.weight.rounding)).sum();
     let tolerance = printed.min(MAX_PRINTED_ROUNDING) + ARITHMETIC_ROUNDING;
     ((sum - 1.0).abs() > tolerance).then_some(sum)
 }
 
 /// [`sum_unless_one`] as a warning prints it.
-pub(super) fn wrong_sum(rows: &[Row]) -> Option<String> {
+pub(super) fn wrong_sum(rows: impl Rows) -> Option<String> {
     let sum = sum_unless_one(rows)?;
     // Single precision hides the noise of the addition.
     Some(if (sum as f32).is_normal() {
@@ -79,9 +84,9 @@ pub(super) fn wrong_sum(rows: &[Row]) -> Option<String> {
 }
 
 /// The distribution on `n` bits that some rows, at least one, describe.
-pub(super) fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLine<Fault>> {
+pub(super) fn distribution(n: usize, rows: impl Rows) -> Result<Distribution, AtLine<Fault>> {
     let mut keys = Keys::new(SCHEMA);
-    for &Row { line, k, .. } in rows {
+    for Row { line, k, .. } in rows.clone() {
         if k > n as u64 {
             return Err((line, Fault::BeyondN { k, n }));
         }
@@ -89,15 +94,16 @@ pub(super) fn distribution(n: usize, rows: &[Row]) -> Result<Distribution, AtLin
             .map_err(|(line, fault)| (line, fault.into()))?;
     }
     // Beside 50%, a plain 0.5 and a plain 50 are both likely. Only a sum of 1 tells them apart.
-    let mut positive = rows.iter().filter(|row| row.weight.value > 0.0);
-    let first = positive.next().ok_or((rows[0].line, Fault::AllZero))?;
+    let mut positive = rows.clone().filter(|row| row.weight.value > 0.0);
+    let top = rows.clone().next().map_or(1, |row| row.line);
+    let first = positive.next().ok_or((top, Fault::AllZero))?;
     if let Some(other) = positive.find(|row| row.weight.percent != first.weight.percent)
-        && sum_unless_one(rows).is_some()
+        && sum_unless_one(rows.clone()).is_some()
     {
         return Err((other.line, Fault::MixedPercentages));
     }
     // Probabilities keep their bits, so that what `solve` printed evaluates to what it found.
-    let weights = rows.iter().map(|row| (row.k as usize, row.weight.value));
+    let weights = rows.map(|row| (row.k as usize, row.weight.value));
     Distribution::from_probabilities(n, weights.clone())
         .or_else(|_| Distribution::from_weights(n, weights))
         .map_err(|error| (first.line, Fault::Refused(error)))

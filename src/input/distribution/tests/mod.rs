@@ -6,7 +6,8 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn read(text: &str) -> Result<Reading<Distribution>, FileError> {
-    DistributionFile::parse(FileName("w.csv".into()), text)?.read(Cell::new(5, 8).unwrap())
+    DistributionFile::parse(FileName("w.csv".into()), text)?
+        .read_for(&Question::default(), Cell::new(5, 8).unwrap())
 }
 
 /// `text` gives these probabilities, and a warning that holds each of `warnings`.
@@ -61,6 +62,14 @@ fn every_way_of_saving_gives_the_same_distribution() {
         "k;Probability (%)\n1;87,7\n3;12,3",
         "k,probability\n0,0\n1,87.7%\n3,0.123",
         "1 87,7 %\n3 12,3 %",
+        "np.int64(1),np.float64(0.877)\nnp.int64(3),tensor(0.123)",
+        "k,p\n1e+00,8.77e−01\n3,0.123",
+        "k\tp\n1\t0.877\t\n3\t0.123\t",
+        "{\"seed\": 1}\nk,p\n1,0.877\n3,0.123",
+        r##"[{"a":"#1","k":1,"p":"87.7%"},{"p":0.123,"k":3.0,"a":null}]"##,
+        "n = 9, λ = 1: 5 generations expected\nk,p\n1,0.877\n3,0.123",
+        "n = 9, λ = 1: 5 generations expected\n k probability\n 1 0.877 ██▏\n 3 0.123",
+        "note k p\na 1 0.877\nnote  k  p\nb 3 0.123",
         "1,877/1000\n3,123/1000",
         ";1;0,877\n;3;0,123",
         "k,probability\n1,0.877\nk,probability\n3,0.123",
@@ -172,6 +181,39 @@ fn faults_and_doubts_name_the_line_and_the_cause() {
             "k,p,weight\n1,1,1",
             ", line 1: two columns could be probability",
         ),
+        (
+            "k\tp\n1\t0.7\t70",
+            ", line 2: the row has 3 fields where 2 are expected; give every column a name",
+        ),
+        (
+            "k\tp\n1\t1\t0.7\n2\t0.3",
+            ", line 3: the row has 2 fields where 3",
+        ),
+        (
+            "\"\",\"a\",\"b\"\n\"1\",1,1",
+            ", line 1: cannot tell which columns",
+        ),
+        (
+            "[\n{\"k\":1,\"p\":1},\n{\"k\":6,\"p\":1}\n]",
+            ", line 3: k = 6 is more than n = 5",
+        ),
+        (
+            "[\n{\"k\":1,\"p\":1},\n{\"k\":2}\n]",
+            ", line 3: this object has other keys",
+        ),
+        ("[\n{\"k\":1,\"p\":1},\n", ", line 3: JSON must be"),
+        (
+            "n = 5, λ = 8: 5 generations expected\nk probability\n1 0.5 most",
+            ", line 3: this is not a row as mutopt prints it",
+        ),
+        (
+            "level,k,p\n0,1,1\n1,1,1",
+            ", line 3: k = 1 is already on line 2; keep one row for each k; the file has levels",
+        ),
+        (
+            "operator,parameter\nsbm,1\nrls,0",
+            ", line 3: n = 5, λ = 8 already has an operator on line 2",
+        ),
         ("x,y\n1,1", ", line 1: cannot tell which columns"),
         ("0,1,0.5\n1,2,0.5", ", line 1: cannot tell which columns"),
         ("0.5\n0.5", ", line 1: this is a list of numbers with no k"),
@@ -205,7 +247,7 @@ proptest! {
 
     #[test]
     fn any_text_gives_a_distribution_or_an_error_that_names_the_file(
-        text in "(k,p\n|k p\n|0,1\n|,0\n|,0,1\n|x\n|)(k|p|n|λ|0|1|2|0\\.5|1e308|[,,; \t\n\n\"#%/−])*"
+        text in "(k,p\n|k p\n|0,1\n|,0\n|,0,1\n|x\n|\\[\\{\"k\":|)(k|p|n|λ|0|1|2|0\\.5|1e308|[,,; \t\n\n\"#%/−|│:}])*"
     ) {
         match read(&text) {
             Ok(reading) => {

@@ -1,6 +1,4 @@
-//! What pandas, NumPy and R write by default.
-
-use std::collections::BTreeMap;
+//! What pandas, NumPy and R write and print by default.
 
 use super::{assert_reads, read};
 
@@ -9,10 +7,9 @@ const HEADER: &str = "was read as the header that pandas writes";
 const ROW: &str = "was read as the row of k = 0";
 const NORMALISED: &str = "so they were normalised";
 
-/// The calls in a section of `written.toml`, each with the text that it wrote.
-fn written(section: &str) -> BTreeMap<String, String> {
-    let mut sections: BTreeMap<String, _> = toml::from_str(include_str!("written.toml")).unwrap();
-    sections.remove(section).unwrap()
+fn written(section: &str) -> Vec<(String, String)> {
+    let files = [include_str!("written.toml"), include_str!("printed.toml")];
+    crate::input::samples(files, section)
 }
 
 #[test]
@@ -20,12 +17,14 @@ fn tables_and_series_are_read_with_a_warning_of_any_guess() {
     for (section, warnings) in [
         ("read", &[][..]),
         ("counts", &[NORMALISED]),
+        ("counted", &["was read as k; name it so"]),
+        ("row_names", &["the first was read as a row name"]),
         ("zero_one_is_header", &[HEADER]),
         ("labels_from_0", &[&format!("{LABELS}, from k = 0;")]),
         ("labels_from_1", &[&format!("{LABELS}, from k = 1;")]),
     ] {
-        for text in written(section).values() {
-            assert_reads(text, &[(1, 0.7), (2, 0.1), (4, 0.2)], warnings);
+        for (_, text) in written(section) {
+            assert_reads(&text, &[(1, 0.7), (2, 0.1), (4, 0.2)], warnings);
         }
     }
 }
@@ -35,6 +34,9 @@ fn vectors_and_tables_on_their_side_are_refused_with_the_cause() {
     for (section, cause) in [
         ("no_k", "a list of numbers with no k"),
         ("unknown_columns", "cannot tell which columns"),
+        ("empty", "has no rows of numbers"),
+        ("shortened", "rows were left out here"),
+        ("other_json", "an array with an object"),
         ("probability_as_k", "looks like a probability"),
     ] {
         for (call, text) in written(section) {
@@ -66,6 +68,9 @@ fn zero_and_one_are_a_row_unless_the_rest_shows_a_header() {
     assert_reads("0 1\n1 1.0", &halves, &[ROW, NORMALISED]);
     assert_reads("# mine\n0,1\n1,1.0", &halves, &[ROW, NORMALISED]);
 
+    assert_reads("0,1,\n1,1,", &halves, &[ROW, NORMALISED]);
+    assert_reads("0;1;\n1;1,0;", &[(1, 1.0)], &[HEADER]);
+    assert_reads("Weights\n0,1\n1.0,1.0", &[(1, 1.0)], &[HEADER]);
     assert_reads("0,1\n1,1.0", &[(1, 1.0)], &[HEADER]);
     assert_reads("0,1\n1.0,3.0", &[(1, 1.0)], &[HEADER, NORMALISED]);
     assert_reads("0,1\n0,1\n1,1", &halves, &[HEADER, NORMALISED]);
@@ -85,8 +90,17 @@ fn rows_that_only_resemble_a_default_header_stay_rows() {
         assert_reads(text, &halves, &[NORMALISED]);
     }
     assert_reads("0,0\n1,1", &[(1, 1.0)], &[]);
-    assert_reads("Probability\n1,1", &[(1, 1.0)], &[]);
-    assert_reads("Probability\n\"1\",\"1\"", &[(1, 1.0)], &[]);
+    assert_reads("| 0 | 1 |\n| 1 | 1 |", &halves, &[ROW, NORMALISED]);
+    assert_reads("Probability\n1,1", &[(1, 1.0)], &[LABELS]);
+    assert_reads("Probability\n\"1\",\"1\"", &[(1, 1.0)], &[LABELS]);
+}
+
+#[test]
+fn a_lone_row_with_no_header_may_be_a_vector() {
+    let warning = "the only line of numbers was read as the row of k = 3";
+    assert_reads("3 1\n", &[(3, 1.0)], &[warning]);
+    assert_reads("3,1\n", &[(3, 1.0)], &[warning]);
+    assert_reads("k p\n3 1\n", &[(3, 1.0)], &[]);
 }
 
 #[test]

@@ -53,11 +53,10 @@ fn assert_reads(text: &str, expected: &[Distribution], warnings: &[&str]) {
     }
 }
 
-/// The texts in a section of `written.toml`.
 fn written(section: &str) -> impl Iterator<Item = String> {
-    let mut sections: BTreeMap<String, BTreeMap<String, String>> =
-        toml::from_str(include_str!("written.toml")).unwrap();
-    sections.remove(section).unwrap().into_values()
+    let files = [include_str!("written.toml"), include_str!("printed.toml")];
+    let samples = crate::input::samples(files, section);
+    samples.into_iter().map(|(_, text)| text)
 }
 
 #[test]
@@ -68,6 +67,7 @@ fn every_way_of_saving_gives_the_same_policy() {
         "| level | k |\n|---|--:|\n| 0 | 3 |\n| 1 | 2 |\n| 2 | 1 |",
         "level,k,probability\n0,3,1\n1,2,1\n2,1,1",
         "0 3 1\n1 2 1\n2 1 1",
+        "problem,level,k\njump:2,0,1\nonemax,0,3\nonemax,1,2\njump:2,1,1\nonemax,2,1",
         "n,lambda,level,k\n3,4,0,1\n3,8,0,3\n3,8,1,2\n3,8,2,1\n9,8,7,7",
     ] {
         assert_reads(text, &strengths(), &[]);
@@ -100,6 +100,7 @@ fn what_pandas_and_numpy_write_is_read_with_a_warning_of_any_guess() {
         ("mixtures", mixtures(), &[]),
         ("operators", operators(), &[]),
         ("strengths_by_label", strengths(), &[LABELS]),
+        ("strengths_after_row_names", strengths(), &["a row name"]),
         ("operators_by_label", operators(), &[LABELS]),
         ("strengths_under_numbers", strengths(), &[HEADER]),
         ("mixtures_under_numbers", mixtures(), &[HEADER]),
