@@ -54,7 +54,7 @@ impl SubjectArgs {
         for path in &self.distribution {
             let file = DistributionFile::open(path).map_err(Failure::input)?;
             for &cell in cells {
-                warnings.extend(file.read(cell).map_err(Failure::input)?.warnings);
+                warnings.extend(file.read(question, cell).map_err(Failure::input)?.warnings);
             }
             files.push(file);
         }
@@ -151,7 +151,10 @@ impl Subjects<'_> {
             subjects.push(subject(subjects.len(), distribution.as_ref())?);
         }
         for file in &self.files {
-            let distribution = file.read(cell).map_err(Failure::input)?.content;
+            let distribution = file
+                .read(self.question, cell)
+                .map_err(Failure::input)?
+                .content;
             subjects.push(subject(subjects.len(), Some(&distribution))?);
         }
         for file in &self.policies {

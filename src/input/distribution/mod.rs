@@ -72,11 +72,7 @@ impl DistributionFile {
     }
 
     /// The distribution for the problem of `question` in `cell`.
-    pub(crate) fn read(&self, cell: Cell) -> Result<Reading<Distribution>, FileError> {
-        self.read_for(&Question::default(), cell)
-    }
-
-    fn read_for(
+    pub(crate) fn read(
         &self,
         question: &Question,
         cell: Cell,

@@ -1,3 +1,4 @@
+mod picking;
 mod tools;
 
 use proptest::prelude::*;
@@ -7,7 +8,7 @@ use super::*;
 
 fn read(text: &str) -> Result<Reading<Distribution>, FileError> {
     DistributionFile::parse(FileName("w.csv".into()), text)?
-        .read_for(&Question::default(), Cell::new(5, 8).unwrap())
+        .read(&Question::default(), Cell::new(5, 8).unwrap())
 }
 
 /// `text` gives these probabilities, and a warning that holds each of `warnings`.
