@@ -7,6 +7,7 @@ mod policy;
 mod policy_files;
 mod profile;
 mod question;
+mod read_back;
 mod simulate;
 mod slurm_job;
 mod solve;
