@@ -73,7 +73,9 @@ impl RowNames {
 pub(super) fn is_under_indent(header: &Line<'_>, row: &Line<'_>, separator: Separator) -> bool {
     let indent = |text: &str| text.len() - text.trim_start_matches(' ').len();
     let name = row.text.split_whitespace().next().unwrap_or_default();
-    separator == Separator::Spaces && indent(row.text) + name.chars().count() <= indent(header.text)
+    separator == Separator::Spaces
+        && !name.ends_with([',', ';'])
+        && indent(row.text) + name.chars().count() <= indent(header.text)
 }
 
 /// The fields of each row, in line with the table's columns.

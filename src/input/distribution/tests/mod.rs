@@ -71,6 +71,7 @@ fn every_way_of_saving_gives_the_same_distribution() {
         "n = 9, λ = 1: 5 generations expected\nk,p\n1,0.877\n3,0.123",
         "n = 9, λ = 1: 5 generations expected\n k probability\n 1 0.877 ██▏\n 3 0.123",
         "note k p\na 1 0.877\nnote  k  p\nb 3 0.123",
+        "    Mine\n1, 0.877\n3, 0.123",
         "1,877/1000\n3,123/1000",
         ";1;0,877\n;3;0,123",
         "k,probability\n1,0.877\nk,probability\n3,0.123",
