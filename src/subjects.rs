@@ -17,16 +17,20 @@ use crate::sweep::{self, Sweep};
 pub(crate) struct SubjectArgs {
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     #[arg(help = format!("{OPERATOR_HELP}. May be repeated"))]
-    pub(crate) operator: Vec<Operator>,
+    operator: Vec<Operator>,
     /// A file with columns k and probability, or - for standard input. May be repeated
     #[arg(long, value_name = "FILE")]
-    pub(crate) distribution: Vec<PathBuf>,
+    distribution: Vec<PathBuf>,
     #[arg(long, value_name = "FILE", help = format!("{POLICY_HELP}. May be repeated"))]
-    pub(crate) policy: Vec<PathBuf>,
+    policy: Vec<PathBuf>,
 }
 
 /// Refuses an operator that does not fit the question at n bits.
-fn check_operator(operator: &Operator, question: &Question, n: usize) -> Result<(), Failure> {
+pub(crate) fn check_operator(
+    operator: &Operator,
+    question: &Question,
+    n: usize,
+) -> Result<(), Failure> {
     (operator.check(question, n)).map_err(|error| match error {
         Error::AmbiguousLevel { .. } => Failure::input(format!("{operator}: {error}")),
         error => Failure::input(error),
@@ -36,6 +40,11 @@ fn check_operator(operator: &Operator, question: &Question, n: usize) -> Result<
 impl SubjectArgs {
     pub(crate) fn are_all_policies(&self) -> bool {
         self.operator.is_empty() && self.distribution.is_empty()
+    }
+
+    /// Whether there are policy files, and something else too.
+    pub(crate) fn are_mixed(&self) -> bool {
+        !self.policy.is_empty() && !self.are_all_policies()
     }
 
     /// Opens the files, and refuses before any work whatever does not fit some cell.
@@ -122,13 +131,13 @@ impl Subjects<'_> {
     }
 
     /// Each operator's distribution on n bits, or `None` for `dynamic-flip`. It serves every λ.
-    pub(crate) fn list_operators(&self, n: usize) -> Result<Vec<Option<Distribution>>, Failure> {
+    fn list_operators(&self, n: usize) -> Result<Vec<Option<Distribution>>, Failure> {
         let listed = (self.operators.par_iter()).map(|operator| operator.distribution(n));
         listed.collect::<Result<_, _>>().map_err(Failure::input)
     }
 
     /// `listed` is from [`Self::list_operators`].
-    pub(crate) fn in_cell<'k>(
+    fn in_cell<'k>(
         &self,
         kernel: &'k Kernel,
         cell: Cell,

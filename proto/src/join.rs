@@ -82,6 +82,7 @@ pub enum JoinError {
 fn advice(cause: &std::io::Error) -> &'static str {
     match cause.kind() {
         std::io::ErrorKind::PermissionDenied => "; it is a secret, so ask its owner for a copy",
+        std::io::ErrorKind::IsADirectory => "; give the join.toml in a campaign's folder",
         _ => "",
     }
 }

@@ -75,13 +75,18 @@ pub(crate) fn run(mut args: Args) -> Result<(), Failure> {
     let mut seen = BTreeSet::new();
     args.quantile.retain(|q| seen.insert(q.text.clone()));
 
-    let cells = args.cells.cells()?;
     // First, since it also keeps a file's warnings from waiting for a stalled terminal.
     args.threads.start_pool()?;
-    let question = args.question.question(&cells)?;
+    let (question, cells) = args.cells.read(&args.question)?;
     args.check_limits(&question, &cells)
         .map_err(Failure::input)?;
     let subjects = args.subjects.open(&question, &cells)?;
+
+    if args.regret && args.subjects.are_mixed() {
+        tracing::info!(
+            "the optimum of a policy file is the best policy of its kind; that of the other rows is the best static distribution"
+        );
+    }
 
     let regret_columns: &[&str] = if args.regret { &REGRET_COLUMNS } else { &[] };
     let columns = (COLUMNS.iter().chain(regret_columns)).map(|&name| name.to_owned());

@@ -98,10 +98,9 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             "--budget ends the curve of --by budget; use --target to end that of --by target",
         ));
     }
-    let cells = args.cells.cells()?;
     // First, since it also keeps a file's warnings from waiting for a stalled terminal.
     args.threads.start_pool()?;
-    let question = args.question.question(&cells)?;
+    let (question, cells) = args.cells.read(&args.question)?;
     (cells
         .iter()
         .try_for_each(|cell| Process::check_size(cell.n())))

@@ -6,13 +6,13 @@ use mutopt_core::{Cell, Kernel, Operator, Process, Question};
 
 use crate::failure::Failure;
 use crate::input::{
-    DistributionFile, List, OPERATOR_HELP, POLICY_HELP, PolicyFile, QuestionArgs, Reading,
-    parse_budget,
+    CellArgs, DistributionFile, List, OPERATOR_HELP, POLICY_HELP, PolicyFile, QuestionArgs,
+    Reading, count,
 };
 use crate::output::{Format, Rows, Ticker};
 use crate::process::ThreadArgs;
 use crate::sample::{Checksum, Name, SampleError, Sampler, Sampling};
-use crate::subjects::SubjectArgs;
+use crate::subjects::check_operator;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,6 +21,10 @@ Examples:
   mutopt simulate --n 100 --lambda 8 --policy learned.csv
   mutopt simulate --n 30 --lambda 4 --operator fast:1.5 --problem jump:3 --start n-3
   mutopt simulate --n 100 --lambda 8 --operator fast:1.5 --runs 100 --ioh runs";
+
+const N_HELP: &str =
+    "The problem size, from 1 to 1,000,000. With --fitness, the default is the file's";
+const LAMBDA_HELP: &str = "The offspring count λ, such as 8 or 2^10";
 
 const COLUMNS: [&str; 7] = [
     "n",
@@ -35,13 +39,11 @@ const COLUMNS: [&str; 7] = [
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(group = clap::ArgGroup::new("subject").required(true))]
+#[command(mut_arg("n", |n| n.value_name("N").help(N_HELP)))]
+#[command(mut_arg("lambda", |lambda| lambda.value_name("L").help(LAMBDA_HELP)))]
 pub(crate) struct Args {
-    /// The problem size, from 1 to 1,000,000
-    #[arg(long, value_parser = List::of_n, allow_negative_numbers = true)]
-    n: List,
-    /// The offspring count λ, such as 8 or 2^10
-    #[arg(long, value_name = "L", value_parser = List::of_lambda, allow_negative_numbers = true)]
-    lambda: List,
+    #[command(flatten)]
+    cell: CellArgs,
     #[command(flatten)]
     question: QuestionArgs,
     #[arg(long, value_name = "NAME", group = "subject", help = OPERATOR_HELP)]
@@ -59,7 +61,7 @@ pub(crate) struct Args {
         default_value_t = 1000,
         allow_negative_numbers = true
     )]
-    #[arg(value_parser = parse_runs)]
+    #[arg(value_parser = count(1..=Sampling::MAX_RUNS))]
     runs: u64,
     /// The same seed gives the same runs
     #[arg(
@@ -68,6 +70,7 @@ pub(crate) struct Args {
         default_value_t = 1,
         allow_negative_numbers = true
     )]
+    #[arg(value_parser = count(0..=u64::MAX))]
     seed: u64,
     /// Also add the runs to this folder, in the format of IOHanalyzer and iohinspector
     #[arg(long, value_name = "DIR")]
@@ -80,10 +83,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let (n, lambda) = (only(&args.n, "--n")?, only(&args.lambda, "--lambda")?);
-    let cell = Cell::new(n as usize, lambda).map_err(Failure::input)?;
+    (args.cell.n.iter()).try_for_each(|n| check_single(n, "--n"))?;
+    check_single(&args.cell.lambda, "--lambda")?;
     args.threads.start_pool()?;
-    let question = args.question.question(&[cell])?;
+    let (question, cells) = args.cell.read(&args.question)?;
+    let cell = cells[0];
     let (name, sampler) = prepare(&args, &question, cell)?;
 
     let ticker = Ticker::start();
@@ -94,8 +98,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     warn(&warnings);
     let mut rows = Rows::new(args.format, &COLUMNS);
     rows.push(vec![
-        n.into(),
-        lambda.into(),
+        cell.n().into(),
+        cell.lambda().into(),
         name.into(),
         args.runs.into(),
         sample.mean.into(),
@@ -103,13 +107,6 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         sample.expectation.into(),
     ])?;
     rows.finish()
-}
-
-/// It may be written as a budget is.
-fn parse_runs(text: &str) -> Result<u64, &'static str> {
-    let runs = parse_budget(text).ok().map(|runs| runs as u64);
-    (runs.filter(|runs| (1..=Sampling::MAX_RUNS).contains(runs)))
-        .ok_or("write a whole number from 1 to 10^9, like 100, 1e4 or 2^10")
 }
 
 fn parse_operator(text: &str) -> Result<Operator, String> {
@@ -126,9 +123,9 @@ fn warn(warnings: &[String]) {
     (warnings.iter()).for_each(|warning| tracing::warn!("{warning}"));
 }
 
-fn only(list: &List, flag: &str) -> Result<u64, Failure> {
-    let value = list.iter().next().filter(|_| list.len() == 1);
-    value.ok_or_else(|| Failure::input(format!("simulate takes one value for {flag}, not a list")))
+fn check_single(list: &List, flag: &str) -> Result<(), Failure> {
+    let refusal = || Failure::input(format!("simulate takes one value for {flag}, not a list"));
+    (list.len() == 1).then_some(()).ok_or_else(refusal)
 }
 
 /// The name of the operator or file, and its runs, ready to start.
@@ -167,7 +164,7 @@ fn open<'k>(
 ) -> Result<(Process<'k>, Option<Checksum>), Failure> {
     let (question, lambda) = (kernel.question(), cell.lambda());
     let (process, checksum) = if let Some(path) = &args.distribution {
-        let reading = DistributionFile::open(path).and_then(|file| file.read(cell));
+        let reading = DistributionFile::open(path).and_then(|file| file.read(question, cell));
         let Reading { content, warnings } = reading.map_err(Failure::input)?;
         warn(&warnings);
         let checksum = args
@@ -187,14 +184,7 @@ fn open<'k>(
     } else {
         let operator = (args.operator.as_ref())
             .ok_or_else(|| Failure::input("give --operator, --distribution or --policy"))?;
-        let (operators, distribution, policy) = (vec![operator.clone()], Vec::new(), Vec::new());
-        // For its refusals, which are those of `evaluate`.
-        SubjectArgs {
-            operator: operators,
-            distribution,
-            policy,
-        }
-        .open(question, &[cell])?;
+        check_operator(operator, question, cell.n())?;
         (operator.process(kernel, lambda), None)
     };
     Ok((process.map_err(Failure::input)?, checksum))

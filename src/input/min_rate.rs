@@ -7,23 +7,18 @@ use mutopt_core::Mutation;
 
 use super::{excerpt, parse_mutation};
 
-/// 0, a rate as an operator takes it, or `C/n^2`.
+/// A rate, as an operator takes it.
 #[derive(Clone)]
 pub struct MinRate {
     text: String,
-    /// Standard bit mutation at this rate, unless it is 0. `C/n^2` is `C/n` on n² bits.
-    mutation: Option<Mutation>,
-    is_over_square: bool,
+    /// Standard bit mutation at this rate.
+    mutation: Mutation,
 }
 
 impl MinRate {
     /// Refuses a rate that is more than 1 at this `n`.
     pub(crate) fn at(&self, n: usize) -> Result<f64, String> {
-        let Some(mutation) = &self.mutation else {
-            return Ok(0.0);
-        };
-        let bits = if self.is_over_square { n * n } else { n };
-        (mutation.rate(bits).filter(|&rate| rate <= 1.0))
+        (self.mutation.rate(n).filter(|&rate| rate <= 1.0))
             .ok_or_else(|| format!("--min-rate {self} is more than 1 at n = {n}"))
     }
 }
@@ -33,19 +28,10 @@ impl FromStr for MinRate {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim().to_ascii_lowercase();
-        let over_n = text.strip_suffix("^2").filter(|rest| rest.ends_with("/n"));
-        let rate = over_n.unwrap_or(&text);
-        let is_zero = rate.strip_suffix("/n").unwrap_or(rate).parse() == Ok(0.0);
-        let mutation = parse_mutation(&format!("sbm-shift:{rate}")).ok();
-        let mutation = mutation.filter(|_| !is_zero);
-        if mutation.is_none() && !is_zero {
-            return Err("write 0, or a rate from 1e-300 to 1 like 0.05, 1/20, 2/n or 1/n^2");
-        }
-        Ok(Self {
-            is_over_square: over_n.is_some(),
-            text,
-            mutation,
-        })
+        let mutation = parse_mutation(&format!("sbm:{text}")).or(Err(
+            "write 0, or a rate from 1e-300 to 1 like 0.05, 1/20, 2/n or 1/n^2",
+        ))?;
+        Ok(Self { text, mutation })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mutopt_core::{Amount, Cell, Problem, Question};
+use mutopt_core::{Amount, Problem, Question};
 
 use super::fitness::read_for_sizes;
 use crate::failure::Failure;
@@ -28,19 +28,15 @@ pub(crate) struct QuestionArgs {
 }
 
 impl QuestionArgs {
-    /// Reads the fitness file, if there is one, and refuses a question that does not fit some cell.
-    pub(crate) fn question(&self, cells: &[Cell]) -> Result<Question, Failure> {
-        let sizes = || cells.chunk_by(|a, b| a.n() == b.n()).map(|row| row[0].n());
+    /// Reads the fitness file, if there is one, and refuses it unless it is for each n of `sizes`.
+    pub(super) fn question(&self, sizes: &[usize]) -> Result<Question, Failure> {
         let problem = match &self.fitness {
-            Some(path) => read_for_sizes(path, sizes()).map_err(Failure::input)?,
+            Some(path) => read_for_sizes(path, sizes.iter().copied()).map_err(Failure::input)?,
             None => self.problem.clone().unwrap_or_default(),
         };
         let question = Question::new(problem)
             .with_start(self.start)
             .with_target(self.target);
-        for n in sizes() {
-            question.check_size(n).map_err(Failure::input)?;
-        }
         warn_of_rounded_target(&question.problem, question.target);
         Ok(question)
     }

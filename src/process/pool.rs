@@ -9,6 +9,7 @@ use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
 use super::{RAISE_THREAD_LIMIT, no_thread};
 use crate::failure::Failure;
+use crate::input::count;
 use crate::output::stderr;
 
 /// `--threads T`.
@@ -16,7 +17,7 @@ use crate::output::stderr;
 pub(crate) struct ThreadArgs {
     /// Threads to compute on; the results do not depend on it [default: the cores allotted to this
     /// process]
-    #[arg(long, value_name = "T", value_parser = thread_count)]
+    #[arg(long, value_name = "T", value_parser = count(1..=MAX_THREADS))]
     threads: Option<usize>,
 }
 
@@ -101,12 +102,4 @@ impl Standby {
         drop(self.work);
         let _ = self.thread.join();
     }
-}
-
-fn thread_count(text: &str) -> Result<usize, String> {
-    let count = text
-        .parse()
-        .ok()
-        .filter(|count| (1..=MAX_THREADS).contains(count));
-    count.ok_or_else(|| format!("write a whole number from 1 to {MAX_THREADS}"))
 }

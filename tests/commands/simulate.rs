@@ -91,11 +91,11 @@ fn endless_and_ill_formed_simulations_are_refused() {
         ("--n 3 --lambda 1 --operator rls --runs 0", "--runs"),
         (
             "--n 3 --lambda 1 --operator rls --runs 2.5",
-            "from 1 to 10^9",
+            "from 1 to 1000000000",
         ),
         (
             "--n 3 --lambda 1 --operator rls --runs 1e30",
-            "from 1 to 10^9",
+            "from 1 to 1000000000",
         ),
         // Listing this operator would take minutes.
         (

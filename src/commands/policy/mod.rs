@@ -49,9 +49,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let cells = args.cells.cells()?;
     args.threads.start_pool()?;
-    let question = args.question.question(&cells)?;
+    let (question, cells) = args.cells.read(&args.question)?;
     for row in sweep::rows(&cells) {
         let n = row[0].n();
         let control = args.control.at(n).map_err(Failure::input)?;

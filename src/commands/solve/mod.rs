@@ -44,9 +44,8 @@ fn families() -> impl TypedValueParser<Value = Family> {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let cells = args.cells.cells()?;
     args.threads.start_pool()?;
-    let question = args.question.question(&cells)?;
+    let (question, cells) = args.cells.read(&args.question)?;
     match args.family {
         Some(family) => family::run(&question, &cells, family, args.format),
         None => distribution::run(&question, &cells, args.format),
