@@ -13,8 +13,10 @@ An **operator** is one of these:
 
 - a name, such as ``"rls"``, ``"sbm:2/n"`` or ``"fast:1.5"``, or one strength;
 - an array of weights indexed by k, or a dict from k to its weight;
+- a data frame with the columns k and probability;
 - a result of `solve` or `policy`;
-- a function from the level to any of the above that does not itself choose by the level.
+- a function from the level to any of the above that does not itself choose by the level;
+- a data frame with the columns level and k, and perhaps probability, or level and operator.
 
 Every function but `load_dataset` takes these arguments:
 
@@ -24,18 +26,20 @@ lambda_
     The number of offspring, λ.
 problem
     ``"onemax"``, ``"leadingones"``, ``"jump:K"``, ``"plateau:K"``, ``"ruggedness:1"`` (or 2 or 3), or the fitness
-    for each number of ones from 0 to n, as an array or a dict.
+    for each number of ones from 0 to n, as an array, a dict, or a data frame with the columns ones and fitness.
 start
     Start from a random string of this level, such as ``90``, ``"n-5"`` or ``"0.9n"``, and not from any string.
 target
     Stop at this fitness or better, and not at the optimum.
 threads
-    The most threads to compute on. By default, as many as the process has cores. No result depends on it.
+    The most threads to compute on, up to the default: as many as the process has cores. No result depends on it.
 
-Bad input raises `ValueError` or `TypeError`.
+Bad input raises `ValueError` or `TypeError`. Input that may have been meant otherwise gets a `RuntimeWarning`.
 """
 
-# The command imports this package too, so no module of it imports NumPy before it needs it.
+import copyreg as _copyreg
+
+from . import _tables as _tables
 from ._dataset import Dataset, load_dataset
 from ._native import VERSION as __version__
 from ._native import runtime
@@ -63,6 +67,12 @@ __all__ = [
     "solve",
 ]
 
-# A pickle names its class's module, and must outlive the private ones.
+
+def _unpickle(name: str) -> object:
+    """A result with no fields yet. Stored pickles call this, so it must keep its name and its place."""
+    return object.__new__(globals()[name])
+
+
+# A pickle would otherwise name its class's private module, which it must outlive.
 for _class in BestMember, BudgetProfile, Dataset, Evaluation, Policy, Sample, Solution, TargetProfile:
-    _class.__module__ = __name__
+    _copyreg.pickle(_class, lambda result: (_unpickle, (type(result).__name__,), vars(result)))

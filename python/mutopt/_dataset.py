@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from os import PathLike
+from typing import Any
 
 from . import _native
-from ._results import Solution, have_same_fields
-
-if TYPE_CHECKING:
-    from os import PathLike
-
-    import numpy as np
-    from numpy.typing import NDArray
+from ._arguments import Whole, whole
+from ._lazy import np, npt
+from ._results import Solution, have_same_fields, new
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,27 +23,28 @@ class Dataset:
 
     manifest: dict[str, Any]
     question: str
-    summary: NDArray[np.void]
-    optimal: NDArray[np.void]
-    refined: NDArray[np.void]
-    distributions: NDArray[np.void]
-    runs: NDArray[np.void]
-    traces: NDArray[np.void]
-    timings: NDArray[np.void]
+    summary: npt.NDArray[np.void]
+    optimal: npt.NDArray[np.void]
+    refined: npt.NDArray[np.void]
+    distributions: npt.NDArray[np.void]
+    runs: npt.NDArray[np.void]
+    traces: npt.NDArray[np.void]
+    timings: npt.NDArray[np.void]
 
-    def solution(self, n: SupportsIndex, lambda_: SupportsIndex) -> Solution:
+    def solution(self, n: Whole, lambda_: Whole) -> Solution:
         """The optimum of one cell. A dataset does not record the starts of Newton's method, so `minima` is empty."""
-        import numpy as np
-
+        n, lambda_ = whole(n, "n"), whole(lambda_, "λ")
         cells, rows = (
             table[(table["n"] == n) & (table["lambda"] == lambda_)] for table in (self.summary, self.optimal)
         )
         if not len(cells):
-            raise ValueError(f"the dataset has no result for n = {n!r}, λ = {lambda_!r}")
+            raise ValueError(f"the dataset has no result for n = {n}, λ = {lambda_}")
         cell = cells[0]
         probabilities = np.zeros(cell["n"] + 1)
         probabilities[rows["k"]] = rows["probability"]
-        return Solution(
+        return new(
+            Solution,
+            fitness=self.manifest.get("question", {}).get("fitness"),
             n=int(cell["n"]),
             lambda_=int(cell["lambda"]),
             question=self.question,
@@ -86,9 +84,7 @@ def load_dataset(path: str | PathLike[str]) -> Dataset:
     return Dataset(json.loads(manifest), question, **{name: _structured(table) for name, table in tables.items()})
 
 
-def _structured(table: dict[str, Any]) -> NDArray[np.void]:
-    import numpy as np
-
+def _structured(table: dict[str, Any]) -> npt.NDArray[np.void]:
     # Text comes as a list.
     columns = {name: np.array(values, str) if isinstance(values, list) else values for name, values in table.items()}
     rows = np.empty(len(columns["n"]), [(name, values.dtype) for name, values in columns.items()])

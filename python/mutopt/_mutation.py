@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import ArrayLike, NDArray
-
-    from .typing import Floats
+from ._arguments import whole
+from ._lazy import np, npt
 
 
-def draw(probabilities: Floats, rng: np.random.Generator, size: Any) -> int | NDArray[np.intp]:
+def draw(probabilities: npt.NDArray[np.float64], rng: np.random.Generator, size: Any) -> int | npt.NDArray[np.intp]:
     """One strength if `size` is None, or else an array of that shape."""
-    import numpy as np
-
     if not isinstance(rng, np.random.Generator):
         raise TypeError(f"rng must be a generator from numpy.random.default_rng, not {type(rng).__name__}")
     cumulative = probabilities.cumsum()
-    strengths: NDArray[np.intp] = cumulative.searchsorted(rng.random(size) * cumulative[-1], side="right")
-    return int(strengths) if size is None else strengths
+    if size is None:
+        return int(cumulative.searchsorted(rng.random() * cumulative[-1], side="right"))
+    shape = [whole(length, "size") for length in (size if np.ndim(size) else [size])]
+    if min(shape, default=0) < 0:
+        raise ValueError(f"size = {size} is negative")
+    points = rng.random(shape)
+    points *= cumulative[-1]
+    return cumulative.searchsorted(points, side="right")
 
 
-def mutate(probabilities: Floats, bits: ArrayLike, rng: np.random.Generator) -> NDArray[Any]:
+def mutate(probabilities: npt.NDArray[np.float64], bits: npt.ArrayLike, rng: np.random.Generator) -> npt.NDArray[Any]:
     """A copy of the bits, with a drawn number of random positions flipped."""
-    import numpy as np
-
     n, offspring = len(probabilities) - 1, np.array(bits)
     if offspring.dtype.kind not in "biufc":
         raise TypeError(f"the bits must be numbers or truth values, not {offspring.dtype}")

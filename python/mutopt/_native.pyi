@@ -9,6 +9,7 @@ __all__ = [
     "best_member",
     "by_budget",
     "by_target",
+    "digits",
     "evaluate",
     "gradient",
     "main",
@@ -27,6 +28,7 @@ _Path: TypeAlias = str | PathLike[str]
 VERSION: Final[str]
 
 def main(arguments: Sequence[str], launcher: _Path) -> int: ...
+def digits(value: object, what: str) -> str: ...
 def runtime(
     n: Whole,
     lambda_: Whole,
@@ -45,7 +47,7 @@ def policy(
     setting: _Setting, control: str, strengths: Iterable[Whole] | Amount | None, min_rate: Amount | None, greedy: bool
 ) -> _Fields: ...
 def evaluate(
-    setting: _Setting, operator: Operator, stddev: bool, budget: Amount | None, quantiles: Sequence[object]
+    setting: _Setting, operator: Operator, stddev: bool, budget: Amount | None, quantile: object
 ) -> _Fields: ...
 def by_target(setting: _Setting, operator: Operator) -> _Fields: ...
 def by_budget(setting: _Setting, operator: Operator, budget: Amount | None) -> _Fields: ...

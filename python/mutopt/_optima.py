@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, overload
+from collections.abc import Iterable
+from typing import overload
 
 from . import _native
-from ._results import BestMember, Policy, Solution
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-
-    from .typing import Amount, Problem, Whole
+from ._arguments import Amount, Problem, Whole
+from ._results import BestMember, Policy, Solution, new
 
 
 @overload
@@ -62,8 +59,8 @@ def solve(
     """
     setting = (n, lambda_, problem, start, target, threads)
     if family is None:
-        return Solution(**_native.solve(setting))
-    return BestMember(**_native.best_member(setting, family))
+        return new(Solution, **_native.solve(setting))
+    return new(BestMember, **_native.best_member(setting, family))
 
 
 def policy(
@@ -100,4 +97,4 @@ def policy(
     See `mutopt` for the other arguments.
     """
     setting = (n, lambda_, problem, start, target, threads)
-    return Policy(control=control, greedy=bool(greedy), **_native.policy(setting, control, strengths, min_rate, greedy))
+    return new(Policy, control=control, **_native.policy(setting, control, strengths, min_rate, greedy))

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from itertools import islice
-from operator import index
-from typing import TYPE_CHECKING, Any, SupportsIndex, overload
+from typing import Any, TypeVar, overload
 
 from . import _mutation, _native
+from ._arguments import Whole, whole
+from ._lazy import np, npt
 
-if TYPE_CHECKING:
-    from collections.abc import Mapping
-
-    import numpy as np
-    from numpy.typing import ArrayLike, NDArray
-
-    from .typing import Floats
+_R = TypeVar("_R", bound="_Result")
 
 # A repr shows this many entries of a dict.
 _SHOWN = 8
@@ -36,21 +32,23 @@ class _Result:
         return f"{type(self).__name__}(n={self.n}, λ={self.lambda_}, {self.question}: {shown})"
 
     def __eq__(self, other: object) -> bool:
-        return have_same_fields(self, other)
+        # A pickle of version 0.1 does not know its fitness values.
+        own, others = getattr(self, "_fitness", None), getattr(other, "_fitness", None)
+        return have_same_fields(self, other) and (own is None or others is None or own == others)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Distribution(_Result):
     expectation: float
-    probabilities: Floats
+    probabilities: npt.NDArray[np.float64]
 
     @overload
     def draw(self, rng: np.random.Generator, size: None = None) -> int: ...
     @overload
-    def draw(self, rng: np.random.Generator, size: SupportsIndex | tuple[int, ...]) -> NDArray[np.intp]: ...
+    def draw(self, rng: np.random.Generator, size: Whole | tuple[Whole, ...]) -> npt.NDArray[np.intp]: ...
     def draw(
-        self, rng: np.random.Generator, size: SupportsIndex | tuple[int, ...] | None = None
-    ) -> int | NDArray[np.intp]:
+        self, rng: np.random.Generator, size: Whole | tuple[Whole, ...] | None = None
+    ) -> int | npt.NDArray[np.intp]:
         """One random strength, or an array of them.
 
         >>> solve(100, 1).draw(np.random.default_rng(1), 5).tolist()
@@ -58,7 +56,7 @@ class _Distribution(_Result):
         """
         return _mutation.draw(self.probabilities, rng, size)
 
-    def mutate(self, bits: ArrayLike, rng: np.random.Generator) -> NDArray[Any]:
+    def mutate(self, bits: npt.ArrayLike, rng: np.random.Generator) -> npt.NDArray[Any]:
         """An offspring: a copy of the n `bits`, of their type, with a drawn number of random positions flipped.
 
         >>> int(solve(100, 1).mutate(np.zeros(100, dtype=int), np.random.default_rng(1)).sum())
@@ -66,7 +64,7 @@ class _Distribution(_Result):
         """
         return _mutation.mutate(self.probabilities, bits, rng)
 
-    def _as_operator(self, n: int) -> Floats | str:
+    def _as_operator(self, n: int) -> npt.NDArray[np.float64] | str:
         return self.probabilities
 
 
@@ -91,7 +89,7 @@ class Solution(_Distribution):
 
     kkt_gap: float
     flat: bool
-    minima: Floats
+    minima: npt.NDArray[np.float64]
     agreeing_starts: int
 
     def _summary(self) -> Mapping[str, object]:
@@ -152,16 +150,16 @@ class Policy(_Result):
     expectation: float
     choices: dict[int, int | str | dict[int, float]]
     rates: dict[int, float]
-    remaining: Floats
-    proven: NDArray[np.bool_]
+    remaining: npt.NDArray[np.float64]
+    proven: npt.NDArray[np.bool_]
 
-    def __call__(self, level: SupportsIndex) -> int | str | dict[int, float]:
-        choice = self.choices.get(index(level))
+    def __call__(self, level: Whole) -> int | str | dict[int, float]:
+        choice = self.choices.get(whole(level, "level"))
         if choice is None:
             raise ValueError(f"level {level} is missing: the policy has those from its start to short of its target")
         return choice
 
-    def probabilities(self, level: SupportsIndex) -> Floats:
+    def probabilities(self, level: Whole) -> npt.NDArray[np.float64]:
         """The probability of each strength from 0 to n at one level, whatever the control.
 
         >>> policy(3, 1).probabilities(0).tolist()
@@ -169,7 +167,7 @@ class Policy(_Result):
         """
         return _native.probabilities((self.n, self.lambda_, "onemax", None, None, 1), self(level))
 
-    def mutate(self, bits: ArrayLike, rng: np.random.Generator, *, level: SupportsIndex) -> NDArray[Any]:
+    def mutate(self, bits: npt.ArrayLike, rng: np.random.Generator, *, level: Whole) -> npt.NDArray[Any]:
         """An offspring of the n `bits`, which are at that level, as `Solution.mutate` gives it.
 
         >>> policy(3, 1).mutate([0, 0, 0], np.random.default_rng(1), level=0).tolist()
@@ -216,8 +214,8 @@ class Evaluation(_Result):
 class TargetProfile(_Result):
     """The fixed-target curve: for each fitness in `target`, the runtime to it in `expectation`."""
 
-    target: Floats
-    expectation: Floats
+    target: npt.NDArray[np.float64]
+    expectation: npt.NDArray[np.float64]
 
     def _summary(self) -> Mapping[str, object]:
         return {"target": self.target, "expectation": self.expectation}
@@ -227,9 +225,9 @@ class TargetProfile(_Result):
 class BudgetProfile(_Result):
     """The fixed-budget curve: after each number of `generations`, the `expected_fitness` and the `success`."""
 
-    generations: Floats
-    expected_fitness: Floats
-    success: Floats
+    generations: npt.NDArray[np.float64]
+    expected_fitness: npt.NDArray[np.float64]
+    success: npt.NDArray[np.float64]
 
     def _summary(self) -> Mapping[str, object]:
         return {"generations": self.generations, "expected_fitness": self.expected_fitness, "success": self.success}
@@ -255,6 +253,14 @@ class Sample(_Result):
         return {**sample, "expectation": self.expectation}
 
 
+def new(kind: type[_R], fitness: list[float] | None, **values: Any) -> _R:
+    """The result with these fields. A custom problem's `fitness` is kept beside them, as `_fitness`."""
+    result = kind(**values)
+    if fitness is not None:
+        object.__setattr__(result, "_fitness", fitness)
+    return result
+
+
 def have_same_fields(one: Any, other: object) -> bool:
     """Equality of two dataclasses, where arrays compare whole, and NaN equals NaN."""
     names = (field.name for field in fields(one))
@@ -262,8 +268,6 @@ def have_same_fields(one: Any, other: object) -> bool:
 
 
 def _are_same(one: Any, other: Any) -> bool:
-    import numpy as np
-
     if isinstance(one, np.ndarray) and one.dtype.names:
         return all(_are_same(one[column], other[column]) for column in one.dtype.names)
     is_real = np.asarray(one).dtype.kind == "f"
@@ -272,8 +276,6 @@ def _are_same(one: Any, other: Any) -> bool:
 
 def _brief(value: object) -> str:
     """Six digits of a float, the first entries of a dict, and the ends of an array."""
-    import numpy as np
-
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, dict):

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal, overload
+from collections.abc import Callable, Iterable
+from os import PathLike
+from typing import Literal, TypeAlias, overload
 
 from . import _native
-from ._results import BudgetProfile, Evaluation, Sample, TargetProfile
+from ._arguments import Amount, Numbers, Problem, Whole
+from ._lazy import np, npt
+from ._results import BestMember, BudgetProfile, Evaluation, Sample, Solution, TargetProfile, new
 
-if TYPE_CHECKING:
-    from os import PathLike
-
-    from .typing import Amount, Floats, Operator, Problem, Whole
+Mutation: TypeAlias = str | Whole | Numbers | Solution | BestMember
+"""An operator that is the same at every level."""
+Operator: TypeAlias = Mutation | Callable[[int], Mutation]
 
 
 def gradient(
@@ -23,7 +25,7 @@ def gradient(
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
-) -> Floats:
+) -> npt.NDArray[np.float64]:
     """The runtime's exact derivative by the probability of each strength from 0 to n.
 
     Probability that is added is taken from k = 0, whose own entry is therefore 0. So moving a little from strength
@@ -54,7 +56,7 @@ def evaluate(
     *,
     stddev: bool = False,
     budget: Amount | None = None,
-    quantile: float | Iterable[float] | None = None,
+    quantile: float | str | Iterable[float] | None = None,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
@@ -69,12 +71,8 @@ def evaluate(
 
     See `mutopt` for the other arguments.
     """
-    if isinstance(quantile, Iterable) and not isinstance(quantile, str) and getattr(quantile, "ndim", 1) > 0:
-        quantiles: list[object] = list(quantile)
-    else:
-        quantiles = [] if quantile is None else [quantile]
     setting = (n, lambda_, problem, start, target, threads)
-    return Evaluation(**_native.evaluate(setting, operator, stddev, budget, quantiles))
+    return new(Evaluation, **_native.evaluate(setting, operator, stddev, budget, quantile))
 
 
 @overload
@@ -128,12 +126,12 @@ def profile(
     """
     setting = (n, lambda_, problem, start, target, threads)
     if by == "budget":
-        return BudgetProfile(**_native.by_budget(setting, operator, budget))
+        return new(BudgetProfile, **_native.by_budget(setting, operator, budget))
     if by != "target":
         raise ValueError(f"there is no curve by {by!r}: choose from target, budget")
     if budget is not None:
-        raise ValueError("--budget ends the curve of --by budget; use --target to end that of --by target")
-    return TargetProfile(**_native.by_target(setting, operator))
+        raise ValueError("`budget` ends the curve by budget; use `target` to end that by target")
+    return new(TargetProfile, **_native.by_target(setting, operator))
 
 
 def simulate(
@@ -159,4 +157,4 @@ def simulate(
     one there like ``distribution 1f0c92ab``, from its probabilities. See `mutopt` for the other arguments.
     """
     setting = (n, lambda_, problem, start, target, threads)
-    return Sample(**_native.simulate(setting, operator, runs, seed, ioh))
+    return new(Sample, **_native.simulate(setting, operator, runs, seed, ioh))

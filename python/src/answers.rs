@@ -1,8 +1,8 @@
 //! The package's functions. All but `runtime` take the tuple of [`Setting::read`] first, and most
 //! give the fields of a result.
 
-use mutopt::{ControlArgs, MinRate, Quantile, parse_budget};
-use mutopt_core::{Control, Error, Family, Mutation, Newton, Process, passes_filter};
+use mutopt::{ControlArgs, MinRate, parse_budget};
+use mutopt_core::{Control, Error, Family, Mutation, Newton, Policy, Process, passes_filter};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyTuple};
@@ -10,7 +10,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 use crate::arrays::{array, dense};
 use crate::error::{refused, warn};
 use crate::operator::Subject;
-use crate::scalars::{self, flag, optional, word};
+use crate::scalars::{self, flag, optional, truth, word};
 use crate::setting::Setting;
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
@@ -136,10 +136,11 @@ pub(crate) fn policy<'py>(
     control: &Bound<'py, PyAny>,
     strengths: &Bound<'py, PyAny>,
     min_rate: &Bound<'py, PyAny>,
-    greedy: bool,
+    greedy: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
+    check_policy_size(&setting.get_item(0)?)?;
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let n = setting.cell.n();
+    let (n, greedy) = (setting.cell.n(), truth(greedy, "greedy")?);
     let strengths = optional(strengths, scalars::strengths)?;
     let min_rate = optional(min_rate, |rate| {
         flag(rate, "min_rate", str::parse::<MinRate>)
@@ -165,12 +166,24 @@ pub(crate) fn policy<'py>(
     }
     let fields = setting.fields(py)?;
     fields.set_item("expectation", plan.expectation)?;
+    fields.set_item("greedy", greedy)?;
     fields.set_item("choices", choices)?;
     fields.set_item("rates", rates)?;
     fields.set_item("remaining", array(py, plan.remaining)?)?;
     let proven = plan.proven.iter().map(|&is_proven| is_proven && !greedy);
     fields.set_item("proven", array(py, proven.collect())?)?;
     Ok(fields)
+}
+
+/// This comes first, since the message for any n would name a higher limit than that of policies.
+fn check_policy_size(n: &Bound<'_, PyAny>) -> PyResult<()> {
+    let digits = scalars::digits(n, "n")?;
+    match digits.parse() {
+        Ok(n @ 1..) => Policy::new(n, []).map(drop).map_err(refused),
+        _ => Err(refused(format!(
+            "n = {digits} is out of range: use 1 to 10,000 for policies"
+        ))),
+    }
 }
 
 /// An operator's name, a dict from k to its probability, or a strength.
@@ -193,20 +206,13 @@ fn choice<'py>(
 pub(crate) fn evaluate<'py>(
     setting: &Bound<'py, PyTuple>,
     operator: &Bound<'py, PyAny>,
-    stddev: bool,
+    stddev: &Bound<'py, PyAny>,
     budget: &Bound<'py, PyAny>,
-    quantiles: Vec<Bound<'py, PyAny>>,
+    quantile: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let budget = read_budget(budget)?;
-    let probability = |q| {
-        py.check_signals()?;
-        Ok(flag(q, "quantile", Quantile::parse)?.probability)
-    };
-    let qs = quantiles
-        .iter()
-        .map(probability)
-        .collect::<PyResult<Vec<_>>>()?;
+    let (stddev, budget) = (truth(stddev, "stddev")?, read_budget(budget)?);
+    let qs = optional(quantile, scalars::quantiles)?.unwrap_or_default();
     if budget.is_some() || !qs.is_empty() {
         Process::check_size(setting.cell.n()).map_err(refused)?;
     }

@@ -1,7 +1,6 @@
 //! A campaign's dataset, as columns.
 
 use std::io::ErrorKind;
-use std::path::PathBuf;
 
 use mutopt_dataset::{
     Column, Dataset, DistributionRow, Error, OptimalRow, RefinedRow, Row, RunRow, SummaryRow,
@@ -13,6 +12,7 @@ use pyo3::types::PyDict;
 use crate::arrays::array;
 use crate::error::{os_error, refused};
 use crate::threads::interruptibly;
+use crate::{memory, scalars};
 
 /// These take some tens of milliseconds to read.
 const ROWS_BETWEEN_SIGNALS: usize = 100_000;
@@ -20,10 +20,10 @@ const ROWS_BETWEEN_SIGNALS: usize = 100_000;
 /// The manifest as JSON, the question in words, and each file's columns, from a campaign's folder or
 /// the dataset's own.
 #[pyfunction]
-pub(crate) fn read_dataset(
-    py: Python<'_>,
-    path: PathBuf,
-) -> PyResult<(String, String, Bound<'_, PyDict>)> {
+pub(crate) fn read_dataset<'py>(
+    path: &Bound<'py, PyAny>,
+) -> PyResult<(String, String, Bound<'py, PyDict>)> {
+    let (py, path) = (path.py(), scalars::path(path, "path")?);
     let inner = mutopt_coordinator::dataset_dir(&path);
     let dir = if inner.is_dir() { inner } else { path };
     let dataset = interruptibly(py, 1, move || Dataset::open(&dir).map_err(exception))?;
@@ -65,6 +65,8 @@ fn columns<R: Row>(dataset: &Dataset) -> PyResult<Vec<(&'static str, Column)>> {
     let read = |(index, row): (usize, Result<R, Error>)| {
         if index % ROWS_BETWEEN_SIGNALS == 0 {
             Python::attach(|py| py.check_signals())?;
+            // A column doubles as it grows, and is copied once more for NumPy.
+            memory::require(2 * index * size_of::<R>(), R::FILE)?;
         }
         row.map_err(exception)
     };

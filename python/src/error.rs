@@ -1,4 +1,4 @@
-//! Python's exceptions, with the command line's messages.
+//! Python's exceptions, with the command line's messages in Python's terms.
 
 use std::ffi::CString;
 use std::fmt::Display;
@@ -7,9 +7,44 @@ use std::io;
 use pyo3::exceptions::{PyRuntimeWarning, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
+/// The flags that are keywords here.
+const FLAGS: [&str; 12] = [
+    "budget",
+    "control",
+    "greedy",
+    "ioh",
+    "min-rate",
+    "problem",
+    "quantile",
+    "runs",
+    "seed",
+    "start",
+    "strengths",
+    "target",
+];
+
 /// A value of the right type that will not do.
 pub(crate) fn refused(cause: impl Display) -> PyErr {
-    PyValueError::new_err(cause.to_string())
+    PyValueError::new_err(with_keywords(&cause.to_string()))
+}
+
+/// The message with `min_rate` for --min-rate, and so on.
+fn with_keywords(message: &str) -> String {
+    let keyword = |word: &str| {
+        let flag = word.trim_end_matches([',', ';', ':']);
+        let name = flag
+            .strip_prefix("--")
+            .filter(|name| FLAGS.contains(name))?;
+        Some(format!(
+            "`{}`{}",
+            name.replace('-', "_"),
+            &word[flag.len()..]
+        ))
+    };
+    let words = message
+        .split(' ')
+        .map(|word| keyword(word).unwrap_or_else(|| word.to_owned()));
+    Vec::from_iter(words).join(" ")
 }
 
 pub(crate) fn wrong_type(what: &str, wanted: &str, value: &Bound<'_, PyAny>) -> PyErr {
@@ -21,7 +56,7 @@ pub(crate) fn wrong_type(what: &str, wanted: &str, value: &Bound<'_, PyAny>) -> 
 
 /// The `OSError` of that kind, such as `FileNotFoundError`.
 pub(crate) fn os_error(kind: io::ErrorKind, message: impl Display) -> PyErr {
-    io::Error::new(kind, message.to_string()).into()
+    io::Error::new(kind, with_keywords(&message.to_string())).into()
 }
 
 /// A `RuntimeWarning` at the line that called the package.

@@ -7,16 +7,24 @@ mod answers;
 mod arrays;
 mod dataset;
 mod error;
+mod flags;
+mod fork;
+mod kernels;
+mod memory;
 mod operator;
+mod origin;
 mod problem;
 mod sample;
 mod scalars;
 mod setting;
+mod tables;
 mod threads;
+mod weights;
 
 use pyo3::prelude::*;
 
-#[pymodule(name = "_native")]
+// The GIL keeps a fork away from the kernels' lock, and other threads from an array that is being read.
+#[pymodule(name = "_native", gil_used = true)]
 mod native {
     use std::ffi::OsString;
     use std::path::PathBuf;
@@ -32,9 +40,17 @@ mod native {
     use crate::dataset::read_dataset;
     #[pymodule_export]
     use crate::sample::simulate;
+    #[pymodule_export]
+    use crate::scalars::digits;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::flags::prepare(module.py())?;
+        crate::fork::prepare(module)
+    }
 
     /// Runs the command line, which `launcher` started, and gives its exit status.
     #[pyfunction]

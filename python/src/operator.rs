@@ -2,21 +2,18 @@
 
 use mutopt_core::{Distribution, Error, Kernel, Mutation, Operator, Policy, Process};
 use pyo3::exceptions::{PyTypeError, PyValueError};
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use crate::arrays::{doubles, entries, plain_doubles};
 use crate::error::{refused, warn};
-use crate::scalars::{digits, real};
+use crate::scalars::{real, text};
 use crate::setting::Setting;
-
-/// Room for this many strengths spares most optima a second allocation.
-const USUAL_SUPPORT: usize = 32;
+use crate::weights::{Weights, one_strength};
+use crate::{memory, origin, tables};
 
 const WHAT: &str = "the operator";
-const FORMS: &str =
-    "a name, an array indexed by k, a dict from k to weight, a policy, or a function of the level";
+const FORMS: &str = "a name, an array indexed by k, a dict from k to weight, a data frame, a policy, or a function of the level";
 
 /// What the EA mutates with.
 pub(crate) enum Subject {
@@ -28,28 +25,20 @@ pub(crate) enum Subject {
 impl Subject {
     /// Refuses whatever does not fit the setting. A function is called here, once for each level.
     pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Self> {
-        let n = setting.cell.n();
-        match Form::read(value, n)? {
-            Form::Named(operator) => Ok(Self::Named(operator)),
-            Form::Static(distribution) => Ok(Self::Static(distribution)),
-            Form::Function(function) => {
-                let levels = Policy::needed_levels(&setting.question, n).map_err(refused)?;
-                let choose = |level: usize| {
-                    value.py().check_signals()?;
-                    let choice = function.call1((level,))?;
-                    let mutation = mutation(&choice, n);
-                    Ok((
-                        level,
-                        mutation.map_err(|error| at_level(value.py(), level, error))?,
-                    ))
-                };
-                let choices = levels
-                    .into_iter()
-                    .map(choose)
-                    .collect::<PyResult<Vec<_>>>()?;
-                Policy::new(n, choices).map(Self::Policy).map_err(refused)
-            }
+        let mut reader = Reader {
+            setting,
+            is_at_level: false,
+            doubt: None,
+        };
+        let subject = match reader.form(value)? {
+            Form::Named(operator) => Self::Named(operator),
+            Form::Static(distribution) => Self::Static(distribution),
+            Form::Function(function) => Self::Policy(reader.policy(&function)?),
+        };
+        if let Some(doubt) = reader.doubt {
+            warn(value.py(), doubt)?;
         }
+        Ok(subject)
     }
 
     /// As many strengths as would make one runtime cost as much, or more.
@@ -102,43 +91,104 @@ enum Form<'py> {
     Function(Bound<'py, PyAny>),
 }
 
-impl<'py> Form<'py> {
-    fn read(value: &Bound<'py, PyAny>, n: usize) -> PyResult<Self> {
-        let py = value.py();
-        if let Ok(name) = value.cast::<PyString>() {
-            let operator = name.to_string_lossy().parse();
-            return operator.map(Self::Named).map_err(refused);
+impl Form<'_> {
+    /// What a policy does at one level.
+    fn into_mutation(self, n: usize) -> PyResult<Mutation> {
+        match self {
+            Self::Named(operator) => (operator.check_size(n))
+                .and_then(|()| operator.try_into())
+                .map_err(refused),
+            Self::Static(distribution) => Ok(distribution.into()),
+            Self::Function(_) => Err(PyTypeError::new_err(
+                "a policy cannot be the operator of one level",
+            )),
         }
-        if let Some(weights) = plain_doubles(value)? {
-            return by_index(py, n, weights).map(Self::Static);
-        }
-        // The package's own results say what they stand for. A proxy object may have any attribute,
-        // so it is the class that is asked.
-        if let Some(plain) = value.get_type().getattr_opt(intern!(py, "_as_operator"))? {
-            return Self::read(&plain.call1((value, n))?, n);
-        }
-        if value.is_callable() {
-            return Ok(Self::Function(value.clone()));
-        }
-        let distribution = match (entries(value, "k", WHAT)?, real(value)) {
-            (Some(entries), _) => by_key(py, n, entries)?,
-            (None, Some(number)) if value.len().is_err() => one_strength(value, number, n)?,
-            (None, _) => by_index(py, n, doubles(value, WHAT, FORMS)?)?,
-        };
-        Ok(Self::Static(distribution))
     }
 }
 
-/// What a policy does at one level.
-fn mutation(value: &Bound<'_, PyAny>, n: usize) -> PyResult<Mutation> {
-    match Form::read(value, n)? {
-        Form::Named(operator) => (operator.check_size(n))
-            .and_then(|()| operator.try_into())
-            .map_err(refused),
-        Form::Static(distribution) => Ok(distribution.into()),
-        Form::Function(_) => Err(PyTypeError::new_err(
-            "a policy cannot be the operator of one level",
-        )),
+struct Reader<'a> {
+    setting: &'a Setting,
+    /// Whether the values are those that a policy gives.
+    is_at_level: bool,
+    /// The first reason to think that the operator was meant otherwise.
+    doubt: Option<String>,
+}
+
+impl Reader<'_> {
+    fn form<'py>(&mut self, value: &Bound<'py, PyAny>) -> PyResult<Form<'py>> {
+        let n = self.setting.cell.n();
+        let named = |name: &str| name.parse().map(Form::Named).map_err(refused);
+        if let Ok(name) = value.cast::<PyString>() {
+            return named(&name.to_string_lossy());
+        }
+        if let Some(weights) = plain_doubles(value)? {
+            return self.unlabelled(&Weights::by_index(n, &weights)?);
+        }
+        // The package's own results say what they stand for. A proxy object may have any attribute,
+        // so it is the class that is asked.
+        if let Some(plain) = value.get_type().getattr_opt("_as_operator")? {
+            let plain = plain.call1((value, n))?;
+            self.suspect(origin::doubt(value, self.setting, !self.is_at_level)?);
+            return self.labelled(&plain);
+        }
+        if value.is_callable() {
+            return Ok(Form::Function(value.clone()));
+        }
+        if let Some(number) = real(value).filter(|_| value.len().is_err()) {
+            return one_strength(value, number, n).map(Form::Static);
+        }
+        if let Some(name) = text(value) {
+            return named(&name);
+        }
+        if let Some(plain) = tables::read(value, "operator", self.setting.cell)? {
+            return self.labelled(&plain);
+        }
+        let form = self.unlabelled(&match entries(value, "k", WHAT)? {
+            Some(entries) => Weights::by_key(n, &entries, WHAT)?,
+            None => Weights::by_index(n, &doubles(value, WHAT, FORMS)?)?,
+        })?;
+        self.suspect(tables::doubt(value, n, ["k", "probability"])?);
+        Ok(form)
+    }
+
+    /// What a result or a table stands for, which leaves no doubt.
+    fn labelled<'py>(&mut self, plain: &Bound<'py, PyAny>) -> PyResult<Form<'py>> {
+        let before = self.doubt.take();
+        let form = self.form(plain);
+        self.doubt = before;
+        form
+    }
+
+    /// Numbers that do not say what they are.
+    fn unlabelled<'py>(&mut self, weights: &Weights) -> PyResult<Form<'py>> {
+        let distribution = weights.distribution()?;
+        self.suspect(weights.doubt_of_count());
+        if !self.is_at_level {
+            self.suspect(weights.doubt_of_levels(&self.setting.question));
+        }
+        Ok(Form::Static(distribution))
+    }
+
+    fn suspect(&mut self, doubt: Option<String>) {
+        self.doubt = self.doubt.take().or(doubt);
+    }
+
+    fn policy(&mut self, function: &Bound<'_, PyAny>) -> PyResult<Policy> {
+        let (py, n) = (function.py(), self.setting.cell.n());
+        let (mut choices, mut bytes) = (Vec::new(), 0);
+        self.is_at_level = true;
+        for level in Policy::needed_levels(&self.setting.question, n).map_err(refused)? {
+            py.check_signals()?;
+            let form = self.form(&function.call1((level,))?);
+            if let Ok(Form::Static(distribution)) = &form {
+                bytes += size_of_val(distribution.support());
+                // The core may copy the policy.
+                memory::require(bytes, "a policy with so many weights")?;
+            }
+            let mutation = form.and_then(|form| form.into_mutation(n));
+            choices.push((level, mutation.map_err(|error| at_level(py, level, error))?));
+        }
+        Policy::new(n, choices).map_err(refused)
     }
 }
 
@@ -152,66 +202,4 @@ fn at_level(py: Python<'_>, level: usize, error: PyErr) -> PyErr {
     } else {
         error
     }
-}
-
-fn strength(digits: &str, n: usize) -> PyResult<usize> {
-    digits.parse().map_err(|_| match digits.starts_with('-') {
-        true => refused(format!("k = {digits} is negative")),
-        false => refused(format!("k = {digits} is more than n = {n}")),
-    })
-}
-
-fn one_strength(value: &Bound<'_, PyAny>, number: f64, n: usize) -> PyResult<Distribution> {
-    if 0.0 < number && number < 1.0 {
-        return Err(PyTypeError::new_err(format!(
-            "k must be a whole number, not {number}; for a rate, write \"sbm:{number}\""
-        )));
-    }
-    Distribution::flip(n, strength(&digits(value, "k")?, n)?).map_err(refused)
-}
-
-fn by_key(py: Python<'_>, n: usize, entries: Vec<(String, f64)>) -> PyResult<Distribution> {
-    let weights = entries
-        .iter()
-        .map(|(k, weight)| Ok((strength(k, n)?, *weight)));
-    let distribution = distribution(n, &weights.collect::<PyResult<Vec<_>>>()?)?;
-    warn_if_by_level(py, entries.len(), &distribution)?;
-    Ok(distribution)
-}
-
-fn by_index(py: Python<'_>, n: usize, weights: Vec<f64>) -> PyResult<Distribution> {
-    if weights.len() == 1 {
-        return Err(refused(
-            "an array of one value has only the weight of k = 0; for one strength, give a number",
-        ));
-    }
-    let mut support = Vec::with_capacity(weights.len().min(USUAL_SUPPORT));
-    let indexed = weights.iter().copied().enumerate();
-    support.extend(indexed.filter(|&(_, weight)| weight != 0.0));
-    let distribution = distribution(n, &support)?;
-    warn_if_by_level(py, weights.len(), &distribution)?;
-    Ok(distribution)
-}
-
-/// There are n levels short of the optimum, and n strengths that flip something, but n + 1 weights.
-fn warn_if_by_level(py: Python<'_>, count: usize, distribution: &Distribution) -> PyResult<()> {
-    let n = distribution.n();
-    if count != n || distribution.probability(0) == 0.0 || distribution.probability(n) > 0.0 {
-        return Ok(());
-    }
-    let advice = "for a choice at each level, pass `lambda level: table[level]`, and for k = 1 to n, put a 0 in front";
-    warn(
-        py,
-        format!(
-            "the {n} values were read as the weights of k = 0 to {}; {advice}",
-            n - 1
-        ),
-    )
-}
-
-/// Probabilities keep their bits, so that what `solve` found evaluates to what it said.
-fn distribution(n: usize, weights: &[(usize, f64)]) -> PyResult<Distribution> {
-    Distribution::from_probabilities(n, weights.iter().copied())
-        .or_else(|_| Distribution::from_weights(n, weights.iter().copied()))
-        .map_err(refused)
 }

@@ -1,7 +1,5 @@
 //! Runs of the real EA.
 
-use std::path::PathBuf;
-
 use mutopt::{SampleError, Sampling};
 use mutopt_core::{Distribution, Error};
 use pyo3::prelude::*;
@@ -9,7 +7,7 @@ use pyo3::types::{PyDict, PyTuple};
 
 use crate::error::{os_error, refused};
 use crate::operator::Subject;
-use crate::scalars::within;
+use crate::scalars::{optional, path, within};
 use crate::setting::Setting;
 
 #[pyfunction]
@@ -18,11 +16,12 @@ pub(crate) fn simulate<'py>(
     operator: &Bound<'py, PyAny>,
     runs: &Bound<'py, PyAny>,
     seed: &Bound<'py, PyAny>,
-    ioh: Option<PathBuf>,
+    ioh: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
     let runs = within(runs, "runs", 1..=Sampling::MAX_RUNS)?;
     let seed = within(seed, "seed", 0..=u64::MAX)?;
+    let ioh = optional(ioh, |folder| path(folder, "ioh"))?;
     let subject = Subject::read(operator, &setting)?;
     let sample = setting.compute_on(py, runs as usize, move |kernel, lambda| {
         let process = subject.process(kernel, lambda).map_err(refused)?;

@@ -2,19 +2,20 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
-use mutopt::{List, ListError};
+use mutopt::{List, ListError, Quantile};
 use mutopt_core::Cell;
 use pyo3::exceptions::PyTypeError;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyString};
 
 use crate::error::{refused, wrong_type};
 
 /// The digits of an integer of any type and size. A float such as `1e6` will do too.
+#[pyfunction]
 pub(crate) fn digits(value: &Bound<'_, PyAny>, what: &str) -> PyResult<String> {
-    if let Ok(whole) = value.call_method0(intern!(value.py(), "__index__"))
+    if let Ok(whole) = value.call_method0("__index__")
         && !value.is_instance_of::<PyBool>()
     {
         return Ok(whole.str()?.to_string());
@@ -29,19 +30,31 @@ pub(crate) fn digits(value: &Bound<'_, PyAny>, what: &str) -> PyResult<String> {
     }
 }
 
+/// A string, or the one in an array of no dimensions, as `numpy.load` gives it.
+pub(crate) fn text(value: &Bound<'_, PyAny>) -> Option<String> {
+    if let Ok(text) = value.cast::<PyString>() {
+        return Some(text.to_string_lossy().into_owned());
+    }
+    let is_scalar_array = value.get_type().name().ok()? == "ndarray" && value.len().is_err();
+    is_scalar_array.then(|| value.call_method0("item").ok()?.extract().ok())?
+}
+
 /// A flag's value, from a string or a number.
 pub(crate) fn flag<T, E: Display>(
     value: &Bound<'_, PyAny>,
     what: &str,
     parse: impl FnOnce(&str) -> Result<T, E>,
 ) -> PyResult<T> {
-    if let Ok(text) = value.cast::<PyString>() {
-        return parse(&text.to_string_lossy()).map_err(refused);
-    }
-    let text = (digits(value, what).ok())
+    let text = text(value)
+        .or_else(|| digits(value, what).ok())
         .or_else(|| real(value).map(|number| format!("{number:?}")))
         .ok_or_else(|| wrong_type(what, "a number or a string", value))?;
-    parse(&text).map_err(refused)
+    parse(&text).map_err(|cause| {
+        let error = refused(cause);
+        // Python 3.10 has no notes.
+        let _ = (error.value(value.py())).call_method1("add_note", (format!("in `{what}`"),));
+        error
+    })
 }
 
 /// A flag's value that is a word.
@@ -50,10 +63,32 @@ pub(crate) fn word<T, E: Display>(
     what: &str,
     parse: impl FnOnce(&str) -> Result<T, E>,
 ) -> PyResult<T> {
-    match value.is_instance_of::<PyString>() {
-        true => flag(value, what, parse),
-        false => Err(wrong_type(what, "a string", value)),
+    let text = text(value).ok_or_else(|| wrong_type(what, "a string", value))?;
+    parse(&text).map_err(refused)
+}
+
+/// A truth value, or 0 or 1, as a frame's row holds it beside numbers.
+pub(crate) fn truth(value: &Bound<'_, PyAny>, what: &str) -> PyResult<bool> {
+    match (value.extract(), real(value)) {
+        (Ok(truth), _) => Ok(truth),
+        (_, Some(number @ (0.0 | 1.0))) => Ok(number == 1.0),
+        _ => Err(wrong_type(what, "True or False", value)),
     }
+}
+
+/// A path, where `~` is the home folder.
+pub(crate) fn path(value: &Bound<'_, PyAny>, what: &str) -> PyResult<PathBuf> {
+    let os = value.py().import("os")?;
+    let text =
+        (os.call_method1("fsdecode", (value,))).map_err(|_| wrong_type(what, "a path", value))?;
+    if text.contains("\0")? {
+        return Err(refused(format!(
+            "{what} has a null character, which no path can have"
+        )));
+    }
+    os.getattr("path")?
+        .call_method1("expanduser", (text,))?
+        .extract()
 }
 
 /// What `read` makes of a value, unless that is `None`.
@@ -90,20 +125,44 @@ pub(crate) fn within(
 
 /// A LIST as the command line takes it, one strength, or any iterable of them.
 pub(crate) fn strengths(value: &Bound<'_, PyAny>) -> PyResult<List> {
-    let Some(items) = value
-        .try_iter()
-        .ok()
-        .filter(|_| !value.is_instance_of::<PyString>())
-    else {
-        return flag(value, "strengths", List::of_strengths);
-    };
-    // An endless iterator ends with this error too.
-    let items = items.take(Cell::MAX_N + 1).map(|item| digits(&item?, "k"));
-    let items = items.collect::<PyResult<Vec<_>>>()?;
-    if items.len() > Cell::MAX_N {
-        return Err(refused("there are more strengths than any n has"));
+    match items(value, "strengths", |item| digits(item, "k"))? {
+        Some(items) => List::of_strengths(&items.join(",")).map_err(refused),
+        None => flag(value, "strengths", List::of_strengths),
     }
-    List::of_strengths(&items.join(",")).map_err(refused)
+}
+
+/// A list as the command line takes it, one probability, or any iterable of them.
+pub(crate) fn quantiles(value: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
+    let parse = |text: &str| Quantile::parse(text).map(|quantile| quantile.probability);
+    match items(value, "quantiles", |item| flag(item, "quantile", parse))? {
+        Some(items) => Ok(items),
+        None => flag(value, "quantile", |text| {
+            text.split(',').map(parse).collect()
+        }),
+    }
+}
+
+/// What `read` makes of each item, if the value is iterable and no string.
+fn items<T>(
+    value: &Bound<'_, PyAny>,
+    what: &str,
+    read: impl Fn(&Bound<'_, PyAny>) -> PyResult<T>,
+) -> PyResult<Option<Vec<T>>> {
+    let (Ok(iterator), None) = (value.try_iter(), text(value)) else {
+        return Ok(None);
+    };
+    let mut items = Vec::new();
+    for item in iterator {
+        // An endless iterator ends here too.
+        if items.len() > Cell::MAX_N {
+            return Err(refused(format!(
+                "there are more {what} than the limit of 1,000,001"
+            )));
+        }
+        value.py().check_signals()?;
+        items.push(read(&item?)?);
+    }
+    Ok(Some(items))
 }
 
 /// One value from 1 to `most`. The parser of the flag's list has the words for what is wrong.
@@ -125,9 +184,7 @@ fn single(
 
 /// A real number of any type. Python would also take a truth value, or the real part of NumPy's complex.
 pub(crate) fn real(value: &Bound<'_, PyAny>) -> Option<f64> {
-    let is_real = value
-        .getattr(intern!(value.py(), "imag"))
-        .and_then(|part| part.eq(0));
+    let is_real = value.getattr("imag").and_then(|part| part.eq(0));
     let is_number = is_real.unwrap_or(false) && !value.is_instance_of::<PyBool>();
     is_number.then(|| value.extract().ok())?
 }

@@ -1,23 +1,13 @@
-//! The arguments that every function has, and the kernels that are kept between calls.
+//! The arguments that every function has, and where its work runs.
 
-use std::sync::LazyLock;
-
-use mutopt_core::{Amount, Cell, Kernel, KernelCache, Question};
+use mutopt_core::{Amount, Cell, Kernel, Question};
 use mutopt_proto::MAX_THREADS;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::error::refused;
 use crate::scalars::{self, flag, within};
-use crate::{problem, threads};
-
-/// For the tables of each cache.
-const CACHE_BYTES: usize = 256 << 20;
-
-/// The kernels of brief calls, which a loop may ask about many sizes in turn.
-static SERIAL: LazyLock<KernelCache> =
-    LazyLock::new(|| KernelCache::new(CACHE_BYTES).with_idle_kernels(15));
-static PARALLEL: LazyLock<KernelCache> = LazyLock::new(|| KernelCache::new(CACHE_BYTES).parallel());
+use crate::{flags, kernels, problem, threads};
 
 /// A runtime of this [cost](mutopt_core::Problem::runtime_cost) takes some tens of milliseconds.
 const BRIEF_COST: f64 = 2e6;
@@ -55,7 +45,8 @@ impl Setting {
                 .map(|value| flag(value, what, str::parse::<Amount>))
                 .transpose()
         };
-        let question = Question::new(problem.map(problem::read).transpose()?.unwrap_or_default())
+        let problem = problem.map(|value| problem::read(value, cell));
+        let question = Question::new(problem.transpose()?.unwrap_or_default())
             .with_start(amount(start, "start")?)
             .with_target(amount(target, "target")?);
         let threads = threads
@@ -74,6 +65,7 @@ impl Setting {
         fields.set_item("n", self.cell.n())?;
         fields.set_item("lambda_", self.cell.lambda())?;
         fields.set_item("question", self.question.to_string())?;
+        fields.set_item("fitness", self.question.problem.custom_fitness())?;
         Ok(fields)
     }
 
@@ -90,9 +82,10 @@ impl Setting {
         if cost(1) > BRIEF_COST_OF_ONE || cost(strengths) > BRIEF_COST {
             return self.compute_long(py, work);
         }
-        // With the GIL, so that no fork can find the cache locked.
-        let kernel = SERIAL.get(&self.question, n).map_err(refused)?;
-        py.detach(|| work(&kernel, self.cell.lambda()))
+        let kernel = kernels::serial(py, &self.question, n)?;
+        let result = py.detach(|| work(&kernel, self.cell.lambda()));
+        flags::clear(py);
+        result
     }
 
     /// Does `work` on threads that Ctrl-C stops.
@@ -111,13 +104,13 @@ impl Setting {
         useful_threads: usize,
         work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
     ) -> PyResult<T> {
-        let count = match useful_threads {
+        // Threads beyond the cores would only take memory.
+        let count = match useful_threads.min(self.threads.unwrap_or(MAX_THREADS)) {
             ..=1 => 1,
-            _ => useful_threads.min(self.threads.unwrap_or_else(mutopt_worker::allotted_threads)),
+            wanted => wanted.min(mutopt_worker::allotted_threads()),
         };
-        let kernel = PARALLEL
-            .get(&self.question, self.cell.n())
-            .map_err(refused)?;
+        let kernel = kernels::parallel(py, &self.question, self.cell.n())?;
+        flags::clear(py);
         let lambda = self.cell.lambda();
         threads::interruptibly(py, count, move || work(&kernel, lambda))
     }

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -19,6 +20,17 @@ def test_it_is_the_packages_and_starts_without_numpy(command):
     assert done.stdout == f"mutopt {mutopt.__version__}\n"
     assert "mutopt._native" in done.stderr
     assert "numpy" not in done.stderr
+
+
+def test_submit_finds_the_script_where_pip_target_puts_it(command, tmp_path):
+    package, script = Path(mutopt.__file__).parent, tmp_path / "libs/bin/mutopt"
+    script.parent.mkdir(parents=True)
+    shutil.copy(command.path, script)
+    for folder in package, *package.parent.glob("mutopt-*.dist-info"):
+        (tmp_path / "libs" / folder.name).symlink_to(folder)
+    words = [sys.executable, "-m", "mutopt", "submit", "--preset=quick", "--out=out", "--workers=1", "--dry-run"]
+    environment = {"PYTHONPATH": str(tmp_path / "libs"), "SLURM_CONF": os.devnull}
+    assert f"mutopt={script}\n" in subprocess.check_output(words, cwd=tmp_path, env=environment, text=True)
 
 
 def test_a_campaign_has_its_report(campaign):

@@ -3,6 +3,7 @@
 import itertools
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from unittest.mock import Mock
 
 import numpy as np
@@ -61,6 +62,48 @@ def test_n_values_that_may_not_be_weights_from_no_flips_on_get_a_warning(table):
     assert [warning.filename for warning in caught] == [__file__] * 2
 
 
+@pytest.mark.parametrize("whole", [float, np.uint8, np.float32, np.array, Fraction, Decimal])
+def test_the_methods_take_whole_numbers_of_any_type(whole, campaign):
+    policy, best, dataset = mutopt.policy(9, 1), mutopt.solve(9, 8), mutopt.load_dataset(campaign)
+
+    def answers(whole):
+        rng = np.random.default_rng(1)
+        arrays = policy.probabilities(whole(3)), policy.mutate(np.zeros(9), rng, level=whole(0))
+        arrays += best.draw(rng, whole(20)), best.draw(rng, (whole(2), whole(3)))
+        return policy(whole(3)), dataset.solution(whole(3), whole(8)), [array.tolist() for array in arrays]
+
+    assert answers(whole) == answers(int)
+
+
+def test_keywords_as_numpy_loads_them(tmp_path):
+    keywords = {"problem": "jump:2", "start": "n/2", "control": "sbm", "min_rate": 0.01, "greedy": True}
+    np.savez(tmp_path / "saved.npz", operator="sbm", **keywords)
+    with np.load(tmp_path / "saved.npz") as saved:
+        assert mutopt.policy(6, 2, **{name: saved[name] for name in keywords}) == mutopt.policy(6, 2, **keywords)
+        assert mutopt.runtime(6, 2, saved["operator"]) == mutopt.runtime(6, 2, "sbm")
+
+
+def test_one_and_zero_are_truth_values():
+    assert mutopt.policy(6, 2, greedy=np.int64(1)).greedy is True
+    assert [mutopt.evaluate(6, 2, "rls", stddev=truth).stddev is None for truth in (0.0, 1)] == [True, False]
+
+
+@pytest.mark.parametrize("quantile", ["0.5, 0.9", np.array([0.5, 0.9]), pd.Series([0.5, 0.9]), {0.5: 3, 0.9: 9}])
+def test_quantiles_of_any_type(quantile):
+    assert mutopt.evaluate(4, 1, "rls", start=3, quantile=quantile).quantiles == {0.5: 3, 0.9: 9}
+
+
+def test_a_tilde_is_the_home_folder(campaign, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    mutopt.simulate(5, 1, "rls", runs=2, ioh=Path("~/runs"))
+    assert [path.relative_to(tmp_path).parts[:2] for path in tmp_path.rglob("*.json")] == [("home", "runs")]
+    with pytest.raises(ValueError, match="another `seed`"):
+        mutopt.simulate(5, 1, "rls", runs=2, ioh="~/runs")
+    monkeypatch.setenv("HOME", str(campaign.parent))
+    assert mutopt.load_dataset("~/results") == mutopt.load_dataset(campaign)
+
+
 RLS = "evaluate --n 9 --lambda 1 --operator rls"
 
 
@@ -85,12 +128,10 @@ RLS = "evaluate --n 9 --lambda 1 --operator rls"
         ("evaluate(9, 1, 'rls', budget=-1)", f"{RLS} --budget -1"),
         ("evaluate(9, 1, 'rls', quantile=1.5)", f"{RLS} --quantile 1.5"),
         ("profile(10001, 1, 'rls')", "profile --n 10001 --lambda 1 --operator rls --by target"),
-        ("profile(9, 1, 'rls', budget=5)", "profile --n 9 --lambda 1 --operator rls --by target --budget 5"),
         ("policy(10001, 1)", "policy --n 10001 --lambda 1"),
         ("policy(9, 1, problem='plateau:3')", "policy --n 9 --lambda 1 --problem plateau:3"),
         ("policy(9, 1, strengths=[1, 10])", "policy --n 9 --lambda 1 --strengths 1,10"),
         ("policy(9, 1, strengths=[0])", "policy --n 9 --lambda 1 --strengths 0"),
-        ("policy(9, 1, min_rate=0.1)", "policy --n 9 --lambda 1 --min-rate 0.1"),
         ("policy(9, 1, control='sbm', min_rate=2)", "policy --n 9 --lambda 1 --control sbm --min-rate 2"),
         ("simulate(9, 1, 'flip:2')", "simulate --n 9 --lambda 1 --operator flip:2"),
         ("simulate(100, 1, 'uniform')", "simulate --n 100 --lambda 1 --operator uniform"),
@@ -151,6 +192,20 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
         ("profile(5, 1, 'rls', by='time')", ValueError, "choose from target, budget"),
         ("simulate(5, 1, 'rls', runs=0)", ValueError, "runs = 0 is out of range"),
         ("simulate(5, 1, 'rls', seed=-1)", ValueError, "seed = -1 is out of range"),
+        ("profile(9, 1, 'rls', budget=5)", ValueError, "^`budget` ends the curve by budget; use `target`"),
+        ("policy(9, 1, min_rate=0.1)", ValueError, "^`min_rate` needs `control` sbm, "),
+        ("policy(9, 1, control='sbm', min_rate='10/n')", ValueError, "^`min_rate` 10/n is more than 1"),
+        ("policy(9, 1, control='sbm', strengths=1)", ValueError, "^`strengths` goes with `control` strength"),
+        ("policy(9, 1, greedy='no')", TypeError, "greedy must be True or False, not str"),
+        ("policy(0, 1)", ValueError, "n = 0 is out of range: use 1 to 10,000 for policies"),
+        ("policy(10**7, 1)", ValueError, "n = 10000000 is past the limit of 10,000 for policies"),
+        ("policy(5, 1)(2.5)", TypeError, "level must be a whole number, not 2.5"),
+        ("solve(5, 1).draw(np.random.default_rng(), -1)", ValueError, "size = -1 is negative"),
+        ("evaluate(5, 1, 'rls', quantile=itertools.repeat(1))", ValueError, "more quantiles than"),
+        ("simulate(1000, 1, 'rls', runs=1e9)", ValueError, "lower `runs` to"),
+        ("simulate(5, 1, 'rls', ioh='')", ValueError, "^`ioh` needs the name of a folder"),
+        ("simulate(5, 1, 'rls', ioh=True)", TypeError, "ioh must be a path, not bool"),
+        ("load_dataset('a\\0')", ValueError, "path has a null character"),
     ],
 )
 def test_bad_input_that_only_python_can_give(call, error, message):

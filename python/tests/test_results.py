@@ -1,7 +1,9 @@
 """Results as values, and drawing and mutating with them."""
 
 import copy
+import dataclasses
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -31,6 +33,33 @@ def test_a_result_pickles_compares_and_prints(make):
 @pytest.mark.parametrize("make", MAKERS)
 def test_a_pickle_names_only_the_public_class(make):
     assert b"mutopt._" not in pickle.dumps(make(5))
+
+
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_the_pickles_of_each_release_load_whole(version):
+    """Each holds results of every class, beside their fields as plain values. Never regenerate one."""
+    stored = pickle.loads((Path(__file__).parent / f"fixtures/results-{version}.pickle").read_bytes())
+    classes = {value for value in map(vars(mutopt).get, mutopt.__all__) if isinstance(value, type)}
+    assert {type(result) for result, _ in stored} == classes
+    for result, plain in stored:
+        values = dataclasses.asdict(result).items()
+        np.testing.assert_equal({name: np.asarray(value).tolist() for name, value in values}, plain)
+        assert pickle.loads(pickle.dumps(result)) == result
+    custom, other = stored[0][0], mutopt.evaluate(3, 1, "rls", problem=[0, 1, 2, 4])
+    assert custom == mutopt.evaluate(3, 1, "rls", problem=[0, 1, 2, 3])
+    assert (custom == other) == (version == "0.1.0")
+    best = stored[1][0]
+    assert mutopt.runtime(6, 2, best, problem="jump:2", start=1) == pytest.approx(best.expectation, rel=1e-12)
+
+
+@pytest.mark.parametrize("call", ["solve(3, 2", "policy(3, 2", "evaluate(3, 2, 1", "simulate(3, 2, 1"])
+def test_results_of_different_fitness_values_differ(call):
+    one, same, other = (
+        eval(f"{call}, problem={fitness})", vars(mutopt)) for fitness in ([0, 1, 2, 3], "range(4)", [0, 1, 2, 4])
+    )
+    assert dataclasses.asdict(one).keys() == dataclasses.asdict(eval(f"{call})", vars(mutopt))).keys()
+    assert one.expectation == other.expectation
+    assert same == pickle.loads(pickle.dumps(one)) != other
 
 
 def test_draws_follow_the_probabilities():

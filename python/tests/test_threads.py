@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -89,3 +91,25 @@ def test_a_forked_process_computes_after_its_parent_has():
     expected = [optimum(1000), optimum(1001)]
     with multiprocessing.get_context("fork").Pool(2) as processes:
         assert processes.map_async(optimum, [1000, 1001]).get(timeout=120) == expected
+
+
+FORK_BESIDE_CALLS = """
+import os, signal, threading, time
+import mutopt
+
+# The first call is importing NumPy when the process forks, and the others are filling their tables.
+for n, pause in [(3, 0.02), *((n, 0.0005 * (1 + n % 3)) for n in range(100, 160))]:
+    thread = threading.Thread(target=mutopt.solve, args=(n, 32))
+    thread.start()
+    time.sleep(pause)
+    if (child := os.fork()) == 0:
+        signal.alarm(60)
+        mutopt.solve(n, 32)
+        os._exit(0)
+    thread.join()
+    assert os.waitpid(child, 0)[1] == 0, n
+"""
+
+
+def test_a_forked_process_computes_though_its_parent_was_in_a_call():
+    assert subprocess.run([sys.executable, "-c", FORK_BESIDE_CALLS], check=False).returncode == 0
