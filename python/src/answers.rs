@@ -2,7 +2,7 @@
 //! give the fields of a result.
 
 use mutopt::{ControlArgs, MinRate, parse_budget};
-use mutopt_core::{Control, Error, Family, Mutation, Newton, Policy, Process, passes_filter};
+use mutopt_core::{Control, Error, Family, Mutation, Newton, Process, passes_filter};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyTuple};
@@ -138,7 +138,6 @@ pub(crate) fn policy<'py>(
     min_rate: &Bound<'py, PyAny>,
     greedy: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
-    check_policy_size(&setting.get_item(0)?)?;
     let (py, setting) = (setting.py(), Setting::read(setting)?);
     let (n, greedy) = (setting.cell.n(), truth(greedy, "greedy")?);
     let strengths = optional(strengths, scalars::strengths)?;
@@ -173,17 +172,6 @@ pub(crate) fn policy<'py>(
     let proven = plan.proven.iter().map(|&is_proven| is_proven && !greedy);
     fields.set_item("proven", array(py, proven.collect())?)?;
     Ok(fields)
-}
-
-/// This comes first, since the message for any n would name a higher limit than that of policies.
-fn check_policy_size(n: &Bound<'_, PyAny>) -> PyResult<()> {
-    let digits = scalars::digits(n, "n")?;
-    match digits.parse() {
-        Ok(n @ 1..) => Policy::new(n, []).map(drop).map_err(refused),
-        _ => Err(refused(format!(
-            "n = {digits} is out of range: use 1 to 10,000 for policies"
-        ))),
-    }
 }
 
 /// An operator's name, a dict from k to its probability, or a strength.

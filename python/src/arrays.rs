@@ -112,12 +112,15 @@ pub(crate) fn doubles(value: &Bound<'_, PyAny>, what: &str, wanted: &str) -> PyR
     plain_doubles(&copy)?.ok_or_else(not_real)
 }
 
-/// The digits of each `key` of a dict or a pandas series, with its value. `None` for anything else.
+/// The digits of a key, with its value.
+pub(crate) type Entry<'py> = (String, Bound<'py, PyAny>);
+
+/// Each `key` of a dict or a pandas series, with its value. `None` for anything else.
 pub(crate) fn entries<'py>(
     value: &Bound<'py, PyAny>,
     key: &str,
     what: &str,
-) -> PyResult<Option<Vec<(String, Bound<'py, PyAny>)>>> {
+) -> PyResult<Option<Vec<Entry<'py>>>> {
     let Some(items) = value.getattr_opt("items")? else {
         return Ok(None);
     };

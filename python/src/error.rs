@@ -7,21 +7,8 @@ use std::io;
 use pyo3::exceptions::{PyRuntimeWarning, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-/// The flags that are keywords here.
-const FLAGS: [&str; 12] = [
-    "budget",
-    "control",
-    "greedy",
-    "ioh",
-    "min-rate",
-    "problem",
-    "quantile",
-    "runs",
-    "seed",
-    "start",
-    "strengths",
-    "target",
-];
+/// The keywords that the shared messages may name as flags.
+const KEYWORDS: &str = "budget control greedy ioh lambda_ min_rate n problem quantile runs seed start strengths target threads";
 
 /// A value of the right type that will not do.
 pub(crate) fn refused(cause: impl Display) -> PyErr {
@@ -32,14 +19,10 @@ pub(crate) fn refused(cause: impl Display) -> PyErr {
 fn with_keywords(message: &str) -> String {
     let keyword = |word: &str| {
         let flag = word.trim_end_matches([',', ';', ':']);
-        let name = flag
-            .strip_prefix("--")
-            .filter(|name| FLAGS.contains(name))?;
-        Some(format!(
-            "`{}`{}",
-            name.replace('-', "_"),
-            &word[flag.len()..]
-        ))
+        let name = flag.strip_prefix("--")?.replace('-', "_");
+        let keyword =
+            (KEYWORDS.split(' ')).find(|keyword| keyword.trim_end_matches('_') == name)?;
+        Some(format!("`{keyword}`{}", &word[flag.len()..]))
     };
     let words = message
         .split(' ')

@@ -6,7 +6,7 @@ use mutopt_core::{Distribution, Policy, Question};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use crate::arrays::number;
+use crate::arrays::{Entry, number};
 use crate::error::refused;
 use crate::scalars::digits;
 
@@ -43,11 +43,7 @@ impl Weights {
         })
     }
 
-    pub(crate) fn by_key(
-        n: usize,
-        entries: &[(String, Bound<'_, PyAny>)],
-        what: &str,
-    ) -> PyResult<Self> {
+    pub(crate) fn by_key(n: usize, entries: &[Entry<'_>], what: &str) -> PyResult<Self> {
         let pairs =
             (entries.iter()).map(|(k, weight)| Ok((strength(k, n)?, number(weight, what)?)));
         let pairs = pairs.collect::<PyResult<_>>()?;

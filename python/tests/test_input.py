@@ -197,8 +197,6 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
         ("policy(9, 1, control='sbm', min_rate='10/n')", ValueError, "^`min_rate` 10/n is more than 1"),
         ("policy(9, 1, control='sbm', strengths=1)", ValueError, "^`strengths` goes with `control` strength"),
         ("policy(9, 1, greedy='no')", TypeError, "greedy must be True or False, not str"),
-        ("policy(0, 1)", ValueError, "n = 0 is out of range: use 1 to 10,000 for policies"),
-        ("policy(10**7, 1)", ValueError, "n = 10000000 is past the limit of 10,000 for policies"),
         ("policy(5, 1)(2.5)", TypeError, "level must be a whole number, not 2.5"),
         ("solve(5, 1).draw(np.random.default_rng(), -1)", ValueError, "size = -1 is negative"),
         ("evaluate(5, 1, 'rls', quantile=itertools.repeat(1))", ValueError, "more quantiles than"),
