@@ -1,7 +1,7 @@
 //! The package's functions. All but `runtime` take the tuple of [`Setting::read`] first, and most
 //! give the fields of a result.
 
-use mutopt::{ControlArgs, MinRate, Quantile, parse_budget};
+use mutopt::{ControlArgs, MinRate, parse_budget};
 use mutopt_core::{Control, Error, Family, Mutation, Newton, Process, passes_filter};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -10,7 +10,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 use crate::arrays::{array, dense};
 use crate::error::{refused, warn};
 use crate::operator::Subject;
-use crate::scalars::{self, flag, optional, word};
+use crate::scalars::{self, flag, optional, truth, word};
 use crate::setting::Setting;
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
@@ -136,10 +136,10 @@ pub(crate) fn policy<'py>(
     control: &Bound<'py, PyAny>,
     strengths: &Bound<'py, PyAny>,
     min_rate: &Bound<'py, PyAny>,
-    greedy: bool,
+    greedy: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let n = setting.cell.n();
+    let (n, greedy) = (setting.cell.n(), truth(greedy, "greedy")?);
     let strengths = optional(strengths, scalars::strengths)?;
     let min_rate = optional(min_rate, |rate| {
         flag(rate, "min_rate", str::parse::<MinRate>)
@@ -165,6 +165,7 @@ pub(crate) fn policy<'py>(
     }
     let fields = setting.fields(py)?;
     fields.set_item("expectation", plan.expectation)?;
+    fields.set_item("greedy", greedy)?;
     fields.set_item("choices", choices)?;
     fields.set_item("rates", rates)?;
     fields.set_item("remaining", array(py, plan.remaining)?)?;
@@ -193,20 +194,13 @@ fn choice<'py>(
 pub(crate) fn evaluate<'py>(
     setting: &Bound<'py, PyTuple>,
     operator: &Bound<'py, PyAny>,
-    stddev: bool,
+    stddev: &Bound<'py, PyAny>,
     budget: &Bound<'py, PyAny>,
-    quantiles: Vec<Bound<'py, PyAny>>,
+    quantile: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let budget = read_budget(budget)?;
-    let probability = |q| {
-        py.check_signals()?;
-        Ok(flag(q, "quantile", Quantile::parse)?.probability)
-    };
-    let qs = quantiles
-        .iter()
-        .map(probability)
-        .collect::<PyResult<Vec<_>>>()?;
+    let (stddev, budget) = (truth(stddev, "stddev")?, read_budget(budget)?);
+    let qs = optional(quantile, scalars::quantiles)?.unwrap_or_default();
     if budget.is_some() || !qs.is_empty() {
         Process::check_size(setting.cell.n()).map_err(refused)?;
     }
