@@ -28,7 +28,7 @@ pub use crate::commands::ControlArgs;
 use crate::failure::Failure;
 pub use crate::input::{List, ListError, MinRate, Quantile, parse_budget};
 use crate::process::{descriptors, signals};
-pub use crate::sample::{Sample, SampleError, Sampling};
+pub use crate::sample::{Checksum, Sample, SampleError, Sampling};
 
 /// Exact runtimes and optimal mutation of the (1+λ) EA, on OneMax and other benchmark problems
 #[derive(Parser)]

@@ -6,6 +6,7 @@ use std::io;
 
 use pyo3::exceptions::{PyRuntimeWarning, PyTypeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyType;
 
 /// The keywords that the shared messages may name as flags.
 const KEYWORDS: &str = "budget control greedy ioh lambda_ min_rate n problem quantile runs seed start strengths target threads";
@@ -44,6 +45,12 @@ pub(crate) fn os_error(kind: io::ErrorKind, message: impl Display) -> PyErr {
 
 /// A `RuntimeWarning` at the line that called the package.
 pub(crate) fn warn(py: Python<'_>, message: String) -> PyResult<()> {
+    warn_as(&py.get_type::<PyRuntimeWarning>(), message)
+}
+
+/// The same for another category.
+pub(crate) fn warn_as(category: &Bound<'_, PyType>, message: String) -> PyResult<()> {
+    let py = category.py();
     let package = (py.import("sys")?.call_method0("_getframe"))
         .and_then(|caller| caller.getattr("f_globals")?.get_item("__package__"));
     let depth = if package.is_ok_and(|name| name.eq("mutopt").unwrap_or(false)) {
@@ -51,10 +58,5 @@ pub(crate) fn warn(py: Python<'_>, message: String) -> PyResult<()> {
     } else {
         1
     };
-    PyErr::warn(
-        py,
-        &py.get_type::<PyRuntimeWarning>(),
-        &CString::new(message)?,
-        depth,
-    )
+    PyErr::warn(py, category, &CString::new(message)?, depth)
 }

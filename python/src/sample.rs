@@ -1,11 +1,12 @@
 //! Runs of the real EA.
 
-use mutopt::{SampleError, Sampling};
-use mutopt_core::{Distribution, Error};
+use mutopt::{Checksum, SampleError, Sampling};
+use mutopt_core::Error;
+use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
-use crate::error::{os_error, refused};
+use crate::error::{os_error, refused, warn_as};
 use crate::operator::Subject;
 use crate::scalars::{optional, path, within};
 use crate::setting::Setting;
@@ -23,7 +24,7 @@ pub(crate) fn simulate<'py>(
     let seed = within(seed, "seed", 0..=u64::MAX)?;
     let ioh = optional(ioh, |folder| path(folder, "ioh"))?;
     let subject = Subject::read(operator, &setting)?;
-    let sample = setting.compute_on(py, runs as usize, move |kernel, lambda| {
+    let (sample, warnings) = setting.compute_on(py, runs as usize, move |kernel, lambda| {
         let process = subject.process(kernel, lambda).map_err(refused)?;
         let name = ioh
             .as_ref()
@@ -33,6 +34,9 @@ pub(crate) fn simulate<'py>(
         let sampling = Sampling { runs, seed, ioh };
         (sampling.run(&process, &name.unwrap_or_default(), |_, _| {})).map_err(exception)
     })?;
+    for warning in warnings {
+        warn_as(&py.get_type::<PyUserWarning>(), warning)?;
+    }
     let fields = setting.fields(py)?;
     fields.set_item("runs", runs)?;
     fields.set_item("mean", sample.mean)?;
@@ -43,27 +47,11 @@ pub(crate) fn simulate<'py>(
 
 /// IOHanalyzer pools the runs of one name, so an operator without one is named by a checksum.
 fn name(subject: &Subject) -> Result<String, Error> {
-    let mut checksum = crc32fast::Hasher::new();
-    let mut add = |level: usize, distribution: &Distribution| {
-        for &(k, probability) in distribution.support() {
-            let words = [level as u64, k as u64, probability.to_bits()];
-            checksum.update(words.map(u64::to_le_bytes).as_flattened());
-        }
-    };
-    let kind = match subject {
-        Subject::Named(operator) => return Ok(operator.to_string()),
-        Subject::Static(distribution) => {
-            add(0, distribution);
-            "distribution"
-        }
-        Subject::Policy(policy) => {
-            for (level, mutation) in policy.iter() {
-                add(level, &mutation.distribution(policy.n())?);
-            }
-            "policy"
-        }
-    };
-    Ok(format!("{kind} {:08x}", checksum.finalize()))
+    Ok(match subject {
+        Subject::Named(operator) => operator.to_string(),
+        Subject::Static(distribution) => Checksum::of_distribution(distribution).to_string(),
+        Subject::Policy(policy) => Checksum::of_policy(policy)?.to_string(),
+    })
 }
 
 fn exception(error: SampleError) -> PyErr {

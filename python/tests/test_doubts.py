@@ -140,3 +140,8 @@ def test_other_fitness_values_that_round_to_one_double():
 def test_large_fitness_values_that_stay_apart_or_are_equal():
     value = mutopt.runtime(3, 1, "rls", problem=[3**40, 3**41, 3**41, 3**42])
     assert value == mutopt.runtime(3, 1, "rls", problem=[0, 1, 1, 2])
+
+
+def test_a_sample_that_iohanalyzer_cannot_load_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="take `csv` out of that name"):
+        mutopt.simulate(10, 1, "rls", runs=3, ioh=tmp_path / "csv-runs")

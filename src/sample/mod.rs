@@ -12,7 +12,8 @@ use rayon::prelude::*;
 
 pub use self::error::SampleError;
 use self::ioh::Log;
-pub(crate) use self::name::{Checksum, Name};
+pub use self::name::Checksum;
+pub(crate) use self::name::Name;
 use self::tally::{Counter, Totals};
 
 /// The most random draws that a simulation may be expected to take: about an hour of one core.
@@ -47,18 +48,19 @@ impl Sampling {
     /// Runs the EA of `process` on the current rayon pool. `name` is that of its mutation in the
     /// files. `progress` hears now and then the share of the work, and the runs, that are done.
     ///
-    /// If it fails or is cancelled, the folder gains nothing, and is not made.
+    /// It also gives any warnings about the files. If it fails or is cancelled, the folder gains
+    /// nothing, and is not made.
     pub fn run(
         &self,
         process: &Process<'_>,
         name: &str,
         progress: impl Fn(f64, u64) + Sync,
-    ) -> Result<Sample, SampleError> {
+    ) -> Result<(Sample, Vec<String>), SampleError> {
         let name = Name {
             text: name,
             content: None,
         };
-        Ok(self.prepare(process, name)?.run(progress)?.0)
+        self.prepare(process, name)?.run(progress)
     }
 
     /// The refusals that need neither the mutation nor the exact runtime, which may take long.
@@ -141,7 +143,7 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    /// See [`Sampling::run`]. It also gives any warnings about the files.
+    /// See [`Sampling::run`].
     pub(crate) fn run(
         mut self,
         progress: impl Fn(f64, u64) + Sync,

@@ -24,20 +24,22 @@ impl Name<'_> {
     }
 }
 
-/// That of a mutation's probabilities. It prints as the Python package names the same mutation.
+/// That of a mutation's probabilities. It prints as a name, like `policy 1a2b3c4d`.
 #[derive(Clone, Copy)]
-pub(crate) struct Checksum {
+pub struct Checksum {
     kind: &'static str,
     pub(super) value: u32,
 }
 
 impl Checksum {
-    pub(crate) fn of_distribution(distribution: &Distribution) -> Self {
+    /// That of one distribution.
+    pub fn of_distribution(distribution: &Distribution) -> Self {
         let (kind, value) = ("distribution", crc32fast::hash(&bytes(0, distribution)));
         Self { kind, value }
     }
 
-    pub(crate) fn of_policy(policy: &Policy) -> Result<Self, Error> {
+    /// That of the distribution at each level.
+    pub fn of_policy(policy: &Policy) -> Result<Self, Error> {
         let (mut hasher, levels) = (crc32fast::Hasher::new(), Vec::from_iter(policy.iter()));
         // An operator may take long to list, so neighbours with the same one share its list.
         for alike in levels.chunk_by(|a, b| a.1 == b.1) {

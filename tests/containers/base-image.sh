@@ -13,8 +13,9 @@ make_base_image() {
   printf '%s\n' '[source.crates-io]' 'replace-with = "vendor"' '[source.vendor]' 'directory = "/vendor"' \
     >"$root/.cargo/config.toml"
   if [[ -n ${QUICK_BUILD:-} ]]; then
-    printf '%s\n' '[profile.release]' 'opt-level = 0' 'strip = true' 'package.mutopt-core.opt-level = 3' \
-      >>"$root/.cargo/config.toml"
+    # One unit of code for each crate keeps an unoptimised binary small.
+    printf '%s\n' '[profile.release]' 'opt-level = 0' 'codegen-units = 1' 'strip = true' \
+      'package.mutopt-core = { opt-level = 3, codegen-units = 16 }' >>"$root/.cargo/config.toml"
   fi
 
   toolchain_files "$sysroot" >"$2/files"
