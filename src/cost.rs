@@ -49,8 +49,13 @@ pub(crate) fn pass_seconds(runtime: f64) -> f64 {
 }
 
 /// A success probability or some quantiles, where one runtime takes `runtime` seconds.
-pub(crate) fn walk_seconds(cell: Cell, runtime: f64) -> f64 {
-    pass_seconds(runtime) + 3e-4 * cell.n() as f64
+pub(crate) fn walk_seconds(question: &Question, cell: Cell, runtime: f64) -> f64 {
+    let mut fitness = question.problem.fitness(cell.n()).unwrap_or_default();
+    fitness.sort_by(f64::total_cmp);
+    let widest_plateau = fitness.chunk_by(|a, b| a == b).map(<[f64]>::len).max();
+    pass_seconds(runtime)
+        + 3e-4 * cell.n() as f64
+        + 1e-8 * (widest_plateau.unwrap_or(0) as f64).powi(3)
 }
 
 /// The runtime of a policy. Its levels cannot share their work, so each takes about ten times as long.

@@ -212,12 +212,12 @@ pub(crate) enum Stage {
 
 impl Stage {
     fn seconds(self, cell: Cell, subject: &Subject<'_, '_>) -> f64 {
-        let runtime = subject.runtime_seconds;
+        let (question, runtime) = (subject.process.kernel().question(), subject.runtime_seconds);
         match self {
             Self::Mean => runtime,
             Self::Deviation | Self::TargetCurve => cost::pass_seconds(runtime),
-            Self::Success | Self::Quantiles => cost::walk_seconds(cell, runtime),
-            Self::BudgetCurve => 3.0 * cost::walk_seconds(cell, runtime),
+            Self::Success | Self::Quantiles => cost::walk_seconds(question, cell, runtime),
+            Self::BudgetCurve => 3.0 * cost::walk_seconds(question, cell, runtime),
         }
     }
 

@@ -6,13 +6,24 @@ from typing import Any
 from ._arguments import whole
 from ._lazy import np
 
-_COLUMNS = {"n", "lambda", "run", "level", "k", "probability", "operator", "fitness"}
-_SYNONYMS = {"lambda_": "lambda", "λ": "lambda", "ones": "level", "weight": "probability"}
+# The names that the command knows for each column, in their `_spelling`.
+_NAMES = {
+    "n": "n",
+    "lambda": "lambda λ",
+    "problem": "problem",
+    "run": "run attempt",
+    "level": "level state ones leadingones numberofones numones nones unitation",
+    "k": "k distance strength mutationstrength flips bits",
+    "probability": "probability probabilities prob p pk weight weights percent percentage",
+    "operator": "operator mutation",
+    "fitness": "fitness f fx value objective",
+}
+_COLUMNS = {name: column for column, names in _NAMES.items() for name in names.split()}
 
 
-def operator(table: Any, n: int, lambda_: int) -> dict[int, Any] | Callable[[int], Any] | None:
-    """A dict from k to its weight, or a function of the level. None if `table` does not say which it holds."""
-    columns = _columns(table, n, lambda_)
+def operator(table: Any, n: int, lambda_: int, problem: str) -> dict[int, Any] | Callable[[int], Any] | str | None:
+    """A dict from k to its weight, a function of the level, or a name. None if `table` does not say which it holds."""
+    columns = _columns(table, n, lambda_, problem)
     if columns is None:
         has_operators = isinstance(table, Mapping) and any(map(_is_operator, table.values()))
         return _policy(table.items(), n) if has_operators else None
@@ -26,13 +37,15 @@ def operator(table: Any, n: int, lambda_: int) -> dict[int, Any] | Callable[[int
             return _policy(zip(levels, choices, strict=True), n)
         case {"k": strengths, "probability": weights}:
             return _unique(zip(strengths, weights, strict=True), "k")
+        case {"operator": [str(name)]} if "n" in columns:
+            return name
     raise ValueError("a table as the operator needs the columns k and probability, level and k, or level and operator")
 
 
-def fitness(table: Any, n: int, lambda_: int) -> dict[int, Any] | None:
+def fitness(table: Any, n: int, lambda_: int, problem: str) -> dict[int, Any] | None:
     """A dict from the number of ones to its fitness. None if `table` names no columns."""
     # The labels of a series are the numbers of ones, whatever their name.
-    match None if _is_series(table) else _columns(table, n, lambda_):
+    match None if _is_series(table) else _columns(table, n, lambda_, problem):
         case None:
             return None
         case {"level": ones, "fitness": values}:
@@ -55,8 +68,8 @@ def _is_series(value: object) -> bool:
     return hasattr(type(value), "to_frame")
 
 
-def _columns(table: Any, n: int, lambda_: int) -> dict[str, list[Any]] | None:
-    """The known columns, cut to the rows of one cell."""
+def _columns(table: Any, n: int, lambda_: int, problem: str) -> dict[str, list[Any]] | None:
+    """The known columns, cut to the rows of one cell and problem."""
     named = _named_columns(table)
     if named is None:
         return None
@@ -73,7 +86,7 @@ def _columns(table: Any, n: int, lambda_: int) -> dict[str, list[Any]] | None:
         raise ValueError("the columns of the table must be of one length and one dimension")
     if len(table) == 0 or shapes == {(0,)}:
         raise ValueError("the table has no rows")
-    return {name: column.tolist() for name, column in _of_cell(columns, n, lambda_).items()}
+    return {name: column.tolist() for name, column in _of_cell(columns, n, lambda_, problem).items()}
 
 
 def _named_columns(table: Any) -> list[tuple[Any, Any]] | None:
@@ -94,11 +107,15 @@ def _named_columns(table: Any) -> list[tuple[Any, Any]] | None:
 
 def _our_name(given: object) -> str:
     """What we call that column, or nothing."""
-    name = given.strip().lower() if isinstance(given, str) else ""
-    return name if name in _COLUMNS else _SYNONYMS.get(name, "")
+    return _COLUMNS.get(_spelling(given), "") if isinstance(given, str) else ""
 
 
-def _of_cell(columns: dict[str, Any], n: int, lambda_: int) -> dict[str, Any]:
+def _spelling(name: object) -> str:
+    """Only letters and digits count in a name, and not their case."""
+    return "".join(filter(str.isalnum, str(name).lower()))
+
+
+def _of_cell(columns: dict[str, Any], n: int, lambda_: int, problem: str) -> dict[str, Any]:
     for key, wanted in ("n", n), ("lambda", lambda_):
         if key in columns:
             rows = np.array([whole(value, key) == wanted for value in columns[key]])
@@ -107,6 +124,12 @@ def _of_cell(columns: dict[str, Any], n: int, lambda_: int) -> dict[str, Any]:
                     f"the table has no rows for n = {n}, λ = {lambda_}; drop those columns to use it for any"
                 )
             columns = {name: column[rows] for name, column in columns.items()}
+    problems = [_spelling(name) for name in columns.get("problem", ())]
+    if len(set(problems)) > 1:
+        rows = np.array(problems) == _spelling(problem)
+        if not rows.any():
+            raise ValueError(f"the table holds several problems, but not {problem}: pick the rows of one")
+        columns = {name: column[rows] for name, column in columns.items()}
     if len(set(columns.get("run", ()))) > 1:
         raise ValueError("the table holds several runs: pick the rows of one")
     return columns

@@ -140,7 +140,8 @@ impl Reader<'_> {
         if let Some(name) = text(value) {
             return named(&name);
         }
-        if let Some(plain) = tables::read(value, "operator", self.setting.cell)? {
+        let Setting { cell, question, .. } = self.setting;
+        if let Some(plain) = tables::read(value, "operator", *cell, &question.problem)? {
             return self.labelled(&plain);
         }
         let form = self.unlabelled(&match entries(value, "k", WHAT)? {

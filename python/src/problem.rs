@@ -22,7 +22,7 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, cell: Cell) -> PyResult<Problem> {
     if let Some(fitness) = plain_doubles(value)? {
         return custom(&fitness);
     }
-    let table = tables::read(value, "fitness", cell)?;
+    let table = tables::read(value, "fitness", cell, &"custom")?;
     let value = table.as_ref().unwrap_or(value);
     let (fitness, given): (Vec<_>, Vec<_>) = match entries(value, "a number of ones", WHAT)? {
         Some(entries) => {

@@ -1,5 +1,7 @@
 //! Data frames and series, which `mutopt._tables` reads.
 
+use std::fmt::Display;
+
 use mutopt_core::Cell;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyList, PyTuple};
@@ -11,12 +13,13 @@ pub(crate) fn read<'py>(
     value: &Bound<'py, PyAny>,
     reader: &str,
     cell: Cell,
+    problem: &dyn Display,
 ) -> PyResult<Option<Bound<'py, PyAny>>> {
     if is_plain(value) {
         return Ok(None);
     }
-    let plain =
-        (value.py().import(MODULE)?).call_method1(reader, (value, cell.n(), cell.lambda()))?;
+    let arguments = (value, cell.n(), cell.lambda(), problem.to_string());
+    let plain = (value.py().import(MODULE)?).call_method1(reader, arguments)?;
     Ok((!plain.is_none()).then_some(plain))
 }
 

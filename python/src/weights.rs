@@ -101,7 +101,7 @@ impl Weights {
         let is_as_long = keys.len() == levels.len();
         // A list of the choices from a start on has them at other indices.
         let is_shifted = self.is_array && is_as_long && self.has(0);
-        (may_be_strengths && (has_each || is_shifted)) || (may_be_rates && has_each && is_as_long)
+        (may_be_strengths && (has_each || is_shifted)) || (may_be_rates && has_each)
     }
 
     /// Equal weights for all k are too usual to be doubted.

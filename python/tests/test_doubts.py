@@ -28,6 +28,7 @@ def test_a_table_by_level(question):
     tables += [[choices.get(level, filler) for level in range(N + 1)] for filler in (0, 2)]
     tables += [list(choices.values())] * (len(choices) > 1)
     tables += [mutopt.policy(N, 1, control="sbm", **question).rates]
+    tables += [{level: 1 / (level + 1) for level in range(N + 1)}]
     for table in tables:
         doubted("for a choice at each level", N, 1, table, **question)
 
@@ -39,7 +40,15 @@ def test_a_table_by_level_where_no_policy_is_possible():
 @pytest.mark.parametrize("question", [{}, {"start": 1}, {"start": 18}, {"target": 15}], ids=str)
 def test_usual_weights_leave_no_doubt(question):
     free = np.random.default_rng(1).random(N + 1)
-    for weights in np.ones(N + 1), free, free / free.sum(), dict(enumerate(free)), [0, 3, 1], {1: 3, 2: 1}, [1, 2, 1]:
+    for weights in (
+        np.ones(N + 1),
+        free,
+        free / free.sum(),
+        dict(enumerate(free / free.sum())),
+        [0, 3, 1],
+        {1: 3, 2: 1},
+        [1, 2, 1],
+    ):
         assert 0 < mutopt.runtime(N, 1, weights, **question) < np.inf
 
 

@@ -69,6 +69,24 @@ def test_choices_that_cannot_be_weights_are_a_policy(control):
         assert mutopt.runtime(12, 50, choices) == best.expectation
 
 
+def test_the_best_member_of_a_family_is_read_back(command):
+    frame = pd.read_csv(io.StringIO(command.run("solve --n 8,12 --lambda 4 --family sbm --format csv").stdout))
+    assert mutopt.runtime(12, 4, frame) == mutopt.solve(12, 4, family="sbm").expectation
+
+
+def test_a_problem_column_picks_rows():
+    table = {"problem": ["onemax", "Jump_3"], "k": [1, 3], "probability": [1, 1]}
+    assert mutopt.runtime(10, 1, table) == mutopt.runtime(10, 1, 1)
+    assert mutopt.runtime(10, 1, table, problem="jump:3") == mutopt.runtime(10, 1, 3, problem="jump:3")
+    with pytest.raises(ValueError, match="several problems, but not jump:2"):
+        mutopt.runtime(10, 1, table, problem="jump:2")
+
+
+def test_columns_have_the_names_that_the_command_knows():
+    assert mutopt.runtime(3, 1, {"State": [0, 1, 2], "flips": [3, 2, 1], "P(k)": [1, 1, 1]}) == 2.375
+    assert mutopt.runtime(3, 1, 1, problem={"number of ones": range(4), "f(x)": range(4)}) == pytest.approx(3.5)
+
+
 def test_a_datasets_optima_are_read_back(campaign):
     dataset = mutopt.load_dataset(campaign)
     assert mutopt.runtime(5, 8, dataset.optimal) == dataset.solution(5, 8).expectation

@@ -17,14 +17,25 @@ const ALIKE: f64 = halved(44);
 /// Smaller differences come from underflow.
 const UNDERFLOW: f64 = halved(1022) * halved(30);
 
-/// The states of one parity in each wide class. Each group ends with its likeliest state.
+/// The groups of states that may come to an equilibrium. Each ascends, so its likeliest state is last.
+///
+/// They are the states of one parity in a wide class. If its levels lie in several pieces, runs may
+/// never get from one to another, so each piece has its own groups too.
 pub(super) fn wide_groups(chain: &MarkovChain<'_>) -> Vec<Vec<usize>> {
-    let wide = chain.classes().filter(|class| class.len() >= WIDE);
-    let groups = wide.flat_map(|class| {
-        let (even, odd) = class.partition(|&state| chain.level(state).is_multiple_of(2));
-        [even, odd]
-    });
-    groups.filter(|group: &Vec<_>| group.len() > 1).collect()
+    let mut groups = Vec::new();
+    for class in chain.classes().filter(|class| class.len() >= WIDE) {
+        let mut states = Vec::from_iter(class);
+        states.sort_unstable_by_key(|&state| chain.level(state));
+        let pieces = states.chunk_by(|&a, &b| chain.level(a) + 1 == chain.level(b));
+        let pieces = pieces.filter(|piece| piece.len() < states.len());
+        for part in [&states[..]].into_iter().chain(pieces) {
+            let is_even = |&state: &usize| chain.level(state).is_multiple_of(2);
+            let (even, odd): (Vec<_>, Vec<_>) = part.iter().copied().partition(is_even);
+            groups.extend([even, odd].into_iter().filter(|group| group.len() > 1));
+        }
+    }
+    groups.iter_mut().for_each(|group| group.sort_unstable());
+    groups
 }
 
 /// The share that each of `states` has of the runs that are there, if `masses` and every row of

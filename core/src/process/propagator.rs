@@ -25,8 +25,10 @@ const POWERS_BYTES: usize = 768 << 20;
 const MIXING_PER_BIT: f64 = 64.0;
 /// The share of a squaring's cost that is spent on strides before it.
 const STRIDES_PER_SQUARING: f64 = 0.25;
-/// The share of the progress that goes to the first matrix.
+/// The share of the progress that goes to the first matrix, unless a wide plateau has to mix.
 const FIRST_MATRIX_SHARE: f64 = 0.1;
+/// Making an entry of the first matrix takes about as long as this many multiplications.
+const ENTRY_COST: f64 = 200.0;
 
 /// Where the runs are after some generations. Those that met the target have stopped.
 #[derive(Clone)]
@@ -63,13 +65,18 @@ pub(super) enum Query {
 /// The work of all attempts at one answer, in multiplications, and who wants to hear of it.
 pub(super) struct WorkCounter<'a> {
     done: Cell<f64>,
+    /// That of the first matrices, which only the progress counts.
+    setup: Cell<f64>,
     report: &'a (dyn Fn(f64) + Sync),
 }
 
 impl<'a> WorkCounter<'a> {
     pub(super) fn new(report: &'a (dyn Fn(f64) + Sync)) -> Self {
-        let done = Cell::new(0.0);
-        Self { done, report }
+        Self {
+            done: Cell::new(0.0),
+            setup: Cell::new(0.0),
+            report,
+        }
     }
 
     pub(super) fn done(&self) -> f64 {
@@ -78,8 +85,8 @@ impl<'a> WorkCounter<'a> {
 
     fn count(&self, cost: f64, left: f64) {
         self.done.set(self.done() + cost);
-        let share = self.done() / (self.done() + left);
-        (self.report)(FIRST_MATRIX_SHARE + (1.0 - FIRST_MATRIX_SHARE) * share);
+        let done = self.done() + self.setup.get();
+        (self.report)(done / (done + left));
     }
 }
 
@@ -116,12 +123,15 @@ impl<'a> Propagator<'a> {
             values: chain.start_law(),
         };
         let lost = start.trim(cut);
-        let is_first_attempt = work.done() == 0.0;
+        let unmerged = equilibrium::wide_groups(chain);
+        let has_share = work.done() == 0.0 && (cut > 0.0 || unmerged.is_empty());
         let first = Power::first(chain, &start, cut / mean.max(1.0), cut, |share| {
-            if is_first_attempt {
+            if has_share {
                 (work.report)(FIRST_MATRIX_SHARE * share);
             }
         });
+        let entries = (first.bytes() / size_of::<f64>()) as f64;
+        work.setup.update(|setup| setup + ENTRY_COST * entries);
         let moving = first.moving();
         Self {
             law: law_of(chain, &moving, 0.0, start, lost),
@@ -133,7 +143,7 @@ impl<'a> Propagator<'a> {
             moving,
             powers: VecDeque::from([first]),
             powers_bytes: POWERS_BYTES,
-            unmerged: equilibrium::wide_groups(chain),
+            unmerged,
             stride_cost: 0.0,
             spent: 0.0,
         }
@@ -298,7 +308,7 @@ impl<'a> Propagator<'a> {
         let (now, stride) = (self.law.generations, self.powers[0].generations);
         let mixing = MIXING_PER_BIT * self.chain.len() as f64;
         if self.cut == 0.0 && !self.unmerged.is_empty() && stride < mixing {
-            let width = self.unmerged.iter().map(Vec::len).sum::<usize>() as f64;
+            let width = 2.0 * self.unmerged.iter().map(Vec::len).fold(0, usize::max) as f64;
             let squaring = width.powi(3).max(self.powers[0].squaring_cost(self.rear()));
             return squaring * libm::log2(2.0 * mixing / stride);
         }

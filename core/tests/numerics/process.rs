@@ -115,8 +115,6 @@ fn runtimes_up_to_1e299_are_exponential_where_one_step_takes_all_the_time() {
     }
 }
 
-/// After its first generations, a run on a plateau is still going with probability c·exp(−t/τ). The
-/// mean and the deviation, which need no powers of a matrix, give c and τ.
 #[test]
 fn a_wide_plateau_has_the_tail_that_its_moments_imply() {
     let n = 150;
@@ -137,16 +135,35 @@ fn a_wide_plateau_has_the_tail_that_its_moments_imply() {
         ("plateau:70", "n-1", 8, &one_bit),
     ] {
         let kernel = kernel(problem, n, start, "");
-        let process = kernel.process(lambda, distribution).unwrap();
-        let (mean, what) = (process.expectation(), format!("{problem} from {start}"));
-        let tau = 0.5 * mean * (1.0 + (process.stddev() / mean).powi(2));
-        let success = 1.0 - mean / tau / std::f64::consts::E;
-        assert_close(process.success(tau).unwrap(), success, 1e-12, &what);
-        let last = process.by_budget(Some(tau)).unwrap().pop().unwrap();
-        assert_close(last.success, success, 1e-12, &what);
-        let quantile = process.quantiles(&[0.9]).unwrap()[0];
-        assert_close(quantile, tau * (10.0 * mean / tau).ln(), 1e-12, &what);
+        assert_exponential_tail(&kernel.process(lambda, distribution).unwrap());
     }
+    // A valley cuts this plateau in two.
+    let fitness = (0..=n).map(|ones| match ones {
+        0 | 150 => 2.0,
+        70..=80 => 0.0,
+        _ => 1.0,
+    });
+    let question = Question::new(Problem::from_fitness(fitness.collect()).unwrap());
+    let kernel = Kernel::for_question(&question, n).unwrap();
+    for distribution in [&one_bit, &sbm] {
+        assert_exponential_tail(&kernel.process(1, distribution).unwrap());
+    }
+}
+
+/// After its first generations, a run on a plateau is still going with probability c·exp(−t/τ). The
+/// mean and the deviation, which need no powers of a matrix, give c and τ.
+fn assert_exponential_tail(process: &Process<'_>) {
+    let (mean, what) = (
+        process.expectation(),
+        process.kernel().question().to_string(),
+    );
+    let tau = 0.5 * mean * (1.0 + (process.stddev() / mean).powi(2));
+    let success = 1.0 - mean / tau / std::f64::consts::E;
+    assert_close(process.success(tau).unwrap(), success, 1e-12, &what);
+    let last = process.by_budget(Some(tau)).unwrap().pop().unwrap();
+    assert_close(last.success, success, 1e-12, &what);
+    let quantile = process.quantiles(&[0.9]).unwrap()[0];
+    assert_close(quantile, tau * (10.0 * mean / tau).ln(), 1e-12, &what);
 }
 
 #[test]
