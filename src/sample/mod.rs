@@ -214,7 +214,9 @@ mod tests {
     ) -> Result<Sample, SampleError> {
         let kernel = Kernel::new(30)?;
         let process = kernel.process(1, &Distribution::flip(30, 1)?)?;
-        Sampling { runs, seed: 5, ioh }.run(&process, "rls", |_, finished| progress(finished))
+        let sampling = Sampling { runs, seed: 5, ioh };
+        let sample = sampling.run(&process, "rls", |_, finished| progress(finished));
+        sample.map(|(sample, _warnings)| sample)
     }
 
     #[test]
