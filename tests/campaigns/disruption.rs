@@ -19,7 +19,7 @@ use crate::peer::Peer;
 const GRID: &str = "--n 5,16,32 --lambda 2,32 --runs 8";
 
 /// One run that is long enough to be caught in the middle.
-const LONG: &str = "--n 100 --lambda 32 --runs 1";
+const LONG: &str = "--n 120 --lambda 32 --runs 1";
 
 fn hasty(grid: &str) -> String {
     format!("{grid} --lease-seconds 1 --checkpoint-seconds 0.05")

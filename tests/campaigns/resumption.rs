@@ -10,8 +10,8 @@ use rustix::process::Signal;
 use crate::harness::{Lab, Process, wait_until};
 use crate::peer::Peer;
 
-/// A run of about a second, and one that outlasts any test.
-const LONG: &str = "--n 70 --lambda 32 --runs 1";
+/// A run that outlasts several updates of the status on a fast machine, and one that outlasts any test.
+const LONG: &str = "--n 120 --lambda 32 --runs 1";
 const ENDLESS: &str = "--n 300 --lambda 32 --runs 1";
 
 #[test]
