@@ -31,57 +31,48 @@
 //! The crate does no I/O and reads no clock or entropy: every result is a function of its arguments,
 //! with the same bits at any vector width and thread count.
 
-mod binomial;
+mod analysis;
 mod cancellation;
-mod cell;
-mod checkpoint;
-mod cma;
-mod distribution;
-mod error;
-mod family;
-mod filter;
-mod frozen;
-mod kernel;
-mod line;
-mod matrix;
-mod method;
-mod model;
-mod newton;
-mod number;
-mod operator;
-mod policy;
-mod process;
-mod question;
-mod random;
-mod reference;
-mod refinement;
-mod search;
+mod engine;
+mod numeric;
+mod optimise;
 mod simulation;
-mod stop;
-mod sum;
-mod vector;
+mod spec;
+mod task;
 
-pub use cancellation::Cancellation;
-pub use cell::Cell;
-pub use cma::{CmaSettings, Generation, SepCmaEs};
-pub use distribution::Distribution;
-pub use error::Error;
-pub use family::{BestMember, Family};
-pub use filter::passes_filter;
-pub use kernel::{Kernel, KernelCache};
-pub use method::{Method, MethodName};
-pub use newton::{Assessment, Newton, Solution, solve, solve_from};
-pub use operator::{Operator, ZeroFlips};
-pub use policy::{Control, Mutation, Plan, Policy};
-pub use process::{BudgetPoint, Process, TargetPoint};
-pub use question::{Amount, Problem, Question};
-pub use reference::reference_runtime;
-pub use refinement::{Refined, Refinement};
-pub use search::{Outcome, Search};
-pub use simulation::{Simulation, Trajectory};
-pub use stop::StopReason;
-pub use vector::VectorLevel;
+pub use crate::analysis::Process;
+pub use crate::analysis::budget::BudgetPoint;
+pub use crate::analysis::target::TargetPoint;
+pub use crate::cancellation::Cancellation;
+pub use crate::engine::kernel::Kernel;
+pub use crate::engine::kernel_cache::KernelCache;
+pub use crate::engine::reference::reference_runtime;
+pub use crate::numeric::vector::VectorLevel;
+pub use crate::optimise::cma::SepCmaEs;
+pub use crate::optimise::cma::generation::Generation;
+pub use crate::optimise::cma::settings::CmaSettings;
+pub use crate::optimise::family::{BestMember, Family};
+pub use crate::optimise::filter::passes_filter;
+pub use crate::optimise::newton::assessment::Assessment;
+pub use crate::optimise::newton::solution::Solution;
+pub use crate::optimise::newton::{Newton, solve, solve_from};
+pub use crate::optimise::policy::plan::Plan;
+pub use crate::optimise::stop::StopReason;
+pub use crate::simulation::{Simulation, Trajectory};
+pub use crate::spec::amount::Amount;
+pub use crate::spec::cell::Cell;
+pub use crate::spec::control::Control;
+pub use crate::spec::distribution::Distribution;
+pub use crate::spec::error::Error;
+pub use crate::spec::mutation::Mutation;
+pub use crate::spec::operator::{Operator, ZeroFlips};
+pub use crate::spec::policy::Policy;
+pub use crate::spec::problem::Problem;
+pub use crate::spec::question::Question;
+pub use crate::task::method::{Method, MethodName};
+pub use crate::task::refinement::{Refined, Refinement};
+pub use crate::task::search::{Outcome, Search};
 
-/// Changes whenever the bits of some runtime or run would. Results of different versions must not be mixed
-/// where they are expected to be identical.
+/// Changes whenever the bits of some runtime or run would. Results of different versions must
+/// not be mixed where they are expected to be identical.
 pub const NUMERICAL_VERSION: u32 = 1;

@@ -4,9 +4,16 @@ use std::iter::successors;
 use std::panic::RefUnwindSafe;
 
 use super::{Cancellation, GOVERNING};
-use crate::{
-    Control, Distribution, Error, Family, Kernel, Method, Question, Search, ZeroFlips, solve,
-};
+use crate::engine::kernel::Kernel;
+use crate::optimise::family::Family;
+use crate::optimise::newton::solve;
+use crate::spec::control::Control;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::operator::ZeroFlips;
+use crate::spec::question::Question;
+use crate::task::method::Method;
+use crate::task::search::Search;
 
 const LAMBDA: u64 = 8;
 

@@ -1,8 +1,7 @@
 //! The simulation's own reading of a question, written from the definitions of the problems.
 
 use super::individual::Measure;
-use crate::Question;
-use crate::question::Kind;
+use crate::spec::question::Question;
 
 #[derive(Clone, Debug)]
 pub(super) struct Landscape {
@@ -19,15 +18,20 @@ impl Landscape {
     /// The question must fit `n`.
     pub(super) fn new(question: &Question, n: usize) -> Self {
         let by_level = |f: &dyn Fn(usize) -> usize| (0..=n).map(|y| f(y) as f64).collect();
-        let (measure, fitness): (_, Vec<f64>) = match question.problem.kind() {
-            Kind::OneMax => (Measure::Ones, by_level(&|ones| ones)),
-            Kind::LeadingOnes => (Measure::LeadingOnes, by_level(&|leading| leading)),
-            &Kind::Jump(gap) => (Measure::Ones, by_level(&|ones| jump(n, gap, ones))),
-            &Kind::Plateau(width) => (Measure::Ones, by_level(&|ones| plateau(n, width, ones))),
-            Kind::Ruggedness1 => (Measure::Ones, by_level(&|ones| merged_pairs(n, ones))),
-            Kind::Ruggedness2 => (Measure::Ones, by_level(&|ones| swapped_pairs(n, ones))),
-            Kind::Ruggedness3 => (Measure::Ones, by_level(&|ones| reversed_fives(n, ones))),
-            Kind::Custom(fitness) => (Measure::Ones, fitness.to_vec()),
+        let (name, k) = question.problem.pattern().unwrap_or(("custom", 0));
+        let fitness: Vec<f64> = match name {
+            "onemax" | "leadingones" => by_level(&|level| level),
+            "jump:K" => by_level(&|ones| jump(n, k, ones)),
+            "plateau:K" => by_level(&|ones| plateau(n, k, ones)),
+            "ruggedness:1" => by_level(&|ones| merged_pairs(n, ones)),
+            "ruggedness:2" => by_level(&|ones| swapped_pairs(n, ones)),
+            "ruggedness:3" => by_level(&|ones| reversed_fives(n, ones)),
+            _ => (question.problem.custom_fitness().map(<[f64]>::to_vec))
+                .expect("each named problem is defined above"),
+        };
+        let measure = match name {
+            "leadingones" => Measure::LeadingOnes,
+            _ => Measure::Ones,
         };
         let optimum = fitness.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         Self {

@@ -5,7 +5,7 @@
 
 mod individual;
 mod landscape;
-mod mutation;
+pub(crate) mod mutation;
 #[cfg(test)]
 mod tests;
 
@@ -14,10 +14,12 @@ use rand::rngs::ChaCha8Rng;
 
 use self::individual::Individual;
 use self::landscape::Landscape;
-use self::mutation::Positions;
-pub(crate) use self::mutation::Strengths;
+use self::mutation::{Positions, Strengths};
 use crate::cancellation::stop_if_cancelled;
-use crate::{Cell, Distribution, Error, Question};
+use crate::spec::cell::Cell;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::question::Question;
 
 const OFFSPRING_PER_REPORT: u64 = 1 << 20;
 /// A run looks for a cancellation after this many random draws: about once in a millisecond.

@@ -6,61 +6,64 @@ use rand::Rng;
 use rand::rngs::ChaCha8Rng;
 
 use crate::cancellation::stop_if_cancelled;
-use crate::policy::Listing;
-use crate::{Distribution, Error, Mutation, Policy};
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::listing::Listing;
+use crate::spec::mutation::Mutation;
+use crate::spec::policy::Policy;
 
 /// A draw has 53 bits, so it all but never finds a strength that is less likely than this.
 const NEVER_DRAWN: f64 = 1e-22;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Strengths {
-    Static(Lottery),
+    Static(StrengthSampler),
     /// By the parent's level, up to the last that has one.
-    ByLevel(Vec<Lottery>),
+    ByLevel(Vec<StrengthSampler>),
 }
 
 impl Strengths {
     pub(crate) fn of_distribution(distribution: &Distribution) -> Self {
-        Self::Static(Lottery::new(distribution.support().iter().copied()))
+        Self::Static(StrengthSampler::new(distribution.support().iter().copied()))
     }
 
     /// `strengths` has one for each level.
     pub(crate) fn of_flips(strengths: &[usize]) -> Self {
-        Self::ByLevel((strengths.iter().map(|&k| Lottery::new([(k, 1.0)]))).collect())
+        Self::ByLevel((strengths.iter().map(|&k| StrengthSampler::new([(k, 1.0)]))).collect())
     }
 
     /// Neighbours with one mutation share a table, and none has the binomials' long tails.
     pub(crate) fn of_policy(policy: &Policy) -> Result<Self, Error> {
-        let (mut lotteries, mut listing) = (Vec::new(), Listing::default());
-        let mut latest: Option<(&Mutation, Lottery)> = None;
+        let (mut samplers, mut listing) = (Vec::new(), Listing::default());
+        let mut latest: Option<(&Mutation, StrengthSampler)> = None;
         for (level, mutation) in policy.iter() {
             stop_if_cancelled();
-            let lottery = match latest {
-                Some((latest, lottery)) if latest == mutation => lottery,
+            let sampler = match latest {
+                Some((latest, sampler)) if latest == mutation => sampler,
                 _ => {
                     let distribution = listing.of(mutation, policy.n())?;
                     let support = distribution.support().iter().copied();
-                    Lottery::new(support.filter(|&(_, p)| p >= NEVER_DRAWN))
+                    StrengthSampler::new(support.filter(|&(_, p)| p >= NEVER_DRAWN))
                 }
             };
             // No run mutates at a level that the policy lacks, so anything may fill its place.
-            lotteries.resize(level + 1, lottery.clone());
-            latest = Some((mutation, lottery));
+            samplers.resize(level + 1, sampler.clone());
+            latest = Some((mutation, sampler));
         }
-        Ok(Self::ByLevel(lotteries))
+        Ok(Self::ByLevel(samplers))
     }
 
-    pub(super) fn at(&self, level: usize) -> &Lottery {
+    pub(super) fn at(&self, level: usize) -> &StrengthSampler {
         match self {
-            Self::Static(lottery) => lottery,
-            Self::ByLevel(lotteries) => &lotteries[level],
+            Self::Static(sampler) => sampler,
+            Self::ByLevel(samplers) => &samplers[level],
         }
     }
 }
 
 /// Each strength, with the probability of drawing it or a smaller one.
 #[derive(Clone, Debug)]
-pub(crate) struct Lottery {
+pub(crate) struct StrengthSampler {
     sums: Arc<[f64]>,
     /// The least strength, and all of them unless each is one more than the one before. A policy may
     /// have n strengths at each of n levels.
@@ -68,7 +71,7 @@ pub(crate) struct Lottery {
     scattered: Option<Arc<[usize]>>,
 }
 
-impl Lottery {
+impl StrengthSampler {
     fn new(probabilities: impl IntoIterator<Item = (usize, f64)>) -> Self {
         let cumulative = probabilities.into_iter().scan(0.0, |sum, (k, p)| {
             *sum += p;

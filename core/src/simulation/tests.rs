@@ -1,7 +1,12 @@
 use std::panic::AssertUnwindSafe;
 
 use super::*;
-use crate::{Cancellation, Kernel, Mutation, Operator, Policy, Problem};
+use crate::cancellation::Cancellation;
+use crate::engine::kernel::Kernel;
+use crate::spec::mutation::Mutation;
+use crate::spec::operator::Operator;
+use crate::spec::policy::Policy;
+use crate::spec::problem::Problem;
 
 const RUNS: u64 = 20_000;
 

@@ -5,6 +5,7 @@ mod derivatives;
 mod engines;
 mod family;
 mod large;
+mod layers;
 mod models;
 mod newton;
 mod optima;

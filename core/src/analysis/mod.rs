@@ -1,0 +1,280 @@
+//! The whole distribution of the runtime, for any model.
+
+pub(crate) mod budget;
+mod chain;
+mod cuts;
+mod deviation;
+mod equilibrium;
+mod mutator;
+mod operator;
+mod power;
+mod propagator;
+mod quantile;
+mod simulation;
+mod success;
+pub(crate) mod target;
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use self::budget::BudgetPoint;
+use self::chain::MarkovChain;
+use self::mutator::Mutator;
+use self::propagator::WorkCounter;
+use self::target::TargetPoint;
+use crate::engine::kernel::Kernel;
+use crate::engine::model::Progress;
+use crate::spec::cell::Cell;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::policy::Policy;
+
+/// A run of the EA as a random process: all about its runtime, beyond the mean.
+///
+/// It comes from [`Kernel::process`], [`Kernel::policy_process`] or
+/// [`Operator::process`](crate::Operator::process), and follows the kernel's question. Numbers of
+/// generations are whole, but they are doubles, since they reach 10³⁰⁰. The cost of an answer grows
+/// with their logarithm only.
+///
+/// ```
+/// use mutopt_core::{Distribution, Kernel, Question};
+///
+/// // One wrong bit among four: each generation finds it with probability ¼.
+/// let kernel = Kernel::for_question(&Question::default().with_start(Some("n-1".parse()?)), 4)?;
+/// let process = kernel.process(1, &Distribution::flip(4, 1)?)?;
+/// assert!((process.expectation() - 4.0).abs() < 1e-14);
+/// assert!((process.stddev() - 12_f64.sqrt()).abs() < 1e-14);
+/// assert!((process.success(2.0)? - 7.0 / 16.0).abs() < 1e-15);
+/// assert_eq!(process.quantiles(&[0.25, 0.5, 1.0])?, [1.0, 3.0, f64::INFINITY]);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Process<'a> {
+    kernel: &'a Kernel,
+    lambda: u64,
+    /// `None` for the best strength at each level.
+    mutator: Option<Mutator>,
+    /// The expected runtime and what it is of, from the first answer on.
+    solved: Arc<OnceLock<(f64, Mutator)>>,
+    progress: Progress<'a>,
+}
+
+impl Kernel {
+    /// The run with λ offspring and this distribution. Nothing is computed until it is asked for.
+    pub fn process(&self, lambda: u64, distribution: &Distribution) -> Result<Process<'_>, Error> {
+        Process::new(self, lambda, Some(distribution.clone()))
+    }
+
+    /// The run with λ offspring and this policy. Nothing is computed until it is asked for.
+    ///
+    /// ```
+    /// use mutopt_core::{Distribution, Kernel, Policy};
+    ///
+    /// // Flip both bits if both are wrong, and else one.
+    /// let flip = |k| Distribution::flip(2, k);
+    /// let policy = Policy::new(2, [(0, flip(2)?.into()), (1, flip(1)?.into())])?;
+    /// let kernel = Kernel::new(2)?;
+    /// let process = kernel.policy_process(1, &policy)?;
+    /// assert!((process.expectation() - 1.25).abs() < 1e-15);
+    /// assert!((process.success(1.0)? - 0.75).abs() < 1e-15);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of [`Self::policy_runtime`].
+    pub fn policy_process(&self, lambda: u64, policy: &Policy) -> Result<Process<'_>, Error> {
+        Cell::new(self.n(), lambda)?;
+        self.check_size_is(policy.n())?;
+        policy.check(self.question())?;
+        let mutator = Mutator::Policy(Arc::new(policy.clone()));
+        Ok(Process::with(self, lambda, Some(mutator)))
+    }
+}
+
+impl<'a> Process<'a> {
+    /// The largest n for all but the mean and the standard deviation.
+    pub const MAX_N: usize = 10_000;
+
+    /// With no distribution, each level has its best strength.
+    pub(crate) fn new(
+        kernel: &'a Kernel,
+        lambda: u64,
+        distribution: Option<Distribution>,
+    ) -> Result<Self, Error> {
+        Cell::new(kernel.n(), lambda)?;
+        match &distribution {
+            Some(distribution) => kernel.check_size_is(distribution.n())?,
+            None => kernel.instance().check_dynamic_flip()?,
+        }
+        let mutator = distribution.map(|distribution| Mutator::Static(Arc::new(distribution)));
+        Ok(Self::with(kernel, lambda, mutator))
+    }
+
+    /// The kernel has accepted λ and the mutator.
+    fn with(kernel: &'a Kernel, lambda: u64, mutator: Option<Mutator>) -> Self {
+        Self {
+            kernel,
+            lambda,
+            mutator,
+            solved: Arc::default(),
+            progress: &|_| {},
+        }
+    }
+
+    /// Refuses an n past [`Self::MAX_N`].
+    pub fn check_size(n: usize) -> Result<(), Error> {
+        if n > Self::MAX_N {
+            return Err(Error::TooLargeForProcess(n));
+        }
+        Ok(())
+    }
+
+    /// The kernel that it came from, which has n and the question.
+    pub fn kernel(&self) -> &'a Kernel {
+        self.kernel
+    }
+
+    /// The number of offspring.
+    pub fn lambda(&self) -> u64 {
+        self.lambda
+    }
+
+    /// The same process, whose answers tell `progress` now and then about what share of their work
+    /// is done. That is an estimate, which may fall.
+    #[must_use]
+    pub fn with_progress(&self, progress: &'a (dyn Fn(f64) + Sync)) -> Self {
+        Self {
+            progress,
+            ..self.clone()
+        }
+    }
+
+    /// The expected number of generations, with the bits of [`Kernel::runtime`] or
+    /// [`Kernel::policy_runtime`].
+    pub fn expectation(&self) -> f64 {
+        self.solved().0
+    }
+
+    /// The standard deviation of the number of generations. It is infinite if the mean is.
+    pub fn stddev(&self) -> f64 {
+        deviation::stddev(&self.chain(), self.expectation(), self.progress)
+    }
+
+    /// The probability of meeting the target within `budget` generations. However small, it has
+    /// about twelve right digits, down to 10⁻²⁹⁰.
+    pub fn success(&self, budget: f64) -> Result<f64, Error> {
+        Self::check_size(self.kernel.n())?;
+        let (budget, work) = (whole(budget)?, WorkCounter::new(self.progress));
+        Ok(success::success(
+            &self.chain(),
+            self.expectation(),
+            budget,
+            &work,
+        ))
+    }
+
+    /// For each Q from 0 to 1, the least budget whose [success](Self::success) is Q or more, or
+    /// infinity if there is none. Q is taken as its shortest decimal, and a success that only
+    /// rounding keeps below it counts as Q.
+    pub fn quantiles(&self, qs: &[f64]) -> Result<Vec<f64>, Error> {
+        Self::check_size(self.kernel.n())?;
+        if let Some(q) = qs.iter().find(|q| !(0.0..=1.0).contains(*q)) {
+            return Err(Error::setting("Q", q, "0 to 1"));
+        }
+        let (chain, work) = (self.chain(), WorkCounter::new(self.progress));
+        Ok(quantile::quantiles(&chain, self.expectation(), qs, &work))
+    }
+
+    /// The fixed-target curve: the expected runtime to each fitness that some string has, from the
+    /// lowest up to the question's target. Each is infinite exactly when the expected runtime is
+    /// for that target.
+    ///
+    /// ```
+    /// use mutopt_core::{Distribution, Kernel, Question};
+    ///
+    /// let kernel = Kernel::for_question(&Question::new("leadingones".parse()?), 10)?;
+    /// for point in kernel.process(1, &Distribution::flip(10, 1)?)?.by_target()? {
+    ///     assert!((point.expectation - 5.0 * point.target).abs() < 1e-12);
+    /// }
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn by_target(&self) -> Result<Vec<TargetPoint>, Error> {
+        Self::check_size(self.kernel.n())?;
+        let mut points = target::points(&self.chain(), self.expectation(), self.progress);
+        if let Some(mutator) = &self.mutator
+            && self.expectation().is_infinite()
+        {
+            target::mark_unreachable(&mut points, self.kernel, self.lambda, mutator)?;
+        }
+        Ok(points)
+    }
+
+    /// The fixed-budget curve from 0 generations to `end`, or else until 99.9% of the runs have
+    /// ended or are stuck for good.
+    ///
+    /// Up to 1,000 generations it has them all. A longer one has at most 502 round budgets, which
+    /// suit both an even and a logarithmic axis. A success below 10⁻¹⁵ is given as 0 if its digits
+    /// would take long.
+    ///
+    /// ```
+    /// use mutopt_core::{Distribution, Kernel};
+    ///
+    /// let kernel = Kernel::new(10)?;
+    /// let curve = kernel.process(1, &Distribution::flip(10, 1)?)?.by_budget(Some(20.0))?;
+    /// // Each generation mends a tenth of the wrong bits.
+    /// assert!((curve[20].expected_fitness - (10.0 - 5.0 * 0.9_f64.powi(20))).abs() < 1e-13);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn by_budget(&self, end: Option<f64>) -> Result<Vec<BudgetPoint>, Error> {
+        Self::check_size(self.kernel.n())?;
+        let end = end.map(whole).transpose()?;
+        let (chain, mean) = (self.chain(), self.expectation());
+        // Finding the end is about a third of the work.
+        let before = if end.is_some() { 0.0 } else { 1.0 / 3.0 };
+        let end = end.unwrap_or_else(|| {
+            let progress = |share: f64| (self.progress)(before * share);
+            budget::end_of_curve(&chain, mean, &WorkCounter::new(&progress))
+        });
+        let progress = |share: f64| (self.progress)(before + (1.0 - before) * share);
+        let (budgets, work) = (budget::grid(end), WorkCounter::new(&progress));
+        Ok(budget::points(&chain, mean, &budgets, &work))
+    }
+
+    fn chain(&self) -> MarkovChain<'_> {
+        MarkovChain::new(self.kernel, self.lambda, &self.solved().1)
+    }
+
+    fn solved(&self) -> &(f64, Mutator) {
+        if let Some(solved) = self.solved.get() {
+            return solved;
+        }
+        // Not inside `get_or_init`: a thread that waits for rayon's others may be handed this call.
+        let (kernel, lambda) = (self.kernel, self.lambda);
+        let solved = match &self.mutator {
+            Some(mutator) => {
+                (mutator.runtime(kernel, lambda, self.progress)).map(|mean| (mean, mutator.clone()))
+            }
+            None => (kernel.best_strengths(lambda, self.progress))
+                .map(|(mean, strengths)| (mean, Mutator::BestStrengths(strengths.into()))),
+        };
+        (self.solved).get_or_init(|| solved.expect("the arguments were checked"))
+    }
+}
+
+impl fmt::Debug for Process<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Process")
+            .field("kernel", self.kernel)
+            .field("lambda", &self.lambda)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The whole generations in a budget.
+fn whole(budget: f64) -> Result<f64, Error> {
+    if !(0.0..=f64::MAX).contains(&budget) {
+        let allowed = "a finite number of generations that is not negative";
+        return Err(Error::setting("budget", budget, allowed));
+    }
+    Ok(budget.floor().abs())
+}

@@ -1,0 +1,280 @@
+//! The handle to a question's exact model. It checks arguments, and a [`Model`] computes.
+
+use std::fmt;
+
+use super::leading_ones::LeadingOnes;
+use super::model::Constant;
+use super::model::{Derivatives, Model, MovesByLevel, Progress};
+use super::offspring::OffspringLaws;
+use super::onemax::OneMax;
+use super::resources::Resources;
+use super::search_hints::SearchHints;
+use super::unitation::Unitation;
+use crate::cancellation::stop_if_cancelled;
+use crate::numeric::vector::VectorLevel;
+use crate::spec::benchmarks::ModelName;
+use crate::spec::cell::Cell;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::instance::Instance;
+use crate::spec::question::Question;
+
+/// Below this n, handing work to other threads costs more than it saves.
+const PARALLEL_FROM_N: usize = 200;
+
+/// Computes exact expected runtimes, and their derivatives, for one [`Question`] and problem size.
+///
+/// It keeps tables that serve every λ and distribution, so make one for each n and share it
+/// between threads. No setting changes the bits of a result.
+///
+/// ```
+/// use mutopt_core::{Distribution, Kernel};
+///
+/// let kernel = Kernel::new(3)?;
+/// assert_eq!(kernel.runtime(1, &Distribution::flip(3, 1)?)?, 3.5);
+/// assert_eq!(kernel.runtime(1, &Distribution::flip(3, 2)?)?, f64::INFINITY);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+pub struct Kernel {
+    question: Question,
+    instance: Instance,
+    fingerprint: Option<u32>,
+    starts_at_goal: bool,
+    resources: Resources,
+    model: Box<dyn Model>,
+}
+
+impl Kernel {
+    /// A kernel for OneMax on n bits, on the calling thread and the processor's widest vectors.
+    pub fn new(n: usize) -> Result<Self, Error> {
+        Self::for_question(&Question::default(), n)
+    }
+
+    /// [`Self::new`] for any question that [fits](Question::check_size) n.
+    pub fn for_question(question: &Question, n: usize) -> Result<Self, Error> {
+        let instance = Instance::new(question, n)?;
+        Ok(Self {
+            question: question.clone(),
+            fingerprint: instance.fingerprint(),
+            starts_at_goal: instance.starts_at_goal(),
+            resources: Resources::default(),
+            model: model_of(&instance),
+            instance,
+        })
+    }
+
+    /// Limits the OneMax table to `bytes`, instead of 256 MiB. What does not fit is computed when
+    /// needed.
+    #[must_use]
+    pub fn with_memory_budget(mut self, bytes: usize) -> Self {
+        self.resources.memory_budget = bytes;
+        self.reconfigured()
+    }
+
+    /// Uses the given instruction set, instead of the widest.
+    #[must_use]
+    pub fn with_vector_level(mut self, level: VectorLevel) -> Self {
+        self.resources.vector_level = level;
+        self.reconfigured()
+    }
+
+    /// Spreads each large computation over the current rayon pool.
+    #[must_use]
+    pub fn parallel(mut self) -> Self {
+        self.resources.threads = self.n() >= PARALLEL_FROM_N;
+        self.reconfigured()
+    }
+
+    /// The number of bits.
+    pub fn n(&self) -> usize {
+        self.instance.n
+    }
+
+    /// The problem, start and target.
+    pub fn question(&self) -> &Question {
+        &self.question
+    }
+
+    /// The expected number of generations with λ offspring, from the start to the target.
+    ///
+    /// It is infinite if a run can get stuck, however seldom, as on OneMax without one-bit flips.
+    /// So it is if the expected time from some level on the way overflows.
+    pub fn runtime(&self, lambda: u64, distribution: &Distribution) -> Result<f64, Error> {
+        self.runtime_with_progress(lambda, distribution, |_| {})
+    }
+
+    /// [`Self::runtime`], whose cost grows with n and the number of strengths. If it is large,
+    /// `progress` hears now and then what share of the work is done.
+    pub fn runtime_with_progress(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<f64, Error> {
+        self.check(lambda, distribution)?;
+        if self.starts_at_goal {
+            return Ok(0.0);
+        }
+        Ok(self.model.runtime(lambda, distribution, &progress))
+    }
+
+    /// The runtime's derivative by the probability of each strength from 0 to n.
+    ///
+    /// Mass that is added is taken from strength 0, whose own entry is therefore 0. From a fixed
+    /// start, a strength that opens the way to a level where the others are stuck has the entry +∞.
+    pub fn gradient(&self, lambda: u64, distribution: &Distribution) -> Result<Vec<f64>, Error> {
+        let strengths: Vec<usize> = (1..=self.n()).collect();
+        let slopes = self.expand(lambda, distribution)?.gradient(&strengths);
+        Ok([0.0]
+            .into_iter()
+            .chain(slopes.iter().map(|slope| slope.value))
+            .collect())
+    }
+
+    /// The runtime's second derivatives, with a row and a column for each of `strengths`. Those must
+    /// be between 1 and n, and have finite [slopes](Self::gradient).
+    pub fn hessian(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        strengths: &[usize],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        if let Some(k) = strengths.iter().find(|k| !(1..=self.n()).contains(k)) {
+            return Err(Error::setting("k", k, "1 to n"));
+        }
+        Ok(self.expand(lambda, distribution)?.hessian(strengths))
+    }
+
+    /// [`Self::runtime`] for each distribution, which may be quicker than one by one.
+    pub(crate) fn runtimes(
+        &self,
+        lambda: u64,
+        distributions: &[&Distribution],
+    ) -> Result<Vec<f64>, Error> {
+        (distributions.iter()).try_for_each(|distribution| self.check(lambda, distribution))?;
+        if self.starts_at_goal {
+            return Ok(vec![0.0; distributions.len()]);
+        }
+        Ok(self.model.runtimes(lambda, distributions))
+    }
+
+    pub(crate) fn expand(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+    ) -> Result<Box<dyn Derivatives + '_>, Error> {
+        self.check(lambda, distribution)?;
+        self.instance.check_derivatives()?;
+        if self.lower_bound() == 0.0 && self.runtime(lambda, distribution)? == 0.0 {
+            return Ok(Box::new(Constant));
+        }
+        let derivatives = self.model.expand(lambda, distribution);
+        derivatives.ok_or(Error::InfiniteRuntime)
+    }
+
+    /// See [`Model::best_strengths`].
+    pub(crate) fn quick_best_strengths(
+        &self,
+        lambda: u64,
+        progress: Progress<'_>,
+    ) -> Option<(f64, Vec<usize>)> {
+        if self.starts_at_goal {
+            return Some((0.0, vec![1; self.n() + 1]));
+        }
+        self.model.best_strengths(lambda, progress)
+    }
+
+    /// See [`Model::longest_time`].
+    pub(crate) fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
+        if self.starts_at_goal {
+            return 1.0;
+        }
+        self.model.longest_time(lambda, distribution)
+    }
+
+    /// See [`Model::moves_by_level`].
+    pub(crate) fn moves_by_level(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        negligible: f64,
+    ) -> Result<MovesByLevel<'_>, Error> {
+        self.check(lambda, distribution)?;
+        Ok(self.model.moves_by_level(lambda, distribution, negligible))
+    }
+
+    /// See [`Model::laws`].
+    pub(crate) fn laws(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn OffspringLaws + '_> {
+        self.model.laws(level, value, negligible)
+    }
+
+    /// The probability of starting at each level.
+    pub(crate) fn start_law(&self) -> Vec<f64> {
+        self.model.start_law()
+    }
+
+    pub(crate) fn instance(&self) -> &Instance {
+        &self.instance
+    }
+
+    pub(crate) fn resources(&self) -> &Resources {
+        &self.resources
+    }
+
+    pub(crate) fn search_hints(&self) -> &SearchHints {
+        self.model.search_hints()
+    }
+
+    /// The probability that at least one generation is needed. No runtime is lower.
+    pub(crate) fn lower_bound(&self) -> f64 {
+        self.model.lower_bound()
+    }
+
+    /// Refuses work on another size, or on a question with another fingerprint.
+    pub(crate) fn check_work(&self, question: Option<u32>, cell: Cell) -> Result<(), Error> {
+        self.check_size_is(cell.n())?;
+        let is_ours = question == self.fingerprint;
+        is_ours.then_some(()).ok_or(Error::QuestionMismatch)
+    }
+
+    pub(crate) fn check_size_is(&self, given: usize) -> Result<(), Error> {
+        match self.n() {
+            kernel if kernel == given => Ok(()),
+            kernel => Err(Error::SizeMismatch { kernel, given }),
+        }
+    }
+
+    /// Comes before any work on a distribution, so a loop of short calls can be cancelled too.
+    fn check(&self, lambda: u64, distribution: &Distribution) -> Result<(), Error> {
+        stop_if_cancelled();
+        Cell::new(self.n(), lambda)?;
+        self.check_size_is(distribution.n())
+    }
+
+    fn reconfigured(mut self) -> Self {
+        self.model.configure(self.resources);
+        self
+    }
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Kernel")
+            .field("n", &self.n())
+            .field("question", &format_args!("{}", self.question))
+            .finish_non_exhaustive()
+    }
+}
+
+fn model_of(instance: &Instance) -> Box<dyn Model> {
+    match instance.problem.model() {
+        ModelName::OneMax => Box::new(OneMax::new(instance)),
+        ModelName::Unitation => Box::new(Unitation::new(instance)),
+        ModelName::LeadingOnes => Box::new(LeadingOnes::new(instance)),
+    }
+}

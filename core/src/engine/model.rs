@@ -1,0 +1,132 @@
+//! The trait that is all that the optimisers know of a model.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::offspring::OffspringLaws;
+use super::resources::Resources;
+use super::search_hints::SearchHints;
+use crate::spec::distribution::Distribution;
+
+/// A runtime and its derivatives, on one instance whose start may be short of its target.
+///
+/// λ and the distributions have been checked. No result may depend on the [`Resources`].
+pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// The expected number of generations. It is infinite if a run can get stuck, however seldom,
+    /// or if the time from some level on its way overflows.
+    fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64;
+
+    /// [`Self::runtime`] for each distribution, with the same bits.
+    fn runtimes(&self, lambda: u64, distributions: &[&Distribution]) -> Vec<f64> {
+        let alone = |distribution: &&Distribution| self.runtime(lambda, distribution, &|_| {});
+        distributions.iter().map(alone).collect()
+    }
+
+    /// The runtime's derivatives, unless it is infinite.
+    fn expand(&self, lambda: u64, distribution: &Distribution)
+    -> Option<Box<dyn Derivatives + '_>>;
+
+    /// Where a search should look, and what it may expect.
+    fn search_hints(&self) -> &SearchHints;
+
+    /// The probability of starting at each level.
+    fn start_law(&self) -> Vec<f64>;
+
+    /// The probability that at least one generation is needed.
+    fn lower_bound(&self) -> f64;
+
+    /// A bound on the expected time from any level, whatever the start. It may be infinite.
+    ///
+    /// An event that is left out costs this much at most. From a fixed start the runtime is no such
+    /// bound, since a run may seldom come to a level that it then takes very long to leave.
+    fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64;
+
+    /// One generation from any level, whatever the target. It may leave out events of total
+    /// probability `negligible`, and is fastest when the levels come in order.
+    fn moves_by_level(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        negligible: f64,
+    ) -> MovesByLevel<'_>;
+
+    /// One level's offspring, given the `value` of each better level. Laws may leave out a total
+    /// probability of `negligible`. No other level may be as fit as this one.
+    fn laws(
+        &self,
+        level: usize,
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Box<dyn OffspringLaws + '_>;
+
+    /// The runtime when each level has its own best strength, and those strengths, if the model has a
+    /// quicker way to them than the best policy.
+    fn best_strengths(&self, _lambda: u64, _progress: Progress<'_>) -> Option<(f64, Vec<usize>)> {
+        None
+    }
+
+    /// Changes what the model may use.
+    fn configure(&mut self, resources: Resources);
+}
+
+/// The derivatives of the runtime at one distribution, by the probabilities of strengths from 1 to
+/// n. Mass that is added is taken from strength 0.
+pub(crate) trait Derivatives {
+    /// The slope of each of `strengths`. It is +∞ for one that would let a run get stuck.
+    fn gradient(&self, strengths: &[usize]) -> Vec<Slope>;
+
+    /// The symmetric matrix of second derivatives, for strengths of finite slope.
+    fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>>;
+
+    /// A way to rule out strengths without computing their slopes, if the model has one.
+    fn slope_bound(&self) -> Option<SlopeBound<'_>> {
+        None
+    }
+}
+
+/// The derivatives of a runtime that nothing changes.
+pub(crate) struct Constant;
+
+impl Derivatives for Constant {
+    fn gradient(&self, strengths: &[usize]) -> Vec<Slope> {
+        strengths.iter().map(|&k| Slope::new(k, 0.0)).collect()
+    }
+
+    fn hessian(&self, strengths: &[usize]) -> Vec<Vec<f64>> {
+        vec![vec![0.0; strengths.len()]; strengths.len()]
+    }
+}
+
+/// Hears now and then, in a long computation, what share of it is done.
+pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+/// Gives the [`Moves`] from a level.
+pub(crate) type MovesByLevel<'a> = Box<dyn FnMut(usize) -> Moves + 'a>;
+
+/// Given `[outer, near, far]`, of one parity and in that order or its reverse: a lower bound on the
+/// slopes of that parity between `near` and `far`. It is −∞ or NaN where there is none.
+pub(crate) type SlopeBound<'a> = Box<dyn Fn([Slope; 3]) -> f64 + 'a>;
+
+/// Where one generation takes the parent.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Moves {
+    /// The probability of keeping its level.
+    pub(crate) stay: f64,
+    /// Other levels, with their positive probabilities.
+    pub(crate) to: Vec<(usize, f64)>,
+}
+
+/// The runtime's derivative by the probability of one strength.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slope {
+    pub(crate) k: usize,
+    pub(crate) value: f64,
+    /// For a [`SlopeBound`]: the sum of the positive terms of `value`.
+    pub(super) harm: f64,
+}
+
+impl Slope {
+    pub(crate) fn new(k: usize, value: f64) -> Self {
+        let harm = 0.0;
+        Self { k, value, harm }
+    }
+}

@@ -1,0 +1,208 @@
+//! The expected runtime: a fast way, and a careful way for when the fast one would cancel.
+
+use super::cutoff::Cutoff;
+use super::meter::Meter;
+use super::mixture::Mixture;
+use super::moves::{BestGains, LatestBlock, frozen_best_gains};
+use super::spare::Spare;
+use super::triangular::{ByDistance, Equations, substitute};
+use super::{OneMax, spare};
+use crate::engine::model::Model;
+use crate::numeric::sum::{CompensatedSum, compensated_sum};
+use crate::numeric::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
+use crate::spec::distribution::Distribution;
+
+/// The fast form is trusted while its rounding errors are amplified by at most this.
+pub(super) const TOLERATED_AMPLIFICATION: f64 = 64.0;
+/// The threads prepare up to this many blocks ahead of the solve, in about this much memory.
+const BLOCKS_AHEAD: usize = 128;
+const BYTES_AHEAD: usize = 256 << 20;
+
+impl Mixture<'_> {
+    /// The runtime of `distribution`, which is this mixture's.
+    pub(super) fn runtime(&self, distribution: &Distribution, meter: &Meter<'_>) -> f64 {
+        self.by_increments(meter)
+            .unwrap_or_else(|| match self.by_totals(distribution) {
+                runtime if runtime.is_finite() => runtime.max(self.model.lower_bound()),
+                _ => f64::INFINITY,
+            })
+    }
+
+    /// E = Σ W(d)·Δ(d), where W(d) is the probability of starting at distance d or more.
+    fn by_increments(&self, meter: &Meter<'_>) -> Option<f64> {
+        let mut solve = Increments::new(self.model, self.cutoff);
+        let (mut rows, mut scratch) = (spare::ROWS.lend(), spare::ROWS.lend());
+        while !solve.finished {
+            if self.model.resources.threads {
+                let count = self.blocks_ahead().min(self.blocks() - solve.block);
+                let prepared = self.model.resources.map(count, |ahead| {
+                    let mut rows = Vec::new();
+                    self.best_tails(solve.block + ahead, &mut rows, &mut Vec::new(), meter);
+                    rows
+                });
+                prepared.iter().for_each(|rows| solve.offer(rows));
+            } else {
+                self.best_tails(solve.block, &mut rows, &mut scratch, meter);
+                solve.offer(&rows);
+            }
+        }
+        spare::ROWS.take_back(scratch);
+        spare::ROWS.take_back(rows);
+        solve.result()
+    }
+
+    /// A block has a row for each gain, and at a distance d beyond n/2 a flip can gain 2d − n.
+    fn blocks_ahead(&self) -> usize {
+        let gains = (2 * self.cutoff.last_distance).saturating_sub(self.model.n);
+        (BYTES_AHEAD / size_of::<Lanes>() / gains.max(1)).clamp(1, BLOCKS_AHEAD)
+    }
+
+    /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
+    fn best_tails(
+        &self,
+        block: usize,
+        rows: &mut Vec<Lanes>,
+        scratch: &mut Vec<Lanes>,
+        meter: &Meter<'_>,
+    ) {
+        vectorised!(self.model.resources.vector_level, |simd| {
+            self.exact_gains(simd, block, rows, scratch);
+            powers::best_reaches(simd, rows, &self.offspring);
+        });
+        meter.count(block);
+    }
+
+    /// The careful way: T(d) = (1 + Σ P(g)·T(d − g)) / Σ P(g), where P(g) is the probability that the
+    /// best offspring gains exactly g ≥ 1. This is the paper's equation (2), and nothing in it cancels.
+    fn by_totals(&self, distribution: &Distribution) -> f64 {
+        let mut best = BestGains::new(self.model, self.lambda, distribution, self.cutoff);
+        let (mut gains, mut totals) = (
+            LatestBlock::default(),
+            vec![0.0; self.cutoff.first_distance],
+        );
+        for d in self.cutoff.first_distance..=self.cutoff.last_distance {
+            let (mut leaves, mut onward) = (0.0, 1.0);
+            let jump = |gain: usize, probability: f64| {
+                leaves += probability;
+                onward += probability * totals[d - gain];
+            };
+            if self.model.search_hints.frozen {
+                frozen_best_gains(self.lambda as f64, gains.at(self, d), jump);
+            } else {
+                best.at(d, jump);
+            }
+            totals.push(onward / leaves);
+        }
+        match self.model.start {
+            Some(start) => totals[start],
+            None => {
+                let term = |(d, total)| total * self.model.start_probability(d);
+                compensated_sum(totals.into_iter().enumerate().map(term))
+            }
+        }
+    }
+}
+
+/// The triangular solve in progress, with an estimate of how much it cancels.
+pub(super) struct Increments<'a> {
+    model: &'a OneMax,
+    cutoff: Cutoff,
+    /// The next block, unless `finished`.
+    pub(super) block: usize,
+    pub(super) finished: bool,
+    increments: ByDistance,
+    runtime: CompensatedSum,
+    /// The sums of the positive and the negative increments. Without the latter, nothing cancels.
+    ascent: f64,
+    descent: f64,
+    /// Σ (a bound on the generations spent at d) · (the descent up to d), which scales the error.
+    exposure: f64,
+}
+
+impl<'a> Increments<'a> {
+    pub(super) fn new(model: &'a OneMax, cutoff: Cutoff) -> Self {
+        Self {
+            model,
+            cutoff,
+            block: cutoff.first_block(),
+            finished: false,
+            increments: ByDistance::zeros_in(spare::VALUES.lend(), cutoff.blocks()),
+            runtime: CompensatedSum::default(),
+            ascent: 0.0,
+            descent: 0.0,
+            exposure: 0.0,
+        }
+    }
+
+    /// [`Self::advance`], unless the solve has finished.
+    fn offer(&mut self, rows: &[Lanes]) {
+        if !self.finished {
+            vectorised!(self.model.resources.vector_level, |simd| self
+                .advance(simd, rows));
+        }
+    }
+
+    /// Solves the next block, given its rows of G.
+    #[inline(always)]
+    pub(super) fn advance<S: Simd>(&mut self, simd: S, rows: &[Lanes]) {
+        let equations = self.equations(simd, rows);
+        self.accept(simd, substitute(&[equations])[0], equations.waits);
+    }
+
+    /// [`Self::advance`] for two solves, whose chains of dependent operations then overlap.
+    #[inline(always)]
+    pub(super) fn advance_both<S: Simd>(simd: S, pair: [(&mut Self, &[Lanes]); 2]) {
+        let [(first, first_rows), (second, second_rows)] = pair;
+        let systems = [
+            first.equations(simd, first_rows),
+            second.equations(simd, second_rows),
+        ];
+        let increments = substitute(&systems);
+        first.accept(simd, increments[0], systems[0].waits);
+        second.accept(simd, increments[1], systems[1].waits);
+    }
+
+    #[inline(always)]
+    fn equations<'r, S: Simd>(&self, simd: S, rows: &'r [Lanes]) -> Equations<'r> {
+        let ones = Lanes([1.0; LANES]);
+        (self.increments).equations(simd, self.block, rows, ones, &self.cutoff)
+    }
+
+    #[inline(always)]
+    fn accept<S: Simd>(&mut self, simd: S, increments: Lanes, waits: Lanes) {
+        let (model, cutoff, block) = (self.model, &self.cutoff, self.block);
+        self.increments.set_block(block, increments);
+        let start_tail = model.start_tail.block(block);
+        self.runtime.add(start_tail.dot(increments));
+        if self.descent == 0.0 && loops::all_positive(simd, increments) {
+            self.ascent += increments.sum();
+        } else {
+            let rises = Lanes(
+                increments
+                    .0
+                    .map(|increment| if increment > 0.0 { increment } else { 0.0 }),
+            )
+            .sum();
+            self.ascent += rises;
+            self.descent += rises - increments.sum();
+            self.exposure += self.descent * start_tail.dot(waits);
+        }
+
+        self.block += 1;
+        self.finished = self.block == cutoff.blocks()
+            || cutoff.may_stop(
+                model.start_tail.block(self.block).0[0],
+                self.ascent,
+                self.runtime.total(),
+            );
+    }
+
+    /// The runtime, unless it overflowed or cancelled.
+    pub(super) fn result(self) -> Option<f64> {
+        spare::VALUES.take_back(self.increments.0);
+        let runtime = self.runtime.total();
+        // Rounding must not beat the bound that only a start at the optimum takes no generation.
+        (runtime.is_finite() && self.exposure <= TOLERATED_AMPLIFICATION * runtime)
+            .then_some(runtime.max(self.model.lower_bound()))
+    }
+}

@@ -1,0 +1,198 @@
+//! The backward pass: the time from each level, given those from all better ones.
+
+use std::sync::Arc;
+
+use super::kernel::Kernel;
+use super::model::{Moves, MovesByLevel};
+use crate::numeric::sum::compensated_sum;
+use crate::spec::cell::Cell;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::listing::Listing;
+use crate::spec::policy::{Policy, open_levels};
+
+/// A distribution of more strengths is *dense*: its moves are worth sharing between levels.
+const DENSE: usize = 256;
+/// The horizon of a dense distribution is rounded up to a power of this, so that it seldom changes.
+const HORIZON_STEP: f64 = 256.0;
+
+impl Kernel {
+    /// The expected number of generations with a policy that [fits the question](Policy::check). It
+    /// is infinite if a run can get stuck. `progress` hears what share of the levels is done.
+    pub fn policy_runtime(
+        &self,
+        lambda: u64,
+        policy: &Policy,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<f64, Error> {
+        Cell::new(self.n(), lambda)?;
+        self.check_size_is(policy.n())?;
+        policy.check(self.question())?;
+        let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
+        let (mut listing, mut latest) = (Listing::default(), None::<Stepper<'_>>);
+        for (done, &level) in (1_u32..).zip(&levels) {
+            let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
+            let distribution = listing.of(mutation, self.n())?;
+            latest.take_if(|stepper| stepper.distribution != distribution);
+            let stepper = latest.get_or_insert_with(|| Stepper::new(self, lambda, distribution));
+            times.set(level, times.with(level, stepper)?);
+            progress(f64::from(done) / levels.len() as f64);
+        }
+        Ok(times.mean(self))
+    }
+}
+
+/// The moves of one distribution, from any level. It is quickest when the levels come in order.
+pub(crate) struct Stepper<'a> {
+    kernel: &'a Kernel,
+    lambda: u64,
+    pub(crate) distribution: Arc<Distribution>,
+    /// For each number of offspring and negligible probability that was asked for.
+    known: Vec<((u64, f64), MovesByLevel<'a>)>,
+}
+
+impl<'a> Stepper<'a> {
+    pub(crate) fn new(
+        kernel: &'a Kernel,
+        lambda: u64,
+        distribution: impl Into<Arc<Distribution>>,
+    ) -> Self {
+        Self {
+            kernel,
+            lambda,
+            distribution: distribution.into(),
+            known: Vec::new(),
+        }
+    }
+
+    fn moves(&mut self, level: usize, lambda: u64, negligible: f64) -> Result<Moves, Error> {
+        let key = (lambda, negligible);
+        if let Some((_, moves)) = self.known.iter_mut().find(|(known, _)| *known == key) {
+            return Ok(moves(level));
+        }
+        // The horizon only grows, so an earlier cut is not asked for again.
+        self.known
+            .retain(|&((_, earlier), _)| earlier == 0.0 || negligible == 0.0);
+        let mut moves = (self.kernel).moves_by_level(lambda, &self.distribution, negligible)?;
+        let first = moves(level);
+        self.known.push((key, moves));
+        Ok(first)
+    }
+}
+
+/// A time as the sum of two doubles. Before a wide gap, the times from neighbouring levels differ
+/// only in digits that one double would lose.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Time {
+    pub(crate) value: f64,
+    rest: f64,
+}
+
+impl Time {
+    pub(crate) const ZERO: Self = Self::of(0.0);
+    const NEVER: Self = Self::of(f64::INFINITY);
+
+    pub(crate) const fn of(value: f64) -> Self {
+        Self { value, rest: 0.0 }
+    }
+
+    /// By how much this is longer than a finite time.
+    pub(crate) fn beyond(self, other: Self) -> f64 {
+        (self.value - other.value) + (self.rest - other.rest)
+    }
+
+    fn plus(self, generations: f64) -> Self {
+        let term = self.rest + generations;
+        let value = self.value + term;
+        let taken = value - self.value;
+        let rest = (self.value - (value - taken)) + (term - taken);
+        if value.is_finite() {
+            Self { value, rest }
+        } else {
+            Self::NEVER
+        }
+    }
+}
+
+/// The times known so far. The others are zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Times {
+    pub(crate) by_level: Vec<Time>,
+    /// The longest finite one, and whether any is infinite.
+    longest: f64,
+    pub(crate) has_trap: bool,
+}
+
+impl Times {
+    pub(crate) fn new(n: usize) -> Self {
+        Self {
+            by_level: vec![Time::ZERO; n + 1],
+            longest: n as f64,
+            has_trap: false,
+        }
+    }
+
+    pub(crate) fn set(&mut self, level: usize, time: Time) {
+        self.by_level[level] = time;
+        match time.value.is_finite() {
+            true => self.longest = self.longest.max(time.value),
+            false => self.has_trap = true,
+        }
+    }
+
+    /// A guess at an upper bound on the next level's time, which decides what is [`negligible`]. A time
+    /// that turns out longer is computed again.
+    pub(crate) fn horizon(&self) -> f64 {
+        Self::horizon_of(self.longest)
+    }
+
+    pub(crate) fn horizon_of(longest: f64) -> f64 {
+        1024.0 * longest
+    }
+
+    /// The time from `level` with the stepper's distribution there.
+    pub(crate) fn with(&self, level: usize, stepper: &mut Stepper<'_>) -> Result<Time, Error> {
+        let (lambda, mut horizon) = (stepper.lambda, self.horizon());
+        if stepper.distribution.support().len() > DENSE {
+            let steps = (libm::log2(horizon) / libm::log2(HORIZON_STEP)).ceil();
+            horizon = libm::pow(HORIZON_STEP, steps);
+        }
+        let mut moves = |lambda, negligible| stepper.moves(level, lambda, negligible);
+        // The best of many offspring may fall into a trap too seldom for a double. One offspring shows it.
+        if self.has_trap && self.after(&moves(1, 0.0)?).value.is_infinite() {
+            return Ok(Time::NEVER);
+        }
+        match self.after(&moves(lambda, negligible(horizon))?) {
+            time if time.value <= horizon => Ok(time),
+            _ => Ok(self.after(&moves(lambda, 0.0)?)),
+        }
+    }
+
+    /// The mean over the start.
+    pub(crate) fn mean(&self, kernel: &Kernel) -> f64 {
+        match kernel.instance().start {
+            Some(start) => self.by_level[start].value,
+            None if self.has_trap => f64::INFINITY,
+            None => {
+                let terms = kernel.start_law().into_iter().zip(&self.by_level);
+                compensated_sum(terms.map(|(probability, time)| probability * time.value))
+            }
+        }
+    }
+
+    /// Times are measured from that of the likeliest move, which cannot dwarf the result.
+    fn after(&self, moves: &Moves) -> Time {
+        let time = |&(level, _): &(usize, f64)| self.by_level[level];
+        let likeliest = moves.to.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(time);
+        let Some(base) = likeliest.filter(|base| base.value.is_finite()) else {
+            return Time::NEVER;
+        };
+        let onward = compensated_sum(moves.to.iter().map(|to| to.1 * time(to).beyond(base)));
+        base.plus((1.0 + onward) / compensated_sum(moves.to.iter().map(|to| to.1)))
+    }
+}
+
+/// Events of this probability in a generation change no time by a rounding, if none is past `horizon`.
+pub(crate) fn negligible(horizon: f64) -> f64 {
+    f64::EPSILON / horizon
+}

@@ -1,0 +1,177 @@
+//! The chain of one distribution, and the linear systems on it.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::Unitation;
+use super::step::Step;
+use crate::cancellation::stop_if_cancelled;
+use crate::engine::model::Progress;
+use crate::numeric::elimination::Elimination;
+use crate::spec::distribution::Distribution;
+
+/// Making the steps takes well under a second unless n² times the number of strengths is above this.
+const LONG_FROM: usize = 500_000_000;
+
+pub(super) struct Chain<'a> {
+    model: &'a Unitation,
+    /// For each state short of the target, whether it counts. The others end a run, like the target.
+    pub(super) live: Vec<bool>,
+    pub(super) steps: Vec<Step>,
+    /// For each class short of the target.
+    eliminations: Vec<Elimination>,
+    /// T: the expected number of generations from each state.
+    pub(super) times: Vec<f64>,
+}
+
+impl<'a> Chain<'a> {
+    pub(super) fn new(
+        model: &'a Unitation,
+        lambda: u64,
+        distribution: &Distribution,
+        live: &[bool],
+        progress: Progress<'_>,
+    ) -> Self {
+        let strengths = distribution.support();
+        let (is_long, done) = (
+            model.n.pow(2) * strengths.len() > LONG_FROM,
+            AtomicUsize::new(1),
+        );
+        let steps = model.resources.map(model.goal, |state| {
+            if is_long {
+                progress(done.fetch_add(1, Ordering::Relaxed) as f64 / model.goal as f64);
+            }
+            match live[state] {
+                true => model.step(lambda, strengths, state),
+                false => Step::default(),
+            }
+        });
+        let eliminate = |class: &Range<usize>| eliminate(class, &steps, live);
+        let mut chain = Self {
+            model,
+            live: live.to_vec(),
+            eliminations: model.open_classes().iter().map(eliminate).collect(),
+            steps,
+            times: Vec::new(),
+        };
+        chain.times = chain.totals(0, |state| f64::from(live[state]));
+        chain
+    }
+
+    /// The expected total of `cost`, which a generation at a state incurs, until the run ends. It is
+    /// given for each state in the class `first` or a later one.
+    pub(super) fn totals(&self, first: usize, cost: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut totals = vec![0.0; self.model.n + 1];
+        for (class, elimination) in self.classes(first).rev() {
+            for state in class.clone() {
+                let onward = self.exits(state).map(|(other, p)| p * totals[other]);
+                totals[state] = cost(state) + onward.sum::<f64>();
+            }
+            elimination.solve(&mut totals[class]);
+        }
+        totals
+    }
+
+    /// `totals`, which [`Self::totals`] gave for `cost`, less those at the end of each class.
+    pub(super) fn offsets(
+        &self,
+        first: usize,
+        cost: impl Fn(usize) -> f64,
+        totals: &[f64],
+    ) -> Vec<f64> {
+        let mut offsets = vec![0.0; self.model.n + 1];
+        for (class, elimination) in self.classes(first).filter(|(class, _)| class.len() > 1) {
+            let onward = |state| self.exits(state).map(|(other, p)| p * totals[other]);
+            let costs = class
+                .clone()
+                .map(|state| cost(state) + onward(state).sum::<f64>());
+            offsets[class].copy_from_slice(&elimination.differences(&Vec::from_iter(costs), 1)[0]);
+        }
+        offsets
+    }
+
+    /// The expected number of generations at each state.
+    pub(super) fn visits(&self) -> Vec<f64> {
+        let mut visits = self.model.start_law.clone();
+        for (class, elimination) in self.classes(0) {
+            elimination.visits(&mut visits[class.clone()]);
+            for state in class {
+                for (other, probability) in self.exits(state) {
+                    visits[other] += visits[state] * probability;
+                }
+            }
+        }
+        visits.truncate(self.model.goal);
+        visits
+    }
+
+    /// `[i][j]` is T(i) − T(j), for states in the class `first` or a later one. Those from the target
+    /// on share its row and column.
+    ///
+    /// Before a wide gap the times agree in all their digits. So each difference is solved for: it
+    /// obeys the equation of T(i), with T(j) taken from every time.
+    pub(super) fn differences(&self, first: usize) -> Vec<Vec<f64>> {
+        let goal = self.model.goal;
+        let mut table = vec![Vec::new(); goal + 1];
+        table[self.model.classes[first].start..].fill(vec![0.0; goal + 1]);
+        for (class, elimination) in self.classes(first).rev() {
+            let (rows, later) = table.split_at_mut(class.end);
+            let rows = &mut rows[class.start..];
+            for (state, row) in class.clone().zip(&mut *rows) {
+                stop_if_cancelled();
+                if !self.live[state] {
+                    row[class.end..].copy_from_slice(&later[goal - class.end][class.end..]);
+                    continue;
+                }
+                row[class.end..].fill(1.0);
+                for (other, probability) in self.exits(state) {
+                    let from_there = &later[other.min(goal) - class.end][class.end..];
+                    let costs = row[class.end..].iter_mut().zip(from_there);
+                    costs.for_each(|(cost, difference)| *cost += probability * difference);
+                }
+            }
+            let mut column = Vec::from_iter(rows.iter().map(|row| row[class.end]));
+            let within = elimination.differences(&column, class.len());
+            for (j, differences) in class.clone().rev().zip(within) {
+                (rows.iter_mut().zip(differences)).for_each(|(row, value)| row[j] = value);
+            }
+            for (j, mirror) in (class.end..).zip(later) {
+                (column.iter_mut().zip(&*rows)).for_each(|(cost, row)| *cost = row[j]);
+                elimination.solve(&mut column);
+                for ((i, row), &value) in class.clone().zip(&mut *rows).zip(&column) {
+                    (row[j], mirror[i]) = (value, -value);
+                }
+            }
+        }
+        table
+    }
+
+    fn classes(
+        &self,
+        first: usize,
+    ) -> impl DoubleEndedIterator<Item = (Range<usize>, &Elimination)> {
+        let classes = self.model.open_classes()[first..].iter().cloned();
+        classes.zip(&self.eliminations[first..])
+    }
+
+    /// The moves from a state to better classes.
+    fn exits(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (moves, end) = (&self.steps[state].moves, self.model.peers(state).end);
+        (moves[moves.partition_point(|&(other, _)| other < end)..].iter()).copied()
+    }
+}
+
+fn eliminate(class: &Range<usize>, steps: &[Step], live: &[bool]) -> Elimination {
+    let size = class.len();
+    let (mut within, mut exits) = (vec![0.0; size * size], vec![0.0; size]);
+    for (i, state) in class.clone().enumerate() {
+        exits[i] = f64::from(!live[state]);
+        for &(other, probability) in steps[state].moves.iter().rev() {
+            match class.contains(&other) {
+                true => within[i * size + other - class.start] = probability,
+                false => exits[i] += probability,
+            }
+        }
+    }
+    Elimination::new(within, exits)
+}

@@ -1,0 +1,152 @@
+//! An active-set Newton method on the exact derivatives.
+//!
+//! Each iteration scans the gradient for strengths worth adding, minimises a quadratic model on
+//! those and the support, and searches along the resulting step.
+
+pub(crate) mod assessment;
+pub(crate) mod course;
+pub(crate) mod iterate;
+pub(crate) mod objective;
+mod parity;
+mod quadratic;
+mod scan;
+pub(crate) mod solution;
+pub(crate) mod starts;
+mod taylor;
+
+use self::course::Course;
+use self::iterate::Iterate;
+use self::objective::Runtime;
+use self::solution::Solution;
+use crate::engine::kernel::Kernel;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+
+/// Minimises the runtime with λ offspring, from the starts of [`Newton::from_default_starts`].
+pub fn solve(kernel: &Kernel, lambda: u64) -> Result<Solution, Error> {
+    Newton::from_default_starts(kernel, lambda)?.finish(kernel)
+}
+
+/// Minimises the runtime from `start`, whose own runtime must be finite. An iteration's cost grows
+/// with the square of the number of strengths in use.
+pub fn solve_from(kernel: &Kernel, lambda: u64, start: &Distribution) -> Result<Solution, Error> {
+    Newton::new(kernel, lambda, start)?.finish(kernel)
+}
+
+/// [`solve`] or [`solve_from`] one iteration at a time, for callers that show progress or may give up.
+#[derive(Clone, Debug)]
+pub struct Newton {
+    lambda: u64,
+    course: Course,
+    /// The current start's position in the course, unless the solve is over.
+    position: Option<usize>,
+    iterate: Iterate,
+    /// The best solution from the finished starts, and where each of them ended.
+    best: Option<Solution>,
+    minima: Vec<f64>,
+}
+
+impl Newton {
+    /// A solve at its start, whose runtime must be finite. Any mass on zero flips is dropped.
+    pub fn new(kernel: &Kernel, lambda: u64, start: &Distribution) -> Result<Self, Error> {
+        if kernel.runtime(lambda, start)?.is_infinite() {
+            return Err(Error::InfiniteRuntime);
+        }
+        Self::on(kernel, lambda, Course::only(start.without_zero_flips()?))
+    }
+
+    /// A solve that keeps the best of several starts, as many as the question calls for. On OneMax
+    /// that is one-bit flips, and three random starts for n ≤ 128 and λ > 1024, which is where local
+    /// minima have been found. Other questions get up to some dozens.
+    pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
+        Self::on(kernel, lambda, Course::new(kernel, lambda)?)
+    }
+
+    fn on(kernel: &Kernel, lambda: u64, course: Course) -> Result<Self, Error> {
+        Ok(Self {
+            lambda,
+            position: Some(0),
+            iterate: valued_iterate(kernel, lambda, course.first())?,
+            course,
+            best: None,
+            minima: Vec::new(),
+        })
+    }
+
+    /// Takes one iteration, and gives the solution if there is nothing more to do.
+    pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
+        let Some(position) = self.position else {
+            kernel.check_size_is(self.distribution().n())?;
+            return Ok(self.best.clone());
+        };
+        let objective = Runtime(kernel, self.lambda);
+        let Some(solution) = self.iterate.step(&objective, |_, _| {})? else {
+            return Ok(None);
+        };
+        let (minimum, earlier) = (solution.expectation, self.best.as_ref());
+        let best = solution.or_better(earlier);
+        self.position = match self.course.after(&objective, position, earlier, &best)? {
+            Some((position, start)) => {
+                self.iterate = valued_iterate(kernel, self.lambda, start)?;
+                Some(position)
+            }
+            None => None,
+        };
+        self.minima.push(minimum);
+        self.best = Some(best);
+        Ok(self.best.clone().filter(|_| self.position.is_none()))
+    }
+
+    /// How many starts there are. From a fixed start, the last ones depend on what the others find, so
+    /// the number is exact only at the end.
+    pub fn start_count(&self) -> usize {
+        let (best, runtime) = match &self.best {
+            Some(best) => (&best.distribution, best.expectation),
+            None => (self.distribution(), self.expectation()),
+        };
+        let left = |position| {
+            self.course
+                .len(best, runtime)
+                .saturating_sub(position)
+                .max(1)
+        };
+        self.minima.len() + self.position.map_or(0, left)
+    }
+
+    /// The runtime at which each finished start ended. If some do not
+    /// [pass the filter](crate::passes_filter) against the lowest, the runtime has several local
+    /// minima, and a still lower one may have been missed.
+    pub fn minima(&self) -> &[f64] {
+        &self.minima
+    }
+
+    /// The current distribution.
+    pub fn distribution(&self) -> &Distribution {
+        &self.iterate.distribution
+    }
+
+    /// Its runtime.
+    pub fn expectation(&self) -> f64 {
+        self.iterate.expectation
+    }
+
+    /// An estimate of the KKT gap before the last step. It is infinite before the first.
+    pub fn kkt_gap(&self) -> f64 {
+        self.iterate.kkt_gap
+    }
+
+    fn finish(mut self, kernel: &Kernel) -> Result<Solution, Error> {
+        loop {
+            if let Some(solution) = self.step(kernel)? {
+                return Ok(solution);
+            }
+        }
+    }
+}
+
+fn valued_iterate(kernel: &Kernel, lambda: u64, start: Distribution) -> Result<Iterate, Error> {
+    Ok(Iterate {
+        expectation: kernel.runtime(lambda, &start)?,
+        ..Iterate::new(start)
+    })
+}

@@ -1,0 +1,69 @@
+//! Where Newton's method ended, and which of two ends is better.
+
+use crate::optimise::stop::StopReason;
+use crate::spec::distribution::Distribution;
+
+/// A KKT gap below this counts as converged.
+pub(super) const GAP_TOLERANCE: f64 = 1e-11;
+
+/// Where Newton's method ended.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The distribution found. Where the minimum on OneMax is flat, it is random search if that is as
+    /// good.
+    pub distribution: Distribution,
+    /// Its [runtime](crate::Kernel::runtime).
+    pub expectation: f64,
+    /// See [`Assessment::kkt_gap`](crate::Assessment::kkt_gap).
+    pub kkt_gap: f64,
+    /// See [`Assessment::flat`](crate::Assessment::flat).
+    pub flat: bool,
+    /// [`StopReason::Converged`] or [`StopReason::NotConverged`].
+    pub stop_reason: StopReason,
+}
+
+impl Solution {
+    pub(crate) fn new(
+        distribution: Distribution,
+        expectation: f64,
+        kkt_gap: f64,
+        flat: bool,
+    ) -> Self {
+        let stop_reason = if kkt_gap <= GAP_TOLERANCE {
+            StopReason::Converged
+        } else {
+            StopReason::NotConverged
+        };
+        Self {
+            distribution,
+            expectation,
+            kkt_gap,
+            flat,
+            stop_reason,
+        }
+    }
+
+    /// Whether the KKT gap is at most 10⁻¹¹, which makes the distribution optimal to first order.
+    pub fn converged(&self) -> bool {
+        self.stop_reason == StopReason::Converged
+    }
+
+    /// This solution, unless an earlier one is as good.
+    pub(crate) fn or_better(self, earlier: Option<&Self>) -> Self {
+        match earlier {
+            Some(earlier) if !self.beats(earlier) => earlier.clone(),
+            _ => self,
+        }
+    }
+
+    /// Lower by more than rounding, or as low and the only one of the two that converged.
+    fn beats(&self, other: &Self) -> bool {
+        let margin = if self.converged() && !other.converged() {
+            1e-13
+        } else {
+            -1e-13
+        };
+        self.expectation < other.expectation * (1.0 + margin)
+    }
+}

@@ -1,0 +1,169 @@
+//! A question at one n, in plain numbers.
+
+use super::benchmarks::ModelName;
+use super::error::Error;
+use super::problem::Problem;
+use super::question::Question;
+
+/// On OneMax `dynamic-flip` has a quicker method than other policies, so it goes further.
+const MAX_DYNAMIC_FLIP_N: usize = 100_000;
+
+/// On OneMax, derivatives need a start at most this far below n/2. From x levels below, a flip of most
+/// bits gains 2x, so they take about 24x² bytes.
+const LARGEST_DEFICIT: usize = 5000;
+
+/// A [`Question`] at an n that fits it.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    pub(crate) n: usize,
+    pub(crate) problem: Problem,
+    /// The level of the first parent, unless that is any string.
+    pub(crate) start: Option<usize>,
+    /// The fitness that ends a run. Some level has it, or a better one.
+    pub(crate) target: f64,
+}
+
+impl Question {
+    /// Refuses an n that [does not fit the problem](Problem::check_size), or at which no string has
+    /// the start's level or the target's fitness. A question may fit one n and not the next.
+    pub fn check_size(&self, n: usize) -> Result<(), Error> {
+        Instance::new(self, n).map(drop)
+    }
+
+    /// [`Self::check_size`] for derivatives, and so for optimising. On OneMax they need a start at
+    /// most 5,000 levels below n/2, since their memory grows with the square of that number.
+    pub fn check_solvable(&self, n: usize) -> Result<(), Error> {
+        Instance::new(self, n)?.check_derivatives()
+    }
+}
+
+impl Instance {
+    pub(crate) fn new(question: &Question, n: usize) -> Result<Self, Error> {
+        let problem = question.problem.clone();
+        problem.check_size(n)?;
+        let start = question.start.map(|start| match start.at(n) {
+            level if level.fract() == 0.0 && (0.0..=n as f64).contains(&level) => Ok(level as _),
+            _ => Err(Error::NoSuchLevel { start, n }),
+        });
+        let optimum = problem.optimum(n);
+        let target = match question.target {
+            Some(target) if target.at(n) > optimum => {
+                return Err(Error::NoSuchFitness { target, optimum, n });
+            }
+            Some(target) => target.at(n),
+            None => optimum,
+        };
+        Ok(Self {
+            n,
+            problem,
+            start: start.transpose()?,
+            target,
+        })
+    }
+
+    pub(crate) fn fitness(&self, level: usize) -> f64 {
+        self.problem.value(self.n, level)
+    }
+
+    /// Whether a run ends at this level.
+    pub(crate) fn is_goal(&self, level: usize) -> bool {
+        self.fitness(level) >= self.target
+    }
+
+    /// Whether a level is short of the target, and no worse than a fixed start.
+    pub(crate) fn is_open(&self, level: usize) -> bool {
+        let is_behind = |start: usize| self.fitness(level) < self.fitness(start);
+        !self.is_goal(level) && !self.start.is_some_and(is_behind)
+    }
+
+    /// Whether the parities of the strengths so far tell that of the level.
+    pub(crate) fn has_fixed_parity(&self) -> bool {
+        self.start.is_some() && self.problem.model() != ModelName::LeadingOnes
+    }
+
+    /// Whether every run is over before its first generation.
+    pub(crate) fn starts_at_goal(&self) -> bool {
+        match self.start {
+            Some(start) => self.is_goal(start),
+            None => (0..=self.n).all(|level| self.is_goal(level)),
+        }
+    }
+
+    /// The probability of starting at each level, given each one's share of all strings.
+    pub(crate) fn start_law(&self, share: impl Fn(usize) -> f64) -> Vec<f64> {
+        let probability = |level| match self.start {
+            Some(start) => f64::from(level == start),
+            None => share(level),
+        };
+        (0..=self.n).map(probability).collect()
+    }
+
+    /// The levels of each fitness, worst first. A class ends with its level nearest to n/2, which
+    /// has the most strings.
+    pub(crate) fn classes(&self) -> Vec<Vec<usize>> {
+        let mut levels = Vec::from_iter(0..=self.n);
+        let remoteness = |level: usize| (2 * level).abs_diff(self.n);
+        levels.sort_by(|&a, &b| {
+            (self.fitness(a).total_cmp(&self.fitness(b))).then(remoteness(b).cmp(&remoteness(a)))
+        });
+        let classes = levels.chunk_by(|&a, &b| self.fitness(a) == self.fitness(b));
+        classes.map(<[usize]>::to_vec).collect()
+    }
+
+    /// Refuses an instance on which a run can be at two levels of the same fitness, short of the target.
+    pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
+        match self.problem.model() {
+            ModelName::OneMax | ModelName::LeadingOnes => return Ok(()),
+            ModelName::Unitation => {}
+        }
+        let mut classes = self.classes().into_iter();
+        match classes.rfind(|class| class.len() > 1 && self.is_open(class[0])) {
+            Some(class) => Err(Error::AmbiguousLevel {
+                levels: [class[0].min(class[1]), class[0].max(class[1])],
+                n: self.n,
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses an instance whose derivatives would not fit in memory.
+    pub(crate) fn check_derivatives(&self) -> Result<(), Error> {
+        let (n, lowest) = (self.n, (self.n / 2).saturating_sub(LARGEST_DEFICIT));
+        match self.start {
+            Some(start) if start < lowest && self.problem.model() == ModelName::OneMax => {
+                Err(Error::StartTooLow { start, lowest, n })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses an instance on which `dynamic-flip` has no meaning, or would take hours.
+    pub(crate) fn check_dynamic_flip(&self) -> Result<(), Error> {
+        if self.n > MAX_DYNAMIC_FLIP_N {
+            return Err(Error::TooLargeForProblem {
+                n: self.n,
+                limit: MAX_DYNAMIC_FLIP_N,
+                problem: "dynamic-flip".to_owned(),
+            });
+        }
+        self.check_fitness_tells_level()
+    }
+
+    /// A checksum that tells this instance from others of its size, or `None` for the paper's.
+    /// Checkpoints store it, so it must never change.
+    pub(crate) fn fingerprint(&self) -> Option<u32> {
+        if self.problem == Problem::default() && self.start.is_none() && !self.is_goal(self.n - 1) {
+            return None;
+        }
+        let mut hasher = crc32fast::Hasher::new();
+        hasher.update(self.problem.to_string().as_bytes());
+        let ends = [self.start.map_or(-1.0, |level| level as f64), self.target];
+        for number in ends
+            .iter()
+            .chain(self.problem.custom_fitness().unwrap_or(&[]))
+        {
+            hasher.update(&number.to_le_bytes());
+        }
+        Some(hasher.finalize())
+    }
+}

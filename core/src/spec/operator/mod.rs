@@ -1,0 +1,236 @@
+//! The mutation operators that an optimum is compared with.
+
+mod name;
+mod normal;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use super::cell::check_size;
+use super::distribution::Distribution;
+use super::error::Error;
+use super::instance::Instance;
+use super::question::Question;
+use crate::cancellation::stop_if_cancelled;
+use crate::numeric::binomial::{add_binomial, binomial};
+
+/// Listing weights looks for a cancellation once in this many.
+const STRENGTHS_PER_CHECK: usize = 4096;
+
+/// A named rule for choosing the mutation strength, at any problem size.
+///
+/// | name | probability of flipping k bits |
+/// | --- | --- |
+/// | `rls`, `flip:K` | all on 1, all on K |
+/// | `sbm[:RATE]` | Bin(n, RATE), zero flips included; RATE is `1/n` unless given, as in `2/n`, `1/n^2` or `0.05` |
+/// | `sbm-shift[:RATE]` | the same, with the mass of 0 moved to 1 |
+/// | `sbm-resample[:RATE]` | the same, conditioned on k > 0 |
+/// | `pow:BETA` | ∝ k^−β on 1..n |
+/// | `fast:BETA` | Bin(n, α/n), zero flips included, with α ∝ α^−β on 1..n |
+/// | `fast-half:BETA` | the same with α on 1..max(1, ⌊n/2⌋) |
+/// | `normal:MEAN:SD` | a normal variate, rounded, conditioned on 1..n |
+/// | `uniform` | Bin(n, 1/2) conditioned on k > 0: random search |
+/// | `dynamic-flip` | no single distribution: the best k for each fitness |
+///
+/// At rate 0, `sbm-shift` and `sbm-resample` are `rls`. An operator displays as it was written.
+///
+/// ```
+/// use mutopt_core::{Kernel, Operator};
+///
+/// let rls: Operator = "rls".parse()?;
+/// assert!((rls.runtime(&Kernel::new(3)?, 1)? - 3.5).abs() < 1e-14);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Operator {
+    name: String,
+    rule: Rule,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rule {
+    Flip(usize),
+    StandardBit(Rate, ZeroFlips),
+    Power { beta: f64 },
+    Fast { beta: f64 },
+    FastHalf { beta: f64 },
+    Normal { mean: f64, deviation: f64 },
+    Uniform,
+    DynamicFlip,
+}
+
+/// The probability with which standard bit mutation flips each bit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rate {
+    Fixed(f64),
+    OverN(f64),
+    OverSquare(f64),
+}
+
+impl Rate {
+    fn at(self, n: usize) -> f64 {
+        match self {
+            Self::Fixed(p) => p,
+            Self::OverN(c) => c / n as f64,
+            Self::OverSquare(c) => c / (n as f64 * n as f64),
+        }
+    }
+}
+
+/// What standard bit mutation does when it would flip nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ZeroFlips {
+    /// It copies the parent: `sbm`.
+    Keep,
+    /// It flips one bit: `sbm-shift`.
+    Shift,
+    /// It draws again: `sbm-resample`.
+    Resample,
+}
+
+impl Operator {
+    /// Standard bit mutation at rate 0, or at a rate from 10⁻³⁰⁰ to 1. Its name parses back to the
+    /// same bits.
+    pub fn standard_bit(zero_flips: ZeroFlips, rate: f64) -> Result<Self, Error> {
+        if rate != 0.0 && !(name::SMALLEST_RATE..=1.0).contains(&rate) {
+            return Err(Error::setting("rate", rate, "0, or 1e-300 to 1"));
+        }
+        Ok(Self::at_rate(zero_flips, rate))
+    }
+
+    /// [`Self::standard_bit`], or below the smallest rate the operator that it tends to.
+    pub(crate) fn at_rate(zero_flips: ZeroFlips, rate: f64) -> Self {
+        let family = match zero_flips {
+            ZeroFlips::Keep => "sbm",
+            ZeroFlips::Shift => "sbm-shift",
+            ZeroFlips::Resample => "sbm-resample",
+        };
+        let rule = Rule::StandardBit(Rate::Fixed(rate), zero_flips);
+        let (name, rule) = match rate {
+            1e-5.. => (format!("{family}:{rate}"), rule),
+            name::SMALLEST_RATE.. => (format!("{family}:{rate:e}"), rule),
+            _ if zero_flips == ZeroFlips::Keep => ("flip:0".to_owned(), Rule::Flip(0)),
+            _ => ("rls".to_owned(), Rule::Flip(1)),
+        };
+        Self { name, rule }
+    }
+
+    /// The kind and rate on n bits, if this is standard bit mutation.
+    pub(crate) fn standard_bit_rate(&self, n: usize) -> Option<(ZeroFlips, f64)> {
+        match self.rule {
+            Rule::StandardBit(rate, zero_flips) => Some((zero_flips, rate.at(n))),
+            _ => None,
+        }
+    }
+
+    /// The number of bits that it flips, if its name says so.
+    pub(crate) fn strength(&self) -> Option<usize> {
+        match self.rule {
+            Rule::Flip(k) => Some(k),
+            Rule::StandardBit(rate, zero_flips) if rate.at(1) == 0.0 => {
+                Some(usize::from(zero_flips != ZeroFlips::Keep))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_dynamic(&self) -> bool {
+        self.rule == Rule::DynamicFlip
+    }
+
+    pub(crate) fn has_rule_of(&self, other: &Self) -> bool {
+        self.rule == other.rule
+    }
+
+    /// Refuses an `n` that is out of range, or too small for the operator: `flip:5` and `sbm:5/n`
+    /// need five bits. An operator that fits some n fits every larger one.
+    pub fn check_size(&self, n: usize) -> Result<(), Error> {
+        check_size(n)?;
+        let flips = match self.rule {
+            Rule::Flip(k) if k > n => k as f64,
+            Rule::StandardBit(Rate::OverN(c), _) if c > n as f64 => c,
+            Rule::StandardBit(rate @ Rate::OverSquare(c), _) if rate.at(n) > 1.0 => c.sqrt(),
+            _ => return Ok(()),
+        };
+        Err(Error::TooFewBits {
+            operator: self.name.clone(),
+            needed: flips.ceil() as usize,
+            n,
+        })
+    }
+
+    /// Refuses what [`Question::check_size`] and [`Self::check_size`] do, and `dynamic-flip` where
+    /// the fitness does not tell the level or n is past 100,000.
+    pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
+        let instance = Instance::new(question, n)?;
+        match self.rule {
+            Rule::DynamicFlip => instance.check_dynamic_flip(),
+            _ => self.check_size(n),
+        }
+    }
+
+    /// The operator's distribution on `n` bits, or `None` for `dynamic-flip`.
+    ///
+    /// # Errors
+    /// Those of [`check_size`](Self::check_size).
+    pub fn distribution(&self, n: usize) -> Result<Option<Distribution>, Error> {
+        self.check_size(n)?;
+        let weights = match self.rule {
+            Rule::DynamicFlip => return Ok(None),
+            Rule::Uniform => return Distribution::random_search(n).map(Some),
+            Rule::Flip(k) => return Distribution::flip(n, k).map(Some),
+            Rule::StandardBit(rate, zero_flips) => standard_bit(n, rate, zero_flips),
+            Rule::Power { beta } => power_law(n, beta),
+            Rule::Fast { beta } => binomial_mixture(n, &power_law(n, beta)),
+            Rule::FastHalf { beta } => binomial_mixture(n, &power_law((n / 2).max(1), beta)),
+            Rule::Normal { mean, deviation } => normal::weights(n, mean, deviation),
+        };
+        Distribution::from_weights(n, weights.into_iter().enumerate()).map(Some)
+    }
+}
+
+impl fmt::Display for Operator {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&self.name)
+    }
+}
+
+fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
+    let mut weights = binomial(n, rate.at(n));
+    match zero_flips {
+        ZeroFlips::Keep => {}
+        ZeroFlips::Shift => weights[1] += std::mem::take(&mut weights[0]),
+        ZeroFlips::Resample if rate.at(n) == 0.0 => weights.swap(0, 1),
+        ZeroFlips::Resample => weights[0] = 0.0,
+    }
+    weights
+}
+
+/// Weights on 0..=`last`: none on 0, then ∝ k^−β, scaled so that the largest is 1.
+fn power_law(last: usize, beta: f64) -> Vec<f64> {
+    let mode = if beta < 0.0 { last as f64 } else { 1.0 };
+    weights_from_one(last, |k| libm::pow(k as f64 / mode, -beta))
+}
+
+/// Weights on 0..=`last`: none on 0, then `weight(k)`.
+fn weights_from_one(last: usize, weight: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut weights = vec![0.0; last + 1];
+    for (k, slot) in weights.iter_mut().enumerate().skip(1) {
+        if k.is_multiple_of(STRENGTHS_PER_CHECK) {
+            stop_if_cancelled();
+        }
+        *slot = weight(k);
+    }
+    weights
+}
+
+/// Σ_α `shares[α]`·Bin(n, α/n).
+fn binomial_mixture(n: usize, shares: &[f64]) -> Vec<f64> {
+    let mut weights = vec![0.0; n + 1];
+    for (alpha, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
+        stop_if_cancelled();
+        add_binomial(&mut weights, alpha as f64 / n as f64, share);
+    }
+    weights
+}
