@@ -369,17 +369,17 @@ mod tests {
         let uniform: Operator = "uniform".parse().unwrap();
         let process = uniform.process(&kernel, 1).unwrap();
         let (chain, work) = (process.chain(), WorkCounter::new(&|_| {}));
-        let [all, thinned] = [usize::MAX, 2000].map(|bytes| {
+        let [all, some, ends] = [usize::MAX, 2000, 0].map(|bytes| {
             let mut propagator = Propagator::new(&chain, 4095.0, Query::Search, 0.0, &work);
             propagator.powers_bytes = bytes;
             let median = propagator.first_time(|law| law.success >= 0.5);
             propagator.advance_to(20_001.0);
             (propagator.powers.len(), median, propagator.law.failure)
         });
-        assert!(thinned.0 < all.0 / 2, "{thinned:?} against {all:?}");
+        assert!(all.0 > some.0 && some.0 > ends.0 && ends.0 == 2);
         // Each generation finds the optimum with probability 1/4095.
         let failure = 4095.0 / 4096.0 * libm::exp(20_001.0 * libm::log1p(-1.0 / 4095.0));
-        for (_, median, found) in [all, thinned] {
+        for (_, median, found) in [all, some, ends] {
             assert_eq!(median, Some(2838.0));
             assert!((found / failure - 1.0).abs() < 1e-13);
         }
