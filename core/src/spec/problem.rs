@@ -101,6 +101,11 @@ impl Problem {
         }
     }
 
+    /// The K of a name such as `jump:K`.
+    pub fn k(&self) -> Option<usize> {
+        self.pattern().map(|(_, k)| k).filter(|&k| k > 0)
+    }
+
     /// The name as [`BENCHMARKS`] has it, such as `jump:K`, with K.
     pub(crate) fn pattern(&self) -> Option<(&'static str, usize)> {
         match self.0 {
