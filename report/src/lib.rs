@@ -1,14 +1,17 @@
-//! Tables and figures from a mutopt dataset, and the plots of policies and profiles.
+//! Tables and figures from a mutopt dataset, comparisons of operators, and the plots of policies and
+//! profiles.
 //!
 //! The dataset is read one n at a time and thinned to a bounded grid, so neither memory nor the
 //! number of files grows with the campaign.
 
 mod chart;
+mod comparison;
 mod error;
 mod exhibit;
 mod figures;
 mod folder;
 mod markup;
+mod names;
 mod number;
 mod page;
 mod policy;
@@ -23,12 +26,14 @@ use std::path::Path;
 
 use mutopt_dataset::Dataset;
 
+pub use crate::chart::MAX_CURVES;
+pub use crate::comparison::{Comparison, Entry};
 pub use crate::error::Error;
 use crate::folder::Folder;
 pub use crate::folder::require_room;
 use crate::page::Page;
 pub use crate::policy::{MAX_PANELS, PolicyPanel, policy_plot};
-pub use crate::profile::{Curve, MAX_CURVES, fixed_budget_plot, fixed_target_plot};
+pub use crate::profile::{Curve, fixed_budget_plot, fixed_target_plot};
 use crate::study::Study;
 
 /// Writes the report of the dataset in `dataset_dir` to `report_dir`: `index.html`, `figures/` and

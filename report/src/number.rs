@@ -17,6 +17,22 @@ pub(crate) fn runtime(generations: f64) -> String {
     }
 }
 
+/// `digits` significant digits, or all that stand before the point. Below 0.01 and from a million
+/// up, there is a power of ten, which is set tightly for a table.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let text = format!("{value:.*e}", digits - 1);
+    let parts = text.split_once('e');
+    match parts.and_then(|(mantissa, exponent)| Some((mantissa, exponent.parse::<i32>().ok()?))) {
+        _ if value == 0.0 => "0".to_owned(),
+        Some((_, exponent @ -2..6)) => {
+            grouped(value, (digits as i32 - 1 - exponent).max(0) as usize)
+        }
+        Some((mantissa, exponent)) => with_minus(&format!("${mantissa}{{·}}10^{{{exponent}}}$")),
+        None if value.is_nan() => "?".to_owned(),
+        None => "$∞$".to_owned(),
+    }
+}
+
 /// A count and its noun, such as "1 run" or "50 runs".
 pub(crate) fn counted(value: u64, noun: &str) -> String {
     format!(
@@ -66,7 +82,7 @@ pub(crate) fn scientific_to(value: f64, decimals: usize) -> String {
     }
 }
 
-fn with_commas(mut number: String) -> String {
+pub(crate) fn with_commas(mut number: String) -> String {
     let whole_digits = number.bytes().take_while(u8::is_ascii_digit).count();
     if whole_digits > 4 {
         for position in (1..whole_digits - 2).rev().step_by(3) {
@@ -83,6 +99,22 @@ pub(crate) fn with_minus(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn significant_digits_survive_rounding_up() {
+        assert_eq!(
+            [0.0, 0.012_345_6, 9.9996, 1234.4, 123_456.7].map(|x| significant(x, 4)),
+            ["0", "0.01235", "10.00", "1234", "123,457"]
+        );
+        assert_eq!(
+            [0.002, 999_999.9, f64::MAX].map(|x| significant(x, 4)),
+            [
+                "$2.000{·}10^{−3}$",
+                "$1.000{·}10^{6}$",
+                "$1.798{·}10^{308}$"
+            ]
+        );
+    }
 
     #[test]
     fn numbers_are_spelled_for_print() {

@@ -1,9 +1,13 @@
 //! The figure of `mutopt policy`, which needs no dataset.
 
-use mutopt_core::{Control, Distribution, Error, Kernel, Mutation, Operator, Plan, ZeroFlips};
+use std::slice;
 
-use crate::chart::{Choices, Dot, LevelColumn, LossMap, in_rows};
-use crate::{thinning, wording};
+use mutopt_core::{
+    Control, Distribution, Error, Kernel, Mutation, Operator, Plan, Policy, ZeroFlips,
+};
+
+use crate::chart::{Choices, Dot, LevelColumn, LossMap, Overlay, Point, in_rows};
+use crate::{names, thinning, wording};
 
 /// The most cells that a figure shows.
 pub const MAX_PANELS: usize = 12;
@@ -57,7 +61,48 @@ impl PolicyPanel {
             rows,
             columns,
             dots: dots(plan, choices)?,
+            overlay: None,
         }))
+    }
+
+    /// Adds a user's `policy`, which the legend calls `name`: its choice at each level, and what that
+    /// choice loses if `plan` is followed everywhere else. The other arguments are those of [`Self::new`].
+    pub fn with_policy(
+        mut self,
+        kernel: &Kernel,
+        lambda: u64,
+        plan: &Plan,
+        policy: &Policy,
+        name: &str,
+    ) -> Result<Self, Error> {
+        let (mut levels, mut mutations, mut losses) = (Vec::new(), Vec::new(), Vec::new());
+        for (level, planned) in plan.policy.iter() {
+            let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
+            let loss = match mutation == planned {
+                true => 0.0,
+                false => kernel.losses(lambda, plan, level, slice::from_ref(mutation))?[0],
+            };
+            levels.push(level as f64);
+            mutations.push(mutation);
+            losses.push(shown(loss, plan.remaining[level]));
+        }
+        let n = kernel.n();
+        let (choices, meaning) = as_choices(&mutations, n, self.0.choices)?;
+        if let Choices::Rates { negligible } = &mut self.0.choices {
+            // The axis reaches down to the user's rates, unless they act as 0 would.
+            let on_axis = choices.iter().filter(|&&rate| !is_nearly_zero(rate, n));
+            *negligible = on_axis.fold(*negligible, |least, rate| least.min(0.99 * rate));
+        }
+        let by_level = |values: Vec<f64>| {
+            let points = levels.iter().zip(values);
+            points.map(|(&level, y)| Point::new(level, y)).collect()
+        };
+        self.0.overlay = Some(Overlay {
+            label: names::for_legend(&[name]).concat() + meaning,
+            choices: by_level(choices),
+            losses: by_level(losses),
+        });
+        Ok(self)
     }
 }
 
@@ -104,6 +149,39 @@ fn dots(plan: &Plan, choices: Choices) -> Result<Vec<Dot>, Error> {
     Ok(dots)
 }
 
+/// Each mutation as a strength or a rate. If some is neither, all go by their mean number of flips,
+/// and the second result says so for the legend.
+fn as_choices(
+    mutations: &[&Mutation],
+    n: usize,
+    choices: Choices,
+) -> Result<(Vec<f64>, &'static str), Error> {
+    let is_by_rate = matches!(choices, Choices::Rates { .. });
+    if is_by_rate && let Some(rates) = mutations.iter().map(|own| own.rate(n)).collect() {
+        return Ok((rates, ""));
+    }
+    let (mut means, mut are_single) = (Vec::new(), true);
+    for mutation in mutations {
+        let distribution = mutation.distribution(n)?;
+        let support = distribution.support();
+        are_single &= support.len() == 1;
+        let mean: f64 = support.iter().map(|&(k, p)| k as f64 * p).sum();
+        means.push(if is_by_rate { mean / n as f64 } else { mean });
+    }
+    let meaning = match (is_by_rate, are_single) {
+        (false, true) => "",
+        (false, false) => " (mean $k$)",
+        (true, true) => " ($k/n$)",
+        (true, false) => " (mean $k/n$)",
+    };
+    Ok((means, meaning))
+}
+
+/// Whether a rate is so far below 1/n² that it acts as 0 would.
+fn is_nearly_zero(rate: f64, n: usize) -> bool {
+    rate < 0.01 / (n as f64 * n as f64)
+}
+
 /// Evenly spaced, from the policy's first level to its last.
 fn sampled_levels(plan: &Plan) -> Vec<usize> {
     let mut levels = plan.policy.iter().map(|(level, _)| level);
@@ -129,8 +207,7 @@ fn strengths(n: usize, mut all: Vec<usize>) -> Result<Rows, Error> {
 /// A geometric series up to 1, from the least rate. If that is far below 1/n², the series starts
 /// at the power of ten where a flip has become rare, and the least rate has a row of its own.
 fn rates(n: usize, zero_flips: ZeroFlips, min_rate: f64) -> Result<Rows, Error> {
-    let n = n as f64;
-    let is_far_below = min_rate < 0.01 / (n * n);
+    let (is_far_below, n) = (is_nearly_zero(min_rate, n), n as f64);
     let first = match is_far_below {
         true => 10_f64.powf((0.1 / n).log10().floor()),
         false => min_rate,

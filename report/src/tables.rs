@@ -35,13 +35,10 @@ fn grid(
     let row = |size: &Size| {
         let at = |&lambda: &u64| match size.cells.binary_search_by_key(&lambda, CellStats::lambda) {
             Ok(index) => entry(&size.cells[index]),
-            Err(_) => Entry {
-                text: "–".into(),
-                ..Entry::default()
-            },
+            Err(_) => Entry::missing(),
         };
         Row {
-            index: size.n,
+            keys: vec![size.n.to_string()],
             entries: lambdas.iter().map(at).collect(),
         }
     };
@@ -55,13 +52,7 @@ fn grid(
             greyed,
         )
         .say_if(has_holes, "A dash is a cell with no result.");
-    Table {
-        row_symbol: "n",
-        lambdas,
-        reference: None,
-        rows,
-    }
-    .under(heading)
+    Table::by_lambda("$n$", &lambdas, rows).under(heading)
 }
 
 fn runtimes(question: &Question, sizes: &[Size], runs: u32) -> Exhibit {
@@ -79,8 +70,8 @@ fn runtimes(question: &Question, sizes: &[Size], runs: u32) -> Exhibit {
     grid(sizes, heading, greyed, |cell| Entry {
         text: number::runtime(cell.summary.expectation),
         exact: Some(cell.summary.expectation),
-        tint: 0.0,
         greyed: !cell.is_converged() || is_provisional(cell),
+        ..Entry::default()
     })
 }
 
@@ -92,9 +83,9 @@ fn support_sizes(sizes: &[Size]) -> Exhibit {
         .say("How many strengths have a non-zero probability in the optimal distribution.");
     grid(sizes, heading, GREYED, |cell| Entry {
         text: cell.summary.support_size.to_string(),
-        exact: None,
         tint: (cell.summary.support_size as f64 - 1.0) / (widest - 1) as f64,
         greyed: cell.is_unreliable(),
+        ..Entry::default()
     })
 }
 
@@ -108,6 +99,7 @@ fn all_bit_flips(sizes: &[Size]) -> Exhibit {
             exact: is_used.then_some(cell.all_bits),
             tint: if is_used { 0.4 } else { 0.0 },
             greyed: cell.is_unreliable(),
+            ..Entry::default()
         }
     })
 }
@@ -127,10 +119,7 @@ fn best_run_losses(sizes: &[Size]) -> Exhibit {
 
 fn loss_entry(cell: &CellStats) -> Entry {
     let Some(loss) = cell.refinement.map(|refined| refined.best_run_loss) else {
-        return Entry {
-            text: "?".into(),
-            ..Entry::default()
-        };
+        return Entry::plain("?");
     };
     // The tint deepens over the nine decades from the filter to a loss of 1.
     let depth = (1.0 + loss.log10() / 9.0).clamp(0.15, 1.0);
@@ -143,6 +132,7 @@ fn loss_entry(cell: &CellStats) -> Entry {
         exact: Some(loss),
         tint: if cell.is_stalled() { depth } else { 0.0 },
         greyed: !cell.is_converged(),
+        ..Entry::default()
     }
 }
 
@@ -159,23 +149,17 @@ pub(crate) fn probabilities(size: &Size, detail: &Detail) -> Exhibit {
         let optima = size.cells.iter().zip(&detail.optima).map(entry);
         let reference = match probability(&detail.random_search, k) {
             // Random search uses every strength but 0, however rarely.
-            tiny if k > 0 && tiny < 1e-300 => Entry {
-                text: "$<10^{−300}$".into(),
-                ..Entry::default()
-            },
+            tiny if k > 0 && tiny < 1e-300 => Entry::plain("$<10^{−300}$"),
             value => probability_entry(value, false),
         };
         Row {
-            index: k,
+            keys: vec![k.to_string()],
             entries: optima.chain([reference]).collect(),
         }
     };
-    let table = Table {
-        row_symbol: "k",
-        lambdas: size.cells.iter().map(CellStats::lambda).collect(),
-        reference: Some(wording::random_search_label(size.n)),
-        rows: strengths.iter().map(row).collect(),
-    };
+    let lambdas = Vec::from_iter(size.cells.iter().map(CellStats::lambda));
+    let mut table = Table::by_lambda("$k$", &lambdas, strengths.iter().map(row).collect());
+    table.reference = Some(wording::random_search_label(size.n));
     let title = format!("$P(k)$ by $λ$ for {}", wording::size_label(size.n));
     let heading = Heading::new(Section::Distributions, "probabilities", title)
         .of_size(size.n)
@@ -204,5 +188,6 @@ fn probability_entry(probability: f64, greyed: bool) -> Entry {
         exact: Some(probability).filter(|&p| p > 0.0),
         tint: probability.sqrt(),
         greyed,
+        ..Entry::default()
     }
 }

@@ -17,6 +17,18 @@ pub(crate) fn question(question: &Question) -> String {
     format!("{}, from {start} to {target}", question.problem.title())
 }
 
+/// "from level n−5" and "to fitness 0.9n", as far as the question has a start and a target.
+pub(crate) fn ends(question: &Question) -> impl Iterator<Item = String> + use<> {
+    let start = (question.start).map(|start| format!("from level {}", formula(start)));
+    let target = (question.target).map(|target| format!("to fitness {}", formula(target)));
+    start.into_iter().chain(target)
+}
+
+/// What a runtime is, in "generations" or "evaluations".
+pub(crate) fn expected(unit: &str) -> String {
+    format!("Expected {unit}")
+}
+
 pub(crate) fn size_label(n: usize) -> String {
     format!("$n$ = {}", number::count(n as u64))
 }

@@ -65,6 +65,13 @@ fn path_data<S: AsRef<[Position]>>(strokes: impl IntoIterator<Item = S>) -> Stri
     data
 }
 
+/// Path data for a circle, given by its centre and radius.
+fn circle(((x, y), radius): (Position, f64)) -> String {
+    let radius = (radius * 10.0).round() / 10.0;
+    let half = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
+    path_step('M', (x - radius, y)) + &half(2.0 * radius) + &half(-2.0 * radius)
+}
+
 #[derive(Default)]
 pub(super) struct Canvas {
     body: String,
@@ -73,6 +80,16 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
+    /// As wide as `columns` charts.
+    pub(super) fn with_columns(columns: usize) -> Self {
+        let body = String::new();
+        Self { body, columns }
+    }
+
+    pub(super) fn width(&self) -> f64 {
+        WIDTH * self.columns.max(1) as f64
+    }
+
     /// Thin straight lines, for grids, ticks and frames.
     pub(super) fn rules(&mut self, colour: Colour, lines: impl IntoIterator<Item = [Position; 2]>) {
         let data = path_data(lines);
@@ -130,13 +147,15 @@ impl Canvas {
 
     /// Filled circles, each given by its centre and radius.
     pub(super) fn discs(&mut self, colour: Colour, discs: impl Iterator<Item = (Position, f64)>) {
-        let outline = |((x, y), radius): (Position, f64)| {
-            let radius = (radius * 10.0).round() / 10.0;
-            let half = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
-            path_step('M', (x - radius, y)) + &half(2.0 * radius) + &half(-2.0 * radius)
-        };
-        let data: String = discs.map(outline).collect();
+        let data: String = discs.map(circle).collect();
         self.body += &format!(r#"<path d="{data}" fill="{colour}"/>"#);
+    }
+
+    /// Unfilled circles, drawn with a line of `width`.
+    pub(super) fn rings(&mut self, colour: Colour, width: f64, centres: &[Position], radius: f64) {
+        let data: String = centres.iter().map(|&at| circle((at, radius))).collect();
+        self.body +=
+            &format!(r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#);
     }
 
     /// Text whose lower-case letters and digits are centred on `y`.
@@ -193,8 +212,7 @@ impl Canvas {
         title: &str,
         draw: impl Fn(&T, &mut Self) -> f64,
     ) -> String {
-        let (body, mut top) = (String::new(), 0.0);
-        let mut canvas = Self { body, columns };
+        let (mut canvas, mut top) = (Self::with_columns(columns), 0.0);
         for row in charts.chunks(columns.max(1)) {
             let mut height = 0.0_f64;
             for (column, chart) in row.iter().enumerate() {
@@ -209,7 +227,7 @@ impl Canvas {
     }
 
     pub(super) fn finish(self, height: f64, title: &str) -> String {
-        let width = WIDTH * self.columns.max(1) as f64;
+        let width = self.width();
         let (height, title, body) = (height.ceil(), markup::to_plain(title), self.body);
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
@@ -220,6 +238,9 @@ impl Canvas {
     }
 
     fn placed_text(&mut self, place: &str, anchor: Anchor, size: f64, text: &str) {
+        if text.is_empty() {
+            return;
+        }
         let anchor = match anchor {
             Anchor::Start => "",
             Anchor::Middle => r#" text-anchor="middle""#,

@@ -37,13 +37,15 @@ pub(crate) struct Series {
     pub(crate) points: Vec<Point>,
 }
 
-impl Series {
-    /// The label, and whether the series reaches infinity, where one curve may hide another.
-    pub(super) fn legend(&self) -> String {
-        match self.points.iter().any(|point| point.y == f64::INFINITY) {
-            true => format!("{} (∞)", self.label),
-            false => self.label.clone(),
-        }
+/// The label that the series `parts` share, and whether one reaches infinity, where one curve may
+/// hide another.
+pub(super) fn legend_label<'a>(parts: impl IntoIterator<Item = &'a Series>) -> String {
+    let parts = Vec::from_iter(parts);
+    let label = parts.first().map_or("", |series| &series.label);
+    let mut points = parts.iter().flat_map(|series| &series.points);
+    match points.any(|point| point.y == f64::INFINITY) {
+        true => format!("{label} (∞)"),
+        false => label.to_owned(),
     }
 }
 
@@ -65,9 +67,27 @@ pub(crate) struct Pen {
     pub(crate) marks_zeros: bool,
 }
 
+impl Default for Pen {
+    fn default() -> Self {
+        Self {
+            between: Between::Slope,
+            marks_zeros: true,
+        }
+    }
+}
+
 impl Pen {
+    pub(super) fn draw_all(self, canvas: &mut Canvas, frame: &Frame, all: &[Series]) {
+        for (index, series) in all.iter().enumerate() {
+            let phase = index as f64 / all.len() as f64;
+            canvas.named(&series.label, |canvas| {
+                self.draw(canvas, frame, series, phase)
+            });
+        }
+    }
+
     /// `phase`, from 0 to 1, shifts a long series' marks, so that equal curves do not hide each other.
-    pub(super) fn draw(self, canvas: &mut Canvas, frame: &Frame, series: &Series, phase: f64) {
+    fn draw(self, canvas: &mut Canvas, frame: &Frame, series: &Series, phase: f64) {
         let marked = self.marked(frame, &series.points, phase);
         let draw_part = |canvas: &mut Canvas, unreliable: bool| {
             canvas.curves(series.style, &self.lines(frame, series, unreliable));

@@ -1,6 +1,7 @@
-//! The plotting area, with its axes around it and its legend below.
+//! The plotting area, with its axes around it.
 
 use super::canvas::{Anchor, Canvas, LABEL_SIZE, Position, TICK_SIZE, WIDTH, size_to_fit};
+use super::legend::Legend;
 use super::scale::Scale;
 use super::style::{FAINT_INK, GRID, PAPER};
 use super::ticks::Tick;
@@ -9,37 +10,53 @@ use crate::markup;
 pub(super) const TOP: f64 = 24.0;
 pub(super) const BOTTOM: f64 = 244.0;
 /// Where the labels under the plotting area end.
-pub(super) const LABELS_END: f64 = BOTTOM + 44.0;
+pub(super) const LABELS_END: f64 = BOTTOM + LABELS_HEIGHT;
+const LABELS_HEIGHT: f64 = 44.0;
 const NOTE_SIZE: f64 = 10.0;
 const TICK_LENGTH: f64 = 4.0;
-const LEGEND_ROW: f64 = 17.0;
-/// The room for a legend entry's sample, before its text.
-const SAMPLE_WIDTH: f64 = 28.0;
 
 pub(super) struct Frame {
     pub(super) x: Scale,
     pub(super) y: Scale,
     pub(super) left: f64,
     pub(super) right: f64,
+    pub(super) top: f64,
+    pub(super) bottom: f64,
 }
 
 impl Frame {
-    /// `reserved` is room to keep free on the right.
+    /// The frame of a chart of the usual size. `reserved` is room to keep free on the right.
     pub(super) fn new(x: Scale, y: Scale, reserved: f64) -> Self {
-        let widest = y.ticks.iter().map(label_width).fold(28.0, f64::max);
+        let sides = Self::sides(&x, &y, reserved);
+        Self::within(x, y, sides, [TOP, BOTTOM])
+    }
+
+    /// The left and the right of such a frame, which leave room for the labels.
+    pub(super) fn sides(x: &Scale, y: &Scale, reserved: f64) -> [f64; 2] {
+        let mut left = 28.0 + y.widest_label().max(28.0);
+        let mut right = WIDTH - reserved - 8.0;
+        if let (Some(first), Some(last)) = (x.ticks.first(), x.ticks.last()) {
+            left = left.max(first.label_width() / 2.0);
+            let centre = left + x.share(last.value) * (right - left);
+            right -= (centre + last.label_width() / 2.0 + 2.0 - WIDTH).max(0.0);
+        }
+        [left, right]
+    }
+
+    pub(super) fn within(
+        x: Scale,
+        y: Scale,
+        [left, right]: [f64; 2],
+        [top, bottom]: [f64; 2],
+    ) -> Self {
         let mut frame = Self {
             x,
             y,
-            left: 28.0 + widest,
-            right: WIDTH - reserved - 8.0,
+            left,
+            right,
+            top,
+            bottom,
         };
-        if let Some(first) = frame.x.ticks.first() {
-            frame.left = frame.left.max(label_width(first) / 2.0);
-        }
-        if let Some(last) = frame.x.ticks.last() {
-            let overhang = frame.across(last.value) + label_width(last) / 2.0 + 2.0 - WIDTH;
-            frame.right -= overhang.max(0.0);
-        }
         frame.thin_crowded_labels();
         frame
     }
@@ -51,25 +68,46 @@ impl Frame {
     pub(super) fn draw_grid(&self, canvas: &mut Canvas) {
         let vertical = self.x.ticks.iter().map(|tick| self.across(tick.value));
         let horizontal = self.y.ticks.iter().map(|tick| self.down(tick.value));
-        canvas.rules(GRID, vertical.map(|x| [(x, TOP), (x, BOTTOM)]));
+        canvas.rules(GRID, vertical.map(|x| [(x, self.top), (x, self.bottom)]));
         canvas.rules(GRID, horizontal.map(|y| [(self.left, y), (self.right, y)]));
     }
 
     /// `subject` says which n or cell the chart is about, so that the file stands alone.
     pub(super) fn draw_axes(&self, canvas: &mut Canvas, labels: [&str; 2], subject: &str) {
+        self.draw_border(canvas);
+        let under = ((self.left + self.right) / 2.0, self.bottom + 32.0);
+        canvas.text(under, Anchor::Middle, LABEL_SIZE, labels[0]);
+        canvas.upright_text((9.0, (self.top + self.bottom) / 2.0), labels[1]);
+        self.draw_subject(canvas, WIDTH, subject);
+    }
+
+    /// A line at the top of a chart of this `width`, which starts above the frame if it fits.
+    pub(super) fn draw_subject(&self, canvas: &mut Canvas, width: f64, subject: &str) {
+        let size = size_to_fit(subject, LABEL_SIZE, width - 8.0);
+        let x = self.left.min(width - 4.0 - markup::width(subject, size));
+        canvas.text((x, TOP - 13.0), Anchor::Start, size, subject);
+    }
+
+    /// The four sides, with the ticks, their labels and any breaks.
+    pub(super) fn draw_border(&self, canvas: &mut Canvas) {
         let (left, right) = (self.left, self.right);
         let corners = [
-            (left, TOP),
-            (right, TOP),
-            (right, BOTTOM),
-            (left, BOTTOM),
-            (left, TOP),
+            (left, self.top),
+            (right, self.top),
+            (right, self.bottom),
+            (left, self.bottom),
+            (left, self.top),
         ];
         let mut rules: Vec<[Position; 2]> = corners.windows(2).map(|w| [w[0], w[1]]).collect();
         for tick in &self.x.ticks {
             let x = self.across(tick.value);
-            rules.push([(x, BOTTOM), (x, BOTTOM + TICK_LENGTH)]);
-            canvas.text((x, BOTTOM + 14.0), Anchor::Middle, TICK_SIZE, &tick.label);
+            rules.push([(x, self.bottom), (x, self.bottom + TICK_LENGTH)]);
+            canvas.text(
+                (x, self.bottom + 14.0),
+                Anchor::Middle,
+                TICK_SIZE,
+                &tick.label,
+            );
         }
         for tick in &self.y.ticks {
             let y = self.down(tick.value);
@@ -80,63 +118,31 @@ impl Frame {
         rules.extend(minor.map(|y| [(left - TICK_LENGTH / 2.0, y), (left, y)]));
         canvas.rules(FAINT_INK, rules);
         for gap in self.y.breaks() {
-            let y = BOTTOM - gap * (BOTTOM - TOP);
+            let y = self.bottom - gap * (self.bottom - self.top);
             for x in [left, right] {
                 draw_break(canvas, |along, across| (x + across, y + along));
             }
         }
         for gap in self.x.breaks() {
             let x = left + gap * (right - left);
-            for y in [TOP, BOTTOM] {
+            for y in [self.top, self.bottom] {
                 draw_break(canvas, |along, across| (x + along, y + across));
             }
-        }
-        canvas.text(
-            ((left + right) / 2.0, BOTTOM + 32.0),
-            Anchor::Middle,
-            LABEL_SIZE,
-            labels[0],
-        );
-        canvas.upright_text((9.0, (TOP + BOTTOM) / 2.0), labels[1]);
-        if !subject.is_empty() {
-            let size = size_to_fit(subject, LABEL_SIZE, WIDTH - 8.0);
-            let x = left.min(WIDTH - 4.0 - markup::width(subject, size));
-            canvas.text((x, TOP - 13.0), Anchor::Start, size, subject);
         }
     }
 
     /// A few words above the right corner.
     pub(super) fn draw_note(&self, canvas: &mut Canvas, note: &str) {
-        canvas.text((self.right, TOP - 13.0), Anchor::End, NOTE_SIZE, note);
+        canvas.text((self.right, self.top - 13.0), Anchor::End, NOTE_SIZE, note);
     }
 
-    /// Lays the entries out in columns under the axes, and returns the height of the whole chart.
-    /// `sample` draws the sample of an entry around a position.
-    pub(super) fn draw_legend(
-        &self,
-        canvas: &mut Canvas,
-        labels: &[&str],
-        sample: impl Fn(&mut Canvas, usize, Position),
-    ) -> f64 {
-        let entry_width = |label: &&str| SAMPLE_WIDTH + markup::width(label, TICK_SIZE) + 10.0;
-        let width = labels.iter().map(entry_width).fold(1.0, f64::max);
-        let rows = labels.len().div_ceil(((WIDTH / width) as usize).max(1));
-        let columns = labels.len().div_ceil(rows.max(1));
-        let total = columns as f64 * width;
-        let start = ((self.left + self.right - total) / 2.0)
-            .min(WIDTH - total)
-            .max(0.0);
-        // Entries run down the columns, and only the last row may be short.
-        let places = (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row)));
-        let places = places.filter(|(column, row)| row * columns + column < labels.len());
-        for (index, (label, (column, row))) in labels.iter().zip(places).enumerate() {
-            let x = start + column as f64 * width;
-            let y = LABELS_END + (row as f64 + 0.6) * LEGEND_ROW;
-            sample(canvas, index, (x + SAMPLE_WIDTH / 2.0 - 2.0, y));
-            let size = size_to_fit(label, TICK_SIZE, WIDTH - SAMPLE_WIDTH - 4.0);
-            canvas.text((x + SAMPLE_WIDTH, y), Anchor::Start, size, label);
+    /// The place for a legend under the axes.
+    pub(super) fn legend(&self) -> Legend {
+        Legend {
+            top: self.bottom + LABELS_HEIGHT,
+            centre: (self.left + self.right) / 2.0,
+            width: WIDTH,
         }
-        LABELS_END + (rows as f64 + 0.3) * LEGEND_ROW
     }
 
     /// Keeps every second, fifth, tenth or further tick of the horizontal axis, until all labels fit.
@@ -144,7 +150,7 @@ impl Frame {
         let ticks = std::mem::take(&mut self.x.ticks);
         let are_apart = |a: &&Tick, b: &&Tick| {
             let room = self.across(b.value) - self.across(a.value);
-            room >= (label_width(a) + label_width(b)) / 2.0 + 5.0
+            room >= (a.label_width() + b.label_width()) / 2.0 + 5.0
         };
         let fits = |&stride: &usize| ticks.iter().step_by(stride).is_sorted_by(are_apart);
         let mut strides =
@@ -158,7 +164,7 @@ impl Frame {
     }
 
     fn down(&self, y: f64) -> f64 {
-        BOTTOM - self.y.share(y) * (BOTTOM - TOP)
+        self.bottom - self.y.share(y) * (self.bottom - self.top)
     }
 }
 
@@ -167,8 +173,4 @@ fn draw_break(canvas: &mut Canvas, at: impl Fn(f64, f64) -> Position) {
     canvas.boxes(PAPER, [[at(-2.0, -1.0), at(2.0, 1.0)]]);
     let slash = |along: f64| [at(along + 2.0, -4.0), at(along - 2.0, 4.0)];
     canvas.rules(FAINT_INK, [slash(-2.0), slash(2.0)]);
-}
-
-fn label_width(tick: &Tick) -> f64 {
-    markup::width(&tick.label, TICK_SIZE)
 }

@@ -1,8 +1,9 @@
 //! Charts of curves.
 
 use super::canvas::Canvas;
-use super::curve::{Between, Pen, Point, Series};
+use super::curve::{Pen, Point, Series, legend_label};
 use super::frame::Frame;
+use super::legend::draw_line_sample;
 use super::{Axis, Chart, csv_line};
 
 pub(crate) struct LineChart {
@@ -30,10 +31,7 @@ impl LineChart {
             series,
             undrawn: Vec::new(),
             if_empty,
-            pen: Pen {
-                between: Between::Slope,
-                marks_zeros: true,
-            },
+            pen: Pen::default(),
         }
     }
 
@@ -66,18 +64,10 @@ impl LineChart {
         if drawn().any(|point| point.unreliable) {
             frame.draw_note(canvas, "faded: unreliable");
         }
-        for (index, series) in self.series.iter().enumerate() {
-            let phase = index as f64 / self.series.len() as f64;
-            canvas.named(&series.label, |canvas| {
-                self.pen.draw(canvas, &frame, series, phase)
-            });
-        }
-        let labels = Vec::from_iter(self.series.iter().map(Series::legend));
-        let labels = Vec::from_iter(labels.iter().map(String::as_str));
-        frame.draw_legend(canvas, &labels, |canvas, index, (x, y)| {
-            let style = self.series[index].style;
-            canvas.curves(style, &[vec![(x - 10.5, y), (x + 10.5, y)]]);
-            canvas.marks(style, &[(x, y)]);
+        self.pen.draw_all(canvas, &frame, &self.series);
+        let labels = Vec::from_iter(self.series.iter().map(|series| legend_label([series])));
+        frame.legend().draw(canvas, &labels, |canvas, index, at| {
+            draw_line_sample(canvas, self.series[index].style, at)
         })
     }
 }

@@ -5,9 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Axis;
 use super::canvas::{Canvas, Position};
 use super::colour_bar::{COLOUR_BAR_WIDTH, ColourBar};
+use super::curve::legend_label;
 use super::frame::{BOTTOM, Frame, TOP};
+use super::legend::{Legend, draw_line_sample};
+use super::overlay::{Overlay, STRIP, draw_rings};
 use super::scale::Scale;
-use super::style::{Colour, PAPER};
+use super::style::{Colour, PAPER, Style};
 use super::ticks::Tick;
 use crate::number;
 
@@ -28,6 +31,10 @@ const RADII: (f64, f64) = (1.3, 3.2);
 const LEAST_RADIUS: f64 = 0.5;
 /// Up to this strength, the axis is linear.
 const MAX_LINEAR_STRENGTH: f64 = 32.0;
+/// Where a logarithmic axis of strengths starts. A mean can be lower, and goes below a break.
+const LEAST_LOGARITHMIC_STRENGTH: f64 = 0.75;
+/// The least height of a row, as a share of the axis.
+const THINNEST_ROW: f64 = 0.012;
 /// Up to this many listed strengths each have a label, and rows of one height.
 const MAX_LABELLED_ROWS: usize = 16;
 
@@ -65,6 +72,16 @@ pub(crate) struct LossMap {
     pub(crate) columns: Vec<LevelColumn>,
     /// Of every level, since one level alone may have a choice of its own, as before Jump's gap.
     pub(crate) dots: Vec<Dot>,
+    /// A user's policy, to compare.
+    pub(crate) overlay: Option<Overlay>,
+}
+
+/// What stands before a label of the legend.
+enum Sample {
+    Dot,
+    Ring,
+    Line(Style),
+    Tile(Colour),
 }
 
 impl LossMap {
@@ -74,54 +91,99 @@ impl LossMap {
             return canvas.notice(&[&self.subject, "The start meets the target."]);
         };
         let x = whole_numbers(first.level as f64, last.level as f64);
-        let frame = Frame::new(x, self.row_scale(), COLOUR_BAR_WIDTH);
+        let (y, losses) = (
+            self.row_scale(),
+            self.overlay.as_ref().map(Overlay::loss_scale),
+        );
+        let mut sides = Frame::sides(&x, &y, COLOUR_BAR_WIDTH);
+        if let Some(losses) = &losses {
+            sides[0] = sides[0].max(Frame::sides(&x, losses, COLOUR_BAR_WIDTH)[0]);
+        }
+        let strip = losses.map(|losses| Frame::within(x.clone(), losses, sides, STRIP));
+        let frame = Frame::within(x, y, sides, [TOP, BOTTOM]);
         let tiles = self.tiles(&frame);
-        let mut legend = vec![(DOT, self.policy.as_str())];
-        let special = [(GAIN, "would gain"), (ENDLESS, "may never end")];
-        legend.extend((special.into_iter()).filter(|(colour, _)| tiles.contains_key(&colour.0)));
+        let special = [(GAIN, "would gain"), (ENDLESS, "may never end")].into_iter();
+        let special = Vec::from_iter(special.filter(|(colour, _)| tiles.contains_key(&colour.0)));
         canvas.seamless(|canvas| {
             (tiles.into_iter()).for_each(|(colour, boxes)| canvas.boxes(Colour(colour), boxes));
         });
-        let label = match self.choices {
+        let x_label = if strip.is_some() { "" } else { "Level" };
+        let y_label = match self.choices {
             Choices::Strengths => "Mutation strength $k$",
             Choices::Rates { .. } => "Mutation rate",
         };
-        frame.draw_axes(canvas, ["Level", label], &self.subject);
+        frame.draw_axes(canvas, [x_label, y_label], &self.subject);
         canvas.named(&self.policy, |canvas| {
             draw_dots(canvas, &self.discs(&frame))
         });
+        if let Some((overlay, strip)) = self.overlay.as_ref().zip(strip.as_ref()) {
+            let place = self.places();
+            let centres = (overlay.choices.iter()).map(|at| frame.position(at.x, place(at.y)));
+            canvas.named(&overlay.label, |canvas| {
+                draw_rings(canvas, centres, self.dot_radius(&frame))
+            });
+            overlay.draw_strip(canvas, strip);
+        }
         COLOUR_BAR.draw(canvas, frame.right + 10.0);
-        let labels = Vec::from_iter(legend.iter().map(|&(_, label)| label));
-        frame.draw_legend(canvas, &labels, |canvas, index, (x, y)| match index {
-            0 => draw_dots(canvas, &[((x + 5.0, y), RADII.1)]),
-            _ => canvas.boxes(legend[index].0, [[(x, y - 5.0), (x + 10.0, y + 5.0)]]),
+        self.draw_legend(canvas, strip.unwrap_or(frame).legend(), &special)
+    }
+
+    /// `special` are the colours in use that are not on the colour bar.
+    fn draw_legend(&self, canvas: &mut Canvas, legend: Legend, special: &[(Colour, &str)]) -> f64 {
+        let mut entries = vec![(Sample::Dot, self.policy.clone())];
+        if let Some(overlay) = &self.overlay {
+            let losses = overlay.loss_series();
+            entries.push((Sample::Ring, overlay.label.clone()));
+            entries.push((Sample::Line(losses.style), legend_label([&losses])));
+        }
+        entries
+            .extend((special.iter()).map(|&(colour, label)| (Sample::Tile(colour), label.into())));
+        let (samples, labels): (Vec<Sample>, Vec<String>) = entries.into_iter().unzip();
+        legend.draw(canvas, &labels, |canvas, index, (x, y)| {
+            match samples[index] {
+                Sample::Dot => draw_dots(canvas, &[((x + 5.0, y), RADII.1)]),
+                Sample::Ring => draw_rings(canvas, [(x + 5.0, y)], RADII.1),
+                Sample::Line(style) => draw_line_sample(canvas, style, (x, y)),
+                Sample::Tile(colour) => canvas.boxes(colour, [[(x, y - 5.0), (x + 10.0, y + 5.0)]]),
+            }
         })
     }
 
-    /// Whether the rows are a few strengths from a list, which may be far apart.
-    fn has_labelled_rows(&self) -> bool {
-        matches!(self.choices, Choices::Strengths) && self.rows.len() <= MAX_LABELLED_ROWS
+    fn overlaid_choices(&self) -> impl Iterator<Item = f64> {
+        let choices = self.overlay.iter().flat_map(|overlay| &overlay.choices);
+        choices.map(|point| point.y)
     }
 
-    /// Where a choice is on the scale of the rows.
-    fn place(&self, choice: f64) -> f64 {
-        match self.has_labelled_rows() {
+    /// Whether the rows are a few strengths from a list, which may be far apart, and no choice lies
+    /// between them.
+    fn has_labelled_rows(&self) -> bool {
+        matches!(self.choices, Choices::Strengths)
+            && self.rows.len() <= MAX_LABELLED_ROWS
+            && self.overlaid_choices().all(|k| self.rows.contains(&k))
+    }
+
+    /// Tells where a choice is on the scale of the rows.
+    fn places(&self) -> impl Fn(f64) -> f64 {
+        let has_labelled_rows = self.has_labelled_rows();
+        move |choice| match has_labelled_rows {
             true => self.rows.partition_point(|&row| row < choice) as f64,
             false => choice,
         }
     }
 
     fn row_scale(&self) -> Scale {
-        let (low, high) = (self.rows[0], self.rows[self.rows.len() - 1]);
+        let all = || self.rows.iter().copied().chain(self.overlaid_choices());
+        let least = all().fold(f64::INFINITY, f64::min);
+        let (low, high) = (least.round(), all().fold(0.0, f64::max).round());
         match self.choices {
             Choices::Rates { negligible } => {
                 let chosen = self.dots.iter().map(|dot| dot.choice);
-                let rates = chosen.chain(self.rows.clone());
+                let rates = chosen.chain(all());
                 Axis::logarithmic("", negligible).fit(&Vec::from_iter(rates))
             }
             Choices::Strengths if self.has_labelled_rows() => {
                 let tick = |&k: &f64| Tick {
-                    value: self.place(k),
+                    value: self.places()(k),
                     label: number::count(k as u64),
                 };
                 let ticks = self.rows.iter().map(tick).collect();
@@ -129,8 +191,13 @@ impl LossMap {
             }
             Choices::Strengths if high <= MAX_LINEAR_STRENGTH => whole_numbers(low, high),
             Choices::Strengths => {
-                let ticks = Axis::powers("", 10).fit(&[low, high]).ticks;
-                Scale::logarithmic((low - 0.5).max(0.75), high + 0.5, ticks)
+                let ticks = Axis::powers("", 10).fit(&[low.max(1.0), high]).ticks;
+                let bottom = (low - 0.5).max(LEAST_LOGARITHMIC_STRENGTH);
+                let scale = Scale::logarithmic(bottom, high + 0.5, ticks);
+                match least <= LEAST_LOGARITHMIC_STRENGTH {
+                    true => scale.with_low_row(LEAST_LOGARITHMIC_STRENGTH, "≤ ¾"),
+                    false => scale,
+                }
             }
         }
     }
@@ -138,16 +205,39 @@ impl LossMap {
     /// The bottom and the top of each row, on the canvas.
     fn row_spans(&self, frame: &Frame) -> Vec<[f64; 2]> {
         let zeros = self.rows.partition_point(|&row| frame.y.is_on_low_row(row));
-        let gap = frame.y.low_break().unwrap_or(0.0);
-        let shares = (self.rows[zeros..].iter()).map(|&row| frame.y.share(self.place(row)));
+        let (gap, place) = (frame.y.low_break().unwrap_or(0.0), self.places());
+        let shares = (self.rows[zeros..].iter()).map(|&row| frame.y.share(place(row)));
         let mut all = vec![[0.0, 0.85 * gap]; zeros];
         all.extend(match self.choices {
-            Choices::Strengths => spans(&Vec::from_iter(shares), 1.0),
+            Choices::Strengths if self.has_labelled_rows() => spans(&Vec::from_iter(shares), 1.0),
+            Choices::Strengths => self.strength_spans(&frame.y, &Vec::from_iter(shares)),
             // A least rate leaves the axis below it empty.
             Choices::Rates { .. } => spans(&Vec::from_iter(shares), 0.01),
         });
         let down = |share: f64| BOTTOM - share * (BOTTOM - TOP);
         all.into_iter().map(|span| span.map(down)).collect()
+    }
+
+    /// The part of an axis of numbers that each strength colours. A few listed strengths cover only
+    /// themselves, and a sample of many also stands for those between.
+    fn strength_spans(&self, y: &Scale, shares: &[f64]) -> Vec<[f64; 2]> {
+        let own = |k: f64| {
+            let (middle, low) = (y.share(k), (k - 0.5).max(y.least_on_scale()));
+            [
+                y.share(low).min(middle - THINNEST_ROW / 2.0).max(0.0),
+                y.share(k + 0.5).max(middle + THINNEST_ROW / 2.0).min(1.0),
+            ]
+        };
+        let rows = &self.rows[self.rows.len() - shares.len()..];
+        let (Some(&first), Some(&last)) = (rows.first(), rows.last()) else {
+            return Vec::new();
+        };
+        if rows.len() <= MAX_LABELLED_ROWS {
+            return rows.iter().map(|&k| own(k)).collect();
+        }
+        let within = |share: f64| share.max(own(first)[0]).min(own(last)[1]);
+        let spans = spans(shares, 1.0).into_iter();
+        spans.map(|span| span.map(within)).collect()
     }
 
     /// The boxes of each colour. Neighbours of one colour in a column are one box.
@@ -168,13 +258,19 @@ impl LossMap {
         tiles
     }
 
+    /// The radius of a certain choice's dot.
+    fn dot_radius(&self, frame: &Frame) -> f64 {
+        let width = (frame.right - frame.left) / self.columns.len() as f64;
+        (0.35 * width).clamp(RADII.0, RADII.1)
+    }
+
     /// The centre and the radius of each dot, whose area is its probability. Of dots that would
     /// print alike, there is one.
     fn discs(&self, frame: &Frame) -> Vec<(Position, f64)> {
-        let width = (frame.right - frame.left) / self.columns.len() as f64;
-        let radius = (0.35 * width).clamp(RADII.0, RADII.1);
+        let radius = self.dot_radius(frame);
+        let place = self.places();
         let disc = |dot: &Dot| {
-            let centre = frame.position(dot.level as f64, self.place(dot.choice));
+            let centre = frame.position(dot.level as f64, place(dot.choice));
             (centre, (radius * dot.probability.sqrt()).max(LEAST_RADIUS))
         };
         let mut seen = BTreeSet::new();

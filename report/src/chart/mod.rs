@@ -12,9 +12,12 @@ mod canvas;
 mod colour_bar;
 mod curve;
 mod frame;
+mod grid;
 mod heat_map;
+mod legend;
 mod lines;
 mod loss_map;
+mod overlay;
 mod scale;
 mod stack;
 mod style;
@@ -22,10 +25,13 @@ mod ticks;
 
 pub(crate) use axis::Axis;
 pub(crate) use curve::{Between, Point, Series};
+pub(crate) use grid::{Panel, PanelGrid};
 pub(crate) use heat_map::HeatMap;
 pub(crate) use lines::{LineChart, side_by_side};
 pub(crate) use loss_map::{Choices, Dot, LevelColumn, LossMap, in_rows};
+pub(crate) use overlay::Overlay;
 pub(crate) use stack::{Layer, Stack};
+pub use style::MAX_CURVES;
 pub(crate) use style::Style;
 
 use crate::exhibit::{Content, Exhibit, Heading};

@@ -11,6 +11,7 @@ const BREAK: f64 = 0.85 * BAND;
 pub(super) const MARGIN: f64 = 0.035;
 
 /// Maps values to shares of an axis's length.
+#[derive(Clone)]
 pub(super) struct Scale {
     is_logarithmic: bool,
     /// The ends, as logarithms if the scale is logarithmic.
@@ -74,6 +75,15 @@ impl Scale {
     pub(super) fn breaks(&self) -> impl Iterator<Item = f64> {
         let high_break = self.has_infinity.then_some(1.0 - BREAK);
         self.low_break().into_iter().chain(high_break)
+    }
+
+    pub(super) fn widest_label(&self) -> f64 {
+        self.ticks.iter().map(Tick::label_width).fold(0.0, f64::max)
+    }
+
+    /// The least value that is not on the low row.
+    pub(super) fn least_on_scale(&self) -> f64 {
+        self.low_row.map_or(f64::MIN, f64::next_up)
     }
 
     pub(super) fn is_on_low_row(&self, value: f64) -> bool {

@@ -56,10 +56,12 @@ impl Chart for Stack {
             .iter()
             .map(|layer| layer.label.as_str())
             .collect();
-        let height = frame.draw_legend(&mut canvas, &labels, |canvas, index, (x, y)| {
-            let sample = [(x - 4.0, y - 5.0), (x + 10.0, y + 5.0)];
-            canvas.boxes(self.layers[index].style.colour, [sample]);
-        });
+        let height = frame
+            .legend()
+            .draw(&mut canvas, &labels, |canvas, index, (x, y)| {
+                let sample = [(x - 4.0, y - 5.0), (x + 10.0, y + 5.0)];
+                canvas.boxes(self.layers[index].style.colour, [sample]);
+            });
         canvas.finish(height, title)
     }
 

@@ -22,6 +22,9 @@ const DISTINCT: [u32; 10] = [
     0x555555,
 ];
 
+/// The most curves that a figure tells apart.
+pub const MAX_CURVES: usize = DISTINCT.len();
+
 /// Samples of viridis, by Smith and van der Walt, whose lightness rises steadily.
 const VIRIDIS: [u32; 9] = [
     0x440154, 0x472d7b, 0x3b528b, 0x2c728e, 0x21918c, 0x28ae80, 0x5ec962, 0xaddc30, 0xfde725,

@@ -1,10 +1,18 @@
 //! Round values to label an axis with.
 
-use crate::number;
+use super::canvas::TICK_SIZE;
+use crate::{markup, number};
 
+#[derive(Clone)]
 pub(super) struct Tick {
     pub(super) value: f64,
     pub(super) label: String,
+}
+
+impl Tick {
+    pub(super) fn label_width(&self) -> f64 {
+        markup::width(&self.label, TICK_SIZE)
+    }
 }
 
 /// The smallest step of 1, 2 or 5 times a power of ten that cuts `span` into at most six.

@@ -6,22 +6,21 @@ use super::{Entry, Table};
 use crate::markup::to_html;
 use crate::number;
 
+/// For a table made with [`Table::by_lambda`].
 pub(super) fn render(table: &Table) -> String {
+    let key = table.keys[0].header;
     let mut html = format!(
-        "<table><thead><tr><th scope=\"col\"><i>{}</i> \\ <i>λ</i></th>",
-        table.row_symbol
+        "<table><thead><tr><th scope=\"col\">{} \\ {}</th>",
+        to_html(key),
+        to_html(&table.span.join(" "))
     );
-    let lambdas = table
-        .lambdas
-        .iter()
-        .map(|&lambda| number::offspring(lambda));
-    for header in lambdas.chain(table.reference.clone()) {
-        html += &format!("<th scope=\"col\">{}</th>", to_html(&header));
+    for header in table.all_headers() {
+        html += &format!("<th scope=\"col\">{}</th>", to_html(header));
     }
     html += "</tr></thead><tbody>\n";
     for row in &table.rows {
-        let (index, label) = (row.index, number::count(row.index as u64));
-        html += &if table.row_symbol == "n" {
+        let (index, label) = (&row.keys[0], number::with_commas(row.keys[0].clone()));
+        html += &if key == "$n$" {
             format!(
                 "<tr data-row=\"{index}\"><th scope=\"row\"><a href=\"#n={index}\">{label}</a></th>"
             )

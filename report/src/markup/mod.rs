@@ -1,7 +1,16 @@
-//! One spelling of labels for HTML, SVG and LaTeX.
+//! One spelling of labels for HTML, SVG, LaTeX and Markdown.
 //!
 //! It is a sliver of LaTeX: between dollar signs, letters are italic, and `^{…}` and `_{…}` raise
-//! and lower. Everything else is plain text.
+//! and lower. Everything else is plain text. A user's text becomes markup through [`literal`].
+
+mod latex;
+mod markdown;
+
+pub(crate) use latex::{latex_width, to_latex, with_code_points};
+pub(crate) use markdown::to_markdown;
+
+/// Stands for a dollar sign that is text. No user's text has it, since it is a control character.
+const DOLLAR: char = '\u{1}';
 
 #[derive(Clone, Copy, PartialEq)]
 enum Script {
@@ -31,7 +40,11 @@ fn spans(markup: &str) -> Vec<Span> {
             _ => {
                 let italic = in_math && c.is_alphabetic();
                 // A formula is never broken across lines.
-                let c = if in_math && c == ' ' { '\u{a0}' } else { c };
+                let c = match c {
+                    ' ' if in_math => '\u{a0}',
+                    DOLLAR => '$',
+                    _ => c,
+                };
                 match spans.last_mut() {
                     Some(span) if (span.italic, span.script) == (italic, script) => {
                         span.text.push(c)
@@ -46,6 +59,19 @@ fn spans(markup: &str) -> Vec<Span> {
         }
     }
     spans
+}
+
+/// A user's text, with nothing that markup, XML or the order of writing would act on.
+pub(crate) fn literal(text: &str) -> String {
+    let safe = |c: char| match c {
+        '$' => DOLLAR,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{fffe}' | '\u{ffff}' => {
+            char::REPLACEMENT_CHARACTER
+        }
+        _ => c,
+    };
+    let text = mutopt_text::replace_controls(text);
+    text.chars().map(safe).collect()
 }
 
 /// Makes any text safe in HTML and XML, between tags or in a double-quoted attribute.
@@ -108,25 +134,6 @@ pub(crate) fn to_svg(markup: &str, font_size: f64) -> String {
     svg
 }
 
-/// ASCII that pdfLaTeX takes with no packages.
-pub(crate) fn to_latex(markup: &str) -> String {
-    let mut latex = String::new();
-    let mut in_math = false;
-    for c in markup.chars() {
-        match c {
-            'λ' => latex.push_str(r"\lambda"),
-            '≈' => latex.push_str(r"\approx"),
-            '∞' => latex.push_str(r"\infty"),
-            '·' => latex.push_str(r"\cdot"),
-            '−' => latex.push_str(if in_math { "-" } else { "$-$" }),
-            '–' => latex.push_str("--"),
-            _ => latex.push(c),
-        }
-        in_math ^= c == '$';
-    }
-    latex
-}
-
 /// Unformatted text for tooltips, already escaped.
 pub(crate) fn to_plain(markup: &str) -> String {
     let render = |span: Span| {
@@ -146,8 +153,10 @@ pub(crate) fn width(markup: &str, font_size: f64) -> f64 {
         ' ' | '\u{a0}' | '.' | ',' | ':' | '/' | '·' | 'i' | 'j' | 'l' | 'f' | 't' => 0.3,
         '(' | ')' | '-' | 'r' => 0.35,
         'm' | 'w' | '+' | '%' => 0.9,
-        'M' | 'W' | '@' | '…' | '\u{2e80}'.. => 1.0,
-        'A'..='Z' | '∞' => 0.72,
+        '\u{2600}'..'\u{2c00}' | '\u{1f000}'..'\u{20000}' => 1.3,
+        'M' | 'W' | '@' | '…' | '—' | '\u{2e80}'.. => 1.0,
+        'A'..='Z' | '∞' | '&' => 0.72,
+        _ if c.is_uppercase() => 0.8,
         _ => 0.58,
     };
     let measure = |span: &Span| {
@@ -164,6 +173,12 @@ pub(crate) fn width(markup: &str, font_size: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_name_can_neither_reorder_its_legend_nor_start_a_formula() {
+        let name = literal("a\u{202e}b\n$k^2$\u{ffff}\u{200f}\u{1}.csv");
+        assert_eq!(to_svg(&name, 12.0), "a�b�$k^2$���.csv");
+    }
 
     #[test]
     fn one_label_renders_in_every_language() {
