@@ -39,7 +39,7 @@ fn a_dataset_on_its_own_gives_the_campaigns_report() {
     let (campaign, copy) = (dir.path().join("campaign"), dir.path().join("copy"));
     mutopt(
         dir.path(),
-        "run --n 3 --lambda 1,8 --runs 2 --out campaign",
+        "run --n 2,3 --lambda 1,8 --runs 2 --out campaign",
         0,
     );
     fs::create_dir(&copy).unwrap();
@@ -68,8 +68,8 @@ fn a_dataset_on_its_own_gives_the_campaigns_report() {
 #[test]
 fn a_report_that_cannot_be_written_leaves_the_old_one_whole() {
     let dir = tempdir().unwrap();
-    mutopt(dir.path(), "run --n 3 --lambda 1 --runs 2 --out a", 0);
-    mutopt(dir.path(), "run --n 3 --lambda 2 --runs 2 --out b", 0);
+    mutopt(dir.path(), "run --n 3 --lambda 1,8 --runs 2 --out a", 0);
+    mutopt(dir.path(), "run --n 3 --lambda 2,8 --runs 2 --out b", 0);
     fs::create_dir(dir.path().join("only")).unwrap();
     fs::rename(
         dir.path().join("b/dataset"),

@@ -14,6 +14,9 @@ pub const MAX_PANELS: usize = 12;
 /// More levels or choices than these would be thinner than a printer's line.
 const MAX_LEVELS: usize = 200;
 const MAX_CHOICES: usize = 100;
+/// Above this n, a user's mutation with more strengths than these is drawn at a sample of the levels.
+const MAX_FULLY_OVERLAID_N: usize = 1000;
+const MAX_CHEAP_SUPPORT: usize = 32;
 /// No operator has a smaller rate, and this one acts as 0 would.
 const SMALLEST_RATE: f64 = 1e-300;
 /// A gain below this share of the remaining time is rounding.
@@ -76,8 +79,12 @@ impl PolicyPanel {
         name: &str,
     ) -> Result<Self, Error> {
         let (mut levels, mut mutations, mut losses) = (Vec::new(), Vec::new(), Vec::new());
+        let (n, sampled) = (kernel.n(), sampled_levels(plan));
         for (level, planned) in plan.policy.iter() {
             let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
+            if is_costly(mutation, n) && sampled.binary_search(&level).is_err() {
+                continue;
+            }
             let loss = match mutation == planned {
                 true => 0.0,
                 false => kernel.losses(lambda, plan, level, slice::from_ref(mutation))?[0],
@@ -86,7 +93,6 @@ impl PolicyPanel {
             mutations.push(mutation);
             losses.push(shown(loss, plan.remaining[level]));
         }
-        let n = kernel.n();
         let (choices, meaning) = as_choices(&mutations, n, self.0.choices)?;
         if let Choices::Rates { negligible } = &mut self.0.choices {
             // The axis reaches down to the user's rates, unless they act as 0 would.
@@ -98,7 +104,8 @@ impl PolicyPanel {
             points.map(|(&level, y)| Point::new(level, y)).collect()
         };
         self.0.overlay = Some(Overlay {
-            label: names::for_legend(&[name]).concat() + meaning,
+            name: names::for_legend(&[name]).concat(),
+            meaning,
             choices: by_level(choices),
             losses: by_level(losses),
         });
@@ -175,6 +182,19 @@ fn as_choices(
         (true, false) => " (mean $k/n$)",
     };
     Ok((means, meaning))
+}
+
+/// Whether its loss is worth computing only at the map's sample of the levels. Single strengths and
+/// standard bit mutation have quick formulas, and a distribution of a few strengths is cheap.
+fn is_costly(mutation: &Mutation, n: usize) -> bool {
+    if n <= MAX_FULLY_OVERLAID_N || mutation.rate(n).is_some() {
+        return false;
+    }
+    match mutation.operator() {
+        // Even the distribution of another operator takes long to find.
+        Some(operator) => !operator.to_string().starts_with("flip:"),
+        None => (mutation.distribution(n)).is_ok_and(|own| own.support().len() > MAX_CHEAP_SUPPORT),
+    }
 }
 
 /// Whether a rate is so far below 1/n² that it acts as 0 would.

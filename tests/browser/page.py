@@ -1,14 +1,17 @@
-"""Opens the reports of real campaigns and of one made-up dataset in headless Chromium. Start it with ./run."""
+"""Opens reports, and the plots of commands, in headless Chromium. Start it with ./run."""
 
 import json
 import os
+import shlex
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 from urllib.parse import urlparse
+from xml.etree import ElementTree
 
 import large
+import plots
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -24,21 +27,26 @@ CAMPAIGNS: dict[str, str] = {
     "plateau": "--problem plateau:3 --start n-3 --n 8,130 --lambda 1,8,64 --method newton --runs 2",
 }
 FIGURES_OF_A_SIZE = 8
-FIGURES_OF_THE_GRID = 8
+FIGURES_OF_THE_GRID = 9
 # The distance to random search is the paper's question only, and dynamic-flip is undefined on a plateau.
 FIGURES_LEFT_OUT = {"leadingones": 1, "jump": 1, "plateau": 2}
+# One run of one bit has no curves.
+FIGURES_OF_ONE_RUN = {"heat-map-n1", "stacked-runs-n1"}
 
 # For each chart on show: how much of it is data, and any labels that collide or are cut off.
 INSPECT_CHARTS = """
 const overlap = (a, b) =>
   Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
   Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.35 * Math.min(a.height, b.height);
+// The groups that only place a panel also hold its frame and its legend.
+const DATA = "g:not([transform])";
 return [...document.querySelectorAll("figure:not([hidden]) svg")].map((svg) => {
   const whole = svg.getBoundingClientRect();
   const labels = [...svg.querySelectorAll("text")].map((t) => [t.textContent, t.getBoundingClientRect()]);
-  const data = [...svg.querySelectorAll("g path")];
+  const data = [...svg.querySelectorAll("g path")].filter((path) => path.parentElement.matches(DATA));
   const faults = labels.flatMap(([text, box], i) => [
-    ...(box.left < whole.left - 1 || box.right > whole.right + 1 || box.bottom > whole.bottom + 1
+    ...(box.left < whole.left - 1 || box.right > whole.right + 1 ||
+      box.top < whole.top - 1 || box.bottom > whole.bottom + 1
       ? [`${text} is cut off`] : []),
     ...labels.slice(0, i).filter(([, other]) => overlap(box, other)).map(([other]) => `${text} covers ${other}`),
     ...(data.some((path) => overlap(box, path.getBoundingClientRect())) ? [`${text} covers the data`] : []),
@@ -49,8 +57,9 @@ return [...document.querySelectorAll("figure:not([hidden]) svg")].map((svg) => {
 """
 
 
-def mutopt(*arguments: str) -> None:
-    result = subprocess.run([os.environ["MUTOPT"], *arguments], check=False, capture_output=True, text=True)
+def mutopt(*arguments: str, folder: Path | None = None) -> None:
+    program = Path(os.environ["MUTOPT"]).resolve()
+    result = subprocess.run([program, *arguments], cwd=folder, check=False, capture_output=True, text=True)
     if result.returncode != 0:
         raise RuntimeError(f"{' '.join(arguments)}: {result.stderr}")
 
@@ -152,7 +161,12 @@ class PageTest(unittest.TestCase):
             for n in [option.get_attribute("value") for option in self.chooser().options]:
                 self.chooser().select_by_value(n)
                 charts = self.browser.execute_script(INSPECT_CHARTS)
-                self.assertEqual(len(charts), FIGURES_OF_A_SIZE + FIGURES_OF_THE_GRID - left_out)
+                # Runs that start at their optimum have no convergence to show.
+                names = {chart["id"] for chart in charts} - {f"convergence-n{n}"}
+                if campaign == "one-run":
+                    self.assertEqual(names, FIGURES_OF_ONE_RUN)
+                else:
+                    self.assertEqual(len(names) + 1, FIGURES_OF_A_SIZE + FIGURES_OF_THE_GRID - left_out)
                 for chart in charts:
                     with self.subTest(campaign=campaign, chart=chart["id"]):
                         points = self.root / campaign / "report" / "figures" / f"{chart['id']}.csv"
@@ -161,6 +175,22 @@ class PageTest(unittest.TestCase):
                         self.assertEqual(chart["length"] > 0, has_points)
                         self.assertGreater(chart["width"], 400)
                         self.assertEqual(chart["faults"], [])
+
+    def test_every_plot_is_drawn_with_legible_labels(self) -> None:
+        folder = self.root / "plots"
+        plots.write_policies(folder)
+        for name, (line, labels) in plots.COMMANDS.items():
+            with self.subTest(plot=name):
+                mutopt(*shlex.split(line), "--plot", f"{name}.svg", folder=folder)
+                svg = (folder / f"{name}.svg").read_text()
+                texts = {"".join(text.itertext()) for text in ElementTree.fromstring(svg).findall(".//{*}text")}
+                self.assertLessEqual(set(labels), texts)
+                page = folder / f"{name}.html"
+                page.write_text(f'<meta charset="utf-8"><link rel="icon" href="data:,"><figure>{svg}</figure>')
+                self.browser.get(page.as_uri())
+                [chart] = self.browser.execute_script(INSPECT_CHARTS)
+                self.assertGreater(chart["length"], 0)
+                self.assertEqual(chart["faults"], [])
 
     def test_every_download_exists_and_every_svg_is_well_formed(self) -> None:
         self.open("grid")

@@ -55,6 +55,10 @@ impl Axis {
         }
     }
 
+    pub(crate) fn size() -> Self {
+        Self::powers("Problem size $n$", 10)
+    }
+
     pub(crate) fn lambda() -> Self {
         Self::powers("Offspring $λ$", 2)
     }

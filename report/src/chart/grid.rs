@@ -1,5 +1,7 @@
 //! Small line charts in rows, with one legend and one title for each axis.
 
+use std::slice;
+
 use super::Axis;
 use super::canvas::{Anchor, Canvas, LABEL_SIZE, TICK_SIZE, size_to_fit};
 use super::curve::{Pen, Series, legend_label};
@@ -11,10 +13,13 @@ use crate::markup;
 
 /// Two columns of a journal are 17 cm. At that width, this many units of height are 22 cm.
 const MAX_HEIGHT: f64 = 1080.0;
+const LEAST_PANEL_HEIGHT: f64 = 130.0;
 const USUAL_PANEL_HEIGHT: f64 = 170.0;
 /// Between two rows, for the ticks' labels of one and the titles of the next.
 const ROW_GAP: f64 = 50.0;
 const TITLE_HEIGHT: f64 = 20.0;
+/// A vertical axis is logarithmic if its values differ by more than this factor.
+const WIDEST_LINEAR_RATIO: f64 = 20.0;
 /// Panels share a vertical scale if each one's values then fill at least this share of it.
 const LEAST_FILL: f64 = 0.15;
 
@@ -26,7 +31,7 @@ pub(crate) struct Panel {
 
 impl Panel {
     /// The y of each point that is drawn.
-    pub(crate) fn heights(&self) -> impl Iterator<Item = f64> {
+    fn heights(&self) -> impl Iterator<Item = f64> {
         let points = self.series.iter().flat_map(|series| &series.points);
         points.map(|point| point.y).filter(|y| !y.is_nan())
     }
@@ -72,6 +77,7 @@ pub(crate) struct PanelGrid {
     /// What all panels are about.
     pub(crate) subject: String,
     pub(crate) x: Axis,
+    /// A logarithmic axis takes its place where the values differ widely.
     pub(crate) y: Axis,
     /// Values that every vertical scale has room for.
     pub(crate) y_covers: &'static [f64],
@@ -134,7 +140,7 @@ impl PanelGrid {
         let rows = self.panels.len().div_ceil(self.columns);
         let panel_height = (0.7 * panel_width)
             .clamp(USUAL_PANEL_HEIGHT, BOTTOM - TOP)
-            .min(MAX_HEIGHT / rows.min(6) as f64 - ROW_GAP);
+            .min((MAX_HEIGHT / rows as f64 - ROW_GAP).max(LEAST_PANEL_HEIGHT));
         let has_titles = self.panels.iter().any(|panel| !panel.title.is_empty());
         let top = TOP + TITLE_HEIGHT * f64::from(has_titles && !self.subject.is_empty());
 
@@ -154,26 +160,52 @@ impl PanelGrid {
         self.panels.iter().zip(ys).enumerate().map(frame).collect()
     }
 
-    /// The vertical scale of each panel, and whether they are all the same.
+    /// The vertical scale of each panel, and whether the panels of every row share one.
     fn vertical_scales(&self) -> (Vec<Scale>, bool) {
-        let heights = |panels: &[Panel]| {
-            let heights = panels.iter().flat_map(Panel::heights);
-            Vec::from_iter(heights.chain(self.y_covers.iter().copied()))
-        };
-        let common = self.y.fit(&heights(&self.panels));
-        let has_finite = |panel: &Panel| panel.heights().any(f64::is_finite);
-        let fills_common = |panel: &Panel| {
+        if let Some(common) = self.shared_scale(&self.panels) {
+            return (vec![common; self.panels.len()], true);
+        }
+        let (mut scales, mut are_shared) = (Vec::new(), true);
+        for row in self.panels.chunks(self.columns) {
+            let (shared, axis) = (self.shared_scale(row), self.vertical_axis(row));
+            are_shared &= shared.is_some();
+            // A panel with no finite value has nothing to fit a scale to.
+            let own = |panel: &Panel| match panel.heights().any(f64::is_finite) {
+                true => axis.fit(&self.heights(slice::from_ref(panel))),
+                false => axis.fit(&self.heights(row)),
+            };
+            let scale = |panel| shared.clone().unwrap_or_else(|| own(panel));
+            scales.extend(row.iter().map(scale));
+        }
+        (scales, are_shared)
+    }
+
+    /// One scale for all of `panels`, unless it would flatten some panel's curves.
+    fn shared_scale(&self, panels: &[Panel]) -> Option<Scale> {
+        let scale = self.vertical_axis(panels).fit(&self.heights(panels));
+        let is_filled_by = |panel: &Panel| {
             let finite = || panel.heights().filter(|y| y.is_finite());
-            let shares = || finite().map(|y| common.share(y));
+            let shares = || finite().map(|y| scale.share(y));
             let fill = shares().fold(0.0, f64::max) - shares().fold(1.0, f64::min);
             // A panel with one value, or none, gains nothing from a scale of its own.
             fill <= 0.0 || fill >= LEAST_FILL
         };
-        let is_shared = self.panels.iter().all(fills_common);
-        let scale = |panel: &Panel| match is_shared || !has_finite(panel) {
-            true => common.clone(),
-            false => self.y.fit(&heights(std::slice::from_ref(panel))),
-        };
-        (self.panels.iter().map(scale).collect(), is_shared)
+        panels.iter().all(is_filled_by).then_some(scale)
+    }
+
+    fn vertical_axis(&self, panels: &[Panel]) -> Axis {
+        let mut heights = self.heights(panels);
+        heights.retain(|&y| y > 0.0 && y.is_finite());
+        let least = heights.iter().copied().fold(f64::INFINITY, f64::min);
+        match heights.iter().any(|&y| y > WIDEST_LINEAR_RATIO * least) {
+            true => Axis::logarithmic(&self.y.label, 0.0),
+            false => self.y.clone(),
+        }
+    }
+
+    /// What a scale for `panels` must have room for.
+    fn heights(&self, panels: &[Panel]) -> Vec<f64> {
+        let heights = panels.iter().flat_map(Panel::heights);
+        heights.chain(self.y_covers.iter().copied()).collect()
     }
 }

@@ -119,7 +119,7 @@ impl LossMap {
         if let Some((overlay, strip)) = self.overlay.as_ref().zip(strip.as_ref()) {
             let place = self.places();
             let centres = (overlay.choices.iter()).map(|at| frame.position(at.x, place(at.y)));
-            canvas.named(&overlay.label, |canvas| {
+            canvas.named(&overlay.name, |canvas| {
                 draw_rings(canvas, centres, self.dot_radius(&frame))
             });
             overlay.draw_strip(canvas, strip);
@@ -133,7 +133,7 @@ impl LossMap {
         let mut entries = vec![(Sample::Dot, self.policy.clone())];
         if let Some(overlay) = &self.overlay {
             let losses = overlay.loss_series();
-            entries.push((Sample::Ring, overlay.label.clone()));
+            entries.push((Sample::Ring, overlay.name.clone() + overlay.meaning));
             entries.push((Sample::Line(losses.style), legend_label([&losses])));
         }
         entries

@@ -15,8 +15,9 @@ const NEGLIGIBLE_LOSS: f64 = 1e-6;
 const RING_MARGIN: f64 = 1.7;
 
 pub(crate) struct Overlay {
-    /// What the legend calls the rings.
-    pub(crate) label: String,
+    pub(crate) name: String,
+    /// What the legend adds to the name, if the rings are not the policy's own choices.
+    pub(crate) meaning: &'static str,
     /// The strength or rate against the level.
     pub(crate) choices: Vec<Point>,
     /// The loss against the level.
@@ -31,7 +32,7 @@ impl Overlay {
 
     pub(super) fn loss_series(&self) -> Series {
         Series {
-            label: "its loss".into(),
+            label: format!("loss of {}", self.name),
             column: String::new(),
             style: Style::distinct(0),
             points: self.losses.clone(),

@@ -11,8 +11,6 @@ use crate::{names, wording};
 const MAX_PANELS: usize = 24;
 const MAX_COLUMNS: usize = 5;
 const MAX_ROWS: usize = 6;
-/// The vertical axis is logarithmic if the values of some panel differ by more than this factor.
-const WIDEST_LINEAR_RATIO: f64 = 20.0;
 /// An axis of ratios shows at least these, so that rounding does not look like a difference.
 const LEAST_RATIOS: [f64; 2] = [1.0, 1.01];
 
@@ -62,17 +60,12 @@ pub(super) fn draw(comparison: &Comparison) -> String {
     let mut subject = groups.first().map_or(Vec::new(), |g| labels(g, false));
     subject.extend(comparison.questions.iter().take(1).flat_map(wording::ends));
 
-    let (quantity, y_covers) = match comparison.has_ratios {
-        true => (
-            format!("Ratio to the optimum, in {}", comparison.unit),
-            &LEAST_RATIOS[..],
-        ),
-        false => (wording::expected(comparison.unit), &[][..]),
-    };
-    let y = match panels.iter().any(|panel| is_wide(panel, y_covers)) {
-        true => Axis::logarithmic(&quantity, 0.0),
-        false if comparison.has_ratios => Axis::fitted(&quantity),
-        false => Axis::linear(&quantity, 0.0),
+    let (quantity, y, y_covers) = if comparison.has_ratios {
+        let quantity = format!("Ratio to the optimum, in {}", comparison.unit);
+        (quantity.clone(), Axis::fitted(&quantity), &LEAST_RATIOS[..])
+    } else {
+        let quantity = wording::expected(comparison.unit);
+        (quantity.clone(), Axis::linear(&quantity, 0.0), &[][..])
     };
     let grid = PanelGrid {
         subject: subject.join(", "),
@@ -115,13 +108,6 @@ fn series(comparison: &Comparison, across: Across, group: &Group, names: &[Strin
         }
     };
     names.iter().enumerate().map(series).collect()
-}
-
-fn is_wide(panel: &Panel, also: &[f64]) -> bool {
-    let heights = panel.heights().chain(also.iter().copied());
-    let heights = Vec::from_iter(heights.filter(|&y| y > 0.0 && y.is_finite()));
-    let least = heights.iter().copied().fold(f64::INFINITY, f64::min);
-    heights.iter().any(|&y| y > WIDEST_LINEAR_RATIO * least)
 }
 
 /// Linear or logarithmic, whichever leaves the smaller widest gap between the points.

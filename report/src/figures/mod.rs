@@ -5,46 +5,66 @@ mod distributions;
 mod patterns;
 mod search;
 
+use std::collections::BTreeMap;
+
 use mutopt_core::Question;
 
 use crate::chart::{Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading};
-use crate::study::{CellStats, Detail, Size};
+use crate::study::{CellStats, Detail, Size, cells};
 use crate::thinning;
 use crate::wording::{lambda_label, size_label};
 
-/// The most sizes that share one figure.
-const MAX_SIZES: usize = 11;
+/// The most values of n, or of λ, that share one figure.
+const MAX_SERIES: usize = 11;
 
-/// The figures of one n, in the page's order.
+/// The figures of one n, in the page's order. Those whose curves would be single dots are left out.
 pub(crate) fn of_size(size: &Size, detail: &Detail) -> Vec<Exhibit> {
-    vec![
-        distributions::by_lambda(size, detail),
-        distributions::heat_map(size, detail),
-        distributions::by_strength(size, detail),
-        distributions::tail(size, detail),
-        comparison::regrets(size),
-        search::convergence(size, detail),
-        search::losses(size, detail),
-        search::stacked_runs(size, detail),
-    ]
+    let has_lambdas = size.cells.len() > 1;
+    let has_strengths = size.n > detail.least_strength();
+    let has_steps = (detail.traces.runs.iter()).any(|(_, trace)| trace.len() > 1);
+    let has_runs = detail.runtimes.iter().any(|(_, runs)| runs.len() > 1);
+    let figures = [
+        has_lambdas.then(|| distributions::by_lambda(size, detail)),
+        Some(distributions::heat_map(size, detail)),
+        has_strengths.then(|| distributions::by_strength(size, detail)),
+        has_lambdas.then(|| distributions::tail(size, detail)),
+        has_lambdas.then(|| comparison::regrets(size)),
+        has_steps.then(|| search::convergence(size, detail)),
+        has_runs.then(|| search::losses(size, detail)),
+        Some(search::stacked_runs(size, detail)),
+    ];
+    figures.into_iter().flatten().collect()
 }
 
-/// The figures of the whole grid, in the page's order.
+/// The figures of the whole grid, in the page's order. Those against λ need several λ, and those
+/// against n several n.
 pub(crate) fn across_sizes(question: &Question, sizes: &[Size]) -> Vec<Exhibit> {
     // The paper's conjectures are about its own question.
     let is_papers = question.is_default();
+    let has_lambdas = sizes.iter().any(|size| size.cells.len() > 1);
     let figures = [
-        Some(patterns::one_bit_flips(sizes, is_papers)),
-        Some(patterns::two_bit_flips(sizes)),
-        is_papers.then(|| patterns::distance_to_random_search(sizes)),
-        Some(patterns::runtimes(sizes, is_papers)),
-        comparison::dynamic_flip_gap(question, sizes),
-        Some(search::best_run_losses(sizes)),
-        Some(search::deviations(sizes)),
-        Some(search::time(sizes)),
+        has_lambdas.then(|| patterns::one_bit_flips(sizes, is_papers)),
+        has_lambdas.then(|| patterns::two_bit_flips(sizes)),
+        (has_lambdas && is_papers).then(|| patterns::distance_to_random_search(sizes)),
+        has_lambdas.then(|| patterns::runtime_by_lambda(sizes, is_papers)),
+        patterns::runtime_by_n(sizes),
+        (has_lambdas.then(|| comparison::dynamic_flip_gap(question, sizes))).flatten(),
+        has_lambdas.then(|| search::best_run_losses(sizes)),
+        has_lambdas.then(|| search::deviations(sizes)),
+        search::time(sizes),
     ];
     figures.into_iter().flatten().collect()
+}
+
+/// Each λ that has a cell at two or more sizes, ascending, with those cells.
+fn cells_by_lambda(sizes: &[Size]) -> Vec<(u64, Vec<&CellStats>)> {
+    let mut by_lambda = BTreeMap::<_, Vec<_>>::new();
+    for cell in cells(sizes) {
+        by_lambda.entry(cell.lambda()).or_default().push(cell);
+    }
+    by_lambda.retain(|_, cells| cells.len() > 1);
+    by_lambda.into_iter().collect()
 }
 
 /// A series for each of a spread of `sizes`.
@@ -63,7 +83,7 @@ fn shown_sizes(
         .map(|size| (size, size.cells.iter().filter_map(&point).collect()))
         .collect();
     curves.retain(|(_, points)| !points.is_empty());
-    let chosen = thinning::geometrically(&curves, MAX_SIZES, |(size, _)| size.n as u64);
+    let chosen = thinning::geometrically(&curves, MAX_SERIES, |(size, _)| size.n as u64);
     let shown = chosen.iter().enumerate().map(|(index, (size, points))| {
         let series = Series {
             label: size_label(size.n),

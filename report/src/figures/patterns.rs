@@ -1,9 +1,15 @@
 //! How the optima change with n.
 
-use super::{by_size, distribution_point, finish_by_size, runtime_point};
-use crate::chart::{Axis, LineChart};
+use super::{
+    MAX_SERIES, by_size, cells_by_lambda, distribution_point, finish_by_size, lambda_series,
+    runtime_point,
+};
+use crate::chart::{Axis, Chart, LineChart, Point, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::Size;
+use crate::study::{CellStats, Size};
+use crate::thinning;
+
+const RUNTIME: &str = "Expected runtime, in generations";
 
 pub(super) fn one_bit_flips(sizes: &[Size], is_papers: bool) -> Exhibit {
     let series = by_size(sizes, |cell| Some(distribution_point(cell, cell.one_bit)));
@@ -37,11 +43,11 @@ pub(super) fn distance_to_random_search(sizes: &[Size]) -> Exhibit {
     finish_by_size(&chart, sizes, heading)
 }
 
-pub(super) fn runtimes(sizes: &[Size], is_papers: bool) -> Exhibit {
+pub(super) fn runtime_by_lambda(sizes: &[Size], is_papers: bool) -> Exhibit {
     let series = by_size(sizes, |cell| {
         Some(runtime_point(cell, cell.summary.expectation))
     });
-    let y = Axis::logarithmic("Expected runtime, in generations", 0.0);
+    let y = Axis::logarithmic(RUNTIME, 0.0);
     let heading = Heading::new(
         Section::Patterns,
         "runtime-by-lambda",
@@ -53,4 +59,23 @@ pub(super) fn runtimes(sizes: &[Size], is_papers: bool) -> Exhibit {
         "The optimal expected runtime."
     });
     finish_by_size(&LineChart::by_lambda(y, series), sizes, heading)
+}
+
+/// There is none unless some λ has several sizes.
+pub(super) fn runtime_by_n(sizes: &[Size]) -> Option<Exhibit> {
+    let all = Some(cells_by_lambda(sizes)).filter(|all| !all.is_empty())?;
+    let chosen = thinning::geometrically(&all, MAX_SERIES, |&(lambda, _)| lambda);
+    let point = |cell: &&CellStats| Point {
+        x: cell.summary.n as f64,
+        ..runtime_point(cell, cell.summary.expectation)
+    };
+    let series = chosen.iter().enumerate().map(|(index, (lambda, cells))| {
+        let style = Style::ordered(index, chosen.len());
+        lambda_series(*lambda, style, cells.iter().map(point).collect())
+    });
+    let heading = Heading::new(Section::Patterns, "runtime-by-n", "Runtime against $n$")
+        .say("The optimal expected runtime. A power of $n$ is a straight line.")
+        .say_thinned(chosen.len(), all.len(), "values of $λ$");
+    let y = Axis::logarithmic(RUNTIME, 0.0);
+    Some(LineChart::new("n", Axis::size(), y, series.collect()).under(heading))
 }

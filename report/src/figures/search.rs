@@ -1,11 +1,9 @@
 //! How the optimiser fared: convergence, losses, agreement between runs, and time.
 
-use super::{by_size, finish_by_size, lambda_series, runtime_point, share};
+use super::{by_size, cells_by_lambda, finish_by_size, lambda_series, runtime_point, share};
 use crate::chart::{Axis, Between, Chart, Layer, LineChart, Point, Series, Stack, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
-use crate::study::{
-    CellStats, Detail, NEGLIGIBLE_LOSS, Size, Support, Trace, lambdas, probability,
-};
+use crate::study::{CellStats, Detail, NEGLIGIBLE_LOSS, Size, Support, Trace, probability};
 use crate::wording::{cell_label, size_label, strength_label};
 use crate::{number, thinning};
 
@@ -185,16 +183,14 @@ pub(super) fn deviations(sizes: &[Size]) -> Exhibit {
     finish_by_size(&chart, sizes, heading)
 }
 
-pub(super) fn time(sizes: &[Size]) -> Exhibit {
-    let lambdas = lambdas(sizes);
-    let chosen = thinning::geometrically(&lambdas, TIMED_LAMBDAS, |&lambda| lambda);
+/// There is none unless some λ has several sizes.
+pub(super) fn time(sizes: &[Size]) -> Option<Exhibit> {
+    let all = Some(cells_by_lambda(sizes)).filter(|all| !all.is_empty())?;
+    let chosen = thinning::geometrically(&all, TIMED_LAMBDAS, |&(lambda, _)| lambda);
     let mut series = Vec::new();
-    for (index, &&lambda) in chosen.iter().enumerate() {
-        let point = |size: &Size| {
-            let cell = size.cells.iter().find(|cell| cell.lambda() == lambda)?;
-            Some(Point::new(size.n as f64, cell.mean_seconds?))
-        };
-        let points: Vec<Point> = sizes.iter().filter_map(point).collect();
+    for (index, &&(lambda, ref cells)) in chosen.iter().enumerate() {
+        let point = |cell: &&CellStats| Some(Point::new(cell.summary.n as f64, cell.mean_seconds?));
+        let points: Vec<Point> = cells.iter().filter_map(point).collect();
         let style = Style::distinct(index);
         let fit = fit_series(lambda, style, &points);
         series.extend((!points.is_empty()).then(|| lambda_series(lambda, style, points)));
@@ -202,18 +198,11 @@ pub(super) fn time(sizes: &[Size]) -> Exhibit {
     }
     let heading = Heading::new(Section::Search, "time", "Time against $n$")
         .say("The mean time of a run, on whichever workers computed it.")
-        .say(match sizes.len() {
-            1 => "An exponent cannot be fitted to one size.",
-            _ => "Dashed lines are least-squares power laws through the larger sizes.",
-        })
-        .say_thinned(chosen.len(), lambdas.len(), "values of $λ$");
-    let (x, y) = (
-        Axis::powers("Problem size $n$", 10),
-        Axis::logarithmic("Seconds per run", 0.0),
-    );
-    LineChart::new("n", x, y, series)
-        .or_say("The dataset has no timings.")
-        .under(heading)
+        .say("Dashed lines are least-squares power laws through the larger sizes.")
+        .say_thinned(chosen.len(), all.len(), "values of $λ$");
+    let y = Axis::logarithmic("Seconds per run", 0.0);
+    let chart = LineChart::new("n", Axis::size(), y, series);
+    Some(chart.or_say("The dataset has no timings.").under(heading))
 }
 
 /// Fixed costs hide the growth at small n, so the fit is to the larger half, or the last three.

@@ -47,7 +47,7 @@ fn a_huge_grid_is_thinned_and_keeps_its_corners() {
             .text("index.html")
             .contains("shows 111 of the 5059 cells: 48 values")
     );
-    assert_eq!(report.names("figures").len(), 2 * (48 * 8 + 8));
+    assert_eq!(report.names("figures").len(), 2 * (6 + 47 * 4 + 9));
     assert!(report.path("tables/probabilities-n60.tex").exists());
     let lambdas = report.column("regret-n1", "lambda");
     assert_eq!((lambdas.len(), lambdas[0], lambdas[63]), (64, 1.0, 5000.0));
@@ -55,9 +55,7 @@ fn a_huge_grid_is_thinned_and_keeps_its_corners() {
 
 #[test]
 fn many_runs_are_thinned() {
-    let mut cell = SampleCell::one_bit(3, 1);
-    (cell.summary.runs, cell.summary.selected_runs) = (5000, 5000);
-    let report = Report::of(&[cell]);
+    let report = Report::of(&[SampleCell::one_bit(3, 1).with_runs(5000)]);
     let ranks = report.column("relative-loss-n3", "rank");
     assert_eq!((ranks.len(), ranks[0], ranks[199]), (200, 1.0, 5000.0));
     assert_eq!(report.column("stacked-runs-n3", "run").len(), 100);

@@ -1,6 +1,6 @@
 //! The numbers in tables and figures.
 
-use crate::sample::{Report, SampleCell};
+use crate::sample::{Report, SampleCell, at_two_lambdas};
 
 /// The optimum at n = 3, λ = 8.
 fn optimum() -> SampleCell {
@@ -22,8 +22,14 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 
 /// Users' documents refer to these names.
 #[test]
-fn one_run_of_one_cell_gets_every_file() {
-    let report = Report::of(&[optimum()]);
+fn two_runs_of_two_sizes_and_two_lambdas_get_every_file() {
+    let cells = [SampleCell::one_bit(2, 8), optimum()].map(|cell| cell.with_runs(2));
+    let report = Report::of(&at_two_lambdas(&cells));
+    let names = |folder| {
+        let mut names = report.names(folder);
+        names.retain(|name| !name.contains("-n2."));
+        names
+    };
     let figures = [
         "best-run-loss",
         "convergence-n3",
@@ -37,13 +43,14 @@ fn one_run_of_one_cell_gets_every_file() {
         "regret-n3",
         "relative-loss-n3",
         "runtime-by-lambda",
+        "runtime-by-n",
         "stacked-runs-n3",
         "standard-deviation",
         "time",
         "two-bit-flips",
     ];
     let files = figures.map(|name| [format!("{name}.csv"), format!("{name}.svg")]);
-    assert_eq!(report.names("figures"), files.concat());
+    assert_eq!(names("figures"), files.concat());
     let tables = [
         "all-bit-flips.tex",
         "best-run-losses.tex",
@@ -51,12 +58,46 @@ fn one_run_of_one_cell_gets_every_file() {
         "runtimes.tex",
         "support-sizes.tex",
     ];
-    assert_eq!(report.names("tables"), tables);
+    assert_eq!(names("tables"), tables);
+}
+
+#[test]
+fn no_figure_has_curves_of_a_single_dot() {
+    let figures = |cells: &[SampleCell]| {
+        let names = Report::of(cells).names("figures");
+        Vec::from_iter(names.iter().filter_map(|name| name.strip_suffix(".svg"))).join(" ")
+    };
+    assert_eq!(
+        figures(&[SampleCell::one_bit(1, 1)]),
+        "convergence-n1 heat-map-n1 stacked-runs-n1"
+    );
+    let one_lambda = figures(&[3, 4].map(|n| SampleCell::one_bit(n, 1)));
+    let one_size = figures(&[1, 2].map(|lambda| SampleCell::one_bit(3, lambda)));
+    for name in ["runtime-by-n", " time"] {
+        assert!(
+            one_lambda.contains(name) && !one_size.contains(name),
+            "{name}"
+        );
+    }
+    for name in ["by-lambda", "regret", "bit-flips", "gap", "best-run-loss"] {
+        assert!(
+            one_size.contains(name) && !one_lambda.contains(name),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_runtime_against_n_has_a_curve_for_each_lambda_of_several_sizes() {
+    let cells = [(2, 1), (3, 1), (3, 8)].map(|(n, lambda)| SampleCell::one_bit(n, lambda));
+    let report = Report::of(&cells);
+    assert!((report.text("figures/runtime-by-n.csv")).starts_with("n,lambda1\n2,"));
+    assert_close(&report.column("runtime-by-n", "lambda1"), &[1.75, 3.5]);
 }
 
 #[test]
 fn regrets_match_runtimes_computed_in_80_digits() {
-    let report = Report::of(&[optimum()]);
+    let report = Report::of(&at_two_lambdas(&[optimum()]));
     for (operator, runtime) in [
         ("rls", 1.5356035787508946),
         ("sbm", 1.433379497376359),
@@ -70,7 +111,7 @@ fn regrets_match_runtimes_computed_in_80_digits() {
         ("fast:1.7", 1.4318001174027075),
     ] {
         assert_close(
-            &report.column("regret-n3", operator),
+            &report.column("regret-n3", operator)[..1],
             &[runtime - 1.2076332628875532],
         );
     }
@@ -80,9 +121,9 @@ fn regrets_match_runtimes_computed_in_80_digits() {
 /// Flipping both bits takes 1 from distance 2. So the means are 7/4 and 5/4.
 #[test]
 fn the_gap_to_dynamic_flip_is_a_share_of_the_optimum() {
-    let report = Report::of(&[SampleCell::one_bit(2, 1)]);
+    let report = Report::of(&at_two_lambdas(&[SampleCell::one_bit(2, 1)]));
     assert_close(
-        &report.column("dynamic-flip-gap", "n2"),
+        &report.column("dynamic-flip-gap", "n2")[..1],
         &[100.0 * 2.0 / 7.0],
     );
 }
@@ -94,12 +135,12 @@ fn the_best_distributions_are_shown_beside_the_best_strengths() {
         SampleCell::one_bit(2, 1),
         SampleCell::new(30, 50, 10.0, &[(1, 1.0)]),
     ];
-    let report = Report::of(&cells);
+    let report = Report::of(&at_two_lambdas(&cells));
     let column = |name| report.column("dynamic-flip-gap", name);
     assert_close(&column("n2_distributions")[..1], &[100.0 * 2.0 / 7.0]);
     // They take 7.333 and 6.946 generations.
-    assert!((column("n30")[1] - 26.67).abs() < 0.01);
-    assert!((column("n30_distributions")[1] - 30.54).abs() < 0.01);
+    assert!((column("n30")[2] - 26.67).abs() < 0.01);
+    assert!((column("n30_distributions")[2] - 30.54).abs() < 0.01);
     assert!(
         !report
             .text("index.html")

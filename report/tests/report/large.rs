@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::sample::{Report, SampleCell};
+use crate::sample::{Report, SampleCell, at_two_lambdas};
 
 /// A cell with 40 strengths, spread geometrically from 2 to n.
 fn cell(n: usize, lambda: u64) -> SampleCell {
@@ -44,8 +44,11 @@ fn random_search_is_sampled_around_its_peak() {
 
 #[test]
 fn only_the_smaller_sizes_are_compared_with_other_operators() {
-    let report = Report::of(&[SampleCell::one_bit(3, 1), cell(10_001, 1)]);
-    assert_eq!(report.column("regret-n3", "rls"), [0.0]);
+    let report = Report::of(&at_two_lambdas(&[
+        SampleCell::one_bit(3, 1),
+        cell(10_001, 1),
+    ]));
+    assert_eq!(report.column("regret-n3", "rls")[0], 0.0);
     assert!(report.column("regret-n10001", "rls").is_empty());
     let page = report.text("index.html");
     assert!(page.contains("Nothing is compared above <i>n</i> = 10,000"));
@@ -54,7 +57,11 @@ fn only_the_smaller_sizes_are_compared_with_other_operators() {
 
 #[test]
 fn the_caption_says_when_the_best_distributions_cost_too_much() {
-    let report = Report::of(&[SampleCell::one_bit(3, 1), cell(1400, 1)]);
+    let report = Report::of(&[
+        SampleCell::one_bit(3, 1),
+        SampleCell::one_bit(3, 2),
+        cell(1400, 1),
+    ]);
     let csv = report.text("figures/dynamic-flip-gap.csv");
     assert!(
         csv.starts_with("lambda,n3,n1400,n3_distributions\n"),

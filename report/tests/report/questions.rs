@@ -2,7 +2,7 @@
 
 use mutopt_core::Question;
 
-use crate::sample::{Report, SampleCell};
+use crate::sample::{Report, SampleCell, at_two_lambdas};
 
 fn question(problem: &str, start: Option<&str>, target: Option<&str>) -> Question {
     let amount = |text: Option<&str>| text.map(|text| text.parse().unwrap());
@@ -13,7 +13,7 @@ fn question(problem: &str, start: Option<&str>, target: Option<&str>) -> Questio
 
 #[test]
 fn the_page_names_the_question_and_drops_the_papers_claims() {
-    let cells = [SampleCell::new(10, 1, 15.0, &[(1, 1.0)])];
+    let cells = at_two_lambdas(&[SampleCell::new(10, 1, 15.0, &[(1, 1.0)])]);
     let claims = ["conjecture", "tends to", "distance-to-random-search"];
     let plain = Report::of(&cells).text("index.html");
     assert!(claims.iter().all(|claim| plain.contains(claim)));
@@ -34,7 +34,9 @@ fn the_page_names_the_question_and_drops_the_papers_claims() {
 #[test]
 fn operators_are_compared_on_the_question() {
     // One-bit flips need n²/2 generations, and the best strengths on two bits need 1.5.
-    let cells = [(2, 2.0), (10, 40.0)].map(|(n, best)| SampleCell::new(n, 1, best, &[(1, 1.0)]));
+    let cells = at_two_lambdas(
+        &[(2, 2.0), (10, 40.0)].map(|(n, best)| SampleCell::new(n, 1, best, &[(1, 1.0)])),
+    );
     let report = Report::of_question(&question("leadingones", None, None), &cells);
     assert!((report.column("regret-n10", "rls")[0] - 10.0).abs() < 1e-12);
     assert!((report.column("dynamic-flip-gap", "n2")[0] - 25.0).abs() < 1e-12);
@@ -42,7 +44,7 @@ fn operators_are_compared_on_the_question() {
 
 #[test]
 fn dynamic_flip_is_left_out_where_the_fitness_does_not_tell_the_level() {
-    let cells = [SampleCell::new(8, 1, 50.0, &[(1, 1.0)])];
+    let cells = at_two_lambdas(&[SampleCell::new(8, 1, 50.0, &[(1, 1.0)])]);
     let report = Report::of_question(&question("plateau:3", None, None), &cells);
     assert!(!report.text("index.html").contains("dynamic-flip"));
     assert!(report.column("regret-n8", "sbm")[0].is_finite());
@@ -50,20 +52,20 @@ fn dynamic_flip_is_left_out_where_the_fitness_does_not_tell_the_level() {
 
 #[test]
 fn an_operator_that_gets_stuck_is_drawn_at_infinity() {
-    let cells = [SampleCell::new(10, 1, 45.0, &[(2, 1.0)])];
+    let cells = at_two_lambdas(&[SampleCell::new(10, 1, 45.0, &[(2, 1.0)])]);
     let report = Report::of_question(&question("jump:2", Some("n-2"), None), &cells);
-    assert_eq!(report.column("regret-n10", "rls"), [f64::INFINITY]);
+    assert_eq!(report.column("regret-n10", "rls"), [f64::INFINITY; 2]);
     let sbm = 1.0 / (0.01 * 0.9_f64.powi(8));
     assert!((report.column("regret-n10", "sbm")[0] - (sbm - 45.0)).abs() < 1e-9);
     let svg = report.text("figures/regret-n10.svg");
     assert!(svg.contains(">rls (∞)<") && svg.contains(">sbm<") && svg.contains(">∞<"));
     assert!(svg.contains("<title>rls</title><path "), "{svg}");
-    assert_eq!(report.column("one-bit-flips", "n10"), [0.0]);
+    assert_eq!(report.column("one-bit-flips", "n10"), [0.0; 2]);
 }
 
 #[test]
 fn a_runtime_of_zero_loses_and_saves_nothing() {
-    let cells = [SampleCell::new(6, 2, 0.0, &[(1, 1.0)])];
+    let cells = at_two_lambdas(&[SampleCell::new(6, 2, 0.0, &[(1, 1.0)]).with_runs(2)]);
     let report = Report::of_question(&question("onemax", Some("n"), None), &cells);
     for (figure, column) in [
         ("runtime-by-lambda", "n6"),
@@ -71,14 +73,14 @@ fn a_runtime_of_zero_loses_and_saves_nothing() {
         ("dynamic-flip-gap", "n6"),
         ("relative-loss-n6", "lambda2_vs_optimum"),
     ] {
-        assert_eq!(report.column(figure, column), [0.0], "{figure}");
+        assert_eq!(report.column(figure, column), [0.0; 2], "{figure}");
     }
 }
 
 #[test]
 fn regrets_beside_a_tiny_runtime_are_not_taken_for_rounding() {
     let report = |best| {
-        let cells = [SampleCell::new(60, 1, best, &[(60, 1.0)])];
+        let cells = at_two_lambdas(&[SampleCell::new(60, 1, best, &[(60, 1.0)])]);
         Report::of_question(&question("onemax", None, Some("3")), &cells)
     };
     // 1,831 strings have fewer than 3 ones, and flipping every bit takes each to the target.
@@ -92,14 +94,14 @@ fn regrets_beside_a_tiny_runtime_are_not_taken_for_rounding() {
 
 #[test]
 fn a_huge_runtime_is_written_with_a_power_of_ten() {
-    let cells = [SampleCell::new(8, 1, 2.5e300, &[(4, 1.0)]).refined()];
+    let cells = at_two_lambdas(&[SampleCell::new(8, 1, 2.5e300, &[(4, 1.0)]).refined()]);
     let report = Report::of_question(&question("jump:4", None, None), &cells);
     assert!(
         report
             .text("tables/runtimes.tex")
             .contains("8 & $2.500\\cdot10^{300}$")
     );
-    assert_eq!(report.column("runtime-by-lambda", "n8"), [2.5e300]);
+    assert_eq!(report.column("runtime-by-lambda", "n8"), [2.5e300; 2]);
 }
 
 #[test]

@@ -41,14 +41,15 @@ fn a_huge_loss_is_written_as_a_power() {
 
 #[test]
 fn runs_are_listed_against_both_the_best_run_and_the_optimum() {
-    let report = Report::of(&[cell(2, 2.0).stalled_at(2.25)]);
+    let report = Report::of(&[cell(2, 2.0).stalled_at(2.25).with_runs(2)]);
     assert_eq!(
         report.text("figures/convergence-n3.csv"),
-        "evaluation,run0,run0_vs_optimum\n10,2.25,2.5\n20,0,0.25\n"
+        "evaluation,run0,run1,run0_vs_optimum,run1_vs_optimum\n\
+         10,2.25,2.25,2.5,2.5\n20,0,0,0.25,0.25\n"
     );
     assert_eq!(
         report.text("figures/relative-loss-n3.csv"),
-        "rank,lambda2,lambda2_vs_optimum\n1,0,0.125\n"
+        "rank,lambda2,lambda2_vs_optimum\n1,0,0.125\n2,0,0.125\n"
     );
 }
 

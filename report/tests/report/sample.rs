@@ -46,6 +46,11 @@ impl SampleCell {
         Self::new(n, lambda, expectation, one_bit.support())
     }
 
+    pub(crate) fn with_runs(mut self, runs: u32) -> Self {
+        (self.summary.runs, self.summary.selected_runs) = (runs, runs);
+        self
+    }
+
     /// With a refinement that confirms the summary.
     pub(crate) fn refined(self) -> Self {
         Self {
@@ -145,6 +150,16 @@ impl SampleCell {
             writer.write(&row).unwrap();
         }
     }
+}
+
+/// Each cell and a copy of it at the next λ, so that there are figures against λ.
+pub(crate) fn at_two_lambdas(cells: &[SampleCell]) -> Vec<SampleCell> {
+    let pair = |cell: &SampleCell| {
+        let mut next = cell.clone();
+        next.summary.lambda += 1;
+        [cell.clone(), next]
+    };
+    cells.iter().flat_map(pair).collect()
 }
 
 /// The smallest campaign that has these cells.

@@ -8,7 +8,7 @@ use crate::table::{Entry, Row, Table};
 
 const MAX_WIDTH: f64 = 345.0;
 /// For the rows and the span, which leaves room for the headers and the rules.
-const MAX_HEIGHT: f64 = 492.0;
+const MAX_HEIGHT: f64 = 515.0;
 /// What `\addlinespace` adds.
 const BLOCK_GAP: f64 = 5.0;
 /// How much wider bold text is.
@@ -43,7 +43,7 @@ const FONTS: [Font; 3] = [
         command: Some(r"\footnotesize"),
         padding: 3.0,
         em: 8.5,
-        line_height: 9.8,
+        line_height: 9.5,
     },
 ];
 
@@ -55,7 +55,7 @@ pub(super) struct Layout<'a> {
     /// The width of each column of entries, in ems.
     widths: Vec<f64>,
     /// Whether rows with the same first key stand together, under one mention of it.
-    has_blocks: bool,
+    pub(super) has_blocks: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -128,11 +128,6 @@ impl<'a> Layout<'a> {
             }
         }
         pages
-    }
-
-    /// Whether the rows of a block after the first leave out their first key.
-    pub(super) fn has_blocks(&self) -> bool {
-        self.has_blocks
     }
 }
 

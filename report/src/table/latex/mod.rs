@@ -95,7 +95,7 @@ fn head(table: &Table, layout: &Layout, columns: &[Column], spanned: Range<usize
 fn block(rows: &[Row], columns: &[Column], layout: &Layout) -> String {
     let row = |(index, row): (usize, &Row)| {
         let mut cells = Vec::from_iter(row.keys.iter().map(|key| to_latex(key)));
-        if index > 0 && layout.has_blocks() {
+        if index > 0 && layout.has_blocks {
             cells[0].clear();
         }
         for column in columns {
