@@ -20,6 +20,7 @@
 //! | to get | use |
 //! | --- | --- |
 //! | the runtime of a [`Distribution`], [`Operator`] or [`Policy`] | [`Kernel::runtime`], [`Operator::runtime`], [`Kernel::policy_runtime`] |
+//! | the same for a [`Mutator`], which holds a distribution or a policy | [`Kernel::runtime_of`] |
 //! | the best distribution | [`solve`], or [`Newton`] for one step at a time |
 //! | the best rate or exponent | [`Kernel::best_member`] |
 //! | the best mutation at each level | [`Kernel::best_policy`] |
@@ -65,6 +66,7 @@ pub use crate::spec::control::Control;
 pub use crate::spec::distribution::Distribution;
 pub use crate::spec::error::Error;
 pub use crate::spec::mutation::Mutation;
+pub use crate::spec::mutator::Mutator;
 pub use crate::spec::operator::{Operator, ZeroFlips};
 pub use crate::spec::policy::Policy;
 pub use crate::spec::problem::Problem;

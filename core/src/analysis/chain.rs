@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::mutator::Mutator;
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::{Moves, MovesByLevel};
@@ -11,6 +10,7 @@ use crate::numeric::number::halved;
 use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
 use crate::spec::listing::Listing;
+use crate::spec::mutator::Mutator;
 
 /// Progress is reported once in this many states.
 const STATES_PER_REPORT: usize = 64;
@@ -22,6 +22,8 @@ pub(super) struct MarkovChain<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     mutator: &'a Mutator,
+    /// Whether the mutator is the policy of the best strengths.
+    is_best: bool,
     /// By state.
     levels: Vec<usize>,
     /// By level.
@@ -31,8 +33,13 @@ pub(super) struct MarkovChain<'a> {
 }
 
 impl<'a> MarkovChain<'a> {
-    /// The kernel has accepted λ and the mutator.
-    pub(super) fn new(kernel: &'a Kernel, lambda: u64, mutator: &'a Mutator) -> Self {
+    /// The kernel has accepted λ and the mutator, which has a distribution wherever a run can be.
+    pub(super) fn new(
+        kernel: &'a Kernel,
+        lambda: u64,
+        mutator: &'a Mutator,
+        is_best: bool,
+    ) -> Self {
         let instance = kernel.instance();
         let (mut levels, mut bounds) = (Vec::new(), vec![0]);
         for class in instance.classes() {
@@ -49,6 +56,7 @@ impl<'a> MarkovChain<'a> {
             kernel,
             lambda,
             mutator,
+            is_best,
             levels,
             states,
             bounds,
@@ -107,12 +115,12 @@ impl<'a> MarkovChain<'a> {
         match self.mutator {
             _ if mean.is_infinite() => mean,
             Mutator::Static(distribution) => kernel.longest_time(lambda, distribution),
-            Mutator::Policy(_) => self.sum_of_waits(),
-            // They do as well as one-bit flips, after one generation at most.
-            Mutator::BestStrengths(_) => {
+            // The best strengths do as well as one-bit flips, after one generation at most.
+            _ if self.is_best => {
                 let one_bit = Distribution::normalising(kernel.n(), vec![(1, 1.0)]);
                 1.0 + kernel.longest_time(lambda, &one_bit)
             }
+            _ => self.sum_of_waits(),
         }
     }
 
@@ -178,7 +186,8 @@ impl Transitions<'_> {
         self.latest
             .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));
         let (_, generation) = self.latest.get_or_insert_with(|| {
-            let distribution = chain.mutator.distribution(level, &mut self.listing);
+            let distribution =
+                (chain.mutator.at(level, &mut self.listing)).expect("a run can be here");
             let generation =
                 (chain.kernel).moves_by_level(self.lambda, &distribution, self.negligible);
             (level, generation.expect("the arguments were checked"))

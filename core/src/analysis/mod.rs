@@ -5,7 +5,6 @@ mod chain;
 mod cuts;
 mod deviation;
 mod equilibrium;
-mod mutator;
 mod operator;
 mod power;
 mod propagator;
@@ -19,7 +18,6 @@ use std::sync::{Arc, OnceLock};
 
 use self::budget::BudgetPoint;
 use self::chain::MarkovChain;
-use self::mutator::Mutator;
 use self::propagator::WorkCounter;
 use self::target::TargetPoint;
 use crate::engine::kernel::Kernel;
@@ -27,11 +25,12 @@ use crate::engine::model::Progress;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
+use crate::spec::mutator::Mutator;
 use crate::spec::policy::Policy;
 
 /// A run of the EA as a random process: all about its runtime, beyond the mean.
 ///
-/// It comes from [`Kernel::process`], [`Kernel::policy_process`] or
+/// It comes from [`Kernel::process_of`], [`Kernel::process`], [`Kernel::policy_process`] or
 /// [`Operator::process`](crate::Operator::process), and follows the kernel's question. Numbers of
 /// generations are whole, but they are doubles, since they reach 10³⁰⁰. The cost of an answer grows
 /// with their logarithm only.
@@ -52,20 +51,40 @@ use crate::spec::policy::Policy;
 pub struct Process<'a> {
     kernel: &'a Kernel,
     lambda: u64,
-    /// `None` for the best strength at each level.
-    mutator: Option<Mutator>,
-    /// The expected runtime and what it is of, from the first answer on.
+    mutator: Mutator,
+    /// From the first answer on: the expected runtime, and the mutator with the policy that was found
+    /// in place of [`Mutator::BestStrengths`].
     solved: Arc<OnceLock<(f64, Mutator)>>,
     progress: Progress<'a>,
 }
 
 impl Kernel {
-    /// The run with λ offspring and this distribution. Nothing is computed until it is asked for.
-    pub fn process(&self, lambda: u64, distribution: &Distribution) -> Result<Process<'_>, Error> {
-        Process::new(self, lambda, Some(distribution.clone()))
+    /// The run with λ offspring and this mutator. Nothing is computed until it is asked for.
+    ///
+    /// # Errors
+    /// Those of [`Self::runtime_of`].
+    pub fn process_of(&self, lambda: u64, mutator: &Mutator) -> Result<Process<'_>, Error> {
+        Cell::new(self.n(), lambda)?;
+        match mutator {
+            Mutator::Static(distribution) => self.check_size_is(distribution.n())?,
+            Mutator::Policy(policy) => self.check_policy(policy)?,
+            Mutator::BestStrengths => self.instance().check_dynamic_flip()?,
+        }
+        Ok(Process {
+            kernel: self,
+            lambda,
+            mutator: mutator.clone(),
+            solved: Arc::default(),
+            progress: &|_| {},
+        })
     }
 
-    /// The run with λ offspring and this policy. Nothing is computed until it is asked for.
+    /// [`Self::process_of`] a distribution.
+    pub fn process(&self, lambda: u64, distribution: &Distribution) -> Result<Process<'_>, Error> {
+        self.process_of(lambda, &distribution.clone().into())
+    }
+
+    /// [`Self::process_of`] a policy.
     ///
     /// ```
     /// use mutopt_core::{Distribution, Kernel, Policy};
@@ -83,43 +102,13 @@ impl Kernel {
     /// # Errors
     /// Those of [`Self::policy_runtime`].
     pub fn policy_process(&self, lambda: u64, policy: &Policy) -> Result<Process<'_>, Error> {
-        Cell::new(self.n(), lambda)?;
-        self.check_size_is(policy.n())?;
-        policy.check(self.question())?;
-        let mutator = Mutator::Policy(Arc::new(policy.clone()));
-        Ok(Process::with(self, lambda, Some(mutator)))
+        self.process_of(lambda, &policy.clone().into())
     }
 }
 
 impl<'a> Process<'a> {
     /// The largest n for all but the mean and the standard deviation.
     pub const MAX_N: usize = 10_000;
-
-    /// With no distribution, each level has its best strength.
-    pub(crate) fn new(
-        kernel: &'a Kernel,
-        lambda: u64,
-        distribution: Option<Distribution>,
-    ) -> Result<Self, Error> {
-        Cell::new(kernel.n(), lambda)?;
-        match &distribution {
-            Some(distribution) => kernel.check_size_is(distribution.n())?,
-            None => kernel.instance().check_dynamic_flip()?,
-        }
-        let mutator = distribution.map(|distribution| Mutator::Static(Arc::new(distribution)));
-        Ok(Self::with(kernel, lambda, mutator))
-    }
-
-    /// The kernel has accepted λ and the mutator.
-    fn with(kernel: &'a Kernel, lambda: u64, mutator: Option<Mutator>) -> Self {
-        Self {
-            kernel,
-            lambda,
-            mutator,
-            solved: Arc::default(),
-            progress: &|_| {},
-        }
-    }
 
     /// Refuses an n past [`Self::MAX_N`].
     pub fn check_size(n: usize) -> Result<(), Error> {
@@ -149,8 +138,7 @@ impl<'a> Process<'a> {
         }
     }
 
-    /// The expected number of generations, with the bits of [`Kernel::runtime`] or
-    /// [`Kernel::policy_runtime`].
+    /// The expected number of generations, with the bits of [`Kernel::runtime_of`].
     pub fn expectation(&self) -> f64 {
         self.solved().0
     }
@@ -201,10 +189,9 @@ impl<'a> Process<'a> {
     pub fn by_target(&self) -> Result<Vec<TargetPoint>, Error> {
         Self::check_size(self.kernel.n())?;
         let mut points = target::points(&self.chain(), self.expectation(), self.progress);
-        if let Some(mutator) = &self.mutator
-            && self.expectation().is_infinite()
-        {
-            target::mark_unreachable(&mut points, self.kernel, self.lambda, mutator)?;
+        // The best strengths for a nearer target would be other ones.
+        if self.expectation().is_infinite() && self.mutator != Mutator::BestStrengths {
+            target::mark_unreachable(&mut points, self.kernel, self.lambda, &self.mutator)?;
         }
         Ok(points)
     }
@@ -241,7 +228,8 @@ impl<'a> Process<'a> {
     }
 
     fn chain(&self) -> MarkovChain<'_> {
-        MarkovChain::new(self.kernel, self.lambda, &self.solved().1)
+        let is_best = self.mutator == Mutator::BestStrengths;
+        MarkovChain::new(self.kernel, self.lambda, &self.solved().1, is_best)
     }
 
     fn solved(&self) -> &(f64, Mutator) {
@@ -251,11 +239,10 @@ impl<'a> Process<'a> {
         // Not inside `get_or_init`: a thread that waits for rayon's others may be handed this call.
         let (kernel, lambda) = (self.kernel, self.lambda);
         let solved = match &self.mutator {
-            Some(mutator) => {
-                (mutator.runtime(kernel, lambda, self.progress)).map(|mean| (mean, mutator.clone()))
-            }
-            None => (kernel.best_strengths(lambda, self.progress))
-                .map(|(mean, strengths)| (mean, Mutator::BestStrengths(strengths.into()))),
+            Mutator::BestStrengths => (kernel.best_strengths(lambda, self.progress))
+                .map(|(mean, strengths)| (mean, Policy::of_strengths(&strengths).into())),
+            mutator => (kernel.runtime_of_with_progress(lambda, mutator, self.progress))
+                .map(|mean| (mean, mutator.clone())),
         };
         (self.solved).get_or_init(|| solved.expect("the arguments were checked"))
     }

@@ -1,24 +1,45 @@
-//! What a named operator takes on a kernel's question.
+//! What a mutator or a named operator takes on a kernel's question.
 
 use super::Process;
 use crate::engine::kernel::Kernel;
+use crate::engine::model::Progress;
 use crate::simulation::Simulation;
 use crate::spec::error::Error;
+use crate::spec::mutator::Mutator;
 use crate::spec::operator::Operator;
+
+impl Kernel {
+    /// The expected number of generations with λ offspring and this mutator, which may be infinite.
+    ///
+    /// # Errors
+    /// Those of [`Self::runtime`], [`Self::policy_runtime`] or [`Self::dynamic_flip_runtime`].
+    pub fn runtime_of(&self, lambda: u64, mutator: &Mutator) -> Result<f64, Error> {
+        self.runtime_of_with_progress(lambda, mutator, &|_| {})
+    }
+
+    pub(super) fn runtime_of_with_progress(
+        &self,
+        lambda: u64,
+        mutator: &Mutator,
+        progress: Progress<'_>,
+    ) -> Result<f64, Error> {
+        match mutator {
+            Mutator::Static(own) => self.runtime_with_progress(lambda, own, progress),
+            Mutator::Policy(policy) => self.policy_runtime(lambda, policy, progress),
+            Mutator::BestStrengths => self.dynamic_flip_runtime_with_progress(lambda, progress),
+        }
+    }
+}
 
 impl Operator {
     /// The expected number of generations with `lambda` offspring, which may be infinite.
     ///
-    /// For many λ at a large n, take [`distribution`](Self::distribution) once and call
-    /// [`Kernel::runtime`].
+    /// For many λ at a large n, take [`mutator`](Self::mutator) once and call [`Kernel::runtime_of`].
     ///
     /// # Errors
     /// If `lambda` is out of range, or the kernel's n is too small for the operator.
     pub fn runtime(&self, kernel: &Kernel, lambda: u64) -> Result<f64, Error> {
-        match self.distribution(kernel.n())? {
-            Some(distribution) => kernel.runtime(lambda, &distribution),
-            None => kernel.dynamic_flip_runtime(lambda),
-        }
+        kernel.runtime_of(lambda, &self.mutator(kernel.n())?)
     }
 
     /// The whole distribution of the runtime with `lambda` offspring.
@@ -26,7 +47,7 @@ impl Operator {
     /// # Errors
     /// Those of [`runtime`](Self::runtime).
     pub fn process<'a>(&self, kernel: &'a Kernel, lambda: u64) -> Result<Process<'a>, Error> {
-        Process::new(kernel, lambda, self.distribution(kernel.n())?)
+        kernel.process_of(lambda, &self.mutator(kernel.n())?)
     }
 
     /// The EA with this operator on the kernel's question, on real bit strings. `dynamic-flip` takes

@@ -1,14 +1,13 @@
 //! From a process to the EA that runs it on bit strings, and what that costs.
 
 use super::Process;
-use super::mutator::Mutator;
 use crate::cancellation::stop_if_cancelled;
 use crate::simulation::Simulation;
-use crate::simulation::mutation::Strengths;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::listing::Listing;
+use crate::spec::mutator::Mutator;
 use crate::spec::policy::Policy;
 
 impl Process<'_> {
@@ -29,35 +28,30 @@ impl Process<'_> {
     /// takes the [expectation](Self::expectation).
     pub fn simulation(&self) -> Result<Simulation, Error> {
         let question = self.kernel.question();
-        if let Some(Mutator::Static(distribution)) = &self.mutator
+        if let Mutator::Static(distribution) = &self.mutator
             && question.is_default()
         {
             return Simulation::new(self.lambda, distribution);
         }
         let (expectation, mutator) = self.solved();
-        if expectation.is_infinite() && self.mutator.is_some() {
+        if expectation.is_infinite() && self.mutator != Mutator::BestStrengths {
             return Err(Error::TargetOutOfReach);
         }
-        let strengths = match mutator {
-            Mutator::Static(distribution) => Strengths::of_distribution(distribution),
-            Mutator::Policy(policy) => Strengths::of_policy(policy)?,
-            Mutator::BestStrengths(strengths) => Strengths::of_flips(strengths),
-        };
         let cell = Cell::new(self.kernel.n(), self.lambda)?;
-        Ok(Simulation::with(question, cell, strengths))
+        Ok(Simulation::with(question, cell, mutator))
     }
 
     /// About how many random numbers a run of the [simulation](Self::simulation) draws, for planning
     /// work: n for the first string, and 1 + k for each offspring with k flips. The figure may
     /// change between releases.
     pub fn simulation_cost(&self) -> Result<f64, Error> {
-        let (expectation, mutator) = self.solved();
-        let strength = match mutator {
+        let expectation = self.expectation();
+        let strength = match &self.mutator {
             _ if expectation.is_infinite() => return Ok(f64::INFINITY),
             Mutator::Static(distribution) => mean_strength(distribution),
             Mutator::Policy(policy) => self.flips(policy)? / expectation.max(f64::MIN_POSITIVE),
             // Most of the time goes by near the optimum, where the best is to flip few bits.
-            Mutator::BestStrengths(_) => 1.0,
+            Mutator::BestStrengths => 1.0,
         };
         let offspring = self.lambda as f64 * expectation;
         Ok(self.kernel.n() as f64 + offspring * (1.0 + strength))

@@ -4,10 +4,10 @@
 
 use super::chain::MarkovChain;
 use super::cuts::negligible;
-use super::mutator::Mutator;
 use crate::engine::kernel::Kernel;
 use crate::numeric::sum::CompensatedSum;
 use crate::spec::error::Error;
+use crate::spec::mutator::Mutator;
 
 /// A point of the fixed-target curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,11 +69,7 @@ pub(super) fn mark_unreachable(
     while finite < probe {
         let target = format!("{:e}", points[probe].target).parse()?;
         let question = kernel.question().clone().with_target(Some(target));
-        let runtime = mutator.runtime(
-            &Kernel::for_question(&question, kernel.n())?,
-            lambda,
-            &|_| {},
-        )?;
+        let runtime = Kernel::for_question(&question, kernel.n())?.runtime_of(lambda, mutator)?;
         if runtime.is_finite() {
             finite = probe;
         } else {

@@ -26,8 +26,7 @@ impl Kernel {
         progress: impl Fn(f64) + Sync,
     ) -> Result<f64, Error> {
         Cell::new(self.n(), lambda)?;
-        self.check_size_is(policy.n())?;
-        policy.check(self.question())?;
+        self.check_policy(policy)?;
         let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
         let (mut listing, mut latest) = (Listing::default(), None::<Stepper<'_>>);
         for (done, &level) in (1_u32..).zip(&levels) {
@@ -39,6 +38,11 @@ impl Kernel {
             progress(f64::from(done) / levels.len() as f64);
         }
         Ok(times.mean(self))
+    }
+
+    pub(crate) fn check_policy(&self, policy: &Policy) -> Result<(), Error> {
+        self.check_size_is(policy.n())?;
+        policy.check(self.question())
     }
 }
 

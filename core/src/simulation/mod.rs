@@ -5,7 +5,7 @@
 
 mod individual;
 mod landscape;
-pub(crate) mod mutation;
+mod mutation;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +19,7 @@ use crate::cancellation::stop_if_cancelled;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
+use crate::spec::mutator::Mutator;
 use crate::spec::question::Question;
 
 const OFFSPRING_PER_REPORT: u64 = 1 << 20;
@@ -67,16 +68,16 @@ impl Simulation {
         if distribution.probability(1) == 0.0 {
             return Err(Error::Endless);
         }
-        let strengths = Strengths::of_distribution(distribution);
-        Ok(Self::with(&Question::default(), cell, strengths))
+        let mutator = distribution.clone().into();
+        Ok(Self::with(&Question::default(), cell, &mutator))
     }
 
-    /// The question must fit the cell's n.
-    pub(crate) fn with(question: &Question, cell: Cell, strengths: Strengths) -> Self {
+    /// The question must fit the cell's n, and the mutator have a distribution wherever a run can be.
+    pub(crate) fn with(question: &Question, cell: Cell, mutator: &Mutator) -> Self {
         Self {
             cell,
             landscape: Landscape::new(question, cell.n()),
-            strengths,
+            strengths: Strengths::new(mutator, cell.n()),
         }
     }
 

@@ -6,51 +6,41 @@ use rand::Rng;
 use rand::rngs::ChaCha8Rng;
 
 use crate::cancellation::stop_if_cancelled;
-use crate::spec::distribution::Distribution;
-use crate::spec::error::Error;
 use crate::spec::listing::Listing;
-use crate::spec::mutation::Mutation;
-use crate::spec::policy::Policy;
+use crate::spec::mutator::Mutator;
 
 /// A draw has 53 bits, so it all but never finds a strength that is less likely than this.
 const NEVER_DRAWN: f64 = 1e-22;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Strengths {
+pub(super) enum Strengths {
     Static(StrengthSampler),
-    /// By the parent's level, up to the last that has one.
+    /// By the parent's level.
     ByLevel(Vec<StrengthSampler>),
 }
 
 impl Strengths {
-    pub(crate) fn of_distribution(distribution: &Distribution) -> Self {
-        Self::Static(StrengthSampler::new(distribution.support().iter().copied()))
-    }
-
-    /// `strengths` has one for each level.
-    pub(crate) fn of_flips(strengths: &[usize]) -> Self {
-        Self::ByLevel((strengths.iter().map(|&k| StrengthSampler::new([(k, 1.0)]))).collect())
-    }
-
-    /// Neighbours with one mutation share a table, and none has the binomials' long tails.
-    pub(crate) fn of_policy(policy: &Policy) -> Result<Self, Error> {
-        let (mut samplers, mut listing) = (Vec::new(), Listing::default());
-        let mut latest: Option<(&Mutation, StrengthSampler)> = None;
-        for (level, mutation) in policy.iter() {
+    /// In a policy, neighbours with one mutation share a table, and none has the binomials' long tails.
+    pub(super) fn new(mutator: &Mutator, n: usize) -> Self {
+        if let Mutator::Static(distribution) = mutator {
+            return Self::Static(StrengthSampler::new(distribution.support().iter().copied()));
+        }
+        let (mut samplers, mut listing) = (Vec::<StrengthSampler>::new(), Listing::default());
+        for level in 0..=n {
             stop_if_cancelled();
-            let sampler = match latest {
-                Some((latest, sampler)) if latest == mutation => sampler,
-                _ => {
-                    let distribution = listing.of(mutation, policy.n())?;
+            let sampler = match samplers.last() {
+                Some(latest) if mutator.agrees(level - 1, level) => Some(latest.clone()),
+                _ => mutator.at(level, &mut listing).map(|distribution| {
                     let support = distribution.support().iter().copied();
                     StrengthSampler::new(support.filter(|&(_, p)| p >= NEVER_DRAWN))
-                }
+                }),
             };
             // No run mutates at a level that the policy lacks, so anything may fill its place.
-            samplers.resize(level + 1, sampler.clone());
-            latest = Some((mutation, sampler));
+            if let Some(sampler) = sampler {
+                samplers.resize(level + 1, sampler);
+            }
         }
-        Ok(Self::ByLevel(samplers))
+        Self::ByLevel(samplers)
     }
 
     pub(super) fn at(&self, level: usize) -> &StrengthSampler {
@@ -63,7 +53,7 @@ impl Strengths {
 
 /// Each strength, with the probability of drawing it or a smaller one.
 #[derive(Clone, Debug)]
-pub(crate) struct StrengthSampler {
+pub(super) struct StrengthSampler {
     sums: Arc<[f64]>,
     /// The least strength, and all of them unless each is one more than the one before. A policy may
     /// have n strengths at each of n levels.

@@ -9,6 +9,7 @@ pub(crate) mod error;
 pub(crate) mod instance;
 pub(crate) mod listing;
 pub(crate) mod mutation;
+pub(crate) mod mutator;
 pub(crate) mod operator;
 pub(crate) mod policy;
 pub(crate) mod problem;

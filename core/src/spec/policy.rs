@@ -43,6 +43,13 @@ impl Policy {
         Ok(Self { by_level })
     }
 
+    /// A strength for each level from 0 to n, where n may be past the limit of [`Self::new`].
+    pub(crate) fn of_strengths(strengths: &[usize]) -> Self {
+        let flip = |&k| Some(Mutation::flip(strengths.len() - 1, k));
+        let by_level = strengths.iter().map(flip).collect();
+        Self { by_level }
+    }
+
     /// The number of bits.
     pub fn n(&self) -> usize {
         self.by_level.len() - 1

@@ -11,6 +11,7 @@ use super::cell::check_size;
 use super::distribution::Distribution;
 use super::error::Error;
 use super::instance::Instance;
+use super::mutator::Mutator;
 use super::question::Question;
 use crate::cancellation::stop_if_cancelled;
 use crate::numeric::binomial::{add_binomial, binomial};
@@ -57,7 +58,7 @@ enum Rule {
     FastHalf { beta: f64 },
     Normal { mean: f64, deviation: f64 },
     Uniform,
-    DynamicFlip,
+    BestStrengths,
 }
 
 /// The probability with which standard bit mutation flips each bit.
@@ -136,7 +137,7 @@ impl Operator {
     }
 
     pub(crate) fn is_dynamic(&self) -> bool {
-        self.rule == Rule::DynamicFlip
+        self.rule == Rule::BestStrengths
     }
 
     pub(crate) fn has_rule_of(&self, other: &Self) -> bool {
@@ -165,7 +166,7 @@ impl Operator {
     pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
         let instance = Instance::new(question, n)?;
         match self.rule {
-            Rule::DynamicFlip => instance.check_dynamic_flip(),
+            Rule::BestStrengths => instance.check_dynamic_flip(),
             _ => self.check_size(n),
         }
     }
@@ -177,7 +178,7 @@ impl Operator {
     pub fn distribution(&self, n: usize) -> Result<Option<Distribution>, Error> {
         self.check_size(n)?;
         let weights = match self.rule {
-            Rule::DynamicFlip => return Ok(None),
+            Rule::BestStrengths => return Ok(None),
             Rule::Uniform => return Distribution::random_search(n).map(Some),
             Rule::Flip(k) => return Distribution::flip(n, k).map(Some),
             Rule::StandardBit(rate, zero_flips) => standard_bit(n, rate, zero_flips),
@@ -187,6 +188,14 @@ impl Operator {
             Rule::Normal { mean, deviation } => normal::weights(n, mean, deviation),
         };
         Distribution::from_weights(n, weights.into_iter().enumerate()).map(Some)
+    }
+
+    /// What mutates the parent in a run on `n` bits.
+    ///
+    /// # Errors
+    /// Those of [`distribution`](Self::distribution).
+    pub fn mutator(&self, n: usize) -> Result<Mutator, Error> {
+        Ok((self.distribution(n)?).map_or(Mutator::BestStrengths, Mutator::from))
     }
 }
 

@@ -57,7 +57,7 @@ fn rule(name: &str) -> Result<Rule, &'static str> {
         "fast-half" => beta().map(|beta| Rule::FastHalf { beta }),
         "normal" => parameters.and_then(normal).ok_or(NORMAL),
         "uniform" => plain(Rule::Uniform),
-        "dynamic-flip" => plain(Rule::DynamicFlip),
+        "dynamic-flip" => plain(Rule::BestStrengths),
         _ => Err(UNKNOWN),
     }
 }
