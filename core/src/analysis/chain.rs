@@ -16,7 +16,7 @@ use crate::spec::mutator::Mutator;
 const STATES_PER_REPORT: usize = 64;
 /// The probability that a first estimate of the chance to leave a state may leave out. An estimate
 /// no larger than this is made again in full.
-const ROUGH: f64 = halved(50);
+pub(super) const ROUGH: f64 = halved(50);
 
 pub(super) struct MarkovChain<'a> {
     kernel: &'a Kernel,
@@ -78,6 +78,10 @@ impl<'a> MarkovChain<'a> {
 
     pub(super) fn level(&self, state: usize) -> usize {
         self.levels[state]
+    }
+
+    pub(super) fn state(&self, level: usize) -> usize {
+        self.states[level]
     }
 
     pub(super) fn fitness(&self, state: usize) -> f64 {

@@ -5,11 +5,13 @@ mod chain;
 mod cuts;
 mod deviation;
 mod equilibrium;
+mod matrix;
 mod operator;
 mod power;
 mod propagator;
 mod quantile;
 mod simulation;
+mod stuck;
 mod success;
 pub(crate) mod target;
 

@@ -37,9 +37,10 @@ impl Operator {
     /// For many λ at a large n, take [`mutator`](Self::mutator) once and call [`Kernel::runtime_of`].
     ///
     /// # Errors
-    /// If `lambda` is out of range, or the kernel's n is too small for the operator.
+    /// If `lambda` is out of range, the kernel's n is too small for the operator, or its problem has no
+    /// K for the rate `k/n`.
     pub fn runtime(&self, kernel: &Kernel, lambda: u64) -> Result<f64, Error> {
-        kernel.runtime_of(lambda, &self.mutator(kernel.n())?)
+        kernel.runtime_of(lambda, &self.mutator_on(kernel, lambda)?)
     }
 
     /// The whole distribution of the runtime with `lambda` offspring.
@@ -47,7 +48,7 @@ impl Operator {
     /// # Errors
     /// Those of [`runtime`](Self::runtime).
     pub fn process<'a>(&self, kernel: &'a Kernel, lambda: u64) -> Result<Process<'a>, Error> {
-        kernel.process_of(lambda, &self.mutator(kernel.n())?)
+        kernel.process_of(lambda, &self.mutator_on(kernel, lambda)?)
     }
 
     /// The EA with this operator on the kernel's question, on real bit strings. `dynamic-flip` takes
@@ -57,5 +58,9 @@ impl Operator {
     /// Those of [`runtime`](Self::runtime) and of [`Process::simulation`].
     pub fn simulation(&self, kernel: &Kernel, lambda: u64) -> Result<Simulation, Error> {
         self.process(kernel, lambda)?.simulation()
+    }
+
+    fn mutator_on(&self, kernel: &Kernel, lambda: u64) -> Result<Mutator, Error> {
+        (self.bound(&kernel.question().problem, lambda)?).mutator(kernel.n())
     }
 }

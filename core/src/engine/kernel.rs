@@ -192,6 +192,11 @@ impl Kernel {
         self.model.longest_time(lambda, distribution)
     }
 
+    /// See [`Model::stuck_candidates`].
+    pub(crate) fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        self.model.stuck_candidates(distribution)
+    }
+
     /// See [`Model::moves_by_level`].
     pub(crate) fn moves_by_level(
         &self,

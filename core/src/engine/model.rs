@@ -40,6 +40,10 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// bound, since a run may seldom come to a level that it then takes very long to leave.
     fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64;
 
+    /// Given that the runtime is infinite: levels that a run can come to, however seldom, among which
+    /// is one where it sticks. A model that can tell which gives only that one.
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize>;
+
     /// One generation from any level, whatever the target. It may leave out events of total
     /// probability `negligible`, and is fastest when the levels come in order.
     fn moves_by_level(

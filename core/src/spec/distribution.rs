@@ -103,6 +103,11 @@ impl Distribution {
         }
     }
 
+    /// The least strength above 0.
+    pub(crate) fn fewest_flips(&self) -> Option<usize> {
+        self.support.iter().map(|&(k, _)| k).find(|&k| k > 0)
+    }
+
     pub(crate) fn strengths(&self) -> Vec<usize> {
         self.support.iter().map(|&(k, _)| k).collect()
     }

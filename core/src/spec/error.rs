@@ -96,6 +96,24 @@ pub enum Error {
         /// The problem size.
         n: usize,
     },
+    /// An operator's rate is `k/n`, but the problem has no K.
+    #[error("{operator} needs a problem with a K, like jump:3 or plateau:3, not {problem}")]
+    #[non_exhaustive]
+    NoK {
+        /// The operator's name.
+        operator: String,
+        /// The problem's name.
+        problem: String,
+    },
+    /// An operator's rate is `k/n` or `lambda/n`, and it has not been [bound](crate::Operator::bound).
+    #[error(
+        "the rate of {operator} depends on the problem or on λ: here, write a number, like 3/n"
+    )]
+    #[non_exhaustive]
+    UnboundRate {
+        /// The operator's name.
+        operator: String,
+    },
     /// A text is not the name of a problem.
     #[error("{name:?} is not a problem: {fix}")]
     #[non_exhaustive]
@@ -105,7 +123,7 @@ pub enum Error {
         /// How to write it instead.
         fix: &'static str,
     },
-    /// The problem size is past the limit of a problem's model, or of `dynamic-flip`.
+    /// The problem size is past the limit of a problem's model, of `dynamic-flip` or of a transition matrix.
     #[error("n = {n} is past the limit of {} for {problem}", grouped(*limit))]
     #[non_exhaustive]
     TooLargeForProblem {
@@ -113,7 +131,7 @@ pub enum Error {
         n: usize,
         /// The largest that would do.
         limit: usize,
-        /// The problem's title, or the operator's name.
+        /// The problem's title, or whatever else has the limit.
         problem: String,
     },
     /// A table of fitness values was made for another problem size.

@@ -83,12 +83,10 @@ impl From<Distribution> for Mutation {
 impl TryFrom<Operator> for Mutation {
     type Error = Error;
 
-    /// Refuses `dynamic-flip`, which is a whole policy.
+    /// Refuses `dynamic-flip`, which is a whole policy, and a rate that is not yet [bound](Operator::bound).
     fn try_from(operator: Operator) -> Result<Self, Error> {
-        match operator.is_dynamic() {
-            true => Err(Error::NotOneMutation),
-            false => Ok(Self(Form::Operator(operator))),
-        }
+        operator.check_is_one_mutation()?;
+        Ok(Self(Form::Operator(operator)))
     }
 }
 

@@ -141,6 +141,13 @@ impl Model for LeadingOnes {
         self.time_bound(lambda as f64 * self.last_chance(distribution.support()))
     }
 
+    /// The first level with too few bits left for any flip to spare the leading ones, or else the
+    /// last, which is the slowest.
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        let level = distribution.fewest_flips().map_or(0, |k| self.n + 1 - k);
+        vec![level.clamp(self.first, self.goal - 1)]
+    }
+
     fn moves_by_level(
         &self,
         lambda: u64,

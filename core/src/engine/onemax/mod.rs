@@ -113,7 +113,7 @@ impl OneMax {
     /// What a distribution's computations may leave out, or `None` if a run can get stuck.
     fn cutoff(&self, lambda: u64, distribution: &Distribution) -> Option<Cutoff> {
         // To gain, a flip must hit more wrong bits than right ones.
-        let smallest = distribution.support().iter().find(|&&(k, _)| k > 0)?.0;
+        let smallest = distribution.fewest_flips()?;
         if smallest / 2 > self.goal
             && Traps::new(self, distribution).are_reachable_from(self.start?)
         {
@@ -186,6 +186,17 @@ impl Model for OneMax {
 
     fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
         cutoff::longest_time(self.n, lambda, self.pace(distribution))
+    }
+
+    /// The first distance on the way at which no flip gains, or else the nearest, which is the slowest.
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        // With no flips at all, a run stays where it starts, which is likeliest at n/2.
+        let farthest = distribution.fewest_flips().unwrap_or(self.n) / 2;
+        let distance = match self.start {
+            Some(_) => Traps::new(self, distribution).first_visit_within(farthest),
+            None => farthest.max(self.goal + 1),
+        };
+        vec![self.n - distance]
     }
 
     fn moves_by_level(

@@ -52,6 +52,13 @@ impl Traps {
         self.lie_in([d, d])
     }
 
+    /// The farthest distance up to `limit` that a run can visit short of the target, or if there is
+    /// none, the nearest that it can.
+    pub(super) fn first_visit_within(&self, limit: usize) -> usize {
+        let beyond = self.visited.partition_point(|&d| d > limit);
+        self.visited[beyond.min(self.visited.len() - 1)]
+    }
+
     /// Whether a flip of k bits can take a run to where it can get stuck.
     pub(super) fn are_opened_by(&self, k: usize) -> bool {
         stop_if_cancelled();

@@ -142,6 +142,12 @@ impl Model for Unitation {
         f64::INFINITY
     }
 
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        let reachable = reach::reachable(self, distribution);
+        let states = (0..self.goal).filter(|&state| reachable[state]);
+        states.map(|state| self.levels[state]).collect()
+    }
+
     fn moves_by_level(&self, lambda: u64, distribution: &Distribution, _: f64) -> MovesByLevel<'_> {
         let distribution = distribution.clone();
         Box::new(move |level| {

@@ -7,11 +7,12 @@ mod tests;
 
 use std::fmt;
 
-use super::cell::check_size;
+use super::cell::{Cell, check_size};
 use super::distribution::Distribution;
 use super::error::Error;
 use super::instance::Instance;
 use super::mutator::Mutator;
+use super::problem::Problem;
 use super::question::Question;
 use crate::cancellation::stop_if_cancelled;
 use crate::numeric::binomial::{add_binomial, binomial};
@@ -24,7 +25,7 @@ const STRENGTHS_PER_CHECK: usize = 4096;
 /// | name | probability of flipping k bits |
 /// | --- | --- |
 /// | `rls`, `flip:K` | all on 1, all on K |
-/// | `sbm[:RATE]` | Bin(n, RATE), zero flips included; RATE is `1/n` unless given, as in `2/n`, `1/n^2` or `0.05` |
+/// | `sbm[:RATE]` | Bin(n, RATE), zero flips included; RATE is `1/n` unless given, as in `2/n`, `1/n^2`, `0.05`, `k/n` or `lambda/n` |
 /// | `sbm-shift[:RATE]` | the same, with the mass of 0 moved to 1 |
 /// | `sbm-resample[:RATE]` | the same, conditioned on k > 0 |
 /// | `pow:BETA` | ∝ k^−β on 1..n |
@@ -35,6 +36,10 @@ const STRENGTHS_PER_CHECK: usize = 4096;
 /// | `dynamic-flip` | no single distribution: the best k for each fitness |
 ///
 /// At rate 0, `sbm-shift` and `sbm-resample` are `rls`. An operator displays as it was written.
+///
+/// The rate `k/n` has the problem's [K](Problem::k), and `lambda/n` or `λ/n` the number of offspring.
+/// Such an operator has a distribution only once it is [bound](Self::bound). The methods that take a
+/// kernel and λ bind it themselves.
 ///
 /// ```
 /// use mutopt_core::{Kernel, Operator};
@@ -53,12 +58,29 @@ pub struct Operator {
 enum Rule {
     Flip(usize),
     StandardBit(Rate, ZeroFlips),
-    Power { beta: f64 },
-    Fast { beta: f64 },
-    FastHalf { beta: f64 },
-    Normal { mean: f64, deviation: f64 },
+    /// Standard bit mutation whose rate is a variable over n.
+    Unbound(Variable, ZeroFlips),
+    Power {
+        beta: f64,
+    },
+    Fast {
+        beta: f64,
+    },
+    FastHalf {
+        beta: f64,
+    },
+    Normal {
+        mean: f64,
+        deviation: f64,
+    },
     Uniform,
     BestStrengths,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Variable {
+    K,
+    Lambda,
 }
 
 /// The probability with which standard bit mutation flips each bit.
@@ -117,6 +139,42 @@ impl Operator {
         Self { name, rule }
     }
 
+    /// The operator with the problem's K or with λ put into its rate, and with the same name. One
+    /// whose rate is not `k/n` or `lambda/n` is unchanged.
+    ///
+    /// ```
+    /// use mutopt_core::Operator;
+    ///
+    /// let bound = "sbm:k/n".parse::<Operator>()?.bound(&"jump:3".parse()?, 1)?;
+    /// assert_eq!(bound.to_string(), "sbm:k/n");
+    /// assert_eq!(bound.mutator(20)?, "sbm:3/n".parse::<Operator>()?.mutator(20)?);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the rate needs a K that the problem lacks, or a λ that is out of range.
+    pub fn bound(&self, problem: &Problem, lambda: u64) -> Result<Self, Error> {
+        let Rule::Unbound(variable, zero_flips) = self.rule else {
+            return Ok(self.clone());
+        };
+        let name = self.name.clone();
+        let numerator = match variable {
+            Variable::Lambda => Cell::new(1, lambda)?.lambda() as f64,
+            Variable::K => problem.k().ok_or_else(|| Error::NoK {
+                operator: name.clone(),
+                problem: problem.to_string(),
+            })? as f64,
+        };
+        let rule = Rule::StandardBit(Rate::OverN(numerator), zero_flips);
+        Ok(Self { name, rule })
+    }
+
+    /// Whether its rate is `lambda/n` and not yet [bound](Self::bound), so that each λ has another
+    /// distribution.
+    pub fn needs_lambda(&self) -> bool {
+        matches!(self.rule, Rule::Unbound(Variable::Lambda, _))
+    }
+
     /// The kind and rate on n bits, if this is standard bit mutation.
     pub(crate) fn standard_bit_rate(&self, n: usize) -> Option<(ZeroFlips, f64)> {
         match self.rule {
@@ -136,8 +194,18 @@ impl Operator {
         }
     }
 
-    pub(crate) fn is_dynamic(&self) -> bool {
-        self.rule == Rule::BestStrengths
+    /// Refuses an operator that n alone does not turn into a distribution.
+    pub(crate) fn check_is_one_mutation(&self) -> Result<(), Error> {
+        match self.rule {
+            Rule::BestStrengths => Err(Error::NotOneMutation),
+            Rule::Unbound(..) => Err(self.unbound()),
+            _ => Ok(()),
+        }
+    }
+
+    fn unbound(&self) -> Error {
+        let operator = self.name.clone();
+        Error::UnboundRate { operator }
     }
 
     pub(crate) fn has_rule_of(&self, other: &Self) -> bool {
@@ -145,7 +213,8 @@ impl Operator {
     }
 
     /// Refuses an `n` that is out of range, or too small for the operator: `flip:5` and `sbm:5/n`
-    /// need five bits. An operator that fits some n fits every larger one.
+    /// need five bits. An operator that fits some n fits every larger one. A rate that is not
+    /// yet [bound](Self::bound) fits any n.
     pub fn check_size(&self, n: usize) -> Result<(), Error> {
         check_size(n)?;
         let flips = match self.rule {
@@ -161,24 +230,25 @@ impl Operator {
         })
     }
 
-    /// Refuses what [`Question::check_size`] and [`Self::check_size`] do, and `dynamic-flip` where
-    /// the fitness does not tell the level or n is past 100,000.
+    /// Refuses what [`Question::check_size`] and [`Self::check_size`] do, the rate `k/n` on a problem
+    /// with no K, and `dynamic-flip` where the fitness does not tell the level or n is past 100,000.
     pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
         let instance = Instance::new(question, n)?;
         match self.rule {
             Rule::BestStrengths => instance.check_dynamic_flip(),
-            _ => self.check_size(n),
+            _ => self.bound(&question.problem, 1)?.check_size(n),
         }
     }
 
     /// The operator's distribution on `n` bits, or `None` for `dynamic-flip`.
     ///
     /// # Errors
-    /// Those of [`check_size`](Self::check_size).
+    /// Those of [`check_size`](Self::check_size), or if the rate is not yet [bound](Self::bound).
     pub fn distribution(&self, n: usize) -> Result<Option<Distribution>, Error> {
         self.check_size(n)?;
         let weights = match self.rule {
             Rule::BestStrengths => return Ok(None),
+            Rule::Unbound(..) => return Err(self.unbound()),
             Rule::Uniform => return Distribution::random_search(n).map(Some),
             Rule::Flip(k) => return Distribution::flip(n, k).map(Some),
             Rule::StandardBit(rate, zero_flips) => standard_bit(n, rate, zero_flips),

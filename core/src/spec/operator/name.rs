@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use super::{Operator, Rate, Rule, ZeroFlips};
+use super::{Operator, Rate, Rule, Variable, ZeroFlips};
 use crate::numeric::number::whole;
 use crate::spec::error::Error;
 
@@ -11,7 +11,8 @@ use crate::spec::error::Error;
 pub(super) const SMALLEST_RATE: f64 = 1e-300;
 
 const FLIP: &str = "write flip:K with a whole K, such as flip:3";
-const RATE: &str = "the rate must be 0, or from 1e-300 to 1, written like 0.05, 1/20 or 2/n";
+const RATE: &str = "the rate must be 0, or from 1e-300 to 1, written like 0.05, 1/20 or 2/n, \
+    or else k/n or lambda/n";
 const BETA: &str = "it takes one exponent after a colon, such as 1.5";
 const NORMAL: &str =
     "write normal:MEAN:SD, such as normal:3:1.5, with MEAN within ±1e12 and SD from 1e-12 to 1e12";
@@ -42,9 +43,10 @@ fn rule(name: &str) -> Result<Rule, &'static str> {
         let beta = parameters.and_then(|text| number(text, f64::MIN..=f64::MAX));
         beta.ok_or(BETA)
     };
-    let standard_bit = |zero_flips| {
-        let rate = parameters.map_or(Some(Rate::OverN(1.0)), rate);
-        Ok(Rule::StandardBit(rate.ok_or(RATE)?, zero_flips))
+    let standard_bit = |zero_flips| match parameters.unwrap_or("1/n") {
+        "k/n" => Ok(Rule::Unbound(Variable::K, zero_flips)),
+        "lambda/n" | "λ/n" => Ok(Rule::Unbound(Variable::Lambda, zero_flips)),
+        text => Ok(Rule::StandardBit(rate(text).ok_or(RATE)?, zero_flips)),
     };
     match family {
         "rls" => plain(Rule::Flip(1)),
