@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::distribution::Distribution;
+use super::error::Error;
 use super::listing::Listing;
+use super::operator::Operator;
 use super::policy::Policy;
 
 /// How a run chooses its strengths. Give it to [`Kernel::runtime_of`](crate::Kernel::runtime_of) or
@@ -36,6 +38,13 @@ impl Mutator {
             Self::Policy(policy) => listing.of(policy.get(level)?, policy.n()).ok(),
             Self::BestStrengths => None,
         }
+    }
+}
+
+impl Operator {
+    /// What mutates the parent in a run on `n` bits. It fails as [`Self::distribution`] does.
+    pub fn mutator(&self, n: usize) -> Result<Mutator, Error> {
+        Ok((self.distribution(n)?).map_or(Mutator::BestStrengths, Mutator::from))
     }
 }
 

@@ -58,7 +58,7 @@ impl Method {
     /// [`Cell::MAX_N`](crate::Cell::MAX_N) for Newton's method.
     pub fn check_size(self, n: usize) -> Result<(), Error> {
         match self {
-            Self::Cma(_) => cma::check_dimension(n),
+            Self::Cma(_) => cma::state::check_dimension(n),
             Self::Newton => check_size(n),
         }
     }

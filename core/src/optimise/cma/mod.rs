@@ -13,22 +13,11 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use self::generation::Generation;
 use self::rates::Rates;
 use self::settings::CmaSettings;
-use self::state::{Axis, State};
+use self::state::{Axis, State, check_dimension};
 use super::stop::StopReason;
 use crate::numeric::random::Stream;
 use crate::numeric::vector::{VectorLevel, loops, vectorised};
-use crate::spec::cell::check_size;
 use crate::spec::error::Error;
-
-/// Beyond this a run would take years, and its checkpoint would not fit in a message.
-const MAX_DIMENSION: usize = 10_000;
-
-pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
-    match dimension {
-        ..=MAX_DIMENSION => check_size(dimension),
-        _ => Err(Error::TooLargeForCma(dimension)),
-    }
-}
 
 /// Minimises a function on [0, 1]ⁿ that it never sees: ask for points, and tell their values.
 ///

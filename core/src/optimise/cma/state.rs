@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use super::check_dimension;
 use super::settings::CmaSettings;
 use crate::optimise::stop::StopReason;
+use crate::spec::cell::check_size;
 use crate::spec::error::Error;
 
 /// Values this close have converged…
@@ -16,6 +16,15 @@ const RELATIVE_VALUE_TOLERANCE: f64 = 1e-14;
 const SMALLEST_STEP: f64 = 1e-11;
 const LARGEST_STEP: f64 = 1e3;
 const LARGEST_STEP_RATIO: f64 = 1e7;
+/// Beyond this a run would take years, and its checkpoint would not fit in a message.
+const MAX_DIMENSION: usize = 10_000;
+
+pub(crate) fn check_dimension(dimension: usize) -> Result<(), Error> {
+    match dimension {
+        ..=MAX_DIMENSION => check_size(dimension),
+        _ => Err(Error::TooLargeForCma(dimension)),
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct State {

@@ -11,7 +11,6 @@ use super::cell::{Cell, check_size};
 use super::distribution::Distribution;
 use super::error::Error;
 use super::instance::Instance;
-use super::mutator::Mutator;
 use super::problem::Problem;
 use super::question::Question;
 use crate::cancellation::stop_if_cancelled;
@@ -258,14 +257,6 @@ impl Operator {
             Rule::Normal { mean, deviation } => normal::weights(n, mean, deviation),
         };
         Distribution::from_weights(n, weights.into_iter().enumerate()).map(Some)
-    }
-
-    /// What mutates the parent in a run on `n` bits.
-    ///
-    /// # Errors
-    /// Those of [`distribution`](Self::distribution).
-    pub fn mutator(&self, n: usize) -> Result<Mutator, Error> {
-        Ok((self.distribution(n)?).map_or(Mutator::BestStrengths, Mutator::from))
     }
 }
 

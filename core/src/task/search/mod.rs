@@ -33,7 +33,7 @@ pub struct Outcome {
 
 impl Outcome {
     /// The most points that a trace has.
-    pub const MAX_TRACE: usize = 128;
+    pub const MAX_TRACE: usize = trace::MAX_POINTS;
 }
 
 /// One run. Its outcome depends on the question, cell, method, seed and run number, and on nothing else.

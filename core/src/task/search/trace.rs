@@ -1,6 +1,6 @@
 //! The best value so far against the number of evaluations, in bounded space.
 
-use super::Outcome;
+pub(super) const MAX_POINTS: usize = 128;
 
 /// The first improvement, and the last in each bucket of evaluations. Buckets double as they fill.
 #[derive(Clone, Debug, Default)]
@@ -16,8 +16,8 @@ impl Trace {
         let improves = value < self.points.last().map_or(f64::INFINITY, |&(_, best)| best);
         if improves {
             self.push((evaluation, value));
-            // One place stays free for the end of the run.
-            while self.points.len() >= Outcome::MAX_TRACE {
+            // Leave room for the run's last evaluation.
+            while self.points.len() >= MAX_POINTS {
                 self.bucket_bits = self.bucket_bits.saturating_add(1);
                 std::mem::take(&mut self.points)
                     .into_iter()
@@ -35,7 +35,7 @@ impl Trace {
             .filter(|&&(evaluation, value)| evaluation < evaluations && value >= result);
         earlier
             .copied()
-            .take(Outcome::MAX_TRACE - 1)
+            .take(MAX_POINTS - 1)
             .chain([(evaluations, result)])
             .collect()
     }
