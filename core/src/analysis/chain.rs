@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::kernel::Kernel;
-use crate::engine::model::{Moves, MovesByLevel};
+use crate::engine::model::Moves;
+use crate::engine::times::Stepper;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::number::halved;
 use crate::numeric::sum::compensated_sum;
@@ -152,7 +153,7 @@ impl<'a> MarkovChain<'a> {
             lambda: self.lambda,
             negligible,
             listing: Listing::default(),
-            latest: None,
+            stepper: Stepper::new(self.kernel),
         }
     }
 
@@ -178,8 +179,7 @@ pub(super) struct Transitions<'a> {
     lambda: u64,
     negligible: f64,
     listing: Listing,
-    /// A recent level, and the model's generation for its distribution.
-    latest: Option<(usize, MovesByLevel<'a>)>,
+    stepper: Stepper<'a>,
 }
 
 impl Transitions<'_> {
@@ -187,16 +187,9 @@ impl Transitions<'_> {
     pub(super) fn moves(&mut self, state: usize) -> Moves {
         stop_if_cancelled();
         let (chain, level) = (self.chain, self.chain.levels[state]);
-        self.latest
-            .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));
-        let (_, generation) = self.latest.get_or_insert_with(|| {
-            let distribution =
-                (chain.mutator.at(level, &mut self.listing)).expect("a run can be here");
-            let generation =
-                (chain.kernel).moves_by_level(self.lambda, &distribution, self.negligible);
-            (level, generation.expect("the arguments were checked"))
-        });
-        let mut moves = generation(level);
+        let distribution = (chain.mutator.at(level, &mut self.listing)).expect("a run can be here");
+        let moves = (self.stepper).moves(level, &distribution, (self.lambda, self.negligible));
+        let mut moves = moves.expect("the arguments were checked");
         (moves.to.iter_mut()).for_each(|(to, _)| *to = chain.states[*to]);
         moves
     }

@@ -28,13 +28,12 @@ impl Kernel {
         Cell::new(self.n(), lambda)?;
         self.check_policy(policy)?;
         let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
-        let (mut listing, mut latest) = (Listing::default(), None::<Stepper<'_>>);
+        let (mut listing, mut stepper) = (Listing::default(), Stepper::new(self));
         for (done, &level) in (1_u32..).zip(&levels) {
             let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
             let distribution = listing.of(mutation, self.n())?;
-            latest.take_if(|stepper| stepper.distribution != distribution);
-            let stepper = latest.get_or_insert_with(|| Stepper::new(self, lambda, distribution));
-            times.set(level, times.with(level, stepper)?);
+            let time = times.with(level, lambda, &distribution, &mut stepper)?;
+            times.set(level, time);
             progress(f64::from(done) / levels.len() as f64);
         }
         Ok(times.mean(self))
@@ -46,38 +45,41 @@ impl Kernel {
     }
 }
 
-/// The moves of one distribution, from any level. It is quickest when the levels come in order.
+/// Gives one generation's moves from any level. It keeps the model's tables for as long as the
+/// distribution stays the same, and is quickest when the levels come in order.
 pub(crate) struct Stepper<'a> {
     kernel: &'a Kernel,
-    lambda: u64,
-    pub(crate) distribution: Arc<Distribution>,
+    distribution: Option<Arc<Distribution>>,
     /// For each number of offspring and negligible probability that was asked for.
     known: Vec<((u64, f64), MovesByLevel<'a>)>,
 }
 
 impl<'a> Stepper<'a> {
-    pub(crate) fn new(
-        kernel: &'a Kernel,
-        lambda: u64,
-        distribution: impl Into<Arc<Distribution>>,
-    ) -> Self {
+    pub(crate) fn new(kernel: &'a Kernel) -> Self {
         Self {
             kernel,
-            lambda,
-            distribution: distribution.into(),
+            distribution: None,
             known: Vec::new(),
         }
     }
 
-    fn moves(&mut self, level: usize, lambda: u64, negligible: f64) -> Result<Moves, Error> {
-        let key = (lambda, negligible);
+    /// It may leave out events of total probability `negligible`.
+    pub(crate) fn moves(
+        &mut self,
+        level: usize,
+        distribution: &Arc<Distribution>,
+        key @ (lambda, negligible): (u64, f64),
+    ) -> Result<Moves, Error> {
+        let before = self.distribution.replace(Arc::clone(distribution));
+        if !before.is_some_and(|old| Arc::ptr_eq(&old, distribution) || old == *distribution) {
+            self.known.clear();
+        }
         if let Some((_, moves)) = self.known.iter_mut().find(|(known, _)| *known == key) {
             return Ok(moves(level));
         }
-        // The horizon only grows, so an earlier cut is not asked for again.
-        self.known
-            .retain(|&((_, earlier), _)| earlier == 0.0 || negligible == 0.0);
-        let mut moves = (self.kernel).moves_by_level(lambda, &self.distribution, negligible)?;
+        // Callers only ever lower a positive `negligible`, so the tables for an earlier one can go.
+        (self.known).retain(|&((_, earlier), _)| earlier == 0.0 || negligible == 0.0);
+        let mut moves = (self.kernel).moves_by_level(lambda, distribution, negligible)?;
         let first = moves(level);
         self.known.push((key, moves));
         Ok(first)
@@ -154,14 +156,21 @@ impl Times {
         1024.0 * longest
     }
 
-    /// The time from `level` with the stepper's distribution there.
-    pub(crate) fn with(&self, level: usize, stepper: &mut Stepper<'_>) -> Result<Time, Error> {
-        let (lambda, mut horizon) = (stepper.lambda, self.horizon());
-        if stepper.distribution.support().len() > DENSE {
+    /// The time from `level` with this distribution there.
+    pub(crate) fn with(
+        &self,
+        level: usize,
+        lambda: u64,
+        distribution: &Arc<Distribution>,
+        stepper: &mut Stepper<'_>,
+    ) -> Result<Time, Error> {
+        let mut horizon = self.horizon();
+        if distribution.support().len() > DENSE {
             let steps = (libm::log2(horizon) / libm::log2(HORIZON_STEP)).ceil();
             horizon = libm::pow(HORIZON_STEP, steps);
         }
-        let mut moves = |lambda, negligible| stepper.moves(level, lambda, negligible);
+        let mut moves =
+            |lambda, negligible| stepper.moves(level, distribution, (lambda, negligible));
         // The best of many offspring may fall into a trap too seldom for a double. One offspring shows it.
         if self.has_trap && self.after(&moves(1, 0.0)?).value.is_infinite() {
             return Ok(Time::NEVER);

@@ -15,7 +15,7 @@ const NEVER_DRAWN: f64 = 1e-22;
 #[derive(Clone, Debug)]
 pub(super) enum Strengths {
     Static(StrengthSampler),
-    /// By the parent's level.
+    /// By the parent's level, up to the last that has one.
     ByLevel(Vec<StrengthSampler>),
 }
 
@@ -25,20 +25,18 @@ impl Strengths {
         if let Mutator::Static(distribution) = mutator {
             return Self::Static(StrengthSampler::new(distribution.support().iter().copied()));
         }
-        let (mut samplers, mut listing) = (Vec::<StrengthSampler>::new(), Listing::default());
-        for level in 0..=n {
+        let (mut samplers, mut listing, mut latest) = (Vec::new(), Listing::default(), None);
+        let listed = (0..=n).filter_map(|level| Some((level, mutator.at(level, &mut listing)?)));
+        for (level, distribution) in listed {
             stop_if_cancelled();
-            let sampler = match samplers.last() {
-                Some(latest) if mutator.agrees(level - 1, level) => Some(latest.clone()),
-                _ => mutator.at(level, &mut listing).map(|distribution| {
-                    let support = distribution.support().iter().copied();
-                    StrengthSampler::new(support.filter(|&(_, p)| p >= NEVER_DRAWN))
-                }),
-            };
+            latest.take_if(|(known, _)| *known != distribution);
+            let (_, sampler) = latest.get_or_insert_with(|| {
+                let support = distribution.support().iter().copied();
+                let sampler = StrengthSampler::new(support.filter(|&(_, p)| p >= NEVER_DRAWN));
+                (distribution, sampler)
+            });
             // No run mutates at a level that the policy lacks, so anything may fill its place.
-            if let Some(sampler) = sampler {
-                samplers.resize(level + 1, sampler);
-            }
+            samplers.resize(level + 1, sampler.clone());
         }
         Self::ByLevel(samplers)
     }

@@ -22,15 +22,6 @@ pub enum Mutator {
 }
 
 impl Mutator {
-    /// Whether two levels have the same mutation.
-    pub(crate) fn agrees(&self, level: usize, other: usize) -> bool {
-        match self {
-            Self::Static(_) => true,
-            Self::Policy(policy) => policy.get(level) == policy.get(other),
-            Self::BestStrengths => false,
-        }
-    }
-
     /// The distribution at a level, unless a policy lacks it or a kernel has yet to find it.
     pub(crate) fn at(&self, level: usize, listing: &mut Listing) -> Option<Arc<Distribution>> {
         match self {

@@ -108,13 +108,11 @@ impl Kernel {
         let loss = |mutation: &Mutation| {
             mutation.check_size(n)?;
             let standard_bit = mutation.operator().and_then(|own| own.standard_bit_rate(n));
+            let listed = || mutation.distribution(n).map(Into::into);
             Ok(match (times.has_trap, mutation.strength(), standard_bit) {
                 (false, Some(k @ 1..), _) => quickly(&|scorer| scorer.flip(k).score),
                 (false, _, Some((kind, rate))) => quickly(&|scorer| scorer.rate(kind, rate).score),
-                _ => match times.with(
-                    level,
-                    &mut Stepper::new(self, lambda, mutation.distribution(n)?),
-                )? {
+                _ => match times.with(level, lambda, &listed()?, &mut Stepper::new(self))? {
                     time if time.value == own.value => 0.0,
                     time => time.value - own.value,
                 },
@@ -265,8 +263,8 @@ impl<'a> Planner<'a> {
     }
 
     fn time_with(&self, level: usize, distribution: Distribution) -> Result<Time, Error> {
-        let mut stepper = Stepper::new(self.kernel, self.lambda, distribution);
-        self.times.with(level, &mut stepper)
+        let mut stepper = Stepper::new(self.kernel);
+        (self.times).with(level, self.lambda, &distribution.into(), &mut stepper)
     }
 
     /// The best of some strengths by their exact times, since a scorer leaves out unlikely traps.
