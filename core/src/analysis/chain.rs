@@ -224,15 +224,10 @@ impl FitnessClass {
     }
 
     pub(super) fn equations(&self) -> Elimination {
-        let size = self.moves.len();
-        let (mut within, mut exits) = (vec![0.0; size * size], vec![0.0; size]);
-        for (from, moves) in self.moves.iter().enumerate() {
-            for &(to, probability) in moves.to.iter().filter(|&&(to, _)| to < self.states.end) {
-                within[from * size + to - self.states.start] = probability;
-            }
-            exits[from] = compensated_sum(self.exits(moves).map(|(_, probability)| probability));
-        }
-        Elimination::new(within, exits)
+        let exit = |moves| compensated_sum(self.exits(moves).map(|(_, probability)| probability));
+        let exits = self.moves.iter().map(exit).collect();
+        let moves = self.moves.iter().map(|moves| &moves.to[..]);
+        Elimination::new(self.states.start, moves, exits)
     }
 
     /// For each member, whether it can get to one whose moves are `wanted`.

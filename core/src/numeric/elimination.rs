@@ -24,10 +24,20 @@ pub(crate) struct Elimination {
 }
 
 impl Elimination {
-    /// `within[i·size + j]` is the probability of a step from state i to state j, and `exits[i]` that
-    /// of a step out of the class. The diagonal is ignored.
-    pub(crate) fn new(mut within: Vec<f64>, mut exits: Vec<f64>) -> Self {
+    /// The class has the states from `first` on. For each, `moves` has the `(state, probability)` of its
+    /// steps to others, and `exits` the sum of those that leave the class. The caller adds that up,
+    /// since the order of its terms decides the last bits of a result.
+    pub(crate) fn new<'a>(
+        first: usize,
+        moves: impl Iterator<Item = &'a [(usize, f64)]>,
+        mut exits: Vec<f64>,
+    ) -> Self {
         let size = exits.len();
+        let mut within = vec![0.0; size * size];
+        for (row, moves) in within.chunks_exact_mut(size).zip(moves) {
+            let inside = moves.iter().filter(|&&(to, _)| to < first + size);
+            inside.for_each(|&(to, probability)| row[to - first] = probability);
+        }
         let (mut leaves, mut ends) = (Vec::with_capacity(size), Vec::with_capacity(size));
         for i in 0..size {
             stop_if_cancelled();
@@ -153,8 +163,8 @@ mod tests {
 
     /// A walk between three states, which only the first can leave, with probability `exit`.
     fn walk(exit: f64) -> Elimination {
-        let within = vec![0.0, 0.5, 0.0, 0.25, 0.0, 0.25, 0.0, 0.5, 0.0];
-        Elimination::new(within, vec![exit, 0.0, 0.0])
+        let moves: [&[_]; 3] = [&[(1, 0.5)], &[(0, 0.25), (2, 0.25)], &[(1, 0.5)]];
+        Elimination::new(0, moves.into_iter(), vec![exit, 0.0, 0.0])
     }
 
     #[test]

@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Unitation;
-use super::step::Step;
 use crate::cancellation::stop_if_cancelled;
-use crate::engine::model::Progress;
+use crate::engine::model::{Moves, Progress};
 use crate::numeric::elimination::Elimination;
 use crate::spec::distribution::Distribution;
 
@@ -17,7 +16,7 @@ pub(super) struct Chain<'a> {
     model: &'a Unitation,
     /// For each state short of the target, whether it counts. The others end a run, like the target.
     pub(super) live: Vec<bool>,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<Moves>,
     /// For each class short of the target.
     eliminations: Vec<Elimination>,
     /// T: the expected number of generations from each state.
@@ -43,10 +42,17 @@ impl<'a> Chain<'a> {
             }
             match live[state] {
                 true => model.step(lambda, strengths, state),
-                false => Step::default(),
+                false => Moves::default(),
             }
         });
-        let eliminate = |class: &Range<usize>| eliminate(class, &steps, live);
+        let eliminate = |class: &Range<usize>| {
+            let exit = |state: usize| {
+                let exits = (steps[state].to.iter().rev()).take_while(|to| to.0 >= class.end);
+                exits.fold(f64::from(!live[state]), |sum, to| sum + to.1)
+            };
+            let moves = steps[class.clone()].iter().map(|moves| &moves.to[..]);
+            Elimination::new(class.start, moves, class.clone().map(exit).collect())
+        };
         let mut chain = Self {
             model,
             live: live.to_vec(),
@@ -156,22 +162,7 @@ impl<'a> Chain<'a> {
 
     /// The moves from a state to better classes.
     fn exits(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {
-        let (moves, end) = (&self.steps[state].moves, self.model.peers(state).end);
+        let (moves, end) = (&self.steps[state].to, self.model.peers(state).end);
         (moves[moves.partition_point(|&(other, _)| other < end)..].iter()).copied()
     }
-}
-
-fn eliminate(class: &Range<usize>, steps: &[Step], live: &[bool]) -> Elimination {
-    let size = class.len();
-    let (mut within, mut exits) = (vec![0.0; size * size], vec![0.0; size]);
-    for (i, state) in class.clone().enumerate() {
-        exits[i] = f64::from(!live[state]);
-        for &(other, probability) in steps[state].moves.iter().rev() {
-            match class.contains(&other) {
-                true => within[i * size + other - class.start] = probability,
-                false => exits[i] += probability,
-            }
-        }
-    }
-    Elimination::new(within, exits)
 }

@@ -151,12 +151,9 @@ impl Model for Unitation {
     fn moves_by_level(&self, lambda: u64, distribution: &Distribution, _: f64) -> MovesByLevel<'_> {
         let distribution = distribution.clone();
         Box::new(move |level| {
-            let step = self.step(lambda, distribution.support(), self.states[level]);
-            let moves = step.moves.iter();
-            Moves {
-                stay: step.stay,
-                to: moves.map(|&(state, p)| (self.levels[state], p)).collect(),
-            }
+            let mut moves = self.step(lambda, distribution.support(), self.states[level]);
+            (moves.to.iter_mut()).for_each(|(to, _)| *to = self.levels[*to]);
+            moves
         })
     }
 

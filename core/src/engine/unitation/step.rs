@@ -4,17 +4,9 @@
 //! class c with probability F(c)^λ − F(c − 1)^λ. Within that class it has one offspring's law.
 
 use super::Unitation;
+use crate::engine::model::Moves;
 use crate::numeric::selection::Band;
 use crate::numeric::vector::vectorised;
-
-/// What one generation does to a parent.
-#[derive(Clone, Default)]
-pub(super) struct Step {
-    /// The probability that the parent keeps its state.
-    pub(super) stay: f64,
-    /// Other states, in order, with the positive probability of going there.
-    pub(super) moves: Vec<(usize, f64)>,
-}
 
 impl Unitation {
     /// The probability that one offspring of a parent at `state` is in each slot.
@@ -63,14 +55,15 @@ impl Unitation {
         bands
     }
 
-    pub(super) fn step(&self, lambda: u64, strengths: &[(usize, f64)], state: usize) -> Step {
+    /// The moves lead to states, not levels, and are in order.
+    pub(super) fn step(&self, lambda: u64, strengths: &[(usize, f64)], state: usize) -> Moves {
         let offspring = self.offspring(strengths, state);
         let bands = self.bands(&offspring, state);
-        let mut step = Step {
+        let mut step = Moves {
             stay: bands
                 .first()
                 .map_or(1.0, |(_, band)| band.below().all(lambda)),
-            moves: Vec::with_capacity(bands.len()),
+            to: Vec::with_capacity(bands.len()),
         };
         for (class, band) in bands {
             let wins = band.wins(lambda);
@@ -79,7 +72,7 @@ impl Unitation {
                 if other == state {
                     step.stay += probability;
                 } else if probability > 0.0 {
-                    step.moves.push((other, probability));
+                    step.to.push((other, probability));
                 }
             }
         }
