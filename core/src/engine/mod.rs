@@ -9,7 +9,6 @@
 //! A fourth implements [`model::Model`], and gets a `ModelName`. The compiler then shows what else to say of it.
 
 pub(crate) mod cost;
-pub(crate) mod frozen;
 pub(crate) mod kernel;
 pub(crate) mod kernel_cache;
 pub(crate) mod leading_ones;
@@ -20,5 +19,6 @@ pub(crate) mod ones_offspring;
 pub(crate) mod reference;
 pub(crate) mod resources;
 pub(crate) mod search_hints;
+pub(crate) mod settings;
 pub(crate) mod times;
 pub(crate) mod unitation;

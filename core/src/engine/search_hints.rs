@@ -1,11 +1,12 @@
 //! What a model tells a search about its runtime, as a function of the distribution.
 
+use super::settings::Settings;
+
 /// What an optimiser must know of a runtime besides its values and derivatives.
 #[derive(Clone, Debug)]
 pub(crate) struct SearchHints {
     pub(crate) breadth: Breadth,
-    /// Whether this is the paper's question, which keeps the [frozen](crate::engine::frozen) ways.
-    pub(crate) frozen: bool,
+    pub(crate) settings: &'static Settings,
     /// Increasing strengths with which a run can get from every level to the target.
     pub(crate) escapes: Vec<usize>,
     /// Whether the runtime is infinite without one-bit flips.

@@ -23,6 +23,7 @@ use super::model::{Derivatives, Model, MovesByLevel, Progress};
 use super::offspring::OffspringLaws;
 use super::resources::Resources;
 use super::search_hints::{Breadth, SearchHints, noise_over_levels};
+use super::settings::GENERAL;
 use crate::numeric::factorials::Factorials;
 use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
@@ -54,7 +55,7 @@ impl LeadingOnes {
             factorials: Factorials::new(n),
             search_hints: SearchHints {
                 breadth: Breadth::Wide,
-                frozen: false,
+                settings: &GENERAL,
                 escapes: vec![1],
                 needs_one_bit: goal == n,
                 noise: noise_over_levels(n),

@@ -13,8 +13,8 @@
 //! meet the target, the runtime is below ½, and the limit on starts falls with it.
 
 use super::OneMax;
-use crate::engine::frozen::FROZEN_UP_TO_N;
 use crate::engine::model::Model;
+use crate::engine::settings::FROZEN_UP_TO_N;
 use crate::numeric::vector::LANES;
 use crate::spec::distribution::Distribution;
 

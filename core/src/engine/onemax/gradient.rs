@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::expansion::Expansion;
 use super::table::StripSource;
 use super::triangular::ByDistance;
-use crate::engine::frozen::FROZEN_UP_TO_N;
 use crate::engine::model::Slope;
+use crate::engine::settings::FROZEN_UP_TO_N;
 use crate::numeric::sum::CompensatedSum;
 use crate::numeric::vector::{LANES, Lanes, Simd, loops, vectorised};
 

@@ -35,6 +35,7 @@ use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, LEAST_NOISE, SearchHints};
+use super::settings::{FROZEN, GENERAL};
 use crate::numeric::vector::LANES;
 use crate::spec::distribution::Distribution;
 use crate::spec::instance::Instance;
@@ -76,7 +77,7 @@ impl OneMax {
                 start_tail.values_mut()[d - 1] = tail;
             }
         }
-        let frozen = start.is_none() && goal == 0;
+        let is_papers = start.is_none() && goal == 0;
         let breadth = match start {
             Some(..=NEAR_START) => Breadth::Wide,
             Some(start) if 2 * start > n && n <= WIDE_UP_TO_N => Breadth::Wide,
@@ -84,9 +85,9 @@ impl OneMax {
         };
         let search_hints = SearchHints {
             breadth,
-            frozen,
+            settings: if is_papers { &FROZEN } else { &GENERAL },
             escapes: vec![1],
-            needs_one_bit: frozen,
+            needs_one_bit: is_papers,
             noise: LEAST_NOISE,
         };
         Self {

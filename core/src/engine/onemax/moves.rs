@@ -100,7 +100,7 @@ impl<'a> BestGains<'a> {
     }
 }
 
-/// The [frozen](crate::engine::frozen) form of [`BestGains::at`], given one offspring's gains from the largest down.
+/// The [frozen](crate::engine::settings) form of [`BestGains::at`], given one offspring's gains from the largest down.
 ///
 /// It takes 1 − P(a larger gain) by subtraction, and so loses a rare gain beside a nearly sure larger
 /// one. Only from a fixed start, or short of the optimum, can that matter to a runtime.

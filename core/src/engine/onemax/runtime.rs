@@ -86,10 +86,9 @@ impl Mixture<'_> {
                 leaves += probability;
                 onward += probability * totals[d - gain];
             };
-            if self.model.search_hints.frozen {
-                frozen_best_gains(self.lambda as f64, gains.at(self, d), jump);
-            } else {
-                best.at(d, jump);
+            match self.model.search_hints.settings.keeps_rare_gains {
+                true => _ = best.at(d, jump),
+                false => frozen_best_gains(self.lambda as f64, gains.at(self, d), jump),
             }
             totals.push(onward / leaves);
         }

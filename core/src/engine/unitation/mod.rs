@@ -24,6 +24,7 @@ use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, SearchHints, noise_over_levels};
+use super::settings::GENERAL;
 use crate::numeric::factorials::Factorials;
 use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
@@ -122,7 +123,7 @@ impl Model for Unitation {
     fn search_hints(&self) -> &SearchHints {
         self.search_hints.get_or_init(|| SearchHints {
             breadth: Breadth::Wide,
-            frozen: false,
+            settings: &GENERAL,
             escapes: reach::escapes(self),
             needs_one_bit: false,
             noise: noise_over_levels(self.n),

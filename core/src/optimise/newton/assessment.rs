@@ -5,6 +5,7 @@ use super::scan::Scan;
 use super::taylor::Taylor;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Derivatives;
+use crate::engine::settings::FROZEN;
 use crate::numeric::cholesky::Cholesky;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
@@ -84,8 +85,7 @@ pub(super) fn has_flat_direction(
         .map(|k| (k, 0.0))
         .collect();
     // The thresholds below are scaled as the Hessian is, so the frozen scales serve every question.
-    let frozen = true;
-    let model = Taylor::new(derivatives, distribution, expectation, &slopes, frozen).quadratic();
+    let model = Taylor::new(derivatives, distribution, expectation, &slopes, &FROZEN).quadratic();
     // The curvature at which moving `mass` costs one rounding error.
     let curvature = |mass: f64| 2.0 * f64::EPSILON * expectation / (mass * mass);
     let curves_more_than = |threshold: f64| {

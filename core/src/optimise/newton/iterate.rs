@@ -11,9 +11,6 @@ use crate::spec::error::Error;
 
 /// A gap below this is rounding. Between this and [`GAP_TOLERANCE`], one more step is taken for the last digits.
 const GAP_FLOOR: f64 = 1e-14;
-/// Few solves that converge take even half of these steps. A [frozen](crate::engine::frozen) one may take more.
-const MAX_ITERATIONS: u32 = 300;
-const MAX_FROZEN_ITERATIONS: u32 = 1000;
 const LEAST_DAMPING: f64 = 1e-14;
 const MOST_DAMPING: f64 = 1e12;
 
@@ -122,21 +119,11 @@ impl Iterate {
         if self.is_settled(&scan) {
             scan.find_all_below_mean();
         }
-        let frozen = objective.search_hints().frozen;
-        let limit = if frozen {
-            MAX_FROZEN_ITERATIONS
-        } else {
-            MAX_ITERATIONS
-        };
-        if !self.is_settled(&scan) && self.iterations < limit {
-            let slopes = scan.working_set(&self.distribution, frozen);
-            let mut taylor = Taylor::new(
-                &*derivatives,
-                &self.distribution,
-                self.expectation,
-                &slopes,
-                frozen,
-            );
+        let settings = objective.search_hints().settings;
+        if !self.is_settled(&scan) && self.iterations < settings.max_iterations {
+            let (current, runtime) = (&self.distribution, self.expectation);
+            let slopes = scan.working_set(current, settings.max_newcomers);
+            let mut taylor = Taylor::new(&*derivatives, current, runtime, &slopes, settings);
             taylor.mark_needed(|k| k == 1 && objective.search_hints().needs_one_bit);
             self.kkt_gap = scan.gap() / self.expectation;
             self.iterations += 1;
@@ -148,7 +135,7 @@ impl Iterate {
         scan.find_lowest();
         let flat = has_flat_direction(&*derivatives, &self.distribution, self.expectation);
         if flat
-            && frozen
+            && settings.prefers_random_search
             && let Some(solution) = random_search_within(tally, n, self.expectation)?
         {
             return Ok(Some(solution));
@@ -177,7 +164,7 @@ impl Iterate {
             if let Some((model, step)) = taylor.minimise(self.damping) {
                 let whole = tally.after(&model, &step, 1.0)?;
                 if let Some((stuck, f64::INFINITY)) = &whole
-                    && !tally.objective.search_hints().frozen
+                    && tally.objective.search_hints().settings.adapts_steps
                     && taylor.mark_needed(|k| stuck.probability(k) == 0.0)
                 {
                     continue;

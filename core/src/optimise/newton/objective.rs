@@ -23,11 +23,10 @@ pub(crate) trait Objective {
     fn lambda(&self) -> u64;
 
     /// Whether a value is at its lower bound, but for rounding, so that its gap is zero. The slopes
-    /// may then be too small for a double. On the paper's question they never are, so there the
-    /// gap is always computed.
+    /// may then be too small for a double.
     fn is_unbeatable(&self, value: f64) -> bool {
-        !self.search_hints().frozen
-            && value <= self.lower_bound() * (1.0 + self.search_hints().noise)
+        let hints = self.search_hints();
+        hints.settings.trusts_lower_bound && value <= self.lower_bound() * (1.0 + hints.noise)
     }
 }
 

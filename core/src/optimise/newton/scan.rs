@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use crate::cancellation::stop_if_cancelled;
-use crate::engine::frozen::FROZEN_UP_TO_N;
 use crate::engine::model::{Derivatives, Slope};
 use crate::engine::search_hints::{Breadth, SearchHints};
 use crate::numeric::sum::compensated_sum;
@@ -12,17 +11,14 @@ use crate::spec::distribution::Distribution;
 /// A coarse scan spaces its strengths by their distance from 0 or n, divided by this.
 fn resolution(n: usize, search_hints: &SearchHints) -> usize {
     match search_hints.breadth {
-        Breadth::Narrow if search_hints.frozen && n <= FROZEN_UP_TO_N => 12,
-        Breadth::Narrow => 3,
-        Breadth::Wide => 12,
+        Breadth::Narrow if n > search_hints.settings.fine_scan_up_to_n => 3,
+        Breadth::Narrow | Breadth::Wide => 12,
     }
 }
 
 /// Up to this n, a full scan costs little more than a coarse one.
 const ALWAYS_FULL_N: usize = 128;
 
-/// How many strengths may join the support in one step.
-const MAX_NEWCOMERS: usize = 24;
 /// Slopes this close, relatively, differ by rounding.
 const ALIKE: f64 = 64.0 * f64::EPSILON;
 
@@ -154,12 +150,12 @@ impl<'a> Scan<'a> {
     /// `(k, slope)` for the support, and for the strengths most worth adding to it: the bottom of
     /// each valley that dips below the mean, and the support's neighbours that do.
     ///
-    /// Unless the steps are `frozen`, only the best few join, and strength 0 may be one of them,
+    /// With `max_newcomers`, only the best few join, and strength 0 may be one of them,
     /// since the gap counts its slope too.
     pub(super) fn working_set(
         &self,
         distribution: &Distribution,
-        frozen: bool,
+        max_newcomers: Option<usize>,
     ) -> Vec<(usize, f64)> {
         let mut strengths: Vec<usize> = self.valleys().map(|[_, k, _]| k).collect();
         strengths.extend(
@@ -169,10 +165,10 @@ impl<'a> Scan<'a> {
                 .flat_map(|&k| [k.saturating_sub(2), k + 2]),
         );
         strengths.retain(|&k| k > 0);
-        strengths.extend((!frozen).then_some(0));
+        strengths.extend(max_newcomers.and(Some(0)));
         strengths.retain(|&k| self.slope(k).is_some_and(|slope| slope < self.mean));
-        if !frozen {
-            strengths = self.most_promising(strengths, distribution);
+        if let Some(most) = max_newcomers {
+            strengths = self.most_promising(strengths, distribution, most);
         }
         strengths.extend(distribution.strengths());
         strengths.sort_unstable();
@@ -183,19 +179,22 @@ impl<'a> Scan<'a> {
             .collect()
     }
 
-    /// The few lowest of `candidates`. Where many strengths are sure to succeed, their slopes differ by
+    /// The `most` lowest of `ks`. Where many strengths are sure to succeed, their slopes differ by
     /// rounding alone, and one of them will do.
-    fn most_promising(&self, mut candidates: Vec<usize>, current: &Distribution) -> Vec<usize> {
+    fn most_promising(
+        &self,
+        mut ks: Vec<usize>,
+        current: &Distribution,
+        most: usize,
+    ) -> Vec<usize> {
         let slope = |k: usize| self.slope(k).unwrap_or(f64::INFINITY);
-        candidates.sort_by(|&a, &b| slope(a).total_cmp(&slope(b)).then(a.cmp(&b)));
+        ks.sort_by(|&a, &b| slope(a).total_cmp(&slope(b)).then(a.cmp(&b)));
         let mut chosen = current.strengths();
-        for k in candidates {
+        for k in ks {
             stop_if_cancelled();
             let is_alike =
                 |&other: &usize| (slope(k) - slope(other)).abs() <= ALIKE * slope(k).abs();
-            if chosen.len() < current.support().len() + MAX_NEWCOMERS
-                && !chosen.iter().any(is_alike)
-            {
+            if chosen.len() < current.support().len() + most && !chosen.iter().any(is_alike) {
                 chosen.push(k);
             }
         }
@@ -267,8 +266,8 @@ mod tests {
                 "n = {n}, λ = {lambda}"
             );
             assert_eq!(
-                below.working_set(&distribution, true),
-                full.working_set(&distribution, true)
+                below.working_set(&distribution, None),
+                full.working_set(&distribution, None)
             );
             if newton.step(&kernel).unwrap().is_some() {
                 return lowest.slopes.len();

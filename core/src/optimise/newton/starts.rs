@@ -23,7 +23,7 @@ const SINGLE_STARTS: usize = 3;
 pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
     let (cell, search_hints) = (Cell::new(kernel.n(), lambda)?, kernel.search_hints());
     kernel.question().check_solvable(cell.n())?;
-    if search_hints.frozen {
+    if !search_hints.settings.screens_guesses {
         return Ok([vec![equal_weights(cell, &[1])], for_many_offspring(cell)].concat());
     }
     let mut starts = match search_hints.breadth {

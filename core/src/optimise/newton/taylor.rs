@@ -2,13 +2,12 @@
 
 use super::quadratic::{Quadratic, Step};
 use crate::engine::model::Derivatives;
+use crate::engine::settings::Settings;
 use crate::numeric::matrix::square;
 use crate::spec::distribution::Distribution;
 
 /// How often one minimum may change its pivot.
 const MAX_EXCHANGES: usize = 4;
-/// Differences from the pivot's derivatives, relative to those and the runtime, that are mostly rounding.
-const SAME_AS_PIVOT: f64 = 1e-8;
 
 /// The runtime to second order, on a few strengths.
 pub(super) struct Taylor {
@@ -20,8 +19,7 @@ pub(super) struct Taylor {
     /// Whether each strength is known to be needed.
     needed: Vec<bool>,
     expectation: f64,
-    /// Whether steps and scales are the [frozen](crate::engine::frozen) ones.
-    frozen: bool,
+    settings: &'static Settings,
 }
 
 impl Taylor {
@@ -31,7 +29,7 @@ impl Taylor {
         distribution: &Distribution,
         expectation: f64,
         slopes: &[(usize, f64)],
-        frozen: bool,
+        settings: &'static Settings,
     ) -> Self {
         let (strengths, slopes): (Vec<usize>, Vec<f64>) = slopes.iter().copied().unzip();
         Self {
@@ -40,7 +38,7 @@ impl Taylor {
             hessian: hessian(derivatives, &strengths),
             needed: vec![false; slopes.len()],
             slopes,
-            frozen,
+            settings,
             expectation,
         }
     }
@@ -65,11 +63,10 @@ impl Taylor {
     /// A step to a minimum of the model plus `damping`·|move|²/2, if it finds one.
     ///
     /// Neighbouring large strengths are nearly the same, so the model is nearly linear between them,
-    /// and damping smears the mass over them all. A step that is not frozen needs far less: it
-    /// follows a line without a minimum until some strength is empty, and gives up a pivot that runs
-    /// out.
+    /// and damping smears the mass over them all. A step that adapts needs far less: it follows a line
+    /// without a minimum until some strength is empty, and replaces a pivot that runs out of mass.
     pub(super) fn minimise(&self, damping: f64) -> Option<(Quadratic, Step)> {
-        let exchanges = !self.frozen;
+        let exchanges = self.settings.adapts_steps;
         let mut model = self.quadratic();
         let mut step = model.minimise(damping, exchanges)?;
         for _ in 0..MAX_EXCHANGES {
@@ -94,12 +91,8 @@ impl Taylor {
         };
         // A strength that acts as the pivot does must not have its rounding errors scaled up.
         let sizes = self.expectation + self.slopes[pivot].abs() + full[pivot][pivot].abs();
-        let rounding = SAME_AS_PIVOT * sizes;
-        let least = if self.frozen {
-            1e-100
-        } else {
-            rounding.max(f64::MIN_POSITIVE)
-        };
+        let rounding = |share: f64| (share * sizes).max(f64::MIN_POSITIVE);
+        let least = self.settings.same_as_pivot.map_or(1e-100, rounding);
         // Where the runtime is nearly linear, the slope sets a scale that moves at most all mass.
         let size = |i: usize| curvature(i, i).abs().max(slope(i).abs()).max(least);
         let scales: Vec<f64> = others.iter().map(|&i| 1.0 / size(i).sqrt()).collect();

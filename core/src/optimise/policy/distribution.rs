@@ -13,6 +13,7 @@ use crate::cancellation::stop_if_cancelled;
 use crate::engine::model::{Derivatives, Slope};
 use crate::engine::offspring::{Law, LevelValues};
 use crate::engine::search_hints::{Breadth, SearchHints};
+use crate::engine::settings::GENERAL;
 use crate::numeric::selection::Chance;
 use crate::numeric::sum::dot;
 use crate::optimise::newton::iterate::Iterate;
@@ -89,7 +90,7 @@ impl<'a> LevelRatio<'a> {
             kept_entries: Cell::new(0),
             search_hints: SearchHints {
                 breadth: Breadth::Narrow,
-                frozen: false,
+                settings: &GENERAL,
                 escapes: Vec::new(),
                 needs_one_bit: false,
                 noise: 64.0 * f64::EPSILON,
