@@ -28,10 +28,10 @@ impl Problem {
 
     /// The same for [`solve`](crate::solve), with all of its starts.
     pub fn solve_cost(&self, n: usize) -> f64 {
-        let starts = match self.model() {
+        let guesses = match self.model() {
             ModelName::OneMax => 1.0,
             ModelName::Unitation | ModelName::LeadingOnes => 10.0,
         };
-        starts * self.newton_cost(n)
+        guesses * self.newton_cost(n)
     }
 }

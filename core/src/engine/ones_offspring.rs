@@ -62,7 +62,7 @@ impl<'a> OnesOffspring<'a> {
 
     /// Turns a law by level into one by row.
     fn by_row(&self, law: &mut Law) {
-        law.retain_mut(|(place, _)| self.rows[*place].map(|row| *place = row).is_some());
+        law.retain_mut(|(index, _)| self.rows[*index].map(|row| *index = row).is_some());
         if !law.is_sorted_by_key(|&(row, _)| row) {
             law.sort_by_key(|&(row, _)| row);
         }

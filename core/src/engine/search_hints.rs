@@ -18,7 +18,7 @@ pub(crate) struct SearchHints {
 /// How widely to search.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Breadth {
-    /// Local minima are rare and shallow, and each start may take long.
+    /// Local minima are rare and shallow, and each guess may take long.
     Narrow,
     /// Local minima may be deep.
     Wide,

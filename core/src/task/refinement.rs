@@ -3,17 +3,17 @@
 use crate::engine::kernel::Kernel;
 use crate::optimise::filter::passes_filter;
 use crate::optimise::newton::assessment::Assessment;
-use crate::optimise::newton::course::Course;
 use crate::optimise::newton::iterate::Iterate;
 use crate::optimise::newton::objective::Runtime;
+use crate::optimise::newton::sequence::GuessSequence;
 use crate::optimise::newton::solution::Solution;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 
-/// A run with more strengths than this starts Newton's method from its likeliest ones, because an
+/// A run with more strengths than this gives Newton's method only its likeliest ones, because an
 /// iteration's cost grows with the square of their number.
-const MAX_START_STRENGTHS: usize = 32;
+const MAX_GUESS_STRENGTHS: usize = 32;
 
 /// The better of what [`solve`](crate::solve) finds and of Newton's method from a run's result. It
 /// depends on the question, the cell and that distribution alone, and can stop and continue anywhere.
@@ -40,11 +40,11 @@ pub struct Refinement {
     pub(crate) question: Option<u32>,
     pub(crate) cell: Cell,
     pub(crate) run: Distribution,
-    /// The starts of `solve`, once they are known. A checkpoint leaves them out.
-    pub(crate) course: Option<Course>,
-    /// That of the current start. The run comes after the whole course.
+    /// The guesses of `solve`, once they are known. A checkpoint leaves them out.
+    pub(crate) sequence: Option<GuessSequence>,
+    /// That of the current guess. The run comes after the whole sequence.
     pub(crate) position: usize,
-    /// What the earlier starts took, and the best that they found.
+    /// What the earlier guesses took, and the best that they found.
     pub(crate) earlier_evaluations: u64,
     pub(crate) best: Option<Solution>,
     pub(crate) iterate: Iterate,
@@ -70,7 +70,7 @@ impl Refinement {
         if run.n() != cell.n() {
             return Err(Error::setting("the run's n", run.n(), "the cell's"));
         }
-        let course = Course::new(kernel, lambda)?;
+        let sequence = GuessSequence::new(kernel, lambda)?;
         Ok(Self {
             question: kernel.instance().fingerprint(),
             cell,
@@ -78,8 +78,8 @@ impl Refinement {
             position: 0,
             earlier_evaluations: 0,
             best: None,
-            iterate: Iterate::new(course.first()),
-            course: Some(course),
+            iterate: Iterate::new(sequence.first()),
+            sequence: Some(sequence),
         })
     }
 
@@ -96,36 +96,36 @@ impl Refinement {
             return Ok(None);
         };
         let best = latest.clone().or_better(self.best.as_ref());
-        let Some((position, start)) = self.next_start(kernel, &best)? else {
+        let Some((position, guess)) = self.next_guess(kernel, &best)? else {
             return Ok(Some(Refined {
                 run: self.assess_run(kernel, &best, &latest)?,
                 solution: best,
                 evaluations: self.evaluations(),
             }));
         };
-        // The choice of a start counts as one, so that every step shows as progress.
+        // The choice of a guess counts as one, so that every step shows as progress.
         self.earlier_evaluations = self.evaluations().saturating_add(1);
         self.position = position;
         self.best = Some(best);
-        self.iterate = Iterate::new(start);
+        self.iterate = Iterate::new(guess);
         Ok(None)
     }
 
-    /// The next start with its position, where `best` counts the current one.
-    fn next_start(
+    /// The next guess with its position, where `best` counts the current one.
+    fn next_guess(
         &mut self,
         kernel: &Kernel,
         best: &Solution,
     ) -> Result<Option<(usize, Distribution)>, Error> {
         let objective = Runtime(kernel, self.cell.lambda());
-        let course = match &mut self.course {
-            Some(course) => course,
-            unknown => unknown.insert(Course::new(kernel, self.cell.lambda())?),
+        let sequence = match &mut self.sequence {
+            Some(sequence) => sequence,
+            unknown => unknown.insert(GuessSequence::new(kernel, self.cell.lambda())?),
         };
-        if self.position >= Course::END {
+        if self.position >= GuessSequence::END {
             return Ok(None);
         }
-        if let Some(next) = course.after(&objective, self.position, self.best.as_ref(), best)? {
+        if let Some(next) = sequence.after(&objective, self.position, self.best.as_ref(), best)? {
             return Ok(Some(next));
         }
         if best.converged() && best.distribution == self.run {
@@ -133,14 +133,14 @@ impl Refinement {
         }
         // A run that leads keeps every strength, so that the result cannot be worse than it.
         let leads = kernel.runtime(self.cell.lambda(), &self.run)? < best.expectation;
-        let start = match leads {
+        let guess = match leads {
             true => self.run.clone(),
             false => thinned(&self.run, &kernel.search_hints().escapes),
         };
-        Ok(Some((Course::END, start)))
+        Ok(Some((GuessSequence::END, guess)))
     }
 
-    /// `latest` is from the last start. If that is the run and did not move, it has the answer.
+    /// `latest` is from the last guess. If that is the run and did not move, it has the answer.
     fn assess_run(
         &self,
         kernel: &Kernel,
@@ -166,7 +166,7 @@ impl Refinement {
 /// The `escapes`, without which the runtime may be infinite, and the likeliest other strengths.
 fn thinned(dense: &Distribution, escapes: &[usize]) -> Distribution {
     let mut support = dense.support().to_vec();
-    if support.len() <= MAX_START_STRENGTHS {
+    if support.len() <= MAX_GUESS_STRENGTHS {
         return dense.clone();
     }
     let is_escape = |k: usize| escapes.contains(&k);
@@ -175,7 +175,7 @@ fn thinned(dense: &Distribution, escapes: &[usize]) -> Distribution {
             .cmp(&is_escape(a.0))
             .then(b.1.total_cmp(&a.1))
     });
-    support.truncate(MAX_START_STRENGTHS);
+    support.truncate(MAX_GUESS_STRENGTHS);
     support.sort_by_key(|&(k, _)| k);
     Distribution::normalising(dense.n(), support)
 }

@@ -19,7 +19,7 @@ use std::sync::OnceLock;
 use self::chain::Chain;
 use self::expansion::Expansion;
 use self::flips::Flips;
-use super::model::{Derivatives, Model, Moves, MovesByLevel, Progress};
+use super::model::{Derivatives, Model, MovesByLevel, Progress};
 use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;

@@ -58,9 +58,9 @@ impl<F: FnMut(u64, f64)> Tally<'_, F> {
 }
 
 impl Iterate {
-    pub(crate) fn new(start: Distribution) -> Self {
+    pub(crate) fn new(guess: Distribution) -> Self {
         Self {
-            distribution: start,
+            distribution: guess,
             evaluations: 0,
             expectation: f64::INFINITY,
             kkt_gap: f64::INFINITY,
@@ -231,12 +231,6 @@ fn random_search_within(
     if expectation > target * (1.0 + tally.objective.search_hints().noise) {
         return Ok(None);
     }
-    let assessment = assess(tally.objective, &distribution)?;
-    Ok(Some(Solution::new(
-        distribution,
-        expectation,
-        assessment.kkt_gap,
-        assessment.flat,
-    ))
-    .filter(Solution::converged))
+    let Assessment { kkt_gap, flat } = assess(tally.objective, &distribution)?;
+    Ok(Some(Solution::new(distribution, expectation, kkt_gap, flat)).filter(Solution::converged))
 }

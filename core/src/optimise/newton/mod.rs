@@ -2,21 +2,24 @@
 //!
 //! Each iteration scans the gradient for strengths worth adding, minimises a quadratic model on
 //! those and the support, and searches along the resulting step.
+//!
+//! A *guess* is a distribution from which it sets out. Only the public names call that a start, which
+//! elsewhere is the EA's first string.
 
 pub(crate) mod assessment;
-pub(crate) mod course;
+pub(crate) mod guesses;
 pub(crate) mod iterate;
 pub(crate) mod objective;
 mod parity;
 mod quadratic;
 mod scan;
+pub(crate) mod sequence;
 pub(crate) mod solution;
-pub(crate) mod starts;
 mod taylor;
 
-use self::course::Course;
 use self::iterate::Iterate;
 use self::objective::Runtime;
+use self::sequence::GuessSequence;
 use self::solution::Solution;
 use crate::engine::kernel::Kernel;
 use crate::spec::distribution::Distribution;
@@ -37,11 +40,11 @@ pub fn solve_from(kernel: &Kernel, lambda: u64, start: &Distribution) -> Result<
 #[derive(Clone, Debug)]
 pub struct Newton {
     lambda: u64,
-    course: Course,
-    /// The current start's position in the course, unless the solve is over.
+    sequence: GuessSequence,
+    /// The current guess's position in the sequence, unless the solve is over.
     position: Option<usize>,
     iterate: Iterate,
-    /// The best solution from the finished starts, and where each of them ended.
+    /// The best solution from the finished guesses, and where each of them ended.
     best: Option<Solution>,
     minima: Vec<f64>,
 }
@@ -52,22 +55,26 @@ impl Newton {
         if kernel.runtime(lambda, start)?.is_infinite() {
             return Err(Error::InfiniteRuntime);
         }
-        Self::on(kernel, lambda, Course::only(start.without_zero_flips()?))
+        Self::on(
+            kernel,
+            lambda,
+            GuessSequence::only(start.without_zero_flips()?),
+        )
     }
 
     /// A solve that keeps the best of several starts, as many as the question calls for. On OneMax
     /// that is one-bit flips, and three random starts for n ≤ 128 and λ > 1024, which is where local
     /// minima have been found. Other questions get up to some dozens.
     pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
-        Self::on(kernel, lambda, Course::new(kernel, lambda)?)
+        Self::on(kernel, lambda, GuessSequence::new(kernel, lambda)?)
     }
 
-    fn on(kernel: &Kernel, lambda: u64, course: Course) -> Result<Self, Error> {
+    fn on(kernel: &Kernel, lambda: u64, sequence: GuessSequence) -> Result<Self, Error> {
         Ok(Self {
             lambda,
             position: Some(0),
-            iterate: valued_iterate(kernel, lambda, course.first())?,
-            course,
+            iterate: valued_iterate(kernel, lambda, sequence.first())?,
+            sequence,
             best: None,
             minima: Vec::new(),
         })
@@ -85,9 +92,9 @@ impl Newton {
         };
         let (minimum, earlier) = (solution.expectation, self.best.as_ref());
         let best = solution.or_better(earlier);
-        self.position = match self.course.after(&objective, position, earlier, &best)? {
-            Some((position, start)) => {
-                self.iterate = valued_iterate(kernel, self.lambda, start)?;
+        self.position = match self.sequence.after(&objective, position, earlier, &best)? {
+            Some((position, guess)) => {
+                self.iterate = valued_iterate(kernel, self.lambda, guess)?;
                 Some(position)
             }
             None => None,
@@ -104,12 +111,7 @@ impl Newton {
             Some(best) => (&best.distribution, best.expectation),
             None => (self.distribution(), self.expectation()),
         };
-        let left = |position| {
-            self.course
-                .len(best, runtime)
-                .saturating_sub(position)
-                .max(1)
-        };
+        let left = |position| (self.sequence.len(best, runtime).saturating_sub(position)).max(1);
         self.minima.len() + self.position.map_or(0, left)
     }
 
@@ -144,9 +146,9 @@ impl Newton {
     }
 }
 
-fn valued_iterate(kernel: &Kernel, lambda: u64, start: Distribution) -> Result<Iterate, Error> {
+fn valued_iterate(kernel: &Kernel, lambda: u64, guess: Distribution) -> Result<Iterate, Error> {
     Ok(Iterate {
-        expectation: kernel.runtime(lambda, &start)?,
-        ..Iterate::new(start)
+        expectation: kernel.runtime(lambda, &guess)?,
+        ..Iterate::new(guess)
     })
 }

@@ -23,10 +23,10 @@ use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::operator::{Operator, ZeroFlips};
 
-/// Up to this n, a level that may have local minima gets more starts.
+/// Up to this n, a level that may have local minima gets more guesses.
 const SMALL_N: usize = 128;
 /// How many of the best single strengths are among them.
-const SINGLE_STARTS: usize = 4;
+const SINGLE_GUESSES: usize = 4;
 /// A level keeps the laws of its strengths up to this many entries in all, at 16 bytes each.
 const KEPT_ENTRIES: usize = 1 << 21;
 
@@ -51,9 +51,9 @@ pub(super) fn best(
     if best.converged() && objective.is_concave_at(&best.distribution) {
         return Ok((best.distribution, true));
     }
-    for start in objective.further_starts(&best)?.iter().chain([&single]) {
-        if start != first {
-            best = objective.descend(start)?.or_better(Some(&best));
+    for guess in objective.further_guesses(&best)?.iter().chain([&single]) {
+        if guess != first {
+            best = objective.descend(guess)?.or_better(Some(&best));
         }
     }
     let is_least =
@@ -141,14 +141,14 @@ impl<'a> LevelRatio<'a> {
         events
     }
 
-    fn lowest<'d>(&self, starts: impl Iterator<Item = &'d Distribution>) -> &'d Distribution {
-        let scored = starts.map(|start| (self.scored(start).score, start));
+    fn lowest<'d>(&self, guesses: impl Iterator<Item = &'d Distribution>) -> &'d Distribution {
+        let scored = guesses.map(|guess| (self.scored(guess).score, guess));
         let lowest = scored.min_by(|a, b| a.0.total_cmp(&b.0));
-        lowest.expect("there is a start").1
+        lowest.expect("there is a guess").1
     }
 
-    fn descend(&self, start: &Distribution) -> Result<Solution, Error> {
-        let mut iterate = Iterate::new(start.clone());
+    fn descend(&self, guess: &Distribution) -> Result<Solution, Error> {
+        let mut iterate = Iterate::new(guess.clone());
         loop {
             if let Some(solution) = iterate.step(self, |_, _| {})? {
                 return Ok(solution);
@@ -171,26 +171,26 @@ impl<'a> LevelRatio<'a> {
     }
 
     /// For a small n: the best few strengths, and the best rate of each kind if it beats `found`.
-    fn further_starts(&self, found: &Solution) -> Result<Vec<Distribution>, Error> {
+    fn further_guesses(&self, found: &Solution) -> Result<Vec<Distribution>, Error> {
         let (scorer, n) = (self.scorer, self.scorer.n);
         if n > SMALL_N {
             return Ok(Vec::new());
         }
         let mut singles = Vec::from_iter((1..=n).map(|k| (scorer.flip(k).score, k)));
         singles.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let singles = singles.iter().take(SINGLE_STARTS).skip(1);
-        let mut starts = Vec::from_iter(singles.map(|&(_, k)| Distribution::flip(n, k)));
+        let singles = singles.iter().take(SINGLE_GUESSES).skip(1);
+        let mut guesses = Vec::from_iter(singles.map(|&(_, k)| Distribution::flip(n, k)));
         for zero_flips in [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample] {
             let rate = rate::best(scorer, zero_flips, &rate::grid(n, 0.0));
             if rate > 0.0 && self.ratio(scorer.rate(zero_flips, rate)) < found.expectation {
-                starts.extend(
+                guesses.extend(
                     Operator::standard_bit(zero_flips, rate)?
                         .distribution(n)
                         .transpose(),
                 );
             }
         }
-        starts.into_iter().collect()
+        guesses.into_iter().collect()
     }
 }
 

@@ -181,7 +181,7 @@ impl Refinement {
             question,
             cell,
             run: self.run.restore(cell)?,
-            course: None,
+            sequence: None,
             position: self.starts_done,
             earlier_evaluations: self.earlier_evaluations,
             best: self.best.map(|best| best.restore(cell)).transpose()?,

@@ -6,7 +6,7 @@ use crate::engine::kernel::Kernel;
 use crate::numeric::vector::{VectorLevel, loops, vectorised};
 use crate::optimise::cma::SepCmaEs;
 use crate::optimise::cma::settings::CmaSettings;
-use crate::optimise::newton::starts;
+use crate::optimise::newton::guesses;
 use crate::optimise::stop::StopReason;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
@@ -58,7 +58,7 @@ impl CmaRun {
             self.optimiser.tell(&generation, &values)?;
         }
         // A tiny budget can end before any point had a finite runtime.
-        let escapes = || starts::equal_weights(cell, &kernel.search_hints().escapes);
+        let escapes = || guesses::equal_weights(cell, &kernel.search_hints().escapes);
         let best = || self.best.clone().unwrap_or_else(escapes);
         Ok(self.optimiser.stop_reason().map(|reason| (best(), reason)))
     }

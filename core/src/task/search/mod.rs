@@ -7,9 +7,9 @@ use self::cma_run::CmaRun;
 use self::trace::Trace;
 use super::method::Method;
 use crate::engine::kernel::Kernel;
+use crate::optimise::newton::guesses;
 use crate::optimise::newton::iterate::Iterate;
 use crate::optimise::newton::objective::Runtime;
-use crate::optimise::newton::starts;
 use crate::optimise::stop::StopReason;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
@@ -127,10 +127,10 @@ impl Search {
         let optimiser = match (id.method, id.run) {
             (Method::Cma(settings), _) => Optimiser::Cma(CmaRun::new(cell, settings, key)),
             (Method::Newton, 0) => {
-                Optimiser::Newton(Iterate::new(starts::equal_weights(cell, escapes)))
+                Optimiser::Newton(Iterate::new(guesses::equal_weights(cell, escapes)))
             }
             (Method::Newton, _) => {
-                Optimiser::Newton(Iterate::new(starts::random(cell, escapes, key)))
+                Optimiser::Newton(Iterate::new(guesses::random(cell, escapes, key)))
             }
         };
         Self {

@@ -48,9 +48,9 @@ impl<'a> Dense<'a> {
         let padding = odd.len().next_multiple_of(STRIPS_AT_ONCE) - odd.len();
         for (index, member) in group.members.iter().enumerate() {
             for (k, weight) in member.terms() {
-                let place = group.places[k] as usize + if k % 2 == 0 { padding } else { 0 };
-                let team = &mut chunks[place / STRIPS_AT_ONCE].weights[index / SUMS_AT_ONCE];
-                team[place % STRIPS_AT_ONCE][index % SUMS_AT_ONCE] = weight;
+                let position = group.positions[k] as usize + if k % 2 == 0 { padding } else { 0 };
+                let team = &mut chunks[position / STRIPS_AT_ONCE].weights[index / SUMS_AT_ONCE];
+                team[position % STRIPS_AT_ONCE][index % SUMS_AT_ONCE] = weight;
             }
         }
         Self { chunks }

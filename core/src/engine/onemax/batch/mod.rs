@@ -23,7 +23,7 @@ use crate::spec::distribution::Distribution;
 const MAX_GROUP: usize = 20;
 
 struct Member<'a> {
-    /// Its place in the batch.
+    /// Its position in the batch.
     index: usize,
     distribution: &'a Distribution,
     cutoff: Cutoff,
@@ -35,8 +35,8 @@ struct Group<'a> {
     /// The strengths that any member uses: the odd ones, then the even ones, each decreasing.
     sources: Vec<StripSource<'a>>,
     odd_sources: usize,
-    /// Each of those strengths' place in `sources`.
-    places: Vec<u32>,
+    /// Each of those strengths' position in `sources`.
+    positions: Vec<u32>,
 }
 
 /// [`Model::runtime`] for each distribution.
@@ -101,10 +101,10 @@ impl Member<'_> {
 
 impl<'a> Group<'a> {
     fn new(model: &'a OneMax, members: &'a [Member<'a>]) -> Self {
-        let (mut places, mut strengths) = (vec![u32::MAX; model.n + 1], Vec::with_capacity(32));
+        let (mut positions, mut strengths) = (vec![u32::MAX; model.n + 1], Vec::with_capacity(32));
         for member in members {
             member.terms().for_each(|(k, _)| {
-                if std::mem::take(&mut places[k]) != 0 {
+                if std::mem::take(&mut positions[k]) != 0 {
                     strengths.push(k);
                 }
             });
@@ -112,13 +112,13 @@ impl<'a> Group<'a> {
         strengths.sort_unstable_by_key(|&k| std::cmp::Reverse((k % 2, k)));
         (0..)
             .zip(&strengths)
-            .for_each(|(place, &k)| places[k] = place);
+            .for_each(|(position, &k)| positions[k] = position);
         let source = |&k: &usize| model.source(members[0].cutoff.depth, k, strengths.len());
         Self {
             members,
             sources: strengths.iter().map(source).collect(),
             odd_sources: strengths.partition_point(|k| k % 2 == 1),
-            places,
+            positions,
         }
     }
 }

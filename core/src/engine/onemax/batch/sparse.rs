@@ -27,7 +27,7 @@ impl<'a> Sparse<'a> {
         let mut members = vec![Combination::EMPTY; group.members.len()];
         for (combination, member) in members.iter_mut().zip(group.members) {
             for (k, weight) in member.terms() {
-                combination.include(group.places[k] as usize, 1 - k % 2, weight);
+                combination.include(group.positions[k] as usize, 1 - k % 2, weight);
             }
         }
         Some(Self { columns, members })
@@ -55,10 +55,10 @@ impl<'a> Sparse<'a> {
                 .filter(|(_, solve)| !solve.finished);
             loop {
                 let mut pair = [None, None];
-                for ((place, rows), (combination, solve)) in
+                for ((position, rows), (combination, solve)) in
                     pair.iter_mut().zip(&mut buffers).zip(&mut unfinished)
                 {
-                    *place = Some((
+                    *position = Some((
                         solve,
                         powers::best_of_sum_reaches(simd, &tiles, combination, rows, offspring),
                     ));
@@ -79,13 +79,13 @@ impl<'a> Sparse<'a> {
     #[inline(always)]
     fn list_tiles(&self, block: usize, tiles: &mut Vec<Tile<'a>>) {
         tiles.iter_mut().for_each(Tile::clear);
-        for (place, column) in self.columns.iter().enumerate() {
+        for (position, column) in self.columns.iter().enumerate() {
             let strip = column.tiles(block);
             if tiles.len() < strip.span().end {
                 tiles.resize(strip.span().end, Tile::EMPTY);
             }
             for (tile, rows) in tiles[strip.first..].iter_mut().zip(strip.rows) {
-                tile.include(place, rows);
+                tile.include(position, rows);
             }
         }
     }

@@ -1,50 +1,50 @@
-//! The order in which a solve takes its starts: first the [defaults](starts), and from a fixed start
+//! The order in which a solve takes its guesses: first the [defaults](guesses), and from a fixed start
 //! then the best distribution with [other parities](parity), until those gain nothing.
 
 use super::objective::{Objective, Runtime};
 use super::solution::Solution;
-use super::{parity, starts};
+use super::{guesses, parity};
 use crate::engine::kernel::Kernel;
 use crate::optimise::filter::passes_filter;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 
-/// Above this n a start takes long, so those that cannot gain much are skipped.
+/// Above this n a guess takes long, so those that cannot gain much are skipped.
 const LARGE_N: usize = 2000;
-/// Such a start has this many times the best runtime.
+/// Such a guess has this many times the best runtime.
 const HOPELESS: f64 = 2.0;
 /// Or it changes one group of strengths, where a run takes this many generations. That would gain
 /// less than one of them.
 const LONG_RUN: f64 = 100.0;
 
-/// The starts of a solve. Each has a *position*, which a checkpoint can store.
+/// The guesses of a solve. Each has a *position*, which a checkpoint can store.
 #[derive(Clone, Debug)]
-pub(crate) struct Course {
+pub(crate) struct GuessSequence {
     defaults: Vec<Distribution>,
     tries_parities: bool,
 }
 
-impl Course {
+impl GuessSequence {
     /// Every position is below this.
     pub(crate) const END: usize = 10_000;
 
-    /// All the starts that the question calls for.
+    /// All the guesses that the question calls for.
     pub(crate) fn new(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
         Ok(Self {
-            defaults: starts::defaults(kernel, lambda)?,
+            defaults: guesses::defaults(kernel, lambda)?,
             tries_parities: kernel.instance().has_fixed_parity(),
         })
     }
 
-    /// One start alone.
-    pub(crate) fn only(start: Distribution) -> Self {
+    /// One guess alone.
+    pub(crate) fn only(guess: Distribution) -> Self {
         Self {
-            defaults: vec![start],
+            defaults: vec![guess],
             tries_parities: false,
         }
     }
 
-    /// The start at position 0.
+    /// The guess at position 0.
     pub(crate) fn first(&self) -> Distribution {
         self.defaults[0].clone()
     }
@@ -54,7 +54,7 @@ impl Course {
         self.defaults.len() + self.variants(best, runtime).len()
     }
 
-    /// The start that follows the one at `position`, with its own position. The best solution was
+    /// The guess that follows the one at `position`, with its own position. The best solution was
     /// `earlier` before that one, and is `best` now.
     pub(crate) fn after(
         &self,
@@ -63,8 +63,8 @@ impl Course {
         earlier: Option<&Solution>,
         best: &Solution,
     ) -> Result<Option<(usize, Distribution)>, Error> {
-        if let Some(start) = self.defaults.get(position + 1) {
-            return Ok(Some((position + 1, start.clone())));
+        if let Some(guess) = self.defaults.get(position + 1) {
+            return Ok(Some((position + 1, guess.clone())));
         }
         if objective.is_unbeatable(best.expectation) {
             return Ok(None);
@@ -76,9 +76,9 @@ impl Course {
             _ => HOPELESS * best.expectation,
         };
         let variants = self.variants(&best.distribution, best.expectation);
-        for (next, start) in (self.defaults.len()..).zip(variants) {
-            if (has_gained || next > position) && objective.value(&start)? < limit {
-                return Ok(Some((next, start)));
+        for (next, guess) in (self.defaults.len()..).zip(variants) {
+            if (has_gained || next > position) && objective.value(&guess)? < limit {
+                return Ok(Some((next, guess)));
             }
         }
         Ok(None)

@@ -1,6 +1,6 @@
-//! Where Newton's method starts.
+//! The distributions from which Newton's method sets out.
 //!
-//! A stored refinement names its start by its position, so these choices and their order must stay.
+//! A stored refinement names its guess by its position, so these choices and their order must stay.
 
 use super::objective::{Objective, Runtime};
 use crate::engine::kernel::Kernel;
@@ -11,14 +11,14 @@ use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 
-/// Up to this n a start takes milliseconds, so every search is wide, and has more starts.
+/// Up to this n a guess takes milliseconds, so every search is wide, and has more guesses.
 const SMALL_N: usize = 64;
 /// Up to this n a wide search evaluates every single strength.
 const ALL_STRENGTHS_UP_TO_N: usize = 200;
-/// How many of the fastest single strengths are starts of a wide search.
-const SINGLE_STARTS: usize = 3;
+/// How many of the fastest single strengths are guesses of a wide search.
+const SINGLE_GUESSES: usize = 3;
 
-/// The first starts of a [`Course`](super::Course), in order. All have a finite runtime, and there is
+/// The first guesses of a [`GuessSequence`](super::sequence::GuessSequence), in order. All have a finite runtime, and there is
 /// at least one.
 pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
     let (cell, search_hints) = (Cell::new(kernel.n(), lambda)?, kernel.search_hints());
@@ -26,22 +26,22 @@ pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>
     if !search_hints.settings.screens_guesses {
         return Ok([vec![equal_weights(cell, &[1])], for_many_offspring(cell)].concat());
     }
-    let mut starts = match search_hints.breadth {
+    let mut guesses = match search_hints.breadth {
         Breadth::Narrow if cell.n() > SMALL_N => narrow(kernel, cell)?,
         Breadth::Narrow | Breadth::Wide => wide(kernel, cell)?,
     };
     // Of equally good ends the first is kept, so a plain answer beats one that only ties with it.
-    if let Some(index) = starts
+    if let Some(index) = guesses
         .iter()
-        .position(|start| Runtime(kernel, lambda).is_unbeatable(start.0))
+        .position(|guess| Runtime(kernel, lambda).is_unbeatable(guess.0))
     {
-        return Ok(vec![starts.swap_remove(index).1]);
+        return Ok(vec![guesses.swap_remove(index).1]);
     }
-    if starts.is_empty() {
+    if guesses.is_empty() {
         return Err(Error::NoFiniteRuntime);
     }
-    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    Ok(starts.into_iter().map(|(_, start)| start).collect())
+    guesses.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(guesses.into_iter().map(|(_, guess)| guess).collect())
 }
 
 /// Equal weights on the `escapes`, which on OneMax is one-bit flips.
@@ -49,7 +49,7 @@ pub(crate) fn equal_weights(cell: Cell, escapes: &[usize]) -> Distribution {
     Distribution::normalising(cell.n(), escapes.iter().map(|&k| (k, 1.0)).collect())
 }
 
-/// Random weights on the `escapes` and up to eight other strengths. A dense start would need a
+/// Random weights on the `escapes` and up to eight other strengths. A dense guess would need a
 /// Hessian on all n strengths.
 pub(crate) fn random(cell: Cell, escapes: &[usize], key: [u64; 4]) -> Distribution {
     random_multiples(cell, escapes.to_vec(), 1, key)
@@ -58,7 +58,7 @@ pub(crate) fn random(cell: Cell, escapes: &[usize], key: [u64; 4]) -> Distributi
 /// Distributions with their finite runtimes.
 type Valued = Vec<(f64, Distribution)>;
 
-/// Random starts for the cells where OneMax has been found to have local minima.
+/// Random guesses for the cells where OneMax has been found to have local minima.
 fn for_many_offspring(cell: Cell) -> Vec<Distribution> {
     let has_minima = cell.n() <= 128 && cell.lambda() > 1024;
     let runs = [3, 2, 1].into_iter().filter(|_| has_minima);
@@ -104,9 +104,9 @@ fn wide(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
         ..=ALL_STRENGTHS_UP_TO_N => (1..=n).collect(),
         _ => ladder(n).chain(special_strengths(kernel)).collect(),
     };
-    let mut starts = valued(kernel, cell, flips(cell, screened))?;
-    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-    starts.truncate(SINGLE_STARTS);
+    let mut guesses = valued(kernel, cell, flips(cell, screened))?;
+    guesses.sort_by(|a, b| a.0.total_cmp(&b.0));
+    guesses.truncate(SINGLE_GUESSES);
 
     let leaders = (1..=n.min(leaders)).chain(special_strengths(kernel));
     let mut mixtures = vec![equal_weights(cell, escapes)];
@@ -121,9 +121,9 @@ fn wide(kernel: &Kernel, cell: Cell) -> Result<Valued, Error> {
         mixtures
             .extend((0..randoms / 2).map(|run| random_multiples(cell, base.clone(), 2, key(run))));
     }
-    mixtures.retain(|mixture| starts.iter().all(|(_, single)| single != mixture));
-    starts.extend(valued(kernel, cell, mixtures)?);
-    Ok(starts)
+    mixtures.retain(|mixture| guesses.iter().all(|(_, single)| single != mixture));
+    guesses.extend(valued(kernel, cell, mixtures)?);
+    Ok(guesses)
 }
 
 /// Drops repeats, and those whose runtime is infinite.
