@@ -234,13 +234,8 @@ impl FitnessClass {
     pub(super) fn reaching(&self, wanted: impl Fn(&Moves) -> bool) -> Vec<bool> {
         let mut reaches: Vec<bool> = self.moves.iter().map(wanted).collect();
         let mut sources = vec![Vec::new(); reaches.len()];
-        for (from, moves) in self
-            .moves
-            .iter()
-            .enumerate()
-            .filter(|&(from, _)| !reaches[from])
-        {
-            let within = moves.to.iter().filter(|&&(to, _)| to < self.states.end);
+        for from in (0..reaches.len()).filter(|&from| !reaches[from]) {
+            let within = (self.moves[from].to.iter()).filter(|&&(to, _)| to < self.states.end);
             within.for_each(|&(to, _)| sources[to - self.states.start].push(from));
         }
         let mut pending: Vec<usize> = (0..reaches.len()).filter(|&at| reaches[at]).collect();

@@ -1,4 +1,4 @@
-//! Treats a wide plateau as one state, once runs have forgotten where they entered it.
+//! Treats a wide plateau as one state, once a run's level there no longer depends on where it entered.
 //!
 //! A plateau of m levels makes each squaring cost m³, and a run may stay there for 2ᵐ generations.
 //! But after some tens of n generations, every row of the power spreads over the plateau in the same

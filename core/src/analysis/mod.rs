@@ -155,12 +155,8 @@ impl<'a> Process<'a> {
     pub fn success(&self, budget: f64) -> Result<f64, Error> {
         Self::check_size(self.kernel.n())?;
         let (budget, work) = (whole(budget)?, WorkCounter::new(self.progress));
-        Ok(success::success(
-            &self.chain(),
-            self.expectation(),
-            budget,
-            &work,
-        ))
+        let (chain, mean) = (self.chain(), self.expectation());
+        Ok(success::success(&chain, mean, budget, &work))
     }
 
     /// For each Q from 0 to 1, the least budget whose [success](Self::success) is Q or more, or

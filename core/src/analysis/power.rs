@@ -1,7 +1,6 @@
 //! Powers of the transition matrix, with each row cut down to the window that matters.
 //!
-//! Nothing is dropped unseen. What a cut removes goes to an account of *lost* probability, which
-//! bounds the error of every probability computed from it.
+//! Whatever a cut removes is added up as *lost* probability, which bounds the error of every result.
 
 use super::chain::MarkovChain;
 use crate::cancellation::stop_if_cancelled;
@@ -249,7 +248,7 @@ impl Power {
         self.rows[..state].fill(Row::AT_REST);
     }
 
-    /// Lets the last of `states` stand for them all. Runs that are there have these `shares`.
+    /// Merges `states` into the last of them, whose row becomes their mean weighted by `shares`.
     pub(super) fn merge(&mut self, kernel: &Kernel, states: &[usize], shares: &Window) {
         let (
             Pushed {
@@ -316,7 +315,7 @@ impl Power {
                 cost += used.len() + VISIT_COST;
             }
         });
-        // Last, so that the small flows have met before they are rounded against a large mass.
+        // What stays is added last: small flows added one by one to a large mass would be rounded away.
         for (state, mass) in masses.entries() {
             values[state - first] += self.rows[state].kept(mass);
         }

@@ -62,10 +62,10 @@ pub(super) enum Query {
     Search,
 }
 
-/// The work of all attempts at one answer, in multiplications, and who wants to hear of it.
+/// Counts the multiplications of all attempts at one answer, and reports progress.
 pub(super) struct WorkCounter<'a> {
     done: Cell<f64>,
-    /// That of the first matrices, which only the progress counts.
+    /// The work of building one-generation matrices. It counts only for the progress.
     setup: Cell<f64>,
     report: &'a (dyn Fn(f64) + Sync),
 }
@@ -327,7 +327,7 @@ impl<'a> Propagator<'a> {
     }
 }
 
-/// The shares are of what is there, so that rounding in the total cancels.
+/// Probabilities are divided by the total mass, which rounding may have moved away from 1.
 fn law_of(
     chain: &MarkovChain<'_>,
     moving: &[bool],

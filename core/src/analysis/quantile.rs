@@ -137,7 +137,7 @@ fn longest_success(chain: &MarkovChain<'_>, all_succeed: bool) -> f64 {
         let direct: Vec<f64> = class.moves.iter().map(onward).collect();
         let can_succeed = class.reaching(|moves| onward(moves) > 0.0);
         for (index, (state, moves)) in class.members().enumerate() {
-            // The same flips undo a move within the class, so it can be repeated at will.
+            // Flipping the same bits undoes a move within the class, so a run can go back and forth.
             let can_linger = moves.stay > 0.0 || class.exits(moves).count() < moves.to.len();
             longest[state] = if can_succeed[index] && can_linger {
                 f64::INFINITY

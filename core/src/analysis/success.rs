@@ -56,7 +56,7 @@ fn upper_bound(chain: &MarkovChain<'_>, budget: f64) -> f64 {
         for transform in &mut transforms {
             stop_if_cancelled();
             let (decay, survival) = (-libm::expm1(-transform.rate), libm::exp(-transform.rate));
-            // No member does better than if it could wait wherever the exits are best.
+            // Bound every state of the class by a run that waits at the state with the best exits.
             let waiting = class.moves.iter().map(|moves| {
                 let leave: f64 = class.exits(moves).map(|(_, p)| p).sum();
                 let onward = class.exits(moves).map(|(to, p)| p * transform.values[to]);

@@ -254,7 +254,7 @@ impl Kernel {
         }
     }
 
-    /// Comes before any work on a distribution, so a loop of short calls can be cancelled too.
+    /// Also looks for a cancellation, so that a loop of short calls can be stopped.
     fn check(&self, lambda: u64, distribution: &Distribution) -> Result<(), Error> {
         stop_if_cancelled();
         Cell::new(self.n(), lambda)?;

@@ -1,4 +1,4 @@
-//! The trait that is all that the optimisers know of a model.
+//! What each exact model must compute.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -100,7 +100,7 @@ impl Derivatives for Constant {
     }
 }
 
-/// Hears now and then, in a long computation, what share of it is done.
+/// A callback, which a long computation now and then gives the share of its work that is done.
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// Gives the [`Moves`] from a level.

@@ -193,7 +193,8 @@ impl Times {
         }
     }
 
-    /// Times are measured from that of the likeliest move, which cannot dwarf the result.
+    /// The time from a level with these moves. To keep digits, it sums differences from the time
+    /// after the likeliest move.
     fn after(&self, moves: &Moves) -> Time {
         let time = |&(level, _): &(usize, f64)| self.by_level[level];
         let likeliest = moves.to.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(time);

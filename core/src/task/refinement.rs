@@ -42,9 +42,9 @@ pub struct Refinement {
     pub(crate) run: Distribution,
     /// The guesses of `solve`, once they are known. A checkpoint leaves them out.
     pub(crate) sequence: Option<GuessSequence>,
-    /// That of the current guess. The run comes after the whole sequence.
+    /// The current guess's position in the sequence. The run's own distribution is the last guess.
     pub(crate) position: usize,
-    /// What the earlier guesses took, and the best that they found.
+    /// The evaluations spent on the earlier guesses, and the best solution from them.
     pub(crate) earlier_evaluations: u64,
     pub(crate) best: Option<Solution>,
     pub(crate) iterate: Iterate,
@@ -103,7 +103,7 @@ impl Refinement {
                 evaluations: self.evaluations(),
             }));
         };
-        // The choice of a guess counts as one, so that every step shows as progress.
+        // Choosing a guess counts as an evaluation, so that every step shows as progress.
         self.earlier_evaluations = self.evaluations().saturating_add(1);
         self.position = position;
         self.best = Some(best);
@@ -131,7 +131,7 @@ impl Refinement {
         if best.converged() && best.distribution == self.run {
             return Ok(None);
         }
-        // A run that leads keeps every strength, so that the result cannot be worse than it.
+        // A run that beats every solution so far is not thinned, so that the result is no worse.
         let leads = kernel.runtime(self.cell.lambda(), &self.run)? < best.expectation;
         let guess = match leads {
             true => self.run.clone(),

@@ -25,7 +25,7 @@ pub(super) struct Expansion<'a> {
     pub(super) increments: ByDistance,
     /// y.
     pub(super) visits: ByDistance,
-    /// Where a run would get stuck, if there is such a place.
+    /// The distances at which a run would get stuck, if there are any.
     pub(super) traps: Option<Traps>,
 }
 

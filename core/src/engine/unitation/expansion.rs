@@ -49,7 +49,7 @@ impl<'a> Expansion<'a> {
         lambda: u64,
         distribution: &Distribution,
     ) -> Option<Self> {
-        // Another strength may lead where these do not, so every state is needed.
+        // The slope of an unused strength needs the times from states that the used ones never reach.
         let mut chain = Chain::new(
             model,
             lambda,

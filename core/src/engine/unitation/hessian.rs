@@ -112,7 +112,7 @@ impl Expansion<'_> {
 
         let (mut changes, mut a) = (vec![[0.0; 3]; reached.len()], 0.0);
         for (index, class) in reached.iter().enumerate().rev() {
-            // The worse offspring make up for all the others.
+            // Probabilities sum to 1, so the worse offspring lose what all other classes gain.
             let (mut mass, mut rest) = (if index == 0 { a } else { 0.0 }, 0.0);
             for other in class.states.clone() {
                 mass += change(other);

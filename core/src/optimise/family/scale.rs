@@ -24,7 +24,7 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// A wide search resolves each strength's own well, and not only the rate's order of magnitude.
+    /// A wide search has steps fine enough to find the local minimum near each strength's rate k/n.
     pub(super) fn of_rates(n: usize, lambda: u64, is_wide: bool) -> Self {
         let shortest = if is_wide { 0.0 } else { SHORTEST_LOGIT_STEP };
         let step = |logit: f64| {
@@ -32,7 +32,7 @@ impl Scale {
             (DEVIATIONS / variance.sqrt()).clamp(shortest, LONGEST_LOGIT_STEP)
         };
         let log_n = libm::log(n as f64);
-        // No double is nearer to 1.
+        // The upper end is the rate 1 − ε, about as near to 1 as a double gets.
         let ends = [-log_n - log_rarity(lambda), -libm::log(f64::EPSILON)];
         Self::around(true, -log_n, ends, step)
     }
@@ -78,7 +78,7 @@ fn rate(logit: f64) -> f64 {
     1.0 / (1.0 + libm::exp(-logit))
 }
 
-/// The negative logarithm of a probability that λ offspring together make no more than rounding.
+/// −ln p for the p with λp = ε: rarer offspring change a generation by less than a rounding.
 fn log_rarity(lambda: u64) -> f64 {
     libm::log(lambda as f64 / f64::EPSILON)
 }

@@ -63,8 +63,8 @@ pub(super) fn best_member(
 }
 
 impl ParameterSearch<'_> {
-    /// The usual choice comes first, since it rules out much. The limits follow, so that they win
-    /// against the points that are as good as they are.
+    /// The usual choice comes first, since its runtime lets many points be skipped. The family's limits
+    /// come next, so that they win ties.
     fn scan(&mut self) {
         let (lower, upper) = self.scale.grid.split_at(self.scale.usual);
         let first = [upper[0], f64::NEG_INFINITY, f64::INFINITY];

@@ -30,7 +30,7 @@ pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>
         Breadth::Narrow if cell.n() > SMALL_N => narrow(kernel, cell)?,
         Breadth::Narrow | Breadth::Wide => wide(kernel, cell)?,
     };
-    // Of equally good ends the first is kept, so a plain answer beats one that only ties with it.
+    // If several guesses are optimal already, take the first, which is the plainest.
     if let Some(index) = guesses
         .iter()
         .position(|guess| Runtime(kernel, lambda).is_unbeatable(guess.0))

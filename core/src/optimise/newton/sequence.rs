@@ -11,10 +11,9 @@ use crate::spec::error::Error;
 
 /// Above this n a guess takes long, so those that cannot gain much are skipped.
 const LARGE_N: usize = 2000;
-/// Such a guess has this many times the best runtime.
+/// A guess is skipped if it has this many times the best runtime.
 const HOPELESS: f64 = 2.0;
-/// Or it changes one group of strengths, where a run takes this many generations. That would gain
-/// less than one of them.
+/// Past this runtime, so is a guess that changes one group of strengths: it gains under a generation.
 const LONG_RUN: f64 = 100.0;
 
 /// The guesses of a solve. Each has a *position*, which a checkpoint can store.
