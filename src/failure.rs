@@ -59,6 +59,16 @@ impl Failure {
     }
 }
 
+impl From<mutopt_query::Error> for Failure {
+    fn from(error: mutopt_query::Error) -> Self {
+        use mutopt_query::Error::{NoAnswer, Write};
+        match error {
+            Write(..) | NoAnswer => Self::other(error),
+            _ => Self::input(error),
+        }
+    }
+}
+
 /// Whether clap stopped to show help or the version, and not over a mistake.
 pub(crate) fn is_help(error: &clap::Error) -> bool {
     matches!(

@@ -7,16 +7,11 @@
 
 mod campaign;
 mod commands;
-mod cost;
 mod failure;
-mod input;
 mod logging;
 mod output;
 mod process;
-mod sample;
 mod slurm;
-mod subjects;
-mod sweep;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -24,11 +19,8 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use crate::commands::Command;
-pub use crate::commands::ControlArgs;
 use crate::failure::Failure;
-pub use crate::input::{List, ListError, MinRate, Quantile, parse_budget};
 use crate::process::{descriptors, signals};
-pub use crate::sample::{Checksum, Sample, SampleError, Sampling};
 
 /// Exact runtimes and optimal mutation of the (1+λ) EA, on OneMax and other benchmark problems
 #[derive(Parser)]

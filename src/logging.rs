@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use mutopt_query::Note;
 use mutopt_text::printable;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::filter::{LevelFilter, Targets};
@@ -33,6 +34,13 @@ pub(crate) fn init() {
         tracing::warn!(
             "ignoring MUTOPT_LOG={setting}; write one of off, error, warn, info, debug and trace"
         );
+    }
+}
+
+pub(crate) fn log(note: Note) {
+    match note {
+        Note::Info(text) => tracing::info!("{text}"),
+        Note::Warning(text) => tracing::warn!("{text}"),
     }
 }
 

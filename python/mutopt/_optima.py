@@ -58,9 +58,8 @@ def solve(
     See `mutopt` for the other arguments.
     """
     setting = (n, lambda_, problem, start, target, threads)
-    if family is None:
-        return new(Solution, **_native.solve(setting))
-    return new(BestMember, **_native.best_member(setting, family))
+    fields = _native.solve(setting, family)
+    return new(Solution, **fields) if family is None else new(BestMember, **fields)
 
 
 def policy(

@@ -125,13 +125,8 @@ def profile(
     See `mutopt` for the other arguments.
     """
     setting = (n, lambda_, problem, start, target, threads)
-    if by == "budget":
-        return new(BudgetProfile, **_native.by_budget(setting, operator, budget))
-    if by != "target":
-        raise ValueError(f"there is no curve by {by!r}: choose from target, budget")
-    if budget is not None:
-        raise ValueError("`budget` ends the curve by budget; use `target` to end that by target")
-    return new(TargetProfile, **_native.by_target(setting, operator))
+    fields = _native.profile(setting, operator, by, budget)
+    return new(TargetProfile, **fields) if "target" in fields else new(BudgetProfile, **fields)
 
 
 def simulate(

@@ -1,16 +1,20 @@
 //! The package's functions. All but `runtime` take the tuple of [`Setting::read`] first, and most
 //! give the fields of a result.
 
-use mutopt::{ControlArgs, MinRate, parse_budget};
-use mutopt_core::{Control, Error, Family, Mutation, Newton, Process, passes_filter};
+use std::sync::Arc;
+
+use mutopt_core::{Distribution, Mutation, Mutator, passes_filter};
+use mutopt_query::request::{By, ControlName, Evaluate, Points, Policy, Profile, Simulate, Solve};
+use mutopt_query::{Case, Error, Optimum, Solved, Subject, Subjects};
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 
 use crate::arrays::{array, dense};
-use crate::error::{refused, warn};
-use crate::operator::Subject;
-use crate::scalars::{self, flag, optional, truth, word};
+use crate::error::{refused, warn, warn_as};
+use crate::operator;
+use crate::scalars::{self, flag, optional, path, truth, within, word};
 use crate::setting::Setting;
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
@@ -41,12 +45,10 @@ pub(crate) fn runtime(
         n.py(),
         Setting::new(n, lambda_, [problem, start, target, threads])?,
     );
-    let subject = Subject::read(operator, &setting)?;
-    setting.compute(
-        py,
-        subject.strengths(setting.cell.n()),
-        move |kernel, lambda| subject.runtime(kernel, lambda).map_err(refused),
-    )
+    let subject = operator::read(operator, &setting)?;
+    setting.compute(py, subject, 0, |kernel, lambda, mutator| {
+        Ok(kernel.runtime_of(lambda, &mutator)?)
+    })
 }
 
 #[pyfunction]
@@ -55,12 +57,14 @@ pub(crate) fn gradient<'py>(
     operator: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let subject = Subject::read(operator, &setting)?;
+    let subject = operator::read(operator, &setting)?;
     // Every strength has a slope, which takes as long as some runtimes of that strength.
-    let slopes = setting.compute(py, 10 * setting.cell.n(), |kernel, lambda| {
-        let distribution = subject.distribution(kernel.n())?;
-        kernel.gradient(lambda, &distribution).map_err(refused)
-    })?;
+    let slopes = setting.compute(
+        py,
+        subject,
+        10 * setting.cell.n(),
+        |kernel, lambda, mutator| Ok(kernel.gradient(lambda, &*distribution(mutator)?)?),
+    )?;
     array(py, slopes)
 }
 
@@ -71,62 +75,54 @@ pub(crate) fn probabilities<'py>(
     operator: &Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let subject = Subject::read(operator, &setting)?;
-    let strengths = subject.strengths(setting.cell.n());
+    listed(py, &setting, operator::read(operator, &setting)?)
+}
+
+fn listed<'py>(
+    py: Python<'py>,
+    setting: &Setting,
+    subject: Subject,
+) -> PyResult<Bound<'py, PyAny>> {
     dense(
         py,
-        &setting.compute(py, strengths, |kernel, _| subject.distribution(kernel.n()))?,
+        &*setting.compute(py, subject, 0, |_, _, mutator| distribution(mutator))?,
     )
 }
 
-#[pyfunction]
-pub(crate) fn solve<'py>(setting: &Bound<'py, PyTuple>) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let (solution, minima) = setting.compute_long(py, |kernel, lambda| {
-        let mut newton = Newton::from_default_starts(kernel, lambda).map_err(refused)?;
-        loop {
-            if let Some(solution) = newton.step(kernel).map_err(refused)? {
-                return Ok((solution, newton.minima().to_vec()));
-            }
-        }
-    })?;
-    if !solution.converged() {
-        let (cell, gap) = (setting.cell, solution.kkt_gap);
-        warn(
-            py,
-            format!("{cell} did not converge: its KKT gap is {gap:.1e}"),
-        )?;
+fn distribution(mutator: Mutator) -> Result<Arc<Distribution>, Error> {
+    match mutator {
+        Mutator::Static(distribution) => Ok(distribution),
+        _ => Err(Error::Input(
+            "this needs one distribution, but the operator chooses by the level".into(),
+        )),
     }
-    let fields = setting.fields(py)?;
-    fields.set_item("expectation", solution.expectation)?;
-    fields.set_item("probabilities", dense(py, &solution.distribution)?)?;
-    fields.set_item("kkt_gap", solution.kkt_gap)?;
-    fields.set_item("flat", solution.flat)?;
-    let agree = |&&minimum: &&f64| passes_filter(minimum, solution.expectation);
-    fields.set_item("agreeing_starts", minima.iter().filter(agree).count())?;
-    fields.set_item("minima", array(py, minima)?)?;
-    Ok(fields)
 }
 
 #[pyfunction]
-pub(crate) fn best_member<'py>(
-    setting: &Bound<'py, PyTuple>,
-    family: &Bound<'py, PyAny>,
-) -> Fields<'py> {
+pub(crate) fn solve<'py>(setting: &Bound<'py, PyTuple>, family: &Bound<'py, PyAny>) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let family = word(family, "family", str::parse::<Family>)?;
-    let (best, distribution) = setting.compute_long(py, move |kernel, lambda| {
-        let best = kernel
-            .best_member(lambda, family, |_| {})
-            .map_err(refused)?;
-        let distribution = Subject::Named(best.operator.clone()).distribution(kernel.n())?;
-        Ok((best, distribution))
-    })?;
+    let family = optional(family, |it| word(it, "family", str::parse))?;
+    let (optimum, warnings) = setting.ask(py, Solve { family }, setting.kernel_threads())?;
+    warnings.into_iter().try_for_each(|it| warn(py, it))?;
     let fields = setting.fields(py)?;
-    fields.set_item("expectation", best.expectation)?;
-    fields.set_item("probabilities", dense(py, &distribution)?)?;
-    fields.set_item("parameter", best.parameter)?;
-    fields.set_item("operator", best.operator.to_string())?;
+    fields.set_item("expectation", optimum.expectation())?;
+    match optimum {
+        Optimum::Distribution(Solved { solution, minima }) => {
+            fields.set_item("probabilities", dense(py, &solution.distribution)?)?;
+            fields.set_item("kkt_gap", solution.kkt_gap)?;
+            fields.set_item("flat", solution.flat)?;
+            let agree = |&&minimum: &&f64| passes_filter(minimum, solution.expectation);
+            fields.set_item("agreeing_starts", minima.iter().filter(agree).count())?;
+            fields.set_item("minima", array(py, minima)?)?;
+        }
+        Optimum::Member(best) => {
+            let name = best.operator.to_string();
+            let subject = Subject::named(&name).map_err(refused)?;
+            fields.set_item("probabilities", listed(py, &setting, subject)?)?;
+            fields.set_item("parameter", best.parameter)?;
+            fields.set_item("operator", name)?;
+        }
+    }
     Ok(fields)
 }
 
@@ -139,23 +135,15 @@ pub(crate) fn policy<'py>(
     greedy: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let (n, greedy) = (setting.cell.n(), truth(greedy, "greedy")?);
-    let strengths = optional(strengths, scalars::strengths)?;
-    let min_rate = optional(min_rate, |rate| {
-        flag(rate, "min_rate", str::parse::<MinRate>)
-    })?;
-    let flags = word(control, "control", |name| {
-        ControlArgs::new(name, strengths, min_rate, greedy)
-    })?;
-    let control = flags.at(n).map_err(refused)?;
-    let is_distribution = control == Control::Distribution;
-    let plan = setting.compute_on(py, 1, move |kernel, lambda| {
-        let plan = match greedy {
-            true => kernel.greedy_policy(lambda, &control, |_| {}),
-            false => kernel.best_policy(lambda, &control, |_| {}),
-        };
-        plan.map_err(refused)
-    })?;
+    let request = Policy {
+        greedy: truth(greedy, "greedy")?,
+        strengths: optional(strengths, scalars::strengths)?,
+        min_rate: optional(min_rate, |it| flag(it, "min_rate", str::parse))?,
+        control: scalars::choice(control, "control")?,
+    };
+    let (n, greedy) = (setting.cell.n(), request.greedy);
+    let is_distribution = request.control == ControlName::Distribution;
+    let (plan, _) = setting.ask(py, request, 1)?;
     let (choices, rates) = (PyDict::new(py), PyDict::new(py));
     for (level, mutation) in plan.policy.iter() {
         choices.set_item(level, choice(py, mutation, n, is_distribution)?)?;
@@ -199,93 +187,93 @@ pub(crate) fn evaluate<'py>(
     quantile: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let (stddev, budget) = (truth(stddev, "stddev")?, read_budget(budget)?);
-    let qs = optional(quantile, scalars::quantiles)?.unwrap_or_default();
-    if budget.is_some() || !qs.is_empty() {
-        Process::check_size(setting.cell.n()).map_err(refused)?;
-    }
-    let (expectation, stddev, success, quantiles) =
-        of_process(&setting, operator, move |process| {
-            let success = budget.map(|budget| process.success(budget)).transpose()?;
-            let times = if qs.is_empty() {
-                Vec::new()
-            } else {
-                process.quantiles(&qs)?
-            };
-            let quantiles = Vec::from_iter(qs.into_iter().zip(times));
-            Ok((
-                process.expectation(),
-                stddev.then(|| process.stddev()),
-                success,
-                quantiles,
-            ))
-        })?;
+    let request = Evaluate {
+        regret: false,
+        stddev: truth(stddev, "stddev")?,
+        budget: optional(budget, |it| flag(it, "budget", str::parse))?,
+        quantile: optional(quantile, scalars::quantiles)?.unwrap_or_default(),
+        subjects: subjects(operator, &setting)?,
+    };
+    let (answer, _) = setting.ask(py, request, setting.kernel_threads())?;
+    let (question, cell) = (&setting.question, setting.cell);
     let fields = setting.fields(py)?;
-    fields.set_item("expectation", expectation)?;
+    fields.set_item("expectation", answer.expectation)?;
     fields.set_item(
         "evaluations",
-        1.0 + setting.cell.lambda() as f64 * expectation,
+        Case { question, cell }.evaluations(answer.expectation),
     )?;
-    fields.set_item("stddev", stddev)?;
-    fields.set_item("success", success)?;
-    fields.set_item("quantiles", quantiles.into_py_dict(py)?)?;
+    fields.set_item("stddev", answer.stddev)?;
+    fields.set_item("success", answer.success)?;
+    fields.set_item("quantiles", answer.quantiles.into_py_dict(py)?)?;
     Ok(fields)
 }
 
 #[pyfunction]
-pub(crate) fn by_target<'py>(
+pub(crate) fn profile<'py>(
     setting: &Bound<'py, PyTuple>,
     operator: &Bound<'py, PyAny>,
-) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let points = of_process(&setting, operator, |process| process.by_target())?;
-    let fields = setting.fields(py)?;
-    fields.set_item("target", column(py, &points, |point| point.target)?)?;
-    fields.set_item(
-        "expectation",
-        column(py, &points, |point| point.expectation)?,
-    )?;
-    Ok(fields)
-}
-
-#[pyfunction]
-pub(crate) fn by_budget<'py>(
-    setting: &Bound<'py, PyTuple>,
-    operator: &Bound<'py, PyAny>,
+    by: &Bound<'py, PyAny>,
     budget: &Bound<'py, PyAny>,
 ) -> Fields<'py> {
     let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let end = read_budget(budget)?;
-    let points = of_process(&setting, operator, move |process| process.by_budget(end))?;
+    let request = Profile {
+        by: scalars::choice::<By>(by, "curve by")?,
+        budget: optional(budget, |it| flag(it, "budget", str::parse))?,
+        subjects: subjects(operator, &setting)?,
+    };
+    let (curve, _) = setting.ask(py, request, setting.kernel_threads())?;
     let fields = setting.fields(py)?;
-    fields.set_item(
-        "generations",
-        column(py, &points, |point| point.generations)?,
-    )?;
-    fields.set_item(
-        "expected_fitness",
-        column(py, &points, |point| point.expected_fitness)?,
-    )?;
-    fields.set_item("success", column(py, &points, |point| point.success)?)?;
+    match curve.points {
+        Points::Target(points) => {
+            fields.set_item("target", column(py, &points, |it| it.target)?)?;
+            fields.set_item("expectation", column(py, &points, |it| it.expectation)?)?;
+        }
+        Points::Budget(points) => {
+            fields.set_item("generations", column(py, &points, |it| it.generations)?)?;
+            fields.set_item(
+                "expected_fitness",
+                column(py, &points, |it| it.expected_fitness)?,
+            )?;
+            fields.set_item("success", column(py, &points, |it| it.success)?)?;
+        }
+    }
     Ok(fields)
 }
 
-fn of_process<T: Send + 'static>(
-    setting: &Setting,
-    operator: &Bound<'_, PyAny>,
-    answer: impl FnOnce(&Process<'_>) -> Result<T, Error> + Send + 'static,
-) -> PyResult<T> {
-    let subject = Subject::read(operator, setting)?;
-    setting.compute_long(operator.py(), move |kernel, lambda| {
-        (subject
-            .process(kernel, lambda)
-            .and_then(|process| answer(&process)))
-        .map_err(refused)
-    })
+#[pyfunction]
+pub(crate) fn simulate<'py>(
+    setting: &Bound<'py, PyTuple>,
+    operator: &Bound<'py, PyAny>,
+    runs: &Bound<'py, PyAny>,
+    seed: &Bound<'py, PyAny>,
+    ioh: &Bound<'py, PyAny>,
+) -> Fields<'py> {
+    let (py, setting) = (setting.py(), Setting::read(setting)?);
+    let runs = within(runs, "runs", 1..=Simulate::MAX_RUNS)?;
+    let request = Simulate {
+        runs,
+        seed: within(seed, "seed", 0..=u64::MAX)?,
+        ioh: optional(ioh, |folder| path(folder, "ioh"))?,
+        subjects: subjects(operator, &setting)?,
+    };
+    let (sample, warnings) = setting.ask(py, request, runs as usize)?;
+    for warning in warnings {
+        warn_as(&py.get_type::<PyUserWarning>(), warning)?;
+    }
+    let fields = setting.fields(py)?;
+    fields.set_item("runs", runs)?;
+    fields.set_item("mean", sample.mean)?;
+    fields.set_item("standard_error", sample.standard_error.unwrap_or(f64::NAN))?;
+    fields.set_item("expectation", sample.expectation)?;
+    Ok(fields)
 }
 
-fn read_budget(budget: &Bound<'_, PyAny>) -> PyResult<Option<f64>> {
-    optional(budget, |budget| flag(budget, "budget", parse_budget))
+fn subjects(operator: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subjects> {
+    let operator = vec![operator::read(operator, setting)?];
+    Ok(Subjects {
+        operator,
+        ..Subjects::default()
+    })
 }
 
 fn column<'py, P>(

@@ -4,6 +4,7 @@ use std::ffi::CString;
 use std::fmt::Display;
 use std::io;
 
+use mutopt_query::Error;
 use pyo3::exceptions::{PyRuntimeWarning, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
@@ -14,6 +15,14 @@ const KEYWORDS: &str = "budget control greedy ioh lambda_ min_rate n problem qua
 /// A value of the right type that will not do.
 pub(crate) fn refused(cause: impl Display) -> PyErr {
     PyValueError::new_err(with_keywords(&cause.to_string()))
+}
+
+/// What a request failed with.
+pub(crate) fn exception(error: Error) -> PyErr {
+    match error {
+        Error::Path(kind, _) | Error::Write(kind, _) => os_error(kind, error),
+        _ => refused(error),
+    }
 }
 
 /// The message with `min_rate` for --min-rate, and so on.

@@ -14,7 +14,6 @@ mod memory;
 mod operator;
 mod origin;
 mod problem;
-mod sample;
 mod scalars;
 mod setting;
 mod tables;
@@ -33,13 +32,10 @@ mod native {
 
     #[pymodule_export]
     use crate::answers::{
-        best_member, by_budget, by_target, evaluate, gradient, policy, probabilities, runtime,
-        solve,
+        evaluate, gradient, policy, probabilities, profile, runtime, simulate, solve,
     };
     #[pymodule_export]
     use crate::dataset::read_dataset;
-    #[pymodule_export]
-    use crate::sample::simulate;
     #[pymodule_export]
     use crate::scalars::digits;
 

@@ -1,6 +1,7 @@
 //! Everything that Python may pass as an operator.
 
-use mutopt_core::{Distribution, Error, Kernel, Mutation, Operator, Policy, Process};
+use mutopt_core::{Distribution, Mutation, Policy};
+use mutopt_query::Subject;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -15,78 +16,27 @@ use crate::{memory, origin, tables};
 const WHAT: &str = "the operator";
 const FORMS: &str = "a name, an array indexed by k, a dict from k to weight, a data frame, a policy, or a function of the level";
 
-/// What the EA mutates with.
-pub(crate) enum Subject {
-    Named(Operator),
-    Static(Distribution),
-    Policy(Policy),
-}
-
-impl Subject {
-    /// Refuses whatever does not fit the setting. A function is called here, once for each level.
-    pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Self> {
-        let mut reader = Reader {
-            setting,
-            is_at_level: false,
-            doubt: None,
-        };
-        let subject = match reader.form(value)? {
-            Form::Named(operator) => Self::Named(operator),
-            Form::Static(distribution) => Self::Static(distribution),
-            Form::Function(function) => Self::Policy(reader.policy(&function)?),
-        };
-        if let Some(doubt) = reader.doubt {
-            warn(value.py(), doubt)?;
-        }
-        Ok(subject)
+/// Refuses whatever does not fit the setting. A function is called here, once for each level.
+pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subject> {
+    let mut reader = Reader {
+        setting,
+        is_at_level: false,
+        doubt: None,
+    };
+    let subject = match reader.form(value)? {
+        Form::Named(subject) => subject,
+        Form::Static(distribution) => Subject::Given(distribution.into()),
+        Form::Function(function) => Subject::Given(reader.policy(&function)?.into()),
+    };
+    if let Some(doubt) = reader.doubt {
+        warn(value.py(), doubt)?;
     }
-
-    /// As many strengths as would make one runtime cost as much, or more.
-    pub(crate) fn strengths(&self, n: usize) -> usize {
-        match self {
-            Self::Named(_) => 3 * n,
-            Self::Static(distribution) => distribution.support().len(),
-            // Each level lists its own probabilities.
-            Self::Policy(_) => n * n,
-        }
-    }
-
-    pub(crate) fn runtime(&self, kernel: &Kernel, lambda: u64) -> Result<f64, Error> {
-        match self {
-            Self::Named(operator) => operator.runtime(kernel, lambda),
-            Self::Static(distribution) => kernel.runtime(lambda, distribution),
-            Self::Policy(policy) => kernel.policy_runtime(lambda, policy, |_| {}),
-        }
-    }
-
-    pub(crate) fn process<'a>(
-        &self,
-        kernel: &'a Kernel,
-        lambda: u64,
-    ) -> Result<Process<'a>, Error> {
-        match self {
-            Self::Named(operator) => operator.process(kernel, lambda),
-            Self::Static(distribution) => kernel.process(lambda, distribution),
-            Self::Policy(policy) => kernel.policy_process(lambda, policy),
-        }
-    }
-
-    /// Its one distribution, unless it chooses by the level.
-    pub(crate) fn distribution(self, n: usize) -> PyResult<Distribution> {
-        let distribution = match self {
-            Self::Named(operator) => operator.distribution(n).map_err(refused)?,
-            Self::Static(distribution) => Some(distribution),
-            Self::Policy(_) => None,
-        };
-        distribution.ok_or_else(|| {
-            refused("this needs one distribution, but the operator chooses by the level")
-        })
-    }
+    Ok(subject)
 }
 
 /// An operator whose function, if it is one, has not been called.
 enum Form<'py> {
-    Named(Operator),
+    Named(Subject),
     Static(Distribution),
     Function(Bound<'py, PyAny>),
 }
@@ -95,11 +45,11 @@ impl Form<'_> {
     /// What a policy does at one level.
     fn into_mutation(self, n: usize) -> PyResult<Mutation> {
         match self {
-            Self::Named(operator) => (operator.check_size(n))
-                .and_then(|()| operator.try_into())
+            Self::Named(Subject::Operator(operator)) => (operator.value.check_size(n))
+                .and_then(|()| operator.value.try_into())
                 .map_err(refused),
             Self::Static(distribution) => Ok(distribution.into()),
-            Self::Function(_) => Err(PyTypeError::new_err(
+            _ => Err(PyTypeError::new_err(
                 "a policy cannot be the operator of one level",
             )),
         }
@@ -117,7 +67,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn form<'py>(&mut self, value: &Bound<'py, PyAny>) -> PyResult<Form<'py>> {
         let n = self.setting.cell.n();
-        let named = |name: &str| name.parse().map(Form::Named).map_err(refused);
+        let named = |name: &str| Subject::named(name).map(Form::Named).map_err(refused);
         if let Ok(name) = value.cast::<PyString>() {
             return named(&name.to_string_lossy());
         }

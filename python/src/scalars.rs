@@ -4,8 +4,9 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use mutopt::{List, ListError, Quantile};
+use clap::ValueEnum;
 use mutopt_core::Cell;
+use mutopt_query::parse::{Lambdas, List, ListError, Parsed, Probability, Sizes, Strengths};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyString};
@@ -67,6 +68,17 @@ pub(crate) fn word<T, E: Display>(
     parse(&text).map_err(refused)
 }
 
+/// One of the words that a flag takes.
+pub(crate) fn choice<T: ValueEnum>(value: &Bound<'_, PyAny>, what: &str) -> PyResult<T> {
+    word(value, what, |text| {
+        T::from_str(text, true).map_err(|_| {
+            let names = T::value_variants().iter().filter_map(T::to_possible_value);
+            let names = Vec::from_iter(names.map(|name| name.get_name().to_owned())).join(", ");
+            format!("there is no {what} {text:?}: choose from {names}")
+        })
+    })
+}
+
 /// A truth value, or 0 or 1, as a frame's row holds it beside numbers.
 pub(crate) fn truth(value: &Bound<'_, PyAny>, what: &str) -> PyResult<bool> {
     match (value.extract(), real(value)) {
@@ -100,11 +112,16 @@ pub(crate) fn optional<'py, T>(
 }
 
 pub(crate) fn size(value: &Bound<'_, PyAny>) -> PyResult<usize> {
-    single(value, "n", Cell::MAX_N as u64, List::of_n).map(|n| n as usize)
+    single(value, "n", Cell::MAX_N as u64, |text| {
+        text.parse().map(|Sizes(it)| it)
+    })
+    .map(|n| n as usize)
 }
 
 pub(crate) fn offspring(value: &Bound<'_, PyAny>) -> PyResult<u64> {
-    single(value, "λ", Cell::MAX_LAMBDA, List::of_lambda)
+    single(value, "λ", Cell::MAX_LAMBDA, |text| {
+        text.parse().map(|Lambdas(it)| it)
+    })
 }
 
 /// A whole number within `range`.
@@ -124,20 +141,21 @@ pub(crate) fn within(
 }
 
 /// A LIST as the command line takes it, one strength, or any iterable of them.
-pub(crate) fn strengths(value: &Bound<'_, PyAny>) -> PyResult<List> {
+pub(crate) fn strengths(value: &Bound<'_, PyAny>) -> PyResult<Parsed<Strengths>> {
     match items(value, "strengths", |item| digits(item, "k"))? {
-        Some(items) => List::of_strengths(&items.join(",")).map_err(refused),
-        None => flag(value, "strengths", List::of_strengths),
+        Some(items) => items.join(",").parse().map_err(refused),
+        None => flag(value, "strengths", str::parse),
     }
 }
 
 /// A list as the command line takes it, one probability, or any iterable of them.
-pub(crate) fn quantiles(value: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
-    let parse = |text: &str| Quantile::parse(text).map(|quantile| quantile.probability);
-    match items(value, "quantiles", |item| flag(item, "quantile", parse))? {
+pub(crate) fn quantiles(value: &Bound<'_, PyAny>) -> PyResult<Vec<Parsed<Probability>>> {
+    match items(value, "quantiles", |item| {
+        flag(item, "quantile", str::parse)
+    })? {
         Some(items) => Ok(items),
         None => flag(value, "quantile", |text| {
-            text.split(',').map(parse).collect()
+            text.split(',').map(str::parse).collect()
         }),
     }
 }

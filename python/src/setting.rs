@@ -1,11 +1,14 @@
 //! The arguments that every function has, and where its work runs.
 
-use mutopt_core::{Amount, Cell, Kernel, Question};
+use std::cell::RefCell;
+
+use mutopt_core::{Amount, Cell, Kernel, Mutator, Question};
 use mutopt_proto::MAX_THREADS;
+use mutopt_query::{Error, Note, Request, Subject};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
-use crate::error::refused;
+use crate::error::{exception, refused};
 use crate::scalars::{self, flag, within};
 use crate::{flags, kernels, problem, threads};
 
@@ -69,40 +72,65 @@ impl Setting {
         Ok(fields)
     }
 
-    /// Does `work`, which costs as much as a runtime with so many `strengths`, without the GIL. If it
-    /// is brief, it stays on this thread.
+    /// The answer to a request of one subject, and its warnings.
+    pub(crate) fn ask<R: Request<Answer: 'static> + Send + 'static>(
+        &self,
+        py: Python<'_>,
+        request: R,
+        useful_threads: usize,
+    ) -> PyResult<(R::Answer, Vec<String>)> {
+        self.compute_on(py, useful_threads, move |kernel, lambda| {
+            let warnings = RefCell::new(Vec::new());
+            let keep = |note| {
+                if let Note::Warning(warning) = note {
+                    warnings.borrow_mut().push(warning);
+                }
+            };
+            let answer = mutopt_query::ask(&request, kernel, lambda, &|_, _| {}, &keep)?.pop();
+            Ok((answer.ok_or(Error::NoAnswer)?, warnings.into_inner()))
+        })
+    }
+
+    /// How many threads the kernel could keep busy.
+    pub(crate) fn kernel_threads(&self) -> usize {
+        self.cell.n().div_ceil(BITS_PER_THREAD)
+    }
+
+    /// Does `work` with a subject's mutator, without the GIL. If it is brief, it stays on this thread.
+    /// It costs as much as a runtime with `least_strengths`, or with the subject's if those are more.
     pub(crate) fn compute<T: Send + 'static>(
         &self,
         py: Python<'_>,
-        strengths: usize,
-        work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
+        subject: Subject,
+        least_strengths: usize,
+        work: impl FnOnce(&Kernel, u64, Mutator) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         let n = self.cell.n();
+        let strengths = least_strengths.max(match &subject {
+            Subject::Operator(_) => 3 * n,
+            Subject::Given(Mutator::Static(distribution)) => distribution.support().len(),
+            // Each level of a policy lists its own probabilities.
+            _ => n * n,
+        });
+        let work = move |kernel: &Kernel, lambda| {
+            work(kernel, lambda, subject.mutator_on(kernel, lambda)?)
+        };
         let cost = |strengths| self.question.problem.runtime_cost(n, strengths);
         if cost(1) > BRIEF_COST_OF_ONE || cost(strengths) > BRIEF_COST {
-            return self.compute_long(py, work);
+            return self.compute_on(py, self.kernel_threads(), work);
         }
         let kernel = kernels::serial(py, &self.question, n)?;
         let result = py.detach(|| work(&kernel, self.cell.lambda()));
         flags::clear(py);
-        result
+        result.map_err(exception)
     }
 
-    /// Does `work` on threads that Ctrl-C stops.
-    pub(crate) fn compute_long<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
-    ) -> PyResult<T> {
-        self.compute_on(py, self.cell.n().div_ceil(BITS_PER_THREAD), work)
-    }
-
-    /// The same for work that could keep `useful_threads` busy.
-    pub(crate) fn compute_on<T: Send + 'static>(
+    /// Does `work`, which could keep `useful_threads` busy, on threads that Ctrl-C stops.
+    fn compute_on<T: Send + 'static>(
         &self,
         py: Python<'_>,
         useful_threads: usize,
-        work: impl FnOnce(&Kernel, u64) -> PyResult<T> + Send + 'static,
+        work: impl FnOnce(&Kernel, u64) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
         // Threads beyond the cores would only take memory.
         let count = match useful_threads.min(self.threads.unwrap_or(MAX_THREADS)) {
@@ -112,6 +140,6 @@ impl Setting {
         let kernel = kernels::parallel(py, &self.question, self.cell.n())?;
         flags::clear(py);
         let lambda = self.cell.lambda();
-        threads::interruptibly(py, count, move || work(&kernel, lambda))
+        threads::interruptibly(py, count, move || work(&kernel, lambda).map_err(exception))
     }
 }

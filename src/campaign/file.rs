@@ -5,11 +5,11 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use mutopt_query::files::{Input, TextError, read_text};
 use toml::de::{DeTable, DeValue as Value};
 
 use super::grid::{KEYS, Key};
 use super::request::Request;
-use crate::input::{TextError, read_text};
 
 /// The most bytes of keys and values. The TOML parser can take a hundred times as much memory.
 const MAX_BYTES: usize = 4 << 20;
@@ -52,7 +52,7 @@ pub(super) fn read(path: &Path) -> Result<Request, FileError> {
         FileError::Line { name, line, cause }
     })?;
     if let Some((fitness, folder)) = request.question.fitness.as_mut().zip(path.parent()) {
-        *fitness = locate(fitness, folder);
+        *fitness = Input::at(locate(fitness.path(), folder));
     }
     Ok(request)
 }
@@ -97,10 +97,8 @@ fn add_entry(request: &mut Request, name: &str, value: &Value<'_>) -> Result<(),
         "problem" => question.problem = Some(parsed(value)?),
         "fitness" => {
             let path = value.as_str().filter(|path| !path.is_empty());
-            question.fitness = Some(
-                path.ok_or("write the name of a file, like \"trap.csv\"")?
-                    .into(),
-            );
+            let path = path.ok_or("write the name of a file, like \"trap.csv\"")?;
+            question.fitness = Some(Input::at(path.into()));
         }
         "start" => question.start = Some(parsed(value)?),
         "target" => question.target = Some(parsed(value)?),
@@ -191,7 +189,7 @@ mod tests {
         (expected.runs, expected.seed) = (Some(2), Some(u64::MAX));
         expected.generations = Some(10_000);
         assert_eq!(request.grid.draft(), expected);
-        assert_eq!(request.question.start, "2".parse().ok());
+        assert_eq!(request.question.start.unwrap().value.at(3), 2.0);
     }
 
     #[test]

@@ -2,8 +2,8 @@
 
 use mutopt_coordinator::Campaign;
 use mutopt_core::{Cell, Method, MethodName, Question};
+use mutopt_query::{Case, cost};
 
-use crate::cost;
 use crate::output::rough_duration;
 
 /// Anything shorter is not worth a word.
@@ -75,9 +75,10 @@ impl Work<'_> {
             }
             let runs_of_each_cell = (runs_of_each_n - done) as f64 / self.lambda.len() as f64;
             for &lambda in self.lambda {
-                let cell = Cell::new(n, lambda).ok()?;
-                let run = cost::run_seconds(self.question, cell, self.method)?;
-                total += run * runs_of_each_cell + cost::newton_seconds(self.question, cell);
+                let (question, cell) = (self.question, Cell::new(n, lambda).ok()?);
+                let case = Case { question, cell };
+                let run = cost::run_seconds(case, self.method)?;
+                total += run * runs_of_each_cell + cost::optimum_seconds(case, None);
                 longest = longest.max(run);
             }
         }

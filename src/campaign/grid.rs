@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgMatches, Command};
 use mutopt_coordinator::{Draft, MethodName};
-
-use crate::input::{CountError, List, parse_count};
+use mutopt_query::parse::{CountError, Lambdas, Sizes, parse_count};
 
 /// A flag, or a key of a file.
 pub(super) struct Key {
@@ -182,13 +181,13 @@ fn set_preset(draft: &mut Draft, text: &str) -> Result<(), String> {
 }
 
 fn set_n(draft: &mut Draft, text: &str) -> Result<(), String> {
-    let list = List::of_n(text).map_err(|error| error.to_string())?;
+    let Sizes(list) = text.parse::<Sizes>().map_err(|error| error.to_string())?;
     draft.n = Some(list.iter().map(|n| n as usize).collect());
     Ok(())
 }
 
 fn set_lambda(draft: &mut Draft, text: &str) -> Result<(), String> {
-    let list = List::of_lambda(text).map_err(|error| error.to_string())?;
+    let Lambdas(list) = text.parse::<Lambdas>().map_err(|error| error.to_string())?;
     draft.lambda = Some(list.iter().collect());
     Ok(())
 }

@@ -1,10 +1,11 @@
 //! What a user asks of a campaign, in flags or in a file, and the draft that both come to.
 
 use mutopt_coordinator::Draft;
+use mutopt_query::QuestionFlags;
 
 use super::grid::GridFlags;
 use crate::failure::Failure;
-use crate::input::{QuestionArgs, read_fitness, warn_of_rounded_target};
+use crate::logging::log;
 
 #[derive(Default, clap::Args)]
 #[group(skip)]
@@ -13,7 +14,7 @@ pub(super) struct Request {
     pub(super) grid: GridFlags,
 
     #[command(flatten, next_help_heading = "Question")]
-    pub(super) question: QuestionArgs,
+    pub(super) question: QuestionFlags,
 }
 
 impl Request {
@@ -22,20 +23,24 @@ impl Request {
     pub(super) fn over(&self, file: &Self) -> Result<Draft, Failure> {
         let mut draft = self.grid.draft().or(file.grid.draft());
         let (ours, theirs) = (&self.question, &file.question);
-        draft.start = ours.start.or(theirs.start);
-        draft.target = ours.target.or(theirs.target);
         let function = match (&ours.problem, &ours.fitness) {
             (None, None) => theirs,
             _ => ours,
         };
-        draft.problem.clone_from(&function.problem);
-        if let Some(path) = &function.fitness {
-            let problem = read_fitness(path).map_err(Failure::input)?;
-            warn_of_rounded_target(&problem, draft.target);
-            let own_n = problem.custom_fitness().map(|table| vec![table.len() - 1]);
+        let flags = QuestionFlags {
+            start: ours.start.clone().or(theirs.start.clone()),
+            target: ours.target.clone().or(theirs.target.clone()),
+            ..function.clone()
+        };
+        let question = flags.read(None, &log)?;
+        (draft.start, draft.target) = (question.start, question.target);
+        if let Some(fitness) = question.problem.custom_fitness() {
+            let own_n = Some(vec![fitness.len() - 1]);
             draft.n = self.grid.listed_n().or(file.grid.listed_n()).or(own_n);
-            (draft.problem, draft.fitness_file) = (Some(problem), Some(path.clone()));
         }
+        draft.fitness_file = flags.fitness.as_ref().map(|file| file.path().clone());
+        let is_given = flags.problem.is_some() || flags.fitness.is_some();
+        draft.problem = is_given.then_some(question.problem);
         Ok(draft)
     }
 }

@@ -1,5 +1,6 @@
 //! The subcommands, one file each. Every file has an `Args` and a `run`.
 
+mod ask;
 mod completions;
 mod coordinator;
 mod credentials;
@@ -18,7 +19,6 @@ mod worker;
 
 use std::path::PathBuf;
 
-pub use self::policy::ControlArgs;
 use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]

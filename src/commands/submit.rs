@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, record};
+use mutopt_query::parse::count;
 
 use crate::failure::Failure;
-use crate::input::count;
 use crate::process::deferral;
 use crate::slurm::{self, Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, quoted};
 use crate::{campaign, output};

@@ -9,17 +9,16 @@ pub(crate) mod stderr;
 mod stream;
 mod table;
 mod ticker;
-mod value;
 
 use std::io;
 
-use mutopt_core::{Cell, Question};
+use mutopt_query::Case;
+pub(crate) use mutopt_query::Value;
 
 pub(crate) use duration::rough_duration;
 pub(crate) use rows::Rows;
 pub(crate) use table::{aligned, indented};
 pub(crate) use ticker::Ticker;
-pub(crate) use value::Value;
 
 use crate::failure::Failure;
 
@@ -36,7 +35,7 @@ pub(crate) enum Format {
 }
 
 /// The first line of a cell's own table. It names any question but the default one.
-pub(crate) fn runtime_heading(question: &Question, cell: Cell, runtime: f64) -> String {
+pub(crate) fn runtime_heading(Case { question, cell }: Case<'_>, runtime: f64) -> String {
     let subject = match question.is_default() {
         true => cell.to_string(),
         false => format!("{question}, {cell}"),

@@ -31,7 +31,8 @@ pub(crate) struct Ticker {
 #[derive(Default)]
 struct News {
     message: String,
-    /// The seconds that all of the work is expected to take.
+    /// When the estimate began, and when the work is expected to end, in seconds from the start.
+    began: f64,
     expected: Option<f64>,
 }
 
@@ -56,12 +57,19 @@ impl Ticker {
         }
     }
 
-    /// Says what is going on, and what share of all the work is done.
-    pub(crate) fn update(&self, share: f64, message: impl FnOnce() -> String) {
-        // If another thread is updating, its news is as good.
-        if let Ok(mut news) = self.news.try_lock() {
-            news.message = message();
-            news.expected = expected_seconds(self.started.elapsed().as_secs_f64(), share);
+    /// Hears what share of the work is done, and what is going on. A share of 0 begins a new estimate.
+    pub(crate) fn progress(&self) -> impl Fn(f64, &dyn Fn() -> String) + Sync {
+        |share, message| {
+            // If another thread is updating, its news is as good.
+            if let Ok(mut news) = self.news.try_lock() {
+                let now = self.started.elapsed().as_secs_f64();
+                let began = if share == 0.0 { now } else { news.began };
+                *news = News {
+                    message: message(),
+                    began,
+                    expected: expected_seconds(now - began, share).map(|it| began + it),
+                };
+            }
         }
     }
 
@@ -132,6 +140,7 @@ mod tests {
     fn the_time_left_counts_down_and_is_dropped_once_overrun() {
         let news = News {
             message: "busy".into(),
+            began: 0.0,
             expected: Some(700.0),
         };
         assert_eq!(

@@ -5,11 +5,11 @@ use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
 use mutopt_proto::MAX_THREADS;
+use mutopt_query::parse::count;
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
 use super::{RAISE_THREAD_LIMIT, no_thread};
 use crate::failure::Failure;
-use crate::input::count;
 use crate::output::stderr;
 
 /// `--threads T`.

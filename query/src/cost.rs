@@ -1,0 +1,91 @@
+//! How long work takes, to within a factor of about three, in seconds of one 2 GHz server core.
+//!
+//! The formulas are fits to measurements. They serve estimates only, and no result depends on them.
+
+use mutopt_core::{Cell, CmaSettings, Family, Method, Mutator, Problem, Question};
+
+use crate::grid::Case;
+
+/// The seconds in one unit of [`Problem::runtime_cost`]: one level and one strength on OneMax.
+const UNIT: f64 = 1.5e-8;
+/// About how many strengths matter in a late sample of sep-CMA-ES, or in `sbm` at a useful rate.
+const SPARSE_STRENGTHS: usize = 20;
+
+/// One runtime with so many strengths in use.
+pub(crate) fn runtime_seconds(case: Case<'_>, strengths: usize) -> f64 {
+    UNIT * case.question.problem.runtime_cost(case.cell.n(), strengths)
+}
+
+/// The runtime of a mutator.
+pub(crate) fn mutator_seconds(case: Case<'_>, mutator: &Mutator) -> f64 {
+    match mutator {
+        Mutator::Static(distribution) => runtime_seconds(case, distribution.support().len()),
+        // A policy's levels cannot share their work, so each takes about ten times as long.
+        Mutator::Policy(_) => 10.0 * runtime_seconds(case, SPARSE_STRENGTHS),
+        _ => policy_seconds(case),
+    }
+}
+
+/// The search for the best member of a family, or else Newton's method from its default starts.
+pub fn optimum_seconds(case: Case<'_>, family: Option<Family>) -> f64 {
+    let Case { question, cell } = case;
+    match family.map(Family::zero_flips) {
+        None => offspring_factor(cell) * UNIT * question.problem.solve_cost(cell.n()),
+        Some(Some(_)) => 60.0 * runtime_seconds(case, SPARSE_STRENGTHS),
+        Some(None) => 30.0 * runtime_seconds(case, cell.n()),
+    }
+}
+
+/// The search for the best policy, which weighs every strength at every level.
+pub(crate) fn policy_seconds(case: Case<'_>) -> f64 {
+    runtime_seconds(case, 3 * case.cell.n())
+}
+
+/// More offspring bring more strengths into use, and more iterations.
+fn offspring_factor(cell: Cell) -> f64 {
+    0.2 + ((cell.lambda() as f64).log2() / 5.0).powi(2)
+}
+
+/// A pass over every level's moves, where one runtime takes `runtime` seconds.
+pub(crate) fn pass_seconds(runtime: f64) -> f64 {
+    4.0 * runtime
+}
+
+/// A success probability or some quantiles, where one runtime takes `runtime` seconds.
+pub(crate) fn walk_seconds(Case { question, cell }: Case<'_>, runtime: f64) -> f64 {
+    let mut fitness = question.problem.fitness(cell.n()).unwrap_or_default();
+    fitness.sort_by(f64::total_cmp);
+    let widest_plateau = fitness.chunk_by(|a, b| a == b).map(<[f64]>::len).max();
+    pass_seconds(runtime)
+        + 3e-4 * cell.n() as f64
+        + 1e-8 * (widest_plateau.unwrap_or(0) as f64).powi(3)
+}
+
+/// One run of a campaign, or `None` for a method with no fit.
+pub fn run_seconds(Case { question, cell }: Case<'_>, method: Method) -> Option<f64> {
+    match method {
+        Method::Cma(settings) => Some(cma_seconds(question, cell.n(), settings)),
+        Method::Newton => {
+            Some(offspring_factor(cell) * UNIT * question.problem.newton_cost(cell.n()))
+        }
+        _ => None,
+    }
+}
+
+/// The samples of sep-CMA-ES are dense for some 6n generations, and it ends after 170n.
+fn cma_seconds(question: &Question, n: usize, settings: CmaSettings) -> f64 {
+    // The fit is to OneMax.
+    let slower = |strengths| {
+        question.problem.runtime_cost(n, strengths) / Problem::default().runtime_cost(n, strengths)
+    };
+    let (dense_factor, sparse_factor) = (slower(n), slower(SPARSE_STRENGTHS));
+    let (n, budget) = (
+        n as f64,
+        settings
+            .generations()
+            .map_or(f64::INFINITY, |budget| budget as f64),
+    );
+    let (dense, all) = (budget.min(6.0 * n), budget.min(170.0 * n));
+    settings.population() as f64
+        * (dense * dense_factor * 4e-9 * n * n + (all - dense) * sparse_factor * 1e-7 * n)
+}

@@ -1,0 +1,139 @@
+//! Policy files: tables of the level and its strength, its strengths' probabilities, or its operator.
+
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use mutopt_core::{Cell, Distribution, Mutation, Policy, Question};
+
+pub(super) use self::rows::LEVEL;
+use self::rows::{Choice, Fault, Row, SCHEMA};
+use super::table::{AtLine, Cells, FileError, FileName, Guess};
+use super::{FileKind, Reading, weights};
+use crate::parse::parse_mutation;
+
+/// One policy, or one for each of several cells.
+pub struct PolicyFile {
+    source: FileName,
+    /// `None` for a file with no rows, which is the policy of a start that meets the target.
+    cells: Option<Cells<Row>>,
+    /// The guess that may have put every row at the wrong level.
+    labels: Option<String>,
+}
+
+impl FileKind for PolicyFile {
+    fn parse(source: FileName, text: &str) -> Result<Self, FileError> {
+        let text = source.rows(text)?;
+        let (cells, labels) = match source.table(&text, SCHEMA) {
+            Err(FileError::Empty { .. }) => (None, None),
+            table => {
+                let mut table = table?;
+                // With no rival, a first line `0,1` is the row of level 0, or else no run needs that level.
+                table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
+                let cells = Cells::new(source.clone(), &table, rows::reader(&table))?;
+                let all = cells.all();
+                if table.weight.is_some() && !table.has_header() && rows::may_be_numbered(all) {
+                    return Err(source.error((all[0].line, Fault::ThreeColumns)));
+                }
+                let has_labels = table.guess == Some(Guess::LabelsAreKeys);
+                (Some(cells), table.warning().filter(|_| has_labels))
+            }
+        };
+        Ok(Self {
+            source,
+            cells,
+            labels,
+        })
+    }
+}
+
+impl PolicyFile {
+    /// The policy for `cell`, which has every level that `question` needs.
+    pub fn read(&self, question: &Question, cell: Cell) -> Result<Reading<Policy>, FileError> {
+        let source = &self.source;
+        // This also refuses too large an n, before its many rows are gathered.
+        let empty = Policy::new(cell.n(), []).map_err(|error| source.refused(error))?;
+        let make = |rows: Vec<&Row>| self.policy(question, cell.n(), rows);
+        let reading = match &self.cells {
+            Some(cells) => cells.read(&question.problem, cell, "policy", make),
+            None => Err(source.empty(SCHEMA)),
+        };
+        match reading {
+            // `policy` prints no rows for a cell whose start meets the target.
+            Err(FileError::Empty { .. } | FileError::Rows { .. })
+                if empty.check(question).is_ok() =>
+            {
+                Ok(Reading {
+                    content: empty,
+                    warnings: Vec::new(),
+                })
+            }
+            reading => reading,
+        }
+    }
+
+    fn policy(
+        &self,
+        question: &Question,
+        n: usize,
+        mut rows: Vec<&Row>,
+    ) -> Result<Reading<Policy>, FileError> {
+        let (source, mut warnings) = (&self.source, Vec::new());
+        rows.sort_by_key(|row| row.level);
+
+        let (mut mutations, mut wrong_sums) = (Vec::new(), Vec::new());
+        for rows in rows.chunk_by(|a, b| a.level == b.level) {
+            let level = rows[0].level;
+            let (mutation, sum) = mutation(n, rows).map_err(|fault| source.error(fault))?;
+            mutations.push((level as usize, mutation));
+            wrong_sums.extend(sum.map(|sum| (level, sum)));
+        }
+        let policy = Policy::new(n, mutations);
+        let checked = policy.and_then(|policy| policy.check(question).map(|()| policy));
+        let content = checked.map_err(|error| match &self.labels {
+            Some(labels) => source.refused(format!("{error}; {labels}")),
+            None => source.refused(error),
+        })?;
+        if let [(level, sum), others @ ..] = &wrong_sums[..] {
+            let others = match others.len() {
+                0 => String::new(),
+                1 => ", as were those of one more level".to_owned(),
+                count => format!(", as were those of {count} more levels"),
+            };
+            warnings.push(format!(
+                "{}: the weights of level {level} sum to {sum}, not 1, so they were normalised{others}",
+                source.0
+            ));
+        }
+        Ok(Reading { content, warnings })
+    }
+}
+
+/// What the rows of one level, at least one, describe, and the sum of their weights unless it is 1.
+fn mutation(n: usize, rows: &[&Row]) -> Result<(Mutation, Option<String>), AtLine<Fault>> {
+    let &Row {
+        line,
+        level,
+        ref choice,
+    } = rows[0];
+    if level > n as u64 {
+        return Err((line, Fault::BeyondN { level, n }));
+    }
+    let refused = |error| (line, Fault::Refused(error));
+    let mutation = match (choice, rows.get(1)) {
+        (Choice::Share(..), _) => {
+            let shares = rows.iter().filter_map(|row| row.share());
+            let distribution = weights::distribution(n, shares.clone())
+                .map_err(|(line, fault)| (line, Fault::AtLevel { level, fault }))?;
+            return Ok((distribution.into(), weights::wrong_sum(shares)));
+        }
+        (_, Some(second)) => return Err((second.line, Fault::Repeated { level, first: line })),
+        (&Choice::Strength(k), None) => Distribution::flip(n, k as usize).map_err(refused)?.into(),
+        (Choice::Operator(name), None) => {
+            let mutation = parse_mutation(name).map_err(refused)?;
+            (mutation.operator().map_or(Ok(()), |it| it.check_size(n))).map_err(refused)?;
+            mutation
+        }
+    };
+    Ok((mutation, None))
+}

@@ -1,0 +1,30 @@
+//! What a user can ask of mutopt. The command line and Python both ask through this crate.
+//!
+//! A [`Request`] says what to compute, and a [`Grid`] for which problems and cells. A [`Sweep`] checks
+//! the two, computes each [`Case`] on all threads, and hands over the answers in order.
+//!
+//! Nothing here prints, and nothing is for other programs, which should call `mutopt-core`.
+
+pub mod cost;
+mod error;
+pub mod files;
+mod grid;
+mod optimum;
+pub mod parse;
+mod plot;
+pub mod request;
+mod sample;
+mod subject;
+mod sweep;
+mod value;
+mod work;
+
+pub use crate::error::{Error, Note, Notes};
+pub use crate::grid::{Case, Grid, GridFlags, QuestionFlags};
+pub use crate::optimum::{Optimum, Solved};
+pub use crate::plot::{Answers, Plot};
+pub use crate::request::Request;
+pub use crate::subject::{Subject, Subjects};
+pub use crate::sweep::{Sweep, ask};
+pub use crate::value::Value;
+pub use crate::work::Progress;

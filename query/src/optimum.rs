@@ -1,0 +1,135 @@
+//! The best static mutation: of all distributions, or of one family of operators.
+
+use mutopt_core::{BestMember, Error, Family, Kernel, Newton, Solution, passes_filter};
+
+use crate::cost;
+use crate::value::Value;
+use crate::work::{Progress, Work};
+
+/// What a search found.
+#[derive(Clone)]
+pub enum Optimum {
+    /// The best of all distributions.
+    Distribution(Solved),
+    /// The best operator of a family.
+    Member(BestMember),
+}
+
+/// What Newton's method found.
+#[derive(Clone)]
+pub struct Solved {
+    /// The best of its minima.
+    pub solution: Solution,
+    /// The runtime at which each of its starts ended.
+    pub minima: Vec<f64>,
+}
+
+impl Optimum {
+    /// One step of `work`, which should expect [`cost::optimum_seconds`].
+    pub(crate) fn find(work: &mut Work<'_>, family: Option<Family>) -> Result<Self, Error> {
+        let (kernel, lambda) = (work.kernel, work.cell.lambda());
+        let seconds = cost::optimum_seconds(work.case(), family);
+        let Some(family) = family else {
+            return work.step(seconds, |it| {
+                solve(kernel, lambda, it).map(Self::Distribution)
+            });
+        };
+        let search = |progress: &(dyn Fn(f64) + Sync)| kernel.best_member(lambda, family, progress);
+        (work.named_step(seconds, || format!("searching {family}"), search)).map(Self::Member)
+    }
+
+    /// The KKT gap, if Newton's method did not converge.
+    pub(crate) fn open_gap(&self) -> Option<f64> {
+        match self {
+            Self::Distribution(Solved { solution, .. }) if !solution.converged() => {
+                Some(solution.kkt_gap)
+            }
+            _ => None,
+        }
+    }
+
+    /// Its runtime.
+    pub fn expectation(&self) -> f64 {
+        match self {
+            Self::Distribution(solved) => solved.solution.expectation,
+            Self::Member(best) => best.expectation,
+        }
+    }
+}
+
+impl Solved {
+    /// What to say of the starts, unless they all reached the least runtime. Nothing is said on plain
+    /// OneMax, since scripts rely on what that prints.
+    pub fn disagreement(&self, question: &mutopt_core::Question) -> Option<String> {
+        disagreement(&self.minima).filter(|_| !question.is_default())
+    }
+}
+
+/// What `mutopt_core::solve` finds, with progress after each step.
+fn solve(kernel: &Kernel, lambda: u64, progress: Progress<'_>) -> Result<Solved, Error> {
+    progress(0.0, &|| "starting Newton's method".into());
+    let mut newton = Newton::from_default_starts(kernel, lambda)?;
+    // The steps of the current start.
+    let mut steps = 0.0;
+    loop {
+        let finished = newton.minima().len();
+        if let Some(solution) = newton.step(kernel)? {
+            let minima = newton.minima().to_vec();
+            return Ok(Solved { solution, minima });
+        }
+        let is_same_start = newton.minima().len() == finished;
+        steps = if is_same_start { steps + 1.0 } else { 0.0 };
+        let of_start = steps / (steps + steps_left(newton.kkt_gap()));
+        let share = (newton.minima().len() as f64 + of_start) / newton.start_count() as f64;
+        progress(share, &|| state(&newton));
+    }
+}
+
+fn disagreement(minima: &[f64]) -> Option<String> {
+    let best = minima.iter().copied().reduce(f64::min)?;
+    let (agreeing, others): (Vec<f64>, Vec<f64>) =
+        minima.iter().partition(|&&end| passes_filter(end, best));
+    let next = others.into_iter().reduce(f64::min)?;
+    Some(format!(
+        "starts disagreed: {} of {} reached this runtime, and the next best ended at {}; \
+         a lower minimum may exist",
+        agreeing.len(),
+        minima.len(),
+        Value::from(next).in_table(),
+    ))
+}
+
+/// Where Newton's method stands, for a line of progress.
+fn state(newton: &Newton) -> String {
+    let minima = newton.minima().iter().copied();
+    let best = Value::from(minima.fold(newton.expectation(), f64::min)).in_table();
+    match newton.start_count() {
+        1 => format!("runtime {best}, KKT gap {:.1e}", newton.kkt_gap()),
+        starts => {
+            let start = newton.minima().len() + 1;
+            format!("start {start} of {starts}, best runtime {best}")
+        }
+    }
+}
+
+/// Newton's method closes the gap by about a decade a step, down to 10⁻¹¹. Proving it closed for
+/// every strength then takes about as long as fifteen steps.
+fn steps_left(gap: f64) -> f64 {
+    (gap.log10() + 11.0).clamp(0.0, 30.0) + 15.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn starts_agree_if_they_pass_the_filter() {
+        assert_eq!(disagreement(&[10.0, 10.000_000_001]), None);
+        assert_eq!(disagreement(&[0.0, 0.0]), None);
+        let note = disagreement(&[f64::INFINITY, 10.000_000_001, 18.5, 10.0, 12.0]).unwrap();
+        assert!(
+            note.contains("2 of 5 reached this runtime, and the next best ended at 12;"),
+            "{note}"
+        );
+    }
+}

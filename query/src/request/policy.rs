@@ -1,0 +1,173 @@
+//! The best mutation at each level.
+
+use mutopt_core::{Control, Mutation, Plan, ZeroFlips};
+use serde::{Deserialize, Serialize};
+
+use super::{Findings, Request, names};
+use crate::cost;
+use crate::error::{Error, Note, Notes};
+use crate::grid::Case;
+use crate::parse::{MinRate, Parsed, Strengths};
+use crate::value::Value;
+use crate::work::Work;
+
+/// The request of `mutopt policy`.
+#[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Policy {
+    /// What to choose at each level
+    #[arg(long, value_enum, value_name = "NAME")]
+    #[arg(default_value_t, ignore_case = true)]
+    pub control: ControlName,
+    /// Choose among these strengths only, such as 1,2,4 or 2^0..2^5 [default: all]
+    #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
+    pub strengths: Option<Parsed<Strengths>>,
+    /// Choose no rate below this, such as 0.01, 1/n or 1/n^2 [default: 0]
+    #[arg(long, value_name = "RATE", allow_hyphen_values = true)]
+    pub min_rate: Option<Parsed<MinRate>>,
+    /// Maximise each generation's expected gain in fitness, instead of minimising the runtime
+    #[arg(long)]
+    pub greedy: bool,
+}
+
+/// The choices of `--control`.
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ControlName {
+    /// How many bits to flip
+    #[default]
+    Strength,
+    /// A distribution of the number of bits to flip
+    Distribution,
+    /// The rate of standard bit mutation
+    Sbm,
+    /// The same, with one flip in place of none
+    SbmShift,
+    /// The same, drawn again until a bit flips
+    SbmResample,
+}
+
+impl Policy {
+    /// What may be chosen in a case. Refuses flags that do not go together.
+    pub fn control(&self, case: Case<'_>) -> Result<Control, Error> {
+        let refusal = |message: &str| Err(Error::Input(message.to_owned()));
+        if self.strengths.is_some() && self.control != ControlName::Strength {
+            return refusal("--strengths goes with --control strength only");
+        }
+        if self.min_rate.is_some() && !self.is_rate() {
+            return refusal("--min-rate needs --control sbm, sbm-shift or sbm-resample");
+        }
+        let rate = |zero_flips| {
+            let least = self.min_rate.as_ref().map(|it| it.value.at(case.cell.n()));
+            Ok(Control::Rate {
+                zero_flips,
+                min_rate: least.unwrap_or(Ok(0.0))?,
+            })
+        };
+        match (self.control, &self.strengths) {
+            (ControlName::Strength, None) => Ok(Control::Strength),
+            (ControlName::Strength, Some(listed)) => Ok(Control::Strengths(
+                listed.value.0.iter().map(|k| k as usize).collect(),
+            )),
+            (ControlName::Distribution, _) => Ok(Control::Distribution),
+            (ControlName::Sbm, _) => rate(ZeroFlips::Keep),
+            (ControlName::SbmShift, _) => rate(ZeroFlips::Shift),
+            (ControlName::SbmResample, _) => rate(ZeroFlips::Resample),
+        }
+    }
+
+    fn is_rate(&self) -> bool {
+        !matches!(
+            self.control,
+            ControlName::Strength | ControlName::Distribution
+        )
+    }
+
+    /// What each level gets, such as "best sbm rate".
+    pub fn choice(&self) -> String {
+        let aim = if self.greedy { "greedy" } else { "best" };
+        let what = match self.control {
+            ControlName::Strength if self.strengths.is_some() => "listed strength",
+            ControlName::Strength => "strength",
+            ControlName::Distribution => "distribution",
+            ControlName::Sbm => "sbm rate",
+            ControlName::SbmShift => "sbm-shift rate",
+            ControlName::SbmResample => "sbm-resample rate",
+        };
+        let bound = self.min_rate.as_ref().map(|it| format!(" ≥ {}", it.value));
+        format!("{aim} {what}{}", bound.unwrap_or_default())
+    }
+
+    /// The columns of one choice.
+    pub fn choice_columns(&self) -> [&'static str; 2] {
+        match self.is_rate() {
+            true => ["rate", "operator"],
+            false => ["k", "probability"],
+        }
+    }
+
+    /// A level's rows under those: one for a rate, or one for each strength.
+    pub fn choice_rows(&self, n: usize, mutation: &Mutation) -> Result<Vec<[Value; 2]>, Error> {
+        if self.is_rate() {
+            let name = mutation.operator().map(ToString::to_string);
+            return Ok(vec![[mutation.rate(n).into(), name.into()]]);
+        }
+        let distribution = mutation.distribution(n)?;
+        let row = |&(k, probability): &(usize, f64)| [k.into(), probability.into()];
+        Ok(distribution.support().iter().map(row).collect())
+    }
+}
+
+impl Request for Policy {
+    type Answer = Plan;
+
+    const IS_PARALLEL: bool = false;
+
+    fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<(), Error> {
+        Ok(self.control(case)?.check(case.question, case.cell.n())?)
+    }
+
+    fn seconds(&self, case: Case<'_>) -> f64 {
+        cost::policy_seconds(case)
+    }
+
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
+        let (kernel, lambda) = (work.kernel, work.cell.lambda());
+        let (control, detail) = (self.control(work.case())?, || {
+            format!("the {}", self.choice())
+        });
+        work.expect(1.0);
+        let plan = work.named_step(1.0, detail, |progress| match self.greedy {
+            true => kernel.greedy_policy(lambda, &control, progress),
+            false => kernel.best_policy(lambda, &control, progress),
+        });
+        Ok(vec![plan?])
+    }
+
+    fn columns(&self) -> Vec<String> {
+        let [first, second] = self.choice_columns();
+        names(&["expectation", "level", "remaining", first, second])
+    }
+
+    fn rows(
+        &self,
+        case: Case<'_>,
+        plan: &Plan,
+        notes: Notes<'_>,
+    ) -> Result<Vec<Vec<Value>>, Error> {
+        let mut rows = Vec::new();
+        for (level, mutation) in plan.policy.iter() {
+            for [first, second] in self.choice_rows(case.cell.n(), mutation)? {
+                let (mean, remaining) = (plan.expectation.into(), plan.remaining[level].into());
+                rows.push(vec![mean, level.into(), remaining, first, second]);
+            }
+        }
+        if rows.is_empty() {
+            notes(Note::Warning(format!(
+                "{} has no rows: the start meets the target, so the runtime is 0",
+                case.cell
+            )));
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,105 @@
+//! Runs of the real EA, beside its exact runtime.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Findings, Request, names};
+use crate::error::{Error, Notes};
+use crate::grid::Case;
+use crate::parse::count;
+use crate::sample::name::{Checksum, Name};
+use crate::sample::{Sample, Sampling};
+use crate::subject::{Subject, Subjects};
+use crate::value::Value;
+use crate::work::Work;
+
+/// The request of `mutopt simulate`.
+#[derive(Clone, clap::Args, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Simulate {
+    /// What to run, which must be one subject.
+    #[command(flatten)]
+    pub subjects: Subjects,
+    /// Independent runs of the EA, such as 100 or 1e4, up to 10^9
+    #[arg(long, value_name = "R", default_value_t = 1000)]
+    #[arg(value_parser = count(1..=Self::MAX_RUNS), allow_negative_numbers = true)]
+    pub runs: u64,
+    /// The same seed gives the same runs
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    #[arg(value_parser = count(0..=u64::MAX), allow_negative_numbers = true)]
+    pub seed: u64,
+    /// Also add the runs to this folder, in the format of IOHanalyzer and iohinspector
+    #[arg(long, value_name = "DIR")]
+    pub ioh: Option<PathBuf>,
+}
+
+impl Simulate {
+    /// The most runs of one sample.
+    pub const MAX_RUNS: u64 = Sampling::MAX_RUNS;
+
+    fn subject(&self) -> Result<&Subject, Error> {
+        match Vec::from_iter(self.subjects.iter())[..] {
+            [subject] => Ok(subject),
+            _ => Err(Error::Input(
+                "simulate takes one operator, not a list".into(),
+            )),
+        }
+    }
+}
+
+impl Request for Simulate {
+    type Answer = Sample;
+
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
+        self.subject()?;
+        self.subjects.check(case, findings)
+    }
+
+    /// It has one case, so any figure will do.
+    fn seconds(&self, _: Case<'_>) -> f64 {
+        1.0
+    }
+
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Sample>, Error> {
+        let (runs, seed, ioh) = (self.runs, self.seed, self.ioh.clone());
+        let (sampling, subject) = (Sampling { runs, seed, ioh }, self.subject()?);
+        let (lambda, progress) = (work.cell.lambda(), work.progress);
+        sampling.check(work.kernel, lambda)?;
+        let mutator = subject.mutator(work)?;
+        let content = match (subject, &self.ioh) {
+            (Subject::Operator(_), _) | (_, None) => None,
+            _ => Checksum::of(&mutator)?,
+        };
+        // What Python gives has no name, like a file that is piped in.
+        let text = &match subject {
+            Subject::Given(_) => "-".to_owned(),
+            _ => subject.name(),
+        };
+
+        // Either phase may take nearly all of the time, so each reports its own share.
+        let exact = |share| progress(share, &|| "computing the exact runtime".into());
+        exact(0.0);
+        let process = work.kernel.process_of(lambda, &mutator)?;
+        let sampler = sampling.prepare(&process.with_progress(&exact), Name { text, content })?;
+        let running = |share, done| progress(share, &|| format!("{done} of {runs} runs done"));
+        running(0.0, 0);
+        let (sample, warnings) = sampler.run(running)?;
+        warnings.into_iter().for_each(|warning| work.warn(warning));
+        Ok(vec![sample])
+    }
+
+    fn columns(&self) -> Vec<String> {
+        names(&["operator", "runs", "mean", "standard_error", "expectation"])
+    }
+
+    fn rows(&self, _: Case<'_>, sample: &Sample, _: Notes<'_>) -> Result<Vec<Vec<Value>>, Error> {
+        Ok(vec![vec![
+            self.subject()?.name().into(),
+            self.runs.into(),
+            sample.mean.into(),
+            sample.standard_error.into(),
+            sample.expectation.into(),
+        ]])
+    }
+}

@@ -1,0 +1,94 @@
+//! The optimal distribution, or the best operator of a family.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use mutopt_core::Family;
+use serde::{Deserialize, Serialize};
+
+use super::{Findings, Request, names};
+use crate::cost;
+use crate::error::{Error, Note, Notes};
+use crate::grid::Case;
+use crate::optimum::Optimum;
+use crate::parse::Parsed;
+use crate::value::Value;
+use crate::work::Work;
+
+/// The request of `mutopt solve`.
+#[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Solve {
+    /// Find the best rate or exponent of this operator, and not the best of all distributions
+    #[arg(long, value_name = "NAME", value_parser = families(), ignore_case = true)]
+    pub family: Option<Parsed<Family>>,
+}
+
+fn families() -> impl TypedValueParser<Value = Parsed<Family>> {
+    let names = Family::ALL.iter().map(|family| family.as_str());
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+impl Solve {
+    fn family(&self) -> Option<Family> {
+        self.family.as_ref().map(|family| family.value)
+    }
+}
+
+impl Request for Solve {
+    type Answer = Optimum;
+
+    fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<(), Error> {
+        if self.family.is_none() {
+            case.question.check_solvable(case.cell.n())?;
+        }
+        Ok(())
+    }
+
+    fn seconds(&self, case: Case<'_>) -> f64 {
+        cost::optimum_seconds(case, self.family())
+    }
+
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Optimum>, Error> {
+        work.expect(self.seconds(work.case()));
+        let optimum = Optimum::find(work, self.family())?;
+        if let Some(gap) = optimum.open_gap() {
+            let cell = work.cell;
+            work.warn(format!("{cell} did not converge: its KKT gap is {gap:.1e}"));
+        }
+        Ok(vec![optimum])
+    }
+
+    fn has_converged(optimum: &Optimum) -> bool {
+        optimum.open_gap().is_none()
+    }
+
+    fn columns(&self) -> Vec<String> {
+        match self.family {
+            Some(_) => names(&["expectation", "parameter", "operator"]),
+            None => names(&["expectation", "kkt_gap", "flat", "k", "probability"]),
+        }
+    }
+
+    fn rows(
+        &self,
+        case: Case<'_>,
+        optimum: &Optimum,
+        notes: Notes<'_>,
+    ) -> Result<Vec<Vec<Value>>, Error> {
+        let row = |rest: &[Value]| [&[optimum.expectation().into()], rest].concat();
+        let solved = match optimum {
+            Optimum::Distribution(solved) => solved,
+            Optimum::Member(best) => {
+                let name = best.operator.to_string();
+                return Ok(vec![row(&[best.parameter.into(), name.into()])]);
+            }
+        };
+        if let Some(disagreement) = solved.disagreement(case.question) {
+            notes(Note::Warning(format!("{}: {disagreement}", case.cell)));
+        }
+        let (gap, flat) = (solved.solution.kkt_gap, solved.solution.flat);
+        let support = solved.solution.distribution.support().iter();
+        Ok(Vec::from_iter(support.map(|&(k, probability)| {
+            row(&[gap.into(), flat.into(), k.into(), probability.into()])
+        })))
+    }
+}

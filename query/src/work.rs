@@ -1,0 +1,92 @@
+//! The work on one case: its tables, its progress and its warnings.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use mutopt_core::{Cell, Kernel, Mutator, Operator};
+
+use crate::error::{Error, Note};
+use crate::grid::Case;
+
+/// Hears what share of the work is done. It may ask what is going on, in words.
+pub type Progress<'a> = &'a (dyn Fn(f64, &dyn Fn() -> String) + Sync);
+
+/// The operators that have been listed at one n, by name. They serve every λ.
+pub(crate) type Listed = Mutex<HashMap<String, Mutator>>;
+
+/// What a request computes with.
+pub struct Work<'a> {
+    pub(crate) kernel: &'a Kernel,
+    pub(crate) cell: Cell,
+    pub(crate) progress: Progress<'a>,
+    pub(crate) notes: Vec<Note>,
+    listed: &'a Listed,
+    /// The seconds, by estimate, of the steps that are done and of all.
+    done: f64,
+    total: f64,
+}
+
+impl<'a> Work<'a> {
+    pub(crate) fn new(
+        kernel: &'a Kernel,
+        cell: Cell,
+        listed: &'a Listed,
+        progress: Progress<'a>,
+    ) -> Self {
+        Self {
+            kernel,
+            cell,
+            progress,
+            notes: Vec::new(),
+            listed,
+            done: 0.0,
+            total: 0.0,
+        }
+    }
+
+    pub(crate) fn case(&self) -> Case<'a> {
+        let (question, cell) = (self.kernel.question(), self.cell);
+        Case { question, cell }
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
+        self.notes.push(Note::Warning(warning));
+    }
+
+    /// Adds steps that are to come. Call it before the first, so that the share done never falls.
+    pub(crate) fn expect(&mut self, seconds: f64) {
+        self.total += seconds;
+    }
+
+    /// Does a step that was [expected](Self::expect) to take `seconds`, and reports its own progress.
+    pub(crate) fn step<T>(&mut self, seconds: f64, step: impl FnOnce(Progress<'_>) -> T) -> T {
+        let (progress, done, total) = (self.progress, self.done, self.total);
+        self.done += seconds;
+        step(&|share, detail| progress((done + share * seconds) / total, detail))
+    }
+
+    /// The same for a step that has one description throughout.
+    pub(crate) fn named_step<T>(
+        &mut self,
+        seconds: f64,
+        detail: impl Fn() -> String + Sync,
+        step: impl FnOnce(&(dyn Fn(f64) + Sync)) -> T,
+    ) -> T {
+        self.step(seconds, |progress| {
+            progress(0.0, &detail);
+            step(&|share| progress(share, &detail))
+        })
+    }
+
+    pub(crate) fn list(&self, operator: &Operator) -> Result<Mutator, Error> {
+        let listed = || self.listed.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = operator.to_string();
+        if let Some(mutator) = listed().get(&name) {
+            return Ok(mutator.clone());
+        }
+        (self.progress)(0.0, &|| format!("listing the probabilities of {name}"));
+        let mutator = operator.mutator(self.cell.n())?;
+        listed().insert(name, mutator.clone());
+        Ok(mutator)
+    }
+}
