@@ -18,8 +18,7 @@ const ALL_STRENGTHS_UP_TO_N: usize = 200;
 /// How many of the fastest single strengths are guesses of a wide search.
 const SINGLE_GUESSES: usize = 3;
 
-/// The first guesses of a [`GuessSequence`](super::sequence::GuessSequence), in order. All have a finite runtime, and there is
-/// at least one.
+/// The first guesses of a solve, in order. All have a finite runtime, and there is at least one.
 pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
     let (cell, search_hints) = (Cell::new(kernel.n(), lambda)?, kernel.search_hints());
     kernel.question().check_solvable(cell.n())?;

@@ -55,11 +55,8 @@ impl Newton {
         if kernel.runtime(lambda, start)?.is_infinite() {
             return Err(Error::InfiniteRuntime);
         }
-        Self::on(
-            kernel,
-            lambda,
-            GuessSequence::only(start.without_zero_flips()?),
-        )
+        let guess = start.without_zero_flips()?;
+        Self::on(kernel, lambda, GuessSequence::only(guess))
     }
 
     /// A solve that keeps the best of several starts, as many as the question calls for. On OneMax
