@@ -82,6 +82,15 @@ fn runtimes_stop_and_their_kernel_recovers() {
 }
 
 #[test]
+fn a_transition_matrix_stops_and_its_kernel_recovers() {
+    assert_stops_and_recovers(|kernel| {
+        let (process, mut rows) = (kernel.process(LAMBDA, &dense(kernel))?, Vec::new());
+        process.transitions(|_, row| rows.push(row.to_vec()))?;
+        Ok(rows)
+    });
+}
+
+#[test]
 fn derivatives_stop_and_their_kernel_recovers() {
     assert_stops_and_recovers(|kernel| kernel.gradient(LAMBDA, &dense(kernel)));
     assert_stops_and_recovers(|kernel| kernel.hessian(LAMBDA, &dense(kernel), &[1, 2, 7, 24]));

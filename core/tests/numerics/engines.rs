@@ -21,15 +21,15 @@ use crate::{as_custom, question, seeded};
 const HUGE: f64 = 1e280;
 
 #[derive(Clone, Debug)]
-struct Ask {
-    n: usize,
-    lambda: u64,
-    start: Option<usize>,
+pub(crate) struct Ask {
+    pub(crate) n: usize,
+    pub(crate) lambda: u64,
+    pub(crate) start: Option<usize>,
     target: usize,
 }
 
 impl Ask {
-    fn kernel(&self, problem: &str) -> Kernel {
+    pub(crate) fn kernel(&self, problem: &str) -> Kernel {
         let start = self.start.map_or(String::new(), |start| start.to_string());
         Kernel::for_question(&question(problem, &start, &self.target.to_string()), self.n).unwrap()
     }
@@ -78,7 +78,7 @@ fn mutations(n: usize) -> impl Strategy<Value = Mutation> {
     prop_oneof![1 => named, 2 => weighted]
 }
 
-fn with_mutations(
+pub(crate) fn with_mutations(
     sizes: impl Strategy<Value = usize>,
 ) -> impl Strategy<Value = (Ask, Vec<Mutation>)> {
     asks(sizes, 1 << 40).prop_flat_map(|ask| {
@@ -87,12 +87,12 @@ fn with_mutations(
 }
 
 /// Takes the mutations in turn.
-fn policy(n: usize, mutations: &[Mutation]) -> Policy {
+pub(crate) fn policy(n: usize, mutations: &[Mutation]) -> Policy {
     Policy::new(n, (0..n).zip(mutations.iter().cycle().cloned())).unwrap()
 }
 
 #[track_caller]
-fn assert_same(found: f64, plain: f64, tolerance: f64, what: impl std::fmt::Display) {
+pub(crate) fn assert_same(found: f64, plain: f64, tolerance: f64, what: impl std::fmt::Display) {
     let is_extreme = found.min(plain) > HUGE || found.max(plain) < 1.0 / HUGE;
     assert!(
         is_extreme || (found / plain - 1.0).abs() <= tolerance,
@@ -137,7 +137,11 @@ fn assert_same_answers(found: &Process<'_>, plain: &Process<'_>) {
 }
 
 /// Goes on after a failure, so that a long run lists them all.
-fn check<T: Debug + Clone>(count: u32, cases: impl Strategy<Value = T>, test: impl Fn(T)) {
+pub(crate) fn check<T: Debug + Clone>(
+    count: u32,
+    cases: impl Strategy<Value = T>,
+    test: impl Fn(T),
+) {
     let mut runner = TestRunner::new(seeded(count));
     let cases = (0..count).map(|_| cases.new_tree(&mut runner).unwrap().current());
     let fails = |case: &T| catch_unwind(AssertUnwindSafe(|| test(case.clone()))).is_err();

@@ -7,6 +7,7 @@ mod family;
 mod large;
 mod layers;
 mod models;
+mod mutators;
 mod newton;
 mod optima;
 mod oracle;
@@ -18,7 +19,9 @@ mod refinement;
 mod runtime;
 mod search;
 mod strings;
+mod stuck;
 mod tables;
+mod transitions;
 
 use mutopt_core::{Distribution, Kernel, Outcome, Problem, Question, Search};
 

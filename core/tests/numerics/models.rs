@@ -10,23 +10,27 @@ use crate::strings::Strings;
 use crate::{as_custom, assert_close, question, seeded, weights};
 
 #[derive(Clone, Debug)]
-struct Case {
-    question: Question,
-    lambda: u64,
-    distribution: Distribution,
+pub(crate) struct Case {
+    pub(crate) question: Question,
+    pub(crate) lambda: u64,
+    pub(crate) distribution: Distribution,
 }
 
 impl Case {
-    fn kernel(&self) -> Kernel {
+    pub(crate) fn kernel(&self) -> Kernel {
         Kernel::for_question(&self.question, self.distribution.n()).unwrap()
     }
 
-    fn strings(&self, bits: usize) -> Strings {
-        let (n, problem) = (self.distribution.n(), &self.question.problem);
-        let level = |string: usize| match &*problem.to_string() {
+    pub(crate) fn level(&self, string: usize) -> usize {
+        match &*self.question.problem.to_string() {
             "leadingones" => string.trailing_ones() as usize,
             _ => string.count_ones() as usize,
-        };
+        }
+    }
+
+    pub(crate) fn strings(&self, bits: usize) -> Strings {
+        let (n, problem) = (self.distribution.n(), &self.question.problem);
+        let level = |string| self.level(string);
         let by_level = problem.fitness(n).unwrap();
         let start = self.question.start.map(|start| start.at(n) as usize);
         let optimum = by_level.iter().copied().fold(f64::MIN, f64::max);
@@ -80,7 +84,7 @@ fn cases(
     })
 }
 
-fn small(most: usize) -> impl Strategy<Value = Case> {
+pub(crate) fn small(most: usize) -> impl Strategy<Value = Case> {
     cases(1..=most, |n| problems(n).boxed())
 }
 

@@ -14,7 +14,7 @@ pub(crate) struct Strings {
     pub(crate) target: f64,
 }
 
-type Law = BTreeMap<usize, Big>;
+pub(crate) type Law = BTreeMap<usize, Big>;
 
 impl Strings {
     /// The runtime, or `None` if it is infinite. What `probabilities` lack of 1 goes to strength 0,
@@ -54,7 +54,7 @@ impl Strings {
     }
 
     /// The probability of flipping each set of bits.
-    fn masks(&self, probabilities: &[(usize, Big)]) -> Law {
+    pub(crate) fn masks(&self, probabilities: &[(usize, Big)]) -> Law {
         let mut masks = Law::from([(0, self.numbers.big(1.0))]);
         for (k, probability) in probabilities.iter().filter(|(k, _)| *k > 0) {
             let of_size = (0..1_usize << self.n).filter(|mask| mask.count_ones() as usize == *k);
@@ -66,7 +66,7 @@ impl Strings {
     }
 
     /// The other strings that may replace `parent`: a uniformly chosen best offspring, unless worse.
-    fn moves(&self, parent: usize, masks: &Law) -> Law {
+    pub(crate) fn moves(&self, parent: usize, masks: &Law) -> Law {
         let mut offspring = Vec::from_iter(masks.iter().map(|(mask, p)| (parent ^ mask, p)));
         offspring.sort_by(|a, b| self.fitness[a.0].total_cmp(&self.fitness[b.0]));
         let (mut moves, mut below) = (Law::new(), self.numbers.big(0.0));

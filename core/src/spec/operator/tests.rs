@@ -86,7 +86,7 @@ fn bad_names_are_told_how_to_be_written() {
         ("rls:1 uniform: dynamic-flip:2", "takes no parameter"),
         ("flip flip:-1 flip:1.5", "such as flip:3"),
         (
-            "sbm: sbm:1e-999 sbm:1.5 sbm:nan sbm:-1/n sbm:1/0 sbm:0/0 sbm:1/inf sbm:1/m",
+            "sbm: sbm:1e-999 sbm:1.5 sbm:nan sbm:-1/n sbm:1/0 sbm:0/0 sbm:1/inf sbm:1/m sbm:k sbm:2k/n",
             "0.05, 1/20 or 2/n",
         ),
         ("pow fast:inf fast-half:1:2", "one exponent"),
