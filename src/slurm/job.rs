@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use super::Options;
-use super::records::Records;
+use super::path::slurm_folder;
 use super::shell::{joined, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -100,7 +100,7 @@ pub(crate) struct Launch {
 
 impl Launch {
     pub(crate) fn log_folder(&self) -> PathBuf {
-        Records::of(&self.dir).folder
+        slurm_folder(&self.dir)
     }
 
     /// The arguments of `sbatch`. The last of two rivals wins, so the user's options come after our

@@ -1,4 +1,4 @@
-//! One folder has many spellings.
+//! The paths of a campaign's folder, which links and mounts can spell in many ways.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::{Component, Path, PathBuf};
@@ -6,6 +6,11 @@ use std::{fs, io};
 
 /// Linux gives up on a path after this many links too.
 const MAX_LINKS: u32 = 40;
+
+/// Where the campaign in `dir` keeps its jobs' logs and records.
+pub(super) fn slurm_folder(dir: &Path) -> PathBuf {
+    dir.join("slurm")
+}
 
 /// The canonical path that `path` has, or will have once it is made.
 pub(crate) fn resolved(path: &Path) -> io::Result<PathBuf> {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use mutopt_coordinator::Status;
 
+use super::path::slurm_folder;
 use super::{Batch, JobId, Role};
 use crate::failure::Failure;
 
@@ -21,7 +22,7 @@ pub(super) struct Records {
 
 impl Records {
     pub(super) fn of(dir: &Path) -> Self {
-        let folder = dir.join("slurm");
+        let folder = slurm_folder(dir);
         Self { folder }
     }
 

@@ -14,7 +14,9 @@ use tokio::time::{Instant, sleep};
 use tokio_stream::{Stream, StreamExt};
 use tonic::transport::server::TcpIncoming;
 
-use super::server::Endpoint;
+/// The descriptors that workers never get: enough for the store's journal, the status, and the
+/// files of a dataset or a report, all at once.
+pub(super) const RESERVED_DESCRIPTORS: usize = 18;
 
 /// Frees the connections of hosts that vanished. Leases do not depend on it.
 const KEEPALIVE: Duration = Duration::from_secs(60);
@@ -28,7 +30,7 @@ pub(super) fn workers(
     turned_away: watch::Sender<Option<Instant>>,
 ) -> impl Stream<Item = io::Result<TcpStream>> {
     let admit = move |connection: &TcpStream| {
-        let Some(limit) = limit_reached(connection, Endpoint::RESERVED_DESCRIPTORS) else {
+        let Some(limit) = limit_reached(connection, RESERVED_DESCRIPTORS) else {
             return true;
         };
         if turned_away.send_replace(Some(Instant::now())).is_none() {
@@ -42,7 +44,7 @@ pub(super) fn workers(
 }
 
 pub(super) fn health_checks(listener: TcpListener) -> impl Stream<Item = io::Result<TcpStream>> {
-    let reserve = Endpoint::RESERVED_DESCRIPTORS - HEALTH_DESCRIPTORS;
+    let reserve = RESERVED_DESCRIPTORS - HEALTH_DESCRIPTORS;
     let admit = move |connection: &TcpStream| limit_reached(connection, reserve).is_none();
     accepted(listener).filter(admit).map(Ok)
 }

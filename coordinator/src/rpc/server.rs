@@ -44,9 +44,8 @@ pub struct Endpoint {
 }
 
 impl Endpoint {
-    /// The descriptors that workers never get: enough for the store's journal, the status, and the
-    /// files of a dataset or a report, all at once.
-    pub const RESERVED_DESCRIPTORS: usize = 18;
+    /// How many file descriptors are kept from workers, for the campaign's own files.
+    pub const RESERVED_DESCRIPTORS: usize = admission::RESERVED_DESCRIPTORS;
 
     /// When a worker was last turned away for want of a descriptor.
     pub fn turned_away(&self) -> watch::Receiver<Option<Instant>> {

@@ -1,5 +1,6 @@
 //! The SQLite store of results, checkpoints and failures.
 
+mod change;
 mod encoding;
 mod file;
 mod format;
@@ -20,12 +21,12 @@ use std::sync::Mutex;
 
 use rusqlite::Connection;
 
+pub(crate) use self::change::Change;
 use self::format::Format;
 use self::guard::FileGuard;
 use self::header::Checksum;
 pub(crate) use self::header::Header;
 pub(crate) use self::queries::Entry;
-pub(crate) use self::rows::Change;
 pub(crate) use self::salvage::{Provenance, salvage};
 pub(crate) use self::snapshot::{BestRun, Snapshot};
 use crate::folder::{Owner, STORE};

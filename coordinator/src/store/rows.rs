@@ -1,14 +1,13 @@
-//! How each thing is written to the store's tables and read back.
+//! The keys and checksums of the store's rows, and how each kind of row is read.
 
 use std::sync::Arc;
 
 use mutopt_core::Cell;
 use mutopt_proto::{Task, TaskKind};
-use rusqlite::{Connection, Params, Result, Row};
+use rusqlite::{Result, Row};
 
-use super::encoding::{decode_refinement, decode_run, encode_result, invalid};
+use super::encoding::{decode_refinement, decode_run, invalid};
 use super::header::Checksum;
-use super::runtimes;
 use crate::outcome::{Checkpoint, Finished, RefinementOutcome, RunOutcome, TaskOutcome};
 
 /// A statement on the tables of one kind of task. Those of the two kinds have the same columns, and
@@ -23,92 +22,8 @@ macro_rules! sql {
 }
 pub(super) use sql;
 
-/// Something to make durable.
-pub(crate) enum Change {
-    Result(Finished),
-    Checkpoint {
-        checkpoint: Checkpoint,
-        evaluations: u64,
-    },
-    /// With what became of the task's last attempt.
-    SetAside(Task, String),
-    /// The task is set aside no longer.
-    Reinstate(Task),
-    /// The campaign has nothing left to lease.
-    End,
-}
-
-impl Change {
-    /// Applying a change twice, or after its task's result, does nothing.
-    pub(super) fn apply(&self, connection: &Connection, checksum: Checksum) -> Result<()> {
-        match self {
-            Self::Result(finished) => insert_result(connection, finished, checksum),
-            Self::Checkpoint {
-                checkpoint,
-                evaluations,
-            } => {
-                let Checkpoint {
-                    task,
-                    state,
-                    seconds,
-                } = checkpoint;
-                let statement = sql!(task.kind,
-                    "REPLACE INTO " @ "checkpoints SELECT ?1, ?2, ?3, ?4, ?5, ?6 WHERE NOT EXISTS
-                     (SELECT 1 FROM " @ "results WHERE (n, lambda, run) = (?1, ?2, ?3))");
-                let (n, lambda, run) = key(*task);
-                execute(
-                    connection,
-                    statement,
-                    (n, lambda, run, evaluations.cast_signed(), seconds, state),
-                )
-            }
-            Self::SetAside(task, reason) => {
-                let statement = sql!(task.kind,
-                    "REPLACE INTO " @ "failures SELECT ?1, ?2, ?3, ?4 WHERE NOT EXISTS
-                     (SELECT 1 FROM " @ "results WHERE (n, lambda, run) = (?1, ?2, ?3))");
-                let (n, lambda, run) = key(*task);
-                execute(connection, statement, (n, lambda, run, reason))
-            }
-            Self::Reinstate(task) => reinstate(connection, *task),
-            Self::End => execute(connection, "UPDATE campaign SET ended = 1", []),
-        }
-    }
-}
-
-fn insert_result(connection: &Connection, finished: &Finished, checksum: Checksum) -> Result<()> {
-    let Finished {
-        task,
-        worker,
-        outcome,
-        ..
-    } = finished;
-    let (key @ (n, lambda, run), bytes) = (key(*task), encode_result(finished));
-    let row_checksum = result_checksum(checksum, task.kind, &bytes, worker);
-    let insert = sql!(task.kind, "INSERT OR IGNORE INTO " @ "results VALUES (?, ?, ?, ?, ?, ?)");
-    let mut insert = connection.prepare_cached(insert)?;
-    let is_new = insert.execute((n, lambda, run, worker, bytes, row_checksum))? > 0;
-    if is_new && let TaskOutcome::Run(run) = outcome {
-        runtimes::insert(connection, checksum, *task, run.minimum.expectation)?;
-    }
-    let delete = sql!(task.kind, "DELETE FROM " @ "checkpoints WHERE (n, lambda, run) = (?, ?, ?)");
-    execute(connection, delete, key)?;
-    reinstate(connection, *task)
-}
-
-fn reinstate(connection: &Connection, task: Task) -> Result<()> {
-    let delete = sql!(task.kind, "DELETE FROM " @ "failures WHERE (n, lambda, run) = (?, ?, ?)");
-    execute(connection, delete, key(task))
-}
-
-fn execute(connection: &Connection, statement: &str, values: impl Params) -> Result<()> {
-    connection
-        .prepare_cached(statement)?
-        .execute(values)
-        .map(drop)
-}
-
 /// The kind goes into it because a salvage cannot see which table a row is from.
-fn result_checksum(recipe: Checksum, kind: TaskKind, bytes: &[u8], worker: &str) -> u32 {
+pub(super) fn result_checksum(recipe: Checksum, kind: TaskKind, bytes: &[u8], worker: &str) -> u32 {
     let start = match kind {
         TaskKind::Run => recipe,
         TaskKind::Refinement => recipe.with(b"refinement"),

@@ -7,9 +7,10 @@ use mutopt_proto::{Recipe, TaskKind};
 use rusqlite::types::Value;
 use rusqlite::{Connection, Row, params_from_iter};
 
+use super::change::Change;
 use super::format::Format;
 use super::header::{Checksum, Header};
-use super::rows::{self, Change, sql};
+use super::rows::{self, sql};
 use super::{file, pages, runtimes};
 use crate::folder::{self, Owner};
 use crate::{Campaign, Error};
