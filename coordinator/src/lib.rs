@@ -37,7 +37,7 @@ pub use campaign::{Campaign, Draft, Grid};
 pub use coordinator::Coordinator;
 pub use error::Error;
 pub use export::{Findings, export, export_to};
-pub use folder::{dataset_dir, holds_campaign, report_dir};
+pub use folder::{Contents, dataset_dir, holds_campaign, remove_if_present, replace, report_dir};
 pub use mutopt_core::MethodName;
 pub use opening::{check, record, salvage};
 pub use rpc::{Advertised, Credentials, Endpoint, make_credentials};

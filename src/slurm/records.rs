@@ -1,15 +1,13 @@
 //! What `submit` and the jobs note in `DIR/slurm/`. The queue overrules all of it.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use mutopt_coordinator::Status;
+use mutopt_coordinator::{Contents, Error, Status, remove_if_present, replace};
 
 use super::path::slurm_folder;
 use super::{Batch, JobId, Role};
-use crate::failure::Failure;
 
 /// Names the batch that `sbatch` is being given, until that is known to be queued or refused.
 const INTENT: &str = "submitting";
@@ -45,7 +43,7 @@ impl Records {
     }
 
     /// Only added workers have a list, since scripts of the first release expect one id in the other files.
-    pub(super) fn record(&self, batch: Batch, job: JobId) -> Result<(), Failure> {
+    pub(super) fn record(&self, batch: Batch, job: JobId) -> Result<(), Error> {
         let mut ids = match batch {
             Batch::AddedWorkers => self.ids_of(batch),
             Batch::Coordinator | Batch::Workers => Vec::new(),
@@ -56,7 +54,7 @@ impl Records {
     }
 
     /// Forgets the last set of jobs, whose ids may be others' by now.
-    pub(super) fn begin(&self, cluster: Option<&str>) -> Result<(), Failure> {
+    pub(super) fn begin(&self, cluster: Option<&str>) -> Result<(), Error> {
         for batch in Batch::ALL {
             self.remove(&id_file(batch))?;
         }
@@ -77,7 +75,7 @@ impl Records {
         metadata.modified().ok()?.elapsed().ok()
     }
 
-    pub(super) fn set_intent(&self, batch: Option<Batch>) -> Result<(), Failure> {
+    pub(super) fn set_intent(&self, batch: Option<Batch>) -> Result<(), Error> {
         batch.map_or_else(|| self.remove(INTENT), |it| self.write(INTENT, it.name()))
     }
 
@@ -106,27 +104,13 @@ impl Records {
         Some(text.trim().to_owned())
     }
 
-    /// No reader sees half of it.
-    fn write(&self, name: &str, text: &str) -> Result<(), Failure> {
-        let (path, staged) = (
-            self.folder.join(name),
-            self.folder.join(format!("{name}.new")),
-        );
-        let write = || {
-            let mut file = File::create(&staged)?;
-            file.write_all(format!("{text}\n").as_bytes())?;
-            file.sync_data()?;
-            fs::rename(&staged, &path)
-        };
-        write().map_err(|error| unwritable(&path, error))
+    fn write(&self, name: &str, text: &str) -> Result<(), Error> {
+        let path = self.folder.join(name);
+        replace(&path, &format!("{text}\n"), Contents::Durable)
     }
 
-    fn remove(&self, name: &str) -> Result<(), Failure> {
-        let path = self.folder.join(name);
-        match fs::remove_file(&path) {
-            Err(error) if error.kind() != ErrorKind::NotFound => Err(unwritable(&path, error)),
-            _ => Ok(()),
-        }
+    fn remove(&self, name: &str) -> Result<(), Error> {
+        remove_if_present(&self.folder.join(name))
     }
 }
 
@@ -142,9 +126,4 @@ pub(crate) fn is_served(dir: &Path, status: &Status) -> bool {
 
 fn id_file(batch: Batch) -> String {
     format!("{}.id", batch.name())
-}
-
-pub(super) fn unwritable(path: &Path, cause: io::Error) -> Failure {
-    let path = path.into();
-    mutopt_coordinator::Error::File { path, cause }.into()
 }

@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
+use mutopt_coordinator::Error;
+
 use super::call::{Backoff, SlurmError};
 use super::queue::State;
-use super::records::{Records, unwritable};
+use super::records::Records;
 use super::turn::Turn;
 use super::{Batch, JobId, Launch, Queue, Role, Slurm};
 use crate::failure::Failure;
@@ -32,9 +34,9 @@ pub(crate) struct Survey {
 impl<'a> Submission<'a> {
     pub(crate) fn begin(launch: &'a Launch, slurm: Slurm) -> Result<Self, Failure> {
         let records = Records::of(&launch.dir);
-        let turns = records.folder.join(".turns");
+        let path = records.folder.join(".turns");
         let turn =
-            Turn::take(&turns, slurm.timeout / 6).map_err(|error| unwritable(&turns, error))?;
+            Turn::take(&path, slurm.timeout / 6).map_err(|cause| Error::File { path, cause })?;
         Ok(Self {
             launch,
             slurm,
@@ -167,7 +169,7 @@ impl<'a> Submission<'a> {
             _ => self.without_twins(batch, job),
         };
         let recorded = self.records.record(batch, job);
-        recorded.map_err(|failure| self.abandon(&[job], failure))?;
+        recorded.map_err(|error| self.abandon(&[job], error.into()))?;
         Ok(job)
     }
 

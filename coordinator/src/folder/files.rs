@@ -67,16 +67,19 @@ pub(crate) fn spare_name(path: &Path, why: &str) -> PathBuf {
         .expect("the names do not run out")
 }
 
+/// Who may read a file, and whether it must survive a crash.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Contents {
+pub enum Contents {
     /// For its owner alone, and synced to the disk.
     Secret,
+    /// For anyone, and synced to the disk.
+    Durable,
     /// For anyone, and soon replaced.
     Transient,
 }
 
 /// Replaces a file so that no reader sees half of it.
-pub(crate) fn replace(path: &Path, text: &str, contents: Contents) -> Result<(), Error> {
+pub fn replace(path: &Path, text: &str, contents: Contents) -> Result<(), Error> {
     let staged = sibling(path, ".new");
     let write = || {
         // A leftover might have wider permissions.
@@ -92,7 +95,7 @@ pub(crate) fn replace(path: &Path, text: &str, contents: Contents) -> Result<(),
             .mode(mode)
             .open(&staged)?;
         file.write_all(text.as_bytes())?;
-        if contents == Contents::Secret {
+        if contents != Contents::Transient {
             file.sync_all()?;
         }
         drop(file);
@@ -109,7 +112,8 @@ pub(crate) fn rename(from: &Path, to: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn remove_if_present(path: &Path) -> Result<(), Error> {
+/// Removes a file, which need not exist.
+pub fn remove_if_present(path: &Path) -> Result<(), Error> {
     match fs::remove_file(path) {
         Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::file(path)(cause)),
         _ => Ok(()),
