@@ -12,14 +12,17 @@ use tokio::sync::{Mutex, Notify, watch};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use crate::export::{self, Requests};
+use crate::campaign::{Campaign, Draft};
+use crate::error::Error;
+use crate::export::{self, Findings, Requests};
 use crate::folder::{OwnerKind, dataset_dir};
+use crate::lock;
 use crate::opening::{self, Opened};
-use crate::rpc::{self, Service};
-use crate::schedule::{Dispatcher, Phase};
+use crate::rpc::{self, Endpoint, Service};
+use crate::schedule::{Dispatcher, Phase, Timing};
 use crate::serve::{Checker, Driver, off_runtime};
+use crate::status::Status;
 use crate::store::Snapshot;
-use crate::{Campaign, Draft, Endpoint, Error, Findings, Status, Timing, lock};
 
 /// How often the status is published, and the folder searched for requests to export.
 const PUBLISHING_INTERVAL: Duration = Duration::from_millis(250);

@@ -6,14 +6,16 @@ use std::time::Duration;
 
 use mutopt_core::NUMERICAL_VERSION;
 
+use crate::campaign::{Campaign, Draft};
+use crate::error::Error;
 use crate::export::{MissingResults, exported_campaign};
 use crate::folder::{self, OwnerKind, dataset_dir, holds_campaign};
 use crate::recovery::lost_campaign;
 use crate::rpc::mark_over;
 use crate::schedule::LeaseTable;
 use crate::serve::{Restored, restore};
+use crate::status::Status;
 use crate::store::{self, Header, Store};
-use crate::{Campaign, Draft, Error, Status};
 
 pub(crate) struct Opened {
     pub(crate) store: Store,

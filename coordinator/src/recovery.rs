@@ -4,9 +4,12 @@ use std::path::Path;
 
 use mutopt_core::{MethodName, Question};
 
+use crate::campaign::{Campaign, Draft};
+use crate::error::Error;
 use crate::export::exported_campaign;
+use crate::folder;
+use crate::status::Status;
 use crate::store::Provenance;
-use crate::{Campaign, Draft, Error, Status, folder};
 
 /// Seeds below this are tried in turn. A checksum has 32 bits, so of the recipes that this makes, a
 /// wrong one fits about once in 10⁴ salvages that are given neither the right one nor a clue.

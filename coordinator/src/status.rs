@@ -7,12 +7,13 @@ use std::time::Duration;
 use mutopt_proto::TaskKind;
 use serde::{Deserialize, Serialize};
 
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::export::require_all_results;
 use crate::folder::{self, Contents, OwnerKind, STATUS};
 use crate::schedule::LeaseTable;
 use crate::serve::restore;
 use crate::store::{Header, Store};
-use crate::{Campaign, Error};
 
 const MAX_LISTED_FAILURES: usize = 100;
 

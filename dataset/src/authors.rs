@@ -5,10 +5,13 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
+use crate::checksum;
+use crate::error::Error;
 use crate::field::Field;
+use crate::reader::{Dataset, Rows};
+use crate::rows::{DistributionRow, RunRow, SummaryRow, TraceRow};
 use crate::sink::Sink;
-use crate::{Dataset, DistributionRow, Error, Rows, RunRow, Staging, SummaryRow};
-use crate::{TraceRow, checksum};
+use crate::staging::Staging;
 
 /// Lists what earlier exports wrote, as `sha256sum` would. Only those files may be replaced.
 const RECEIPT: &str = ".mutopt-authors.sha256";

@@ -1,7 +1,6 @@
 //! Finds the runs of a campaign that a sorted stream of results leaves out.
 
-use crate::manifest::MAX_LISTED;
-use crate::{Campaign, MissingRuns};
+use crate::manifest::{Campaign, MAX_LISTED, MissingRuns};
 
 /// Tasks are numbered in the order of the rows, so a hole is a gap between two numbers.
 #[derive(Debug, Default)]

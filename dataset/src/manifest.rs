@@ -7,7 +7,7 @@ use std::path::Path;
 use mutopt_core::Question;
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::error::Error;
 
 /// The latest format. The reader takes this and every earlier one.
 ///

@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
 
-use crate::rows::{FILES, Key};
+use crate::checksum;
+use crate::error::Error;
+use crate::manifest::Manifest;
+use crate::rows::{FILES, Key, RefinedRow, Row, SummaryRow, TimingRow};
 use crate::staging::take_turn;
-use crate::{Error, Manifest, RefinedRow, Row, SummaryRow, TimingRow, checksum};
 
 /// A dataset whose files match its manifest.
 ///

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use crate::Column;
+use crate::column::Column;
 use crate::field::Field;
 
 /// What a file is sorted by: n, λ and up to two more columns.

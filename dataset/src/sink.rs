@@ -6,7 +6,9 @@ use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
 
-use crate::{Error, Staging, checksum};
+use crate::checksum;
+use crate::error::Error;
+use crate::staging::Staging;
 
 const BUFFER_BYTES: usize = 1 << 16;
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use crate::Error;
+use crate::error::Error;
 
 const PREFIX: &str = ".mutopt-staging-";
 

@@ -6,11 +6,11 @@ use std::path::Path;
 use mutopt_core::Question;
 
 use crate::coverage::Coverage;
-use crate::manifest::{self, MAX_LISTED};
-use crate::rows::{FILES, Key};
+use crate::error::Error;
+use crate::manifest::{self, Campaign, FailedRun, MAX_LISTED, Manifest};
+use crate::rows::{FILES, Key, RefinedRow, Row, RunRow, SummaryRow, TimingRow};
 use crate::sink::Sink;
-use crate::{Campaign, Error, FailedRun, Manifest};
-use crate::{RefinedRow, Row, RunRow, Staging, SummaryRow, TimingRow};
+use crate::staging::Staging;
 
 /// Streams rows into a new dataset, which replaces the old one when it is finished.
 ///

@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use mutopt_core::{Amount, Method, Problem, Question};
 
-use crate::{Malformed, wire};
+use crate::convert::Malformed;
+use crate::wire;
 
 /// The capability from which a worker knows other questions than plain OneMax.
 const KNOWS_QUESTIONS: u32 = 2;

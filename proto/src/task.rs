@@ -4,7 +4,8 @@ use std::fmt;
 
 use mutopt_core::Cell;
 
-use crate::{Malformed, wire};
+use crate::convert::Malformed;
+use crate::wire;
 
 /// One piece of a campaign's work. Its result depends only on this and the [`Recipe`](crate::Recipe).
 ///

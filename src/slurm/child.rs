@@ -11,10 +11,10 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
 use signal_hook::iterator::Signals;
 
-use super::Role;
 use super::client::variable;
 use super::decision::Exit;
 use super::fate::{Signalled, announces_preemption};
+use super::job::Role;
 use super::pipe::{drain, nonblocking};
 
 const POLL: Duration = Duration::from_millis(50);

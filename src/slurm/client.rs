@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use super::call::{Reply, SlurmError, call, deadline_within, retry};
 use super::fate::{self, JobState};
+use super::job::{Batch, Launch};
 use super::queue::{self, JobId, Listing, Row};
-use super::{Batch, Launch};
 use crate::campaign::seconds;
 
 const NO_HEADER: &str = "--noheader";

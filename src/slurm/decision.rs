@@ -1,7 +1,7 @@
 //! What a job does once its program has ended.
 
-use super::Role;
 use super::fate::Fate;
+use super::job::Role;
 
 /// How the program ended.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::Options;
+use super::options::Options;
 use super::path::slurm_folder;
 use super::shell::{joined, quoted};
 

@@ -4,7 +4,7 @@
 
 use std::ffi::{OsStr, OsString};
 
-use super::quoted;
+use super::shell::quoted;
 
 /// Options that submit would be misled by: long name, letter, and what they would do.
 const REFUSED: [(&str, Option<char>, &str); 12] = [

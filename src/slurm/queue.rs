@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::Role;
+use super::job::Role;
 use super::path::is_same_folder;
 
 pub(crate) type JobId = u64;

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use mutopt_coordinator::{Contents, Error, Status, remove_if_present, replace};
 
+use super::job::{Batch, Role};
 use super::path::slurm_folder;
-use super::{Batch, JobId, Role};
+use super::queue::JobId;
 
 /// Names the batch that `sbatch` is being given, until that is known to be queued or refused.
 const INTENT: &str = "submitting";

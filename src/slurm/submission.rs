@@ -5,10 +5,11 @@ use std::time::Duration;
 use mutopt_coordinator::Error;
 
 use super::call::{Backoff, SlurmError};
-use super::queue::State;
+use super::client::Slurm;
+use super::job::{Batch, Launch, Role};
+use super::queue::{JobId, Queue, State};
 use super::records::Records;
 use super::turn::Turn;
-use super::{Batch, JobId, Launch, Queue, Role, Slurm};
 use crate::failure::Failure;
 
 /// How often `sbatch` is tried for one job, if it gets no answer and the job does not appear.

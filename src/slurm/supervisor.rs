@@ -9,12 +9,12 @@ use mutopt_text::printable;
 
 use super::call::{Backoff, SlurmError};
 use super::child::{self, Listener};
-use super::client::variable;
+use super::client::{Slurm, variable};
 use super::decision::{Action, Exit, Facts, Reason, decide};
 use super::fate::Fate;
-use super::queue::State;
+use super::job::Role;
+use super::queue::{Queue, State};
 use super::records::{Records, is_served};
-use super::{Queue, Role, Slurm};
 use crate::failure::Failure;
 
 /// How long running workers get to hear from the coordinator that the campaign is over.

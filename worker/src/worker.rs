@@ -8,7 +8,7 @@ use mutopt_proto::wire::{self, Phase};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::time::{Instant, sleep, timeout};
 
-use crate::Error;
+use crate::error::Error;
 use crate::link::{FIRST_PAUSE, LinkError, Next, Retry, Session, Source};
 use crate::work::Workload;
 

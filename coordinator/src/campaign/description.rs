@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use mutopt_core::Question;
 
-use super::{Campaign, Draft};
+use super::Campaign;
+use super::draft::Draft;
 
 impl fmt::Display for Campaign {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

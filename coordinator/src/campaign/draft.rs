@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use mutopt_core::{Amount, CmaSettings, Method, MethodName, Problem, Question};
 use mutopt_proto::Recipe;
 
-use super::{Campaign, Grid};
-use crate::Error;
+use super::Campaign;
+use super::grid::Grid;
+use crate::error::Error;
 
 const DEFAULT_SEED: u64 = 1;
 const DEFAULT_METHOD: MethodName = MethodName::Cma;

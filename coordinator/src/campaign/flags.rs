@@ -5,7 +5,8 @@ use std::path::Path;
 
 use mutopt_core::CmaSettings;
 
-use super::{Campaign, Draft};
+use super::Campaign;
+use super::draft::Draft;
 
 impl Campaign {
     /// The flags of `mutopt run` that, beside a grid, ask for this campaign.

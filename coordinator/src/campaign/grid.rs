@@ -5,7 +5,7 @@ use std::sync::Arc;
 use mutopt_core::Cell;
 use mutopt_proto::TaskKind;
 
-use crate::Error;
+use crate::error::Error;
 
 const MAX_RUNS: u128 = 10_000_000;
 

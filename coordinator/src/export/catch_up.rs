@@ -7,11 +7,12 @@ use mutopt_core::Question;
 use mutopt_proto::{Task, TaskKind};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use crate::error::Error;
+use crate::lock;
 use crate::outcome::Finished;
 use crate::refine::Refiner;
 use crate::schedule::max_n_refined_here;
 use crate::store::{Change, Snapshot, Store};
-use crate::{Error, lock};
 
 /// Refinements are stored this often, and not one by one, since most take less than a commit.
 const COMMIT_INTERVAL: Duration = Duration::from_secs(1);

@@ -9,10 +9,11 @@ use mutopt_core::Cell;
 use mutopt_dataset::{Error as DatasetError, Manifest, RefinedRow, Row, Rows, RunRow};
 use mutopt_proto::{Task, TaskKind};
 
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::outcome::Minimum;
 use crate::schedule::max_n_refined_here;
 use crate::store::{Header, Store};
-use crate::{Campaign, Error};
 
 /// The results that a dataset has and a store lacks.
 #[derive(Clone, Copy, Default)]

@@ -13,9 +13,10 @@ use mutopt_proto::TaskKind;
 use super::earlier::MissingResults;
 use super::findings::Findings;
 use super::spread::Spread;
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome};
 use crate::store::{BestRun, Snapshot};
-use crate::{Campaign, Error};
 
 /// Only a refinement assesses a run.
 const UNASSESSED: Optimality = Optimality {

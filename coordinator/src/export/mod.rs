@@ -19,9 +19,10 @@ pub use self::findings::Findings;
 pub(crate) use self::merge::write_dataset;
 use self::request::Request;
 pub(crate) use self::request::Requests;
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::folder::{self, Claim, Claimant, OwnerKind, POLL, STORE, dataset_dir, may_write};
 use crate::store::{Header, Snapshot, Store};
-use crate::{Campaign, Error};
 
 /// A shorter wait for the folder's owner is not worth a word.
 const QUIET_WAIT: Duration = Duration::from_secs(3);

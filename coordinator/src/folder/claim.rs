@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::files::{OWNER, remove_if_present};
 use super::liveness::{HEARTBEAT_TIMEOUT, Liveness, OwnerFile};
 use super::owner::{HEARTBEAT_INTERVAL, Owner, OwnerKind, ProcessId};
-use crate::Error;
+use crate::error::Error;
 
 /// How long an owner may take to go. A killed process keeps its lock for a moment.
 const EXIT_GRACE: Duration = Duration::from_secs(1);

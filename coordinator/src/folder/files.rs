@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rustix::fs::{Access, access};
 use rustix::io::Errno;
 
-use crate::Error;
+use crate::error::Error;
 
 pub(crate) const STORE: &str = "store.sqlite";
 pub(crate) const OWNER: &str = "owner.lock";

@@ -16,7 +16,7 @@ use std::{fmt, thread};
 use serde::{Deserialize, Serialize};
 
 use super::files::OWNER;
-use crate::Error;
+use crate::error::Error;
 
 /// How often the owner moves its counter.
 pub(super) const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(500);

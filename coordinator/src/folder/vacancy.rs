@@ -8,7 +8,7 @@ use rustix::fs::{Stat, fstat, stat};
 
 use super::files::{CREDENTIALS, DATASET, JOIN, OWNER, REPORT, STATUS, STORE, holds_campaign};
 use super::owner::is_owner_file;
-use crate::Error;
+use crate::error::Error;
 
 /// Refuses a folder with no campaign that holds files which a campaign would overwrite, or which
 /// show that it is meant for something else. `input` is a file that the campaign is made from.

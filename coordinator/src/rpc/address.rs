@@ -3,7 +3,7 @@
 use std::net::{IpAddr, Ipv6Addr};
 use std::str::FromStr;
 
-use crate::Error;
+use crate::error::Error;
 
 /// `HOST` or `HOST:PORT`, as workers should dial it.
 #[derive(Clone, Debug, PartialEq)]

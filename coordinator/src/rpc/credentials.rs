@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use tonic::transport::{Identity, Server, ServerTlsConfig};
 
 use super::address::Advertised;
-use crate::Error;
+use crate::error::Error;
 use crate::folder::{self, CREDENTIALS, Contents, JOIN};
 
 const FORMAT_VERSION: u32 = 1;

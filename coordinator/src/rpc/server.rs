@@ -19,7 +19,7 @@ use super::address::Advertised;
 use super::admission;
 use super::credentials::Credentials;
 use super::service::Service;
-use crate::Error;
+use crate::error::Error;
 use crate::folder::{CREDENTIALS, JOIN};
 
 /// After a restart, every worker connects within the same second.

@@ -5,7 +5,7 @@ use std::{io, thread};
 
 use tokio::sync::oneshot;
 
-use crate::Error;
+use crate::error::Error;
 use crate::store::{Change, Store};
 
 /// The changes were not stored, and the campaign is stopping.

@@ -10,11 +10,13 @@ use tokio::time::{Instant, sleep};
 use super::check::{Checker, Rejection};
 use super::committer::{Committer, NotStored};
 use super::limiter::CheckLimiter;
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::export::LiveCampaign;
+use crate::lock;
 use crate::outcome::{Finished, Minimum};
-use crate::schedule::{Capability, Dispatcher, Event, LeaseTable, Phase, Stale, TICK};
+use crate::schedule::{Capability, Dispatcher, Event, LeaseTable, Phase, Stale, TICK, Timing};
 use crate::store::{Change, Store};
-use crate::{Campaign, Error, Timing, lock};
 
 pub(crate) struct Driver {
     pub(crate) campaign: Campaign,

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use crate::campaign::Grid;
+use crate::error::Error;
 use crate::schedule::LeaseTable;
 use crate::store::{Entry, Store};
-use crate::{Error, Grid};
 
 pub(crate) struct Restored {
     pub(crate) table: LeaseTable,

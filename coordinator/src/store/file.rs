@@ -12,7 +12,7 @@ use super::encoding::invalid;
 use super::format::Format;
 use super::header::Header;
 use super::pages::PAGE_BYTES;
-use crate::Error;
+use crate::error::Error;
 use crate::folder::{self, Owner};
 
 /// "muto", where `file` and the `sqlite3` shell look for it.

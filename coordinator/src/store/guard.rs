@@ -11,7 +11,7 @@ use std::time::SystemTime;
 use rusqlite::Connection;
 
 use super::file::{explain, journal};
-use crate::Error;
+use crate::error::Error;
 use crate::folder::{self, Owner};
 
 /// An audit goes back this many results before the last one's end, which is more than a page holds.

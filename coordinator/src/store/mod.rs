@@ -29,8 +29,10 @@ pub(crate) use self::header::Header;
 pub(crate) use self::queries::Entry;
 pub(crate) use self::salvage::{Provenance, salvage};
 pub(crate) use self::snapshot::{BestRun, Snapshot};
+use crate::campaign::Grid;
+use crate::error::Error;
 use crate::folder::{Owner, STORE};
-use crate::{Error, Grid, lock};
+use crate::lock;
 
 /// An open store. Every method blocks on the disk.
 pub(crate) struct Store {

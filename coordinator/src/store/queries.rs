@@ -7,7 +7,7 @@ use rusqlite::{Connection, OptionalExtension, Row};
 use super::format::Format;
 use super::rows::{self, sql};
 use super::{Store, file, runtimes};
-use crate::Error;
+use crate::error::Error;
 use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
 
 /// Something that the store knows of a task.

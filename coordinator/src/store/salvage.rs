@@ -12,8 +12,9 @@ use super::format::Format;
 use super::header::{Checksum, Header};
 use super::rows::{self, sql};
 use super::{file, pages, runtimes};
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::folder::{self, Owner};
-use crate::{Campaign, Error};
 
 /// How many results are read for the recipe's checksum. One intact result among them is enough.
 const ROWS_SAMPLED: usize = 100;

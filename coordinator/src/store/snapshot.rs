@@ -2,8 +2,9 @@
 
 use super::guard::last_result;
 use super::{Store, rows};
+use crate::campaign::Grid;
+use crate::error::Error;
 use crate::outcome::{Finished, RunOutcome};
-use crate::{Error, Grid};
 
 /// How many results a reader takes before it lets a writer in.
 pub(super) const PAGE_ROWS: u32 = 256;

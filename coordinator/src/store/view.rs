@@ -7,9 +7,10 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::guard::Stamp;
+use super::header::Header;
 use super::salvage::RawStore;
-use super::{Header, Store, file};
-use crate::Error;
+use super::{Store, file};
+use crate::error::Error;
 use crate::folder::{self, STORE};
 
 impl Store {

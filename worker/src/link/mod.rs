@@ -12,7 +12,7 @@ pub use self::dial::dial;
 pub(crate) use self::retry::{FIRST_PAUSE, Next, Retry};
 pub(crate) use self::session::Session;
 pub use self::source::Source;
-use crate::Error;
+use crate::error::Error;
 
 /// Why a session ended or did not begin.
 #[derive(Debug)]

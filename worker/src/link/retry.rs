@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::LinkError;
-use crate::Error;
+use crate::error::Error;
 
 pub(crate) const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);

@@ -8,7 +8,8 @@ use std::time::Duration;
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::{JoinError, JoinFile};
 
-use super::{LinkError, dial};
+use super::LinkError;
+use super::dial::dial;
 
 /// Where a worker's tasks come from.
 pub enum Source {
