@@ -45,7 +45,7 @@ struct Publisher {
     export_requested: Notify,
     /// Exports take turns, so that a partial dataset never replaces a fuller one.
     exporting: Mutex<()>,
-    /// The same for `status.json`.
+    /// Writes of `status.json` take turns too.
     publishing: std::sync::Mutex<()>,
 }
 
@@ -133,7 +133,7 @@ impl Coordinator {
         self.tasks.shutdown().await;
         let publisher = self.publisher;
         off_runtime(move || {
-            // If this fails, `status` still has the store.
+            // If this fails, `mutopt status` reads the store instead.
             let _ = publisher.publish(false);
             publisher.driver.store.close();
         })

@@ -79,8 +79,8 @@ pub(crate) fn open(
         Store::create(dir, &Header::new(draft.resolve(None)?))?;
     }
     let (mut store, stored) = Store::open(owner)?;
-    let (campaign, lack) = reconcile(dir, &store, &stored, draft)?;
-    protect_dataset(dir, lack)?;
+    let (campaign, missing) = reconcile(dir, &store, &stored, draft)?;
+    protect_dataset(dir, missing)?;
     store.migrate(&stored)?;
     store.begin(stored, &campaign.grid)?;
     let Restored { table, outside } = restore(&store, &campaign.grid, lease)?;
@@ -125,14 +125,14 @@ fn reconcile(
     draft: &Draft,
 ) -> Result<(Campaign, MissingResults), Error> {
     let (campaign, dataset) = (amend(dir, stored, draft)?, dataset_dir(dir));
-    let lack = MissingResults::at_rest(store, stored, &campaign, &dataset)?;
-    if lack.outside == 0 {
-        return Ok((campaign, lack));
+    let missing = MissingResults::at_rest(store, stored, &campaign, &dataset)?;
+    if missing.outside == 0 {
+        return Ok((campaign, missing));
     }
     let later = exported_campaign(&dataset)?;
     let campaign = draft.resolve(Some(later.as_ref().unwrap_or(&stored.campaign)))?;
-    let lack = MissingResults::of(store, &campaign, &dataset)?;
-    Ok((campaign, lack))
+    let missing = MissingResults::of(store, &campaign, &dataset)?;
+    Ok((campaign, missing))
 }
 
 /// Sees to it that the results which only the dataset has are not lost.

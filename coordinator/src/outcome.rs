@@ -1,4 +1,4 @@
-//! What a task comes to, or leaves behind on the way.
+//! The results and checkpoints of tasks.
 
 use std::sync::Arc;
 
@@ -42,7 +42,8 @@ pub(crate) struct RunOutcome {
 pub(crate) struct RefinementOutcome {
     pub(crate) minimum: Minimum,
     pub(crate) optimality: Optimality,
-    /// That of the run's own distribution, exactly when the run passes the filter against this.
+    /// The optimality of the run's own distribution. It is present exactly when the run passes the
+    /// filter against this refinement.
     pub(crate) run_optimality: Option<Optimality>,
 }
 

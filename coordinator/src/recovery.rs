@@ -11,8 +11,8 @@ use crate::folder;
 use crate::status::Status;
 use crate::store::Provenance;
 
-/// Seeds below this are tried in turn. A checksum has 32 bits, so of the recipes that this makes, a
-/// wrong one fits about once in 10⁴ salvages that are given neither the right one nor a clue.
+/// Seeds below this are tried in turn. A checksum has 32 bits, so a wrong recipe fits by chance in
+/// about one of 10⁴ salvages that have to try them all.
 const SEEDS_TRIED: u64 = 1 << 16;
 
 /// The campaign of the dataset in `dir`, or else the grid of `draft` with a recipe that the store's
@@ -80,7 +80,7 @@ pub(crate) fn lost_campaign(
 
 /// The question of `draft`, that which was last published, and plain OneMax.
 fn questions_to_try(draft: &Draft, published: Draft) -> Vec<Question> {
-    // No words can give a fitness file's values.
+    // The published status names the problem, but does not hold a fitness file's values.
     let published = published.or(Draft {
         problem: draft.problem.clone().filter(|_| draft.has_custom_fitness()),
         ..Draft::default()

@@ -197,7 +197,7 @@ impl Status {
     pub(crate) fn publish(&self, dir: &Path) -> Result<(), Error> {
         let json = serde_json::to_string(self).expect("a status is plain data");
         let path = dir.join(STATUS);
-        // A full disk has no room for a second file, but still has this one's.
+        // Replacing the file needs room for a second one. On a full disk it can still be overwritten.
         folder::replace(&path, &json, Contents::Transient)
             .or_else(|error| fs::write(&path, &json).map_err(|_| error))
     }

@@ -3,7 +3,7 @@
 use mutopt_core::{Amount, Problem, Question};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-/// An unknown key would be a part of the question, so it cannot be skipped.
+/// Unknown keys are refused, since ignoring one would change the question.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Spelling {

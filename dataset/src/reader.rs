@@ -46,7 +46,8 @@ impl Dataset {
         let mut files = Vec::new();
         for (name, _) in FILES {
             files.push(match name {
-                // A release from before refinements leaves the file of a later one where it lies.
+                // If a release without refinements exported last, `refined.csv` is a leftover that its
+                // manifest does not list.
                 RefinedRow::FILE if !is_refined => None,
                 _ => open_file(dir, name)?,
             });

@@ -44,7 +44,8 @@ impl Staging {
         let handle = File::open(dir).map_err(Error::writing(dir))?;
         // Lustre is often mounted without locks. Each file is still replaced atomically there.
         let is_alone = take_turn(&handle, File::try_lock);
-        // Only the holder of the lock has its host in its folder's name, so the next knows it dead.
+        // Only the lock's holder puts its host in its staging folder's name. So the next holder on this
+        // host knows that such a folder is a dead writer's.
         let ours = prefix_of_this_host();
         remove_abandoned(dir, is_alone.then_some(&ours));
         let prefix = if is_alone { &ours } else { PREFIX };

@@ -98,7 +98,7 @@ impl wire::Question {
     }
 }
 
-/// Core's own error would quote the text, which is a peer's.
+/// Drops core's error message, which would quote untrusted text from a peer.
 fn parse<T: FromStr>(text: &str, part: &'static str) -> Result<T, Malformed> {
     text.parse().map_err(|_| Malformed::Missing(part))
 }

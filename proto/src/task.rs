@@ -1,4 +1,4 @@
-//! What coordinator and worker both reason with, once a message has been checked.
+//! A task, as coordinator and worker use it once its message has been checked.
 
 use std::fmt;
 

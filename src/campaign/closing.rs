@@ -19,11 +19,11 @@ use crate::process::{Stop, ThreadArgs};
 /// A wider grid is printed as several tables, so that its lines do not wrap.
 const SIZES_PER_TABLE: usize = 6;
 
-/// How long the table gets after a signal, which a healthy reader does not need.
+/// How long to keep writing the table after a signal. It only matters if standard output is blocked.
 const LAST_CHANCE: Duration = Duration::from_millis(500);
 
-/// How a campaign went, still to be told. Telling waits for the reader of standard output, so the
-/// folder must not wait for it.
+/// The outcome of a campaign, not yet printed. Printing can block on standard output, so it is a
+/// separate step, and the folder can be released first.
 pub(crate) struct Conclusion {
     question: Question,
     status: Status,

@@ -1,4 +1,4 @@
-//! A word, before any task has been timed, on a campaign that will take minutes or hours.
+//! Estimates how long a campaign will take, before any task has been timed.
 
 use mutopt_coordinator::Campaign;
 use mutopt_core::{Cell, Method, MethodName, Question};
@@ -6,7 +6,7 @@ use mutopt_core::{Cell, Method, MethodName, Question};
 use crate::cost;
 use crate::output::rough_duration;
 
-/// Anything shorter is not worth a word.
+/// A shorter campaign gets no estimate.
 const NOTABLE_SECONDS: f64 = 120.0;
 const WARNING_SECONDS: f64 = 3600.0;
 

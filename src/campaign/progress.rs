@@ -68,7 +68,7 @@ fn line(status: &Status) -> String {
         ..
     } = status;
     let mut line = format!("{done} of {total} tasks done");
-    // The share is of the runs, so 100% would belie the refinements that are left.
+    // The percentage counts only runs, so 100% would mislead while refinements are left.
     if done < total {
         line += &format!(" ({}%)", 100 * done / total);
     }

@@ -15,8 +15,8 @@ use crate::process::{self, Part, Stop, ThreadArgs};
 /// A worker that was turned away tries again every second, so by this time it has.
 const RETRY_SPAN: Duration = Duration::from_millis(2500);
 
-/// The longest that the end waits for such workers, who may be port scans.
-const MAX_WAIT_FOR_SURPLUS: Duration = Duration::from_secs(20);
+/// The longest wait for such workers at the end, since the refused connections may only be port scans.
+const MAX_WAIT_FOR_TURNED_AWAY: Duration = Duration::from_secs(20);
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -101,7 +101,10 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     let concluded = campaign::conclude(&coordinator, outcome, dir, Some(args.threads), stop).await;
     let leave = async {
         if has_ended {
-            tokio::join!(linger(args.linger, stop), await_surplus(&turned_away, stop));
+            tokio::join!(
+                linger(args.linger, stop),
+                await_turned_away(&turned_away, stop)
+            );
             coordinator.see_workers_off().await;
         }
         coordinator.close().await;
@@ -109,8 +112,9 @@ async fn serve(args: &Args, stop: &Stop) -> Result<(), Failure> {
     tokio::join!(async { concluded?.announce(stop).await }, leave).0
 }
 
-/// Stays for workers that were turned away, to hear of the end in the places of those that leave.
-async fn await_surplus(turned_away: &watch::Receiver<Option<Instant>>, stop: &Stop) {
+/// Waits for workers that were turned away to try again. As others leave they get in, and learn that
+/// the campaign is over.
+async fn await_turned_away(turned_away: &watch::Receiver<Option<Instant>>, stop: &Stop) {
     let next_retry = || turned_away.borrow().map(|last| last + RETRY_SPAN);
     let all_admitted = async {
         while let Some(retry) = next_retry().filter(|&retry| retry > Instant::now()) {
@@ -118,7 +122,7 @@ async fn await_surplus(turned_away: &watch::Receiver<Option<Instant>>, stop: &St
         }
     };
     tokio::select! {
-        _ = timeout(MAX_WAIT_FOR_SURPLUS, all_admitted) => {}
+        _ = timeout(MAX_WAIT_FOR_TURNED_AWAY, all_admitted) => {}
         () = stop.requested() => {}
     }
 }

@@ -91,12 +91,12 @@ pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> 
         (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
         (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
         (Some(_), false) => add_workers(&launch, slurm),
-        (None, true) => rehearse(&args.campaign.draft()?, &launch),
+        (None, true) => dry_run(&args.campaign.draft()?, &launch),
         (None, false) => submit(&args.campaign.draft()?, &launch, slurm),
     }
 }
 
-fn rehearse(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
+fn dry_run(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
     let planned = check(&launch.dir, draft)?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);

@@ -119,7 +119,7 @@ pub(super) fn call(
         Ok((status, reply)) => Err(classify(program, status.code(), &reply)),
         Err(error) => {
             let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
-            // One that is stuck on a dead disk outlives even this, so it is not waited for.
+            // A process that is stuck on a dead disk survives even KILL, so we do not wait for it.
             sleep(POLL);
             let _ = child.try_wait();
             Err(SlurmError::no_answer(&program, error.to_string()))
@@ -142,7 +142,8 @@ fn converse(
         match stdin.as_mut().map(|stdin| stdin.write(input)) {
             Some(Ok(count)) if count < input.len() => input = &input[count..],
             Some(Err(error)) if error.kind() == ErrorKind::WouldBlock => {}
-            // One that refuses its options does not read its input, and says why.
+            // A failed write is ignored: a command that refuses its options reads no input, and prints
+            // the reason.
             _ => stdin = None,
         }
         let status = child.try_wait()?;
@@ -175,7 +176,8 @@ fn classify(program: String, code: Option<i32>, reply: &Reply) -> SlurmError {
     // A banner may say anything, so Slurm's own last error counts, if there is one.
     let verdict = text.lines().rfind(|line| line.contains("error:"));
     match code {
-        // With the codes between, `timeout` or a shell says that the real command was killed.
+        // Codes from 124 to 254 are not refusals: with those, `timeout` or a shell says that the real
+        // command was killed.
         Some(..124 | 255)
             if !text.is_empty() && !mentions(verdict.unwrap_or(text), &TRANSIENT_ERRORS) =>
         {
@@ -217,7 +219,7 @@ pub(super) fn deadline_within(span: Duration) -> Duration {
     SHORTEST_DEADLINE.max(span / 2)
 }
 
-/// Repeats for about `span` a call that does no harm if it acts twice. It is given its deadline.
+/// Retries `attempt` for about `span`, passing it a deadline each time. It must be safe to repeat.
 pub(super) fn retry<T>(
     span: Duration,
     mut attempt: impl FnMut(Duration) -> Result<T, SlurmError>,

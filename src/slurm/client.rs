@@ -84,13 +84,14 @@ impl Slurm {
         })
     }
 
-    /// Everybody's jobs, since two users may share a folder. If some are `expected`, an empty queue
-    /// takes more proof, since it looks just like a command that did not work.
+    /// All users' jobs, since two users may share a folder. A failed `squeue` can look like an empty
+    /// queue, so an empty answer is checked again, after a pause if jobs are `expected`.
     pub(super) fn all_jobs(&self, span: Duration, expected: bool) -> Result<Vec<Row>, SlurmError> {
         let ask = || {
             retry(span, |deadline| {
                 match self.listing(&[NO_HEADER], deadline)? {
-                    // A site's banner hides no job if `squeue` can also print our columns' titles.
+                    // Text with no jobs may be a site's banner above an empty queue. It is, if `squeue`
+                    // prints our column titles when asked to.
                     Listing::Other(text)
                         if expected
                             && matches!(self.listing(&[], deadline)?, Listing::Other(_)) =>
@@ -115,7 +116,7 @@ impl Slurm {
         ask()
     }
 
-    /// This user's jobs, asked for from within one of them. So there is at least one.
+    /// This user's jobs. The caller runs in one of them, so an empty answer cannot be right.
     pub(super) fn own_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
         let user = format!("--user={}", rustix::process::getuid().as_raw());
         retry(span, |deadline| {
@@ -198,7 +199,8 @@ impl Slurm {
     }
 }
 
-/// Runs a command for its effect. A refusal with a phrase of `already` means that it has had it.
+/// Runs a command that changes something. A refusal with one of the phrases in `already` counts as
+/// success: the change was already made.
 fn act(command: &mut Command, deadline: Duration, already: &[&str]) -> Result<(), SlurmError> {
     let program = command.get_program().display().to_string();
     let check = |reply: Reply| reply.unless_transient_error(&program);

@@ -54,8 +54,8 @@ pub(super) enum Reason {
     RequeueRefused,
 }
 
-/// In doubt a job requeues, and cancels nothing: a job too many ends by itself, while a job too
-/// few halts the campaign until somebody notices.
+/// In doubt a job requeues, and cancels nothing. A needless job ends by itself, while a missing one
+/// halts the campaign until somebody notices.
 pub(super) fn decide(facts: &Facts) -> Action {
     let Some(reason) = reason_to_end(facts) else {
         return Action::Requeue;

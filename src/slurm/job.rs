@@ -34,8 +34,8 @@ impl Role {
         format!("mutopt-{}", self.name())
     }
 
-    /// Ends the working directory of a job that the user has renamed. Slurm keeps that path as it
-    /// is typed, so the queue still tells such a job from the user's others in the same folder.
+    /// A suffix for the job's working directory, which marks it as ours if the user has renamed it.
+    /// Slurm keeps the path as typed, so `squeue` shows the suffix.
     fn mark(self) -> &'static str {
         match self {
             Self::Coordinator => "/./.",
@@ -103,9 +103,9 @@ impl Launch {
         slurm_folder(&self.dir)
     }
 
-    /// The arguments of `sbatch`. The last of two rivals wins, so the user's options come after our
-    /// defaults and before what the jobs rely on. None is a `#SBATCH` line: those lose to the
-    /// environment, and cannot hold every path.
+    /// The arguments of `sbatch`. Of two conflicting options the last wins, so the user's come after
+    /// our defaults and before those that the jobs rely on. We use no `#SBATCH` lines, since the
+    /// environment overrides them and they cannot hold every path.
     pub(super) fn sbatch_arguments(&self, batch: Batch) -> Vec<OsString> {
         let role = batch.role();
         let defaults = [

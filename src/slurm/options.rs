@@ -67,7 +67,8 @@ impl Options {
             let next = match value {
                 Value::Next => Some(words.next().ok_or_else(|| refusal("it needs a value"))?),
                 Value::PerhapsNext => {
-                    // Joined, it cannot be taken for a script if the option takes no value.
+                    // The value is joined to its option, so that `sbatch` cannot take it for the script
+                    // if the option takes no value.
                     let is_value =
                         |next: &OsString| !next.as_encoded_bytes().starts_with(b"-") && next != ":";
                     if let Some(value) = words.next_if(is_value) {
@@ -128,7 +129,7 @@ enum Value<'a> {
     PerhapsNext,
 }
 
-/// Any beginning of a name stands for it. One that fits several, `sbatch` refuses by itself.
+/// `sbatch` accepts any prefix of an option's name, and itself refuses an ambiguous one.
 fn long(text: &str) -> Result<Parsed<'_>, &'static str> {
     let (typed, attached) = match text.split_once('=') {
         Some((typed, value)) => (typed, Some(Value::Attached(value))),

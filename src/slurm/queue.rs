@@ -65,7 +65,8 @@ pub(super) fn parse(listing: &str) -> Option<Listing> {
     }
     let (mut rows, mut is_whole) = (Vec::new(), true);
     for row in listing.split("<job>").skip(1) {
-        // Only the last row counts for this, lest a stranger's odd job name spoil every listing.
+        // Only the last row decides whether the listing is complete. Otherwise an odd name of someone
+        // else's job could spoil every listing.
         let fields: Vec<_> = row.split("<|>").collect();
         is_whole = fields.len() > 4;
         if let [id, state, name, folder, _, ..] = fields[..]
@@ -88,7 +89,7 @@ pub(super) fn parse(listing: &str) -> Option<Listing> {
     is_whole.then_some(Listing::Jobs(rows))
 }
 
-/// The jobs of one campaign. Of an array, the liveliest member counts.
+/// The jobs of one campaign. An array has the state of its most active member.
 #[derive(Debug, Default)]
 pub(crate) struct Queue(BTreeMap<JobId, (Role, State)>);
 
@@ -122,7 +123,7 @@ impl Queue {
         self.jobs(role).map(|(id, _)| id).collect()
     }
 
-    /// The coordinator's first.
+    /// All job ids, with the coordinator's first.
     pub(crate) fn all_ids(&self) -> Vec<JobId> {
         Role::BOTH.map(|role| self.ids(role)).concat()
     }
@@ -133,7 +134,8 @@ impl Queue {
         jobs.find_map(|(id, state)| (state != State::Ending).then_some(id))
     }
 
-    /// A node that hangs can keep a job from leaving for hours, and a worker too many does no harm.
+    /// Ignores workers that are ending. A hung node can keep one in the queue for hours, and an extra
+    /// worker does no harm.
     pub(super) fn without_ending_workers(mut self) -> Self {
         self.0
             .retain(|_, job| *job != (Role::Workers, State::Ending));

@@ -1,4 +1,5 @@
-//! What `submit` and the jobs note in `DIR/slurm/`. The queue overrules all of it.
+//! The files that `submit` and the jobs keep in `DIR/slurm/`. Where they disagree with Slurm's queue,
+//! the queue is right.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -54,7 +55,7 @@ impl Records {
         self.write(&id_file(batch), &lines.join("\n"))
     }
 
-    /// Forgets the last set of jobs, whose ids may be others' by now.
+    /// Forgets the previous jobs, since Slurm may have reused their ids.
     pub(super) fn begin(&self, cluster: Option<&str>) -> Result<(), Error> {
         for batch in Batch::ALL {
             self.remove(&id_file(batch))?;

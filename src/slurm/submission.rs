@@ -28,7 +28,7 @@ pub(crate) struct Survey {
     pub(crate) queue: Queue,
     /// Whether the last of them was cut short with only one of its two jobs queued.
     pub(crate) is_half_launched: bool,
-    /// The further array that the last of them queued a moment ago, and did not live to report.
+    /// The array that an interrupted `--add-workers` queued a moment ago, and never reported.
     pub(crate) added_workers: Option<JobId>,
 }
 
@@ -58,7 +58,7 @@ impl<'a> Submission<'a> {
         let is_recent = self.records.age_of_intent().unwrap_or_default() < 5 * self.slurm.timeout;
         let mut recovered = None;
         if let Some(batch) = unfinished {
-            let span = self.lateness() * u32::from(is_recent);
+            let span = self.max_job_delay() * u32::from(is_recent);
             recovered = self.search(batch, span).map_err(unsure)?;
             if let Some(job) = recovered {
                 self.records.record(batch, job)?;
@@ -146,14 +146,14 @@ impl<'a> Submission<'a> {
                 Ok(job) => break job,
                 Err(error @ SlurmError::NoAnswer { .. }) => {
                     tracing::warn!("{error}; looking for the job in the queue");
-                    match self.search(batch, self.lateness()).map_err(doubt)? {
+                    match self.search(batch, self.max_job_delay()).map_err(doubt)? {
                         Some(job) => break job,
                         None if attempts == ATTEMPTS => return Err(doubt(error)),
                         None => {}
                     }
                 }
                 // Even this may come from a site's wrapper, after the real `sbatch` has acted.
-                Err(error) => match self.newcomers(batch, self.slurm.timeout / 12) {
+                Err(error) => match self.candidates(batch, self.slurm.timeout / 12) {
                     Ok(jobs) if !jobs.is_empty() => break jobs[0],
                     looked => {
                         let is_missing = matches!(error, SlurmError::Unavailable { .. });
@@ -167,27 +167,28 @@ impl<'a> Submission<'a> {
         };
         let job = match attempts {
             1 => job,
-            _ => self.without_twins(batch, job),
+            _ => self.without_duplicates(batch, job),
         };
         let recorded = self.records.record(batch, job);
         recorded.map_err(|error| self.abandon(&[job], error.into()))?;
         Ok(job)
     }
 
-    /// An earlier attempt may have been queued after all. Gives the job that is kept.
-    fn without_twins(&self, batch: Batch, job: JobId) -> JobId {
+    /// An earlier attempt may have been queued after all. Keeps one job, cancels the others, and gives
+    /// the one that is kept.
+    fn without_duplicates(&self, batch: Batch, job: JobId) -> JobId {
         let jobs = self
-            .newcomers(batch, self.slurm.timeout)
+            .candidates(batch, self.slurm.timeout)
             .unwrap_or_default();
-        let Some((&kept, twins)) = jobs.split_first() else {
+        let Some((&kept, duplicates)) = jobs.split_first() else {
             return job;
         };
-        self.withdraw(twins);
+        self.withdraw(duplicates);
         kept
     }
 
     /// How long after an unanswered `sbatch` its job may still appear.
-    fn lateness(&self) -> Duration {
+    fn max_job_delay(&self) -> Duration {
         self.slurm.timeout / 4
     }
 
@@ -195,7 +196,7 @@ impl<'a> Submission<'a> {
     fn search(&self, batch: Batch, span: Duration) -> Result<Option<JobId>, SlurmError> {
         let mut backoff = Backoff::within(span);
         loop {
-            let found = self.newcomers(batch, self.slurm.timeout)?.first().copied();
+            let found = self.candidates(batch, self.slurm.timeout)?.first().copied();
             if found.is_some() || !backoff.pause() {
                 return Ok(found);
             }
@@ -203,7 +204,7 @@ impl<'a> Submission<'a> {
     }
 
     /// The jobs that may be `batch`: those that run first, and then the oldest.
-    fn newcomers(&self, batch: Batch, span: Duration) -> Result<Vec<JobId>, SlurmError> {
+    fn candidates(&self, batch: Batch, span: Duration) -> Result<Vec<JobId>, SlurmError> {
         let known = match batch {
             Batch::AddedWorkers => self.records.ids(Role::Workers),
             Batch::Coordinator | Batch::Workers => Vec::new(),
@@ -269,7 +270,7 @@ impl<'a> Submission<'a> {
         Ok(())
     }
 
-    /// Cancels the jobs that `failure` has made pointless, and has it say so.
+    /// Cancels the jobs that `failure` has made pointless, and adds that to its message.
     fn abandon(&self, jobs: &[JobId], failure: Failure) -> Failure {
         match (self.withdraw(jobs), jobs.first(), failure) {
             (true, Some(job), Failure::Other(message)) => {

@@ -105,7 +105,8 @@ impl Supervisor {
         }
     }
 
-    /// Asks no more than matters: a thousand workers may be here at once, with 30 s to live.
+    /// Asks Slurm only what the decision needs: a thousand workers may be stopping at once, each with
+    /// 30 s before it is killed.
     fn gather(&mut self, exit: Exit) -> (Facts, Option<Queue>) {
         let mut facts = Facts {
             role: self.role,
@@ -161,7 +162,8 @@ impl Supervisor {
         Some(Queue::of(&self.dir, &rows, &self.records.jobs()))
     }
 
-    /// Spares a requeued worker another wait on its node for a coordinator that has not started.
+    /// Keeps a requeued worker in the queue until the coordinator has started, so that it does not hold
+    /// a node while it waits.
     fn queue_behind_coordinator(&self, queue: Option<&Queue>) {
         if let (Role::Workers, Some(queue)) = (self.role, queue)
             && let [(coordinator, State::Pending)] =

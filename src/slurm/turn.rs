@@ -56,7 +56,7 @@ impl Turn {
         Ok(Self { next, beating })
     }
 
-    /// Whether another has taken us for dead, as after Ctrl-Z.
+    /// Whether another `submit` has presumed this one dead and taken the next turn, as after Ctrl-Z.
     pub(super) fn is_lost(&self) -> bool {
         self.next.exists()
     }

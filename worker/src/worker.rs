@@ -12,11 +12,12 @@ use crate::error::Error;
 use crate::link::{FIRST_PAUSE, LinkError, Next, Retry, Session, Source};
 use crate::work::Workload;
 
-/// With the time to leave, this keeps a stop within five seconds.
+/// How long a stop may spend delivering work. Together with ending the session, a stop takes under five
+/// seconds.
 const HAND_BACK_DEADLINE: Duration = Duration::from_millis(3300);
 
-/// How long a stop waits for results to be checked in this process, where someone is waiting at a
-/// terminal. A task that was long has a checkpoint from just before its end.
+/// How long a stop of `mutopt run` waits for results to be checked. It is short, since a user is
+/// waiting, and little is lost: a long task has a checkpoint from just before its end.
 const LOCAL_RESULTS_DEADLINE: Duration = Duration::from_millis(600);
 
 /// How a worker ended, if not in an error.

@@ -14,7 +14,7 @@ use crate::refine::Refiner;
 use crate::schedule::max_n_refined_here;
 use crate::store::{Change, Snapshot, Store};
 
-/// Refinements are stored this often, and not one by one, since most take less than a commit.
+/// Refinements are stored in batches this far apart, since most take less time than a commit.
 const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
 
 const FIRST_REPORT: Duration = Duration::from_secs(2);

@@ -61,12 +61,12 @@ impl MissingResults {
         // A partial copy may have either file without the other.
         let rows = readable::<RunRow>(dataset)?.map(|row| (row.n, row.lambda, row.run));
         let in_rows = Self::of_runs(store, campaign, rows)?;
-        let mut lack = match manifest.filter(|_| in_rows.results == 0) {
+        let mut missing = match manifest.filter(|_| in_rows.results == 0) {
             Some(manifest) => Self::of_runs(store, campaign, manifest.runs())?,
             None => in_rows,
         };
 
-        // An export makes up for a refinement at any smaller n.
+        // Up to this n, an export computes a missing refinement again, so only larger ones count.
         let max_n = max_n_refined_here(campaign.question());
         if campaign.grid.n().last() > Some(&max_n) {
             let rows = readable::<RefinedRow>(dataset)?.filter(|row| row.n > max_n);
@@ -75,14 +75,15 @@ impl MissingResults {
             first_runs.dedup();
             for first in first_runs {
                 if !store.has_refinement_in(first.cell)? {
-                    lack.add(first, campaign);
+                    missing.add(first, campaign);
                 }
             }
         }
-        Ok(lack)
+        Ok(missing)
     }
 
-    /// The same for a store as it was left, and quicker if it ended with this very dataset's campaign.
+    /// Like [`Self::of`], for a store that is not in use. It skips the comparison if the store's
+    /// campaign has ended and is the dataset's.
     pub(crate) fn at_rest(
         store: &Store,
         stored: &Header,
@@ -110,9 +111,9 @@ impl MissingResults {
         campaign: &Campaign,
         runs: impl Iterator<Item = (usize, u64, u32)>,
     ) -> Result<Self, Error> {
-        let mut lack = Self::default();
-        store.for_each_absent(runs.filter_map(run), |task| lack.add(task, campaign))?;
-        Ok(lack)
+        let mut missing = Self::default();
+        store.for_each_absent(runs.filter_map(run), |task| missing.add(task, campaign))?;
+        Ok(missing)
     }
 
     fn add(&mut self, task: Task, campaign: &Campaign) {
@@ -125,8 +126,9 @@ fn run((n, lambda, run): (usize, u64, u32)) -> Option<Task> {
     Some(Task::new(TaskKind::Run, Cell::new(n, lambda).ok()?, run))
 }
 
-/// A run that took another number of evaluations in the store, or whose runtime is further from the
-/// store's than a spreadsheet would round it. A budget gives all questions the same evaluations.
+/// Finds a run whose result differs between the dataset and the store. Evaluations alone cannot tell,
+/// since a budget makes them equal for all questions. So runtimes are compared too, allowing for a
+/// spreadsheet's rounding.
 fn differing_run(store: &Store, dataset: &Path) -> Result<Option<Task>, Error> {
     let differ = |ours: Minimum, row: &RunRow| {
         ours.evaluations != row.evaluations || is_past_rounding(ours.expectation, row.expectation)
@@ -160,7 +162,8 @@ fn readable_manifest(dataset: &Path) -> Result<Option<(Manifest, Campaign)>, Err
     }
 }
 
-/// A file's rows up to any damage. A damaged dataset may be written again, but what is whole counts.
+/// A file's rows up to the first damaged one. A damaged dataset may be replaced, but its readable
+/// results must not be lost.
 fn readable<R: Row>(dataset: &Path) -> Result<impl Iterator<Item = R> + use<R>, Error> {
     let rows = match Rows::unverified(dataset) {
         Err(DatasetError::Damaged { .. }) => None,

@@ -18,7 +18,7 @@ use crate::error::Error;
 use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome};
 use crate::store::{BestRun, Snapshot};
 
-/// Only a refinement assesses a run.
+/// Stands in for the optimality of a run, which is unknown until its cell is refined.
 const UNASSESSED: Optimality = Optimality {
     kkt_gap: f64::NAN,
     flat: false,
@@ -64,7 +64,7 @@ pub(crate) fn write_dataset(
     Ok(findings)
 }
 
-/// A cell's best run stands, unless it fails the filter against its refinement.
+/// Reports the cell's best run, or its refinement if the run is too much worse to pass the filter.
 fn choose_optimum<'a>(
     run: &'a Minimum,
     refinement: Option<&'a RefinementOutcome>,

@@ -24,7 +24,7 @@ use crate::error::Error;
 use crate::folder::{self, Claim, Claimant, OwnerKind, POLL, STORE, dataset_dir, may_write};
 use crate::store::{Header, Snapshot, Store};
 
-/// A shorter wait for the folder's owner is not worth a word.
+/// A wait for the folder's owner is logged once it has lasted this long.
 const QUIET_WAIT: Duration = Duration::from_secs(3);
 
 /// Writes the dataset of the campaign in `dir` from its results so far. It deposes no coordinator.

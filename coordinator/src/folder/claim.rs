@@ -98,12 +98,13 @@ impl Claimant {
             return Ok(Claim::Unsure(None));
         };
         let has_moved = self.observe(&file);
-        // Hosts may share a name, so only a coordinator trusts it after what may be a reboot.
-        let is_here = file.is_beside(&self.process)
+        // An owner with our host name and another boot id died in a reboot, or is on another host of
+        // the same name. Only a coordinator assumes the reboot.
+        let is_here = file.is_on_host_of(&self.process)
             || (self.process.kind == OwnerKind::Coordinator
                 && file.may_predate_reboot(&self.process));
         let liveness = if is_here {
-            file.seize()
+            file.probe_lock()
         } else {
             Liveness::Unknown
         };
@@ -139,7 +140,8 @@ impl Claimant {
     /// Takes the place of an owner that is only presumed dead.
     fn depose(&self) -> Result<Option<Owner>, Error> {
         let owner = self.displace(true)?;
-        // No lock keeps out a rival that reached the same verdict. Let it show itself.
+        // Another process may be taking the folder at this moment too, and no lock stops it. Wait, and
+        // see who got it.
         thread::sleep(HEARTBEAT_INTERVAL);
         Ok(owner.filter(|owner| owner.verify().is_ok()))
     }

@@ -53,7 +53,7 @@ impl OwnerFile {
     }
 
     /// Whether the owner ran under the same kernel as `this`.
-    pub(super) fn is_beside(&self, this: &ProcessId) -> bool {
+    pub(super) fn is_on_host_of(&self, this: &ProcessId) -> bool {
         (self.owner.as_ref())
             .is_some_and(|owner| (&owner.host, &owner.boot) == (&this.host, &this.boot))
     }
@@ -63,8 +63,9 @@ impl OwnerFile {
         !self.is_fresh && (self.owner.as_ref()).is_some_and(|owner| owner.host == this.host)
     }
 
-    /// The liveness of an owner on this host. Of a dead one this holds the lock, which keeps out rivals.
-    pub(super) fn seize(&self) -> Liveness {
+    /// Tests whether an owner on this host is alive, by trying its file lock. If it is dead we keep the
+    /// lock, so that no other process takes the folder meanwhile.
+    pub(super) fn probe_lock(&self) -> Liveness {
         self.liveness_here(File::try_lock)
     }
 
@@ -88,11 +89,11 @@ impl OwnerFile {
     }
 }
 
-/// The kind of process that is at work in `dir`, if any. One that is suspended on another host is not,
-/// after a while.
+/// The kind of process that is at work in `dir`, if any. An owner that is suspended on another host
+/// stops counting once its heartbeat times out.
 pub(crate) fn working_owner(dir: &Path) -> Option<OwnerKind> {
     let file = OwnerFile::of(dir).ok()??;
-    let is_here = file.is_beside(&ProcessId::this(OwnerKind::Brief));
+    let is_here = file.is_on_host_of(&ProcessId::this(OwnerKind::Brief));
     let is_working = match is_here.then(|| file.liveness_here(File::try_lock_shared)) {
         Some(Liveness::Alive) => true,
         Some(Liveness::Dead) => false,

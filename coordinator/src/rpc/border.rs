@@ -33,7 +33,8 @@ pub(super) fn worker_info(greeting: &wire::Greeting) -> WorkerInfo {
     }
 }
 
-/// Here and in a delivery, what names no possible task is left out, like any task outside the grid.
+/// The tasks that a worker says it holds. An invalid task is ignored, here and in a delivery, as one
+/// outside the grid is.
 pub(super) fn held(greeting: &wire::Greeting) -> Vec<Task> {
     let held = by_kind(&greeting.held, &greeting.held_refinements);
     held.filter_map(|(kind, &task)| Task::from_wire(kind, Some(task)).ok())

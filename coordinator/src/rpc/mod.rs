@@ -1,4 +1,4 @@
-//! The coordinator as workers see it. No message of the protocol gets past this module.
+//! The gRPC server. Messages become checked values here, so no other module handles them.
 
 mod address;
 mod admission;

@@ -1,4 +1,4 @@
-//! What the runs of a cell mean for its refinement.
+//! Tracks a cell's runs, to tell when its refinement can start and from which run.
 
 use super::state::State;
 
@@ -34,7 +34,7 @@ impl CellRuns {
         is_best
     }
 
-    /// What becomes of a refinement in `state`, if it has been waiting for nothing but these runs.
+    /// The next state of a refinement in `state`, which changes only if it was waiting for these runs.
     pub(super) fn unblock(self, state: State) -> Option<State> {
         let (State::Blocked { is_refined }, 0) = (state, self.unfinished) else {
             return None;

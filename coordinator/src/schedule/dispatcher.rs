@@ -59,7 +59,7 @@ pub(crate) struct Dispatcher {
     phase: Phase,
     /// No task is leased before this time.
     grants_from: Duration,
-    /// When a worker that can do everything was last in session, or else the start.
+    /// When a worker that can refine was last connected, or else when the campaign started.
     last_capable: Duration,
     events: Vec<Event>,
     has_refined_here: bool,
@@ -95,8 +95,8 @@ impl Dispatcher {
         }
     }
 
-    /// Workers can connect from now on. Checkpoints are a sign of long tasks, which their workers
-    /// may have carried on with, so those workers get time to reclaim them.
+    /// Workers can connect from now on. If the store has checkpoints, workers may still be computing
+    /// those tasks, so leasing pauses until they have had time to reconnect.
     pub(crate) fn start_listening(&mut self) {
         if self.table.checkpoints().len() > 0 {
             self.grants_from = self.table.now + RECONNECTING;
@@ -144,8 +144,8 @@ impl Dispatcher {
         let _ = self.table.leave(session);
     }
 
-    /// Lets time pass. Any in which this process was frozen or starved does not count, since no
-    /// worker could have been heard then.
+    /// Advances the lease clock. Time in which this process was frozen or overloaded does not count,
+    /// since it could not have heard any worker.
     pub(crate) fn tick(&mut self, elapsed: Duration) {
         let expired = self.table.advance(elapsed.min(TICK + TICK / 2));
         self.events
@@ -159,7 +159,7 @@ impl Dispatcher {
         }
     }
 
-    /// Draws the conclusions of the calls since the last time. Every change must end with this.
+    /// Updates the phase, and gives the events since the last call. Call it after every change.
     pub(crate) fn poll(&mut self) -> Vec<Event> {
         if self.table.has_workers(Capability::Full) {
             self.last_capable = self.table.now;
@@ -176,8 +176,8 @@ impl Dispatcher {
         self.is_granting() && self.table.has_tasks_for(capability)
     }
 
-    /// Mathematics belongs on workers, so the coordinator refines only if the campaign might
-    /// otherwise never end: its workers cannot refine, or it has none and no run is left to draw any.
+    /// Whether the coordinator should refine. It does so only if the campaign might otherwise never
+    /// end: its workers cannot refine, or it has no workers and only refinements are left.
     pub(crate) fn has_tasks_for_coordinator(&self) -> bool {
         let is_needed = self.table.has_workers(Capability::FirstRelease)
             || self.table.tally(TaskKind::Run).unfinished() == 0;

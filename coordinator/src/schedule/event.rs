@@ -5,7 +5,7 @@ use mutopt_proto::Task;
 /// Something to store, or to tell the user.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Event {
-    /// With what became of its last attempt.
+    /// A task is set aside, with the reason why its last attempt failed.
     SetAside(Task, String),
     /// A task that was set aside is in work again, since its worker has turned up with it.
     Reinstated(Task),

@@ -1,4 +1,4 @@
-//! What goes into a grant.
+//! Chooses the tasks of a grant, which is the answer to a worker's request for work.
 
 use mutopt_core::{Cell, Search};
 use mutopt_proto::{MAX_MESSAGE_BYTES, MAX_STRENGTHS, Task, TaskKind};
@@ -10,7 +10,7 @@ use super::state::State;
 use super::table::LeaseTable;
 use crate::campaign::TaskId;
 
-/// This keeps short the list of held tasks in a greeting.
+/// A worker lists all of its tasks in a greeting, and this limit keeps that message small.
 const MAX_GRANT: usize = 8192;
 
 /// The most that an assignment takes in a message, apart from its checkpoint and its start.
@@ -137,7 +137,9 @@ impl LeaseTable {
         let info = &self.roster[seat].info;
         let (threads, scope) = (info.threads, info.capability.scope());
         for thread in 0..threads {
-            let series = self.queue.steer(&mut self.roster[seat].series, scope);
+            let series = self
+                .queue
+                .choose_series(&mut self.roster[seat].series, scope);
             let kind = series.and_then(|series| self.queue.next_kind(series, scope));
             let Some((series, kind)) = series.zip(kind) else {
                 return;

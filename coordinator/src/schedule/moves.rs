@@ -1,4 +1,4 @@
-//! The moves that the lease table's events are made of.
+//! The lease table's basic steps: finding a task, changing its state and removing a worker.
 
 use mutopt_proto::{Task, TaskKind};
 
@@ -57,7 +57,7 @@ impl LeaseTable {
     /// Removes a worker that holds nothing.
     pub(super) fn dismiss(&mut self, seat: Seat) -> WorkerInfo {
         let holder = self.roster.remove(seat);
-        self.queue.quit(holder.series);
+        self.queue.leave_series(holder.series);
         holder.info
     }
 
@@ -109,7 +109,8 @@ impl LeaseTable {
         self.move_to(id, state);
     }
 
-    /// Every change of state goes through here, which keeps all that follows from the states.
+    /// Every change of state goes through here, so that the counts and lists derived from the states
+    /// stay right.
     pub(super) fn move_to(&mut self, id: TaskId, state: State) {
         let old = self.queue.replace(id, state);
         match old {

@@ -1,11 +1,12 @@
-//! How long tasks take, by those that have been timed.
+//! Estimates how long tasks take, from the times of those that have finished.
 
 use mutopt_core::{MethodName, Problem};
 
 /// The times of the tasks of one kind and one n.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pace {
-    /// Jumps up to a slow task and sinks slowly, so that portions err on the small side.
+    /// A moving average that rises at once after a slow task and falls slowly, so that a worker is
+    /// given too few tasks rather than too many.
     recent_seconds: f64,
     total_seconds: f64,
     timed: u32,

@@ -20,7 +20,7 @@ const NEARLY_LARGEST_N: f64 = 0.8;
 
 type ByKind<T> = [T; TaskKind::ALL.len()];
 
-/// The tasks that someone can compute.
+/// Which tasks a worker, or the coordinator, is able to compute.
 #[derive(Clone, Copy)]
 pub(super) struct Scope {
     /// In order of preference.
@@ -129,9 +129,14 @@ impl Queue {
         scope.kinds.iter().filter_map(first).min()
     }
 
-    /// Points `current` at the series that its worker should take from: its own if that costs
-    /// nothing, and otherwise the least crowded of those with the longest tasks.
-    pub(super) fn steer(&mut self, current: &mut Option<usize>, scope: Scope) -> Option<usize> {
+    /// Chooses the series for a worker, and stores it in `current`. The worker keeps its series while
+    /// that has waiting tasks and nearly the largest n. Otherwise it gets the one with the fewest
+    /// workers among those that do.
+    pub(super) fn choose_series(
+        &mut self,
+        current: &mut Option<usize>,
+        scope: Scope,
+    ) -> Option<usize> {
         let least_n = NEARLY_LARGEST_N * self.series[self.first_open(scope)?].n as f64;
         let is_long = |index: &usize| self.series[*index].n as f64 >= least_n;
         if !current.is_some_and(|index| is_long(&index) && self.next_kind(index, scope).is_some()) {
@@ -141,13 +146,13 @@ impl Queue {
             let empty = long.clone().find(|index| crowd(index) == 0);
             let chosen = empty.or_else(|| long.min_by_key(crowd))?;
             self.series[chosen].workers += 1;
-            self.quit(current.replace(chosen));
+            self.leave_series(current.replace(chosen));
         }
         *current
     }
 
-    /// Takes a worker off the series that it was steered to.
-    pub(super) fn quit(&mut self, series: Option<usize>) {
+    /// Takes a worker off the series that was chosen for it.
+    pub(super) fn leave_series(&mut self, series: Option<usize>) {
         if let Some(index) = series {
             self.series[index].workers -= 1;
         }
@@ -185,7 +190,8 @@ impl Queue {
         Some(lane.cursor)
     }
 
-    /// The unfinished tasks of one kind for each n, at the pace of the tasks of kind `timed`.
+    /// For each n, the number of unfinished tasks of one kind, with the times measured for tasks of
+    /// kind `timed`.
     pub(super) fn remainders(
         &self,
         kind: TaskKind,
@@ -209,9 +215,9 @@ impl Queue {
         (rank / self.grid.lambda().len(), kind as usize)
     }
 
-    /// Checks every count against the states, and each series against where workers are `steered`.
+    /// Checks every count against the states, and each series against the workers that have `chosen` it.
     #[cfg(test)]
-    pub(super) fn assert_invariants(&self, tasks: &[TaskId], steered: &[Option<usize>]) {
+    pub(super) fn assert_invariants(&self, tasks: &[TaskId], chosen: &[Option<usize>]) {
         let mut totals = ByKind::<Tally>::default();
         let mut tallies = vec![totals; self.series.len()];
         for &task in tasks {
@@ -222,7 +228,7 @@ impl Queue {
         }
         assert_eq!(self.tallies, totals);
         for (index, series) in self.series.iter().enumerate() {
-            let here = steered.iter().filter(|&&series| series == Some(index));
+            let here = chosen.iter().filter(|&&series| series == Some(index));
             assert_eq!(series.workers, here.count());
             for (kind, lane) in series.lanes.iter().enumerate() {
                 assert_eq!(lane.tally, tallies[index][kind]);

@@ -51,12 +51,12 @@ pub(crate) struct Holder {
     /// The tasks that are leased to it, each with whether it has made progress under this lease.
     pub(crate) held: BTreeMap<TaskId, bool>,
     pub(super) deadline: Duration,
-    /// The series that it last took from.
+    /// The series (the tasks of one n) that its last task came from.
     pub(super) series: Option<usize>,
     session: Session,
 }
 
-/// A holder's place in the roster. It has three bytes, so that a task's state can carry it.
+/// A worker's index in the roster. It has three bytes, so that it fits in a task's state.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Seat([u8; 3]);
 

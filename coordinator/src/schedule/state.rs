@@ -11,7 +11,8 @@ pub(super) enum State {
         is_refined: bool,
     },
     Waiting,
-    /// Lost so often that it waits for a worker with no other doubtful task.
+    /// Lost with its worker twice. It waits for a worker that holds no other such task, so that another
+    /// loss can be blamed on it.
     AwaitingTrial,
     Leased(Seat),
     /// A refinement that the coordinator is computing itself.

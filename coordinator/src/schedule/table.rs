@@ -1,4 +1,4 @@
-//! The lease table: the events that move tasks, and the questions that it answers.
+//! The lease table: the state of every task, and the worker that holds it.
 //!
 //! # Why is a task set aside?
 //!
@@ -41,17 +41,17 @@ pub(crate) struct LeaseTable {
     pub(super) losses: BTreeMap<TaskId, u8>,
     /// The tasks in [`State::AwaitingTrial`].
     pub(super) trials: BTreeSet<TaskId>,
-    /// The tasks in [`State::SetAside`], each with what became of its last attempt.
+    /// The tasks in [`State::SetAside`], each with the reason why its last attempt failed.
     pub(super) reasons: BTreeMap<TaskId, String>,
     /// The tasks that were set aside or reinstated since the caller last asked.
     pub(super) unreported: Vec<Event>,
-    /// The evaluations that each stored checkpoint has behind it.
+    /// How many evaluations each stored checkpoint has done.
     pub(super) checkpoints: BTreeMap<TaskId, u64>,
     /// The campaign comes from a release that had no refinements, so it is complete without them.
     pub(crate) predates_refinements: bool,
 }
 
-/// The events.
+/// What changes the table.
 impl LeaseTable {
     pub(crate) fn new(grid: &Grid, lease: Duration) -> Self {
         Self {
@@ -116,8 +116,8 @@ impl LeaseTable {
         Ok(&self.roster[seat].info)
     }
 
-    /// A result with this runtime is durable. It counts whoever sent it and however late, but only
-    /// once. `worker` is `None` for the coordinator itself.
+    /// Marks a task as done, once its result is stored. Any worker's result counts, however late, but
+    /// only the first. `worker` is `None` for the coordinator itself.
     pub(crate) fn complete(
         &mut self,
         task: Task,
@@ -162,8 +162,8 @@ impl LeaseTable {
         }
     }
 
-    /// A task ended badly on a worker, or with `None` on the coordinator. That counts only if it is
-    /// where the task is.
+    /// A task failed on a worker, or with `None` on the coordinator. It is ignored unless that is who
+    /// holds the task.
     pub(crate) fn fault(&mut self, task: Task, worker: Option<WorkerId>, reason: &str) {
         let place = match worker {
             Some(worker) => self.roster.seat_of(worker).map(State::Leased),
@@ -177,7 +177,7 @@ impl LeaseTable {
         }
     }
 
-    /// Ends a session with no blame on its tasks.
+    /// Ends a session and frees its tasks, without counting them as lost.
     pub(crate) fn leave(&mut self, session: Session) -> Result<WorkerInfo, Stale> {
         let seat = self.roster.seat_in(session)?;
         for id in self.held_by(seat) {
@@ -222,10 +222,10 @@ impl LeaseTable {
     }
 }
 
-/// The questions.
+/// What reads the table.
 impl LeaseTable {
-    /// Whether a result of this task would be news. One outside the grid is no fault: the
-    /// coordinator may have restarted with a smaller one.
+    /// Whether this task still needs a result. One outside the grid does not, and is no error: the
+    /// coordinator may have restarted with a smaller grid.
     pub(crate) fn wants(&self, task: Task) -> bool {
         self.wanted_id(task).is_some()
     }
@@ -246,7 +246,8 @@ impl LeaseTable {
             .all(|kind| self.tally(kind).unfinished() == 0)
     }
 
-    /// Whether every task has its result, or every run where that is enough.
+    /// Whether every task has its result. For a campaign that predates refinements, the runs are
+    /// enough.
     pub(crate) fn is_complete(&self) -> bool {
         let has_all = |kind| self.tally(kind).without_result() == 0;
         has_all(TaskKind::Run) && (self.predates_refinements || has_all(TaskKind::Refinement))
@@ -260,7 +261,7 @@ impl LeaseTable {
         self.roster.threads_with(capability) > 0
     }
 
-    /// The tasks that are set aside, runs first, each with what became of its last attempt.
+    /// The tasks that are set aside, runs first, each with the reason why its last attempt failed.
     pub(crate) fn set_aside(&self) -> impl ExactSizeIterator<Item = (Task, &str)> {
         (self.reasons.iter()).map(|(&id, reason)| (self.task(id), reason.as_str()))
     }

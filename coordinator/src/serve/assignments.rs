@@ -1,4 +1,4 @@
-//! Tasks on their way out, with what the store has for them.
+//! Leasing tasks to a worker, each with its stored checkpoint and starting distribution.
 
 use std::sync::Arc;
 

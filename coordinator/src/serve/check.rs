@@ -9,7 +9,8 @@ use mutopt_proto::{Malformed, Recipe, Task};
 use crate::lock;
 use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
 
-/// For the tables of all kernels. A kernel past its budget is slower, with the same bits.
+/// The memory for the tables of all kernels. A kernel that needs more is slower, but gives the same
+/// bits.
 const KERNEL_BYTES: usize = 256 << 20;
 
 /// How far above its run's runtime a refinement's may be, relatively. Each of Newton's at most 1,000
@@ -20,10 +21,10 @@ const ROUNDING: f64 = 1e-11;
 /// largest n many seconds.
 const SLOW_COST: f64 = (1 << 18) as f64;
 
-/// Below this cost an evaluation is about as quick as remembering it.
+/// Below this cost a runtime is not cached, since computing it again is as quick.
 const MEMORABLE_COST: f64 = (1 << 10) as f64;
 
-/// The strengths of all remembered distributions, at 16 bytes each.
+/// The size of the cache, in strengths of 16 bytes each.
 const REMEMBERED_STRENGTHS: usize = 1 << 18;
 
 #[derive(Debug, thiserror::Error)]
@@ -42,7 +43,7 @@ pub(crate) enum Rejection {
 
 type Evaluate = dyn Fn(Cell, &Distribution) -> Result<f64, mutopt_core::Error> + Send + Sync;
 
-/// It holds no lock while it evaluates.
+/// Checks results and checkpoints. Threads can share it, as it holds no lock while it evaluates.
 pub(crate) struct Checker {
     recipe: Recipe,
     evaluate: Box<Evaluate>,

@@ -33,7 +33,7 @@ impl Committer {
         if changes.is_empty() {
             let _ = durable.send(());
         } else {
-            // If the thread has ended, `durable` is dropped, which is the answer.
+            // If the thread has ended, `durable` is dropped, and the caller sees that as a failure.
             let _ = self.0.send((changes, durable));
         }
         async { is_durable.await.map_err(|_| NotStored) }

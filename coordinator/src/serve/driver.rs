@@ -1,4 +1,4 @@
-//! Gives the dispatcher the time, and carries out what it decides.
+//! Runs the dispatcher: feeds it the clock, and stores or logs the events that it gives.
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -25,12 +25,12 @@ pub(crate) struct Driver {
     pub(super) committer: Committer,
     pub(super) checker: Checker,
     pub(super) limiter: Arc<CheckLimiter>,
-    /// Raised when a worker that got no task might get one now, by its capability.
+    /// Wakes the workers that wait for a task, when one may be free. One for each capability.
     pub(super) tasks_for_workers: [Notify; Capability::ALL.len()],
     pub(super) tasks_for_coordinator: Notify,
     /// Never held across a check or a call to the store.
     dispatcher: Mutex<Dispatcher>,
-    /// The dispatcher's, for those who wait for it to change.
+    /// A copy of the dispatcher's phase, so that callers can wait for it to change.
     phase: watch::Sender<Phase>,
     /// What stopped the campaign, if the store did.
     failure: Mutex<Option<Error>>,
@@ -88,12 +88,13 @@ impl Driver {
         Ok(driver)
     }
 
-    /// For questions, and for calls that free no task and end none.
+    /// Locks the dispatcher, to read it. A call that may free or end a task must go through
+    /// [`Self::update`].
     pub(crate) fn dispatcher(&self) -> MutexGuard<'_, Dispatcher> {
         lock(&self.dispatcher)
     }
 
-    /// Makes a call to the dispatcher, and tells whoever its effects concern.
+    /// Changes the dispatcher, and then stores or logs its events and wakes whoever waits for them.
     pub(crate) fn update<T>(&self, call: impl FnOnce(&mut Dispatcher) -> T) -> T {
         let mut dispatcher = self.dispatcher();
         let answer = call(&mut dispatcher);
@@ -119,8 +120,9 @@ impl Driver {
         answer
     }
 
-    /// A tick is as late as a heartbeat could be, and the dispatcher discounts a late one. So no lease
-    /// runs out while the coordinator itself is behind.
+    /// Advances the lease clock, and pauses it while the coordinator is overloaded. Each tick queues
+    /// behind all other work, as a worker's heartbeat would, and the dispatcher does not count the
+    /// delay. So no lease expires because we were too busy to read its heartbeat.
     pub(crate) async fn keep_time(self: Arc<Self>) {
         loop {
             let before = Instant::now();
@@ -173,7 +175,7 @@ impl Driver {
         })
     }
 
-    /// The same for any task: a run has no start.
+    /// The result that a task starts from, if it is a refinement.
     pub(super) fn read_any_start(&self, task: Task) -> Result<Option<Minimum>, Refusal> {
         match task.kind {
             TaskKind::Run => Ok(None),
@@ -228,14 +230,15 @@ fn log(event: &Event) {
     }
 }
 
-/// Tokio's threads each have a queue of 256 tasks, which timers join. In a burst the rest overflow to a
-/// shared queue that is served far less often, and a task from any other thread joins that one.
+/// Waits until Tokio has run the tasks that are queued now. A timer would not do: it joins a thread's
+/// own queue of 256 tasks, while a burst overflows to a shared queue that is served far less often. A
+/// task spawned from outside the runtime joins the shared queue.
 async fn wait_behind_all_tasks() {
     let last_in_line = off_runtime(|| tokio::spawn(async {}));
     let _ = last_in_line.await.await;
 }
 
-/// Runs work that computes or waits for the disk where it holds up no heartbeat.
+/// Runs blocking work on another thread, so that it delays no heartbeat.
 pub(crate) async fn off_runtime<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
     match tokio::task::spawn_blocking(work).await {
         Ok(answer) => answer,

@@ -112,7 +112,8 @@ impl Driver {
         Ok(())
     }
 
-    /// The evaluations behind a checkpoint, if it is valid and further on than the stored one.
+    /// How many evaluations a checkpoint has done, if it is valid and has done more than the stored
+    /// one.
     fn progress_in(&self, checkpoint: &Checkpoint) -> Option<u64> {
         let task = Some(checkpoint.task).filter(|&task| self.wants(task))?;
         let start = self

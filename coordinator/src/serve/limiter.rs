@@ -8,8 +8,8 @@ use tokio::sync::{Notify, Semaphore, SemaphorePermit};
 
 use crate::lock;
 
-/// Checks of each speed run on this many threads at most. A check is one evaluation, and a task is
-/// dozens or thousands; and at the largest n each takes much memory.
+/// The most threads for quick checks, and again for slow ones. Few are enough, since a check is one
+/// evaluation and a task is dozens or thousands. More would take too much memory at the largest n.
 const THREADS: usize = 2;
 
 pub(super) struct CheckLimiter {
@@ -20,7 +20,7 @@ pub(super) struct CheckLimiter {
     released: Notify,
 }
 
-/// The sole right to check some slow results, or none.
+/// While it lives, nobody else checks the tasks in `slow`. That list is empty for a quick check.
 pub(super) struct Ticket {
     limiter: Arc<CheckLimiter>,
     slow: Vec<Task>,
@@ -36,7 +36,8 @@ impl CheckLimiter {
         }
     }
 
-    /// Leaves each speed no more than `threads`, and at least one. No check may have begun.
+    /// Limits quick checks to `threads`, and slow ones too, but to no fewer than one. Call it before
+    /// the first check.
     pub(super) fn limit(&self, threads: usize) {
         for lane in [&self.quick, &self.slow] {
             lane.forget_permits(lane.available_permits().saturating_sub(threads.max(1)));

@@ -1,4 +1,4 @@
-//! The lease table as the store has it.
+//! Rebuilds the lease table from the store.
 
 use std::time::Duration;
 
@@ -26,7 +26,8 @@ pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<Res
 fn as_listed(store: &Store, grid: &Grid, lease: Duration) -> Result<Option<Restored>, Error> {
     let (mut table, mut outside) = (LeaseTable::new(grid, lease), 0);
     let is_sound = store.for_each_entry(|task, entry| match entry {
-        // A store that has no runtimes has no refinements either, so any run may pass for the best.
+        // A store of format 1 lists no runtimes. It has no refinements either, so it does not matter
+        // which run counts as the best.
         Entry::Run { runtime } => {
             outside += u64::from(!table.restore_run(task, runtime.unwrap_or_default()));
         }

@@ -16,7 +16,7 @@ pub(crate) enum Change {
         checkpoint: Checkpoint,
         evaluations: u64,
     },
-    /// With what became of the task's last attempt.
+    /// The task is set aside, with the reason why its last attempt failed.
     SetAside(Task, String),
     /// The task is set aside no longer.
     Reinstate(Task),

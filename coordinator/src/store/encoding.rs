@@ -19,8 +19,8 @@ struct RecipeV1 {
     method: Option<MethodV1>,
 }
 
-/// That of any question but plain OneMax. It shares no tag with [`RecipeV1`], so even the salvage of an
-/// earlier release, which cannot see the store's format, finds no recipe in it.
+/// The recipe of any question but plain OneMax. It shares no tag with [`RecipeV1`], so an earlier
+/// release cannot mistake it for OneMax's, even in a salvage, which does not see the store's format.
 #[derive(Message)]
 struct RecipeV2 {
     #[prost(message, optional, tag = "4")]

@@ -130,7 +130,8 @@ fn take_over(connection: Connection) -> rusqlite::Result<Connection> {
     Ok(connection)
 }
 
-/// Leaves a frozen or vanished host with its lock, and any late write, on files that have no name.
+/// Replaces the store's files with copies. A frozen or vanished owner keeps only the unlinked
+/// originals, so its lock and any late write do no harm.
 fn move_to_new_inode(store: &Path) -> Result<(), Error> {
     for path in [&journal(store), store]
         .into_iter()

@@ -12,7 +12,7 @@ pub(super) enum Format {
     V1 = 1,
     /// Runs and refinements.
     V2 = 2,
-    /// The same tables, with a recipe of any question but plain OneMax, which stays in format 2.
+    /// The tables of format 2, for any question but plain OneMax. Campaigns on OneMax stay in format 2.
     V3 = 3,
 }
 

@@ -14,8 +14,8 @@ use super::file::{explain, journal};
 use crate::error::Error;
 use crate::folder::{self, Owner};
 
-/// An audit goes back this many results before the last one's end, which is more than a page holds.
-/// Each commit writes the last page again, so that page alone would hide an overwrite.
+/// An audit also reads this many results that were audited before, which is more than a page holds.
+/// Each commit rewrites the last page, so that page looks right even after the file was overwritten.
 const AUDIT_OVERLAP: i64 = 100;
 
 const OVERWRITTEN: &str = "was overwritten; what it now lacks will be computed again, which takes --salvage if it is damaged";
@@ -84,7 +84,7 @@ impl FileGuard {
 
     /// Fails if the folder is no longer ours, or the file not as we left it. No transaction may be open.
     pub(super) fn verify(&mut self, connection: &Connection) -> Result<(), Error> {
-        // A successor replaces the store too, but only after it has taken the folder.
+        // A new owner replaces the store too, but only after it has taken the folder.
         let found = fs::metadata(&self.path);
         self.owner.verify()?;
         if self.is_lost {
@@ -100,7 +100,8 @@ impl FileGuard {
                 self.give_up(&self.put_back("replaced"))
             }
             Some(stamp) if stamp.bytes != self.left.bytes => self.give_up(OVERWRITTEN),
-            // Users touch their files against purges of a scratch disk, and file servers adjust times.
+            // A new time alone proves nothing: users touch files to keep them from being purged, and
+            // file servers adjust times.
             Some(_) => self
                 .read_back(connection)
                 .and_then(|()| self.record(connection)),
@@ -108,7 +109,8 @@ impl FileGuard {
         }
     }
 
-    /// The same, and slower: it also finds an overwrite during a commit, which passed for our own write.
+    /// Like [`Self::verify`], but slower. It also notices an overwrite during one of our commits, which
+    /// the file's stamp cannot show.
     pub(super) fn audit(&mut self, connection: &Connection) -> Result<(), Error> {
         self.verify(connection)?;
         if self.audited < self.last {
@@ -142,7 +144,7 @@ impl FileGuard {
         Err(Error::StoreReplaced(self.path.clone()))
     }
 
-    /// The open file still has every result, so a copy of it takes the name again. Says how that went.
+    /// Restores the store from our open file, which still has every result. Gives the outcome in words.
     fn put_back(&self, fate: &str) -> String {
         match self.restore_name() {
             Ok(None) => format!("was {fate}, and is put back with all its results"),

@@ -1,4 +1,4 @@
-//! What the store says of itself, and the checksum that ties every row to that.
+//! The store's record of its campaign, and the checksum that ties every row to that campaign.
 
 use mutopt_core::NUMERICAL_VERSION;
 use mutopt_proto::Recipe;

@@ -146,7 +146,8 @@ impl Store {
         if let Some(mut open) = lock(&self.open).take()
             && let Err(Error::Deposed(_)) = open.verify()
         {
-            // SQLite would delete the journal by its name, which is now the successor's.
+            // Closing would make SQLite delete the journal, and the file of that name now belongs to
+            // the new owner.
             std::mem::forget(open.connection);
         }
     }
@@ -163,8 +164,9 @@ impl Store {
         Error::Damaged { path, cause }
     }
 
-    /// Ownership is checked before, so as not to write under a successor, and after, so as not to
-    /// acknowledge what a successor will never see.
+    /// Runs `write` in a transaction. Ownership is checked before, so as not to write to a store that
+    /// another process has taken over, and after, so as not to acknowledge results that it will never
+    /// see.
     fn transact(
         &self,
         write: impl FnOnce(&Connection) -> rusqlite::Result<()>,

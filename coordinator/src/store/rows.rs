@@ -22,7 +22,7 @@ macro_rules! sql {
 }
 pub(super) use sql;
 
-/// The kind goes into it because a salvage cannot see which table a row is from.
+/// The checksum covers the task's kind, because a salvage cannot see which table a row is from.
 pub(super) fn result_checksum(recipe: Checksum, kind: TaskKind, bytes: &[u8], worker: &str) -> u32 {
     let start = match kind {
         TaskKind::Run => recipe,

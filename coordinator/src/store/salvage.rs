@@ -59,7 +59,7 @@ pub(crate) fn salvage(
     Ok(())
 }
 
-/// What a store's results say of the recipe that they were computed with: its checksum.
+/// The checksum of the recipe that a store's results were computed with, to test guesses against.
 pub(crate) struct Provenance(Vec<Checksum>);
 
 impl Provenance {
@@ -172,8 +172,8 @@ fn count(connection: &Connection, table: &str) -> rusqlite::Result<i64> {
     })
 }
 
-/// Through SQLite, because free pages still hold outdated checkpoints. One that is lost costs only
-/// a restart of its task.
+/// Reads the checkpoints through SQLite and not from raw pages, because free pages still hold outdated
+/// ones. Losing a checkpoint only restarts its task.
 fn copy_checkpoints(
     old: &Connection,
     fresh: &Connection,

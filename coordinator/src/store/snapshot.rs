@@ -18,7 +18,7 @@ pub(crate) struct Snapshot<'a> {
     last_rowid: i64,
 }
 
-/// The lowest of a cell's runs with the least runtime.
+/// A cell's run with the least runtime, or the first of those that tie.
 pub(crate) struct BestRun {
     pub(crate) run: Run,
     /// How many of the cell's runs have a result.

@@ -23,7 +23,7 @@ impl Store {
         let before = stamp(&path)?;
         let in_place = file::open_read_only(&path).and_then(|opened| Self::over(&path, opened));
         let answer = in_place.and_then(|(store, header)| read(&store, &header));
-        // It needs a rollback or a repair, and this connection may not write.
+        // The store needs a rollback or a repair, which a read-only connection cannot do.
         let needs_writing = matches!(answer, Err(Error::File { .. }));
         if !needs_writing && stamp(&path)? == before {
             return answer;
@@ -43,8 +43,8 @@ impl Store {
         RawStore::open(&dir.join(STORE))?.require_header()
     }
 
-    /// A private copy of the store, which may be written to. It takes room in `scratch` until it is
-    /// closed, but has a name there only while it is being made.
+    /// A private copy of the store, which may be written to. It is made in `scratch` and unlinked at
+    /// once, so its space is freed when it is closed.
     pub(crate) fn copy(dir: &Path, scratch: &Path) -> Result<(Self, Header), Error> {
         let path = dir.join(STORE);
         let room = mutopt_dataset::scratch_folder(scratch).map_err(Error::file(scratch))?;

@@ -11,7 +11,8 @@ use crate::failure::Failure;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
-/// A look may fail while a coordinator comes or goes, but not so often in a row.
+/// Reading the status may fail while a coordinator starts or stops. This many failures in a row are an
+/// error.
 const MAX_FAILURES: u32 = 10;
 
 /// Whatever changes a stopped campaign's status changes one of these files.

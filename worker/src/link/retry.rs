@@ -12,7 +12,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(1);
 /// copied, or a coordinator started at the same moment may be about to reopen the campaign.
 const JOIN_FILE_GRACE: Duration = Duration::from_secs(3);
 
-/// One spell of trying.
+/// The attempts to reach a coordinator since contact was last lost.
 pub(crate) struct Retry {
     patience: Duration,
     pause: Duration,
@@ -22,7 +22,7 @@ pub(crate) struct Retry {
 pub(crate) enum Next {
     TryAgain {
         after: Duration,
-        /// What to tell the user, which is nothing but for the first attempt.
+        /// What to tell the user. Only the first attempt has a message.
         notice: Option<String>,
     },
     /// The campaign is over, and its coordinator has gone.
@@ -36,7 +36,8 @@ impl Retry {
         Self { patience, pause }
     }
 
-    /// `waited` is the time since the first attempt began, and `says_over` the join file's word.
+    /// `waited` is the time since the first attempt began. `says_over` is whether the join file says
+    /// that the campaign is over.
     pub(crate) fn next(&mut self, error: LinkError, waited: Duration, says_over: bool) -> Next {
         let believes_file = waited >= JOIN_FILE_GRACE.min(self.patience);
         let notice = match error {

@@ -22,7 +22,7 @@ const GREETING_DEADLINE: Duration = Duration::from_secs(10);
 /// A grant may wait for a busy disk, and heartbeats notice a dead link long before this.
 const GRANT_DEADLINE: Duration = Duration::from_secs(600);
 
-/// A delivery may queue behind any number of slow checks. Only heartbeats judge the link.
+/// A delivery may wait behind any number of slow checks, so only heartbeats detect a dead link.
 const NO_DEADLINE: Duration = Duration::MAX;
 
 const LEAVE_DEADLINE: Duration = Duration::from_millis(700);
@@ -87,7 +87,7 @@ impl Session {
         results.unwrap_or(Ok(())).and(checkpoints)
     }
 
-    /// If this is lost, the lease expires and comes to the same.
+    /// Ends the session. If the call is lost, the lease expires and frees the tasks anyway.
     pub(crate) async fn leave(&self) {
         let _ = call(LEAVE_DEADLINE, self.link.leave(Request::new(self.id))).await;
     }

@@ -5,13 +5,13 @@ use std::time::Duration;
 use mutopt_core::Distribution;
 use mutopt_proto::{Malformed, Recipe, Task, TaskKind, wire};
 
-/// What holds for a whole session.
+/// The settings that the coordinator gives for a whole session.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     pub(crate) recipe: Recipe,
     pub(crate) checkpoint_interval: Duration,
-    /// When to take an unanswered heartbeat for a dead link. With any but the shortest leases that is
-    /// before the lease ends, so that the link is replaced before any task is lost.
+    /// How long to wait for a heartbeat's answer before reconnecting. Unless leases are very short,
+    /// that leaves time to reconnect before they expire.
     pub(crate) heartbeat_deadline: Duration,
 }
 

@@ -1,4 +1,4 @@
-//! The tasks that a worker holds, and what they call for: more work, or a delivery.
+//! The tasks that a worker holds, and when to ask for more or to deliver results.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -9,10 +9,11 @@ use mutopt_proto::{Recipe, Task};
 use super::job::Job;
 use super::outbox::{Outbox, TaskEnd};
 
-/// How long a result may wait for others to share its trip to the disk.
+/// How long a result may wait, so that several share one delivery and one commit.
 const BATCHING_DELAY: Duration = Duration::from_millis(500);
 
-/// A shorter task is not worth keeping the last state of.
+/// A task that took this long keeps its last state beside its result, in case a stop cannot wait for
+/// the result's check.
 const LONG_TASK_SECONDS: f64 = 1.0;
 
 pub(crate) struct Holdings {
@@ -42,7 +43,7 @@ impl Holdings {
         self.recipe.as_ref()
     }
 
-    /// Those being computed, and those whose end has no receipt yet.
+    /// The tasks being computed, and those whose result or fault is not yet acknowledged.
     pub(crate) fn tasks(&self) -> impl Iterator<Item = Task> {
         self.jobs.keys().copied().chain(self.outbox.ended())
     }

@@ -95,7 +95,7 @@ impl Outbox {
         !self.has_results() && !self.has_checkpoints()
     }
 
-    /// When the result came that has waited longest.
+    /// When the oldest waiting result was finished.
     pub(super) fn oldest_result(&self) -> Option<Instant> {
         self.results.front().map(|ended| ended.at)
     }

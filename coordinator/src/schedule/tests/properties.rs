@@ -21,8 +21,8 @@ impl LeaseTable {
 
     fn assert_invariants(&self) {
         let ids = self.ids();
-        let steered: Vec<_> = self.workers().map(|holder| holder.series).collect();
-        self.queue.assert_invariants(&ids, &steered);
+        let chosen: Vec<_> = self.workers().map(|holder| holder.series).collect();
+        self.queue.assert_invariants(&ids, &chosen);
         let threads: usize = self.workers().map(|holder| holder.info.threads).sum();
         assert_eq!(self.roster.threads(), threads);
         for id in ids {
