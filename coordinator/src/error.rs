@@ -31,10 +31,21 @@ pub enum Error {
     UnsupportedMethod(mutopt_core::MethodName),
     #[error(transparent)]
     Value(#[from] mutopt_core::Error),
+    /// `difference` also says what to type to go on with the stored campaign.
     #[error(
-        "the campaign in {} has {difference}; ask for the same, or use another --out", dir.display()
+        "the campaign in {} has {difference}. Or give only --out to resume it, or another --out for a new campaign",
+        dir.display()
     )]
     OtherCampaign { dir: PathBuf, difference: String },
+    #[error(
+        "this grid does not fit the campaign in {} ({stored}): {cause}. Change the grid, or give another --out for a new campaign",
+        dir.display()
+    )]
+    UnfitGrid {
+        dir: PathBuf,
+        stored: String,
+        cause: String,
+    },
     #[error(
         "the results in {} have numerical version {found}, and this mutopt has {}; continue with the release that began them, or use another --out",
         dir.display(), mutopt_core::NUMERICAL_VERSION

@@ -39,7 +39,7 @@ pub use error::Error;
 pub use export::{Findings, export, export_to};
 pub use folder::{Contents, dataset_dir, holds_campaign, remove_if_present, replace, report_dir};
 pub use mutopt_core::MethodName;
-pub use opening::{check, record, salvage};
+pub use opening::{check, preview, record, salvage};
 pub use rpc::{Advertised, Credentials, Endpoint, make_credentials};
 pub use schedule::Timing;
 pub use status::{FailedTask, Status, WorkerStatus, status};

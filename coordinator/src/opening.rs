@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use mutopt_core::NUMERICAL_VERSION;
 
-use crate::campaign::{Campaign, Draft};
+use crate::campaign::{Campaign, Draft, Grid, GridChange};
 use crate::error::Error;
 use crate::export::{MissingResults, exported_campaign};
 use crate::folder::{self, OwnerKind, dataset_dir, holds_campaign};
 use crate::recovery::lost_campaign;
 use crate::rpc::mark_over;
 use crate::schedule::LeaseTable;
-use crate::serve::{Restored, restore};
+use crate::serve::restore;
 use crate::status::Status;
 use crate::store::{self, Header, Store};
 
@@ -23,17 +23,48 @@ pub(crate) struct Opened {
     pub(crate) table: LeaseTable,
 }
 
+/// What a draft would make of a folder.
+struct Plan {
+    campaign: Campaign,
+    /// The grid that the folder has now, if it has a campaign.
+    earlier: Option<Grid>,
+    /// What the store lacks of the dataset beside it.
+    missing: MissingResults,
+}
+
+impl Plan {
+    /// Says nothing if the grid stays the same. `will` is "would" in a dry run.
+    fn log_grid_change(&self, dir: &Path, draft: &Draft, will: &str) {
+        let change = (self.earlier.as_ref()).and_then(|it| GridChange::of(it, &self.campaign));
+        let Some(change) = change else { return };
+        tracing::info!(
+            "the grid in {} {will} {}",
+            dir.display(),
+            change.summary(draft)
+        );
+        if let Some(leaving) = change.leaving() {
+            let place = match self.missing.outside {
+                0 => "the store",
+                _ => "the store, or in a copy of the dataset",
+            };
+            tracing::warn!(
+                "{leaving} {will} leave the dataset, but the results stay in {place}. {}",
+                change.way_back()
+            );
+        }
+    }
+}
+
 /// The campaign that `draft` would make of `dir`, or why it would be refused. Nothing is changed.
 pub fn check(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
-    if !holds_campaign(dir) {
-        return check_new(dir, draft);
-    }
-    if folder::working_owner(dir).is_some() {
-        return amend(dir, &Store::peek(dir)?, draft);
-    }
-    Store::inspect(dir, |store, stored| {
-        Ok(reconcile(dir, store, stored, draft)?.0)
-    })
+    Ok(plan(dir, draft)?.campaign)
+}
+
+/// The same as [`check`], and it logs how the stored grid would change.
+pub fn preview(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
+    let plan = plan(dir, draft)?;
+    plan.log_grid_change(dir, draft, "would");
+    Ok(plan.campaign)
 }
 
 /// Stores or amends the campaign in `dir` without running it.
@@ -79,21 +110,34 @@ pub(crate) fn open(
         Store::create(dir, &Header::new(draft.resolve(None)?))?;
     }
     let (mut store, stored) = Store::open(owner)?;
-    let (campaign, missing) = reconcile(dir, &store, &stored, draft)?;
-    protect_dataset(dir, missing)?;
+    let plan = reconcile(dir, &store, &stored, draft)?;
+    protect_dataset(dir, plan.missing)?;
     store.migrate(&stored)?;
-    store.begin(stored, &campaign.grid)?;
-    let Restored { table, outside } = restore(&store, &campaign.grid, lease)?;
-    if outside > 0 {
-        tracing::info!(
-            "the store keeps {outside} results outside this grid; a larger one will use them"
-        );
-    }
+    store.begin(stored, &plan.campaign.grid)?;
+    plan.log_grid_change(dir, draft, "will");
+    let campaign = plan.campaign;
+    let table = restore(&store, &campaign.grid, lease)?;
     mark_over(dir, table.is_over())?;
     Ok(Opened {
         store,
         campaign,
         table,
+    })
+}
+
+fn plan(dir: &Path, draft: &Draft) -> Result<Plan, Error> {
+    let (campaign, earlier) = if !holds_campaign(dir) {
+        (check_new(dir, draft)?, None)
+    } else if folder::working_owner(dir).is_some() {
+        let stored = Store::peek(dir)?;
+        (amend(dir, &stored, draft)?, Some(stored.campaign.grid))
+    } else {
+        return Store::inspect(dir, |store, stored| reconcile(dir, store, stored, draft));
+    };
+    Ok(Plan {
+        campaign,
+        earlier,
+        missing: MissingResults::default(),
     })
 }
 
@@ -106,33 +150,47 @@ fn check_new(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
     Ok(campaign)
 }
 
+/// The stored campaign with the grid that `draft` asks for. Nothing else about it may change.
 fn amend(dir: &Path, stored: &Header, draft: &Draft) -> Result<Campaign, Error> {
     let (dir, found) = (dir.to_owned(), stored.numerical_version);
-    let wanted = draft.resolve(Some(&stored.campaign))?;
-    match stored.campaign.difference(&wanted) {
-        Some(difference) => Err(Error::OtherCampaign { dir, difference }),
-        None if found != NUMERICAL_VERSION => Err(Error::OtherNumerics { dir, found }),
-        None => Ok(wanted),
+    // This comes first, or the grid would be checked against defaults that the campaign does not have.
+    if let Some(difference) = draft.conflict_with(&stored.campaign)? {
+        return Err(Error::OtherCampaign { dir, difference });
     }
+    if found != NUMERICAL_VERSION {
+        return Err(Error::OtherNumerics { dir, found });
+    }
+    regrid(&dir, &stored.campaign, draft)
 }
 
-/// The campaign to run, and what the store lacks of the dataset beside it. If the store is older than
-/// the dataset and so is its grid, then `draft` amends the dataset's campaign instead.
-fn reconcile(
-    dir: &Path,
-    store: &Store,
-    stored: &Header,
-    draft: &Draft,
-) -> Result<(Campaign, MissingResults), Error> {
-    let (campaign, dataset) = (amend(dir, stored, draft)?, dataset_dir(dir));
-    let missing = MissingResults::at_rest(store, stored, &campaign, &dataset)?;
-    if missing.outside == 0 {
-        return Ok((campaign, missing));
+/// A grid may be refused for a setting that only the folder has, so the error names those settings.
+fn regrid(dir: &Path, stored: &Campaign, draft: &Draft) -> Result<Campaign, Error> {
+    draft.resolve(Some(stored)).map_err(|error| match error {
+        Error::Value(_) | Error::TooManyTasks(_) => Error::UnfitGrid {
+            dir: dir.into(),
+            stored: stored.to_string(),
+            cause: error.to_string(),
+        },
+        other => other,
+    })
+}
+
+/// If the store is older than the dataset and so is its grid, then `draft` amends the dataset's
+/// campaign and not the store's.
+fn reconcile(dir: &Path, store: &Store, stored: &Header, draft: &Draft) -> Result<Plan, Error> {
+    let (mut campaign, dataset) = (amend(dir, stored, draft)?, dataset_dir(dir));
+    let mut earlier = stored.campaign.clone();
+    let mut missing = MissingResults::at_rest(store, stored, &campaign, &dataset)?;
+    if missing.outside > 0 {
+        earlier = exported_campaign(&dataset)?.unwrap_or(earlier);
+        campaign = regrid(dir, &earlier, draft)?;
+        missing = MissingResults::of(store, &campaign, &dataset)?;
     }
-    let later = exported_campaign(&dataset)?;
-    let campaign = draft.resolve(Some(later.as_ref().unwrap_or(&stored.campaign)))?;
-    let missing = MissingResults::of(store, &campaign, &dataset)?;
-    Ok((campaign, missing))
+    Ok(Plan {
+        campaign,
+        earlier: Some(earlier.grid),
+        missing,
+    })
 }
 
 /// Sees to it that the results which only the dataset has are not lost.

@@ -116,7 +116,7 @@ pub fn status(dir: &Path) -> Result<Status, Error> {
 }
 
 fn from_store(dir: &Path, store: &Store, header: &Header) -> Result<Status, Error> {
-    let table = restore(store, &header.campaign.grid, Duration::ZERO)?.table;
+    let table = restore(store, &header.campaign.grid, Duration::ZERO)?;
     if let Err(error) = require_all_results(store, header, &folder::dataset_dir(dir))
         && error.spares_dataset()
     {

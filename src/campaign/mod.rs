@@ -66,10 +66,7 @@ impl Args {
                 .await??;
         }
         let coordinator = tokio::select! {
-            opened = Coordinator::open(&self.out, draft, timing) => match opened {
-                Err(error) if store.salvage => return Err(refusal_after_salvage(error)),
-                opened => opened?,
-            },
+            opened = Coordinator::open(&self.out, draft, timing) => opened?,
             () = stop.requested() => return Err(Error::Stopped.into()),
         };
         coordinator.limit_checks(threads.wanted());
@@ -87,20 +84,6 @@ impl Args {
             .map_err(Failure::input)?;
         self.request.over(&from_file.unwrap_or_default())
     }
-}
-
-/// Whoever salvages a campaign may no longer know how it was asked for.
-fn refusal_after_salvage(error: Error) -> Failure {
-    if let Error::OtherCampaign { dir, difference } = &error
-        && let Ok(stored) = mutopt_coordinator::check(dir, &Draft::default())
-    {
-        return Failure::input(format!(
-            "the campaign in {} has {difference}; to go on with it, give only --out, or its grid and {}",
-            dir.display(),
-            stored.recipe_flags()
-        ));
-    }
-    error.into()
 }
 
 impl From<Error> for Failure {

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use mutopt_coordinator::{Draft, Error, check, holds_campaign, record};
+use mutopt_coordinator::{Draft, Error, check, holds_campaign, preview, record};
 
 use crate::failure::Failure;
 use crate::input::count;
@@ -97,7 +97,7 @@ pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> 
 }
 
 fn dry_run(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
-    let planned = check(&launch.dir, draft)?;
+    let planned = preview(&launch.dir, draft)?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
     let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launch.script(batch));

@@ -112,23 +112,19 @@ fn a_salvage_with_the_wrong_recipe_keeps_every_result_and_names_the_right_one() 
         (
             "--seed 987654321 --population 12",
             "status.json",
-            "seed 987654321, not 1, and population 12",
+            "seed 987654321 and population 12",
         ),
         (
             "--seed 987654321 --method newton",
             "dataset",
-            "seed 987654321, not 1, and method newton",
+            "seed 987654321 and method newton",
         ),
-        ("--seed 2026", "dataset status.json", "seed 2026, not 1"),
-        (
-            "--fitness f.csv",
-            "status.json",
-            "problem custom, not onemax",
-        ),
+        ("--seed 2026", "dataset status.json", "seed 2026, which"),
+        ("--fitness f.csv", "status.json", "problem custom, which"),
         (
             "--problem jump:2 --start n-4 --seed 987654321",
             "dataset",
-            "problem jump:2, not onemax, and start n-4, not a random one",
+            "problem jump:2 and start n-4, which",
         ),
     ] {
         let (lab, timings) = without_its_header(recipe);
@@ -144,10 +140,10 @@ fn a_salvage_with_the_wrong_recipe_keeps_every_result_and_names_the_right_one() 
 #[test]
 fn the_refusal_after_a_salvage_names_the_flags_that_go_on() {
     for (flags, lost) in [
-        ("--seed 1 --method cma --problem jump:3", "dataset"),
-        ("--seed 1 --method newton", "dataset"),
+        ("--problem jump:3", "dataset"),
+        ("--method newton", "dataset"),
         (
-            "--seed 7 --method cma --population 12 --generations 9 --fitness FILE --start 2",
+            "--seed 7 --population 12 --generations 9 --fitness FILE --start 2",
             "status.json",
         ),
     ] {
@@ -156,7 +152,7 @@ fn the_refusal_after_a_salvage_names_the_flags_that_go_on() {
         lab.shell(&format!("rm -r out/{lost}"));
         let refused = lab.expect(2, &format!("run {SMALL} --out out --salvage"));
         assert!(!refused.log().contains("going on"), "{}", refused.log());
-        refused.says(&format!("give only --out, or its grid and {flags}\n"));
+        refused.says(&format!("to go on with it, give `{flags}`"));
         lab.expect(0, &format!("run {SMALL} {recipe} --out out"));
         assert_eq!(lab.rows("timings.csv"), timings, "{recipe}");
     }

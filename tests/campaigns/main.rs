@@ -1,6 +1,7 @@
 //! Campaigns end to end, with real processes on loopback.
 
 mod accuracy;
+mod amendment;
 mod compatibility;
 mod damage;
 mod disruption;

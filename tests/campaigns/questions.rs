@@ -211,10 +211,7 @@ fn another_question_is_refused_and_changes_nothing() {
         ("--fitness trap.csv", "has problem jump:3, not custom;"),
         ("--start 2", "has a random start, not level 2;"),
         ("--target n-1", "has target n, not n-1;"),
-        (
-            "--n 8 --lambda 4",
-            "not onemax, and target n, not the optimum;",
-        ),
+        ("--n 8 --lambda 4", "has problem jump:3 and target n, which"),
         ("--n 2,8", "n = 2"),
     ] {
         assert_refused(&lab, &format!("run {flags} --out out"), cause);

@@ -72,7 +72,9 @@ fn the_smaller_grid_of_an_older_store_is_run_only_if_it_is_asked_for() {
     lab.assert_same_as_clean(GRID);
 
     let lab = with_older_store(earlier);
-    lab.expect(0, "submit --runs 2 --workers 1 --dry-run --out out");
+    lab.expect(0, "submit --runs 2 --workers 1 --dry-run --out out")
+        .says("1 run of each kept cell would leave the dataset")
+        .says("or in a copy of the dataset. To get them back, run again with `--runs 3`");
     lab.shell("diff -r whole out/dataset");
     lab.expect(0, "run --runs 2 --out out")
         .says("kept as out/dataset.kept-1");

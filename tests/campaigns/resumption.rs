@@ -117,7 +117,7 @@ fn more_computes_only_what_is_new_and_fewer_deletes_nothing() {
     assert!(first.iter().all(|row| all.contains(row)));
 
     lab.expect(0, "run --runs 1 --out out")
-        .says("keeps 8 results");
+        .says("2 runs of each kept cell will leave the dataset");
     assert_eq!(lab.rows("runs.csv").len(), 4);
     lab.expect(0, "run --runs 3 --out out");
     assert_eq!(lab.rows("timings.csv"), all);

@@ -59,6 +59,33 @@ fn a_dry_run_warns_of_a_long_campaign() {
 }
 
 #[test]
+fn submit_says_once_how_the_grid_changes_and_a_dry_run_changes_nothing() {
+    let cluster = Cluster::new();
+    stdout(&mut cluster.submit("--out runs"));
+    cluster.remove(&[1, 2]);
+    let log = |flags: &str| {
+        let mut submit = cluster.mutopt(&format!("submit --workers 1 --out runs {flags}"));
+        let output = submit.output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    let dir = cluster.path("runs");
+    let expected = format!(
+        "the grid in {} will keep no cell and add 1 cell (n = 4 at λ = 1)\n\
+         warning: 1 cell (n = 3 at λ = 1) will leave the dataset, but the results stay in the store. \
+         To get them back, run again with `--n 3`; to have both grids, with `--n 3,4`\n",
+        dir.display()
+    );
+    assert_eq!(
+        log("--n 4 --dry-run"),
+        expected.replace(" will ", " would ")
+    );
+    assert_eq!(log("--dry-run"), "");
+    assert_eq!(log("--n 4"), expected);
+    assert_eq!(log("--n 4 --dry-run"), "");
+}
+
+#[test]
 fn a_path_stays_text_in_the_script() {
     let cluster = Cluster::new();
     for name in ["it's \"$(touch ran)\" `touch ran` *", "two\ntouch ran #\\λ"] {

@@ -88,12 +88,18 @@ impl Draft {
         (self.problem.as_ref()).is_some_and(|problem| problem.custom_fitness().is_some())
     }
 
-    /// A draft with both n and λ means the same in any folder. Any other amends the stored campaign.
+    /// A draft with both n and λ means the same in any folder. Any other takes what it leaves out from
+    /// the stored campaign.
+    pub(super) fn completed_by(&self, stored: &Campaign) -> Self {
+        if self.has_grid() {
+            return self.clone();
+        }
+        self.clone().or(self.inheritance(stored))
+    }
+
+    /// The campaign that this draft asks for, in a folder that holds `stored`.
     pub(crate) fn resolve(&self, stored: Option<&Campaign>) -> Result<Campaign, Error> {
-        let draft = match stored {
-            Some(stored) if !self.has_grid() => self.clone().or(self.inheritance(stored)),
-            _ => self.clone(),
-        };
+        let draft = stored.map_or_else(|| self.clone(), |stored| self.completed_by(stored));
         let (recipe, runs) = (draft.recipe()?, draft.runs_or_default());
         if draft.lambda.is_none() && draft.has_custom_fitness() {
             return Err(Error::NoLambda);
@@ -124,7 +130,7 @@ impl Draft {
         self.runs.unwrap_or(self.method_or_default().default_runs())
     }
 
-    fn has_grid(&self) -> bool {
+    pub(super) fn has_grid(&self) -> bool {
         self.n.is_some() && self.lambda.is_some()
     }
 

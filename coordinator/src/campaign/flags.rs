@@ -11,35 +11,45 @@ use super::draft::Draft;
 impl Campaign {
     /// The flags of `mutopt run` that, beside a grid, ask for this campaign.
     pub fn recipe_flags(&self) -> String {
+        self.recipe_draft().recipe_flags()
+    }
+
+    /// The draft that names this campaign's recipe, but no setting of sep-CMA-ES that has its default.
+    pub(super) fn recipe_draft(&self) -> Draft {
         let (settings, usual) = (self.method().cma_settings(), CmaSettings::default());
-        let draft = Draft {
+        Draft {
             seed: Some(self.recipe.seed),
             method: Some(self.method().kind()),
             population: (settings.map(|it| it.population())).filter(|&it| it != usual.population()),
             step_size: (settings.map(|it| it.step_size())).filter(|&it| it != usual.step_size()),
             generations: settings.and_then(|it| it.generations()),
             ..Draft::of_question(self.question())
-        };
-        draft.recipe_flags()
+        }
     }
 }
 
 impl Draft {
-    /// The flags that name this draft's recipe.
+    /// The flags that ask for this draft's recipe. They always name the method, and never plain OneMax.
     pub(crate) fn recipe_flags(&self) -> String {
-        let question = self.question();
+        let draft = Self {
+            method: Some(self.method_or_default()),
+            problem: (self.problem.clone()).filter(|_| !self.question().is_default()),
+            ..self.clone()
+        };
+        spelled(&draft.given_flags())
+    }
+
+    /// The parts of a recipe that this draft names.
+    pub(super) fn given_flags(&self) -> Vec<Flag> {
         let problem = if self.has_custom_fitness() {
             let file = self.fitness_file.as_deref().unwrap_or(Path::new("FILE"));
             flag("fitness", Some(file.display()))
         } else {
-            flag(
-                "problem",
-                Some(&question.problem).filter(|_| !question.is_default()),
-            )
+            flag("problem", self.problem.as_ref())
         };
         let flags = [
             flag("seed", self.seed),
-            flag("method", Some(self.method_or_default())),
+            flag("method", self.method),
             flag("population", self.population),
             flag("step-size", self.step_size),
             flag("generations", self.generations),
@@ -47,10 +57,23 @@ impl Draft {
             flag("start", self.start),
             flag("target", self.target),
         ];
-        Vec::from_iter(flags.into_iter().flatten()).join(" ")
+        flags.into_iter().flatten().collect()
     }
 }
 
-fn flag(name: &str, value: Option<impl Display>) -> Option<String> {
-    value.map(|value| format!("--{name} {value}"))
+pub(super) struct Flag {
+    /// Without its dashes.
+    pub(super) name: &'static str,
+    value: String,
+}
+
+/// The flags as they are typed.
+pub(super) fn spelled(flags: &[Flag]) -> String {
+    let spell = |Flag { name, value }: &Flag| format!("--{name} {value}");
+    Vec::from_iter(flags.iter().map(spell)).join(" ")
+}
+
+fn flag(name: &'static str, value: Option<impl Display>) -> Option<Flag> {
+    let value = value?.to_string();
+    Some(Flag { name, value })
 }

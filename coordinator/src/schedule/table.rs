@@ -200,11 +200,11 @@ impl LeaseTable {
         overdue.into_iter().map(expire).collect()
     }
 
-    /// The store had this run's result. Runs are restored before anything else. Says whether the
-    /// run is in the grid.
-    pub(crate) fn restore_run(&mut self, task: Task, runtime: f64) -> bool {
-        let id = self.wanted_id(task);
-        id.inspect(|&id| self.finish_run(id, runtime)).is_some()
+    /// The store had this run's result. Runs are restored before anything else.
+    pub(crate) fn restore_run(&mut self, task: Task, runtime: f64) {
+        if let Some(id) = self.wanted_id(task) {
+            self.finish_run(id, runtime);
+        }
     }
 
     /// The store had this refinement.

@@ -15,4 +15,4 @@ pub(crate) use self::assignments::Assignment;
 pub(crate) use self::check::{Checker, Rejection};
 pub(crate) use self::driver::{Driver, Refusal, off_runtime};
 pub(crate) use self::intake::{Delivery, UncheckedResult};
-pub(crate) use self::restore::{Restored, restore};
+pub(crate) use self::restore::restore;

@@ -7,15 +7,9 @@ use crate::error::Error;
 use crate::schedule::LeaseTable;
 use crate::store::{Entry, Store};
 
-pub(crate) struct Restored {
-    pub(crate) table: LeaseTable,
-    /// How many runs have a result but are not in the grid.
-    pub(crate) outside: u64,
-}
-
-pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<Restored, Error> {
-    if let Some(restored) = as_listed(store, grid, lease)? {
-        return Ok(restored);
+pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<LeaseTable, Error> {
+    if let Some(table) = as_listed(store, grid, lease)? {
+        return Ok(table);
     }
     store.relist_runtimes()?;
     as_listed(store, grid, lease)?
@@ -23,18 +17,16 @@ pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<Res
 }
 
 /// `None` if the store's list of runtimes is damaged.
-fn as_listed(store: &Store, grid: &Grid, lease: Duration) -> Result<Option<Restored>, Error> {
-    let (mut table, mut outside) = (LeaseTable::new(grid, lease), 0);
+fn as_listed(store: &Store, grid: &Grid, lease: Duration) -> Result<Option<LeaseTable>, Error> {
+    let mut table = LeaseTable::new(grid, lease);
     let is_sound = store.for_each_entry(|task, entry| match entry {
         // A store of format 1 lists no runtimes. It has no refinements either, so it does not matter
         // which run counts as the best.
-        Entry::Run { runtime } => {
-            outside += u64::from(!table.restore_run(task, runtime.unwrap_or_default()));
-        }
+        Entry::Run { runtime } => table.restore_run(task, runtime.unwrap_or_default()),
         Entry::Refinement => table.restore_refinement(task),
         Entry::Checkpoint { evaluations } => table.progress(task, evaluations),
         Entry::SetAside { reason } => table.restore_failure(task, reason),
     })?;
     table.predates_refinements = store.predates_refinements()?;
-    Ok(is_sound.then_some(Restored { table, outside }))
+    Ok(is_sound.then_some(table))
 }
