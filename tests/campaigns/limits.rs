@@ -5,8 +5,10 @@ use std::net::TcpStream;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use mutopt_proto::JoinFile;
+use rustix::process::geteuid;
 
 use crate::harness::{Lab, MUTOPT, Process};
 use crate::peer::Peer;
@@ -34,43 +36,55 @@ fn works_or_names(process: &mut Process, limit: &str) -> bool {
     status == Some(0)
 }
 
-/// The limit does not bind root, and counts all of a user's processes. So root tries it as a user
-/// who has none, and for anyone else it leaves no thread at all.
-#[test]
-fn under_any_limit_on_threads_a_command_works_or_names_it() {
-    let (lab, is_root) = (Lab::new(), rustix::process::geteuid().is_root());
-    fs::set_permissions(lab.path(""), Permissions::from_mode(0o777)).unwrap();
-    // That user may have no way into the build's folder.
-    lab.spawn(Command::new("install").args([MUTOPT, "mutopt"]))
-        .ends_with(0);
-    let start = |limit: u32, arguments: &str| {
-        let mut command = limited("./mutopt", &format!("-u {limit}"), arguments);
-        if is_root {
-            command.uid(40_000 + std::process::id() % 20_000);
-        }
-        lab.spawn(&mut command)
-    };
+/// Starts the command under `ulimit -u`. That limit counts all of a user's processes and does not
+/// bind root, so root runs the command as a user who has no others.
+fn with_thread_limit(lab: &Lab, limit: u32, arguments: &str) -> Process {
+    // Each test has a user of its own, since they run at the same time.
+    static USERS: AtomicU32 = AtomicU32::new(0);
+    thread_local!(static USER: u32 = USERS.fetch_add(1, Ordering::Relaxed));
 
+    // That user may have no way into the build's folder.
+    if !lab.path("mutopt").exists() {
+        fs::set_permissions(lab.path(""), Permissions::from_mode(0o777)).unwrap();
+        lab.spawn(Command::new("install").args([MUTOPT, "mutopt"]))
+            .ends_with(0);
+    }
+    let mut command = limited("./mutopt", &format!("-u {limit}"), arguments);
+    if geteuid().is_root() {
+        command.uid(40_000 + std::process::id() % 10_000 * 2 + USER.with(|user| *user));
+    }
+    lab.spawn(&mut command)
+}
+
+#[test]
+fn under_a_tight_limit_on_threads_a_command_works_or_names_it() {
+    let lab = Lab::new();
     let solve = "solve --n 5,6 --lambda 1..4 --threads 8";
     let expected = lab.expect(0, solve).output();
     for limit in [1, 2, 3, 5] {
-        let solved = start(limit, solve).ends_with(0).says("of 8 threads");
-        assert_eq!(solved.output(), expected);
-    }
-    let run = format!("run {GRID} --out out --threads 8");
-    let enough = (1..=16).find(|&limit| works_or_names(&mut start(limit, &run), "ulimit -u"));
-    if is_root {
-        assert!(enough.is_some() && lab.path("out/report/index.html").exists());
+        let solved = with_thread_limit(&lab, limit, solve).ends_with(0);
+        assert_eq!(solved.says("of 8 threads").output(), expected);
     }
     for limit in 1..=3 {
         for command in [
             "worker --join out/join.toml --threads 2",
+            &format!("run {GRID} --out out --threads 8"),
             &format!("coordinator {GRID} --out served --listen 127.0.0.1:0 --threads 4"),
         ] {
-            let mut process = start(limit, command);
-            assert!(!works_or_names(&mut process, "ulimit -u"));
+            let mut process = with_thread_limit(&lab, limit, command);
+            assert!(!works_or_names(&mut process, "ulimit -u"), "{command}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs root, to run as a user who has no other processes"]
+fn under_any_limit_on_threads_a_run_works_or_names_it() {
+    assert!(geteuid().is_root(), "this test needs root");
+    let (lab, run) = (Lab::new(), format!("run {GRID} --out out --threads 8"));
+    let works = |limit| works_or_names(&mut with_thread_limit(&lab, limit, &run), "ulimit -u");
+    assert!((1..=16).any(works));
+    assert!(lab.path("out/report/index.html").exists());
 }
 
 #[test]
@@ -157,8 +171,8 @@ fn a_limit_on_file_size_is_named() {
     }
 }
 
-/// It needs a network namespace, which some systems allow only to root.
 #[test]
+#[ignore = "needs unshare, ip and a network namespace with IPv4 and IPv6, which may take root"]
 fn a_host_with_one_version_of_ip_serves_its_workers() {
     let isolated = |script: &str| {
         let mut command = Command::new("unshare");
@@ -168,9 +182,10 @@ fn a_host_with_one_version_of_ip_serves_its_workers() {
     };
     let removals = ["127.0.0.1/8", "::1/128"].map(|ip| format!("ip address del {ip} dev lo"));
     let trial = isolated(&removals.join(" && ")).output();
-    if !trial.is_ok_and(|trial| trial.status.success()) {
-        return eprintln!("skipped: cannot make a network namespace with IPv4 and IPv6");
-    }
+    assert!(
+        trial.as_ref().is_ok_and(|trial| trial.status.success()),
+        "cannot make a network namespace with IPv4 and IPv6: {trial:?}"
+    );
     for removal in removals {
         let lab = Lab::new();
         // The host's name is left out, so that no name server is asked.
