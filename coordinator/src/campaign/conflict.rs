@@ -44,7 +44,7 @@ fn remedy(mut given: Vec<Flag>, stored: &Campaign, differences: &[Difference]) -
         "population" | "step-size" | "generations" if differs("method") => true,
         name => differs(name),
     };
-    let mut needed = stored.recipe_draft().given_flags();
+    let mut needed = Draft::of_recipe(&stored.recipe).given_flags();
     needed.retain(is_concerned);
     let is_needed = |name| needed.iter().any(|flag| flag.name == name);
     given.retain(|flag| is_concerned(flag) && !is_needed(flag.name));

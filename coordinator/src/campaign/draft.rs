@@ -77,6 +77,19 @@ impl Draft {
         }
     }
 
+    /// The draft that names this recipe, but no setting of sep-CMA-ES that has its default.
+    pub(super) fn of_recipe(recipe: &Recipe) -> Self {
+        let (settings, usual) = (recipe.method.cma_settings(), CmaSettings::default());
+        Self {
+            seed: Some(recipe.seed),
+            method: Some(recipe.method.kind()),
+            population: (settings.map(|it| it.population())).filter(|&it| it != usual.population()),
+            step_size: (settings.map(|it| it.step_size())).filter(|&it| it != usual.step_size()),
+            generations: settings.and_then(|it| it.generations()),
+            ..Self::of_question(&recipe.question)
+        }
+    }
+
     /// The question that this draft names, with the defaults for the rest.
     pub(crate) fn question(&self) -> Question {
         Question::new(self.problem.clone().unwrap_or_default())
@@ -94,7 +107,16 @@ impl Draft {
         if self.has_grid() {
             return self.clone();
         }
-        self.clone().or(self.inheritance(stored))
+        let mut base = Self {
+            n: Some(stored.grid.n().to_vec()),
+            lambda: Some(stored.grid.lambda().to_vec()),
+            runs: Some(stored.grid.runs()),
+            ..Self::of_recipe(&stored.recipe)
+        };
+        if self.method.is_some() && self.method != base.method {
+            (base.population, base.step_size, base.generations) = (None, None, None);
+        }
+        self.clone().or(base)
     }
 
     /// The campaign that this draft asks for, in a folder that holds `stored`.
@@ -132,23 +154,6 @@ impl Draft {
 
     pub(super) fn has_grid(&self) -> bool {
         self.n.is_some() && self.lambda.is_some()
-    }
-
-    fn inheritance(&self, stored: &Campaign) -> Self {
-        let method = stored.method();
-        let keeps_method = self.method.is_none_or(|wanted| wanted == method.kind());
-        let settings = method.cma_settings().filter(|_| keeps_method);
-        Self {
-            n: Some(stored.grid.n().to_vec()),
-            lambda: Some(stored.grid.lambda().to_vec()),
-            runs: Some(stored.grid.runs()),
-            seed: Some(stored.recipe.seed),
-            method: Some(method.kind()),
-            population: settings.map(|settings| settings.population()),
-            step_size: settings.map(|settings| settings.step_size()),
-            generations: settings.and_then(|settings| settings.generations()),
-            ..Self::of_question(stored.question())
-        }
     }
 
     fn search_method(&self) -> Result<Method, Error> {

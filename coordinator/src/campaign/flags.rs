@@ -3,28 +3,13 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use mutopt_core::CmaSettings;
-
 use super::Campaign;
 use super::draft::Draft;
 
 impl Campaign {
     /// The flags of `mutopt run` that, beside a grid, ask for this campaign.
     pub fn recipe_flags(&self) -> String {
-        self.recipe_draft().recipe_flags()
-    }
-
-    /// The draft that names this campaign's recipe, but no setting of sep-CMA-ES that has its default.
-    pub(super) fn recipe_draft(&self) -> Draft {
-        let (settings, usual) = (self.method().cma_settings(), CmaSettings::default());
-        Draft {
-            seed: Some(self.recipe.seed),
-            method: Some(self.method().kind()),
-            population: (settings.map(|it| it.population())).filter(|&it| it != usual.population()),
-            step_size: (settings.map(|it| it.step_size())).filter(|&it| it != usual.step_size()),
-            generations: settings.and_then(|it| it.generations()),
-            ..Draft::of_question(self.question())
-        }
+        Draft::of_recipe(&self.recipe).recipe_flags()
     }
 }
 
