@@ -1,10 +1,11 @@
-//! What coordinator and worker both reason with, once a message has been checked.
+//! A task, as coordinator and worker use it once its message has been checked.
 
 use std::fmt;
 
 use mutopt_core::Cell;
 
-use crate::{Malformed, wire};
+use crate::convert::Malformed;
+use crate::wire;
 
 /// One piece of a campaign's work. Its result depends only on this and the [`Recipe`](crate::Recipe).
 ///

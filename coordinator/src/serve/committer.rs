@@ -5,7 +5,7 @@ use std::{io, thread};
 
 use tokio::sync::oneshot;
 
-use crate::Error;
+use crate::error::Error;
 use crate::store::{Change, Store};
 
 /// The changes were not stored, and the campaign is stopping.
@@ -33,7 +33,7 @@ impl Committer {
         if changes.is_empty() {
             let _ = durable.send(());
         } else {
-            // If the thread has ended, `durable` is dropped, which is the answer.
+            // If the thread has ended, `durable` is dropped, and the caller sees that as a failure.
             let _ = self.0.send((changes, durable));
         }
         async { is_durable.await.map_err(|_| NotStored) }

@@ -7,12 +7,14 @@ use mutopt_proto::{Recipe, TaskKind};
 use rusqlite::types::Value;
 use rusqlite::{Connection, Row, params_from_iter};
 
+use super::change::Change;
 use super::format::Format;
 use super::header::{Checksum, Header};
-use super::rows::{self, Change, sql};
+use super::rows::{self, sql};
 use super::{file, pages, runtimes};
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::folder::{self, Owner};
-use crate::{Campaign, Error};
 
 /// How many results are read for the recipe's checksum. One intact result among them is enough.
 const ROWS_SAMPLED: usize = 100;
@@ -57,7 +59,7 @@ pub(crate) fn salvage(
     Ok(())
 }
 
-/// What a store's results say of the recipe that they were computed with: its checksum.
+/// The checksum of the recipe that a store's results were computed with, to test guesses against.
 pub(crate) struct Provenance(Vec<Checksum>);
 
 impl Provenance {
@@ -170,8 +172,8 @@ fn count(connection: &Connection, table: &str) -> rusqlite::Result<i64> {
     })
 }
 
-/// Through SQLite, because free pages still hold outdated checkpoints. One that is lost costs only
-/// a restart of its task.
+/// Reads the checkpoints through SQLite and not from raw pages, because free pages still hold outdated
+/// ones. Losing a checkpoint only restarts its task.
 fn copy_checkpoints(
     old: &Connection,
     fresh: &Connection,
