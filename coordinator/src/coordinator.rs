@@ -12,14 +12,17 @@ use tokio::sync::{Mutex, Notify, watch};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use crate::export::{self, Requests};
+use crate::campaign::{Campaign, Draft};
+use crate::error::Error;
+use crate::export::{self, Findings, Requests};
 use crate::folder::{OwnerKind, dataset_dir};
+use crate::lock;
 use crate::opening::{self, Opened};
-use crate::rpc::{self, Service};
-use crate::schedule::{Dispatcher, Phase};
+use crate::rpc::{self, Endpoint, Service};
+use crate::schedule::{Dispatcher, Phase, Timing};
 use crate::serve::{Checker, Driver, off_runtime};
+use crate::status::Status;
 use crate::store::Snapshot;
-use crate::{Campaign, Draft, Endpoint, Error, Findings, Status, Timing, lock};
 
 /// How often the status is published, and the folder searched for requests to export.
 const PUBLISHING_INTERVAL: Duration = Duration::from_millis(250);
@@ -42,7 +45,7 @@ struct Publisher {
     export_requested: Notify,
     /// Exports take turns, so that a partial dataset never replaces a fuller one.
     exporting: Mutex<()>,
-    /// The same for `status.json`.
+    /// Writes of `status.json` take turns too.
     publishing: std::sync::Mutex<()>,
 }
 
@@ -130,7 +133,7 @@ impl Coordinator {
         self.tasks.shutdown().await;
         let publisher = self.publisher;
         off_runtime(move || {
-            // If this fails, `status` still has the store.
+            // If this fails, `mutopt status` reads the store instead.
             let _ = publisher.publish(false);
             publisher.driver.store.close();
         })

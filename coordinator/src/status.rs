@@ -7,12 +7,13 @@ use std::time::Duration;
 use mutopt_proto::TaskKind;
 use serde::{Deserialize, Serialize};
 
+use crate::campaign::Campaign;
+use crate::error::Error;
 use crate::export::require_all_results;
 use crate::folder::{self, Contents, OwnerKind, STATUS};
 use crate::schedule::LeaseTable;
 use crate::serve::restore;
 use crate::store::{Header, Store};
-use crate::{Campaign, Error};
 
 const MAX_LISTED_FAILURES: usize = 100;
 
@@ -115,7 +116,7 @@ pub fn status(dir: &Path) -> Result<Status, Error> {
 }
 
 fn from_store(dir: &Path, store: &Store, header: &Header) -> Result<Status, Error> {
-    let table = restore(store, &header.campaign.grid, Duration::ZERO)?.table;
+    let table = restore(store, &header.campaign.grid, Duration::ZERO)?;
     if let Err(error) = require_all_results(store, header, &folder::dataset_dir(dir))
         && error.spares_dataset()
     {
@@ -196,7 +197,7 @@ impl Status {
     pub(crate) fn publish(&self, dir: &Path) -> Result<(), Error> {
         let json = serde_json::to_string(self).expect("a status is plain data");
         let path = dir.join(STATUS);
-        // A full disk has no room for a second file, but still has this one's.
+        // Replacing the file needs room for a second one. On a full disk it can still be overwritten.
         folder::replace(&path, &json, Contents::Transient)
             .or_else(|error| fs::write(&path, &json).map_err(|_| error))
     }

@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
 
-use crate::rows::{FILES, Key};
+use crate::checksum;
+use crate::error::Error;
+use crate::manifest::Manifest;
+use crate::rows::{FILES, Key, RefinedRow, Row, SummaryRow, TimingRow};
 use crate::staging::take_turn;
-use crate::{Error, Manifest, RefinedRow, Row, SummaryRow, TimingRow, checksum};
 
 /// A dataset whose files match its manifest.
 ///
@@ -44,7 +46,8 @@ impl Dataset {
         let mut files = Vec::new();
         for (name, _) in FILES {
             files.push(match name {
-                // A release from before refinements leaves the file of a later one where it lies.
+                // If a release without refinements exported last, `refined.csv` is a leftover that its
+                // manifest does not list.
                 RefinedRow::FILE if !is_refined => None,
                 _ => open_file(dir, name)?,
             });

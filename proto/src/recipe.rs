@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use mutopt_core::{Amount, Method, Problem, Question};
 
-use crate::{Malformed, wire};
+use crate::convert::Malformed;
+use crate::wire;
 
 /// The capability from which a worker knows other questions than plain OneMax.
 const KNOWS_QUESTIONS: u32 = 2;
@@ -97,7 +98,7 @@ impl wire::Question {
     }
 }
 
-/// Core's own error would quote the text, which is a peer's.
+/// Drops core's error message, which would quote untrusted text from a peer.
 fn parse<T: FromStr>(text: &str, part: &'static str) -> Result<T, Malformed> {
     text.parse().map_err(|_| Malformed::Missing(part))
 }

@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use mutopt_coordinator::{Draft, Error, check, holds_campaign, record};
+use mutopt_coordinator::{Draft, Error, check, holds_campaign, preview, record};
+use mutopt_query::parse::count;
 
 use crate::failure::Failure;
-use crate::input::count;
 use crate::process::deferral;
 use crate::slurm::{self, Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, quoted};
 use crate::{campaign, output};
@@ -91,13 +91,13 @@ pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> 
         (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
         (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
         (Some(_), false) => add_workers(&launch, slurm),
-        (None, true) => rehearse(&args.campaign.draft()?, &launch),
+        (None, true) => dry_run(&args.campaign.draft()?, &launch),
         (None, false) => submit(&args.campaign.draft()?, &launch, slurm),
     }
 }
 
-fn rehearse(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
-    let planned = check(&launch.dir, draft)?;
+fn dry_run(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
+    let planned = preview(&launch.dir, draft)?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
     let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launch.script(batch));

@@ -1,7 +1,7 @@
 //! What a job does once its program has ended.
 
-use super::Role;
 use super::fate::Fate;
+use super::job::Role;
 
 /// How the program ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,8 +54,8 @@ pub(super) enum Reason {
     RequeueRefused,
 }
 
-/// In doubt a job requeues, and cancels nothing: a job too many ends by itself, while a job too
-/// few halts the campaign until somebody notices.
+/// In doubt a job requeues, and cancels nothing. A needless job ends by itself, while a missing one
+/// halts the campaign until somebody notices.
 pub(super) fn decide(facts: &Facts) -> Action {
     let Some(reason) = reason_to_end(facts) else {
         return Action::Requeue;

@@ -9,12 +9,12 @@ use mutopt_text::printable;
 
 use super::call::{Backoff, SlurmError};
 use super::child::{self, Listener};
-use super::client::variable;
+use super::client::{Slurm, variable};
 use super::decision::{Action, Exit, Facts, Reason, decide};
 use super::fate::Fate;
-use super::queue::State;
+use super::job::Role;
+use super::queue::{Queue, State};
 use super::records::{Records, is_served};
-use super::{Queue, Role, Slurm};
 use crate::failure::Failure;
 
 /// How long running workers get to hear from the coordinator that the campaign is over.
@@ -105,7 +105,8 @@ impl Supervisor {
         }
     }
 
-    /// Asks no more than matters: a thousand workers may be here at once, with 30 s to live.
+    /// Asks Slurm only what the decision needs: a thousand workers may be stopping at once, each with
+    /// 30 s before it is killed.
     fn gather(&mut self, exit: Exit) -> (Facts, Option<Queue>) {
         let mut facts = Facts {
             role: self.role,
@@ -161,7 +162,8 @@ impl Supervisor {
         Some(Queue::of(&self.dir, &rows, &self.records.jobs()))
     }
 
-    /// Spares a requeued worker another wait on its node for a coordinator that has not started.
+    /// Keeps a requeued worker in the queue until the coordinator has started, so that it does not hold
+    /// a node while it waits.
     fn queue_behind_coordinator(&self, queue: Option<&Queue>) {
         if let (Role::Workers, Some(queue)) = (self.role, queue)
             && let [(coordinator, State::Pending)] =

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use mutopt_core::{Amount, CmaSettings, Method, MethodName, Problem, Question};
 use mutopt_proto::Recipe;
 
-use super::{Campaign, Grid};
-use crate::Error;
+use super::Campaign;
+use super::grid::Grid;
+use crate::error::Error;
 
 const DEFAULT_SEED: u64 = 1;
 const DEFAULT_METHOD: MethodName = MethodName::Cma;
@@ -76,6 +77,19 @@ impl Draft {
         }
     }
 
+    /// The draft that names this recipe, but no setting of sep-CMA-ES that has its default.
+    pub(super) fn of_recipe(recipe: &Recipe) -> Self {
+        let (settings, usual) = (recipe.method.cma_settings(), CmaSettings::default());
+        Self {
+            seed: Some(recipe.seed),
+            method: Some(recipe.method.kind()),
+            population: (settings.map(|it| it.population())).filter(|&it| it != usual.population()),
+            step_size: (settings.map(|it| it.step_size())).filter(|&it| it != usual.step_size()),
+            generations: settings.and_then(|it| it.generations()),
+            ..Self::of_question(&recipe.question)
+        }
+    }
+
     /// The question that this draft names, with the defaults for the rest.
     pub(crate) fn question(&self) -> Question {
         Question::new(self.problem.clone().unwrap_or_default())
@@ -87,12 +101,27 @@ impl Draft {
         (self.problem.as_ref()).is_some_and(|problem| problem.custom_fitness().is_some())
     }
 
-    /// A draft with both n and λ means the same in any folder. Any other amends the stored campaign.
-    pub(crate) fn resolve(&self, stored: Option<&Campaign>) -> Result<Campaign, Error> {
-        let draft = match stored {
-            Some(stored) if !self.has_grid() => self.clone().or(self.inheritance(stored)),
-            _ => self.clone(),
+    /// A draft with both n and λ means the same in any folder. Any other takes what it leaves out from
+    /// the stored campaign.
+    pub(super) fn completed_by(&self, stored: &Campaign) -> Self {
+        if self.has_grid() {
+            return self.clone();
+        }
+        let mut base = Self {
+            n: Some(stored.grid.n().to_vec()),
+            lambda: Some(stored.grid.lambda().to_vec()),
+            runs: Some(stored.grid.runs()),
+            ..Self::of_recipe(&stored.recipe)
         };
+        if self.method.is_some() && self.method != base.method {
+            (base.population, base.step_size, base.generations) = (None, None, None);
+        }
+        self.clone().or(base)
+    }
+
+    /// The campaign that this draft asks for, in a folder that holds `stored`.
+    pub(crate) fn resolve(&self, stored: Option<&Campaign>) -> Result<Campaign, Error> {
+        let draft = stored.map_or_else(|| self.clone(), |stored| self.completed_by(stored));
         let (recipe, runs) = (draft.recipe()?, draft.runs_or_default());
         if draft.lambda.is_none() && draft.has_custom_fitness() {
             return Err(Error::NoLambda);
@@ -123,25 +152,8 @@ impl Draft {
         self.runs.unwrap_or(self.method_or_default().default_runs())
     }
 
-    fn has_grid(&self) -> bool {
+    pub(super) fn has_grid(&self) -> bool {
         self.n.is_some() && self.lambda.is_some()
-    }
-
-    fn inheritance(&self, stored: &Campaign) -> Self {
-        let method = stored.method();
-        let keeps_method = self.method.is_none_or(|wanted| wanted == method.kind());
-        let settings = method.cma_settings().filter(|_| keeps_method);
-        Self {
-            n: Some(stored.grid.n().to_vec()),
-            lambda: Some(stored.grid.lambda().to_vec()),
-            runs: Some(stored.grid.runs()),
-            seed: Some(stored.recipe.seed),
-            method: Some(method.kind()),
-            population: settings.map(|settings| settings.population()),
-            step_size: settings.map(|settings| settings.step_size()),
-            generations: settings.and_then(|settings| settings.generations()),
-            ..Self::of_question(stored.question())
-        }
     }
 
     fn search_method(&self) -> Result<Method, Error> {

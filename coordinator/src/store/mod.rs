@@ -1,5 +1,6 @@
 //! The SQLite store of results, checkpoints and failures.
 
+mod change;
 mod encoding;
 mod file;
 mod format;
@@ -20,16 +21,18 @@ use std::sync::Mutex;
 
 use rusqlite::Connection;
 
+pub(crate) use self::change::Change;
 use self::format::Format;
 use self::guard::FileGuard;
 use self::header::Checksum;
 pub(crate) use self::header::Header;
 pub(crate) use self::queries::Entry;
-pub(crate) use self::rows::Change;
 pub(crate) use self::salvage::{Provenance, salvage};
 pub(crate) use self::snapshot::{BestRun, Snapshot};
+use crate::campaign::Grid;
+use crate::error::Error;
 use crate::folder::{Owner, STORE};
-use crate::{Error, Grid, lock};
+use crate::lock;
 
 /// An open store. Every method blocks on the disk.
 pub(crate) struct Store {
@@ -143,7 +146,8 @@ impl Store {
         if let Some(mut open) = lock(&self.open).take()
             && let Err(Error::Deposed(_)) = open.verify()
         {
-            // SQLite would delete the journal by its name, which is now the successor's.
+            // Closing would make SQLite delete the journal, and the file of that name now belongs to
+            // the new owner.
             std::mem::forget(open.connection);
         }
     }
@@ -160,8 +164,9 @@ impl Store {
         Error::Damaged { path, cause }
     }
 
-    /// Ownership is checked before, so as not to write under a successor, and after, so as not to
-    /// acknowledge what a successor will never see.
+    /// Runs `write` in a transaction. Ownership is checked before, so as not to write to a store that
+    /// another process has taken over, and after, so as not to acknowledge results that it will never
+    /// see.
     fn transact(
         &self,
         write: impl FnOnce(&Connection) -> rusqlite::Result<()>,

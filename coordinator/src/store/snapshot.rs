@@ -2,8 +2,9 @@
 
 use super::guard::last_result;
 use super::{Store, rows};
+use crate::campaign::Grid;
+use crate::error::Error;
 use crate::outcome::{Finished, RunOutcome};
-use crate::{Error, Grid};
 
 /// How many results a reader takes before it lets a writer in.
 pub(super) const PAGE_ROWS: u32 = 256;
@@ -17,7 +18,7 @@ pub(crate) struct Snapshot<'a> {
     last_rowid: i64,
 }
 
-/// The lowest of a cell's runs with the least runtime.
+/// A cell's run with the least runtime, or the first of those that tie.
 pub(crate) struct BestRun {
     pub(crate) run: Run,
     /// How many of the cell's runs have a result.

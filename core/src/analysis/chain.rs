@@ -2,26 +2,29 @@
 
 use std::ops::Range;
 
-use super::mutator::Mutator;
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::kernel::Kernel;
-use crate::engine::model::{Moves, MovesByLevel};
+use crate::engine::model::Moves;
+use crate::engine::times::Stepper;
 use crate::numeric::elimination::Elimination;
 use crate::numeric::number::halved;
 use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
 use crate::spec::listing::Listing;
+use crate::spec::mutator::Mutator;
 
 /// Progress is reported once in this many states.
 const STATES_PER_REPORT: usize = 64;
 /// The probability that a first estimate of the chance to leave a state may leave out. An estimate
 /// no larger than this is made again in full.
-const ROUGH: f64 = halved(50);
+pub(super) const ROUGH: f64 = halved(50);
 
 pub(super) struct MarkovChain<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     mutator: &'a Mutator,
+    /// Whether the mutator is the policy of the best strengths.
+    is_best: bool,
     /// By state.
     levels: Vec<usize>,
     /// By level.
@@ -31,8 +34,13 @@ pub(super) struct MarkovChain<'a> {
 }
 
 impl<'a> MarkovChain<'a> {
-    /// The kernel has accepted λ and the mutator.
-    pub(super) fn new(kernel: &'a Kernel, lambda: u64, mutator: &'a Mutator) -> Self {
+    /// The kernel has accepted λ and the mutator, which has a distribution wherever a run can be.
+    pub(super) fn new(
+        kernel: &'a Kernel,
+        lambda: u64,
+        mutator: &'a Mutator,
+        is_best: bool,
+    ) -> Self {
         let instance = kernel.instance();
         let (mut levels, mut bounds) = (Vec::new(), vec![0]);
         for class in instance.classes() {
@@ -49,6 +57,7 @@ impl<'a> MarkovChain<'a> {
             kernel,
             lambda,
             mutator,
+            is_best,
             levels,
             states,
             bounds,
@@ -70,6 +79,10 @@ impl<'a> MarkovChain<'a> {
 
     pub(super) fn level(&self, state: usize) -> usize {
         self.levels[state]
+    }
+
+    pub(super) fn state(&self, level: usize) -> usize {
+        self.states[level]
     }
 
     pub(super) fn fitness(&self, state: usize) -> f64 {
@@ -107,12 +120,12 @@ impl<'a> MarkovChain<'a> {
         match self.mutator {
             _ if mean.is_infinite() => mean,
             Mutator::Static(distribution) => kernel.longest_time(lambda, distribution),
-            Mutator::Policy(_) => self.sum_of_waits(),
-            // They do as well as one-bit flips, after one generation at most.
-            Mutator::BestStrengths(_) => {
+            // The best strengths do as well as one-bit flips, after one generation at most.
+            _ if self.is_best => {
                 let one_bit = Distribution::normalising(kernel.n(), vec![(1, 1.0)]);
                 1.0 + kernel.longest_time(lambda, &one_bit)
             }
+            _ => self.sum_of_waits(),
         }
     }
 
@@ -140,7 +153,7 @@ impl<'a> MarkovChain<'a> {
             lambda: self.lambda,
             negligible,
             listing: Listing::default(),
-            latest: None,
+            stepper: Stepper::new(self.kernel),
         }
     }
 
@@ -166,8 +179,7 @@ pub(super) struct Transitions<'a> {
     lambda: u64,
     negligible: f64,
     listing: Listing,
-    /// A recent level, and the model's generation for its distribution.
-    latest: Option<(usize, MovesByLevel<'a>)>,
+    stepper: Stepper<'a>,
 }
 
 impl Transitions<'_> {
@@ -175,15 +187,9 @@ impl Transitions<'_> {
     pub(super) fn moves(&mut self, state: usize) -> Moves {
         stop_if_cancelled();
         let (chain, level) = (self.chain, self.chain.levels[state]);
-        self.latest
-            .take_if(|(latest, _)| !chain.mutator.agrees(*latest, level));
-        let (_, generation) = self.latest.get_or_insert_with(|| {
-            let distribution = chain.mutator.distribution(level, &mut self.listing);
-            let generation =
-                (chain.kernel).moves_by_level(self.lambda, &distribution, self.negligible);
-            (level, generation.expect("the arguments were checked"))
-        });
-        let mut moves = generation(level);
+        let distribution = (chain.mutator.at(level, &mut self.listing)).expect("a run can be here");
+        let moves = (self.stepper).moves(level, &distribution, (self.lambda, self.negligible));
+        let mut moves = moves.expect("the arguments were checked");
         (moves.to.iter_mut()).for_each(|(to, _)| *to = chain.states[*to]);
         moves
     }
@@ -218,28 +224,18 @@ impl FitnessClass {
     }
 
     pub(super) fn equations(&self) -> Elimination {
-        let size = self.moves.len();
-        let (mut within, mut exits) = (vec![0.0; size * size], vec![0.0; size]);
-        for (from, moves) in self.moves.iter().enumerate() {
-            for &(to, probability) in moves.to.iter().filter(|&&(to, _)| to < self.states.end) {
-                within[from * size + to - self.states.start] = probability;
-            }
-            exits[from] = compensated_sum(self.exits(moves).map(|(_, probability)| probability));
-        }
-        Elimination::new(within, exits)
+        let exit = |moves| compensated_sum(self.exits(moves).map(|(_, probability)| probability));
+        let exits = self.moves.iter().map(exit).collect();
+        let moves = self.moves.iter().map(|moves| &moves.to[..]);
+        Elimination::new(self.states.start, moves, exits)
     }
 
     /// For each member, whether it can get to one whose moves are `wanted`.
     pub(super) fn reaching(&self, wanted: impl Fn(&Moves) -> bool) -> Vec<bool> {
         let mut reaches: Vec<bool> = self.moves.iter().map(wanted).collect();
         let mut sources = vec![Vec::new(); reaches.len()];
-        for (from, moves) in self
-            .moves
-            .iter()
-            .enumerate()
-            .filter(|&(from, _)| !reaches[from])
-        {
-            let within = moves.to.iter().filter(|&&(to, _)| to < self.states.end);
+        for from in (0..reaches.len()).filter(|&from| !reaches[from]) {
+            let within = (self.moves[from].to.iter()).filter(|&&(to, _)| to < self.states.end);
             within.for_each(|&(to, _)| sources[to - self.states.start].push(from));
         }
         let mut pending: Vec<usize> = (0..reaches.len()).filter(|&at| reaches[at]).collect();

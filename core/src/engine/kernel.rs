@@ -192,6 +192,11 @@ impl Kernel {
         self.model.longest_time(lambda, distribution)
     }
 
+    /// See [`Model::stuck_candidates`].
+    pub(crate) fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        self.model.stuck_candidates(distribution)
+    }
+
     /// See [`Model::moves_by_level`].
     pub(crate) fn moves_by_level(
         &self,
@@ -249,7 +254,7 @@ impl Kernel {
         }
     }
 
-    /// Comes before any work on a distribution, so a loop of short calls can be cancelled too.
+    /// Also looks for a cancellation, so that a loop of short calls can be stopped.
     fn check(&self, lambda: u64, distribution: &Distribution) -> Result<(), Error> {
         stop_if_cancelled();
         Cell::new(self.n(), lambda)?;

@@ -1,4 +1,4 @@
-//! The trait that is all that the optimisers know of a model.
+//! What each exact model must compute.
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -39,6 +39,10 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// An event that is left out costs this much at most. From a fixed start the runtime is no such
     /// bound, since a run may seldom come to a level that it then takes very long to leave.
     fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64;
+
+    /// Given that the runtime is infinite: levels that a run can come to, however seldom, among which
+    /// is one where it sticks. A model that can tell which gives only that one.
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize>;
 
     /// One generation from any level, whatever the target. It may leave out events of total
     /// probability `negligible`, and is fastest when the levels come in order.
@@ -96,7 +100,7 @@ impl Derivatives for Constant {
     }
 }
 
-/// Hears now and then, in a long computation, what share of it is done.
+/// A callback, which a long computation now and then gives the share of its work that is done.
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// Gives the [`Moves`] from a level.

@@ -23,6 +23,7 @@ use super::model::{Derivatives, Model, MovesByLevel, Progress};
 use super::offspring::OffspringLaws;
 use super::resources::Resources;
 use super::search_hints::{Breadth, SearchHints, noise_over_levels};
+use super::settings::GENERAL;
 use crate::numeric::factorials::Factorials;
 use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
@@ -54,7 +55,7 @@ impl LeadingOnes {
             factorials: Factorials::new(n),
             search_hints: SearchHints {
                 breadth: Breadth::Wide,
-                frozen: false,
+                settings: &GENERAL,
                 escapes: vec![1],
                 needs_one_bit: goal == n,
                 noise: noise_over_levels(n),
@@ -139,6 +140,13 @@ impl Model for LeadingOnes {
 
     fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
         self.time_bound(lambda as f64 * self.last_chance(distribution.support()))
+    }
+
+    /// The first level with too few bits left for any flip to spare the leading ones, or else the
+    /// last, which is the slowest.
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        let level = distribution.fewest_flips().map_or(0, |k| self.n + 1 - k);
+        vec![level.clamp(self.first, self.goal - 1)]
     }
 
     fn moves_by_level(

@@ -35,6 +35,7 @@ use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, LEAST_NOISE, SearchHints};
+use super::settings::{FROZEN, GENERAL};
 use crate::numeric::vector::LANES;
 use crate::spec::distribution::Distribution;
 use crate::spec::instance::Instance;
@@ -76,7 +77,7 @@ impl OneMax {
                 start_tail.values_mut()[d - 1] = tail;
             }
         }
-        let frozen = start.is_none() && goal == 0;
+        let is_papers = start.is_none() && goal == 0;
         let breadth = match start {
             Some(..=NEAR_START) => Breadth::Wide,
             Some(start) if 2 * start > n && n <= WIDE_UP_TO_N => Breadth::Wide,
@@ -84,9 +85,9 @@ impl OneMax {
         };
         let search_hints = SearchHints {
             breadth,
-            frozen,
+            settings: if is_papers { &FROZEN } else { &GENERAL },
             escapes: vec![1],
-            needs_one_bit: frozen,
+            needs_one_bit: is_papers,
             noise: LEAST_NOISE,
         };
         Self {
@@ -113,7 +114,7 @@ impl OneMax {
     /// What a distribution's computations may leave out, or `None` if a run can get stuck.
     fn cutoff(&self, lambda: u64, distribution: &Distribution) -> Option<Cutoff> {
         // To gain, a flip must hit more wrong bits than right ones.
-        let smallest = distribution.support().iter().find(|&&(k, _)| k > 0)?.0;
+        let smallest = distribution.fewest_flips()?;
         if smallest / 2 > self.goal
             && Traps::new(self, distribution).are_reachable_from(self.start?)
         {
@@ -186,6 +187,17 @@ impl Model for OneMax {
 
     fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
         cutoff::longest_time(self.n, lambda, self.pace(distribution))
+    }
+
+    /// The first distance on the way at which no flip gains, or else the nearest, which is the slowest.
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        // With no flips at all, a run stays where it starts, which is likeliest at n/2.
+        let farthest = distribution.fewest_flips().unwrap_or(self.n) / 2;
+        let distance = match self.start {
+            Some(_) => Traps::new(self, distribution).first_visit_within(farthest),
+            None => farthest.max(self.goal + 1),
+        };
+        vec![self.n - distance]
     }
 
     fn moves_by_level(

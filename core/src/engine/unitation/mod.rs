@@ -19,11 +19,12 @@ use std::sync::OnceLock;
 use self::chain::Chain;
 use self::expansion::Expansion;
 use self::flips::Flips;
-use super::model::{Derivatives, Model, Moves, MovesByLevel, Progress};
+use super::model::{Derivatives, Model, MovesByLevel, Progress};
 use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, SearchHints, noise_over_levels};
+use super::settings::GENERAL;
 use crate::numeric::factorials::Factorials;
 use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
@@ -122,7 +123,7 @@ impl Model for Unitation {
     fn search_hints(&self) -> &SearchHints {
         self.search_hints.get_or_init(|| SearchHints {
             breadth: Breadth::Wide,
-            frozen: false,
+            settings: &GENERAL,
             escapes: reach::escapes(self),
             needs_one_bit: false,
             noise: noise_over_levels(self.n),
@@ -142,15 +143,18 @@ impl Model for Unitation {
         f64::INFINITY
     }
 
+    fn stuck_candidates(&self, distribution: &Distribution) -> Vec<usize> {
+        let reachable = reach::reachable(self, distribution);
+        let states = (0..self.goal).filter(|&state| reachable[state]);
+        states.map(|state| self.levels[state]).collect()
+    }
+
     fn moves_by_level(&self, lambda: u64, distribution: &Distribution, _: f64) -> MovesByLevel<'_> {
         let distribution = distribution.clone();
         Box::new(move |level| {
-            let step = self.step(lambda, distribution.support(), self.states[level]);
-            let moves = step.moves.iter();
-            Moves {
-                stay: step.stay,
-                to: moves.map(|&(state, p)| (self.levels[state], p)).collect(),
-            }
+            let mut moves = self.step(lambda, distribution.support(), self.states[level]);
+            (moves.to.iter_mut()).for_each(|(to, _)| *to = self.levels[*to]);
+            moves
         })
     }
 
