@@ -39,7 +39,7 @@ pub(crate) fn init() {
 
 pub(crate) fn log(note: Note) {
     match note {
-        Note::Info(text) => tracing::info!("{text}"),
+        Note::Info(text) | Note::Infinite(text) => tracing::info!("{text}"),
         Note::Warning(text) => tracing::warn!("{text}"),
     }
 }

@@ -11,19 +11,19 @@ number of ones, or on LeadingOnes the number of leading ones.
 
 An **operator** is one of these:
 
-- a name, such as ``"rls"``, ``"sbm:2/n"`` or ``"fast:1.5"``, or one strength;
+- a name, such as ``"rls"``, ``"sbm:2/n"``, ``"fast:1.5"`` or ``"optimal"``, or one strength;
 - an array of weights indexed by k, or a dict from k to its weight;
 - a data frame with the columns k and probability;
-- a result of `solve` or `policy`;
+- a result of `solve`, `policy`, `read_distribution` or `read_policy`;
 - a function from the level to any of the above that does not itself choose by the level;
 - a data frame with the columns level and k, and perhaps probability, or level and operator.
 
-Every function but `load_dataset` takes these arguments:
+`sweep` computes a whole study at once. The functions for one cell take these arguments:
 
 n
     The number of bits.
 lambda_
-    The number of offspring, λ.
+    The number of offspring, λ, or a function of n such as ``"sqrt(n)"``.
 problem
     ``"onemax"``, ``"leadingones"``, ``"jump:K"``, ``"plateau:K"``, ``"ruggedness:1"`` (or 2 or 3), or the fitness
     for each number of ones from 0 to n, as an array, a dict, or a data frame with the columns ones and fitness.
@@ -33,6 +33,8 @@ target
     Stop at this fitness or better, and not at the optimum.
 threads
     The most threads to compute on, up to the default: as many as the process has cores. No result depends on it.
+progress
+    Whether to show a progress bar, with tqdm.
 
 Bad input raises `ValueError` or `TypeError`. Input that may have been meant otherwise gets a `RuntimeWarning`.
 """
@@ -41,18 +43,22 @@ import copyreg as _copyreg
 
 from . import _tables as _tables
 from ._dataset import Dataset, load_dataset
+from ._files import DistributionFile, PolicyFile, read_distribution, read_fitness, read_policy
 from ._native import VERSION as __version__
 from ._native import runtime
 from ._optima import policy, solve
 from ._results import BestMember, BudgetProfile, Evaluation, Policy, Sample, Solution, TargetProfile
-from ._runtimes import evaluate, gradient, profile, simulate
+from ._runtimes import evaluate, gradient, profile, simulate, transition_matrix
+from ._sweep import sweep
 
 __all__ = [
     "BestMember",
     "BudgetProfile",
     "Dataset",
+    "DistributionFile",
     "Evaluation",
     "Policy",
+    "PolicyFile",
     "Sample",
     "Solution",
     "TargetProfile",
@@ -62,9 +68,14 @@ __all__ = [
     "load_dataset",
     "policy",
     "profile",
+    "read_distribution",
+    "read_fitness",
+    "read_policy",
     "runtime",
     "simulate",
     "solve",
+    "sweep",
+    "transition_matrix",
 ]
 
 
@@ -74,5 +85,5 @@ def _unpickle(name: str) -> object:
 
 
 # A pickle would otherwise name its class's private module, which it must outlive.
-for _class in BestMember, BudgetProfile, Dataset, Evaluation, Policy, Sample, Solution, TargetProfile:
+for _class in [globals()[name] for name in __all__ if name[0].isupper()]:
     _copyreg.pickle(_class, lambda result: (_unpickle, (type(result).__name__,), vars(result)))

@@ -29,3 +29,8 @@ def whole(value: Any, what: str) -> int:
     except TypeError:
         pass
     return int(_native.digits(value, what))
+
+
+def cell(n: Whole, lambda_: Whole) -> dict[str, Any]:
+    """The arguments of a brief call on plain OneMax."""
+    return {"n": n, "lambda_": lambda_, "threads": 1} | dict.fromkeys(("problem", "start", "target", "progress"))

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from . import _native
+from . import _native, _plots
 from ._arguments import Whole, whole
+from ._extras import require
 from ._lazy import np, npt
 from ._results import Solution, have_same_fields, new
 
@@ -55,6 +56,21 @@ class Dataset:
             minima=np.empty(0),
             agreeing_starts=0,
         )
+
+    def to_frame(self) -> Any:
+        """The summary, as a pandas frame."""
+        return require("pandas", "to_frame").DataFrame(self.summary)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the optimal runtime with matplotlib, against whichever of n and λ varies more, and gives the axes."""
+        names = {"n": "n", "lambda": "λ"}
+        x, line = sorted(names, key=lambda name: -len(set(self.summary[name])))
+        ax = _plots.axes(ax, self.question, names[x], "Expected generations")
+        for value in np.unique(self.summary[line]):
+            rows = self.summary[self.summary[line] == value]
+            _plots.curve(ax, f"{names[line]} = {value}", rows[x], rows["expectation"], marker="o", markersize=3)
+        ax.set(xscale="log", yscale="log" if (self.summary["expectation"] > 0).all() else "linear")
+        return ax
 
     def __repr__(self) -> str:
         state = "complete" if self.manifest["complete"] else f"{self.manifest['missing_count']} runs missing"

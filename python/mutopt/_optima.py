@@ -13,34 +13,40 @@ from ._results import BestMember, Policy, Solution, new
 @overload
 def solve(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount | Iterable[Amount],
     *,
     family: None = None,
+    best_lambda: bool = False,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> Solution: ...
 @overload
 def solve(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount | Iterable[Amount],
     *,
     family: str,
+    best_lambda: bool = False,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> BestMember: ...
 def solve(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount | Iterable[Amount],
     *,
     family: str | None = None,
+    best_lambda: bool = False,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> Solution | BestMember:
     """The distribution of strengths with the least runtime, by Newton's method.
 
@@ -55,25 +61,31 @@ def solve(
     >>> round(solve(100, 1, family="sbm").parameter, 4)
     0.0117
 
+    With `best_lambda`, `lambda_` lists several values, and the result is for the one with the fewest evaluations.
+
+    >>> solve(20, range(1, 9), problem="jump:2", start="n-2", best_lambda=True).lambda_
+    1
+
     See `mutopt` for the other arguments.
     """
-    setting = (n, lambda_, problem, start, target, threads)
-    fields = _native.solve(setting, family)
+    fields = _native.solve(locals())
     return new(Solution, **fields) if family is None else new(BestMember, **fields)
 
 
 def policy(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount | Iterable[Amount],
     *,
     control: str = "strength",
     strengths: Iterable[Whole] | Amount | None = None,
     min_rate: Amount | None = None,
     greedy: bool = False,
+    best_lambda: bool = False,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> Policy:
     """The best mutation at each level.
 
@@ -92,8 +104,9 @@ def policy(
         Choose no rate below this, such as ``0.01`` or ``"1/n^2"``.
     greedy
         Maximise each generation's expected gain in fitness, instead of minimising the runtime.
+    best_lambda
+        Of the values that `lambda_` lists, take the one with the fewest evaluations.
 
     See `mutopt` for the other arguments.
     """
-    setting = (n, lambda_, problem, start, target, threads)
-    return new(Policy, control=control, **_native.policy(setting, control, strengths, min_rate, greedy))
+    return new(Policy, control=control, **_native.policy(locals()))

@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from os import PathLike
-from typing import Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, overload
 
 from . import _native
 from ._arguments import Amount, Numbers, Problem, Whole
+from ._files import DistributionFile, PolicyFile
 from ._lazy import np, npt
-from ._results import BestMember, BudgetProfile, Evaluation, Sample, Solution, TargetProfile, new
+from ._results import BestMember, BudgetProfile, Evaluation, Policy, Sample, Solution, TargetProfile, new
 
-Mutation: TypeAlias = str | Whole | Numbers | Solution | BestMember
+Mutation: TypeAlias = str | Whole | Numbers | Solution | BestMember | DistributionFile
 """An operator that is the same at every level."""
-Operator: TypeAlias = Mutation | Callable[[int], Mutation]
+Operator: TypeAlias = Mutation | PolicyFile | Callable[[int], Mutation]
 
 
 def gradient(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount,
     operator: Operator,
     *,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> npt.NDArray[np.float64]:
     """The runtime's exact derivative by the probability of each strength from 0 to n.
 
@@ -46,21 +49,51 @@ def gradient(
 
     The operator must be one distribution, with a finite runtime. See `mutopt` for the arguments.
     """
-    return _native.gradient((n, lambda_, problem, start, target, threads), operator)
+    return _native.gradient(locals())
 
 
-def evaluate(
+def transition_matrix(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount,
     operator: Operator,
     *,
-    stddev: bool = False,
-    budget: Amount | None = None,
-    quantile: float | str | Iterable[float] | None = None,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
+) -> npt.NDArray[np.float64]:
+    """One generation's moves: entry ``[i, j]`` is the probability that a parent at level i is then at level j.
+
+    >>> transition_matrix(2, 1, "rls").tolist()
+    [[0.0, 1.0, 0.0], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]]
+
+    A level that meets the target is never left. The row of a level at which a policy chooses nothing, being worse than
+    a fixed start, is NaN. n is at most 10,000. See `mutopt` for the arguments.
+    """
+    entries = _native.transition_matrix(locals())
+    return entries.reshape(-1, math.isqrt(len(entries)))
+
+
+def evaluate(
+    n: Whole,
+    lambda_: Amount | Iterable[Amount],
+    operator: Operator,
+    *,
+    regret: bool = False,
+    ratio: bool = False,
+    strengths: Iterable[Whole] | Amount | None = None,
+    stddev: bool = False,
+    budget: Amount | None = None,
+    quantile: float | str | Iterable[float] | None = None,
+    unit: Literal["generations", "evaluations"] | None = None,
+    best_lambda: bool = False,
+    label: str | None = None,
+    problem: Problem = "onemax",
+    start: Amount | None = None,
+    target: Amount | None = None,
+    threads: Whole | None = None,
+    progress: bool = False,
 ) -> Evaluation:
     """The runtime with its spread: the standard deviation, the success within a budget, and quantiles.
 
@@ -68,49 +101,71 @@ def evaluate(
 
     >>> evaluate(4, 1, "rls", start=3, stddev=True, budget=2, quantile=[0.5, 0.9])
     Evaluation(n=4, λ=1, onemax, from level 3: expectation=4, stddev=3.4641, success=0.4375, quantiles={0.5: 3, 0.9: 9})
+    >>> round(evaluate(20, 1, "sbm", problem="jump:3", ratio=True).ratio, 1)
+    16.4
+
+    regret, ratio
+        Also find the optimum, and the generations lost to it or the runtime divided by it. For a policy, the optimum
+        is the best policy of its kind.
+    strengths
+        Measure a policy against the best policy on these strengths.
+    unit
+        What `budget` and the quantiles count.
+    best_lambda
+        Of the values that `lambda_` lists, take the one with the fewest evaluations.
+    label
+        What the result calls its operator.
 
     See `mutopt` for the other arguments.
     """
-    setting = (n, lambda_, problem, start, target, threads)
-    return new(Evaluation, **_native.evaluate(setting, operator, stddev, budget, quantile))
+    return new(Evaluation, **_fields(_native.evaluate, locals()))
 
 
 @overload
 def profile(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount,
     operator: Operator,
     *,
     by: Literal["target"] = "target",
+    unit: Literal["generations", "evaluations"] | None = None,
+    label: str | None = None,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> TargetProfile: ...
 @overload
 def profile(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount,
     operator: Operator,
     *,
     by: Literal["budget"],
     budget: Amount | None = None,
+    unit: Literal["generations", "evaluations"] | None = None,
+    label: str | None = None,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> BudgetProfile: ...
 def profile(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount,
     operator: Operator,
     *,
     by: Literal["target", "budget"] = "target",
     budget: Amount | None = None,
+    unit: Literal["generations", "evaluations"] | None = None,
+    label: str | None = None,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> TargetProfile | BudgetProfile:
     """The whole fixed-target or fixed-budget curve.
 
@@ -122,25 +177,27 @@ def profile(
     >>> profile(4, 1, "rls", by="budget", budget=2, start=3).success.round(9).tolist()
     [0.0, 0.25, 0.4375]
 
-    See `mutopt` for the other arguments.
+    With ``unit="evaluations"``, `budget` counts those, and the result has them too. `label` is what it calls its
+    operator. See `mutopt` for the other arguments.
     """
-    setting = (n, lambda_, problem, start, target, threads)
-    fields = _native.profile(setting, operator, by, budget)
+    fields = _fields(_native.profile, locals())
     return new(TargetProfile, **fields) if "target" in fields else new(BudgetProfile, **fields)
 
 
 def simulate(
     n: Whole,
-    lambda_: Whole,
+    lambda_: Amount,
     operator: Operator,
     *,
     runs: Whole = 1000,
     seed: Whole = 1,
     ioh: str | PathLike[str] | None = None,
+    label: str | None = None,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
     threads: Whole | None = None,
+    progress: bool = False,
 ) -> Sample:
     """Runs the real EA on bit strings. The same seed gives the same runs.
 
@@ -149,7 +206,30 @@ def simulate(
     True
 
     With a folder as `ioh`, it also writes the runs there in IOHanalyzer's format. An operator that has no name gets
-    one there like ``distribution 1f0c92ab``, from its probabilities. See `mutopt` for the other arguments.
+    one there like ``distribution 1f0c92ab``, from its probabilities, unless it has a `label`.
+
+    See `mutopt` for the other arguments.
     """
-    setting = (n, lambda_, problem, start, target, threads)
-    return new(Sample, **_native.simulate(setting, operator, runs, seed, ioh))
+    return new(Sample, **_fields(_native.simulate, locals()))
+
+
+def name_of(operator: object) -> str | None:
+    """The name that an operator brings along."""
+    match operator:
+        case str():
+            return operator.strip()
+        case BestMember():
+            return operator.operator
+        case Solution() | Policy():
+            return f"{operator._name()} for n={operator.n} λ={operator.lambda_}"
+        case DistributionFile() | PolicyFile():
+            return operator.name
+        case int() | float() | np.number():
+            return f"flip:{operator:.15g}"
+    name = getattr(operator, "__name__", None) if callable(operator) else None
+    return name if isinstance(name, str) and name.isidentifier() else None
+
+
+def _fields(native: Callable[[dict[str, Any]], dict[str, Any]], arguments: dict[str, Any]) -> dict[str, Any]:
+    fields = native(arguments)
+    return fields | {"operator": arguments["label"] or name_of(arguments["operator"]) or fields["operator"]}

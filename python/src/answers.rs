@@ -1,108 +1,35 @@
-//! The package's functions. All but `runtime` take the tuple of [`Setting::read`] first, and most
-//! give the fields of a result.
+//! The functions that answer a request in one case. Each gives the fields of a result.
 
-use std::sync::Arc;
-
-use mutopt_core::{Distribution, Mutation, Mutator, passes_filter};
-use mutopt_query::request::{By, ControlName, Evaluate, Points, Policy, Profile, Simulate, Solve};
-use mutopt_query::{Case, Error, Optimum, Solved, Subject, Subjects};
+use mutopt_core::{Mutation, passes_filter};
+use mutopt_query::request::{ControlName, Points, Unit};
+use mutopt_query::{Optimum, Solved, Subject};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyTuple};
+use pyo3::types::{IntoPyDict, PyDict};
 
 use crate::arrays::{array, dense};
 use crate::error::{refused, warn, warn_as};
+use crate::keywords::Keywords;
+use crate::numbers::listed;
 use crate::operator;
-use crate::scalars::{self, flag, optional, path, truth, within, word};
+use crate::scalars::word;
 use crate::setting::Setting;
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
 
-/// The exact expected number of generations. It is infinite if a run can get stuck.
-///
-/// >>> runtime(3, 1, "rls"), runtime(3, 1, {2: 1.0})
-/// (3.5, inf)
-/// >>> round(runtime(50, 1, lambda level: 50 // (level + 1), problem="leadingones"), 2)
-/// 969.75
-///
-/// See `mutopt` for the arguments.
-// This one is public as it stands: a wrapper in Python would add a fifth to its quickest calls.
-#[pyfunction(
-    signature = (n, lambda_, operator, *, problem=None, start=None, target=None, threads=None),
-    text_signature = "(n, lambda_, operator, *, problem='onemax', start=None, target=None, threads=None)"
-)]
-pub(crate) fn runtime(
-    n: &Bound<'_, PyAny>,
-    lambda_: &Bound<'_, PyAny>,
-    operator: &Bound<'_, PyAny>,
-    problem: Option<&Bound<'_, PyAny>>,
-    start: Option<&Bound<'_, PyAny>>,
-    target: Option<&Bound<'_, PyAny>>,
-    threads: Option<&Bound<'_, PyAny>>,
-) -> PyResult<f64> {
+#[pyfunction]
+pub(crate) fn solve(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, setting) = (
-        n.py(),
-        Setting::new(n, lambda_, [problem, start, target, threads])?,
+        keywords.py(),
+        Setting::at_best_lambda(&keywords, |_| keywords.solve())?,
     );
-    let subject = operator::read(operator, &setting)?;
-    setting.compute(py, subject, 0, |kernel, lambda, mutator| {
-        Ok(kernel.runtime_of(lambda, &mutator)?)
-    })
-}
-
-#[pyfunction]
-pub(crate) fn gradient<'py>(
-    setting: &Bound<'py, PyTuple>,
-    operator: &Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyAny>> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let subject = operator::read(operator, &setting)?;
-    // Every strength has a slope, which takes as long as some runtimes of that strength.
-    let slopes = setting.compute(
+    let (optimum, warnings) = setting.ask(
         py,
-        subject,
-        10 * setting.cell.n(),
-        |kernel, lambda, mutator| Ok(kernel.gradient(lambda, &*distribution(mutator)?)?),
+        keywords.solve()?,
+        String::new(),
+        setting.kernel_threads(),
     )?;
-    array(py, slopes)
-}
-
-/// The distribution of an operator that has one.
-#[pyfunction]
-pub(crate) fn probabilities<'py>(
-    setting: &Bound<'py, PyTuple>,
-    operator: &Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyAny>> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    listed(py, &setting, operator::read(operator, &setting)?)
-}
-
-fn listed<'py>(
-    py: Python<'py>,
-    setting: &Setting,
-    subject: Subject,
-) -> PyResult<Bound<'py, PyAny>> {
-    dense(
-        py,
-        &*setting.compute(py, subject, 0, |_, _, mutator| distribution(mutator))?,
-    )
-}
-
-fn distribution(mutator: Mutator) -> Result<Arc<Distribution>, Error> {
-    match mutator {
-        Mutator::Static(distribution) => Ok(distribution),
-        _ => Err(Error::Input(
-            "this needs one distribution, but the operator chooses by the level".into(),
-        )),
-    }
-}
-
-#[pyfunction]
-pub(crate) fn solve<'py>(setting: &Bound<'py, PyTuple>, family: &Bound<'py, PyAny>) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let family = optional(family, |it| word(it, "family", str::parse))?;
-    let (optimum, warnings) = setting.ask(py, Solve { family }, setting.kernel_threads())?;
     warnings.into_iter().try_for_each(|it| warn(py, it))?;
     let fields = setting.fields(py)?;
     fields.set_item("expectation", optimum.expectation())?;
@@ -118,7 +45,10 @@ pub(crate) fn solve<'py>(setting: &Bound<'py, PyTuple>, family: &Bound<'py, PyAn
         Optimum::Member(best) => {
             let name = best.operator.to_string();
             let subject = Subject::named(&name).map_err(refused)?;
-            fields.set_item("probabilities", listed(py, &setting, subject)?)?;
+            fields.set_item(
+                "probabilities",
+                listed(py, &Setting::of(setting.case()), subject)?,
+            )?;
             fields.set_item("parameter", best.parameter)?;
             fields.set_item("operator", name)?;
         }
@@ -127,23 +57,12 @@ pub(crate) fn solve<'py>(setting: &Bound<'py, PyTuple>, family: &Bound<'py, PyAn
 }
 
 #[pyfunction]
-pub(crate) fn policy<'py>(
-    setting: &Bound<'py, PyTuple>,
-    control: &Bound<'py, PyAny>,
-    strengths: &Bound<'py, PyAny>,
-    min_rate: &Bound<'py, PyAny>,
-    greedy: &Bound<'py, PyAny>,
-) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let request = Policy {
-        greedy: truth(greedy, "greedy")?,
-        strengths: optional(strengths, scalars::strengths)?,
-        min_rate: optional(min_rate, |it| flag(it, "min_rate", str::parse))?,
-        control: scalars::choice(control, "control")?,
-    };
+pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
+    let setting = Setting::at_best_lambda(&keywords, |_| keywords.policy(None))?;
+    let (py, request) = (keywords.py(), keywords.policy(None)?);
     let (n, greedy) = (setting.cell.n(), request.greedy);
     let is_distribution = request.control == ControlName::Distribution;
-    let (plan, _) = setting.ask(py, request, 1)?;
+    let (plan, _) = setting.ask(py, request, String::new(), 1)?;
     let (choices, rates) = (PyDict::new(py), PyDict::new(py));
     for (level, mutation) in plan.policy.iter() {
         choices.set_item(level, choice(py, mutation, n, is_distribution)?)?;
@@ -178,30 +97,38 @@ fn choice<'py>(
     }
 }
 
+/// The call's operator, and its label or else its name.
+fn subject(keywords: &Keywords<'_>, setting: &Setting) -> PyResult<(Vec<Subject>, String)> {
+    let subject = operator::read(&keywords.get("operator")?, setting)?;
+    let label = keywords.optional("label", |it, what| word(it, what, str::parse::<String>))?;
+    let name = label.unwrap_or_else(|| subject.name());
+    Ok((vec![subject], name))
+}
+
 #[pyfunction]
-pub(crate) fn evaluate<'py>(
-    setting: &Bound<'py, PyTuple>,
-    operator: &Bound<'py, PyAny>,
-    stddev: &Bound<'py, PyAny>,
-    budget: &Bound<'py, PyAny>,
-    quantile: &Bound<'py, PyAny>,
-) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let request = Evaluate {
-        regret: false,
-        stddev: truth(stddev, "stddev")?,
-        budget: optional(budget, |it| flag(it, "budget", str::parse))?,
-        quantile: optional(quantile, scalars::quantiles)?.unwrap_or_default(),
-        subjects: subjects(operator, &setting)?,
-    };
-    let (answer, _) = setting.ask(py, request, setting.kernel_threads())?;
-    let (question, cell) = (&setting.question, setting.cell);
-    let fields = setting.fields(py)?;
+pub(crate) fn evaluate(keywords: Keywords<'_>) -> Fields<'_> {
+    let (py, given) = (keywords.py(), keywords.get("operator")?);
+    let setting = Setting::at_best_lambda(&keywords, |grid| {
+        keywords.evaluate(vec![operator::for_grid(String::new(), &given, grid)?])
+    })?;
+    let (subject, name) = subject(&keywords, &setting)?;
+    let request = keywords.evaluate(subject)?;
+    let ((regret, ratio), fields) = (request.measures(), setting.fields(py)?);
+    fields.set_item("operator", &name)?;
+    let (answer, warnings) = setting.ask(py, request, name, setting.kernel_threads())?;
+    warnings.into_iter().try_for_each(|it| warn(py, it))?;
     fields.set_item("expectation", answer.expectation)?;
     fields.set_item(
         "evaluations",
-        Case { question, cell }.evaluations(answer.expectation),
+        setting.case().evaluations(answer.expectation),
     )?;
+    fields.set_item("stuck_level", answer.stuck_level)?;
+    fields.set_item("optimum", answer.optimum)?;
+    fields.set_item(
+        "regret",
+        regret.then(|| answer.regret().unwrap_or(f64::NAN)),
+    )?;
+    fields.set_item("ratio", ratio.then(|| answer.ratio().unwrap_or(f64::NAN)))?;
     fields.set_item("stddev", answer.stddev)?;
     fields.set_item("success", answer.success)?;
     fields.set_item("quantiles", answer.quantiles.into_py_dict(py)?)?;
@@ -209,71 +136,60 @@ pub(crate) fn evaluate<'py>(
 }
 
 #[pyfunction]
-pub(crate) fn profile<'py>(
-    setting: &Bound<'py, PyTuple>,
-    operator: &Bound<'py, PyAny>,
-    by: &Bound<'py, PyAny>,
-    budget: &Bound<'py, PyAny>,
-) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let request = Profile {
-        by: scalars::choice::<By>(by, "curve by")?,
-        budget: optional(budget, |it| flag(it, "budget", str::parse))?,
-        subjects: subjects(operator, &setting)?,
-    };
-    let (curve, _) = setting.ask(py, request, setting.kernel_threads())?;
-    let fields = setting.fields(py)?;
-    match curve.points {
+pub(crate) fn profile(keywords: Keywords<'_>) -> Fields<'_> {
+    let (py, setting) = (keywords.py(), Setting::read(&keywords)?);
+    let (subject, name) = subject(&keywords, &setting)?;
+    let (request, fields) = (keywords.profile(subject)?, setting.fields(py)?);
+    let has_evaluations = request.unit == Some(Unit::Evaluations);
+    fields.set_item("operator", &name)?;
+    let (curve, warnings) = setting.ask(py, request, name, setting.kernel_threads())?;
+    warnings.into_iter().try_for_each(|it| warn(py, it))?;
+    let (name, generations) = match curve.points {
         Points::Target(points) => {
             fields.set_item("target", column(py, &points, |it| it.target)?)?;
-            fields.set_item("expectation", column(py, &points, |it| it.expectation)?)?;
+            (
+                "expectation",
+                Vec::from_iter(points.iter().map(|it| it.expectation)),
+            )
         }
         Points::Budget(points) => {
-            fields.set_item("generations", column(py, &points, |it| it.generations)?)?;
             fields.set_item(
                 "expected_fitness",
                 column(py, &points, |it| it.expected_fitness)?,
             )?;
             fields.set_item("success", column(py, &points, |it| it.success)?)?;
+            (
+                "generations",
+                Vec::from_iter(points.iter().map(|it| it.generations)),
+            )
         }
+    };
+    if has_evaluations {
+        fields.set_item(
+            "evaluations",
+            column(py, &generations, |&it| setting.case().evaluations(it))?,
+        )?;
     }
+    fields.set_item(name, array(py, generations)?)?;
     Ok(fields)
 }
 
 #[pyfunction]
-pub(crate) fn simulate<'py>(
-    setting: &Bound<'py, PyTuple>,
-    operator: &Bound<'py, PyAny>,
-    runs: &Bound<'py, PyAny>,
-    seed: &Bound<'py, PyAny>,
-    ioh: &Bound<'py, PyAny>,
-) -> Fields<'py> {
-    let (py, setting) = (setting.py(), Setting::read(setting)?);
-    let runs = within(runs, "runs", 1..=Simulate::MAX_RUNS)?;
-    let request = Simulate {
-        runs,
-        seed: within(seed, "seed", 0..=u64::MAX)?,
-        ioh: optional(ioh, |folder| path(folder, "ioh"))?,
-        subjects: subjects(operator, &setting)?,
-    };
-    let (sample, warnings) = setting.ask(py, request, runs as usize)?;
+pub(crate) fn simulate(keywords: Keywords<'_>) -> Fields<'_> {
+    let (py, setting) = (keywords.py(), Setting::read(&keywords)?);
+    let (subject, name) = subject(&keywords, &setting)?;
+    let (request, fields) = (keywords.simulate(subject)?, setting.fields(py)?);
+    let runs = request.runs;
+    fields.set_item("operator", &name)?;
+    let (sample, warnings) = setting.ask(py, request, name, runs as usize)?;
     for warning in warnings {
         warn_as(&py.get_type::<PyUserWarning>(), warning)?;
     }
-    let fields = setting.fields(py)?;
     fields.set_item("runs", runs)?;
     fields.set_item("mean", sample.mean)?;
     fields.set_item("standard_error", sample.standard_error.unwrap_or(f64::NAN))?;
     fields.set_item("expectation", sample.expectation)?;
     Ok(fields)
-}
-
-fn subjects(operator: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subjects> {
-    let operator = vec![operator::read(operator, setting)?];
-    Ok(Subjects {
-        operator,
-        ..Subjects::default()
-    })
 }
 
 fn column<'py, P>(

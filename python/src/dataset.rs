@@ -26,7 +26,12 @@ pub(crate) fn read_dataset<'py>(
     let (py, path) = (path.py(), scalars::path(path, "path")?);
     let inner = mutopt_coordinator::dataset_dir(&path);
     let dir = if inner.is_dir() { inner } else { path };
-    let dataset = interruptibly(py, 1, move || Dataset::open(&dir).map_err(exception))?;
+    let dataset = interruptibly(
+        py,
+        1,
+        || Ok(()),
+        move || Dataset::open(&dir).map_err(exception),
+    )?;
     let tables = PyDict::new(py);
     add::<SummaryRow>(&tables, &dataset)?;
     add::<OptimalRow>(&tables, &dataset)?;

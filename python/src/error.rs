@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 
 /// The keywords that the shared messages may name as flags.
-const KEYWORDS: &str = "budget control greedy ioh lambda_ min_rate n problem quantile runs seed start strengths target threads";
+const KEYWORDS: &str = "budget control greedy ioh label lambda_ min_rate n policy problem quantile ratio runs seed start strengths target threads";
 
 /// A value of the right type that will not do.
 pub(crate) fn refused(cause: impl Display) -> PyErr {
@@ -60,12 +60,14 @@ pub(crate) fn warn(py: Python<'_>, message: String) -> PyResult<()> {
 /// The same for another category.
 pub(crate) fn warn_as(category: &Bound<'_, PyType>, message: String) -> PyResult<()> {
     let py = category.py();
-    let package = (py.import("sys")?.call_method0("_getframe"))
-        .and_then(|caller| caller.getattr("f_globals")?.get_item("__package__"));
-    let depth = if package.is_ok_and(|name| name.eq("mutopt").unwrap_or(false)) {
-        2
-    } else {
-        1
+    let is_ours = |frame: &Bound<'_, PyAny>| {
+        let package = frame
+            .getattr("f_globals")
+            .and_then(|it| it.get_item("__package__"));
+        package.is_ok_and(|name| name.eq("mutopt").unwrap_or(false))
     };
-    PyErr::warn(py, category, &CString::new(message)?, depth)
+    let caller = py.import("sys")?.call_method0("_getframe").ok();
+    let frames = std::iter::successors(caller, |frame| frame.getattr("f_back").ok());
+    let depth = 1 + frames.take_while(is_ours).count() as i32;
+    PyErr::warn(py, category, &CString::new(with_keywords(&message))?, depth)
 }

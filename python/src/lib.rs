@@ -7,16 +7,21 @@ mod answers;
 mod arrays;
 mod dataset;
 mod error;
+mod files;
 mod flags;
 mod fork;
+mod frame;
 mod kernels;
+mod keywords;
 mod memory;
+mod numbers;
 mod operator;
 mod origin;
 mod problem;
+mod progress;
 mod scalars;
 mod setting;
-mod tables;
+mod sweep;
 mod threads;
 mod weights;
 
@@ -31,13 +36,17 @@ mod native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::answers::{
-        evaluate, gradient, policy, probabilities, profile, runtime, simulate, solve,
-    };
+    use crate::answers::{evaluate, policy, profile, simulate, solve};
     #[pymodule_export]
     use crate::dataset::read_dataset;
     #[pymodule_export]
+    use crate::files::{check_file, column_role, read_fitness, read_text};
+    #[pymodule_export]
+    use crate::numbers::{gradient, probabilities, runtime, transition_matrix};
+    #[pymodule_export]
     use crate::scalars::digits;
+    #[pymodule_export]
+    use crate::sweep::sweep;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,22 +1,24 @@
 //! Everything that Python may pass as an operator.
 
-use mutopt_core::{Distribution, Mutation, Policy};
-use mutopt_query::Subject;
+use std::sync::Arc;
+
+use mutopt_core::{Distribution, Mutation, Mutator, Policy};
+use mutopt_query::{ByCase, Error, Grid, Subject};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use crate::arrays::{doubles, entries, plain_doubles};
-use crate::error::{refused, warn};
+use crate::error::{exception, refused, warn};
 use crate::scalars::{real, text};
 use crate::setting::Setting;
 use crate::weights::{Weights, one_strength};
-use crate::{memory, origin, tables};
+use crate::{files, memory, origin};
 
 const WHAT: &str = "the operator";
 const FORMS: &str = "a name, an array indexed by k, a dict from k to weight, a data frame, a policy, or a function of the level";
 
-/// Refuses whatever does not fit the setting. A function is called here, once for each level.
+/// Refuses whatever does not fit the setting.
 pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subject> {
     let mut reader = Reader {
         setting,
@@ -26,6 +28,7 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subj
     let subject = match reader.form(value)? {
         Form::Named(subject) => subject,
         Form::Static(distribution) => Subject::Given(distribution.into()),
+        Form::Policy(policy) => Subject::Given(policy.into()),
         Form::Function(function) => Subject::Given(reader.policy(&function)?.into()),
     };
     if let Some(doubt) = reader.doubt {
@@ -34,20 +37,62 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subj
     Ok(subject)
 }
 
-/// An operator whose function, if it is one, has not been called.
+/// The same for every case of a sweep. `name` is for an operator that has none. Such a one is read for each
+/// case now, since Python is out of reach during the work.
+pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> PyResult<Subject> {
+    if let Some(name) = text(value) {
+        return Subject::named(&name).map_err(refused);
+    }
+    if let Some(file) = files::subject(value)? {
+        return Ok(file);
+    }
+    let (mut mutators, mut bytes) = (ByCase::new(), 0);
+    for case in grid.cases().flatten() {
+        value.py().check_signals()?;
+        let (question, n) = (case.question, case.cell.n());
+        let fits = match value.is_callable() {
+            true => Policy::needed_levels(question, n).map(drop),
+            false => question.check_size(n),
+        };
+        let mutator = match fits.map(|()| read(value, &Setting::of(case))) {
+            Ok(subject) => match subject? {
+                Subject::Given(mutator) => Ok(mutator),
+                // The best member of a family is its name.
+                named => return Ok(named),
+            },
+            Err(error) => Err(error.into()),
+        };
+        bytes += match &mutator {
+            Ok(Mutator::Static(distribution)) => size_of_val(distribution.support()),
+            _ => n * size_of::<Mutation>(),
+        };
+        memory::require(bytes, "this operator in so many cells")?;
+        mutators.insert((case.problem_index(), case.cell), mutator);
+    }
+    Ok(Subject::ByCase(name, Arc::new(mutators)))
+}
+
+/// An operator whose function, if it is one, has not been called. That is done once for each level.
 enum Form<'py> {
     Named(Subject),
     Static(Distribution),
+    Policy(Policy),
     Function(Bound<'py, PyAny>),
 }
 
 impl Form<'_> {
     /// What a policy does at one level.
-    fn into_mutation(self, n: usize) -> PyResult<Mutation> {
+    fn into_mutation(self, Setting { cell, question, .. }: &Setting) -> PyResult<Mutation> {
         match self {
-            Self::Named(Subject::Operator(operator)) => (operator.value.check_size(n))
-                .and_then(|()| operator.value.try_into())
-                .map_err(refused),
+            Self::Named(Subject::Operator(operator)) => {
+                let bound = operator.value.bound(&question.problem, cell.lambda());
+                let fitting = bound.and_then(|it| it.check_size(cell.n()).map(|()| it));
+                fitting.and_then(Mutation::try_from).map_err(refused)
+            }
+            Self::Named(optimal) => Err(refused(format!(
+                "{} is for a whole run, so it cannot be the operator of one level",
+                optimal.name()
+            ))),
             Self::Static(distribution) => Ok(distribution.into()),
             _ => Err(PyTypeError::new_err(
                 "a policy cannot be the operator of one level",
@@ -90,15 +135,37 @@ impl Reader<'_> {
         if let Some(name) = text(value) {
             return named(&name);
         }
-        let Setting { cell, question, .. } = self.setting;
-        if let Some(plain) = tables::read(value, "operator", *cell, &question.problem)? {
+        if let Some(file) = files::subject(value)? {
+            return self.file(&file).map_err(exception);
+        }
+        if let Some(plain) = files::table(value, "operator", n)? {
+            if let Some(file) = files::subject(&plain)? {
+                return self.file(&file).map_err(exception);
+            }
             return self.labelled(&plain);
         }
         let form = self.unlabelled(&match entries(value, "k", WHAT)? {
             Some(entries) => Weights::by_key(n, &entries, WHAT)?,
             None => Weights::by_index(n, &doubles(value, WHAT, FORMS)?)?,
         })?;
-        self.suspect(tables::doubt(value, n, ["k", "probability"])?);
+        self.suspect(files::doubt(value, n, ["k", "probability"])?);
+        Ok(form)
+    }
+
+    fn file<'py>(&mut self, file: &Subject) -> Result<Form<'py>, Error> {
+        let Setting { cell, question, .. } = self.setting;
+        let (form, warnings) = match file {
+            Subject::Policy(file) => {
+                let reading = file.open()?.read(question, *cell)?;
+                (Form::Policy(reading.content), reading.warnings)
+            }
+            Subject::Distribution(file) => {
+                let reading = file.open()?.read(question, *cell)?;
+                (Form::Static(reading.content), reading.warnings)
+            }
+            named => (Form::Named(named.clone()), Vec::new()),
+        };
+        self.suspect((!warnings.is_empty()).then(|| warnings.join("; ")));
         Ok(form)
     }
 
@@ -136,7 +203,7 @@ impl Reader<'_> {
                 // The core may copy the policy.
                 memory::require(bytes, "a policy with so many weights")?;
             }
-            let mutation = form.and_then(|form| form.into_mutation(n));
+            let mutation = form.and_then(|form| form.into_mutation(self.setting));
             choices.push((level, mutation.map_err(|error| at_level(py, level, error))?));
         }
         Policy::new(n, choices).map_err(refused)

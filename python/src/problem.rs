@@ -2,28 +2,29 @@
 
 use std::collections::HashMap;
 
-use mutopt_core::{Cell, Problem};
+use mutopt_core::Problem;
 use pyo3::prelude::*;
 
 use crate::arrays::{doubles, entries, number, plain_doubles};
 use crate::error::{refused, warn};
+use crate::files;
 use crate::scalars::text;
-use crate::tables;
 
 const WHAT: &str = "the problem";
 const FORMS: &str = "a name or n + 1 fitness values";
 /// From here on, a double does not hold every whole number.
 const EXACT_WHOLES: f64 = (1_u64 << 53) as f64;
 
-pub(crate) fn read(value: &Bound<'_, PyAny>, cell: Cell) -> PyResult<Problem> {
+pub(crate) fn read(value: &Bound<'_, PyAny>) -> PyResult<Problem> {
     if let Some(name) = text(value) {
         return name.parse().map_err(refused);
     }
     if let Some(fitness) = plain_doubles(value)? {
         return custom(&fitness);
     }
-    let table = tables::read(value, "fitness", cell, &"custom")?;
-    let value = table.as_ref().unwrap_or(value);
+    if let Some(file) = files::table(value, "fitness", 0)? {
+        return files::problem(value.py(), file.extract()?);
+    }
     let (fitness, given): (Vec<_>, Vec<_>) = match entries(value, "a number of ones", WHAT)? {
         Some(entries) => {
             let given = in_order(entries)?;
@@ -37,7 +38,7 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, cell: Cell) -> PyResult<Problem> {
     };
     let problem = custom(&fitness)?;
     check_ties(&fitness, &given)?;
-    if let Some(doubt) = tables::doubt(value, fitness.len() - 1, ["ones", "fitness"])? {
+    if let Some(doubt) = files::doubt(value, fitness.len() - 1, ["ones", "fitness"])? {
         warn(value.py(), doubt)?;
     }
     Ok(problem)

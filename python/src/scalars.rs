@@ -3,10 +3,11 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::ValueEnum;
 use mutopt_core::Cell;
-use mutopt_query::parse::{Lambdas, List, ListError, Parsed, Probability, Sizes, Strengths};
+use mutopt_query::parse::{LambdaRules, Lambdas, List, ListError, Parsed, Probability, Sizes};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyString};
@@ -118,10 +119,19 @@ pub(crate) fn size(value: &Bound<'_, PyAny>) -> PyResult<usize> {
     .map(|n| n as usize)
 }
 
-pub(crate) fn offspring(value: &Bound<'_, PyAny>) -> PyResult<u64> {
-    single(value, "λ", Cell::MAX_LAMBDA, |text| {
-        text.parse().map(|Lambdas(it)| it)
-    })
+/// A number, or a function of n such as `"sqrt(n)"`.
+pub(crate) fn offspring(value: &Bound<'_, PyAny>, n: usize) -> PyResult<u64> {
+    let text = value.cast::<PyString>().ok().map(|it| it.to_string_lossy());
+    match text.filter(|text| text.contains('n') && !text.contains(',')) {
+        Some(function) => Ok(function
+            .parse::<LambdaRules>()
+            .map_err(refused)?
+            .at(n)
+            .sum()),
+        None => single(value, "λ", Cell::MAX_LAMBDA, |text| {
+            text.parse().map(|Lambdas(it)| it)
+        }),
+    }
 }
 
 /// A whole number within `range`.
@@ -140,11 +150,17 @@ pub(crate) fn within(
     })
 }
 
-/// A LIST as the command line takes it, one strength, or any iterable of them.
-pub(crate) fn strengths(value: &Bound<'_, PyAny>) -> PyResult<Parsed<Strengths>> {
-    match items(value, "strengths", |item| digits(item, "k"))? {
+/// A LIST as the command line takes it, one number, or any iterable of either. `noun` is what it counts.
+pub(crate) fn list<T: FromStr<Err: Display>>(
+    value: &Bound<'_, PyAny>,
+    what: &str,
+    noun: &str,
+) -> PyResult<T> {
+    match items(value, what, |item| {
+        text(item).map_or_else(|| digits(item, noun), Ok)
+    })? {
         Some(items) => items.join(",").parse().map_err(refused),
-        None => flag(value, "strengths", str::parse),
+        None => flag(value, what, str::parse),
     }
 }
 

@@ -1,16 +1,17 @@
 //! The arguments that every function has, and where its work runs.
 
-use std::cell::RefCell;
-
 use mutopt_core::{Amount, Cell, Kernel, Mutator, Question};
 use mutopt_proto::MAX_THREADS;
-use mutopt_query::{Error, Note, Request, Subject};
+use mutopt_query::parse::List;
+use mutopt_query::{Case, Error, Grid, Note, Notes, Progress, Request, Subject, Sweep};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
+use pyo3::types::{PyDict, PyInt};
 
 use crate::error::{exception, refused};
-use crate::scalars::{self, flag, within};
-use crate::{flags, kernels, problem, threads};
+use crate::keywords::Keywords;
+use crate::progress::watched;
+use crate::scalars::{self, flag, truth, within};
+use crate::{flags, kernels, problem};
 
 /// A runtime of this [cost](mutopt_core::Problem::runtime_cost) takes some tens of milliseconds.
 const BRIEF_COST: f64 = 2e6;
@@ -24,42 +25,93 @@ pub(crate) struct Setting {
     pub(crate) cell: Cell,
     pub(crate) question: Question,
     threads: Option<usize>,
+    shows_progress: bool,
 }
 
 impl Setting {
-    /// From `(n, lambda_, problem, start, target, threads)`.
-    pub(crate) fn read(arguments: &Bound<'_, PyTuple>) -> PyResult<Self> {
-        let item = |index| arguments.get_borrowed_item(index);
-        let keywords = [item(2)?, item(3)?, item(4)?, item(5)?];
-        let keywords = keywords
-            .each_ref()
-            .map(|value| (!value.is_none()).then_some(&**value));
-        Self::new(&*item(0)?, &*item(1)?, keywords)
+    pub(crate) fn read(keywords: &Keywords<'_>) -> PyResult<Self> {
+        Self::with_lambda(keywords, &keywords.get("lambda_")?)
+    }
+
+    /// The same for a call that may list several λ and ask for the best. `request` makes its request for a
+    /// sweep over them.
+    pub(crate) fn at_best_lambda<R: Request + Send + 'static>(
+        keywords: &Keywords<'_>,
+        request: impl FnOnce(&Grid) -> PyResult<R>,
+    ) -> PyResult<Self> {
+        if !truth(&keywords.get("best_lambda")?, "best_lambda")? {
+            return Self::read(keywords);
+        }
+        let (py, lambdas) = (
+            keywords.py(),
+            scalars::list(&keywords.get("lambda_")?, "lambda_", "λ")?,
+        );
+        let setting = Self::with_lambda(keywords, PyInt::new(py, 1).as_any())?;
+        let (questions, size) = (
+            vec![setting.question.clone()],
+            List::of(setting.cell.n() as u64),
+        );
+        let grid = Grid::new(questions, Some(size), lambdas).map_err(exception)?;
+        let (request, threads) = (request(&grid)?, thread_count(setting.threads, usize::MAX));
+        let (cell, _) = watched(
+            py,
+            threads,
+            setting.shows_progress,
+            move |progress, notes| {
+                let mut best = None;
+                Sweep::new(&request, &grid, &[], notes)?.run(progress, notes, |case, _| {
+                    best = Some(case.cell);
+                    Ok::<_, Error>(())
+                })?;
+                best.ok_or(Error::NoAnswer)
+            },
+        )?;
+        Ok(Self { cell, ..setting })
+    }
+
+    fn with_lambda(keywords: &Keywords<'_>, lambda: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let [problem, start, target, threads, progress] =
+            ["problem", "start", "target", "threads", "progress"].map(|name| keywords.get(name));
+        let values = [problem?, start?, target?, threads?, progress?];
+        let given = values.each_ref().map(|it| (!it.is_none()).then_some(it));
+        Self::new(&keywords.get("n")?, lambda, given)
     }
 
     pub(crate) fn new(
         n: &Bound<'_, PyAny>,
         lambda: &Bound<'_, PyAny>,
-        [problem, start, target, threads]: [Option<&Bound<'_, PyAny>>; 4],
+        [problem, start, target, threads, progress]: [Option<&Bound<'_, PyAny>>; 5],
     ) -> PyResult<Self> {
-        let cell = Cell::new(scalars::size(n)?, scalars::offspring(lambda)?).map_err(refused)?;
+        let n = scalars::size(n)?;
+        let cell = Cell::new(n, scalars::offspring(lambda, n)?).map_err(refused)?;
         let amount = |value: Option<_>, what| {
             value
                 .map(|value| flag(value, what, str::parse::<Amount>))
                 .transpose()
         };
-        let problem = problem.map(|value| problem::read(value, cell));
-        let question = Question::new(problem.transpose()?.unwrap_or_default())
+        let question = Question::new(problem.map(problem::read).transpose()?.unwrap_or_default())
             .with_start(amount(start, "start")?)
             .with_target(amount(target, "target")?);
-        let threads = threads
-            .map(|count| within(count, "threads", 1..=MAX_THREADS as u64))
-            .transpose()?;
         Ok(Self {
             cell,
             question,
-            threads: threads.map(|count| count as usize),
+            threads: threads.map(|it| self::threads(it, "threads")).transpose()?,
+            shows_progress: progress.map_or(Ok(false), |it| truth(it, "progress"))?,
         })
+    }
+
+    /// That of one case of a sweep.
+    pub(crate) fn of(case: Case<'_>) -> Self {
+        Self {
+            cell: case.cell,
+            question: case.question.clone(),
+            threads: None,
+            shows_progress: false,
+        }
+    }
+
+    pub(crate) fn case(&self) -> Case<'_> {
+        Case::new(&self.question, self.cell)
     }
 
     /// The fields that every result starts with.
@@ -72,23 +124,26 @@ impl Setting {
         Ok(fields)
     }
 
-    /// The answer to a request of one subject, and its warnings.
+    /// The answer to a request of one subject, which has this `name`, and its warnings.
     pub(crate) fn ask<R: Request<Answer: 'static> + Send + 'static>(
         &self,
         py: Python<'_>,
         request: R,
+        name: String,
         useful_threads: usize,
     ) -> PyResult<(R::Answer, Vec<String>)> {
-        self.compute_on(py, useful_threads, move |kernel, lambda| {
-            let warnings = RefCell::new(Vec::new());
-            let keep = |note| {
-                if let Note::Warning(warning) = note {
-                    warnings.borrow_mut().push(warning);
-                }
-            };
-            let answer = mutopt_query::ask(&request, kernel, lambda, &|_, _| {}, &keep)?.pop();
-            Ok((answer.ok_or(Error::NoAnswer)?, warnings.into_inner()))
-        })
+        let (answer, notes) =
+            self.compute_on(py, useful_threads, move |kernel, cell, progress, notes| {
+                let mut answers =
+                    mutopt_query::ask(&request, &[name], (kernel, cell), progress, notes)?;
+                answers.pop().ok_or(Error::NoAnswer)
+            })?;
+        // The other notes say what a result's fields do.
+        let warning = |note| match note {
+            Note::Warning(warning) => Some(warning),
+            _ => None,
+        };
+        Ok((answer, notes.into_iter().filter_map(warning).collect()))
     }
 
     /// How many threads the kernel could keep busy.
@@ -96,31 +151,41 @@ impl Setting {
         self.cell.n().div_ceil(BITS_PER_THREAD)
     }
 
-    /// Does `work` with a subject's mutator, without the GIL. If it is brief, it stays on this thread.
-    /// It costs as much as a runtime with `least_strengths`, or with the subject's if those are more.
+    /// Does `work` with a subject's mutator, without the GIL. If it is brief, it stays on this thread, and
+    /// has no progress to report. It costs as much as a runtime with `least_strengths`, or with the
+    /// subject's if those are more.
     pub(crate) fn compute<T: Send + 'static>(
         &self,
         py: Python<'_>,
         subject: Subject,
         least_strengths: usize,
-        work: impl FnOnce(&Kernel, u64, Mutator) -> Result<T, Error> + Send + 'static,
+        work: impl FnOnce(&Kernel, u64, Mutator, Option<Progress<'_>>) -> Result<T, Error>
+        + Send
+        + 'static,
     ) -> PyResult<T> {
         let n = self.cell.n();
         let strengths = least_strengths.max(match &subject {
             Subject::Operator(_) => 3 * n,
             Subject::Given(Mutator::Static(distribution)) => distribution.support().len(),
             // Each level of a policy lists its own probabilities.
-            _ => n * n,
+            Subject::Given(_) => n * n,
+            _ => usize::MAX,
         });
-        let work = move |kernel: &Kernel, lambda| {
-            work(kernel, lambda, subject.mutator_on(kernel, lambda)?)
+        let work = move |kernel: &Kernel, cell: Cell, progress: Option<Progress<'_>>| {
+            let case = Case::new(kernel.question(), cell);
+            let mutator = subject.mutator_in(kernel, case, progress.unwrap_or(&|_, _| {}))?;
+            work(kernel, cell.lambda(), mutator, progress)
         };
         let cost = |strengths| self.question.problem.runtime_cost(n, strengths);
-        if cost(1) > BRIEF_COST_OF_ONE || cost(strengths) > BRIEF_COST {
-            return self.compute_on(py, self.kernel_threads(), work);
+        if self.shows_progress || cost(1) > BRIEF_COST_OF_ONE || cost(strengths) > BRIEF_COST {
+            let threads = self.kernel_threads();
+            let long = self.compute_on(py, threads, |kernel, cell, it, _| {
+                work(kernel, cell, Some(it))
+            });
+            return Ok(long?.0);
         }
         let kernel = kernels::serial(py, &self.question, n)?;
-        let result = py.detach(|| work(&kernel, self.cell.lambda()));
+        let result = py.detach(|| work(&kernel, self.cell, None));
         flags::clear(py);
         result.map_err(exception)
     }
@@ -130,16 +195,28 @@ impl Setting {
         &self,
         py: Python<'_>,
         useful_threads: usize,
-        work: impl FnOnce(&Kernel, u64) -> Result<T, Error> + Send + 'static,
-    ) -> PyResult<T> {
-        // Threads beyond the cores would only take memory.
-        let count = match useful_threads.min(self.threads.unwrap_or(MAX_THREADS)) {
-            ..=1 => 1,
-            wanted => wanted.min(mutopt_worker::allotted_threads()),
-        };
-        let kernel = kernels::parallel(py, &self.question, self.cell.n())?;
+        work: impl FnOnce(&Kernel, Cell, Progress<'_>, Notes<'_>) -> Result<T, Error> + Send + 'static,
+    ) -> PyResult<(T, Vec<Note>)> {
+        let (kernel, cell) = (
+            kernels::parallel(py, &self.question, self.cell.n())?,
+            self.cell,
+        );
         flags::clear(py);
-        let lambda = self.cell.lambda();
-        threads::interruptibly(py, count, move || work(&kernel, lambda).map_err(exception))
+        let threads = thread_count(self.threads, useful_threads);
+        watched(py, threads, self.shows_progress, move |progress, notes| {
+            work(&kernel, cell, progress, notes)
+        })
+    }
+}
+
+pub(crate) fn threads(value: &Bound<'_, PyAny>, what: &str) -> PyResult<usize> {
+    within(value, what, 1..=MAX_THREADS as u64).map(|count| count as usize)
+}
+
+/// Threads beyond the cores would only take memory.
+pub(crate) fn thread_count(most: Option<usize>, useful: usize) -> usize {
+    match useful.min(most.unwrap_or(MAX_THREADS)) {
+        ..=1 => 1,
+        wanted => wanted.min(mutopt_worker::allotted_threads()),
     }
 }

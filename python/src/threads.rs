@@ -17,10 +17,12 @@ const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// How long an interrupted caller waits for the work to stop. After that it stops unattended.
 const GRACE: Duration = Duration::from_millis(500);
 
-/// Does `work` on up to `threads` threads, unless a signal's handler raises an exception first.
+/// Does `work` on up to `threads` threads, unless a signal's handler raises an exception first. It
+/// calls `meanwhile` now and then, which may raise one too.
 pub(crate) fn interruptibly<T: Send + 'static>(
     py: Python<'_>,
     threads: usize,
+    meanwhile: impl Fn() -> PyResult<()>,
     work: impl FnOnce() -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
     let cancellation = Cancellation::default();
@@ -47,7 +49,7 @@ pub(crate) fn interruptibly<T: Send + 'static>(
                 ));
             }
         }
-        if let Err(interrupt) = py.check_signals() {
+        if let Err(interrupt) = py.check_signals().and_then(|()| meanwhile()) {
             cancellation.cancel();
             let _ = wait(GRACE);
             return Err(interrupt);

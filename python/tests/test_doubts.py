@@ -136,7 +136,7 @@ HUGE = [10**17 + ones for ones in range(4)]
     ids=repr,
 )
 def test_whole_fitness_values_that_round_to_one_double_are_refused(fitness):
-    with pytest.raises(ValueError, match="ones differ, but both round to the double"):
+    with pytest.raises(ValueError, match="differ.*, but both round to the (same )?double"):
         mutopt.runtime(3, 1, "rls", problem=fitness)
 
 

@@ -40,10 +40,11 @@ def test_the_pickles_of_each_release_load_whole(version):
     """Each holds results of every class, beside their fields as plain values. Never regenerate one."""
     stored = pickle.loads((Path(__file__).parent / f"fixtures/results-{version}.pickle").read_bytes())
     classes = {value for value in map(vars(mutopt).get, mutopt.__all__) if isinstance(value, type)}
-    assert {type(result) for result, _ in stored} == classes
+    assert {type(result) for result, _ in stored} == classes - {mutopt.DistributionFile, mutopt.PolicyFile}
     for result, plain in stored:
-        values = dataclasses.asdict(result).items()
-        np.testing.assert_equal({name: np.asarray(value).tolist() for name, value in values}, plain)
+        values = dataclasses.asdict(result)
+        np.testing.assert_equal({name: np.asarray(values[name]).tolist() for name in plain}, plain)
+        assert len(result.to_frame()) > 0
         assert pickle.loads(pickle.dumps(result)) == result
     custom, other = stored[0][0], mutopt.evaluate(3, 1, "rls", problem=[0, 1, 2, 4])
     assert custom == mutopt.evaluate(3, 1, "rls", problem=[0, 1, 2, 3])

@@ -33,7 +33,7 @@ holders = pytest.mark.parametrize("hold", HOLDERS.values(), ids=HOLDERS)
     ("columns", "operator"),
     [
         ({"k": [2, 1], "probability": [0.25, 0.75]}, {1: 3, 2: 1}),
-        ({"k": [0, 1, 2], "weight": [3, 2, 1]}, [1.5, 1, 0.5, 0]),
+        ({"k": [0, 1, 2], "weight": [0.5, 0.375, 0.125]}, [4, 3, 1, 0]),
         ({"level": [2, 1, 0, 3], "k": [1, 2, 3, 0]}, lambda level: 3 - level),
         (
             {"level": [0, 1, 2, 0], "k": [3, 2, 1, 1], "probability": [0.5, 1, 1, 0.5]},
@@ -78,7 +78,7 @@ def test_a_problem_column_picks_rows():
     table = {"problem": ["onemax", "Jump_3"], "k": [1, 3], "probability": [1, 1]}
     assert mutopt.runtime(10, 1, table) == mutopt.runtime(10, 1, 1)
     assert mutopt.runtime(10, 1, table, problem="jump:3") == mutopt.runtime(10, 1, 3, problem="jump:3")
-    with pytest.raises(ValueError, match="several problems, but not jump:2"):
+    with pytest.raises(ValueError, match="no rows for jump:2"):
         mutopt.runtime(10, 1, table, problem="jump:2")
 
 
@@ -90,7 +90,7 @@ def test_columns_have_the_names_that_the_command_knows():
 def test_a_datasets_optima_are_read_back(campaign):
     dataset = mutopt.load_dataset(campaign)
     assert mutopt.runtime(5, 8, dataset.optimal) == dataset.solution(5, 8).expectation
-    with pytest.raises(ValueError, match="several runs"):
+    with pytest.warns(RuntimeWarning, match="several runs"):
         mutopt.runtime(5, 8, dataset.distributions)
 
 
@@ -114,18 +114,18 @@ def test_nothing_is_refused(keyword, empty):
     ("columns", "error", "message"),
     [
         ({"k": [], "probability": []}, ValueError, "the table has no rows"),
-        ({"k": [1, 2]}, ValueError, "needs the columns k and probability, level and k, or"),
-        ({"level": [0, 1, 2], "rate": [0.1] * 3}, ValueError, "needs the columns"),
-        ({"level": [0], "operator": ["rls"], "probability": [1]}, ValueError, "needs the columns"),
-        ({"k": [1], "probability": [1], "weight": [2]}, ValueError, "two columns for probability"),
-        ({"k": [1, 1], "probability": [1, 2]}, ValueError, "k = 1 is given twice"),
+        ({"k": [1, 2]}, ValueError, "line 1: .*k,probability|k and probability"),
+        ({"level": [0, 1, 2], "rate": [0.1] * 3}, ValueError, "write a column operator"),
+        ({"level": [0], "operator": ["rls"], "probability": [1]}, ValueError, "operators cannot be mixed"),
+        ({"k": [1], "p": [1], "weight": [2]}, ValueError, "two columns could be probability"),
+        ({"k": [1, 1], "probability": [1, 2]}, ValueError, "line 3: k = 1 is already on line 2"),
         ({"k": [1, 2], "probability": [1]}, ValueError, "of one length"),
-        ({"k": [1.5], "probability": [1]}, TypeError, "k must be a whole number, not 1.5"),
+        ({"k": [1.5], "probability": [1]}, ValueError, "k = `1.5` is not a whole number"),
         ({"k": [1], "probability": pd.array([None], "Float64")}, ValueError, "probability has masked values"),
         ({"n": [4], "k": [1], "probability": [1]}, ValueError, "no rows for n = 3, λ = 1"),
         ({"level": [0, 2], "k": [1, 1]}, ValueError, "level 1 is missing"),
-        ({"level": [0, 0], "k": [1, 1]}, ValueError, "level = 0 is given twice"),
-        ({"level": range(5), "k": [1] * 5}, ValueError, "has level 4, but levels go from 0 to n = 3"),
+        ({"level": [0, 0], "k": [1, 1]}, ValueError, "level 0 is already on line 2"),
+        ({"level": range(5), "k": [1] * 5}, ValueError, "level 4 is more than n = 3"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(columns, error, message):

@@ -46,7 +46,7 @@ def wait_until(holds):
         time.sleep(0.01)
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="counts threads as Linux lists them")
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads as Linux lists them")
 @pytest.mark.parametrize("call", LONG_CALLS)
 def test_ctrl_c_ends_a_long_call_and_its_threads(call):
     # This thread could not run beside a call that held the GIL.
@@ -67,7 +67,7 @@ def test_ctrl_c_ends_a_long_call_and_its_threads(call):
     assert mutopt.runtime(3, 1, "rls") == 3.5
 
 
-@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="counts threads as Linux lists them")
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads as Linux lists them")
 def test_a_wide_plateau_is_not_taken_for_a_brief_call():
     wait_until(lambda: not computing_threads())
     with ThreadPoolExecutor(1) as caller:

@@ -4,12 +4,12 @@
 
 use mutopt_core::{Cell, CmaSettings, Family, Method, Mutator, Problem, Question};
 
-use crate::grid::Case;
+use crate::case::Case;
 
 /// The seconds in one unit of [`Problem::runtime_cost`]: one level and one strength on OneMax.
 const UNIT: f64 = 1.5e-8;
 /// About how many strengths matter in a late sample of sep-CMA-ES, or in `sbm` at a useful rate.
-const SPARSE_STRENGTHS: usize = 20;
+pub(crate) const SPARSE_STRENGTHS: usize = 20;
 
 /// One runtime with so many strengths in use.
 pub(crate) fn runtime_seconds(case: Case<'_>, strengths: usize) -> f64 {
@@ -28,7 +28,7 @@ pub(crate) fn mutator_seconds(case: Case<'_>, mutator: &Mutator) -> f64 {
 
 /// The search for the best member of a family, or else Newton's method from its default starts.
 pub fn optimum_seconds(case: Case<'_>, family: Option<Family>) -> f64 {
-    let Case { question, cell } = case;
+    let Case { question, cell, .. } = case;
     match family.map(Family::zero_flips) {
         None => offspring_factor(cell) * UNIT * question.problem.solve_cost(cell.n()),
         Some(Some(_)) => 60.0 * runtime_seconds(case, SPARSE_STRENGTHS),
@@ -52,7 +52,7 @@ pub(crate) fn pass_seconds(runtime: f64) -> f64 {
 }
 
 /// A success probability or some quantiles, where one runtime takes `runtime` seconds.
-pub(crate) fn walk_seconds(Case { question, cell }: Case<'_>, runtime: f64) -> f64 {
+pub(crate) fn walk_seconds(Case { question, cell, .. }: Case<'_>, runtime: f64) -> f64 {
     let mut fitness = question.problem.fitness(cell.n()).unwrap_or_default();
     fitness.sort_by(f64::total_cmp);
     let widest_plateau = fitness.chunk_by(|a, b| a == b).map(<[f64]>::len).max();
@@ -62,7 +62,7 @@ pub(crate) fn walk_seconds(Case { question, cell }: Case<'_>, runtime: f64) -> f
 }
 
 /// One run of a campaign, or `None` for a method with no fit.
-pub fn run_seconds(Case { question, cell }: Case<'_>, method: Method) -> Option<f64> {
+pub fn run_seconds(Case { question, cell, .. }: Case<'_>, method: Method) -> Option<f64> {
     match method {
         Method::Cma(settings) => Some(cma_seconds(question, cell.n(), settings)),
         Method::Newton => {

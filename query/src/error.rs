@@ -8,6 +8,9 @@ pub enum Error {
     /// The request is refused.
     #[error("{0}")]
     Input(String),
+    /// A combination cannot exist, like `jump:6` at n = 4. A sweep leaves it out.
+    #[error("{0}")]
+    Impossible(String),
     /// A file or folder that it names cannot be used.
     #[error("{1}")]
     Path(ErrorKind, String),
@@ -21,9 +24,29 @@ pub enum Error {
 
 impl From<mutopt_core::Error> for Error {
     fn from(error: mutopt_core::Error) -> Self {
+        use mutopt_core::Error as Core;
         match error {
-            mutopt_core::Error::NoFiniteRuntime => Self::NoAnswer,
+            Core::NoFiniteRuntime => Self::NoAnswer,
+            Core::TooFewBits { .. }
+            | Core::StrengthTooLarge { .. }
+            | Core::LambdaOutOfRange(_)
+            | Core::NoK { .. }
+            | Core::NoSuchLevel { .. }
+            | Core::NoSuchFitness { .. }
+            | Core::FitnessSize { .. }
+            | Core::AmbiguousLevel { .. } => Self::Impossible(error.to_string()),
             _ => Self::Input(error.to_string()),
+        }
+    }
+}
+
+impl Error {
+    /// The same refusal, with the `name` of what is refused in front.
+    pub(crate) fn of(self, name: &str) -> Self {
+        match self {
+            Self::Input(why) => Self::Input(format!("{name}: {why}")),
+            Self::Impossible(why) => Self::Impossible(format!("{name}: {why}")),
+            other => other,
         }
     }
 }
@@ -33,6 +56,8 @@ impl From<mutopt_core::Error> for Error {
 pub enum Note {
     /// It explains the answer.
     Info(String),
+    /// It says where the runs of an infinite runtime stick.
+    Infinite(String),
     /// The answer may not be what was meant.
     Warning(String),
 }

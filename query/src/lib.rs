@@ -5,10 +5,14 @@
 //!
 //! Nothing here prints, and nothing is for other programs, which should call `mutopt-core`.
 
+mod case;
+mod compare;
 pub mod cost;
 mod error;
 pub mod files;
+mod findings;
 mod grid;
+mod label;
 mod optimum;
 pub mod parse;
 mod plot;
@@ -19,12 +23,14 @@ mod sweep;
 mod value;
 mod work;
 
+pub use crate::case::Case;
+pub use crate::compare::{Compare, Markup, Runtimes};
 pub use crate::error::{Error, Note, Notes};
-pub use crate::grid::{Case, Grid, GridFlags, QuestionFlags};
+pub use crate::grid::{Grid, GridFlags, QuestionFlags};
 pub use crate::optimum::{Optimum, Solved};
 pub use crate::plot::{Answers, Plot};
 pub use crate::request::Request;
-pub use crate::subject::{Subject, Subjects};
+pub use crate::subject::{ByCase, Subject, Subjects};
 pub use crate::sweep::{Sweep, ask};
 pub use crate::value::Value;
 pub use crate::work::Progress;

@@ -1,6 +1,8 @@
 //! The best static mutation: of all distributions, or of one family of operators.
 
-use mutopt_core::{BestMember, Error, Family, Kernel, Newton, Solution, passes_filter};
+use mutopt_core::{
+    BestMember, Error, Family, Kernel, Mutator, Newton, Question, Solution, passes_filter,
+};
 
 use crate::cost;
 use crate::value::Value;
@@ -27,8 +29,8 @@ pub struct Solved {
 impl Optimum {
     /// One step of `work`, which should expect [`cost::optimum_seconds`].
     pub(crate) fn find(work: &mut Work<'_>, family: Option<Family>) -> Result<Self, Error> {
-        let (kernel, lambda) = (work.kernel, work.cell.lambda());
-        let seconds = cost::optimum_seconds(work.case(), family);
+        let (kernel, lambda) = (work.kernel, work.lambda());
+        let seconds = cost::optimum_seconds(work.case, family);
         let Some(family) = family else {
             return work.step(seconds, |it| {
                 solve(kernel, lambda, it).map(Self::Distribution)
@@ -48,6 +50,13 @@ impl Optimum {
         }
     }
 
+    pub(crate) fn mutator(&self, n: usize) -> Result<Mutator, Error> {
+        match self {
+            Self::Distribution(solved) => Ok(solved.solution.distribution.clone().into()),
+            Self::Member(best) => best.operator.mutator(n),
+        }
+    }
+
     /// Its runtime.
     pub fn expectation(&self) -> f64 {
         match self {
@@ -57,10 +66,62 @@ impl Optimum {
     }
 }
 
+/// The optima that the rows of one case share, each by its family.
+#[derive(Default)]
+pub(crate) struct Optima(Vec<(Option<Family>, Option<Found>)>);
+
+type Found = Result<Optimum, Error>;
+
+impl Optima {
+    /// Has `work` expect the search, unless it does already. Gives the optimum's place.
+    pub(crate) fn expect(&mut self, work: &mut Work<'_>, family: Option<Family>) -> usize {
+        self.0
+            .iter()
+            .position(|it| it.0 == family)
+            .unwrap_or_else(|| {
+                work.expect(cost::optimum_seconds(work.case, family));
+                self.0.push((family, None));
+                self.0.len() - 1
+            })
+    }
+
+    /// Searches once, and warns of whatever makes the optimum doubtful. `None` if every runtime overflows.
+    pub(crate) fn find(
+        &mut self,
+        work: &mut Work<'_>,
+        family: Option<Family>,
+    ) -> Result<Option<&Optimum>, Error> {
+        let place = self.expect(work, family);
+        let found = self.0[place].1.get_or_insert_with(|| {
+            let (found, case) = (Optimum::find(work, family), work.case);
+            match &found {
+                Err(error @ Error::NoFiniteRuntime) => work.warn(format!("{case}: {error}")),
+                Ok(Optimum::Distribution(solved)) => {
+                    if !solved.solution.converged() {
+                        work.warn(format!(
+                            "the optimum for {case} did not converge, so its regrets may be too low"
+                        ));
+                    }
+                    if let Some(note) = solved.disagreement(case.question) {
+                        work.warn(format!("the optimum for {case}: {note}"));
+                    }
+                }
+                _ => {}
+            }
+            found
+        });
+        match found {
+            Ok(optimum) => Ok(Some(optimum)),
+            Err(Error::NoFiniteRuntime) => Ok(None),
+            Err(error) => Err(error.clone()),
+        }
+    }
+}
+
 impl Solved {
     /// What to say of the starts, unless they all reached the least runtime. Nothing is said on plain
     /// OneMax, since scripts rely on what that prints.
-    pub fn disagreement(&self, question: &mutopt_core::Question) -> Option<String> {
+    pub fn disagreement(&self, question: &Question) -> Option<String> {
         disagreement(&self.minima).filter(|_| !question.is_default())
     }
 }

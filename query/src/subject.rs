@@ -1,16 +1,20 @@
 //! What a user compares: operators, distribution files and policy files.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use clap::ValueHint;
 use clap::builder::TypedValueParser;
-use mutopt_core::{Cell, Kernel, Mutator, Operator};
+use mutopt_core::{Cell, Control, Family, Kernel, Mutator, Operator};
 use serde::{Deserialize, Serialize};
 
+use crate::case::Case;
 use crate::error::Error;
 use crate::files::{DistributionFile, Input, PolicyFile};
-use crate::grid::Case;
+use crate::findings::Findings;
+use crate::optimum::Optima;
 use crate::parse::Parsed;
-use crate::request::Findings;
-use crate::work::{Listed, Work};
+use crate::work::{Listed, Progress, Work};
 
 /// `(--operator NAME | --distribution FILE | --policy FILE)...`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -18,7 +22,8 @@ use crate::work::{Listed, Work};
 #[serde(deny_unknown_fields)]
 pub struct Subjects {
     /// One or more of rls, flip:K, sbm[:RATE], sbm-shift[:RATE], sbm-resample[:RATE], pow:BETA,
-    /// fast:BETA, fast-half:BETA, normal:MEAN:SD, uniform and dynamic-flip, with a RATE like 0.05 or 2/n
+    /// fast:BETA, fast-half:BETA, normal:MEAN:SD, uniform, dynamic-flip, optimal and optimal:FAMILY, with
+    /// a RATE like 0.05, 2/n, k/n or lambda/n
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = Subject::named)]
     #[allow(rustdoc::broken_intra_doc_links)]
     pub operator: Vec<Subject>,
@@ -39,8 +44,18 @@ impl Subjects {
         (self.operator.iter().chain(&self.distribution)).chain(&self.policy)
     }
 
-    pub(crate) fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
-        (self.iter()).try_for_each(|subject| subject.check(case, findings))
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.iter().map(Subject::name).collect()
+    }
+
+    /// Whether any of them exists in the case.
+    pub(crate) fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
+        let mut any_exists = false;
+        for subject in self.iter() {
+            let checked = subject.check(case, findings);
+            any_exists |= findings.unless_impossible(checked)?.is_some();
+        }
+        Ok(any_exists)
     }
 }
 
@@ -50,6 +65,8 @@ impl Subjects {
 pub enum Subject {
     /// An operator with a name.
     Operator(Parsed<Operator>),
+    /// The optimum of each case: of one family, or else of all distributions.
+    Optimal(Option<Parsed<Family>>),
     /// A distribution file.
     Distribution(Input<DistributionFile>),
     /// A policy file.
@@ -57,59 +74,132 @@ pub enum Subject {
     /// What Python gives for one case. It cannot be serialised.
     #[serde(skip)]
     Given(Mutator),
+    /// The same for each case of a sweep, with a name.
+    #[serde(skip)]
+    ByCase(String, Arc<ByCase>),
 }
+
+/// A mutator, or why there is none, by the place of the problem and the cell.
+pub type ByCase = HashMap<(usize, Cell), Result<Mutator, Error>>;
 
 impl Subject {
     /// What `--operator` takes.
     pub fn named(name: &str) -> Result<Self, Error> {
-        Ok(Self::Operator(name.parse()?))
+        let (first, family) = name.trim().split_once(':').unzip();
+        if first.unwrap_or(name.trim()).eq_ignore_ascii_case("optimal") {
+            return Ok(Self::Optimal(family.map(str::parse).transpose()?));
+        }
+        let operator = name.parse().map_err(|error| match &error {
+            mutopt_core::Error::OperatorName { fix, .. } if fix.starts_with("choose from") => {
+                Error::Input(format!(
+                    "{error}, or optimal[:FAMILY] for the best in each cell"
+                ))
+            }
+            _ => error.into(),
+        });
+        operator.map(Self::Operator)
     }
 
     /// As the user wrote it.
     pub fn name(&self) -> String {
         match self {
             Self::Operator(operator) => operator.text.clone(),
+            Self::Optimal(None) => "optimal".to_owned(),
+            Self::Optimal(Some(family)) => format!("optimal:{}", family.text),
             Self::Distribution(file) => file.path().display().to_string(),
             Self::Policy(file) => file.path().display().to_string(),
             Self::Given(Mutator::Static(_)) => "distribution".to_owned(),
             Self::Given(_) => "policy".to_owned(),
+            Self::ByCase(name, _) => name.clone(),
+        }
+    }
+
+    /// The family of `optimal:FAMILY`, or `Some(None)` for `optimal`.
+    pub(crate) fn optimum(&self) -> Option<Option<Family>> {
+        match self {
+            Self::Optimal(family) => Some(family.as_ref().map(|it| it.value)),
+            _ => None,
         }
     }
 
     /// Whether it is a policy of the user's own, which is measured against the best policy.
-    pub(crate) fn is_own_policy(&self) -> bool {
-        matches!(self, Self::Policy(_) | Self::Given(Mutator::Policy(_)))
+    pub(crate) fn is_own_policy(&self, case: Case<'_>) -> bool {
+        let is_policy = |mutator: &Mutator| matches!(mutator, Mutator::Policy(_));
+        match self {
+            Self::Policy(_) => true,
+            Self::Given(mutator) => is_policy(mutator),
+            Self::ByCase(_, all) => in_case(all, case).is_ok_and(is_policy),
+            _ => false,
+        }
     }
 
-    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
-        let Case { question, cell } = case;
+    /// Refuses a case that it does not fit, as far as that shows without reading its file.
+    pub(crate) fn check_fit(&self, case: Case<'_>) -> Result<(), Error> {
+        let (question, n) = (case.question, case.cell.n());
+        let named = |error: mutopt_core::Error| Error::from(error).of(&self.name());
         match self {
-            Self::Operator(operator) => match operator.value.check(question, cell.n()) {
-                Err(error @ mutopt_core::Error::AmbiguousLevel { .. }) => {
-                    return Err(Error::Input(format!("{}: {error}", operator.text)));
-                }
-                checked => checked?,
-            },
+            Self::Operator(operator) => {
+                let bound = operator
+                    .value
+                    .bound(&question.problem, case.cell.lambda())?;
+                bound.check(question, n).map_err(|error| match error {
+                    mutopt_core::Error::AmbiguousLevel { .. } => named(error),
+                    _ => error.into(),
+                })
+            }
+            Self::Optimal(None) => Ok(question.check_solvable(n)?),
+            Self::Policy(_) => Control::Strength.check(question, n).map_err(named),
+            Self::ByCase(_, all) => in_case(all, case).map(drop),
+            Self::Optimal(_) | Self::Distribution(_) | Self::Given(_) => Ok(()),
+        }
+    }
+
+    pub(crate) fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
+        self.check_fit(case)?;
+        let Case { question, cell, .. } = case;
+        match self {
             Self::Distribution(file) => findings.warn(file.open()?.read(question, cell)?.warnings),
             Self::Policy(file) => findings.warn(file.open()?.read(question, cell)?.warnings),
-            Self::Given(_) => {}
+            _ => {}
         }
         Ok(())
     }
 
-    /// What it mutates with on a kernel that the caller keeps.
-    pub fn mutator_on(&self, kernel: &Kernel, lambda: u64) -> Result<Mutator, Error> {
-        let (cell, listed) = (Cell::new(kernel.n(), lambda)?, Listed::default());
-        self.mutator(&Work::new(kernel, cell, &listed, &|_, _| {}))
+    /// What it mutates with in a case, on a kernel that the caller keeps.
+    pub fn mutator_in(
+        &self,
+        kernel: &Kernel,
+        case: Case<'_>,
+        progress: Progress<'_>,
+    ) -> Result<Mutator, Error> {
+        let listed = Listed::default();
+        let mut work = Work::new(kernel, case, &[], &listed, progress);
+        self.mutator(&mut work, &mut Optima::default())
     }
 
-    pub(crate) fn mutator(&self, work: &Work<'_>) -> Result<Mutator, Error> {
-        let Case { question, cell } = work.case();
+    /// It is [`Error::NoAnswer`] for an optimum where every runtime overflows.
+    pub(crate) fn mutator(
+        &self,
+        work: &mut Work<'_>,
+        optima: &mut Optima,
+    ) -> Result<Mutator, Error> {
+        let Case { question, cell, .. } = work.case;
         Ok(match self {
             Self::Operator(operator) => work.list(&operator.value)?,
+            Self::Optimal(_) => {
+                let optimum = optima.find(work, self.optimum().flatten())?;
+                optimum.ok_or(Error::NoAnswer)?.mutator(cell.n())?
+            }
             Self::Distribution(file) => file.open()?.read(question, cell)?.content.into(),
             Self::Policy(file) => file.open()?.read(question, cell)?.content.into(),
             Self::Given(mutator) => mutator.clone(),
+            Self::ByCase(_, all) => in_case(all, work.case)?.clone(),
         })
     }
+}
+
+fn in_case<'a>(all: &'a ByCase, case: Case<'_>) -> Result<&'a Mutator, Error> {
+    let found = all.get(&(case.problem_index(), case.cell));
+    let found = found.ok_or_else(|| Error::Input(format!("there is no operator for {case}")))?;
+    found.as_ref().map_err(Error::clone)
 }

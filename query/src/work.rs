@@ -3,21 +3,23 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use mutopt_core::{Cell, Kernel, Mutator, Operator};
+use mutopt_core::{Kernel, Mutator, Operator, Process};
 
+use crate::case::Case;
 use crate::error::{Error, Note};
-use crate::grid::Case;
 
 /// Hears what share of the work is done. It may ask what is going on, in words.
 pub type Progress<'a> = &'a (dyn Fn(f64, &dyn Fn() -> String) + Sync);
 
-/// The operators that have been listed at one n, by name. They serve every λ.
+/// The operators that have been listed at one n, by name. Most serve every λ.
 pub(crate) type Listed = Mutex<HashMap<String, Mutator>>;
 
 /// What a request computes with.
 pub struct Work<'a> {
     pub(crate) kernel: &'a Kernel,
-    pub(crate) cell: Cell,
+    pub(crate) case: Case<'a>,
+    /// What to call each subject.
+    pub(crate) names: &'a [String],
     pub(crate) progress: Progress<'a>,
     pub(crate) notes: Vec<Note>,
     listed: &'a Listed,
@@ -29,13 +31,15 @@ pub struct Work<'a> {
 impl<'a> Work<'a> {
     pub(crate) fn new(
         kernel: &'a Kernel,
-        cell: Cell,
+        case: Case<'a>,
+        names: &'a [String],
         listed: &'a Listed,
         progress: Progress<'a>,
     ) -> Self {
         Self {
             kernel,
-            cell,
+            case,
+            names,
             progress,
             notes: Vec::new(),
             listed,
@@ -44,9 +48,18 @@ impl<'a> Work<'a> {
         }
     }
 
-    pub(crate) fn case(&self) -> Case<'a> {
-        let (question, cell) = (self.kernel.question(), self.cell);
-        Case { question, cell }
+    pub(crate) fn lambda(&self) -> u64 {
+        self.case.cell.lambda()
+    }
+
+    /// Says where the runs of `process` stick, and gives that level, if its runtime is infinite.
+    pub(crate) fn explain_infinite(&mut self, name: &str, process: &Process<'_>) -> Option<usize> {
+        let (level, question, n) = (process.stuck_level()?, self.case.question, self.kernel.n());
+        self.notes.push(Note::Infinite(format!(
+            "{name} has an infinite runtime on {} at n = {n}: runs stick at level {level}",
+            question.problem
+        )));
+        Some(level)
     }
 
     pub(crate) fn warn(&mut self, warning: String) {
@@ -62,7 +75,7 @@ impl<'a> Work<'a> {
     pub(crate) fn step<T>(&mut self, seconds: f64, step: impl FnOnce(Progress<'_>) -> T) -> T {
         let (progress, done, total) = (self.progress, self.done, self.total);
         self.done += seconds;
-        step(&|share, detail| progress((done + share * seconds) / total, detail))
+        step(&|share, detail| progress(((done + share * seconds) / total).min(1.0), detail))
     }
 
     /// The same for a step that has one description throughout.
@@ -85,8 +98,11 @@ impl<'a> Work<'a> {
             return Ok(mutator.clone());
         }
         (self.progress)(0.0, &|| format!("listing the probabilities of {name}"));
-        let mutator = operator.mutator(self.cell.n())?;
-        listed().insert(name, mutator.clone());
+        let bound = operator.bound(&self.case.question.problem, self.lambda())?;
+        let mutator = bound.mutator(self.kernel.n())?;
+        if !operator.needs_lambda() {
+            listed().insert(name, mutator.clone());
+        }
         Ok(mutator)
     }
 }

@@ -84,7 +84,7 @@ fn parse(text: &str) -> Result<Request, Mistake> {
         if !seen.insert(name.clone()) {
             return Err(mistake("it is given twice; keep one".into()));
         }
-        if request.question.problem.is_some() && request.question.fitness.is_some() {
+        if !request.question.problem.is_empty() && request.question.fitness.is_some() {
             return Err(mistake("give a problem or a fitness file, not both".into()));
         }
     }
@@ -94,7 +94,7 @@ fn parse(text: &str) -> Result<Request, Mistake> {
 fn add_entry(request: &mut Request, name: &str, value: &Value<'_>) -> Result<(), String> {
     let question = &mut request.question;
     match name {
-        "problem" => question.problem = Some(parsed(value)?),
+        "problem" => question.problem = vec![parsed(value)?],
         "fitness" => {
             let path = value.as_str().filter(|path| !path.is_empty());
             let path = path.ok_or("write the name of a file, like \"trap.csv\"")?;

@@ -76,7 +76,7 @@ impl Work<'_> {
             let runs_of_each_cell = (runs_of_each_n - done) as f64 / self.lambda.len() as f64;
             for &lambda in self.lambda {
                 let (question, cell) = (self.question, Cell::new(n, lambda).ok()?);
-                let case = Case { question, cell };
+                let case = Case::new(question, cell);
                 let run = cost::run_seconds(case, self.method)?;
                 total += run * runs_of_each_cell + cost::optimum_seconds(case, None);
                 longest = longest.max(run);

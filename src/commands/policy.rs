@@ -16,12 +16,14 @@ Examples:
   mutopt policy --n 50 --lambda 1 --problem leadingones --strengths 1,2,4 --format csv > policy.csv
   mutopt policy --n 100 --lambda 8,512 --control sbm-shift --min-rate 1/n^2 --plot rates.svg
   mutopt policy --n 30 --lambda 50 --control distribution
+  mutopt policy --n 50 --lambda 1 --problem leadingones --plot loss.svg --policy learned.csv
 
 The CSV is a policy file, which evaluate, profile and simulate take as --policy.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("n", |n| n.help("Problem sizes, from 1 to 10,000, such as 100 or 2^5..2^7")))]
+#[command(mut_arg("policy", |policy| policy.requires("plot")))]
+#[command(mut_arg("n", |n| n.help("Problem sizes, from 1 to 10,000, such as 100 or 20..200:20")))]
 pub(crate) struct Args {
     #[command(flatten)]
     ask: Ask<Policy>,
@@ -36,7 +38,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 /// A heading, then the choice of each run of levels that have the same one.
 fn table(request: &Policy, case: Case<'_>, plan: &Plan) -> Result<String, Failure> {
-    let mut text = output::runtime_heading(case, plan.expectation) + "\n";
+    let mut text = output::runtime_heading(case, plan.expectation, request.best_lambda) + "\n";
     let levels = Vec::from_iter(plan.policy.iter());
     if levels.is_empty() {
         return Ok(text + "the start meets the target, so there is nothing to choose\n");

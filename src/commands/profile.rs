@@ -11,11 +11,12 @@ const EXAMPLES: &str = "\
 Examples:
   mutopt profile --n 100 --lambda 8 --operator rls --operator fast:1.5 --by target
   mutopt profile --n 100 --lambda 8 --operator rls --policy learned.csv --by target
-  mutopt profile --problem jump:3 --n 50 --lambda 8 --operator sbm,fast:1.5 --by budget --plot jump.svg";
+  mutopt profile --problem jump:3 --n 50 --lambda 8 --operator sbm,fast:1.5 --by budget --plot jump.svg
+  mutopt profile --n 100 --lambda 1,8,64 --operator optimal --by budget --unit evaluations --plot fair.svg";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("n", |n| n.help("Problem sizes, from 1 to 10,000, such as 100 or 2^5..2^7")))]
+#[command(mut_arg("n", |n| n.help("Problem sizes, from 1 to 10,000, such as 100 or 20..200:20")))]
 pub(crate) struct Args {
     #[command(flatten)]
     ask: Ask<Profile>,

@@ -15,11 +15,15 @@ Examples:
 
 const N_HELP: &str =
     "The problem size, from 1 to 1,000,000. With --fitness, the default is the file's";
-const LAMBDA_HELP: &str = "The offspring count λ, such as 8 or 2^10";
+const LAMBDA_HELP: &str = "The offspring count λ, such as 8, 2^10 or sqrt(n)";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_group("Subjects", |group| group.multiple(false)))]
+#[command(mut_arg("problem", |it| it.help("A problem, as evaluate takes it [default: onemax]")))]
+#[command(mut_arg("operator", |it| it.help("An operator, as evaluate takes it, such as sbm:2/n")))]
+#[command(mut_arg("distribution", |it| it.help("A distribution file, or - for standard input")))]
+#[command(mut_arg("policy", |it| it.help("A policy file, or - for standard input")))]
 #[command(mut_arg("n", |n| n.value_name("N").help(N_HELP)))]
 #[command(mut_arg("lambda", |lambda| lambda.value_name("L").help(LAMBDA_HELP)))]
 pub(crate) struct Args {
@@ -33,5 +37,5 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             "simulate takes one value for {flag}, not a list"
         )));
     }
-    args.ask.print(None)
+    args.ask.print()
 }

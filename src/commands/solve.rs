@@ -1,9 +1,11 @@
 //! `mutopt solve`: the optimal distribution, or the best operator of a family, at once.
 
+use std::path::PathBuf;
+
 use mutopt_query::request::Solve;
 use mutopt_query::{Case, Optimum, Value};
 
-use super::ask::Ask;
+use super::ask::{AnyFormat, Ask};
 use crate::failure::Failure;
 use crate::output;
 
@@ -14,6 +16,7 @@ Examples:
   mutopt solve --n 50 --lambda 8 --problem jump:3
   mutopt solve --n 100 --lambda 8 --problem leadingones --start n/2 --target 0.9n
   mutopt solve --n 100,1000 --lambda 1,32 --family sbm
+  mutopt solve --problem jump:2..4 --n 20..100:20 --lambda 1..64 --best-lambda --plot best.svg
 
 A KKT gap of zero shows first-order optimality. It is no proof of the global optimum.";
 
@@ -24,17 +27,21 @@ const BAR_WIDTH: usize = 40;
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     #[command(flatten)]
-    ask: Ask<Solve>,
+    ask: Ask<Solve, AnyFormat>,
+    /// Also draw the runtime against n, λ or K, whichever varies most
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let has_charts = args.ask.request.family.is_none();
-    args.ask.print(has_charts.then_some(chart))
+    args.ask
+        .compare(args.plot.as_deref(), has_charts.then_some(chart))
 }
 
 /// A heading and any note, then a probability and a bar for each strength in the support.
-fn chart(_: &Solve, case: Case<'_>, optimum: &Optimum) -> Result<String, Failure> {
-    let heading = output::runtime_heading(case, optimum.expectation());
+fn chart(request: &Solve, case: Case<'_>, optimum: &Optimum) -> Result<String, Failure> {
+    let heading = output::runtime_heading(case, optimum.expectation(), request.best_lambda);
     let Optimum::Distribution(solved) = optimum else {
         return Ok(heading + "\n");
     };

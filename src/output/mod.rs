@@ -3,7 +3,6 @@
 
 mod backlog;
 mod duration;
-pub(crate) mod plot;
 mod rows;
 pub(crate) mod stderr;
 mod stream;
@@ -34,14 +33,22 @@ pub(crate) enum Format {
     Json,
 }
 
-/// The first line of a cell's own table. It names any question but the default one.
-pub(crate) fn runtime_heading(Case { question, cell }: Case<'_>, runtime: f64) -> String {
-    let subject = match question.is_default() {
-        true => cell.to_string(),
-        false => format!("{question}, {cell}"),
+/// The first line of a cell's own table. It names any question but a lone default one. For the best
+/// of several λ, a second line follows.
+pub(crate) fn runtime_heading(case: Case<'_>, runtime: f64, is_best_lambda: bool) -> String {
+    let subject = match case.question.is_default() && !case.is_among_problems() {
+        true => case.cell.to_string(),
+        false => format!("{}, {}", case.question, case.cell),
     };
-    let runtime = Value::from(runtime).in_table();
-    format!("{subject}: {runtime} generations expected")
+    let shown = |number: f64| Value::from(number).in_table();
+    let heading = format!("{subject}: {} generations expected", shown(runtime));
+    match is_best_lambda {
+        true => format!(
+            "{heading}\n{} evaluations, the fewest of any λ given",
+            shown(case.evaluations(runtime))
+        ),
+        false => heading,
+    }
 }
 
 /// Writes `text` to standard output as it is.

@@ -110,8 +110,8 @@ fn bad_input_is_refused_before_any_row() {
         ("", "--operator"),
         ("--operator sbmm", "choose from rls"),
         (
-            "--operator rls --operator flip:101",
-            "needs n of at least 101, not n = 100",
+            "--operator flip:201",
+            "needs n of at least 201, not n = 100",
         ),
         (
             "--distribution w.csv",

@@ -1,6 +1,7 @@
 //! The commands that need no campaign, `submit` and `status --watch`, through the real binary.
 
 mod cluster;
+mod comparing;
 mod evaluate;
 mod frame;
 mod policy;
@@ -13,6 +14,7 @@ mod slurm_job;
 mod solve;
 mod submit;
 mod submit_once;
+mod sweeps;
 mod watch;
 
 use std::process::{Command, Output};

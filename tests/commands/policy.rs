@@ -217,7 +217,7 @@ fn bad_input_is_refused_before_any_work() {
             "--control strength",
         ),
         ("--n 5 --strengths 0", "k goes from 1 to n"),
-        ("--n 5,9 --strengths 1,7", "n = 5"),
+        ("--n 5,6 --strengths 1,7", "n = 5"),
         ("--n 5 --min-rate 1/n", "--min-rate needs --control sbm"),
         ("--n 5 --control sbm --min-rate -1", "from 1e-300 to 1"),
         (

@@ -15,7 +15,7 @@ const ONES: Names = &[
     "unitation",
 ];
 const FITNESS: Names = &["fitness", "f", "fx", "value", "objective"];
-const SCHEMA: Schema = Schema::new(ONES, FITNESS, "number of ones");
+pub(super) const SCHEMA: Schema = Schema::new(ONES, FITNESS, "number of ones");
 
 /// A function of the number of ones.
 pub struct FitnessFile {

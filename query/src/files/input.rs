@@ -64,13 +64,17 @@ impl<T: FileKind> Input<T> {
     }
 
     fn name_and_text(&self) -> Result<&(String, String), Error> {
-        let read = || {
-            read_text(self.path()).map_err(|error| match &error {
-                TextError::Unreadable { cause, .. } => Error::Path(cause.kind(), error.to_string()),
-                _ => Error::Input(error.to_string()),
-            })
-        };
+        let read = || Ok(read_text(self.path())?);
         self.0.text.get_or_init(read).as_ref().map_err(Error::clone)
+    }
+}
+
+impl From<TextError> for Error {
+    fn from(error: TextError) -> Self {
+        match &error {
+            TextError::Unreadable { cause, .. } => Self::Path(cause.kind(), error.to_string()),
+            _ => Self::Input(error.to_string()),
+        }
     }
 }
 

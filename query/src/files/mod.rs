@@ -22,6 +22,23 @@ pub struct Reading<T> {
     pub warnings: Vec<String>,
 }
 
+/// Our name for a column that some reader knows, by any name that a header may give it.
+pub fn column_role(name: &str) -> Option<&'static str> {
+    let schemas = [
+        weights::SCHEMA,
+        policy::SCHEMA,
+        fitness::SCHEMA,
+        distribution::MEMBERS,
+    ];
+    let mut known = schemas
+        .into_iter()
+        .flat_map(table::Schema::columns)
+        .chain(table::PICKERS);
+    known
+        .find(|names| table::is_among(name, names))
+        .map(|names| names[0])
+}
+
 /// The calls in one section of some TOML files, each with the text that it wrote.
 #[cfg(test)]
 fn samples(files: [&str; 2], section: &str) -> Vec<(String, String)> {

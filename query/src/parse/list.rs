@@ -1,9 +1,9 @@
-//! A LIST, such as `1..8,16,2^5..2^10`.
+//! A LIST, such as `1..8,16,20..200:20,2^5..2^10`.
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use mutopt_core::Cell;
+use mutopt_core::{Cell, Control};
 
 use super::count::{CountError, parse_count};
 use super::excerpt;
@@ -13,7 +13,7 @@ const MAX_VALUES: u64 = 10_000_000;
 
 /// What a list counts, and how far it may go.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Axis {
+pub(super) struct Axis {
     name: &'static str,
     max: u64,
     /// What to say of a value below 1, and of one above `max`.
@@ -44,6 +44,14 @@ const STRENGTH: Axis = Axis {
     ..N
 };
 
+/// That of a range of problems.
+pub(super) const K: Axis = Axis {
+    name: "K",
+    max: 2000,
+    too_low: "K goes from 1 to n",
+    too_high: "K goes from 1 to n, which is at most 2,000",
+};
+
 /// Why a text is not a list.
 #[derive(Debug, PartialEq, thiserror::Error)]
 #[expect(missing_docs, reason = "each message says it")]
@@ -70,6 +78,12 @@ pub enum ListError {
         "the list has {0} values, past the limit of 10 million; a range of powers like 2^0..2^40 is shorter"
     )]
     TooLong(u64),
+    #[error("`{0}` has a bad step; put a whole number from 1 up after a range, like 20..200:20")]
+    Step(String),
+    #[error(
+        "`{0}` is not a function of n that λ can be; write one like n/2, 0.1n, sqrt(n), 2ln(n) or log2(n)+1"
+    )]
+    Function(String),
 }
 
 /// A non-empty set of values within their limits. It is kept as ranges, so that a grid's size can
@@ -116,8 +130,16 @@ impl FromStr for Strengths {
     }
 }
 
+impl Strengths {
+    /// A choice among them.
+    pub(crate) fn control(&self) -> Control {
+        Control::Strengths(self.0.iter().map(|k| k as usize).collect())
+    }
+}
+
 impl List {
-    pub(crate) fn of(value: u64) -> Self {
+    /// One value.
+    pub fn of(value: u64) -> Self {
         let ranges = vec![value..=value];
         Self { ranges }
     }
@@ -132,7 +154,12 @@ impl List {
         self.ranges.iter().cloned().flatten()
     }
 
-    fn parse(text: &str, axis: Axis) -> Result<Self, ListError> {
+    pub(crate) fn contains(&self, value: u64) -> bool {
+        let at = self.ranges.partition_point(|range| *range.end() < value);
+        self.ranges.get(at).is_some_and(|it| it.contains(&value))
+    }
+
+    pub(super) fn parse(text: &str, axis: Axis) -> Result<Self, ListError> {
         let mut ranges = Vec::new();
         for item in text.split(',').map(str::trim).filter(|i| !i.is_empty()) {
             push_item(item, axis, &mut ranges)?;
@@ -155,7 +182,14 @@ struct Term {
 }
 
 fn push_item(item: &str, axis: Axis, out: &mut Vec<RangeInclusive<u64>>) -> Result<(), ListError> {
-    let (from, to) = item.split_once("..").unwrap_or((item, item));
+    let (range, step) = match item.split_once(':') {
+        Some((range, step)) => match parse_count(step) {
+            Ok(step @ 1..) if range.contains("..") => (range, step),
+            _ => return Err(ListError::Step(excerpt(item))),
+        },
+        None => (item, 1),
+    };
+    let (from, to) = range.split_once("..").unwrap_or((range, range));
     let (from, to) = (from.trim(), to.trim());
     let (first, last) = (term(from, item, axis)?, term(to, item, axis)?);
     if first.value > last.value {
@@ -166,9 +200,18 @@ fn push_item(item: &str, axis: Axis, out: &mut Vec<RangeInclusive<u64>>) -> Resu
         (Some(a), Some(b)) if a != b => return Err(ListError::MixedBases(excerpt(item))),
         (Some(base), Some(_)) if base > 1 => {
             let powers = std::iter::successors(Some(first.value), |v| v.checked_mul(base));
-            out.extend(powers.take_while(|&v| v <= last.value).map(|v| v..=v));
+            let powers = powers.take_while(|&v| v <= last.value);
+            out.extend(powers.step_by(step as usize).map(|v| v..=v));
         }
-        _ => out.push(first.value..=last.value),
+        _ if step == 1 => out.push(first.value..=last.value),
+        _ => match out.len() as u64 + (last.value - first.value) / step + 1 {
+            count if count > MAX_VALUES => return Err(ListError::TooLong(count)),
+            _ => out.extend(
+                (first.value..=last.value)
+                    .step_by(step as usize)
+                    .map(|v| v..=v),
+            ),
+        },
     }
     Ok(())
 }
@@ -224,6 +267,12 @@ mod tests {
     }
 
     #[test]
+    fn a_step_never_passes_the_end_and_counts_powers_by_exponent() {
+        assert_eq!(values("20..70:20, 3..9 : 3"), [3, 6, 9, 20, 40, 60]);
+        assert_eq!(values("2^0..2^5:2,7..8:2^63"), [1, 4, 7, 16]);
+    }
+
+    #[test]
     fn whole_floats_are_whole_numbers() {
         assert_eq!(values("2.0..4.0,1e3,8.,1e+05"), [2, 3, 4, 8, 1000, 100_000]);
     }
@@ -247,6 +296,10 @@ mod tests {
             ("8..3", "write 3..8"),
             ("2^1..3^4", "mixes two bases"),
             ("1..999999999999", "limit of 10 million"),
+            ("1..2^40:2", "limit of 10 million"),
+            ("1..9:0", "bad step"),
+            ("1..9:-1", "bad step"),
+            ("1:9", "bad step"),
             ("1,024", "no thousands separator"),
             ("1,024.0", "no thousands separator"),
             ("1.000", "a decimal or a number of thousands"),

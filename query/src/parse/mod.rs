@@ -3,28 +3,31 @@
 mod budget;
 mod count;
 pub(crate) mod decimal;
+mod lambda;
 mod list;
 mod min_rate;
 mod parsed;
+mod problems;
 
-use mutopt_core::{Error, Mutation, Operator};
+use mutopt_core::{Error, Operator};
 
 pub use budget::{Budget, Probability};
 pub use count::{CountError, count, parse_count};
+pub use lambda::LambdaRules;
 pub use list::{Lambdas, List, ListError, Sizes, Strengths};
 pub use min_rate::MinRate;
 pub use parsed::Parsed;
+pub use problems::Problems;
 
-/// An operator that a file names. It is any but `dynamic-flip`.
-pub(crate) fn parse_mutation(text: &str) -> Result<Mutation, Error> {
-    let operator = text.parse::<Operator>().map_err(|error| match error {
+/// An operator that a file names, where the name may be very long.
+pub(crate) fn parse_operator(text: &str) -> Result<Operator, Error> {
+    text.parse().map_err(|error| match error {
         Error::OperatorName { name, fix } => Error::OperatorName {
             name: excerpt(&name),
             fix,
         },
         error => error,
-    });
-    operator?.try_into()
+    })
 }
 
 /// The start of a user's text, short enough to quote in a one-line error.

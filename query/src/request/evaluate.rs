@@ -4,13 +4,14 @@ use mutopt_core::{Control, Mutator, Process, passes_filter};
 use serde::{Deserialize, Serialize};
 
 use super::stages::{self, Run, Stage};
-use super::{Findings, Request, names};
+use super::{Request, Summary, Unit, owned};
+use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
-use crate::grid::Case;
-use crate::optimum::Optimum;
-use crate::parse::{Budget, Parsed, Probability};
-use crate::subject::{Subject, Subjects};
+use crate::findings::Findings;
+use crate::optimum::{Optima, Optimum};
+use crate::parse::{Budget, Parsed, Probability, Strengths};
+use crate::subject::Subjects;
 use crate::value::Value;
 use crate::work::Work;
 
@@ -25,16 +26,29 @@ pub struct Evaluate {
     /// that is the best policy of its kind
     #[arg(long)]
     pub regret: bool,
+    /// Also print that optimal runtime, and each runtime divided by it
+    #[arg(long)]
+    pub ratio: bool,
+    /// Measure each policy against the best policy on these strengths, such as 1,2,4 or 2^0..2^5. On its
+    /// own, it prints both the regret and the ratio
+    #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
+    pub strengths: Option<Parsed<Strengths>>,
     /// Also print the runtime's standard deviation
     #[arg(long)]
     pub stddev: bool,
-    /// Also print the probability of success within B generations, such as 5000, 1e12 or 2^40
+    /// Also print the probability of success within a budget of B, such as 5000, 1e12 or 2^40
     #[arg(long, value_name = "B", allow_negative_numbers = true)]
     pub budget: Option<Parsed<Budget>>,
     /// Also print the least budget that succeeds with probability Q, such as 0.5. May be repeated
     #[arg(long, value_name = "Q", value_delimiter = ',')]
     #[arg(allow_negative_numbers = true)]
     pub quantile: Vec<Parsed<Probability>>,
+    /// What budgets, quantiles, plots and tables for a paper count [default: generations]
+    #[arg(long, value_enum)]
+    pub unit: Option<Unit>,
+    /// Of the λ given, keep only the one with the fewest fitness evaluations
+    #[arg(long)]
+    pub best_lambda: bool,
 }
 
 /// What one subject gives, as far as it was asked for.
@@ -43,6 +57,8 @@ pub struct Evaluation {
     pub subject: usize,
     /// The expected number of generations.
     pub expectation: f64,
+    /// Where runs stick, if that is infinite.
+    pub stuck_level: Option<usize>,
     /// The runtime that it is measured against.
     pub optimum: Option<f64>,
     /// That of the number of generations.
@@ -53,7 +69,31 @@ pub struct Evaluation {
     pub quantiles: Vec<(f64, f64)>,
 }
 
+impl Evaluation {
+    /// The generations lost to the optimum. Two infinite runtimes have no difference.
+    pub fn regret(&self) -> Option<f64> {
+        Some(self.expectation - self.optimum?).filter(|regret| !regret.is_nan())
+    }
+
+    /// The runtime divided by the optimum, unless both are 0 or both infinite.
+    pub fn ratio(&self) -> Option<f64> {
+        Some(self.expectation / self.optimum?).filter(|ratio| !ratio.is_nan())
+    }
+}
+
 impl Evaluate {
+    /// Whether it has the regret, and whether the ratio.
+    pub fn measures(&self) -> (bool, bool) {
+        match (self.regret, self.ratio) {
+            (false, false) if self.strengths.is_some() => (true, true),
+            asked => asked,
+        }
+    }
+
+    fn has_optimum(&self) -> bool {
+        self.measures() != (false, false)
+    }
+
     /// Each once, since JSON has no room for two columns of one name.
     fn quantiles(&self) -> impl Iterator<Item = &Parsed<Probability>> {
         let mut seen = std::collections::HashSet::new();
@@ -70,93 +110,190 @@ impl Evaluate {
         stages.into_iter().flatten().collect()
     }
 
-    fn needs_static_optimum(&self) -> bool {
-        self.regret && !self.subjects.iter().all(Subject::is_own_policy)
+    /// How many subjects need the best static distribution, and how many a best policy.
+    fn rivals(&self, case: Case<'_>) -> (usize, usize) {
+        let subjects = || self.subjects.iter().filter(|_| self.has_optimum());
+        let policies = subjects().filter(|it| it.is_own_policy(case)).count();
+        (subjects().count() - policies, policies)
+    }
+
+    /// The kind of policy that a run is measured against, unless that is the best static distribution.
+    fn rival(&self, case: Case<'_>, run: &Run<'_>) -> Result<Option<Control>, Error> {
+        Ok(match (&run.mutator, &self.strengths) {
+            (Mutator::Policy(_), Some(listed)) => Some(listed.value.control()),
+            (Mutator::Policy(policy), None) => Some(policy.control(case.question)?),
+            _ => None,
+        })
     }
 
     fn evaluate(&self, work: &mut Work<'_>, run: &Run<'_>) -> Result<Evaluation, Error> {
-        let expectation = run.stage(work, Stage::Mean, |it| it.expectation());
+        let (case, unit) = (work.case, self.unit.unwrap_or_default());
+        let (expectation, stuck_level) = run.mean(work);
         let stddev = (self.stddev).then(|| run.stage(work, Stage::Deviation, |it| it.stddev()));
-        let success = (self.budget.as_ref())
-            .map(|budget| run.stage(work, Stage::Success, |it| it.success(budget.value.0)));
+        let success = self.budget.as_ref().map(|budget| {
+            match unit.generations_within(budget.value.0, case.cell.lambda()) {
+                Some(generations) => run.stage(work, Stage::Success, |it| it.success(generations)),
+                None => Ok(0.0),
+            }
+        });
         let qs = Vec::from_iter(self.quantiles().map(|q| q.value.0));
-        let budgets = match qs.is_empty() {
+        let times = match qs.is_empty() {
             true => Vec::new(),
             false => run.stage(work, Stage::Quantiles, |it| it.quantiles(&qs))?,
         };
+        // No budget at all succeeds with probability 0.
+        let budget = |(q, time)| (q, if q > 0.0 { unit.of(time, case) } else { 0.0 });
         Ok(Evaluation {
             subject: run.index,
             expectation,
+            stuck_level,
             optimum: None,
             stddev,
             success: success.transpose()?,
-            quantiles: qs.into_iter().zip(budgets).collect(),
+            quantiles: qs.into_iter().zip(times).map(budget).collect(),
         })
     }
+
+    /// Gives each evaluation its optimum, which is found once for all that share it.
+    fn measure(
+        &self,
+        work: &mut Work<'_>,
+        optima: &mut Optima,
+        evaluated: &mut [(Run<'_>, Evaluation)],
+    ) -> Result<(), Error> {
+        let (case, mut best_policies) = (work.case, Vec::new());
+        for (run, evaluation) in evaluated {
+            let rival = self.rival(case, run)?;
+            let optimum = match &rival {
+                Some(control) => best_policy(work, control, &mut best_policies)?,
+                None => optima
+                    .find(work, None)?
+                    .map_or(f64::INFINITY, Optimum::expectation),
+            };
+            evaluation.optimum = Some(optimum);
+            if run.mutator != Mutator::BestStrengths
+                && !passes_filter(optimum, evaluation.expectation)
+            {
+                let why = match rival {
+                    Some(Control::Strengths(_)) => {
+                        "so it uses other strengths than those of --strengths"
+                    }
+                    _ => "so that is only a local one",
+                };
+                work.warn(format!(
+                    "{} beats the optimum found for {case}, {why}",
+                    run.name
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The least runtime of a control. `known` has those that are found already.
+fn best_policy(
+    work: &mut Work<'_>,
+    control: &Control,
+    known: &mut Vec<(Control, f64)>,
+) -> Result<f64, Error> {
+    if let Some(&(_, runtime)) = known.iter().find(|it| it.0 == *control) {
+        return Ok(runtime);
+    }
+    let (kernel, lambda) = (work.kernel, work.lambda());
+    let detail = || "finding the best policy".to_owned();
+    let plan = work.named_step(cost::policy_seconds(work.case), detail, |progress| {
+        kernel.best_policy(lambda, control, progress)
+    })?;
+    known.push((control.clone(), plan.expectation));
+    Ok(plan.expectation)
 }
 
 impl Request for Evaluate {
     type Answer = Evaluation;
 
-    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
+        let (question, n) = (case.question, case.cell.n());
         if self.budget.is_some() || !self.quantile.is_empty() {
-            Process::check_size(case.cell.n())?;
+            Process::check_size(n)?;
         }
-        if self.needs_static_optimum() {
-            case.question.check_solvable(case.cell.n())?;
-            if self.subjects.iter().any(Subject::is_own_policy) {
-                findings.notes.insert(Note::Info(MIXED.to_owned()));
+        let (others, policies) = self.rivals(case);
+        if others > 0 {
+            question.check_solvable(n)?;
+        }
+        let any_exists = self.subjects.check(case, findings)?;
+        if any_exists && others > 0 && policies > 0 {
+            findings.add(Note::Info(
+                "the optimum of a policy file is the best policy of its kind; \
+                 that of the other rows is the best static distribution"
+                    .to_owned(),
+            ));
+        }
+        match &self.strengths {
+            Some(_) if policies == 0 => Err(Error::Input(
+                "--strengths says what a policy is measured against, but no policy is given".into(),
+            )),
+            // Where no policy can exist, the other subjects still can.
+            Some(listed) if Control::Strength.check(question, n).is_ok() => {
+                listed.value.control().check(question, n)?;
+                Ok(any_exists)
             }
+            _ => Ok(any_exists),
         }
-        self.subjects.check(case, findings)
     }
 
     fn seconds(&self, case: Case<'_>) -> f64 {
+        let solves =
+            self.rivals(case).0 > 0 && !self.subjects.iter().any(|it| it.optimum() == Some(None));
         stages::seconds(case, &self.subjects, &self.stages())
+            + f64::from(solves) * cost::optimum_seconds(case, None)
     }
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Evaluation>, Error> {
-        let runs = stages::runs(work, &self.subjects, &self.stages())?;
-        // Each run's rival: the best policy of a control, or else the best distribution.
-        let (mut rivals, mut distinct) = (Vec::new(), Vec::new());
-        for run in runs.iter().filter(|_| self.regret) {
-            let control = match &run.mutator {
-                Mutator::Policy(policy) => Some(policy.control(work.kernel.question())?),
-                _ => None,
-            };
-            let known = distinct.iter().position(|known| *known == control);
-            rivals.push(known.unwrap_or_else(|| {
-                work.expect(rival_seconds(work.case(), control.as_ref()));
-                distinct.push(control);
-                distinct.len() - 1
-            }));
+        let (mut optima, (others, policies)) = (Optima::default(), self.rivals(work.case));
+        if others > 0 {
+            optima.expect(work, None);
         }
-        let evaluations = runs.iter().map(|run| self.evaluate(work, run));
-        let mut evaluations = evaluations.collect::<Result<Vec<_>, _>>()?;
-        let optima = distinct.iter().map(|it| rival_runtime(work, it.as_ref()));
-        let optima = optima.collect::<Result<Vec<_>, _>>()?;
-        for ((evaluation, run), rival) in evaluations.iter_mut().zip(&runs).zip(rivals) {
-            evaluation.optimum = Some(optima[rival]);
-            let may_win = run.mutator == Mutator::BestStrengths;
-            if !may_win && !passes_filter(optima[rival], evaluation.expectation) {
-                let (name, cell) = (run.subject.name(), work.cell);
-                work.warn(format!(
-                    "{name} beats the optimum found for {cell}, so that is only a local one"
-                ));
-            }
+        work.expect(policies.min(1) as f64 * cost::policy_seconds(work.case));
+        let mut evaluated = Vec::new();
+        for run in stages::runs(work, &self.subjects, &self.stages(), &mut optima)? {
+            let evaluation = self.evaluate(work, &run)?;
+            evaluated.push((run, evaluation));
         }
-        Ok(evaluations)
+        if self.has_optimum() {
+            self.measure(work, &mut optima, &mut evaluated)?;
+        }
+        Ok(evaluated
+            .into_iter()
+            .map(|(_, evaluation)| evaluation)
+            .collect())
+    }
+
+    fn summary(evaluation: &Evaluation) -> Summary {
+        Summary {
+            ratio: evaluation.ratio(),
+            ..Summary::new(evaluation.subject, evaluation.expectation)
+        }
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.subjects.names()
+    }
+
+    fn picks_lambda(&self) -> bool {
+        self.best_lambda
     }
 
     fn columns(&self) -> Vec<String> {
-        let mut columns = names(&["operator", "expectation", "evaluations"]);
-        columns.extend(
-            names(&["optimum", "regret"])
-                .into_iter()
-                .filter(|_| self.regret),
-        );
-        columns.extend(self.stddev.then(|| "stddev".to_owned()));
-        columns.extend(self.budget.as_ref().map(|_| "success".to_owned()));
+        let (regret, ratio) = self.measures();
+        let asked = [
+            ("optimum", self.has_optimum()),
+            ("regret", regret),
+            ("ratio", ratio),
+            ("stddev", self.stddev),
+            ("success", self.budget.is_some()),
+        ];
+        let mut columns = owned(&["operator", "expectation", "evaluations"]);
+        columns.extend(asked.iter().filter(|it| it.1).map(|it| it.0.to_owned()));
         columns.extend(self.quantiles().map(|q| format!("quantile_{}", q.text)));
         columns
     }
@@ -165,65 +302,18 @@ impl Request for Evaluate {
         &self,
         case: Case<'_>,
         answer: &Evaluation,
+        name: &str,
         _: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
-        let name = self.subjects.iter().nth(answer.subject).map(Subject::name);
-        let evaluations = case.evaluations(answer.expectation);
+        let ((regret, ratio), evaluations) =
+            (self.measures(), case.evaluations(answer.expectation));
         let mut row = vec![name.into(), answer.expectation.into(), evaluations.into()];
-        if let Some(optimum) = answer.optimum {
-            // Two infinite runtimes have no difference.
-            let regret = Some(answer.expectation - optimum).filter(|regret| !regret.is_nan());
-            row.extend([optimum.into(), regret.into()]);
-        }
-        row.extend(
-            answer
-                .stddev
-                .into_iter()
-                .chain(answer.success)
-                .map(Value::from),
-        );
+        row.extend(answer.optimum.map(Value::Number));
+        row.extend(regret.then(|| answer.regret().into()));
+        row.extend(ratio.then(|| answer.ratio().into()));
+        row.extend(answer.stddev.map(Value::Number));
+        row.extend(answer.success.map(Value::Number));
         row.extend(answer.quantiles.iter().map(|&(_, it)| Value::whole(it)));
         Ok(vec![row])
     }
-}
-
-const MIXED: &str = "the optimum of a policy file is the best policy of its kind; \
-    that of the other rows is the best static distribution";
-
-fn rival_seconds(case: Case<'_>, control: Option<&Control>) -> f64 {
-    match control {
-        Some(_) => cost::policy_seconds(case),
-        None => cost::optimum_seconds(case, None),
-    }
-}
-
-/// Warns of whatever makes the regrets doubtful.
-fn rival_runtime(work: &mut Work<'_>, control: Option<&Control>) -> Result<f64, Error> {
-    let (kernel, cell) = (work.kernel, work.cell);
-    if let Some(control) = control {
-        let seconds = cost::policy_seconds(work.case());
-        let detail = || "finding the best policy".to_owned();
-        let plan = work.named_step(seconds, detail, |it| {
-            kernel.best_policy(cell.lambda(), control, it)
-        });
-        return Ok(plan?.expectation);
-    }
-    let optimum = match Optimum::find(work, None) {
-        Err(error @ mutopt_core::Error::NoFiniteRuntime) => {
-            work.warn(format!("{cell}: {error}"));
-            return Ok(f64::INFINITY);
-        }
-        optimum => optimum?,
-    };
-    if let Optimum::Distribution(solved) = &optimum {
-        if !solved.solution.converged() {
-            work.warn(format!(
-                "the optimum for {cell} did not converge, so its regrets may be too low"
-            ));
-        }
-        if let Some(note) = solved.disagreement(kernel.question()) {
-            work.warn(format!("the optimum for {cell}: {note}"));
-        }
-    }
-    Ok(optimum.expectation())
 }

@@ -6,16 +6,17 @@ mod profile;
 mod simulate;
 mod solve;
 mod stages;
-
-use std::collections::BTreeSet;
+mod unit;
 
 pub use self::evaluate::{Evaluate, Evaluation};
 pub use self::policy::{ControlName, Policy};
 pub use self::profile::{By, Curve, Points, Profile};
 pub use self::simulate::Simulate;
 pub use self::solve::Solve;
-use crate::error::{Error, Note, Notes};
-use crate::grid::Case;
+pub use self::unit::Unit;
+use crate::case::Case;
+use crate::error::{Error, Notes};
+use crate::findings::Findings;
 pub use crate::sample::Sample;
 use crate::value::Value;
 use crate::work::Work;
@@ -28,8 +29,9 @@ pub trait Request: Sync {
     /// Whether one large case keeps all threads busy.
     const IS_PARALLEL: bool = true;
 
-    /// Refuses, before any work, a case that it cannot answer. The question fits the case's n.
-    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error>;
+    /// Refuses, before any work, a case that it cannot answer. The question fits the case's n. It gives
+    /// false if it has left out every subject.
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error>;
 
     /// Roughly how long a case takes.
     fn seconds(&self, case: Case<'_>) -> f64;
@@ -37,35 +39,50 @@ pub trait Request: Sync {
     /// Computes a case that has passed the check.
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Self::Answer>, Error>;
 
-    /// Whether the search behind an answer came to its end.
-    fn has_converged(_: &Self::Answer) -> bool {
-        true
+    /// What a sweep needs to know of an answer.
+    fn summary(answer: &Self::Answer) -> Summary;
+
+    /// The name of each subject, which `--label` may replace.
+    fn names(&self) -> Vec<String>;
+
+    /// Whether `--best-lambda` is given.
+    fn picks_lambda(&self) -> bool {
+        false
     }
 
     /// The columns after those of the case.
     fn columns(&self) -> Vec<String>;
 
-    /// An answer under those columns. `notes` takes what the answer says and its rows cannot.
+    /// An answer under those columns. `name` is its subject's, and `notes` takes what the rows cannot say.
     fn rows(
         &self,
         case: Case<'_>,
         answer: &Self::Answer,
+        name: &str,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error>;
 }
 
-/// What the checks of all cases have to say, each thing once.
-#[derive(Default)]
-pub struct Findings {
-    pub(crate) notes: BTreeSet<Note>,
+/// What all answers have in common.
+#[derive(Clone, Copy)]
+pub struct Summary {
+    pub(crate) subject: usize,
+    pub(crate) expectation: f64,
+    pub(crate) ratio: Option<f64>,
+    pub(crate) has_converged: bool,
 }
 
-impl Findings {
-    pub(crate) fn warn(&mut self, warnings: Vec<String>) {
-        self.notes.extend(warnings.into_iter().map(Note::Warning));
+impl Summary {
+    pub(crate) fn new(subject: usize, expectation: f64) -> Self {
+        Self {
+            subject,
+            expectation,
+            ratio: None,
+            has_converged: true,
+        }
     }
 }
 
-fn names(columns: &[&str]) -> Vec<String> {
+fn owned(columns: &[&str]) -> Vec<String> {
     columns.iter().map(|&name| name.to_owned()).collect()
 }

@@ -1,13 +1,18 @@
 //! The best mutation at each level.
 
+use clap::ValueHint;
+use clap::builder::TypedValueParser;
 use mutopt_core::{Control, Mutation, Plan, ZeroFlips};
 use serde::{Deserialize, Serialize};
 
-use super::{Findings, Request, names};
+use super::{Request, Summary, owned};
+use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
-use crate::grid::Case;
+use crate::files::Input;
+use crate::findings::Findings;
 use crate::parse::{MinRate, Parsed, Strengths};
+use crate::subject::Subject;
 use crate::value::Value;
 use crate::work::Work;
 
@@ -28,6 +33,13 @@ pub struct Policy {
     /// Maximise each generation's expected gain in fitness, instead of minimising the runtime
     #[arg(long)]
     pub greedy: bool,
+    /// Of the λ given, keep only the one with the fewest fitness evaluations
+    #[arg(long)]
+    pub best_lambda: bool,
+    /// Draw this policy file over the best policy, with what it loses at each level
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    #[arg(value_parser = Input::parser().map(Subject::Policy))]
+    pub policy: Option<Subject>,
 }
 
 /// The choices of `--control`.
@@ -58,7 +70,7 @@ impl Policy {
             return refusal("--min-rate needs --control sbm, sbm-shift or sbm-resample");
         }
         let rate = |zero_flips| {
-            let least = self.min_rate.as_ref().map(|it| it.value.at(case.cell.n()));
+            let least = self.min_rate.as_ref().map(|it| it.value.at(case));
             Ok(Control::Rate {
                 zero_flips,
                 min_rate: least.unwrap_or(Ok(0.0))?,
@@ -66,9 +78,7 @@ impl Policy {
         };
         match (self.control, &self.strengths) {
             (ControlName::Strength, None) => Ok(Control::Strength),
-            (ControlName::Strength, Some(listed)) => Ok(Control::Strengths(
-                listed.value.0.iter().map(|k| k as usize).collect(),
-            )),
+            (ControlName::Strength, Some(listed)) => Ok(listed.value.control()),
             (ControlName::Distribution, _) => Ok(Control::Distribution),
             (ControlName::Sbm, _) => rate(ZeroFlips::Keep),
             (ControlName::SbmShift, _) => rate(ZeroFlips::Shift),
@@ -123,8 +133,10 @@ impl Request for Policy {
 
     const IS_PARALLEL: bool = false;
 
-    fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<(), Error> {
-        Ok(self.control(case)?.check(case.question, case.cell.n())?)
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
+        self.control(case)?.check(case.question, case.cell.n())?;
+        (self.policy.iter()).try_for_each(|own| own.check(case, findings))?;
+        Ok(true)
     }
 
     fn seconds(&self, case: Case<'_>) -> f64 {
@@ -132,27 +144,44 @@ impl Request for Policy {
     }
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
-        let (kernel, lambda) = (work.kernel, work.cell.lambda());
-        let (control, detail) = (self.control(work.case())?, || {
+        let (kernel, lambda) = (work.kernel, work.lambda());
+        let (control, detail) = (self.control(work.case)?, || {
             format!("the {}", self.choice())
         });
         work.expect(1.0);
         let plan = work.named_step(1.0, detail, |progress| match self.greedy {
             true => kernel.greedy_policy(lambda, &control, progress),
             false => kernel.best_policy(lambda, &control, progress),
-        });
-        Ok(vec![plan?])
+        })?;
+        if plan.expectation.is_infinite() {
+            let name = format!("the policy of the {}", self.choice());
+            work.explain_infinite(&name, &kernel.policy_process(lambda, &plan.policy)?);
+        }
+        Ok(vec![plan])
+    }
+
+    fn summary(plan: &Plan) -> Summary {
+        Summary::new(0, plan.expectation)
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.policy.iter().map(Subject::name).collect()
+    }
+
+    fn picks_lambda(&self) -> bool {
+        self.best_lambda
     }
 
     fn columns(&self) -> Vec<String> {
         let [first, second] = self.choice_columns();
-        names(&["expectation", "level", "remaining", first, second])
+        owned(&["expectation", "level", "remaining", first, second])
     }
 
     fn rows(
         &self,
         case: Case<'_>,
         plan: &Plan,
+        _: &str,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
         let mut rows = Vec::new();
@@ -164,8 +193,7 @@ impl Request for Policy {
         }
         if rows.is_empty() {
             notes(Note::Warning(format!(
-                "{} has no rows: the start meets the target, so the runtime is 0",
-                case.cell
+                "{case} has no rows: the start meets the target, so the runtime is 0"
             )));
         }
         Ok(rows)

@@ -4,11 +4,13 @@ use mutopt_core::{BudgetPoint, Process, TargetPoint};
 use serde::{Deserialize, Serialize};
 
 use super::stages::{self, Stage};
-use super::{Findings, Request, names};
+use super::{Request, Summary, Unit, owned};
+use crate::case::Case;
 use crate::error::{Error, Notes};
-use crate::grid::Case;
+use crate::findings::Findings;
+use crate::optimum::Optima;
 use crate::parse::{Budget, Parsed};
-use crate::subject::{Subject, Subjects};
+use crate::subject::Subjects;
 use crate::value::Value;
 use crate::work::Work;
 
@@ -25,6 +27,9 @@ pub struct Profile {
     /// The last budget of --by budget, such as 5000 or 1e12 [default: until 99.9% of runs have ended]
     #[arg(long, value_name = "B", allow_negative_numbers = true)]
     pub budget: Option<Parsed<Budget>>,
+    /// What --budget and the plot count. With evaluations, the rows gain that column [default: generations]
+    #[arg(long, value_enum)]
+    pub unit: Option<Unit>,
 }
 
 /// The choices of `--by`.
@@ -41,7 +46,9 @@ pub enum By {
 pub struct Curve {
     /// Its place among the subjects.
     pub subject: usize,
-    /// Its points.
+    /// The runtime to the last target.
+    pub expectation: f64,
+    /// Its points, in generations.
     pub points: Points,
 }
 
@@ -54,6 +61,10 @@ pub enum Points {
 }
 
 impl Profile {
+    fn has_evaluations(&self) -> bool {
+        self.unit == Some(Unit::Evaluations)
+    }
+
     fn stages(&self) -> [Stage; 2] {
         match self.by {
             By::Target => [Stage::Mean, Stage::TargetCurve],
@@ -65,7 +76,7 @@ impl Profile {
 impl Request for Profile {
     type Answer = Curve;
 
-    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         if self.budget.is_some() && self.by == By::Target {
             return Err(Error::Input(
                 "--budget ends the curve by budget; use --target to end that by target".into(),
@@ -80,39 +91,77 @@ impl Request for Profile {
     }
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Curve>, Error> {
-        let ([mean, curve], mut curves) = (self.stages(), Vec::new());
-        let end = self.budget.as_ref().map(|budget| budget.value.0);
-        for run in stages::runs(work, &self.subjects, &self.stages())? {
-            run.stage(work, mean, |process| process.expectation());
-            let points = run.stage(work, curve, |process| match self.by {
+        let (stages, unit, mut curves) = (self.stages(), self.unit.unwrap_or_default(), Vec::new());
+        let within = |budget| {
+            unit.generations_within(budget, work.lambda())
+                .unwrap_or(0.0)
+        };
+        let end = self.budget.as_ref().map(|budget| within(budget.value.0));
+        for run in stages::runs(work, &self.subjects, &stages, &mut Optima::default())? {
+            let (subject, (expectation, _)) = (run.index, run.mean(work));
+            let points = run.stage(work, stages[1], |process| match self.by {
                 By::Target => process.by_target().map(Points::Target),
                 By::Budget => process.by_budget(end).map(Points::Budget),
             })?;
-            let subject = run.index;
-            curves.push(Curve { subject, points });
+            curves.push(Curve {
+                subject,
+                expectation,
+                points,
+            });
         }
         Ok(curves)
     }
 
-    fn columns(&self) -> Vec<String> {
-        match self.by {
-            By::Target => names(&["operator", "target", "expectation"]),
-            By::Budget => names(&["operator", "generations", "expected_fitness", "success"]),
-        }
+    fn summary(curve: &Curve) -> Summary {
+        Summary::new(curve.subject, curve.expectation)
     }
 
-    fn rows(&self, _: Case<'_>, curve: &Curve, _: Notes<'_>) -> Result<Vec<Vec<Value>>, Error> {
-        let name = Value::from(self.subjects.iter().nth(curve.subject).map(Subject::name));
+    fn names(&self) -> Vec<String> {
+        self.subjects.names()
+    }
+
+    fn columns(&self) -> Vec<String> {
+        let evaluations = &["evaluations"][..usize::from(self.has_evaluations())];
+        owned(&match self.by {
+            By::Target => [&["operator", "target", "expectation"], evaluations].concat(),
+            By::Budget => [
+                &["operator", "generations"],
+                evaluations,
+                &["expected_fitness", "success"],
+            ]
+            .concat(),
+        })
+    }
+
+    fn rows(
+        &self,
+        case: Case<'_>,
+        curve: &Curve,
+        name: &str,
+        _: Notes<'_>,
+    ) -> Result<Vec<Vec<Value>>, Error> {
+        let evaluations = |generations| {
+            self.has_evaluations()
+                .then(|| case.evaluations(generations))
+        };
+        let by_target = |point: &TargetPoint| {
+            let mut row = vec![
+                name.into(),
+                Value::whole(point.target),
+                point.expectation.into(),
+            ];
+            row.extend(evaluations(point.expectation).map(Value::Number));
+            row
+        };
+        let by_budget = |point: &BudgetPoint| {
+            let mut row = vec![name.into(), Value::whole(point.generations)];
+            row.extend(evaluations(point.generations).map(Value::whole));
+            row.extend([point.expected_fitness, point.success].map(Value::Number));
+            row
+        };
         Ok(match &curve.points {
-            Points::Target(points) => Vec::from_iter(
-                points
-                    .iter()
-                    .map(|it| vec![name.clone(), Value::whole(it.target), it.expectation.into()]),
-            ),
-            Points::Budget(points) => Vec::from_iter(points.iter().map(|it| {
-                let (fitness, success) = (it.expected_fitness.into(), it.success.into());
-                vec![name.clone(), Value::whole(it.generations), fitness, success]
-            })),
+            Points::Target(points) => points.iter().map(by_target).collect(),
+            Points::Budget(points) => points.iter().map(by_budget).collect(),
         })
     }
 }

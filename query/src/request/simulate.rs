@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Findings, Request, names};
+use super::{Request, Summary, owned};
+use crate::case::Case;
 use crate::error::{Error, Notes};
-use crate::grid::Case;
+use crate::findings::Findings;
+use crate::optimum::Optima;
 use crate::parse::count;
 use crate::sample::name::{Checksum, Name};
 use crate::sample::{Sample, Sampling};
@@ -51,7 +53,7 @@ impl Simulate {
 impl Request for Simulate {
     type Answer = Sample;
 
-    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         self.subject()?;
         self.subjects.check(case, findings)
     }
@@ -64,17 +66,20 @@ impl Request for Simulate {
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Sample>, Error> {
         let (runs, seed, ioh) = (self.runs, self.seed, self.ioh.clone());
         let (sampling, subject) = (Sampling { runs, seed, ioh }, self.subject()?);
-        let (lambda, progress) = (work.cell.lambda(), work.progress);
+        let (lambda, progress) = (work.lambda(), work.progress);
         sampling.check(work.kernel, lambda)?;
-        let mutator = subject.mutator(work)?;
-        let content = match (subject, &self.ioh) {
-            (Subject::Operator(_), _) | (_, None) => None,
-            _ => Checksum::of(&mutator)?,
+        let mutator = subject.mutator(work, &mut Optima::default())?;
+        let is_labelled = work.names[0] != subject.name();
+        let has_own_name =
+            is_labelled || matches!(subject, Subject::Operator(_) | Subject::Optimal(_));
+        let content = match has_own_name || self.ioh.is_none() {
+            true => None,
+            false => Checksum::of(&mutator)?,
         };
-        // What Python gives has no name, like a file that is piped in.
-        let text = &match subject {
-            Subject::Given(_) => "-".to_owned(),
-            _ => subject.name(),
+        let text = match subject {
+            // It has no name, like a file that is piped in.
+            Subject::Given(_) if !is_labelled => "-",
+            _ => &work.names[0],
         };
 
         // Either phase may take nearly all of the time, so each reports its own share.
@@ -89,13 +94,27 @@ impl Request for Simulate {
         Ok(vec![sample])
     }
 
-    fn columns(&self) -> Vec<String> {
-        names(&["operator", "runs", "mean", "standard_error", "expectation"])
+    fn summary(sample: &Sample) -> Summary {
+        Summary::new(0, sample.expectation)
     }
 
-    fn rows(&self, _: Case<'_>, sample: &Sample, _: Notes<'_>) -> Result<Vec<Vec<Value>>, Error> {
+    fn names(&self) -> Vec<String> {
+        self.subjects.names()
+    }
+
+    fn columns(&self) -> Vec<String> {
+        owned(&["operator", "runs", "mean", "standard_error", "expectation"])
+    }
+
+    fn rows(
+        &self,
+        _: Case<'_>,
+        sample: &Sample,
+        name: &str,
+        _: Notes<'_>,
+    ) -> Result<Vec<Vec<Value>>, Error> {
         Ok(vec![vec![
-            self.subject()?.name().into(),
+            name.into(),
             self.runs.into(),
             sample.mean.into(),
             sample.standard_error.into(),

@@ -4,12 +4,14 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mutopt_core::Family;
 use serde::{Deserialize, Serialize};
 
-use super::{Findings, Request, names};
+use super::{Request, Summary, owned};
+use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
-use crate::grid::Case;
+use crate::findings::Findings;
 use crate::optimum::Optimum;
 use crate::parse::Parsed;
+use crate::subject::Subject;
 use crate::value::Value;
 use crate::work::Work;
 
@@ -20,6 +22,9 @@ pub struct Solve {
     /// Find the best rate or exponent of this operator, and not the best of all distributions
     #[arg(long, value_name = "NAME", value_parser = families(), ignore_case = true)]
     pub family: Option<Parsed<Family>>,
+    /// Of the λ given, keep only the one with the fewest fitness evaluations
+    #[arg(long)]
+    pub best_lambda: bool,
 }
 
 fn families() -> impl TypedValueParser<Value = Parsed<Family>> {
@@ -36,11 +41,11 @@ impl Solve {
 impl Request for Solve {
     type Answer = Optimum;
 
-    fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<(), Error> {
+    fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<bool, Error> {
         if self.family.is_none() {
             case.question.check_solvable(case.cell.n())?;
         }
-        Ok(())
+        Ok(true)
     }
 
     fn seconds(&self, case: Case<'_>) -> f64 {
@@ -48,23 +53,34 @@ impl Request for Solve {
     }
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Optimum>, Error> {
-        work.expect(self.seconds(work.case()));
+        work.expect(self.seconds(work.case));
         let optimum = Optimum::find(work, self.family())?;
         if let Some(gap) = optimum.open_gap() {
-            let cell = work.cell;
-            work.warn(format!("{cell} did not converge: its KKT gap is {gap:.1e}"));
+            let case = work.case;
+            work.warn(format!("{case} did not converge: its KKT gap is {gap:.1e}"));
         }
         Ok(vec![optimum])
     }
 
-    fn has_converged(optimum: &Optimum) -> bool {
-        optimum.open_gap().is_none()
+    fn summary(optimum: &Optimum) -> Summary {
+        Summary {
+            has_converged: optimum.open_gap().is_none(),
+            ..Summary::new(0, optimum.expectation())
+        }
+    }
+
+    fn names(&self) -> Vec<String> {
+        vec![Subject::Optimal(self.family.clone()).name()]
+    }
+
+    fn picks_lambda(&self) -> bool {
+        self.best_lambda
     }
 
     fn columns(&self) -> Vec<String> {
         match self.family {
-            Some(_) => names(&["expectation", "parameter", "operator"]),
-            None => names(&["expectation", "kkt_gap", "flat", "k", "probability"]),
+            Some(_) => owned(&["expectation", "parameter", "operator"]),
+            None => owned(&["expectation", "kkt_gap", "flat", "k", "probability"]),
         }
     }
 
@@ -72,6 +88,7 @@ impl Request for Solve {
         &self,
         case: Case<'_>,
         optimum: &Optimum,
+        _: &str,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
         let row = |rest: &[Value]| [&[optimum.expectation().into()], rest].concat();
@@ -83,7 +100,7 @@ impl Request for Solve {
             }
         };
         if let Some(disagreement) = solved.disagreement(case.question) {
-            notes(Note::Warning(format!("{}: {disagreement}", case.cell)));
+            notes(Note::Warning(format!("{case}: {disagreement}")));
         }
         let (gap, flat) = (solved.solution.kkt_gap, solved.solution.flat);
         let support = solved.solution.distribution.support().iter();

@@ -2,9 +2,10 @@
 
 use mutopt_core::{Mutator, Process};
 
+use crate::case::Case;
 use crate::cost;
 use crate::error::Error;
-use crate::grid::Case;
+use crate::optimum::Optima;
 use crate::subject::{Subject, Subjects};
 use crate::work::Work;
 
@@ -45,34 +46,58 @@ impl Stage {
 /// Roughly what the stages of all subjects take. Dense distributions take nearly all of any long
 /// evaluation, so each subject counts as one.
 pub(super) fn seconds(case: Case<'_>, subjects: &Subjects, stages: &[Stage]) -> f64 {
+    let optima = subjects.iter().filter_map(Subject::optimum);
     (subjects.iter().count() * stages.len()) as f64 * cost::runtime_seconds(case, case.cell.n())
+        + optima
+            .map(|it| cost::optimum_seconds(case, it))
+            .sum::<f64>()
 }
 
 /// One subject in one case.
 pub(super) struct Run<'a> {
     /// Its place among the subjects.
     pub(super) index: usize,
-    pub(super) subject: &'a Subject,
+    pub(super) name: &'a str,
     pub(super) mutator: Mutator,
     process: Process<'a>,
     runtime_seconds: f64,
 }
 
-/// The run of each subject. `work` then expects all of `stages` for each.
-pub(super) fn runs<'a, 'w: 'a>(
-    work: &mut Work<'w>,
-    subjects: &'a Subjects,
+/// The run of each subject that exists in the case. `work` then expects all of `stages` for each.
+pub(super) fn runs<'a>(
+    work: &mut Work<'a>,
+    subjects: &Subjects,
     stages: &[Stage],
+    optima: &mut Optima,
 ) -> Result<Vec<Run<'a>>, Error> {
-    let (case, mut runs) = (work.case(), Vec::new());
+    let (case, mut planned, mut runs) = (work.case, Vec::new(), Vec::new());
+    // An optimum is found last, when all that is to come is known.
     for (index, subject) in subjects.iter().enumerate() {
-        let mutator = subject.mutator(work)?;
-        let runtime_seconds = cost::mutator_seconds(case, &mutator);
-        (stages.iter()).for_each(|stage| work.expect(stage.seconds(case, runtime_seconds)));
+        let mutator = match (subject.check_fit(case), subject.optimum()) {
+            (Err(Error::Impossible(_)), _) => continue,
+            (_, None) => Some(subject.mutator(work, optima)?),
+            (_, Some(family)) => {
+                optima.expect(work, family);
+                None
+            }
+        };
+        let seconds = match &mutator {
+            Some(mutator) => cost::mutator_seconds(case, mutator),
+            None => cost::runtime_seconds(case, cost::SPARSE_STRENGTHS),
+        };
+        (stages.iter()).for_each(|stage| work.expect(stage.seconds(case, seconds)));
+        planned.push((index, subject, mutator, seconds));
+    }
+    for (index, subject, mutator, runtime_seconds) in planned {
+        let mutator = match mutator.map_or_else(|| subject.mutator(work, optima), Ok) {
+            // The search has said why.
+            Err(Error::NoAnswer) => continue,
+            mutator => mutator?,
+        };
         runs.push(Run {
             index,
-            subject,
-            process: work.kernel.process_of(case.cell.lambda(), &mutator)?,
+            name: &work.names[index],
+            process: work.kernel.process_of(work.lambda(), &mutator)?,
             mutator,
             runtime_seconds,
         });
@@ -81,14 +106,20 @@ pub(super) fn runs<'a, 'w: 'a>(
 }
 
 impl Run<'_> {
+    /// The first stage. With an infinite runtime comes the level at which runs stick.
+    pub(super) fn mean(&self, work: &mut Work<'_>) -> (f64, Option<usize>) {
+        let expectation = self.stage(work, Stage::Mean, |process| process.expectation());
+        (expectation, work.explain_infinite(self.name, &self.process))
+    }
+
     pub(super) fn stage<T>(
         &self,
         work: &mut Work<'_>,
         stage: Stage,
         answer: impl FnOnce(&Process<'_>) -> T,
     ) -> T {
-        let seconds = stage.seconds(work.case(), self.runtime_seconds);
-        let detail = || format!("{} {}", stage.description(), self.subject.name());
+        let seconds = stage.seconds(work.case, self.runtime_seconds);
+        let detail = || format!("{} {}", stage.description(), self.name);
         work.named_step(seconds, detail, |it| {
             answer(&self.process.with_progress(it))
         })

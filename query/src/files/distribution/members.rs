@@ -1,12 +1,12 @@
 //! What `solve --family` prints: an operator for each cell, whose distribution is the cell's.
 
-use mutopt_core::{Cell, Distribution, Problem};
+use mutopt_core::{Cell, Distribution, Error, Mutation, Problem};
 
 use crate::files::Reading;
 use crate::files::table::{Cells, FileError, FileName, Record, Schema};
-use crate::parse::parse_mutation;
+use crate::parse::parse_operator;
 
-const SCHEMA: Schema = Schema::new(&["operator"], &["parameter"], "cell");
+pub(in crate::files) const SCHEMA: Schema = Schema::new(&["operator"], &["parameter"], "cell");
 
 /// The line of each row, and the name of its operator.
 pub(super) struct Members(Cells<(usize, Box<str>)>);
@@ -19,7 +19,7 @@ impl Members {
         let table = source.table(text, SCHEMA).ok()?;
         let row = |record: &Record<'_>| {
             let name = record.text(table.key);
-            parse_mutation(name).map(|_| (record.line, name.into()))
+            mutation(name).map(|_| (record.line, name.into()))
         };
         (table.is_named(table.key, SCHEMA.key)).then(|| Cells::new(source, &table, row).map(Self))
     }
@@ -36,11 +36,15 @@ impl Members {
                 let fault = format!("{cell} already has an operator on line {line}; keep only one");
                 return Err(source.error((*second, fault)));
             }
-            let listed = parse_mutation(name).and_then(|it| it.distribution(cell.n()));
+            let listed = mutation(name).and_then(|it| it.distribution(cell.n()));
             Ok(Reading {
                 content: listed.map_err(|error| source.error((*line, error)))?,
                 warnings: Vec::new(),
             })
         })
     }
+}
+
+fn mutation(name: &str) -> Result<Mutation, Error> {
+    parse_operator(name)?.try_into()
 }

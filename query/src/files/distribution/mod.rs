@@ -10,6 +10,7 @@ mod tests;
 use mutopt_core::{Cell, Distribution, Question};
 
 use self::members::Members;
+pub(super) use self::members::SCHEMA as MEMBERS;
 use super::policy::LEVEL;
 use super::table::{Cells, FileError, FileName, Guess, Record, Table};
 use super::weights::{self, Row, SCHEMA};

@@ -6,11 +6,11 @@ mod tests;
 
 use mutopt_core::{Cell, Distribution, Mutation, Policy, Question};
 
-pub(super) use self::rows::LEVEL;
-use self::rows::{Choice, Fault, Row, SCHEMA};
+use self::rows::{Choice, Fault, Row};
+pub(super) use self::rows::{LEVEL, SCHEMA};
 use super::table::{AtLine, Cells, FileError, FileName, Guess};
 use super::{FileKind, Reading, weights};
-use crate::parse::parse_mutation;
+use crate::parse::parse_operator;
 
 /// One policy, or one for each of several cells.
 pub struct PolicyFile {
@@ -53,7 +53,7 @@ impl PolicyFile {
         let source = &self.source;
         // This also refuses too large an n, before its many rows are gathered.
         let empty = Policy::new(cell.n(), []).map_err(|error| source.refused(error))?;
-        let make = |rows: Vec<&Row>| self.policy(question, cell.n(), rows);
+        let make = |rows: Vec<&Row>| self.policy(question, cell, rows);
         let reading = match &self.cells {
             Some(cells) => cells.read(&question.problem, cell, "policy", make),
             None => Err(source.empty(SCHEMA)),
@@ -75,7 +75,7 @@ impl PolicyFile {
     fn policy(
         &self,
         question: &Question,
-        n: usize,
+        cell: Cell,
         mut rows: Vec<&Row>,
     ) -> Result<Reading<Policy>, FileError> {
         let (source, mut warnings) = (&self.source, Vec::new());
@@ -84,11 +84,12 @@ impl PolicyFile {
         let (mut mutations, mut wrong_sums) = (Vec::new(), Vec::new());
         for rows in rows.chunk_by(|a, b| a.level == b.level) {
             let level = rows[0].level;
-            let (mutation, sum) = mutation(n, rows).map_err(|fault| source.error(fault))?;
+            let (mutation, sum) =
+                mutation(question, cell, rows).map_err(|fault| source.error(fault))?;
             mutations.push((level as usize, mutation));
             wrong_sums.extend(sum.map(|sum| (level, sum)));
         }
-        let policy = Policy::new(n, mutations);
+        let policy = Policy::new(cell.n(), mutations);
         let checked = policy.and_then(|policy| policy.check(question).map(|()| policy));
         let content = checked.map_err(|error| match &self.labels {
             Some(labels) => source.refused(format!("{error}; {labels}")),
@@ -110,12 +111,17 @@ impl PolicyFile {
 }
 
 /// What the rows of one level, at least one, describe, and the sum of their weights unless it is 1.
-fn mutation(n: usize, rows: &[&Row]) -> Result<(Mutation, Option<String>), AtLine<Fault>> {
+fn mutation(
+    question: &Question,
+    cell: Cell,
+    rows: &[&Row],
+) -> Result<(Mutation, Option<String>), AtLine<Fault>> {
     let &Row {
         line,
         level,
         ref choice,
     } = rows[0];
+    let n = cell.n();
     if level > n as u64 {
         return Err((line, Fault::BeyondN { level, n }));
     }
@@ -130,9 +136,10 @@ fn mutation(n: usize, rows: &[&Row]) -> Result<(Mutation, Option<String>), AtLin
         (_, Some(second)) => return Err((second.line, Fault::Repeated { level, first: line })),
         (&Choice::Strength(k), None) => Distribution::flip(n, k as usize).map_err(refused)?.into(),
         (Choice::Operator(name), None) => {
-            let mutation = parse_mutation(name).map_err(refused)?;
-            (mutation.operator().map_or(Ok(()), |it| it.check_size(n))).map_err(refused)?;
-            mutation
+            let bound =
+                parse_operator(name).and_then(|it| it.bound(&question.problem, cell.lambda()));
+            let operator = bound.and_then(|it| it.check_size(n).map(|()| it));
+            operator.and_then(Mutation::try_from).map_err(refused)?
         }
     };
     Ok((mutation, None))

@@ -4,7 +4,7 @@ use mutopt_core::{Error, Operator};
 
 use crate::files::table::{self, Lookalike, Names, Number, Record, Schema, Table, Words};
 use crate::files::weights;
-use crate::parse::parse_mutation;
+use crate::parse::parse_operator;
 
 pub(in crate::files) const LEVEL: Names = &["level", "state", "ones", "leadingones"];
 const OPERATOR: Words = Words {
@@ -31,7 +31,7 @@ const LOOKALIKES: [Lookalike; 3] = [
                  with the number of bits to flip",
     },
 ];
-pub(super) const SCHEMA: Schema = Schema {
+pub(in crate::files) const SCHEMA: Schema = Schema {
     weight: Some(weights::PROBABILITY),
     words: Some(&OPERATOR),
     lookalikes: &LOOKALIKES,
@@ -101,10 +101,8 @@ pub(super) fn reader(table: &Table<'_>) -> impl Fn(&Record<'_>) -> Result<Row, F
             (true, None) if text.is_empty() => return Err(table::Fault::Missing("operator").into()),
             (true, None) => {
                 // `dynamic-flip` is refused only in a cell that is asked for.
-                match parse_mutation(text) {
-                    Ok(_) | Err(Error::NotOneMutation) => Choice::Operator(text.into()),
-                    Err(error) => return Err(Fault::Refused(error)),
-                }
+                parse_operator(text).map_err(Fault::Refused)?;
+                Choice::Operator(text.into())
             }
             (false, None) => Choice::Strength(table.whole(text, "k")?),
             (false, Some(column)) => {

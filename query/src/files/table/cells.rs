@@ -14,6 +14,7 @@ const N: Names = &["n"];
 const LAMBDA: Names = &["lambda", "λ"];
 const PROBLEM: Names = &["problem"];
 const RUN: Names = &["run", "attempt"];
+pub(in crate::files) const PICKERS: [Names; 4] = [N, LAMBDA, PROBLEM, RUN];
 
 /// The positions of the columns that pick rows.
 struct Pickers {

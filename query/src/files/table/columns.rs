@@ -169,7 +169,7 @@ pub(super) fn says_percent(name: &str) -> bool {
     name.contains('%') || simplified(name).take(7).eq("percent".chars())
 }
 
-pub(super) fn is_among(name: &str, names: &[&str]) -> bool {
+pub(in crate::files) fn is_among(name: &str, names: &[&str]) -> bool {
     let initial = simplified(name).next();
     (names.iter())
         .any(|known| known.chars().next() == initial && simplified(name).eq(known.chars()))

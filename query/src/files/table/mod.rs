@@ -22,7 +22,8 @@ mod schema;
 
 use std::cell::OnceCell;
 
-pub(super) use self::cells::Cells;
+pub(super) use self::cells::{Cells, PICKERS};
+pub(super) use self::columns::is_among;
 use self::columns::position;
 pub(super) use self::fault::AtLine;
 pub(crate) use self::fault::Fault;

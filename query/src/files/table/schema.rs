@@ -52,6 +52,17 @@ impl Schema {
         }
     }
 
+    /// The names of each column that it reads, or has advice on.
+    pub(in crate::files) fn columns(self) -> impl Iterator<Item = Names> {
+        let words = self.words.map(|words| words.names);
+        let lookalikes = self.lookalikes.iter().map(|lookalike| lookalike.names);
+        ([self.key, self.value]
+            .into_iter()
+            .chain(self.weight)
+            .chain(words))
+        .chain(lookalikes)
+    }
+
     pub(super) fn is_word(self, text: &str) -> bool {
         self.words.is_some_and(|words| (words.has)(text))
     }

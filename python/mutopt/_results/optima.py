@@ -1,46 +1,36 @@
-"""What the functions give: plain values that compare, print and pickle."""
+"""The results of `solve` and `policy`."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from itertools import islice
-from typing import Any, TypeVar, overload
+from dataclasses import dataclass
+from typing import Any, overload
 
-from . import _mutation, _native
-from ._arguments import Whole, whole
-from ._lazy import np, npt
-
-_R = TypeVar("_R", bound="_Result")
-
-# A repr shows this many entries of a dict.
-_SHOWN = 8
+from .. import _mutation, _native, _plots
+from .._arguments import Whole, cell, whole
+from .._lazy import np, npt
+from .base import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Result:
-    n: int
-    lambda_: int
-    question: str
-
-    def _summary(self) -> Mapping[str, object]:
-        """What the repr shows."""
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        shown = ", ".join(f"{name}={_brief(value)}" for name, value in self._summary().items() if value is not None)
-        return f"{type(self).__name__}(n={self.n}, λ={self.lambda_}, {self.question}: {shown})"
-
-    def __eq__(self, other: object) -> bool:
-        # A pickle of version 0.1 does not know its fitness values.
-        own, others = getattr(self, "_fitness", None), getattr(other, "_fitness", None)
-        return have_same_fields(self, other) and (own is None or others is None or own == others)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class _Distribution(_Result):
+class _Distribution(Result):
     expectation: float
     probabilities: npt.NDArray[np.float64]
+
+    @property
+    def evaluations(self) -> float:
+        """The expected number of fitness evaluations."""
+        return 1 + self.lambda_ * self.expectation
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the probability of each strength with matplotlib, and gives the axes."""
+        ax, strengths = self._axes(ax, "Strength k", "Probability"), self.probabilities.nonzero()[0]
+        _plots.stems(ax, f"{self._name()}, λ = {self.lambda_}", strengths, self.probabilities[strengths])
+        _plots.count_in_wholes(ax.xaxis)
+        return ax
+
+    def _name(self) -> str:
+        return "optimal"
 
     @overload
     def draw(self, rng: np.random.Generator, size: None = None) -> int: ...
@@ -92,6 +82,11 @@ class Solution(_Distribution):
     minima: npt.NDArray[np.float64]
     agreeing_starts: int
 
+    def _columns(self) -> Mapping[str, object]:
+        strengths = self.probabilities.nonzero()[0]
+        verdict = {"expectation": self.expectation, "kkt_gap": self.kkt_gap, "flat": self.flat}
+        return {**verdict, "k": strengths, "probability": self.probabilities[strengths]}
+
     def _summary(self) -> Mapping[str, object]:
         support = {int(k): float(self.probabilities[k]) for k in self.probabilities.nonzero()[0]}
         shown = {"expectation": self.expectation, "probabilities": support, "flat": self.flat or None}
@@ -122,12 +117,22 @@ class BestMember(_Distribution):
     def _as_operator(self, n: int) -> str:
         return self.operator
 
+    def _name(self) -> str:
+        return (
+            f"{self.operator.partition(':')[0]} at {self.parameter:.3g}"
+            if np.isfinite(self.parameter) and self.parameter
+            else self.operator
+        )
+
+    def _columns(self) -> Mapping[str, object]:
+        return {"expectation": self.expectation, "parameter": self.parameter, "operator": self.operator}
+
     def _summary(self) -> Mapping[str, object]:
         return {"expectation": self.expectation, "operator": self.operator}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Policy(_Result):
+class Policy(Result):
     """A mutation for each level. It is an operator, and calling it with a level gives that level's choice.
 
     n, lambda_, question, control, greedy
@@ -153,6 +158,14 @@ class Policy(_Result):
     remaining: npt.NDArray[np.float64]
     proven: npt.NDArray[np.bool_]
 
+    @property
+    def evaluations(self) -> float:
+        """The expected number of fitness evaluations."""
+        return 1 + self.lambda_ * self.expectation
+
+    def _name(self) -> str:
+        return f"{'greedy' if self.greedy else 'best'} {self.control.lower()}{' rate' if self._has_rates() else ''}"
+
     def __call__(self, level: Whole) -> int | str | dict[int, float]:
         choice = self.choices.get(whole(level, "level"))
         if choice is None:
@@ -165,7 +178,7 @@ class Policy(_Result):
         >>> policy(3, 1).probabilities(0).tolist()
         [0.0, 0.0, 0.0, 1.0]
         """
-        return _native.probabilities((self.n, self.lambda_, "onemax", None, None, 1), self(level))
+        return _native.probabilities(cell(self.n, self.lambda_) | {"operator": self(level)})
 
     def mutate(self, bits: npt.ArrayLike, rng: np.random.Generator, *, level: Whole) -> npt.NDArray[Any]:
         """An offspring of the n `bits`, which are at that level, as `Solution.mutate` gives it.
@@ -175,6 +188,37 @@ class Policy(_Result):
         """
         return _mutation.mutate(self.probabilities(level), bits, rng)
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draws each level's strength or rate with matplotlib, and gives the axes. Unlikely strengths are small dots."""
+        columns, name = self._columns(), f"{self._name()}, λ = {self.lambda_}"
+        ax = self._axes(ax, "Level", "Rate" if self._has_rates() else "Strength k")
+        _plots.count_in_wholes(ax.xaxis)
+        if self._has_rates():
+            _plots.dots(ax, name, columns["level"], columns["rate"], 1)
+        else:
+            _plots.dots(ax, name, columns["level"], columns["k"], columns["probability"])
+            _plots.count_in_wholes(ax.yaxis)
+        return ax
+
+    def _has_rates(self) -> bool:
+        return self.control.lower().startswith("sbm")
+
+    def _columns(self) -> Mapping[str, object]:
+        rows: list[tuple[int, object, object]] = []
+        for level, choice in self.choices.items():
+            if isinstance(choice, str):
+                rows.append((level, self.rates.get(level, np.nan), choice))
+            else:
+                rows.extend((level, *it) for it in (choice if isinstance(choice, dict) else {choice: 1.0}).items())
+        levels, first, second = ([row[at] for row in rows] for at in range(3))
+        chosen = {"rate": first, "operator": second} if self._has_rates() else {"k": first, "probability": second}
+        return {
+            "expectation": self.expectation,
+            "level": levels,
+            "remaining": self.remaining[np.array(levels, int)],
+            **chosen,
+        }
+
     def _as_operator(self, n: int) -> object:
         if n != self.n:
             raise ValueError(f"the policy is for n = {self.n}, not n = {n}")
@@ -183,105 +227,3 @@ class Policy(_Result):
     def _summary(self) -> Mapping[str, object]:
         by_level = {"rates": self.rates} if self.rates else {"choices": self.choices}
         return {"control": self.control, "greedy": self.greedy or None, "expectation": self.expectation, **by_level}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(_Result):
-    """The runtime of an operator, and what was asked of its spread.
-
-    expectation, evaluations
-        The expected number of generations, and of fitness evaluations.
-    stddev
-        The standard deviation of the generations, or None.
-    success
-        The probability of reaching the target within the budget, or None.
-    quantiles
-        For each probability, the least budget that succeeds with it.
-    """
-
-    expectation: float
-    evaluations: float
-    stddev: float | None
-    success: float | None
-    quantiles: dict[float, float]
-
-    def _summary(self) -> Mapping[str, object]:
-        spread = {"stddev": self.stddev, "success": self.success, "quantiles": self.quantiles or None}
-        return {"expectation": self.expectation, **spread}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class TargetProfile(_Result):
-    """The fixed-target curve: for each fitness in `target`, the runtime to it in `expectation`."""
-
-    target: npt.NDArray[np.float64]
-    expectation: npt.NDArray[np.float64]
-
-    def _summary(self) -> Mapping[str, object]:
-        return {"target": self.target, "expectation": self.expectation}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class BudgetProfile(_Result):
-    """The fixed-budget curve: after each number of `generations`, the `expected_fitness` and the `success`."""
-
-    generations: npt.NDArray[np.float64]
-    expected_fitness: npt.NDArray[np.float64]
-    success: npt.NDArray[np.float64]
-
-    def _summary(self) -> Mapping[str, object]:
-        return {"generations": self.generations, "expected_fitness": self.expected_fitness, "success": self.success}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sample(_Result):
-    """Runs of the real EA, beside its exact runtime.
-
-    runs, mean, standard_error
-        How many there were, and their mean number of generations with its standard error, which is NaN for one run.
-    expectation
-        The exact runtime.
-    """
-
-    runs: int
-    mean: float
-    standard_error: float
-    expectation: float
-
-    def _summary(self) -> Mapping[str, object]:
-        sample = {"runs": self.runs, "mean": self.mean, "standard_error": self.standard_error}
-        return {**sample, "expectation": self.expectation}
-
-
-def new(kind: type[_R], fitness: list[float] | None, **values: Any) -> _R:
-    """The result with these fields. A custom problem's `fitness` is kept beside them, as `_fitness`."""
-    result = kind(**values)
-    if fitness is not None:
-        object.__setattr__(result, "_fitness", fitness)
-    return result
-
-
-def have_same_fields(one: Any, other: object) -> bool:
-    """Equality of two dataclasses, where arrays compare whole, and NaN equals NaN."""
-    names = (field.name for field in fields(one))
-    return type(one) is type(other) and all(_are_same(getattr(one, name), getattr(other, name)) for name in names)
-
-
-def _are_same(one: Any, other: Any) -> bool:
-    if isinstance(one, np.ndarray) and one.dtype.names:
-        return all(_are_same(one[column], other[column]) for column in one.dtype.names)
-    is_real = np.asarray(one).dtype.kind == "f"
-    return np.array_equal(one, other, equal_nan=is_real)
-
-
-def _brief(value: object) -> str:
-    """Six digits of a float, the first entries of a dict, and the ends of an array."""
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if isinstance(value, dict):
-        entries = [f"{key}: {_brief(entry)}" for key, entry in islice(value.items(), _SHOWN)]
-        return "{" + ", ".join(entries + ["..."] * (len(value) > _SHOWN)) + "}"
-    if isinstance(value, np.ndarray):
-        ends = [_brief(float(entry)) for entry in (value if len(value) < 3 else value[[0, -1]])]
-        return "[" + (", " if len(value) < 3 else ", ..., ").join(ends) + "]"
-    return repr(value)

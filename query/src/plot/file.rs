@@ -7,13 +7,13 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use crate::failure::Failure;
+use crate::error::Error;
 
 /// Refuses a plot that could not be written. It leaves the disk as it was.
-pub(crate) fn check(path: &Path) -> Result<(), Failure> {
+pub(super) fn check(path: &Path) -> Result<(), Error> {
     if !(path.extension()).is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
         let path = path.display();
-        return Err(Failure::input(format!(
+        return Err(Error::Input(format!(
             "cannot plot to {path}: a plot is SVG, so end its name with .svg"
         )));
     }
@@ -24,11 +24,12 @@ pub(crate) fn check(path: &Path) -> Result<(), Failure> {
         Err(_) if path.metadata().is_ok_and(|old| old.file_type().is_fifo()) => Ok(()),
         Err(_) => File::options().write(true).open(path).map(drop),
     };
-    writable.map_err(|error| Failure::input(cannot_write(path, &error)))
+    writable.map_err(|error| Error::Path(error.kind(), cannot_write(path, &error)))
 }
 
-pub(crate) fn write(path: &Path, svg: &str) -> Result<(), Failure> {
-    replace(path, svg.as_bytes()).map_err(|error| Failure::other(cannot_write(path, &error)))
+pub(super) fn write(path: &Path, svg: &str) -> Result<(), Error> {
+    replace(path, svg.as_bytes())
+        .map_err(|error| Error::Write(error.kind(), cannot_write(path, &error)))
 }
 
 /// Renames a finished file into place. If a new file cannot take the old one's place and keep its

@@ -1,0 +1,86 @@
+"""What all results share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from itertools import islice
+from typing import Any, TypeVar
+
+from .. import _plots
+from .._extras import require
+from .._lazy import np
+
+_R = TypeVar("_R", bound="Result")
+
+# A repr shows this many entries of a dict.
+_SHOWN = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The answer for one question in one cell."""
+
+    n: int
+    lambda_: int
+    question: str
+
+    def to_frame(self) -> Any:
+        """The rows of the command's CSV, as a pandas frame."""
+        columns = {"n": self.n, "lambda": self.lambda_, **self._columns()}
+        has_rows = any(np.ndim(column) for column in columns.values())
+        return require("pandas", "to_frame").DataFrame(columns if has_rows else [columns])
+
+    def _columns(self) -> Mapping[str, object]:
+        """Those after n and lambda. A single value holds for every row."""
+        raise NotImplementedError
+
+    def _axes(self, ax: Any, x: str, y: str) -> Any:
+        return _plots.axes(ax, f"{self.question}, n = {self.n}, λ = {self.lambda_}", x, y)
+
+    def _summary(self) -> Mapping[str, object]:
+        """What the repr shows."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={_brief(value)}" for name, value in self._summary().items() if value is not None)
+        return f"{type(self).__name__}(n={self.n}, λ={self.lambda_}, {self.question}: {shown})"
+
+    def __eq__(self, other: object) -> bool:
+        # A pickle of version 0.1 does not know its fitness values.
+        own, others = getattr(self, "_fitness", None), getattr(other, "_fitness", None)
+        return have_same_fields(self, other) and (own is None or others is None or own == others)
+
+
+def new(kind: type[_R], fitness: list[float] | None, **values: Any) -> _R:
+    """The result with these fields. A custom problem's `fitness` is kept beside them, as `_fitness`."""
+    result = kind(**values)
+    if fitness is not None:
+        object.__setattr__(result, "_fitness", fitness)
+    return result
+
+
+def have_same_fields(one: Any, other: object) -> bool:
+    """Equality of two dataclasses, where arrays compare whole, and NaN equals NaN."""
+    names = (field.name for field in fields(one) if field.compare)
+    return type(one) is type(other) and all(_are_same(getattr(one, name), getattr(other, name)) for name in names)
+
+
+def _are_same(one: Any, other: Any) -> bool:
+    if isinstance(one, np.ndarray) and one.dtype.names:
+        return all(_are_same(one[column], other[column]) for column in one.dtype.names)
+    is_real = np.asarray(one).dtype.kind == "f"
+    return np.array_equal(one, other, equal_nan=is_real)
+
+
+def _brief(value: object) -> str:
+    """Six digits of a float, the first entries of a dict, and the ends of an array."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, dict):
+        entries = [f"{key}: {_brief(entry)}" for key, entry in islice(value.items(), _SHOWN)]
+        return "{" + ", ".join(entries + ["..."] * (len(value) > _SHOWN)) + "}"
+    if isinstance(value, np.ndarray):
+        ends = [_brief(float(entry)) for entry in (value if len(value) < 3 else value[[0, -1]])]
+        return "[" + (", " if len(value) < 3 else ", ..., ").join(ends) + "]"
+    return repr(value)

@@ -1,0 +1,145 @@
+"""The results of `evaluate`, `profile` and `simulate`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from .. import _plots
+from .._lazy import np, npt
+from .base import Result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _OfOperator(Result):
+    # Two names of one operator give equal results. A pickle from before results had names has none.
+    operator: str = field(default="", compare=False, kw_only=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(_OfOperator):
+    """The runtime of an operator, and what was asked of its spread.
+
+    operator
+        Its name or its label.
+    expectation, evaluations
+        The expected number of generations, and of fitness evaluations.
+    stddev
+        The standard deviation of the generations, or None.
+    success
+        The probability of reaching the target within the budget, or None.
+    quantiles
+        For each probability, the least budget that succeeds with it.
+    optimum, regret, ratio
+        The optimal runtime, the generations lost to it, and the runtime divided by it, or None.
+    stuck_level
+        A level at which runs stick, if the runtime is infinite.
+    """
+
+    expectation: float
+    evaluations: float
+    stddev: float | None
+    success: float | None
+    quantiles: dict[float, float]
+    optimum: float | None = None
+    regret: float | None = None
+    ratio: float | None = None
+    stuck_level: int | None = field(default=None, compare=False)
+
+    def _columns(self) -> Mapping[str, object]:
+        names = "operator", "expectation", "evaluations", "optimum", "regret", "ratio", "stddev", "success"
+        columns = {name: value for name in names if (value := getattr(self, name)) is not None}
+        return columns | {f"quantile_{repr(q).removesuffix('.0')}": time for q, time in self.quantiles.items()}
+
+    def _summary(self) -> Mapping[str, object]:
+        measures = {"regret": self.regret, "ratio": self.ratio}
+        spread = {"stddev": self.stddev, "success": self.success, "quantiles": self.quantiles or None}
+        return {"expectation": self.expectation, "stuck_level": self.stuck_level, **measures, **spread}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TargetProfile(_OfOperator):
+    """The fixed-target curve: for each fitness in `target`, the runtime to it in `expectation`.
+
+    If the unit was evaluations, `evaluations` has the same in those.
+    """
+
+    target: npt.NDArray[np.float64]
+    expectation: npt.NDArray[np.float64]
+    evaluations: npt.NDArray[np.float64] | None = None
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the curve with matplotlib, and gives the axes."""
+        unit, times = _times(self.expectation, self.evaluations)
+        ax = self._axes(ax, "Target fitness", f"Expected {unit}")
+        _plots.curve(ax, f"{self.operator}, λ = {self.lambda_}", self.target, times, drawstyle="steps-pre")
+        return ax
+
+    def _columns(self) -> Mapping[str, object]:
+        columns = {"operator": self.operator, "target": self.target, "expectation": self.expectation}
+        return columns | _evaluations(self.evaluations)
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"target": self.target, "expectation": self.expectation}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BudgetProfile(_OfOperator):
+    """The fixed-budget curve: after each number of `generations`, the `expected_fitness` and the `success`.
+
+    If the unit was evaluations, `evaluations` has the budgets in those.
+    """
+
+    generations: npt.NDArray[np.float64]
+    expected_fitness: npt.NDArray[np.float64]
+    success: npt.NDArray[np.float64]
+    evaluations: npt.NDArray[np.float64] | None = None
+
+    def plot(self, ax: Any = None, *, y: Literal["expected_fitness", "success"] = "expected_fitness") -> Any:
+        """Draws the expected fitness, or the success, with matplotlib, and gives the axes."""
+        labels = {"expected_fitness": "Expected fitness", "success": "Probability of success"}
+        if y not in labels:
+            raise ValueError(f"there is no curve {y!r}: choose from expected_fitness, success")
+        unit, times = _times(self.generations, self.evaluations)
+        ax = self._axes(ax, f"Budget, in {unit}", labels[y])
+        _plots.curve(ax, f"{self.operator}, λ = {self.lambda_}", times, getattr(self, y))
+        return ax
+
+    def _columns(self) -> Mapping[str, object]:
+        budgets = {"operator": self.operator, "generations": self.generations} | _evaluations(self.evaluations)
+        return budgets | {"expected_fitness": self.expected_fitness, "success": self.success}
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"generations": self.generations, "expected_fitness": self.expected_fitness, "success": self.success}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(_OfOperator):
+    """Runs of the real EA, beside its exact runtime.
+
+    runs, mean, standard_error
+        How many there were, and their mean number of generations with its standard error, which is NaN for one run.
+    expectation
+        The exact runtime.
+    """
+
+    runs: int
+    mean: float
+    standard_error: float
+    expectation: float
+
+    def _columns(self) -> Mapping[str, object]:
+        return {"operator": self.operator, **self._summary()}
+
+    def _summary(self) -> Mapping[str, object]:
+        sample = {"runs": self.runs, "mean": self.mean, "standard_error": self.standard_error}
+        return {**sample, "expectation": self.expectation}
+
+
+def _times(generations: object, evaluations: object) -> tuple[str, object]:
+    return ("generations", generations) if evaluations is None else ("evaluations", evaluations)
+
+
+def _evaluations(evaluations: object) -> dict[str, object]:
+    return {} if evaluations is None else {"evaluations": evaluations}

@@ -1,0 +1,119 @@
+"""A whole study in one call."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from importlib.util import find_spec
+from os import PathLike
+from typing import Any
+
+from . import _native, _tables
+from ._arguments import Amount, Problem
+from ._extras import require
+from ._lazy import np
+from ._optima import policy, solve
+from ._runtimes import evaluate, name_of, profile
+
+
+def sweep(
+    function: Callable[..., object],
+    /,
+    *,
+    n: Amount | Iterable[Amount] | None = None,
+    lambda_: Amount | Iterable[Amount],
+    problem: Problem | Iterable[Problem] = "onemax",
+    label: Mapping[str, str] | None = None,
+    plot: str | PathLike[str] | None = None,
+    format: str | None = None,
+    progress: bool | None = None,
+    **keywords: Any,
+) -> Any:
+    """`solve`, `policy`, `evaluate` or `profile` for every problem, n and λ, as a pandas frame.
+
+    The frame has the columns of the command's CSV, and always `problem` and `algorithm`.
+
+    >>> frame = sweep(evaluate, problem="jump:2..3", n=[10], lambda_=1, operator=["sbm", "sbm:k/n"], ratio=True)
+    >>> frame.pivot(index="problem", columns="operator", values="ratio").round(1).to_dict()
+    {'sbm': {'jump:2': 3.4, 'jump:3': 16.8}, 'sbm:k/n': {'jump:2': 2.2, 'jump:3': 3.6}}
+
+    n, lambda_
+        Numbers, or a text as the flag takes it, such as ``"20..200:20"`` or ``"1,sqrt(n)"``.
+    problem, operator
+        One, or a list. A combination that cannot exist is left out, with a `UserWarning`.
+    label
+        For the name of an operator, the text to show instead.
+    plot
+        An SVG file to draw the command's figure in. With `policy`, the keyword `policy` is drawn over the best one.
+    format
+        ``"latex"`` or ``"markdown"`` gives a table for a paper, as text, and no frame.
+    progress
+        Whether to show a progress bar. By default it does, if tqdm is installed.
+
+    The other keywords are the function's own.
+    """
+    if function not in (solve, policy, evaluate, profile):
+        raise ValueError("sweep takes mutopt.solve, mutopt.policy, mutopt.evaluate or mutopt.profile")
+    pandas = require("pandas", "sweep") if format is None else None
+    drawn = keywords.pop("policy", None) if function is policy else None
+    if drawn is not None and plot is None:
+        raise ValueError("`policy` is drawn over the best policy, so it needs `plot`")
+    if not isinstance(label, Mapping | None):
+        raise TypeError(f"label must be a dict from a name to its text, not {type(label).__name__}")
+    arguments = inspect.signature(function).bind(n, lambda_, **keywords)
+    arguments.apply_defaults()
+    operators = _operators(keywords["operator"]) if "operator" in keywords else [] if drawn is None else [drawn]
+    answer = _native.sweep(
+        function.__name__,
+        arguments.arguments
+        | {
+            "problem": _problems(problem),
+            "operator": _named(operators),
+            "label": [f"{name}={text}" for name, text in (label or {}).items()],
+            "plot": plot,
+            "format": format,
+            "progress": find_spec("tqdm") is not None if progress is None else progress,
+        },
+    )
+    return answer if pandas is None else pandas.DataFrame({name: _column(*it) for name, it in answer.items()})
+
+
+def _problems(problem: Any) -> list[Any]:
+    """A list of numbers is the fitness values of one problem."""
+    is_list = _is_list(problem)
+    items = list(problem) if is_list else [problem]
+    return (
+        [items] if is_list and items and all(hasattr(it, "imag") and not np.ndim(it) for it in items) else _split(items)
+    )
+
+
+def _operators(operator: Any) -> list[Any]:
+    """A list is always several operators, so weights by k must be an array or a dict."""
+    operators = _split(list(operator) if _is_list(operator) else [operator])
+    if not operators:
+        raise ValueError("give at least one `operator`")
+    return operators
+
+
+def _is_list(value: Any) -> bool:
+    """Whether it holds several values, and is not one table or one array of numbers."""
+    if hasattr(value, "__array__"):
+        return np.ndim(value) == 1 and len(value) > 0 and all(isinstance(item, str) for item in value)
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+
+def _split(items: list[Any]) -> list[Any]:
+    return [part for item in items for part in (item.split(",") if isinstance(item, str) else [item])]
+
+
+def _named(operators: list[Any]) -> list[tuple[str, Any]]:
+    """Each with its name. Operators of the user's own that would share a name get their place in the list."""
+    names = [name_of(it) or _tables.kind(it) for it in operators]
+    return [
+        (name if isinstance(it, str) or names.count(name) == 1 else f"{name} {place}", it)
+        for place, (name, it) in enumerate(zip(names, operators, strict=True), 1)
+    ]
+
+
+def _column(numbers: Any, kind: str, texts: list[str]) -> Any:
+    return np.array(texts, object)[numbers.astype(int)] if texts else numbers.astype(kind)

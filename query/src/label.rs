@@ -1,0 +1,59 @@
+//! `--label NAME=TEXT`.
+
+use crate::error::Error;
+use crate::parse::excerpt;
+
+/// The `names`, each replaced by its label if it has one.
+pub(crate) fn apply(labels: &[String], names: Vec<String>) -> Result<Vec<String>, Error> {
+    let mut shown = names.clone();
+    for label in labels {
+        // A path may hold `=` as well as a text, so it is the longest name that counts.
+        let text_for = |name: &str| label.strip_prefix(name)?.strip_prefix('=');
+        let splits = names.iter().filter_map(|it| Some((it, text_for(it)?)));
+        let Some((name, text)) = splits.max_by_key(|(name, _)| name.len()) else {
+            let known = Vec::from_iter(names.iter().take(8).map(|name| excerpt(name)));
+            return Err(Error::Input(format!(
+                "--label `{}` names no operator or file here; write NAME=TEXT, where NAME is {}",
+                excerpt(label),
+                match known.is_empty() {
+                    true => "that of a file".to_owned(),
+                    false => known.join(" or "),
+                }
+            )));
+        };
+        if text.trim().is_empty() {
+            let label = excerpt(label);
+            return Err(Error::Input(format!(
+                "--label `{label}` has no text after its ="
+            )));
+        }
+        for (_, shown) in names.iter().zip(&mut shown).filter(|it| it.0 == name) {
+            text.clone_into(shown);
+        }
+    }
+    Ok(shown)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(labels: &[&str]) -> Result<String, String> {
+        let labels = Vec::from_iter(labels.iter().map(|&it| it.to_owned()));
+        let names = ["sbm", "n", "n=5.csv"].map(String::from).to_vec();
+        apply(&labels, names)
+            .map(|it| it.join("|"))
+            .map_err(|it| it.to_string())
+    }
+
+    #[test]
+    fn names_and_texts_may_hold_the_sign() {
+        assert_eq!(shown(&["sbm=p=1/n", "n=5.csv=sbm"]).unwrap(), "p=1/n|n|sbm");
+        assert!(
+            shown(&["rls=x"])
+                .unwrap_err()
+                .ends_with("NAME is sbm or n or n=5.csv")
+        );
+        assert!(shown(&["sbm"]).is_err() && shown(&["sbm= "]).is_err());
+    }
+}

@@ -1,0 +1,206 @@
+//! A request on every case of a grid, on all threads, with the answers in the grid's order.
+
+mod batch;
+mod best_lambda;
+mod troubles;
+
+use mutopt_core::{Cell, Kernel};
+
+use self::batch::{Batches, Outcome};
+use self::best_lambda::BestLambda;
+use self::troubles::Troubles;
+use crate::case::Case;
+use crate::error::{Error, Notes};
+use crate::findings::Findings;
+use crate::grid::Grid;
+use crate::label;
+use crate::request::Request;
+use crate::value::Value;
+use crate::work::{Listed, Progress, Work};
+
+/// A request and a grid that have passed their checks.
+pub struct Sweep<'a, R> {
+    /// What is asked.
+    pub request: &'a R,
+    pub(crate) grid: &'a Grid,
+    names: Vec<String>,
+    /// Which of the grid's cases exist.
+    exist: Vec<bool>,
+    /// Of all cases, by estimate.
+    seconds: f64,
+    has_all_columns: bool,
+    /// Where a column of evaluations goes among the request's own, if it needs one.
+    evaluations_at: Option<usize>,
+}
+
+impl<'a, R: Request> Sweep<'a, R> {
+    /// Leaves out the combinations that cannot exist, and refuses before any work whatever else does
+    /// not fit some case. `labels` are those of `--label`.
+    pub fn new(
+        request: &'a R,
+        grid: &'a Grid,
+        labels: &[String],
+        notes: Notes<'_>,
+    ) -> Result<Self, Error> {
+        let names = label::apply(labels, request.names())?;
+        let (mut findings, mut exist, mut seconds) = (Findings::default(), Vec::new(), 0.0);
+        for case in grid.cases() {
+            let checked = case.and_then(|case| {
+                case.question.check_size(case.cell.n())?;
+                let exists = request.check(case, &mut findings)?;
+                Ok(exists.then(|| request.seconds(case)))
+            });
+            let own_seconds = findings.unless_impossible(checked)?.flatten();
+            exist.push(own_seconds.is_some());
+            seconds += own_seconds.unwrap_or(0.0);
+        }
+        findings.report(exist.len() > 1 && exist.contains(&true), notes)?;
+
+        let columns = request.columns();
+        let position = |name: &str| columns.iter().position(|column| column == name);
+        let needs_evaluations = request.picks_lambda() && position("evaluations").is_none();
+        Ok(Self {
+            request,
+            grid,
+            names,
+            exist,
+            seconds,
+            has_all_columns: false,
+            evaluations_at: position("expectation")
+                .filter(|_| needs_evaluations)
+                .map(|at| at + 1),
+        })
+    }
+
+    /// Has the columns `problem` and `algorithm` even where they do not vary.
+    #[must_use]
+    pub fn with_all_columns(mut self) -> Self {
+        self.has_all_columns = true;
+        self
+    }
+
+    /// What to call each subject.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    fn cases(&self) -> impl Iterator<Item = Case<'a>> {
+        let cases = self.grid.cases().zip(&self.exist);
+        cases.filter_map(|(case, &exists)| case.ok().filter(|_| exists))
+    }
+
+    /// As many cases as a subject has answers: with `--best-lambda`, one for each problem and n.
+    pub(crate) fn kept_cases(&self) -> impl Iterator<Item = Case<'a>> {
+        let (picks_lambda, mut latest) = (self.request.picks_lambda(), None::<Case<'a>>);
+        self.cases().filter(move |&case| {
+            !(picks_lambda
+                && latest
+                    .replace(case)
+                    .is_some_and(|it| it.differs_only_in_lambda(case)))
+        })
+    }
+
+    /// The problem, algorithm, n and λ, as far as they have columns.
+    fn of_case<T>(&self, fields: [T; 4]) -> impl Iterator<Item = T> {
+        let has_problem = self.has_all_columns || self.grid.questions().len() > 1;
+        let shown = [has_problem, self.has_all_columns, true, true];
+        (fields.into_iter().zip(shown)).filter_map(|(field, is_shown)| is_shown.then_some(field))
+    }
+
+    /// The header of the rows.
+    pub fn columns(&self) -> Vec<String> {
+        let mut own = self.request.columns();
+        (self.evaluations_at).inspect(|&at| own.insert(at, "evaluations".into()));
+        let front = ["problem", "algorithm", "n", "lambda"].map(String::from);
+        self.of_case(front).chain(own).collect()
+    }
+
+    /// An answer under those columns.
+    pub fn rows(
+        &self,
+        case: Case<'_>,
+        answer: &R::Answer,
+        notes: Notes<'_>,
+    ) -> Result<Vec<Vec<Value>>, Error> {
+        let (cell, problem) = (case.cell, case.question.problem.to_string());
+        let front = [
+            problem.into(),
+            "plus".into(),
+            cell.n().into(),
+            cell.lambda().into(),
+        ];
+        let front: Vec<Value> = self.of_case(front).collect();
+        let summary = R::summary(answer);
+        let name = self.names.get(summary.subject).map_or("", String::as_str);
+        let evaluations = case.evaluations(summary.expectation);
+        let mut rows = self.request.rows(case, answer, name, notes)?;
+        for row in &mut rows {
+            (self.evaluations_at).inspect(|&at| row.insert(at, evaluations.into()));
+            row.splice(..0, front.iter().cloned());
+        }
+        Ok(rows)
+    }
+
+    /// Computes on the current rayon pool, and hands each answer to `take`. If some cases fell short,
+    /// it ends with a message that says so.
+    pub fn run<E: From<Error>>(
+        &self,
+        progress: Progress<'_>,
+        notes: Notes<'_>,
+        mut take: impl FnMut(Case<'a>, R::Answer) -> Result<(), E>,
+    ) -> Result<Option<String>, E> {
+        let mut batches = Batches::new(self.request, &self.names, self.cases());
+        let (mut troubles, mut best) = (Troubles::default(), BestLambda::new());
+        let count = self.exist.iter().filter(|&&exists| exists).count();
+        let (mut done, mut done_seconds) = (0, 0.0);
+        while let Some(outcomes) = batches.next(&|seconds, detail| {
+            progress((done_seconds + seconds) / self.seconds, &|| match count {
+                1 => detail(),
+                _ => format!("{done} of {count} cells done; {}", detail()),
+            });
+        }) {
+            for Outcome {
+                case,
+                answers,
+                notes: own,
+            } in outcomes
+            {
+                (done, done_seconds) = (done + 1, done_seconds + self.request.seconds(case));
+                own.into_iter().for_each(|note| troubles.pass(note, notes));
+                if let Err(Error::NoAnswer) = answers {
+                    troubles.add_unanswered(case);
+                    continue;
+                }
+                for answer in answers? {
+                    let summary = R::summary(&answer);
+                    troubles.unconverged += usize::from(!summary.has_converged);
+                    let settled = match self.request.picks_lambda() {
+                        true => best.offer(case, answer, summary),
+                        false => vec![(case, answer)],
+                    };
+                    (settled.into_iter()).try_for_each(|(case, answer)| take(case, answer))?;
+                }
+            }
+        }
+        (best.finish().into_iter()).try_for_each(|(case, answer)| take(case, answer))?;
+        Ok(troubles.shortfall(count))
+    }
+}
+
+/// The answers of one case, on a kernel that the caller keeps. `names` has one for each subject.
+pub fn ask<R: Request>(
+    request: &R,
+    names: &[String],
+    (kernel, cell): (&Kernel, Cell),
+    progress: Progress<'_>,
+    notes: Notes<'_>,
+) -> Result<Vec<R::Answer>, Error> {
+    let (case, listed) = (Case::new(kernel.question(), cell), Listed::default());
+    let mut findings = Findings::default();
+    request.check(case, &mut findings)?;
+    findings.report(false, notes)?;
+    let mut work = Work::new(kernel, case, names, &listed, progress);
+    let answers = request.answer(&mut work);
+    work.notes.into_iter().for_each(notes);
+    answers
+}
