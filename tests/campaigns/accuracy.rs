@@ -2,18 +2,10 @@
 
 use std::fs;
 
-use crate::harness::{Lab, Row, number, same_cell};
+use crate::harness::{Lab, Row, csv_rows, number, same_cell};
 
 fn assert_near_best_known(lab: &Lab, cells: usize, tolerance: f64) {
-    let table = concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/core/tests/data/best-known.csv"
-    );
-    let mut reader = csv::ReaderBuilder::new()
-        .comment(Some(b'#'))
-        .from_path(table)
-        .unwrap();
-    let known: Vec<Row> = reader.deserialize().map(Result::unwrap).collect();
+    let known = csv_rows(include_str!("../../core/tests/data/best-known.csv"));
     let summary = lab.rows("summary.csv");
     assert_eq!(summary.len(), cells);
     for found in summary {
@@ -27,7 +19,7 @@ fn assert_near_best_known(lab: &Lab, cells: usize, tolerance: f64) {
 fn sep_cma_es_reproduces_the_best_known_optima_and_the_papers_probabilities() {
     let lab = Lab::new();
     let run = lab
-        .expect(0, "run --n 3,5,11 --lambda 1,4,8,32 --runs 20 --out out")
+        .run("--n 3,5,11 --lambda 1,4,8,32 --runs 20")
         .says("0 of 240 tasks done");
     assert_near_best_known(&lab, 12, 1e-9);
     assert!(!run.log().contains("warning"));
@@ -61,8 +53,7 @@ fn sep_cma_es_reproduces_the_best_known_optima_and_the_papers_probabilities() {
 
 #[test]
 fn newton_solves_the_quick_grid_from_four_starts() {
-    let lab = Lab::new();
-    lab.expect(0, "run --preset quick --method newton --out out");
+    let lab = Lab::after("--preset quick --method newton");
     assert_near_best_known(&lab, 75, 1e-12);
     for row in lab.rows("summary.csv") {
         assert!(number(&row, "kkt_gap") < 1e-10, "{row:?}");
@@ -75,8 +66,7 @@ fn newton_solves_the_quick_grid_from_four_starts() {
 
 #[test]
 fn the_summary_follows_from_the_runs_by_the_filter() {
-    let lab = Lab::new();
-    lab.expect(0, "run --n 1,2,11 --lambda 2,512 --runs 8 --out out");
+    let lab = Lab::after("--n 1,2,11 --lambda 2,512 --runs 8");
     let (runs, distributions) = (lab.rows("runs.csv"), lab.rows("distributions.csv"));
     assert!(runs.iter().any(|run| run["selected"] == "false"));
     for cell in lab.rows("summary.csv") {
@@ -105,7 +95,8 @@ fn the_summary_follows_from_the_runs_by_the_filter() {
 #[test]
 fn stalled_cells_are_named_but_are_no_cause_for_a_warning() {
     let lab = Lab::new();
-    let run = lab.expect(0, "run --n 1,16 --lambda 64 --runs 2 --generations 3 --population 6 --step-size 0.5 --out out")
+    let run = lab
+        .run("--n 1,16 --lambda 64 --runs 2 --generations 3 --population 6 --step-size 0.5")
         .says("stalled short of the optimum at (n = 16, λ = 64); the dataset has the optimum");
     assert!(!run.log().contains("warning"));
     let last = lab.rows("runs.csv").pop().unwrap();
@@ -135,8 +126,7 @@ fn workers_over_grpc_give_the_dataset_of_a_local_run() {
 
 #[test]
 fn the_authors_layout_is_exported() {
-    let lab = Lab::new();
-    lab.expect(0, "run --n 3 --lambda 1 --method newton --out out");
+    let lab = Lab::after("--n 3 --lambda 1 --method newton");
     lab.expect(0, "export out --layout authors --to plots");
     assert_eq!(
         lab.read("plots/static-3-summary.csv"),
@@ -146,11 +136,9 @@ fn the_authors_layout_is_exported() {
 
 #[test]
 fn a_report_that_fails_does_not_lose_the_campaign() {
-    let lab = Lab::new();
-    lab.expect(0, "run --n 3 --lambda 1 --method newton --out out");
+    let lab = Lab::after("--n 3 --lambda 1 --method newton");
     fs::remove_dir_all(lab.path("out/report")).unwrap();
-    fs::write(lab.path("out/report"), "in the way").unwrap();
-    lab.expect(0, "run --lambda 1,2 --out out")
-        .says("no new report");
+    lab.write("out/report", "in the way");
+    lab.run("--lambda 1,2").says("no new report");
     assert_eq!(lab.rows("summary.csv").len(), 2);
 }

@@ -1,7 +1,5 @@
 //! What a command says when it changes a stored campaign, and that its advice works.
 
-use std::fs;
-
 use rustix::process::Signal;
 
 use crate::harness::{Lab, Process};
@@ -11,8 +9,8 @@ const GRID: &str = "--n 4,5 --lambda 1,2 --runs 2";
 
 fn lab_with(campaign: &str) -> Lab {
     let lab = Lab::new();
-    fs::write(lab.path("f.csv"), "ones,fitness\n0,2\n1,1\n2,0\n3,7\n").unwrap();
-    lab.expect(0, &format!("run {campaign} --out out"));
+    lab.write("f.csv", "ones,fitness\n0,2\n1,1\n2,0\n3,7\n");
+    lab.run(campaign);
     lab
 }
 
@@ -24,7 +22,7 @@ fn notice(process: &Process) -> Vec<String> {
 }
 
 fn run(lab: &Lab, flags: &str) -> Vec<String> {
-    notice(&lab.expect(0, &format!("run {flags} --out out")))
+    notice(&lab.run(flags))
 }
 
 #[test]
@@ -101,7 +99,7 @@ fn what_leaves_the_dataset_is_named_with_the_flags_that_bring_it_back() {
 #[test]
 fn a_coordinator_says_the_same_of_a_preset_or_a_file() {
     let lab = lab_with("--n 3,4 --lambda 1 --method newton");
-    fs::write(lab.path("less.toml"), "lambda = '1..7'").unwrap();
+    lab.write("less.toml", "lambda = '1..7'");
     for (campaign, leaving) in [
         ("--preset quick --method newton", "1 cell (n = 4 at λ = 1)"),
         (
@@ -203,7 +201,7 @@ fn a_refusal_says_what_the_folder_holds_and_what_to_type() {
     ];
     for (stored, commands) in cases {
         let lab = lab_with(&stored);
-        fs::write(lab.path("grid.toml"), "n = 4\nlambda = 1").unwrap();
+        lab.write("grid.toml", "n = 4\nlambda = 1");
         for (flags, has, advice, mended) in commands {
             let expected = format!(
                 "error: the campaign in out has {has}; to go on with it, {advice}. Or give only --out to \

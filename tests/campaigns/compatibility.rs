@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Lab, Row, wait_until};
+use crate::harness::{Lab, csv_rows, wait_until};
 use crate::peer::Peer;
 use crate::refinement::count_stalled_cells;
 
@@ -24,18 +24,14 @@ fn fixture(name: &str) -> Vec<u8> {
 fn with_store(name: &str) -> Lab {
     let lab = Lab::new();
     fs::create_dir(lab.path("out")).unwrap();
-    fs::write(lab.path("out/store.sqlite"), fixture(name)).unwrap();
+    lab.write("out/store.sqlite", fixture(name));
     lab
 }
 
 #[test]
 fn a_store_of_the_first_format_opens_and_resumes_mid_run() {
     let lab = with_store("store-1.sqlite");
-    let status = lab.status();
-    assert_eq!(
-        [&status["total"], &status["done"], &status["checkpoints"]],
-        [4, 2, 1]
-    );
+    lab.assert_status(json!({"total": 4, "done": 2, "checkpoints": 1}));
     lab.expect(0, "export out").says("runs missing: 2");
 
     assert!(!lab.expect(0, "run --out out").log().contains("unreadable"));
@@ -46,15 +42,7 @@ fn a_store_of_the_first_format_opens_and_resumes_mid_run() {
 fn a_store_of_the_second_format_opens_and_resumes_mid_refinement() {
     let lab = with_store("store-2.sqlite");
     assert!(!lab.expect(0, "status out").log().contains("damaged"));
-    let status = lab.status();
-    assert_eq!(
-        [
-            &status["done"],
-            &status["refinements_done"],
-            &status["checkpoints"]
-        ],
-        [4, 1, 1]
-    );
+    lab.assert_status(json!({"done": 4, "refinements_done": 1, "checkpoints": 1}));
     assert!(!lab.expect(0, "run --out out").log().contains("unreadable"));
     lab.assert_same_as_clean("--n 5,30 --lambda 64 --runs 2 --generations 60");
 }
@@ -62,7 +50,7 @@ fn a_store_of_the_second_format_opens_and_resumes_mid_refinement() {
 #[test]
 fn a_store_of_the_third_format_keeps_its_question_and_its_results_as_it_grows() {
     let lab = with_store("store-3.sqlite");
-    lab.expect(0, "run --runs 3 --out out");
+    lab.run("--runs 3");
     let fitness = [7.0, 6.0, 5.0, 4.0, 4.0, 2.0, 0.1 + 0.2, -1e-3, 9.0];
     assert_eq!(
         lab.manifest()["question"],
@@ -77,52 +65,34 @@ fn a_store_of_the_third_format_keeps_its_question_and_its_results_as_it_grows() 
 #[test]
 fn only_another_question_than_plain_onemax_makes_a_store_of_the_third_format() {
     for (question, format) in [("--problem onemax", 2), ("--target n", 3)] {
-        let lab = Lab::new();
-        lab.expect(
-            0,
-            &format!("run --n 3 --lambda 1 --runs 1 {question} --out out"),
-        );
+        let lab = Lab::after(&format!("--n 3 --lambda 1 --runs 1 {question}"));
         // Its first page holds the format, and a salvage must do without.
-        let mut bytes = fs::read(lab.path("out/store.sqlite")).unwrap();
+        let mut bytes = lab.store_bytes();
         assert_eq!(bytes[USER_VERSION], format);
         bytes[..4096].fill(0);
-        fs::write(lab.path("out/store.sqlite"), bytes).unwrap();
+        lab.write("out/store.sqlite", bytes);
         lab.expect(0, "run --out out --salvage")
             .says("salvaged 1 results");
-        assert_eq!(
-            fs::read(lab.path("out/store.sqlite")).unwrap()[USER_VERSION],
-            format
-        );
+        assert_eq!(lab.store_bytes()[USER_VERSION], format);
     }
 }
 
 #[test]
 fn a_campaign_that_the_first_release_finished_is_complete_and_looking_leaves_it_alone() {
     let lab = with_store("store-1-finished.sqlite");
-    let status = lab.status();
-    assert_eq!(
-        (&status["complete"], &status["refinements_done"]),
-        (&true.into(), &0.into())
-    );
-    assert!(
-        lab.expect(0, "status out")
-            .output()
-            .contains("`mutopt export` adds them")
-    );
+    lab.assert_status(json!({"complete": true, "refinements_done": 0}));
+    lab.expect(0, "status out")
+        .prints("`mutopt export` adds them");
     lab.expect(0, "submit --out out --workers 1 --dry-run");
     lab.expect(2, "run --seed 2 --out out");
-    assert!(fs::read(lab.path("out/store.sqlite")).unwrap() == fixture("store-1-finished.sqlite"));
+    assert!(lab.store_bytes() == fixture("store-1-finished.sqlite"));
 }
 
 #[test]
 fn it_gains_its_refinements_and_keeps_the_record_of_its_runs() {
     let manifest: Value =
         serde_json::from_slice(&fixture("store-1-finished.manifest.json")).unwrap();
-    let summary = fixture("store-1-finished.summary.csv");
-    let summary: Vec<Row> = csv::Reader::from_reader(&*summary)
-        .deserialize()
-        .map(Result::unwrap)
-        .collect();
+    let summary = csv_rows(fixture("store-1-finished.summary.csv"));
     for command in [
         "run --out out",
         "export out",
@@ -150,8 +120,7 @@ fn workers_of_the_first_release_finish_a_campaign() {
     let coordinator = lab.coordinator(FINISHED);
     let mut peer = Peer::new(&lab);
     for _ in 0..8 {
-        let task = peer.take_task();
-        peer.deliver(vec![peer.compute(task)]).unwrap();
+        peer.do_task();
     }
     coordinator.ends_with(0).says("the coordinator refines");
     lab.assert_same_as_clean(FINISHED);
@@ -164,9 +133,7 @@ fn they_get_neither_a_refinement_nor_an_n_past_their_limit() {
         lab.coordinator("--n 3,10001 --lambda 1 --runs 2 --method newton --lease-seconds 8");
     let mut old = Peer::new(&lab);
     for _ in 0..2 {
-        let task = old.take_task();
-        assert_eq!(task.n, 3);
-        old.deliver(vec![old.compute(task)]).unwrap();
+        assert_eq!(old.do_task().n, 3);
     }
     wait_until("the coordinator warns", || {
         old.greet().unwrap();

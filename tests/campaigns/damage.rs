@@ -2,20 +2,20 @@
 
 use std::fs;
 use std::os::unix::fs::FileExt;
-use std::process::Command;
 
-use crate::harness::{Lab, MUTOPT, Row};
+use crate::harness::{Lab, Row};
 
 const GRID: &str = "--n 5 --lambda 1..60 --runs 10";
 
 #[test]
 fn a_disk_that_fills_up_stops_the_campaign_and_loses_nothing() {
     let lab = Lab::new();
-    let limited = format!("ulimit -f 400 && exec \"$0\" run {GRID} --out out");
-    lab.spawn(Command::new("sh").args(["-c", &limited, MUTOPT]))
-        .ends_with(1)
-        .says("free some space")
-        .says("ulimit -f");
+    lab.script(&format!(
+        "ulimit -f 400 && exec \"$0\" run {GRID} --out out"
+    ))
+    .ends_with(1)
+    .says("free some space")
+    .says("ulimit -f");
     let done = lab.count("done");
     assert!((1..600).contains(&done), "{done}");
     lab.expect(0, "run --out out")
@@ -27,7 +27,7 @@ fn a_disk_that_fills_up_stops_the_campaign_and_loses_nothing() {
 fn a_damaged_store_is_named_and_salvaged() {
     let lab = Lab::new();
     let grid = "--n 5 --lambda 1..20 --runs 5";
-    lab.expect(0, &format!("run {grid} --out out"));
+    lab.run(grid);
     lab.expect(0, "run --out out --salvage")
         .says("is not damaged");
     let (path, timings) = (lab.path("out/store.sqlite"), lab.rows("timings.csv"));
@@ -56,7 +56,7 @@ fn a_damaged_store_is_named_and_salvaged() {
 #[test]
 fn a_list_of_runtimes_that_disagrees_with_the_results_is_made_anew() {
     let (lab, grid) = (Lab::new(), "--n 16 --lambda 64 --runs 2 --generations 3");
-    lab.expect(0, &format!("run {grid} --out out"));
+    lab.run(grid);
     let (best, optimum) = (
         &lab.rows("summary.csv")[0]["best_run"],
         lab.rows("refined.csv"),
@@ -67,11 +67,7 @@ fn a_list_of_runtimes_that_disagrees_with_the_results_is_made_anew() {
         "INSERT INTO runtimes VALUES (x'00')".to_owned(),
         format!("DELETE FROM results WHERE run = {best}"),
     ] {
-        let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
-        store
-            .execute_batch(&format!("{damage}; DELETE FROM refinement_results"))
-            .unwrap();
-        drop(store);
+        lab.edit_store(&format!("{damage}; DELETE FROM refinement_results"));
         lab.expect(0, "run --out out").says("making it anew");
         assert_eq!(lab.rows("refined.csv"), optimum, "{damage}");
     }
@@ -83,7 +79,7 @@ fn an_emptied_store_is_not_taken_for_a_new_campaign() {
     let lab = Lab::new();
     let command = "run --n 3 --lambda 1 --runs 1 --out out";
     lab.expect(0, command);
-    fs::write(lab.path("out/store.sqlite"), "").unwrap();
+    lab.write("out/store.sqlite", "");
     lab.expect(1, command).says("is damaged");
     lab.expect(2, &format!("{command} --salvage --seed 2"))
         .says("salvaged 0 results")
@@ -96,8 +92,8 @@ const SMALL: &str = "--n 5 --lambda 2,9 --runs 3";
 /// A finished campaign whose store has lost the page that says which campaign it is.
 fn without_its_header(recipe: &str) -> (Lab, Vec<Row>) {
     let lab = Lab::new();
-    fs::write(lab.path("f.csv"), "0,3\n1,1\n2,1\n3,2\n4,0\n5,4").unwrap();
-    lab.expect(0, &format!("run {SMALL} {recipe} --out out"));
+    lab.write("f.csv", "0,3\n1,1\n2,1\n3,2\n4,0\n5,4");
+    lab.run(&format!("{SMALL} {recipe}"));
     let store = fs::File::options()
         .write(true)
         .open(lab.path("out/store.sqlite"));
@@ -153,7 +149,7 @@ fn the_refusal_after_a_salvage_names_the_flags_that_go_on() {
         let refused = lab.expect(2, &format!("run {SMALL} --out out --salvage"));
         assert!(!refused.log().contains("going on"), "{}", refused.log());
         refused.says(&format!("to go on with it, give `{flags}`"));
-        lab.expect(0, &format!("run {SMALL} {recipe} --out out"));
+        lab.run(&format!("{SMALL} {recipe}"));
         assert_eq!(lab.rows("timings.csv"), timings, "{recipe}");
     }
 }

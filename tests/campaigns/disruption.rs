@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 use std::{fs, thread};
 
-use mutopt_proto::JoinFile;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rustix::process::Signal;
+use serde_json::json;
 
 use crate::harness::{Lab, Process, wait_until};
 use crate::peer::Peer;
@@ -211,10 +211,10 @@ fn relay(target: String, limit: usize) -> String {
 fn a_connection_that_goes_silent() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(&format!("{} --linger 600", hasty(GRID)));
-    let mut join = JoinFile::read(&lab.path("out/join.toml")).unwrap();
+    let mut join = lab.join_file();
     // More than a greeting takes, and far less than the results.
     join.addresses = vec![relay(join.addresses.remove(0), 8 << 10)];
-    fs::write(lab.path("relayed.toml"), join.to_toml()).unwrap();
+    lab.write("relayed.toml", join.to_toml());
     let worker = lab.start("worker --join relayed.toml --threads 1");
     worker.ends_with(0).says("lost the coordinator: no answer");
     wait_until("the dataset is written", || {
@@ -236,21 +236,10 @@ fn a_task_that_keeps_killing_workers_is_set_aside_and_can_be_retried() {
     }
     lab.worker("survivor").ends_with(0);
     coordinator.ends_with(1).says("1 of 4 tasks kept failing");
-    let (status, manifest) = (lab.status(), lab.manifest());
-    assert_eq!(
-        [
-            &status["done"],
-            &status["failed"],
-            &manifest["failed"][0]["n"]
-        ],
-        [3, 1, 5]
-    );
-    assert_eq!([&status["complete"], &manifest["complete"]], [false, false]);
-    assert!(
-        lab.expect(0, "status out")
-            .output()
-            .contains("victim-4 went silent")
-    );
+    lab.assert_status(json!({"done": 3, "failed": 1, "complete": false}));
+    assert_eq!(lab.manifest()["failed"][0]["n"], 5);
+    assert_eq!(lab.manifest()["complete"], false);
+    lab.expect(0, "status out").prints("victim-4 went silent");
 
     lab.expect(0, "run --out out").says("3 of 4 tasks done");
     lab.assert_same_as_clean(grid);

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use mutopt_proto::JoinFile;
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -32,6 +33,11 @@ const REPRODUCIBLE: [&str; 7] = [
 ];
 
 pub(crate) type Row = HashMap<String, String>;
+
+pub(crate) fn csv_rows(text: impl AsRef<[u8]>) -> Vec<Row> {
+    let mut reader = csv::Reader::from_reader(text.as_ref());
+    reader.deserialize().map(Result::unwrap).collect()
+}
 
 pub(crate) fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap()
@@ -67,12 +73,37 @@ impl Lab {
         }
     }
 
+    /// A lab in which a campaign with these flags has run to its end.
+    #[track_caller]
+    pub(crate) fn after(flags: &str) -> Self {
+        let lab = Self::new();
+        lab.run(flags);
+        lab
+    }
+
     pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.dir.path().join(name)
     }
 
     pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub(crate) fn join_file(&self) -> JoinFile {
+        JoinFile::read(&self.path("out/join.toml")).unwrap()
+    }
+
+    pub(crate) fn store_bytes(&self) -> Vec<u8> {
+        fs::read(self.path("out/store.sqlite")).unwrap()
+    }
+
+    pub(crate) fn edit_store(&self, sql: &str) {
+        let store = rusqlite::Connection::open(self.path("out/store.sqlite")).unwrap();
+        store.execute_batch(sql).unwrap();
     }
 
     pub(crate) fn spawn(&self, command: &mut Command) -> Process {
@@ -97,19 +128,29 @@ impl Lab {
         self.spawn(Command::new(MUTOPT).args(arguments.split_whitespace()))
     }
 
+    /// Starts a shell script, in which `$0` is mutopt.
+    pub(crate) fn script(&self, script: &str) -> Process {
+        self.spawn(Command::new("sh").args(["-c", script, MUTOPT]))
+    }
+
+    /// Lets any user write here, and gives a binary that any can run. They may be unable to reach
+    /// the one that was built.
+    pub(crate) fn open_to_other_users(&self) -> PathBuf {
+        let binary = self.path("mutopt");
+        if !binary.exists() && fs::hard_link(MUTOPT, &binary).is_err() {
+            // Not `fs::copy`: a child forked meanwhile would hold the file open for writing.
+            self.spawn(Command::new("install").args([MUTOPT, "mutopt"]))
+                .ends_with(0);
+        }
+        fs::set_permissions(&self.dir, fs::Permissions::from_mode(0o777)).unwrap();
+        binary
+    }
+
     /// Starts a command as a user whom permissions bind, even if the tests run as root.
     pub(crate) fn start_unprivileged(&self, arguments: &str) -> Process {
         let mut command = Command::new(MUTOPT);
         if rustix::process::geteuid().is_root() {
-            // That user may be unable to reach the binary where it was built.
-            let binary = self.path("mutopt");
-            if !binary.exists() && fs::hard_link(MUTOPT, &binary).is_err() {
-                // Not `fs::copy`: a child forked meanwhile would hold the file open for writing.
-                let copied = Command::new("cp").arg(MUTOPT).arg(&binary).status();
-                assert!(copied.unwrap().success());
-            }
-            fs::set_permissions(&self.dir, fs::Permissions::from_mode(0o777)).unwrap();
-            command = Command::new(binary);
+            command = Command::new(self.open_to_other_users());
             command.uid(NOBODY).gid(NOBODY);
         }
         self.spawn(command.args(arguments.split_whitespace()))
@@ -128,6 +169,12 @@ impl Lab {
         self.start(arguments).ends_with(status)
     }
 
+    /// Runs the campaign in `out` with these flags, which must succeed.
+    #[track_caller]
+    pub(crate) fn run(&self, flags: &str) -> Process {
+        self.expect(0, &format!("run {flags} --out out"))
+    }
+
     pub(crate) fn coordinator(&self, arguments: &str) -> Process {
         let coordinator = self.start(&format!(
             "coordinator --out out --listen 127.0.0.1:0 {arguments}"
@@ -144,6 +191,15 @@ impl Lab {
 
     pub(crate) fn status(&self) -> Value {
         serde_json::from_str(&self.expect(0, "status out --format json").output()).unwrap()
+    }
+
+    /// The status must have each field of `expected`, with its value.
+    #[track_caller]
+    pub(crate) fn assert_status(&self, expected: Value) {
+        let status = self.status();
+        for (field, value) in expected.as_object().unwrap() {
+            assert_eq!(status[field], *value, "{field}");
+        }
     }
 
     pub(crate) fn count(&self, field: &str) -> u64 {
@@ -214,8 +270,7 @@ impl Lab {
     }
 
     pub(crate) fn rows(&self, file: &str) -> Vec<Row> {
-        let mut reader = csv::Reader::from_path(self.path("out/dataset").join(file)).unwrap();
-        reader.deserialize().map(Result::unwrap).collect()
+        csv_rows(self.read(&format!("out/dataset/{file}")))
     }
 
     /// The dataset must be, byte for byte, that of an undisturbed `run` of `grid`.
@@ -258,6 +313,12 @@ impl Process {
     pub(crate) fn says(self, text: &str) -> Self {
         assert!(self.log().contains(text), "no {text:?} in the log");
         self
+    }
+
+    #[track_caller]
+    pub(crate) fn prints(&self, text: &str) {
+        let output = self.output();
+        assert!(output.contains(text), "no {text:?} in {output}");
     }
 
     pub(crate) fn signal(&self, signal: Signal) {

@@ -13,9 +13,9 @@ pub(crate) fn assert_refused(lab: &Lab, arguments: &str, cause: &str) {
 #[test]
 fn a_bad_grid_creates_nothing() {
     let lab = Lab::new();
-    fs::write(lab.path("typo.toml"), "n = 3\n\nlamda = 8\n").unwrap();
+    lab.write("typo.toml", "n = 3\n\nlamda = 8\n");
     let long = format!("lambda = [{}]", "1, ".repeat(1 << 21));
-    fs::write(lab.path("long.toml"), long).unwrap();
+    lab.write("long.toml", long);
     for (grid, cause) in [
         ("", "give --n and --lambda"),
         ("--n 3", "no λ"),
@@ -47,7 +47,7 @@ fn a_bad_grid_creates_nothing() {
 fn a_folder_that_is_not_ours_is_left_alone() {
     let lab = Lab::new();
     fs::create_dir(lab.path("out")).unwrap();
-    fs::write(lab.path("out/thesis.tex"), "mine").unwrap();
+    lab.write("out/thesis.tex", "mine");
     assert_refused(&lab, "run --preset quick --out out", "thesis.tex");
     assert_refused(
         &lab,
@@ -78,8 +78,8 @@ fn a_file_saved_on_windows_is_read_and_flags_override_it() {
     let lab = Lab::new();
     let text = "\u{feff}# λ\r\nn = [5, 3, 3]\r\nlambda = \"2^0..2^1\"\r\nruns = 9\r\nmethod = \"newton\"\r\n";
     let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    fs::write(lab.path("campaign.toml"), utf16).unwrap();
-    lab.expect(0, "run campaign.toml --runs 2 --out out");
+    lab.write("campaign.toml", utf16);
+    lab.run("campaign.toml --runs 2");
     lab.assert_same_as_clean("--n 3,5 --lambda 1,2 --runs 2 --method newton");
 }
 
@@ -87,17 +87,14 @@ fn a_file_saved_on_windows_is_read_and_flags_override_it() {
 fn a_folder_name_is_never_read_as_a_uri() {
     let lab = Lab::new();
     lab.expect(0, "run --n 3 --lambda 1 --runs 1 --out file:x?mode=memory");
-    assert!(
-        lab.expect(0, "status file:x?mode=memory --format csv")
-            .output()
-            .contains("\n1,1,0,true,false,")
-    );
+    lab.expect(0, "status file:x?mode=memory --format csv")
+        .prints("\n1,1,0,true,false,");
 }
 
 #[test]
 fn a_file_that_is_not_a_join_file_is_refused() {
     let lab = Lab::new();
-    fs::write(lab.path("join.toml"), "n = 3").unwrap();
+    lab.write("join.toml", "n = 3");
     assert_refused(
         &lab,
         "worker --join join.toml --patience 0",

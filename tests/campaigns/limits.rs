@@ -1,13 +1,11 @@
 //! Low limits on threads, open files and file size, and hosts with one version of IP.
 
-use std::fs::{self, Permissions};
+use std::fs;
 use std::net::TcpStream;
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use mutopt_proto::JoinFile;
 use rustix::process::geteuid;
 
 use crate::harness::{Lab, MUTOPT, Process};
@@ -43,12 +41,7 @@ fn with_thread_limit(lab: &Lab, limit: u32, arguments: &str) -> Process {
     static USERS: AtomicU32 = AtomicU32::new(0);
     thread_local!(static USER: u32 = USERS.fetch_add(1, Ordering::Relaxed));
 
-    // That user may have no way into the build's folder.
-    if !lab.path("mutopt").exists() {
-        fs::set_permissions(lab.path(""), Permissions::from_mode(0o777)).unwrap();
-        lab.spawn(Command::new("install").args([MUTOPT, "mutopt"]))
-            .ends_with(0);
-    }
+    lab.open_to_other_users();
     let mut command = limited("./mutopt", &format!("-u {limit}"), arguments);
     if geteuid().is_root() {
         command.uid(40_000 + std::process::id() % 10_000 * 2 + USER.with(|user| *user));
@@ -94,7 +87,7 @@ fn the_report_of_a_run_starts_no_threads_of_its_own() {
     let _unread = crate::terminal::Pipe::full(&lab, "table");
     let arguments = format!("run {GRID} --out out --threads 1 > table");
     let script = format!("echo $$ > pid && exec \"$0\" {arguments}");
-    let run = lab.spawn(Command::new("sh").args(["-c", &script, MUTOPT]));
+    let run = lab.script(&script);
     run.wait_for_log("the report is");
     let threads = fs::read_dir(format!("/proc/{}/task", lab.read("pid").trim())).unwrap();
     let names = threads.filter_map(|task| fs::read_to_string(task.ok()?.path().join("comm")).ok());
@@ -137,12 +130,12 @@ fn a_coordinator_short_of_descriptors_turns_workers_away_and_finishes() {
     let coordinator = lab.spawn(&mut limited(MUTOPT, "-n 48", &arguments));
     coordinator.wait_for_log("tasks done");
     let mut admitted = Peer::refining(&lab);
-    let join = JoinFile::read(&lab.path("out/join.toml")).unwrap();
+    let join = lab.join_file();
     let connect = |_| TcpStream::connect(&join.addresses[0]).unwrap();
     let crowd = Vec::from_iter((0..60).map(connect));
     coordinator.wait_for_log("turning workers away");
     // With a copy of the join file, only the coordinator can tell it of the end.
-    fs::write(lab.path("copy.toml"), join.to_toml()).unwrap();
+    lab.write("copy.toml", join.to_toml());
     let surplus = lab.start("worker --join copy.toml --threads 1");
     surplus.wait_for_log("limit on open files");
 
@@ -158,8 +151,7 @@ fn a_coordinator_short_of_descriptors_turns_workers_away_and_finishes() {
 
 #[test]
 fn a_limit_on_file_size_is_named() {
-    let lab = Lab::new();
-    lab.expect(0, &format!("run {GRID} --out out"));
+    let lab = Lab::after(GRID);
     for command in [
         "solve --n 20 --lambda 1..40 --format csv",
         "completions bash",

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use rustix::process::Signal;
 
 use crate::harness::{Lab, Process};
-use crate::ownership::as_if_elsewhere;
+use crate::ownership::{as_if_elsewhere, date_owner_file};
 use crate::peer::Peer;
 
 const GRID: &str = "--n 3 --lambda 1,2 --runs 2";
@@ -16,16 +16,9 @@ const DRY_RUN: &str = "submit --out out --workers 1 --dry-run";
 /// A coordinator that has one result, and no worker that it could lose.
 fn with_one_result(lab: &Lab) -> Process {
     let coordinator = lab.coordinator(GRID);
-    let mut peer = Peer::new(lab);
-    let task = peer.take_task();
-    peer.deliver(vec![peer.compute(task)]).unwrap();
+    Peer::new(lab).do_task();
     lab.wait_for("done", 1);
     coordinator
-}
-
-fn age_owner_file(lab: &Lab) {
-    let file = fs::File::open(lab.path("out/owner.lock")).unwrap();
-    file.set_modified(SystemTime::UNIX_EPOCH).unwrap();
 }
 
 #[test]
@@ -36,8 +29,8 @@ fn a_coordinator_that_is_suspended_here_or_elsewhere_keeps_its_folder() {
     let here = lab.read("out/owner.lock");
     lab.shell("cp out/store.sqlite before");
     for owner in [as_if_elsewhere(&lab, 0), here] {
-        fs::write(lab.path("out/owner.lock"), &owner).unwrap();
-        age_owner_file(&lab);
+        lab.write("out/owner.lock", &owner);
+        date_owner_file(&lab, SystemTime::UNIX_EPOCH);
         assert_eq!(lab.count("done"), 1);
         lab.expect(0, DRY_RUN);
         lab.expect(0, "export out").says("runs missing: 3");
@@ -82,8 +75,7 @@ fn a_folder_that_may_only_be_read_is_exported_and_reported_elsewhere() {
 
 #[test]
 fn another_folder_gets_the_same_files_and_loses_none_of_its_own() {
-    let lab = Lab::new();
-    lab.expect(0, &format!("run {GRID} --out out"));
+    let lab = Lab::after(GRID);
     for _ in 0..2 {
         lab.expect(0, "export out --to data");
         lab.expect(0, "report out --to page");
@@ -122,10 +114,9 @@ fn a_second_user_can_take_over_by_following_the_advice() {
 
 #[test]
 fn a_writer_that_is_suspended_with_the_dataset_locked_does_not_strand_the_campaign() {
-    let lab = Lab::new();
-    lab.expect(0, &format!("run {GRID} --out out"));
+    let lab = Lab::after(GRID);
     let suspended = fs::File::open(lab.path("out/dataset")).unwrap();
     suspended.lock().unwrap();
-    lab.expect(0, "run --runs 3 --out out");
+    lab.run("--runs 3");
     assert_eq!(lab.rows("runs.csv").len(), 6);
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::time::{Duration, SystemTime};
 
 use rustix::process::Signal;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::harness::{Lab, wait_until};
 use crate::peer::Peer;
@@ -17,6 +17,11 @@ pub(crate) fn as_if_elsewhere(lab: &Lab, beat: u128) -> String {
     let mut identity: Value = serde_json::from_str(contents.lines().next().unwrap()).unwrap();
     identity["host"] = "elsewhere".into();
     format!("{identity}\n{beat}\n")
+}
+
+pub(crate) fn date_owner_file(lab: &Lab, written: SystemTime) {
+    let file = fs::File::open(lab.path("out/owner.lock")).unwrap();
+    file.set_modified(written).unwrap();
 }
 
 #[test]
@@ -37,7 +42,7 @@ fn a_coordinator_on_another_host_is_respected_until_it_falls_silent() {
     drop(lab.coordinator(GRID));
     let beat = || {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap().as_nanos();
-        fs::write(lab.path("beat"), as_if_elsewhere(&lab, now)).unwrap();
+        lab.write("beat", as_if_elsewhere(&lab, now));
         fs::rename(lab.path("beat"), lab.path("out/owner.lock")).unwrap();
     };
     beat();
@@ -49,13 +54,7 @@ fn a_coordinator_on_another_host_is_respected_until_it_falls_silent() {
     });
     rival.ends_with(2);
 
-    let owner_file = fs::File::options()
-        .write(true)
-        .open(lab.path("out/owner.lock"))
-        .unwrap();
-    owner_file
-        .set_modified(SystemTime::now() - Duration::from_secs(60))
-        .unwrap();
+    date_owner_file(&lab, SystemTime::now() - Duration::from_secs(60));
     assert_eq!(lab.status()["running"], false);
     lab.expect(0, "run --out out")
         .says("on elsewhere; waiting 10 s");
@@ -66,7 +65,7 @@ fn a_coordinator_that_was_displaced_stops() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(GRID);
     let successor = as_if_elsewhere(&lab, 0);
-    fs::write(lab.path("successor"), &successor).unwrap();
+    lab.write("successor", &successor);
     fs::rename(lab.path("successor"), lab.path("out/owner.lock")).unwrap();
     coordinator.ends_with(1).says("taken over");
     assert_eq!(lab.read("out/owner.lock"), successor);
@@ -77,25 +76,17 @@ fn status_and_export_work_while_it_runs_and_after_it_is_killed() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(GRID);
     let mut peer = Peer::new(&lab);
-    let mut deliver_one = || {
-        let task = peer.take_task();
-        peer.deliver(vec![peer.compute(task)]).unwrap();
-    };
-    deliver_one();
+    peer.do_task();
     lab.wait_for("done", 1);
     assert_eq!(lab.status()["workers"][0]["name"], "peer");
     lab.expect(0, "export out").says("runs missing: 3");
     assert_eq!(lab.manifest()["complete"], false);
 
     // The kill comes straight after the receipt, which promised that the result is durable.
-    deliver_one();
+    peer.do_task();
     drop(coordinator);
-    let status = lab.status();
-    assert_eq!(
-        [&status["done"], &status["total"], &status["failed"]],
-        [2, 4, 0]
-    );
-    assert_eq!([&status["complete"], &status["running"]], [false, false]);
+    lab.assert_status(json!({"done": 2, "total": 4, "failed": 0}));
+    lab.assert_status(json!({"complete": false, "running": false}));
     lab.expect(0, "export out");
     assert_eq!(lab.rows("runs.csv").len(), 2);
 }
@@ -104,7 +95,7 @@ fn status_and_export_work_while_it_runs_and_after_it_is_killed() {
 fn an_export_that_fails_in_the_coordinator_is_reported_and_stops_nothing() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(GRID);
-    fs::write(lab.path("out/dataset"), "in the way").unwrap();
+    lab.write("out/dataset", "in the way");
     lab.expect(1, "export out")
         .says("could not export: cannot write out/dataset");
     fs::remove_file(lab.path("out/dataset")).unwrap();

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use mutopt_core::{Kernel, Method, NUMERICAL_VERSION, Refinement, Search};
+use mutopt_core::{Error, Kernel, Method, NUMERICAL_VERSION, Refinement, Search};
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{
     Delivery, Demand, Grant, Greeting, RefinementAssignment, RefinementResult, RunResult, Session,
@@ -25,7 +25,7 @@ pub(crate) struct Peer {
 
 impl Peer {
     pub(crate) fn new(lab: &Lab) -> Self {
-        Self::with(&JoinFile::read(&lab.path("out/join.toml")).unwrap())
+        Self::with(&lab.join_file())
     }
 
     pub(crate) fn refining(lab: &Lab) -> Self {
@@ -89,6 +89,13 @@ impl Peer {
         self.take(|grant| grant.assignments.first()?.task)
     }
 
+    /// Takes a run, computes it and delivers its result.
+    pub(crate) fn do_task(&mut self) -> Task {
+        let task = self.take_task();
+        self.deliver(vec![self.compute(task)]).unwrap();
+        task
+    }
+
     /// Greets, computes any runs that it is given, and takes the first refinement.
     pub(crate) fn take_refinement(&mut self) -> RefinementAssignment {
         loop {
@@ -140,10 +147,7 @@ impl Peer {
         let Recipe { seed, method, .. } = self.recipe;
         let kernel = Kernel::for_question(&self.recipe.question, task.n as usize).unwrap();
         let mut search = Search::for_kernel(&kernel, task.lambda, method, seed, task.run).unwrap();
-        let outcome = std::iter::repeat_with(|| search.step(&kernel).unwrap())
-            .flatten()
-            .next();
-        RunResult::new(task, &outcome.unwrap(), 0.1)
+        RunResult::new(task, &finish(|| search.step(&kernel)), 0.1)
     }
 }
 
@@ -158,8 +162,17 @@ pub(crate) fn begin(refinement: &RefinementAssignment) -> (Task, Refinement, Ker
 
 pub(crate) fn refine(assignment: &RefinementAssignment) -> RefinementResult {
     let (task, mut refinement, kernel) = begin(assignment);
-    let refined = std::iter::repeat_with(|| refinement.step(&kernel).unwrap())
-        .flatten()
-        .next();
-    RefinementResult::new(task, &refined.unwrap(), 0.1)
+    RefinementResult::new(task, &finish(|| refinement.step(&kernel)), 0.1)
+}
+
+fn finish<T>(step: impl FnMut() -> Result<Option<T>, Error>) -> T {
+    std::iter::repeat_with(step)
+        .find_map(Result::unwrap)
+        .unwrap()
+}
+
+#[track_caller]
+pub(crate) fn assert_refusal(reply: Result<impl std::fmt::Debug, Status>, cause: &str) {
+    let refusal = reply.unwrap_err();
+    assert!(refusal.message().contains(cause), "{cause}: {refusal}");
 }

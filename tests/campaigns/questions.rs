@@ -7,9 +7,9 @@ use mutopt_proto::wire;
 use rustix::process::Signal;
 use tonic::Code;
 
-use crate::harness::{Lab, Row, number};
+use crate::harness::{Lab, csv_rows, number};
 use crate::input::assert_refused;
-use crate::peer::Peer;
+use crate::peer::{Peer, assert_refusal};
 
 /// A trap on 8 bits with a plateau, and a value that takes 17 digits.
 const TRAP: &str =
@@ -17,7 +17,7 @@ const TRAP: &str =
 
 fn lab_with_trap() -> Lab {
     let lab = Lab::new();
-    fs::write(lab.path("trap.csv"), TRAP).unwrap();
+    lab.write("trap.csv", TRAP);
     lab
 }
 
@@ -49,7 +49,7 @@ fn a_campaign_finds_the_best_known_runtimes() {
         for method in ["newton", "cma --generations 30"] {
             let (lab, lambda) = (Lab::new(), ["1", "8", "100"][..best.len()].join(","));
             let flags = format!("--problem {cell} --lambda {lambda} --runs 2 --method {method}");
-            lab.expect(0, &format!("run {flags} --out out"));
+            lab.run(&flags);
             let found = lab.rows("summary.csv");
             assert_eq!(found.len(), best.len());
             for (row, best) in found.iter().zip(best) {
@@ -86,7 +86,7 @@ fn workers_with_no_file_give_the_dataset_of_a_local_run() {
 fn the_question_is_named_wherever_the_campaign_is() {
     let lab = Lab::new();
     let flags = "--n 8 --lambda 4 --runs 1 --problem jump:2 --start n-5 --target 0.9n";
-    let table = lab.expect(0, &format!("run {flags} --out out")).output();
+    let table = lab.run(flags).output();
     assert!(table.contains("(problem: jump:2, from level n-5, to fitness 0.9n)\n"));
     assert_eq!(
         lab.status()["campaign"],
@@ -100,7 +100,7 @@ fn the_question_is_named_wherever_the_campaign_is() {
 #[test]
 fn onemax_by_name_is_plain_onemax() {
     let (lab, grid) = (Lab::new(), "--n 5 --lambda 4 --runs 1");
-    lab.expect(0, &format!("run {grid} --problem onemax --out out"));
+    lab.run(&format!("{grid} --problem onemax"));
     assert_eq!(lab.manifest()["format_version"], 1);
     lab.assert_same_as_clean(grid);
 }
@@ -112,7 +112,7 @@ fn a_start_that_meets_the_target_takes_no_time_and_loses_nothing() {
             let lab = Lab::new();
             let question = format!("--problem {problem} --start 4 --target 3");
             let grid = format!("--n 8 --lambda 3 --runs 2 --method {method}");
-            let run = lab.expect(0, &format!("run {grid} {question} --out out"));
+            let run = lab.run(&format!("{grid} {question}"));
             assert!(!run.log().contains("warning"), "{}", run.log());
             let (summary, refined) = (&lab.rows("summary.csv")[0], &lab.rows("refined.csv")[0]);
             assert_eq!(
@@ -131,11 +131,7 @@ fn a_killed_campaign_resumes_from_its_checkpoint_without_its_flags() {
         "--n 60 --lambda 32 --runs 1 --problem jump:2 --start 9",
     );
     lab.interrupt(campaign, Signal::KILL);
-    let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
-    store
-        .execute("UPDATE checkpoints SET seconds = 1e6", [])
-        .unwrap();
-    drop(store);
+    lab.edit_store("UPDATE checkpoints SET seconds = 1e6");
     lab.expect(0, "run --out out");
     assert!(number(&lab.rows("timings.csv")[0], "seconds") > 1e6);
     lab.assert_same_as_clean(campaign);
@@ -146,18 +142,14 @@ fn a_campaign_file_finds_its_fitness_beside_it_and_the_store_keeps_the_values() 
     let lab = lab_with_trap();
     lab.shell("mkdir out; cp trap.csv out/f.csv");
     let text = "preset = 'quick'\nfitness = 'f.csv'\nstart = 3\nruns = 1\nmethod = 'newton'\n";
-    fs::write(lab.path("out/campaign.toml"), text).unwrap();
-    lab.expect(0, "run out/campaign.toml --lambda 2 --out out");
+    lab.write("out/campaign.toml", text);
+    lab.run("out/campaign.toml --lambda 2");
     assert_eq!(lab.manifest()["question"]["fitness"][6], 0.1 + 0.2);
 
-    fs::write(
-        lab.path("out/f.csv"),
-        TRAP.replace("0.30000000000000004", "0.3"),
-    )
-    .unwrap();
+    lab.write("out/f.csv", TRAP.replace("0.30000000000000004", "0.3"));
     let cause = "has fitness 0.30000000000000004 at ones = 6, not 0.3;";
     assert_refused(&lab, "run out/campaign.toml --out out", cause);
-    lab.expect(0, "run --lambda 2,5 --out out");
+    lab.run("--lambda 2,5");
     lab.assert_same_as_clean("--fitness trap.csv --start 3 --lambda 2,5 --runs 1 --method newton");
 
     fs::remove_file(lab.path("out/f.csv")).unwrap();
@@ -171,8 +163,8 @@ fn a_campaign_file_finds_its_fitness_beside_it_and_the_store_keeps_the_values() 
 #[test]
 fn a_bad_question_creates_nothing() {
     let lab = lab_with_trap();
-    fs::write(lab.path("gap.csv"), TRAP.replace("3,4\n", "")).unwrap();
-    fs::write(lab.path("bad.toml"), "n = 3\nproblem = 'jump:0'").unwrap();
+    lab.write("gap.csv", TRAP.replace("3,4\n", ""));
+    lab.write("bad.toml", "n = 3\nproblem = 'jump:0'");
     for (campaign, cause) in [
         ("--n 8 --problem jump:0", "jump:0"),
         ("--n 3,8 --problem jump:4", "n = 3"),
@@ -204,8 +196,8 @@ fn a_bad_question_creates_nothing() {
 fn another_question_is_refused_and_changes_nothing() {
     let lab = lab_with_trap();
     let campaign = "--n 8 --lambda 4 --runs 1 --problem jump:3 --target n";
-    lab.expect(0, &format!("run {campaign} --out out"));
-    let store = fs::read(lab.path("out/store.sqlite")).unwrap();
+    lab.run(campaign);
+    let store = lab.store_bytes();
     for (flags, cause) in [
         ("--problem jump:2", "has problem jump:3, not jump:2;"),
         ("--fitness trap.csv", "has problem jump:3, not custom;"),
@@ -216,13 +208,13 @@ fn another_question_is_refused_and_changes_nothing() {
     ] {
         assert_refused(&lab, &format!("run {flags} --out out"), cause);
     }
-    assert!(fs::read(lab.path("out/store.sqlite")).unwrap() == store);
+    assert!(lab.store_bytes() == store);
 }
 
 #[test]
 fn the_dataset_of_another_question_is_not_replaced_even_without_its_manifest() {
     let (lab, grid) = (Lab::new(), "--n 8 --lambda 4 --runs 1 --generations 5");
-    lab.expect(0, &format!("run {grid} --problem jump:3 --out out"));
+    lab.run(&format!("{grid} --problem jump:3"));
     lab.expect(0, &format!("run {grid} --out plain"));
     lab.shell("cp plain/store.sqlite out/");
     assert_refused(&lab, "run --out out", "with problem jump:3, not onemax");
@@ -258,8 +250,7 @@ fn a_worker_with_fewer_starts_may_serve_a_fixed_start_with_a_warning() {
     let coordinator = lab.coordinator("--n 8 --lambda 4 --runs 1 --start 3");
     let mut old = Peer::new(&lab);
     old.greeting.capability = 2;
-    let task = old.take_task();
-    old.deliver(vec![old.compute(task)]).unwrap();
+    old.do_task();
     lab.worker("new").ends_with(0);
     (coordinator.ends_with(0)).says("worker peer is of mutopt 0.1, whose refinements can miss");
 }
@@ -292,8 +283,7 @@ fn work_on_another_question_or_on_nonsense_counts_for_nothing() {
     let task = peer.take_task();
     peer.recipe.question = Question::default();
     let on_onemax = peer.compute(task);
-    let refusal = peer.deliver(vec![on_onemax]).unwrap_err();
-    assert!(refusal.message().contains("but its distribution gives"));
+    assert_refusal(peer.deliver(vec![on_onemax]), "but its distribution gives");
     assert_eq!(lab.count("done"), 0);
 }
 
@@ -303,11 +293,9 @@ fn an_export_refines_on_the_campaigns_question() {
         Lab::new(),
         "--n 12 --lambda 8 --runs 1 --generations 9 --problem jump:2",
     );
-    lab.expect(0, &format!("run {campaign} --out out"));
+    lab.run(campaign);
     for command in ["export out", "coordinator --out out --listen 127.0.0.1:0"] {
-        let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
-        store.execute("DELETE FROM refinement_results", []).unwrap();
-        drop(store);
+        lab.edit_store("DELETE FROM refinement_results");
         lab.shell("rm -r out/dataset");
         lab.expect(0, command);
         lab.assert_same_as_clean(campaign);
@@ -316,14 +304,9 @@ fn an_export_refines_on_the_campaigns_question() {
 
 #[test]
 fn the_authors_layout_lists_zero_flips_too() {
-    let lab = Lab::new();
-    lab.expect(
-        0,
-        "run --n 8 --lambda 8 --runs 1 --problem plateau:3 --out out",
-    );
+    let lab = Lab::after("--n 8 --lambda 8 --runs 1 --problem plateau:3");
     lab.expect(0, "export out --layout authors --to plots");
-    let mut file = csv::Reader::from_path(lab.path("plots/static-8-distributions.csv")).unwrap();
-    let rows: Vec<Row> = file.deserialize().map(Result::unwrap).collect();
+    let rows = csv_rows(lab.read("plots/static-8-distributions.csv"));
     assert!(
         rows.iter()
             .map(|row| number(row, "distance"))

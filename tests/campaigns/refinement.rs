@@ -2,8 +2,9 @@
 
 use mutopt_proto::wire::{Checkpoint, Delivery, Fault};
 use rusqlite::Connection;
+use serde_json::json;
 
-use crate::harness::{Lab, Row, number, same_cell};
+use crate::harness::{Lab, Row, csv_rows, number, same_cell};
 use crate::peer::{Peer, begin};
 
 /// Its runs are far too short to find the optimum, and each ends somewhere else.
@@ -68,32 +69,20 @@ pub(crate) fn count_stalled_cells(lab: &Lab) -> usize {
 #[test]
 fn where_the_runs_stall_the_dataset_and_the_table_have_what_solve_finds() {
     let lab = Lab::new();
-    let run = lab.expect(0, &format!("run {STALLING} --runs 2 --out out"));
+    let run = lab.run(&format!("{STALLING} --runs 2"));
     assert_eq!(count_stalled_cells(&lab), 4);
-    let solved = lab
-        .expect(0, "solve --n 16,30 --lambda 4,64 --format csv")
-        .output();
-    let solved: Vec<Row> = csv::Reader::from_reader(solved.as_bytes())
-        .deserialize()
-        .map(Result::unwrap)
-        .collect();
+    let solved = lab.expect(0, "solve --n 16,30 --lambda 4,64 --format csv");
+    let solved = csv_rows(solved.output());
     for cell in lab.rows("summary.csv") {
         let optimum = number(
             solved.iter().find(|row| same_cell(row, &cell)).unwrap(),
             "expectation",
         );
         assert!((number(&cell, "expectation") / optimum - 1.0).abs() < 1e-13);
-        assert!(
-            run.output().contains(&cell["expectation"][..7]),
-            "{}",
-            run.output()
-        );
+        run.prints(&cell["expectation"][..7]);
     }
-    assert!(
-        lab.expect(0, "status out")
-            .output()
-            .contains("refined    4 of 4 cells, 0 failed\n")
-    );
+    lab.expect(0, "status out")
+        .prints("refined    4 of 4 cells, 0 failed\n");
 }
 
 #[test]
@@ -103,7 +92,7 @@ fn where_they_do_not_it_has_the_best_run() {
         "--n 5,40 --lambda 4,64 --method newton",
     ] {
         let lab = Lab::new();
-        let run = lab.expect(0, &format!("run {grid} --out out"));
+        let run = lab.run(grid);
         assert_eq!(count_stalled_cells(&lab), 0);
         assert!(!run.log().contains("stalled"));
     }
@@ -114,7 +103,7 @@ fn more_runs_and_fewer_give_the_dataset_of_a_clean_campaign() {
     let lab = Lab::new();
     let best_runs = [1, 8, 2, 8].map(|runs| {
         let grid = format!("{STALLING} --runs {runs}");
-        lab.expect(0, &format!("run {grid} --out out"));
+        lab.run(&grid);
         lab.assert_same_as_clean(&grid);
         Vec::from_iter(
             lab.rows("summary.csv")
@@ -179,19 +168,8 @@ fn one_that_keeps_failing_is_set_aside_and_can_be_retried() {
         .ends_with(1)
         .says("the refinements of 1 of 1 cells kept failing")
         .says("refinement of run 0 (worker peer reported: no memory)");
-    let status = lab.status();
-    assert_eq!(
-        [
-            &status["done"],
-            &status["failed"],
-            &status["refinements_failed"]
-        ],
-        [1, 0, 1]
-    );
-    assert_eq!(
-        [&status["complete"], &status["failures"][0]["refinement"]],
-        [false, true]
-    );
+    lab.assert_status(json!({"done": 1, "failed": 0, "refinements_failed": 1, "complete": false}));
+    assert_eq!(lab.status()["failures"][0]["refinement"], true);
 
     lab.expect(0, "export out")
         .says("cells with no refinement, which give their best run instead: 1");

@@ -11,15 +11,9 @@ fn with_older_store(earlier: impl FnOnce(&Lab)) -> Lab {
     let lab = Lab::new();
     earlier(&lab);
     lab.shell("cp out/store.sqlite older");
-    lab.expect(0, &format!("run {GRID} --out out"));
+    lab.run(GRID);
     lab.shell("cp -r out/dataset whole; mv older out/store.sqlite");
     lab
-}
-
-fn deliver_one(lab: &Lab) {
-    let mut peer = Peer::new(lab);
-    let task = peer.take_task();
-    peer.deliver(vec![peer.compute(task)]).unwrap();
 }
 
 #[test]
@@ -27,7 +21,7 @@ fn a_coordinator_whose_store_is_replaced_stops_and_loses_nothing() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(GRID);
     lab.shell("cp out/store.sqlite older");
-    deliver_one(&lab);
+    Peer::new(&lab).do_task();
     lab.shell("mv older out/store.sqlite");
     coordinator
         .ends_with(1)
@@ -40,7 +34,7 @@ fn a_coordinator_whose_store_is_replaced_stops_and_loses_nothing() {
 fn an_older_store_does_not_cut_the_dataset_and_a_resume_catches_up() {
     let lab = with_older_store(|lab| {
         let _killed = lab.coordinator(GRID);
-        deliver_one(lab);
+        Peer::new(lab).do_task();
     });
     for (status, command) in [
         (0, "status out"),
@@ -65,7 +59,7 @@ fn an_older_store_does_not_cut_the_dataset_and_a_resume_catches_up() {
 
 #[test]
 fn the_smaller_grid_of_an_older_store_is_run_only_if_it_is_asked_for() {
-    let earlier = |lab: &Lab| drop(lab.expect(0, "run --n 3 --lambda 1 --runs 1 --out out"));
+    let earlier = |lab: &Lab| drop(lab.run("--n 3 --lambda 1 --runs 1"));
     let lab = with_older_store(earlier);
     lab.expect(0, "run --out out")
         .says("has 5 results that the store lacks");
@@ -76,8 +70,7 @@ fn the_smaller_grid_of_an_older_store_is_run_only_if_it_is_asked_for() {
         .says("1 run of each kept cell would leave the dataset")
         .says("or in a copy of the dataset. To get them back, run again with `--runs 3`");
     lab.shell("diff -r whole out/dataset");
-    lab.expect(0, "run --runs 2 --out out")
-        .says("kept as out/dataset.kept-1");
+    lab.run("--runs 2").says("kept as out/dataset.kept-1");
     lab.shell("diff -r whole out/dataset.kept-1");
     lab.assert_same_as_clean("--n 3 --lambda 1,2 --runs 2");
 }
@@ -97,21 +90,14 @@ fn a_dataset_that_was_copied_in_part_is_spared_too_but_a_damaged_one_is_written_
 
 #[test]
 fn a_refinement_that_no_export_can_make_up_for_is_spared() {
-    let lab = Lab::new();
-    lab.expect(
-        0,
-        "run --n 10001 --lambda 1 --runs 1 --method newton --out out",
-    );
-    let store = rusqlite::Connection::open(lab.path("out/store.sqlite")).unwrap();
-    store.execute("DELETE FROM refinement_results", []).unwrap();
-    drop(store);
+    let lab = Lab::after("--n 10001 --lambda 1 --runs 1 --method newton");
+    lab.edit_store("DELETE FROM refinement_results");
     lab.expect(1, "export out").says("lacks 1 of its results");
 }
 
 #[test]
 fn another_campaigns_store_does_not_replace_the_dataset() {
-    let lab = Lab::new();
-    lab.expect(0, &format!("run {GRID} --out out"));
+    let lab = Lab::after(GRID);
     lab.expect(0, &format!("run {GRID} --seed 2 --out other"));
     lab.shell("cp -r out/dataset whole; cp other/store.sqlite out");
     for (status, command) in [
@@ -132,7 +118,7 @@ fn another_campaigns_store_does_not_replace_the_dataset() {
 #[test]
 fn a_deleted_store_is_missed_and_a_salvage_makes_it_anew() {
     let (lab, campaign) = (Lab::new(), format!("{GRID} --seed 7"));
-    lab.expect(0, &format!("run {campaign} --out out"));
+    lab.run(&campaign);
     lab.shell("rm out/store.sqlite");
     for command in [
         "status out",

@@ -1,10 +1,9 @@
 //! Stopping, resuming and amending a campaign.
 
+use std::thread;
 use std::time::Duration;
-use std::{fs, thread};
 
 use mutopt_proto::wire::{Delivery, Fault};
-use rusqlite::Connection;
 use rustix::process::Signal;
 
 use crate::harness::{Lab, Process, wait_until};
@@ -18,11 +17,7 @@ const ENDLESS: &str = "--n 300 --lambda 32 --runs 1";
 fn a_run_stopped_midway_continues_with_the_same_bits() {
     let lab = Lab::new();
     assert_eq!(lab.interrupt(LONG, Signal::TERM), Some(75));
-    let store = Connection::open(lab.path("out/store.sqlite")).unwrap();
-    store
-        .execute("UPDATE checkpoints SET seconds = 1e6", [])
-        .unwrap();
-    drop(store);
+    lab.edit_store("UPDATE checkpoints SET seconds = 1e6");
     lab.expect(0, "run --out out");
     let seconds: f64 = lab.rows("timings.csv")[0]["seconds"].parse().unwrap();
     assert!(seconds > 1e6, "it must have continued from the checkpoint");
@@ -33,11 +28,7 @@ fn a_run_stopped_midway_continues_with_the_same_bits() {
 fn an_unreadable_checkpoint_restarts_its_run() {
     let lab = Lab::new();
     assert_eq!(lab.interrupt(LONG, Signal::TERM), Some(75));
-    let store = Connection::open(lab.path("out/store.sqlite")).unwrap();
-    store
-        .execute("UPDATE checkpoints SET state = substr(state, 2)", [])
-        .unwrap();
-    drop(store);
+    lab.edit_store("UPDATE checkpoints SET state = substr(state, 2)");
     lab.expect(0, "run --out out")
         .says("checkpoint is unreadable");
     lab.assert_same_as_clean(LONG);
@@ -107,19 +98,17 @@ fn a_stop_does_not_wait_for_the_step_in_flight() {
 
 #[test]
 fn more_computes_only_what_is_new_and_fewer_deletes_nothing() {
-    let lab = Lab::new();
-    lab.expect(0, "run --n 5 --lambda 2 --runs 2 --seed 7 --out out");
+    let lab = Lab::after("--n 5 --lambda 2 --runs 2 --seed 7");
     let first = lab.rows("timings.csv");
     let larger = "--n 3,5 --lambda 1,2 --runs 3 --seed 7";
-    lab.expect(0, &format!("run {larger} --out out"))
-        .says("2 of 12 tasks done");
+    lab.run(larger).says("2 of 12 tasks done");
     let all = lab.rows("timings.csv");
     assert!(first.iter().all(|row| all.contains(row)));
 
-    lab.expect(0, "run --runs 1 --out out")
+    lab.run("--runs 1")
         .says("2 runs of each kept cell will leave the dataset");
     assert_eq!(lab.rows("runs.csv").len(), 4);
-    lab.expect(0, "run --runs 3 --out out");
+    lab.run("--runs 3");
     assert_eq!(lab.rows("timings.csv"), all);
     lab.assert_same_as_clean(larger);
 }
@@ -128,8 +117,8 @@ fn more_computes_only_what_is_new_and_fewer_deletes_nothing() {
 fn another_seed_or_method_is_refused_by_name() {
     let lab = Lab::new();
     let grid = "--n 3 --lambda 1 --runs 1";
-    lab.expect(0, &format!("run {grid} --out out"));
-    let store = fs::read(lab.path("out/store.sqlite")).unwrap();
+    lab.run(grid);
+    let store = lab.store_bytes();
     for (change, difference) in [
         ("--seed 2", "seed 1, not 2"),
         ("--method newton", "method cma, not newton"),
@@ -138,7 +127,7 @@ fn another_seed_or_method_is_refused_by_name() {
         lab.expect(2, &format!("run {grid} {change} --out out"))
             .says(difference);
     }
-    assert!(store == fs::read(lab.path("out/store.sqlite")).unwrap());
+    assert!(store == lab.store_bytes());
 }
 
 #[test]

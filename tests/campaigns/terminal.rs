@@ -22,7 +22,7 @@ pub(crate) struct Pipe {
 
 impl Pipe {
     pub(crate) fn full(lab: &Lab, name: &str) -> Self {
-        lab.spawn(Command::new("mkfifo").arg(name)).ends_with(0);
+        lab.shell(&format!("mkfifo {name}"));
         let flags = OFlags::RDWR | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let mut file = File::from(rustix::fs::open(lab.path(name), flags, Mode::empty()).unwrap());
         while file.write(&[0; 4096]).is_ok() {}
@@ -69,8 +69,7 @@ impl Drop for Terminal {
 
 /// `arguments` may hold redirections.
 fn start(lab: &Lab, arguments: &str) -> Process {
-    let script = format!("exec \"$0\" {arguments}");
-    lab.spawn(Command::new("sh").args(["-c", &script, MUTOPT]))
+    lab.script(&format!("exec \"$0\" {arguments}"))
 }
 
 fn wait_until_released(lab: &Lab) {
@@ -124,7 +123,7 @@ fn a_hang_up_checkpoints_even_if_nothing_reads_the_log() {
     let script = format!("exec env --default-signal=HUP \"$0\" run {ENDLESS} --out out 2> pipe");
     let mut time = Duration::from_millis(200);
     wait_until("a hang-up leaves a checkpoint", || {
-        let run = lab.spawn(Command::new("sh").args(["-c", &script, MUTOPT]));
+        let run = lab.script(&script);
         lab.wait_for("leased", 1);
         sleep(time);
         time *= 2;
@@ -144,8 +143,7 @@ fn under_nohup_a_campaign_outlives_its_terminal() {
         lab.path("out/join.toml").exists() && lab.path("pid").exists()
     });
     drop(terminal);
-    lab.spawn(Command::new("sh").args(["-c", "kill -HUP $(cat pid)"]))
-        .ends_with(0);
+    lab.shell("kill -HUP $(cat pid)");
     lab.worker("w").ends_with(0);
     assert_eq!(recorded_status(&lab), "0");
 }
@@ -174,10 +172,8 @@ fn a_stalled_line_of_progress_stops_no_evaluation() {
 fn an_unknown_log_level_is_warned_of() {
     let lab = Lab::new();
     let log = |level: &str| {
-        let setting = format!("MUTOPT_LOG={level}");
-        let command = [&setting, MUTOPT, "solve", "--n=3", "--lambda=1"];
-        let solved = lab.spawn(Command::new("env").args(command)).ends_with(0);
-        solved.log()
+        let solve = format!("MUTOPT_LOG={level} \"$0\" solve --n=3 --lambda=1");
+        lab.script(&solve).ends_with(0).log()
     };
     assert!(log("verbose").starts_with(
         "warning: ignoring MUTOPT_LOG=verbose; write one of off, error, warn, info, debug and trace\n"

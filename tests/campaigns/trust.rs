@@ -3,24 +3,19 @@
 use std::fs;
 use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
-use std::process::Command;
 
-use mutopt_core::{Distribution, Kernel, NUMERICAL_VERSION};
+use mutopt_core::{Cell, Distribution, Kernel, NUMERICAL_VERSION};
 use mutopt_proto::wire::{RefinementResult, RunResult, Task};
-use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES, Token};
+use mutopt_proto::{MAX_MESSAGE_BYTES, Token};
 use rustix::process::Signal;
 use tonic::Code;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
-use crate::harness::{Lab, MUTOPT, wait_until};
-use crate::peer::{Peer, refine};
+use crate::harness::{Lab, wait_until};
+use crate::peer::{Peer, assert_refusal, refine};
 
 const GRID: &str = "--n 5 --lambda 8 --runs 2";
-
-fn join_file(lab: &Lab) -> JoinFile {
-    JoinFile::read(&lab.path("out/join.toml")).unwrap()
-}
 
 #[test]
 fn a_wrong_token_gets_no_task_and_stores_nothing() {
@@ -28,7 +23,7 @@ fn a_wrong_token_gets_no_task_and_stores_nothing() {
     let _coordinator = lab.coordinator(GRID);
     let mut honest = Peer::new(&lab);
     let task = honest.take_task();
-    let mut join = join_file(&lab);
+    let mut join = lab.join_file();
     join.token = Token::new([7; 32]);
     let mut stranger = Peer::with(&join);
     for refusal in [
@@ -38,7 +33,7 @@ fn a_wrong_token_gets_no_task_and_stores_nothing() {
     ] {
         assert_eq!(refusal.unwrap_err().code(), Code::Unauthenticated);
     }
-    fs::write(lab.path("wrong.toml"), join.to_toml()).unwrap();
+    lab.write("wrong.toml", join.to_toml());
     lab.expect(1, "worker --join wrong.toml")
         .says("wrong token");
     lab.expect(0, "export out").says("runs missing: 2");
@@ -48,7 +43,7 @@ fn a_wrong_token_gets_no_task_and_stores_nothing() {
 fn a_worker_trusts_only_its_own_certificate_and_names_every_address_tried() {
     let lab = Lab::new();
     let _coordinator = lab.coordinator(GRID);
-    let address = join_file(&lab).addresses.remove(0);
+    let address = lab.join_file().addresses.remove(0);
     let by_name = address.replace("127.0.0.1", "localhost");
     lab.expect(
         0,
@@ -64,10 +59,10 @@ fn a_worker_goes_past_an_address_that_does_not_answer() {
     let lab = Lab::new();
     let coordinator = lab.coordinator(GRID);
     let mute = TcpListener::bind("127.0.0.1:0").unwrap();
-    let mut join = join_file(&lab);
+    let mut join = lab.join_file();
     join.addresses
         .insert(0, mute.local_addr().unwrap().to_string());
-    fs::write(lab.path("two.toml"), join.to_toml()).unwrap();
+    lab.write("two.toml", join.to_toml());
     lab.expect(0, "worker --join two.toml");
     coordinator.ends_with(0);
 }
@@ -76,19 +71,13 @@ fn a_worker_goes_past_an_address_that_does_not_answer() {
 fn secrets_are_private_outlast_a_restart_and_reach_no_log() {
     let lab = Lab::new();
     lab.coordinator(GRID).stop(Signal::TERM);
-    let before = join_file(&lab);
-    let traced = |arguments: &str| {
-        lab.spawn(
-            Command::new("env")
-                .args(["MUTOPT_LOG=trace", MUTOPT])
-                .args(arguments.split(' ')),
-        )
-    };
+    let before = lab.join_file();
+    let traced = |arguments| lab.script(&format!("exec env MUTOPT_LOG=trace \"$0\" {arguments}"));
     let coordinator = traced("coordinator --out out --listen 127.0.0.1:0");
     coordinator.wait_for_log("listening");
     let logs =
         traced("worker --join out/join.toml").ends_with(0).log() + &coordinator.ends_with(0).log();
-    let after = join_file(&lab);
+    let after = lab.join_file();
     assert_eq!(
         (&before.token, &before.certificate),
         (&after.token, &after.certificate)
@@ -125,8 +114,8 @@ fn credentials_made_ahead_serve_workers_that_share_no_disk() {
     ));
     let copy = lab
         .read("secrets/join.toml")
-        .replace("head:7400", &join_file(&lab).addresses[0]);
-    fs::write(lab.path("copy.toml"), copy).unwrap();
+        .replace("head:7400", &lab.join_file().addresses[0]);
+    lab.write("copy.toml", copy);
     lab.expect(0, "worker --join copy.toml");
     lab.expect(0, "worker --join copy.toml")
         .says("the campaign is over");
@@ -167,13 +156,11 @@ fn another_version_is_refused_naming_both() {
     let mut peer = Peer::new(&lab);
     peer.greeting.numerical_version = 99;
     let expected = format!("numerical version 99 and the coordinator has {NUMERICAL_VERSION}");
-    assert!(peer.greet().unwrap_err().message().contains(&expected));
+    assert_refusal(peer.greet(), &expected);
     peer.greeting.protocol_version = 98;
-    assert!(
-        peer.greet()
-            .unwrap_err()
-            .message()
-            .contains("protocol version 98 and the coordinator has 1")
+    assert_refusal(
+        peer.greet(),
+        "protocol version 98 and the coordinator has 1",
     );
     assert!(peer.lease().is_err());
 }
@@ -206,26 +193,18 @@ fn a_wrong_result_is_rejected_and_never_stored() {
     let coordinator = lab.coordinator(GRID);
     let mut peer = Peer::new(&lab);
     peer.greet().unwrap();
-    let honest = peer.compute(Task {
-        n: 5,
-        lambda: 8,
-        run: 0,
-    });
+    let first_run = |n| Task::new(Cell::new(n, 8).unwrap(), 0);
+    let honest = peer.compute(first_run(5));
     for (forge, cause) in forgeries {
         let mut forged = honest.clone();
         forge(&mut forged);
         peer.greet().unwrap();
-        let refusal = peer.deliver(vec![forged]).unwrap_err();
-        assert!(refusal.message().contains(cause), "{cause}: {refusal}");
+        assert_refusal(peer.deliver(vec![forged]), cause);
     }
     lab.expect(0, "export out").says("runs missing: 2");
 
     // Repeats, and results that the grid has no place for, are harmless.
-    let outside = peer.compute(Task {
-        n: 4,
-        lambda: 8,
-        run: 0,
-    });
+    let outside = peer.compute(first_run(4));
     peer.deliver(vec![honest.clone(), outside, honest]).unwrap();
     lab.worker("w").ends_with(0);
     coordinator.ends_with(0);
@@ -278,8 +257,7 @@ fn a_wrong_refinement_is_rejected_and_never_stored() {
         let mut forged = honest.clone();
         forge(&mut forged);
         witness.greet().and(peer.greet()).unwrap();
-        let refusal = peer.deliver_refinement(forged).unwrap_err();
-        assert!(refusal.message().contains(cause), "{cause}: {refusal}");
+        assert_refusal(peer.deliver_refinement(forged), cause);
     }
 
     // One that names another run than the best is ignored.
