@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::TempDir;
 
-use crate::mutopt;
+use crate::{mutopt, stdout};
 
 /// Sets the least patience with Slurm, for a test that has to use it up.
 pub(crate) const IMPATIENT: [(&str, &str); 1] = [("MUTOPT_SLURM_TIMEOUT", "1")];
@@ -25,6 +25,13 @@ impl Cluster {
             symlink(&stand_in, cluster.path(tool)).unwrap();
         }
         fs::create_dir(cluster.path("jobs")).unwrap();
+        cluster
+    }
+
+    /// A cluster with the coordinator of the folder `runs` as job 1, and its workers as job 2.
+    pub(crate) fn launched(arguments: &str) -> Self {
+        let cluster = Self::new();
+        stdout(&mut cluster.submit(&format!("--out runs {arguments}")));
         cluster
     }
 
@@ -130,4 +137,9 @@ pub(crate) fn eventually(mut condition: impl FnMut() -> bool) {
         assert!(started.elapsed().as_secs() < 120, "gave up waiting");
         std::thread::sleep(Duration::from_millis(20));
     }
+}
+
+#[track_caller]
+pub(crate) fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "no {part:?} in {text}");
 }

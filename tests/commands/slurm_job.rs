@@ -6,20 +6,13 @@ use std::process::{Command, Stdio};
 
 use rustix::process::Signal;
 
-use crate::cluster::{Background, Cluster, IMPATIENT, eventually};
+use crate::cluster::{Background, Cluster, IMPATIENT, assert_has, eventually};
 use crate::stdout;
 
 const CRASH: &str = "kill -KILL $$";
 const WAIT: &str = "trap 'exit 75' TERM; touch waiting; while :; do sleep 0.05; done";
 const ON_LOOPBACK: &str = r#"set -- "$@" --listen 127.0.0.1:0"#;
 const CANCELLED: &str = "COMPLETING|None|0|N/A|";
-
-/// A cluster with a coordinator as job 1, and workers as job 2.
-fn launched(arguments: &str) -> Cluster {
-    let cluster = Cluster::new();
-    stdout(&mut cluster.submit(&format!("--out runs {arguments}")));
-    cluster
-}
 
 /// The script of `job`, with the shell code `program` before its coordinator or worker.
 fn job(cluster: &Cluster, job: u32, program: &str) -> Command {
@@ -69,7 +62,7 @@ fn assert_outcome(cluster: &Cluster, obeyed: &str, queue: &[u32]) {
 
 #[test]
 fn at_the_end_every_array_is_cancelled_and_no_other_job() {
-    let cluster = launched("");
+    let cluster = Cluster::launched("");
     stdout(&mut cluster.mutopt("submit --out runs --add-workers 2"));
     cluster.plant(4, "analysis", "runs");
     cluster.plant(5, "mutopt-workers", "other");
@@ -82,7 +75,7 @@ fn at_the_end_every_array_is_cancelled_and_no_other_job() {
 
 #[test]
 fn a_warned_worker_requeues_itself_behind_the_coordinator() {
-    let cluster = launched("");
+    let cluster = Cluster::launched("");
     cluster.faults("scontrol", "timeout refuse");
     run_until(&cluster, &mut job(&cluster, 2, WAIT), &[Signal::USR1]);
     let obeyed = "requeue 2_0\nupdate JobId=2_0 Dependency=after:1\n";
@@ -92,7 +85,7 @@ fn a_warned_worker_requeues_itself_behind_the_coordinator() {
 #[test]
 fn no_answer_is_not_taken_for_cancelled() {
     for fault in ["timeout!", "silent!", "hang!"] {
-        let cluster = launched("");
+        let cluster = Cluster::launched("");
         cluster.faults("squeue", fault);
         run_until(
             &cluster,
@@ -106,7 +99,7 @@ fn no_answer_is_not_taken_for_cancelled() {
 #[test]
 fn only_a_refused_requeue_ends_the_campaign() {
     for (fault, queue) in [("timeout!", &[1, 2][..]), ("disabled!", &[1])] {
-        let cluster = launched("");
+        let cluster = Cluster::launched("");
         cluster.faults("scontrol", fault);
         run(job(&cluster, 1, CRASH).envs(IMPATIENT));
         assert_outcome(&cluster, "", queue);
@@ -119,7 +112,7 @@ fn scancel_stops_a_job_that_was_suspended_and_preemption_does_not() {
         (&[Signal::TSTP, Signal::TERM][..], "", &[1][..]),
         (&[Signal::TERM], "requeue 1\n", &[1, 2]),
     ] {
-        let cluster = launched("");
+        let cluster = Cluster::launched("");
         let now = humantime::format_rfc3339_seconds(std::time::SystemTime::now());
         cluster.write("fate", &format!("COMPLETING|None|0|{now}|{now}|"));
         run_until(&cluster, &mut job(&cluster, 1, WAIT), signals);
@@ -129,7 +122,7 @@ fn scancel_stops_a_job_that_was_suspended_and_preemption_does_not() {
 
 #[test]
 fn a_cancelled_coordinator_takes_the_workers_along_unless_there_is_another() {
-    let cluster = launched("");
+    let cluster = Cluster::launched("");
     cluster.write("fate", CANCELLED);
     cluster.plant(3, "mutopt-coordinator", "runs/");
     run_until(&cluster, &mut job(&cluster, 1, WAIT), &[Signal::TERM]);
@@ -141,19 +134,18 @@ fn a_cancelled_coordinator_takes_the_workers_along_unless_there_is_another() {
 
 #[test]
 fn a_coordinator_that_finds_the_folder_in_use_leaves_the_workers() {
-    let cluster = launched("");
+    let cluster = Cluster::launched("");
     let mut by_hand = cluster.mutopt("coordinator --out runs --listen 127.0.0.1:0");
     let _owner = Background::start(by_hand.stderr(Stdio::null()));
     eventually(|| cluster.path("runs/join.toml").exists());
     assert_eq!(run(&mut job(&cluster, 1, ON_LOOPBACK)), Some(2));
     assert_outcome(&cluster, "", &[1, 2]);
-    let log = cluster.read("log");
-    assert!(log.contains("has another coordinator"), "{log}");
+    assert_has(&cluster.read("log"), "has another coordinator");
 }
 
 #[test]
 fn a_deposed_coordinator_with_no_successor_requeues() {
-    let cluster = launched("");
+    let cluster = Cluster::launched("");
     let mut coordinator = Background::start(&mut job(&cluster, 1, ON_LOOPBACK));
     eventually(|| cluster.path("runs/join.toml").exists());
     fs::remove_file(cluster.path("runs/owner.lock")).unwrap();
@@ -163,7 +155,7 @@ fn a_deposed_coordinator_with_no_successor_requeues() {
 
 #[test]
 fn requeues_without_progress_are_counted() {
-    let cluster = launched("--max-requeues 2");
+    let cluster = Cluster::launched("--max-requeues 2");
     for _ in 0..3 {
         assert_eq!(run(&mut job(&cluster, 1, CRASH)), Some(1));
     }
@@ -173,7 +165,7 @@ fn requeues_without_progress_are_counted() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_preemption_that_only_the_log_tells_of_counts_for_that_run_alone() {
-    let cluster = launched("");
+    let cluster = Cluster::launched("");
     cluster.write("fate", CANCELLED);
     let notice = "slurmstepd: error: *** JOB 1 ON node7 CANCELLED AT noon DUE TO PREEMPTION ***";
     let program = format!("echo '{notice}' >>log; {WAIT}");
@@ -187,12 +179,8 @@ fn a_preemption_that_only_the_log_tells_of_counts_for_that_run_alone() {
 fn a_job_opens_its_own_log_in_a_folder_with_a_backslash() {
     let cluster = Cluster::new();
     stdout(&mut cluster.submit(r"--out back\slash"));
-    assert!(
-        cluster
-            .read("jobs/2/arguments")
-            .contains("--output=/dev/null\n")
-    );
+    assert_has(&cluster.read("jobs/2/arguments"), "--output=/dev/null\n");
     assert_eq!(run(&mut job(&cluster, 2, "exit 0")), Some(0));
     let log = cluster.read(r"back\slash/slurm/worker-0.log");
-    assert!(log.contains("the campaign is over"), "{log}");
+    assert_has(&log, "the campaign is over");
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::cluster::Cluster;
+use crate::cluster::{Cluster, assert_has};
 use crate::{assert_fails, mutopt, stdout};
 
 #[test]
@@ -12,16 +12,14 @@ fn options_reach_both_jobs_and_the_ids_are_printed() {
     let cluster = Cluster::new();
     let arguments = "--out runs --partition p --account a --time 1:00 --cpus 4 -- --qos=low";
     let answer = stdout(&mut cluster.submit(arguments));
-    assert!(
-        answer.contains("scancel 1 2") && answer.contains("mutopt status"),
-        "{answer}"
-    );
+    assert_has(&answer, "scancel 1 2");
+    assert_has(&answer, "mutopt status");
     let [coordinator, workers] =
         ["jobs/1/arguments", "jobs/2/arguments"].map(|name| cluster.read(name));
     for job in [&coordinator, &workers] {
-        assert!(
-            job.contains("\n--partition=p\n--account=a\n--time=1:00\n--qos=low\n"),
-            "{job}"
+        assert_has(
+            job,
+            "\n--partition=p\n--account=a\n--time=1:00\n--qos=low\n",
         );
     }
     assert!(
@@ -55,13 +53,12 @@ fn a_dry_run_warns_of_a_long_campaign() {
     let cluster = Cluster::new();
     let mut submit = cluster.submit("--out runs --dry-run --runs 10000000");
     let log = String::from_utf8(submit.output().unwrap().stderr).unwrap();
-    assert!(log.contains("of CPU time; `--method newton`"), "{log}");
+    assert_has(&log, "of CPU time; `--method newton`");
 }
 
 #[test]
 fn submit_says_once_how_the_grid_changes_and_a_dry_run_changes_nothing() {
-    let cluster = Cluster::new();
-    stdout(&mut cluster.submit("--out runs"));
+    let cluster = Cluster::launched("");
     cluster.remove(&[1, 2]);
     let log = |flags: &str| {
         let mut submit = cluster.mutopt(&format!("submit --workers 1 --out runs {flags}"));
@@ -115,10 +112,8 @@ fn a_fitness_file_is_read_once_and_the_jobs_never_hear_of_it() {
     assert_fails(&mut cluster.submit("--out runs"), 2, "has problem custom");
     stdout(&mut cluster.mutopt("run --out runs"));
     let manifest = cluster.read("runs/dataset/manifest.json");
-    assert!(
-        manifest.contains("7.25") && manifest.contains("n-2"),
-        "{manifest}"
-    );
+    assert_has(&manifest, "7.25");
+    assert_has(&manifest, "n-2");
 }
 
 #[test]
@@ -170,10 +165,7 @@ fn workers_are_added_only_to_a_campaign_with_a_coordinator() {
     let answer = stdout(&mut add("--cpus 2"));
     assert!(answer.starts_with("Added 5 workers as job 3."), "{answer}");
     assert_eq!(script, cluster.read("jobs/3/script"));
-    assert!(
-        script.contains("--array=0-4 --cpus-per-task=2\n"),
-        "{script}"
-    );
+    assert_has(&script, "--array=0-4 --cpus-per-task=2\n");
     assert!(stdout(&mut add("")).contains("scancel 1 2 3 4\n"));
     // A script of the first release reads this file as one id.
     assert_eq!(cluster.read("runs/slurm/workers.id"), "2\n");
@@ -207,13 +199,10 @@ fn a_campaign_that_the_first_release_finished_needs_no_cluster() {
     // The first time migrates the store.
     for _ in 0..2 {
         let answer = stdout(&mut cluster.mutopt("submit --workers 3 --out old"));
-        assert!(
-            answer.contains("nothing was submitted. To refine its cells"),
-            "{answer}"
-        );
+        assert_has(&answer, "nothing was submitted. To refine its cells");
     }
     let answer = stdout(&mut cluster.mutopt("submit --workers 3 --out old --runs 1"));
-    assert!(answer.contains("scancel 1 2"), "{answer}");
+    assert_has(&answer, "scancel 1 2");
 }
 
 #[test]

@@ -2,10 +2,16 @@
 
 use std::fs;
 use std::os::unix::fs::symlink;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
-use crate::cluster::{Background, Cluster, IMPATIENT};
+use crate::cluster::{Background, Cluster, IMPATIENT, assert_has};
 use crate::{assert_fails, stdout, text};
+
+fn submit_impatiently(cluster: &Cluster) -> Command {
+    let mut submit = cluster.submit("--out runs");
+    submit.envs(IMPATIENT);
+    submit
+}
 
 fn assert_launched(cluster: &Cluster, [coordinator, workers]: [u32; 2], case: &str) {
     assert_eq!(cluster.queue(), [coordinator, workers], "{case}");
@@ -21,8 +27,7 @@ fn assert_launched(cluster: &Cluster, [coordinator, workers]: [u32; 2], case: &s
 
 #[test]
 fn a_campaign_is_submitted_again_only_once_its_jobs_are_gone() {
-    let cluster = Cluster::new();
-    stdout(&mut cluster.submit("--out runs"));
+    let cluster = Cluster::launched("");
     for faults in [
         "",
         "silent",
@@ -35,11 +40,7 @@ fn a_campaign_is_submitted_again_only_once_its_jobs_are_gone() {
     }
     for faults in ["timeout!", "noise!", "unlabelled-timeout!"] {
         cluster.faults("squeue", faults);
-        assert_fails(
-            cluster.submit("--out runs").envs(IMPATIENT),
-            1,
-            "cannot tell whether",
-        );
+        assert_fails(&mut submit_impatiently(&cluster), 1, "cannot tell whether");
     }
     cluster.faults("squeue", "noise-and-header!");
     cluster.remove(&[1, 2]);
@@ -48,22 +49,15 @@ fn a_campaign_is_submitted_again_only_once_its_jobs_are_gone() {
 
 #[test]
 fn a_job_that_cannot_leave_its_node_holds_up_a_submit_only_if_it_is_the_coordinator() {
-    let cluster = Cluster::new();
-    stdout(&mut cluster.submit("--out runs"));
+    let cluster = Cluster::launched("");
     assert!(stdout(&mut cluster.mutopt("status runs")).contains("waiting in Slurm's queue"));
     cluster.write("jobs/1/state", "COMPLETING");
     cluster.write("jobs/2/state", "COMPLETING");
-    let refused = cluster
-        .submit("--out runs")
-        .envs(IMPATIENT)
-        .output()
-        .unwrap();
-    assert!(
-        text(&refused.stderr)
-            .contains("job 1 of this campaign is still in the queue; it is COMPLETING")
-    );
+    let refused = submit_impatiently(&cluster).output().unwrap();
+    let cause = "job 1 of this campaign is still in the queue; it is COMPLETING";
+    assert_has(&text(&refused.stderr), cause);
     cluster.remove(&[1]);
-    assert!(stdout(cluster.submit("--out runs").envs(IMPATIENT)).contains("scancel 3 4"));
+    assert!(stdout(&mut submit_impatiently(&cluster)).contains("scancel 3 4"));
 }
 
 #[test]
@@ -188,7 +182,7 @@ fn a_job_that_appears_late_is_not_queued_twice() {
 
     let cluster = Cluster::new();
     cluster.faults("sbatch", "late arrive");
-    stdout(cluster.submit("--out runs").envs(IMPATIENT));
+    stdout(&mut submit_impatiently(&cluster));
     assert_launched(&cluster, [1, 3], "after a second try");
 }
 
@@ -196,7 +190,7 @@ fn a_job_that_appears_late_is_not_queued_twice() {
 fn an_sbatch_that_hangs_or_does_nothing_is_tried_again() {
     let cluster = Cluster::new();
     cluster.faults("sbatch", "timeout silent ok act-hang");
-    stdout(cluster.submit("--out runs").envs(IMPATIENT));
+    stdout(&mut submit_impatiently(&cluster));
     assert_launched(&cluster, [1, 2], "");
 }
 
@@ -205,26 +199,21 @@ fn a_submit_that_gave_up_or_was_killed_is_completed_by_the_next() {
     for faults in ["timeout!", "act-kill", "ok kill"] {
         let cluster = Cluster::new();
         cluster.faults("sbatch", faults);
-        let first = cluster
-            .submit("--out runs")
-            .envs(IMPATIENT)
-            .output()
-            .unwrap();
+        let first = submit_impatiently(&cluster).output().unwrap();
         assert!(!first.status.success(), "{}", text(&first.stderr));
         cluster.faults("sbatch", "");
         if faults == "act-kill" {
             let mut other = cluster.submit("--out runs --runs 7");
             assert_fails(other.envs(IMPATIENT), 2, "`scancel 1`");
         }
-        stdout(cluster.submit("--out runs").envs(IMPATIENT));
+        stdout(&mut submit_impatiently(&cluster));
         assert_launched(&cluster, [1, 2], faults);
     }
 }
 
 #[test]
 fn added_workers_are_queued_once_too() {
-    let cluster = Cluster::new();
-    stdout(&mut cluster.submit("--out runs"));
+    let cluster = Cluster::launched("");
     cluster.faults("sbatch", "act-timeout act-kill");
     let mut add = cluster.mutopt("submit --out runs --add-workers 1");
     assert!(stdout(&mut add).contains("as job 3"));

@@ -10,8 +10,7 @@ use crate::{assert_fails, column, mutopt, stdout};
 
 #[test]
 fn every_format_follows_a_campaign_through_a_restart_to_its_end() {
-    let folder = Cluster::new();
-    stdout(&mut folder.submit("--out runs --runs 2"));
+    let folder = Cluster::launched("--runs 2");
     let watchers = ["table", "csv", "json"].map(|format| {
         let mut watch = folder.mutopt(&format!("status runs --watch --format {format}"));
         Background::start(watch.stdout(File::create(folder.path(format)).unwrap()))
