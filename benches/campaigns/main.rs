@@ -36,16 +36,8 @@ fn main() {
 fn threads() {
     let runs = sized(40);
     println!("\nA worker on {} runs of sep-CMA-ES at n = 100", 3 * runs);
-    let [one, two] = [1, 2].map(|threads| {
-        let (build, dir) = (Build::this(), tempfile::tempdir().unwrap());
-        let coordinator = build.coordinator(
-            dir.path(),
-            &format!("--n 100 --lambda 8,32,1024 --runs {runs}"),
-        );
-        let usage = build.worker(dir.path(), threads).finish();
-        coordinator.finish();
-        usage
-    });
+    let grid = format!("--n 100 --lambda 8,32,1024 --runs {runs}");
+    let [one, two] = [1, 2].map(|threads| Build::this().work(&grid, threads));
     println!(
         "one thread {:.1} s, two {:.1} s: {:.2} times as fast (at least 1.8); peak {:.0} MiB (under 100)",
         one.wall_seconds,

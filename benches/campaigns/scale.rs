@@ -52,12 +52,8 @@ fn compare(title: &str, shape: Shape) {
 }
 
 fn measure(build: &Build, shape: Shape, runs: u32) -> Figures {
-    let dir = tempfile::tempdir().unwrap();
     let grid = format!("{} --method newton", shape(crate::sized(runs)));
-    let (coordinator, worker) = (
-        build.coordinator(dir.path(), &grid),
-        build.worker(dir.path(), 1),
-    );
+    let (dir, coordinator, worker) = build.campaign(&grid, 1);
     let usage = coordinator.finish();
     worker.finish();
     let resumed = build.coordinator(dir.path(), "");

@@ -28,12 +28,8 @@ pub(crate) fn measure() {
 
 /// The worker's and the coordinator's.
 fn cpu_seconds(build: &Build, n: u32, lambda: &str) -> (f64, f64) {
-    let dir = tempfile::tempdir().unwrap();
     let grid = format!("--n {n} --lambda {lambda} --method newton --linger 600");
-    let (coordinator, worker) = (
-        build.coordinator(dir.path(), &grid),
-        build.worker(dir.path(), 1),
-    );
+    let (_dir, coordinator, worker) = build.campaign(&grid, 1);
     coordinator.seconds_until_logged("the dataset is in");
     let before_report = coordinator.cpu_seconds();
     coordinator.stop();

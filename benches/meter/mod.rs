@@ -9,7 +9,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
 const POLL: Duration = Duration::from_millis(10);
 
@@ -59,15 +59,49 @@ impl Build {
         )
     }
 
-    pub(crate) fn worker(&self, dir: &Path, threads: usize) -> Metered {
-        self.start(
-            dir,
-            &format!("worker --join out/join.toml --threads {threads}"),
-        )
+    /// A coordinator of `grid` and one worker, in a new folder.
+    pub(crate) fn campaign(&self, grid: &str, threads: usize) -> (TempDir, Metered, Metered) {
+        let dir = tempfile::tempdir().unwrap();
+        let coordinator = self.coordinator(dir.path(), grid);
+        let work = format!("worker --join out/join.toml --threads {threads}");
+        let worker = self.start(dir.path(), &work);
+        (dir, coordinator, worker)
+    }
+
+    /// What the one worker of a whole campaign uses.
+    pub(crate) fn work(&self, grid: &str, threads: usize) -> Usage {
+        let (_dir, coordinator, worker) = self.campaign(grid, threads);
+        let usage = worker.finish();
+        coordinator.finish();
+        usage
     }
 
     pub(crate) fn start(&self, dir: &Path, arguments: &str) -> Metered {
-        Metered::start(self, dir, arguments)
+        let (started, log) = (Instant::now(), NamedTempFile::new().unwrap());
+        let mut command = Command::new(&self.program);
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(dir)
+            .stdout(Stdio::null());
+        let mut child = command.stderr(log.reopen().unwrap()).spawn().unwrap();
+        let pid = Pid::from_child(&child);
+        let watcher = thread::spawn(move || {
+            let mut usage = Usage::default();
+            // A process that has exited has no memory, but keeps its times until it is reaped.
+            while let Some(peak) = peak_mib(child.id()) {
+                usage.peak_mib = peak;
+                thread::sleep(POLL);
+            }
+            usage.wall_seconds = started.elapsed().as_secs_f64();
+            usage.cpu_seconds = cpu_seconds(child.id());
+            (usage, child.wait().unwrap().success())
+        });
+        Metered {
+            pid,
+            started,
+            log,
+            watcher,
+        }
     }
 
     /// The tasks that the campaign in `dir` has done: its runs, and its refinements if it has any.
@@ -117,34 +151,6 @@ pub(crate) struct Metered {
 }
 
 impl Metered {
-    fn start(build: &Build, dir: &Path, arguments: &str) -> Self {
-        let (started, log) = (Instant::now(), NamedTempFile::new().unwrap());
-        let mut command = Command::new(&build.program);
-        command
-            .args(arguments.split_whitespace())
-            .current_dir(dir)
-            .stdout(Stdio::null());
-        let mut child = command.stderr(log.reopen().unwrap()).spawn().unwrap();
-        let pid = Pid::from_child(&child);
-        let watcher = thread::spawn(move || {
-            let mut usage = Usage::default();
-            // A process that has exited has no memory, but keeps its times until it is reaped.
-            while let Some(peak) = peak_mib(child.id()) {
-                usage.peak_mib = peak;
-                thread::sleep(POLL);
-            }
-            usage.wall_seconds = started.elapsed().as_secs_f64();
-            usage.cpu_seconds = cpu_seconds(child.id());
-            (usage, child.wait().unwrap().success())
-        });
-        Self {
-            pid,
-            started,
-            log,
-            watcher,
-        }
-    }
-
     pub(crate) fn log(&self) -> String {
         fs::read_to_string(&self.log).unwrap()
     }

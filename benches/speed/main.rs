@@ -124,6 +124,7 @@ fn in_units(baseline: &Build, command: &str, target: Option<f64>) -> Usage {
 
 fn cma(baseline: &Build) {
     println!("\nsep-CMA-ES: a worker's CPU s a run, with any refinement");
+    let work = |build: &Build, grid: &str| build.work(grid, 1);
     for (grid, runs, target) in [
         ("--n 100 --lambda 8,32,1024 --runs 8", 24.0, 1.3),
         ("--n 500 --lambda 32 --runs 1", 1.0, 4.0),
@@ -162,12 +163,4 @@ fn side_by_side(
 
 fn run(build: &Build, command: &str) -> Usage {
     build.start(&std::env::temp_dir(), command).finish()
-}
-
-fn work(build: &Build, grid: &str) -> Usage {
-    let dir = tempfile::tempdir().unwrap();
-    let coordinator = build.coordinator(dir.path(), grid);
-    let usage = build.worker(dir.path(), 1).finish();
-    coordinator.finish();
-    usage
 }
