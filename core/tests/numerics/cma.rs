@@ -1,9 +1,9 @@
 //! sep-CMA-ES, alone and on the paper's problem.
 
-use mutopt_core::{Cell, CmaSettings, Kernel, Method, Search, SepCmaEs, StopReason, solve};
+use mutopt_core::{Cell, CmaSettings, Method, Search, SepCmaEs, StopReason, solve};
 use rayon::prelude::*;
 
-use crate::{assert_close, finish, tables};
+use crate::{assert_close, cma, finish, onemax, outcome, tables};
 
 fn minimise(optimiser: &mut SepCmaEs, objective: impl Fn(&[f64]) -> f64) -> f64 {
     let mut best = f64::INFINITY;
@@ -30,13 +30,8 @@ fn fifty_runs_reproduce_the_paper_up_to_n_16() {
         .filter(|known| known.cell.n() <= 16)
         .collect();
     let check = |known: &tables::Known| {
-        let kernel = Kernel::new(known.cell.n()).unwrap();
-        let run = |run| {
-            finish(
-                Search::new(known.cell, Method::Cma(CmaSettings::default()), 1, run),
-                &kernel,
-            )
-        };
+        let kernel = onemax(known.cell.n());
+        let run = |run| outcome(&kernel, known.cell.lambda(), cma(), run);
         let best = (0..50)
             .map(run)
             .min_by(|a, b| a.expectation.total_cmp(&b.expectation))
@@ -53,7 +48,7 @@ fn fifty_runs_reproduce_the_paper_up_to_n_16() {
 #[test]
 fn works_at_the_smallest_sizes_and_with_any_population() {
     for (n, population) in [(1, 10), (2, 10), (1, 1000), (2, 1000), (8, 1000), (2, 5)] {
-        let (cell, kernel) = (Cell::new(n, 6).unwrap(), Kernel::new(n).unwrap());
+        let (cell, kernel) = (Cell::new(n, 6).unwrap(), onemax(n));
         let method = Method::Cma(CmaSettings::default().with_population(population).unwrap());
         let outcome = finish(Search::new(cell, method, 1, 0), &kernel);
         assert_close(

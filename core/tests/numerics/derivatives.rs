@@ -1,9 +1,9 @@
 //! The gradient and Hessian, against central differences in 512-bit floats.
 
-use mutopt_core::{Distribution, Kernel, solve};
+use mutopt_core::{Distribution, solve};
 
 use crate::oracle::{Big, Oracle, double};
-use crate::{assert_close, weights};
+use crate::{assert_close, one_bit, onemax, weights};
 
 /// Small even beside 1/λ, and a power of two.
 const STEP: f64 = 1.0 / (1u128 << 100) as f64;
@@ -36,17 +36,10 @@ fn cases() -> Vec<(Distribution, u64)> {
             (21, 0.05),
         ],
     );
-    let optimum = |n, lambda| {
-        (
-            solve(&Kernel::new(n).unwrap(), lambda)
-                .unwrap()
-                .distribution,
-            lambda,
-        )
-    };
+    let optimum = |n, lambda| (solve(&onemax(n), lambda).unwrap().distribution, lambda);
     let mut cases = Vec::from([1, 2, 3, 50, 1024].map(|lambda| (mixed.clone(), lambda)));
     cases.extend([
-        (weights(12, &[(1, 1.0)]), 1 << 30),
+        (one_bit(12), 1 << 30),
         optimum(3, 128),
         optimum(24, 1 << 20),
         optimum(41, 1 << 40),
@@ -60,10 +53,7 @@ fn the_gradient_matches_differences() {
         let n = distribution.n();
         let (oracle, gradient) = (
             Oracle::new(n, 512),
-            Kernel::new(n)
-                .unwrap()
-                .gradient(lambda, &distribution)
-                .unwrap(),
+            onemax(n).gradient(lambda, &distribution).unwrap(),
         );
         assert_eq!((gradient.len(), gradient[0]), (n + 1, 0.0));
         for (k, &found) in gradient.iter().enumerate().skip(1) {
@@ -83,8 +73,7 @@ fn the_hessian_matches_differences() {
     for (distribution, lambda) in cases() {
         let n = distribution.n();
         let (oracle, strengths) = (Oracle::new(n, 512), [1, 2, n / 2 + 2, n]);
-        let hessian = Kernel::new(n)
-            .unwrap()
+        let hessian = onemax(n)
             .hessian(lambda, &distribution, &strengths)
             .unwrap();
         let difference = |k, l| {
@@ -109,7 +98,7 @@ fn the_hessian_matches_differences() {
 
 #[test]
 fn the_gap_is_the_steepest_relative_descent() {
-    let (kernel, one_bit) = (Kernel::new(30).unwrap(), weights(30, &[(1, 1.0)]));
+    let (kernel, one_bit) = (onemax(30), one_bit(30));
     let before = kernel.runtime(9, &one_bit).unwrap();
     let descent = |k| {
         (before

@@ -6,16 +6,15 @@
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use mutopt_core::{
-    Control, Distribution, Family, Kernel, Mutation, Operator, Policy, Process, solve,
-};
+use mutopt_core::{Control, Distribution, Family, Kernel, Mutation, Policy, Process, solve};
 use proptest::collection::{btree_map, vec};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
-use crate::{as_custom, question, seeded};
+use crate::policies::rates;
+use crate::{as_custom, kernel, mutation, operator, seeded};
 
 /// Beyond this, and below its inverse, digits are lost to underflow.
 const HUGE: f64 = 1e280;
@@ -31,7 +30,7 @@ pub(crate) struct Ask {
 impl Ask {
     pub(crate) fn kernel(&self, problem: &str) -> Kernel {
         let start = self.start.map_or(String::new(), |start| start.to_string());
-        Kernel::for_question(&question(problem, &start, &self.target.to_string()), self.n).unwrap()
+        kernel(problem, self.n, &start, &self.target.to_string())
     }
 
     /// OneMax on the tuned model, and on the general one.
@@ -64,8 +63,7 @@ fn asks(sizes: impl Strategy<Value = usize>, most_lambda: u64) -> impl Strategy<
 fn mutations(n: usize) -> impl Strategy<Value = Mutation> {
     let names = "rls sbm sbm:0.3 sbm:0.9 sbm:0.99 sbm-shift:1e-30 pow:8 pow:-8 pow:-60 fast:1.5 \
         uniform normal:2:0.1 normal:1000:20";
-    let named = select(Vec::from_iter(names.split(' ')))
-        .prop_map(|name| name.parse::<Operator>().unwrap().try_into().unwrap());
+    let named = select(Vec::from_iter(names.split(' '))).prop_map(mutation);
     let strength = prop_oneof![1..=n.min(3), 0..=n, Just(n)];
     let weight = prop_oneof![0.1..1.0, (0.0..120.0).prop_map(|x: f64| 10_f64.powf(-x))];
     let weighted = (btree_map(strength, weight.clone(), 1..=3), weight).prop_map(
@@ -154,7 +152,7 @@ fn answers_on_onemax(count: u32) {
     check(count, with_mutations(sizes), |(ask, mutations)| {
         let ([tuned, general], lambda) = (ask.kernels(), ask.lambda);
         let distribution = mutations[0].distribution(ask.n).unwrap();
-        let dynamic: Operator = "dynamic-flip".parse().unwrap();
+        let dynamic = operator("dynamic-flip");
         let [found, plain] = [&tuned, &general].map(|kernel| match mutations.len() {
             2 => kernel
                 .policy_process(lambda, &policy(ask.n, &mutations))
@@ -198,7 +196,7 @@ fn static_optima(count: u32, sizes: std::ops::RangeInclusive<usize>, most_lambda
         let [found, plain] = [&tuned, &general].map(|kernel| solve(kernel, lambda).unwrap());
         assert_same(found.expectation, plain.expectation, 1e-9, "optimum");
         for name in ["rls", "flip:2", "sbm-resample:3/n", "pow:1.5"] {
-            let stock = name.parse::<Operator>().unwrap().runtime(&general, lambda);
+            let stock = operator(name).runtime(&general, lambda);
             assert!(
                 found.expectation <= stock.unwrap() * (1.0 + 1e-12),
                 "{name}"
@@ -223,10 +221,6 @@ fn best_members_and_policies(count: u32) {
                     .expectation
             });
             assert_same(found, plain, 1e-9, family);
-            let rates = |zero_flips| Control::Rate {
-                zero_flips,
-                min_rate: 0.0,
-            };
             let control = family.zero_flips().map_or(Control::Strength, rates);
             let [best, plain] = (kernels.each_ref()).map(|kernel| {
                 kernel

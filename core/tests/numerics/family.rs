@@ -2,9 +2,9 @@
 
 use std::sync::Mutex;
 
-use mutopt_core::{BestMember, Error, Family, Kernel, Operator, Problem, Question};
+use mutopt_core::{BestMember, Error, Family, Kernel, Problem, Question};
 
-use crate::{assert_close, question};
+use crate::{assert_close, kernel, onemax, operator, question};
 
 fn best(question: &Question, n: usize, lambda: u64, family: Family) -> BestMember {
     let kernel = Kernel::for_question(question, n).unwrap();
@@ -15,8 +15,7 @@ fn best(question: &Question, n: usize, lambda: u64, family: Family) -> BestMembe
 }
 
 fn runtime(kernel: &Kernel, lambda: u64, name: &str) -> f64 {
-    let operator: Operator = name.parse().unwrap();
-    operator.runtime(kernel, lambda).unwrap()
+    operator(name).runtime(kernel, lambda).unwrap()
 }
 
 /// Buskulic and Doerr, *Maximizing Drift is Not Optimal for Solving OneMax*.
@@ -119,7 +118,7 @@ fn the_extremes_of_size_offspring_and_start_have_answers() {
 
 #[test]
 fn refuses_what_has_no_answer() {
-    let kernel = Kernel::for_question(&question("jump:600", "", ""), 1200).unwrap();
+    let kernel = kernel("jump:600", 1200, "", "");
     let refusal = |lambda| kernel.best_member(lambda, Family::Sbm, |_| {}).unwrap_err();
     assert!(matches!(refusal(1), Error::NoFiniteRuntime));
     assert!(refusal(0).to_string().contains("out of range"));
@@ -131,7 +130,7 @@ fn refuses_what_has_no_answer() {
 fn progress_only_rises() {
     let shares = Mutex::new(Vec::new());
     let hear = |share| shares.lock().unwrap().push(share);
-    let kernel = Kernel::new(300).unwrap();
+    let kernel = onemax(300);
     kernel.best_member(32, Family::SbmShift, hear).unwrap();
     let shares = shares.into_inner().unwrap();
     assert!(shares.is_sorted() && (0.8..=1.0).contains(&shares[shares.len() - 1]));

@@ -1,10 +1,10 @@
 //! Sizes up to n = 1,000,000, against stored values of a big-float recurrence that skips only terms
 //! below 10⁻⁴⁵.
 
-use mutopt_core::{Cell, CmaSettings, Error, Kernel, Method, Search, SepCmaEs, solve};
+use mutopt_core::{Cell, CmaSettings, Error, Method, Search, SepCmaEs, solve};
 
 use crate::oracle::{double, large_runtime};
-use crate::{assert_close, weights};
+use crate::{assert_close, on_threads, onemax, weights};
 
 type Case = (usize, u64, &'static [(usize, f64)], f64);
 
@@ -23,10 +23,7 @@ const STORED: [Case; 8] = [
 #[test]
 fn runtimes_match_the_stored_oracle() {
     for (n, lambda, pairs, exact) in STORED {
-        let found = Kernel::new(n)
-            .unwrap()
-            .runtime(lambda, &weights(n, pairs))
-            .unwrap();
+        let found = onemax(n).runtime(lambda, &weights(n, pairs)).unwrap();
         println!("n = {n}, λ = {lambda}: off by {:e}", found / exact - 1.0);
         assert_close(found, exact, 1e-13, format!("n = {n}, λ = {lambda}"));
     }
@@ -41,22 +38,18 @@ fn the_stored_runtimes_are_the_oracles() {
 
 #[test]
 fn the_optimum_at_n_30_000_has_its_known_runtime_on_any_number_of_threads() {
-    let solution = solve(&Kernel::new(30_000).unwrap(), 32).unwrap();
+    let solution = solve(&onemax(30_000), 32).unwrap();
     assert!(solution.converged());
     // From the paper's recurrence in 50-digit decimals.
     assert_close(solution.expectation, 19746.989788579742, 1e-13, "optimum");
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(3)
-        .build()
-        .unwrap();
-    let kernel = Kernel::new(30_000).unwrap().parallel();
-    assert_eq!(pool.install(|| solve(&kernel, 32)).unwrap(), solution);
+    let kernel = onemax(30_000).parallel();
+    assert_eq!(on_threads(3, || solve(&kernel, 32)).unwrap(), solution);
 }
 
 #[test]
 fn the_gap_above_n_10_000_is_that_of_the_whole_gradient() {
     let (n, lambda) = (15_000, 20);
-    let kernel = Kernel::new(n).unwrap();
+    let kernel = onemax(n);
     let distribution = weights(n, &[(1, 0.97), (8, 0.029), (n - 40, 0.001)]);
     let gradient = kernel.gradient(lambda, &distribution).unwrap();
     let mean: f64 = distribution
@@ -91,10 +84,7 @@ fn sep_cma_es_keeps_its_own_limit() {
     let (cell, settings) = (Cell::new(10_001, 1).unwrap(), CmaSettings::default());
     let refusal = Error::TooLargeForCma(10_001);
     let mut search = Search::new(cell, Method::Cma(settings), 1, 0);
-    assert_eq!(
-        search.step(&Kernel::new(10_001).unwrap()).unwrap_err(),
-        refusal
-    );
+    assert_eq!(search.step(&onemax(10_001)).unwrap_err(), refusal);
     assert_eq!(SepCmaEs::new(10_001, settings, 1).unwrap_err(), refusal);
     assert_eq!(Method::Newton.check_size(Cell::MAX_N), Ok(()));
 }

@@ -1,13 +1,15 @@
 //! The three models against a chain on all bit strings, and against each other.
 
-use mutopt_core::{Distribution, Error, Kernel, Operator, Problem, Question, VectorLevel};
+use mutopt_core::{Distribution, Error, Kernel, Problem, Question, VectorLevel};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::{option, sample};
 
 use crate::oracle::{Big, Oracle, double};
 use crate::strings::Strings;
-use crate::{as_custom, assert_close, question, seeded, weights};
+use crate::{
+    as_custom, assert_close, kernel, on_threads, one_bit, operator, question, seeded, weights,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
@@ -200,13 +202,13 @@ proptest! {
 #[test]
 fn leading_ones_has_its_closed_form_for_one_offspring() {
     for (n, rate) in [(100, 0.3), (1000, 0.0016), (10_000, 1e-4), (10_000, 0.016)] {
-        let kernel = Kernel::for_question(&question("leadingones", "", ""), n).unwrap();
-        let operator: Operator = format!("sbm:{rate}").parse().unwrap();
+        let kernel = kernel("leadingones", n, "", "");
+        let operator = operator(&format!("sbm:{rate}"));
         // Böttcher, Doerr and Neumann (2010).
         let growth = (-(n as f64) * f64::ln_1p(-rate)).exp_m1();
         let expected = (1.0 - rate) * growth / (2.0 * rate * rate);
         assert_close(operator.runtime(&kernel, 1).unwrap(), expected, 1e-13, n);
-        let rls = kernel.runtime(1, &weights(n, &[(1, 1.0)])).unwrap();
+        let rls = kernel.runtime(1, &one_bit(n)).unwrap();
         assert_close(rls, (n * n / 2) as f64, 1e-13, n);
     }
 }
@@ -214,7 +216,7 @@ fn leading_ones_has_its_closed_form_for_one_offspring() {
 #[test]
 fn on_leading_ones_one_offspring_does_best_with_n_over_i_plus_one_flips() {
     let n = 300;
-    let kernel = Kernel::for_question(&question("leadingones", "", ""), n).unwrap();
+    let kernel = kernel("leadingones", n, "", "");
     let wait = |level: usize| {
         let k = n / (level + 1);
         let spares = (0..level).map(|i| (n - k - i) as f64 / (n - 1 - i) as f64);
@@ -226,7 +228,7 @@ fn on_leading_ones_one_offspring_does_best_with_n_over_i_plus_one_flips() {
 
 #[test]
 fn dynamic_flip_needs_the_fitness_to_tell_the_level() {
-    let operator: Operator = "dynamic-flip".parse().unwrap();
+    let operator = operator("dynamic-flip");
     for (problem, start, target, is_told) in [
         ("plateau:3", "", "", false),
         ("plateau:3", "", "n-3", true),
@@ -261,8 +263,8 @@ fn a_trap_makes_the_runtime_infinite_even_if_its_probability_underflows() {
 
 #[test]
 fn a_rare_small_gain_counts_beside_a_nearly_sure_large_one() {
-    let kernel = Kernel::for_question(&question("onemax", "0", ""), 10).unwrap();
-    let process = kernel
+    let from_zero = kernel("onemax", 10, "0", "");
+    let process = from_zero
         .process(1, &weights(10, &[(1, 1e-17), (10, 1.0)]))
         .unwrap();
     // One run in 10¹⁷ flips one bit first, and then waits 10¹⁸ generations for another.
@@ -275,10 +277,10 @@ fn a_rare_small_gain_counts_beside_a_nearly_sure_large_one() {
         (40, "0", ""),
         (60, "", "40"),
     ] {
-        let tuned = Kernel::for_question(&question("onemax", start, target), n).unwrap();
+        let tuned = kernel("onemax", n, start, target);
         let general = as_custom(&tuned);
         for name in ["sbm:0.9", "sbm:0.99", "pow:-8", "normal:100:1"] {
-            let operator: Operator = name.parse().unwrap();
+            let operator = operator(name);
             for lambda in [1, 8] {
                 let [found, expected] =
                     [&tuned, &general].map(|k| operator.process(k, lambda).unwrap());
@@ -321,14 +323,13 @@ fn no_thread_count_or_vector_width_changes_a_bit() {
                 kernel.dynamic_flip_runtime(12),
             )
         };
-        let kernel = || Kernel::for_question(&question(problem, start, target), n).unwrap();
-        let expected = results(kernel());
+        let fresh = || kernel(problem, n, start, target);
+        let expected = results(fresh());
         assert!(expected.2.is_ok());
         for (threads, level) in (2..).zip(VectorLevel::available()) {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            let kernel = kernel().with_vector_level(level).parallel();
+            let kernel = fresh().with_vector_level(level).parallel();
             assert!(
-                pool.unwrap().install(|| results(kernel)) == expected,
+                on_threads(threads, || results(kernel)) == expected,
                 "{problem}, {level}"
             );
         }

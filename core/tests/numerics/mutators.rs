@@ -1,21 +1,13 @@
 //! `Mutator`, and the rates that depend on the problem or on λ.
 
-use mutopt_core::{Control, Error, Kernel, Mutation, Mutator, Operator, Problem};
+use mutopt_core::{Control, Error, Mutation, Mutator, Operator, Problem};
 
-use crate::question;
-
-fn operator(name: &str) -> Operator {
-    name.parse().unwrap()
-}
-
-fn kernel(problem: &str, n: usize) -> Kernel {
-    Kernel::for_question(&question(problem, "", ""), n).unwrap()
-}
+use crate::{kernel, operator, question};
 
 #[test]
 fn each_mutator_has_the_bits_of_its_own_method() {
     for problem in ["onemax", "leadingones", "jump:2"] {
-        let kernel = kernel(problem, 17);
+        let kernel = kernel(problem, 17, "", "");
         let fast = operator("fast:1.5").distribution(17).unwrap().unwrap();
         let plan = kernel.best_policy(3, &Control::Distribution, |_| {});
         let policy = plan.unwrap().policy;
@@ -37,7 +29,7 @@ fn each_mutator_has_the_bits_of_its_own_method() {
 
 #[test]
 fn a_bound_rate_has_its_name_and_the_bits_of_the_number() {
-    let kernel = kernel("plateau:3", 11);
+    let kernel = kernel("plateau:3", 11, "", "");
     for family in ["sbm", "sbm-shift", "sbm-resample"] {
         for (variable, value) in [("k", 3), ("K", 3), ("lambda", 7), ("λ", 7)] {
             let name = format!("{family}:{variable}/n");

@@ -1,15 +1,15 @@
 //! Newton's method, on and off the paper's grid.
 
-use mutopt_core::{Cell, Distribution, Error, Kernel, Method, Search, solve, solve_from};
+use mutopt_core::{Distribution, Error, Method, Search, solve, solve_from};
 
-use crate::{assert_close, finish, tables, weights};
+use crate::{assert_close, finish, one_bit, onemax, outcome, tables, weights};
 
 #[test]
 fn finds_every_best_known_optimum_and_the_papers_tables() {
     let (known, mut printed, mut shapes) = (tables::best_known(), 0, 0);
     for known in &known {
         let (cell, n, lambda) = (known.cell, known.cell.n(), known.cell.lambda());
-        let solution = solve(&Kernel::new(n).unwrap(), lambda).unwrap();
+        let solution = solve(&onemax(n), lambda).unwrap();
         assert_close(solution.expectation, known.expectation, 1e-12, cell);
         assert!(
             solution.converged() && solution.kkt_gap < 1e-10,
@@ -47,7 +47,7 @@ fn finds_every_best_known_optimum_and_the_papers_tables() {
 #[test]
 fn converges_off_the_grid() {
     for n in [1, 2, 4, 20, 33, 41, 64, 100, 300] {
-        let kernel = Kernel::new(n).unwrap();
+        let kernel = onemax(n);
         for lambda in [1, 9, 333, 1 << 20, 1 << 30, 1 << 40] {
             let solution = solve(&kernel, lambda).unwrap();
             let assessment = kernel.assess(lambda, &solution.distribution).unwrap();
@@ -73,14 +73,10 @@ fn a_flat_minimum_gives_random_search_from_any_start() {
         (5, 1024),
         (25, 1 << 30),
     ] {
-        let (cell, kernel) = (Cell::new(n, lambda).unwrap(), Kernel::new(n).unwrap());
+        let (kernel, random_search) = (onemax(n), Distribution::random_search(n).unwrap());
         for run in 0..4 {
-            let outcome = finish(Search::new(cell, Method::Newton, 1, run), &kernel);
-            assert_eq!(
-                outcome.distribution,
-                Distribution::random_search(n).unwrap(),
-                "{cell}, run {run}"
-            );
+            let found = outcome(&kernel, lambda, Method::Newton, run).distribution;
+            assert_eq!(found, random_search, "n = {n}, λ = {lambda}, run {run}");
         }
     }
 }
@@ -91,7 +87,7 @@ fn random_starts_agree_on_the_papers_grid() {
         .iter()
         .filter(|known| known.cell.n() <= 100)
     {
-        let kernel = Kernel::new(known.cell.n()).unwrap();
+        let kernel = onemax(known.cell.n());
         for run in 1..4 {
             let outcome = finish(Search::new(known.cell, Method::Newton, 1, run), &kernel);
             assert_close(outcome.expectation, known.expectation, 1e-12, known.cell);
@@ -101,8 +97,8 @@ fn random_starts_agree_on_the_papers_grid() {
 
 #[test]
 fn solve_escapes_a_local_minimum_that_has_no_gap() {
-    let (kernel, lambda) = (Kernel::new(25).unwrap(), 1 << 16);
-    let local = solve_from(&kernel, lambda, &weights(25, &[(1, 1.0)])).unwrap();
+    let (kernel, lambda) = (onemax(25), 1 << 16);
+    let local = solve_from(&kernel, lambda, &one_bit(25)).unwrap();
     let best = solve(&kernel, lambda).unwrap();
     assert!(local.converged() && best.converged());
     assert!(best.expectation < local.expectation * (1.0 - 1e-4));
@@ -110,7 +106,7 @@ fn solve_escapes_a_local_minimum_that_has_no_gap() {
 
 #[test]
 fn starts_may_be_dense_or_waste_mass_but_not_infinite() {
-    let kernel = Kernel::new(40).unwrap();
+    let kernel = onemax(40);
     let optimum = solve(&kernel, 50).unwrap().expectation;
     let dense = Distribution::from_weights(40, (0..=40).map(|k| (k, 1.0))).unwrap();
     for start in [

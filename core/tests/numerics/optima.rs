@@ -1,13 +1,10 @@
 //! The optimisers beyond plain OneMax: what they find, and how they stop and continue.
 
-use mutopt_core::{Cell, CmaSettings, Distribution, Error, Kernel, Method, Newton};
-use mutopt_core::{Question, Refinement, Search, Solution, passes_filter, solve, solve_from};
+use mutopt_core::{Cell, Distribution, Error, Kernel, Method, Newton};
+use mutopt_core::{Question, Search, Solution, passes_filter, solve, solve_from};
 
-use crate::{assert_close, finish, question, weights};
-
-fn kernel(problem: &str, start: &str, target: &str, n: usize) -> Kernel {
-    Kernel::for_question(&question(problem, start, target), n).unwrap()
-}
+use crate::refinement::refine_resuming;
+use crate::{assert_close, brief_cma, cma, csv_rows, finish, kernel, one_bit, outcome, weights};
 
 /// The solution, and how many steps and which minima it took.
 fn solve_by_steps(kernel: &Kernel, lambda: u64) -> (Solution, usize, Vec<f64>) {
@@ -24,9 +21,8 @@ fn strengths(solution: &Solution) -> Vec<usize> {
 
 #[test]
 fn solve_reaches_every_best_known_optimum() {
-    let rows = include_str!("../data/problem-optima.csv").lines().skip(1);
-    for row in rows.map(|row| Vec::from_iter(row.split(','))) {
-        let kernel = kernel(row[0], "", "", row[1].parse().unwrap());
+    for row in csv_rows(include_str!("../data/problem-optima.csv")) {
+        let kernel = kernel(row[0], row[1].parse().unwrap(), "", "");
         let solution = solve(&kernel, row[2].parse().unwrap()).unwrap();
         assert!(solution.converged(), "{row:?}");
         assert_close(
@@ -40,7 +36,7 @@ fn solve_reaches_every_best_known_optimum() {
 
 #[test]
 fn starts_that_end_in_other_minima_are_on_record() {
-    let (solution, _, minima) = solve_by_steps(&kernel("ruggedness:1", "", "", 8), 32);
+    let (solution, _, minima) = solve_by_steps(&kernel("ruggedness:1", 8, "", ""), 32);
     let agrees = |minimum: &f64| passes_filter(*minimum, solution.expectation);
     assert!(minima.iter().any(agrees) && !minima.iter().all(agrees));
     assert_eq!(strengths(&solution), [1, 2, 7, 8]);
@@ -54,7 +50,7 @@ fn from_a_fixed_start_the_best_strengths_may_avoid_levels_that_they_could_not_le
         ("jump:3", "1", 11, 4, vec![10]),
         ("plateau:3", "1", 11, 2, vec![2, 10]),
     ] {
-        let solution = solve(&kernel(problem, start, "", n), lambda).unwrap();
+        let solution = solve(&kernel(problem, n, start, ""), lambda).unwrap();
         assert!(solution.converged());
         assert_eq!(strengths(&solution), expected, "{problem} from {start}");
     }
@@ -69,21 +65,15 @@ fn from_a_fixed_start_the_search_leaves_the_parities_that_it_began_with() {
         (145, 100, "73", "102", 5.1141),
         (253, 1 << 14, "179", "205", 4.1941),
     ] {
-        let kernel = kernel("onemax", start, target, n);
+        let kernel = kernel("onemax", n, start, target);
         let (solution, _, minima) = solve_by_steps(&kernel, lambda);
         assert_close(solution.expectation, best, 2e-5, n);
         assert!(solution.converged() && minima[0] > best * 1.0005, "n = {n}");
 
-        let (cell, run) = (Cell::new(n, lambda).unwrap(), weights(n, &[(1, 1.0)]));
-        let mut refinement = Refinement::new(&kernel, lambda, &run).unwrap();
-        let refined = loop {
-            if let Some(refined) = refinement.step(&kernel).unwrap() {
-                break refined;
-            }
-            let bytes = refinement.checkpoint();
-            refinement = Refinement::resume(kernel.question(), cell, &run, &bytes).unwrap();
-        };
-        assert_eq!(refined.solution, solution);
+        assert_eq!(
+            refine_resuming(&kernel, lambda, &one_bit(n)).solution,
+            solution
+        );
     }
 }
 
@@ -96,31 +86,31 @@ fn the_gap_closes_before_wide_gaps_on_plateaus_and_beside_traps() {
         ("ruggedness:2", "5", 40, 1024),
         ("leadingones", "", 300, 1 << 20),
     ] {
-        let solution = solve(&kernel(problem, start, "", n), lambda).unwrap();
+        let solution = solve(&kernel(problem, n, start, ""), lambda).unwrap();
         assert!(solution.converged(), "{problem}: {solution:?}");
     }
 }
 
 #[test]
 fn random_starts_converge_where_most_strengths_are_nothing_beside_the_runtime() {
-    let kernel = kernel("jump:60", "", "", 200);
+    let kernel = kernel("jump:60", 200, "", "");
     let best = solve(&kernel, 1).unwrap().expectation;
     for run in 1..4 {
-        let search = Search::for_kernel(&kernel, 1, Method::Newton, 1, run).unwrap();
-        assert_close(finish(search, &kernel).expectation, best, 1e-12, run);
+        let found = outcome(&kernel, 1, Method::Newton, run);
+        assert_close(found.expectation, best, 1e-12, run);
     }
 }
 
 #[test]
 fn a_target_near_the_middle_takes_few_steps_to_its_large_strengths() {
-    let (solution, steps, _) = solve_by_steps(&kernel("onemax", "", "0.55n", 3000), 32);
+    let (solution, steps, _) = solve_by_steps(&kernel("onemax", 3000, "", "0.55n"), 32);
     assert!(solution.converged() && steps < 25, "{steps} steps");
     assert!(strengths(&solution)[0] > 100);
 }
 
 #[test]
 fn a_target_that_nearly_every_start_meets_is_solved_at_its_lower_bound() {
-    let kernel = kernel("onemax", "", "10", 1000);
+    let kernel = kernel("onemax", 1000, "", "10");
     let solution = solve(&kernel, 4).unwrap();
     assert_eq!((strengths(&solution), solution.kkt_gap), (vec![1000], 0.0));
     // P(Bin(1000, ½) < 10), in exact arithmetic.
@@ -130,10 +120,7 @@ fn a_target_that_nearly_every_start_meets_is_solved_at_its_lower_bound() {
         1e-14,
         "runtime",
     );
-    let run = finish(
-        Search::for_kernel(&kernel, 4, Method::Newton, 1, 1).unwrap(),
-        &kernel,
-    );
+    let run = outcome(&kernel, 4, Method::Newton, 1);
     assert_close(
         run.expectation,
         solution.expectation,
@@ -145,21 +132,20 @@ fn a_target_that_nearly_every_start_meets_is_solved_at_its_lower_bound() {
 #[test]
 fn a_start_at_the_target_takes_no_generation() {
     for problem in ["onemax", "leadingones", "plateau:2"] {
-        let kernel = kernel(problem, "7", "6", 9);
+        let kernel = kernel(problem, 9, "7", "6");
         let solution = solve(&kernel, 3).unwrap();
         assert_eq!((solution.expectation, solution.flat), (0.0, true));
         assert_eq!(
             kernel.gradient(3, &solution.distribution),
             Ok(vec![0.0; 10])
         );
-        let cma = Search::for_kernel(&kernel, 3, Method::Cma(CmaSettings::default()), 1, 0);
-        assert_eq!(finish(cma.unwrap(), &kernel).expectation, 0.0);
+        assert_eq!(outcome(&kernel, 3, cma(), 0).expectation, 0.0);
     }
 }
 
 #[test]
 fn a_runtime_that_always_overflows_is_an_error() {
-    let kernel = kernel("jump:550", "n/2", "", 1100);
+    let kernel = kernel("jump:550", 1100, "n/2", "");
     assert_eq!(solve(&kernel, 1), Err(Error::NoFiniteRuntime));
     let mut run = Search::for_kernel(&kernel, 1, Method::Newton, 1, 0).unwrap();
     assert_eq!(run.step(&kernel), Err(Error::NoFiniteRuntime));
@@ -167,10 +153,10 @@ fn a_runtime_that_always_overflows_is_an_error() {
 
 #[test]
 fn both_methods_find_an_optimum_without_one_bit_flips_and_resume_to_the_same_bits() {
-    let (cell, kernel) = (Cell::new(12, 2).unwrap(), kernel("jump:3", "", "", 12));
+    let (cell, kernel) = (Cell::new(12, 2).unwrap(), kernel("jump:3", 12, "", ""));
     let best = solve_from(&kernel, 2, &weights(12, &[(1, 1.0), (3, 1.0)])).unwrap();
     assert_eq!(best.distribution, Distribution::flip(12, 3).unwrap());
-    for method in [Method::Newton, Method::Cma(CmaSettings::default())] {
+    for method in [Method::Newton, cma()] {
         let fresh = Search::for_kernel(&kernel, 2, method, 7, 1).unwrap();
         let mut search = fresh.clone();
         let outcome = loop {
@@ -188,22 +174,14 @@ fn both_methods_find_an_optimum_without_one_bit_flips_and_resume_to_the_same_bit
 
 #[test]
 fn a_refinement_resumes_to_the_digits_of_solve() {
-    let (cell, kernel) = (Cell::new(8, 32).unwrap(), kernel("ruggedness:1", "", "", 8));
-    let run = weights(8, &[(0, 1.0), (1, 1.0)]);
-    let mut refinement = Refinement::new(&kernel, 32, &run).unwrap();
-    let refined = loop {
-        if let Some(refined) = refinement.step(&kernel).unwrap() {
-            break refined;
-        }
-        let bytes = refinement.checkpoint();
-        refinement = Refinement::resume(kernel.question(), cell, &run, &bytes).unwrap();
-    };
+    let kernel = kernel("ruggedness:1", 8, "", "");
+    let refined = refine_resuming(&kernel, 32, &weights(8, &[(0, 1.0), (1, 1.0)]));
     assert_eq!(refined.solution, solve(&kernel, 32).unwrap());
 }
 
 #[test]
 fn a_checkpoint_of_format_2_serves_its_own_question_alone() {
-    let (cell, own) = (Cell::new(16, 8).unwrap(), kernel("jump:2", "3", "n+2", 16));
+    let (cell, own) = (Cell::new(16, 8).unwrap(), kernel("jump:2", 16, "3", "n+2"));
     let fresh = Search::for_kernel(&own, 8, Method::Newton, 1, 2).unwrap();
     let stored = include_bytes!("../data/newton-v2.checkpoint");
     let resume = |question: &Question| {
@@ -212,7 +190,7 @@ fn a_checkpoint_of_format_2_serves_its_own_question_alone() {
     let resumed = resume(own.question()).unwrap();
     assert!(resumed.evaluations() > 0 && resumed.checkpoint() == stored);
     assert_eq!(finish(resumed, &own), finish(fresh.clone(), &own));
-    for other in [kernel("jump:2", "4", "", 16), kernel("onemax", "", "", 16)] {
+    for other in [kernel("jump:2", 16, "4", ""), kernel("onemax", 16, "", "")] {
         assert!(resume(other.question()).is_err());
         assert_eq!(fresh.clone().step(&other), Err(Error::QuestionMismatch));
     }
@@ -221,25 +199,16 @@ fn a_checkpoint_of_format_2_serves_its_own_question_alone() {
 /// Workers of every release must agree on these, or the numerical version must change.
 #[test]
 fn the_bits_of_each_model_are_pinned() {
-    for row in include_str!("../data/pinned-problems-v1.csv")
-        .lines()
-        .skip(1)
-    {
-        let [problem, start, target, n, lambda, bits] = row.split(',').collect::<Vec<_>>()[..]
-        else {
-            panic!("{row}");
+    for row in csv_rows(include_str!("../data/pinned-problems-v1.csv")) {
+        let [problem, start, target, n, lambda, bits] = row[..] else {
+            panic!("{row:?}");
         };
         let (kernel, lambda) = (
-            kernel(problem, start, target, n.parse().unwrap()),
+            kernel(problem, n.parse().unwrap(), start, target),
             lambda.parse().unwrap(),
         );
-        let brief = Method::Cma(CmaSettings::default().with_generations(20).unwrap());
-        let run = |method| {
-            finish(
-                Search::for_kernel(&kernel, lambda, method, 1, 1).unwrap(),
-                &kernel,
-            )
-        };
+        let brief = brief_cma(20);
+        let run = |method| outcome(&kernel, lambda, method, 1);
         let (solution, mut hasher) = (solve(&kernel, lambda).unwrap(), crc32fast::Hasher::new());
         for (runtime, distribution) in [run(brief), run(Method::Newton)]
             .map(|outcome| (outcome.expectation, outcome.distribution))
@@ -254,6 +223,6 @@ fn the_bits_of_each_model_are_pinned() {
                 .chain([runtime])
                 .for_each(|number| hasher.update(&number.to_le_bytes()));
         }
-        assert_eq!(format!("{:08x}", hasher.finalize()), bits, "{row}");
+        assert_eq!(format!("{:08x}", hasher.finalize()), bits, "{row:?}");
     }
 }

@@ -3,10 +3,10 @@
 //! Stores hold results with these bits, and workers of different releases serve one campaign. If a
 //! test here fails, mend the code: `pinned-v1.csv` must never be made again.
 
-use mutopt_core::{Cell, CmaSettings, Distribution, Kernel, Method, NUMERICAL_VERSION, Search};
+use mutopt_core::{Cell, CmaSettings, Distribution, Method, NUMERICAL_VERSION, Search};
 use serde_json::json;
 
-use crate::weights;
+use crate::{one_bit, onemax, weights};
 
 const HUGE: u64 = 1 << 40;
 
@@ -29,7 +29,7 @@ fn digest(values: impl IntoIterator<Item = f64>) -> u32 {
 
 /// Covers the outcome, its KKT gap, and the checkpoints after 1, 2, 4… steps, each resumed from.
 fn run(label: &str, method: Method, n: usize, lambda: u64, run: u32) -> (String, f64, u32) {
-    let (cell, kernel) = (Cell::new(n, lambda).unwrap(), Kernel::new(n).unwrap());
+    let (cell, kernel) = (Cell::new(n, lambda).unwrap(), onemax(n));
     let (mut search, mut all) = (Search::new(cell, method, 1, run), crc32fast::Hasher::new());
     let mut steps = 0_u64;
     let outcome = loop {
@@ -85,7 +85,7 @@ fn whole_runs_of_sep_cma_es() {
         (40, HUGE - 1),
         (100, 32),
     ];
-    check(cells.map(|(n, lambda)| run("cma", Method::Cma(CmaSettings::default()), n, lambda, 0)));
+    check(cells.map(|(n, lambda)| run("cma", crate::cma(), n, lambda, 0)));
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn shapes(n: usize) -> Vec<(&'static str, Distribution)> {
     let random_search = Distribution::random_search(n.min(900)).unwrap();
     let even = (2..=n.min(1200)).map(|k| (k * (n / n.min(1200)), 1.0 / k as f64));
     vec![
-        ("one-bit", weights(n, &[(1, 1.0)])),
+        ("one-bit", one_bit(n)),
         (
             "mixed",
             weights(
@@ -176,7 +176,7 @@ fn shapes(n: usize) -> Vec<(&'static str, Distribution)> {
 fn runtimes_and_derivatives() {
     let mut cases = Vec::new();
     for n in [40, 257, 1500, 10_000] {
-        let kernel = Kernel::new(n).unwrap();
+        let kernel = onemax(n);
         for (shape, distribution) in shapes(n) {
             let runtimes = [32, 1, 2, 16, 17, 1023, HUGE - 1, HUGE]
                 .map(|lambda| kernel.runtime(lambda, &distribution).unwrap());

@@ -6,19 +6,15 @@ use proptest::collection::vec;
 use proptest::option;
 use proptest::prelude::*;
 
-use crate::{assert_close, question, seeded, weights};
+use crate::{assert_close, kernel, mutation, one_bit, onemax, question, seeded};
 
 const KINDS: [ZeroFlips; 3] = [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample];
 
-fn rates(zero_flips: ZeroFlips) -> Control {
+pub(crate) fn rates(zero_flips: ZeroFlips) -> Control {
     Control::Rate {
         zero_flips,
         min_rate: 0.0,
     }
-}
-
-fn kernel(problem: &str, n: usize) -> Kernel {
-    Kernel::for_question(&question(problem, "", ""), n).unwrap()
 }
 
 fn best(kernel: &Kernel, lambda: u64, control: &Control) -> Plan {
@@ -43,7 +39,7 @@ fn every_reference_policy_is_met() {
     for line in include_str!("../data/policies.csv").lines().skip(1) {
         let row = Vec::from_iter(line.split(','));
         let (kernel, lambda) = (
-            kernel(row[0], row[1].parse().unwrap()),
+            kernel(row[0], row[1].parse().unwrap(), "", ""),
             row[2].parse().unwrap(),
         );
         let control = match (row[3], row[4]) {
@@ -66,7 +62,7 @@ fn every_reference_policy_is_met() {
 
 #[test]
 fn leading_ones_has_its_known_best_strengths_and_rates_for_one_offspring() {
-    let (n, kernel) = (200, kernel("leadingones", 200));
+    let (n, kernel) = (200, kernel("leadingones", 200, "", ""));
     let (strengths, sbm) = (
         best(&kernel, 1, &Control::Strength),
         best(&kernel, 1, &rates(ZeroFlips::Keep)),
@@ -81,8 +77,7 @@ fn leading_ones_has_its_known_best_strengths_and_rates_for_one_offspring() {
 
 #[test]
 fn greedy_takes_the_smaller_of_two_strengths_that_tie() {
-    let plan = Kernel::new(100)
-        .unwrap()
+    let plan = onemax(100)
         .greedy_policy(1, &Control::Strength, |_| {})
         .unwrap();
     assert_eq!([65, 66].map(|level| strength_at(&plan, level)), [3, 1]);
@@ -91,7 +86,7 @@ fn greedy_takes_the_smaller_of_two_strengths_that_tie() {
 #[test]
 fn the_best_strengths_have_the_runtime_of_the_tuned_dynamic_flip() {
     for (start, target, lambda) in [("", "", 32), ("", "0.7n", 1 << 30), ("20", "", 3)] {
-        let kernel = Kernel::for_question(&question("onemax", start, target), 400).unwrap();
+        let kernel = kernel("onemax", 400, start, target);
         let expected = kernel.dynamic_flip_runtime(lambda).unwrap();
         assert_close(
             best(&kernel, lambda, &Control::Strength).expectation,
@@ -107,7 +102,7 @@ fn choices_far_before_a_wide_gap_are_not_lost_in_its_rounding() {
     // All times agree in their first 25 digits, and the edge of the gap acts as a target.
     let (n, lambda) = (300, 1);
     let jump = best(
-        &kernel("jump:20", n),
+        &kernel("jump:20", n, "", ""),
         lambda,
         &Control::Strengths(vec![1, 3, 5, 20]),
     );
@@ -125,7 +120,7 @@ fn the_quick_score_of_a_choice_is_that_of_its_distribution() {
         ("leadingones", 120, 100),
         ("ruggedness:3", 61, 3),
     ] {
-        let kernel = kernel(problem, n);
+        let kernel = kernel(problem, n, "", "");
         let plan = best(&kernel, lambda, &Control::Strength);
         let operators = [1e-200, 1e-9, 0.01, 0.2, 0.5, 0.77, 0.999, 1.0].into_iter();
         let operators = operators
@@ -154,7 +149,7 @@ fn the_quick_score_of_a_choice_is_that_of_its_distribution() {
 #[test]
 fn a_rare_fall_into_a_slow_level_counts_beside_a_nearly_sure_jump_to_the_target() {
     // From no ones, a rate below 1 spares a few bits and lands before the gap now and then.
-    let kernel = Kernel::for_question(&question("jump:12", "0", ""), 100).unwrap();
+    let kernel = kernel("jump:12", 100, "0", "");
     let plan = best(&kernel, 1, &Control::Strength);
     let quick =
         Mutation::try_from(Operator::standard_bit(ZeroFlips::Keep, 0.9985).unwrap()).unwrap();
@@ -189,7 +184,7 @@ fn a_level_far_quicker_than_the_next_better_one_gets_its_best_choice() {
 
 #[test]
 fn a_level_whose_time_overflows_still_gets_a_rate() {
-    let kernel = Kernel::for_question(&question("jump:550", "n/2", ""), 1100).unwrap();
+    let kernel = kernel("jump:550", 1100, "n/2", "");
     let plan = best(&kernel, 1, &rates(ZeroFlips::Keep));
     assert_eq!(plan.expectation, f64::INFINITY);
     assert_eq!(
@@ -200,15 +195,7 @@ fn a_level_whose_time_overflows_still_gets_a_rate() {
 
 #[test]
 fn a_policys_kind_comes_from_the_levels_that_a_run_needs() {
-    let policy = |names: [&str; 4]| {
-        everywhere(3, |level| {
-            names[level]
-                .parse::<Operator>()
-                .unwrap()
-                .try_into()
-                .unwrap()
-        })
-    };
+    let policy = |names: [&str; 4]| everywhere(3, |level| mutation(names[level]));
     for (names, start, kind) in [
         (["flip:3", "flip:2", "rls", "sbm"], "", Control::Strength),
         (["sbm", "sbm", "sbm", "rls"], "", rates(ZeroFlips::Keep)),
@@ -236,7 +223,7 @@ fn a_least_rate_binds() {
         zero_flips: ZeroFlips::Shift,
         min_rate: 0.01,
     };
-    let kernel = Kernel::new(50).unwrap();
+    let kernel = onemax(50);
     let rate_at_the_end = |control| best(&kernel, 4, control).policy.get(49).unwrap().rate(50);
     assert_eq!(rate_at_the_end(&control), Some(0.01));
     assert_eq!(rate_at_the_end(&rates(ZeroFlips::Shift)), Some(0.0));
@@ -244,7 +231,7 @@ fn a_least_rate_binds() {
 
 #[test]
 fn a_list_of_strengths_avoids_its_traps_where_it_can() {
-    let from = |start| Kernel::for_question(&question("onemax", start, ""), 12).unwrap();
+    let from = |start| kernel("onemax", 12, start, "");
     let control = Control::Strengths(vec![2, 3]);
     let plan = best(&from("4"), 1 << 40, &control);
     assert!(
@@ -258,13 +245,13 @@ fn a_list_of_strengths_avoids_its_traps_where_it_can() {
 
 #[test]
 fn distributions_are_proven_where_time_falls_as_fitness_rises() {
-    let plan = best(&Kernel::new(30).unwrap(), 8, &Control::Distribution);
+    let plan = best(&onemax(30), 8, &Control::Distribution);
     assert!(plan.proven[16..].iter().all(|&proven| proven) && !plan.proven[5]);
 }
 
 #[test]
 fn what_does_not_fit_is_refused_with_its_level() {
-    let one = || Mutation::from(weights(5, &[(1, 1.0)]));
+    let one = || Mutation::from(one_bit(5));
     assert_eq!(
         Policy::new(5, [(2, one()), (2, one())]),
         Err(Error::RepeatedLevel(2))
@@ -276,21 +263,13 @@ fn what_does_not_fit_is_refused_with_its_level() {
         Err(Error::MissingLevel(4))
     );
     assert_eq!(policy.check(&question("onemax", "2", "4")), Ok(()));
-    assert!(
-        Control::Strength
-            .check(&question("plateau:2", "", ""), 5)
-            .is_err()
-    );
-    assert!(
-        Control::Strength
-            .check(&Question::default(), 10_001)
-            .is_err()
-    );
-    assert!(
-        Control::Strengths(vec![6])
-            .check(&Question::default(), 5)
-            .is_err()
-    );
+    for (control, question, n) in [
+        (Control::Strength, question("plateau:2", "", ""), 5),
+        (Control::Strength, Question::default(), 10_001),
+        (Control::Strengths(vec![6]), Question::default(), 5),
+    ] {
+        assert!(control.check(&question, n).is_err(), "{control:?}, n = {n}");
+    }
 }
 
 /// Questions whose fitness tells the level, with λ.

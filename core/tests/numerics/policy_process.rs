@@ -1,16 +1,12 @@
 //! The runtime's distribution under a policy, against closed forms and the runtime to each target.
 
-use mutopt_core::{Kernel, Mutation, Operator, Policy};
+use mutopt_core::Policy;
 
-use crate::{assert_close, question};
-
-fn kernel(problem: &str, n: usize, start: &str, target: &str) -> Kernel {
-    Kernel::for_question(&question(problem, start, target), n).unwrap()
-}
+use crate::process::assert_close;
+use crate::{kernel, mutation, one_bit};
 
 fn policy(n: usize, levels: impl Iterator<Item = usize>, name: impl Fn(usize) -> String) -> Policy {
-    let mutation = |level| Mutation::try_from(name(level).parse::<Operator>().unwrap()).unwrap();
-    Policy::new(n, levels.map(|level| (level, mutation(level)))).unwrap()
+    Policy::new(n, levels.map(|level| (level, mutation(&name(level))))).unwrap()
 }
 
 #[test]
@@ -33,14 +29,8 @@ fn the_curve_has_the_runtime_to_each_target() {
         assert_eq!(process.expectation(), runtime(""), "{problem}");
         for point in process.by_target().unwrap() {
             let expected = runtime(&point.target.to_string());
-            if point.expectation != expected {
-                assert_close(
-                    point.expectation,
-                    expected,
-                    1e-12,
-                    format!("{problem}: {point:?}"),
-                );
-            }
+            let what = format!("{problem}: {point:?}");
+            assert_close(point.expectation, expected, 1e-12, what);
         }
         assert!(process.quantiles(&[1.0]).unwrap()[0].is_infinite());
     }
@@ -84,7 +74,7 @@ fn a_rare_level_that_takes_long_is_not_left_out() {
     let at = |level: usize| match level {
         1 => crate::weights(5, &[(0, 0.5), (1, 0.625e-60), (5, 0.5)]),
         2 => crate::weights(5, &[(0, 1.0), (3, 1e-70 / 0.7)]),
-        _ => crate::weights(5, &[(1, 1.0)]),
+        _ => one_bit(5),
     };
     let policy = Policy::new(5, (1..5).map(|level| (level, at(level).into()))).unwrap();
     for problem in ["onemax", "jump:1"] {

@@ -2,30 +2,24 @@
 
 use std::sync::Mutex;
 
-use mutopt_core::{Distribution, Error, Kernel, Operator, Problem, Process, Question, VectorLevel};
+use mutopt_core::{Error, Kernel, Problem, Process, Question, VectorLevel};
 
-use crate::weights;
+use crate::{kernel, on_threads, one_bit, onemax, operator, weights};
 
 const INFINITY: f64 = f64::INFINITY;
 
-/// An empty `start` or `target` is none.
-fn kernel(problem: &str, n: usize, start: &str, target: &str) -> Kernel {
-    let amount = |text: &str| (!text.is_empty()).then(|| text.parse().unwrap());
-    let question = Question::new(problem.parse().unwrap());
-    let question = question
-        .with_start(amount(start))
-        .with_target(amount(target));
-    Kernel::for_question(&question, n).unwrap()
-}
-
-fn process<'a>(kernel: &'a Kernel, lambda: u64, operator: &str) -> Process<'a> {
-    let operator: Operator = operator.parse().unwrap();
-    operator.process(kernel, lambda).unwrap()
+fn process<'a>(kernel: &'a Kernel, lambda: u64, name: &str) -> Process<'a> {
+    operator(name).process(kernel, lambda).unwrap()
 }
 
 /// Zero and infinity must be met exactly.
 #[track_caller]
-fn assert_close(found: f64, expected: f64, tolerance: f64, what: impl std::fmt::Display) {
+pub(crate) fn assert_close(
+    found: f64,
+    expected: f64,
+    tolerance: f64,
+    what: impl std::fmt::Display,
+) {
     if found != expected {
         crate::assert_close(found, expected, tolerance, what);
     }
@@ -54,7 +48,7 @@ fn every_reference_row_is_met() {
         }
         for point in process.by_target().unwrap() {
             let target = point.target.to_string();
-            let kernel = self::kernel(fields[0], kernel.n(), fields[4], &target);
+            let kernel = crate::kernel(fields[0], kernel.n(), fields[4], &target);
             let mean = self::process(&kernel, number(2) as u64, fields[3]).expectation();
             assert_close(point.expectation, mean, 1e-12, format!("{line}: {target}"));
         }
@@ -118,14 +112,9 @@ fn runtimes_up_to_1e299_are_exponential_where_one_step_takes_all_the_time() {
 #[test]
 fn a_wide_plateau_has_the_tail_that_its_moments_imply() {
     let n = 150;
-    let one_bit = weights(n, &[(1, 1.0)]);
+    let one_bit = one_bit(n);
     let rare_change_of_parity = weights(n, &[(1, 1e-9), (2, 1.0)]);
-    let sbm = "sbm"
-        .parse::<Operator>()
-        .unwrap()
-        .distribution(n)
-        .unwrap()
-        .unwrap();
+    let sbm = operator("sbm").distribution(n).unwrap().unwrap();
     for (problem, start, lambda, distribution) in [
         ("plateau:150", "n-1", 1, &one_bit),
         ("plateau:150", "", 1, &sbm),
@@ -207,7 +196,7 @@ fn a_rare_step_counts_if_it_leads_to_a_long_stay() {
 fn dynamic_flip_takes_one_step_from_no_ones() {
     let kernel = kernel("onemax", 1500, "0", "");
     assert_eq!(process(&kernel, 8, "dynamic-flip").expectation(), 1.0);
-    let too_large = Kernel::new(100_001).unwrap().dynamic_flip_runtime(1);
+    let too_large = onemax(100_001).dynamic_flip_runtime(1);
     assert!(
         too_large
             .unwrap_err()
@@ -392,7 +381,7 @@ fn dynamic_flip_has_a_distribution_too() {
             problem,
         );
     }
-    let dynamic: Operator = "dynamic-flip".parse().unwrap();
+    let dynamic = operator("dynamic-flip");
     let plateau = kernel("plateau:3", 10, "", "");
     assert!(matches!(
         dynamic.process(&plateau, 1),
@@ -409,11 +398,7 @@ fn threads_and_vectors_change_no_bit() {
     };
     let onemax = || kernel("onemax", 300, "", "");
     let expected = answers(onemax());
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(3)
-        .build()
-        .unwrap();
-    assert_eq!(pool.install(|| answers(onemax().parallel())), expected);
+    assert_eq!(on_threads(3, || answers(onemax().parallel())), expected);
     for level in VectorLevel::available() {
         assert_eq!(
             answers(onemax().with_vector_level(level)),
@@ -443,17 +428,9 @@ fn progress_is_a_share_that_gets_near_its_end() {
 
 #[test]
 fn bad_arguments_are_refused() {
-    let kernel = Kernel::new(5).unwrap();
-    assert!(
-        kernel
-            .process(0, &Distribution::flip(5, 1).unwrap())
-            .is_err()
-    );
-    assert!(
-        kernel
-            .process(1, &Distribution::flip(6, 1).unwrap())
-            .is_err()
-    );
+    let kernel = onemax(5);
+    assert!(kernel.process(0, &one_bit(5)).is_err());
+    assert!(kernel.process(1, &one_bit(6)).is_err());
     let process = process(&kernel, 1, "rls");
     for bad in [-1.0, f64::NAN, INFINITY] {
         assert!(process.success(bad).is_err() && process.by_budget(Some(bad)).is_err());

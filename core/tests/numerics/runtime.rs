@@ -4,7 +4,7 @@ use mutopt_core::{Distribution, Error, Kernel, VectorLevel, reference_runtime, s
 use proptest::prelude::*;
 
 use crate::oracle::{Oracle, double};
-use crate::{assert_close, seeded, tables, weights};
+use crate::{assert_close, on_threads, one_bit, onemax, seeded, tables, weights};
 
 const LAMBDAS: [u64; 8] = [1, 2, 7, 32, 1023, 1 << 20, (1 << 40) - 1, 1 << 40];
 
@@ -14,7 +14,7 @@ fn power_law(n: usize) -> Distribution {
 
 fn sparse_and_extreme(n: usize) -> Vec<Distribution> {
     vec![
-        weights(n, &[(1, 1.0)]),
+        one_bit(n),
         weights(
             n,
             &[
@@ -34,7 +34,7 @@ fn sparse_and_extreme(n: usize) -> Vec<Distribution> {
 }
 
 fn check_against_oracle(n: usize, bits: usize, distributions: &[Distribution], lambdas: &[u64]) {
-    let (oracle, kernel) = (Oracle::new(n, bits), Kernel::new(n).unwrap());
+    let (oracle, kernel) = (Oracle::new(n, bits), onemax(n));
     for (index, distribution) in distributions.iter().enumerate() {
         let offspring = oracle.offspring(&oracle.probabilities(distribution));
         for &lambda in lambdas {
@@ -100,7 +100,7 @@ const DENSE_AT_1000: [(u64, f64); 3] = [
 #[test]
 fn matches_the_oracle_on_dense_distributions_up_to_n_1000() {
     check_against_oracle(250, 128, &[power_law(250)], &[1, 1024, 1 << 40]);
-    let kernel = Kernel::new(1000).unwrap();
+    let kernel = onemax(1000);
     for (lambda, exact) in DENSE_AT_1000 {
         assert_close(
             kernel.runtime(lambda, &power_law(1000)).unwrap(),
@@ -124,12 +124,8 @@ fn the_stored_dense_runtimes_are_the_oracles() {
 
 #[test]
 fn gives_the_values_that_are_known_by_hand() {
-    let runtime = |n, lambda, pairs: &[(usize, f64)]| {
-        Kernel::new(n)
-            .unwrap()
-            .runtime(lambda, &weights(n, pairs))
-            .unwrap()
-    };
+    let runtime =
+        |n, lambda, pairs: &[(usize, f64)]| onemax(n).runtime(lambda, &weights(n, pairs)).unwrap();
     assert_eq!(runtime(1, 1, &[(1, 1.0)]), 0.5);
     assert_eq!(runtime(1, 1, &[(0, 0.75), (1, 0.25)]), 2.0);
     assert_eq!(runtime(3, 1, &[(1, 1.0)]), 3.5);
@@ -155,10 +151,6 @@ fn no_setting_changes_the_bits() {
         "vector levels run: {:?}",
         levels.iter().map(ToString::to_string).collect::<Vec<_>>()
     );
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(3)
-        .build()
-        .unwrap();
     for n in [13, 100, 301] {
         let results = |kernel: Kernel| {
             let mut results = Vec::new();
@@ -171,7 +163,7 @@ fn no_setting_changes_the_bits() {
             }
             (results, solve(&kernel, 77).unwrap())
         };
-        let kernel = || Kernel::new(n).unwrap();
+        let kernel = || onemax(n);
         let expected = results(kernel());
         for &level in &levels {
             assert!(
@@ -186,7 +178,7 @@ fn no_setting_changes_the_bits() {
             );
         }
         assert!(
-            pool.install(|| results(kernel().parallel())) == expected,
+            on_threads(3, || results(kernel().parallel())) == expected,
             "threads at n = {n}"
         );
     }
@@ -219,7 +211,7 @@ fn literal_dynamic_flip(n: usize, lambda: i32) -> f64 {
 #[test]
 fn dynamic_flip_matches_its_definition_and_beats_one_bit_flips() {
     for n in [1, 2, 3, 8, 9, 25, 60, 150] {
-        let kernel = Kernel::new(n).unwrap();
+        let kernel = onemax(n);
         for lambda in [1, 2, 5, 64, 1000] {
             let dynamic = kernel.dynamic_flip_runtime(lambda).unwrap();
             assert_close(
@@ -228,7 +220,7 @@ fn dynamic_flip_matches_its_definition_and_beats_one_bit_flips() {
                 1e-12,
                 format!("n = {n}, λ = {lambda}"),
             );
-            assert!(dynamic <= kernel.runtime(lambda, &weights(n, &[(1, 1.0)])).unwrap());
+            assert!(dynamic <= kernel.runtime(lambda, &one_bit(n)).unwrap());
         }
     }
 }
@@ -240,14 +232,14 @@ fn refuses_bad_arguments() {
         Kernel::new(1_000_001).unwrap_err(),
         Error::SizeOutOfRange(1_000_001)
     );
-    let (kernel, one_bit) = (Kernel::new(4).unwrap(), weights(4, &[(1, 1.0)]));
+    let (kernel, one_bit) = (onemax(4), one_bit(4));
     assert_eq!(kernel.runtime(0, &one_bit), Err(Error::LambdaOutOfRange(0)));
     assert_eq!(
         kernel.runtime(u64::MAX, &one_bit),
         Err(Error::LambdaOutOfRange(u64::MAX))
     );
     assert_eq!(
-        kernel.runtime(1, &weights(5, &[(1, 1.0)])),
+        kernel.runtime(1, &crate::one_bit(5)),
         Err(Error::SizeMismatch {
             kernel: 4,
             given: 5
@@ -310,7 +302,7 @@ proptest! {
 
     #[test]
     fn agrees_with_the_literal_recurrence(distribution in distributions(1.0, 3.0), lambda in 1..2000u64) {
-        let found = Kernel::new(distribution.n()).unwrap().runtime(lambda, &distribution).unwrap();
+        let found = onemax(distribution.n()).runtime(lambda, &distribution).unwrap();
         // The literal form subtracts from 1, and so loses about log(n / D₁) digits.
         assert_close(found, reference_runtime(lambda, &distribution).unwrap(), 1e-11, "literal");
     }
@@ -322,7 +314,7 @@ proptest! {
 
     #[test]
     fn vanishing_weights_give_a_value_or_an_error(distribution in distributions(323.0, 323.0), bits in 0.0..=40.0f64) {
-        let (kernel, lambda) = (Kernel::new(distribution.n()).unwrap(), bits.exp2() as u64);
+        let (kernel, lambda) = (onemax(distribution.n()), bits.exp2() as u64);
         prop_assert!(kernel.runtime(lambda, &distribution).unwrap() >= 1.0 - 0.5f64.powi(kernel.n() as i32));
         match kernel.assess(lambda, &distribution) {
             Ok(assessment) => prop_assert!(assessment.kkt_gap >= 0.0),

@@ -2,14 +2,14 @@
 
 use mutopt_core::{Cell, CmaSettings, Kernel, Method, NUMERICAL_VERSION, Outcome, Search};
 
-use crate::finish;
+use crate::{cma, finish, onemax};
 
 fn methods() -> [Method; 2] {
-    [Method::Cma(CmaSettings::default()), Method::Newton]
+    [cma(), Method::Newton]
 }
 
 fn example() -> (Cell, Kernel) {
-    (Cell::new(20, 100).unwrap(), Kernel::new(20).unwrap())
+    (Cell::new(20, 100).unwrap(), onemax(20))
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn damaged_and_foreign_checkpoints_are_refused() {
 
 #[test]
 fn altered_checkpoints_with_a_valid_checksum_never_panic() {
-    let (cell, kernel) = (Cell::new(4, 9).unwrap(), Kernel::new(4).unwrap());
+    let (cell, kernel) = (Cell::new(4, 9).unwrap(), onemax(4));
     for method in methods() {
         let mut search = Search::new(cell, method, 1, 1);
         search.step(&kernel).unwrap();

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use mutopt_core::{Kernel, Mutator, Operator, Policy};
+use mutopt_core::{Mutator, Policy};
 use proptest::sample::select;
 
 use crate::engines::{check, policy, with_mutations};
 use crate::models::small;
 use crate::transitions::matrix;
-use crate::{question, weights};
+use crate::{kernel, operator, weights};
 
 /// All that steps lead to from `first`, those included.
 fn closure(first: &[usize], steps: impl Fn(usize) -> Vec<usize>) -> BTreeSet<usize> {
@@ -22,7 +22,7 @@ fn closure(first: &[usize], steps: impl Fn(usize) -> Vec<usize>) -> BTreeSet<usi
 }
 
 fn stuck_level(problem: &str, n: usize, start: &str, mutator: &Mutator) -> Option<usize> {
-    let kernel = Kernel::for_question(&question(problem, start, ""), n).unwrap();
+    let kernel = kernel(problem, n, start, "");
     kernel.process_of(1, mutator).unwrap().stuck_level()
 }
 
@@ -100,7 +100,7 @@ fn it_is_the_level_that_one_expects() {
         ("jump:200", 400, "", "sbm", Some(200)),
         ("plateau:3", 100, "", "flip:2", Some(97)),
     ] {
-        let mutator = name.parse::<Operator>().unwrap().mutator(n).unwrap();
+        let mutator = operator(name).mutator(n).unwrap();
         let found = stuck_level(problem, n, start, &mutator);
         assert_eq!(found, expected, "{name} on {problem} from {start:?}");
     }

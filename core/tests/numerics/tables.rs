@@ -2,6 +2,8 @@
 
 use mutopt_core::{Cell, Distribution};
 
+use crate::csv_rows;
+
 pub(crate) struct Known {
     pub(crate) cell: Cell,
     pub(crate) expectation: f64,
@@ -15,13 +17,8 @@ pub(crate) struct Published {
 }
 
 fn rows(text: &str) -> impl Iterator<Item = (Cell, Vec<&str>)> {
-    text.lines().skip(1).map(|line| {
-        let fields: Vec<&str> = line.split(',').collect();
-        (
-            Cell::new(fields[0].parse().unwrap(), fields[1].parse().unwrap()).unwrap(),
-            fields,
-        )
-    })
+    let cell = |row: &[&str]| Cell::new(row[0].parse().unwrap(), row[1].parse().unwrap());
+    csv_rows(text).map(move |row| (cell(&row).unwrap(), row))
 }
 
 pub(crate) fn best_known() -> Vec<Known> {

@@ -1,13 +1,13 @@
 //! `Process::transitions`, against a chain on all bit strings and against the runtime.
 
-use mutopt_core::{Kernel, Mutator, Process};
+use mutopt_core::{Mutator, Process};
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::engines::{assert_same, check, policy, with_mutations};
 use crate::models::small;
 use crate::oracle::double;
-use crate::question;
+use crate::{kernel, onemax};
 
 pub(crate) fn matrix(process: &Process<'_>) -> Vec<Vec<f64>> {
     let mut rows = Vec::new();
@@ -88,7 +88,7 @@ fn solving_the_matrix_gives_the_expectation() {
 
 #[test]
 fn a_policy_has_no_rows_below_a_fixed_start() {
-    let kernel = Kernel::for_question(&question("onemax", "2", "4"), 5).unwrap();
+    let kernel = kernel("onemax", 5, "2", "4");
     let rows = matrix(&kernel.process_of(1, &Mutator::BestStrengths).unwrap());
     assert!(rows[..2].concat().iter().all(|p| p.is_nan()));
     assert!(rows[2..].concat().iter().all(|p| p.is_finite()));
@@ -97,7 +97,7 @@ fn a_policy_has_no_rows_below_a_fixed_start() {
 
 #[test]
 fn a_matrix_past_the_limit_is_refused() {
-    let kernel = Kernel::new(Process::MAX_N + 1).unwrap();
+    let kernel = onemax(Process::MAX_N + 1);
     let process = kernel.process_of(1, &Mutator::BestStrengths).unwrap();
     assert_eq!(
         process.transitions(|_, _| {}).unwrap_err().to_string(),
