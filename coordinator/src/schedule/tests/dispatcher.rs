@@ -4,7 +4,6 @@ use mutopt_core::{Method, Question};
 use mutopt_proto::Recipe;
 
 use super::super::dispatcher::RECONNECTING;
-use super::super::event::Expiry;
 use super::*;
 
 const REFINING_HERE: Event = Event::RefiningHere { max_n: 10_000 };
@@ -31,6 +30,10 @@ impl Dispatcher {
         session
     }
 
+    fn take_here(&mut self) -> Vec<Task> {
+        tasks(self.grant_to_coordinator())
+    }
+
     /// Lets time pass while `alive` keep up their heartbeats.
     fn pass(&mut self, span: Duration, alive: &[Session]) -> Vec<Event> {
         let tick = |_| {
@@ -50,36 +53,29 @@ impl Dispatcher {
 fn the_coordinator_refines_for_old_workers_after_a_grace_and_says_so_once() {
     let mut dispatcher = resumed(&[3, 4, 5], &[3, 4]);
     dispatcher.pass(LEASE, &[]);
-    assert_eq!(
-        dispatcher.grant_to_coordinator(),
-        [],
-        "a run is left to draw a worker"
-    );
+    assert_eq!(dispatcher.take_here(), [], "a run is left to draw a worker");
 
     let new = dispatcher.join(1, Capability::Full);
     let old = dispatcher.join(2, Capability::FirstRelease);
     dispatcher.pass(LEASE, &[new, old]);
-    assert_eq!(dispatcher.grant_to_coordinator(), []);
+    assert_eq!(dispatcher.take_here(), []);
     dispatcher.table.leave(new).unwrap();
     dispatcher.pass(RECONNECTING - TICK, &[old]);
-    assert_eq!(dispatcher.grant_to_coordinator(), []);
+    assert_eq!(dispatcher.take_here(), []);
 
     dispatcher.pass(TICK, &[old]);
-    assert_eq!(tasks(dispatcher.grant_to_coordinator()), [refinement(4, 0)]);
-    assert_eq!(tasks(dispatcher.grant_to_coordinator()), [refinement(3, 0)]);
+    assert_eq!(dispatcher.take_here(), [refinement(4, 0)]);
+    assert_eq!(dispatcher.take_here(), [refinement(3, 0)]);
     assert_eq!(dispatcher.poll(), [REFINING_HERE]);
 }
 
 #[test]
 fn with_no_run_left_it_refines_alone_but_never_a_large_n() {
     let mut dispatcher = resumed(&[10_000, 10_001], &[10_000, 10_001]);
-    assert_eq!(dispatcher.grant_to_coordinator(), []);
+    assert_eq!(dispatcher.take_here(), []);
     dispatcher.pass(RECONNECTING, &[]);
-    assert_eq!(
-        tasks(dispatcher.grant_to_coordinator()),
-        [refinement(10_000, 0)]
-    );
-    assert_eq!(dispatcher.grant_to_coordinator(), []);
+    assert_eq!(dispatcher.take_here(), [refinement(10_000, 0)]);
+    assert_eq!(dispatcher.take_here(), []);
     let worker = dispatcher.join(1, Capability::Full);
     assert_eq!(
         tasks(dispatcher.grant(worker, 1).unwrap()),
@@ -92,11 +88,8 @@ fn on_a_costlier_problem_it_stops_at_a_smaller_n() {
     let jump = recipe(1).with_question(Question::new("jump:3".parse().unwrap()));
     let mut dispatcher = Dispatcher::new(resumed(&[500, 501], &[500, 501]).table, jump);
     dispatcher.pass(RECONNECTING, &[]);
-    assert_eq!(
-        tasks(dispatcher.grant_to_coordinator()),
-        [refinement(500, 0)]
-    );
-    assert_eq!(dispatcher.grant_to_coordinator(), []);
+    assert_eq!(dispatcher.take_here(), [refinement(500, 0)]);
+    assert_eq!(dispatcher.take_here(), []);
 }
 
 #[test]
@@ -132,7 +125,7 @@ fn a_freeze_costs_no_lease_but_silence_does() {
     let (worker, tasks) = ("w1".into(), 1);
     assert_eq!(
         dispatcher.pass(LEASE, &[]),
-        [Event::WentSilent(Expiry { worker, tasks })]
+        [Event::WentSilent { worker, tasks }]
     );
 }
 

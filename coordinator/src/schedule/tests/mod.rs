@@ -101,6 +101,10 @@ impl Cluster {
         task.cell.n()
     }
 
+    fn seconds_left(&self, method: MethodName) -> Option<f64> {
+        self.table.seconds_left(method, &Problem::default())
+    }
+
     fn lose_everyone(&mut self) {
         self.table.advance(2 * LEASE);
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::super::queue::Scope;
 use super::super::state::State;
 use super::*;
 use crate::campaign::TaskId;
@@ -184,7 +185,8 @@ impl World {
                 finished.extend(run.map(|run| run.with_kind(Refinement)));
             }
             Step::RefineHere if self.with_coordinator.is_empty() => {
-                self.with_coordinator = tasks(table.grant_to_coordinator(10_000));
+                let scope = Scope::of_coordinator(10_000);
+                self.with_coordinator = tasks(table.grant_to_coordinator(scope));
                 let is_fit = |task: &Task| task.kind == Refinement && task.cell.n() <= 10_000;
                 assert!(self.with_coordinator.iter().all(is_fit));
             }

@@ -104,9 +104,7 @@ fn each_kind_has_its_own_portions_and_its_own_share_of_the_time_left() {
     cluster.finish(slow_run, 100.0);
     cluster.finish(slow_run.with_kind(Refinement), 1.0 / 256.0);
     assert_eq!(
-        cluster
-            .table
-            .seconds_left(MethodName::Cma, &Problem::default()),
+        cluster.seconds_left(MethodName::Cma),
         Some(999.0 * (100.0 + 1.0 / 256.0))
     );
     for _ in 0..999 {
@@ -122,10 +120,7 @@ fn newtons_time_grows_a_little_faster_than_n_with_a_run_more_for_each_cell() {
     let mut cluster = Cluster::new(&[10_000, 1_000_000], 4);
     cluster.join(1);
     cluster.finish(run(10_000, 0), 1.0);
-    let left = cluster
-        .table
-        .seconds_left(MethodName::Newton, &Problem::default())
-        .unwrap();
+    let left = cluster.seconds_left(MethodName::Newton).unwrap();
     let growth = 100f64.powf(1.2);
     assert!((left - (4.0 + 5.0 * growth)).abs() < 1e-6, "{left}");
 }

@@ -99,7 +99,7 @@ fn a_worker_that_turns_up_again_clears_its_task() {
         cluster
             .greet(Session { epoch, ..session }, 1, &held)
             .unwrap();
-        assert!(!cluster.table.has_tasks_for(Capability::Full));
+        assert!(!cluster.table.has_tasks_within(Capability::Full.scope()));
     }
 }
 
@@ -150,17 +150,10 @@ fn a_grant_has_no_more_checkpoints_than_fit_in_a_message() {
 fn the_time_left_follows_the_timings_and_the_threads() {
     let mut cluster = Cluster::new(&[5, 10], 4);
     let session = cluster.join(2);
-    assert_eq!(
-        cluster
-            .table
-            .seconds_left(MethodName::Cma, &Problem::default()),
-        None
-    );
+    assert_eq!(cluster.seconds_left(MethodName::Cma), None);
     cluster.next_n(session);
     assert_eq!(
-        cluster
-            .table
-            .seconds_left(MethodName::Cma, &Problem::default()),
+        cluster.seconds_left(MethodName::Cma),
         Some((3.0 * 100.0 + 4.0 * 25.0) / 2.0)
     );
 }

@@ -4,19 +4,21 @@ use std::os::unix::fs::FileExt;
 
 use super::*;
 
-const PAGE_BYTES: u64 = 4096;
+const PAGE_BYTES: usize = 4096;
 
 fn file_of(dir: &TempDir) -> fs::File {
-    fs::OpenOptions::new()
-        .write(true)
-        .open(dir.path().join(STORE))
-        .unwrap()
+    let path = dir.path().join(STORE);
+    fs::File::options().write(true).open(path).unwrap()
+}
+
+fn wipe_page(dir: &TempDir, index: usize) {
+    let offset = (index * PAGE_BYTES) as u64;
+    file_of(dir).write_all_at(&[0; PAGE_BYTES], offset).unwrap();
 }
 
 #[test]
 fn a_flipped_bit_in_a_value_is_noticed() {
-    let (dir, store) = filled(5);
-    drop(store);
+    let (dir, _) = filled(5);
     let bytes = fs::read(dir.path().join(STORE)).unwrap();
     let at = bytes
         .windows(8)
@@ -28,49 +30,39 @@ fn a_flipped_bit_in_a_value_is_noticed() {
         Err(Error::Damaged { .. })
     ));
     salvage(&claim(&dir), |_| unreachable!()).unwrap();
-    assert_eq!(runs(&open(&dir).unwrap()).unwrap().len(), 4);
+    assert_eq!(runs_in(&dir).len(), 4);
 }
 
 #[test]
 fn a_wiped_page_loses_only_the_results_on_it() {
-    let (dir, store) = filled(100);
-    drop(store);
+    let (dir, _) = filled(100);
     let path = dir.path().join(STORE);
     let whole = fs::read(&path).unwrap();
-    for (index, page) in whole.chunks(PAGE_BYTES as usize).enumerate() {
+    for (index, page) in whole.chunks(PAGE_BYTES).enumerate() {
         fs::write(&path, &whole).unwrap();
-        file_of(&dir)
-            .write_all_at(&[0; PAGE_BYTES as usize], index as u64 * PAGE_BYTES)
-            .unwrap();
+        wipe_page(&dir, index);
         salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign)).unwrap();
         let on_page = page.windows(5).filter(|text| text == b"first").count();
-        assert!(
-            runs(&open(&dir).unwrap()).unwrap().len() >= 100 - on_page,
-            "page {index}"
-        );
+        assert!(runs_in(&dir).len() >= 100 - on_page, "page {index}");
     }
 }
 
 #[test]
 fn a_truncated_store_keeps_what_is_left() {
-    let (dir, store) = filled(5000);
-    drop(store);
+    let (dir, _) = filled(5000);
     let path = dir.path().join(STORE);
     file_of(&dir)
         .set_len(fs::metadata(&path).unwrap().len() / 2)
         .unwrap();
     assert!(matches!(open(&dir), Err(Error::Damaged { .. })));
     salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign)).unwrap();
-    assert!((2000..2600).contains(&runs(&open(&dir).unwrap()).unwrap().len()));
+    assert!((2000..2600).contains(&runs_in(&dir).len()));
 }
 
 #[test]
 fn the_results_tell_their_recipe_from_any_other() {
-    let (dir, store) = filled(10);
-    drop(store);
-    file_of(&dir)
-        .write_all_at(&[0; PAGE_BYTES as usize], PAGE_BYTES)
-        .unwrap();
+    let (dir, _) = filled(10);
+    wipe_page(&dir, 1);
     let salvaged = salvage(&claim(&dir), |results| {
         let admitted =
             [1, u64::MAX - 1, u64::MAX].map(|seed| results.admits(&header(seed).campaign.recipe));
@@ -78,22 +70,18 @@ fn the_results_tell_their_recipe_from_any_other() {
         Ok(header(2).campaign)
     });
     salvaged.unwrap();
-    assert!(
-        runs(&open(&dir).unwrap()).unwrap().is_empty(),
-        "none goes into another campaign"
-    );
+    assert!(runs_in(&dir).is_empty(), "none goes into another campaign");
 }
 
 #[test]
 fn a_salvage_keeps_a_refinement_only_with_its_run() {
     let (dir, store) = filled(3);
     let unfinished = task(Refinement, 2);
-    store
-        .commit([refinement(0), refinement(1), checkpoint(unfinished, 7)].iter())
-        .unwrap();
-    store
-        .read(|connection| connection.execute("UPDATE results SET checksum = 0 WHERE run = 1", []))
-        .unwrap();
+    commit(
+        &store,
+        &[refinement(0), refinement(1), checkpoint(unfinished, 7)],
+    );
+    execute(&store, "UPDATE results SET checksum = 0 WHERE run = 1");
     drop(store);
     salvage(&claim(&dir), |_| unreachable!()).unwrap();
     let run = |number| (task(Run, number), Entry::Run { runtime: Some(1.5) });
@@ -117,11 +105,9 @@ fn a_salvage_notices_damage_to_any_table_that_format_2_added() {
         "INSERT INTO refinement_failures VALUES (0, 0, 0, '')",
     ] {
         let (dir, store) = filled(2);
-        store.commit([refinement(0)].iter()).unwrap();
+        commit(&store, &[refinement(0)]);
         let whole = entries(&store);
-        store
-            .read(|connection| connection.execute_batch(damage))
-            .unwrap();
+        execute(&store, damage);
         drop(store);
         salvage(&claim(&dir), |_| unreachable!()).unwrap();
         assert_eq!(entries(&open(&dir).unwrap()), whole, "{damage}");

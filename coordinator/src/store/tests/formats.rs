@@ -10,16 +10,10 @@ fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn sql(store: &Store, statements: &str) {
-    store
-        .read(|connection| connection.execute_batch(statements))
-        .unwrap();
-}
-
 /// A store as the first release left it, with the results of so many runs out of 10,000.
 fn of_format_1(runs: u32) -> (TempDir, Store, Header) {
     let (dir, store) = filled(runs);
-    sql(
+    execute(
         &store,
         "DROP TABLE runtimes; DROP TABLE refinement_results; DROP TABLE refinement_checkpoints;
          DROP TABLE refinement_failures; DROP TABLE finished_in_format_1; PRAGMA user_version = 1",
@@ -80,10 +74,8 @@ fn a_question_keeps_its_bytes_and_has_none_of_the_first_tags() {
 fn every_method_can_be_drafted_stored_and_sent() {
     for &name in MethodName::ALL {
         let draft = Draft {
-            n: Some(vec![3]),
-            lambda: Some(vec![1]),
             method: Some(name),
-            ..Draft::default()
+            ..Draft::of_lists(&[3], &[1])
         };
         let recipe = draft.resolve(None).unwrap().recipe;
         assert_eq!(recipe.method.kind(), name);
@@ -95,9 +87,7 @@ fn every_method_can_be_drafted_stored_and_sent() {
 #[test]
 fn results_keep_their_bytes_and_checksums() {
     let (_dir, store) = filled(0);
-    store
-        .commit([result(2, "first"), refinement(2)].iter())
-        .unwrap();
+    commit(&store, &[result(2, "first"), refinement(2)]);
     let stored = |table: &str| {
         let query = format!("SELECT result, checksum FROM {table}");
         let read =
@@ -161,12 +151,12 @@ fn a_campaign_finished_in_format_1_needs_no_refinement_until_its_grid_changes() 
 #[test]
 fn a_migration_that_fails_midway_leaves_format_1_whole() {
     let (dir, mut store, header) = of_format_1(5);
-    sql(&store, "UPDATE results SET checksum = 0 WHERE run = 3");
+    execute(&store, "UPDATE results SET checksum = 0 WHERE run = 3");
     assert!(matches!(store.migrate(&header), Err(Error::Damaged { .. })));
     drop(store);
     let store = open(&dir).unwrap();
     assert_eq!((store.format, entries(&store).len()), (Format::V1, 5));
     drop(store);
     salvage(&claim(&dir), |_| unreachable!()).unwrap();
-    assert_eq!(runs(&open(&dir).unwrap()).unwrap(), [0, 1, 2, 4]);
+    assert_eq!(runs_in(&dir), [0, 1, 2, 4]);
 }

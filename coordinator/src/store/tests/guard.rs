@@ -6,7 +6,7 @@ use super::*;
 fn with_older_copy() -> (TempDir, Store, Vec<u8>) {
     let (dir, store) = filled(1);
     let older = fs::read(dir.path().join(STORE)).unwrap();
-    store.commit([result(1, ""), result(2, "")].iter()).unwrap();
+    commit(&store, &[result(1, ""), result(2, "")]);
     (dir, store, older)
 }
 
@@ -24,7 +24,7 @@ fn a_replaced_store_is_put_back_and_the_other_file_kept() {
     fs::write(dir.path().join("synced"), &older).unwrap();
     fs::rename(dir.path().join("synced"), dir.path().join(STORE)).unwrap();
     assert_noticed(store);
-    assert_eq!(runs(&open(&dir).unwrap()).unwrap(), [0, 1, 2]);
+    assert_eq!(runs_in(&dir), [0, 1, 2]);
     assert!(fs::read(dir.path().join("store.sqlite.replaced-1")).unwrap() == older);
     assert!(!dir.path().join("store.sqlite.replaced-2").exists());
 }
@@ -34,7 +34,7 @@ fn a_deleted_store_is_put_back_even_if_nothing_more_is_written() {
     let (dir, store, _) = with_older_copy();
     fs::remove_file(dir.path().join(STORE)).unwrap();
     drop(store);
-    assert_eq!(runs(&open(&dir).unwrap()).unwrap(), [0, 1, 2]);
+    assert_eq!(runs_in(&dir), [0, 1, 2]);
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn a_store_that_is_overwritten_in_place_is_written_no_more() {
     touch(&dir);
     assert_noticed(store);
     assert!(fs::read(&path).unwrap() == older);
-    assert_eq!(runs(&open(&dir).unwrap()).unwrap(), [0]);
+    assert_eq!(runs_in(&dir), [0]);
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn an_overwrite_in_the_middle_of_a_commit_is_found_by_the_next_audit() {
 fn a_store_that_is_only_touched_goes_on() {
     let (dir, store, _) = with_older_copy();
     touch(&dir);
-    store.commit([result(3, "")].iter()).unwrap();
+    commit(&store, &[result(3, "")]);
     assert_eq!(runs(&store).unwrap(), [0, 1, 2, 3]);
 }
 

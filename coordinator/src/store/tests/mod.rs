@@ -21,11 +21,9 @@ use crate::outcome::{Checkpoint, Finished, RunOutcome, TaskOutcome, samples};
 
 fn header(seed: u64) -> Header {
     let draft = Draft {
-        n: Some(vec![3]),
-        lambda: Some(vec![1 << 40]),
         runs: Some(10_000),
         seed: Some(seed),
-        ..Draft::default()
+        ..Draft::of_lists(&[3], &[1 << 40])
     };
     Header::new(draft.resolve(None).unwrap())
 }
@@ -90,10 +88,22 @@ fn filled(runs: u32) -> (TempDir, Store) {
     let dir = tempfile::tempdir().unwrap();
     Store::create(dir.path(), &header(u64::MAX)).unwrap();
     let store = open(&dir).unwrap();
-    store
-        .commit(Vec::from_iter((0..runs).rev().map(|run| result(run, "first"))).iter())
-        .unwrap();
+    let results = (0..runs).rev().map(|run| result(run, "first"));
+    commit(&store, &Vec::from_iter(results));
     (dir, store)
+}
+
+fn commit(store: &Store, changes: &[Change]) {
+    store.commit(changes.iter()).unwrap();
+}
+
+fn execute(store: &Store, statements: &str) {
+    let executed = store.read(|connection| connection.execute_batch(statements));
+    executed.unwrap();
+}
+
+fn runs_in(dir: &TempDir) -> Vec<u32> {
+    runs(&open(dir).unwrap()).unwrap()
 }
 
 fn runs(store: &Store) -> Result<Vec<u32>, Error> {
@@ -113,7 +123,7 @@ fn a_result_ends_its_task_whatever_comes_later() {
         let (_dir, store) = filled(0);
         let reason = || "it's; DROP TABLE results".to_owned();
         let aside = || Change::SetAside(task, reason());
-        store.commit([checkpoint(task, 1), aside()].iter()).unwrap();
+        commit(&store, &[checkpoint(task, 1), aside()]);
         let unfinished = [
             Entry::Checkpoint { evaluations: 1 },
             Entry::SetAside { reason: reason() },
@@ -121,9 +131,7 @@ fn a_result_ends_its_task_whatever_comes_later() {
         assert_eq!(entries(&store), unfinished.map(|entry| (task, entry)));
         let [first, second] =
             ["first", "second"].map(|worker| Change::Result(finished(task, worker)));
-        store
-            .commit([first, second, checkpoint(task, 2), aside()].iter())
-            .unwrap();
+        commit(&store, &[first, second, checkpoint(task, 2), aside()]);
         assert_eq!(entries(&store), [(task, done)]);
         let query =
             sql!(task.kind, "SELECT * FROM " @ "results WHERE (n, lambda, run) = (?, ?, ?)");
@@ -139,9 +147,10 @@ fn the_file_does_not_grow_with_events() {
     let (dir, store) = filled(1);
     let size_after = |evaluations: std::ops::Range<u64>| {
         evaluations.for_each(|count| {
-            store
-                .commit([checkpoint(task(Run, 1), count), result(0, "again")].iter())
-                .unwrap()
+            commit(
+                &store,
+                &[checkpoint(task(Run, 1), count), result(0, "again")],
+            )
         });
         fs::metadata(dir.path().join(STORE)).unwrap().len()
     };
@@ -153,7 +162,7 @@ fn a_snapshot_is_sorted_and_ignores_later_results() {
     let (_dir, store) = filled(2 * PAGE_ROWS);
     let grid = header(0).campaign.grid;
     let snapshot = Snapshot::take(&store, &grid).unwrap();
-    store.commit([result(9999, "late")].iter()).unwrap();
+    commit(&store, &[result(9999, "late")]);
     assert!(
         snapshot
             .runs()
@@ -180,7 +189,7 @@ fn a_frozen_predecessor_can_neither_lock_the_store_nor_take_its_journal() {
     let mut owner = claim(&dir);
     owner.displaced_another = true;
     let (successor, _) = Store::open(owner).unwrap();
-    successor.commit([result(3, "")].iter()).unwrap();
+    commit(&successor, &[result(3, "")]);
     drop(frozen);
     assert!(dir.path().join("store.sqlite-journal").exists());
     assert_eq!(runs(&successor).unwrap(), [0, 1, 2, 3]);
@@ -188,8 +197,7 @@ fn a_frozen_predecessor_can_neither_lock_the_store_nor_take_its_journal() {
 
 #[test]
 fn another_program_is_kept_out_only_where_there_are_locks() {
-    let (dir, store) = filled(1);
-    drop(store);
+    let (dir, _) = filled(1);
     let other = Connection::open(dir.path().join(STORE)).unwrap();
     other.execute_batch("BEGIN EXCLUSIVE").unwrap();
     assert!(matches!(open(&dir), Err(Error::StoreBusy(_))));
@@ -201,9 +209,7 @@ fn another_program_is_kept_out_only_where_there_are_locks() {
 #[test]
 fn a_later_format_is_refused_and_not_called_damaged() {
     let (dir, store) = filled(1);
-    store
-        .read(|connection| connection.pragma_update(None, "user_version", 4))
-        .unwrap();
+    execute(&store, "PRAGMA user_version = 4");
     drop(store);
     assert!(matches!(
         open(&dir),

@@ -39,14 +39,14 @@ fn a_crash_is_rolled_back_in_a_copy_only() {
 #[test]
 fn a_copy_of_a_store_in_use_has_its_results_and_takes_no_name() {
     let (dir, store) = filled(200);
-    store.commit([refinement(7)].iter()).unwrap();
+    commit(&store, &[refinement(7)]);
     let scratch = tempfile::tempdir().unwrap();
     let (copy, _) = Store::copy(dir.path(), scratch.path()).unwrap();
     assert_eq!(entries(&copy), entries(&store));
     assert_eq!(contents(scratch.path()), []);
 
-    copy.commit([result(200, "")].iter()).unwrap();
-    store.commit([result(201, "")].iter()).unwrap();
+    commit(&copy, &[result(200, "")]);
+    commit(&store, &[result(201, "")]);
     let last = |store| runs(store).unwrap().split_off(199);
     assert_eq!(
         (last(&copy), last(&store)),
