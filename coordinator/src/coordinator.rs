@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::export::{self, Findings, Requests};
 use crate::folder::{OwnerKind, dataset_dir};
 use crate::lock;
-use crate::opening::{self, Opened};
+use crate::opening;
 use crate::rpc::{self, Endpoint, Service};
 use crate::schedule::{Dispatcher, Phase, Timing};
 use crate::serve::{Checker, Driver, off_runtime};
@@ -147,11 +147,8 @@ impl Coordinator {
 
 impl Publisher {
     fn open(dir: PathBuf, draft: &Draft, timing: Timing) -> Result<Self, Error> {
-        let Opened {
-            store,
-            campaign,
-            table,
-        } = opening::open(&dir, draft, OwnerKind::Coordinator, timing.lease)?;
+        let (store, campaign, table) =
+            opening::open(&dir, draft, OwnerKind::Coordinator, timing.lease)?;
         let checker = Checker::new(campaign.recipe.clone());
         let driver =
             Driver::new(campaign, timing, store, table, checker).map_err(Error::file(&dir))?;

@@ -102,9 +102,6 @@ pub enum Error {
         "{} is in use by {owner}; stop that one first, or follow it with `mutopt status`", dir.display()
     )]
     InUse { dir: PathBuf, owner: String },
-    /// Never returned. It is kept for programs that name it.
-    #[error("{} is held by {owner}, which does not answer; resume or end that process", dir.display())]
-    Unresponsive { dir: PathBuf, owner: String },
     #[error(
         "another process has taken over {}, or the folder has gone; this one stops so as not to harm it", .0.display()
     )]
@@ -164,8 +161,7 @@ impl Error {
         match self {
             Self::File { cause, .. } => is_wrong_path(cause),
             Self::Dataset(error) => error.is_bad_input(),
-            Self::Unresponsive { .. }
-            | Self::Deposed(_)
+            Self::Deposed(_)
             | Self::Disk { .. }
             | Self::Damaged { .. }
             | Self::StoreBusy(_)

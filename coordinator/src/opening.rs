@@ -17,12 +17,6 @@ use crate::serve::restore;
 use crate::status::Status;
 use crate::store::{self, Header, Store};
 
-pub(crate) struct Opened {
-    pub(crate) store: Store,
-    pub(crate) campaign: Campaign,
-    pub(crate) table: LeaseTable,
-}
-
 /// What a draft would make of a folder.
 struct Plan {
     campaign: Campaign,
@@ -69,11 +63,7 @@ pub fn preview(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
 
 /// Stores or amends the campaign in `dir` without running it.
 pub fn record(dir: &Path, draft: &Draft) -> Result<Status, Error> {
-    let Opened {
-        store: _owned,
-        campaign,
-        table,
-    } = open(dir, draft, OwnerKind::Brief, Duration::ZERO)?;
+    let (_owned, campaign, table) = open(dir, draft, OwnerKind::Brief, Duration::ZERO)?;
     let status = Status::of(&campaign, &table);
     status.publish(dir)?;
     Ok(status)
@@ -100,7 +90,7 @@ pub(crate) fn open(
     draft: &Draft,
     kind: OwnerKind,
     lease: Duration,
-) -> Result<Opened, Error> {
+) -> Result<(Store, Campaign, LeaseTable), Error> {
     if !holds_campaign(dir) {
         check_new(dir, draft)?;
         fs::create_dir_all(dir).map_err(Error::file(dir))?;
@@ -118,11 +108,7 @@ pub(crate) fn open(
     let campaign = plan.campaign;
     let table = restore(&store, &campaign.grid, lease)?;
     mark_over(dir, table.is_over())?;
-    Ok(Opened {
-        store,
-        campaign,
-        table,
-    })
+    Ok((store, campaign, table))
 }
 
 fn plan(dir: &Path, draft: &Draft) -> Result<Plan, Error> {

@@ -89,15 +89,13 @@ mod tests {
     #[test]
     fn a_campaign_is_read_back_from_its_descriptions() {
         let draft = Draft {
-            n: Some(vec![3, 5]),
-            lambda: Some(vec![2]),
             seed: Some(u64::MAX),
             step_size: Some(0.1),
             generations: Some(9),
             problem: "jump:2".parse().ok(),
             start: "n/2".parse().ok(),
             target: "0.9n".parse().ok(),
-            ..Draft::default()
+            ..Draft::of_lists(&[3, 5], &[2])
         };
         let campaign = draft.resolve(None).unwrap();
         let clues = Campaign::clues_in(&campaign.to_string());

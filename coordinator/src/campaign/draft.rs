@@ -185,15 +185,23 @@ impl Draft {
 }
 
 #[cfg(test)]
+impl Draft {
+    /// The draft that names these lists, and nothing else.
+    pub(crate) fn of_lists(n: &[usize], lambda: &[u64]) -> Self {
+        Self {
+            n: Some(n.into()),
+            lambda: Some(lambda.into()),
+            ..Self::default()
+        }
+    }
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
 
     fn grid() -> Draft {
-        Draft {
-            n: Some(vec![3]),
-            lambda: Some(vec![1, 2]),
-            ..Draft::default()
-        }
+        Draft::of_lists(&[3], &[1, 2])
     }
 
     fn tuned() -> Campaign {
@@ -220,13 +228,8 @@ mod tests {
     #[test]
     fn only_newton_goes_past_ten_thousand_bits() {
         let large = |method| {
-            let n = Some(vec![3, 10_001]);
-            Draft {
-                n,
-                method,
-                ..grid()
-            }
-            .resolve(None)
+            let large = Draft::of_lists(&[3, 10_001], &[1, 2]);
+            Draft { method, ..large }.resolve(None)
         };
         assert!(large(None).is_err_and(|error| error.is_bad_input()));
         assert!(large(Some(MethodName::Newton)).is_ok());

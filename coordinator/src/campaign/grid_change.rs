@@ -191,10 +191,8 @@ mod tests {
     /// The summary, what leaves and the way back, from one grid of n, λ and runs to another.
     fn words(old: (&[usize], &[u64], u32), new: (&[usize], &[u64], u32)) -> [String; 3] {
         let [old, new] = [old, new].map(|(n, lambda, runs)| Draft {
-            n: Some(n.into()),
-            lambda: Some(lambda.into()),
             runs: Some(runs),
-            ..Draft::default()
+            ..Draft::of_lists(n, lambda)
         });
         let campaign = new.resolve(None).unwrap();
         let change = GridChange::of(&old.resolve(None).unwrap().grid, &campaign).unwrap();

@@ -165,6 +165,9 @@ impl Claimant {
 
 #[cfg(test)]
 mod tests {
+    use tempfile::TempDir;
+
+    use super::OwnerKind::{Brief, Coordinator};
     use super::*;
 
     fn plant(dir: &Path, count: u64, adjust: impl FnOnce(&mut ProcessId)) {
@@ -174,15 +177,15 @@ mod tests {
         fs::write(dir.join(OWNER), format!("{line}\n{count}\n")).unwrap();
     }
 
-    fn attempt(dir: &Path, kind: OwnerKind) -> Claim {
-        Claimant::new(dir, kind).attempt().unwrap()
+    fn attempt(dir: &TempDir, kind: OwnerKind) -> Claim {
+        Claimant::new(dir.path(), kind).attempt().unwrap()
     }
 
     #[test]
     fn a_dead_owner_on_this_host_is_replaced_at_the_first_attempt() {
         let dir = tempfile::tempdir().unwrap();
         plant(dir.path(), 0, |_| ());
-        let attempt = attempt(dir.path(), OwnerKind::Brief);
+        let attempt = attempt(&dir, Brief);
         assert!(matches!(attempt, Claim::Won(owner) if !owner.displaced_another));
     }
 
@@ -190,30 +193,18 @@ mod tests {
     fn an_owner_that_could_not_lock_its_file_is_not_taken_for_dead() {
         let dir = tempfile::tempdir().unwrap();
         plant(dir.path(), 0, |process| process.unlocked = true);
-        assert!(matches!(
-            attempt(dir.path(), OwnerKind::Coordinator),
-            Claim::Unsure(_)
-        ));
+        assert!(matches!(attempt(&dir, Coordinator), Claim::Unsure(_)));
     }
 
     #[test]
     fn only_a_coordinator_believes_in_a_reboot() {
         let dir = tempfile::tempdir().unwrap();
         plant(dir.path(), 0, |process| process.boot = "earlier".into());
-        assert!(matches!(
-            attempt(dir.path(), OwnerKind::Coordinator),
-            Claim::Unsure(_)
-        ));
+        assert!(matches!(attempt(&dir, Coordinator), Claim::Unsure(_)));
         let file = fs::File::open(dir.path().join(OWNER)).unwrap();
         file.set_modified(std::time::UNIX_EPOCH).unwrap();
-        assert!(matches!(
-            attempt(dir.path(), OwnerKind::Brief),
-            Claim::Unsure(_)
-        ));
-        assert!(matches!(
-            attempt(dir.path(), OwnerKind::Coordinator),
-            Claim::Won(_)
-        ));
+        assert!(matches!(attempt(&dir, Brief), Claim::Unsure(_)));
+        assert!(matches!(attempt(&dir, Coordinator), Claim::Won(_)));
     }
 
     #[test]

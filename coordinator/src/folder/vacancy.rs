@@ -101,11 +101,7 @@ mod tests {
     #[test]
     fn the_status_of_a_campaign_whose_store_is_gone_may_stay() {
         let dir = tempfile::tempdir().unwrap();
-        let draft = crate::Draft {
-            n: Some(vec![3]),
-            lambda: Some(vec![1]),
-            ..Default::default()
-        };
+        let draft = crate::Draft::of_lists(&[3], &[1]);
         crate::record(dir.path(), &draft).unwrap();
         fs::remove_file(dir.path().join(STORE)).unwrap();
         assert!(dir.path().join(STATUS).exists());

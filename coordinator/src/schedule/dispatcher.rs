@@ -7,6 +7,7 @@ use mutopt_proto::{Recipe, Task, TaskKind};
 use super::event::Event;
 use super::granting::Lease;
 use super::max_n_refined_here;
+use super::queue::Scope;
 use super::roster::{Capability, Session, Stale, WorkerInfo};
 use super::table::LeaseTable;
 
@@ -55,7 +56,8 @@ pub(crate) enum Phase {
 pub(crate) struct Dispatcher {
     pub(crate) table: LeaseTable,
     recipe: Recipe,
-    max_n_refined_here: usize,
+    /// What the coordinator may refine itself.
+    own_scope: Scope,
     phase: Phase,
     /// No task is leased before this time.
     grants_from: Duration,
@@ -77,7 +79,7 @@ impl Dispatcher {
             grants_from: table.now,
             last_capable: table.now,
             table,
-            max_n_refined_here: max_n_refined_here(&recipe.question),
+            own_scope: Scope::of_coordinator(max_n_refined_here(&recipe.question)),
             recipe,
             events: Vec::new(),
             has_refined_here: false,
@@ -131,10 +133,10 @@ impl Dispatcher {
             return Vec::new();
         }
         if !std::mem::replace(&mut self.has_refined_here, true) {
-            let max_n = self.max_n_refined_here;
+            let max_n = self.own_scope.max_n;
             self.events.push(Event::RefiningHere { max_n });
         }
-        self.table.grant_to_coordinator(self.max_n_refined_here)
+        self.table.grant_to_coordinator(self.own_scope)
     }
 
     /// A result failed its check. The worker is more likely at fault than the task, so it goes and
@@ -148,8 +150,7 @@ impl Dispatcher {
     /// since it could not have heard any worker.
     pub(crate) fn tick(&mut self, elapsed: Duration) {
         let expired = self.table.advance(elapsed.min(TICK + TICK / 2));
-        self.events
-            .extend(expired.into_iter().map(Event::WentSilent));
+        self.events.extend(expired);
         if self.lacks_capable_workers()
             && self.table.has_workers(Capability::FirstRelease)
             && self.table.has_large_tasks()
@@ -173,7 +174,7 @@ impl Dispatcher {
 
     /// Whether an idle worker of this capability might get a task now.
     pub(crate) fn has_tasks_for(&self, capability: Capability) -> bool {
-        self.is_granting() && self.table.has_tasks_for(capability)
+        self.is_granting() && self.table.has_tasks_within(capability.scope())
     }
 
     /// Whether the coordinator should refine. It does so only if the campaign might otherwise never
@@ -184,9 +185,7 @@ impl Dispatcher {
         self.is_granting()
             && self.lacks_capable_workers()
             && is_needed
-            && self
-                .table
-                .has_tasks_for_coordinator(self.max_n_refined_here)
+            && self.table.has_tasks_within(self.own_scope)
     }
 
     fn is_granting(&self) -> bool {

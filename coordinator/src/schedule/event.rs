@@ -9,18 +9,10 @@ pub(crate) enum Event {
     SetAside(Task, String),
     /// A task that was set aside is in work again, since its worker has turned up with it.
     Reinstated(Task),
-    WentSilent(Expiry),
+    /// A worker's lease ran out while it held so many tasks.
+    WentSilent { worker: String, tasks: usize },
     /// The coordinator has begun to compute refinements itself. This comes once at most.
-    RefiningHere {
-        max_n: usize,
-    },
+    RefiningHere { max_n: usize },
     /// Tasks wait that are too large for every worker. This comes once at most.
     WorkersTooOld,
-}
-
-/// What a worker held when its lease ran out.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Expiry {
-    pub(crate) worker: String,
-    pub(crate) tasks: usize,
 }

@@ -56,7 +56,7 @@ impl Capability {
 }
 
 impl Scope {
-    fn of_coordinator(max_n: usize) -> Self {
+    pub(super) fn of_coordinator(max_n: usize) -> Self {
         Self {
             kinds: &[TaskKind::Refinement],
             max_n,
@@ -87,9 +87,9 @@ impl LeaseTable {
         Ok(grant.leases)
     }
 
-    /// Takes one thread's portion of the refinements up to `max_n`, for the coordinator to compute itself.
-    pub(super) fn grant_to_coordinator(&mut self, max_n: usize) -> Vec<Lease> {
-        let (mut grant, scope) = (Grant::default(), Scope::of_coordinator(max_n));
+    /// Takes one thread's portion of the refinements in `scope`, for the coordinator to compute itself.
+    pub(super) fn grant_to_coordinator(&mut self, scope: Scope) -> Vec<Lease> {
+        let mut grant = Grant::default();
         if let Some(id) = self.first_trial(scope) {
             self.add(&mut grant, id, State::WithCoordinator);
         } else if let Some(series) = self.queue.first_open(scope) {
@@ -104,14 +104,6 @@ impl LeaseTable {
         grant.leases
     }
 
-    pub(super) fn has_tasks_for(&self, capability: Capability) -> bool {
-        self.has_tasks_within(capability.scope())
-    }
-
-    pub(super) fn has_tasks_for_coordinator(&self, max_n: usize) -> bool {
-        self.has_tasks_within(Scope::of_coordinator(max_n))
-    }
-
     /// Whether a task waits that only a worker of this release can take.
     pub(super) fn has_large_tasks(&self) -> bool {
         let is_large = |n| n > FIRST_RELEASE_MAX_N;
@@ -123,7 +115,7 @@ impl LeaseTable {
                 .any(|&id| is_large(self.task(id).cell.n()))
     }
 
-    fn has_tasks_within(&self, scope: Scope) -> bool {
+    pub(super) fn has_tasks_within(&self, scope: Scope) -> bool {
         self.queue.first_open(scope).is_some() || self.first_trial(scope).is_some()
     }
 

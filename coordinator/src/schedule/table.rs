@@ -20,7 +20,7 @@ use mutopt_core::{MethodName, Problem};
 use mutopt_proto::{Task, TaskKind};
 
 use super::cells::CellRuns;
-use super::event::{Event, Expiry};
+use super::event::Event;
 use super::pace::seconds_for;
 use super::queue::Queue;
 use super::roster::{Capability, Holder, Roster, Session, Stale, WorkerId, WorkerInfo};
@@ -187,7 +187,7 @@ impl LeaseTable {
     }
 
     /// Lets time pass, and ends the sessions of the workers that have been silent for too long.
-    pub(super) fn advance(&mut self, elapsed: Duration) -> Vec<Expiry> {
+    pub(super) fn advance(&mut self, elapsed: Duration) -> Vec<Event> {
         self.now += elapsed;
         let overdue = self.roster.overdue(self.now);
         let expire = |seat| {
@@ -195,7 +195,7 @@ impl LeaseTable {
             let reason = format!("worker {} went silent", self.roster[seat].info.name);
             held.iter().for_each(|&id| self.lose(id, &reason));
             let (worker, tasks) = (self.dismiss(seat).name, held.len());
-            Expiry { worker, tasks }
+            Event::WentSilent { worker, tasks }
         };
         overdue.into_iter().map(expire).collect()
     }

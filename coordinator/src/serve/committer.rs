@@ -8,9 +8,6 @@ use tokio::sync::oneshot;
 use crate::error::Error;
 use crate::store::{Change, Store};
 
-/// The changes were not stored, and the campaign is stopping.
-pub(super) struct NotStored;
-
 type Batch = (Vec<Change>, oneshot::Sender<()>);
 
 pub(super) struct Committer(mpsc::Sender<Batch>);
@@ -24,11 +21,9 @@ impl Committer {
         (Self(sender), Inbox(receiver))
     }
 
-    /// Queues the changes at once, after all earlier ones. The future tells when they are durable.
-    pub(super) fn commit(
-        &self,
-        changes: Vec<Change>,
-    ) -> impl Future<Output = Result<(), NotStored>> + use<> {
+    /// Queues the changes at once, after all earlier ones. The receiver tells when they are durable,
+    /// and fails if they were not stored and the campaign is stopping.
+    pub(super) fn commit(&self, changes: Vec<Change>) -> oneshot::Receiver<()> {
         let (durable, is_durable) = oneshot::channel();
         if changes.is_empty() {
             let _ = durable.send(());
@@ -36,7 +31,7 @@ impl Committer {
             // If the thread has ended, `durable` is dropped, and the caller sees that as a failure.
             let _ = self.0.send((changes, durable));
         }
-        async { is_durable.await.map_err(|_| NotStored) }
+        is_durable
     }
 }
 

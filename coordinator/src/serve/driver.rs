@@ -8,7 +8,7 @@ use tokio::sync::{Notify, watch};
 use tokio::time::{Instant, sleep};
 
 use super::check::{Checker, Rejection};
-use super::committer::{Committer, NotStored};
+use super::committer::Committer;
 use super::limiter::CheckLimiter;
 use crate::campaign::Campaign;
 use crate::error::Error;
@@ -22,7 +22,7 @@ pub(crate) struct Driver {
     pub(crate) campaign: Campaign,
     pub(crate) timing: Timing,
     pub(crate) store: Arc<Store>,
-    pub(super) committer: Committer,
+    committer: Committer,
     pub(super) checker: Checker,
     pub(super) limiter: Arc<CheckLimiter>,
     /// Wakes the workers that wait for a task, when one may be free. One for each capability.
@@ -47,12 +47,6 @@ pub(crate) enum Refusal {
 impl From<Stale> for Refusal {
     fn from(_: Stale) -> Self {
         Self::Stale
-    }
-}
-
-impl From<NotStored> for Refusal {
-    fn from(_: NotStored) -> Self {
-        Self::Stopping
     }
 }
 
@@ -100,10 +94,8 @@ impl Driver {
         let answer = call(&mut dispatcher);
         let events = dispatcher.poll();
         // Queued under the lock, so that the store gets them in their order.
-        drop(
-            self.committer
-                .commit(events.iter().filter_map(change_for).collect()),
-        );
+        let changes = events.iter().filter_map(change_for).collect();
+        drop(self.committer.commit(changes));
         let phase = dispatcher.phase();
         self.phase
             .send_if_modified(|last| std::mem::replace(last, phase) != phase);
@@ -167,6 +159,12 @@ impl Driver {
         lock(&self.failure).take().unwrap_or(Error::Stopped)
     }
 
+    /// Makes changes durable.
+    pub(super) async fn commit(&self, changes: Vec<Change>) -> Result<(), Refusal> {
+        let durable = self.committer.commit(changes).await;
+        durable.map_err(|_| Refusal::Stopping)
+    }
+
     /// What the run found that a refinement starts from. The campaign stops if that is unreadable.
     pub(super) fn read_start(&self, refinement: Task) -> Result<Minimum, Refusal> {
         self.store.start_of(refinement).map_err(|error| {
@@ -203,7 +201,7 @@ fn change_for(event: &Event) -> Option<Change> {
     match event {
         Event::SetAside(task, reason) => Some(Change::SetAside(*task, reason.clone())),
         Event::Reinstated(task) => Some(Change::Reinstate(*task)),
-        Event::WentSilent(_) | Event::RefiningHere { .. } | Event::WorkersTooOld => None,
+        Event::WentSilent { .. } | Event::RefiningHere { .. } | Event::WorkersTooOld => None,
     }
 }
 
@@ -215,8 +213,7 @@ fn log(event: &Event) {
         Event::Reinstated(task) => {
             tracing::info!("{task} is no longer set aside, since its worker is back");
         }
-        Event::WentSilent(expiry) => {
-            let (worker, tasks) = (&expiry.worker, expiry.tasks);
+        Event::WentSilent { worker, tasks } => {
             tracing::warn!("worker {worker} went silent; tasks taken back: {tasks}");
         }
         Event::RefiningHere { max_n } => {

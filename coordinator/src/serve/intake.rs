@@ -73,8 +73,7 @@ impl Driver {
             )
         };
         let summaries: Vec<_> = results.iter().map(summary).collect();
-        self.committer
-            .commit(results.into_iter().map(Change::Result).collect())
+        self.commit(results.into_iter().map(Change::Result).collect())
             .await?;
         self.update(|dispatcher| {
             for (task, runtime, seconds) in summaries {
@@ -103,7 +102,7 @@ impl Driver {
             checkpoints.into_iter().filter_map(advancing).unzip()
         })
         .await;
-        self.committer.commit(changes).await?;
+        self.commit(changes).await?;
         self.update(|dispatcher| {
             for (task, evaluations) in progress {
                 dispatcher.table.progress(task, evaluations);

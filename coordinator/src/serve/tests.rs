@@ -41,11 +41,9 @@ impl Bench {
 
     fn with(timing: Timing) -> Self {
         let draft = Draft {
-            n: Some(vec![SMALL, LARGE]),
-            lambda: Some(vec![1, 2, 3]),
             runs: Some(1),
             method: Some(MethodName::Newton),
-            ..Draft::default()
+            ..Draft::of_lists(&[SMALL, LARGE], &[1, 2, 3])
         };
         let (campaign, dir) = (draft.resolve(None).unwrap(), tempfile::tempdir().unwrap());
         Store::create(dir.path(), &Header::new(campaign.clone())).unwrap();

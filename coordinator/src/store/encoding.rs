@@ -64,8 +64,10 @@ struct KeyV1 {
     run: u32,
 }
 
+/// The first fields of every result. Those of a [`RunV1`] or a [`RefinementV1`] follow in the same
+/// blob, and each of the two messages skips the other's fields.
 #[derive(Message)]
-struct RunV1 {
+struct MinimumV1 {
     #[prost(message, optional, tag = "1")]
     key: Option<KeyV1>,
     #[prost(uint32, repeated, tag = "2")]
@@ -78,6 +80,10 @@ struct RunV1 {
     evaluations: u64,
     #[prost(string, tag = "6")]
     stop_reason: String,
+}
+
+#[derive(Message)]
+struct RunV1 {
     #[prost(uint64, repeated, tag = "7")]
     trace_evaluations: Vec<u64>,
     #[prost(double, repeated, tag = "8")]
@@ -88,18 +94,6 @@ struct RunV1 {
 
 #[derive(Message)]
 struct RefinementV1 {
-    #[prost(message, optional, tag = "1")]
-    key: Option<KeyV1>,
-    #[prost(uint32, repeated, tag = "2")]
-    strengths: Vec<u32>,
-    #[prost(double, repeated, tag = "3")]
-    probabilities: Vec<f64>,
-    #[prost(double, tag = "4")]
-    expectation: f64,
-    #[prost(uint64, tag = "5")]
-    evaluations: u64,
-    #[prost(string, tag = "6")]
-    stop_reason: String,
     #[prost(message, optional, tag = "7")]
     optimality: Option<OptimalityV1>,
     #[prost(message, optional, tag = "8")]
@@ -176,22 +170,12 @@ fn decode_search(RecipeV1 { seed, method }: RecipeV1) -> Option<Recipe> {
 }
 
 pub(super) fn encode_result(finished: &Finished) -> Vec<u8> {
-    let (key, seconds) = (Some(KeyV1::of(finished.task)), finished.seconds);
-    let minimum = finished.outcome.minimum();
-    let support = minimum.distribution.support().iter();
-    let (strengths, probabilities) = support.map(|&(k, p)| (k as u32, p)).unzip();
-    let (expectation, evaluations) = (minimum.expectation, minimum.evaluations);
-    let stop_reason = minimum.stop_reason.as_str().to_owned();
-    match &finished.outcome {
+    let first = MinimumV1::of(finished.task, finished.outcome.minimum());
+    let seconds = finished.seconds;
+    let rest = match &finished.outcome {
         TaskOutcome::Run(run) => {
             let (trace_evaluations, trace_expectations) = run.trace.iter().copied().unzip();
             let run = RunV1 {
-                key,
-                strengths,
-                probabilities,
-                expectation,
-                evaluations,
-                stop_reason,
                 trace_evaluations,
                 trace_expectations,
                 seconds,
@@ -200,52 +184,45 @@ pub(super) fn encode_result(finished: &Finished) -> Vec<u8> {
         }
         TaskOutcome::Refinement(refinement) => {
             let refinement = RefinementV1 {
-                key,
-                strengths,
-                probabilities,
-                expectation,
-                evaluations,
-                stop_reason,
                 optimality: Some(refinement.optimality.into()),
                 run_optimality: refinement.run_optimality.map(Into::into),
                 seconds,
             };
             refinement.encode_to_vec()
         }
-    }
+    };
+    [first.encode_to_vec(), rest].concat()
 }
 
 /// The outcome of the given run, and the seconds that it took.
 pub(super) fn decode_run(task: Task, bytes: &[u8]) -> Option<(RunOutcome, f64)> {
-    let run = RunV1::decode(bytes)
-        .ok()
-        .filter(|run| run.key == Some(KeyV1::of(task)))?;
-    let minimum = Minimum {
-        distribution: distribution(task, run.strengths, run.probabilities)?,
-        expectation: run.expectation,
-        evaluations: run.evaluations,
-        stop_reason: run.stop_reason.parse().ok()?,
-    };
+    let (minimum, run) = (decode_minimum(task, bytes)?, RunV1::decode(bytes).ok()?);
     let trace = std::iter::zip(run.trace_evaluations, run.trace_expectations).collect();
     Some((RunOutcome { minimum, trace }, run.seconds))
 }
 
 /// The outcome of the given refinement, and the seconds that it took.
 pub(super) fn decode_refinement(task: Task, bytes: &[u8]) -> Option<(RefinementOutcome, f64)> {
-    let stored = RefinementV1::decode(bytes)
-        .ok()
-        .filter(|stored| stored.key == Some(KeyV1::of(task)))?;
+    let stored = RefinementV1::decode(bytes).ok()?;
     let outcome = RefinementOutcome {
-        minimum: Minimum {
-            distribution: distribution(task, stored.strengths, stored.probabilities)?,
-            expectation: stored.expectation,
-            evaluations: stored.evaluations,
-            stop_reason: stored.stop_reason.parse().ok()?,
-        },
+        minimum: decode_minimum(task, bytes)?,
         optimality: stored.optimality?.into(),
         run_optimality: stored.run_optimality.map(Into::into),
     };
     Some((outcome, stored.seconds))
+}
+
+fn decode_minimum(task: Task, bytes: &[u8]) -> Option<Minimum> {
+    let stored = MinimumV1::decode(bytes).ok();
+    let stored = stored.filter(|stored| stored.key == Some(KeyV1::of(task)))?;
+    let strengths = stored.strengths.into_iter().map(|k| k as usize);
+    let support = strengths.zip(stored.probabilities);
+    Some(Minimum {
+        distribution: Distribution::from_probabilities(task.cell.n(), support).ok()?,
+        expectation: stored.expectation,
+        evaluations: stored.evaluations,
+        stop_reason: stored.stop_reason.parse().ok()?,
+    })
 }
 
 /// The error for a value that no release can have stored.
@@ -253,9 +230,19 @@ pub(super) fn invalid(cause: String) -> rusqlite::Error {
     rusqlite::Error::FromSqlConversionFailure(0, Type::Blob, cause.into())
 }
 
-fn distribution(task: Task, strengths: Vec<u32>, probabilities: Vec<f64>) -> Option<Distribution> {
-    let strengths = strengths.into_iter().map(|k| k as usize);
-    Distribution::from_probabilities(task.cell.n(), strengths.zip(probabilities)).ok()
+impl MinimumV1 {
+    fn of(task: Task, minimum: &Minimum) -> Self {
+        let support = minimum.distribution.support().iter();
+        let (strengths, probabilities) = support.map(|&(k, p)| (k as u32, p)).unzip();
+        Self {
+            key: Some(KeyV1::of(task)),
+            strengths,
+            probabilities,
+            expectation: minimum.expectation,
+            evaluations: minimum.evaluations,
+            stop_reason: minimum.stop_reason.as_str().to_owned(),
+        }
+    }
 }
 
 impl KeyV1 {
