@@ -1,8 +1,6 @@
 //! Between messages and core's types. Whatever comes off the wire goes through a checked
 //! constructor.
 
-use std::fmt;
-
 use mutopt_core::{Assessment, Cell, CmaSettings, Distribution, Method, MethodName};
 use mutopt_core::{Outcome, Refined};
 
@@ -42,12 +40,6 @@ impl Task {
     /// The task's cell.
     pub fn cell(self) -> Result<Cell, Malformed> {
         Ok(Cell::new(self.n as usize, self.lambda)?)
-    }
-}
-
-impl fmt::Display for Task {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "n = {}, λ = {}, run {}", self.n, self.lambda, self.run)
     }
 }
 
@@ -108,11 +100,6 @@ impl RunResult {
         distribution(self.task, &self.strengths, &self.probabilities)
     }
 
-    /// Pairs of a strength and its probability.
-    pub fn support(&self) -> impl Iterator<Item = (usize, f64)> {
-        pairs(&self.strengths, &self.probabilities)
-    }
-
     /// Pairs of an evaluation and the best expectation up to it.
     pub fn trace(&self) -> impl Iterator<Item = (u64, f64)> {
         let evaluations = self.trace_evaluations.iter().copied();
@@ -168,11 +155,6 @@ fn columns(distribution: &Distribution) -> (Vec<u32>, Vec<f64>) {
     support.map(|&(k, p)| (k as u32, p)).unzip()
 }
 
-fn pairs(strengths: &[u32], probabilities: &[f64]) -> impl Iterator<Item = (usize, f64)> {
-    let strengths = strengths.iter().map(|&k| k as usize);
-    strengths.zip(probabilities.iter().copied())
-}
-
 fn distribution(
     task: Option<Task>,
     strengths: &[u32],
@@ -185,10 +167,9 @@ fn distribution(
             probabilities: probabilities.len(),
         });
     }
-    Ok(Distribution::from_probabilities(
-        n,
-        pairs(strengths, probabilities),
-    )?)
+    let strengths = strengths.iter().map(|&k| k as usize);
+    let support = strengths.zip(probabilities.iter().copied());
+    Ok(Distribution::from_probabilities(n, support)?)
 }
 
 #[cfg(test)]

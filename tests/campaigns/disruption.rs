@@ -231,7 +231,8 @@ fn a_task_that_keeps_killing_workers_is_set_aside_and_can_be_retried() {
     for death in 1..=4 {
         let mut victim = Peer::new(&lab);
         victim.greeting.name = format!("victim-{death}");
-        assert_eq!(victim.take_task().to_string(), "n = 5, λ = 1, run 0");
+        let task = victim.take_task();
+        assert_eq!((task.n, task.lambda, task.run), (5, 1, 0));
         coordinator.wait_for_log(&format!("victim-{death} went silent; tasks taken back: 1"));
     }
     lab.worker("survivor").ends_with(0);
