@@ -35,10 +35,9 @@ impl fmt::Display for Shortest {
     }
 }
 
-/// A value that fills one column.
-pub(crate) trait Field: Sized {
+/// A value that fills one column. `str::parse` reads it back.
+pub(crate) trait Field {
     fn append_to(&self, line: &mut Vec<u8>);
-    fn parse(text: &str) -> Option<Self>;
 }
 
 macro_rules! integer_fields {
@@ -46,10 +45,6 @@ macro_rules! integer_fields {
         impl Field for $integer {
             fn append_to(&self, line: &mut Vec<u8>) {
                 line.extend_from_slice(itoa::Buffer::new().format(*self).as_bytes());
-            }
-
-            fn parse(text: &str) -> Option<Self> {
-                text.parse().ok()
             }
         }
     )*};
@@ -60,19 +55,11 @@ impl Field for f64 {
     fn append_to(&self, line: &mut Vec<u8>) {
         Shortest(*self).spell(|text| line.extend_from_slice(text.as_bytes()));
     }
-
-    fn parse(text: &str) -> Option<Self> {
-        text.parse().ok()
-    }
 }
 
 impl Field for bool {
     fn append_to(&self, line: &mut Vec<u8>) {
         line.extend_from_slice(if *self { b"true" } else { b"false" });
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        text.parse().ok()
     }
 }
 
@@ -87,10 +74,6 @@ impl Field for String {
         } else {
             line.extend_from_slice(text.as_bytes());
         }
-    }
-
-    fn parse(text: &str) -> Option<Self> {
-        Some(text.to_owned())
     }
 }
 

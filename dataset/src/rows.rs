@@ -1,5 +1,7 @@
 //! One type for each CSV file. A field's name is its column's name.
 
+use std::str::FromStr;
+
 use csv::StringRecord;
 
 use crate::column::Column;
@@ -30,6 +32,10 @@ pub(crate) trait Encoding: Sized {
     fn append_to(&self, line: &mut Vec<u8>);
     /// Fails with the name of the first bad column.
     fn parse(record: &StringRecord) -> Result<Self, &'static str>;
+}
+
+fn parsed<T: FromStr>(field: Option<&str>, column: &'static str) -> Result<T, &'static str> {
+    field.and_then(|text| text.parse().ok()).ok_or(column)
 }
 
 macro_rules! rows {
@@ -93,9 +99,9 @@ macro_rules! rows {
                 fn parse(record: &StringRecord) -> Result<Self, &'static str> {
                     let mut fields = record.iter();
                     Ok(Self {
-                        n: fields.next().and_then(Field::parse).ok_or("n")?,
-                        lambda: fields.next().and_then(Field::parse).ok_or("lambda")?,
-                        $($field: fields.next().and_then(Field::parse).ok_or(stringify!($field))?,)*
+                        n: parsed(fields.next(), "n")?,
+                        lambda: parsed(fields.next(), "lambda")?,
+                        $($field: parsed(fields.next(), stringify!($field))?,)*
                     })
                 }
             }

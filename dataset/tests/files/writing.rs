@@ -119,6 +119,21 @@ fn holes_are_listed_and_runs_outside_the_grid_fill_none() {
 }
 
 #[test]
+fn a_manifest_names_no_run_that_its_dataset_lacks() {
+    let listed = |runs, present: &[u32]| {
+        let dir = tempdir().unwrap();
+        let mut writer = Writer::create(dir.path(), campaign(&[3], &[1, 2], runs)).unwrap();
+        for &index in present {
+            writer.write(&run(3, 1, index, true)).unwrap();
+        }
+        Vec::from_iter(writer.finish([]).unwrap().runs().map(|(.., run)| run))
+    };
+    assert_eq!(listed(6, &[1, 2, 5]), [1, 2, 5]);
+    let evens = |end| Vec::from_iter((0..end).step_by(2));
+    assert_eq!(listed(3000, &evens(3000)), evens(2000));
+}
+
+#[test]
 fn the_manifest_of_a_huge_unfinished_campaign_stays_small() {
     let dir = tempdir().unwrap();
     let sizes: Vec<usize> = (1..=2000).collect();
