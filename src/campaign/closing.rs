@@ -11,7 +11,6 @@ use mutopt_core::{Cell, Question};
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
-use super::progress::ProgressLine;
 use crate::failure::Failure;
 use crate::output::{Value, aligned, print};
 use crate::process::{Stop, ThreadArgs};
@@ -33,38 +32,22 @@ pub(crate) struct Conclusion {
 
 impl Conclusion {
     pub(crate) async fn announce(self, stop: &Stop) -> Result<(), Failure> {
-        let Self {
-            question,
-            status,
-            findings,
-            tables,
-        } = self;
         let printed = tokio::select! {
-            printed = spawn_blocking(move || print(&tables)) => printed.map_err(Failure::other)?,
+            printed = spawn_blocking(move || print(&self.tables)) => printed.map_err(Failure::other)?,
             () = async { stop.requested().await; sleep(LAST_CHANCE).await } => {
                 tracing::warn!("nothing was reading the table of runtimes; summary.csv has them");
                 Ok(())
             }
         };
-        if let Some(note) = shortfall(&findings, &question) {
+        if let Some(note) = shortfall(&self.findings, &self.question) {
             tracing::info!("{note}");
         }
-        if let Some(advice) = unconverged(&findings) {
+        if let Some(advice) = unconverged(&self.findings) {
             tracing::warn!("{advice}");
         }
-        set_aside(&status, &findings).map_or(printed, |message| Err(Failure::other(message)))
+        let lack = set_aside(&self.status, &self.findings);
+        lack.map_or(printed, |message| Err(Failure::other(message)))
     }
-}
-
-/// Serves the campaign, with progress, until it has ended or `stop` completes.
-pub(crate) async fn conduct(
-    coordinator: &Coordinator,
-    stop: impl Future<Output = ()>,
-) -> Result<Findings, Error> {
-    let progress = ProgressLine::show(coordinator.watch());
-    let outcome = coordinator.conduct(stop).await;
-    progress.finish().await;
-    outcome
 }
 
 /// Writes the report of a campaign that has ended. `pool` is the one to start for that, if the

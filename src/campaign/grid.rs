@@ -1,6 +1,7 @@
 //! The GRID flags, which are also the keys of a campaign file. One table defines both.
 
 use std::collections::BTreeMap;
+use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgMatches, Command};
@@ -65,13 +66,7 @@ pub(super) static KEYS: [Key; 9] = [
         value_name: "METHOD",
         help: "The runs' optimiser: the paper's sep-CMA-ES, or the far faster Newton's method [default: cma]",
         values: Values::OneOf(|| MethodName::ALL.iter().map(|name| name.as_str()).collect()),
-        set: |draft, text| {
-            draft.method = Some(
-                text.parse::<MethodName>()
-                    .map_err(|error| error.to_string())?,
-            );
-            Ok(())
-        },
+        set: |draft, text| parsed(text).map(|method| draft.method = Some(method)),
     },
     Key {
         name: "population",
@@ -181,15 +176,19 @@ fn set_preset(draft: &mut Draft, text: &str) -> Result<(), String> {
 }
 
 fn set_n(draft: &mut Draft, text: &str) -> Result<(), String> {
-    let Sizes(list) = text.parse::<Sizes>().map_err(|error| error.to_string())?;
+    let Sizes(list) = parsed(text)?;
     draft.n = Some(list.iter().map(|n| n as usize).collect());
     Ok(())
 }
 
 fn set_lambda(draft: &mut Draft, text: &str) -> Result<(), String> {
-    let Lambdas(list) = text.parse::<Lambdas>().map_err(|error| error.to_string())?;
+    let Lambdas(list) = parsed(text)?;
     draft.lambda = Some(list.iter().collect());
     Ok(())
+}
+
+fn parsed<T: FromStr<Err: ToString>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: T::Err| error.to_string())
 }
 
 fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {

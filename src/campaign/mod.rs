@@ -13,9 +13,10 @@ use std::path::PathBuf;
 
 use mutopt_coordinator::{Coordinator, Draft, Error, Timing};
 
-pub(crate) use self::closing::{conclude, conduct};
+pub(crate) use self::closing::conclude;
 pub(crate) use self::forecast::forecast;
 pub(crate) use self::latest::LatestDataset;
+pub(crate) use self::progress::conduct;
 use self::request::Request;
 pub(crate) use self::seconds::seconds;
 use crate::failure::Failure;

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use mutopt_coordinator::Status;
+use mutopt_coordinator::{Coordinator, Error, Findings, Status};
 use tokio::sync::watch;
-use tokio::task::JoinHandle;
 use tokio::time::sleep;
 
 use crate::output::rough_duration;
@@ -14,23 +13,21 @@ use crate::output::stderr::{self, Footer};
 const FIRST_GAP: Duration = Duration::from_secs(2);
 const LONGEST_GAP: Duration = Duration::from_secs(60);
 
-/// Shows progress until it is finished.
-pub(super) struct ProgressLine(JoinHandle<()>);
-
-impl ProgressLine {
-    pub(super) fn show(status: watch::Receiver<Status>) -> Self {
-        Self(if stderr::shows_footer() {
-            tokio::spawn(draw(status))
-        } else {
-            tokio::spawn(log(status))
-        })
-    }
-
-    pub(super) async fn finish(self) {
-        self.0.abort();
-        let _ = self.0.await;
-        stderr::set_footer(None);
-    }
+/// Serves the campaign, with progress, until it has ended or `stop` completes.
+pub(crate) async fn conduct(
+    coordinator: &Coordinator,
+    stop: impl Future<Output = ()>,
+) -> Result<Findings, Error> {
+    let progress = if stderr::shows_footer() {
+        tokio::spawn(draw(coordinator.watch()))
+    } else {
+        tokio::spawn(log(coordinator.watch()))
+    };
+    let outcome = coordinator.conduct(stop).await;
+    progress.abort();
+    let _ = progress.await;
+    stderr::set_footer(None);
+    outcome
 }
 
 async fn draw(mut status: watch::Receiver<Status>) {
