@@ -25,7 +25,4 @@ pub enum Error {
     /// The coordinator sent nonsense.
     #[error("the coordinator sent a bad message: {0}; run the same mutopt release on both")]
     Malformed(#[from] Malformed),
-    /// The thread pool did not start.
-    #[error("cannot start the threads: {0}; ask for fewer with --threads")]
-    Threads(#[from] rayon::ThreadPoolBuildError),
 }

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use mutopt_proto::plain_text;
 use mutopt_proto::wire::{self, Phase};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::time::{Instant, sleep, timeout};
 
 use crate::error::Error;
@@ -31,7 +30,7 @@ pub enum Ending {
     Stranded,
 }
 
-/// A worker, with the pool of threads that it computes on.
+/// A worker, with the tasks that it holds.
 pub struct Worker {
     source: Source,
     name: String,
@@ -41,25 +40,12 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// A worker that computes on `threads` threads of its own.
-    pub fn new(source: Source, name: &str, threads: usize) -> Result<Self, Error> {
-        let pool = ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .thread_name(|index| format!("compute-{index}"))
-            .build()?;
-        Ok(Self::on(Some(pool), source, name))
-    }
-
     /// A worker that computes on all of rayon's global pool.
     pub fn on_global_pool(source: Source, name: &str) -> Self {
-        Self::on(None, source, name)
-    }
-
-    fn on(pool: Option<ThreadPool>, source: Source, name: &str) -> Self {
         Self {
             source,
             name: plain_text(name, 256),
-            workload: Workload::new(pool),
+            workload: Workload::new(),
             id: wire::Session {
                 worker: RandomState::new().hash_one(std::process::id()),
                 epoch: 0,

@@ -88,7 +88,9 @@ impl Coordinator for Checking {
 #[tokio::test]
 async fn it_goes_on_leasing_and_checkpointing_and_can_still_stop() {
     let coordinator = Arc::new(Checking::default());
-    let worker = Worker::new(Source::Local(coordinator.clone()), "w", 1).unwrap();
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1);
+    one_thread.build_global().unwrap();
+    let worker = Worker::on_global_pool(Source::Local(coordinator.clone()), "w");
     let watched = Arc::clone(&coordinator);
     let stop = async move { watched.checkpoint_came.notified().await };
     let ending = tokio::spawn(worker.work(stop)).await.unwrap();

@@ -4,7 +4,6 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
 use mutopt_core::KernelCache;
-use rayon::ThreadPool;
 use tokio::sync::Notify;
 
 use super::assignment::{Assignment, Terms};
@@ -16,8 +15,6 @@ use super::lock;
 const KERNEL_BYTES: usize = 2 << 30;
 
 pub(crate) struct Workload {
-    /// `None` stands for rayon's global pool.
-    pool: Option<ThreadPool>,
     shared: Arc<Shared>,
 }
 
@@ -29,15 +26,13 @@ struct Shared {
 }
 
 impl Workload {
-    pub(crate) fn new(pool: Option<ThreadPool>) -> Self {
-        let threads = (pool.as_ref())
-            .map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads);
+    pub(crate) fn new() -> Self {
         let shared = Arc::new(Shared {
-            holdings: Mutex::new(Holdings::new(threads)),
+            holdings: Mutex::new(Holdings::new(rayon::current_num_threads())),
             kernels: KernelCache::new(KERNEL_BYTES),
             changed: Notify::new(),
         });
-        Self { pool, shared }
+        Self { shared }
     }
 
     pub(crate) fn holdings(&self) -> MutexGuard<'_, Holdings> {
@@ -63,11 +58,7 @@ impl Workload {
     pub(crate) fn start(&self, assignment: Assignment, terms: Terms) {
         let job = self.holdings().start(assignment.task);
         let shared = Arc::clone(&self.shared);
-        let work = move || shared.work_on(&job, &assignment, &terms);
-        match &self.pool {
-            Some(pool) => pool.spawn_fifo(work),
-            None => rayon::spawn_fifo(work),
-        }
+        rayon::spawn_fifo(move || shared.work_on(&job, &assignment, &terms));
     }
 }
 
