@@ -6,7 +6,7 @@ use super::scorer::{Aim, Scorer};
 use super::{distribution, rate, strength};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
-use crate::engine::times::{Stepper, Time, Times, negligible};
+use crate::engine::times::{Stepper, Time, Times};
 use crate::spec::cell::Cell;
 use crate::spec::control::Control;
 use crate::spec::distribution::Distribution;
@@ -95,7 +95,7 @@ impl Kernel {
         let own = is_open
             .then(|| times.by_level[level])
             .ok_or(Error::MissingLevel(level))?;
-        let at = |horizon| scorer(self, lambda, times, level, (Aim::Time, own, horizon));
+        let at = |horizon| Scorer::new(self, lambda, times, level, (Aim::Time, own, horizon));
         let (shallow, deep) = (
             LazyCell::new(|| at(times.horizon())),
             LazyCell::new(|| at(f64::INFINITY)),
@@ -120,30 +120,6 @@ impl Kernel {
         };
         mutations.iter().map(loss).collect()
     }
-}
-
-/// A scorer at one level. Times are measured from `base`, and taken to be below `horizon`.
-fn scorer<'a>(
-    kernel: &'a Kernel,
-    lambda: u64,
-    times: &Times,
-    level: usize,
-    (aim, base, horizon): (Aim, Time, f64),
-) -> Scorer<'a> {
-    let instance = kernel.instance();
-    let value = |other: usize| match aim {
-        Aim::Time => times.by_level[other].beyond(base),
-        // Halving keeps every difference of two doubles finite, and changes no choice.
-        Aim::Drift => 0.5 * instance.fitness(level) - 0.5 * instance.fitness(other),
-    };
-    let laws = kernel.laws(level, &value, negligible(horizon) / lambda as f64);
-    Scorer::new(
-        laws,
-        aim,
-        kernel.n(),
-        lambda,
-        kernel.resources().vector_level,
-    )
 }
 
 /// The backward pass with a chooser.
@@ -236,7 +212,7 @@ impl<'a> Planner<'a> {
         {
             return Ok((Mutation::flip(n, self.past_traps(level, strengths)?), true));
         }
-        let scorer = scorer(
+        let scorer = Scorer::new(
             kernel,
             lambda,
             &self.times,

@@ -3,7 +3,9 @@
 use std::cell::RefCell;
 
 use crate::cancellation::stop_if_cancelled;
+use crate::engine::kernel::Kernel;
 use crate::engine::offspring::{Law, LevelValues, OffspringLaws};
+use crate::engine::times::{Time, Times, negligible};
 use crate::numeric::selection::Band;
 use crate::numeric::vector::{VectorLevel, products, vectorised};
 use crate::spec::operator::ZeroFlips;
@@ -41,19 +43,26 @@ pub(super) struct Scorer<'a> {
 }
 
 impl<'a> Scorer<'a> {
+    /// Times are measured from `base`, and taken to be below `horizon`.
     pub(super) fn new(
-        laws: Box<dyn OffspringLaws + 'a>,
-        aim: Aim,
-        n: usize,
+        kernel: &'a Kernel,
         lambda: u64,
-        vector_level: VectorLevel,
+        times: &Times,
+        level: usize,
+        (aim, base, horizon): (Aim, Time, f64),
     ) -> Self {
+        let instance = kernel.instance();
+        let value = |other: usize| match aim {
+            Aim::Time => times.by_level[other].beyond(base),
+            // Halving keeps every difference of two doubles finite, and changes no choice.
+            Aim::Drift => 0.5 * instance.fitness(level) - 0.5 * instance.fitness(other),
+        };
         Self {
-            laws,
+            laws: kernel.laws(level, &value, negligible(horizon) / lambda as f64),
             aim,
-            n,
+            n: kernel.n(),
             lambda,
-            vector_level,
+            vector_level: kernel.resources().vector_level,
             scratch: RefCell::default(),
         }
     }
