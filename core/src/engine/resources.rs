@@ -39,7 +39,6 @@ impl Resources {
                 .into_par_iter()
                 .with_max_len(1)
                 .panic_fuse()
-                .panic_fuse()
                 .map(item)
                 .collect()
         } else {
