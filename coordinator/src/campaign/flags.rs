@@ -8,7 +8,7 @@ use super::draft::Draft;
 
 impl Campaign {
     /// The flags of `mutopt run` that, beside a grid, ask for this campaign.
-    pub fn recipe_flags(&self) -> String {
+    pub(crate) fn recipe_flags(&self) -> String {
         Draft::of_recipe(&self.recipe).recipe_flags()
     }
 }

@@ -113,17 +113,14 @@ mod tests {
     #[test]
     fn a_held_kernel_stays_and_the_idlest_is_freed() {
         let kernels = KernelCache::new(1 << 30);
-        let held = kernels.get(&Question::default(), 5).unwrap();
-        let idle =
-            [6, 7, 8, 9].map(|n| Arc::downgrade(&kernels.get(&Question::default(), n).unwrap()));
-        kernels.get(&Question::default(), 6).unwrap();
-        kernels.get(&Question::default(), 10).unwrap();
+        let get = |n| kernels.get(&Question::default(), n).unwrap();
+        let held = get(5);
+        let idle = [6, 7, 8, 9].map(|n| Arc::downgrade(&get(n)));
+        get(6);
+        get(10);
         let kept = idle.map(|kernel| kernel.upgrade().is_some());
         assert_eq!(kept, [true, false, true, true]);
-        assert!(Arc::ptr_eq(
-            &held,
-            &kernels.get(&Question::default(), 5).unwrap()
-        ));
+        assert!(Arc::ptr_eq(&held, &get(5)));
     }
 
     #[test]
