@@ -78,21 +78,16 @@ impl PolicyPanel {
         policy: &Policy,
         name: &str,
     ) -> Result<Self, Error> {
-        let (mut levels, mut mutations, mut losses) = (Vec::new(), Vec::new(), Vec::new());
-        let (n, sampled) = (kernel.n(), sampled_levels(plan));
-        for (level, planned) in plan.policy.iter() {
-            let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
-            if is_costly(mutation, n) && sampled.binary_search(&level).is_err() {
-                continue;
-            }
-            let loss = match mutation == planned {
+        let (n, mutations) = (kernel.n(), overlaid_mutations(plan, policy)?);
+        let loss = |(level, mutation): &(usize, Mutation)| {
+            let loss = match plan.policy.get(*level) == policy.get(*level) {
                 true => 0.0,
-                false => kernel.losses(lambda, plan, level, slice::from_ref(mutation))?[0],
+                false => kernel.losses(lambda, plan, *level, slice::from_ref(mutation))?[0],
             };
-            levels.push(level as f64);
-            mutations.push(mutation);
-            losses.push(shown(loss, plan.remaining[level]));
-        }
+            Ok(shown(loss, plan.remaining[*level]))
+        };
+        let losses = mutations.iter().map(loss).collect::<Result<_, Error>>()?;
+        let (levels, mutations): (Vec<usize>, Vec<Mutation>) = mutations.into_iter().unzip();
         let (choices, meaning) = as_choices(&mutations, n, self.0.choices)?;
         if let Choices::Rates { negligible } = &mut self.0.choices {
             // The axis reaches down to the user's rates, unless they act as 0 would.
@@ -101,7 +96,9 @@ impl PolicyPanel {
         }
         let by_level = |values: Vec<f64>| {
             let points = levels.iter().zip(values);
-            points.map(|(&level, y)| Point::new(level, y)).collect()
+            points
+                .map(|(&level, y)| Point::new(level as f64, y))
+                .collect()
         };
         self.0.overlay = Some(Overlay {
             name: names::for_legend(&[name]).concat(),
@@ -159,7 +156,7 @@ fn dots(plan: &Plan, choices: Choices) -> Result<Vec<Dot>, Error> {
 /// Each mutation as a strength or a rate. If some is neither, all go by their mean number of flips,
 /// and the second result says so for the legend.
 fn as_choices(
-    mutations: &[&Mutation],
+    mutations: &[Mutation],
     n: usize,
     choices: Choices,
 ) -> Result<(Vec<f64>, &'static str), Error> {
@@ -182,6 +179,24 @@ fn as_choices(
         (true, false) => " (mean $k/n$)",
     };
     Ok((means, meaning))
+}
+
+/// The levels at which to draw `policy`, each with its mutation.
+fn overlaid_mutations(plan: &Plan, policy: &Policy) -> Result<Vec<(usize, Mutation)>, Error> {
+    let (n, sampled) = (plan.policy.n(), sampled_levels(plan));
+    let mut mutations: Vec<(usize, Mutation)> = Vec::new();
+    for (level, _) in plan.policy.iter() {
+        let own = policy.get(level).ok_or(Error::MissingLevel(level))?;
+        let mutation = match mutations.last() {
+            _ if !is_costly(own, n) => own.clone(),
+            _ if sampled.binary_search(&level).is_err() => continue,
+            // An operator's distribution is found once for all the levels in a row that use it.
+            Some((last, found)) if policy.get(*last) == Some(own) => found.clone(),
+            _ => own.distribution(n)?.into(),
+        };
+        mutations.push((level, mutation));
+    }
+    Ok(mutations)
 }
 
 /// Whether its loss is worth computing only at the map's sample of the levels. Single strengths and

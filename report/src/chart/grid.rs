@@ -48,7 +48,7 @@ impl Panel {
         let are_named = self.series.iter().all(fits);
         let tick = |(index, series): (usize, &Series)| Tick {
             value: index as f64,
-            label: (are_named.then(|| series.label.clone())).unwrap_or_default(),
+            label: String::from(if are_named { &series.label } else { "" }),
         };
         let ticks = self.series.iter().enumerate().map(tick).collect();
         Scale::linear(-0.5, count - 0.5, ticks)

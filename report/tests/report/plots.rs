@@ -41,12 +41,12 @@ fn a_profile_names_the_problem_where_the_curves_differ_in_it() {
     assert_reads(&two, &[subject, "rls, onemax", "rls, leadingones"]);
 }
 
-/// The best policy of `control` on OneMax with 12 bits, under one that always uses `name`.
-fn overlaid(control: &Control, name: &str) -> String {
-    let kernel = Kernel::new(12).unwrap();
+/// The best policy of `control` on OneMax, under one that always uses `name`.
+fn overlaid(n: usize, control: &Control, name: &str) -> String {
+    let kernel = Kernel::new(n).unwrap();
     let plan = kernel.best_policy(1, control, |_| {}).unwrap();
-    let choices = (0..12).map(|level| (level, operator(name).try_into().unwrap()));
-    let policy = Policy::new(12, choices).unwrap();
+    let choices = (0..n).map(|level| (level, operator(name).try_into().unwrap()));
+    let policy = Policy::new(n, choices).unwrap();
     let panel = PolicyPanel::new(&kernel, 1, control, &plan, "best", |_| {}).unwrap();
     policy_plot(&[panel
         .with_policy(&kernel, 1, &plan, &policy, "$mine")
@@ -73,6 +73,22 @@ fn a_users_policy_is_drawn_in_the_maps_terms_with_its_losses() {
         (&rates, "flip:2", ["$mine (k/n)", "∞"]),
         (&rates, "pow:1.5", ["$mine (mean k/n)", "loss of $mine"]),
     ] {
-        assert_reads(&overlaid(control, name), &labels);
+        assert_reads(&overlaid(12, control, name), &labels);
     }
+}
+
+#[test]
+fn only_a_costly_policy_is_drawn_at_a_sample_of_the_levels() {
+    let corners = |name| {
+        let svg = overlaid(1200, &Control::Strengths(vec![1]), name);
+        let (_, curve) = svg.split_once("<title>loss of $mine</title>").unwrap();
+        curve
+            .split_once("fill")
+            .unwrap()
+            .0
+            .matches(['M', 'L'])
+            .count()
+    };
+    assert!((190..=200).contains(&corners("fast:1.5")));
+    assert!(corners("flip:3") > 400 && corners("sbm") > 400);
 }
