@@ -1,6 +1,6 @@
 //! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
 //!
-//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma]`.
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma|sweeps]`.
 //! The targets are for a baseline built from commit f3910a7. A *unit* is the CPU time of its [`UNIT`].
 
 #[path = "../meter/mod.rs"]
@@ -19,13 +19,14 @@ fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, Benchmark); 6] = [
+    let benchmarks: [(&str, Benchmark); 7] = [
         ("solve", solve),
         ("million", million),
         ("problems", problems),
         ("targets", targets),
         ("policies", policies),
         ("cma", cma),
+        ("sweeps", sweeps),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
 }
@@ -92,6 +93,40 @@ fn policies(baseline: &Build) {
         let command =
             format!("policy --n {n} --lambda 32 --control {control} --threads 1 --format csv");
         in_units(baseline, &command, Some(target));
+    }
+}
+
+fn sweeps(_: &Build) {
+    println!("\na sweep, against its single commands together (at most 1)");
+    let flags = "--lambda 1 --operator sbm,sbm:k/n,fast-half:1.5,optimal --ratio --format csv";
+    let evaluate = |grid: &str| run(&Build::this(), &format!("evaluate {grid} {flags}"));
+    let (mut sweep, mut singles) = (Vec::new(), 0.0);
+    for _ in 0..5 {
+        sweep.push(evaluate("--problem jump:2..6,plateau:2..6 --n 20..200:20"));
+        for (family, k) in ["jump", "plateau"]
+            .map(|it| (2..=6).map(move |k| (it, k)))
+            .into_iter()
+            .flatten()
+        {
+            for n in (20..=200).step_by(20) {
+                singles += evaluate(&format!("--problem {family}:{k} --n {n}")).cpu_seconds / 5.0;
+            }
+        }
+    }
+    let sweep = Usage::mean(&sweep);
+    println!(
+        "Jump and Plateau: {:.2} against {singles:.2} CPU s, {:.2} times, with {:.2} cores busy",
+        sweep.cpu_seconds,
+        sweep.cpu_seconds / singles,
+        sweep.cpu_seconds / sweep.wall_seconds
+    );
+    for lambdas in [10, 1000] {
+        let grid = format!("--problem jump:1..10 --n 10..109 --lambda 1..{lambdas}");
+        let usage = run(
+            &Build::this(),
+            &format!("evaluate {grid} --operator sbm --format csv"),
+        );
+        println!("{lambdas},000 cells: {:.0} MiB", usage.peak_mib);
     }
 }
 

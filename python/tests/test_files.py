@@ -57,7 +57,7 @@ def test_a_bad_source_is_refused_with_its_cause(tmp_path, read):
 
 
 @pytest.mark.parametrize("problem", ["onemax", "jump:3", "leadingones"])
-@pytest.mark.parametrize("operator", ["sbm:2/n", "optimal", lambda level: 1 + level % 3 if level < 9 else "sbm"])
+@pytest.mark.parametrize("operator", ["sbm:2/n", "dynamic-flip", lambda level: 1 + level % 3 if level < 9 else "sbm"])
 def test_the_matrix_of_a_generation_gives_the_runtime(problem, operator):
     matrix = mutopt.transition_matrix(12, 5, operator, problem=problem, start=0)
     assert matrix.sum(axis=1)[~np.isnan(matrix[:, 0])] == pytest.approx(1, abs=1e-14)

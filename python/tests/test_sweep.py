@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import mutopt
@@ -29,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*starts disagreed")
 def printed(command, function, keywords, grid):
     flags = (f"--{name.replace('_', '-')} {'' if value is True else value}" for name, value in keywords.items())
     done = command.run(f"{function.__name__} {grid} {' '.join(flags)} --format csv")
-    return pd.read_csv(io.StringIO(done.stdout), float_precision="round_trip")
+    return pl.read_csv(io.StringIO(done.stdout), infer_schema_length=None).to_pandas()
 
 
 def assert_same(frame, expected):

@@ -114,7 +114,7 @@ def test_nothing_is_refused(keyword, empty):
     ("columns", "error", "message"),
     [
         ({"k": [], "probability": []}, ValueError, "the table has no rows"),
-        ({"k": [1, 2]}, ValueError, "line 1: .*k,probability|k and probability"),
+        ({"k": [1, 2]}, ValueError, "under the header k,probability"),
         ({"level": [0, 1, 2], "rate": [0.1] * 3}, ValueError, "write a column operator"),
         ({"level": [0], "operator": ["rls"], "probability": [1]}, ValueError, "operators cannot be mixed"),
         ({"k": [1], "p": [1], "weight": [2]}, ValueError, "two columns could be probability"),

@@ -55,7 +55,8 @@ impl Process<'_> {
                 probabilities.fill(f64::NAN);
             } else {
                 let moves = generation.moves(chain.state(level));
-                probabilities[level] = moves.stay;
+                // Adding zero turns −0 into 0.
+                probabilities[level] = moves.stay + 0.0;
                 for (to, probability) in moves.to {
                     probabilities[chain.level(to)] = probability;
                 }

@@ -27,7 +27,7 @@ class Result:
 
     def to_frame(self) -> Any:
         """The rows of the command's CSV, as a pandas frame."""
-        columns = {"n": self.n, "lambda": self.lambda_, **self._columns()}
+        columns: dict[str, Any] = {"n": self.n, "lambda": self.lambda_, **self._columns()}
         has_rows = any(np.ndim(column) for column in columns.values())
         return require("pandas", "to_frame").DataFrame(columns if has_rows else [columns])
 
