@@ -192,12 +192,17 @@ fn peak_mib(pid: u32) -> Option<f64> {
 
 /// User and system time, which are the 12th and 13th fields after the program's name.
 fn cpu_seconds(pid: u32) -> f64 {
+    seconds_in_stat(pid, 11)
+}
+
+/// That of all children that have ended. Unlike a sum over many brief ones, it is rounded only once.
+pub(crate) fn children_cpu_seconds() -> f64 {
+    seconds_in_stat(std::process::id(), 13)
+}
+
+fn seconds_in_stat(pid: u32, first_field: usize) -> f64 {
     let stat = fs::read_to_string(format!("/proc/{pid}/stat")).unwrap();
     let fields = stat.rsplit_once(')').unwrap().1.split_whitespace();
-    fields
-        .skip(11)
-        .take(2)
-        .map(|ticks| ticks.parse::<f64>().unwrap())
-        .sum::<f64>()
-        / TICKS_PER_SECOND
+    let ticks = fields.skip(first_field).take(2);
+    ticks.map(|it| it.parse::<f64>().unwrap()).sum::<f64>() / TICKS_PER_SECOND
 }

@@ -103,15 +103,13 @@ fn sweeps(_: &Build) {
     let (mut sweep, mut singles) = (Vec::new(), 0.0);
     for _ in 0..5 {
         sweep.push(evaluate("--problem jump:2..6,plateau:2..6 --n 20..200:20"));
-        for (family, k) in ["jump", "plateau"]
-            .map(|it| (2..=6).map(move |k| (it, k)))
-            .into_iter()
-            .flatten()
-        {
-            for n in (20..=200).step_by(20) {
-                singles += evaluate(&format!("--problem {family}:{k} --n {n}")).cpu_seconds / 5.0;
+        let before = meter::children_cpu_seconds();
+        for family in ["jump", "plateau"] {
+            for (k, n) in (2..=6).flat_map(|k| (1..=10).map(move |step| (k, 20 * step))) {
+                evaluate(&format!("--problem {family}:{k} --n {n}"));
             }
         }
+        singles += (meter::children_cpu_seconds() - before) / 5.0;
     }
     let sweep = Usage::mean(&sweep);
     println!(

@@ -45,7 +45,9 @@ def stems(ax: Any, name: str, x: Any, y: Any) -> None:
 
 def count_in_wholes(axis: Any) -> None:
     """Puts ticks at whole numbers only."""
-    axis.set_major_locator(require("matplotlib.ticker", "plot").MaxNLocator(integer=True, min_n_ticks=1))
+    axis.set_major_locator(
+        require("matplotlib.ticker", "plot").MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
 
 
 def _plain(text: str) -> str:

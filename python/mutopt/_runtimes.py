@@ -226,7 +226,7 @@ def name_of(operator: object) -> str | None:
             return operator.name
         case int() | float() | np.number():
             return f"flip:{operator:.15g}"
-    name = getattr(operator, "__name__", None) if callable(operator) else None
+    name = getattr(operator, "__name__", None)
     return name if isinstance(name, str) and name.isidentifier() else None
 
 

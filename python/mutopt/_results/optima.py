@@ -23,8 +23,8 @@ class _Distribution(Result):
         return 1 + self.lambda_ * self.expectation
 
     def plot(self, ax: Any = None) -> Any:
-        """Draws the probability of each strength with matplotlib, and gives the axes."""
-        ax, strengths = self._axes(ax, "Strength k", "Probability"), self.probabilities.nonzero()[0]
+        """Draws the probability of each strength, if above 10⁻⁶, with matplotlib, and gives the axes."""
+        ax, strengths = self._axes(ax, "Strength k", "Probability"), np.flatnonzero(self.probabilities > 1e-6)
         _plots.stems(ax, f"{self._name()}, λ = {self.lambda_}", strengths, self.probabilities[strengths])
         _plots.count_in_wholes(ax.xaxis)
         return ax

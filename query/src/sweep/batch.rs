@@ -1,6 +1,8 @@
 //! Cases that are computed side by side. Their answers are handed over when all are there.
 
 use std::iter::Peekable;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use mutopt_core::Kernel;
@@ -35,16 +37,21 @@ pub(super) struct Batches<'a, 's, R, I: Iterator> {
     request: &'s R,
     names: &'s [String],
     cases: Peekable<I>,
+    /// How many cases there are, and how many of them are done.
+    count: usize,
+    finished: AtomicUsize,
     /// The last case so far, whose tables the next may share.
     latest: Option<(Case<'a>, Arc<Tables>)>,
 }
 
 impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
-    pub(super) fn new(request: &'s R, names: &'s [String], cases: I) -> Self {
+    pub(super) fn new(request: &'s R, names: &'s [String], cases: I, count: usize) -> Self {
         Self {
             request,
             names,
             cases: cases.peekable(),
+            count,
+            finished: AtomicUsize::new(0),
             latest: None,
         }
     }
@@ -52,6 +59,7 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
     /// The outcomes of the next batch, in order. `report` hears how many of its seconds are done.
     pub(super) fn next(&mut self, report: Progress<'_>) -> Option<Vec<Outcome<'a, R::Answer>>> {
         let (request, names, batch) = (self.request, self.names, self.gather());
+        let (finished, count) = (&self.finished, self.count);
         let has_spare_threads = R::IS_PARALLEL && batch.len() < rayon::current_num_threads();
         // The share of each case that is done, and their seconds together.
         let done = Mutex::new((vec![0.0; batch.len()], 0.0));
@@ -61,7 +69,10 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
                 // If another thread is reporting, this case's next report makes up for this one.
                 if let Ok(mut done) = done.try_lock() {
                     done.1 += (share - std::mem::replace(&mut done.0[index], share)) * seconds;
-                    report(done.1, &|| format!("{case}: {}", detail()));
+                    report(done.1, &|| match (finished.load(Relaxed), count) {
+                        (_, 1) => format!("{case}: {}", detail()),
+                        (done, _) => format!("{done} of {count} cells done; {case}: {}", detail()),
+                    });
                 }
             };
             let kernel = tables.kernel.get_or_init(|| {
@@ -79,6 +90,7 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
                 notes = work.notes;
                 answers
             });
+            finished.fetch_add(1, Relaxed);
             (
                 index,
                 Outcome {

@@ -149,23 +149,20 @@ impl<'a, R: Request> Sweep<'a, R> {
         notes: Notes<'_>,
         mut take: impl FnMut(Case<'a>, R::Answer) -> Result<(), E>,
     ) -> Result<Option<String>, E> {
-        let mut batches = Batches::new(self.request, &self.names, self.cases());
-        let (mut troubles, mut best) = (Troubles::default(), BestLambda::new());
         let count = self.exist.iter().filter(|&&exists| exists).count();
-        let (mut done, mut done_seconds) = (0, 0.0);
-        while let Some(outcomes) = batches.next(&|seconds, detail| {
-            progress((done_seconds + seconds) / self.seconds, &|| match count {
-                1 => detail(),
-                _ => format!("{done} of {count} cells done; {}", detail()),
-            });
-        }) {
+        let mut batches = Batches::new(self.request, &self.names, self.cases(), count);
+        let (mut troubles, mut best) = (Troubles::default(), BestLambda::new());
+        let mut done_seconds = 0.0;
+        while let Some(outcomes) = batches
+            .next(&|seconds, detail| progress((done_seconds + seconds) / self.seconds, detail))
+        {
             for Outcome {
                 case,
                 answers,
                 notes: own,
             } in outcomes
             {
-                (done, done_seconds) = (done + 1, done_seconds + self.request.seconds(case));
+                done_seconds += self.request.seconds(case);
                 own.into_iter().for_each(|note| troubles.pass(note, notes));
                 if let Err(Error::NoAnswer) = answers {
                     troubles.add_unanswered(case);
