@@ -60,7 +60,7 @@ pub(super) struct Group<'a> {
     pub(super) entries: Vec<&'a Entry>,
 }
 
-/// By problem as typed, then by n and λ.
+/// By problem as typed, then by n, then by λ with numbers before functions of n.
 pub(super) fn groups(comparison: &Comparison, across: Across) -> Vec<Group<'_>> {
     let mut first_of_family = HashMap::new();
     let problems = comparison.questions.iter().enumerate();
@@ -77,7 +77,8 @@ pub(super) fn groups(comparison: &Comparison, across: Across) -> Vec<Group<'_>> 
             _ => lambda_names(comparison, entry),
         };
         for name in names {
-            let next = lambda_order.len();
+            let number = name.as_ref().and_then(|name| name.parse().ok());
+            let next = (number.unwrap_or(u64::MAX), lambda_order.len());
             let order = *lambda_order.entry(name.clone()).or_insert(next);
             let key = (problems[entry.question], n, order, name);
             groups.entry(key).or_default().push(entry);

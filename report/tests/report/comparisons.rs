@@ -182,6 +182,10 @@ fn a_lambda_that_depends_on_n_has_one_panel() {
     });
     let svg = comparison.plot();
     assert_reads(&svg, &["λ = 1", "λ = n/2", "Problem size n"]);
+    comparison.entries[0].lambda_names.reverse();
+    let mut titles = texts(&comparison.plot());
+    titles.retain(|text| text.starts_with('λ'));
+    assert_eq!(titles, ["λ = 1", "λ = n/2"]);
     let points = |curve: &str| {
         curve
             .split_once("fill")
