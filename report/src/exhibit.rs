@@ -12,8 +12,18 @@ pub(crate) enum Section {
 
 #[derive(Debug)]
 pub(crate) enum Content {
-    Figure { svg: String, csv: String },
-    Table { html: String, latex: String },
+    Figure {
+        svg: String,
+        csv: String,
+    },
+    /// The numbers of a figure that is not drawn.
+    Numbers {
+        csv: String,
+    },
+    Table {
+        html: String,
+        latex: String,
+    },
 }
 
 /// What identifies and explains an exhibit. The title and caption are in [`crate::markup`].
@@ -77,4 +87,15 @@ impl Heading {
 pub(crate) struct Exhibit {
     pub(crate) heading: Heading,
     pub(crate) content: Content,
+}
+
+impl Exhibit {
+    /// A figure that is not drawn keeps its CSV, which users' documents may read.
+    pub(crate) fn drawn_if(self, is_drawn: bool) -> Self {
+        let content = match self.content {
+            Content::Figure { csv, .. } if !is_drawn => Content::Numbers { csv },
+            content => content,
+        };
+        Self { content, ..self }
+    }
 }

@@ -42,6 +42,7 @@ impl Folder {
                 ("SVG", format!("figures/{stem}.svg"), svg),
                 ("CSV", format!("figures/{stem}.csv"), csv),
             ],
+            Content::Numbers { csv } => vec![("CSV", format!("figures/{stem}.csv"), csv)],
             Content::Table { latex, .. } => vec![("LaTeX", format!("tables/{stem}.tex"), latex)],
         };
         let mut downloads = Vec::new();

@@ -8,13 +8,14 @@ use super::{runtime_point, share, shown_sizes};
 use crate::chart::{Axis, Chart, LineChart, Point, Series, Style};
 use crate::exhibit::{Exhibit, Heading, Section};
 use crate::number;
-use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size, has_dynamic_flip};
-use crate::wording::size_label;
+use crate::study::{Baseline, CellStats, MAX_COMPARED_N, OPERATORS, Size, cells, has_dynamic_flip};
+use crate::wording::{lambda_label, size_label};
 
 /// A regret below this many generations is rounding, beside a runtime of at least [`LEAST_ONEMAX_RUNTIME`].
 const NEGLIGIBLE_REGRET: f64 = 1e-12;
 /// No runtime on plain OneMax is shorter. Below it, rounding shrinks with the runtime.
 const LEAST_ONEMAX_RUNTIME: f64 = 0.5;
+const REGRET_TITLE: &str = "Regret of common operators";
 const TOO_COSTLY: &str = "Left out to keep the report quick.";
 const ALL_INFINITE: &str = "Every runtime is infinite, the optimum's too.";
 const THINNED: &str = "Costly cells are left out; mutopt evaluate --regret computes any of them.";
@@ -52,44 +53,72 @@ fn operator_style(index: usize) -> Style {
     Style::distinct(colour).with_mark(mark)
 }
 
-/// The regret up to which any cell of `size` may show only rounding.
-fn negligible_regret(size: &Size) -> f64 {
-    let optima = size.cells.iter().map(|cell| cell.summary.expectation);
+/// The regret up to which any cell of `sizes` may show only rounding.
+fn negligible_regret(sizes: &[Size]) -> f64 {
+    let optima = cells(sizes).map(|cell| cell.summary.expectation);
     NEGLIGIBLE_REGRET * (optima.fold(0.0, f64::max) / LEAST_ONEMAX_RUNTIME).min(1.0)
 }
 
+/// Against λ, at one n.
 pub(super) fn regrets(size: &Size) -> Exhibit {
+    let heading = Heading::new(Section::Comparison, "regret", REGRET_TITLE).of_size(size.n);
+    let chart = |y, series| LineChart::by_lambda(y, series).about(size_label(size.n));
+    regrets_against(
+        slice::from_ref(size),
+        |cell| cell.lambda() as f64,
+        chart,
+        heading,
+    )
+}
+
+/// Against n, where each size has the same one λ.
+pub(super) fn regrets_by_n(sizes: &[Size]) -> Exhibit {
+    let heading = Heading::new(Section::Comparison, "regret-by-n", REGRET_TITLE);
+    let subject = cells(sizes).next().map(|cell| lambda_label(cell.lambda()));
+    let chart =
+        |y, series| LineChart::new("n", Axis::size(), y, series).about(subject.unwrap_or_default());
+    regrets_against(sizes, |cell| cell.summary.n as f64, chart, heading)
+}
+
+fn regrets_against(
+    sizes: &[Size],
+    x: fn(&CellStats) -> f64,
+    chart: impl FnOnce(Axis, Vec<Series>) -> LineChart,
+    heading: Heading,
+) -> Exhibit {
     let series = |(index, name): (usize, &str)| {
         let regret = |cell| {
-            compared(cell, |baseline, best| {
+            let point = compared(cell, |baseline, best| {
                 Some(baseline.operators[index] - best)
+            })?;
+            Some(Point {
+                x: x(cell),
+                ..point
             })
         };
         Series {
             label: name.into(),
             column: name.into(),
             style: operator_style(index),
-            points: size.cells.iter().filter_map(regret).collect(),
+            points: cells(sizes).filter_map(regret).collect(),
         }
     };
     let series: Vec<Series> = OPERATORS.into_iter().enumerate().map(series).collect();
     let regrets = || series.iter().flat_map(|series| &series.points).map(|p| p.y);
-    let negligible = negligible_regret(size);
+    let negligible = negligible_regret(sizes);
     let is_beaten = regrets().any(|regret| regret < -negligible);
     let has_infinite = regrets().any(f64::is_infinite);
     let is_compared = regrets().next().is_some();
-    let chart = LineChart::by_lambda(
+    let chart = chart(
         Axis::logarithmic("Regret, in generations", negligible),
         series,
     )
-    .about(size_label(size.n))
     .or_say(if is_compared {
         ALL_INFINITE
     } else {
         TOO_COSTLY
     });
-    let heading = Heading::new(Section::Comparison, "regret", "Regret of common operators")
-        .of_size(size.n)
+    let heading = heading
         .say("How many more generations each of the paper's ten operators needs than the optimum.")
         .say_if(
             is_beaten,
@@ -99,7 +128,7 @@ pub(super) fn regrets(size: &Size) -> Exhibit {
             has_infinite,
             "On the row $∞$, the operator can get stuck, or needs over $10^{308}$ generations.",
         );
-    chart.under(say_omissions(heading, slice::from_ref(size)))
+    chart.under(say_omissions(heading, sizes))
 }
 
 /// What the best strengths and distributions save. There is none if no size has policies.

@@ -18,52 +18,57 @@ use crate::wording::{lambda_label, size_label};
 /// The most values of n, or of λ, that share one figure.
 const MAX_SERIES: usize = 11;
 
-/// The figures of one n, in the page's order. Those whose curves would be single dots are left out.
+/// The figures of one n, in the page's order. Those whose curves would be single dots are not drawn.
 pub(crate) fn of_size(size: &Size, detail: &Detail) -> Vec<Exhibit> {
     let has_lambdas = size.cells.len() > 1;
     let has_strengths = size.n > detail.least_strength();
     let has_steps = (detail.traces.runs.iter()).any(|(_, trace)| trace.len() > 1);
     let has_runs = detail.runtimes.iter().any(|(_, runs)| runs.len() > 1);
-    let figures = [
-        has_lambdas.then(|| distributions::by_lambda(size, detail)),
-        Some(distributions::heat_map(size, detail)),
-        has_strengths.then(|| distributions::by_strength(size, detail)),
-        has_lambdas.then(|| distributions::tail(size, detail)),
-        has_lambdas.then(|| comparison::regrets(size)),
-        has_steps.then(|| search::convergence(size, detail)),
-        has_runs.then(|| search::losses(size, detail)),
-        Some(search::stacked_runs(size, detail)),
-    ];
-    figures.into_iter().flatten().collect()
+    vec![
+        distributions::by_lambda(size, detail).drawn_if(has_lambdas),
+        distributions::heat_map(size, detail),
+        distributions::by_strength(size, detail).drawn_if(has_strengths),
+        distributions::tail(size, detail).drawn_if(has_lambdas),
+        comparison::regrets(size).drawn_if(has_lambdas),
+        search::convergence(size, detail).drawn_if(has_steps),
+        search::losses(size, detail).drawn_if(has_runs),
+        search::stacked_runs(size, detail),
+    ]
 }
 
-/// The figures of the whole grid, in the page's order. Those against λ need several λ, and those
-/// against n several n.
+/// The figures of the whole grid, in the page's order. Those against λ are drawn if there are several
+/// λ, and those against n if there are several n.
 pub(crate) fn across_sizes(question: &Question, sizes: &[Size]) -> Vec<Exhibit> {
     // The paper's conjectures are about its own question.
     let is_papers = question.is_default();
     let has_lambdas = sizes.iter().any(|size| size.cells.len() > 1);
+    let has_sizes = cells_by_lambda(sizes)
+        .iter()
+        .any(|(_, cells)| cells.len() > 1);
     let figures = [
-        has_lambdas.then(|| patterns::one_bit_flips(sizes, is_papers)),
-        has_lambdas.then(|| patterns::two_bit_flips(sizes)),
-        (has_lambdas && is_papers).then(|| patterns::distance_to_random_search(sizes)),
-        has_lambdas.then(|| patterns::runtime_by_lambda(sizes, is_papers)),
-        patterns::runtime_by_n(sizes),
-        (has_lambdas.then(|| comparison::dynamic_flip_gap(question, sizes))).flatten(),
-        has_lambdas.then(|| search::best_run_losses(sizes)),
-        has_lambdas.then(|| search::deviations(sizes)),
-        search::time(sizes),
+        Some(patterns::one_bit_flips(sizes, is_papers).drawn_if(has_lambdas)),
+        Some(patterns::two_bit_flips(sizes).drawn_if(has_lambdas)),
+        is_papers.then(|| patterns::distance_to_random_search(sizes).drawn_if(has_lambdas)),
+        Some(patterns::runtime_by_lambda(sizes, is_papers).drawn_if(has_lambdas)),
+        has_sizes.then(|| patterns::runtime_by_n(sizes)),
+        comparison::dynamic_flip_gap(question, sizes).map(|gap| gap.drawn_if(has_lambdas)),
+        (!has_lambdas && has_sizes).then(|| comparison::regrets_by_n(sizes)),
+        Some(search::best_run_losses(sizes).drawn_if(has_lambdas)),
+        Some(search::deviations(sizes).drawn_if(has_lambdas)),
+        Some(search::time(sizes).drawn_if(has_sizes)),
     ];
     figures.into_iter().flatten().collect()
 }
 
-/// Each λ that has a cell at two or more sizes, ascending, with those cells.
+/// Each λ, ascending, with its cells. If some λ has several, those that have only one are left out.
 fn cells_by_lambda(sizes: &[Size]) -> Vec<(u64, Vec<&CellStats>)> {
     let mut by_lambda = BTreeMap::<_, Vec<_>>::new();
     for cell in cells(sizes) {
         by_lambda.entry(cell.lambda()).or_default().push(cell);
     }
-    by_lambda.retain(|_, cells| cells.len() > 1);
+    if by_lambda.values().any(|cells| cells.len() > 1) {
+        by_lambda.retain(|_, cells| cells.len() > 1);
+    }
     by_lambda.into_iter().collect()
 }
 

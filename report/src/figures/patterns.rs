@@ -62,8 +62,8 @@ pub(super) fn runtime_by_lambda(sizes: &[Size], is_papers: bool) -> Exhibit {
 }
 
 /// There is none unless some λ has several sizes.
-pub(super) fn runtime_by_n(sizes: &[Size]) -> Option<Exhibit> {
-    let all = Some(cells_by_lambda(sizes)).filter(|all| !all.is_empty())?;
+pub(super) fn runtime_by_n(sizes: &[Size]) -> Exhibit {
+    let all = cells_by_lambda(sizes);
     let chosen = thinning::geometrically(&all, MAX_SERIES, |&(lambda, _)| lambda);
     let point = |cell: &&CellStats| Point {
         x: cell.summary.n as f64,
@@ -77,5 +77,5 @@ pub(super) fn runtime_by_n(sizes: &[Size]) -> Option<Exhibit> {
         .say("The optimal expected runtime. A power of $n$ is a straight line.")
         .say_thinned(chosen.len(), all.len(), "values of $λ$");
     let y = Axis::logarithmic(RUNTIME, 0.0);
-    Some(LineChart::new("n", Axis::size(), y, series.collect()).under(heading))
+    LineChart::new("n", Axis::size(), y, series.collect()).under(heading)
 }

@@ -184,8 +184,8 @@ pub(super) fn deviations(sizes: &[Size]) -> Exhibit {
 }
 
 /// There is none unless some λ has several sizes.
-pub(super) fn time(sizes: &[Size]) -> Option<Exhibit> {
-    let all = Some(cells_by_lambda(sizes)).filter(|all| !all.is_empty())?;
+pub(super) fn time(sizes: &[Size]) -> Exhibit {
+    let all = cells_by_lambda(sizes);
     let chosen = thinning::geometrically(&all, TIMED_LAMBDAS, |&(lambda, _)| lambda);
     let mut series = Vec::new();
     for (index, &&(lambda, ref cells)) in chosen.iter().enumerate() {
@@ -202,7 +202,7 @@ pub(super) fn time(sizes: &[Size]) -> Option<Exhibit> {
         .say_thinned(chosen.len(), all.len(), "values of $λ$");
     let y = Axis::logarithmic("Seconds per run", 0.0);
     let chart = LineChart::new("n", Axis::size(), y, series);
-    Some(chart.or_say("The dataset has no timings.").under(heading))
+    chart.or_say("The dataset has no timings.").under(heading)
 }
 
 /// Fixed costs hide the growth at small n, so the fit is to the larger half, or the last three.

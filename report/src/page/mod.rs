@@ -36,6 +36,7 @@ impl Page {
         let heading = &exhibit.heading;
         let (class, body) = match &exhibit.content {
             Content::Figure { svg, .. } => ("chart", svg.clone()),
+            Content::Numbers { .. } => return,
             Content::Table { html, .. } => (
                 "table",
                 format!("<div class=\"scroll\" tabindex=\"0\">{html}</div>"),

@@ -47,7 +47,11 @@ fn a_huge_grid_is_thinned_and_keeps_its_corners() {
             .text("index.html")
             .contains("shows 111 of the 5059 cells: 48 values")
     );
-    assert_eq!(report.names("figures").len(), 2 * (6 + 47 * 4 + 9));
+    // Every figure has a CSV, and those that are drawn an SVG.
+    assert_eq!(
+        report.names("figures").len(),
+        (48 * 8 + 9) + (6 + 47 * 4 + 9)
+    );
     assert!(report.path("tables/probabilities-n60.tex").exists());
     let lambdas = report.column("regret-n1", "lambda");
     assert_eq!((lambdas.len(), lambdas[0], lambdas[63]), (64, 1.0, 5000.0));

@@ -73,18 +73,27 @@ fn no_figure_has_curves_of_a_single_dot() {
     );
     let one_lambda = figures(&[3, 4].map(|n| SampleCell::one_bit(n, 1)));
     let one_size = figures(&[1, 2].map(|lambda| SampleCell::one_bit(3, lambda)));
-    for name in ["runtime-by-n", " time"] {
+    for name in ["runtime-by-n", "regret-by-n", " time"] {
         assert!(
             one_lambda.contains(name) && !one_size.contains(name),
             "{name}"
         );
     }
-    for name in ["by-lambda", "regret", "bit-flips", "gap", "best-run-loss"] {
+    for name in ["by-lambda", "regret-n", "bit-flips", "gap", "best-run-loss"] {
         assert!(
             one_size.contains(name) && !one_lambda.contains(name),
             "{name}"
         );
     }
+}
+
+#[test]
+fn a_figure_that_is_not_drawn_keeps_its_numbers() {
+    let report = Report::of(&[3, 4].map(|n| SampleCell::one_bit(n, 1)));
+    let regrets = ["regret-n3", "regret-n4"].map(|name| report.column(name, "fast:1.5")[0]);
+    assert!(regrets[0] > 0.0 && regrets[1] > regrets[0]);
+    assert_eq!(report.column("regret-by-n", "fast:1.5"), regrets);
+    assert!(!report.text("index.html").contains("regret-n3"));
 }
 
 #[test]
