@@ -11,7 +11,6 @@ mod failure;
 mod logging;
 mod output;
 mod process;
-mod slurm;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

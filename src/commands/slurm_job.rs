@@ -4,8 +4,9 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use mutopt_launch::{Role, Supervisor};
+
 use crate::failure::Failure;
-use crate::slurm::{Role, Supervisor};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -20,5 +21,10 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let supervisor = Supervisor::new(args.role, args.dir, args.max_requeues)?;
-    supervisor.run(&args.command[0], &args.command[1..])
+    match supervisor.run(&args.command[0], &args.command[1..]) {
+        (Some(0), _) => Ok(()),
+        (Some(2), message) => Err(Failure::input(message)),
+        (Some(75), message) => Err(Failure::interrupted(message)),
+        (_, message) => Err(Failure::other(message)),
+    }
 }

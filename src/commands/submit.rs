@@ -4,11 +4,14 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, preview, record};
+use mutopt_launch::{
+    Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, defer_signals, is_served,
+    quoted, resolved,
+};
 use mutopt_query::parse::count;
 
 use crate::failure::Failure;
-use crate::process::deferral;
-use crate::slurm::{self, Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, quoted};
+use crate::process::signals;
 use crate::{campaign, output};
 
 const EXAMPLES: &str = "\
@@ -82,7 +85,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> {
     let launch = args.launch(launcher)?;
-    deferral::enable().map_err(Failure::other)?;
+    defer_signals(signals::is_ignored).map_err(Failure::other)?;
     let slurm = Slurm::chosen().map_err(Failure::input)?;
     if launch.options.forbids_requeue {
         tracing::warn!("with --no-requeue, the campaign stops at a time limit or a preemption");
@@ -144,7 +147,7 @@ fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
     let submission = Submission::begin(launch, slurm)?;
     let survey = submission.survey()?;
     let status = mutopt_coordinator::status(&launch.dir)?;
-    if survey.queue.ids(Role::Coordinator).is_empty() && !slurm::is_served(&launch.dir, &status) {
+    if survey.queue.ids(Role::Coordinator).is_empty() && !is_served(&launch.dir, &status) {
         let advice = match survey.queue.all_ids() {
             _ if status.complete => "the campaign is complete".to_owned(),
             _ if status.running => {
@@ -191,7 +194,7 @@ impl Args {
         let unusable = |cause: &dyn std::fmt::Display| {
             Failure::input(format!("Slurm cannot work in {}: {cause}", out.display()))
         };
-        let dir = slurm::resolved(out).map_err(|error| unusable(&error))?;
+        let dir = resolved(out).map_err(|error| unusable(&error))?;
         if dir.to_str().is_none() {
             return Err(unusable(&"give --out a path in UTF-8"));
         }
@@ -209,6 +212,16 @@ impl Args {
             max_requeues: self.max_requeues,
             options,
         })
+    }
+}
+
+impl From<mutopt_launch::Error> for Failure {
+    fn from(error: mutopt_launch::Error) -> Self {
+        match error {
+            mutopt_launch::Error::Input(message) => Self::Input(message),
+            mutopt_launch::Error::Other(message) => Self::Other(message),
+            mutopt_launch::Error::Folder(error) => error.into(),
+        }
     }
 }
 

@@ -1,6 +1,5 @@
 //! What the system allows this process and asks of it: threads, open files and signals.
 
-pub(crate) mod deferral;
 pub(crate) mod descriptors;
 mod pool;
 mod runtime;

@@ -60,7 +60,7 @@ pub(crate) fn survive_file_size_limit() {
 }
 
 #[allow(unsafe_code, reason = "no safe interface reads a disposition")]
-pub(super) fn is_ignored(signal: c_int) -> bool {
+pub(crate) fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`. With no new action the call changes nothing, and
     // only writes to `current`, which outlives it.
     unsafe {

@@ -100,7 +100,7 @@ fn overview(dir: &Path, status: &Status) -> String {
         (_, true, _) => "ended with tasks set aside; running it again retries them",
         (.., true) if status.workers.is_empty() => "running, and waiting for workers",
         (.., true) => "running",
-        _ if crate::slurm::was_submitted(dir) => {
+        _ if mutopt_launch::was_submitted(dir) => {
             "stopped, or waiting in Slurm's queue; if its jobs have ended, submitting it again resumes it"
         }
         _ => "stopped; running it again resumes it",

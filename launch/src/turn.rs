@@ -16,7 +16,7 @@ const HEARTBEAT_INTERVAL: Duration = Duration::from_millis(200);
 const POLL: Duration = Duration::from_millis(50);
 const FINISHED: &str = "finished";
 
-pub(super) struct Turn {
+pub(crate) struct Turn {
     next: PathBuf,
     /// The thread finishes the turn when the sender goes.
     beating: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
@@ -24,7 +24,7 @@ pub(super) struct Turn {
 
 impl Turn {
     /// Waits for those that came first. One that is quiet for `silence` is taken for dead.
-    pub(super) fn take(folder: &Path, silence: Duration) -> io::Result<Self> {
+    pub(crate) fn take(folder: &Path, silence: Duration) -> io::Result<Self> {
         fs::create_dir_all(folder)?;
         let mut number = 0_u64;
         loop {
@@ -57,7 +57,7 @@ impl Turn {
     }
 
     /// Whether another `submit` has presumed this one dead and taken the next turn, as after Ctrl-Z.
-    pub(super) fn is_lost(&self) -> bool {
+    pub(crate) fn is_lost(&self) -> bool {
         self.next.exists()
     }
 }

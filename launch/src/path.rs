@@ -8,12 +8,12 @@ use std::{fs, io};
 const MAX_LINKS: u32 = 40;
 
 /// Where the campaign in `dir` keeps its jobs' logs and records.
-pub(super) fn slurm_folder(dir: &Path) -> PathBuf {
+pub(crate) fn slurm_folder(dir: &Path) -> PathBuf {
     dir.join("slurm")
 }
 
 /// The canonical path that `path` has, or will have once it is made.
-pub(crate) fn resolved(path: &Path) -> io::Result<PathBuf> {
+pub fn resolved(path: &Path) -> io::Result<PathBuf> {
     let (mut found, mut links_left) = (PathBuf::new(), MAX_LINKS);
     follow(&mut found, &std::path::absolute(path)?, &mut links_left)?;
     Ok(found)
@@ -36,7 +36,7 @@ fn follow(found: &mut PathBuf, path: &Path, links_left: &mut u32) -> io::Result<
 }
 
 /// Whether `path` leads to `dir`, which is canonical. A disk may be mounted in two places.
-pub(super) fn is_same_folder(path: &Path, dir: &Path) -> bool {
+pub(crate) fn is_same_folder(path: &Path, dir: &Path) -> bool {
     let identity = |path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
     path.is_absolute()
         && (resolved(path).is_ok_and(|path| path == dir)

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, SystemTime};
 
-use super::queue::ENDED;
+use crate::queue::ENDED;
 
-pub(super) const FORMAT: &str = "--Format=State:|,Reason:|,RestartCnt:|,PreemptTime:|,EndTime:|";
+pub(crate) const FORMAT: &str = "--Format=State:|,Reason:|,RestartCnt:|,PreemptTime:|,EndTime:|";
 
 /// Two events this close together are taken for one. It allows for clocks that differ.
 const SAME_EVENT: Duration = Duration::from_secs(30);
@@ -20,7 +20,7 @@ const ACTIVE: [&str; 6] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Fate {
+pub(crate) enum Fate {
     Running,
     /// Slurm will start it again.
     Requeued,
@@ -31,21 +31,21 @@ pub(super) enum Fate {
 
 /// What Slurm has told the job itself.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Signalled {
-    pub(super) terminated: Option<SystemTime>,
-    pub(super) suspended: Option<SystemTime>,
+pub(crate) struct Signalled {
+    pub(crate) terminated: Option<SystemTime>,
+    pub(crate) suspended: Option<SystemTime>,
     /// Whether its log says that it is preempted. Under gang scheduling, nothing else does.
-    pub(super) preempted: bool,
+    pub(crate) preempted: bool,
 }
 
 /// Whether `log` has the line that Slurm writes there as it preempts the job with this plain id.
-pub(super) fn announces_preemption(log: &str, job: &str) -> bool {
+pub(crate) fn announces_preemption(log: &str, job: &str) -> bool {
     let subject = format!("*** JOB {job} ON ");
     (log.lines()).any(|line| line.contains(&subject) && line.contains("DUE TO PREEMPTION"))
 }
 
 /// One job, as `squeue` describes it.
-pub(super) struct JobState {
+pub(crate) struct JobState {
     state: String,
     reason: String,
     restarts: u32,
@@ -55,7 +55,7 @@ pub(super) struct JobState {
 
 impl JobState {
     /// Reads the job's line, whose times are in UTC, from among any others.
-    pub(super) fn parse(output: &str) -> Option<Self> {
+    pub(crate) fn parse(output: &str) -> Option<Self> {
         let time = |text: Option<&str>| humantime::parse_rfc3339_weak(text?).ok();
         output.lines().find_map(|line| {
             let mut fields = line.split('|').map(str::trim);
@@ -71,7 +71,7 @@ impl JobState {
 
     /// `restarts` is the count that this run of the job began with. A state that we do not know
     /// gives `None`.
-    pub(super) fn fate(&self, restarts: u32, signalled: Signalled) -> Option<Fate> {
+    pub(crate) fn fate(&self, restarts: u32, signalled: Signalled) -> Option<Fate> {
         let state = self.state.as_str();
         let is_ending = state == "COMPLETING" || ENDED.contains(&state);
         let stopped = self.end.filter(|_| is_ending).or(signalled.terminated);

@@ -3,17 +3,18 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::job::Role;
-use super::path::is_same_folder;
+use crate::job::Role;
+use crate::path::is_same_folder;
 
-pub(crate) type JobId = u64;
+/// The id of a job, or of a whole array.
+pub type JobId = u64;
 
 /// Names and folders may hold spaces, bars and line breaks, and a site may add lines of its own.
-pub(super) const FORMAT: &str = "--format=<job>%F<|>%T<|>%j<|>%Z<|>";
+pub(crate) const FORMAT: &str = "--format=<job>%F<|>%T<|>%j<|>%Z<|>";
 
 /// From the least alive to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum State {
+pub(crate) enum State {
     /// Leaving its node. A requeued job passes through this too.
     Ending,
     Pending,
@@ -22,7 +23,7 @@ pub(super) enum State {
 }
 
 /// The states of a job that will not run again.
-pub(super) const ENDED: [&str; 9] = [
+pub(crate) const ENDED: [&str; 9] = [
     "BOOT_FAIL",
     "CANCELLED",
     "COMPLETED",
@@ -35,7 +36,7 @@ pub(super) const ENDED: [&str; 9] = [
 ];
 
 /// A job, or some members of an array, as `squeue` lists it.
-pub(super) struct Row {
+pub(crate) struct Row {
     id: JobId,
     state: Option<State>,
     name: String,
@@ -43,14 +44,14 @@ pub(super) struct Row {
 }
 
 /// What `squeue` printed when it was given [`FORMAT`].
-pub(super) enum Listing {
+pub(crate) enum Listing {
     Jobs(Vec<Row>),
     /// Only text in another form: a banner above an empty queue, or something in the queue's place.
     Other(String),
 }
 
 impl Listing {
-    pub(super) fn rows(self) -> Vec<Row> {
+    pub(crate) fn rows(self) -> Vec<Row> {
         match self {
             Self::Jobs(rows) => rows,
             Self::Other(_) => Vec::new(),
@@ -59,7 +60,7 @@ impl Listing {
 }
 
 /// Gives `None` for a listing that breaks off.
-pub(super) fn parse(listing: &str) -> Option<Listing> {
+pub(crate) fn parse(listing: &str) -> Option<Listing> {
     if !listing.contains("<job>") && !listing.trim().is_empty() {
         return Some(Listing::Other(listing.into()));
     }
@@ -91,12 +92,12 @@ pub(super) fn parse(listing: &str) -> Option<Listing> {
 
 /// The jobs of one campaign. An array has the state of its most active member.
 #[derive(Debug, Default)]
-pub(crate) struct Queue(BTreeMap<JobId, (Role, State)>);
+pub struct Queue(BTreeMap<JobId, (Role, State)>);
 
 impl Queue {
     /// A job is the campaign's if it works in `dir`, and has our name, our mark or a recorded id.
     /// It takes both, since Slurm reuses ids, and the user may run other jobs in the folder.
-    pub(super) fn of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Self {
+    pub(crate) fn of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Self {
         let mut jobs = BTreeMap::new();
         for row in rows {
             let role = Role::BOTH.into_iter().find(|&role| {
@@ -114,35 +115,36 @@ impl Queue {
         Self(jobs)
     }
 
-    pub(super) fn jobs(&self, role: Role) -> impl Iterator<Item = (JobId, State)> {
+    pub(crate) fn jobs(&self, role: Role) -> impl Iterator<Item = (JobId, State)> {
         let jobs = self.0.iter().filter(move |(_, job)| job.0 == role);
         jobs.map(|(&id, &(_, state))| (id, state))
     }
 
-    pub(crate) fn ids(&self, role: Role) -> Vec<JobId> {
+    /// The jobs in that role.
+    pub fn ids(&self, role: Role) -> Vec<JobId> {
         self.jobs(role).map(|(id, _)| id).collect()
     }
 
     /// All job ids, with the coordinator's first.
-    pub(crate) fn all_ids(&self) -> Vec<JobId> {
+    pub fn all_ids(&self) -> Vec<JobId> {
         Role::BOTH.map(|role| self.ids(role)).concat()
     }
 
     /// The first job in that role that is not ending.
-    pub(crate) fn alive(&self, role: Role) -> Option<JobId> {
+    pub fn alive(&self, role: Role) -> Option<JobId> {
         let mut jobs = self.jobs(role);
         jobs.find_map(|(id, state)| (state != State::Ending).then_some(id))
     }
 
     /// Ignores workers that are ending. A hung node can keep one in the queue for hours, and an extra
     /// worker does no harm.
-    pub(super) fn without_ending_workers(mut self) -> Self {
+    pub(crate) fn without_ending_workers(mut self) -> Self {
         self.0
             .retain(|_, job| *job != (Role::Workers, State::Ending));
         self
     }
 
-    pub(super) fn has_ending_job(&self) -> bool {
+    pub(crate) fn has_ending_job(&self) -> bool {
         self.0.values().any(|&(_, state)| state == State::Ending)
     }
 }

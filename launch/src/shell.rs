@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 
 /// `word`, quoted if need be. The result is one line, so it is safe in a comment too.
-pub(crate) fn quoted(word: impl AsRef<OsStr>) -> String {
+pub fn quoted(word: impl AsRef<OsStr>) -> String {
     let word = word.as_ref();
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "%+,-./:=@_".contains(c);
     match word.to_str() {
@@ -16,7 +16,7 @@ pub(crate) fn quoted(word: impl AsRef<OsStr>) -> String {
 }
 
 /// `words` as a command line.
-pub(super) fn joined(words: impl IntoIterator<Item: AsRef<OsStr>>) -> String {
+pub(crate) fn joined(words: impl IntoIterator<Item: AsRef<OsStr>>) -> String {
     words.into_iter().map(quoted).collect::<Vec<_>>().join(" ")
 }
 

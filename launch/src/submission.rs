@@ -2,21 +2,19 @@
 
 use std::time::Duration;
 
-use mutopt_coordinator::Error;
-
-use super::call::{Backoff, SlurmError};
-use super::client::Slurm;
-use super::job::{Batch, Launch, Role};
-use super::queue::{JobId, Queue, State};
-use super::records::Records;
-use super::turn::Turn;
-use crate::failure::Failure;
+use crate::call::{Backoff, SlurmError};
+use crate::client::Slurm;
+use crate::error::Error;
+use crate::job::{Batch, Launch, Role};
+use crate::queue::{JobId, Queue, State};
+use crate::records::Records;
+use crate::turn::Turn;
 
 /// How often `sbatch` is tried for one job, if it gets no answer and the job does not appear.
 const ATTEMPTS: u32 = 3;
 
 /// The sole right to submit jobs for a folder.
-pub(crate) struct Submission<'a> {
+pub struct Submission<'a> {
     launch: &'a Launch,
     slurm: Slurm,
     records: Records,
@@ -24,20 +22,21 @@ pub(crate) struct Submission<'a> {
 }
 
 /// What earlier submissions have left in the queue.
-pub(crate) struct Survey {
-    pub(crate) queue: Queue,
+pub struct Survey {
+    pub queue: Queue,
     /// Whether the last of them was cut short with only one of its two jobs queued.
-    pub(crate) is_half_launched: bool,
+    pub is_half_launched: bool,
     /// The array that an interrupted `--add-workers` queued a moment ago, and never reported.
-    pub(crate) added_workers: Option<JobId>,
+    pub added_workers: Option<JobId>,
 }
 
 impl<'a> Submission<'a> {
-    pub(crate) fn begin(launch: &'a Launch, slurm: Slurm) -> Result<Self, Failure> {
+    /// Waits until no other `submit` is at work in the folder.
+    pub fn begin(launch: &'a Launch, slurm: Slurm) -> Result<Self, Error> {
         let records = Records::of(&launch.dir);
         let path = records.folder.join(".turns");
-        let turn =
-            Turn::take(&path, slurm.timeout / 6).map_err(|cause| Error::File { path, cause })?;
+        let turn = Turn::take(&path, slurm.timeout / 6)
+            .map_err(|cause| mutopt_coordinator::Error::File { path, cause })?;
         Ok(Self {
             launch,
             slurm,
@@ -47,9 +46,9 @@ impl<'a> Submission<'a> {
     }
 
     /// Finds the folder's jobs and records them. It waits for any that are on their way in or out.
-    pub(crate) fn survey(&self) -> Result<Survey, Failure> {
+    pub fn survey(&self) -> Result<Survey, Error> {
         let unsure = |error| {
-            Failure::other(format!(
+            Error::Other(format!(
                 "cannot tell whether this campaign has jobs, so nothing was submitted: {error}"
             ))
         };
@@ -103,7 +102,7 @@ impl<'a> Submission<'a> {
 
     /// Queues the coordinator and the workers, but for those that `queue` has. It leaves both or
     /// neither.
-    pub(crate) fn launch(&self, queue: &Queue) -> Result<[JobId; 2], Failure> {
+    pub fn launch(&self, queue: &Queue) -> Result<[JobId; 2], Error> {
         self.keep_turn()?;
         if queue.all_ids().is_empty() {
             self.records.begin(self.slurm.cluster.as_deref())?;
@@ -120,17 +119,18 @@ impl<'a> Submission<'a> {
         Ok([coordinator, workers])
     }
 
-    pub(crate) fn add_workers(&self) -> Result<JobId, Failure> {
+    /// Queues a further array of workers.
+    pub fn add_workers(&self) -> Result<JobId, Error> {
         let workers = self.start(Batch::AddedWorkers)?;
         self.records.set_intent(None)?;
         Ok(workers)
     }
 
     /// Queues one job and records it. The intent stays on record for as long as it is in doubt.
-    fn start(&self, batch: Batch) -> Result<JobId, Failure> {
+    fn start(&self, batch: Batch) -> Result<JobId, Error> {
         let failure = |cause: String| {
             let name = batch.role().name();
-            Failure::other(format!("cannot submit the {name}: {cause}"))
+            Error::Other(format!("cannot submit the {name}: {cause}"))
         };
         let doubt = |error| {
             failure(format!(
@@ -222,7 +222,7 @@ impl<'a> Submission<'a> {
         Ok(Queue::of(&self.launch.dir, &rows, &recorded))
     }
 
-    fn record_all(&self, queue: &Queue) -> Result<(), Failure> {
+    fn record_all(&self, queue: &Queue) -> Result<(), Error> {
         let known = self.records.jobs();
         for role in Role::BOTH {
             for job in queue.ids(role) {
@@ -240,7 +240,7 @@ impl<'a> Submission<'a> {
         Ok(())
     }
 
-    fn refuse_if_on_another_cluster(&self) -> Result<(), Failure> {
+    fn refuse_if_on_another_cluster(&self) -> Result<(), Error> {
         let cluster = self.records.cluster();
         if cluster == self.slurm.cluster || self.records.jobs().is_empty() {
             return Ok(());
@@ -251,32 +251,30 @@ impl<'a> Submission<'a> {
         let timeout = self.slurm.timeout;
         match self.look(&Slurm { timeout, cluster }, timeout) {
             Ok(queue) if queue.all_ids().is_empty() => Ok(()),
-            Ok(_) => Err(Failure::input(format!(
+            Ok(_) => Err(Error::Input(format!(
                 "this campaign has jobs in the queue that were submitted with {setting}; use the same"
             ))),
-            Err(error) => Err(Failure::other(format!(
+            Err(error) => Err(Error::Other(format!(
                 "cannot ask after the jobs that were submitted with {setting}: {error}; if they have ended, remove the .id files in {}",
                 self.records.folder.display()
             ))),
         }
     }
 
-    fn keep_turn(&self) -> Result<(), Failure> {
+    fn keep_turn(&self) -> Result<(), Error> {
         if self.turn.is_lost() {
-            return Err(Failure::other(
-                "another `mutopt submit` took this folder over while this one stood still; see its output",
+            return Err(Error::Other(
+                "another `mutopt submit` took this folder over while this one stood still; see its output".into(),
             ));
         }
         Ok(())
     }
 
     /// Cancels the jobs that `failure` has made pointless, and adds that to its message.
-    fn abandon(&self, jobs: &[JobId], failure: Failure) -> Failure {
-        match (self.withdraw(jobs), jobs.first(), failure) {
-            (true, Some(job), Failure::Other(message)) => {
-                Failure::Other(format!("{message}; job {job} is cancelled"))
-            }
-            (.., failure) => failure,
+    fn abandon(&self, jobs: &[JobId], failure: Error) -> Error {
+        match (self.withdraw(jobs), jobs.first()) {
+            (true, Some(job)) => Error::Other(format!("{failure}; job {job} is cancelled")),
+            _ => failure,
         }
     }
 

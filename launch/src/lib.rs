@@ -3,7 +3,7 @@
 //! | part | job |
 //! | --- | --- |
 //! | `options`, `job`, `shell`, `path` | what `sbatch` is given |
-//! | `pipe`, `call`, `client` | Slurm's commands, any of which may hang, or fail after it has acted |
+//! | `pipe`, `deferral`, `call`, `client` | Slurm's commands, any of which may hang, or fail after it has acted |
 //! | `queue`, `fate` | what `squeue` says of a folder's jobs, and of one job that is stopping |
 //! | `records`, `turn` | the files in `DIR/slurm/` |
 //! | `submission` | queueing each job exactly once |
@@ -14,6 +14,8 @@ mod call;
 mod child;
 mod client;
 mod decision;
+mod deferral;
+mod error;
 mod fate;
 mod job;
 mod options;
@@ -26,12 +28,14 @@ mod submission;
 mod supervisor;
 mod turn;
 
-pub(crate) use client::Slurm;
-pub(crate) use job::{Batch, Launch, Role};
-pub(crate) use options::Options;
-pub(crate) use path::resolved;
-pub(crate) use queue::{JobId, Queue};
-pub(crate) use records::{is_served, was_submitted};
-pub(crate) use shell::quoted;
-pub(crate) use submission::Submission;
-pub(crate) use supervisor::Supervisor;
+pub use client::Slurm;
+pub use deferral::defer_signals;
+pub use error::Error;
+pub use job::{Batch, Launch, Role};
+pub use options::Options;
+pub use path::resolved;
+pub use queue::{JobId, Queue};
+pub use records::{is_served, was_submitted};
+pub use shell::quoted;
+pub use submission::Submission;
+pub use supervisor::Supervisor;

@@ -7,15 +7,15 @@ use std::time::{Duration, SystemTime};
 
 use mutopt_text::printable;
 
-use super::call::{Backoff, SlurmError};
-use super::child::{self, Listener};
-use super::client::{Slurm, variable};
-use super::decision::{Action, Exit, Facts, Reason, decide};
-use super::fate::Fate;
-use super::job::Role;
-use super::queue::{Queue, State};
-use super::records::{Records, is_served};
-use crate::failure::Failure;
+use crate::call::{Backoff, SlurmError};
+use crate::child::{self, Listener};
+use crate::client::{Slurm, variable};
+use crate::decision::{Action, Exit, Facts, Reason, decide};
+use crate::error::Error;
+use crate::fate::Fate;
+use crate::job::Role;
+use crate::queue::{Queue, State};
+use crate::records::{Records, is_served};
 
 /// How long running workers get to hear from the coordinator that the campaign is over.
 const LEAVE_GRACE: Duration = Duration::from_secs(5);
@@ -23,7 +23,8 @@ const LEAVE_GRACE: Duration = Duration::from_secs(5);
 /// How Slurm says that it will never requeue a job.
 const FORBIDDEN: [&str; 4] = ["disabled", "denied", "not permitted", "only batch jobs"];
 
-pub(crate) struct Supervisor {
+/// The supervisor of the job that this process runs in.
+pub struct Supervisor {
     role: Role,
     dir: PathBuf,
     max_requeues: u32,
@@ -36,7 +37,8 @@ pub(crate) struct Supervisor {
 }
 
 impl Supervisor {
-    pub(crate) fn new(role: Role, dir: PathBuf, max_requeues: u32) -> Result<Self, Failure> {
+    /// Fails outside a job.
+    pub fn new(role: Role, dir: PathBuf, max_requeues: u32) -> Result<Self, Error> {
         // The plain id of an array's last member would stand for the whole array.
         let member = variable("SLURM_ARRAY_JOB_ID").zip(variable("SLURM_ARRAY_TASK_ID"));
         let job = match member {
@@ -45,14 +47,14 @@ impl Supervisor {
         };
         let restarts = variable("SLURM_RESTART_COUNT").and_then(|count| count.parse().ok());
         Ok(Self {
-            listener: Listener::start().map_err(Failure::other)?,
+            listener: Listener::start().map_err(|error| Error::Other(error.to_string()))?,
             job: job.ok_or_else(|| {
-                Failure::input(
-                    "SLURM_JOB_ID is not set; this runs only in a job of `mutopt submit`",
+                Error::Input(
+                    "SLURM_JOB_ID is not set; this runs only in a job of `mutopt submit`".into(),
                 )
             })?,
             restarts: restarts.unwrap_or(0),
-            slurm: Slurm::local().map_err(Failure::input)?,
+            slurm: Slurm::local().map_err(Error::Input)?,
             records: Records::of(&dir),
             role,
             dir,
@@ -60,8 +62,8 @@ impl Supervisor {
         })
     }
 
-    /// Runs the program, deals with its end, and ends as it did.
-    pub(crate) fn run(mut self, program: &OsString, arguments: &[OsString]) -> Result<(), Failure> {
+    /// Runs the program, deals with its end, and gives its exit status with a line that tells of it.
+    pub fn run(mut self, program: &OsString, arguments: &[OsString]) -> (Option<i32>, String) {
         let node = variable("SLURMD_NODENAME").unwrap_or_default();
         let now = humantime::format_rfc3339_seconds(SystemTime::now());
         self.say(format!("starting on {node}, {now}"));
@@ -71,13 +73,7 @@ impl Supervisor {
                 Err(error) => (Exit::Interrupted, None, format!("could not run: {error}")),
             };
         self.settle(exit);
-        let message = format!("{} {ending}", program.display());
-        match code {
-            Some(0) => Ok(()),
-            Some(2) => Err(Failure::input(message)),
-            Some(75) => Err(Failure::interrupted(message)),
-            _ => Err(Failure::other(message)),
-        }
+        (code, format!("{} {ending}", program.display()))
     }
 
     fn settle(&mut self, exit: Exit) {

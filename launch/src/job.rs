@@ -3,34 +3,38 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use super::options::Options;
-use super::path::slurm_folder;
-use super::shell::{joined, quoted};
+use crate::options::Options;
+use crate::path::slurm_folder;
+use crate::shell::{joined, quoted};
 
+/// What a job does in a campaign.
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub(crate) enum Role {
+pub enum Role {
+    /// Hands out the tasks.
     Coordinator,
+    /// Computes them.
     Workers,
 }
 
 impl Role {
-    pub(crate) const BOTH: [Self; 2] = [Self::Coordinator, Self::Workers];
+    /// The coordinator, and then the workers.
+    pub const BOTH: [Self; 2] = [Self::Coordinator, Self::Workers];
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Coordinator => "coordinator",
             Self::Workers => "workers",
         }
     }
 
-    pub(super) fn command(self) -> &'static str {
+    pub(crate) fn command(self) -> &'static str {
         match self {
             Self::Coordinator => "coordinator",
             Self::Workers => "worker",
         }
     }
 
-    pub(super) fn job_name(self) -> String {
+    pub(crate) fn job_name(self) -> String {
         format!("mutopt-{}", self.name())
     }
 
@@ -43,7 +47,7 @@ impl Role {
         }
     }
 
-    pub(super) fn marked_in(folder: &str) -> Option<Self> {
+    pub(crate) fn marked_in(folder: &str) -> Option<Self> {
         // The longer mark ends with the shorter.
         let mut roles = [Self::Workers, Self::Coordinator].into_iter();
         roles.find(|role| folder.ends_with(role.mark()))
@@ -52,23 +56,26 @@ impl Role {
 
 /// What one call of `sbatch` queues.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Batch {
+pub enum Batch {
+    /// The one job of the coordinator.
     Coordinator,
+    /// The array that is queued with it.
     Workers,
+    /// A further array.
     AddedWorkers,
 }
 
 impl Batch {
-    pub(super) const ALL: [Self; 3] = [Self::Coordinator, Self::Workers, Self::AddedWorkers];
+    pub(crate) const ALL: [Self; 3] = [Self::Coordinator, Self::Workers, Self::AddedWorkers];
 
-    pub(super) fn role(self) -> Role {
+    pub(crate) fn role(self) -> Role {
         match self {
             Self::Coordinator => Role::Coordinator,
             Self::Workers | Self::AddedWorkers => Role::Workers,
         }
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Coordinator | Self::Workers => self.role().name(),
             Self::AddedWorkers => "added-workers",
@@ -85,28 +92,33 @@ impl Batch {
 }
 
 /// All that the jobs are made from.
-pub(crate) struct Launch {
+pub struct Launch {
     /// This binary, by a path that the nodes can use.
-    pub(crate) program: PathBuf,
+    pub program: PathBuf,
     /// The campaign's folder: canonical, and valid Unicode.
-    pub(crate) dir: PathBuf,
-    pub(crate) workers: u32,
-    pub(crate) worker_cpus: Option<u32>,
-    pub(crate) patience_seconds: u32,
-    pub(crate) max_requeues: u32,
+    pub dir: PathBuf,
+    /// The size of the array.
+    pub workers: u32,
+    /// Each worker's CPUs, if not the scheduler's default.
+    pub worker_cpus: Option<u32>,
+    /// How long a worker waits for the coordinator.
+    pub patience_seconds: u32,
+    /// How often in a row a job may requeue itself without progress.
+    pub max_requeues: u32,
     /// The user's options for `sbatch`, which apply to every job.
-    pub(crate) options: Options,
+    pub options: Options,
 }
 
 impl Launch {
-    pub(crate) fn log_folder(&self) -> PathBuf {
+    /// Where the jobs write their logs.
+    pub fn log_folder(&self) -> PathBuf {
         slurm_folder(&self.dir)
     }
 
     /// The arguments of `sbatch`. Of two conflicting options the last wins, so the user's come after
     /// our defaults and before those that the jobs rely on. We use no `#SBATCH` lines, since the
     /// environment overrides them and they cannot hold every path.
-    pub(super) fn sbatch_arguments(&self, batch: Batch) -> Vec<OsString> {
+    pub(crate) fn sbatch_arguments(&self, batch: Batch) -> Vec<OsString> {
         let role = batch.role();
         let defaults = [
             format!("--job-name={}", role.job_name()),
@@ -155,7 +167,8 @@ impl Launch {
         format!("exec >>\"$dir/slurm/{name}\" 2>&1\n")
     }
 
-    pub(crate) fn script(&self, batch: Batch) -> String {
+    /// The script of a job, with its options in a comment.
+    pub fn script(&self, batch: Batch) -> String {
         let role = batch.role();
         let flags = match role {
             Role::Coordinator => r#"--out "$dir""#.to_owned(),

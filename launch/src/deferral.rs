@@ -1,6 +1,7 @@
 //! Holding a fatal signal back until a child in a process group of its own has been ended too. The
 //! terminal's Ctrl-C does not reach such a child.
 
+use std::ffi::c_int;
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -9,15 +10,13 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use super::signals::is_ignored;
-
 static IS_FATAL_AT_ONCE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
 
 /// The number of the signal that is held back, or 0.
 static HELD: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-/// Without this call, a [`Deferral`] does nothing.
-pub(crate) fn enable() -> io::Result<()> {
+/// Has INT, TERM and HUP end a scheduler's command before they end this process.
+pub fn defer_signals(is_ignored: fn(c_int) -> bool) -> io::Result<()> {
     for signal in [SIGINT, SIGTERM, SIGHUP]
         .into_iter()
         .filter(|&signal| !is_ignored(signal))

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use super::pipe::{drain, nonblocking};
-use crate::process::deferral::Deferral;
+use crate::deferral::Deferral;
+use crate::pipe::{drain, nonblocking};
 
 /// Parts of the messages in Slurm's `slurm_errno.c` that blame the link or the controller's load,
 /// and say nothing of the request.
@@ -47,7 +47,7 @@ const MAX_REFUSALS: u32 = 3;
 const MAX_OUTPUT: usize = 1 << 28;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum SlurmError {
+pub(crate) enum SlurmError {
     #[error(
         "cannot run {program}: {source}; submit from a Slurm login node, or see the scripts with --dry-run"
     )]
@@ -60,26 +60,26 @@ pub(super) enum SlurmError {
 }
 
 impl SlurmError {
-    pub(super) fn no_answer(program: &str, message: impl Into<String>) -> Self {
+    pub(crate) fn no_answer(program: &str, message: impl Into<String>) -> Self {
         let (program, message) = (program.into(), message.into());
         Self::NoAnswer { program, message }
     }
 
     /// Whether this is a refusal with any of these lower-case phrases in it.
-    pub(super) fn says(&self, phrases: &[&str]) -> bool {
+    pub(crate) fn says(&self, phrases: &[&str]) -> bool {
         matches!(self, Self::Refused { message, .. } if mentions(message, phrases))
     }
 }
 
 /// What a command that exited with 0 printed.
-pub(super) struct Reply {
-    pub(super) output: String,
-    pub(super) remarks: String,
+pub(crate) struct Reply {
+    pub(crate) output: String,
+    pub(crate) remarks: String,
 }
 
 impl Reply {
     /// Some commands, and sites' wrappers, exit with 0 whatever has happened.
-    pub(super) fn unless_transient_error(self, program: &str) -> Result<Self, SlurmError> {
+    pub(crate) fn unless_transient_error(self, program: &str) -> Result<Self, SlurmError> {
         let lines = self.remarks.lines().chain(self.output.lines());
         let mut errors =
             lines.filter(|line| mentions(line, &["error:"]) || line.starts_with("slurm_"));
@@ -96,7 +96,7 @@ fn mentions(text: &str, phrases: &[&str]) -> bool {
 }
 
 /// Runs `command` with `input`, and kills it after `deadline`, or before a signal ends this process.
-pub(super) fn call(
+pub(crate) fn call(
     command: &mut Command,
     input: &str,
     deadline: Duration,
@@ -190,13 +190,13 @@ fn classify(program: String, code: Option<i32>, reply: &Reply) -> SlurmError {
 }
 
 /// Ever longer pauses between attempts, within a span of time.
-pub(super) struct Backoff {
+pub(crate) struct Backoff {
     end: Instant,
     pause: Duration,
 }
 
 impl Backoff {
-    pub(super) fn within(span: Duration) -> Self {
+    pub(crate) fn within(span: Duration) -> Self {
         Self {
             end: Instant::now() + span,
             pause: FIRST_PAUSE,
@@ -204,7 +204,7 @@ impl Backoff {
     }
 
     /// Waits for the next attempt, or gives false if the time is up.
-    pub(super) fn pause(&mut self) -> bool {
+    pub(crate) fn pause(&mut self) -> bool {
         let left = self.end.saturating_duration_since(Instant::now());
         // An array's workers reach their time limit together, and should not all ask together.
         let share = 0.5 + f64::from(RandomState::new().hash_one(()) as u8) / 512.0;
@@ -215,12 +215,12 @@ impl Backoff {
 }
 
 /// The deadline of one call, which leaves time for another within `span`.
-pub(super) fn deadline_within(span: Duration) -> Duration {
+pub(crate) fn deadline_within(span: Duration) -> Duration {
     SHORTEST_DEADLINE.max(span / 2)
 }
 
 /// Retries `attempt` for about `span`, passing it a deadline each time. It must be safe to repeat.
-pub(super) fn retry<T>(
+pub(crate) fn retry<T>(
     span: Duration,
     mut attempt: impl FnMut(Duration) -> Result<T, SlurmError>,
 ) -> Result<T, SlurmError> {

@@ -5,15 +5,15 @@ use std::process::Command;
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::call::{Reply, SlurmError, call, deadline_within, retry};
-use super::fate::{self, JobState};
-use super::job::{Batch, Launch};
-use super::queue::{self, JobId, Listing, Row};
-use crate::campaign::seconds;
+use crate::call::{Reply, SlurmError, call, deadline_within, retry};
+use crate::fate::{self, JobState};
+use crate::job::{Batch, Launch};
+use crate::queue::{self, JobId, Listing, Row};
 
 const NO_HEADER: &str = "--noheader";
 
 const TIMEOUT_VARIABLE: &str = "MUTOPT_SLURM_TIMEOUT";
+const MAX_TIMEOUT: f64 = 30.0 * 24.0 * 3600.0;
 
 /// Variables that would hide a job's log, make `sbatch` wait or queue something else, or, when we
 /// are run from within a job, describe that job to the new ones.
@@ -38,26 +38,34 @@ const FILTERS: [&str; 3] = ["SQUEUE_", "SCANCEL_", "SCONTROL_"];
 /// How Slurm says that a job has left the queue, or is leaving it.
 const GONE: [&str; 2] = ["invalid job id", "already complet"];
 
+/// One of Slurm's clusters.
 #[derive(Clone)]
-pub(crate) struct Slurm {
+pub struct Slurm {
     /// How long to keep asking one question. Every other wait is a share of it.
-    pub(super) timeout: Duration,
+    pub(crate) timeout: Duration,
     /// The cluster that every command is sent to, if not the local one.
-    pub(super) cluster: Option<String>,
+    pub(crate) cluster: Option<String>,
 }
 
 impl Slurm {
     /// The cluster that this host belongs to.
-    pub(crate) fn local() -> Result<Self, String> {
+    pub fn local() -> Result<Self, String> {
         let text = variable(TIMEOUT_VARIABLE).unwrap_or_else(|| "60".into());
-        let timeout = seconds(1.0)(&text)
-            .map_err(|advice| format!("{TIMEOUT_VARIABLE} is `{text}`; {advice}"))?;
+        let seconds = text
+            .parse()
+            .ok()
+            .filter(|it| (1.0..=MAX_TIMEOUT).contains(it));
+        let timeout = seconds.map(Duration::from_secs_f64).ok_or_else(|| {
+            format!(
+                "{TIMEOUT_VARIABLE} is `{text}`; write a number of seconds from 1 to {MAX_TIMEOUT}"
+            )
+        })?;
         let cluster = None;
         Ok(Self { timeout, cluster })
     }
 
     /// The cluster that the user's environment names.
-    pub(crate) fn chosen() -> Result<Self, String> {
+    pub fn chosen() -> Result<Self, String> {
         match (variable("SLURM_CLUSTERS"), variable("SBATCH_CLUSTERS")) {
             (None, Some(_)) => Err(
                 "SBATCH_CLUSTERS would send the jobs where squeue and scancel do not look; unset it, or name one cluster in SLURM_CLUSTERS".into(),
@@ -70,7 +78,7 @@ impl Slurm {
     }
 
     /// Tries once, since a second try could queue a second job.
-    pub(super) fn submit(&self, launch: &Launch, batch: Batch) -> Result<JobId, SlurmError> {
+    pub(crate) fn submit(&self, launch: &Launch, batch: Batch) -> Result<JobId, SlurmError> {
         let mut sbatch = self.command("sbatch");
         sbatch.args(launch.sbatch_arguments(batch));
         let deadline = deadline_within(self.timeout);
@@ -86,7 +94,7 @@ impl Slurm {
 
     /// All users' jobs, since two users may share a folder. A failed `squeue` can look like an empty
     /// queue, so an empty answer is checked again, after a pause if jobs are `expected`.
-    pub(super) fn all_jobs(&self, span: Duration, expected: bool) -> Result<Vec<Row>, SlurmError> {
+    pub(crate) fn all_jobs(&self, span: Duration, expected: bool) -> Result<Vec<Row>, SlurmError> {
         let ask = || {
             retry(span, |deadline| {
                 match self.listing(&[NO_HEADER], deadline)? {
@@ -117,7 +125,7 @@ impl Slurm {
     }
 
     /// This user's jobs. The caller runs in one of them, so an empty answer cannot be right.
-    pub(super) fn own_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
+    pub(crate) fn own_jobs(&self, span: Duration) -> Result<Vec<Row>, SlurmError> {
         let user = format!("--user={}", rustix::process::getuid().as_raw());
         retry(span, |deadline| {
             match self.listing(&[NO_HEADER, &user], deadline)?.rows() {
@@ -142,7 +150,7 @@ impl Slurm {
     }
 
     /// `job` is an id, or `ARRAY_INDEX`.
-    pub(super) fn state(&self, job: &str, span: Duration) -> Result<JobState, SlurmError> {
+    pub(crate) fn state(&self, job: &str, span: Duration) -> Result<JobState, SlurmError> {
         let mut squeue = self.squeue();
         squeue.args([NO_HEADER, &format!("--jobs={job}"), fate::FORMAT]);
         squeue.env("TZ", "UTC0").env_remove("SLURM_TIME_FORMAT");
@@ -154,7 +162,7 @@ impl Slurm {
     }
 
     /// Cancels `jobs`, or with a `filter` some members of them.
-    pub(super) fn cancel(&self, jobs: &[JobId], filter: Option<&str>) -> Result<(), SlurmError> {
+    pub(crate) fn cancel(&self, jobs: &[JobId], filter: Option<&str>) -> Result<(), SlurmError> {
         if jobs.is_empty() {
             return Ok(());
         }
@@ -164,7 +172,7 @@ impl Slurm {
     }
 
     /// Tries once: the user may cancel the job before a second try, which would bring it back.
-    pub(super) fn requeue(&self, job: &str) -> Result<(), SlurmError> {
+    pub(crate) fn requeue(&self, job: &str) -> Result<(), SlurmError> {
         let mut scontrol = self.command("scontrol");
         scontrol.args(["requeue", job]);
         let deadline = deadline_within(self.timeout / 2);
@@ -172,7 +180,7 @@ impl Slurm {
     }
 
     /// Keeps `job` in the queue until `other` has started.
-    pub(super) fn start_after(&self, job: &str, other: JobId) -> Result<(), SlurmError> {
+    pub(crate) fn start_after(&self, job: &str, other: JobId) -> Result<(), SlurmError> {
         let mut scontrol = self.command("scontrol");
         let settings = [format!("JobId={job}"), format!("Dependency=after:{other}")];
         scontrol.arg("update").args(settings);
@@ -210,7 +218,7 @@ fn act(command: &mut Command, deadline: Duration, already: &[&str]) -> Result<()
     }
 }
 
-pub(super) fn variable(name: &str) -> Option<String> {
+pub(crate) fn variable(name: &str) -> Option<String> {
     let value = env::var_os(name).filter(|value| !value.is_empty())?;
     Some(value.to_string_lossy().into_owned())
 }

@@ -7,26 +7,26 @@ use std::time::Duration;
 
 use mutopt_coordinator::{Contents, Error, Status, remove_if_present, replace};
 
-use super::job::{Batch, Role};
-use super::path::slurm_folder;
-use super::queue::JobId;
+use crate::job::{Batch, Role};
+use crate::path::slurm_folder;
+use crate::queue::JobId;
 
 /// Names the batch that `sbatch` is being given, until that is known to be queued or refused.
 const INTENT: &str = "submitting";
 /// The value of `SLURM_CLUSTERS` that the jobs were submitted with.
 const CLUSTER: &str = "cluster";
 
-pub(super) struct Records {
-    pub(super) folder: PathBuf,
+pub(crate) struct Records {
+    pub(crate) folder: PathBuf,
 }
 
 impl Records {
-    pub(super) fn of(dir: &Path) -> Self {
+    pub(crate) fn of(dir: &Path) -> Self {
         let folder = slurm_folder(dir);
         Self { folder }
     }
 
-    pub(super) fn jobs(&self) -> Vec<(Role, JobId)> {
+    pub(crate) fn jobs(&self) -> Vec<(Role, JobId)> {
         let of_batch = |batch: Batch| {
             let ids = self.ids_of(batch).into_iter();
             ids.map(move |id| (batch.role(), id))
@@ -34,18 +34,18 @@ impl Records {
         Batch::ALL.into_iter().flat_map(of_batch).collect()
     }
 
-    pub(super) fn ids(&self, role: Role) -> Vec<JobId> {
+    pub(crate) fn ids(&self, role: Role) -> Vec<JobId> {
         let jobs = self.jobs().into_iter();
         jobs.filter(|job| job.0 == role).map(|job| job.1).collect()
     }
 
-    pub(super) fn ids_of(&self, batch: Batch) -> Vec<JobId> {
+    pub(crate) fn ids_of(&self, batch: Batch) -> Vec<JobId> {
         let text = self.read(&id_file(batch)).unwrap_or_default();
         text.lines().flat_map(|id| id.trim().parse()).collect()
     }
 
     /// Only added workers have a list, since scripts of the first release expect one id in the other files.
-    pub(super) fn record(&self, batch: Batch, job: JobId) -> Result<(), Error> {
+    pub(crate) fn record(&self, batch: Batch, job: JobId) -> Result<(), Error> {
         let mut ids = match batch {
             Batch::AddedWorkers => self.ids_of(batch),
             Batch::Coordinator | Batch::Workers => Vec::new(),
@@ -56,34 +56,34 @@ impl Records {
     }
 
     /// Forgets the previous jobs, since Slurm may have reused their ids.
-    pub(super) fn begin(&self, cluster: Option<&str>) -> Result<(), Error> {
+    pub(crate) fn begin(&self, cluster: Option<&str>) -> Result<(), Error> {
         for batch in Batch::ALL {
             self.remove(&id_file(batch))?;
         }
         cluster.map_or_else(|| self.remove(CLUSTER), |name| self.write(CLUSTER, name))
     }
 
-    pub(super) fn cluster(&self) -> Option<String> {
+    pub(crate) fn cluster(&self) -> Option<String> {
         self.read(CLUSTER)
     }
 
-    pub(super) fn intent(&self) -> Option<Batch> {
+    pub(crate) fn intent(&self) -> Option<Batch> {
         let name = self.read(INTENT)?;
         Batch::ALL.into_iter().find(|batch| batch.name() == name)
     }
 
-    pub(super) fn age_of_intent(&self) -> Option<Duration> {
+    pub(crate) fn age_of_intent(&self) -> Option<Duration> {
         let metadata = fs::metadata(self.folder.join(INTENT)).ok()?;
         metadata.modified().ok()?.elapsed().ok()
     }
 
-    pub(super) fn set_intent(&self, batch: Option<Batch>) -> Result<(), Error> {
+    pub(crate) fn set_intent(&self, batch: Option<Batch>) -> Result<(), Error> {
         batch.map_or_else(|| self.remove(INTENT), |it| self.write(INTENT, it.name()))
     }
 
     /// Notes that `job` is stopping, and gives how often in a row it has requeued since the
     /// campaign last made progress.
-    pub(super) fn count_idle_requeue(&self, job: &str, status: Option<&Status>) -> Option<u32> {
+    pub(crate) fn count_idle_requeue(&self, job: &str, status: Option<&Status>) -> Option<u32> {
         let progress = status.map_or("unknown".into(), |status| {
             let (runs, cells) = (status.done, status.refinements_done);
             format!("{runs}/{cells}/{}/", status.checkpoint_evaluations)
@@ -117,12 +117,12 @@ impl Records {
 }
 
 /// Whether `submit` has ever queued a coordinator for `dir`. Only Slurm knows if it is still there.
-pub(crate) fn was_submitted(dir: &Path) -> bool {
+pub fn was_submitted(dir: &Path) -> bool {
     !Records::of(dir).ids(Role::Coordinator).is_empty()
 }
 
 /// Whether workers have a coordinator to join. One started by hand will do, but `run` has no join file.
-pub(crate) fn is_served(dir: &Path, status: &Status) -> bool {
+pub fn is_served(dir: &Path, status: &Status) -> bool {
     status.running && dir.join("join.toml").exists()
 }
 

@@ -11,11 +11,11 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
 use signal_hook::iterator::Signals;
 
-use super::client::variable;
-use super::decision::Exit;
-use super::fate::{Signalled, announces_preemption};
-use super::job::Role;
-use super::pipe::{drain, nonblocking};
+use crate::client::variable;
+use crate::decision::Exit;
+use crate::fate::{Signalled, announces_preemption};
+use crate::job::Role;
+use crate::pipe::{drain, nonblocking};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -30,7 +30,7 @@ const DISPLACED: [&str; 2] = [" is in use by ", " has taken over "];
 
 /// Slurm sends USR1 before the time limit, TSTP before it suspends a job, and TERM to end it.
 /// None of them ends this process, since requeueing sends TERM too.
-pub(super) struct Listener {
+pub(crate) struct Listener {
     signals: Signals,
     /// The job's log, and how much of it earlier runs wrote.
     log: Option<(File, u64)>,
@@ -40,7 +40,7 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    pub(super) fn start() -> io::Result<Self> {
+    pub(crate) fn start() -> io::Result<Self> {
         let path = "/proc/self/fd/2";
         let file = fs::metadata(path).ok().filter(fs::Metadata::is_file);
         Ok(Self {
@@ -52,7 +52,7 @@ impl Listener {
         })
     }
 
-    pub(super) fn heard(&mut self) -> Signalled {
+    pub(crate) fn heard(&mut self) -> Signalled {
         let (log, job) = (self.end_of_log(), variable("SLURM_JOB_ID"));
         Signalled {
             preempted: (log.zip(job)).is_some_and(|(log, job)| announces_preemption(&log, &job)),
@@ -90,7 +90,7 @@ impl Listener {
 }
 
 /// Runs `program` to its end, and copies its log to ours.
-pub(super) fn run(
+pub(crate) fn run(
     role: Role,
     program: &OsStr,
     arguments: &[OsString],

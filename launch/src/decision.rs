@@ -1,11 +1,11 @@
 //! What a job does once its program has ended.
 
-use super::fate::Fate;
-use super::job::Role;
+use crate::fate::Fate;
+use crate::job::Role;
 
 /// How the program ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Exit {
+pub(crate) enum Exit {
     /// The campaign is over.
     Over,
     /// Stopped by a signal, crashed, or out of patience: another start may do better.
@@ -18,23 +18,23 @@ pub(super) enum Exit {
 
 /// What a job knows. `None` means that Slurm did not say.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Facts {
-    pub(super) role: Role,
-    pub(super) exit: Exit,
-    pub(super) fate: Option<Fate>,
+pub(crate) struct Facts {
+    pub(crate) role: Role,
+    pub(crate) exit: Exit,
+    pub(crate) fate: Option<Fate>,
     /// Whether the folder has a coordinator job, other than this one.
-    pub(super) coordinator_queued: Option<bool>,
-    pub(super) workers_queued: Option<bool>,
+    pub(crate) coordinator_queued: Option<bool>,
+    pub(crate) workers_queued: Option<bool>,
     /// Whether some coordinator, in a job or not, is at work in the folder. For a worker, only one that it
     /// could join counts.
-    pub(super) folder_in_use: bool,
+    pub(crate) folder_in_use: bool,
     /// Whether the job has used up its requeues while the campaign stood still.
-    pub(super) out_of_requeues: bool,
-    pub(super) requeue_refused: bool,
+    pub(crate) out_of_requeues: bool,
+    pub(crate) requeue_refused: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Requeue,
     /// Exit, and touch no other job.
     Leave(Reason),
@@ -43,7 +43,7 @@ pub(super) enum Action {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Reason {
+pub(crate) enum Reason {
     Over,
     RequeuedBySlurm,
     Cancelled,
@@ -56,7 +56,7 @@ pub(super) enum Reason {
 
 /// In doubt a job requeues, and cancels nothing. A needless job ends by itself, while a missing one
 /// halts the campaign until somebody notices.
-pub(super) fn decide(facts: &Facts) -> Action {
+pub(crate) fn decide(facts: &Facts) -> Action {
     let Some(reason) = reason_to_end(facts) else {
         return Action::Requeue;
     };
