@@ -1,4 +1,4 @@
-//! Running one of Slurm's commands with a deadline, and telling a refusal from no answer.
+//! Running a scheduler's command with a deadline, and telling a refusal from no answer.
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Write};
@@ -11,29 +11,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use crate::deferral::Deferral;
 use crate::pipe::{drain, nonblocking};
-
-/// Parts of the messages in Slurm's `slurm_errno.c` that blame the link or the controller's load,
-/// and say nothing of the request.
-const TRANSIENT_ERRORS: [&str; 18] = [
-    "timed out",
-    "unable to contact",
-    "communication",
-    "connection",
-    "message send failure",
-    "message receive failure",
-    "unexpected message",
-    "insane message",
-    "socket error",
-    "zero bytes",
-    "broken pipe",
-    "temporarily",
-    "try again",
-    "please retry",
-    "standby mode",
-    "protocol authentication",
-    "credential expired",
-    "internal error",
-];
+use crate::schedulers::Kind;
 
 const POLL: Duration = Duration::from_millis(5);
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
@@ -47,22 +25,34 @@ const MAX_REFUSALS: u32 = 3;
 const MAX_OUTPUT: usize = 1 << 28;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum SlurmError {
+pub(crate) enum CallError {
     #[error(
-        "cannot run {program}: {source}; submit from a Slurm login node, or see the scripts with --dry-run"
+        "cannot run {program}: {source}; submit from a {scheduler} login node, or see the scripts with --dry-run"
     )]
-    Unavailable { program: String, source: io::Error },
+    Unavailable {
+        scheduler: &'static str,
+        program: String,
+        source: io::Error,
+    },
     #[error("{program} failed: {message}")]
     Refused { program: String, message: String },
     /// The command may have acted all the same.
-    #[error("{program} got no answer from Slurm ({message})")]
-    NoAnswer { program: String, message: String },
+    #[error("{program} got no answer from {scheduler} ({message})")]
+    NoAnswer {
+        scheduler: &'static str,
+        program: String,
+        message: String,
+    },
 }
 
-impl SlurmError {
-    pub(crate) fn no_answer(program: &str, message: impl Into<String>) -> Self {
-        let (program, message) = (program.into(), message.into());
-        Self::NoAnswer { program, message }
+impl CallError {
+    pub(crate) fn no_answer(kind: &Kind, program: &str, message: impl Into<String>) -> Self {
+        let (scheduler, program, message) = (kind.title, program.into(), message.into());
+        Self::NoAnswer {
+            scheduler,
+            program,
+            message,
+        }
     }
 
     /// Whether this is a refusal with any of these lower-case phrases in it.
@@ -77,30 +67,18 @@ pub(crate) struct Reply {
     pub(crate) remarks: String,
 }
 
-impl Reply {
-    /// Some commands, and sites' wrappers, exit with 0 whatever has happened.
-    pub(crate) fn unless_transient_error(self, program: &str) -> Result<Self, SlurmError> {
-        let lines = self.remarks.lines().chain(self.output.lines());
-        let mut errors =
-            lines.filter(|line| mentions(line, &["error:"]) || line.starts_with("slurm_"));
-        match errors.find(|line| mentions(line, &TRANSIENT_ERRORS)) {
-            Some(line) => Err(SlurmError::no_answer(program, line)),
-            None => Ok(self),
-        }
-    }
-}
-
-fn mentions(text: &str, phrases: &[&str]) -> bool {
+pub(crate) fn mentions(text: &str, phrases: &[&str]) -> bool {
     let text = text.to_lowercase();
     phrases.iter().any(|phrase| text.contains(phrase))
 }
 
 /// Runs `command` with `input`, and kills it after `deadline`, or before a signal ends this process.
 pub(crate) fn call(
+    kind: &Kind,
     command: &mut Command,
     input: &str,
     deadline: Duration,
-) -> Result<Reply, SlurmError> {
+) -> Result<Reply, CallError> {
     let program = command.get_program().display().to_string();
     let deferral = Deferral::begin();
     // In a group of its own, so that killing a site's wrapper kills the real command too.
@@ -112,17 +90,23 @@ pub(crate) fn call(
         .spawn();
     let mut child = match spawned {
         Ok(child) => child,
-        Err(source) => return Err(SlurmError::Unavailable { program, source }),
+        Err(source) => {
+            return Err(CallError::Unavailable {
+                scheduler: kind.title,
+                program,
+                source,
+            });
+        }
     };
     match converse(&mut child, input.as_bytes(), deadline, &deferral) {
         Ok((status, reply)) if status.success() => Ok(reply),
-        Ok((status, reply)) => Err(classify(program, status.code(), &reply)),
+        Ok((status, reply)) => Err(classify(kind, program, status.code(), &reply)),
         Err(error) => {
             let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
             // A process that is stuck on a dead disk survives even KILL, so we do not wait for it.
             sleep(POLL);
             let _ = child.try_wait();
-            Err(SlurmError::no_answer(&program, error.to_string()))
+            Err(CallError::no_answer(kind, &program, error.to_string()))
         }
     }
 }
@@ -167,25 +151,27 @@ fn converse(
 }
 
 /// `code` is `None` for a command that a signal ended.
-fn classify(program: String, code: Option<i32>, reply: &Reply) -> SlurmError {
+fn classify(kind: &Kind, program: String, code: Option<i32>, reply: &Reply) -> CallError {
     let text = match reply.remarks.trim() {
         "" => reply.output.trim(),
         remarks => remarks,
     };
     let message = text.lines().collect::<Vec<_>>().join("; ");
-    // A banner may say anything, so Slurm's own last error counts, if there is one.
+    // A banner may say anything, so the scheduler's own last error counts, if there is one.
     let verdict = text.lines().rfind(|line| line.contains("error:"));
     match code {
         // Codes from 124 to 254 are not refusals: with those, `timeout` or a shell says that the real
         // command was killed.
         Some(..124 | 255)
-            if !text.is_empty() && !mentions(verdict.unwrap_or(text), &TRANSIENT_ERRORS) =>
+            if !text.is_empty() && !mentions(verdict.unwrap_or(text), kind.transient_errors) =>
         {
-            SlurmError::Refused { program, message }
+            CallError::Refused { program, message }
         }
-        Some(code) if text.is_empty() => SlurmError::no_answer(&program, format!("status {code}")),
-        None => SlurmError::no_answer(&program, "ended by a signal"),
-        Some(_) => SlurmError::NoAnswer { program, message },
+        Some(code) if text.is_empty() => {
+            CallError::no_answer(kind, &program, format!("status {code}"))
+        }
+        None => CallError::no_answer(kind, &program, "ended by a signal"),
+        Some(_) => CallError::no_answer(kind, &program, message),
     }
 }
 
@@ -222,8 +208,8 @@ pub(crate) fn deadline_within(span: Duration) -> Duration {
 /// Retries `attempt` for about `span`, passing it a deadline each time. It must be safe to repeat.
 pub(crate) fn retry<T>(
     span: Duration,
-    mut attempt: impl FnMut(Duration) -> Result<T, SlurmError>,
-) -> Result<T, SlurmError> {
+    mut attempt: impl FnMut(Duration) -> Result<T, CallError>,
+) -> Result<T, CallError> {
     let (mut backoff, mut refusals) = (Backoff::within(span), 0);
     loop {
         let left = backoff.end.saturating_duration_since(Instant::now());
@@ -231,7 +217,7 @@ pub(crate) fn retry<T>(
             Ok(answer) => return Ok(answer),
             Err(error) => error,
         };
-        refusals += u32::from(!matches!(error, SlurmError::NoAnswer { .. }));
+        refusals += u32::from(!matches!(error, CallError::NoAnswer { .. }));
         if refusals == MAX_REFUSALS || !backoff.pause() {
             return Err(error);
         }
@@ -266,8 +252,13 @@ mod tests {
             (None, "Welcome".into(), false),
         ] {
             let output = String::new();
-            let error = classify("sbatch".into(), code, &Reply { output, remarks });
-            let found = matches!(error, SlurmError::Refused { .. });
+            let error = classify(
+                Kind::ALL[0],
+                "sbatch".into(),
+                code,
+                &Reply { output, remarks },
+            );
+            let found = matches!(error, CallError::Refused { .. });
             assert_eq!(found, is_refusal, "{error}");
         }
     }

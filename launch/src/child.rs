@@ -1,4 +1,4 @@
-//! Running a job's program, and passing Slurm's signals on to it.
+//! Running a job's program, and passing the scheduler's signals on to it.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
@@ -11,9 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
 use signal_hook::iterator::Signals;
 
-use crate::client::variable;
 use crate::decision::Exit;
-use crate::fate::{Signalled, announces_preemption};
 use crate::job::Role;
 use crate::pipe::{drain, nonblocking};
 
@@ -27,6 +25,13 @@ const TAIL: usize = 16 * 1024;
 
 /// A coordinator's exit status does not tell whether it lost the folder, but its last line does.
 const DISPLACED: [&str; 2] = [" is in use by ", " has taken over "];
+
+/// When the job itself was told that it is being ended or suspended.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Signalled {
+    pub(crate) terminated: Option<SystemTime>,
+    pub(crate) suspended: Option<SystemTime>,
+}
 
 /// Slurm sends USR1 before the time limit, TSTP before it suspends a job, and TERM to end it.
 /// None of them ends this process, since requeueing sends TERM too.
@@ -52,15 +57,8 @@ impl Listener {
         })
     }
 
-    pub(crate) fn heard(&mut self) -> Signalled {
-        let (log, job) = (self.end_of_log(), variable("SLURM_JOB_ID"));
-        Signalled {
-            preempted: (log.zip(job)).is_some_and(|(log, job)| announces_preemption(&log, &job)),
-            ..self.poll()
-        }
-    }
-
-    fn end_of_log(&mut self) -> Option<String> {
+    /// The last of what this run of the job has in its log, where the scheduler may write too.
+    pub(crate) fn end_of_log(&mut self) -> Option<String> {
         let (file, earlier) = self.log.as_mut()?;
         let start = file.metadata().ok()?.len().saturating_sub(TAIL as u64);
         file.seek(SeekFrom::Start(start.max(*earlier))).ok()?;
@@ -69,7 +67,7 @@ impl Listener {
         Some(String::from_utf8_lossy(&bytes).into_owned())
     }
 
-    fn poll(&mut self) -> Signalled {
+    pub(crate) fn poll(&mut self) -> Signalled {
         let now = SystemTime::now();
         for signal in self.signals.pending() {
             match signal {

@@ -1,6 +1,5 @@
 //! What a job does once its program has ended.
 
-use crate::fate::Fate;
 use crate::job::Role;
 
 /// How the program ended.
@@ -16,7 +15,18 @@ pub(crate) enum Exit {
     Failed,
 }
 
-/// What a job knows. `None` means that Slurm did not say.
+/// What the scheduler means to do with a job whose program has stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fate {
+    Running,
+    /// The scheduler will start it again.
+    Requeued,
+    /// Ended by its time limit or by preemption, against the user's wish.
+    Evicted,
+    Cancelled,
+}
+
+/// What a job knows. `None` means that the scheduler did not say.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Facts {
     pub(crate) role: Role,
@@ -45,7 +55,7 @@ pub(crate) enum Action {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Reason {
     Over,
-    RequeuedBySlurm,
+    RequeuedByScheduler,
     Cancelled,
     Surplus,
     Failed,
@@ -65,9 +75,9 @@ pub(crate) fn decide(facts: &Facts) -> Action {
         && !facts.folder_in_use;
     let cancels = match reason {
         Reason::Over => true,
-        Reason::RequeuedBySlurm | Reason::Surplus | Reason::PartnerGone => false,
+        Reason::RequeuedByScheduler | Reason::Surplus | Reason::PartnerGone => false,
         Reason::Cancelled => is_last_coordinator,
-        // Unless Slurm says otherwise, it may have requeued the job.
+        // Unless the scheduler says otherwise, it may have requeued the job.
         Reason::Failed | Reason::NoProgress | Reason::RequeueRefused => {
             is_last_coordinator && facts.fate.is_some()
         }
@@ -87,7 +97,7 @@ fn reason_to_end(facts: &Facts) -> Option<Reason> {
     };
     match (facts.exit, facts.fate) {
         (Exit::Over, _) => Some(Reason::Over),
-        (_, Some(Fate::Requeued)) => Some(Reason::RequeuedBySlurm),
+        (_, Some(Fate::Requeued)) => Some(Reason::RequeuedByScheduler),
         (_, Some(Fate::Cancelled)) => Some(Reason::Cancelled),
         (Exit::Displaced, _) if has_rival => Some(Reason::Surplus),
         (Exit::Failed, _) => Some(Reason::Failed),
@@ -126,13 +136,13 @@ mod tests {
             (c, Interrupted, running, NO, YES, "", Requeue),
             (c, Interrupted, evicted, NO, YES, "", Requeue),
             (c, Interrupted, running, YES, YES, "", Requeue),
-            (c, Interrupted, requeued, NO, YES, "", Leave(R::RequeuedBySlurm)),
+            (c, Interrupted, requeued, NO, YES, "", Leave(R::RequeuedByScheduler)),
             (c, Interrupted, cancelled, NO, YES, "", CancelWorkers(R::Cancelled)),
             (c, Interrupted, running, NO, NO, "", Leave(R::PartnerGone)),
             (c, Interrupted, running, NO, YES, "stalled", CancelWorkers(R::NoProgress)),
             (c, Interrupted, running, NO, YES, "refused", CancelWorkers(R::RequeueRefused)),
             (c, Failed, running, NO, YES, "", CancelWorkers(R::Failed)),
-            // Slurm does not answer.
+            // The scheduler does not answer.
             (c, Interrupted, None, None, None, "", Requeue),
             (c, Interrupted, running, None, None, "", Requeue),
             (c, Interrupted, cancelled, None, None, "", Leave(R::Cancelled)),

@@ -7,11 +7,6 @@ use std::{fs, io};
 /// Linux gives up on a path after this many links too.
 const MAX_LINKS: u32 = 40;
 
-/// Where the campaign in `dir` keeps its jobs' logs and records.
-pub(crate) fn slurm_folder(dir: &Path) -> PathBuf {
-    dir.join("slurm")
-}
-
 /// The canonical path that `path` has, or will have once it is made.
 pub fn resolved(path: &Path) -> io::Result<PathBuf> {
     let (mut found, mut links_left) = (PathBuf::new(), MAX_LINKS);

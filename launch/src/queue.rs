@@ -1,16 +1,11 @@
-//! Which jobs in the queue are those of a campaign's folder.
+//! The queued and running jobs of a campaign's folder.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use crate::job::Role;
-use crate::path::is_same_folder;
 
 /// The id of a job, or of a whole array.
 pub type JobId = u64;
-
-/// Names and folders may hold spaces, bars and line breaks, and a site may add lines of its own.
-pub(crate) const FORMAT: &str = "--format=<job>%F<|>%T<|>%j<|>%Z<|>";
 
 /// From the least alive to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,97 +17,16 @@ pub(crate) enum State {
     Running,
 }
 
-/// The states of a job that will not run again.
-pub(crate) const ENDED: [&str; 9] = [
-    "BOOT_FAIL",
-    "CANCELLED",
-    "COMPLETED",
-    "DEADLINE",
-    "FAILED",
-    "NODE_FAIL",
-    "OUT_OF_MEMORY",
-    "PREEMPTED",
-    "TIMEOUT",
-];
-
-/// A job, or some members of an array, as `squeue` lists it.
-pub(crate) struct Row {
-    id: JobId,
-    state: Option<State>,
-    name: String,
-    folder: String,
-}
-
-/// What `squeue` printed when it was given [`FORMAT`].
-pub(crate) enum Listing {
-    Jobs(Vec<Row>),
-    /// Only text in another form: a banner above an empty queue, or something in the queue's place.
-    Other(String),
-}
-
-impl Listing {
-    pub(crate) fn rows(self) -> Vec<Row> {
-        match self {
-            Self::Jobs(rows) => rows,
-            Self::Other(_) => Vec::new(),
-        }
-    }
-}
-
-/// Gives `None` for a listing that breaks off.
-pub(crate) fn parse(listing: &str) -> Option<Listing> {
-    if !listing.contains("<job>") && !listing.trim().is_empty() {
-        return Some(Listing::Other(listing.into()));
-    }
-    let (mut rows, mut is_whole) = (Vec::new(), true);
-    for row in listing.split("<job>").skip(1) {
-        // Only the last row decides whether the listing is complete. Otherwise an odd name of someone
-        // else's job could spoil every listing.
-        let fields: Vec<_> = row.split("<|>").collect();
-        is_whole = fields.len() > 4;
-        if let [id, state, name, folder, _, ..] = fields[..]
-            && let Ok(id) = id.trim().parse()
-        {
-            let state = match state.trim() {
-                state if ENDED.contains(&state) => None,
-                "COMPLETING" => Some(State::Ending),
-                "PENDING" => Some(State::Pending),
-                _ => Some(State::Running),
-            };
-            rows.push(Row {
-                id,
-                state,
-                name: name.into(),
-                folder: folder.into(),
-            });
-        }
-    }
-    is_whole.then_some(Listing::Jobs(rows))
-}
-
 /// The jobs of one campaign. An array has the state of its most active member.
 #[derive(Debug, Default)]
 pub struct Queue(BTreeMap<JobId, (Role, State)>);
 
 impl Queue {
-    /// A job is the campaign's if it works in `dir`, and has our name, our mark or a recorded id.
-    /// It takes both, since Slurm reuses ids, and the user may run other jobs in the folder.
-    pub(crate) fn of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Self {
-        let mut jobs = BTreeMap::new();
-        for row in rows {
-            let role = Role::BOTH.into_iter().find(|&role| {
-                row.name == role.job_name()
-                    || Role::marked_in(&row.folder) == Some(role)
-                    || recorded.contains(&(role, row.id))
-            });
-            if let (Some(role), Some(state)) = (role, row.state)
-                && jobs.get(&row.id).is_none_or(|&(_, known)| known < state)
-                && is_same_folder(Path::new(&row.folder), dir)
-            {
-                jobs.insert(row.id, (role, state));
-            }
+    /// Adds a job, or some members of an array.
+    pub(crate) fn insert(&mut self, id: JobId, role: Role, state: State) {
+        if self.0.get(&id).is_none_or(|&(_, known)| known < state) {
+            self.0.insert(id, (role, state));
         }
-        Self(jobs)
     }
 
     pub(crate) fn jobs(&self, role: Role) -> impl Iterator<Item = (JobId, State)> {
@@ -146,46 +60,5 @@ impl Queue {
 
     pub(crate) fn has_ending_job(&self) -> bool {
         self.0.values().any(|&(_, state)| state == State::Ending)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn row(id: JobId, state: &str, name: &str, folder: &str) -> String {
-        format!("<job>{id}<|>{state}<|>{name}<|>{folder}<|>\n")
-    }
-
-    #[test]
-    fn a_folder_has_the_jobs_with_our_name_our_mark_or_a_recorded_id() {
-        let dir = "/my runs|\n2";
-        let listing = [
-            "Welcome to the cluster\n".into(),
-            row(1, "SUSPENDED", "mutopt-coordinator", &format!("{dir}/")),
-            row(2, "COMPLETING", "mutopt-workers", dir),
-            row(2, "PENDING", "mutopt-workers", dir),
-            row(2, "COMPLETING", "mutopt-workers", dir),
-            row(3, "COMPLETING", "mine", dir),
-            row(4, "RUNNING", "mine", &format!("{dir}/././.")),
-            row(5, "RUNNING", "analysis <job>", dir),
-            row(6, "RUNNING", "analysis", &format!("{dir}/.")),
-            row(7, "RUNNING", "mutopt-workers", "/elsewhere"),
-            row(8, "CANCELLED", "mutopt-workers", dir),
-        ];
-        let rows = parse(&listing.concat()).unwrap().rows();
-        let recorded = [(Role::Workers, 3), (Role::Workers, 7)];
-        let queue = Queue::of(Path::new(dir), &rows, &recorded);
-        let jobs = |role| Vec::from_iter(queue.jobs(role));
-        assert_eq!(jobs(Role::Coordinator), [(1, State::Running)]);
-        assert_eq!(
-            jobs(Role::Workers),
-            [(2, State::Pending), (3, State::Ending), (4, State::Running)]
-        );
-    }
-
-    #[test]
-    fn a_listing_that_breaks_off_is_no_answer() {
-        assert!(parse("<job>1<|>RUNNING<|>mutopt-workers<|>/sc").is_none());
     }
 }

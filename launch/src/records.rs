@@ -1,5 +1,5 @@
-//! The files that `submit` and the jobs keep in `DIR/slurm/`. Where they disagree with Slurm's queue,
-//! the queue is right.
+//! The files that `submit` and the jobs keep in a folder like `DIR/slurm/`. Where they disagree with
+//! the scheduler's queue, the queue is right.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -8,22 +8,24 @@ use std::time::Duration;
 use mutopt_coordinator::{Contents, Error, Status, remove_if_present, replace};
 
 use crate::job::{Batch, Role};
-use crate::path::slurm_folder;
 use crate::queue::JobId;
+use crate::schedulers::Kind;
 
-/// Names the batch that `sbatch` is being given, until that is known to be queued or refused.
+/// Names the batch that is being submitted, until that is known to be queued or refused.
 const INTENT: &str = "submitting";
 /// The value of `SLURM_CLUSTERS` that the jobs were submitted with.
 const CLUSTER: &str = "cluster";
 
 pub(crate) struct Records {
+    /// The campaign's folder.
+    pub(crate) dir: PathBuf,
     pub(crate) folder: PathBuf,
 }
 
 impl Records {
-    pub(crate) fn of(dir: &Path) -> Self {
-        let folder = slurm_folder(dir);
-        Self { folder }
+    pub(crate) fn of(dir: &Path, kind: &Kind) -> Self {
+        let (dir, folder) = (dir.into(), dir.join(kind.name));
+        Self { dir, folder }
     }
 
     pub(crate) fn jobs(&self) -> Vec<(Role, JobId)> {
@@ -55,7 +57,7 @@ impl Records {
         self.write(&id_file(batch), &lines.join("\n"))
     }
 
-    /// Forgets the previous jobs, since Slurm may have reused their ids.
+    /// Forgets the previous jobs, since the scheduler may have reused their ids.
     pub(crate) fn begin(&self, cluster: Option<&str>) -> Result<(), Error> {
         for batch in Batch::ALL {
             self.remove(&id_file(batch))?;
@@ -116,9 +118,10 @@ impl Records {
     }
 }
 
-/// Whether `submit` has ever queued a coordinator for `dir`. Only Slurm knows if it is still there.
-pub fn was_submitted(dir: &Path) -> bool {
-    !Records::of(dir).ids(Role::Coordinator).is_empty()
+/// The scheduler that was last given a coordinator for `dir`. Only it knows if that is still there.
+pub fn submitted_to(dir: &Path) -> Option<&'static Kind> {
+    let has_coordinator = |kind: &&Kind| !Records::of(dir, kind).ids(Role::Coordinator).is_empty();
+    Kind::ALL.into_iter().find(has_coordinator)
 }
 
 /// Whether workers have a coordinator to join. One started by hand will do, but `run` has no join file.

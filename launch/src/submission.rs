@@ -1,28 +1,38 @@
-//! Queueing each of a folder's jobs exactly once, whatever `sbatch` says.
+//! Queueing each of a folder's jobs exactly once, whatever the scheduler says.
 
 use std::time::Duration;
 
-use crate::call::{Backoff, SlurmError};
-use crate::client::Slurm;
+use crate::call::{Backoff, CallError};
 use crate::error::Error;
 use crate::job::{Batch, Launch, Role};
 use crate::queue::{JobId, Queue, State};
 use crate::records::Records;
+use crate::schedulers::{Owner, Scheduler};
+use crate::shell::quoted;
 use crate::turn::Turn;
 
-/// How often `sbatch` is tried for one job, if it gets no answer and the job does not appear.
+/// How often a job is submitted, if there is no answer and the job does not appear.
 const ATTEMPTS: u32 = 3;
+
+/// A launch that its scheduler can take.
+pub struct Launcher {
+    /// What the jobs are made from.
+    pub launch: Launch,
+    scheduler: Box<dyn Scheduler>,
+}
 
 /// The sole right to submit jobs for a folder.
 pub struct Submission<'a> {
     launch: &'a Launch,
-    slurm: Slurm,
+    scheduler: &'a dyn Scheduler,
+    timeout: Duration,
     records: Records,
     turn: Turn,
 }
 
 /// What earlier submissions have left in the queue.
 pub struct Survey {
+    /// The folder's jobs.
     pub queue: Queue,
     /// Whether the last of them was cut short with only one of its two jobs queued.
     pub is_half_launched: bool,
@@ -30,21 +40,43 @@ pub struct Survey {
     pub added_workers: Option<JobId>,
 }
 
-impl<'a> Submission<'a> {
+impl Launcher {
+    /// Checks the options of `launch`, and the environment.
+    pub fn new(launch: Launch) -> Result<Self, Error> {
+        let scheduler = (launch.kind.open)(Some(&launch)).map_err(Error::Input)?;
+        Ok(Self { launch, scheduler })
+    }
+
+    /// The script of a job, with its options in a comment.
+    pub fn script(&self, batch: Batch) -> String {
+        self.scheduler.script(&self.launch, batch)
+    }
+
+    /// Where the jobs' logs are, for the user to read.
+    pub fn logs(&self) -> String {
+        let moved = self.scheduler.moved_logs();
+        moved.map_or_else(|| quoted(self.launch.log_folder()), String::from)
+    }
+
     /// Waits until no other `submit` is at work in the folder.
-    pub fn begin(launch: &'a Launch, slurm: Slurm) -> Result<Self, Error> {
-        let records = Records::of(&launch.dir);
+    pub fn begin(&self) -> Result<Submission<'_>, Error> {
+        let Self { launch, scheduler } = self;
+        let timeout = launch.kind.timeout().map_err(Error::Input)?;
+        let records = Records::of(&launch.dir, launch.kind);
         let path = records.folder.join(".turns");
-        let turn = Turn::take(&path, slurm.timeout / 6)
+        let turn = Turn::take(&path, timeout / 6)
             .map_err(|cause| mutopt_coordinator::Error::File { path, cause })?;
-        Ok(Self {
+        Ok(Submission {
             launch,
-            slurm,
+            scheduler: &**scheduler,
+            timeout,
             records,
             turn,
         })
     }
+}
 
+impl Submission<'_> {
     /// Finds the folder's jobs and records them. It waits for any that are on their way in or out.
     pub fn survey(&self) -> Result<Survey, Error> {
         let unsure = |error| {
@@ -52,9 +84,9 @@ impl<'a> Submission<'a> {
                 "cannot tell whether this campaign has jobs, so nothing was submitted: {error}"
             ))
         };
-        self.refuse_if_on_another_cluster()?;
+        self.scheduler.check_cluster(&self.records)?;
         let unfinished = self.records.intent();
-        let is_recent = self.records.age_of_intent().unwrap_or_default() < 5 * self.slurm.timeout;
+        let is_recent = self.records.age_of_intent().unwrap_or_default() < 5 * self.timeout;
         let mut recovered = None;
         if let Some(batch) = unfinished {
             let span = self.max_job_delay() * u32::from(is_recent);
@@ -63,10 +95,10 @@ impl<'a> Submission<'a> {
                 self.records.record(batch, job)?;
             }
         }
-        let mut backoff = Backoff::within(self.slurm.timeout);
+        let mut backoff = Backoff::within(self.timeout);
         let mut notice = Some("waiting for this campaign's last jobs to leave their nodes");
         let queue = loop {
-            match self.look(&self.slurm, self.slurm.timeout) {
+            match self.look(self.timeout) {
                 Ok(queue)
                     if queue.has_ending_job()
                         && queue.alive(Role::Coordinator).is_none()
@@ -75,8 +107,8 @@ impl<'a> Submission<'a> {
                     notice.take().inspect(|notice| tracing::info!("{notice}"));
                 }
                 Ok(queue) => break queue.without_ending_workers(),
-                // There is no Slurm here. That matters only if there is something to submit.
-                Err(SlurmError::Unavailable { source, .. })
+                // There is no scheduler here. That matters only if there is something to submit.
+                Err(CallError::Unavailable { source, .. })
                     if source.kind() == std::io::ErrorKind::NotFound
                         && self.records.jobs().is_empty() =>
                 {
@@ -105,7 +137,7 @@ impl<'a> Submission<'a> {
     pub fn launch(&self, queue: &Queue) -> Result<[JobId; 2], Error> {
         self.keep_turn()?;
         if queue.all_ids().is_empty() {
-            self.records.begin(self.slurm.cluster.as_deref())?;
+            self.records.begin(self.scheduler.cluster())?;
         }
         let start = |batch: Batch| {
             let queued = queue.alive(batch.role());
@@ -142,9 +174,9 @@ impl<'a> Submission<'a> {
             attempts += 1;
             self.keep_turn()?;
             self.records.set_intent(Some(batch))?;
-            match self.slurm.submit(self.launch, batch) {
+            match self.scheduler.submit(self.launch, batch) {
                 Ok(job) => break job,
-                Err(error @ SlurmError::NoAnswer { .. }) => {
+                Err(error @ CallError::NoAnswer { .. }) => {
                     tracing::warn!("{error}; looking for the job in the queue");
                     match self.search(batch, self.max_job_delay()).map_err(doubt)? {
                         Some(job) => break job,
@@ -152,11 +184,11 @@ impl<'a> Submission<'a> {
                         None => {}
                     }
                 }
-                // Even this may come from a site's wrapper, after the real `sbatch` has acted.
-                Err(error) => match self.candidates(batch, self.slurm.timeout / 12) {
+                // Even this may come from a site's wrapper, after the real command has acted.
+                Err(error) => match self.candidates(batch, self.timeout / 12) {
                     Ok(jobs) if !jobs.is_empty() => break jobs[0],
                     looked => {
-                        let is_missing = matches!(error, SlurmError::Unavailable { .. });
+                        let is_missing = matches!(error, CallError::Unavailable { .. });
                         if attempts == 1 && (looked.is_ok() || is_missing) {
                             self.records.set_intent(None)?;
                         }
@@ -177,9 +209,7 @@ impl<'a> Submission<'a> {
     /// An earlier attempt may have been queued after all. Keeps one job, cancels the others, and gives
     /// the one that is kept.
     fn without_duplicates(&self, batch: Batch, job: JobId) -> JobId {
-        let jobs = self
-            .candidates(batch, self.slurm.timeout)
-            .unwrap_or_default();
+        let jobs = self.candidates(batch, self.timeout).unwrap_or_default();
         let Some((&kept, duplicates)) = jobs.split_first() else {
             return job;
         };
@@ -187,16 +217,16 @@ impl<'a> Submission<'a> {
         kept
     }
 
-    /// How long after an unanswered `sbatch` its job may still appear.
+    /// How long after an unanswered submission its job may still appear.
     fn max_job_delay(&self) -> Duration {
-        self.slurm.timeout / 4
+        self.timeout / 4
     }
 
-    /// Watches the queue for up to `span`, for a job that `sbatch` did not report.
-    fn search(&self, batch: Batch, span: Duration) -> Result<Option<JobId>, SlurmError> {
+    /// Watches the queue for up to `span`, for a job that the scheduler did not report.
+    fn search(&self, batch: Batch, span: Duration) -> Result<Option<JobId>, CallError> {
         let mut backoff = Backoff::within(span);
         loop {
-            let found = self.candidates(batch, self.slurm.timeout)?.first().copied();
+            let found = self.candidates(batch, self.timeout)?.first().copied();
             if found.is_some() || !backoff.pause() {
                 return Ok(found);
             }
@@ -204,22 +234,19 @@ impl<'a> Submission<'a> {
     }
 
     /// The jobs that may be `batch`: those that run first, and then the oldest.
-    fn candidates(&self, batch: Batch, span: Duration) -> Result<Vec<JobId>, SlurmError> {
+    fn candidates(&self, batch: Batch, span: Duration) -> Result<Vec<JobId>, CallError> {
         let known = match batch {
             Batch::AddedWorkers => self.records.ids(Role::Workers),
             Batch::Coordinator | Batch::Workers => Vec::new(),
         };
-        let mut jobs = Vec::from_iter(self.look(&self.slurm, span)?.jobs(batch.role()));
+        let mut jobs = Vec::from_iter(self.look(span)?.jobs(batch.role()));
         jobs.retain(|(id, state)| !known.contains(id) && *state != State::Ending);
         jobs.sort_by_key(|&(_, state)| std::cmp::Reverse(state));
         Ok(jobs.into_iter().map(|(id, _)| id).collect())
     }
 
-    fn look(&self, slurm: &Slurm, span: Duration) -> Result<Queue, SlurmError> {
-        let recorded = self.records.jobs();
-        let expected = !recorded.is_empty() || self.records.intent().is_some();
-        let rows = slurm.all_jobs(span, expected)?;
-        Ok(Queue::of(&self.launch.dir, &rows, &recorded))
+    fn look(&self, span: Duration) -> Result<Queue, CallError> {
+        self.scheduler.queue(&self.records, Owner::Anyone, span)
     }
 
     fn record_all(&self, queue: &Queue) -> Result<(), Error> {
@@ -238,27 +265,6 @@ impl<'a> Submission<'a> {
             }
         }
         Ok(())
-    }
-
-    fn refuse_if_on_another_cluster(&self) -> Result<(), Error> {
-        let cluster = self.records.cluster();
-        if cluster == self.slurm.cluster || self.records.jobs().is_empty() {
-            return Ok(());
-        }
-        let setting = cluster.as_ref().map_or("no SLURM_CLUSTERS".into(), |name| {
-            format!("SLURM_CLUSTERS={name}")
-        });
-        let timeout = self.slurm.timeout;
-        match self.look(&Slurm { timeout, cluster }, timeout) {
-            Ok(queue) if queue.all_ids().is_empty() => Ok(()),
-            Ok(_) => Err(Error::Input(format!(
-                "this campaign has jobs in the queue that were submitted with {setting}; use the same"
-            ))),
-            Err(error) => Err(Error::Other(format!(
-                "cannot ask after the jobs that were submitted with {setting}: {error}; if they have ended, remove the .id files in {}",
-                self.records.folder.display()
-            ))),
-        }
     }
 
     fn keep_turn(&self) -> Result<(), Error> {
@@ -280,13 +286,14 @@ impl<'a> Submission<'a> {
 
     /// Cancels jobs, unless they are another submission's by now. Says whether it did.
     fn withdraw(&self, jobs: &[JobId]) -> bool {
-        let warn = |error: &SlurmError| {
-            for job in jobs {
+        let warn = |error: &CallError| {
+            for &job in jobs {
+                let command = self.launch.kind.cancel_command(&[job]);
                 tracing::warn!(
-                    "job {job} may be left in the queue, since {error}; run `scancel {job}`"
+                    "job {job} may be left in the queue, since {error}; run `{command}`"
                 );
             }
         };
-        !self.turn.is_lost() && self.slurm.cancel(jobs, None).inspect_err(warn).is_ok()
+        !self.turn.is_lost() && self.scheduler.cancel(jobs).inspect_err(warn).is_ok()
     }
 }

@@ -4,7 +4,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use mutopt_launch::{Role, Supervisor};
+use mutopt_launch::{Kind, Role, Supervisor};
 
 use crate::failure::Failure;
 
@@ -20,7 +20,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let supervisor = Supervisor::new(args.role, args.dir, args.max_requeues)?;
+    let supervisor = Supervisor::new(Kind::ALL[0], args.role, &args.dir, args.max_requeues)?;
     match supervisor.run(&args.command[0], &args.command[1..]) {
         (Some(0), _) => Ok(()),
         (Some(2), message) => Err(Failure::input(message)),

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, preview, record};
 use mutopt_launch::{
-    Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, defer_signals, is_served,
-    quoted, resolved,
+    Batch, JobId, Kind, Launch, Launcher, Queue, Role, defer_signals, is_served, quoted, resolved,
 };
 use mutopt_query::parse::count;
 
@@ -83,39 +82,39 @@ pub(crate) struct Args {
     sbatch: Vec<OsString>,
 }
 
-pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> {
-    let launch = args.launch(launcher)?;
+/// `script` is what starts mutopt, where the running executable is an interpreter.
+pub(crate) fn run(args: Args, script: Option<PathBuf>) -> Result<(), Failure> {
+    let launcher = Launcher::new(args.launch(script)?)?;
     defer_signals(signals::is_ignored).map_err(Failure::other)?;
-    let slurm = Slurm::chosen().map_err(Failure::input)?;
-    if launch.options.forbids_requeue {
-        tracing::warn!("with --no-requeue, the campaign stops at a time limit or a preemption");
-    }
+    let dir = &launcher.launch.dir;
     match (args.add_workers, args.dry_run) {
-        (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
-        (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
-        (Some(_), false) => add_workers(&launch, slurm),
-        (None, true) => dry_run(&args.campaign.draft()?, &launch),
-        (None, false) => submit(&args.campaign.draft()?, &launch, slurm),
+        (Some(_), _) if !holds_campaign(dir) => Err(Error::NoCampaign(dir.clone()).into()),
+        (Some(_), true) => output::print(&launcher.script(Batch::AddedWorkers)),
+        (Some(_), false) => add_workers(&launcher),
+        (None, true) => dry_run(&args.campaign.draft()?, &launcher),
+        (None, false) => submit(&args.campaign.draft()?, &launcher),
     }
 }
 
-fn dry_run(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
+fn dry_run(draft: &Draft, launcher: &Launcher) -> Result<(), Failure> {
+    let launch = &launcher.launch;
     let planned = preview(&launch.dir, draft)?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
-    let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launch.script(batch));
+    let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launcher.script(batch));
     output::print(&scripts.join("\n"))
 }
 
-fn submit(draft: &Draft, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
+fn submit(draft: &Draft, launcher: &Launcher) -> Result<(), Failure> {
+    let launch = &launcher.launch;
     let planned = check(&launch.dir, draft)?;
-    let submission = Submission::begin(launch, slurm)?;
+    let submission = launcher.begin()?;
     let survey = submission.survey()?;
     let queue = &survey.queue;
     if !queue.all_ids().is_empty() {
         let stored = || check(&launch.dir, &Draft::default()).ok();
         if !survey.is_half_launched || Some(planned) != stored() {
-            return Err(still_queued(queue));
+            return Err(still_queued(launch.kind, queue));
         }
         tracing::info!("an earlier submit was cut short; queueing the job that it did not");
     } else {
@@ -140,11 +139,12 @@ fn submit(draft: &Draft, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
     };
     let news =
         format!("Submitted the coordinator as job {coordinator}, and {array} as job {workers}.");
-    output::print(&instructions(launch, &news, &[coordinator, workers]))
+    output::print(&instructions(launcher, &news, &[coordinator, workers]))
 }
 
-fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
-    let submission = Submission::begin(launch, slurm)?;
+fn add_workers(launcher: &Launcher) -> Result<(), Failure> {
+    let launch = &launcher.launch;
+    let submission = launcher.begin()?;
     let survey = submission.survey()?;
     let status = mutopt_coordinator::status(&launch.dir)?;
     if survey.queue.ids(Role::Coordinator).is_empty() && !is_served(&launch.dir, &status) {
@@ -155,8 +155,8 @@ fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
             }
             jobs if jobs.is_empty() => "give --workers to resume the campaign".into(),
             jobs => format!(
-                "`scancel {}` and give --workers to resume the campaign",
-                listed(&jobs, " ")
+                "`{}` and give --workers to resume the campaign",
+                launch.kind.cancel_command(&jobs)
             ),
         };
         return Err(Failure::input(format!(
@@ -175,42 +175,41 @@ fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
             format!("Added {} as job {job}.", worker_count(launch))
         }
     };
-    output::print(&instructions(launch, &news, &jobs))
+    output::print(&instructions(launcher, &news, &jobs))
 }
 
 impl Args {
-    fn launch(&self, launcher: Option<PathBuf>) -> Result<Launch, Failure> {
-        let named = [
-            ("partition", &self.partition),
-            ("account", &self.account),
-            ("time", &self.time),
-        ];
-        let named = named
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?).into()));
-        let options = Options::read(named.chain(self.sbatch.clone())).map_err(Failure::input)?;
-
+    fn launch(&self, script: Option<PathBuf>) -> Result<Launch, Failure> {
+        let kind = Kind::ALL[0];
         let out = &self.campaign.out;
         let unusable = |cause: &dyn std::fmt::Display| {
-            Failure::input(format!("Slurm cannot work in {}: {cause}", out.display()))
+            Failure::input(format!(
+                "{} cannot work in {}: {cause}",
+                kind.title,
+                out.display()
+            ))
         };
         let dir = resolved(out).map_err(|error| unusable(&error))?;
         if dir.to_str().is_none() {
             return Err(unusable(&"give --out a path in UTF-8"));
         }
-        let program = launcher
+        let program = script
             .map_or_else(std::env::current_exe, std::fs::canonicalize)
             .map_err(|error| {
                 Failure::other(format!("cannot find the path of mutopt itself: {error}"))
             })?;
         Ok(Launch {
+            kind,
             program,
             dir,
             workers: (self.workers.or(self.add_workers)).expect("clap requires one of them"),
             worker_cpus: self.cpus,
             patience_seconds: self.patience,
             max_requeues: self.max_requeues,
-            options,
+            partition: self.partition.clone(),
+            account: self.account.clone(),
+            time: self.time.clone(),
+            options: self.sbatch.clone(),
         })
     }
 }
@@ -225,22 +224,21 @@ impl From<mutopt_launch::Error> for Failure {
     }
 }
 
-fn still_queued(queue: &Queue) -> Failure {
+fn still_queued(kind: &Kind, queue: &Queue) -> Failure {
     let jobs = queue.all_ids();
-    let cancel = format!("or `scancel {}` and submit again", listed(&jobs, " "));
+    let cancel = format!("or `{}` and submit again", kind.cancel_command(&jobs));
     let advice = match Role::BOTH.map(|role| queue.alive(role)) {
         [Some(_), _] => format!("let it run, give it more with --add-workers, {cancel}"),
         [None, Some(_)] => format!("let it end, {cancel}"),
-        [None, None] => "it is COMPLETING, so submit again once Slurm has freed its node".into(),
+        [None, None] => format!(
+            "it is {}, so submit again once {} has freed its node",
+            kind.ending, kind.title
+        ),
     };
     Failure::input(format!(
         "job {} of this campaign is still in the queue; {advice}",
         jobs[0]
     ))
-}
-
-fn listed(jobs: &[JobId], separator: &str) -> String {
-    Vec::from_iter(jobs.iter().map(JobId::to_string)).join(separator)
 }
 
 fn worker_count(launch: &Launch) -> String {
@@ -250,20 +248,17 @@ fn worker_count(launch: &Launch) -> String {
     }
 }
 
-fn instructions(launch: &Launch, news: &str, jobs: &[JobId]) -> String {
-    let logs = if launch.options.moves_logs {
-        "where your --output or --error puts them".into()
-    } else {
-        quoted(launch.log_folder())
-    };
+fn instructions(launcher: &Launcher, news: &str, jobs: &[JobId]) -> String {
+    let Launch { kind, dir, .. } = &launcher.launch;
     format!(
         "{news}\n  \
          progress  mutopt status {dir}\n  \
-         queue     squeue --jobs {commas}\n  \
+         queue     {show}\n  \
          logs      {logs}\n  \
-         cancel    scancel {spaces}\n",
-        dir = quoted(&launch.dir),
-        commas = listed(jobs, ","),
-        spaces = listed(jobs, " "),
+         cancel    {cancel}\n",
+        dir = quoted(dir),
+        show = (kind.show_command)(jobs),
+        logs = launcher.logs(),
+        cancel = kind.cancel_command(jobs),
     )
 }

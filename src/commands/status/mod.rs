@@ -100,10 +100,13 @@ fn overview(dir: &Path, status: &Status) -> String {
         (_, true, _) => "ended with tasks set aside; running it again retries them",
         (.., true) if status.workers.is_empty() => "running, and waiting for workers",
         (.., true) => "running",
-        _ if mutopt_launch::was_submitted(dir) => {
-            "stopped, or waiting in Slurm's queue; if its jobs have ended, submitting it again resumes it"
-        }
-        _ => "stopped; running it again resumes it",
+        _ => match mutopt_launch::submitted_to(dir) {
+            Some(scheduler) => &format!(
+                "stopped, or waiting in {}'s queue; if its jobs have ended, submitting it again resumes it",
+                scheduler.title
+            ),
+            None => "stopped; running it again resumes it",
+        },
     };
     let Status {
         done,

@@ -2,9 +2,11 @@
 
 use std::time::{Duration, SystemTime};
 
-use crate::queue::ENDED;
+use super::listing::ENDED;
+use crate::child::Signalled;
+use crate::decision::Fate;
 
-pub(crate) const FORMAT: &str = "--Format=State:|,Reason:|,RestartCnt:|,PreemptTime:|,EndTime:|";
+pub(super) const FORMAT: &str = "--Format=State:|,Reason:|,RestartCnt:|,PreemptTime:|,EndTime:|";
 
 /// Two events this close together are taken for one. It allows for clocks that differ.
 const SAME_EVENT: Duration = Duration::from_secs(30);
@@ -19,33 +21,15 @@ const ACTIVE: [&str; 6] = [
     "SUSPENDED",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Fate {
-    Running,
-    /// Slurm will start it again.
-    Requeued,
-    /// Ended by its time limit or by preemption, against the user's wish.
-    Evicted,
-    Cancelled,
-}
-
-/// What Slurm has told the job itself.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Signalled {
-    pub(crate) terminated: Option<SystemTime>,
-    pub(crate) suspended: Option<SystemTime>,
-    /// Whether its log says that it is preempted. Under gang scheduling, nothing else does.
-    pub(crate) preempted: bool,
-}
-
 /// Whether `log` has the line that Slurm writes there as it preempts the job with this plain id.
-pub(crate) fn announces_preemption(log: &str, job: &str) -> bool {
+/// Under gang scheduling, nothing else tells of that.
+pub(super) fn announces_preemption(log: &str, job: &str) -> bool {
     let subject = format!("*** JOB {job} ON ");
     (log.lines()).any(|line| line.contains(&subject) && line.contains("DUE TO PREEMPTION"))
 }
 
 /// One job, as `squeue` describes it.
-pub(crate) struct JobState {
+pub(super) struct JobState {
     state: String,
     reason: String,
     restarts: u32,
@@ -55,7 +39,7 @@ pub(crate) struct JobState {
 
 impl JobState {
     /// Reads the job's line, whose times are in UTC, from among any others.
-    pub(crate) fn parse(output: &str) -> Option<Self> {
+    pub(super) fn parse(output: &str) -> Option<Self> {
         let time = |text: Option<&str>| humantime::parse_rfc3339_weak(text?).ok();
         output.lines().find_map(|line| {
             let mut fields = line.split('|').map(str::trim);
@@ -70,8 +54,13 @@ impl JobState {
     }
 
     /// `restarts` is the count that this run of the job began with. A state that we do not know
-    /// gives `None`.
-    pub(crate) fn fate(&self, restarts: u32, signalled: Signalled) -> Option<Fate> {
+    /// gives `None`. `is_announced` is what [`announces_preemption`] says.
+    pub(super) fn fate(
+        &self,
+        restarts: u32,
+        signalled: Signalled,
+        is_announced: bool,
+    ) -> Option<Fate> {
         let state = self.state.as_str();
         let is_ending = state == "COMPLETING" || ENDED.contains(&state);
         let stopped = self.end.filter(|_| is_ending).or(signalled.terminated);
@@ -81,7 +70,7 @@ impl JobState {
         if self.restarts > restarts || state == "PENDING" || state.starts_with("REQUEUE") {
             Some(Fate::Requeued)
         } else if is_preempted
-            || signalled.preempted
+            || is_announced
             || self.reason == "TimeLimit"
             || ["TIMEOUT", "PREEMPTED", "NODE_FAIL", "OUT_OF_MEMORY"].contains(&state)
         {
@@ -143,10 +132,9 @@ mod tests {
             let signalled = Signalled {
                 terminated: time(terminated),
                 suspended: time(suspended),
-                preempted: false,
             };
             let state = JobState::parse(&line.replace("EARLY", early).replace("NOW", now));
-            let fate = state.and_then(|state| state.fate(1, signalled));
+            let fate = state.and_then(|state| state.fate(1, signalled, false));
             assert_eq!(fate, expected, "{line}");
         }
     }

@@ -42,20 +42,17 @@ const VALUED_LETTERS: &str = "AbBcCdDeFGiJLmnNopqStwx";
 
 /// Options that are safe to pass on, and what we must know of them.
 #[derive(Debug, Default)]
-pub struct Options {
-    pub(crate) words: Vec<OsString>,
-    pub(crate) renames_jobs: bool,
-    /// Whether they have `--output` or `--error`.
-    pub moves_logs: bool,
-    /// Whether they have `--no-requeue`.
-    pub forbids_requeue: bool,
+pub(super) struct Options {
+    pub(super) words: Vec<OsString>,
+    pub(super) renames_jobs: bool,
+    pub(super) moves_logs: bool,
+    pub(super) forbids_requeue: bool,
     /// The value of `--signal`.
     signal: Option<String>,
 }
 
 impl Options {
-    /// Fails with the reason for the first option that is refused.
-    pub fn read(words: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
+    pub(super) fn read(words: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
         let (mut options, mut words) = (Self::default(), words.into_iter().peekable());
         let mut is_singleton = false;
         while let Some(mut word) = words.next() {
@@ -108,7 +105,7 @@ impl Options {
     }
 
     /// The user's `--signal` with its time kept, but as the one warning that a job understands.
-    pub(crate) fn warning(&self) -> Option<String> {
+    pub(super) fn warning(&self) -> Option<String> {
         let signal = self.signal.as_ref()?;
         let flags = signal.split_once(':').map_or("", |(flags, _)| flags);
         let reservation = if flags.contains(['R', 'r']) { "R" } else { "" };
