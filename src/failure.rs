@@ -13,6 +13,8 @@ pub(crate) enum Failure {
     Input(String),
     /// Stopped in a state from which the same command resumes: status 75.
     Interrupted(String),
+    /// A job that is interrupted, with the status that has its scheduler requeue it.
+    Requeued(u8, String),
     /// Whoever read standard output, such as `head`, has had enough: status 0, in silence.
     OutputClosed,
     /// Anything else: status 1.
@@ -54,6 +56,7 @@ impl Failure {
             Self::Other(message) => (1, "error", message),
             Self::Input(message) => (2, "error", message),
             Self::Interrupted(message) => (75, "interrupted", message),
+            Self::Requeued(status, message) => (status, "interrupted", message),
         };
         (status, format!("{label}: {}\n", printable(&message)))
     }

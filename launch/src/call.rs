@@ -27,7 +27,7 @@ const MAX_OUTPUT: usize = 1 << 28;
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum CallError {
     #[error(
-        "cannot run {program}: {source}; submit from a {scheduler} login node, or see the scripts with --dry-run"
+        "cannot run {program}: {source}; submit from a {scheduler} login node, name another --scheduler, or see the scripts with --dry-run"
     )]
     Unavailable {
         scheduler: &'static str,
@@ -160,10 +160,10 @@ fn classify(kind: &Kind, program: String, code: Option<i32>, reply: &Reply) -> C
     // A banner may say anything, so the scheduler's own last error counts, if there is one.
     let verdict = text.lines().rfind(|line| line.contains("error:"));
     match code {
-        // Codes from 124 to 254 are not refusals: with those, `timeout` or a shell says that the real
-        // command was killed.
-        Some(..124 | 255)
-            if !text.is_empty() && !mentions(verdict.unwrap_or(text), kind.transient_errors) =>
+        Some(code)
+            if !kind.killed.contains(&code)
+                && !text.is_empty()
+                && !mentions(verdict.unwrap_or(text), kind.transient_errors) =>
         {
             CallError::Refused { program, message }
         }

@@ -8,7 +8,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
 use rustix::process::{Pid, Signal, kill_process};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::Signals;
 
 use crate::decision::Exit;
@@ -33,7 +33,7 @@ pub(crate) struct Signalled {
     pub(crate) suspended: Option<SystemTime>,
 }
 
-/// Slurm sends USR1 before the time limit, TSTP before it suspends a job, and TERM to end it.
+/// USR1 warns a job, TSTP comes before Slurm suspends it, and TERM or USR2 before it is killed.
 /// None of them ends this process, since requeueing sends TERM too.
 pub(crate) struct Listener {
     signals: Signals,
@@ -41,18 +41,21 @@ pub(crate) struct Listener {
     log: Option<(File, u64)>,
     last_poll: SystemTime,
     warned: Option<Instant>,
+    /// When the job warns itself, if the scheduler will not.
+    alarm: Option<Instant>,
     signalled: Signalled,
 }
 
 impl Listener {
-    pub(crate) fn start() -> io::Result<Self> {
+    pub(crate) fn start(stop_after: Option<Duration>) -> io::Result<Self> {
         let path = "/proc/self/fd/2";
         let file = fs::metadata(path).ok().filter(fs::Metadata::is_file);
         Ok(Self {
             log: file.and_then(|file| Some((File::open(path).ok()?, file.len()))),
-            signals: Signals::new([SIGUSR1, SIGTSTP, SIGTERM, SIGINT, SIGHUP])?,
+            signals: Signals::new([SIGUSR1, SIGUSR2, SIGTSTP, SIGTERM, SIGINT, SIGHUP])?,
             last_poll: SystemTime::now(),
             warned: None,
+            alarm: stop_after.and_then(|span| Instant::now().checked_add(span)),
             signalled: Signalled::default(),
         })
     }
@@ -81,7 +84,14 @@ impl Listener {
         self.signalled
     }
 
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        self.alarm.is_some_and(|alarm| alarm <= Instant::now())
+    }
+
     fn wants_stop(&mut self, role: Role) -> bool {
+        if self.is_out_of_time() {
+            self.warned = self.warned.or(self.alarm);
+        }
         let is_due = |warned: Instant| role == Role::Workers || warned.elapsed() >= HANDOVER;
         self.poll().terminated.is_some() || self.warned.is_some_and(is_due)
     }

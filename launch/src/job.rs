@@ -82,6 +82,8 @@ pub struct Launch {
     pub patience_seconds: u32,
     /// How often in a row a job may requeue itself without progress.
     pub max_requeues: u32,
+    /// What Grid Engine takes a worker's CPUs from.
+    pub parallel_environment: Option<String>,
     /// The partition, or the queue.
     pub partition: Option<String>,
     /// The account to charge.

@@ -37,4 +37,4 @@ pub use records::{is_served, submitted_to};
 pub use schedulers::Kind;
 pub use shell::quoted;
 pub use submission::{Launcher, Submission, Survey};
-pub use supervisor::Supervisor;
+pub use supervisor::{Ending, Orders, Supervisor};

@@ -1,11 +1,47 @@
 //! The queued and running jobs of a campaign's folder.
 
 use std::collections::BTreeMap;
+use std::fmt;
+use std::num::ParseIntError;
+use std::str::FromStr;
 
 use crate::job::Role;
 
 /// The id of a job, or of a whole array.
-pub type JobId = u64;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct JobId {
+    number: u64,
+    /// PBS writes an array as `7[]`.
+    has_brackets: bool,
+}
+
+impl From<u64> for JobId {
+    fn from(number: u64) -> Self {
+        Self {
+            number,
+            has_brackets: false,
+        }
+    }
+}
+
+impl FromStr for JobId {
+    type Err = ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = text.strip_suffix("[]");
+        Ok(Self {
+            number: number.unwrap_or(text).parse()?,
+            has_brackets: number.is_some(),
+        })
+    }
+}
+
+impl fmt::Display for JobId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let brackets = if self.has_brackets { "[]" } else { "" };
+        write!(formatter, "{}{brackets}", self.number)
+    }
+}
 
 /// From the least alive to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

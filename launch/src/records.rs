@@ -8,6 +8,7 @@ use std::time::Duration;
 use mutopt_coordinator::{Contents, Error, Status, remove_if_present, replace};
 
 use crate::job::{Batch, Role};
+use crate::path::is_same_folder;
 use crate::queue::JobId;
 use crate::schedulers::Kind;
 
@@ -15,6 +16,8 @@ use crate::schedulers::Kind;
 const INTENT: &str = "submitting";
 /// The value of `SLURM_CLUSTERS` that the jobs were submitted with.
 const CLUSTER: &str = "cluster";
+/// The path of the campaign's folder, as the jobs have it.
+const PATH: &str = "path";
 
 pub(crate) struct Records {
     /// The campaign's folder.
@@ -57,12 +60,26 @@ impl Records {
         self.write(&id_file(batch), &lines.join("\n"))
     }
 
-    /// Forgets the previous jobs, since the scheduler may have reused their ids.
+    /// Forgets the previous jobs, on any scheduler, since it may have reused their ids.
     pub(crate) fn begin(&self, cluster: Option<&str>) -> Result<(), Error> {
-        for batch in Batch::ALL {
-            self.remove(&id_file(batch))?;
+        let all = Kind::ALL.map(|kind| Self::of(&self.dir, kind));
+        for records in all.iter().filter(|records| records.folder.is_dir()) {
+            for batch in Batch::ALL {
+                records.remove(&id_file(batch))?;
+            }
         }
+        self.write(PATH, &self.dir.to_string_lossy())?;
         cluster.map_or_else(|| self.remove(CLUSTER), |name| self.write(CLUSTER, name))
+    }
+
+    /// The campaign's folder as its jobs spell it, since a disk may be mounted in two places. A copy of
+    /// the folder has no part in those jobs.
+    pub(crate) fn submitted_path(&self) -> PathBuf {
+        let text = fs::read_to_string(self.folder.join(PATH)).unwrap_or_default();
+        let path = text.strip_suffix('\n').map(Path::new);
+        path.filter(|path| is_same_folder(path, &self.dir))
+            .unwrap_or(&self.dir)
+            .into()
     }
 
     pub(crate) fn cluster(&self) -> Option<String> {

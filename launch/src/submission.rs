@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::job::{Batch, Launch, Role};
 use crate::queue::{JobId, Queue, State};
 use crate::records::Records;
-use crate::schedulers::{Owner, Scheduler};
+use crate::schedulers::{Kind, Owner, Scheduler};
 use crate::shell::quoted;
 use crate::turn::Turn;
 
@@ -85,6 +85,7 @@ impl Submission<'_> {
             ))
         };
         self.scheduler.check_cluster(&self.records)?;
+        self.refuse_if_on_another_scheduler()?;
         let unfinished = self.records.intent();
         let is_recent = self.records.age_of_intent().unwrap_or_default() < 5 * self.timeout;
         let mut recovered = None;
@@ -139,27 +140,30 @@ impl Submission<'_> {
         if queue.all_ids().is_empty() {
             self.records.begin(self.scheduler.cluster())?;
         }
-        let start = |batch: Batch| {
+        let start = |batch: Batch, after| {
             let queued = queue.alive(batch.role());
-            queued.map_or_else(|| self.start(batch), Ok)
+            queued.map_or_else(|| self.start(batch, after), Ok)
         };
-        let coordinator =
-            start(Batch::Coordinator).map_err(|failure| self.abandon(&queue.all_ids(), failure))?;
-        let workers =
-            start(Batch::Workers).map_err(|failure| self.abandon(&[coordinator], failure))?;
+        let coordinator = start(Batch::Coordinator, None)
+            .map_err(|failure| self.abandon(&queue.all_ids(), failure))?;
+        let workers = start(Batch::Workers, Some(coordinator))
+            .map_err(|failure| self.abandon(&[coordinator], failure))?;
         self.records.set_intent(None)?;
         Ok([coordinator, workers])
     }
 
     /// Queues a further array of workers.
-    pub fn add_workers(&self) -> Result<JobId, Error> {
-        let workers = self.start(Batch::AddedWorkers)?;
+    pub fn add_workers(&self, queue: &Queue) -> Result<JobId, Error> {
+        let waiting = queue
+            .jobs(Role::Coordinator)
+            .find(|job| job.1 == State::Pending);
+        let workers = self.start(Batch::AddedWorkers, waiting.map(|job| job.0))?;
         self.records.set_intent(None)?;
         Ok(workers)
     }
 
     /// Queues one job and records it. The intent stays on record for as long as it is in doubt.
-    fn start(&self, batch: Batch) -> Result<JobId, Error> {
+    fn start(&self, batch: Batch, after: Option<JobId>) -> Result<JobId, Error> {
         let failure = |cause: String| {
             let name = batch.role().name();
             Error::Other(format!("cannot submit the {name}: {cause}"))
@@ -174,7 +178,7 @@ impl Submission<'_> {
             attempts += 1;
             self.keep_turn()?;
             self.records.set_intent(Some(batch))?;
-            match self.scheduler.submit(self.launch, batch) {
+            match self.scheduler.submit(self.launch, batch, after) {
                 Ok(job) => break job,
                 Err(error @ CallError::NoAnswer { .. }) => {
                     tracing::warn!("{error}; looking for the job in the queue");
@@ -262,6 +266,32 @@ impl Submission<'_> {
                     Role::Workers => Batch::AddedWorkers,
                 };
                 self.records.record(batch, job)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A scheduler that this host lacks cannot be asked, as when the folder has come from another site.
+    fn refuse_if_on_another_scheduler(&self) -> Result<(), Error> {
+        for kind in self.launch.kind.others() {
+            let records = Records::of(&self.launch.dir, kind);
+            if records.jobs().is_empty() || !(kind.is_here)() {
+                continue;
+            }
+            let Kind { name, title, .. } = kind;
+            let scheduler = (kind.open)(None).map_err(Error::Input)?;
+            let queue = scheduler.queue(&records, Owner::Anyone, self.timeout).map_err(|error| {
+                Error::Other(format!(
+                    "cannot ask after the jobs that were submitted to {title}: {error}; if they have ended, remove the .id files in {}",
+                    records.folder.display()
+                ))
+            })?;
+            let jobs = queue.all_ids();
+            if !jobs.is_empty() {
+                return Err(Error::Input(format!(
+                    "this campaign has jobs in {title}'s queue; give --scheduler {name}, or `{}` and submit again",
+                    kind.cancel_command(&jobs)
+                )));
             }
         }
         Ok(())

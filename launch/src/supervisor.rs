@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use mutopt_text::printable;
@@ -14,13 +14,37 @@ use crate::error::Error;
 use crate::job::Role;
 use crate::queue::{Queue, State};
 use crate::records::{Records, is_served};
-use crate::schedulers::{Kind, Owner, Scheduler, ThisJob};
+use crate::schedulers::{Kind, Owner, Requeue, Scheduler, ThisJob};
 
 /// How long running workers get to hear from the coordinator that the campaign is over.
 const LEAVE_GRACE: Duration = Duration::from_secs(5);
 
 /// How a scheduler says that it will never requeue a job.
 const FORBIDDEN: [&str; 4] = ["disabled", "denied", "not permitted", "only batch jobs"];
+
+/// What a job's script tells its supervisor.
+pub struct Orders {
+    /// The scheduler that runs the job.
+    pub kind: &'static Kind,
+    /// What the job does.
+    pub role: Role,
+    /// The campaign's folder.
+    pub dir: PathBuf,
+    /// How often in a row the job may requeue itself without progress.
+    pub max_requeues: u32,
+    /// How long the program may run, where the scheduler gives no warning of the time limit.
+    pub stop_after: Option<Duration>,
+    /// The command line that resumes the campaign, for the log.
+    pub resume: Option<String>,
+}
+
+/// How a job is to exit, with a line that tells how its program ended.
+pub enum Ending {
+    /// As the program did: with this status, or by a signal.
+    AsProgram(Option<i32>, String),
+    /// With the status that has the scheduler requeue it.
+    Requeue(u8, String),
+}
 
 /// The supervisor of the job that this process runs in.
 pub struct Supervisor {
@@ -32,17 +56,22 @@ pub struct Supervisor {
     job: ThisJob,
     records: Records,
     listener: Listener,
+    resume: Option<String>,
 }
 
 impl Supervisor {
     /// Fails outside a job.
-    pub fn new(
-        kind: &'static Kind,
-        role: Role,
-        dir: &Path,
-        max_requeues: u32,
-    ) -> Result<Self, Error> {
-        let listener = Listener::start().map_err(|error| Error::Other(error.to_string()))?;
+    pub fn new(orders: Orders) -> Result<Self, Error> {
+        let Orders {
+            kind,
+            role,
+            dir,
+            max_requeues,
+            stop_after,
+            resume,
+        } = orders;
+        let listener =
+            Listener::start(stop_after).map_err(|error| Error::Other(error.to_string()))?;
         let scheduler = (kind.open)(None).map_err(Error::Input)?;
         let job = scheduler.this_job(role).map_err(|variable| {
             Error::Input(format!(
@@ -56,13 +85,14 @@ impl Supervisor {
             scheduler,
             timeout: kind.timeout().map_err(Error::Input)?,
             job,
-            records: Records::of(dir, kind),
+            records: Records::of(&dir, kind),
+            resume,
             listener,
         })
     }
 
-    /// Runs the program, deals with its end, and gives its exit status with a line that tells of it.
-    pub fn run(mut self, program: &OsString, arguments: &[OsString]) -> (Option<i32>, String) {
+    /// Runs the program, and deals with its end.
+    pub fn run(mut self, program: &OsString, arguments: &[OsString]) -> Ending {
         let now = humantime::format_rfc3339_seconds(SystemTime::now());
         self.say(format!("starting on {}, {now}", self.job.node));
         let (exit, code, ending) =
@@ -70,29 +100,41 @@ impl Supervisor {
                 Ok((exit, status)) => (exit, status.code(), format!("ended with {status}")),
                 Err(error) => (Exit::Interrupted, None, format!("could not run: {error}")),
             };
-        self.settle(exit);
-        (code, format!("{} {ending}", program.display()))
+        if exit == Exit::Interrupted && self.listener.is_out_of_time() {
+            self.say("stopped ahead of the time limit");
+        }
+        let message = format!("{} {ending}", program.display());
+        match self.settle(exit) {
+            Some(status) => Ending::Requeue(status, message),
+            None => Ending::AsProgram(code, message),
+        }
     }
 
-    fn settle(&mut self, exit: Exit) {
+    /// Gives the status to exit with, if that is how the job requeues itself.
+    fn settle(&mut self, exit: Exit) -> Option<u8> {
         let (mut facts, queue) = self.gather(exit);
         let mut backoff = Backoff::within(2 * self.timeout);
         loop {
             match decide(&facts) {
                 Action::Requeue => self.say("requeueing"),
-                Action::Leave(reason) => return self.say(self.explain(reason)),
+                Action::Leave(reason) => break self.announce(reason),
                 Action::CancelWorkers(reason) => {
-                    self.say(self.explain(reason));
-                    return self.cancel_workers(queue, reason == Reason::Over);
+                    self.announce(reason);
+                    break self.cancel_workers(queue, reason == Reason::Over);
                 }
             }
+            if let Requeue::ByExitStatus(status) = self.kind.requeue {
+                // A site may forbid it, and the job would never know.
+                self.say_what_to_type("if this campaign's jobs do not come back");
+                return Some(status);
+            }
             let Err(error) = self.scheduler.requeue(&self.job) else {
-                return self.queue_behind_coordinator(queue.as_ref());
+                break self.queue_behind_coordinator(queue.as_ref());
             };
             self.say(&error);
             facts.requeue_refused = error.says(&FORBIDDEN);
             if !backoff.pause() {
-                return self.say(format!(
+                break self.say(format!(
                     "{} did not confirm the requeue; if this job is gone, submit again to resume",
                     self.kind.title
                 ));
@@ -100,6 +142,7 @@ impl Supervisor {
             // The command may have acted after all, or the user may have cancelled the job since.
             facts.fate = self.fate();
         }
+        None
     }
 
     /// Asks the scheduler only what the decision needs: a thousand workers may be stopping at once, each with
@@ -113,7 +156,7 @@ impl Supervisor {
             workers_queued: None,
             folder_in_use: false,
             out_of_requeues: false,
-            requeue_refused: false,
+            requeue_refused: !self.kind.can_requeue(),
         };
         if exit != Exit::Over {
             facts.fate = self.fate();
@@ -143,7 +186,8 @@ impl Supervisor {
         let idle = self
             .records
             .count_idle_requeue(&self.job.id, status.as_ref());
-        facts.out_of_requeues = idle.unwrap_or(self.job.restarts) >= self.max_requeues;
+        facts.out_of_requeues =
+            self.kind.can_requeue() && idle.unwrap_or(self.job.restarts) >= self.max_requeues;
         (facts, queue)
     }
 
@@ -187,6 +231,22 @@ impl Supervisor {
         self.reported(self.scheduler.cancel(&workers));
     }
 
+    fn announce(&self, reason: Reason) {
+        self.say(self.explain(reason));
+        if !matches!(
+            reason,
+            Reason::Over | Reason::RequeuedByScheduler | Reason::Surplus
+        ) {
+            self.say_what_to_type("once this campaign's jobs have ended");
+        }
+    }
+
+    fn say_what_to_type(&self, when: &str) {
+        if let Some(command) = &self.resume {
+            self.say(format!("{when}, resume it with: {command}"));
+        }
+    }
+
     fn explain(&self, reason: Reason) -> String {
         let cause = match reason {
             Reason::Over => return "the campaign is over".into(),
@@ -194,8 +254,8 @@ impl Supervisor {
             Reason::Surplus => {
                 return "the folder has another coordinator; leaving the workers to it".into();
             }
-            Reason::Cancelled if self.role == Role::Workers => return "cancelled".into(),
-            Reason::Cancelled => "cancelled",
+            Reason::Cancelled if self.role == Role::Workers => return self.kind.cancelled.into(),
+            Reason::Cancelled => self.kind.cancelled,
             Reason::Failed => "failed, as said above",
             Reason::PartnerGone if self.role == Role::Workers => "the coordinator's job has ended",
             Reason::PartnerGone => "the workers' jobs have ended",
@@ -203,6 +263,9 @@ impl Supervisor {
                 "giving up after {} requeues without progress",
                 self.max_requeues
             ),
+            Reason::RequeueRefused if !self.kind.can_requeue() => {
+                &format!("{} cannot requeue a job", self.kind.title)
+            }
             Reason::RequeueRefused => &format!("{} refused to requeue", self.kind.title),
         };
         match self.role {

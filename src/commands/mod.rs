@@ -6,12 +6,12 @@ mod coordinator;
 mod credentials;
 mod evaluate;
 mod export;
+mod job;
 mod policy;
 mod profile;
 mod report;
 mod run;
 mod simulate;
-mod slurm_job;
 mod solve;
 mod status;
 mod submit;
@@ -39,7 +39,7 @@ pub(crate) enum Command {
     Coordinator(coordinator::Args),
     /// Compute for a coordinator until its campaign ends
     Worker(worker::Args),
-    /// Launch or resume a campaign on Slurm, or add workers to one
+    /// Launch or resume a campaign on Slurm, Grid Engine or PBS, or add workers to one
     Submit(submit::Args),
     /// Show how far a campaign has come, running or not
     Status(status::Args),
@@ -51,8 +51,8 @@ pub(crate) enum Command {
     Credentials(credentials::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
-    #[command(hide = true)]
-    SlurmJob(slurm_job::Args),
+    #[command(hide = true, alias = "slurm-job")]
+    Job(job::Args),
 }
 
 impl Command {
@@ -72,7 +72,7 @@ impl Command {
             Self::Report(args) => report::run(args),
             Self::Credentials(args) => credentials::run(args),
             Self::Completions(args) => completions::run(args),
-            Self::SlurmJob(args) => slurm_job::run(args),
+            Self::Job(args) => job::run(args),
         }
     }
 }

@@ -1,8 +1,9 @@
-//! `mutopt submit`: launches or resumes a campaign on Slurm, or adds workers to one.
+//! `mutopt submit`: launches or resumes a campaign on a batch scheduler, or adds workers to one.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, preview, record};
 use mutopt_launch::{
     Batch, JobId, Kind, Launch, Launcher, Queue, Role, defer_signals, is_served, quoted, resolved,
@@ -18,6 +19,7 @@ Examples:
   mutopt submit --preset paper --out results --workers 20 --cpus 8 --time 4:00:00
   mutopt submit --out results --workers 50 --partition spot -- --mem=4G --qos=low
   mutopt submit --out results --add-workers 10 --cpus 8
+  mutopt submit --out results --workers 20 --scheduler pbs -- -l select=1:mem=4gb
 
 The folder and this program must be on a disk that the nodes share.";
 
@@ -55,13 +57,19 @@ pub(crate) struct Args {
     #[arg(long, alias = "cpus-per-task", value_name = "C")]
     #[arg(value_parser = count(1_u32..=4096))]
     cpus: Option<u32>,
-    /// The partition of the jobs
+    /// The batch scheduler [default: the first of these whose commands are in PATH]
+    #[arg(long, value_name = "NAME", value_parser = scheduler())]
+    scheduler: Option<&'static Kind>,
+    /// Grid Engine's parallel environment for a worker's CPUs, all on one host [default: smp]
     #[arg(long, value_name = "NAME")]
+    pe: Option<String>,
+    /// The partition or queue of the jobs
+    #[arg(long, alias = "queue", value_name = "NAME")]
     partition: Option<String>,
     /// The account to charge
     #[arg(long, value_name = "NAME")]
     account: Option<String>,
-    /// The time limit of each job, as sbatch takes it; at the limit a job requeues itself
+    /// The time limit of each job, like 4:00:00; before it a job stops, and requeues itself if it can
     #[arg(long)]
     time: Option<String>,
     /// How often in a row a job may requeue itself while the campaign makes no progress
@@ -77,15 +85,23 @@ pub(crate) struct Args {
     dry_run: bool,
     #[command(flatten)]
     campaign: campaign::Args,
-    /// More options for sbatch, for every job
-    #[arg(last = true, value_name = "SBATCH ARGS", help_heading = None)]
-    sbatch: Vec<OsString>,
+    /// More options for sbatch or qsub, for every job
+    #[arg(last = true, value_name = "SCHEDULER ARGS", help_heading = None)]
+    options: Vec<OsString>,
+}
+
+/// The parser of a scheduler's name.
+pub(super) fn scheduler() -> impl TypedValueParser<Value = &'static Kind> {
+    PossibleValuesParser::new(Kind::ALL.map(|kind| kind.name)).try_map(|name| {
+        let named = Kind::ALL.into_iter().find(|kind| kind.name == name);
+        named.ok_or("there is no such scheduler")
+    })
 }
 
 /// `script` is what starts mutopt, where the running executable is an interpreter.
 pub(crate) fn run(args: Args, script: Option<PathBuf>) -> Result<(), Failure> {
-    let launcher = Launcher::new(args.launch(script)?)?;
     defer_signals(signals::is_ignored).map_err(Failure::other)?;
+    let launcher = Launcher::new(args.launch(script)?)?;
     let dir = &launcher.launch.dir;
     match (args.add_workers, args.dry_run) {
         (Some(_), _) if !holds_campaign(dir) => Err(Error::NoCampaign(dir.clone()).into()),
@@ -170,7 +186,7 @@ fn add_workers(launcher: &Launcher) -> Result<(), Failure> {
             "An earlier --add-workers was cut short after it queued job {job}, so nothing was submitted. Run this again to add more."
         ),
         None => {
-            let job = submission.add_workers()?;
+            let job = submission.add_workers(&survey.queue)?;
             jobs.push(job);
             format!("Added {} as job {job}.", worker_count(launch))
         }
@@ -180,7 +196,13 @@ fn add_workers(launcher: &Launcher) -> Result<(), Failure> {
 
 impl Args {
     fn launch(&self, script: Option<PathBuf>) -> Result<Launch, Failure> {
-        let kind = Kind::ALL[0];
+        let kind = self.scheduler.unwrap_or_else(Kind::found);
+        if self.pe.is_some() && kind.name != "sge" {
+            let title = kind.title;
+            return Err(Failure::input(format!(
+                "--pe is for Grid Engine, and the scheduler is {title}; leave it out, or give --scheduler sge"
+            )));
+        }
         let out = &self.campaign.out;
         let unusable = |cause: &dyn std::fmt::Display| {
             Failure::input(format!(
@@ -206,10 +228,11 @@ impl Args {
             worker_cpus: self.cpus,
             patience_seconds: self.patience,
             max_requeues: self.max_requeues,
+            parallel_environment: self.pe.clone(),
             partition: self.partition.clone(),
             account: self.account.clone(),
             time: self.time.clone(),
-            options: self.sbatch.clone(),
+            options: self.options.clone(),
         })
     }
 }
@@ -252,10 +275,12 @@ fn instructions(launcher: &Launcher, news: &str, jobs: &[JobId]) -> String {
     let Launch { kind, dir, .. } = &launcher.launch;
     format!(
         "{news}\n  \
+         scheduler {title}\n  \
          progress  mutopt status {dir}\n  \
          queue     {show}\n  \
          logs      {logs}\n  \
          cancel    {cancel}\n",
+        title = kind.title,
         dir = quoted(dir),
         show = (kind.show_command)(jobs),
         logs = launcher.logs(),

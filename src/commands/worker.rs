@@ -15,7 +15,7 @@ Examples:
   mutopt worker --join results/join.toml
   mutopt worker --join join.toml --threads 16 --patience 3600
 
-It exits with 0 only once the campaign is over, and with 75 on TERM, INT, USR1 or HUP.")]
+It exits with 0 only once the campaign is over, and with 75 on TERM, INT, USR1, USR2 or HUP.")]
 pub(crate) struct Args {
     /// The coordinator's join.toml, which need not exist yet
     #[arg(long, value_name = "FILE")]

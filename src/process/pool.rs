@@ -22,7 +22,7 @@ pub(crate) struct ThreadArgs {
 }
 
 impl ThreadArgs {
-    /// Starts rayon's global pool, whose own default knows nothing of Slurm's allocation. Call it
+    /// Starts rayon's global pool, whose own default knows nothing of a job's allocation. Call it
     /// once, before anything uses rayon, on the thread that will hand out the work.
     ///
     /// Under a limit the pool has the threads that it can get, or else just the calling one.

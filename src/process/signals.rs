@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::{io, mem, ptr};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 
@@ -14,7 +14,8 @@ use crate::failure::Failure;
 /// The same as [`Stop`], for when the runtime has gone.
 static IS_STOPPING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// Whether TERM, INT, USR1 or HUP has arrived. Further ones change nothing: Slurm may send TERM twice.
+/// Whether TERM, INT, USR1, USR2 or HUP has arrived. Further ones change nothing: Slurm may send
+/// TERM twice.
 pub(crate) struct Stop(watch::Receiver<bool>);
 
 impl Stop {
@@ -22,7 +23,10 @@ impl Stop {
         let (request, requested) = watch::channel(false);
         // `nohup` asks for HUP to be ignored, and a handler would undo that.
         let hang_up = (!is_ignored(SIGHUP)).then_some(SIGHUP);
-        for number in [SIGTERM, SIGINT, SIGUSR1].into_iter().chain(hang_up) {
+        for number in [SIGTERM, SIGINT, SIGUSR1, SIGUSR2]
+            .into_iter()
+            .chain(hang_up)
+        {
             let (mut signals, request) = (signal(SignalKind::from_raw(number))?, request.clone());
             signal_hook::flag::register(number, Arc::clone(&IS_STOPPING))?;
             tokio::spawn(async move {

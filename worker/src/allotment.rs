@@ -5,17 +5,27 @@ use std::num::NonZero;
 use mutopt_proto::MAX_THREADS;
 
 /// The number of cores that this process may use: the least of its affinity mask, its cgroup's
-/// quota and its Slurm allocation.
+/// quota and its job's allocation.
 pub fn allotted_threads() -> usize {
     let visible = std::thread::available_parallelism().map_or(1, NonZero::get);
-    within_slurm_allocation(visible, |name| std::env::var(name).ok()).min(MAX_THREADS)
+    within_allocation(visible, |name| std::env::var(name).ok()).min(MAX_THREADS)
 }
 
+/// The variables that hold a job's CPUs, each after one that shows its scheduler to be at work: Slurm,
+/// Grid Engine and PBS. A name like `NCPUS` may mean anything elsewhere.
+const ALLOCATIONS: [(&str, &str); 4] = [
+    ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_PER_TASK"),
+    ("SLURM_CPUS_ON_NODE", "SLURM_CPUS_ON_NODE"),
+    ("SGE_JOB_SPOOL_DIR", "NSLOTS"),
+    ("PBS_JOBID", "NCPUS"),
+];
+
 /// Without CPU binding, the affinity mask shows the whole node rather than the job's share of it.
-fn within_slurm_allocation(visible: usize, variable: impl Fn(&str) -> Option<String>) -> usize {
-    ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
+fn within_allocation(visible: usize, variable: impl Fn(&str) -> Option<String>) -> usize {
+    ALLOCATIONS
         .into_iter()
-        .find_map(|name| variable(name)?.parse::<NonZero<usize>>().ok())
+        .filter(|(sign, _)| variable(sign).is_some())
+        .find_map(|(_, name)| variable(name)?.parse::<NonZero<usize>>().ok())
         .map_or(visible, |allocated| allocated.get().min(visible))
 }
 
@@ -29,19 +39,26 @@ pub fn default_name() -> String {
 mod tests {
     use super::*;
 
-    fn threads(per_task: Option<&str>, on_node: Option<&str>) -> usize {
-        within_slurm_allocation(64, |name| match name {
-            "SLURM_CPUS_PER_TASK" => per_task.map(String::from),
-            _ => on_node.map(String::from),
+    fn threads(environment: &str) -> usize {
+        within_allocation(64, |name| {
+            let mut variables = environment.split(' ').filter_map(|it| it.split_once('='));
+            variables.find(|it| it.0 == name).map(|it| it.1.into())
         })
     }
 
     #[test]
     fn the_narrowest_allotment_wins() {
-        assert_eq!(threads(None, None), 64);
-        assert_eq!(threads(None, Some("8")), 8);
-        assert_eq!(threads(Some("4"), Some("8")), 4);
-        assert_eq!(threads(Some("128"), None), 64);
-        assert_eq!(threads(Some("0"), Some("many")), 64);
+        assert_eq!(threads(""), 64);
+        assert_eq!(threads("SLURM_CPUS_ON_NODE=8"), 8);
+        assert_eq!(threads("SLURM_CPUS_PER_TASK=4 SLURM_CPUS_ON_NODE=8"), 4);
+        assert_eq!(threads("SLURM_CPUS_PER_TASK=128"), 64);
+        assert_eq!(threads("SLURM_CPUS_PER_TASK=0 SLURM_CPUS_ON_NODE=many"), 64);
+    }
+
+    #[test]
+    fn a_common_name_counts_only_in_a_job_of_its_scheduler() {
+        assert_eq!(threads("NSLOTS=2 NCPUS=3"), 64);
+        assert_eq!(threads("NSLOTS=2 NCPUS=3 SGE_JOB_SPOOL_DIR=/spool"), 2);
+        assert_eq!(threads("NSLOTS=2 NCPUS=3 PBS_JOBID=7.head"), 3);
     }
 }

@@ -54,7 +54,7 @@ fn goes_with_a_launch(name: &str) -> bool {
         |part: &str| (part.strip_prefix(['o', 'e'])).is_some_and(|id| id.parse::<u64>().is_ok());
     let is_log_word = |word| ["log", "logs", "stdout", "stderr"].contains(&word);
     name.starts_with('.')
-        || ["slurm", "lost+found"].contains(&&*name)
+        || ["slurm", "sge", "pbs", "lost+found"].contains(&&*name)
         || (name.rsplit_once('.')).is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
         || name.split('.').skip(1).any(is_job_log)
         || name.split(|c: char| !c.is_alphabetic()).any(is_log_word)

@@ -1,9 +1,16 @@
 //! What differs between schedulers. A new one is a module here, and an entry in [`Kind::ALL`].
 
+mod pbs;
+mod qsub;
+mod sge;
 mod slurm;
 
 use std::env;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use std::time::Duration;
+
+use rustix::fs::{Access, access};
 
 use crate::call::CallError;
 use crate::child::Listener;
@@ -20,8 +27,13 @@ pub(crate) trait Scheduler {
     /// The script of a job, with its options in a comment.
     fn script(&self, launch: &Launch, batch: Batch) -> String;
 
-    /// Tries once, since a second try could queue a second job.
-    fn submit(&self, launch: &Launch, batch: Batch) -> Result<JobId, CallError>;
+    /// Tries once, since a second try could queue a second job. It need not start before the job `after`.
+    fn submit(
+        &self,
+        launch: &Launch,
+        batch: Batch,
+        after: Option<JobId>,
+    ) -> Result<JobId, CallError>;
 
     /// The jobs of the folder that `records` are in.
     fn queue(&self, records: &Records, owner: Owner, span: Duration) -> Result<Queue, CallError>;
@@ -42,7 +54,8 @@ pub(crate) trait Scheduler {
 
     // Not every scheduler has the rest.
 
-    /// Tries once: the user may cancel the job before a second try, which would bring it back.
+    /// For [`Requeue::ByCommand`]. Tries once: the user may cancel the job before a second
+    /// try, which would bring it back.
     fn requeue(&self, _job: &ThisJob) -> Result<(), CallError> {
         Ok(())
     }
@@ -78,7 +91,7 @@ pub(crate) trait Scheduler {
 pub(crate) enum Owner {
     /// For `submit`, since two users may share a folder.
     Anyone,
-    /// For a job, which may cancel only those.
+    /// Enough for a job, which may cancel only those.
     ThisUser,
 }
 
@@ -87,6 +100,14 @@ pub(crate) struct ThisJob {
     pub(crate) id: String,
     pub(crate) node: String,
     pub(crate) restarts: u32,
+}
+
+/// How a job gets itself back into the queue.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Requeue {
+    ByCommand,
+    ByExitStatus(u8),
+    Never,
 }
 
 /// Sets a scheduler up: for a launch, whose options it checks, or with `None` only to ask after jobs.
@@ -103,14 +124,37 @@ pub struct Kind {
     /// The command line that shows these jobs.
     pub show_command: fn(&[JobId]) -> String,
     pub(crate) cancel_program: &'static str,
+    /// What a job can say of itself when it is ended for good.
+    pub(crate) cancelled: &'static str,
+    pub(crate) requeue: Requeue,
     /// Lower-case parts of the errors that blame the link or the load, and not the request.
     pub(crate) transient_errors: &'static [&'static str],
+    /// The exit statuses by which `timeout` or a shell says that the real command was killed.
+    pub(crate) killed: RangeInclusive<i32>,
+    /// Whether this host has its commands.
+    pub(crate) is_here: fn() -> bool,
     pub(crate) open: Open,
 }
 
 impl Kind {
-    /// Every scheduler.
-    pub const ALL: [&'static Self; 1] = [&slurm::SLURM];
+    /// Every scheduler. Slurm is first, since it often comes with a `qsub` of its own.
+    pub const ALL: [&'static Self; 3] = [&slurm::SLURM, &pbs::PBS, &sge::SGE];
+
+    /// The first whose commands this host has. With none it is Slurm, whose scripts can still be shown.
+    pub fn found() -> &'static Self {
+        let found = Self::ALL.into_iter().find(|kind| (kind.is_here)());
+        found.unwrap_or(&slurm::SLURM)
+    }
+
+    pub(crate) fn others(&self) -> impl Iterator<Item = &'static Self> {
+        Self::ALL
+            .into_iter()
+            .filter(|other| other.name != self.name)
+    }
+
+    pub(crate) fn can_requeue(&self) -> bool {
+        self.requeue != Requeue::Never
+    }
 
     /// The command line that cancels these jobs.
     pub fn cancel_command(&self, jobs: &[JobId]) -> String {
@@ -133,6 +177,14 @@ impl Kind {
             || format!("{name} is `{text}`; write a number of seconds from 1 to {MAX_TIMEOUT}");
         seconds.map(Duration::from_secs_f64).ok_or_else(advice)
     }
+}
+
+/// Where a shell would find `program`.
+fn on_path(program: &str) -> Option<PathBuf> {
+    let search_path = env::var_os("PATH")?;
+    let mut paths = env::split_paths(&search_path).map(|folder| folder.join(program));
+    let found = paths.find(|path| path.is_file() && access(path, Access::EXEC_OK).is_ok())?;
+    std::path::absolute(found).ok()
 }
 
 fn variable(name: &str) -> Option<String> {

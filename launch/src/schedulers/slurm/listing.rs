@@ -115,7 +115,7 @@ pub(super) fn jobs_of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Q
 mod tests {
     use super::*;
 
-    fn row(id: JobId, state: &str, name: &str, folder: &str) -> String {
+    fn row(id: u64, state: &str, name: &str, folder: &str) -> String {
         format!("<job>{id}<|>{state}<|>{name}<|>{folder}<|>\n")
     }
 
@@ -136,13 +136,15 @@ mod tests {
             row(8, "CANCELLED", "mutopt-workers", dir),
         ];
         let rows = parse(&listing.concat()).unwrap().rows();
-        let recorded = [(Role::Workers, 3), (Role::Workers, 7)];
+        let recorded =
+            [(Role::Workers, 3), (Role::Workers, 7)].map(|(role, id)| (role, JobId::from(id)));
         let queue = jobs_of(Path::new(dir), &rows, &recorded);
         let jobs = |role| Vec::from_iter(queue.jobs(role));
-        assert_eq!(jobs(Role::Coordinator), [(1, State::Running)]);
+        assert_eq!(jobs(Role::Coordinator), [(1.into(), State::Running)]);
         assert_eq!(
             jobs(Role::Workers),
             [(2, State::Pending), (3, State::Ending), (4, State::Running)]
+                .map(|(id, state)| (id.into(), state))
         );
     }
 

@@ -13,7 +13,7 @@ use std::time::Duration;
 use self::fate::{JobState, announces_preemption};
 use self::listing::{Listing, Row};
 use self::options::Options;
-use super::{Kind, Owner, Scheduler, ThisJob, variable};
+use super::{Kind, Owner, Requeue, Scheduler, ThisJob, on_path, variable};
 use crate::call::{CallError, Reply, call, deadline_within, mentions, retry};
 use crate::child::Listener;
 use crate::decision::Fate;
@@ -31,7 +31,11 @@ pub(super) static SLURM: Kind = Kind {
         format!("squeue --jobs {}", ids.join(","))
     },
     cancel_program: "scancel",
+    cancelled: "cancelled",
+    requeue: Requeue::ByCommand,
     transient_errors: &TRANSIENT_ERRORS,
+    killed: 124..=254,
+    is_here: || on_path("sbatch").is_some(),
     open,
 };
 
@@ -134,7 +138,13 @@ impl Scheduler for Slurm {
         script::script(launch, &self.options, batch)
     }
 
-    fn submit(&self, launch: &Launch, batch: Batch) -> Result<JobId, CallError> {
+    /// Workers that start too early requeue themselves behind the coordinator.
+    fn submit(
+        &self,
+        launch: &Launch,
+        batch: Batch,
+        _after: Option<JobId>,
+    ) -> Result<JobId, CallError> {
         let mut sbatch = self.command("sbatch");
         sbatch.args(script::sbatch_arguments(launch, &self.options, batch));
         let deadline = deadline_within(self.timeout);
@@ -381,10 +391,10 @@ fn job_id(output: &str) -> Option<JobId> {
             Some(rest) => rest.split(' ').next(),
             None => line.split(';').next(),
         };
-        id?.trim().parse().ok().filter(|&id| id > 0)
+        id?.trim().parse::<u64>().ok().filter(|&id| id > 0)
     });
     let first = ids.next()?;
-    ids.all(|id| id == first).then_some(first)
+    ids.all(|id| id == first).then_some(first.into())
 }
 
 #[cfg(test)]
@@ -401,7 +411,7 @@ mod tests {
             ("Welcome\n", None),
             ("", None),
         ] {
-            assert_eq!(job_id(output), expected, "{output}");
+            assert_eq!(job_id(output), expected.map(JobId::from), "{output}");
         }
     }
 }
