@@ -67,19 +67,19 @@ pub(crate) fn serve(
     if let Some(address) = endpoint.health {
         let (listener, address) = bind(address)?;
         tracing::info!("answering health checks on {address}");
-        let health = Server::builder().add_service(tonic_health::server::health_reporter().1);
-        let serving = health.serve_with_incoming(admission::health_checks(listener));
+        let health = tonic_health::server::health_reporter().1;
+        let checks = admission::health_checks(listener);
+        let serving = Server::builder().serve_with_incoming(health, checks);
         tasks.spawn(async { drop(serving.await) });
     }
     let over = service.0.dispatcher().table.is_over();
     let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
     let serving = (credentials.tls_server(&dir.join(CREDENTIALS))?)
         .max_concurrent_streams(STREAMS_PER_CONNECTION)
-        .add_service(InterceptedService::new(
-            service,
-            gate(credentials.token.bearer()),
-        ))
-        .serve_with_incoming(admission::workers(listener, endpoint.turned_away));
+        .serve_with_incoming(
+            InterceptedService::new(service, gate(credentials.token.bearer())),
+            admission::workers(listener, endpoint.turned_away),
+        );
     tasks.spawn(async { drop(serving.await) });
     credentials.write_join_file(dir, addresses(&endpoint.advertise, address), over)?;
     Ok(address)
