@@ -13,10 +13,10 @@ make_base_image() {
   printf '%s\n' '[source.crates-io]' 'replace-with = "vendor"' '[source.vendor]' 'directory = "/vendor"' \
     >"$root/.cargo/config.toml"
   if [[ -n ${QUICK_BUILD:-} ]]; then
-    # One unit of code for each crate, and a few compact libraries, keep the image within its limit of size.
-    printf '%s\n' '[profile.release]' 'opt-level = 0' 'codegen-units = 1' 'strip = true' \
-      'package.mutopt-core = { opt-level = 3, codegen-units = 16 }' \
-      package.{clap_builder,libsqlite3-sys,ring,rustls}'.opt-level = "s"' >>"$root/.cargo/config.toml"
+    # Unoptimised code is large, so some crates are made compact, here and in Cargo.toml, to keep the
+    # image within its limit of size. A crate with settings of its own does not inherit `strip`.
+    printf '%s\n' '[profile.release]' 'opt-level = 0' 'package.mutopt-core.opt-level = 3' \
+      'package.mutopt = { opt-level = "z", strip = true }' 'package.ring.opt-level = "z"' >>"$root/.cargo/config.toml"
   fi
 
   toolchain_files "$sysroot" >"$2/files"
