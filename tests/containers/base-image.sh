@@ -16,7 +16,8 @@ make_base_image() {
     # Unoptimised code is large, so some crates are made compact, here and in Cargo.toml, to keep the
     # image within its limit of size. A crate with settings of its own does not inherit `strip`.
     printf '%s\n' '[profile.release]' 'opt-level = 0' 'package.mutopt-core.opt-level = 3' \
-      'package.mutopt = { opt-level = "z", strip = true }' 'package.ring.opt-level = "z"' >>"$root/.cargo/config.toml"
+      'package.mutopt = { opt-level = "z", strip = true }' 'package.ring.opt-level = "z"' \
+      'package.libsqlite3-sys.opt-level = 1' >>"$root/.cargo/config.toml"
   fi
 
   toolchain_files "$sysroot" >"$2/files"
