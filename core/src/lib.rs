@@ -23,7 +23,7 @@
 //! | the same for a [`Mutator`], which holds a distribution or a policy | [`Kernel::runtime_of`] |
 //! | the best distribution | [`solve`], or [`Newton`] for one step at a time |
 //! | the best rate or exponent | [`Kernel::best_member`] |
-//! | the best mutation at each level | [`Kernel::best_policy`] |
+//! | the best mutation at each level | [`Kernel::best_policy`], or [`Planning`] for one level at a time |
 //! | deviations, quantiles, and fixed-budget or fixed-target curves | [`Process`] |
 //! | runs on real bit strings | [`Simulation`] |
 //! | a campaign's tasks, with checkpoints | [`Search`], [`Refinement`] |
@@ -58,6 +58,7 @@ pub use crate::optimise::newton::assessment::Assessment;
 pub use crate::optimise::newton::solution::Solution;
 pub use crate::optimise::newton::{Newton, solve, solve_from};
 pub use crate::optimise::policy::plan::Plan;
+pub use crate::optimise::policy::planning::Planning;
 pub use crate::optimise::stop::StopReason;
 pub use crate::simulation::{Simulation, Trajectory};
 pub use crate::spec::amount::Amount;

@@ -11,16 +11,6 @@ const MAX_RUNTIMES: usize = 100_000;
 
 /// A request whose answers are runtimes to set side by side.
 pub trait Compare: Request {
-    /// The unit that the user chose, if any.
-    fn unit(&self) -> Option<Unit> {
-        None
-    }
-
-    /// Whether each runtime comes with its ratio to the optimum.
-    fn has_ratios(&self) -> bool {
-        false
-    }
-
     /// Whether it computes more than a table for a paper shows.
     fn has_more_columns(&self) -> bool {
         false
@@ -30,14 +20,6 @@ pub trait Compare: Request {
 impl Compare for Solve {}
 
 impl Compare for Evaluate {
-    fn unit(&self) -> Option<Unit> {
-        self.unit
-    }
-
-    fn has_ratios(&self) -> bool {
-        self.measures().1
-    }
-
     fn has_more_columns(&self) -> bool {
         self.regret || self.stddev || self.budget.is_some() || !self.quantile.is_empty()
     }
@@ -60,7 +42,7 @@ pub struct Runtimes {
 
 impl Runtimes {
     /// Refuses a sweep that is too large to show.
-    pub(crate) fn new<R: Compare>(sweep: &Sweep<'_, R>) -> Result<Self, Error> {
+    pub(crate) fn new<R: Request>(sweep: &Sweep<'_, R>) -> Result<Self, Error> {
         let is_best_lambda = sweep.request.picks_lambda();
         let count = sweep.kept_cases().count() * sweep.names().len();
         if count > MAX_RUNTIMES {
@@ -76,7 +58,7 @@ impl Runtimes {
             questions: sweep.grid.questions().to_vec(),
             subjects: sweep.names().to_vec(),
             unit: unit.name(),
-            has_ratios: sweep.request.has_ratios(),
+            has_ratios: sweep.request.columns().iter().any(|it| it == "ratio"),
             is_best_lambda,
             entries: Vec::new(),
         };

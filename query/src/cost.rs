@@ -20,10 +20,14 @@ pub(crate) fn runtime_seconds(case: Case<'_>, strengths: usize) -> f64 {
 pub(crate) fn mutator_seconds(case: Case<'_>, mutator: &Mutator) -> f64 {
     match mutator {
         Mutator::Static(distribution) => runtime_seconds(case, distribution.support().len()),
-        // A policy's levels cannot share their work, so each takes about ten times as long.
-        Mutator::Policy(_) => 10.0 * runtime_seconds(case, SPARSE_STRENGTHS),
+        Mutator::Policy(_) => policy_runtime_seconds(case),
         _ => policy_seconds(case),
     }
+}
+
+/// A policy's levels cannot share their work, so each takes about ten times as long.
+pub(crate) fn policy_runtime_seconds(case: Case<'_>) -> f64 {
+    10.0 * runtime_seconds(case, SPARSE_STRENGTHS)
 }
 
 /// The search for the best member of a family, or else Newton's method from its default starts.

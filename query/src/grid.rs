@@ -16,7 +16,7 @@ const MAX_CELLS: u64 = 10_000_000;
 
 /// `[--problem NAME... | --fitness FILE] [--start LEVEL] [--target FITNESS]`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub struct QuestionFlags {
     /// One or more of onemax, leadingones, jump:K, plateau:K and ruggedness:1, :2 or :3, where K may be
     /// a range, such as jump:2..6,plateau:3 [default: onemax]
@@ -101,6 +101,7 @@ pub struct GridFlags {
     pub lambda: Parsed<LambdaRules>,
     /// The problem, start and target.
     #[command(flatten)]
+    #[serde(default)]
     pub question: QuestionFlags,
 }
 

@@ -3,15 +3,19 @@
 //! A [`Request`] says what to compute, and a [`Grid`] for which problems and cells. A [`Sweep`] checks
 //! the two, computes each [`Case`] on all threads, and hands over the answers in order.
 //!
+//! A campaign computes the same cases as [`task`]s.
+//!
 //! Nothing here prints, and nothing is for other programs, which should call `mutopt-core`.
 
 mod case;
 mod compare;
 pub mod cost;
+mod encoding;
 mod error;
 pub mod files;
 mod findings;
 mod grid;
+mod journal;
 mod label;
 mod optimum;
 pub mod parse;
@@ -20,6 +24,7 @@ pub mod request;
 mod sample;
 mod subject;
 mod sweep;
+pub mod task;
 mod value;
 mod work;
 
@@ -27,7 +32,7 @@ pub use crate::case::Case;
 pub use crate::compare::{Compare, Markup, Runtimes};
 pub use crate::error::{Error, Note, Notes};
 pub use crate::grid::{Grid, GridFlags, QuestionFlags};
-pub use crate::optimum::{Optimum, Solved};
+pub use crate::optimum::{Member, Optimum, Solved};
 pub use crate::plot::{Answers, Plot};
 pub use crate::request::Request;
 pub use crate::subject::{ByCase, Subject, Subjects};

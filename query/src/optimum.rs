@@ -1,12 +1,17 @@
 //! The best static mutation: of all distributions, or of one family of operators.
 
 use mutopt_core::{
-    BestMember, Error, Family, Kernel, Mutator, Newton, Question, Solution, passes_filter,
+    Error, Family, Kernel, Mutator, Newton, Operator, Question, Solution, passes_filter,
 };
+use serde::{Deserialize, Serialize};
 
 use crate::cost;
+use crate::journal::Journal;
 use crate::value::Value;
 use crate::work::{Progress, Work};
+
+/// The key of Newton's method in a journal.
+const NEWTON: &str = "newton";
 
 /// What a search found.
 #[derive(Clone)]
@@ -14,7 +19,18 @@ pub enum Optimum {
     /// The best of all distributions.
     Distribution(Solved),
     /// The best operator of a family.
-    Member(BestMember),
+    Member(Member),
+}
+
+/// The best operator of a family.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Member {
+    /// Its name.
+    pub operator: String,
+    /// Its rate or exponent.
+    pub parameter: f64,
+    /// Its runtime.
+    pub expectation: f64,
 }
 
 /// What Newton's method found.
@@ -30,13 +46,26 @@ impl Optimum {
     /// One step of `work`, which should expect [`cost::optimum_seconds`].
     pub(crate) fn find(work: &mut Work<'_>, family: Option<Family>) -> Result<Self, Error> {
         let (kernel, lambda) = (work.kernel, work.lambda());
+        let journal = work.journal.clone();
         let seconds = cost::optimum_seconds(work.case, family);
         let Some(family) = family else {
             return work.step(seconds, |it| {
-                solve(kernel, lambda, it).map(Self::Distribution)
+                solve(kernel, lambda, &journal, it).map(Self::Distribution)
             });
         };
-        let search = |progress: &(dyn Fn(f64) + Sync)| kernel.best_member(lambda, family, progress);
+        let search = |progress: &(dyn Fn(f64) + Sync)| {
+            journal.once(
+                || format!("best of {family}"),
+                || {
+                    let best = kernel.best_member(lambda, family, progress)?;
+                    Ok(Member {
+                        operator: best.operator.to_string(),
+                        parameter: best.parameter,
+                        expectation: best.expectation,
+                    })
+                },
+            )
+        };
         (work.named_step(seconds, || format!("searching {family}"), search)).map(Self::Member)
     }
 
@@ -53,7 +82,7 @@ impl Optimum {
     pub(crate) fn mutator(&self, n: usize) -> Result<Mutator, Error> {
         match self {
             Self::Distribution(solved) => Ok(solved.solution.distribution.clone().into()),
-            Self::Member(best) => best.operator.mutator(n),
+            Self::Member(best) => best.operator.parse::<Operator>()?.mutator(n),
         }
     }
 
@@ -127,14 +156,22 @@ impl Solved {
 }
 
 /// What `mutopt_core::solve` finds, with progress after each step.
-fn solve(kernel: &Kernel, lambda: u64, progress: Progress<'_>) -> Result<Solved, Error> {
+fn solve(
+    kernel: &Kernel,
+    lambda: u64,
+    journal: &Journal<'_>,
+    progress: Progress<'_>,
+) -> Result<Solved, Error> {
     progress(0.0, &|| "starting Newton's method".into());
-    let mut newton = Newton::from_default_starts(kernel, lambda)?;
+    let kept = journal.recall(NEWTON, |state| Newton::resume(kernel, lambda, state).ok());
+    let mut newton = kept.map_or_else(|| Newton::from_default_starts(kernel, lambda), Ok)?;
     // The steps of the current start.
     let mut steps = 0.0;
     loop {
         let finished = newton.minima().len();
-        if let Some(solution) = newton.step(kernel)? {
+        let solution = newton.step(kernel)?;
+        journal.note_step(NEWTON, solution.is_some(), || newton.checkpoint());
+        if let Some(solution) = solution {
             let minima = newton.minima().to_vec();
             return Ok(Solved { solution, minima });
         }

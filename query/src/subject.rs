@@ -19,7 +19,7 @@ use crate::work::{Listed, Progress, Work};
 /// `(--operator NAME | --distribution FILE | --policy FILE)...`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
 #[group(required = true, multiple = true)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub struct Subjects {
     /// One or more of rls, flip:K, sbm[:RATE], sbm-shift[:RATE], sbm-resample[:RATE], pow:BETA,
     /// fast:BETA, fast-half:BETA, normal:MEAN:SD, uniform, dynamic-flip, optimal and optimal:FAMILY, with

@@ -1,12 +1,14 @@
 //! The work on one case: its tables, its progress and its warnings.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::sync::{Mutex, PoisonError};
 
 use mutopt_core::{Kernel, Mutator, Operator, Process};
 
 use crate::case::Case;
 use crate::error::{Error, Note};
+use crate::journal::Journal;
 
 /// Hears what share of the work is done. It may ask what is going on, in words.
 pub type Progress<'a> = &'a (dyn Fn(f64, &dyn Fn() -> String) + Sync);
@@ -22,6 +24,7 @@ pub struct Work<'a> {
     pub(crate) names: &'a [String],
     pub(crate) progress: Progress<'a>,
     pub(crate) notes: Vec<Note>,
+    pub(crate) journal: Rc<Journal<'a>>,
     listed: &'a Listed,
     /// The seconds, by estimate, of the steps that are done and of all.
     done: f64,
@@ -42,6 +45,7 @@ impl<'a> Work<'a> {
             names,
             progress,
             notes: Vec::new(),
+            journal: Rc::default(),
             listed,
             done: 0.0,
             total: 0.0,

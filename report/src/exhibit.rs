@@ -20,9 +20,14 @@ pub(crate) enum Content {
     Numbers {
         csv: String,
     },
+    /// A figure whose numbers are elsewhere.
+    Plot {
+        svg: String,
+    },
     Table {
         html: String,
         latex: String,
+        markdown: Option<String>,
     },
 }
 

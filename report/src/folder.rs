@@ -43,7 +43,18 @@ impl Folder {
                 ("CSV", format!("figures/{stem}.csv"), csv),
             ],
             Content::Numbers { csv } => vec![("CSV", format!("figures/{stem}.csv"), csv)],
-            Content::Table { latex, .. } => vec![("LaTeX", format!("tables/{stem}.tex"), latex)],
+            Content::Plot { svg } => vec![("SVG", format!("figures/{stem}.svg"), svg)],
+            Content::Table {
+                latex, markdown, ..
+            } => {
+                let markdown = markdown
+                    .iter()
+                    .map(|it| ("Markdown", format!("tables/{stem}.md"), it));
+                [("LaTeX", format!("tables/{stem}.tex"), latex)]
+                    .into_iter()
+                    .chain(markdown)
+                    .collect()
+            }
         };
         let mut downloads = Vec::new();
         for (label, path, contents) in files {

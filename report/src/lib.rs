@@ -17,6 +17,7 @@ mod page;
 mod policy;
 mod profile;
 mod study;
+mod sweep;
 mod table;
 mod tables;
 mod thinning;
@@ -35,6 +36,7 @@ use crate::page::Page;
 pub use crate::policy::{MAX_PANELS, PolicyPanel, policy_plot};
 pub use crate::profile::{Curve, fixed_budget_plot, fixed_target_plot};
 use crate::study::Study;
+pub use crate::sweep::SweepReport;
 
 /// Writes the report of the dataset in `dataset_dir` to `report_dir`: `index.html`, `figures/` and
 /// `tables/`. Files of an earlier report are replaced, and any others are left alone.

@@ -22,7 +22,7 @@ const STEPS: usize = 250;
 const ROUND: [u32; 10] = [10, 12, 15, 20, 25, 30, 40, 50, 60, 80];
 
 /// A point of the fixed-budget curve.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct BudgetPoint {
     /// The budget, a whole number.

@@ -10,7 +10,7 @@ use crate::spec::error::Error;
 use crate::spec::mutator::Mutator;
 
 /// A point of the fixed-target curve.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct TargetPoint {
     /// A fitness that some string has.

@@ -91,7 +91,7 @@ impl<'a> Stepper<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Time {
     pub(crate) value: f64,
-    rest: f64,
+    pub(crate) rest: f64,
 }
 
 impl Time {

@@ -3,6 +3,7 @@
 use mutopt_core::{Control, Mutator, Process, passes_filter};
 use serde::{Deserialize, Serialize};
 
+use super::policy::find_plan;
 use super::stages::{self, Run, Stage};
 use super::{Request, Summary, Unit, owned};
 use crate::case::Case;
@@ -17,7 +18,7 @@ use crate::work::Work;
 
 /// The request of `mutopt evaluate`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub struct Evaluate {
     /// What to evaluate.
     #[command(flatten)]
@@ -128,8 +129,8 @@ impl Evaluate {
 
     fn evaluate(&self, work: &mut Work<'_>, run: &Run<'_>) -> Result<Evaluation, Error> {
         let (case, unit) = (work.case, self.unit.unwrap_or_default());
-        let (expectation, stuck_level) = run.mean(work);
-        let stddev = (self.stddev).then(|| run.stage(work, Stage::Deviation, |it| it.stddev()));
+        let (expectation, stuck_level) = run.mean(work)?;
+        let stddev = (self.stddev).then(|| run.stage(work, Stage::Deviation, |it| Ok(it.stddev())));
         let success = self.budget.as_ref().map(|budget| {
             match unit.generations_within(budget.value.0, case.cell.lambda()) {
                 Some(generations) => run.stage(work, Stage::Success, |it| it.success(generations)),
@@ -148,7 +149,7 @@ impl Evaluate {
             expectation,
             stuck_level,
             optimum: None,
-            stddev,
+            stddev: stddev.transpose()?,
             success: success.transpose()?,
             quantiles: qs.into_iter().zip(times).map(budget).collect(),
         })
@@ -199,11 +200,8 @@ fn best_policy(
     if let Some(&(_, runtime)) = known.iter().find(|it| it.0 == *control) {
         return Ok(runtime);
     }
-    let (kernel, lambda) = (work.kernel, work.lambda());
-    let detail = || "finding the best policy".to_owned();
-    let plan = work.named_step(cost::policy_seconds(work.case), detail, |progress| {
-        kernel.best_policy(lambda, control, progress)
-    })?;
+    let key = format!("best policy {}", known.len());
+    let plan = find_plan(work, control, false, &key, "finding the best policy")?;
     known.push((control.clone(), plan.expectation));
     Ok(plan.expectation)
 }
@@ -281,6 +279,10 @@ impl Request for Evaluate {
 
     fn picks_lambda(&self) -> bool {
         self.best_lambda
+    }
+
+    fn unit(&self) -> Option<Unit> {
+        self.unit
     }
 
     fn columns(&self) -> Vec<String> {

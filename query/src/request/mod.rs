@@ -8,6 +8,8 @@ mod solve;
 mod stages;
 mod unit;
 
+use mutopt_core::{Distribution, Mutator};
+
 pub use self::evaluate::{Evaluate, Evaluation};
 pub use self::policy::{ControlName, Policy};
 pub use self::profile::{By, Curve, Points, Profile};
@@ -50,6 +52,22 @@ pub trait Request: Sync {
         false
     }
 
+    /// The unit that the user chose, if any.
+    fn unit(&self) -> Option<Unit> {
+        None
+    }
+
+    /// Roughly how long a campaign's coordinator takes to check an answer, by the runtime of what is
+    /// [found in](Self::found_in) its rows. It is 0 if that would not be far cheaper than the answer itself.
+    fn check_seconds(&self, _: Case<'_>) -> f64 {
+        0.0
+    }
+
+    /// The mutation that an answer's rows describe, unless they are nonsense. Each has all its columns.
+    fn found_in(&self, _: Case<'_>, _rows: &[Vec<Value>]) -> Option<Mutator> {
+        None
+    }
+
     /// The columns after those of the case.
     fn columns(&self) -> Vec<String>;
 
@@ -81,6 +99,16 @@ impl Summary {
             has_converged: true,
         }
     }
+}
+
+/// The distribution of rows that end in a strength and its probability.
+fn distribution_in(case: Case<'_>, rows: &[Vec<Value>]) -> Option<Distribution> {
+    let pair = |row: &Vec<Value>| match row[..] {
+        [.., Value::Count(k), Value::Number(probability)] => Some((k as usize, probability)),
+        _ => None,
+    };
+    let pairs: Option<Vec<_>> = rows.iter().map(pair).collect();
+    Distribution::from_probabilities(case.cell.n(), pairs?).ok()
 }
 
 fn owned(columns: &[&str]) -> Vec<String> {

@@ -2,10 +2,10 @@
 
 use clap::ValueHint;
 use clap::builder::TypedValueParser;
-use mutopt_core::{Control, Mutation, Plan, ZeroFlips};
+use mutopt_core::{Control, Mutation, Mutator, Operator, Plan, Planning, ZeroFlips};
 use serde::{Deserialize, Serialize};
 
-use super::{Request, Summary, owned};
+use super::{Request, Summary, distribution_in, owned};
 use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
@@ -18,7 +18,7 @@ use crate::work::Work;
 
 /// The request of `mutopt policy`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub struct Policy {
     /// What to choose at each level
     #[arg(long, value_enum, value_name = "NAME")]
@@ -128,6 +128,37 @@ impl Policy {
     }
 }
 
+/// One step of `work`, which should expect [`cost::policy_seconds`]. `key` names it in a checkpoint.
+pub(super) fn find_plan(
+    work: &mut Work<'_>,
+    control: &Control,
+    is_greedy: bool,
+    key: &str,
+    detail: &str,
+) -> Result<Plan, Error> {
+    let (kernel, lambda, journal) = (work.kernel, work.lambda(), work.journal.clone());
+    work.named_step(
+        cost::policy_seconds(work.case),
+        || detail.to_owned(),
+        |progress| {
+            let mut planning =
+                match journal.recall(key, |it| Planning::resume(kernel, lambda, it).ok()) {
+                    Some(kept) => kept,
+                    None if is_greedy => Planning::greedy(kernel, lambda, control)?,
+                    None => Planning::best(kernel, lambda, control)?,
+                };
+            loop {
+                let plan = planning.step(kernel)?;
+                journal.note_step(key, plan.is_some(), || planning.checkpoint());
+                match plan {
+                    Some(plan) => return Ok(plan),
+                    None => progress(planning.share_done()),
+                }
+            }
+        },
+    )
+}
+
 impl Request for Policy {
     type Answer = Plan;
 
@@ -145,14 +176,9 @@ impl Request for Policy {
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
         let (kernel, lambda) = (work.kernel, work.lambda());
-        let (control, detail) = (self.control(work.case)?, || {
-            format!("the {}", self.choice())
-        });
-        work.expect(1.0);
-        let plan = work.named_step(1.0, detail, |progress| match self.greedy {
-            true => kernel.greedy_policy(lambda, &control, progress),
-            false => kernel.best_policy(lambda, &control, progress),
-        })?;
+        let (control, detail) = (self.control(work.case)?, format!("the {}", self.choice()));
+        work.expect(cost::policy_seconds(work.case));
+        let plan = find_plan(work, &control, self.greedy, "policy", &detail)?;
         if plan.expectation.is_infinite() {
             let name = format!("the policy of the {}", self.choice());
             work.explain_infinite(&name, &kernel.policy_process(lambda, &plan.policy)?);
@@ -170,6 +196,29 @@ impl Request for Policy {
 
     fn picks_lambda(&self) -> bool {
         self.best_lambda
+    }
+
+    fn check_seconds(&self, case: Case<'_>) -> f64 {
+        cost::policy_runtime_seconds(case)
+    }
+
+    fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
+        let choice = |rows: &[Vec<Value>]| {
+            let mutation: Mutation = match &rows[0][..] {
+                [.., Value::Text(name)] => name.parse::<Operator>().ok()?.try_into().ok()?,
+                _ => distribution_in(case, rows)?.into(),
+            };
+            let Value::Count(level) = rows[0][1] else {
+                return None;
+            };
+            Some((level as usize, mutation))
+        };
+        let choices: Option<Vec<_>> = rows.chunk_by(|a, b| a[1] == b[1]).map(choice).collect();
+        Some(
+            mutopt_core::Policy::new(case.cell.n(), choices?)
+                .ok()?
+                .into(),
+        )
     }
 
     fn columns(&self) -> Vec<String> {

@@ -53,6 +53,7 @@ pub struct Curve {
 }
 
 /// The points of either curve.
+#[derive(Serialize, Deserialize)]
 pub enum Points {
     /// By ascending target.
     Target(Vec<TargetPoint>),
@@ -98,7 +99,7 @@ impl Request for Profile {
         };
         let end = self.budget.as_ref().map(|budget| within(budget.value.0));
         for run in stages::runs(work, &self.subjects, &stages, &mut Optima::default())? {
-            let (subject, (expectation, _)) = (run.index, run.mean(work));
+            let (subject, (expectation, _)) = (run.index, run.mean(work)?);
             let points = run.stage(work, stages[1], |process| match self.by {
                 By::Target => process.by_target().map(Points::Target),
                 By::Budget => process.by_budget(end).map(Points::Budget),
@@ -118,6 +119,10 @@ impl Request for Profile {
 
     fn names(&self) -> Vec<String> {
         self.subjects.names()
+    }
+
+    fn unit(&self) -> Option<Unit> {
+        self.unit
     }
 
     fn columns(&self) -> Vec<String> {

@@ -1,10 +1,10 @@
 //! The optimal distribution, or the best operator of a family.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mutopt_core::Family;
+use mutopt_core::{Family, Mutator, Operator};
 use serde::{Deserialize, Serialize};
 
-use super::{Request, Summary, owned};
+use super::{Request, Summary, distribution_in, owned};
 use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
@@ -17,7 +17,7 @@ use crate::work::Work;
 
 /// The request of `mutopt solve`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub struct Solve {
     /// Find the best rate or exponent of this operator, and not the best of all distributions
     #[arg(long, value_name = "NAME", value_parser = families(), ignore_case = true)]
@@ -77,6 +77,25 @@ impl Request for Solve {
         self.best_lambda
     }
 
+    fn check_seconds(&self, case: Case<'_>) -> f64 {
+        let is_dense = self.family().is_some_and(|it| it.zero_flips().is_none());
+        cost::runtime_seconds(
+            case,
+            if is_dense {
+                case.cell.n()
+            } else {
+                cost::SPARSE_STRENGTHS
+            },
+        )
+    }
+
+    fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
+        match rows.first()?.last()? {
+            Value::Text(name) => name.parse::<Operator>().ok()?.mutator(case.cell.n()).ok(),
+            _ => distribution_in(case, rows).map(Into::into),
+        }
+    }
+
     fn columns(&self) -> Vec<String> {
         match self.family {
             Some(_) => owned(&["expectation", "parameter", "operator"]),
@@ -95,7 +114,7 @@ impl Request for Solve {
         let solved = match optimum {
             Optimum::Distribution(solved) => solved,
             Optimum::Member(best) => {
-                let name = best.operator.to_string();
+                let name = best.operator.clone();
                 return Ok(vec![row(&[best.parameter.into(), name.into()])]);
             }
         };

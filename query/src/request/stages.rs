@@ -1,6 +1,8 @@
 //! Taking each subject of a case through the stages of its analysis, with progress.
 
 use mutopt_core::{Mutator, Process};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::case::Case;
 use crate::cost;
@@ -9,7 +11,8 @@ use crate::optimum::Optima;
 use crate::subject::{Subject, Subjects};
 use crate::work::Work;
 
-/// Something to compute for a subject. All others need the mean first.
+/// Something to compute for a subject. All others need the mean first. Checkpoints know a stage by
+/// its place, so a new one comes last.
 #[derive(Clone, Copy)]
 pub(super) enum Stage {
     Mean,
@@ -107,21 +110,30 @@ pub(super) fn runs<'a>(
 
 impl Run<'_> {
     /// The first stage. With an infinite runtime comes the level at which runs stick.
-    pub(super) fn mean(&self, work: &mut Work<'_>) -> (f64, Option<usize>) {
-        let expectation = self.stage(work, Stage::Mean, |process| process.expectation());
-        (expectation, work.explain_infinite(self.name, &self.process))
+    pub(super) fn mean(&self, work: &mut Work<'_>) -> Result<(f64, Option<usize>), Error> {
+        let expectation = self.stage(work, Stage::Mean, |process| Ok(process.expectation()))?;
+        let explain = || work.explain_infinite(self.name, &self.process);
+        Ok((
+            expectation,
+            expectation.is_infinite().then(explain).flatten(),
+        ))
     }
 
-    pub(super) fn stage<T>(
+    pub(super) fn stage<T: Serialize + DeserializeOwned>(
         &self,
         work: &mut Work<'_>,
         stage: Stage,
-        answer: impl FnOnce(&Process<'_>) -> T,
-    ) -> T {
-        let seconds = stage.seconds(work.case, self.runtime_seconds);
+        answer: impl FnOnce(&Process<'_>) -> Result<T, mutopt_core::Error>,
+    ) -> Result<T, Error> {
+        let (seconds, journal) = (
+            stage.seconds(work.case, self.runtime_seconds),
+            work.journal.clone(),
+        );
         let detail = || format!("{} {}", stage.description(), self.name);
-        work.named_step(seconds, detail, |it| {
-            answer(&self.process.with_progress(it))
-        })
+        let key = || format!("stage {} of subject {}", stage as u8, self.index);
+        let answer = work.named_step(seconds, detail, |progress| {
+            journal.once(key, || answer(&self.process.with_progress(progress)))
+        });
+        Ok(answer?)
     }
 }

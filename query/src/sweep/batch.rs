@@ -27,10 +27,10 @@ struct Tables {
 }
 
 /// What came of a case.
-pub(super) struct Outcome<'a, T> {
-    pub(super) case: Case<'a>,
-    pub(super) answers: Result<Vec<T>, Error>,
-    pub(super) notes: Vec<Note>,
+pub(crate) struct Outcome<'a, T> {
+    pub(crate) case: Case<'a>,
+    pub(crate) answers: Result<Vec<T>, Error>,
+    pub(crate) notes: Vec<Note>,
 }
 
 pub(super) struct Batches<'a, 's, R, I: Iterator> {

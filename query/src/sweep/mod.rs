@@ -4,9 +4,12 @@ mod batch;
 mod best_lambda;
 mod troubles;
 
+use std::sync::Arc;
+
 use mutopt_core::{Cell, Kernel};
 
-use self::batch::{Batches, Outcome};
+use self::batch::Batches;
+pub(crate) use self::batch::Outcome;
 use self::best_lambda::BestLambda;
 use self::troubles::Troubles;
 use crate::case::Case;
@@ -23,12 +26,17 @@ pub struct Sweep<'a, R> {
     /// What is asked.
     pub request: &'a R,
     pub(crate) grid: &'a Grid,
+    pub(crate) checked: Arc<Checked>,
+    has_all_columns: bool,
+}
+
+/// What the checks found.
+pub(crate) struct Checked {
     names: Vec<String>,
     /// Which of the grid's cases exist.
     exist: Vec<bool>,
     /// Of all cases, by estimate.
     seconds: f64,
-    has_all_columns: bool,
     /// Where a column of evaluations goes among the request's own, if it needs one.
     evaluations_at: Option<usize>,
 }
@@ -59,17 +67,25 @@ impl<'a, R: Request> Sweep<'a, R> {
         let columns = request.columns();
         let position = |name: &str| columns.iter().position(|column| column == name);
         let needs_evaluations = request.picks_lambda() && position("evaluations").is_none();
-        Ok(Self {
-            request,
-            grid,
+        let evaluations_at = position("expectation")
+            .filter(|_| needs_evaluations)
+            .map(|at| at + 1);
+        let checked = Checked {
             names,
             exist,
             seconds,
+            evaluations_at,
+        };
+        Ok(Self::checked_before(request, grid, Arc::new(checked)))
+    }
+
+    pub(crate) fn checked_before(request: &'a R, grid: &'a Grid, checked: Arc<Checked>) -> Self {
+        Self {
+            request,
+            grid,
+            checked,
             has_all_columns: false,
-            evaluations_at: position("expectation")
-                .filter(|_| needs_evaluations)
-                .map(|at| at + 1),
-        })
+        }
     }
 
     /// Has the columns `problem` and `algorithm` even where they do not vary.
@@ -81,12 +97,13 @@ impl<'a, R: Request> Sweep<'a, R> {
 
     /// What to call each subject.
     pub fn names(&self) -> &[String] {
-        &self.names
+        &self.checked.names
     }
 
-    fn cases(&self) -> impl Iterator<Item = Case<'a>> {
-        let cases = self.grid.cases().zip(&self.exist);
-        cases.filter_map(|(case, &exists)| case.ok().filter(|_| exists))
+    pub(crate) fn cases(&self) -> impl Iterator<Item = Case<'a>> + use<'a, R> {
+        let checked = Arc::clone(&self.checked);
+        (self.grid.cases().enumerate())
+            .filter_map(move |(at, case)| case.ok().filter(|_| checked.exist[at]))
     }
 
     /// As many cases as a subject has answers: with `--best-lambda`, one for each problem and n.
@@ -110,7 +127,7 @@ impl<'a, R: Request> Sweep<'a, R> {
     /// The header of the rows.
     pub fn columns(&self) -> Vec<String> {
         let mut own = self.request.columns();
-        (self.evaluations_at).inspect(|&at| own.insert(at, "evaluations".into()));
+        (self.checked.evaluations_at).inspect(|&at| own.insert(at, "evaluations".into()));
         let front = ["problem", "algorithm", "n", "lambda"].map(String::from);
         self.of_case(front).chain(own).collect()
     }
@@ -131,11 +148,11 @@ impl<'a, R: Request> Sweep<'a, R> {
         ];
         let front: Vec<Value> = self.of_case(front).collect();
         let summary = R::summary(answer);
-        let name = self.names.get(summary.subject).map_or("", String::as_str);
+        let name = self.names().get(summary.subject).map_or("", String::as_str);
         let evaluations = case.evaluations(summary.expectation);
         let mut rows = self.request.rows(case, answer, name, notes)?;
         for row in &mut rows {
-            (self.evaluations_at).inspect(|&at| row.insert(at, evaluations.into()));
+            (self.checked.evaluations_at).inspect(|&at| row.insert(at, evaluations.into()));
             row.splice(..0, front.iter().cloned());
         }
         Ok(rows)
@@ -147,36 +164,51 @@ impl<'a, R: Request> Sweep<'a, R> {
         &self,
         progress: Progress<'_>,
         notes: Notes<'_>,
+        take: impl FnMut(Case<'a>, R::Answer) -> Result<(), E>,
+    ) -> Result<Option<String>, E> {
+        let count = self.checked.exist.iter().filter(|&&exists| exists).count();
+        let mut batches = Batches::new(self.request, self.names(), self.cases(), count);
+        let mut done = 0.0;
+        let outcomes = std::iter::from_fn(|| {
+            let batch =
+                batches.next(&|it, detail| progress((done + it) / self.checked.seconds, detail))?;
+            done += batch
+                .iter()
+                .map(|it| self.request.seconds(it.case))
+                .sum::<f64>();
+            Some(batch)
+        });
+        self.hand_over(outcomes.flatten().map(Ok), notes, take)
+    }
+
+    /// The second half of [`Self::run`], for `outcomes` in the grid's order.
+    pub(crate) fn hand_over<E: From<Error>>(
+        &self,
+        outcomes: impl Iterator<Item = Result<Outcome<'a, R::Answer>, E>>,
+        notes: Notes<'_>,
         mut take: impl FnMut(Case<'a>, R::Answer) -> Result<(), E>,
     ) -> Result<Option<String>, E> {
-        let count = self.exist.iter().filter(|&&exists| exists).count();
-        let mut batches = Batches::new(self.request, &self.names, self.cases(), count);
-        let (mut troubles, mut best) = (Troubles::default(), BestLambda::new());
-        let mut done_seconds = 0.0;
-        while let Some(outcomes) = batches
-            .next(&|seconds, detail| progress((done_seconds + seconds) / self.seconds, detail))
-        {
-            for Outcome {
+        let (mut troubles, mut best, mut count) = (Troubles::default(), BestLambda::new(), 0);
+        for outcome in outcomes {
+            let Outcome {
                 case,
                 answers,
                 notes: own,
-            } in outcomes
-            {
-                done_seconds += self.request.seconds(case);
-                own.into_iter().for_each(|note| troubles.pass(note, notes));
-                if let Err(Error::NoAnswer) = answers {
-                    troubles.add_unanswered(case);
-                    continue;
-                }
-                for answer in answers? {
-                    let summary = R::summary(&answer);
-                    troubles.unconverged += usize::from(!summary.has_converged);
-                    let settled = match self.request.picks_lambda() {
-                        true => best.offer(case, answer, summary),
-                        false => vec![(case, answer)],
-                    };
-                    (settled.into_iter()).try_for_each(|(case, answer)| take(case, answer))?;
-                }
+            } = outcome?;
+            count += 1;
+            own.into_iter().for_each(|note| troubles.pass(note, notes));
+            if let Err(Error::NoAnswer) = answers {
+                troubles.add_unanswered(case);
+                continue;
+            }
+            for answer in answers? {
+                let summary = R::summary(&answer);
+                troubles.unconverged += usize::from(!summary.has_converged);
+                let settled = match self.request.picks_lambda() {
+                    true => best.offer(case, answer, summary),
+                    false => vec![(case, answer)],
+                };
+                (settled.into_iter()).try_for_each(|(case, answer)| take(case, answer))?;
             }
         }
         (best.finish().into_iter()).try_for_each(|(case, answer)| take(case, answer))?;

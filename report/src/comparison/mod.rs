@@ -6,6 +6,7 @@ mod table;
 
 use mutopt_core::{Cell, Question};
 
+use crate::exhibit::{Content, Exhibit, Heading, Section};
 use crate::names;
 
 /// What `solve` or `evaluate` found, for each problem, cell and operator.
@@ -54,6 +55,19 @@ impl Comparison {
     pub fn markdown(&self) -> String {
         let (table, caption) = table::of(self, names::whole(&self.subjects));
         table.to_markdown(&caption)
+    }
+
+    /// The table for a report.
+    pub(crate) fn exhibit(&self) -> Exhibit {
+        let (table, caption) = table::of(self, names::whole(&self.subjects));
+        Exhibit {
+            heading: Heading::new(Section::Runtimes, "runtimes", "Runtimes").say(caption),
+            content: Content::Table {
+                html: table.to_html(),
+                latex: self.latex(),
+                markdown: Some(self.markdown()),
+            },
+        }
     }
 
     /// Refuses a plot of too many lines or panels. It does not read the runtimes or the ratios.

@@ -10,7 +10,7 @@ use mutopt_dataset::Manifest;
 
 use crate::exhibit::{Content, Exhibit, Section};
 use crate::folder::Download;
-use crate::markup::to_html;
+use crate::markup::{escape, to_html};
 use crate::number;
 use crate::study::{Extent, Size};
 
@@ -36,6 +36,7 @@ impl Page {
         let heading = &exhibit.heading;
         let (class, body) = match &exhibit.content {
             Content::Figure { svg, .. } => ("chart", svg.clone()),
+            Content::Plot { svg } => ("plot", svg.clone()),
             Content::Numbers { .. } => return,
             Content::Table { html, .. } => (
                 "table",
@@ -68,16 +69,8 @@ impl Page {
         sizes: &[Size],
         extent: Extent,
     ) -> String {
-        let mut html = format!(
-            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{}</title>\n\
-             <link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n\
-             <noscript><style>figure[hidden] {{ display: block }} nav label {{ display: none }}</style></noscript>\n\
-             </head>\n<body>\n{}",
-            prose::title(question),
-            prose::header(manifest, question, sizes, extent),
-        );
+        let mut html =
+            head(&prose::title(question)) + &prose::header(manifest, question, sizes, extent);
         if let Some(first_shown) = sizes.get(sizes.len() / 2).map(|size| size.n) {
             html += &self.navigation(sizes, first_shown);
             html += "<main>\n";
@@ -87,6 +80,32 @@ impl Page {
             html += &format!("</main>\n<script>\n{SCRIPT}</script>\n");
         }
         html + &prose::footer(manifest) + "</body>\n</html>\n"
+    }
+
+    /// The page of a sweep, whose exhibits are about no single n.
+    pub(crate) fn render_sweep(self, command: &str, missing: u64, remarks: &[String]) -> String {
+        let plain = |text: &str| escape(&mutopt_text::replace_controls(text));
+        let mut html = head("A sweep with mutopt");
+        html += &format!(
+            "<header>\n<h1>A sweep with mutopt</h1>\n<p><code>{}</code></p>\n",
+            plain(command)
+        );
+        if missing > 0 {
+            let lacking = crate::number::counted(missing, "task");
+            html += &format!(
+                "<p class=\"notice\"><strong>The campaign is incomplete.</strong> It lacks {lacking}.</p>\n"
+            );
+        }
+        html.extend(
+            remarks
+                .iter()
+                .map(|it| format!("<p class=\"notice\">{}</p>\n", plain(it))),
+        );
+        html += "</header>\n<main>\n";
+        for element in self.sections.into_values().flatten() {
+            html += &format!("<figure{}\n</figure>\n", element.attributes_and_content);
+        }
+        html + "</main>\n</body>\n</html>\n"
     }
 
     fn navigation(&self, sizes: &[Size], first_shown: usize) -> String {
@@ -109,6 +128,18 @@ impl Page {
             self.sections.keys().map(link).collect::<String>(),
         )
     }
+}
+
+/// All that comes before the page's first words.
+fn head(title: &str) -> String {
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n\
+             <link rel=\"icon\" href=\"data:,\">\n<style>\n{STYLE}</style>\n\
+             <noscript><style>figure[hidden] {{ display: block }} nav label {{ display: none }}</style></noscript>\n\
+             </head>\n<body>\n"
+    )
 }
 
 fn render_section(section: Section, mut elements: Vec<Element>, first_shown: usize) -> String {

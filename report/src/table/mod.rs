@@ -76,8 +76,13 @@ impl Table {
         let content = Content::Table {
             html: html::render(self),
             latex: self.to_latex(&format!("{}. {}", heading.title, heading.caption)),
+            markdown: None,
         };
         Exhibit { heading, content }
+    }
+
+    pub(crate) fn to_html(&self) -> String {
+        html::render(self)
     }
 
     /// The caption becomes a comment.

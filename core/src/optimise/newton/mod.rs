@@ -39,14 +39,16 @@ pub fn solve_from(kernel: &Kernel, lambda: u64, start: &Distribution) -> Result<
 /// [`solve`] or [`solve_from`] one iteration at a time, for callers that show progress or may give up.
 #[derive(Clone, Debug)]
 pub struct Newton {
-    lambda: u64,
-    sequence: GuessSequence,
+    /// The [fingerprint](crate::spec::instance::Instance::fingerprint) of its question.
+    pub(crate) question: Option<u32>,
+    pub(crate) lambda: u64,
+    pub(crate) sequence: GuessSequence,
     /// The current guess's position in the sequence, unless the solve is over.
-    position: Option<usize>,
-    iterate: Iterate,
+    pub(crate) position: Option<usize>,
+    pub(crate) iterate: Iterate,
     /// The best solution from the finished guesses, and where each of them ended.
-    best: Option<Solution>,
-    minima: Vec<f64>,
+    pub(crate) best: Option<Solution>,
+    pub(crate) minima: Vec<f64>,
 }
 
 impl Newton {
@@ -68,6 +70,7 @@ impl Newton {
 
     fn on(kernel: &Kernel, lambda: u64, sequence: GuessSequence) -> Result<Self, Error> {
         Ok(Self {
+            question: kernel.instance().fingerprint(),
             lambda,
             position: Some(0),
             iterate: valued_iterate(kernel, lambda, sequence.first())?,

@@ -19,8 +19,8 @@ const LONG_RUN: f64 = 100.0;
 /// The guesses of a solve. Each has a *position*, which a checkpoint can store.
 #[derive(Clone, Debug)]
 pub(crate) struct GuessSequence {
-    defaults: Vec<Distribution>,
-    tries_parities: bool,
+    pub(crate) defaults: Vec<Distribution>,
+    pub(crate) tries_parities: bool,
 }
 
 impl GuessSequence {

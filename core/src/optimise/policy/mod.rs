@@ -6,6 +6,7 @@
 pub(crate) mod distribution;
 pub(crate) mod dynamic_flip;
 pub(crate) mod plan;
+pub(crate) mod planning;
 pub(crate) mod rate;
 pub(crate) mod scorer;
 pub(crate) mod strength;

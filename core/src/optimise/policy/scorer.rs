@@ -15,8 +15,8 @@ use crate::spec::operator::ZeroFlips;
 const TOLERATED_SPAN: f64 = 1e4;
 
 /// What a policy minimises at each level.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Aim {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Aim {
     /// The time to the target. A level's value is its time, less some base.
     Time,
     /// The negative expected gain in fitness. A level's value is half its negative gain.

@@ -8,14 +8,18 @@
 //! it is the question's fingerprint, in four bytes, and then the state of format 1.
 
 mod v1;
+mod v1_solving;
 
-use bincode::config::{Config, standard};
+use bincode::config::standard;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::method::Method;
 use super::refinement::Refinement;
 use super::search::{RunId, Search};
+use crate::engine::kernel::Kernel;
+use crate::optimise::newton::Newton;
+use crate::optimise::policy::planning::Planning;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
@@ -24,6 +28,11 @@ use crate::spec::question::Question;
 
 const RUN_MARK: [u8; 4] = *b"MUCK";
 const REFINEMENT_MARK: [u8; 4] = *b"MURF";
+const NEWTON_MARK: [u8; 4] = *b"MUNW";
+const PLANNING_MARK: [u8; 4] = *b"MUPL";
+
+/// More than the distributions of a policy's 10,000 levels take.
+const MAX_SOLVING_BYTES: usize = 64 << 20;
 
 /// The version of format 2.
 const WITH_QUESTION: u8 = 2;
@@ -89,9 +98,36 @@ impl Refinement {
     }
 }
 
-fn config() -> impl Config {
-    // The limit counts decoded sizes, in which an integer can be eight times as long.
-    standard().with_limit::<{ 8 * Search::MAX_CHECKPOINT_BYTES }>()
+impl Newton {
+    /// Continues from a [checkpoint](Self::checkpoint), unless it is damaged, or from another
+    /// question or cell.
+    pub fn resume(kernel: &Kernel, lambda: u64, checkpoint: &[u8]) -> Result<Self, Error> {
+        let cell = Cell::new(kernel.n(), lambda)?;
+        decode_for::<v1_solving::Newton>(kernel, NEWTON_MARK, checkpoint)?.restore(kernel, cell)
+    }
+
+    /// The whole state, as bytes that every later release can read.
+    pub fn checkpoint(&self) -> Vec<u8> {
+        encode(NEWTON_MARK, self.question, &v1_solving::Newton::from(self))
+    }
+}
+
+impl Planning {
+    /// Continues from a [checkpoint](Self::checkpoint), with its control, unless it is damaged, or from
+    /// another question or cell.
+    pub fn resume(kernel: &Kernel, lambda: u64, checkpoint: &[u8]) -> Result<Self, Error> {
+        let cell = Cell::new(kernel.n(), lambda)?;
+        decode_for::<v1_solving::Planning>(kernel, PLANNING_MARK, checkpoint)?.restore(kernel, cell)
+    }
+
+    /// The whole state, as bytes that every later release can read. They may take some megabytes.
+    pub fn checkpoint(&self) -> Vec<u8> {
+        encode(
+            PLANNING_MARK,
+            self.question,
+            &v1_solving::Planning::from(self),
+        )
+    }
 }
 
 fn encode(mark: [u8; 4], question: Option<u32>, state: &impl Serialize) -> Vec<u8> {
@@ -99,14 +135,34 @@ fn encode(mark: [u8; 4], question: Option<u32>, state: &impl Serialize) -> Vec<u
         None => [&mark[..], &[v1::VERSION]].concat(),
         Some(question) => [&mark[..], &[WITH_QUESTION], &question.to_le_bytes()].concat(),
     };
-    bincode::serde::encode_into_std_write(state, &mut bytes, config())
+    bincode::serde::encode_into_std_write(state, &mut bytes, standard())
         .expect("plain data always encodes into memory");
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     bytes
 }
 
 fn decode<T: DeserializeOwned>(mark: [u8; 4], bytes: &[u8]) -> Result<(Option<u32>, T), Error> {
-    if bytes.len() > Search::MAX_CHECKPOINT_BYTES {
+    decode_within::<T, { 8 * Search::MAX_CHECKPOINT_BYTES }>(mark, bytes)
+}
+
+/// The state of a solve or a planning on the kernel's question.
+fn decode_for<T: DeserializeOwned>(
+    kernel: &Kernel,
+    mark: [u8; 4],
+    bytes: &[u8],
+) -> Result<T, Error> {
+    let (question, state) = decode_within::<T, { 8 * MAX_SOLVING_BYTES }>(mark, bytes)?;
+    (question == kernel.instance().fingerprint())
+        .then_some(state)
+        .ok_or(FOREIGN)
+}
+
+/// The limit counts decoded sizes, in which an integer can be eight times as long.
+fn decode_within<T: DeserializeOwned, const MAX_DECODED: usize>(
+    mark: [u8; 4],
+    bytes: &[u8],
+) -> Result<(Option<u32>, T), Error> {
+    if bytes.len() > MAX_DECODED / 8 {
         return Err(Error::BadState("it is larger than any checkpoint"));
     }
     let intact = bytes
@@ -120,7 +176,7 @@ fn decode<T: DeserializeOwned>(mark: [u8; 4], bytes: &[u8]) -> Result<(Option<u3
         }
         _ => return Err(Error::BadState("it was written by a newer mutopt")),
     };
-    match bincode::serde::decode_from_slice(state, config()) {
+    match bincode::serde::decode_from_slice(state, standard().with_limit::<MAX_DECODED>()) {
         Ok((decoded, length)) if length == state.len() => Ok((question, decoded)),
         _ => Err(IMPOSSIBLE),
     }

@@ -73,7 +73,7 @@ struct Cma {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Iterate {
+pub(super) struct Iterate {
     distribution: Distribution,
     evaluations: u64,
     expectation: f64,
@@ -83,7 +83,7 @@ struct Iterate {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Solution {
+pub(super) struct Solution {
     distribution: Distribution,
     expectation: f64,
     kkt_gap: f64,
@@ -91,7 +91,7 @@ struct Solution {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Distribution {
+pub(super) struct Distribution {
     n: usize,
     support: Vec<(usize, f64)>,
 }
@@ -162,12 +162,7 @@ impl From<&crate::Refinement> for Refinement {
             run: (&refinement.run).into(),
             starts_done: refinement.position,
             earlier_evaluations: refinement.earlier_evaluations,
-            best: refinement.best.as_ref().map(|best| Solution {
-                distribution: (&best.distribution).into(),
-                expectation: best.expectation,
-                kkt_gap: best.kkt_gap,
-                flat: best.flat,
-            }),
+            best: refinement.best.as_ref().map(Into::into),
             iterate: (&refinement.iterate).into(),
         }
     }
@@ -190,7 +185,7 @@ impl Refinement {
     }
 }
 
-fn require_version(found: u32) -> Result<(), Error> {
+pub(super) fn require_version(found: u32) -> Result<(), Error> {
     (found == NUMERICAL_VERSION).then_some(()).ok_or(FOREIGN)
 }
 
@@ -267,7 +262,7 @@ impl From<&newton::iterate::Iterate> for Iterate {
 }
 
 impl Iterate {
-    fn restore(self, cell: Cell) -> Result<newton::iterate::Iterate, Error> {
+    pub(super) fn restore(self, cell: Cell) -> Result<newton::iterate::Iterate, Error> {
         Ok(newton::iterate::Iterate {
             distribution: self.distribution.restore(cell)?,
             evaluations: self.evaluations,
@@ -279,8 +274,19 @@ impl Iterate {
     }
 }
 
+impl From<&crate::Solution> for Solution {
+    fn from(solution: &crate::Solution) -> Self {
+        Self {
+            distribution: (&solution.distribution).into(),
+            expectation: solution.expectation,
+            kkt_gap: solution.kkt_gap,
+            flat: solution.flat,
+        }
+    }
+}
+
 impl Solution {
-    fn restore(self, cell: Cell) -> Result<crate::Solution, Error> {
+    pub(super) fn restore(self, cell: Cell) -> Result<crate::Solution, Error> {
         let distribution = self.distribution.restore(cell)?;
         Ok(crate::Solution::new(
             distribution,
@@ -301,7 +307,7 @@ impl From<&crate::Distribution> for Distribution {
 }
 
 impl Distribution {
-    fn restore(self, cell: Cell) -> Result<crate::Distribution, Error> {
+    pub(super) fn restore(self, cell: Cell) -> Result<crate::Distribution, Error> {
         let distribution = crate::Distribution::from_probabilities(self.n, self.support).ok();
         distribution
             .filter(|_| self.n == cell.n())

@@ -1,0 +1,285 @@
+//! The best and the greedy policy of a control: the backward pass with a chooser.
+
+use super::plan::Plan;
+use super::scorer::{Aim, Scorer};
+use super::{distribution, rate, strength};
+use crate::engine::kernel::Kernel;
+use crate::engine::model::Progress;
+use crate::engine::times::{Stepper, Time, Times};
+use crate::spec::cell::Cell;
+use crate::spec::control::Control;
+use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
+use crate::spec::mutation::Mutation;
+use crate::spec::operator::Operator;
+use crate::spec::policy::{Policy, open_levels};
+
+/// A score is a time less a base, so it carries the base's rounding error. A choice is made again if
+/// the base was more than this many times the level's own time.
+const LONGEST_BASE: f64 = 1024.0;
+
+impl Kernel {
+    /// The policy of this control with the least expected runtime from every level. `progress` hears
+    /// what share of the levels is done. It refuses what [`Control::check`] does.
+    ///
+    /// ```
+    /// use mutopt_core::{Control, Kernel, Question};
+    ///
+    /// let kernel = Kernel::for_question(&Question::new("leadingones".parse()?), 50)?;
+    /// let plan = kernel.best_policy(1, &Control::Strength, |_| {})?;
+    /// assert_eq!(format!("{:.2}", plan.expectation), "969.75");
+    /// // At level i, the best strength is ⌊n/(i + 1)⌋.
+    /// assert_eq!(plan.policy.get(6).unwrap().distribution(50)?.support(), [(7, 1.0)]);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn best_policy(
+        &self,
+        lambda: u64,
+        control: &Control,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Plan, Error> {
+        Planning::best(self, lambda, control)?.finish(self, &progress)
+    }
+
+    /// The policy of this control with the largest expected gain in fitness in each generation. Of
+    /// strengths that tie, it takes the smallest.
+    ///
+    /// ```
+    /// use mutopt_core::{Control, Kernel};
+    ///
+    /// let kernel = Kernel::new(100)?;
+    /// let greedy = kernel.greedy_policy(1, &Control::Strength, |_| {})?;
+    /// assert!(greedy.expectation > kernel.dynamic_flip_runtime(1)?);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn greedy_policy(
+        &self,
+        lambda: u64,
+        control: &Control,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Plan, Error> {
+        Planning::greedy(self, lambda, control)?.finish(self, &progress)
+    }
+}
+
+/// [`Kernel::best_policy`] or [`Kernel::greedy_policy`] one level at a time, for callers that may stop
+/// and continue.
+///
+/// ```
+/// use mutopt_core::{Control, Kernel, Planning};
+///
+/// let kernel = Kernel::new(20)?;
+/// let mut planning = Planning::best(&kernel, 4, &Control::Strength)?;
+/// let plan = loop {
+///     if let Some(plan) = planning.step(&kernel)? {
+///         break plan;
+///     }
+///     planning = Planning::resume(&kernel, 4, &planning.checkpoint())?;
+/// };
+/// assert_eq!(plan.policy, kernel.best_policy(4, &Control::Strength, |_| {})?.policy);
+/// # Ok::<(), mutopt_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Planning {
+    /// The [fingerprint](crate::spec::instance::Instance::fingerprint) of its question.
+    pub(crate) question: Option<u32>,
+    pub(crate) cell: Cell,
+    pub(crate) control: Control,
+    pub(crate) aim: Aim,
+    /// Those that need a choice, from the best down.
+    levels: Vec<usize>,
+    /// For the first of those, the choice, its time, and whether it is proven the best.
+    pub(crate) settled: Vec<(Mutation, Time, bool)>,
+    times: Times,
+    /// The latest level's time and best strength, and the distributions of the last two levels.
+    pub(crate) latest: Time,
+    pub(crate) strength: usize,
+    pub(crate) hints: Vec<Distribution>,
+}
+
+impl Planning {
+    /// The start of [`Kernel::best_policy`].
+    pub fn best(kernel: &Kernel, lambda: u64, control: &Control) -> Result<Self, Error> {
+        Self::new(kernel, lambda, control, Aim::Time)
+    }
+
+    /// The start of [`Kernel::greedy_policy`].
+    pub fn greedy(kernel: &Kernel, lambda: u64, control: &Control) -> Result<Self, Error> {
+        Self::new(kernel, lambda, control, Aim::Drift)
+    }
+
+    pub(crate) fn new(
+        kernel: &Kernel,
+        lambda: u64,
+        control: &Control,
+        aim: Aim,
+    ) -> Result<Self, Error> {
+        let cell = Cell::new(kernel.n(), lambda)?;
+        control.check(kernel.question(), cell.n())?;
+        Ok(Self {
+            question: kernel.instance().fingerprint(),
+            cell,
+            control: control.clone(),
+            aim,
+            levels: open_levels(kernel.instance())?,
+            settled: Vec::new(),
+            times: Times::new(kernel.n()),
+            latest: Time::ZERO,
+            strength: 1,
+            hints: Vec::new(),
+        })
+    }
+
+    /// Chooses for one level, or gives the plan if none is left.
+    pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Plan>, Error> {
+        kernel.check_work(self.question, self.cell)?;
+        let Some(level) = self.next_level() else {
+            return self.plan(kernel).map(Some);
+        };
+        let choice = self.settle(kernel, level)?;
+        self.add(level, choice);
+        Ok(None)
+    }
+
+    /// The share of the levels that have their choice.
+    pub fn share_done(&self) -> f64 {
+        self.settled.len() as f64 / self.levels.len().max(1) as f64
+    }
+
+    pub(crate) fn next_level(&self) -> Option<usize> {
+        self.levels.get(self.settled.len()).copied()
+    }
+
+    pub(crate) fn add(&mut self, level: usize, choice: (Mutation, Time, bool)) {
+        self.times.set(level, choice.1);
+        self.settled.push(choice);
+    }
+
+    fn finish(mut self, kernel: &Kernel, progress: Progress<'_>) -> Result<Plan, Error> {
+        loop {
+            match self.step(kernel)? {
+                Some(plan) => return Ok(plan),
+                None => progress(self.share_done()),
+            }
+        }
+    }
+
+    fn plan(&self, kernel: &Kernel) -> Result<Plan, Error> {
+        let (n, instance) = (kernel.n(), kernel.instance());
+        let unknown = |level| {
+            if instance.is_goal(level) {
+                0.0
+            } else {
+                f64::NAN
+            }
+        };
+        let (mut remaining, mut proven) = (Vec::from_iter((0..=n).map(unknown)), vec![true; n + 1]);
+        let (mut all_proven, mut choices) = (true, Vec::new());
+        for (&level, (mutation, time, is_proven)) in self.levels.iter().zip(&self.settled) {
+            all_proven &= is_proven;
+            (remaining[level], proven[level]) = (time.value, all_proven);
+            choices.push((level, mutation.clone()));
+        }
+        Ok(Plan {
+            policy: Policy::new(n, choices)?,
+            expectation: self.times.mean(kernel),
+            remaining,
+            proven,
+            times: self.times.clone(),
+        })
+    }
+
+    /// Chooses for a level. The scores rest on a guess at its time, so a choice whose time is far from
+    /// that guess is made again. Each round moves the base or the horizon by orders of magnitude.
+    fn settle(&mut self, kernel: &Kernel, level: usize) -> Result<(Mutation, Time, bool), Error> {
+        let (mut base, mut horizon) = (self.latest, self.times.horizon());
+        loop {
+            let (mutation, is_proven) = self.choose(kernel, level, base, horizon)?;
+            let distribution = mutation.distribution(kernel.n())?;
+            let time = self.time_with(kernel, level, distribution.clone())?;
+            let is_settled = time.value <= horizon && base.value <= LONGEST_BASE * time.value;
+            if time.value.is_finite() {
+                (base, self.latest) = (time, time);
+            }
+            if is_settled {
+                self.hints.truncate(1);
+                self.hints.insert(0, distribution);
+                return Ok((mutation, time, is_proven));
+            }
+            horizon = horizon.max(Times::horizon_of(time.value));
+        }
+    }
+
+    fn choose(
+        &mut self,
+        kernel: &Kernel,
+        level: usize,
+        base: Time,
+        horizon: f64,
+    ) -> Result<(Mutation, bool), Error> {
+        let (lambda, n) = (self.cell.lambda(), kernel.n());
+        if let (Control::Strengths(strengths), Aim::Time, true) =
+            (&self.control, self.aim, self.times.has_trap)
+        {
+            return Ok((
+                Mutation::flip(n, self.past_traps(kernel, level, strengths)?),
+                true,
+            ));
+        }
+        let scorer = Scorer::new(
+            kernel,
+            lambda,
+            &self.times,
+            level,
+            (self.aim, base, horizon),
+        );
+        let k = match self.control {
+            Control::Strengths(ref strengths) => strength::best_among(&scorer, strengths),
+            Control::Strength | Control::Distribution => strength::best(&scorer, self.strength),
+            Control::Rate {
+                zero_flips,
+                min_rate,
+            } => {
+                let rate = rate::best(&scorer, zero_flips, &rate::grid(n, min_rate));
+                return Ok((Operator::at_rate(zero_flips, rate).try_into()?, true));
+            }
+        };
+        self.strength = k;
+        if self.control != Control::Distribution {
+            return Ok((Mutation::flip(n, k), true));
+        }
+        let (distribution, is_proven) = distribution::best(&scorer, base.value, k, &self.hints)?;
+        Ok((distribution.into(), is_proven))
+    }
+
+    fn time_with(
+        &self,
+        kernel: &Kernel,
+        level: usize,
+        distribution: Distribution,
+    ) -> Result<Time, Error> {
+        let mut stepper = Stepper::new(kernel);
+        (self.times).with(
+            level,
+            self.cell.lambda(),
+            &distribution.into(),
+            &mut stepper,
+        )
+    }
+
+    /// The best of some strengths by their exact times, since a scorer leaves out unlikely traps.
+    fn past_traps(
+        &self,
+        kernel: &Kernel,
+        level: usize,
+        strengths: &[usize],
+    ) -> Result<usize, Error> {
+        let mut best = (f64::INFINITY, usize::MAX);
+        for &k in strengths {
+            let flip = Distribution::flip(kernel.n(), k)?;
+            let own = (self.time_with(kernel, level, flip)?.value, k);
+            best = if own < best { own } else { best };
+        }
+        Ok(best.1)
+    }
+}

@@ -1,0 +1,141 @@
+//! Any request, as one whose answers are rows.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use mutopt_core::Mutator;
+
+use super::answer::Rows;
+use crate::case::Case;
+use crate::error::{Error, Notes};
+use crate::findings::Findings;
+use crate::request::{Request, Summary, Unit};
+use crate::value::Value;
+use crate::work::Work;
+
+pub(super) struct Erased {
+    request: Arc<dyn AnyRequest>,
+    names: Vec<String>,
+    columns: Vec<String>,
+    picks_lambda: bool,
+    unit: Option<Unit>,
+}
+
+/// The methods of [`Request`] that depend on the case.
+trait AnyRequest: Send + Sync {
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error>;
+    fn seconds(&self, case: Case<'_>) -> f64;
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Rows>, Error>;
+    fn check_seconds(&self, case: Case<'_>) -> f64;
+    fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator>;
+}
+
+impl<R: Request + Send> AnyRequest for R {
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
+        Request::check(self, case, findings)
+    }
+
+    fn seconds(&self, case: Case<'_>) -> f64 {
+        Request::seconds(self, case)
+    }
+
+    /// The rows have no names, since labels may change after they are stored.
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Rows>, Error> {
+        let (mut all, notes) = (Vec::new(), RefCell::new(Vec::new()));
+        for answer in Request::answer(self, work)? {
+            let rows = self.rows(work.case, &answer, "", &|note| {
+                notes.borrow_mut().push(note)
+            })?;
+            let summary = R::summary(&answer);
+            all.push(Rows { summary, rows });
+        }
+        work.notes.extend(notes.into_inner());
+        Ok(all)
+    }
+
+    fn check_seconds(&self, case: Case<'_>) -> f64 {
+        Request::check_seconds(self, case)
+    }
+
+    fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
+        Request::found_in(self, case, rows)
+    }
+}
+
+impl Erased {
+    pub(super) fn new(request: impl Request + Send + 'static) -> Self {
+        Self {
+            names: request.names(),
+            columns: request.columns(),
+            picks_lambda: request.picks_lambda(),
+            unit: request.unit(),
+            request: Arc::new(request),
+        }
+    }
+
+    /// How many subjects it has, and how many columns.
+    pub(super) fn shape(&self) -> (usize, usize) {
+        (self.names.len(), self.columns.len())
+    }
+
+    /// Whether its first column names the subject.
+    pub(super) fn has_names(&self) -> bool {
+        self.columns.first().is_some_and(|it| it == "operator")
+    }
+}
+
+impl Request for Erased {
+    type Answer = Rows;
+
+    fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
+        self.request.check(case, findings)
+    }
+
+    fn seconds(&self, case: Case<'_>) -> f64 {
+        self.request.seconds(case)
+    }
+
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Rows>, Error> {
+        self.request.answer(work)
+    }
+
+    fn summary(answer: &Rows) -> Summary {
+        answer.summary
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.names.clone()
+    }
+
+    fn picks_lambda(&self) -> bool {
+        self.picks_lambda
+    }
+
+    fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+
+    fn check_seconds(&self, case: Case<'_>) -> f64 {
+        self.request.check_seconds(case)
+    }
+
+    fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
+        self.request.found_in(case, rows)
+    }
+
+    fn columns(&self) -> Vec<String> {
+        self.columns.clone()
+    }
+
+    fn rows(
+        &self,
+        _: Case<'_>,
+        answer: &Rows,
+        name: &str,
+        _: Notes<'_>,
+    ) -> Result<Vec<Vec<Value>>, Error> {
+        let mut rows = answer.rows.clone();
+        (rows.iter_mut().filter(|_| self.has_names())).for_each(|row| row[0] = name.into());
+        Ok(rows)
+    }
+}
