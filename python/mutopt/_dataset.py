@@ -65,10 +65,11 @@ class Dataset:
         """Draws the optimal runtime with matplotlib, against whichever of n and λ varies more, and gives the axes."""
         names = {"n": "n", "lambda": "λ"}
         x, line = sorted(names, key=lambda name: -len(set(self.summary[name])))
-        ax = _plots.axes(ax, self.question, names[x], "Expected generations")
+        ax = _plots.axes(ax, names[x], "Expected generations")
         for value in np.unique(self.summary[line]):
             rows = self.summary[self.summary[line] == value]
-            _plots.curve(ax, f"{names[line]} = {value}", rows[x], rows["expectation"], marker="o", markersize=3)
+            subject = _plots.Subject(f"{names[line]} = {value}", (self.question,), np.inf in rows["expectation"])
+            _plots.label(_plots.curve(ax, rows[x], rows["expectation"], marker="o", markersize=3), subject)
         ax.set(xscale="log", yscale="log" if (self.summary["expectation"] > 0).all() else "linear")
         return ax
 

@@ -2,45 +2,71 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from ._extras import require
 from ._lazy import np
 
 
-def axes(ax: Any, title: str, x: str, y: str) -> Any:
-    """`ax`, or new axes, with their labels. Axes that hold another result lose a title that is not true of both."""
+class Subject(NamedTuple):
+    """What a line or a set of dots shows."""
+
+    name: str
+    about: tuple[str, ...]
+    is_endless: bool
+
+
+_SUBJECTS: WeakKeyDictionary[Any, Subject] = WeakKeyDictionary()
+# A user may reword the labels of the axes.
+_QUANTITIES: WeakKeyDictionary[Any, tuple[str, str]] = WeakKeyDictionary()
+
+
+def axes(ax: Any, x: str, y: str) -> Any:
+    """`ax`, or new axes, with their labels. It refuses axes on which another result counts something else."""
     if ax is None:
         ax = require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
-    is_shared = ax.has_data() and ax.get_title() != title
-    ax.set(title="" if is_shared else title, xlabel=x, ylabel=y)
+    if any(it in _SUBJECTS for it in ax.get_children()) and (old := _QUANTITIES[ax]) != (x, y):
+        raise ValueError(f"the axes show {old[1]!r} against {old[0]!r}, so they cannot show {y!r} against {x!r} too")
+    _QUANTITIES[ax] = x, y
+    ax.set(xlabel=x, ylabel=y)
     return ax
 
 
-def curve(ax: Any, name: str, x: Any, y: Any, **style: Any) -> None:
-    """A line in the legend. Its infinite values are triangles on the upper edge."""
+def label(artist: Any, subject: Subject) -> None:
+    """Puts it in the legend. The title has what all results on its axes share, and the legend has the rest."""
+    ax, _SUBJECTS[artist] = artist.axes, subject
+    drawn = {it: _SUBJECTS[it] for it in ax.get_children() if it in _SUBJECTS}
+    shared = [part for part in subject.about if all(part in it.about for it in drawn.values())]
+    for it, (name, about, is_endless) in drawn.items():
+        parts = name, *(part for part in about if part not in shared)
+        it.set_label(_plain(", ".join(parts)) + " (∞)" * is_endless)
+    ax.set_title(", ".join(shared))
+    ax.legend()
+
+
+def curve(ax: Any, x: Any, y: Any, **style: Any) -> Any:
+    """A line. Its infinite values are triangles on the upper edge."""
     x, y = np.asarray(x, float), np.asarray(y, float)
     infinite = np.isinf(y)
-    label = _plain(name) + (" (∞)" if infinite.any() else "")
-    (line,) = ax.plot(x, np.where(infinite, np.nan, y), label=label, **style)
+    (line,) = ax.plot(x, np.where(infinite, np.nan, y), **style)
     if infinite.any():
         edge = {"transform": ax.get_xaxis_transform(), "clip_on": False}
         ax.plot(x[infinite], np.ones(infinite.sum()), "^", color=line.get_color(), **edge)
-    ax.legend()
+    return line
 
 
-def dots(ax: Any, name: str, x: Any, y: Any, weights: Any) -> None:
+def dots(ax: Any, x: Any, y: Any, weights: Any) -> Any:
     """Dots whose areas are their weights."""
-    ax.scatter(x, y, s=4 + 20 * np.asarray(weights), label=_plain(name), linewidths=0)
-    ax.legend()
+    return ax.scatter(x, y, s=4 + 20 * np.asarray(weights), linewidths=0)
 
 
-def stems(ax: Any, name: str, x: Any, y: Any) -> None:
+def stems(ax: Any, x: Any, y: Any) -> Any:
     """Dots on lines from zero."""
-    (line,) = ax.plot(x, y, "o", markersize=4, label=_plain(name))
+    (line,) = ax.plot(x, y, "o", markersize=4)
     ax.vlines(x, 0, y, color=line.get_color())
     ax.set_ylim(bottom=0, auto=None)
-    ax.legend()
+    return line
 
 
 def count_in_wholes(axis: Any) -> None:

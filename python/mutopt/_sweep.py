@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from importlib.util import find_spec
+from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -40,9 +41,10 @@ def sweep(
     n, lambda_
         Numbers, or a text as the flag takes it, such as ``"20..200:20"`` or ``"1,sqrt(n)"``.
     problem, operator
-        One, or a list. A combination that cannot exist is left out, with a `UserWarning`.
+        One, or a list. Weights by k must therefore be an array or a dict. A combination that cannot exist is left
+        out, with a `UserWarning`.
     label
-        For the name of an operator, the text to show instead.
+        For the name of an operator or a custom problem, the text to show instead.
     plot
         An SVG file to draw the command's figure in. With `policy`, the keyword `policy` is drawn over the best one.
     format
@@ -92,6 +94,9 @@ def _operators(operator: Any) -> list[Any]:
     operators = _split(list(operator) if _is_list(operator) else [operator])
     if not operators:
         raise ValueError("give at least one `operator`")
+    is_numbers = len(operators) > 1 and all(isinstance(it, Real) for it in operators)
+    if is_numbers and (len(set(operators)) < len(operators) or any(it < 1 for it in operators)):
+        raise ValueError("in a sweep, a list is several operators; give weights by k as an array or a dict")
     return operators
 
 
@@ -116,4 +121,4 @@ def _named(operators: list[Any]) -> list[tuple[str, Any]]:
 
 
 def _column(numbers: Any, kind: str, texts: list[str]) -> Any:
-    return np.array(texts, object)[numbers.astype(int)] if texts else numbers.astype(kind)
+    return np.array(texts, object)[numbers.astype(int)] if texts or not len(numbers) else numbers.astype(kind)

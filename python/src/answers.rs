@@ -153,6 +153,7 @@ pub(crate) fn profile(keywords: Keywords<'_>) -> Fields<'_> {
             )
         }
         Points::Budget(points) => {
+            fields.set_item("expectation", curve.expectation)?;
             fields.set_item(
                 "expected_fitness",
                 column(py, &points, |it| it.expected_fitness)?,

@@ -33,11 +33,20 @@ pub(crate) fn column_role(name: &str) -> &'static str {
 
 /// The operator that a `DistributionFile` or a `PolicyFile` is. `None` for anything else.
 pub(crate) fn subject(value: &Bound<'_, PyAny>) -> PyResult<Option<Subject>> {
+    subject_called(value, None)
+}
+
+/// The same, under another `name` if there is one.
+pub(crate) fn subject_called(
+    value: &Bound<'_, PyAny>,
+    name: Option<&String>,
+) -> PyResult<Option<Subject>> {
     let Some(kind) = value.get_type().getattr_opt("_file_kind")? else {
         return Ok(None);
     };
     let (name, text) = (
-        value.getattr("name")?.extract()?,
+        name.cloned()
+            .map_or_else(|| value.getattr("name")?.extract(), Ok)?,
         value.getattr("text")?.extract()?,
     );
     Ok(Some(match kind.eq("policy")? {

@@ -41,16 +41,19 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subj
 /// case now, since Python is out of reach during the work.
 pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> PyResult<Subject> {
     if let Some(name) = text(value) {
-        return Subject::named(&name).map_err(refused);
+        return named(&name);
     }
-    if let Some(file) = files::subject(value)? {
+    // What a table holds does not depend on n.
+    let table = files::table(value, "operator", usize::MAX)?;
+    let plain = table.as_ref().unwrap_or(value);
+    if let Some(file) = files::subject_called(plain, Some(&name).filter(|it| !it.is_empty()))? {
         return Ok(file);
     }
     let (mut mutators, mut bytes) = (ByCase::new(), 0);
     for case in grid.cases().flatten() {
         value.py().check_signals()?;
         let (question, n) = (case.question, case.cell.n());
-        let fits = match value.is_callable() {
+        let fits = match plain.is_callable() {
             true => Policy::needed_levels(question, n).map(drop),
             false => question.check_size(n),
         };
@@ -70,6 +73,15 @@ pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> P
         mutators.insert((case.problem_index(), case.cell), mutator);
     }
     Ok(Subject::ByCase(name, Arc::new(mutators)))
+}
+
+fn named(name: &str) -> PyResult<Subject> {
+    Subject::named(name).map_err(|error| match std::path::Path::new(name).is_file() {
+        true => refused(format!(
+            "{error}; to use the file, pass what read_distribution or read_policy gives"
+        )),
+        false => refused(error),
+    })
 }
 
 /// An operator whose function, if it is one, has not been called. That is done once for each level.
@@ -112,7 +124,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn form<'py>(&mut self, value: &Bound<'py, PyAny>) -> PyResult<Form<'py>> {
         let n = self.setting.cell.n();
-        let named = |name: &str| Subject::named(name).map(Form::Named).map_err(refused);
+        let named = |name: &str| named(name).map(Form::Named);
         if let Ok(name) = value.cast::<PyString>() {
             return named(&name.to_string_lossy());
         }

@@ -1,5 +1,6 @@
 //! `mutopt.sweep`: a request on a whole grid.
 
+use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use mutopt_core::Question;
@@ -7,7 +8,7 @@ use mutopt_query::parse::{LambdaRules, Problems, Sizes};
 use mutopt_query::{Compare, Error, Grid, Markup, Note, Notes, Plot, Progress};
 use mutopt_query::{Runtimes, Subject, Sweep};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::{PyMemoryError, PyRuntimeWarning, PyUserWarning};
+use pyo3::exceptions::{PyRuntimeWarning, PyUserWarning};
 use pyo3::prelude::*;
 
 use crate::error::{exception, refused, warn_as};
@@ -78,20 +79,18 @@ where
 {
     let frame = compute(keywords, move |progress, notes| {
         let sweep = Sweep::new(&request, &study.grid, &study.labels, notes)?.with_all_columns();
-        let (mut frame, mut has_room) = (Frame::new(sweep.columns()), true);
-        let outcome = study.run(&sweep, progress, notes, |case, answer| {
-            has_room = (sweep.rows(case, answer, notes)?.into_iter()).all(|row| frame.push(row));
-            has_room.then_some(()).ok_or(Error::NoAnswer)
-        });
-        if has_room {
-            outcome.map(|()| Some(frame))
-        } else {
-            Ok(None)
-        }
+        let mut frame = Frame::new(sweep.columns());
+        study.run(&sweep, progress, notes, |case, answer| {
+            let has_room =
+                (sweep.rows(case, answer, notes)?.into_iter()).all(|row| frame.push(row));
+            let why = "the rows do not fit in the memory that this process may use";
+            has_room
+                .then_some(())
+                .ok_or_else(|| Error::Write(ErrorKind::OutOfMemory, why.into()))
+        })?;
+        Ok(frame)
     })?;
-    let full =
-        || PyMemoryError::new_err("the rows do not fit in the memory that this process may use");
-    Ok(frame.ok_or_else(full)?.into_dict(keywords.py())?.into_any())
+    Ok(frame.into_dict(keywords.py())?.into_any())
 }
 
 fn table<'py, R>(

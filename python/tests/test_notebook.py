@@ -45,6 +45,27 @@ def test_curves_share_axes_with_labels_as_text_and_infinity_marked():
     ax.figure.savefig(io.BytesIO(), format="png")
 
 
+def legend(ax):
+    return [it.get_text() for it in ax.get_legend().get_texts()]
+
+
+def test_every_plot_marks_an_infinite_runtime():
+    curve = mutopt.profile(9, 1, "rls", problem="jump:3", by="budget", budget=20)
+    assert legend(curve.plot()) == ["rls, λ = 1 (∞)"]
+    assert legend(mutopt.policy(20, 2, strengths=[2, 4]).plot())[0].endswith("λ = 2 (∞)")
+
+
+def test_shared_axes_say_what_differs_and_keep_their_unit():
+    ax = mutopt.solve(9, 1, problem="jump:2").plot()
+    mutopt.solve(9, 1, problem="jump:4").plot(ax)
+    assert (ax.get_title(), legend(ax)) == ("n = 9", ["optimal, λ = 1, jump:2", "optimal, λ = 1, jump:4"])
+    ax = mutopt.profile(9, 2, "rls").plot()
+    ax.set_ylabel("Time")
+    with pytest.raises(ValueError, match="cannot show 'Expected evaluations'"):
+        mutopt.profile(9, 2, "rls", unit="evaluations").plot(ax)
+    assert len(legend(mutopt.profile(9, 2, "sbm").plot(ax))) == 2
+
+
 def test_a_result_knows_its_operator():
     def learned(_):
         return 1

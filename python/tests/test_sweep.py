@@ -93,6 +93,34 @@ def test_a_function_is_left_out_where_the_fitness_hides_the_level():
     assert caught[0].filename == __file__
 
 
+def test_tables_and_custom_problems_get_names_of_their_own():
+    tables = [mutopt.read_distribution({"k": [k], "probability": [1]}) for k in (1, 2)]
+    problems = [[0, 1, 2, 3], [0, 2, 1, 3]]
+    with pytest.warns(UserWarning, match="infinite"):
+        frame = mutopt.sweep(mutopt.evaluate, lambda_=1, operator=tables, problem=problems, label={"custom 2": "mine"})
+    assert frame["operator"].tolist() == ["the table 1", "the table 2"] * 2
+    assert frame["problem"].tolist() == ["custom 1", "custom 1", "mine", "mine"]
+
+
+@pytest.mark.parametrize("policy", [pd.DataFrame({"level": range(10), "k": 1}), dict.fromkeys(range(10), "rls")])
+def test_a_policy_in_a_table_is_left_out_as_its_file_is(policy):
+    with pytest.warns(UserWarning, match="left out 1 combination"):
+        frame = mutopt.sweep(mutopt.evaluate, n=10, lambda_=1, problem="onemax,plateau:3", operator=[policy, "rls"])
+    assert frame["operator"].tolist() == ["policy", "rls", "rls"]
+
+
+def test_likely_slips_get_a_hint(tmp_path):
+    (file := tmp_path / "own.csv").write_text("k,probability\n1,1\n")
+    for function, keywords, hint in [
+        (mutopt.evaluate, {"operator": [0, 1, 0, 0]}, "give weights by k as an array"),
+        (mutopt.evaluate, {"operator": str(file)}, "read_distribution or read_policy"),
+        (mutopt.policy, {"policy": "rls", "plot": tmp_path / "a.svg"}, "needs a mutation for each level"),
+        (mutopt.solve, {"n": []}, "`n` is an empty list"),
+    ]:
+        with pytest.raises(ValueError, match=hint):
+            mutopt.sweep(function, **{"n": 3, "lambda_": 1} | keywords)
+
+
 def test_an_infinite_runtime_says_where_runs_stick():
     with pytest.warns(UserWarning, match="runs stick at level 7"):
         mutopt.sweep(mutopt.evaluate, problem="jump:3", n=10, lambda_=1, operator="rls")

@@ -55,11 +55,14 @@ impl Runtimes {
         let fair = is_best_lambda.then_some(Unit::Evaluations);
         let unit = sweep.request.unit().or(fair).unwrap_or_default();
         let comparison = Comparison {
-            questions: sweep.grid.questions().to_vec(),
+            questions: (0..sweep.grid.questions().len())
+                .map(|it| sweep.shown(it))
+                .collect(),
             subjects: sweep.names().to_vec(),
             unit: unit.name(),
             has_ratios: sweep.request.columns().iter().any(|it| it == "ratio"),
             is_best_lambda,
+            remark: sweep.request.remark(),
             entries: Vec::new(),
         };
         Ok(Self { comparison, unit })
@@ -77,13 +80,15 @@ impl Runtimes {
     /// Adds the sweep's next answer.
     pub fn push<R: Request>(&mut self, sweep: &Sweep<'_, R>, case: Case<'_>, summary: Summary) {
         let (n, lambda) = (case.cell.n(), case.cell.lambda());
+        let runtime = self.unit.of(summary.expectation, case);
+        let ratio = summary.optimum.map(|it| runtime / self.unit.of(it, case));
         self.comparison.entries.push(Entry {
             question: case.problem_index(),
             cell: case.cell,
             subject: summary.subject,
             lambda_names: sweep.grid.lambdas().names(n, lambda),
-            runtime: self.unit.of(summary.expectation, case),
-            ratio: summary.ratio,
+            runtime,
+            ratio: ratio.filter(|it| !it.is_nan()),
         });
     }
 

@@ -120,13 +120,18 @@ impl GridFlags {
     pub fn read(&self, notes: Notes<'_>) -> Result<Grid, Error> {
         let sizes = self.n.as_ref().map(|n| &n.value.0);
         let questions = self.question.read(sizes, notes)?;
-        Grid::new(questions, sizes.cloned(), self.lambda.value.clone())
+        Ok(Grid {
+            file_name: (self.question.fitness.as_ref()).map(|it| it.path().display().to_string()),
+            ..Grid::new(questions, sizes.cloned(), self.lambda.value.clone())?
+        })
     }
 }
 
 /// Some questions, each at every pair of an n and a λ.
 pub struct Grid {
     questions: Vec<Question>,
+    /// The fitness file, if any, as typed.
+    pub(crate) file_name: Option<String>,
     sizes: List,
     lambdas: LambdaRules,
 }
@@ -156,6 +161,7 @@ impl Grid {
         }
         Ok(Self {
             questions,
+            file_name: None,
             sizes,
             lambdas,
         })

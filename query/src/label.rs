@@ -1,10 +1,35 @@
 //! `--label NAME=TEXT`.
 
 use crate::error::Error;
+use crate::grid::Grid;
 use crate::parse::excerpt;
 
+/// What to call each of the `subjects`, and each problem. Several custom problems are numbered by their
+/// places, and a label names one by its file or else by that name.
+pub(crate) fn of_sweep(
+    labels: &[String],
+    mut subjects: Vec<String>,
+    grid: &Grid,
+) -> Result<(Vec<String>, Vec<String>), Error> {
+    let all = Vec::from_iter(grid.questions().iter().map(|it| &it.problem));
+    let custom = Vec::from_iter((0..all.len()).filter(|&at| all[at].custom_fitness().is_some()));
+    let mut problems = Vec::from_iter(all.iter().map(ToString::to_string));
+    for &at in custom.iter().filter(|_| custom.len() > 1) {
+        problems[at] += &format!(" {}", at + 1);
+    }
+    let typed = |&at: &usize| grid.file_name.as_ref().unwrap_or(&problems[at]).clone();
+    let (typed, count) = (Vec::from_iter(custom.iter().map(typed)), subjects.len());
+    subjects = apply(labels, [subjects, typed.clone()].concat())?;
+    for ((at, typed), shown) in custom.into_iter().zip(typed).zip(subjects.split_off(count)) {
+        if shown != typed {
+            problems[at] = shown;
+        }
+    }
+    Ok((subjects, problems))
+}
+
 /// The `names`, each replaced by its label if it has one.
-pub(crate) fn apply(labels: &[String], names: Vec<String>) -> Result<Vec<String>, Error> {
+fn apply(labels: &[String], names: Vec<String>) -> Result<Vec<String>, Error> {
     let mut shown = names.clone();
     for label in labels {
         // A path may hold `=` as well as a text, so it is the longest name that counts.

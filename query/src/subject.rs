@@ -122,14 +122,28 @@ impl Subject {
         }
     }
 
+    /// Whether it [is a policy](Self::is_own_policy) in any case.
+    pub(crate) fn is_policy(&self) -> bool {
+        match self {
+            Self::Policy(_) | Self::Given(Mutator::Policy(_)) => true,
+            Self::ByCase(_, all) => all.values().any(|it| matches!(it, Ok(Mutator::Policy(_)))),
+            _ => false,
+        }
+    }
+
     /// Whether it is a policy of the user's own, which is measured against the best policy.
     pub(crate) fn is_own_policy(&self, case: Case<'_>) -> bool {
-        let is_policy = |mutator: &Mutator| matches!(mutator, Mutator::Policy(_));
         match self {
-            Self::Policy(_) => true,
-            Self::Given(mutator) => is_policy(mutator),
-            Self::ByCase(_, all) => in_case(all, case).is_ok_and(is_policy),
-            _ => false,
+            Self::ByCase(_, all) => matches!(in_case(all, case), Ok(Mutator::Policy(_))),
+            _ => self.is_policy(),
+        }
+    }
+
+    /// Whether it is known to mutate differently at another λ.
+    pub(crate) fn follows_lambda(&self) -> bool {
+        match self {
+            Self::Operator(operator) => operator.value.needs_lambda(),
+            _ => self.optimum().is_some(),
         }
     }
 

@@ -24,6 +24,8 @@ pub struct Work<'a> {
     pub(crate) names: &'a [String],
     pub(crate) progress: Progress<'a>,
     pub(crate) notes: Vec<Note>,
+    /// Whether some subject is left out, as an optimum is where every runtime overflows.
+    pub(crate) lacks_a_subject: bool,
     pub(crate) journal: Rc<Journal<'a>>,
     listed: &'a Listed,
     /// The seconds, by estimate, of the steps that are done and of all.
@@ -45,6 +47,7 @@ impl<'a> Work<'a> {
             names,
             progress,
             notes: Vec::new(),
+            lacks_a_subject: false,
             journal: Rc::default(),
             listed,
             done: 0.0,
@@ -56,11 +59,25 @@ impl<'a> Work<'a> {
         self.case.cell.lambda()
     }
 
-    /// Says where the runs of `process` stick, and gives that level, if its runtime is infinite.
-    pub(crate) fn explain_infinite(&mut self, name: &str, process: &Process<'_>) -> Option<usize> {
-        let (level, question, n) = (process.stuck_level()?, self.case.question, self.kernel.n());
+    /// Says where the runs of `process` stick, and gives that level, if its runtime is infinite. Unless
+    /// its `mutator` `follows_lambda`, one note serves every λ.
+    pub(crate) fn explain_infinite(
+        &mut self,
+        name: &str,
+        (process, mutator): (&Process<'_>, &Mutator),
+        follows_lambda: bool,
+    ) -> Option<usize> {
+        let (level, Case { question, cell, .. }) = (process.stuck_level()?, self.case);
+        let place = match follows_lambda {
+            true => cell.to_string(),
+            false => format!("n = {}", cell.n()),
+        };
+        let doubt = match cannot_overflow(mutator, level, cell.n()) {
+            true => "",
+            false => ", for ever or for more than 1e308 generations",
+        };
         self.notes.push(Note::Infinite(format!(
-            "{name} has an infinite runtime on {} at n = {n}: runs stick at level {level}",
+            "{name} has an infinite runtime on {} at {place}: runs stick at level {level}{doubt}",
             question.problem
         )));
         Some(level)
@@ -109,4 +126,17 @@ impl<'a> Work<'a> {
         }
         Ok(mutator)
     }
+}
+
+/// Whether the wait at a level fits a double unless it is truly infinite. It does if the level has one
+/// strength, and n is at most 1000: then each move has a probability of 2⁻¹⁰⁰⁰ or more.
+fn cannot_overflow(mutator: &Mutator, level: usize, n: usize) -> bool {
+    let strengths = match mutator {
+        Mutator::Static(distribution) => Some(distribution.support().len()),
+        Mutator::Policy(policy) => (policy.get(level))
+            .and_then(|mutation| mutation.distribution(n).ok())
+            .map(|it| it.support().len()),
+        _ => None,
+    };
+    strengths == Some(1) && n <= 1000
 }

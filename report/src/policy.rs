@@ -7,7 +7,7 @@ use mutopt_core::{
 };
 
 use crate::chart::{Choices, Dot, LevelColumn, LossMap, Overlay, Point, in_rows};
-use crate::{names, thinning, wording};
+use crate::{markup, names, thinning, wording};
 
 /// The most cells that a figure shows.
 pub const MAX_PANELS: usize = 12;
@@ -57,9 +57,15 @@ impl PolicyPanel {
             }
             columns.push(LevelColumn { level, losses });
         }
+        let question = markup::literal(&kernel.question().to_string());
+        let mark = if plan.expectation.is_finite() {
+            ""
+        } else {
+            " (∞)"
+        };
         Ok(Self(LossMap {
-            subject: format!("{}, {}", kernel.question(), wording::cell_label(n, lambda)),
-            policy: name.to_owned(),
+            subject: format!("{question}, {}", wording::cell_label(n, lambda)),
+            policy: name.to_owned() + mark,
             choices,
             rows,
             columns,

@@ -22,6 +22,8 @@ pub struct Curve<P> {
     pub cell: Cell,
     /// The operator or file, as the user wrote it.
     pub name: String,
+    /// Whether its runtime to the last target is infinite.
+    pub is_endless: bool,
     /// By ascending target or budget.
     pub points: Vec<P>,
 }
@@ -77,7 +79,10 @@ pub fn fixed_budget_plot(curves: &[Curve<BudgetPoint>], unit: &str) -> String {
         false => Axis::fitted(label),
     };
     let panel = |y: Axis, value: fn(&BudgetPoint) -> f64| {
-        let series = series(curves, |point| (point.generations, value(point)));
+        let mut series = series(curves, |point| (point.generations, value(point)));
+        for (series, _) in series.iter_mut().zip(curves).filter(|it| it.1.is_endless) {
+            series.label += " (∞)";
+        }
         LineChart::new("generations", x.clone(), y, series)
     };
     let fitness = panel(Axis::fitted("Expected fitness"), |point| {
@@ -130,7 +135,7 @@ fn subject<P>(curves: &[Curve<P>]) -> String {
 fn labels<P>(curves: &[Curve<P>], curve: &Curve<P>, shared: bool) -> Vec<String> {
     let all_of = |curve: &Curve<P>| {
         [
-            curve.question.problem.to_string(),
+            wording::problem_label(&curve.question.problem),
             Vec::from_iter(wording::ends(&curve.question)).join(", "),
             wording::size_label(curve.cell.n()),
             wording::lambda_label(curve.cell.lambda()),

@@ -1,8 +1,8 @@
 //! Questions, cells and strengths in words, in [`crate::markup`].
 
-use mutopt_core::{Amount, Question};
+use mutopt_core::{Amount, Problem, Question};
 
-use crate::number;
+use crate::{names, number};
 
 /// Such as "Jump with gap 3, from a random string of level n−5 to the optimum".
 pub(crate) fn question(question: &Question) -> String {
@@ -15,6 +15,11 @@ pub(crate) fn question(question: &Question) -> String {
         |target| format!("a fitness of at least {}", formula(target)),
     );
     format!("{}, from {start} to {target}", question.problem.title())
+}
+
+/// A custom problem's name is the user's.
+pub(crate) fn problem_label(problem: &Problem) -> String {
+    names::for_legend(&[problem.to_string()]).concat()
 }
 
 /// "from level n−5" and "to fitness 0.9n", as far as the question has a start and a target.

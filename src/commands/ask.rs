@@ -60,7 +60,7 @@ pub(super) type Section<R> = fn(&R, Case<'_>, &<R as Request>::Answer) -> Result
 
 impl<R: Request + clap::Args> Ask<R> {
     pub(super) fn print(&self) -> Result<(), Failure> {
-        self.with_sweep(|sweep| {
+        self.with_sweep(None, |sweep| {
             Printer::new(sweep, self.format, None).print_all(|progress, print| {
                 sweep.run(progress, &log, |case, answer| print(case, &answer))
             })
@@ -75,7 +75,9 @@ impl<R: Request + clap::Args> Ask<R> {
     where
         R: Plot,
     {
-        self.with_sweep(|sweep| Printer::new(sweep, self.format, section).plot_and_print(plot))
+        self.with_sweep(plot, |sweep| {
+            Printer::new(sweep, self.format, section).plot_and_print(plot)
+        })
     }
 }
 
@@ -85,7 +87,7 @@ impl<R: Compare + clap::Args> Ask<R, AnyFormat> {
         plot: Option<&Path>,
         section: Option<Section<R>>,
     ) -> Result<(), Failure> {
-        self.with_sweep(|sweep| {
+        self.with_sweep(plot, |sweep| {
             let printer = match self.format {
                 AnyFormat::Rows(format) => Printer::new(sweep, format, section),
                 AnyFormat::Paper(markup) => {
@@ -101,11 +103,14 @@ impl<R: Compare + clap::Args> Ask<R, AnyFormat> {
 impl<R: Request + clap::Args, F: ValueEnum + Send + Sync> Ask<R, F> {
     fn with_sweep(
         &self,
+        plot: Option<&Path>,
         work: impl FnOnce(&Sweep<'_, R>) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         // First, since it also keeps a file's warnings from waiting for a stalled terminal.
         self.threads.start_pool()?;
         let grid = self.grid.read(&log)?;
+        // The checks of a large grid take a while.
+        plot.map_or(Ok(()), mutopt_query::check_plot_path)?;
         work(&Sweep::new(&self.request, &grid, &self.label, &log)?)
     }
 }

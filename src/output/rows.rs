@@ -87,7 +87,7 @@ impl Serialize for Object<'_> {
 }
 
 fn csv_line(fields: impl IntoIterator<Item: AsRef<[u8]>>) -> Result<String, Failure> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut writer = (csv::WriterBuilder::new().buffer_capacity(128)).from_writer(Vec::new());
     writer.write_record(fields).map_err(Failure::other)?;
     let line = writer.into_inner().map_err(Failure::other)?;
     String::from_utf8(line).map_err(Failure::other)

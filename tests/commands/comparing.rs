@@ -150,7 +150,19 @@ fn an_infinite_runtime_names_a_level_where_runs_stick() {
         ),
         (
             "policy --problem jump:3 --n 9 --lambda 1 --strengths 1,2",
-            "the policy of the best listed strength has an infinite runtime on jump:3 at n = 9: runs stick at level 6",
+            "the best policy has an infinite runtime on jump:3 at n = 9: runs stick at level 6",
+        ),
+        (
+            "evaluate --problem jump:3 --n 12 --lambda 1,12 --operator sbm:lambda/n",
+            "sbm:lambda/n has an infinite runtime on jump:3 at n = 12, λ = 12: runs stick at level 7",
+        ),
+        (
+            "evaluate --problem jump:3 --n 12 --lambda 1,12 --operator sbm:lambda/n --best-lambda",
+            "",
+        ),
+        (
+            "evaluate --n 1200 --lambda 1 --operator sbm:0.5 --start n-1",
+            "sbm:0.5 has an infinite runtime on onemax at n = 1200: runs stick at level 1199, for ever or for more than 1e308 generations",
         ),
     ] {
         assert_eq!(csv_and_notes(line).1, note);
@@ -163,6 +175,64 @@ fn an_infinite_runtime_names_a_level_where_runs_stick() {
             .last()
             .unwrap()
             .starts_with("more runtimes are infinite")
+    );
+}
+
+#[test]
+fn every_plot_marks_an_infinite_runtime() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("own.csv"), "level,k\n0,2\n1,2\n2,2\n").unwrap();
+    for (line, label) in [
+        (
+            "profile --n 3 --operator flip:2 --by budget --budget 9",
+            "flip:2 (∞)",
+        ),
+        ("policy --n 3 --strengths 2", "best listed strength (∞)"),
+        ("policy --n 3 --policy own.csv", "own.csv (∞)"),
+    ] {
+        let mut command = mutopt(&format!("{line} --lambda 1 --plot a.svg"));
+        let notes = command.current_dir(&dir).output().unwrap().stderr;
+        assert!(
+            String::from_utf8(notes)
+                .unwrap()
+                .contains("runs stick at level")
+        );
+        let svg = fs::read_to_string(dir.path().join("a.svg")).unwrap();
+        assert!(svg.contains(label), "{line}");
+    }
+}
+
+#[test]
+fn an_optimum_that_overflows_is_a_shortfall() {
+    let line = "evaluate --problem jump:600 --n 1200 --start 600 --lambda 1 --operator optimal:sbm";
+    let output = mutopt(line).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("no answer in 1 of 1 cells"));
+}
+
+#[test]
+fn a_table_says_what_its_ratios_are() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("own.csv"), "level,k\n0,1\n1,1\n2,1\n").unwrap();
+    fs::write(
+        dir.path().join("f.csv"),
+        "ones,fitness\n0,0\n1,1\n2,2\n3,3\n",
+    )
+    .unwrap();
+    let table = |flags: &str| {
+        let line = format!("evaluate --n 3 --lambda 2 --ratio --format markdown {flags}");
+        stdout(mutopt(&line).current_dir(&dir))
+    };
+    // 8.228 / 5.525, where the generations have a ratio of 1.60.
+    assert!(table("--operator sbm --unit evaluations").contains("8.228 (1.49)"));
+    assert!(table("--operator sbm --best-lambda").contains("optimum at the same"));
+    assert!(table("--policy own.csv").contains("the best policy of its kind."));
+    let labelled = table("--operator rls --fitness f.csv --label f.csv=$a_b$ --plot f.svg");
+    assert!(labelled.contains(r"on \$a\_b\$"), "{labelled}");
+    assert!(
+        fs::read_to_string(dir.path().join("f.svg"))
+            .unwrap()
+            .contains("$a_b$")
     );
 }
 

@@ -221,7 +221,7 @@ fn bad_input_is_refused_before_any_work() {
         ("--n 5 --min-rate 1/n", "--min-rate needs --control sbm"),
         ("--n 5 --control sbm --min-rate -1", "from 1e-300 to 1"),
         (
-            "--n 2,5 --control sbm --min-rate 3/n",
+            "--n 2 --control sbm --min-rate 3/n",
             "3/n is more than 1 at n = 2",
         ),
         ("--n 5 --plot p.png", "end its name with .svg"),

@@ -197,7 +197,7 @@ fn bad_input_is_refused_before_any_work() {
         ("--n 5,10001 --by target", "limit of 10,000"),
         (
             "--n 5 --by target --budget 7",
-            "--budget ends the curve by budget",
+            "--budget needs --by budget",
         ),
         (
             "--n 5 --by budget --plot missing/p.svg",

@@ -33,8 +33,8 @@ pub struct Problem(Kind);
 enum Kind {
     /// An index into [`BENCHMARKS`], and K, which is 0 where there is none.
     Named(usize, usize),
-    /// The fitness for each number of ones.
-    Custom(Arc<[f64]>),
+    /// The fitness for each number of ones, and any name.
+    Custom(Arc<[f64]>, Option<Arc<str>>),
 }
 
 impl Default for Problem {
@@ -52,14 +52,23 @@ impl Problem {
         }
         let n = values.len().saturating_sub(1);
         // Adding zero turns −0 into 0.
-        let problem = Self(Kind::Custom(values.iter().map(|x| x + 0.0).collect()));
+        let problem = Self(Kind::Custom(values.iter().map(|x| x + 0.0).collect(), None));
         problem.check_size(n).map(|()| problem)
     }
 
-    /// The values given to [`Self::from_fitness`], unless the problem has a name.
+    /// A custom problem that displays as `name`, and equals only those that do. Any other stays as it is.
+    #[must_use]
+    pub fn shown_as(self, name: &str) -> Self {
+        match self.0 {
+            Kind::Custom(values, _) => Self(Kind::Custom(values, Some(name.into()))),
+            Kind::Named(..) => self,
+        }
+    }
+
+    /// The values given to [`Self::from_fitness`], if that made it.
     pub fn custom_fitness(&self) -> Option<&[f64]> {
         match &self.0 {
-            Kind::Custom(values) => Some(values),
+            Kind::Custom(values, _) => Some(values),
             _ => None,
         }
     }
@@ -74,7 +83,7 @@ impl Problem {
     pub fn title(&self) -> String {
         match self.0 {
             Kind::Named(index, k) => BENCHMARKS[index].title.replace('K', &k.to_string()),
-            Kind::Custom(_) => "a custom function of the number of ones".to_owned(),
+            Kind::Custom(..) => "a custom function of the number of ones".to_owned(),
         }
     }
 
@@ -93,7 +102,7 @@ impl Problem {
                 needed,
                 n,
             }),
-            Kind::Custom(ref values) if values.len() != n + 1 => Err(Error::FitnessSize {
+            Kind::Custom(ref values, _) if values.len() != n + 1 => Err(Error::FitnessSize {
                 own: values.len() - 1,
                 n,
             }),
@@ -110,14 +119,14 @@ impl Problem {
     pub(crate) fn pattern(&self) -> Option<(&'static str, usize)> {
         match self.0 {
             Kind::Named(index, k) => Some((BENCHMARKS[index].name, k)),
-            Kind::Custom(_) => None,
+            Kind::Custom(..) => None,
         }
     }
 
     pub(crate) fn model(&self) -> ModelName {
         match self.0 {
             Kind::Named(index, _) => BENCHMARKS[index].model,
-            Kind::Custom(_) => ModelName::Unitation,
+            Kind::Custom(..) => ModelName::Unitation,
         }
     }
 
@@ -125,7 +134,7 @@ impl Problem {
     pub(crate) fn value(&self, n: usize, y: usize) -> f64 {
         match self.0 {
             Kind::Named(index, k) => (BENCHMARKS[index].fitness)(n, k, y) as f64,
-            Kind::Custom(ref values) => values[y],
+            Kind::Custom(ref values, _) => values[y],
         }
     }
 
@@ -179,9 +188,9 @@ impl fmt::Debug for Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.pattern() {
-            Some((name, k)) => f.pad(&name.replace('K', &k.to_string())),
-            None => f.pad("custom"),
+        match &self.0 {
+            Kind::Named(index, k) => f.pad(&BENCHMARKS[*index].name.replace('K', &k.to_string())),
+            Kind::Custom(_, name) => f.pad(name.as_deref().unwrap_or("custom")),
         }
     }
 }

@@ -35,8 +35,9 @@ class Result:
         """Those after n and lambda. A single value holds for every row."""
         raise NotImplementedError
 
-    def _axes(self, ax: Any, x: str, y: str) -> Any:
-        return _plots.axes(ax, f"{self.question}, n = {self.n}, λ = {self.lambda_}", x, y)
+    def _label(self, artist: Any, name: str, runtime: float | None) -> None:
+        about = self.question, f"n = {self.n}"
+        _plots.label(artist, _plots.Subject(f"{name}, λ = {self.lambda_}", about, bool(runtime == np.inf)))
 
     def _summary(self) -> Mapping[str, object]:
         """What the repr shows."""

@@ -24,8 +24,8 @@ class _Distribution(Result):
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the probability of each strength, if above 10⁻⁶, with matplotlib, and gives the axes."""
-        ax, strengths = self._axes(ax, "Strength k", "Probability"), np.flatnonzero(self.probabilities > 1e-6)
-        _plots.stems(ax, f"{self._name()}, λ = {self.lambda_}", strengths, self.probabilities[strengths])
+        ax, strengths = _plots.axes(ax, "Strength k", "Probability"), np.flatnonzero(self.probabilities > 1e-6)
+        self._label(_plots.stems(ax, strengths, self.probabilities[strengths]), self._name(), self.expectation)
         _plots.count_in_wholes(ax.xaxis)
         return ax
 
@@ -190,14 +190,15 @@ class Policy(Result):
 
     def plot(self, ax: Any = None) -> Any:
         """Draws each level's strength or rate with matplotlib, and gives the axes. Unlikely strengths are small dots."""
-        columns, name = self._columns(), f"{self._name()}, λ = {self.lambda_}"
-        ax = self._axes(ax, "Level", "Rate" if self._has_rates() else "Strength k")
+        columns = self._columns()
+        ax = _plots.axes(ax, "Level", "Rate" if self._has_rates() else "Strength k")
         _plots.count_in_wholes(ax.xaxis)
         if self._has_rates():
-            _plots.dots(ax, name, columns["level"], columns["rate"], 1)
+            dots = _plots.dots(ax, columns["level"], columns["rate"], 1)
         else:
-            _plots.dots(ax, name, columns["level"], columns["k"], columns["probability"])
+            dots = _plots.dots(ax, columns["level"], columns["k"], columns["probability"])
             _plots.count_in_wholes(ax.yaxis)
+        self._label(dots, self._name(), self.expectation)
         return ax
 
     def _has_rates(self) -> bool:

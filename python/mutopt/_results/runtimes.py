@@ -50,7 +50,7 @@ class Evaluation(_OfOperator):
     def _columns(self) -> Mapping[str, object]:
         names = "operator", "expectation", "evaluations", "optimum", "regret", "ratio", "stddev", "success"
         columns = {name: value for name in names if (value := getattr(self, name)) is not None}
-        return columns | {f"quantile_{repr(q).removesuffix('.0')}": time for q, time in self.quantiles.items()}
+        return columns | {f"quantile_{_as_flag(q)}": time for q, time in self.quantiles.items()}
 
     def _summary(self) -> Mapping[str, object]:
         measures = {"regret": self.regret, "ratio": self.ratio}
@@ -72,8 +72,9 @@ class TargetProfile(_OfOperator):
     def plot(self, ax: Any = None) -> Any:
         """Draws the curve with matplotlib, and gives the axes."""
         unit, times = _times(self.expectation, self.evaluations)
-        ax = self._axes(ax, "Target fitness", f"Expected {unit}")
-        _plots.curve(ax, f"{self.operator}, λ = {self.lambda_}", self.target, times, drawstyle="steps-pre")
+        ax = _plots.axes(ax, "Target fitness", f"Expected {unit}")
+        line = _plots.curve(ax, self.target, times, drawstyle="steps-pre")
+        self._label(line, self.operator, self.expectation[-1])
         return ax
 
     def _columns(self) -> Mapping[str, object]:
@@ -88,13 +89,14 @@ class TargetProfile(_OfOperator):
 class BudgetProfile(_OfOperator):
     """The fixed-budget curve: after each number of `generations`, the `expected_fitness` and the `success`.
 
-    If the unit was evaluations, `evaluations` has the budgets in those.
+    If the unit was evaluations, `evaluations` has the budgets in those. `expectation` is the runtime.
     """
 
     generations: npt.NDArray[np.float64]
     expected_fitness: npt.NDArray[np.float64]
     success: npt.NDArray[np.float64]
     evaluations: npt.NDArray[np.float64] | None = None
+    expectation: float | None = field(default=None, compare=False)
 
     def plot(self, ax: Any = None, *, y: Literal["expected_fitness", "success"] = "expected_fitness") -> Any:
         """Draws the expected fitness, or the success, with matplotlib, and gives the axes."""
@@ -102,8 +104,8 @@ class BudgetProfile(_OfOperator):
         if y not in labels:
             raise ValueError(f"there is no curve {y!r}: choose from expected_fitness, success")
         unit, times = _times(self.generations, self.evaluations)
-        ax = self._axes(ax, f"Budget, in {unit}", labels[y])
-        _plots.curve(ax, f"{self.operator}, λ = {self.lambda_}", times, getattr(self, y))
+        ax = _plots.axes(ax, f"Budget, in {unit}", labels[y])
+        self._label(_plots.curve(ax, times, getattr(self, y)), self.operator, self.expectation)
         return ax
 
     def _columns(self) -> Mapping[str, object]:
@@ -143,3 +145,7 @@ def _times(generations: object, evaluations: object) -> tuple[str, object]:
 
 def _evaluations(evaluations: object) -> dict[str, object]:
     return {} if evaluations is None else {"evaluations": evaluations}
+
+
+def _as_flag(probability: float) -> str:
+    return repr(probability).removesuffix(".0").replace("e-0", "e-")

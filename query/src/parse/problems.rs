@@ -15,6 +15,12 @@ impl FromStr for Problems {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
+        if !text.trim().is_empty() && text.trim().bytes().all(|it| it.is_ascii_digit()) {
+            return Err(Error::Input(format!(
+                "{} is not a problem; name each in full, as in jump:2,jump:4, or give a range, as in jump:2..4",
+                super::excerpt(text.trim())
+            )));
+        }
         let Some((family, range)) = text.split_once(':').filter(|it| it.1.contains("..")) else {
             return Ok(Self(vec![text.parse()?]));
         };

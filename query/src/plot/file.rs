@@ -10,7 +10,7 @@ use tempfile::NamedTempFile;
 use crate::error::Error;
 
 /// Refuses a plot that could not be written. It leaves the disk as it was.
-pub(super) fn check(path: &Path) -> Result<(), Error> {
+pub fn check(path: &Path) -> Result<(), Error> {
     if !(path.extension()).is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
         let path = path.display();
         return Err(Error::Input(format!(

@@ -8,6 +8,7 @@ use mutopt_core::{Kernel, Mutator, Plan};
 use mutopt_report::{MAX_CURVES, MAX_PANELS, PolicyPanel};
 use rayon::prelude::*;
 
+pub use self::file::check as check_plot_path;
 use crate::case::Case;
 use crate::compare::{Compare, Runtimes};
 use crate::error::{Error, Notes};
@@ -98,7 +99,7 @@ impl Plot for Policy {
     ) -> Result<String, Error> {
         let panel = |(case, plan): &(Case<'_>, Plan)| {
             let (cell, control) = (case.cell, sweep.request.control(*case)?);
-            let kernel = Kernel::for_question(case.question, cell.n())?;
+            let kernel = Kernel::for_question(&sweep.shown(case.problem_index()), cell.n())?;
             let progress = |share| progress(share, &|| format!("{case}: the plot's losses"));
             let (lambda, name) = (cell.lambda(), sweep.request.choice());
             let panel = PolicyPanel::new(&kernel, lambda, &control, plan, &name, progress)?;
@@ -110,10 +111,7 @@ impl Plot for Policy {
                 Some(Mutator::Policy(own)) => {
                     Ok(panel.with_policy(&kernel, lambda, plan, &own, &sweep.names()[0])?)
                 }
-                Some(_) => Err(Error::Input(
-                    "--policy needs a mutation for each level".into(),
-                )),
-                None => Ok(panel),
+                _ => Ok(panel),
             }
         };
         let panels: Result<Vec<_>, Error> = answers.par_iter().panic_fuse().map(panel).collect();
@@ -138,24 +136,15 @@ impl Plot for Profile {
     ) -> Result<String, Error> {
         let unit = sweep.request.unit.unwrap_or_default();
         let (mut by_target, mut by_budget) = (Vec::new(), Vec::new());
-        for &(
-            case,
-            Curve {
-                subject,
-                ref points,
-                ..
-            },
-        ) in answers
-        {
-            let (name, convert) = (&sweep.names()[subject], |time: &mut f64| {
-                *time = unit.of(*time, case)
-            });
-            match points {
-                Points::Target(points) => {
-                    by_target.push(curve(case, name, points, |it| convert(&mut it.expectation)))
+        for (case, answer) in answers {
+            let convert = |time: &mut f64| *time = unit.of(*time, *case);
+            let about = (sweep, *case, answer);
+            match &answer.points {
+                Points::Target(all) => {
+                    by_target.push(curve(about, all, |it| convert(&mut it.expectation)))
                 }
-                Points::Budget(points) => {
-                    by_budget.push(curve(case, name, points, |it| convert(&mut it.generations)))
+                Points::Budget(all) => {
+                    by_budget.push(curve(about, all, |it| convert(&mut it.generations)))
                 }
             }
         }
@@ -168,17 +157,17 @@ impl Plot for Profile {
 
 /// `convert` puts a point's time into the plot's unit.
 fn curve<P: Clone>(
-    case: Case<'_>,
-    name: &str,
+    (sweep, case, answer): (&Sweep<'_, Profile>, Case<'_>, &Curve),
     points: &[P],
     convert: impl Fn(&mut P),
 ) -> mutopt_report::Curve<P> {
     let mut points = points.to_vec();
     points.iter_mut().for_each(convert);
     mutopt_report::Curve {
-        question: case.question.clone(),
+        question: sweep.shown(case.problem_index()),
         cell: case.cell,
-        name: name.to_owned(),
+        name: sweep.names()[answer.subject].clone(),
+        is_endless: answer.expectation.is_infinite(),
         points,
     }
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, Note, Notes};
 use crate::findings::Findings;
 use crate::optimum::{Optima, Optimum};
 use crate::parse::{Budget, Parsed, Probability, Strengths};
-use crate::subject::Subjects;
+use crate::subject::{Subject, Subjects};
 use crate::value::Value;
 use crate::work::Work;
 
@@ -268,7 +268,7 @@ impl Request for Evaluate {
 
     fn summary(evaluation: &Evaluation) -> Summary {
         Summary {
-            ratio: evaluation.ratio(),
+            optimum: evaluation.optimum,
             ..Summary::new(evaluation.subject, evaluation.expectation)
         }
     }
@@ -283,6 +283,15 @@ impl Request for Evaluate {
 
     fn unit(&self) -> Option<Unit> {
         self.unit
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        let has_ratios_of_policies =
+            self.measures().1 && self.subjects.iter().any(Subject::is_policy);
+        has_ratios_of_policies.then_some(match self.strengths {
+            Some(_) => "A policy's optimum is the best policy on the listed strengths.",
+            None => "A policy's optimum is the best policy of its kind.",
+        })
     }
 
     fn columns(&self) -> Vec<String> {

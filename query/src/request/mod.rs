@@ -57,6 +57,11 @@ pub trait Request: Sync {
         None
     }
 
+    /// What the caption of a table for a paper must add.
+    fn remark(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Roughly how long a campaign's coordinator takes to check an answer, by the runtime of what is
     /// [found in](Self::found_in) its rows. It is 0 if that would not be far cheaper than the answer itself.
     fn check_seconds(&self, _: Case<'_>) -> f64 {
@@ -86,7 +91,8 @@ pub trait Request: Sync {
 pub struct Summary {
     pub(crate) subject: usize,
     pub(crate) expectation: f64,
-    pub(crate) ratio: Option<f64>,
+    /// The runtime that it is measured against.
+    pub(crate) optimum: Option<f64>,
     pub(crate) has_converged: bool,
 }
 
@@ -95,7 +101,7 @@ impl Summary {
         Self {
             subject,
             expectation,
-            ratio: None,
+            optimum: None,
             has_converged: true,
         }
     }

@@ -11,6 +11,7 @@ use crate::cost;
 use crate::error::{Error, Note, Notes};
 use crate::files::Input;
 use crate::findings::Findings;
+use crate::optimum::Optima;
 use crate::parse::{MinRate, Parsed, Strengths};
 use crate::subject::Subject;
 use crate::value::Value;
@@ -159,6 +160,12 @@ pub(super) fn find_plan(
     )
 }
 
+fn explain_infinite(work: &mut Work<'_>, name: &str, mutator: &Mutator) -> Result<(), Error> {
+    let process = work.kernel.process_of(work.lambda(), mutator)?;
+    work.explain_infinite(name, (&process, mutator), false);
+    Ok(())
+}
+
 impl Request for Policy {
     type Answer = Plan;
 
@@ -166,7 +173,14 @@ impl Request for Policy {
 
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         self.control(case)?.check(case.question, case.cell.n())?;
-        (self.policy.iter()).try_for_each(|own| own.check(case, findings))?;
+        if let Some(own) = &self.policy {
+            own.check(case, findings)?;
+            if !own.is_own_policy(case) {
+                return Err(Error::Input(
+                    "--policy needs a mutation for each level".into(),
+                ));
+            }
+        }
         Ok(true)
     }
 
@@ -175,13 +189,20 @@ impl Request for Policy {
     }
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
-        let (kernel, lambda) = (work.kernel, work.lambda());
         let (control, detail) = (self.control(work.case)?, format!("the {}", self.choice()));
         work.expect(cost::policy_seconds(work.case));
         let plan = find_plan(work, &control, self.greedy, "policy", &detail)?;
         if plan.expectation.is_infinite() {
-            let name = format!("the policy of the {}", self.choice());
-            work.explain_infinite(&name, &kernel.policy_process(lambda, &plan.policy)?);
+            let name = if self.greedy {
+                "the greedy policy"
+            } else {
+                "the best policy"
+            };
+            explain_infinite(work, name, &plan.policy.clone().into())?;
+        }
+        if let Some(own) = &self.policy {
+            let (names, mutator) = (work.names, own.mutator(work, &mut Optima::default())?);
+            explain_infinite(work, &names[0], &mutator)?;
         }
         Ok(vec![plan])
     }

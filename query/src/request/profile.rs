@@ -80,7 +80,12 @@ impl Request for Profile {
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         if self.budget.is_some() && self.by == By::Target {
             return Err(Error::Input(
-                "--budget ends the curve by budget; use --target to end that by target".into(),
+                "--budget needs --by budget; the curve by target ends at --target".into(),
+            ));
+        }
+        if self.has_evaluations() && self.budget.as_ref().is_some_and(|it| it.value.0 < 1.0) {
+            return Err(Error::Input(
+                "--budget must be at least 1 evaluation, for the first string".into(),
             ));
         }
         Process::check_size(case.cell.n())?;

@@ -63,6 +63,7 @@ pub(super) struct Run<'a> {
     pub(super) name: &'a str,
     pub(super) mutator: Mutator,
     process: Process<'a>,
+    follows_lambda: bool,
     runtime_seconds: f64,
 }
 
@@ -94,7 +95,10 @@ pub(super) fn runs<'a>(
     for (index, subject, mutator, runtime_seconds) in planned {
         let mutator = match mutator.map_or_else(|| subject.mutator(work, optima), Ok) {
             // The search has said why.
-            Err(Error::NoAnswer) => continue,
+            Err(Error::NoAnswer) => {
+                work.lacks_a_subject = true;
+                continue;
+            }
             mutator => mutator?,
         };
         runs.push(Run {
@@ -102,6 +106,7 @@ pub(super) fn runs<'a>(
             name: &work.names[index],
             process: work.kernel.process_of(work.lambda(), &mutator)?,
             mutator,
+            follows_lambda: subject.follows_lambda(),
             runtime_seconds,
         });
     }
@@ -112,7 +117,13 @@ impl Run<'_> {
     /// The first stage. With an infinite runtime comes the level at which runs stick.
     pub(super) fn mean(&self, work: &mut Work<'_>) -> Result<(f64, Option<usize>), Error> {
         let expectation = self.stage(work, Stage::Mean, |process| Ok(process.expectation()))?;
-        let explain = || work.explain_infinite(self.name, &self.process);
+        let explain = || {
+            work.explain_infinite(
+                self.name,
+                (&self.process, &self.mutator),
+                self.follows_lambda,
+            )
+        };
         Ok((
             expectation,
             expectation.is_infinite().then(explain).flatten(),

@@ -30,6 +30,7 @@ struct Tables {
 pub(crate) struct Outcome<'a, T> {
     pub(crate) case: Case<'a>,
     pub(crate) answers: Result<Vec<T>, Error>,
+    pub(crate) lacks_a_subject: bool,
     pub(crate) notes: Vec<Note>,
 }
 
@@ -83,22 +84,21 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
                     kernel
                 })
             });
-            let mut notes = Vec::new();
+            let (mut lacks_a_subject, mut notes) = (false, Vec::new());
             let answers = kernel.as_ref().map_err(Error::clone).and_then(|kernel| {
                 let mut work = Work::new(kernel, case, names, &tables.listed, &progress);
                 let answers = request.answer(&mut work);
-                notes = work.notes;
+                (lacks_a_subject, notes) = (work.lacks_a_subject, work.notes);
                 answers
             });
             finished.fetch_add(1, Relaxed);
-            (
-                index,
-                Outcome {
-                    case,
-                    answers,
-                    notes,
-                },
-            )
+            let outcome = Outcome {
+                case,
+                answers,
+                lacks_a_subject,
+                notes,
+            };
+            (index, outcome)
         };
         // The largest come first, so that the threads end together.
         let tasks = batch.into_iter().enumerate().rev().par_bridge();

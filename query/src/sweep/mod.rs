@@ -4,16 +4,18 @@ mod batch;
 mod best_lambda;
 mod troubles;
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use mutopt_core::{Cell, Kernel};
+use mutopt_core::{Cell, Kernel, Question};
 
 use self::batch::Batches;
 pub(crate) use self::batch::Outcome;
 use self::best_lambda::BestLambda;
 use self::troubles::Troubles;
 use crate::case::Case;
-use crate::error::{Error, Notes};
+use crate::error::{Error, Note, Notes};
 use crate::findings::Findings;
 use crate::grid::Grid;
 use crate::label;
@@ -32,7 +34,9 @@ pub struct Sweep<'a, R> {
 
 /// What the checks found.
 pub(crate) struct Checked {
+    /// What to call each subject, and each problem.
     names: Vec<String>,
+    pub(crate) problems: Vec<String>,
     /// Which of the grid's cases exist.
     exist: Vec<bool>,
     /// Of all cases, by estimate.
@@ -50,7 +54,7 @@ impl<'a, R: Request> Sweep<'a, R> {
         labels: &[String],
         notes: Notes<'_>,
     ) -> Result<Self, Error> {
-        let names = label::apply(labels, request.names())?;
+        let (names, problems) = label::of_sweep(labels, request.names(), grid)?;
         let (mut findings, mut exist, mut seconds) = (Findings::default(), Vec::new(), 0.0);
         for case in grid.cases() {
             let checked = case.and_then(|case| {
@@ -72,6 +76,7 @@ impl<'a, R: Request> Sweep<'a, R> {
             .map(|at| at + 1);
         let checked = Checked {
             names,
+            problems,
             exist,
             seconds,
             evaluations_at,
@@ -98,6 +103,13 @@ impl<'a, R: Request> Sweep<'a, R> {
     /// What to call each subject.
     pub fn names(&self) -> &[String] {
         &self.checked.names
+    }
+
+    /// One of the grid's questions, with its problem named as in the rows.
+    pub(crate) fn shown(&self, index: usize) -> Question {
+        let mut question = self.grid.questions()[index].clone();
+        question.problem = question.problem.shown_as(&self.checked.problems[index]);
+        question
     }
 
     pub(crate) fn cases(&self) -> impl Iterator<Item = Case<'a>> + use<'a, R> {
@@ -139,7 +151,7 @@ impl<'a, R: Request> Sweep<'a, R> {
         answer: &R::Answer,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
-        let (cell, problem) = (case.cell, case.question.problem.to_string());
+        let (cell, problem) = (case.cell, &*self.checked.problems[case.problem_index()]);
         let front = [
             problem.into(),
             "plus".into(),
@@ -189,29 +201,38 @@ impl<'a, R: Request> Sweep<'a, R> {
         mut take: impl FnMut(Case<'a>, R::Answer) -> Result<(), E>,
     ) -> Result<Option<String>, E> {
         let (mut troubles, mut best, mut count) = (Troubles::default(), BestLambda::new(), 0);
+        // A case's notes go out with the first of its answers that is kept.
+        type Held<T> = (T, Rc<RefCell<Vec<Note>>>);
+        let mut keep = |troubles: &mut Troubles, (case, (answer, own)): (_, Held<_>)| {
+            troubles.pass(own.take(), notes);
+            take(case, answer)
+        };
         for outcome in outcomes {
-            let Outcome {
-                case,
-                answers,
-                notes: own,
-            } = outcome?;
+            let outcome = outcome?;
+            let (case, own) = (outcome.case, Rc::new(RefCell::new(outcome.notes)));
             count += 1;
-            own.into_iter().for_each(|note| troubles.pass(note, notes));
-            if let Err(Error::NoAnswer) = answers {
+            let (answers, is_whole) = match outcome.answers {
+                Err(Error::NoAnswer) => (Vec::new(), false),
+                answers => (answers?, !outcome.lacks_a_subject),
+            };
+            if !is_whole {
                 troubles.add_unanswered(case);
-                continue;
+                troubles.pass(own.take(), notes);
             }
-            for answer in answers? {
-                let summary = R::summary(&answer);
-                troubles.unconverged += usize::from(!summary.has_converged);
+            for answer in answers {
+                let (summary, held) = (R::summary(&answer), (answer, Rc::clone(&own)));
+                if !summary.has_converged {
+                    troubles.unconverged += 1;
+                    troubles.pass(own.take(), notes);
+                }
                 let settled = match self.request.picks_lambda() {
-                    true => best.offer(case, answer, summary),
-                    false => vec![(case, answer)],
+                    true => best.offer(case, held, summary),
+                    false => vec![(case, held)],
                 };
-                (settled.into_iter()).try_for_each(|(case, answer)| take(case, answer))?;
+                (settled.into_iter()).try_for_each(|it| keep(&mut troubles, it))?;
             }
         }
-        (best.finish().into_iter()).try_for_each(|(case, answer)| take(case, answer))?;
+        (best.finish().into_iter()).try_for_each(|it| keep(&mut troubles, it))?;
         Ok(troubles.shortfall(count))
     }
 }

@@ -20,8 +20,12 @@ impl Troubles {
             .1 += 1;
     }
 
-    /// Passes a note on, unless it is one too many of infinite runtimes.
-    pub(super) fn pass(&mut self, note: Note, notes: Notes<'_>) {
+    /// Passes a case's notes on, but for those of infinite runtimes that are one too many.
+    pub(super) fn pass(&mut self, own: Vec<Note>, notes: Notes<'_>) {
+        own.into_iter().for_each(|note| self.pass_one(note, notes));
+    }
+
+    fn pass_one(&mut self, note: Note, notes: Notes<'_>) {
         let Note::Infinite(text) = &note else {
             return notes(note);
         };

@@ -18,6 +18,7 @@ struct Stored {
     n: usize,
     lambda: u64,
     subjects: Option<Vec<StoredSubject>>,
+    lacks_a_subject: bool,
     notes: Vec<StoredNote>,
 }
 
@@ -25,7 +26,7 @@ struct Stored {
 struct StoredSubject {
     place: usize,
     expectation: f64,
-    ratio: Option<f64>,
+    optimum: Option<f64>,
     has_converged: bool,
     rows: Vec<Vec<Field>>,
 }
@@ -52,6 +53,7 @@ pub(super) struct Answer {
     pub(super) cell: Cell,
     /// `None` where a search found no runtime that a double can hold.
     pub(super) subjects: Option<Vec<Rows>>,
+    pub(super) lacks_a_subject: bool,
     pub(super) notes: Vec<Note>,
 }
 
@@ -78,7 +80,7 @@ impl Answer {
         let subject = |Rows { summary, rows }| StoredSubject {
             place: summary.subject,
             expectation: summary.expectation,
-            ratio: summary.ratio,
+            optimum: summary.optimum,
             has_converged: summary.has_converged,
             rows: convert(rows, |row| convert(row, field)),
         };
@@ -87,6 +89,7 @@ impl Answer {
             n: self.cell.n(),
             lambda: self.cell.lambda(),
             subjects: self.subjects.map(|all| convert(all, subject)),
+            lacks_a_subject: self.lacks_a_subject,
             notes: convert(self.notes, |note| match note {
                 Note::Info(text) => StoredNote::Info(text),
                 Note::Infinite(text) => StoredNote::Infinite(text),
@@ -108,7 +111,7 @@ impl Answer {
             summary: Summary {
                 subject: stored.place,
                 expectation: stored.expectation,
-                ratio: stored.ratio,
+                optimum: stored.optimum,
                 has_converged: stored.has_converged,
             },
             rows: convert(stored.rows, |row| convert(row, value)),
@@ -118,6 +121,7 @@ impl Answer {
             problem: stored.problem,
             cell: Cell::new(stored.n, stored.lambda)?,
             subjects: stored.subjects.map(|all| convert(all, subject)),
+            lacks_a_subject: stored.lacks_a_subject,
             notes: convert(stored.notes, |note| match note {
                 StoredNote::Info(text) => Note::Info(text),
                 StoredNote::Infinite(text) => Note::Infinite(text),

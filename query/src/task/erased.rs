@@ -19,6 +19,7 @@ pub(super) struct Erased {
     columns: Vec<String>,
     picks_lambda: bool,
     unit: Option<Unit>,
+    remark: Option<&'static str>,
 }
 
 /// The methods of [`Request`] that depend on the case.
@@ -69,6 +70,7 @@ impl Erased {
             columns: request.columns(),
             picks_lambda: request.picks_lambda(),
             unit: request.unit(),
+            remark: request.remark(),
             request: Arc::new(request),
         }
     }
@@ -113,6 +115,10 @@ impl Request for Erased {
 
     fn unit(&self) -> Option<Unit> {
         self.unit
+    }
+
+    fn remark(&self) -> Option<&'static str> {
+        self.remark
     }
 
     fn check_seconds(&self, case: Case<'_>) -> f64 {

@@ -127,6 +127,7 @@ impl Plan {
         Ok(Outcome {
             case,
             answers: answer.subjects.ok_or(Error::NoAnswer),
+            lacks_a_subject: answer.lacks_a_subject,
             notes: answer.notes,
         })
     }

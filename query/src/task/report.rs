@@ -58,7 +58,7 @@ pub fn write_report(
         for_each_answer(&plan, results_csv, |case, subject, rows| {
             let last = rows.len() - 1;
             let summary = Summary {
-                ratio: rows.number(last, "ratio"),
+                optimum: rows.number(last, "optimum"),
                 ..Summary::new(
                     subject,
                     rows.number(last, "expectation").unwrap_or(f64::NAN),
@@ -154,8 +154,9 @@ fn for_each_answer<'a>(
             "its columns are not those of its command".into(),
         ));
     }
-    let problems = HashMap::<_, _>::from_iter(plan.problems().iter().map(String::as_str).zip(0..));
-    let names = Vec::from_iter(sweep.names().iter().map(|it| Value::from(&**it).in_csv()));
+    let in_csv = |name: &String| Value::from(&**name).in_csv();
+    let problems = HashMap::<_, _>::from_iter(sweep.checked.problems.iter().map(in_csv).zip(0..));
+    let names = Vec::from_iter(sweep.names().iter().map(in_csv));
     let (has_names, has_curves) = (
         sweep.request.has_names(),
         header

@@ -88,14 +88,14 @@ impl Solver {
             Err(Error::NoAnswer) => None,
             subjects => Some(subjects?),
         };
-        let (problem, notes) = (problem.to_owned(), work.notes);
-        let bytes = Answer {
-            problem,
+        let answer = Answer {
+            problem: problem.to_owned(),
             cell,
             subjects,
-            notes,
-        }
-        .encode();
+            lacks_a_subject: work.lacks_a_subject,
+            notes: work.notes,
+        };
+        let bytes = answer.encode();
         match bytes.len() {
             ..=MAX_ANSWER_BYTES => Ok(bytes),
             _ => Err(Error::Input(

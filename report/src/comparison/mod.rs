@@ -22,6 +22,8 @@ pub struct Comparison {
     pub has_ratios: bool,
     /// Whether each question, n and subject has one entry, with its own λ.
     pub is_best_lambda: bool,
+    /// A sentence that says which optimum the ratios are to, where a reader could not guess it.
+    pub remark: Option<&'static str>,
     /// By question, n, λ and subject. Combinations may be missing.
     pub entries: Vec<Entry>,
 }
@@ -47,19 +49,19 @@ pub struct Entry {
 impl Comparison {
     /// Bare booktabs `tabular`s that each fit a page, with a column for each subject.
     pub fn latex(&self) -> String {
-        let (table, caption) = table::of(self, names::for_latex(&self.subjects));
+        let (table, caption) = table::of(self, names::for_latex);
         table.to_latex(&caption)
     }
 
     /// A line that says what the numbers are, and a table with a column for each subject.
     pub fn markdown(&self) -> String {
-        let (table, caption) = table::of(self, names::whole(&self.subjects));
+        let (table, caption) = table::of(self, names::whole);
         table.to_markdown(&caption)
     }
 
     /// The table for a report.
     pub(crate) fn exhibit(&self) -> Exhibit {
-        let (table, caption) = table::of(self, names::whole(&self.subjects));
+        let (table, caption) = table::of(self, names::whole);
         Exhibit {
             heading: Heading::new(Section::Runtimes, "runtimes", "Runtimes").say(caption),
             content: Content::Table {

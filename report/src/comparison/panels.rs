@@ -112,7 +112,7 @@ fn group<'a>(
     let labels = [
         Some(match varies(Across::K) {
             true => family(problem),
-            false => problem.to_string(),
+            false => wording::problem_label(problem),
         }),
         (!varies(Across::N)).then(|| wording::size_label(cell.n())),
         lambda,

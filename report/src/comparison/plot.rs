@@ -61,7 +61,10 @@ pub(super) fn draw(comparison: &Comparison) -> String {
     subject.extend(comparison.questions.iter().take(1).flat_map(wording::ends));
 
     let (quantity, y, y_covers) = if comparison.has_ratios {
-        let quantity = format!("Ratio to the optimum, in {}", comparison.unit);
+        let quantity = match comparison.is_best_lambda {
+            true => format!("Ratio to the optimum at that $λ$, in {}", comparison.unit),
+            false => format!("Ratio to the optimum, in {}", comparison.unit),
+        };
         (quantity.clone(), Axis::fitted(&quantity), &LEAST_RATIOS[..])
     } else {
         let quantity = wording::expected(comparison.unit);

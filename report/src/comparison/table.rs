@@ -24,16 +24,17 @@ const LAMBDA: Key = Key {
     is_number: true,
 };
 
-/// The table and its caption. `headers` are the subjects' labels.
-pub(super) fn of(comparison: &Comparison, headers: Vec<String>) -> (Table, String) {
+/// The table and its caption. `labels` makes names fit for its format.
+pub(super) fn of(comparison: &Comparison, labels: fn(&[String]) -> Vec<String>) -> (Table, String) {
+    let problems = comparison.questions.iter().map(|it| it.problem.to_string());
     let mut keys = vec![PROBLEM, N];
     keys.extend((!comparison.is_best_lambda).then_some(LAMBDA));
     let mut table = Table {
         keys,
         span: span(comparison),
-        headers,
+        headers: labels(&comparison.subjects),
         reference: None,
-        rows: rows(comparison),
+        rows: rows(comparison, &labels(&Vec::from_iter(problems))),
     };
     let mut caption = vec![table.span.join(" ")];
     caption.extend(remove_constant_keys(&mut table));
@@ -41,6 +42,7 @@ pub(super) fn of(comparison: &Comparison, headers: Vec<String>) -> (Table, Strin
     if table.headers.len() > 1 {
         caption += " The best of each row is bold.";
     }
+    caption.extend(comparison.remark.map(|it| format!(" {it}")));
     (table, caption)
 }
 
@@ -49,7 +51,7 @@ fn span(comparison: &Comparison) -> Vec<String> {
     let mut phrases = vec![wording::expected(comparison.unit)];
     phrases.extend(comparison.questions.iter().take(1).flat_map(wording::ends));
     phrases.extend(match (comparison.has_ratios, comparison.is_best_lambda) {
-        (true, true) => Some("(ratio to optimum, best $λ$)".into()),
+        (true, true) => Some("(ratio to optimum at the same $λ$, best $λ$)".into()),
         (true, false) => Some("(ratio to optimum)".into()),
         (false, true) => Some("(best $λ$)".into()),
         (false, false) => None,
@@ -57,7 +59,7 @@ fn span(comparison: &Comparison) -> Vec<String> {
     phrases
 }
 
-fn rows(comparison: &Comparison) -> Vec<Row> {
+fn rows(comparison: &Comparison, problems: &[String]) -> Vec<Row> {
     let mut rows = BTreeMap::new();
     for entry in &comparison.entries {
         let lambda = (!comparison.is_best_lambda).then_some(entry.cell.lambda());
@@ -65,8 +67,7 @@ fn rows(comparison: &Comparison) -> Vec<Row> {
         row.or_insert_with(|| vec![None; comparison.subjects.len()])[entry.subject] = Some(entry);
     }
     let row = |((question, n, lambda), entries): ((usize, usize, Option<u64>), Vec<_>)| {
-        let problem = comparison.questions[question].problem.to_string();
-        let mut keys = vec![problem, number::count(n as u64)];
+        let mut keys = vec![problems[question].clone(), number::count(n as u64)];
         keys.extend(lambda.map(number::offspring));
         let entries = row_entries(comparison, &entries);
         Row { keys, entries }

@@ -91,7 +91,7 @@ impl Page {
             plain(command)
         );
         if missing > 0 {
-            let lacking = crate::number::counted(missing, "task");
+            let lacking = number::counted(missing, "task");
             html += &format!(
                 "<p class=\"notice\"><strong>The campaign is incomplete.</strong> It lacks {lacking}.</p>\n"
             );

@@ -74,15 +74,16 @@ impl Table {
 
     pub(crate) fn under(&self, heading: Heading) -> Exhibit {
         let content = Content::Table {
-            html: html::render(self),
+            html: html::by_lambda(self),
             latex: self.to_latex(&format!("{}. {}", heading.title, heading.caption)),
             markdown: None,
         };
         Exhibit { heading, content }
     }
 
+    /// The page's caption must say what the span does.
     pub(crate) fn to_html(&self) -> String {
-        html::render(self)
+        html::plain(self)
     }
 
     /// The caption becomes a comment.

@@ -30,6 +30,7 @@ fn comparison(problems: &[&str], sizes: &[usize], lambdas: &[u64], names: &[&str
         unit: "generations",
         has_ratios: false,
         is_best_lambda: false,
+        remark: None,
         entries,
     }
 }

@@ -23,6 +23,7 @@ fn curve(problem: &str) -> Curve<TargetPoint> {
         question,
         cell: Cell::new(40, 1).unwrap(),
         name: "rls".into(),
+        is_endless: false,
         points,
     }
 }
