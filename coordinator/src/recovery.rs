@@ -1,4 +1,8 @@
 //! Finding out which campaign a store held, when its own record of that is lost.
+//!
+//! The results' checksums depend on the question, the seed, the method and its settings. A salvage
+//! tries those of the dataset, `status.json` and the command, and seeds below 65,536. One of those
+//! sources must also give the grid.
 
 use std::path::Path;
 

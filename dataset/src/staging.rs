@@ -1,4 +1,8 @@
 //! Replaces a folder's files so that nobody ever sees half of one.
+//!
+//! Files are written in a hidden `.mutopt-staging-*` folder and then renamed, the manifest last. Two
+//! exports on one host take turns, unless one keeps the other waiting for 10 s. The next export removes
+//! what a killed one has left: at once on the same host, and after a day from another.
 
 use std::fs::{self, File, TryLockError};
 use std::hash::{BuildHasher, RandomState};

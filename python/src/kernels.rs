@@ -1,4 +1,7 @@
 //! The kernels that are kept between calls.
+//!
+//! Calls keep those of their last 16 sizes and questions, and long calls of their last 4. A forked
+//! process starts with none.
 
 use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

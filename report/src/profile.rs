@@ -1,4 +1,8 @@
 //! The figures of `mutopt profile`, which need no dataset.
+//!
+//! The fixed-target curve is drawn in steps, since a target that no string has is met with the next
+//! fitness that one has. It begins at the last target that every run meets at its start. The axis of
+//! success ends at 1, unless the greatest success is between 10⁻¹² and 0.1.
 
 use std::ops::Range;
 

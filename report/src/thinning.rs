@@ -1,4 +1,7 @@
 //! Picks a bounded number of representatives from a sorted list.
+//!
+//! A report takes its n and λ evenly on a logarithmic scale, and the points of a sorted loss curve
+//! evenly by rank, always with both ends.
 
 /// At most `limit` indices of `0..len`, evenly spaced, with both ends. A single one is the last.
 pub(crate) fn evenly(len: usize, limit: usize) -> Vec<usize> {

@@ -1,4 +1,7 @@
 //! The lines that wait for standard error to take them.
+//!
+//! If a terminal or a pipe stops taking output, as after Ctrl-S, the work goes on and signals still
+//! act. The last 4 MiB of the log are kept.
 
 use std::collections::VecDeque;
 

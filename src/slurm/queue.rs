@@ -1,4 +1,8 @@
 //! Which jobs in the queue are those of a campaign's folder.
+//!
+//! They are found however the path is spelled, and if `DIR/slurm/` is lost. The user's other jobs in
+//! the folder are left alone. With a `--job-name` of the user's, a job's working directory ends in
+//! `/./.`, by which it is known.
 
 use std::collections::BTreeMap;
 use std::path::Path;

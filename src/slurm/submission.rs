@@ -1,4 +1,13 @@
 //! Queueing each of a folder's jobs exactly once, whatever `sbatch` says.
+//!
+//! - If `sbatch` refuses a job, `submit` fails at once and cancels the other.
+//! - If it gives no answer within 30 s, `submit` watches the queue for 15 s, and tries again only if
+//!   the job does not appear. After three tries it fails, and cancels the other.
+//! - If `squeue` gives no answer within 60 s, or text that is no list of jobs, `submit` fails. If it
+//!   twice succeeds and prints nothing, the queue is taken to be empty.
+//! - After a `submit` that was killed, the next finds what that one queued, and queues only the rest.
+//! - A job that turns up later than all this is missed. A surplus coordinator ends by itself and
+//!   cancels nothing, and surplus workers are cancelled at the end.
 
 use std::time::Duration;
 

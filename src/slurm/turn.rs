@@ -3,6 +3,8 @@
 //! Turns are numbered files, and whoever creates one has that turn, which is atomic on network file
 //! systems too. The next may be taken once the last is finished or its counter stands still. No
 //! file is ever removed, so two that give up on the same holder still compete for the same name.
+//!
+//! A `submit` that was killed holds up the next for 10 s.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};

@@ -3,6 +3,8 @@
 //! The owner creates `owner.lock`, which is atomic on network file systems too, and keeps a counter
 //! in it moving. On the same host a file lock tells at once whether the owner lives. From another,
 //! only the counter can be trusted.
+//!
+//! An owner that wakes from a freeze to find itself replaced stops.
 
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};

@@ -1,4 +1,9 @@
 //! The lease table's basic steps: finding a task, changing its state and removing a worker.
+//!
+//! A task is set aside when it has lost its worker four times with no progress in between. For the last
+//! two tries it is kept apart from other such tasks, so it is the likely cause. A stop by signal never
+//! counts against it. A preemption with no warning looks like a crash, so a task that was lost
+//! checkpoints early on its next worker, and any progress clears its count.
 
 use mutopt_proto::{Task, TaskKind};
 

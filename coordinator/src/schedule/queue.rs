@@ -1,4 +1,9 @@
 //! Which tasks wait, which of them go next, and how many at once.
+//!
+//! The largest n goes first, and within an n the runs before the refinements. A worker stays on the n
+//! whose tables it has built, unless a much larger n is waiting. Long tasks are leased singly, and
+//! short ones in portions of about half a second a thread, so a worker that joins late still gets work.
+//! Runs and refinements are timed separately.
 
 use std::collections::BTreeSet;
 

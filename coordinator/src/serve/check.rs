@@ -1,4 +1,9 @@
 //! Nothing from a worker is stored before it has passed here.
+//!
+//! At a large n, one check takes seconds. Such checks queue for up to two threads of their own, so they
+//! delay no heartbeat, grant, checkpoint or quick check, and no deadline runs meanwhile. A result is
+//! evaluated once, however often its worker reconnects, and not at all if a recent one had the same
+//! distribution.
 
 use std::collections::HashMap;
 use std::sync::Mutex;

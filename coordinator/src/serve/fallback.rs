@@ -1,4 +1,7 @@
 //! The coordinator standing in for workers that cannot refine.
+//!
+//! The coordinator refines, on one thread, when there has been no worker that can refine for 1.5 s, and
+//! either no run is left or only workers of the first release are connected.
 
 use std::sync::Arc;
 

@@ -1,4 +1,11 @@
 //! The SQLite store of results, checkpoints and failures.
+//!
+//! Results are committed in groups, before they are acknowledged. Each run's runtime is listed apart
+//! from its result, so a resume finds the best runs without decoding any.
+//!
+//! Those who do not own the folder read the store without locks if it is at rest. Otherwise they
+//! rebuild a copy from its pages, as a salvage does, since each result has its own checksum. An export
+//! works on such a copy with `--to`, or beside a coordinator that has not answered for 10 s.
 
 mod change;
 mod encoding;

@@ -1,4 +1,11 @@
 //! Which events an answer may leave out, because they are too rare to show in it.
+//!
+//! From a fixed start, a rare step can lead to a level that takes far longer to leave than the whole
+//! runtime. So "too rare" is measured against a bound on the time from *any* level.
+//!
+//! A row of a power keeps only the entries above 2⁻¹²⁸ of its chance to leave. If what is cut adds up
+//! to more than 2⁻⁴⁶ of the answer, the work is repeated with 2⁻²⁵⁶, with 2⁻⁵¹², and with no cut. For
+//! one budget, Chernoff's bound first says how deep the cut must be, or that the answer underflows.
 
 use super::chain::MarkovChain;
 use super::equilibrium::wide_groups;

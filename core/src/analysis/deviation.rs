@@ -2,6 +2,9 @@
 //!
 //! No variance is taken as the difference of two numbers that are much larger than it. Times are
 //! measured from that of the likeliest outcome, so a sure runtime has a deviation of exactly 0.
+//!
+//! Where the time is almost certain, the law of total variance replaces the second moment. The error is
+//! checked afterwards, and if need be the pass is repeated with nothing left out.
 
 use super::chain::{FitnessClass, MarkovChain};
 use super::cuts;

@@ -4,6 +4,9 @@
 //! But after some tens of n generations, every row of the power spreads over the plateau in the same
 //! proportions. From then on only their sum matters. Odd and even levels are taken apart, since a
 //! distribution may keep the parity, or change it in every step.
+//!
+//! Plateaus of 64 levels or more are merged. They then cost some 15 squarings, however long runs stay.
+//! One that runs enter late, as behind another, is merged late and costs more.
 
 use super::chain::MarkovChain;
 use super::power::{Power, Window};

@@ -1,6 +1,9 @@
 //! Powers of the transition matrix, with each row cut down to the window that matters.
 //!
 //! Whatever a cut removes is added up as *lost* probability, which bounds the error of every result.
+//!
+//! Each row keeps its chance to leave, not its chance to stay, and is made to sum to 1. Squaring then
+//! subtracts nothing, and rounding errors add up where they would otherwise double.
 
 use super::chain::MarkovChain;
 use crate::cancellation::stop_if_cancelled;

@@ -1,4 +1,12 @@
 //! The least number of generations that suffices with a given probability.
+//!
+//! It is bisected with the earlier powers, which are thinned out if they take more than 768 MiB.
+//!
+//! A probability within a relative 2⁻⁴⁷ of Q has reached it. Above ½ the chance of failure is compared
+//! instead, with 1 − Q taken in decimal. The generation before also counts if its success is the first
+//! that prints as Q, so a printed success gives its budget back. Where Q is 1, or the chance of ever
+//! succeeding, the quantile is the length of the longest run that can succeed, which is nearly always
+//! infinite.
 
 use super::chain::MarkovChain;
 use super::cuts::cuts;

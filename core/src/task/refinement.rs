@@ -1,4 +1,9 @@
 //! From a cell's best run to its optimum.
+//!
+//! It keeps the digits of `solve`, unless Newton's method ends more than 10⁻¹³ lower from the run. An
+//! iteration's cost grows with the square of the number of strengths, so a run that is worse than
+//! `solve` is first thinned to 32: the escapes, and then the likeliest. A better run is kept whole, so
+//! a refinement is never worse than its run, but for rounding.
 
 use crate::engine::kernel::Kernel;
 use crate::optimise::filter::passes_filter;

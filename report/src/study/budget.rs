@@ -1,6 +1,11 @@
 //! Which cells a report can afford to compare with other operators and with policies.
 //!
 //! It counts operations rather than seconds, so that a dataset gives the same report anywhere.
+//!
+//! A cell's work counts as n² on OneMax, 2n² on LeadingOnes, and about n³/135 otherwise. Operators get
+//! as much work as 2.5 cells of OneMax at n = 10,000. Each n has an equal share, and what a small n
+//! does not need goes to the larger. The best distributions for each level count √n times as much, and
+//! get the work of 2 cells at n = 1,000, among the cells that were compared with operators.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,7 @@
 //! The worker's contact with a coordinator.
+//!
+//! The join file is read anew for each attempt, so the next coordinator may be on another host. If it
+//! says that the campaign is over, a worker waits 3 s in case the campaign is being reopened.
 
 mod dial;
 mod retry;

@@ -1,4 +1,6 @@
 //! The holdings, joined to the threads that compute them.
+//!
+//! Their tables take at most 256 MiB for each n, and 2 GiB in all.
 
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;

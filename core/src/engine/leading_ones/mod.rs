@@ -7,6 +7,9 @@
 //!   and G(j, z) = 1 − (1 − p)^λ that the best one does. Neither depends on the parent's level.
 //! - From level i, z is 1 + Bin(j − i − 1, ½). So a sum over j of such averages follows from the sum
 //!   for level i + 1 by one [halving](rows::halve), and a runtime costs n times the largest z.
+//!
+//! An offspring gains g levels or more with probability at most 2^(1 − g), so z can stop at about 100
+//! with an error below one rounding.
 
 mod backward;
 mod expansion;

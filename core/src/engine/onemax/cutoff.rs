@@ -11,6 +11,9 @@
 //!
 //! With a target, another strength may take the place of D₁: see [`OneMax::pace`]. If most starts
 //! meet the target, the runtime is below ½, and the limit on starts falls with it.
+//!
+//! The tails are bounded by Serfling's inequality. Tests hold the whole bound against a computation
+//! that leaves nothing out up to n = 20,000, and its parts for Hₙ and far starts up to n = 1,000,000.
 
 use super::OneMax;
 use crate::engine::model::Model;

@@ -2,6 +2,10 @@
 //!
 //! Distances come in *blocks* of eight, one per lane: block b holds 8b + 1 to 8b + 8. A flip that
 //! hits j wrong bits gains 2j − k, so one strength reaches every other gain only.
+//!
+//! S depends on neither λ nor the distribution, so one table serves them all. Its entries come from
+//! correctly rounded factorials and short ratio recurrences, since logarithms of factorials would lose
+//! three digits at n = 1000.
 
 use std::ops::Range;
 

@@ -2,6 +2,10 @@
 //!
 //! The *distance* d is the number of wrong bits, T(d) the expected number of generations from there,
 //! and a *gain* is a fall in distance.
+//!
+//! G, the probability that the best of λ offspring gains enough, is built up from U, that of one.
+//! Doubling the offspring turns G into G·(2 − G), and adding one turns it into G + U·(1 − G). Neither
+//! step cancels or needs `pow`. A runtime needs O(n) memory, and its derivatives O(n log n).
 
 mod batch;
 mod cutoff;

@@ -1,4 +1,8 @@
 //! The expected runtime: a fast way, and a careful way for when the fast one would cancel.
+//!
+//! The fast way is the triangular system. It cancels when some T(d) is far larger than the runtime,
+//! which takes a tiny D₁. If that could amplify rounding errors more than 64 times, the careful way
+//! starts again with the paper's equation (2), whose terms are all positive.
 
 use super::cutoff::Cutoff;
 use super::meter::Meter;

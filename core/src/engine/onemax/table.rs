@@ -1,5 +1,7 @@
 //! Strips kept for reuse, within a memory budget. A strip has the same bits whether it is kept or
 //! computed again.
+//!
+//! By default they are kept up to n = 1500, within 256 MiB.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};

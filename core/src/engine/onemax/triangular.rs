@@ -1,6 +1,9 @@
 //! The recurrence as a triangular system.
 //!
 //! With Δ(d) = T(d) − T(d − 1), the paper's equation (2) reads Σ_g G(d, g)·Δ(d − g + 1) = 1.
+//!
+//! The runtime is Σ_d W(d)·Δ(d), where W(d) is the probability of starting at distance d or more. A
+//! target makes Δ zero up to its distance, and a fixed start makes W a step.
 
 use super::cutoff::Cutoff;
 use crate::numeric::sum::compensated_sum;

@@ -2,6 +2,10 @@
 //!
 //! With v(y) the expected number of generations at level y, a change of the distribution changes the
 //! runtime by Σ v(y)·∂h(y), where h is the [response](super::response) there.
+//!
+//! That needs the difference of the times from two levels. Before a wide gap in the fitness they agree
+//! in every digit, so each difference is solved for on its own. This lets Newton's method converge on
+//! `jump:20` and `plateau:20`.
 
 use std::ops::RangeInclusive;
 

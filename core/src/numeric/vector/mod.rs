@@ -1,8 +1,10 @@
-//! All vector code. It holds arithmetic and no policy.
+//! The vector loops that the models share. They hold arithmetic and no policy.
 //!
 //! Data always comes in [`Lanes`] of eight, whatever the processor's registers hold. Only correctly
 //! rounded element-wise operations are used, never a fused multiply-add, and sums have a fixed
 //! order. So every level gives the same bits.
+//!
+//! For the same reason, transcendental functions come from the `libm` crate.
 
 mod level;
 pub(crate) mod loops;

@@ -1,4 +1,7 @@
 //! The points of one generation, and their ranking.
+//!
+//! Clamping a point to the box gives exact zeros. Infinite runtimes rank last, and a run that sees no
+//! finite one ends with the escapes at equal weights.
 
 /// The points that [`SepCmaEs::ask`](super::SepCmaEs::ask) wants values for.
 #[derive(Clone, Debug)]

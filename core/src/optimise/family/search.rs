@@ -1,4 +1,11 @@
 //! The scan of a family's parameter, and the refinement of its minima.
+//!
+//! A point is skipped only if a lower bound on its runtime, from the chance of a run's last step, rules
+//! it out. Where many parameters tie, the first that was tried is kept.
+//!
+//! The best may be at an end of the range. Rate 0 of `sbm-shift` and `sbm-resample` is `rls`. The
+//! exponents ∞ and −∞ are `rls` and `flip:n` for `pow`, `sbm:1/n` and `sbm:1` for `fast`, and `sbm:1/n`
+//! and the rate max(1, ⌊n/2⌋)/n for `fast-half`.
 
 use super::last_step::LastStep;
 use super::scale::Scale;

@@ -1,6 +1,22 @@
 //! The distributions from which Newton's method sets out.
 //!
 //! A stored refinement names its guess by its position, so these choices and their order must stay.
+//!
+//! A problem's *escapes* are one-bit flips and, for the levels where those are stuck, the strengths
+//! likeliest to improve. A *random mixture* puts random weights on the escapes and up to eight other
+//! strengths. There are three searches:
+//!
+//! - *Plain*, for plain OneMax: one-bit flips, and for n ≤ 128 and λ > 1024 three random mixtures.
+//! - *Narrow*, for OneMax with a fixed start or a target: the fastest single strength, and the same
+//!   random mixtures.
+//! - *Wide*, for all other problems. It also replaces the narrow one for n ≤ 64, for a fixed start
+//!   within 64 levels of the optimum, and for one below n/2 with n ≤ 2,000.
+//!
+//! The wide search tries the escapes with equal weights, and the three fastest single strengths. It
+//! tries each of k = 1 to 4, k = n and the escapes, with a twentieth of the probability spread over the
+//! escapes, and then four random mixtures. From a fixed start it adds the flip that can lead straight
+//! to all ones, and two random mixtures of even strengths. Up to n = 64 it has k = 1 to 10, and four
+//! times as many random mixtures.
 
 use super::objective::{Objective, Runtime};
 use crate::engine::kernel::Kernel;

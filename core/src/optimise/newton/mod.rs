@@ -5,6 +5,10 @@
 //!
 //! A *guess* is a distribution from which it sets out. Only the public names call that a start, which
 //! elsewhere is the EA's first string.
+//!
+//! One transposed solve gives the gradient for all strengths, and one more solve for each strength in
+//! use gives the Hessian on those. Where levels tie and λ is 2²⁰ or more, the best probabilities can
+//! span ten orders of magnitude along a curved valley, and a guess may use all of its iterations.
 
 pub(crate) mod assessment;
 pub(crate) mod guesses;

@@ -1,4 +1,10 @@
 //! The search for strengths that would lower the runtime.
+//!
+//! Above n = 128 the scan is coarse until the end, when it covers every strength. On OneMax, computing
+//! every slope would take quadratic time, so it halves each range of strengths until a bound shows that
+//! none has a lower slope than the lowest found. The bound has a margin for rounding and for what the
+//! model leaves out, so the KKT gap is exactly that of a full scan. The other models compute every
+//! slope.
 
 use std::collections::BTreeMap;
 

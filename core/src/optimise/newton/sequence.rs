@@ -1,5 +1,13 @@
 //! The order in which a solve takes its guesses: first the [defaults](guesses), and from a fixed start
 //! then the best distribution with [other parities](parity), until those gain nothing.
+//!
+//! The probabilities move to neighbouring strengths: to all even, to all odd, to both, to the other
+//! parity, and then in each group on its own. That begins again whenever one of them gains. Above n =
+//! 2,000 it skips those that begin at twice the best runtime, and the single groups if the runtime is
+//! above 100. LeadingOnes has no such parities.
+//!
+//! No runtime is below the probability that a generation is needed at all. A guess that attains this
+//! bound is a global optimum, and ends the search.
 
 use super::objective::{Objective, Runtime};
 use super::solution::Solution;

@@ -3,6 +3,10 @@
 //! The method minimises a ratio: the time, (1 + Σ c·G) / G₀ plus the base, or the inverse drift,
 //! −1 / Σ c·G. Each G is concave in the distribution. So a first-order optimum is the global
 //! one if no c is positive there, with the score taken from c₀ when the aim is time.
+//!
+//! It sets out from the best strength, or from the distribution of one of the last two levels if that
+//! is better. Where the result is not proven optimal, it also tries the best strength, and up to n =
+//! 128 three more strengths and any rate that is better.
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};

@@ -2,6 +2,10 @@
 //!
 //! One backward pass finds the time from each level, from the best down. A *chooser* picks each
 //! level's mutation on the way: [`strength`], [`rate`] or [`distribution`].
+//!
+//! Times are kept as sums of two doubles, so that the choices far before a wide gap still differ. A
+//! level's choices are scored relative to the time from the level solved before it. If the level proves
+//! far quicker or slower than that one, it is solved again.
 
 pub(crate) mod distribution;
 pub(crate) mod dynamic_flip;

@@ -1,4 +1,8 @@
 //! Chooses one level's rate.
+//!
+//! The time can have several minima in the rate. So a grid, geometric towards 0 and towards 1, is
+//! scored first, and Brent's method refines each of its minima. A three-term recurrence gives the
+//! distribution of an offspring's level, in time linear in its width.
 
 use super::scorer::Scorer;
 use crate::numeric::line;

@@ -1,4 +1,7 @@
 //! Chooses one level's strength.
+//!
+//! It scores every strength that is not ruled out by a bound: λ offspring save at most λ times what one
+//! does. Of those that tie within rounding, the smallest wins.
 
 use super::scorer::{Aim, Scored, Scorer};
 

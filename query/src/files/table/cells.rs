@@ -1,4 +1,8 @@
 //! Tables that hold several cells or problems, and perhaps several runs of each.
+//!
+//! If a cell has rows for only one other problem than the one asked for, they are used with a warning.
+//! Several others are an error. Rows that are complete only together count as one problem, with a
+//! warning.
 
 use std::collections::HashMap;
 use std::fmt::Display;

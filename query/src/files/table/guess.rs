@@ -1,4 +1,17 @@
 //! Choices between two readings of a table, which the user must hear of.
+//!
+//! These are read, each with a warning:
+//!
+//! - pandas' header `0,1`, which looks like data. In a fitness file it is the row for no ones, unless
+//!   another row is.
+//! - Counts of a variable with any name, as `"","x","Freq"` or `x,count`. The variable is the key.
+//! - One line of two numbers, as a key and its value. It might be a vector.
+//! - A series with its row labels as the keys. Default labels start at 0 in pandas and at 1 in R.
+//! - R's row names without quotes, which are skipped.
+//!
+//! These are refused: a vector with no labels, `1,250` in a file that shows no other decimal comma,
+//! `50` beside `50%`, names such as `x,y`, and a print that leaves rows out. So are three columns with
+//! no header, except in a policy where they cannot be a row number, the level and k.
 
 use std::collections::BTreeSet;
 
