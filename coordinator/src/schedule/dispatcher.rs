@@ -1,6 +1,4 @@
 //! The policy of a campaign that is being served. Calls and ticks go in, and [`Event`]s come out.
-//!
-//! The clock of the leases slows down while the coordinator itself is behind.
 
 use std::time::Duration;
 
