@@ -53,6 +53,7 @@ pub struct Curve {
 }
 
 /// The points of either curve.
+#[derive(Serialize, Deserialize)]
 pub enum Points {
     /// By ascending target.
     Target(Vec<TargetPoint>),
@@ -79,7 +80,12 @@ impl Request for Profile {
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         if self.budget.is_some() && self.by == By::Target {
             return Err(Error::Input(
-                "--budget ends the curve by budget; use --target to end that by target".into(),
+                "--budget needs --by budget; the curve by target ends at --target".into(),
+            ));
+        }
+        if self.has_evaluations() && self.budget.as_ref().is_some_and(|it| it.value.0 < 1.0) {
+            return Err(Error::Input(
+                "--budget must be at least 1 evaluation, for the first string".into(),
             ));
         }
         Process::check_size(case.cell.n())?;
@@ -98,7 +104,7 @@ impl Request for Profile {
         };
         let end = self.budget.as_ref().map(|budget| within(budget.value.0));
         for run in stages::runs(work, &self.subjects, &stages, &mut Optima::default())? {
-            let (subject, (expectation, _)) = (run.index, run.mean(work));
+            let (subject, (expectation, _)) = (run.index, run.mean(work)?);
             let points = run.stage(work, stages[1], |process| match self.by {
                 By::Target => process.by_target().map(Points::Target),
                 By::Budget => process.by_budget(end).map(Points::Budget),
@@ -118,6 +124,10 @@ impl Request for Profile {
 
     fn names(&self) -> Vec<String> {
         self.subjects.names()
+    }
+
+    fn unit(&self) -> Option<Unit> {
+        self.unit
     }
 
     fn columns(&self) -> Vec<String> {
