@@ -62,6 +62,7 @@ fn each_signal_makes_a_worker_hand_back_and_the_next_one_goes_on() {
         Signal::TERM,
         Signal::INT,
         Signal::USR1,
+        Signal::USR2,
         Signal::TERM,
         Signal::TERM,
     ] {

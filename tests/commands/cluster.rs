@@ -1,4 +1,4 @@
-//! Stand-ins for Slurm's tools, which fail on request. `tests/slurm/run` tries the real ones.
+//! Stand-ins for the tools of Slurm and PBS, which fail on request. `tests/slurm/run` tries the real Slurm.
 
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -18,14 +18,30 @@ pub(crate) const IMPATIENT: [(&str, &str); 1] = [("MUTOPT_SLURM_TIMEOUT", "1")];
 pub(crate) struct Cluster(pub(crate) TempDir);
 
 impl Cluster {
+    /// A cluster with Slurm.
     pub(crate) fn new() -> Self {
+        Self::with("fake-slurm", &["sbatch", "squeue", "scancel", "scontrol"])
+    }
+
+    pub(crate) fn pbs() -> Self {
+        Self::with(
+            "fake-pbs",
+            &["qsub", "qselect", "qstat", "qdel", "pbsnodes"],
+        )
+    }
+
+    fn with(stand_in: &str, tools: &[&str]) -> Self {
         let cluster = Self(tempfile::tempdir().unwrap());
-        let stand_in = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/commands/fake-slurm");
-        for tool in ["sbatch", "squeue", "scancel", "scontrol"] {
-            symlink(&stand_in, cluster.path(tool)).unwrap();
-        }
+        cluster.install(stand_in, tools);
         fs::create_dir(cluster.path("jobs")).unwrap();
         cluster
+    }
+
+    pub(crate) fn install(&self, stand_in: &str, tools: &[&str]) {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/commands");
+        for tool in tools {
+            symlink(folder.join(stand_in), self.path(tool)).unwrap();
+        }
     }
 
     /// A cluster with the coordinator of the folder `runs` as job 1, and its workers as job 2.
@@ -47,7 +63,7 @@ impl Cluster {
         fs::write(self.path(name), text).unwrap();
     }
 
-    /// Has the next calls of `tool` misbehave, one word for each. `fake-slurm` lists the words.
+    /// Has the next calls of `tool` misbehave, one word for each. Its stand-in lists the words.
     pub(crate) fn faults(&self, tool: &str, faults: &str) {
         let lines: String = faults
             .split_whitespace()
@@ -94,11 +110,12 @@ impl Cluster {
         self.within(mutopt(arguments))
     }
 
-    /// Has `command` find the stand-ins, and nothing of a real Slurm that the tests may run under.
+    /// Has `command` find the stand-ins, and nothing of a real scheduler that the tests may run under.
     pub(crate) fn within(&self, mut command: Command) -> Command {
         let path = format!("{}:/usr/bin:/bin", self.0.path().display());
         command.current_dir(&self.0).env_clear();
         command.env("PATH", path).env("SLURM_CONF", "/dev/null");
+        command.env("PBS_CONF_FILE", "/dev/null");
         command
     }
 }
