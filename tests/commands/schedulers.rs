@@ -26,7 +26,7 @@ fn the_default_is_the_scheduler_that_is_found_and_slurm_comes_first() {
 #[test]
 fn jobs_on_one_scheduler_hold_up_a_submit_to_another() {
     let cluster = Cluster::launched("");
-    cluster.install("fake-pbs", &["qsub", "qselect", "qstat"]);
+    cluster.install("fake-pbs", &["qsub", "qselect", "qstat", "qdel"]);
     let mut submit = cluster.submit("--out runs --scheduler pbs");
     assert_fails(&mut submit, 2, "give --scheduler slurm, or `scancel 1 2`");
     cluster.remove(&[1, 2]);
