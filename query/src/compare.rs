@@ -44,7 +44,7 @@ impl Runtimes {
     /// Refuses a sweep that is too large to show.
     pub(crate) fn new<R: Request>(sweep: &Sweep<'_, R>) -> Result<Self, Error> {
         let is_best_lambda = sweep.request.picks_lambda();
-        let count = sweep.kept_cases().count() * sweep.names().len();
+        let count = sweep.kept_cases().count() * sweep.names().len().max(1);
         if count > MAX_RUNTIMES {
             return Err(Error::Input(format!(
                 "{count} runtimes are past the limit of 100,000 for a plot or a table for a paper; \

@@ -195,10 +195,7 @@ fn bad_input_is_refused_before_any_work() {
     for (flags, cause) in [
         ("--n 5", "--by"),
         ("--n 5,10001 --by target", "limit of 10,000"),
-        (
-            "--n 5 --by target --budget 7",
-            "--budget needs --by budget",
-        ),
+        ("--n 5 --by target --budget 7", "--budget needs --by budget"),
         (
             "--n 5 --by budget --plot missing/p.svg",
             "cannot write the plot to missing/p.svg: there is no folder missing",

@@ -16,6 +16,7 @@ mod policies;
 mod policy_process;
 mod process;
 mod refinement;
+mod resuming;
 mod runtime;
 mod search;
 mod strings;

@@ -50,21 +50,12 @@ pub(super) fn difference(ours: &Json, theirs: &Json) -> Option<String> {
 fn by_name(json: &Json) -> BTreeMap<&str, &Json> {
     let mut flags = BTreeMap::new();
     for (name, value) in json.as_object().into_iter().flatten() {
-        // `policy` is a group where it names the command, and else a file.
-        match value.is_object() && value.get("policy").is_none_or(|it| !is_file(it)) {
+        match value.is_object() {
             true => flags.extend(by_name(value)),
             false => drop(flags.insert(name.as_str(), value)),
         }
     }
     flags
-}
-
-/// A file is its path and its text.
-fn is_file(json: &Json) -> bool {
-    matches!(
-        json.as_array().map(Vec::as_slice),
-        Some([Json::String(_), Json::String(_)])
-    )
 }
 
 fn spell(name: &str, value: &Json) -> String {
@@ -84,6 +75,7 @@ fn spell(name: &str, value: &Json) -> String {
 fn word(value: &Json) -> String {
     match value {
         Json::String(text) => text.clone(),
+        // A file is its path and its text.
         Json::Array(file) => file.first().map(word).unwrap_or_default(),
         Json::Object(subject) => match subject.iter().next() {
             Some((kind, Json::String(family))) if kind == "optimal" => format!("optimal:{family}"),

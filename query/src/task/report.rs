@@ -47,6 +47,9 @@ pub fn write_report(
     // A curve by budget has no runtime.
     let runtimes = (by != Some(By::Budget)).then(|| Runtimes::new(&sweep));
     let mut runtimes = runtimes.and_then(|it| it.map_err(|it| or_remark("table", it)).ok());
+    if let (Study::Policy(parts), Some(runtimes)) = (study, &mut runtimes) {
+        runtimes.comparison.subjects = vec![parts.request.choice()];
+    }
     let profile = profile.filter(|it| {
         Profile::check_plot(it)
             .map_err(|it| or_remark("figure", it))

@@ -150,6 +150,12 @@ impl Study {
     /// Its tasks. It makes all the checks of the plain command, and leaves out what cannot exist.
     pub fn plan(&self, notes: Notes<'_>) -> Result<Plan, Error> {
         let frame = self.frame();
+        if matches!(self, Self::Policy(parts) if parts.request.policy.is_some()) {
+            return Err(Error::Input(
+                "a campaign does not draw --policy; to measure that file, use `evaluate --policy`"
+                    .into(),
+            ));
+        }
         if frame.format.is_some() || frame.plot.is_some() {
             let why = "--format and --plot are not used: a campaign writes CSV, and its report has the table and the figure";
             notes(Note::Info(why.to_owned()));

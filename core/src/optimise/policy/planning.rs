@@ -17,6 +17,8 @@ use crate::spec::policy::{Policy, open_levels};
 /// A score is a time less a base, so it carries the base's rounding error. A choice is made again if
 /// the base was more than this many times the level's own time.
 const LONGEST_BASE: f64 = 1024.0;
+/// Far more than the range of a double allows, so only a forged checkpoint takes as many.
+const MOST_ROUNDS: usize = 1000;
 
 impl Kernel {
     /// The policy of this control with the least expected runtime from every level. `progress` hears
@@ -193,7 +195,7 @@ impl Planning {
     /// that guess is made again. Each round moves the base or the horizon by orders of magnitude.
     fn settle(&mut self, kernel: &Kernel, level: usize) -> Result<(Mutation, Time, bool), Error> {
         let (mut base, mut horizon) = (self.latest, self.times.horizon());
-        loop {
+        for _ in 0..MOST_ROUNDS {
             let (mutation, is_proven) = self.choose(kernel, level, base, horizon)?;
             let distribution = mutation.distribution(kernel.n())?;
             let time = self.time_with(kernel, level, distribution.clone())?;
@@ -208,6 +210,7 @@ impl Planning {
             }
             horizon = horizon.max(Times::horizon_of(time.value));
         }
+        Err(Error::BadState("its times are not those of any policy"))
     }
 
     fn choose(

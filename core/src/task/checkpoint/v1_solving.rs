@@ -164,7 +164,7 @@ impl Planning {
         let mut planning =
             crate::Planning::new(kernel, self.lambda, &control, aim).or(Err(IMPOSSIBLE))?;
         let time = |[value, rest]: [f64; 2]| {
-            (value >= 0.0 && rest.is_finite())
+            (value >= 0.0 && rest.is_finite() && rest.abs() <= value * f64::EPSILON)
                 .then_some(Time { value, rest })
                 .ok_or(IMPOSSIBLE)
         };
