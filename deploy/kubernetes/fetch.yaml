@@ -1,7 +1,7 @@
 # A pod to copy results from: `kubectl cp` needs a running pod with `tar`, which mutopt's image lacks.
 #
 #   kubectl apply -f fetch.yaml
-#   kubectl wait --for=condition=Ready pod/mutopt-fetch
+#   kubectl wait --for=condition=Ready --timeout=5m pod/mutopt-fetch
 #   kubectl cp mutopt-fetch:/data/results/dataset dataset
 #   kubectl delete -f fetch.yaml
 apiVersion: v1
