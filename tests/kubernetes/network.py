@@ -2,11 +2,14 @@
 
 import itertools
 import subprocess
+from ipaddress import ip_address
 
 BRIDGE = "pods"
 NODE_ADDRESS = "10.0.0.1"
+# The pods' addresses come after those of the Services.
+FIRST_IPV4, FIRST_IPV6 = ip_address("10.0.2.1"), ip_address("fd00::2:1")
 
-numbers = itertools.count(2)
+numbers = itertools.count()
 
 
 def ip(command: str) -> None:
@@ -22,7 +25,7 @@ def connect_pod(ipv6: bool) -> tuple[str, str]:
     """Returns the name of a new namespace, and its address. It has none of the other family."""
     number = next(numbers)
     name = f"pod{number}"
-    address = f"fd00::{number}" if ipv6 else f"10.0.0.{number}"
+    address = str((FIRST_IPV6 if ipv6 else FIRST_IPV4) + number)
     ip(f"netns add {name}")
     ip(f"link add {name} up master {BRIDGE} type veth peer name eth0 netns {name}")
     if not ipv6:

@@ -20,7 +20,14 @@ work_in() {
   kubectl create namespace "$1"
   kubectl label namespace "$1" pod-security.kubernetes.io/enforce=restricted
   eventually "$patience" answers serviceaccount/default
-  trap 'tail -n 4 "$work/cluster/node.log" "$pods"/*/log || true; kubectl get jobs,pods; kubectl delete jobs --all' EXIT
+  trap 'show_state || true; kubectl delete jobs --all' EXIT
+}
+
+# Briefly, so that the line that failed stays in sight.
+show_state() {
+  kubectl get jobs,pods --no-headers | sed -n 1,10p
+  # shellcheck disable=SC2012
+  ls -t "$pods"/*/log | sed -n 1,5p | xargs tail -n 4 "$work/cluster/node.log"
 }
 
 make_campaign_credentials() { bash -ec "$(grep -o 'mutopt credentials .*' kustomization.yaml)"; }
