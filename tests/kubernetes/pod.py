@@ -68,6 +68,7 @@ class Pod:
         return None
 
     def run_container(self, volumes: dict[str, Path]) -> None:
+        # A test asks for a network with only IPv6 by a label on its namespace.
         labels = self.api.call("GET", f"/api/v1/namespaces/{self.namespace}")["metadata"]["labels"]
         network, address = connect_pod(ipv6=labels.get("network") == "ipv6")
         (self.folder / "hosts").write_text(hosts_file(self.api, self.namespace))

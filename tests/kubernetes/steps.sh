@@ -10,9 +10,9 @@ work_in() {
   namespace=$1
   dir=$work/$1
   pods=$work/cluster/pods/$1
-  mkdir -p "$dir/deploy"
-  cp -r deploy/kubernetes "$dir/deploy"
-  cd "$dir/deploy/kubernetes" || return
+  mkdir "$dir"
+  cp -r deploy/kubernetes "$dir/manifests"
+  cd "$dir/manifests" || return
   rm -rf credentials
   cp "$KUBECONFIG" "$dir/kubeconfig"
   KUBECONFIG=$dir/kubeconfig
