@@ -30,8 +30,8 @@ pub struct Evaluate {
     /// Also print that optimal runtime, and each runtime divided by it
     #[arg(long)]
     pub ratio: bool,
-    /// Measure each policy against the best policy on these strengths, such as 1,2,4 or 2^0..2^5. On its
-    /// own, it prints both the regret and the ratio
+    /// Measure each policy against the best policy on these strengths, such as 1,2,4 or 2^0..2^5. Without
+    /// --regret or --ratio, it prints both
     #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
     pub strengths: Option<Parsed<Strengths>>,
     /// Also print the runtime's standard deviation
@@ -44,7 +44,8 @@ pub struct Evaluate {
     #[arg(long, value_name = "Q", value_delimiter = ',')]
     #[arg(allow_negative_numbers = true)]
     pub quantile: Vec<Parsed<Probability>>,
-    /// What budgets, quantiles, plots and tables for a paper count [default: generations]
+    /// What budgets, quantiles, plots and tables for a paper count [default: generations, but plots and
+    /// tables of --best-lambda count evaluations]
     #[arg(long, value_enum)]
     pub unit: Option<Unit>,
     /// Of the λ given, keep only the one with the fewest fitness evaluations
