@@ -49,6 +49,15 @@ pub enum Error {
         /// The dataset's folder.
         dir: PathBuf,
     },
+    /// The dataset is a sweep's, and what was asked needs a search's.
+    #[error(
+        "{} is the dataset of a sweep, which has only results.csv; this needs the runs of a campaign with no command",
+        dir.display()
+    )]
+    OfSweep {
+        /// The dataset's folder.
+        dir: PathBuf,
+    },
     /// A file is not what the writer wrote.
     #[error("{} is damaged: {cause}; restore it, or write the dataset again with `mutopt export`", path.display())]
     Damaged {
@@ -87,6 +96,7 @@ impl Error {
             Self::NoDataset { .. }
             | Self::Foreign { .. }
             | Self::NewerFormat { .. }
+            | Self::OfSweep { .. }
             | Self::UnknownQuestion { .. } => true,
             Self::Write { cause, .. } => matches!(
                 cause.kind(),

@@ -1,7 +1,8 @@
 //! The rows of a mutopt dataset, with their one writer and one reader.
 //!
-//! A dataset is a folder of seven sorted CSV files and a manifest. Both directions stream, so memory
-//! does not grow with the number of rows.
+//! The dataset of a search is a folder of seven sorted CSV files and a manifest. That of a sweep has one
+//! CSV file, and is opened as a [`SweepDataset`]. Both directions stream, so memory does not grow with
+//! the number of rows.
 //!
 //! ```
 //! use mutopt_dataset::{Campaign, Dataset, RunRow, Writer};
@@ -45,16 +46,20 @@ mod reader;
 mod rows;
 mod sink;
 mod staging;
+mod sweep;
 mod writer;
 
 pub use authors::write_authors_layout;
 pub use column::Column;
 pub use error::Error;
 pub use field::Shortest;
-pub use manifest::{Campaign, CmaSettings, FORMAT_VERSION, FailedRun, Manifest, MissingRuns};
+pub use manifest::{
+    AnyManifest, Campaign, CmaSettings, FORMAT_VERSION, FailedRun, Manifest, MissingRuns,
+};
 pub use reader::{Dataset, Rows};
 pub use rows::{
     DistributionRow, OptimalRow, RefinedRow, Row, RunRow, SummaryRow, TimingRow, TraceRow,
 };
 pub use staging::{Staging, scratch_folder};
+pub use sweep::{Gaps, MissingCells, SweepDataset, SweepManifest, SweepWriter};
 pub use writer::Writer;

@@ -8,19 +8,33 @@ use mutopt_core::Question;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Error;
+use crate::sink::Sink;
+use crate::staging::Staging;
+use crate::sweep::SweepManifest;
 
 /// The latest format. The reader takes this and every earlier one.
 ///
 /// Format 2 adds the question, so that no earlier release takes it for OneMax. A dataset of plain
-/// OneMax is still written in format 1.
-pub const FORMAT_VERSION: u32 = 2;
+/// OneMax is still written in format 1. Format 3 is that of a sweep, and only of a sweep.
+pub const FORMAT_VERSION: u32 = 3;
+
+pub(crate) const SWEEP_FORMAT: u32 = 3;
 
 pub(crate) const FILE: &str = "manifest.json";
 
 /// The most entries that `missing` or `failed` lists. Their counts are always exact.
 pub(crate) const MAX_LISTED: usize = 1000;
 
-/// The description of a dataset. It holds nothing that differs between repeats of a campaign.
+/// The manifest of either kind of campaign.
+#[derive(Clone, Debug, PartialEq)]
+pub enum AnyManifest {
+    /// That of a search for optimal distributions.
+    Search(Manifest),
+    /// That of a sweep.
+    Sweep(SweepManifest),
+}
+
+/// The description of a search's dataset. It holds nothing that differs between repeats of a campaign.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Manifest {
@@ -138,6 +152,16 @@ impl Manifest {
         all.map_while(if_present).flatten()
     }
 
+    /// Like [`AnyManifest::read`], but it refuses the dataset of a sweep.
+    pub fn read(dir: &Path) -> Result<Self, Error> {
+        match AnyManifest::read(dir)? {
+            AnyManifest::Search(manifest) => Ok(manifest),
+            AnyManifest::Sweep(_) => Err(Error::OfSweep { dir: dir.into() }),
+        }
+    }
+}
+
+impl AnyManifest {
     /// Reads the manifest of the dataset in `dir`, and verifies none of its other files.
     pub fn read(dir: &Path) -> Result<Self, Error> {
         #[derive(Deserialize)]
@@ -161,12 +185,34 @@ impl Manifest {
         if found > u64::from(FORMAT_VERSION) {
             return Err(Error::NewerFormat { path, found });
         }
+        if found == u64::from(SWEEP_FORMAT) {
+            return (serde_json::from_slice(&bytes).map(Self::Sweep)).map_err(damaged);
+        }
         // A later release may know more problems. To call its dataset damaged would let an export
         // replace it.
         let question = crate::question::deserialize(question).unwrap_or_default();
         if found > u64::from(format_for(&question)) {
             return Err(Error::UnknownQuestion { dir: dir.into() });
         }
-        serde_json::from_slice(&bytes).map_err(damaged)
+        (serde_json::from_slice(&bytes).map(Self::Search)).map_err(damaged)
     }
+}
+
+/// Refuses a folder that holds no dataset, but a manifest or a file with one of these `names`.
+pub(crate) fn require_room<'a>(
+    dir: &Path,
+    names: impl IntoIterator<Item = &'a str>,
+) -> Result<(), Error> {
+    let mut paths = names.into_iter().chain([FILE]).map(|name| dir.join(name));
+    match (paths.find(|path| path.exists())).filter(|_| AnyManifest::read(dir).is_err()) {
+        Some(path) => Err(Error::Foreign { path }),
+        None => Ok(()),
+    }
+}
+
+/// Adds the manifest to the staged files, and puts them all in place.
+pub(crate) fn commit(staging: &mut Staging, manifest: &impl Serialize) -> Result<(), Error> {
+    let json = serde_json::to_string_pretty(manifest).expect("a manifest is plain data");
+    Sink::create(staging, FILE, &json)?.finish()?;
+    staging.commit()
 }

@@ -28,15 +28,7 @@ pub struct Dataset {
 impl Dataset {
     /// Opens the dataset in `dir` and verifies its checksums.
     pub fn open(dir: &Path) -> Result<Self, Error> {
-        match Self::open_now(dir) {
-            // An export may have been halfway through its renames. Its lock says when it is done.
-            Err(Error::Damaged { .. } | Error::NoDataset { .. }) => {
-                let _turn =
-                    File::open(dir).inspect(|folder| _ = take_turn(folder, File::try_lock_shared));
-                Self::open_now(dir)
-            }
-            result => result,
-        }
+        once_at_rest(dir, || Self::open_now(dir))
     }
 
     fn open_now(dir: &Path) -> Result<Self, Error> {
@@ -87,17 +79,33 @@ impl Dataset {
     }
 }
 
-fn open_file(dir: &Path, name: &str) -> Result<Option<File>, Error> {
-    let path = dir.join(name);
-    match File::open(&path) {
-        Ok(file) => Ok(Some(file)),
-        Err(cause) if cause.kind() != ErrorKind::NotFound => Err(Error::reading(&path)(cause)),
-        Err(_) if name == TimingRow::FILE => Ok(None),
-        Err(_) => Err(Error::damaged(&path, "the file is missing")),
+/// Opens a dataset, and if it looks damaged, again once no export is halfway through its renames.
+pub(crate) fn once_at_rest<T>(dir: &Path, open: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
+    match open() {
+        Err(Error::Damaged { .. } | Error::NoDataset { .. }) => {
+            let _turn =
+                File::open(dir).inspect(|folder| _ = take_turn(folder, File::try_lock_shared));
+            open()
+        }
+        result => result,
     }
 }
 
-fn verify(file: &File, path: &Path, expected: Option<&String>) -> Result<(), Error> {
+fn open_file(dir: &Path, name: &str) -> Result<Option<File>, Error> {
+    match open_required(&dir.join(name)) {
+        Err(Error::Damaged { .. }) if name == TimingRow::FILE => Ok(None),
+        opened => opened.map(Some),
+    }
+}
+
+pub(crate) fn open_required(path: &Path) -> Result<File, Error> {
+    File::open(path).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => Error::damaged(path, "the file is missing"),
+        _ => Error::reading(path)(cause),
+    })
+}
+
+pub(crate) fn verify(file: &File, path: &Path, expected: Option<&String>) -> Result<(), Error> {
     let found = checksum::of_reader(file).map_err(Error::reading(path))?;
     if expected == Some(&found) {
         Ok(())

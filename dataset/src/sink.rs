@@ -23,10 +23,15 @@ pub(crate) struct Sink {
 
 impl Sink {
     pub(crate) fn create(staging: &mut Staging, name: &str, header: &str) -> Result<Self, Error> {
+        let buffer = format!("{header}\n").into_bytes();
+        Self::empty(staging, name).map(|sink| Self { buffer, ..sink })
+    }
+
+    pub(crate) fn empty(staging: &mut Staging, name: &str) -> Result<Self, Error> {
         Ok(Self {
             file: staging.create_file(name)?,
             destination: staging.destination(name),
-            buffer: format!("{header}\n").into_bytes(),
+            buffer: Vec::new(),
             hasher: Sha256::new(),
         })
     }

@@ -63,12 +63,7 @@ impl Writer {
 
     /// Refuses a folder that holds no dataset, but a file that one would replace.
     pub fn require_room(dir: &Path) -> Result<(), Error> {
-        let names = FILES.iter().map(|&(name, _)| name).chain([manifest::FILE]);
-        let taken = names.map(|name| dir.join(name)).find(|path| path.exists());
-        match taken.filter(|_| Manifest::read(dir).is_err()) {
-            Some(path) => Err(Error::Foreign { path }),
-            None => Ok(()),
-        }
+        manifest::require_room(dir, FILES.map(|(name, _)| name))
     }
 
     /// Appends a row to its file.
@@ -124,9 +119,7 @@ impl Writer {
             unrefined_count: self.cells.saturating_sub(self.refined_cells),
             sha256,
         };
-        let json = serde_json::to_string_pretty(&manifest).expect("a manifest is plain data");
-        Sink::create(&mut self.staging, manifest::FILE, &json)?.finish()?;
-        self.staging.commit()?;
+        manifest::commit(&mut self.staging, &manifest)?;
         Ok(manifest)
     }
 }

@@ -3,6 +3,7 @@
 mod authors;
 mod formats;
 mod questions;
+mod sweeps;
 mod writing;
 
 use std::fs;

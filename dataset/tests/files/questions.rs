@@ -59,6 +59,6 @@ fn a_question_that_this_release_cannot_read_is_never_taken_for_another() {
             "the question in DIR/manifest.json is unknown to this mutopt, or damaged; upgrade mutopt, or move DIR away"
         );
     }
-    let newer = refusal("\"format_version\": 2", "\"format_version\": 3");
-    assert!(newer.contains("has dataset format 3"), "{newer}");
+    let newer = refusal("\"format_version\": 2", "\"format_version\": 4");
+    assert!(newer.contains("has dataset format 4"), "{newer}");
 }
