@@ -42,7 +42,7 @@ Bad input raises `ValueError` or `TypeError`. Input that may have been meant oth
 import copyreg as _copyreg
 
 from . import _tables as _tables
-from ._dataset import Dataset, load_dataset
+from ._dataset import Dataset, SweepDataset, load_dataset
 from ._files import DistributionFile, PolicyFile, read_distribution, read_fitness, read_policy
 from ._native import VERSION as __version__
 from ._native import runtime
@@ -61,6 +61,7 @@ __all__ = [
     "PolicyFile",
     "Sample",
     "Solution",
+    "SweepDataset",
     "TargetProfile",
     "__version__",
     "evaluate",

@@ -12,6 +12,7 @@ from ._arguments import Whole, whole
 from ._extras import require
 from ._lazy import np, npt
 from ._results import Solution, have_same_fields, new
+from ._sweep import column
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,8 +83,28 @@ class Dataset:
         return have_same_fields(self, other)
 
 
-def load_dataset(path: str | PathLike[str]) -> Dataset:
-    """The dataset of the campaign in a folder, with every float exact.
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepDataset:
+    """The dataset of a campaign that ran a command. `results` is a structured array with that command's columns."""
+
+    manifest: dict[str, Any]
+    results: npt.NDArray[np.void]
+
+    def to_frame(self) -> Any:
+        """The results, as a pandas frame."""
+        return require("pandas", "to_frame").DataFrame(self.results)
+
+    def __repr__(self) -> str:
+        state = "complete" if self.manifest["complete"] else f"{self.manifest['missing_count']} tasks missing"
+        return f"SweepDataset({self.manifest['command']}: {len(self.results)} rows, {state})"
+
+    def __eq__(self, other: object) -> bool:
+        return have_same_fields(self, other)
+
+
+# With `SweepDataset` in place of `Any`, every user of a `Dataset` would have to check its type.
+def load_dataset(path: str | PathLike[str]) -> Dataset | Any:
+    """The dataset of the campaign in a folder, with every float exact. That of a sweep is a `SweepDataset`.
 
     After ``mutopt run --n 3,5 --lambda 1,8 --runs 4 --out results``:
 
@@ -97,6 +118,10 @@ def load_dataset(path: str | PathLike[str]) -> Dataset:
 
     It raises `FileNotFoundError` if the folder has no dataset, and `ValueError` if a file is damaged.
     """
+    if sweep := _native.read_sweep(path):
+        columns = {name: column(*it) for name, it in sweep[1].items()}
+        texts = {name: values.tolist() for name, values in columns.items() if values.dtype == object}
+        return SweepDataset(json.loads(sweep[0]), _structured(columns | texts))
     manifest, question, tables = _native.read_dataset(path)
     return Dataset(json.loads(manifest), question, **{name: _structured(table) for name, table in tables.items()})
 

@@ -77,7 +77,7 @@ def sweep(
             "progress": find_spec("tqdm") is not None if progress is None else progress,
         },
     )
-    return answer if pandas is None else pandas.DataFrame({name: _column(*it) for name, it in answer.items()})
+    return answer if pandas is None else pandas.DataFrame({name: column(*it) for name, it in answer.items()})
 
 
 def _problems(problem: Any) -> list[Any]:
@@ -120,5 +120,6 @@ def _named(operators: list[Any]) -> list[tuple[str, Any]]:
     ]
 
 
-def _column(numbers: Any, kind: str, texts: list[str]) -> Any:
+def column(numbers: Any, kind: str, texts: list[str]) -> Any:
+    """The array of a column that the extension module gives."""
     return np.array(texts, object)[numbers.astype(int)] if texts or not len(numbers) else numbers.astype(kind)

@@ -1,8 +1,9 @@
 //! A sweep's rows, gathered as columns for a data frame.
 
 use std::collections::HashMap;
+use std::io::ErrorKind;
 
-use mutopt_query::Value;
+use mutopt_query::{Error, Value};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -29,9 +30,13 @@ impl Frame {
         )
     }
 
-    /// Gives false if there is no memory for the row.
-    pub(crate) fn push(&mut self, row: Vec<Value>) -> bool {
-        (self.0.iter_mut().zip(row)).all(|((_, column), value)| column.push(value))
+    /// It fails if there is no memory for the row.
+    pub(crate) fn push(&mut self, row: Vec<Value>) -> Result<(), Error> {
+        let has_room = (self.0.iter_mut().zip(row)).all(|((_, column), value)| column.push(value));
+        let why = "the rows do not fit in the memory that this process may use";
+        has_room
+            .then_some(())
+            .ok_or_else(|| Error::Write(ErrorKind::OutOfMemory, why.into()))
     }
 
     /// For each column: its numbers, their type, and its texts.

@@ -38,7 +38,7 @@ mod native {
     #[pymodule_export]
     use crate::answers::{evaluate, policy, profile, simulate, solve};
     #[pymodule_export]
-    use crate::dataset::read_dataset;
+    use crate::dataset::{read_dataset, read_sweep};
     #[pymodule_export]
     use crate::files::{check_file, column_role, read_fitness, read_text};
     #[pymodule_export]

@@ -1,6 +1,5 @@
 //! `mutopt.sweep`: a request on a whole grid.
 
-use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use mutopt_core::Question;
@@ -81,12 +80,7 @@ where
         let sweep = Sweep::new(&request, &study.grid, &study.labels, notes)?.with_all_columns();
         let mut frame = Frame::new(sweep.columns());
         study.run(&sweep, progress, notes, |case, answer| {
-            let has_room =
-                (sweep.rows(case, answer, notes)?.into_iter()).all(|row| frame.push(row));
-            let why = "the rows do not fit in the memory that this process may use";
-            has_room
-                .then_some(())
-                .ok_or_else(|| Error::Write(ErrorKind::OutOfMemory, why.into()))
+            (sweep.rows(case, answer, notes)?.into_iter()).try_for_each(|row| frame.push(row))
         })?;
         Ok(frame)
     })?;

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import pickle
 import re
 
 import numpy as np
@@ -119,6 +120,18 @@ def test_likely_slips_get_a_hint(tmp_path):
     ]:
         with pytest.raises(ValueError, match=hint):
             mutopt.sweep(function, **{"n": 3, "lambda_": 1} | keywords)
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords"), [(mutopt.solve, {}), (mutopt.evaluate, {"operator": "optimal,sbm", "start": 6})]
+)
+def test_a_campaigns_dataset_is_the_sweep(command, tmp_path, function, keywords):
+    flags = " ".join(f"--{name} {value}" for name, value in keywords.items())
+    command.run(f"run --out study {function.__name__} {GRID_FLAGS} {flags}", cwd=tmp_path)
+    dataset = mutopt.load_dataset(tmp_path / "study")
+    pd.testing.assert_frame_equal(dataset.to_frame(), mutopt.sweep(function, **GRID, **keywords), check_exact=True)
+    assert pickle.loads(pickle.dumps(dataset)) == dataset
+    assert repr(dataset).startswith(f"SweepDataset({function.__name__} --problem")
 
 
 def test_an_infinite_runtime_says_where_runs_stick():

@@ -32,6 +32,18 @@ impl Value {
         }
     }
 
+    /// The value that a `field` of this `column` was written from. A name keeps any escapes.
+    pub fn from_csv(column: &str, field: &str) -> Self {
+        let value = match (column, field) {
+            ("problem" | "algorithm" | "operator", _) => None,
+            ("n" | "lambda" | "level" | "k", _) => field.parse().ok().map(Self::Count),
+            (_, "") => Some(Self::Missing),
+            (_, "true" | "false") => Some(Self::Flag(field == "true")),
+            _ => field.parse().ok().map(Self::Number),
+        };
+        value.unwrap_or_else(|| field.into())
+    }
+
     /// Rounded, and safe for a terminal.
     pub fn in_table(&self) -> String {
         match self {
