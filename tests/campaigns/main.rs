@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod amendment;
+mod burst;
 mod compatibility;
 mod damage;
 mod disruption;

@@ -28,7 +28,7 @@ const HEALTH_DESCRIPTORS: usize = 2;
 pub(super) fn workers(
     listener: TcpListener,
     turned_away: watch::Sender<Option<Instant>>,
-) -> impl Stream<Item = io::Result<TcpStream>> {
+) -> impl Stream<Item = TcpStream> {
     let admit = move |connection: &TcpStream| {
         let Some(limit) = limit_reached(connection, RESERVED_DESCRIPTORS) else {
             return true;
@@ -40,7 +40,7 @@ pub(super) fn workers(
         }
         false
     };
-    accepted(listener).filter(admit).map(Ok)
+    accepted(listener).filter(admit)
 }
 
 pub(super) fn health_checks(listener: TcpListener) -> impl Stream<Item = io::Result<TcpStream>> {

@@ -7,7 +7,9 @@ use std::path::Path;
 use mutopt_proto::{JoinFile, SERVER_NAME, Token};
 use ring::rand::SystemRandom;
 use serde::{Deserialize, Serialize};
-use tonic::transport::{Identity, Server, ServerTlsConfig};
+use tokio_rustls::rustls::ServerConfig;
+use tokio_rustls::rustls::pki_types::pem::PemObject;
+use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
 use super::address::Advertised;
 use crate::error::Error;
@@ -39,7 +41,7 @@ impl Credentials {
             let (path, found) = (path.into(), credentials.version);
             return Err(Error::NewerFormat { path, found });
         }
-        credentials.tls_server(path)?;
+        credentials.tls(path)?;
         Ok(credentials)
     }
 
@@ -68,13 +70,24 @@ impl Credentials {
         Ok(credentials)
     }
 
-    /// A server that presents the certificate. `path` is what an error names.
-    pub(super) fn tls_server(&self, path: &Path) -> Result<Server, Error> {
-        let tls = ServerTlsConfig::new()
-            .identity(Identity::from_pem(&self.certificate, &self.private_key))
-            .timeout(std::time::Duration::from_secs(30));
-        (Server::builder().tls_config(tls))
-            .map_err(|_| unusable(path, "the certificate or key is damaged"))
+    /// The settings of a server that presents the certificate. `path` is what an error names.
+    pub(super) fn tls(&self, path: &Path) -> Result<ServerConfig, Error> {
+        let build = || -> Result<_, Box<dyn std::error::Error>> {
+            #[allow(
+                deprecated,
+                reason = "ring has no post-quantum key exchange, but workers use it"
+            )]
+            let provider = tokio_rustls::rustls::crypto::ring::default_provider();
+            let chain = CertificateDer::pem_slice_iter(self.certificate.as_bytes());
+            let key = PrivateKeyDer::from_pem_slice(self.private_key.as_bytes())?;
+            Ok(ServerConfig::builder_with_provider(provider.into())
+                .with_safe_default_protocol_versions()?
+                .with_no_client_auth()
+                .with_single_cert(chain.collect::<Result<_, _>>()?, key)?)
+        };
+        let mut tls = build().map_err(|_| unusable(path, "the certificate or key is damaged"))?;
+        tls.alpn_protocols = vec![b"h2".into()];
+        Ok(tls)
     }
 
     pub(super) fn write_join_file(

@@ -4,8 +4,10 @@ mod address;
 mod admission;
 mod border;
 mod credentials;
+mod handshake;
 mod server;
 mod service;
+mod turns;
 
 pub use self::address::Advertised;
 pub(crate) use self::credentials::mark_over;

@@ -16,9 +16,9 @@ use tonic::transport::Server;
 use tonic::{Request, Status};
 
 use super::address::Advertised;
-use super::admission;
 use super::credentials::Credentials;
 use super::service::Service;
+use super::{admission, handshake};
 use crate::error::Error;
 use crate::folder::{CREDENTIALS, JOIN};
 
@@ -73,13 +73,15 @@ pub(crate) fn serve(
     }
     let over = service.0.dispatcher().table.is_over();
     let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
-    let serving = (credentials.tls_server(&dir.join(CREDENTIALS))?)
+    let tls = credentials.tls(&dir.join(CREDENTIALS))?;
+    let workers = admission::workers(listener, endpoint.turned_away);
+    let serving = Server::builder()
         .max_concurrent_streams(STREAMS_PER_CONNECTION)
         .add_service(InterceptedService::new(
             service,
             gate(credentials.token.bearer()),
         ))
-        .serve_with_incoming(admission::workers(listener, endpoint.turned_away));
+        .serve_with_incoming(handshake::secured(workers, tls, tasks));
     tasks.spawn(async { drop(serving.await) });
     credentials.write_join_file(dir, addresses(&endpoint.advertise, address), over)?;
     Ok(address)
