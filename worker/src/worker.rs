@@ -111,7 +111,7 @@ impl Worker {
         {
             return Ok(());
         }
-        let session = self.open_session().await?;
+        let session = self.open_session(HAND_BACK_DEADLINE).await?;
         self.session
             .insert(session)
             .hand_back(&self.workload, deadline)
@@ -129,7 +129,7 @@ impl Worker {
     async fn wait_for_coordinator(&mut self) -> Result<Option<Session>, Error> {
         let (since, mut retry) = (Instant::now(), Retry::new(self.source.patience()));
         loop {
-            let error = match self.open_session().await {
+            let error = match self.open_session(retry.handshake_deadline()).await {
                 Ok(session) => return Ok(Some(session)),
                 Err(error) => error,
             };
@@ -144,8 +144,8 @@ impl Worker {
         }
     }
 
-    async fn open_session(&mut self) -> Result<Session, LinkError> {
-        let link = self.source.connect().await?;
+    async fn open_session(&mut self, handshake_deadline: Duration) -> Result<Session, LinkError> {
+        let link = self.source.connect(handshake_deadline).await?;
         self.id.epoch += 1;
         let session = Session::open(link, self.id, &self.name, &self.workload).await?;
         let threads = self.workload.holdings().threads();

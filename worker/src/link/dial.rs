@@ -16,11 +16,21 @@ use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
 use tonic::{Request, Response, Status};
 
 const LOOKUP_DEADLINE: Duration = Duration::from_secs(10);
-const CONNECT_DEADLINE: Duration = Duration::from_secs(5);
+
+/// How long an address has to take the connection. The system does that, however busy the coordinator is.
+pub(super) const CONNECT_DEADLINE: Duration = Duration::from_secs(5);
 
 /// Connects to the first address that answers with the join file's certificate, trying every
 /// address of every host. The error names each one tried, and what happened there.
 pub async fn dial(join: &JoinFile) -> Result<Arc<dyn Coordinator>, String> {
+    dial_within(join, CONNECT_DEADLINE).await
+}
+
+/// As [`dial`], but an address that takes the connection has until `deadline` to finish the handshake.
+pub(super) async fn dial_within(
+    join: &JoinFile,
+    deadline: Duration,
+) -> Result<Arc<dyn Coordinator>, String> {
     let mut bearer: AsciiMetadataValue = (join.token.bearer().parse())
         .map_err(|_| "the token in the join file is damaged".to_owned())?;
     bearer.set_sensitive(true);
@@ -31,7 +41,7 @@ pub async fn dial(join: &JoinFile) -> Result<Arc<dyn Coordinator>, String> {
             Vec::new()
         });
         for address in addresses {
-            match connect(address, &join.certificate).await {
+            match connect(address, &join.certificate, deadline).await {
                 Ok(channel) => return Ok(Arc::new(Remote { channel, bearer })),
                 Err(cause) if *name == address.to_string() => {
                     tried.push(format!("{name} ({cause})"))
@@ -55,15 +65,20 @@ async fn resolve(name: &str) -> Result<Vec<SocketAddr>, String> {
     }
 }
 
-async fn connect(address: SocketAddr, certificate: &str) -> Result<Channel, String> {
+async fn connect(
+    address: SocketAddr,
+    certificate: &str,
+    deadline: Duration,
+) -> Result<Channel, String> {
     let tls = ClientTlsConfig::new()
         .ca_certificate(Certificate::from_pem(certificate))
         .domain_name(SERVER_NAME);
     let attempt = async {
         let endpoint = Endpoint::from_shared(format!("https://{address}"))?;
+        let endpoint = endpoint.connect_timeout(CONNECT_DEADLINE);
         endpoint.tls_config(tls)?.connect().await
     };
-    match timeout(CONNECT_DEADLINE, attempt).await {
+    match timeout(deadline, attempt).await {
         Ok(connected) => connected.map_err(|error| root_cause(&error)),
         Err(_) => Err("no answer".to_owned()),
     }
@@ -71,7 +86,7 @@ async fn connect(address: SocketAddr, certificate: &str) -> Result<Channel, Stri
 
 /// The outer layers only say "transport error".
 fn root_cause(mut error: &(dyn Error + 'static)) -> String {
-    use io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
+    use io::ErrorKind::{BrokenPipe, ConnectionReset, TimedOut, UnexpectedEof};
     while let Some(cause) = error.source() {
         error = cause;
     }
@@ -79,6 +94,7 @@ fn root_cause(mut error: &(dyn Error + 'static)) -> String {
         Some(BrokenPipe | ConnectionReset | UnexpectedEof) => {
             format!("{error}; a coordinator hangs up when it is at its limit on open files")
         }
+        Some(TimedOut) => "no answer".to_owned(),
         _ => error.to_string(),
     }
 }

@@ -3,10 +3,14 @@
 use std::time::Duration;
 
 use super::LinkError;
+use super::dial::CONNECT_DEADLINE;
 use crate::error::Error;
 
 pub(crate) const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+
+/// A coordinator hangs up on a handshake that takes longer.
+const LONGEST_HANDSHAKE: Duration = Duration::from_secs(30);
 
 /// How long a worker waits before it believes a join file that is bad or says "over". It may be half
 /// copied, or a coordinator started at the same moment may be about to reopen the campaign.
@@ -16,6 +20,9 @@ const JOIN_FILE_GRACE: Duration = Duration::from_secs(3);
 pub(crate) struct Retry {
     patience: Duration,
     pause: Duration,
+    /// When the latest attempt began, counted from the first.
+    began: Duration,
+    handshake_deadline: Duration,
 }
 
 #[derive(Debug)]
@@ -32,8 +39,18 @@ pub(crate) enum Next {
 
 impl Retry {
     pub(crate) fn new(patience: Duration) -> Self {
-        let pause = FIRST_PAUSE;
-        Self { patience, pause }
+        Self {
+            patience,
+            pause: FIRST_PAUSE,
+            began: Duration::ZERO,
+            handshake_deadline: CONNECT_DEADLINE,
+        }
+    }
+
+    /// How long the next attempt may wait for a handshake: twice as long as the last one took, within
+    /// bounds. With a fixed time, a crowd that cannot be served in that time would start over for ever.
+    pub(crate) fn handshake_deadline(&self) -> Duration {
+        self.handshake_deadline
     }
 
     /// `waited` is the time since the first attempt began. `says_over` is whether the join file says
@@ -55,6 +72,11 @@ impl Retry {
         };
         let after = self.pause;
         self.pause = LONGEST_PAUSE.min(2 * after);
+        let took = waited.saturating_sub(self.began);
+        self.began = waited + after;
+        self.handshake_deadline = (2 * took)
+            .min(self.patience.saturating_sub(self.began))
+            .clamp(CONNECT_DEADLINE, LONGEST_HANDSHAKE);
         Next::TryAgain { after, notice }
     }
 }
@@ -111,6 +133,27 @@ mod tests {
             persist(600, false, malformed),
             (Next::GiveUp(Error::Join(_)), 3, _)
         ));
+    }
+
+    /// The deadline of each attempt, in seconds, if it fails after as long as `took` gives for that.
+    fn deadlines(patience: u64, took: fn(Duration) -> Duration) -> Vec<u64> {
+        let mut retry = Retry::new(Duration::from_secs(patience));
+        let (mut waited, mut deadlines) = (Duration::ZERO, Vec::new());
+        loop {
+            deadlines.push(retry.handshake_deadline().as_secs());
+            waited += took(retry.handshake_deadline());
+            match retry.next(silence(), waited, false) {
+                Next::TryAgain { after, .. } => waited += after,
+                _ => return deadlines,
+            }
+        }
+    }
+
+    #[test]
+    fn a_slow_coordinator_gets_ever_more_time_within_the_patience() {
+        assert_eq!(deadlines(120, |all| all), [5, 10, 20, 30, 30, 23]);
+        assert_eq!(deadlines(0, |all| all), [5]);
+        assert!((deadlines(120, |_| Duration::ZERO).iter()).all(|&seconds| seconds == 5));
     }
 
     #[test]

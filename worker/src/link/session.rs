@@ -17,7 +17,9 @@ use tonic::{Request, Response, Status};
 use super::LinkError;
 use crate::work::{Assignment, Holdings, Terms, Workload};
 
-const GREETING_DEADLINE: Duration = Duration::from_secs(10);
+/// The coordinator has just finished a handshake, so it is there. If it is slow, dialling again would
+/// only add to its work.
+const GREETING_DEADLINE: Duration = Duration::from_secs(30);
 
 /// A grant may wait for a busy disk, and heartbeats notice a dead link long before this.
 const GRANT_DEADLINE: Duration = Duration::from_secs(600);
