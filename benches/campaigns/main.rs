@@ -1,9 +1,11 @@
 //! How far one coordinator goes, and how well a worker uses its cores. Linux only.
 //!
-//! `cargo bench --bench campaigns [-- million|cells|share|swarm|crowd|threads] [--trial]`. The campaigns go
+//! `cargo bench --bench campaigns [-- million|cells|share|swarm|crowd|burst|threads] [--trial]`. The campaigns go
 //! to the temporary folder, so `TMPDIR` chooses the disk that is measured. With the path of another
-//! build in `MUTOPT_BASELINE`, the first three also measure that one, side by side.
+//! build in `MUTOPT_BASELINE`, the first three and `burst` also measure that one, side by side.
 
+mod burst;
+mod cores;
 #[path = "../meter/mod.rs"]
 mod meter;
 mod scale;
@@ -22,12 +24,13 @@ fn sized(full: u32) -> u32 {
 }
 
 fn main() {
-    let benchmarks: [(&str, fn()); 6] = [
+    let benchmarks: [(&str, fn()); 7] = [
         ("million", scale::many_runs),
         ("cells", scale::many_cells),
         ("share", share::measure),
         ("swarm", swarm::thousand),
         ("crowd", swarm::ten_thousand),
+        ("burst", burst::measure),
         ("threads", threads),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure());

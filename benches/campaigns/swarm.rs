@@ -3,18 +3,16 @@
 //! leave the one refinement to the coordinator.
 
 use std::sync::Arc;
-use std::thread;
 use std::time::Duration;
 
 use mutopt_core::{Kernel, Method, NUMERICAL_VERSION, Search};
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{Delivery, Demand, Greeting, Phase, RunResult, Session, Task};
 use mutopt_proto::{JoinFile, PROTOCOL_VERSION};
-use rustix::process::{Resource, getrlimit, setrlimit};
 use tokio::sync::Semaphore;
-use tokio::task::JoinSet;
 use tonic::{Request, Status};
 
+use crate::cores::on_all_cores;
 use crate::meter::Build;
 
 const SEED: u64 = 1;
@@ -64,10 +62,6 @@ fn measure(swarm: Swarm) {
     println!(
         "\n{workers} workers, of which up to 1000 join at once; {tasks} tasks of {task_time:?} each, leases of {lease_seconds} s"
     );
-    let mut limit = getrlimit(Resource::Nofile);
-    limit.current = limit.maximum;
-    setrlimit(Resource::Nofile, limit).unwrap();
-
     let dir = tempfile::tempdir().unwrap();
     let grid = format!("--n 3 --lambda 1 --runs {tasks} --method newton --seed {SEED}");
     let coordinator = Build::this().coordinator(
@@ -76,14 +70,8 @@ fn measure(swarm: Swarm) {
     );
     coordinator.seconds_until_logged("listening on");
     let join = Arc::new(JoinFile::read(&dir.path().join("out/join.toml")).unwrap());
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let endings: Vec<_> = thread::scope(|scope| {
-        let start = |core| {
-            let (join, numbers) = (&join, (0..workers).skip(core).step_by(cores));
-            scope.spawn(move || take_turns(join, numbers, task_time))
-        };
-        let threads = Vec::from_iter((0..cores).map(start)).into_iter();
-        threads.flat_map(|thread| thread.join().unwrap()).collect()
+    let endings = on_all_cores(1, workers, |number| {
+        simulate(Arc::clone(&join), number, task_time)
     });
     let lost = coordinator.log().matches("went silent").count();
     if endings.iter().all(Result::is_err) {
@@ -107,20 +95,6 @@ fn measure(swarm: Swarm) {
         1e3 * usage.cpu_seconds / f64::from(tasks),
         usage.peak_mib
     );
-}
-
-/// Simulates workers on this thread, strictly in turn. In a burst, tokio's runtime for several threads
-/// leaves some tasks in an overflow queue for seconds, and those workers really are silent.
-fn take_turns(
-    join: &Arc<JoinFile>,
-    numbers: impl Iterator<Item = u32>,
-    task_time: Duration,
-) -> Vec<Result<u32, Status>> {
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build();
-    let workers = numbers.map(|number| simulate(Arc::clone(join), number, task_time));
-    (runtime.unwrap()).block_on(async { JoinSet::from_iter(workers).join_all().await })
 }
 
 /// Gives the number of tasks that it computed.
