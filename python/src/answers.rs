@@ -43,7 +43,7 @@ pub(crate) fn solve(keywords: Keywords<'_>) -> Fields<'_> {
             fields.set_item("minima", array(py, minima)?)?;
         }
         Optimum::Member(best) => {
-            let name = best.operator.to_string();
+            let name = best.operator;
             let subject = Subject::named(&name).map_err(refused)?;
             fields.set_item(
                 "probabilities",
@@ -153,6 +153,7 @@ pub(crate) fn profile(keywords: Keywords<'_>) -> Fields<'_> {
             )
         }
         Points::Budget(points) => {
+            fields.set_item("expectation", curve.expectation)?;
             fields.set_item(
                 "expected_fitness",
                 column(py, &points, |it| it.expected_fitness)?,

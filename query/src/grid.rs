@@ -16,7 +16,7 @@ const MAX_CELLS: u64 = 10_000_000;
 
 /// `[--problem NAME... | --fitness FILE] [--start LEVEL] [--target FITNESS]`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub struct QuestionFlags {
     /// One or more of onemax, leadingones, jump:K, plateau:K and ruggedness:1, :2 or :3, where K may be
     /// a range, such as jump:2..6,plateau:3 [default: onemax]
@@ -101,6 +101,7 @@ pub struct GridFlags {
     pub lambda: Parsed<LambdaRules>,
     /// The problem, start and target.
     #[command(flatten)]
+    #[serde(default)]
     pub question: QuestionFlags,
 }
 
@@ -119,13 +120,18 @@ impl GridFlags {
     pub fn read(&self, notes: Notes<'_>) -> Result<Grid, Error> {
         let sizes = self.n.as_ref().map(|n| &n.value.0);
         let questions = self.question.read(sizes, notes)?;
-        Grid::new(questions, sizes.cloned(), self.lambda.value.clone())
+        Ok(Grid {
+            file_name: (self.question.fitness.as_ref()).map(|it| it.path().display().to_string()),
+            ..Grid::new(questions, sizes.cloned(), self.lambda.value.clone())?
+        })
     }
 }
 
 /// Some questions, each at every pair of an n and a λ.
 pub struct Grid {
     questions: Vec<Question>,
+    /// The fitness file, if any, as typed.
+    pub(crate) file_name: Option<String>,
     sizes: List,
     lambdas: LambdaRules,
 }
@@ -155,6 +161,7 @@ impl Grid {
         }
         Ok(Self {
             questions,
+            file_name: None,
             sizes,
             lambdas,
         })
