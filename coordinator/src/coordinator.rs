@@ -22,7 +22,6 @@ use crate::rpc::{self, Endpoint, Service};
 use crate::schedule::{Dispatcher, Phase, Timing};
 use crate::serve::{Checker, Driver, off_runtime};
 use crate::status::Status;
-use crate::store::Snapshot;
 
 /// How often the status is published, and the folder searched for requests to export.
 const PUBLISHING_INTERVAL: Duration = Duration::from_millis(250);
@@ -149,7 +148,7 @@ impl Publisher {
     fn open(dir: PathBuf, draft: &Draft, timing: Timing) -> Result<Self, Error> {
         let (store, campaign, table) =
             opening::open(&dir, draft, OwnerKind::Coordinator, timing.lease)?;
-        let checker = Checker::new(campaign.recipe.clone());
+        let checker = Checker::new(&campaign)?;
         let driver =
             Driver::new(campaign, timing, store, table, checker).map_err(Error::file(&dir))?;
         let last_status = Status::published(&dir).unwrap_or_default();
@@ -240,8 +239,7 @@ impl Publisher {
             let table = &self.driver.dispatcher().table;
             TaskKind::ALL.map(|kind| table.tally(kind).without_result())
         };
-        let snapshot = Snapshot::take(store, &campaign.grid)?;
-        let findings = export::write_dataset(&dataset_dir(&self.dir), campaign, snapshot)?;
+        let findings = export::write_final(&dataset_dir(&self.dir), store, campaign)?;
         let lost_runs = (findings.failed as usize).saturating_sub(missing_runs);
         // A run that was set aside may still come in, and outdo the one that was refined.
         let lost_refinements = match missing_runs {

@@ -31,6 +31,18 @@ pub enum Error {
     UnsupportedMethod(mutopt_core::MethodName),
     #[error(transparent)]
     Value(#[from] mutopt_core::Error),
+    #[error(transparent)]
+    Sweep(#[from] mutopt_query::Error),
+    #[error(
+        "{0}. That needs a command, as in `mutopt run --out DIR solve --n 20,40 --lambda 1,n --problem jump:2..4`"
+    )]
+    NeedsCommand(String),
+    #[error(
+        "a campaign stores its input files, and these are past the limit of {0} MiB; split them"
+    )]
+    LargeInputs(usize),
+    #[error("this mutopt cannot take up the sweep in {}: {cause}", path.display())]
+    UnknownSweep { path: PathBuf, cause: String },
     /// `difference` also says what to type to go on with the stored campaign.
     #[error(
         "the campaign in {} has {difference}. Or give only --out to resume it, or another --out for a new campaign",
@@ -161,6 +173,7 @@ impl Error {
         match self {
             Self::File { cause, .. } => is_wrong_path(cause),
             Self::Dataset(error) => error.is_bad_input(),
+            Self::Sweep(error) => !matches!(error, mutopt_query::Error::Write(..)),
             Self::Deposed(_)
             | Self::Disk { .. }
             | Self::Damaged { .. }
@@ -181,6 +194,14 @@ impl Error {
             self,
             Self::OlderStore { .. } | Self::CatchingUp | Self::OtherDataset { .. }
         )
+    }
+
+    /// For a sweep that was stored whole in `path`, and that this release refuses.
+    pub(crate) fn unknown_sweep(path: &Path) -> impl FnOnce(Self) -> Self {
+        move |cause| Self::UnknownSweep {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
     }
 
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {

@@ -1,5 +1,6 @@
 //! The coordinator of a mutopt campaign. It splits a grid into tasks, leases them to workers,
-//! checks and stores their results, and merges those into a dataset.
+//! checks and stores their results, and merges those into a dataset. A search and a sweep differ only
+//! in what a task means and what the dataset holds.
 //!
 //! One process at a time owns a campaign's folder, and only the owner writes to the store. So
 //! nothing depends on file locks working between hosts.
@@ -33,7 +34,7 @@ mod serve;
 mod status;
 mod store;
 
-pub use campaign::{Campaign, Draft, Grid};
+pub use campaign::{Campaign, Draft, Grid, Search, SearchDraft, Sweep, SweepDraft};
 pub use coordinator::Coordinator;
 pub use error::Error;
 pub use export::{Findings, export, export_to};

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use mutopt_core::NUMERICAL_VERSION;
 
-use crate::campaign::{Campaign, Draft, Grid, GridChange};
+use crate::campaign::{Campaign, Draft};
 use crate::error::Error;
 use crate::export::{MissingResults, exported_campaign};
 use crate::folder::{self, OwnerKind, dataset_dir, holds_campaign};
@@ -20,30 +20,29 @@ use crate::store::{self, Header, Store};
 /// What a draft would make of a folder.
 struct Plan {
     campaign: Campaign,
-    /// The grid that the folder has now, if it has a campaign.
-    earlier: Option<Grid>,
+    /// The campaign that the folder has now, if any.
+    earlier: Option<Campaign>,
     /// What the store lacks of the dataset beside it.
     missing: MissingResults,
 }
 
 impl Plan {
-    /// Says nothing if the grid stays the same. `will` is "would" in a dry run.
-    fn log_grid_change(&self, dir: &Path, draft: &Draft, will: &str) {
-        let change = (self.earlier.as_ref()).and_then(|it| GridChange::of(it, &self.campaign));
+    /// Logs what a sweep's checks had to say, and any change of the grid. `will` is "would" in a dry run.
+    fn log(&self, dir: &Path, draft: &Draft, will: &str) {
+        if let Some(sweep) = self.campaign.sweep() {
+            sweep.log_notes();
+        }
+        let change = (self.earlier.as_ref()).and_then(|it| self.campaign.news_since(it, draft));
         let Some(change) = change else { return };
-        tracing::info!(
-            "the grid in {} {will} {}",
-            dir.display(),
-            change.summary(draft)
-        );
-        if let Some(leaving) = change.leaving() {
+        tracing::info!("the grid in {} {will} {}", dir.display(), change.summary);
+        if let Some(leaving) = change.leaving {
             let place = match self.missing.outside {
                 0 => "the store",
                 _ => "the store, or in a copy of the dataset",
             };
             tracing::warn!(
                 "{leaving} {will} leave the dataset, but the results stay in {place}. {}",
-                change.way_back()
+                change.way_back
             );
         }
     }
@@ -57,7 +56,7 @@ pub fn check(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
 /// The same as [`check`], and it logs how the stored grid would change.
 pub fn preview(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
     let plan = plan(dir, draft)?;
-    plan.log_grid_change(dir, draft, "would");
+    plan.log(dir, draft, "would");
     Ok(plan.campaign)
 }
 
@@ -103,10 +102,10 @@ pub(crate) fn open(
     let plan = reconcile(dir, &store, &stored, draft)?;
     protect_dataset(dir, plan.missing)?;
     store.migrate(&stored)?;
-    store.begin(stored, &plan.campaign.grid)?;
-    plan.log_grid_change(dir, draft, "will");
+    store.begin(stored, &plan.campaign)?;
+    plan.log(dir, draft, "will");
     let campaign = plan.campaign;
-    let table = restore(&store, &campaign.grid, lease)?;
+    let table = restore(&store, &campaign, lease)?;
     mark_over(dir, table.is_over())?;
     Ok((store, campaign, table))
 }
@@ -116,7 +115,7 @@ fn plan(dir: &Path, draft: &Draft) -> Result<Plan, Error> {
         (check_new(dir, draft)?, None)
     } else if folder::working_owner(dir).is_some() {
         let stored = Store::peek(dir)?;
-        (amend(dir, &stored, draft)?, Some(stored.campaign.grid))
+        (amend(dir, &stored, draft)?, Some(stored.campaign))
     } else {
         return Store::inspect(dir, |store, stored| reconcile(dir, store, stored, draft));
     };
@@ -132,7 +131,7 @@ fn check_new(dir: &Path, draft: &Draft) -> Result<Campaign, Error> {
         return Err(Error::NoStore(dir.into()));
     }
     let campaign = draft.resolve(None)?;
-    folder::require_vacant(dir, draft.fitness_file.as_deref())?;
+    folder::require_vacant(dir, &draft.inputs())?;
     Ok(campaign)
 }
 
@@ -152,7 +151,8 @@ fn amend(dir: &Path, stored: &Header, draft: &Draft) -> Result<Campaign, Error> 
 /// A grid may be refused for a setting that only the folder has, so the error names those settings.
 fn regrid(dir: &Path, stored: &Campaign, draft: &Draft) -> Result<Campaign, Error> {
     draft.resolve(Some(stored)).map_err(|error| match error {
-        Error::Value(_) | Error::TooManyTasks(_) => Error::UnfitGrid {
+        Error::Sweep(_) if draft.sweep.study.is_some() => error,
+        Error::Value(_) | Error::TooManyTasks(_) | Error::Sweep(_) => Error::UnfitGrid {
             dir: dir.into(),
             stored: stored.to_string(),
             cause: error.to_string(),
@@ -168,13 +168,14 @@ fn reconcile(dir: &Path, store: &Store, stored: &Header, draft: &Draft) -> Resul
     let mut earlier = stored.campaign.clone();
     let mut missing = MissingResults::at_rest(store, stored, &campaign, &dataset)?;
     if missing.outside > 0 {
-        earlier = exported_campaign(&dataset)?.unwrap_or(earlier);
+        earlier =
+            exported_campaign(&dataset)?.map_or(earlier, |it| it.numbered_as(&stored.campaign));
         campaign = regrid(dir, &earlier, draft)?;
         missing = MissingResults::of(store, &campaign, &dataset)?;
     }
     Ok(Plan {
         campaign,
-        earlier: Some(earlier.grid),
+        earlier: Some(earlier),
         missing,
     })
 }

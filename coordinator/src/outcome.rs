@@ -19,6 +19,8 @@ pub(crate) struct Finished<T = TaskOutcome> {
 pub(crate) enum TaskOutcome {
     Run(RunOutcome),
     Refinement(RefinementOutcome),
+    /// What a sweep's run found, which only `mutopt_query::task` can read.
+    Answer(Vec<u8>),
 }
 
 /// Where an optimiser ended.
@@ -58,18 +60,24 @@ pub(crate) struct Optimality {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Checkpoint {
     pub(crate) task: Task,
-    /// In core's encoding, which has its own version and checksum.
+    /// In the worker's encoding, which has its own version and checksum.
     pub(crate) state: Vec<u8>,
     /// The time spent to reach it.
     pub(crate) seconds: f64,
 }
 
 impl TaskOutcome {
-    pub(crate) fn minimum(&self) -> &Minimum {
+    pub(crate) fn minimum(&self) -> Option<&Minimum> {
         match self {
-            Self::Run(run) => &run.minimum,
-            Self::Refinement(refinement) => &refinement.minimum,
+            Self::Run(run) => Some(&run.minimum),
+            Self::Refinement(refinement) => Some(&refinement.minimum),
+            Self::Answer(_) => None,
         }
+    }
+
+    /// What ranks a run among those of its cell. A sweep ranks none, so any number will do there.
+    pub(crate) fn runtime(&self) -> f64 {
+        self.minimum().map_or(0.0, |minimum| minimum.expectation)
     }
 }
 

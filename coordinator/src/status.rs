@@ -30,13 +30,13 @@ pub struct Status {
     /// Whether every run has its result and every cell its refinement. A campaign that was finished
     /// by a release with no refinements is complete too.
     pub complete: bool,
-    /// The number of runs.
+    /// The number of runs, or of a sweep's tasks.
     pub total: u64,
     /// How many have their result.
     pub done: u64,
     /// How many were set aside.
     pub failed: u64,
-    /// The number of refinements, which is that of cells.
+    /// The number of refinements, which is that of cells. A sweep has none.
     pub refinements_total: u64,
     /// How many cells have no run left, and a refinement of their best one.
     pub refinements_done: u64,
@@ -46,7 +46,7 @@ pub struct Status {
     pub leased: u64,
     /// How many unfinished tasks have a checkpoint.
     pub checkpoints: u64,
-    /// The evaluations behind those checkpoints. With `done` and `refinements_done`, it shows any
+    /// The evaluations, or a sweep's steps, behind those checkpoints. With `done` and `refinements_done`, it shows any
     /// progress at all.
     pub checkpoint_evaluations: u64,
     /// An estimate of the time left, with the workers that there last were.
@@ -77,11 +77,14 @@ pub struct WorkerStatus {
 #[serde(default)]
 #[non_exhaustive]
 pub struct FailedTask {
+    /// The problem, if the campaign is a sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
     /// The problem size.
     pub n: u64,
     /// The number of offspring.
     pub lambda: u64,
-    /// The run, counted from 0.
+    /// The run, counted from 0. It is 0 in a sweep.
     pub run: u32,
     /// Whether the task is the refinement of that run, and not the run itself.
     pub refinement: bool,
@@ -116,7 +119,7 @@ pub fn status(dir: &Path) -> Result<Status, Error> {
 }
 
 fn from_store(dir: &Path, store: &Store, header: &Header) -> Result<Status, Error> {
-    let table = restore(store, &header.campaign.grid, Duration::ZERO)?;
+    let table = restore(store, &header.campaign, Duration::ZERO)?;
     if let Err(error) = require_all_results(store, header, &folder::dataset_dir(dir))
         && error.spares_dataset()
     {
@@ -150,9 +153,10 @@ impl Status {
         let mut workers: Vec<_> = workers.collect();
         workers.sort_by(|a, b| a.name.cmp(&b.name));
         let failures = table.set_aside().map(|(task, reason)| FailedTask {
+            problem: (campaign.sweep()).and_then(|sweep| Some(sweep.problem_of(task)?.to_owned())),
             n: task.cell.n() as u64,
             lambda: task.cell.lambda(),
-            run: task.run,
+            run: campaign.search().map_or(0, |_| task.run),
             refinement: task.kind == TaskKind::Refinement,
             reason: reason.to_owned(),
         });
@@ -170,8 +174,7 @@ impl Status {
             leased: workers.iter().map(|worker| worker.leased).sum(),
             checkpoints: table.checkpoints().len() as u64,
             checkpoint_evaluations: table.checkpoints().fold(0, u64::saturating_add),
-            seconds_left: table
-                .seconds_left(campaign.method().kind(), &campaign.question().problem),
+            seconds_left: table.seconds_left(campaign),
             workers,
             failures: failures.take(MAX_LISTED_FAILURES).collect(),
         }

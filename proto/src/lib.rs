@@ -3,6 +3,7 @@
 
 mod convert;
 mod join;
+mod mark;
 mod recipe;
 mod task;
 
@@ -14,6 +15,7 @@ pub mod wire {
 
 pub use convert::Malformed;
 pub use join::{JoinError, JoinFile, Token};
+pub use mark::RecipeMark;
 pub use mutopt_text::plain_text;
 pub use recipe::Recipe;
 pub use task::{Task, TaskKind};
@@ -22,10 +24,19 @@ pub use task::{Task, TaskKind};
 pub const PROTOCOL_VERSION: u32 = 1;
 
 /// What a worker of this release may be given. `Greeting` in `mutopt.proto` lists the levels.
-pub const CAPABILITY: u32 = 3;
+pub const CAPABILITY: u32 = 4;
 
-/// The largest message that either side accepts.
+/// The capability from which a worker knows sweeps.
+pub const SWEEP_CAPABILITY: u32 = 4;
+
+/// The largest message of a search.
 pub const MAX_MESSAGE_BYTES: usize = 4 << 20;
+
+/// The largest answer, checkpoint or recipe of a sweep.
+pub const MAX_SWEEP_ITEM_BYTES: usize = 256 << 20;
+
+/// The largest message of a sweep, which has room for one such item beside smaller ones.
+pub const MAX_SWEEP_MESSAGE_BYTES: usize = MAX_SWEEP_ITEM_BYTES + MAX_MESSAGE_BYTES;
 
 /// The most strengths in a result's distribution, so that it takes under a quarter of a message.
 ///

@@ -1,4 +1,4 @@
-//! What all tasks of a campaign have in common, and how a message carries it.
+//! What all tasks of a search have in common, and how a message carries it.
 
 use std::str::FromStr;
 

@@ -7,7 +7,7 @@ use mutopt_core::Cell;
 use crate::convert::Malformed;
 use crate::wire;
 
-/// One piece of a campaign's work. Its result depends only on this and the [`Recipe`](crate::Recipe).
+/// One piece of a campaign's work. Its result depends only on this and the campaign's recipe.
 ///
 /// Tasks order by n, λ, run and kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,7 +15,8 @@ use crate::wire;
 pub struct Task {
     /// Its n and λ.
     pub cell: Cell,
-    /// The run that it computes or refines, counted from 0.
+    /// The run that it computes or refines, counted from 0. In a sweep, a cell has a run for each
+    /// problem, and this is the problem's number.
     pub run: u32,
     /// Which of the two it does.
     pub kind: TaskKind,
@@ -24,7 +25,7 @@ pub struct Task {
 /// What a [`Task`] does with its run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum TaskKind {
-    /// Computes it, with the recipe's method.
+    /// Computes it, with a search's method or a sweep's command.
     Run,
     /// Looks for its cell's optimum with Newton's method, from its result and the default starts.
     Refinement,

@@ -8,6 +8,8 @@ use mutopt_coordinator::{
     Coordinator, Error, FailedTask, Findings, Status, dataset_dir, report_dir,
 };
 use mutopt_core::{Cell, Question};
+use mutopt_dataset::SweepDataset;
+use mutopt_text::printable;
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
@@ -24,7 +26,8 @@ const LAST_CHANCE: Duration = Duration::from_millis(500);
 /// The outcome of a campaign, not yet printed. Printing can block on standard output, so it is a
 /// separate step, and the folder can be released first.
 pub(crate) struct Conclusion {
-    question: Question,
+    /// That of a search.
+    question: Option<Question>,
     status: Status,
     findings: Findings,
     tables: String,
@@ -35,17 +38,19 @@ impl Conclusion {
         let printed = tokio::select! {
             printed = spawn_blocking(move || print(&self.tables)) => printed.map_err(Failure::other)?,
             () = async { stop.requested().await; sleep(LAST_CHANCE).await } => {
-                tracing::warn!("nothing was reading the table of runtimes; summary.csv has them");
+                if self.question.is_some() {
+                    tracing::warn!("nothing was reading the table of runtimes; summary.csv has them");
+                }
                 Ok(())
             }
         };
-        if let Some(note) = shortfall(&self.findings, &self.question) {
+        if let Some(note) = (self.question).and_then(|it| shortfall(&self.findings, &it)) {
             tracing::info!("{note}");
         }
         if let Some(advice) = unconverged(&self.findings) {
             tracing::warn!("{advice}");
         }
-        let lack = set_aside(&self.status, &self.findings);
+        let lack = set_aside(&self.status, &self.findings).or(self.findings.shortfall);
         lack.map_or(printed, |message| Err(Failure::other(message)))
     }
 }
@@ -72,9 +77,16 @@ pub(crate) async fn conclude(
         dataset.display()
     );
     write_report(dir, pool, stop).await?;
-    let question = coordinator.campaign().question().clone();
+    let question = (coordinator.campaign().search()).map(|search| search.question().clone());
+    let tables = match &question {
+        Some(question) => runtime_tables(&findings, question, &dataset),
+        None => {
+            let file = printable(&dataset.join(SweepDataset::FILE).to_string_lossy());
+            format!("The results are in {file}; rows: {}\n", findings.rows)
+        }
+    };
     Ok(Conclusion {
-        tables: runtime_tables(&findings, &question, &dataset),
+        tables,
         question,
         status,
         findings,
@@ -83,7 +95,7 @@ pub(crate) async fn conclude(
 
 fn stopped(status: &Status) -> String {
     let refined = match status.refinements_done {
-        0 if status.done < status.total => String::new(),
+        0 if status.done < status.total || status.refinements_total == 0 => String::new(),
         done => format!(", and {done} of {} cells refined", status.refinements_total),
     };
     format!(
@@ -97,14 +109,14 @@ async fn write_report(dir: &Path, pool: Option<ThreadArgs>, stop: &Stop) -> Resu
     let (dataset, report) = (dataset_dir(dir), report_dir(dir));
     let write = move || {
         pool.map_or(Ok(()), ThreadArgs::start_pool)?;
-        mutopt_report::write(&dataset, &report).map_err(Failure::other)
+        super::write_report(&dataset, &report).map_err(|no_report| no_report.failure)
     };
     match stop.unless_requested(write).await.flatten() {
         Ok(()) => tracing::info!(
             "the report is {}",
             report_dir(dir).join("index.html").display()
         ),
-        Err(Failure::Other(cause)) => {
+        Err(Failure::Other(cause) | Failure::Input(cause)) => {
             tracing::warn!(
                 "the dataset is safe, but there is no new report: {cause}; `mutopt report` tries again"
             );
@@ -208,6 +220,9 @@ fn set_aside(status: &Status, findings: &Findings) -> Option<String> {
 }
 
 fn task_name(task: &FailedTask) -> String {
+    if let Some(problem) = &task.problem {
+        return problem.clone();
+    }
     let kind = if task.refinement {
         "refinement of run"
     } else {

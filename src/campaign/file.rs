@@ -1,11 +1,14 @@
-//! Campaign files: TOML whose keys are the flags of the grid and the question. Each value is read as its flag would be.
+//! Campaign files: TOML whose keys are the flags of the grid and the question, or `command` and
+//! that command's flags. Each value is read as its flag would be.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use mutopt_query::files::{Input, TextError, read_text};
+use mutopt_query::task::Study;
 use toml::de::{DeTable, DeValue as Value};
 
 use super::grid::{KEYS, Key};
@@ -28,12 +31,28 @@ pub(super) enum FileError {
         line: usize,
         cause: String,
     },
+    #[error("{0}: {1}")]
+    Command(String, String),
+}
+
+/// What a campaign file asks for.
+pub(super) enum CampaignFile {
+    Search(Box<Request>),
+    /// With the input files that it names.
+    Sweep(Box<Study>, Vec<PathBuf>),
 }
 
 /// A mistake, at a byte offset in the text.
 type Mistake = (usize, String);
 
-pub(super) fn read(path: &Path) -> Result<Request, FileError> {
+/// A key in lower case and with `_` for `-`, its offset in the text, and its value.
+struct Entry<'a> {
+    name: String,
+    offset: usize,
+    value: Value<'a>,
+}
+
+pub(super) fn read(path: &Path) -> Result<CampaignFile, FileError> {
     let (name, text) = read_text(path)?;
     // The parser also keeps a record of every comment and empty line, so it does not get them.
     let lines = text.lines().zip(1..);
@@ -43,18 +62,31 @@ pub(super) fn read(path: &Path) -> Result<Request, FileError> {
     if entries.len() > MAX_BYTES {
         return Err(FileError::TooLarge(name));
     }
-    let mut request = parse(&entries).map_err(|(offset, cause)| {
+    let placed = |(offset, cause): Mistake| {
         let above = entries.bytes().take(offset).filter(|&byte| byte == b'\n');
-        let line = lines
+        let line = (lines.clone())
             .take(above.count() + 1)
             .last()
             .map_or(1, |(_, number)| number);
+        let name = name.clone();
         FileError::Line { name, line, cause }
-    })?;
-    if let Some((fitness, folder)) = request.question.fitness.as_mut().zip(path.parent()) {
+    };
+    let entries = parse(&entries).map_err(placed)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    if let Some(command) = entries.iter().find(|entry| entry.name == "command") {
+        let command = command.read(scalar).map_err(placed)?;
+        let keys = command_keys(&entries).map_err(placed)?;
+        let inputs = RefCell::new(Vec::new());
+        let input = |path: &Path| inputs.borrow_mut().push_mut(locate(path, folder)).clone();
+        let study = Study::from_keys(&command.trim().to_lowercase(), keys, &input);
+        let study = study.map_err(|error| FileError::Command(name, error.to_string()))?;
+        return Ok(CampaignFile::Sweep(study.into(), inputs.into_inner()));
+    }
+    let mut request = search_request(&entries).map_err(placed)?;
+    if let Some(fitness) = &mut request.question.fitness {
         *fitness = Input::at(locate(fitness.path(), folder));
     }
-    Ok(request)
+    Ok(CampaignFile::Search(request.into()))
 }
 
 /// A path from a file in `folder`. No shell has expanded its `~`.
@@ -66,7 +98,7 @@ fn locate(path: &Path, folder: &Path) -> PathBuf {
     }
 }
 
-fn parse(text: &str) -> Result<Request, Mistake> {
+fn parse(text: &str) -> Result<Vec<Entry<'_>>, Mistake> {
     let entries = DeTable::parse(text).map_err(|error| {
         let hint = "write each key once, like runs = 50 or n = \"3,5,8..16\"";
         (
@@ -76,16 +108,60 @@ fn parse(text: &str) -> Result<Request, Mistake> {
     })?;
     let mut entries: Vec<_> = entries.into_inner().into_iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
-    let (mut request, mut seen) = (Request::default(), BTreeSet::new());
-    for (key, value) in entries {
-        let name = key.get_ref().to_lowercase().replace('-', "_");
-        let mistake = |cause| (key.span().start, format!("`{name:.40}`: {cause}"));
-        add_entry(&mut request, &name, value.get_ref()).map_err(mistake)?;
-        if !seen.insert(name.clone()) {
-            return Err(mistake("it is given twice; keep one".into()));
+    let mut seen = BTreeSet::new();
+    let entries = entries.into_iter().map(|(key, value)| {
+        let entry = Entry {
+            name: key.get_ref().to_lowercase().replace('-', "_"),
+            offset: key.span().start,
+            value: value.into_inner(),
+        };
+        if seen.insert(entry.name.clone()) {
+            Ok(entry)
+        } else {
+            Err(entry.mistake("it is given twice; keep one"))
         }
+    });
+    entries.collect()
+}
+
+impl Entry<'_> {
+    fn read<T>(&self, read: impl FnOnce(&Value<'_>) -> Result<T, String>) -> Result<T, Mistake> {
+        read(&self.value).map_err(|cause| self.mistake(&cause))
+    }
+
+    fn mistake(&self, cause: &str) -> Mistake {
+        (self.offset, format!("`{:.40}`: {cause}", self.name))
+    }
+}
+
+/// The keys beside `command`, each with its values as text.
+fn command_keys(entries: &[Entry<'_>]) -> Result<Vec<(String, Vec<String>)>, Mistake> {
+    let key = |entry: &Entry<'_>| {
+        if grid_key(&entry.name, &entry.value).is_ok_and(|key| !key.takes_list()) {
+            return Err(entry.mistake(
+                "it is for the optimiser's runs, and a campaign with a command has none; leave it out",
+            ));
+        }
+        let values = entry.read(|value| match value {
+            Value::Boolean(is_on) => Ok(vec![is_on.to_string()]),
+            other => items(other),
+        })?;
+        if values.is_empty() {
+            return Err(entry.mistake("the list is empty; give it a value, or leave it out"));
+        }
+        Ok((entry.name.clone(), values))
+    };
+    (entries.iter().filter(|entry| entry.name != "command"))
+        .map(key)
+        .collect()
+}
+
+fn search_request(entries: &[Entry<'_>]) -> Result<Request, Mistake> {
+    let mut request = Request::default();
+    for entry in entries {
+        entry.read(|value| add_entry(&mut request, &entry.name, value))?;
         if !request.question.problem.is_empty() && request.question.fitness.is_some() {
-            return Err(mistake("give a problem or a fitness file, not both".into()));
+            return Err(entry.mistake("give a problem or a fitness file, not both"));
         }
     }
     Ok(request)
@@ -105,7 +181,7 @@ fn add_entry(request: &mut Request, name: &str, value: &Value<'_>) -> Result<(),
         _ => {
             let key = grid_key(name, value)?;
             let text = if key.takes_list() {
-                list(value)
+                items(value).map(|items| items.join(","))
             } else {
                 scalar(value)
             };
@@ -126,7 +202,7 @@ fn grid_key(name: &str, value: &Value<'_>) -> Result<&'static Key, String> {
                 "unknown key"
             };
             let grid = Vec::from_iter(KEYS.iter().map(spelling)).join(", ");
-            format!("{cause}; the keys are {grid}, problem, fitness, start, target")
+            format!("{cause}; the keys are {grid}, problem, fitness, start, target; or command, with that command's flags")
         })
 }
 
@@ -150,28 +226,28 @@ fn scalar(value: &Value<'_>) -> Result<String, String> {
     }
 }
 
-fn list(value: &Value<'_>) -> Result<String, String> {
+fn items(value: &Value<'_>) -> Result<Vec<String>, String> {
     match value {
-        Value::Array(items) => Ok(items
-            .iter()
-            .map(|item| scalar(item.get_ref()))
-            .collect::<Result<Vec<_>, _>>()?
-            .join(",")),
-        single => scalar(single),
+        Value::Array(items) => items.iter().map(|item| scalar(item.get_ref())).collect(),
+        single => Ok(vec![scalar(single)?]),
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use mutopt_coordinator::{Draft, MethodName};
+    use mutopt_coordinator::{MethodName, SearchDraft};
 
     use super::*;
+
+    fn parse(text: &str) -> Result<Request, Mistake> {
+        search_request(&super::parse(text)?)
+    }
 
     #[test]
     fn every_key_of_the_first_format_is_read() {
         let text = "preset = 'quick'\nn = [3, '5..6']\nlambda = 8\nruns = 2\nseed = '18446744073709551615'\n\
             Method = 'CMA'\npopulation = 20\nstep-size = 0.5\ngenerations = 1_000\n";
-        let mut expected = Draft::default();
+        let mut expected = SearchDraft::default();
         (expected.n, expected.lambda) = (Some(vec![3, 5, 6]), Some(vec![8]));
         (expected.runs, expected.seed) = (Some(2), Some(u64::MAX));
         (expected.method, expected.population) = (Some(MethodName::Cma), Some(20));
@@ -184,7 +260,7 @@ mod tests {
         let text = "n = [3.0, 0x10]\nlambda = 1e3\nruns = 2.0\nseed = 18446744073709551615\n\
             generations = '10^4'\nstart = 2.0";
         let request = parse(text).unwrap();
-        let mut expected = Draft::default();
+        let mut expected = SearchDraft::default();
         (expected.n, expected.lambda) = (Some(vec![3, 16]), Some(vec![1000]));
         (expected.runs, expected.seed) = (Some(2), Some(u64::MAX));
         expected.generations = Some(10_000);

@@ -13,19 +13,50 @@ const WARNING_SECONDS: f64 = 3600.0;
 /// Says how long the rest of the campaign will take, if that is long. `threads` is `None` where
 /// workers are yet to come.
 pub(crate) fn forecast(campaign: &Campaign, runs_done: u64, threads: Option<usize>) {
-    let grid = campaign.grid();
-    let work = Work {
-        question: campaign.question(),
-        n: grid.n(),
-        lambda: grid.lambda(),
-        runs: grid.runs(),
-        method: campaign.method(),
+    let estimate = match campaign {
+        Campaign::Search(search) => {
+            let grid = search.grid();
+            let work = Work {
+                question: search.question(),
+                n: grid.n(),
+                lambda: grid.lambda(),
+                runs: grid.runs(),
+                method: search.method(),
+            };
+            let seconds = work.seconds(runs_done, threads);
+            (seconds.filter(is_notable)).map(|seconds| (seconds, work.words(seconds, threads)))
+        }
+        Campaign::Sweep(sweep) => {
+            let seconds = Some(on_threads(sweep.seconds_after(runs_done), threads));
+            (seconds.filter(is_notable)).map(|seconds| (seconds, will_take(seconds, threads)))
+        }
     };
-    match work.seconds(runs_done, threads) {
-        Some(seconds @ WARNING_SECONDS..) => tracing::warn!("{}", work.words(seconds, threads)),
-        Some(seconds @ NOTABLE_SECONDS..) => tracing::info!("{}", work.words(seconds, threads)),
-        Some(_) | None => {}
+    match estimate {
+        Some((WARNING_SECONDS.., words)) => tracing::warn!("{words}"),
+        Some((_, words)) => tracing::info!("{words}"),
+        None => {}
     }
+}
+
+fn is_notable(seconds: &f64) -> bool {
+    *seconds >= NOTABLE_SECONDS
+}
+
+/// The time for tasks that take `total` seconds together. The `longest` has only one thread.
+fn on_threads((total, longest): (f64, f64), threads: Option<usize>) -> f64 {
+    longest.max(total / threads.unwrap_or(1) as f64)
+}
+
+fn will_take(seconds: f64, threads: Option<usize>) -> String {
+    let measure = match threads {
+        None => "of CPU time".to_owned(),
+        Some(1) => "on 1 thread".to_owned(),
+        Some(threads) => format!("on {threads} threads"),
+    };
+    format!(
+        "this campaign will take roughly {} {measure}",
+        rough_duration(seconds)
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -39,13 +70,7 @@ struct Work<'a> {
 
 impl Work<'_> {
     fn words(self, seconds: f64, threads: Option<usize>) -> String {
-        let measure = match threads {
-            None => "of CPU time".to_owned(),
-            Some(1) => "on 1 thread".to_owned(),
-            Some(threads) => format!("on {threads} threads"),
-        };
-        let own = rough_duration(seconds);
-        let mut words = format!("this campaign will take roughly {own} {measure}");
+        let mut words = will_take(seconds, threads);
         let newton = Self {
             runs: MethodName::Newton.default_runs(),
             method: Method::Newton,
@@ -82,8 +107,7 @@ impl Work<'_> {
                 longest = longest.max(run);
             }
         }
-        // A run has only one thread.
-        Some(longest.max(total / threads.unwrap_or(1) as f64))
+        Some(on_threads((total, longest), threads))
     }
 }
 

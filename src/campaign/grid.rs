@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgMatches, Command};
-use mutopt_coordinator::{Draft, MethodName};
-use mutopt_query::parse::{CountError, Lambdas, Sizes, parse_count};
+use mutopt_coordinator::{MethodName, SearchDraft};
+use mutopt_query::parse::{CountError, LambdaRules, Lambdas, Sizes, parse_count};
 
 /// A flag, or a key of a file.
 pub(super) struct Key {
@@ -15,7 +15,7 @@ pub(super) struct Key {
     value_name: &'static str,
     help: &'static str,
     values: Values,
-    set: fn(&mut Draft, &str) -> Result<(), String>,
+    set: fn(&mut SearchDraft, &str) -> Result<(), String>,
 }
 
 #[derive(Clone, Copy)]
@@ -104,13 +104,22 @@ impl Key {
     }
 
     /// The draft that has only this key's value.
-    pub(super) fn parse(&self, text: &str) -> Result<Draft, String> {
-        let mut draft = Draft::default();
+    pub(super) fn parse(&self, text: &str) -> Result<SearchDraft, String> {
+        let mut draft = SearchDraft::default();
         (self.set)(&mut draft, text).map(|()| draft)
     }
 
     fn flag(&'static self) -> Arg {
         let parser = match self.values {
+            // The folder may hold a sweep, whose λ may be a function of n.
+            Values::List if self.name == "lambda" => ValueParser::new(|text: &str| {
+                let of_sweep = |refusal| {
+                    text.parse::<LambdaRules>()
+                        .map(|_| SearchDraft::default())
+                        .or(Err(refusal))
+                };
+                self.parse(text).or_else(of_sweep)
+            }),
             Values::Number | Values::List => ValueParser::new(|text: &str| self.parse(text)),
             Values::OneOf(names) => PossibleValuesParser::new(names())
                 .try_map(|text| self.parse(&text))
@@ -128,13 +137,22 @@ impl Key {
 
 /// What each GRID flag that was given asks for, by its name.
 #[derive(Default)]
-pub(super) struct GridFlags(pub(super) BTreeMap<&'static str, Draft>);
+pub(super) struct GridFlags(pub(super) BTreeMap<&'static str, SearchDraft>);
 
 impl GridFlags {
     /// All of them together. A preset yields to lists given beside it.
-    pub(super) fn draft(&self) -> Draft {
+    pub(super) fn draft(&self) -> SearchDraft {
         let given = KEYS.iter().filter_map(|key| self.0.get(key.name).cloned());
-        given.fold(Draft::default(), |earlier, later| later.or(earlier))
+        given.fold(SearchDraft::default(), |earlier, later| later.or(earlier))
+    }
+
+    /// The first flag that a sweep has no use for.
+    pub(super) fn only_for_search(&self) -> Option<&'static str> {
+        let mut names = KEYS
+            .iter()
+            .filter(|key| !key.takes_list())
+            .map(|key| key.name);
+        names.find(|name| self.0.contains_key(name))
     }
 
     /// The values of n, unless they are a preset's.
@@ -167,7 +185,7 @@ impl clap::FromArgMatches for GridFlags {
     }
 }
 
-fn set_preset(draft: &mut Draft, text: &str) -> Result<(), String> {
+fn set_preset(draft: &mut SearchDraft, text: &str) -> Result<(), String> {
     let preset = PRESETS
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
@@ -175,13 +193,13 @@ fn set_preset(draft: &mut Draft, text: &str) -> Result<(), String> {
     set_n(draft, n).and(set_lambda(draft, PRESET_LAMBDA))
 }
 
-fn set_n(draft: &mut Draft, text: &str) -> Result<(), String> {
+fn set_n(draft: &mut SearchDraft, text: &str) -> Result<(), String> {
     let Sizes(list) = parsed(text)?;
     draft.n = Some(list.iter().map(|n| n as usize).collect());
     Ok(())
 }
 
-fn set_lambda(draft: &mut Draft, text: &str) -> Result<(), String> {
+fn set_lambda(draft: &mut SearchDraft, text: &str) -> Result<(), String> {
     let Lambdas(list) = parsed(text)?;
     draft.lambda = Some(list.iter().collect());
     Ok(())

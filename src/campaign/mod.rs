@@ -6,8 +6,10 @@ mod forecast;
 mod grid;
 mod latest;
 mod progress;
+mod report;
 mod request;
 mod seconds;
+mod sweep;
 
 use std::path::PathBuf;
 
@@ -17,22 +19,28 @@ pub(crate) use self::closing::conclude;
 pub(crate) use self::forecast::forecast;
 pub(crate) use self::latest::LatestDataset;
 pub(crate) use self::progress::conduct;
+pub(crate) use self::report::write_report;
 use self::request::Request;
 pub(crate) use self::seconds::seconds;
+use self::sweep::SweepFlags;
 use crate::failure::Failure;
 use crate::process::{Stop, ThreadArgs};
 
-/// `[FILE.toml] GRID --out DIR`
+/// `[FILE.toml] GRID --out DIR [COMMAND]`
 #[derive(clap::Args)]
 #[group(skip)]
 pub(crate) struct Args {
-    /// A campaign file, whose keys are the flags of the grid and the question. Flags override it
+    /// A campaign file, whose keys are the flags of the grid and the question, or `command` and its flags. Flags override it
     #[arg(value_name = "FILE.toml")]
     file: Option<PathBuf>,
 
     /// The campaign's folder. With no grid, the campaign stored there resumes
     #[arg(long, value_name = "DIR")]
     pub(crate) out: PathBuf,
+
+    // It must come first, since `request` removes the values that it reads.
+    #[command(flatten)]
+    sweep: SweepFlags,
 
     #[command(flatten)]
     request: Request,
@@ -75,6 +83,10 @@ impl Args {
         Ok(coordinator)
     }
 
+    pub(crate) fn has_command(&self) -> bool {
+        self.sweep.0.study.is_some()
+    }
+
     /// Call it once: it reads files, which may change or be pipes.
     pub(crate) fn draft(&self) -> Result<Draft, Failure> {
         let from_file = self
@@ -83,7 +95,7 @@ impl Args {
             .map(file::read)
             .transpose()
             .map_err(Failure::input)?;
-        self.request.over(&from_file.unwrap_or_default())
+        self.request.draft(self.sweep.0.clone(), from_file)
     }
 }
 

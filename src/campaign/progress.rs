@@ -69,7 +69,7 @@ fn line(status: &Status) -> String {
     if done < total {
         line += &format!(" ({}%)", 100 * done / total);
     }
-    if status.refinements_done > 0 || done + failed == *total {
+    if status.refinements_done > 0 || (done + failed == *total && status.refinements_total > 0) {
         line += &format!(
             ", {} of {} cells refined",
             status.refinements_done, status.refinements_total

@@ -23,6 +23,7 @@ const MAX_WAIT_FOR_TURNED_AWAY: Duration = Duration::from_secs(20);
 Examples:
   mutopt coordinator --preset paper --out results
   mutopt worker --join results/join.toml        # on each machine
+  mutopt coordinator --out study policy --problem leadingones --n 1000..5000:1000 --lambda 1,8
   mutopt coordinator --out results --listen '[::]:7400' --advertise head.example.org")]
 pub(crate) struct Args {
     /// Where to listen, like `[::]:7400` for IPv6 and IPv4. Port 0 picks a free port [default: every

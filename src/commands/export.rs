@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use mutopt_coordinator::{Error, dataset_dir, export, export_to};
-use mutopt_dataset::{Dataset, Manifest, write_authors_layout};
+use mutopt_dataset::{Dataset, SweepDataset, write_authors_layout};
 
 use crate::campaign::LatestDataset;
 use crate::failure::Failure;
@@ -61,19 +61,24 @@ fn lay_out_for_authors(dir: &Path, to: &Path) -> Result<(), Error> {
 }
 
 fn announce(dataset: &Path) -> Result<(), Error> {
-    tracing::info!("{}", summary(Dataset::open(dataset)?.manifest(), dataset));
+    let lacking = match SweepDataset::open(dataset)? {
+        Some(sweep) => vec![("tasks missing", sweep.manifest.missing_count)],
+        None => {
+            let search = Dataset::open(dataset)?;
+            let unrefined = "cells with no refinement, which give their best run instead";
+            vec![
+                ("runs missing", search.manifest().missing_count),
+                (unrefined, search.manifest().unrefined_count),
+            ]
+        }
+    };
+    tracing::info!("{}", summary(&lacking, dataset));
     Ok(())
 }
 
-fn summary(manifest: &Manifest, dataset: &Path) -> String {
+/// `lacking` counts each thing that the dataset may lack.
+fn summary(lacking: &[(&str, u64)], dataset: &Path) -> String {
     let dataset = dataset.display();
-    let lacking = [
-        ("runs missing", manifest.missing_count),
-        (
-            "cells with no refinement, which give their best run instead",
-            manifest.unrefined_count,
-        ),
-    ];
     let lacking: Vec<_> = (lacking.iter().filter(|(_, count)| *count > 0))
         .map(|(what, count)| format!("{what}: {count}"))
         .collect();

@@ -1,12 +1,10 @@
 //! `mutopt report`: tables and figures from a campaign's results.
 
-use std::io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem};
 use std::path::PathBuf;
 
 use mutopt_coordinator::{Error, report_dir};
-use mutopt_dataset::Error::Write;
 
-use crate::campaign::LatestDataset;
+use crate::campaign::{LatestDataset, write_report};
 use crate::failure::Failure;
 use crate::output;
 use crate::process::ThreadArgs;
@@ -43,14 +41,10 @@ pub(crate) fn run(Args { dir, to, threads }: Args) -> Result<(), Failure> {
             (LatestDataset::under(&to, &dir)?, to)
         }
     };
-    match mutopt_report::write(dataset.path(), &report) {
-        Err(mutopt_report::Error::Files(Write { path, cause }))
-            if is_in_place && matches!(cause.kind(), PermissionDenied | ReadOnlyFilesystem) =>
-        {
-            return Err(Error::ReadOnly(path).into());
-        }
-        written => written?,
-    }
+    write_report(dataset.path(), &report).map_err(|no_report| match no_report.read_only {
+        Some(path) if is_in_place => Error::ReadOnly(path).into(),
+        _ => no_report.failure,
+    })?;
     // This removes a temporary dataset, before printing can block on a slow reader.
     drop(dataset);
     let page = report.join("index.html");

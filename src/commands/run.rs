@@ -16,6 +16,7 @@ Examples:
   mutopt run --preset quick --out results
   mutopt run --n 100,200 --lambda 2^0..2^10 --method newton --out results
   mutopt run --n 20,40 --lambda 1,8,64 --problem jump:3 --method newton --out jump
+  mutopt run --out study evaluate --problem jump:2..6 --n 20..200:20 --lambda 1,8 --operator sbm
   mutopt run campaign.toml --out results
   mutopt run --out results        # resumes")]
 pub(crate) struct Args {

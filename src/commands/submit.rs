@@ -76,7 +76,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     campaign: campaign::Args,
     /// More options for sbatch, for every job
-    #[arg(last = true, value_name = "SBATCH ARGS", help_heading = None)]
+    #[arg(last = true, global = true, value_name = "SBATCH ARGS", help_heading = None)]
     sbatch: Vec<OsString>,
 }
 
@@ -88,6 +88,9 @@ pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> 
         tracing::warn!("with --no-requeue, the campaign stops at a time limit or a preemption");
     }
     match (args.add_workers, args.dry_run) {
+        (Some(_), _) if args.campaign.has_command() => Err(Failure::input(
+            "--add-workers joins the campaign as it is; leave out the command",
+        )),
         (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
         (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
         (Some(_), false) => add_workers(&launch, slurm),

@@ -17,7 +17,7 @@ use crate::output::stderr;
 pub(crate) struct ThreadArgs {
     /// Threads to compute on; the results do not depend on it [default: the cores allotted to this
     /// process]
-    #[arg(long, value_name = "T", value_parser = count(1..=MAX_THREADS))]
+    #[arg(long, global = true, value_name = "T", value_parser = count(1..=MAX_THREADS))]
     threads: Option<usize>,
 }
 

@@ -22,6 +22,9 @@ pub enum Error {
     /// The coordinator will not work with this worker.
     #[error("the coordinator refused this worker: {0}")]
     Refused(String),
+    /// The campaign is a sweep of something that only a later release knows.
+    #[error("this worker cannot compute the campaign: {0}")]
+    UnknownSweep(String),
     /// The coordinator sent nonsense.
     #[error("the coordinator sent a bad message: {0}; run the same mutopt release on both")]
     Malformed(#[from] Malformed),

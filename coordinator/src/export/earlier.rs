@@ -3,13 +3,15 @@
 //! A store never forgets a result, even when its grid shrinks. So a dataset with results that the
 //! store lacks shows that the store is an older copy, or another campaign's.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use mutopt_core::Cell;
-use mutopt_dataset::{Error as DatasetError, Manifest, RefinedRow, Row, Rows, RunRow};
+use mutopt_dataset::{AnyManifest, Error as DatasetError, Manifest, SweepManifest};
+use mutopt_dataset::{RefinedRow, Row, Rows, RunRow};
 use mutopt_proto::{Task, TaskKind};
 
-use crate::campaign::Campaign;
+use crate::campaign::{Campaign, Search, Sweep};
 use crate::error::Error;
 use crate::outcome::Minimum;
 use crate::schedule::max_n_refined_here;
@@ -46,10 +48,13 @@ pub(crate) fn require_all_results(
 impl MissingResults {
     /// Fails if the dataset is another campaign's.
     pub(crate) fn of(store: &Store, campaign: &Campaign, dataset: &Path) -> Result<Self, Error> {
-        let (manifest, exported) = readable_manifest(dataset)?.unzip();
-        let difference = match exported {
-            Some(exported) => exported.difference(campaign),
-            None => differing_run(store, dataset)?.map(|run| format!("another result for {run}")),
+        let exported = readable_manifest(dataset)?;
+        let difference = match (&exported, campaign) {
+            (Some((_, exported)), _) => exported.difference(campaign),
+            (None, Campaign::Search(_)) => {
+                differing_run(store, dataset)?.map(|run| format!("another result for {run}"))
+            }
+            (None, Campaign::Sweep(_)) => None,
         };
         if let Some(difference) = difference {
             let dataset = dataset.into();
@@ -58,6 +63,71 @@ impl MissingResults {
                 difference,
             });
         }
+        match (campaign, exported) {
+            (Campaign::Search(search), Some((AnyManifest::Search(manifest), _))) => {
+                Self::of_search(store, search, Some(manifest), dataset)
+            }
+            (Campaign::Search(search), _) => Self::of_search(store, search, None, dataset),
+            (
+                Campaign::Sweep(sweep),
+                Some((AnyManifest::Sweep(manifest), Campaign::Sweep(exported))),
+            ) => Self::of_sweep(
+                store,
+                sweep,
+                &exported.numbered_after(sweep.problems()),
+                &manifest,
+            ),
+            // Only its manifest tells which tasks a sweep's rows come from.
+            (Campaign::Sweep(_), _) => Ok(Self::default()),
+        }
+    }
+
+    /// The dataset has the tasks of `exported`, but for those that its manifest counts as missing.
+    fn of_sweep(
+        store: &Store,
+        sweep: &Sweep,
+        exported: &Sweep,
+        manifest: &SweepManifest,
+    ) -> Result<Self, Error> {
+        let mut is_stored = vec![false; exported.grid.tasks()];
+        store.for_each_done(|task| {
+            if let Some(id) = exported.grid.id(task) {
+                is_stored[id.index()] = true;
+            }
+        })?;
+        let mut gaps = HashMap::<_, Vec<_>>::new();
+        for gap in &manifest.missing {
+            let ranges = gaps.entry((gap.problem.as_str(), gap.n)).or_default();
+            ranges.push(gap.first_lambda..=gap.last_lambda);
+        }
+        let (mut missing, mut unlisted) = (Self::default(), manifest.missing_count);
+        for series in exported.grid.series() {
+            let problem = exported.problems()[series.problem as usize].as_str();
+            let gaps = gaps
+                .get(&(problem, series.n))
+                .map_or(&[][..], Vec::as_slice);
+            for id in series.ids() {
+                let task = exported.grid.task(id);
+                if gaps.iter().any(|gap| gap.contains(&task.cell.lambda())) {
+                    unlisted = unlisted.saturating_sub(1);
+                } else if !is_stored[id.index()] {
+                    missing.results += 1;
+                    missing.outside += u64::from(sweep.grid.id(task).is_none());
+                }
+            }
+        }
+        // The manifest lists only the first gaps, and any of these tasks may be in a later one.
+        missing.results = missing.results.saturating_sub(unlisted);
+        missing.outside = missing.outside.min(missing.results);
+        Ok(missing)
+    }
+
+    fn of_search(
+        store: &Store,
+        campaign: &Search,
+        manifest: Option<Manifest>,
+        dataset: &Path,
+    ) -> Result<Self, Error> {
         // A partial copy may have either file without the other.
         let rows = readable::<RunRow>(dataset)?.map(|row| (row.n, row.lambda, row.run));
         let in_rows = Self::of_runs(store, campaign, rows)?;
@@ -108,7 +178,7 @@ impl MissingResults {
 
     fn of_runs(
         store: &Store,
-        campaign: &Campaign,
+        campaign: &Search,
         runs: impl Iterator<Item = (usize, u64, u32)>,
     ) -> Result<Self, Error> {
         let mut missing = Self::default();
@@ -116,7 +186,7 @@ impl MissingResults {
         Ok(missing)
     }
 
-    fn add(&mut self, task: Task, campaign: &Campaign) {
+    fn add(&mut self, task: Task, campaign: &Search) {
         self.results += 1;
         self.outside += u64::from(!campaign.grid.has_run(task.cell, task.run));
     }
@@ -151,15 +221,21 @@ fn is_past_rounding(exact: f64, written: f64) -> bool {
     (exact - written).abs() > last_place / 2.0 + RELATIVE_ROUNDING * exact
 }
 
-fn readable_manifest(dataset: &Path) -> Result<Option<(Manifest, Campaign)>, Error> {
-    match Manifest::read(dataset) {
-        Ok(manifest) => Ok(
-            Campaign::from_manifest(manifest.campaign.clone(), &manifest.question)
-                .map(|campaign| (manifest, campaign)),
-        ),
-        Err(DatasetError::NoDataset { .. } | DatasetError::Damaged { .. }) => Ok(None),
-        Err(error) => Err(error.into()),
-    }
+fn readable_manifest(dataset: &Path) -> Result<Option<(AnyManifest, Campaign)>, Error> {
+    let manifest = match AnyManifest::read(dataset) {
+        Err(DatasetError::NoDataset { .. } | DatasetError::Damaged { .. }) => return Ok(None),
+        manifest => manifest?,
+    };
+    let campaign = match &manifest {
+        AnyManifest::Search(search) => {
+            Search::from_manifest(search.campaign.clone(), &search.question).map(Campaign::Search)
+        }
+        // To call a later release's sweep damaged would let an export replace it.
+        AnyManifest::Sweep(sweep) => Some(Campaign::Sweep(
+            Sweep::from_json(&sweep.study, &[]).map_err(Error::unknown_sweep(dataset))?,
+        )),
+    };
+    Ok(campaign.map(|campaign| (manifest, campaign)))
 }
 
 /// A file's rows up to the first damaged one. A damaged dataset may be replaced, but its readable

@@ -8,7 +8,7 @@ use crate::outcome::RefinementOutcome;
 const MAX_RUNTIMES: usize = 2000;
 const MAX_NAMED: usize = 20;
 
-/// The outcome of a campaign, in brief.
+/// The outcome of a campaign, in brief. A sweep has only `failed`, `rows` and `shortfall`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Findings {
@@ -30,6 +30,10 @@ pub struct Findings {
     pub unconverged: Vec<Cell>,
     /// The number of cells with a result but no refinement.
     pub unrefined_count: usize,
+    /// The number of rows in a sweep's `results.csv`.
+    pub rows: u64,
+    /// Why a sweep's command would fail by itself, as with a cell that did not converge.
+    pub shortfall: Option<String>,
 }
 
 impl Findings {

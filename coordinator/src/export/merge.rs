@@ -1,4 +1,4 @@
-//! From stored results to the dataset, with the paper's filter. It computes nothing.
+//! From a search's stored results to its dataset, with the paper's filter. It computes nothing.
 //!
 //! Two readers walk the results a cell apart: the first finds the cell's best run, and the second
 //! writes its rows. So memory depends on neither the number of cells nor the number of runs.
@@ -10,10 +10,9 @@ use mutopt_dataset::{DistributionRow, FailedRun, OptimalRow, RefinedRow, RunRow,
 use mutopt_dataset::{TimingRow, TraceRow, Writer};
 use mutopt_proto::TaskKind;
 
-use super::earlier::MissingResults;
 use super::findings::Findings;
 use super::spread::Spread;
-use crate::campaign::Campaign;
+use crate::campaign::Search;
 use crate::error::Error;
 use crate::outcome::{Finished, Minimum, Optimality, RefinementOutcome, RunOutcome};
 use crate::store::{BestRun, Snapshot};
@@ -24,12 +23,13 @@ const UNASSESSED: Optimality = Optimality {
     flat: false,
 };
 
-/// Writes the dataset of the runs in `snapshot`, with the refinements that are stored by now. It
-/// replaces no dataset that has results which the store lacks.
-pub(crate) fn write_dataset(
+/// Writes the dataset of the runs in `snapshot`, with the refinements that are stored by now.
+/// `may_replace` is asked just before it takes the place of the one that is there.
+pub(super) fn write_dataset(
     dataset: &Path,
-    campaign: &Campaign,
+    campaign: &Search,
     snapshot: Snapshot,
+    may_replace: impl FnOnce() -> Result<(), Error>,
 ) -> Result<Findings, Error> {
     let store = snapshot.store;
     let writer = Writer::create(dataset, campaign.to_manifest())?;
@@ -53,8 +53,7 @@ pub(crate) fn write_dataset(
     }
     let failed = store.set_aside(TaskKind::Run)?.into_iter();
     let failed = failed.filter(|task| campaign.grid.has_run(task.cell, task.run));
-    MissingResults::of(store, campaign, dataset)?.require_none(dataset)?;
-    store.verify_ownership()?;
+    may_replace()?;
     let manifest = writer.finish(failed.map(|task| FailedRun {
         n: task.cell.n(),
         lambda: task.cell.lambda(),

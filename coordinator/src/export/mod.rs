@@ -6,17 +6,19 @@ mod findings;
 mod merge;
 mod request;
 mod spread;
+mod sweep;
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
+use mutopt_core::Question;
+use mutopt_dataset::{SweepWriter, Writer};
 use rustix::io::Errno;
 
 pub(crate) use self::catch_up::LiveCampaign;
 pub(crate) use self::earlier::{MissingResults, exported_campaign, require_all_results};
 pub use self::findings::Findings;
-pub(crate) use self::merge::write_dataset;
 use self::request::Request;
 pub(crate) use self::request::Requests;
 use crate::campaign::Campaign;
@@ -29,7 +31,7 @@ const QUIET_WAIT: Duration = Duration::from_secs(3);
 
 /// Writes the dataset of the campaign in `dir` from its results so far. It deposes no coordinator.
 ///
-/// Cells are first refined from their best run so far, if they have not been and that takes seconds.
+/// A search's cells are first refined from their best run so far, if they have not been and that takes seconds.
 /// A running coordinator does that on one thread; otherwise it runs on the current rayon pool.
 pub fn export(dir: &Path) -> Result<(), Error> {
     folder::require_campaign(dir)?;
@@ -67,10 +69,13 @@ pub fn export(dir: &Path) -> Result<(), Error> {
 /// of the store takes room there too.
 pub fn export_to(dir: &Path, dataset: &Path) -> Result<(), Error> {
     folder::require_campaign(dir)?;
-    mutopt_dataset::Writer::require_room(dataset)?;
     fs::create_dir_all(dataset).map_err(Error::file(dataset))?;
     let is_idle = || folder::working_owner(dir).is_none();
     let (was_idle, (store, header)) = (is_idle(), Store::copy(dir, dataset)?);
+    match header.campaign {
+        Campaign::Search(_) => Writer::require_room(dataset),
+        Campaign::Sweep(_) => SweepWriter::require_room(dataset),
+    }?;
     // A coordinator makes this check itself, and may have exported more than the copy has.
     if was_idle && is_idle() {
         require_all_results(&store, &header, &dataset_dir(dir))?;
@@ -104,8 +109,38 @@ fn refine_and_write(
     campaign: &Campaign,
     live: Option<&dyn LiveCampaign>,
 ) -> Result<(), Error> {
-    // One snapshot for both, so that no later run makes a new refinement stale.
-    let snapshot = Snapshot::take(store, &campaign.grid)?;
-    catch_up::refine_missing(snapshot, campaign.question(), live)?;
-    write_dataset(dataset, campaign, snapshot).map(drop)
+    let catch_up =
+        |snapshot: Snapshot, question: &_| catch_up::refine_missing(snapshot, question, live);
+    write(dataset, store, campaign, catch_up).map(drop)
+}
+
+/// Writes the dataset of a campaign that has ended, and computes nothing.
+pub(crate) fn write_final(
+    dataset: &Path,
+    store: &Store,
+    campaign: &Campaign,
+) -> Result<Findings, Error> {
+    write(dataset, store, campaign, |_, _| Ok(()))
+}
+
+/// It replaces no dataset that has results which the store lacks. `prepare` is called for a search.
+fn write(
+    dataset: &Path,
+    store: &Store,
+    campaign: &Campaign,
+    prepare: impl FnOnce(Snapshot, &Question) -> Result<(), Error>,
+) -> Result<Findings, Error> {
+    let may_replace = || {
+        MissingResults::of(store, campaign, dataset)?.require_none(dataset)?;
+        store.verify_ownership()
+    };
+    match campaign {
+        Campaign::Search(search) => {
+            // One snapshot for both, so that no later run makes a new refinement stale.
+            let snapshot = Snapshot::take(store, &search.grid)?;
+            prepare(snapshot, search.question())?;
+            merge::write_dataset(dataset, search, snapshot, may_replace)
+        }
+        Campaign::Sweep(sweep) => sweep::write_dataset(dataset, sweep, store, may_replace),
+    }
 }

@@ -44,7 +44,7 @@ pub(crate) fn require_campaign(dir: &Path) -> Result<(), Error> {
 
 /// Whether `dir` has a campaign's dataset, and not its store.
 pub(crate) fn has_lost_store(dir: &Path) -> bool {
-    !holds_campaign(dir) && mutopt_dataset::Manifest::read(&dataset_dir(dir)).is_ok()
+    !holds_campaign(dir) && mutopt_dataset::AnyManifest::read(&dataset_dir(dir)).is_ok()
 }
 
 /// Whether this process may change a file, or the entries of a folder, if it exists.

@@ -2,17 +2,18 @@
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustix::fs::{Stat, fstat, stat};
 
 use super::files::{CREDENTIALS, DATASET, JOIN, OWNER, REPORT, STATUS, STORE, holds_campaign};
 use super::owner::is_owner_file;
+use crate::campaign::Sweep;
 use crate::error::Error;
 
 /// Refuses a folder with no campaign that holds files which a campaign would overwrite, or which
-/// show that it is meant for something else. `input` is a file that the campaign is made from.
-pub(crate) fn require_vacant(dir: &Path, input: Option<&Path>) -> Result<(), Error> {
+/// show that it is meant for something else. `inputs` are files that the campaign is made from.
+pub(crate) fn require_vacant(dir: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     let entries = match fs::read_dir(dir) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
         entries => entries.map_err(Error::file(dir))?,
@@ -23,11 +24,12 @@ pub(crate) fn require_vacant(dir: &Path, input: Option<&Path>) -> Result<(), Err
         let may_stay = match &*name {
             JOIN => mutopt_proto::JoinFile::read(&path).is_ok(),
             OWNER => fs::read(&path).map_or(true, |contents| is_owner_file(&contents)),
-            STATUS => has_text(&path, r#"{"campaign":"n × λ × runs"#),
+            STATUS => (["n × λ × runs", Sweep::TITLE].iter())
+                .any(|start| has_text(&path, &format!(r#"{{"campaign":"{start}"#))),
             CREDENTIALS => has_text(&path, "private_key"),
             DATASET | REPORT => false,
             name if name.starts_with(STORE) => name.starts_with(&format!("{STORE}.new")),
-            name => goes_with_a_launch(name) || is_ours(&path, input),
+            name => goes_with_a_launch(name) || is_ours(&path, inputs),
         };
         // Another process may have stored the campaign since the caller looked.
         if !may_stay && !holds_campaign(dir) {
@@ -60,12 +62,12 @@ fn goes_with_a_launch(name: &str) -> bool {
         || name.split(|c: char| !c.is_alphabetic()).any(is_log_word)
 }
 
-/// Whether the file is `input`, or this process's own output was redirected to it.
-fn is_ours(path: &Path, input: Option<&Path>) -> bool {
+/// Whether the file is one of `inputs`, or this process's own output was redirected to it.
+fn is_ours(path: &Path, inputs: &[PathBuf]) -> bool {
     let identity = |stat: Stat| (stat.st_dev, stat.st_ino);
     let outputs = [fstat(std::io::stdout()), fstat(std::io::stderr())];
     stat(path).is_ok_and(|file| {
-        let ours = outputs.into_iter().chain(input.map(stat));
+        let ours = outputs.into_iter().chain(inputs.iter().map(stat));
         ours.flatten().any(|ours| identity(ours) == identity(file))
     })
 }
@@ -77,7 +79,7 @@ mod tests {
     fn is_vacant_with(name: &str) -> bool {
         let dir = tempfile::tempdir().unwrap();
         fs::write(dir.path().join(name), "mine").unwrap();
-        require_vacant(dir.path(), None).is_ok()
+        require_vacant(dir.path(), &[]).is_ok()
     }
 
     #[test]
@@ -101,11 +103,14 @@ mod tests {
     #[test]
     fn the_status_of_a_campaign_whose_store_is_gone_may_stay() {
         let dir = tempfile::tempdir().unwrap();
-        let draft = crate::Draft::of_lists(&[3], &[1]);
+        let draft = crate::Draft {
+            search: crate::SearchDraft::of_lists(&[3], &[1]),
+            ..Default::default()
+        };
         crate::record(dir.path(), &draft).unwrap();
         fs::remove_file(dir.path().join(STORE)).unwrap();
         assert!(dir.path().join(STATUS).exists());
-        require_vacant(dir.path(), None).unwrap();
+        require_vacant(dir.path(), &[]).unwrap();
     }
 
     #[test]

@@ -6,6 +6,7 @@ use mutopt_proto::{
 };
 use tonic::Status;
 
+use crate::campaign::Campaign;
 use crate::outcome::{Checkpoint, Minimum, Optimality, RefinementOutcome, RunOutcome, TaskOutcome};
 use crate::schedule::{Capability, Phase, Session, WorkerId, WorkerInfo};
 use crate::serve::{Assignment, Delivery, Rejection, UncheckedResult};
@@ -60,13 +61,32 @@ pub(super) fn delivery(delivery: wire::Delivery) -> Delivery {
             refinement(result),
         )
     });
+    let answers = delivery.answers.into_iter().filter_map(|answer| {
+        let outcome = Ok(TaskOutcome::Answer(answer.content));
+        unchecked(TaskKind::Run, answer.task, answer.seconds, outcome)
+    });
     Delivery {
         checkpoints: checkpoints
             .filter_map(|(kind, message)| checkpoint(kind, message))
             .collect(),
         faults: faults.collect(),
-        results: runs.chain(refinements).collect(),
+        results: runs.chain(refinements).chain(answers).collect(),
     }
+}
+
+/// A welcome that has only the campaign's recipe.
+pub(super) fn recipe(campaign: &Campaign) -> wire::Welcome {
+    let mut welcome = wire::Welcome::default();
+    match campaign {
+        Campaign::Search(search) => (welcome.recipe, welcome.question) = search.recipe.to_wire(),
+        Campaign::Sweep(sweep) => {
+            welcome.sweep = Some(wire::Sweep {
+                recipe: sweep.recipe().to_owned(),
+                problems: sweep.problems().to_vec(),
+            });
+        }
+    }
+    welcome
 }
 
 pub(super) fn tasks_of(kind: TaskKind, tasks: &[Task]) -> Vec<wire::Task> {

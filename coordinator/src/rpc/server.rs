@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::Path;
 
 use mutopt_proto::wire::coordinator_server::CoordinatorServer;
-use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES};
+use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES, MAX_SWEEP_MESSAGE_BYTES};
 use subtle::ConstantTimeEq;
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::watch;
@@ -73,7 +73,8 @@ pub(crate) fn serve(
         tasks.spawn(async { drop(serving.await) });
     }
     let over = service.0.dispatcher().table.is_over();
-    let service = CoordinatorServer::new(service).max_decoding_message_size(MAX_MESSAGE_BYTES);
+    let limit = (service.0.campaign.sweep()).map_or(MAX_MESSAGE_BYTES, |_| MAX_SWEEP_MESSAGE_BYTES);
+    let service = CoordinatorServer::new(service).max_decoding_message_size(limit);
     let serving = (credentials.tls_server(&dir.join(CREDENTIALS))?)
         .max_concurrent_streams(STREAMS_PER_CONNECTION)
         .serve_with_incoming(

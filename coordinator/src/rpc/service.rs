@@ -6,11 +6,12 @@ use std::time::Duration;
 use mutopt_core::NUMERICAL_VERSION;
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{Delivery, Demand, Grant, Greeting, Pulse, Receipt, Session, Welcome};
-use mutopt_proto::{PROTOCOL_VERSION, Recipe, TaskKind};
+use mutopt_proto::{PROTOCOL_VERSION, RecipeMark, SWEEP_CAPABILITY, TaskKind};
 use tokio::time::timeout;
 use tonic::{Request, Response, Status};
 
 use super::border;
+use crate::campaign::Campaign;
 use crate::schedule::{Phase, Stale};
 use crate::serve::{Driver, Refusal};
 
@@ -30,34 +31,26 @@ impl Coordinator for Service {
                 greeting.numerical_version,
                 NUMERICAL_VERSION,
             ))
-            .and(require_capability(
-                greeting.capability,
-                &driver.campaign.recipe,
-            ))
+            .and(require_capability(greeting.capability, &driver.campaign))
             .inspect_err(|refusal| {
                 tracing::warn!("refused worker {}: {}", info.name, refusal.message())
             })?;
         if driver.phase() == Phase::Stopping {
             return Err(Refusal::Stopping.into());
         }
-        warn_of_fewer_starts(&info.name, greeting.capability, &driver.campaign.recipe);
+        warn_of_fewer_starts(&info.name, greeting.capability, &driver.campaign);
         let session = border::session(greeting.session)?;
-        let (recipe, held) = (
-            Recipe::from_wire(greeting.recipe, greeting.question.as_ref()).ok(),
-            border::held(&greeting),
-        );
+        let (recipe, held) = (RecipeMark::in_greeting(&greeting), border::held(&greeting));
         tracing::debug!("worker {} joined", info.name);
         let revoked = driver.update(|dispatcher| dispatcher.greet(session, info, recipe, held))?;
         let millis = |span: Duration| span.as_millis().try_into().unwrap_or(u32::MAX);
-        let (recipe, question) = driver.campaign.recipe.to_wire();
         Ok(Response::new(Welcome {
-            recipe,
-            question,
             lease_millis: millis(driver.timing.lease),
             heartbeat_millis: millis(driver.timing.heartbeat()),
             checkpoint_millis: millis(driver.timing.checkpoint),
             revoked: border::tasks_of(TaskKind::Run, &revoked),
             revoked_refinements: border::tasks_of(TaskKind::Refinement, &revoked),
+            ..border::recipe(&driver.campaign)
         }))
     }
 
@@ -95,7 +88,7 @@ impl From<Refusal> for Status {
         match refusal {
             Refusal::Stale => Self::aborted("the session has expired"),
             Refusal::Stopping => Self::unavailable("the coordinator is stopping"),
-            Refusal::Rejected(task, rejection) => Self::invalid_argument(format!(
+            Refusal::Rejected(_, task, rejection) => Self::invalid_argument(format!(
                 "its result for {task} was rejected: {rejection}; check this machine's memory and its build of mutopt"
             )),
         }
@@ -117,9 +110,10 @@ fn require_version(kind: &str, theirs: u32, ours: u32) -> Result<(), Status> {
 }
 
 /// Such a worker's results are valid, but may be poorer. One warning stands for them all.
-fn warn_of_fewer_starts(worker: &str, capability: u32, recipe: &Recipe) {
+fn warn_of_fewer_starts(worker: &str, capability: u32, campaign: &Campaign) {
     static WARNED: Once = Once::new();
-    if capability < TRIES_PARITIES && recipe.question.start.is_some() {
+    let start = campaign.search().and_then(|search| search.question().start);
+    if capability < TRIES_PARITIES && start.is_some() {
         WARNED.call_once(|| {
             tracing::warn!(
                 "worker {worker} is of mutopt 0.1, whose refinements can miss the optimum from a fixed start; upgrade the workers"
@@ -128,11 +122,19 @@ fn warn_of_fewer_starts(worker: &str, capability: u32, recipe: &Recipe) {
     }
 }
 
-fn require_capability(capability: u32, recipe: &Recipe) -> Result<(), Status> {
-    recipe.suits(capability).then_some(()).ok_or_else(|| {
-        Status::failed_precondition(format!(
-            "the worker knows only plain OneMax, and the campaign asks another question (problem: {}); upgrade the worker's mutopt",
-            recipe.question
-        ))
-    })
+fn require_capability(capability: u32, campaign: &Campaign) -> Result<(), Status> {
+    let lack = match campaign {
+        Campaign::Search(search) if !search.recipe.suits(capability) => format!(
+            "the worker knows only plain OneMax, and the campaign asks another question (problem: {})",
+            search.question()
+        ),
+        Campaign::Sweep(sweep) if capability < SWEEP_CAPABILITY => format!(
+            "the worker knows no sweeps, and the campaign is a sweep of `{}`",
+            sweep.command()
+        ),
+        _ => return Ok(()),
+    };
+    Err(Status::failed_precondition(format!(
+        "{lack}; upgrade the worker's mutopt"
+    )))
 }

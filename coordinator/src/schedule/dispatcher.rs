@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use mutopt_proto::{Recipe, Task, TaskKind};
+use mutopt_proto::{RecipeMark, Task, TaskKind};
 
 use super::event::Event;
 use super::granting::Lease;
@@ -55,7 +55,7 @@ pub(crate) enum Phase {
 
 pub(crate) struct Dispatcher {
     pub(crate) table: LeaseTable,
-    recipe: Recipe,
+    recipe: RecipeMark,
     /// What the coordinator may refine itself.
     own_scope: Scope,
     phase: Phase,
@@ -69,7 +69,11 @@ pub(crate) struct Dispatcher {
 }
 
 impl Dispatcher {
-    pub(crate) fn new(table: LeaseTable, recipe: Recipe) -> Self {
+    pub(crate) fn new(table: LeaseTable, recipe: RecipeMark) -> Self {
+        let max_n = match &recipe {
+            RecipeMark::Search(recipe) => max_n_refined_here(&recipe.question),
+            RecipeMark::Sweep(_) => 0,
+        };
         Self {
             phase: if table.is_over() {
                 Phase::Over
@@ -79,7 +83,7 @@ impl Dispatcher {
             grants_from: table.now,
             last_capable: table.now,
             table,
-            own_scope: Scope::of_coordinator(max_n_refined_here(&recipe.question)),
+            own_scope: Scope::of_coordinator(max_n),
             recipe,
             events: Vec::new(),
             has_refined_here: false,
@@ -111,10 +115,10 @@ impl Dispatcher {
         &mut self,
         session: Session,
         info: WorkerInfo,
-        recipe: Option<Recipe>,
+        recipe: Option<RecipeMark>,
         held: Vec<Task>,
     ) -> Result<Vec<Task>, Stale> {
-        if recipe.as_ref() == Some(&self.recipe) {
+        if recipe.is_some_and(|recipe| self.recipe.continues(&recipe)) {
             self.table.greet(session, info, &held)
         } else {
             self.table.greet(session, info, &[]).map(|_| held)

@@ -8,7 +8,7 @@ use super::queue::Scope;
 use super::roster::{Capability, Seat, Session, Stale};
 use super::state::State;
 use super::table::LeaseTable;
-use crate::campaign::TaskId;
+use crate::campaign::{Layout, TaskId};
 
 /// A worker lists all of its tasks in a greeting, and this limit keeps that message small.
 const MAX_GRANT: usize = 8192;
@@ -28,12 +28,17 @@ pub(crate) struct Lease {
 
 impl Lease {
     /// The most that it can take in a message.
-    fn bytes(&self) -> usize {
+    fn bytes(&self, layout: &Layout) -> usize {
         let start = match self.task.kind {
             TaskKind::Run => 0,
             TaskKind::Refinement => STRENGTH_BYTES * MAX_STRENGTHS.min(self.task.cell.n() + 1),
         };
-        ASSIGNMENT_BYTES + start + usize::from(self.has_checkpoint) * Search::MAX_CHECKPOINT_BYTES
+        match (self.has_checkpoint, layout) {
+            (false, _) => ASSIGNMENT_BYTES + start,
+            (true, Layout::Search(_)) => ASSIGNMENT_BYTES + start + Search::MAX_CHECKPOINT_BYTES,
+            // A sweep's messages have room for one checkpoint of any size, so it goes alone.
+            (true, Layout::Sweep(_)) => MAX_MESSAGE_BYTES,
+        }
     }
 }
 
@@ -166,7 +171,7 @@ impl LeaseTable {
             has_checkpoint: self.checkpoints.contains_key(&id),
             was_lost: self.losses.contains_key(&id),
         };
-        grant.bytes += lease.bytes();
+        grant.bytes += lease.bytes(&self.layout);
         grant.is_full = grant.bytes > MAX_MESSAGE_BYTES || grant.leases.len() == MAX_GRANT;
         if !grant.is_full {
             grant.leases.push(lease);

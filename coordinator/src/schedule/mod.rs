@@ -6,6 +6,7 @@
 
 mod cells;
 mod dispatcher;
+mod estimate;
 mod event;
 mod granting;
 mod moves;

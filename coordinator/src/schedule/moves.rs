@@ -19,13 +19,12 @@ pub(super) const LOSSES_TO_SET_ASIDE: u8 = 4;
 impl LeaseTable {
     /// Gives `None` for a task outside the grid, and for a refinement of any but the best run.
     pub(super) fn id(&self, task: Task) -> Option<TaskId> {
-        let rank = self.grid.rank(task.cell)?;
         match task.kind {
-            TaskKind::Run => {
-                (task.run < self.grid.runs()).then(|| self.grid.run_id(rank, task.run))
-            }
+            TaskKind::Run => self.layout.run_id(task),
             TaskKind::Refinement => {
-                (self.cells[rank].best() == Some(task.run)).then(|| self.grid.refinement_id(rank))
+                let grid = self.layout.refined()?;
+                let rank = grid.rank(task.cell)?;
+                (self.cells[rank].best() == Some(task.run)).then(|| grid.refinement_id(rank))
             }
         }
     }
@@ -37,12 +36,21 @@ impl LeaseTable {
 
     /// The task that an id stands for now. A refinement must have a run to start from.
     pub(super) fn task(&self, id: TaskId) -> Task {
-        let (kind, rank) = self.grid.locate(id);
-        let run = match kind {
-            TaskKind::Run => self.grid.run_number(id),
-            TaskKind::Refinement => self.cells[rank].best().expect("its cell has a result"),
-        };
-        Task::new(kind, self.grid.cell(rank), run)
+        if let Some(grid) = self.layout.refined()
+            && let (kind @ TaskKind::Refinement, rank) = grid.locate(id)
+        {
+            let best = self.cells[rank].best().expect("its cell has a result");
+            return Task::new(kind, grid.cell(rank), best);
+        }
+        self.layout.run(id)
+    }
+
+    /// The rank of a run's cell, and the refinement that waits for it. Gives `None` for any other task,
+    /// and in a sweep.
+    fn refinement_after(&self, run: TaskId) -> Option<(usize, TaskId)> {
+        let grid = self.layout.refined()?;
+        let (kind, rank) = grid.locate(run);
+        (kind == TaskKind::Run).then(|| (rank, grid.refinement_id(rank)))
     }
 
     pub(super) fn is_suspect(&self, id: TaskId) -> bool {
@@ -66,10 +74,10 @@ impl LeaseTable {
         holder.info
     }
 
-    pub(super) fn finish_run(&mut self, id: TaskId, runtime: f64) {
-        let (_, rank) = self.grid.locate(id);
-        if self.cells[rank].record(self.grid.run_number(id), runtime) {
-            let refinement = self.grid.refinement_id(rank);
+    pub(super) fn finish_run(&mut self, id: TaskId, run: u32, runtime: f64) {
+        if let Some((rank, refinement)) = self.refinement_after(id)
+            && self.cells[rank].record(run, runtime)
+        {
             self.reset(refinement, State::Blocked { is_refined: false });
         }
         self.reset(id, State::Done);
@@ -129,8 +137,8 @@ impl LeaseTable {
             State::AwaitingTrial => drop(self.trials.insert(id)),
             _ => {}
         }
-        if let (TaskKind::Run, rank) = self.grid.locate(id) {
-            let (runs, refinement) = (&mut self.cells[rank], self.grid.refinement_id(rank));
+        if let Some((rank, refinement)) = self.refinement_after(id) {
+            let runs = &mut self.cells[rank];
             runs.unfinished += u32::from(old.has_ended());
             runs.unfinished -= u32::from(state.has_ended());
             if let Some(ready) = runs.unblock(self.queue.state(refinement)) {

@@ -1,8 +1,6 @@
 //! Estimates how long tasks take, from the times of those that have finished.
 
-use mutopt_core::{MethodName, Problem};
-
-/// The times of the tasks of one kind and one n.
+/// The times of the tasks of one kind in a series.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pace {
     /// A moving average that rises at once after a slow task and falls slowly, so that a worker is
@@ -29,37 +27,31 @@ impl Pace {
     }
 }
 
-/// The tasks of one n that are still to be computed.
+/// The tasks of one series that are still to be computed.
 #[derive(Clone, Copy)]
 pub(super) struct Remainder {
+    /// The index of the series.
+    pub(super) series: usize,
     pub(super) n: usize,
     pub(super) tasks: usize,
     pub(super) pace: Pace,
 }
 
-/// The time that a method needs for the remainders, which come by falling n, once any has been timed.
-/// There is no estimate for a method whose growth is not known.
+/// The time for the remainders, which come longest first, once any has been timed.
 ///
-/// One that has not been timed is scaled from the nearest larger one that has, or else the nearest.
+/// One that has not been timed is scaled by `growth` from the nearest longer one that has, or else the
+/// nearest.
 pub(super) fn seconds_for(
-    method: MethodName,
-    problem: &Problem,
+    growth: impl Fn(Remainder) -> f64,
     remainders: impl Iterator<Item = Remainder> + Clone,
 ) -> Option<f64> {
-    // A task's evaluations grow about as n to this power.
-    let exponent = match method {
-        MethodName::Cma => 1.0,
-        MethodName::Newton => 0.2,
-        _ => return None,
-    };
-    let growth = |n: usize| (n as f64).powf(exponent) * problem.runtime_cost(n, 1);
-    let timing = |remainder: Remainder| Some((remainder.n, remainder.pace.mean_seconds()?));
+    let timing = |remainder: Remainder| Some((remainder, remainder.pace.mean_seconds()?));
     let mut model = remainders.clone().find_map(timing)?;
     let mut seconds = 0.0;
     for remainder in remainders {
         model = timing(remainder).unwrap_or(model);
-        let (timed_n, mean) = model;
-        seconds += remainder.tasks as f64 * mean * (growth(remainder.n) / growth(timed_n));
+        let (timed, mean) = model;
+        seconds += remainder.tasks as f64 * mean * (growth(remainder) / growth(timed));
     }
     Some(seconds)
 }

@@ -11,17 +11,17 @@ use mutopt_proto::TaskKind;
 
 use super::pace::{Pace, Remainder};
 use super::state::{State, Tally};
-use crate::campaign::{Grid, TaskId};
+use crate::campaign::{self, Layout, TaskId};
 
 /// Short tasks go to a thread in portions of about this long. No worker holds more, so one that
 /// joins late still finds work.
 const PORTION_SECONDS: f64 = 0.5;
 const MAX_PORTION: usize = 2048;
 
-/// The longest tasks should start first, but a worker that changes its n must build new tables. So
-/// it may take from any n of at least this fraction of the largest that waits: even where time grows
-/// as n², such tasks are 0.8² = 64% as long as the longest.
-const NEARLY_LARGEST_N: f64 = 0.8;
+/// The longest tasks should start first, but a worker that changes its series must build new tables.
+/// So it may take from any series of at least this fraction of the largest size that waits. Such tasks
+/// are about 0.8² = 64% as long as the longest.
+const NEARLY_LARGEST: f64 = 0.8;
 
 type ByKind<T> = [T; TaskKind::ALL.len()];
 
@@ -33,9 +33,10 @@ pub(super) struct Scope {
     pub(super) max_n: usize,
 }
 
-/// The tasks of one n. They share a kernel, which a worker builds once.
+/// How far a [series](campaign::Series) has come.
 struct Series {
     n: usize,
+    size: f32,
     /// How many workers last took from this series.
     workers: usize,
     lanes: ByKind<Lane>,
@@ -50,9 +51,9 @@ struct Lane {
 }
 
 pub(super) struct Queue {
-    grid: Grid,
+    layout: Layout,
     states: Vec<State>,
-    /// By falling n.
+    /// The longest first.
     series: Vec<Series>,
     /// The series in which something waits.
     open: ByKind<BTreeSet<usize>>,
@@ -60,36 +61,31 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    pub(super) fn new(grid: &Grid) -> Self {
-        let blocked = State::Blocked { is_refined: false };
-        let tallies = |cells: usize| {
-            let runs = Tally::of(State::Waiting, cells * grid.runs() as usize);
-            [runs, Tally::of(blocked, cells)]
-        };
-        let lane = |cursor, tally| Lane {
-            cursor,
-            tally,
-            pace: Pace::default(),
-        };
-        let series = (0..grid.cells()).step_by(grid.lambda().len()).map(|rank| {
-            let [runs, refinements] = tallies(grid.lambda().len());
+    pub(super) fn new(layout: Layout) -> Self {
+        let first_states = [State::Waiting, State::Blocked { is_refined: false }];
+        let series = (0..layout.series_count()).map(|index| {
+            let campaign::Series { n, size, tasks } = layout.series(index);
+            let lane = |kind: usize| Lane {
+                cursor: tasks[kind].0,
+                tally: Tally::of(first_states[kind], tasks[kind].1),
+                pace: Pace::default(),
+            };
             Series {
-                n: grid.cell(rank).n(),
+                n,
+                size,
                 workers: 0,
-                lanes: [
-                    lane(grid.run_id(rank, 0), runs),
-                    lane(grid.refinement_id(rank), refinements),
-                ],
+                lanes: std::array::from_fn(lane),
             }
         });
-        let mut states = vec![State::Waiting; grid.tasks() + grid.cells()];
-        states[grid.tasks()..].fill(blocked);
+        let counts @ [runs, refinements] = layout.counts();
+        let mut states = vec![first_states[0]; runs + refinements];
+        states[runs..].fill(first_states[1]);
         Self {
-            grid: grid.clone(),
             states,
             series: series.collect(),
-            open: [(0..grid.n().len()).collect(), BTreeSet::new()],
-            tallies: tallies(grid.cells()),
+            open: [(0..layout.series_count()).collect(), BTreeSet::new()],
+            tallies: std::array::from_fn(|kind| Tally::of(first_states[kind], counts[kind])),
+            layout,
         }
     }
 
@@ -128,22 +124,23 @@ impl Queue {
         self.series[series].lanes[kind].pace.record(seconds);
     }
 
-    /// The series of the largest n that has a task waiting within `scope`.
+    /// The longest series that has a task waiting within `scope`.
     pub(super) fn first_open(&self, scope: Scope) -> Option<usize> {
         let first = |&kind| self.open_up_to(scope.max_n, kind).next();
         scope.kinds.iter().filter_map(first).min()
     }
 
     /// Chooses the series for a worker, and stores it in `current`. The worker keeps its series while
-    /// that has waiting tasks and nearly the largest n. Otherwise it gets the one with the fewest
+    /// that has waiting tasks and nearly the largest size. Otherwise it gets the one with the fewest
     /// workers among those that do.
     pub(super) fn choose_series(
         &mut self,
         current: &mut Option<usize>,
         scope: Scope,
     ) -> Option<usize> {
-        let least_n = NEARLY_LARGEST_N * self.series[self.first_open(scope)?].n as f64;
-        let is_long = |index: &usize| self.series[*index].n as f64 >= least_n;
+        let size = |index: usize| f64::from(self.series[index].size);
+        let least = NEARLY_LARGEST * size(self.first_open(scope)?);
+        let is_long = |index: &usize| size(*index) >= least;
         if !current.is_some_and(|index| is_long(&index) && self.next_kind(index, scope).is_some()) {
             let long = |&kind| self.open_up_to(scope.max_n, kind).take_while(is_long);
             let long = scope.kinds.iter().flat_map(long);
@@ -195,20 +192,25 @@ impl Queue {
         Some(lane.cursor)
     }
 
-    /// For each n, the number of unfinished tasks of one kind, with the times measured for tasks of
+    /// For each series, the number of unfinished tasks of one kind, with the times measured for tasks of
     /// kind `timed`.
     pub(super) fn remainders(
         &self,
         kind: TaskKind,
         timed: TaskKind,
     ) -> impl Iterator<Item = Remainder> + Clone {
-        self.series.iter().map(move |series| Remainder {
-            n: series.n,
-            tasks: series.lanes[kind as usize].tally.unfinished(),
-            pace: series.lanes[timed as usize].pace,
-        })
+        self.series
+            .iter()
+            .enumerate()
+            .map(move |(index, series)| Remainder {
+                series: index,
+                n: series.n,
+                tasks: series.lanes[kind as usize].tally.unfinished(),
+                pace: series.lanes[timed as usize].pace,
+            })
     }
 
+    /// Only a search has workers with a limit on n, and its series go by falling n.
     fn open_up_to(&self, max_n: usize, kind: TaskKind) -> impl Iterator<Item = usize> + Clone {
         let first = self.series.partition_point(|series| series.n > max_n);
         self.open[kind as usize].range(first..).copied()
@@ -216,8 +218,8 @@ impl Queue {
 
     /// The indices of a task's series and lane.
     fn place(&self, task: TaskId) -> (usize, usize) {
-        let (kind, rank) = self.grid.locate(task);
-        (rank / self.grid.lambda().len(), kind as usize)
+        let (kind, series) = self.layout.place(task);
+        (series, kind as usize)
     }
 
     /// Checks every count against the states, and each series against the workers that have `chosen` it.

@@ -51,7 +51,7 @@ pub(crate) struct Holder {
     /// The tasks that are leased to it, each with whether it has made progress under this lease.
     pub(crate) held: BTreeMap<TaskId, bool>,
     pub(super) deadline: Duration,
-    /// The series (the tasks of one n) that its last task came from.
+    /// The series (the tasks of one problem and n) that its last task came from.
     pub(super) series: Option<usize>,
     session: Session,
 }

@@ -16,26 +16,24 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use mutopt_core::{MethodName, Problem};
 use mutopt_proto::{Task, TaskKind};
 
 use super::cells::CellRuns;
 use super::event::Event;
-use super::pace::seconds_for;
 use super::queue::Queue;
 use super::roster::{Capability, Holder, Roster, Session, Stale, WorkerId, WorkerInfo};
 use super::state::{State, Tally};
-use crate::campaign::{Grid, TaskId};
+use crate::campaign::{Layout, TaskId};
 
 pub(crate) struct LeaseTable {
-    pub(super) grid: Grid,
+    pub(super) layout: Layout,
     pub(super) now: Duration,
     /// How long a worker may be silent.
     pub(super) lease: Duration,
     /// Holds each task's state.
     pub(super) queue: Queue,
     pub(super) roster: Roster,
-    /// By rank.
+    /// By rank. A sweep needs none.
     pub(super) cells: Vec<CellRuns>,
     /// How often each task has been lost since it last made progress.
     pub(super) losses: BTreeMap<TaskId, u8>,
@@ -53,14 +51,15 @@ pub(crate) struct LeaseTable {
 
 /// What changes the table.
 impl LeaseTable {
-    pub(crate) fn new(grid: &Grid, lease: Duration) -> Self {
+    pub(crate) fn new(layout: Layout, lease: Duration) -> Self {
+        let cells = (layout.refined()).map(|grid| vec![CellRuns::new(grid.runs()); grid.cells()]);
         Self {
-            grid: grid.clone(),
             now: Duration::ZERO,
             lease,
-            queue: Queue::new(grid),
+            queue: Queue::new(layout.clone()),
+            layout,
             roster: Roster::default(),
-            cells: vec![CellRuns::new(grid.runs()); grid.cells()],
+            cells: cells.unwrap_or_default(),
             losses: BTreeMap::new(),
             trials: BTreeSet::new(),
             reasons: BTreeMap::new(),
@@ -129,7 +128,7 @@ impl LeaseTable {
             return;
         };
         match task.kind {
-            TaskKind::Run => self.finish_run(id, runtime),
+            TaskKind::Run => self.finish_run(id, task.run, runtime),
             TaskKind::Refinement => self.finish_refinement(id),
         }
         self.queue.record_time(id, seconds);
@@ -203,7 +202,7 @@ impl LeaseTable {
     /// The store had this run's result. Runs are restored before anything else.
     pub(crate) fn restore_run(&mut self, task: Task, runtime: f64) {
         if let Some(id) = self.wanted_id(task) {
-            self.finish_run(id, runtime);
+            self.finish_run(id, task.run, runtime);
         }
     }
 
@@ -269,31 +268,5 @@ impl LeaseTable {
     /// The evaluations behind each checkpoint.
     pub(crate) fn checkpoints(&self) -> impl ExactSizeIterator<Item = u64> {
         self.checkpoints.values().copied()
-    }
-
-    /// How long the present workers would take to finish, if `method` is that of the runs.
-    pub(crate) fn seconds_left(&self, method: MethodName, problem: &Problem) -> Option<f64> {
-        use TaskKind::{Refinement, Run};
-        let seconds =
-            |method, kind, timed| seconds_for(method, problem, self.queue.remainders(kind, timed));
-        let largest = self.queue.n(0);
-        let starts = problem.solve_cost(largest) / problem.newton_cost(largest);
-        // Until one is timed, a refinement counts as `starts` runs of Newton's method, which is
-        // negligible beside a run of sep-CMA-ES.
-        let refining =
-            seconds(MethodName::Newton, Refinement, Refinement).or_else(|| match method {
-                MethodName::Newton => Some(seconds(method, Refinement, Run)? * starts),
-                MethodName::Cma => (self.tally(Run).unfinished() > 0).then_some(0.0),
-                _ => None,
-            });
-        let on_threads =
-            |seconds: Option<f64>, kind, threads: usize| match self.tally(kind).unfinished() {
-                0 => Some(0.0),
-                tasks => Some(seconds.filter(|_| threads > 0)? / threads.min(tasks) as f64),
-            };
-        // With no worker to refine, the coordinator's one thread does.
-        let refiners = self.roster.threads_with(Capability::Full).max(1);
-        let running = on_threads(seconds(method, Run, Run), Run, self.roster.threads())?;
-        Some(running + on_threads(refining, Refinement, refiners)?)
     }
 }

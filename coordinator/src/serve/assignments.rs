@@ -47,7 +47,7 @@ impl Driver {
     pub(super) fn assignment(&self, lease: &Lease) -> Result<Assignment, Refusal> {
         let task = lease.task;
         let start = self.read_any_start(task)?;
-        let start = start.inspect(|start| self.checker.remember(task.cell, start));
+        let start = start.inspect(|start| self.checker.remember(task, start));
         let start = start.map(|start| start.distribution);
         let checkpoint = lease
             .has_checkpoint
@@ -69,7 +69,8 @@ impl Driver {
             },
             Err(error) => error.to_string(),
         };
-        tracing::warn!("starting {task} again, as its checkpoint is unreadable: {cause}");
+        let name = self.campaign.name_of(task);
+        tracing::warn!("starting {name} again, as its checkpoint is unreadable: {cause}");
         self.dispatcher().table.forget_checkpoint(task);
         None
     }

@@ -41,7 +41,8 @@ pub(crate) struct Driver {
 pub(crate) enum Refusal {
     Stale,
     Stopping,
-    Rejected(Task, Rejection),
+    /// A result failed its check. The task comes with its name.
+    Rejected(Task, String, Rejection),
 }
 
 impl From<Stale> for Refusal {
@@ -58,7 +59,7 @@ impl Driver {
         table: LeaseTable,
         checker: Checker,
     ) -> io::Result<Arc<Self>> {
-        let dispatcher = Dispatcher::new(table, campaign.recipe.clone());
+        let dispatcher = Dispatcher::new(table, campaign.mark());
         let (committer, inbox) = Committer::new();
         let driver = Arc::new(Self {
             campaign,
@@ -108,7 +109,7 @@ impl Driver {
             self.tasks_for_coordinator.notify_waiters();
         }
         drop(dispatcher);
-        events.iter().for_each(log);
+        events.iter().for_each(|event| log(event, &self.campaign));
         answer
     }
 
@@ -166,7 +167,7 @@ impl Driver {
     }
 
     /// What the run found that a refinement starts from. The campaign stops if that is unreadable.
-    pub(super) fn read_start(&self, refinement: Task) -> Result<Minimum, Refusal> {
+    fn read_start(&self, refinement: Task) -> Result<Minimum, Refusal> {
         self.store.start_of(refinement).map_err(|error| {
             self.fail(error);
             Refusal::Stopping
@@ -188,7 +189,7 @@ impl LiveCampaign for Driver {
     }
 
     fn refined(&self, finished: &Finished) {
-        let runtime = finished.outcome.minimum().expectation;
+        let runtime = finished.outcome.runtime();
         self.update(|dispatcher| {
             dispatcher
                 .table
@@ -205,12 +206,14 @@ fn change_for(event: &Event) -> Option<Change> {
     }
 }
 
-fn log(event: &Event) {
+fn log(event: &Event, campaign: &Campaign) {
     match event {
         Event::SetAside(task, reason) => {
+            let task = campaign.name_of(*task);
             tracing::warn!("set aside {task} after several attempts; in the last, {reason}");
         }
         Event::Reinstated(task) => {
+            let task = campaign.name_of(*task);
             tracing::info!("{task} is no longer set aside, since its worker is back");
         }
         Event::WentSilent { worker, tasks } => {

@@ -14,7 +14,10 @@ use crate::schedule::{Dispatcher, Lease, Phase};
 impl Driver {
     /// Computes, on one thread, whatever refinements the dispatcher leaves to the coordinator.
     pub(crate) async fn keep_refining(self: Arc<Self>) {
-        let refiner = Arc::new(Refiner::new(self.campaign.question()));
+        let Some(search) = self.campaign.search() else {
+            return;
+        };
+        let refiner = Arc::new(Refiner::new(search.question()));
         loop {
             let freed = self.tasks_for_coordinator.notified();
             let leases = self.update(Dispatcher::grant_to_coordinator);

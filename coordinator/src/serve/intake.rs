@@ -65,13 +65,7 @@ impl Driver {
         results: Vec<Finished>,
         worker: Option<WorkerId>,
     ) -> Result<(), Refusal> {
-        let summary = |result: &Finished| {
-            (
-                result.task,
-                result.outcome.minimum().expectation,
-                result.seconds,
-            )
-        };
+        let summary = |result: &Finished| (result.task, result.outcome.runtime(), result.seconds);
         let summaries: Vec<_> = results.iter().map(summary).collect();
         self.commit(results.into_iter().map(Change::Result).collect())
             .await?;
@@ -120,7 +114,10 @@ impl Driver {
             .ok()?
             .map(|start| start.distribution);
         let evaluations = (self.checker.checkpoint(checkpoint, start.as_ref()))
-            .inspect_err(|rejection| tracing::warn!("ignored a checkpoint of {task}: {rejection}"))
+            .inspect_err(|rejection| {
+                let name = self.campaign.name_of(task);
+                tracing::warn!("ignored a checkpoint of {name}: {rejection}")
+            })
             .ok()?;
         self.dispatcher()
             .table
@@ -147,9 +144,9 @@ impl Driver {
         .await;
         drop(turn);
         self.store_results(valid, Some(session.worker)).await?;
-        if let Err(Refusal::Rejected(task, rejection)) = &verdict {
+        if let Err(Refusal::Rejected(task, name, rejection)) = &verdict {
             let reason = format!("the result from worker {worker} was rejected: {rejection}");
-            tracing::warn!("{task}: {reason}");
+            tracing::warn!("{name}: {reason}");
             self.update(|dispatcher| dispatcher.reject(session, *task, &reason));
         }
         verdict
@@ -161,16 +158,10 @@ impl Driver {
             seconds,
             outcome,
         } = result;
-        let rejected = |rejection| Refusal::Rejected(task, rejection);
+        let rejected = |rejection| Refusal::Rejected(task, self.campaign.name_of(task), rejection);
         let outcome = outcome.map_err(rejected)?;
-        let verdict = match &outcome {
-            TaskOutcome::Run(run) => self.checker.runtime(task.cell, &run.minimum),
-            TaskOutcome::Refinement(refinement) => {
-                self.checker
-                    .refinement(task.cell, refinement, &self.read_start(task)?)
-            }
-        };
-        verdict.map_err(rejected)?;
+        let start = self.read_any_start(task)?;
+        (self.checker.result(task, &outcome, start.as_ref())).map_err(rejected)?;
         let worker = Arc::clone(worker);
         Ok(Finished {
             task,
@@ -181,10 +172,7 @@ impl Driver {
     }
 
     fn is_slow(&self, UncheckedResult { task, outcome, .. }: &UncheckedResult) -> bool {
-        let is_slow = |outcome: &TaskOutcome| {
-            self.checker
-                .is_slow(task.cell, &outcome.minimum().distribution)
-        };
+        let is_slow = |outcome| self.checker.is_slow(*task, outcome);
         outcome.as_ref().is_ok_and(is_slow) && self.wants(*task)
     }
 

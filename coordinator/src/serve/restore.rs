@@ -2,26 +2,34 @@
 
 use std::time::Duration;
 
-use crate::campaign::Grid;
+use crate::campaign::Campaign;
 use crate::error::Error;
 use crate::schedule::LeaseTable;
 use crate::store::{Entry, Store};
 
-pub(crate) fn restore(store: &Store, grid: &Grid, lease: Duration) -> Result<LeaseTable, Error> {
-    if let Some(table) = as_listed(store, grid, lease)? {
+pub(crate) fn restore(
+    store: &Store,
+    campaign: &Campaign,
+    lease: Duration,
+) -> Result<LeaseTable, Error> {
+    if let Some(table) = as_listed(store, campaign, lease)? {
         return Ok(table);
     }
     store.relist_runtimes()?;
-    as_listed(store, grid, lease)?
+    as_listed(store, campaign, lease)?
         .ok_or_else(|| store.damage("its results cannot be listed".into()))
 }
 
 /// `None` if the store's list of runtimes is damaged.
-fn as_listed(store: &Store, grid: &Grid, lease: Duration) -> Result<Option<LeaseTable>, Error> {
-    let mut table = LeaseTable::new(grid, lease);
+fn as_listed(
+    store: &Store,
+    campaign: &Campaign,
+    lease: Duration,
+) -> Result<Option<LeaseTable>, Error> {
+    let mut table = LeaseTable::new(campaign.layout(), lease);
     let is_sound = store.for_each_entry(|task, entry| match entry {
-        // A store of format 1 lists no runtimes. It has no refinements either, so it does not matter
-        // which run counts as the best.
+        // The store of a sweep, or of format 1, lists no runtimes. It has no refinements either, so it
+        // does not matter which run counts as the best.
         Entry::Run { runtime } => table.restore_run(task, runtime.unwrap_or_default()),
         Entry::Refinement => table.restore_refinement(task),
         Entry::Checkpoint { evaluations } => table.progress(task, evaluations),

@@ -11,6 +11,7 @@ use tempfile::TempDir;
 use tokio::sync::Semaphore;
 use tokio::task::JoinHandle;
 
+use super::check::SearchChecker;
 use super::*;
 use crate::folder::{self, OwnerKind};
 use crate::outcome::{Minimum, RefinementOutcome, RunOutcome, TaskOutcome, samples};
@@ -18,7 +19,7 @@ use crate::schedule::{
     Capability, Dispatcher, LeaseTable, Phase, Session, TICK, WorkerId, WorkerInfo,
 };
 use crate::store::{Header, Store};
-use crate::{Draft, Timing};
+use crate::{Campaign, SearchDraft, Timing};
 
 const LARGE: usize = 1_000_000;
 const SMALL: usize = 3;
@@ -40,12 +41,13 @@ impl Bench {
     }
 
     fn with(timing: Timing) -> Self {
-        let draft = Draft {
+        let draft = SearchDraft {
             runs: Some(1),
             method: Some(MethodName::Newton),
-            ..Draft::of_lists(&[SMALL, LARGE], &[1, 2, 3])
+            ..SearchDraft::of_lists(&[SMALL, LARGE], &[1, 2, 3])
         };
-        let (campaign, dir) = (draft.resolve(None).unwrap(), tempfile::tempdir().unwrap());
+        let (search, dir) = (draft.resolve(None).unwrap(), tempfile::tempdir().unwrap());
+        let campaign = Campaign::Search(search.clone());
         Store::create(dir.path(), &Header::new(campaign.clone())).unwrap();
         let (store, _) =
             Store::open(folder::claim(dir.path(), OwnerKind::Coordinator).unwrap()).unwrap();
@@ -56,7 +58,7 @@ impl Bench {
             Arc::clone(&evaluations),
             Mutex::new(opened),
         );
-        let checker = Checker::evaluating_with(campaign.recipe.clone(), move |cell, _| {
+        let checker = SearchChecker::evaluating_with(search.recipe, move |cell, _| {
             let (begun, evaluations, opened) = &shared;
             if cell.n() == LARGE {
                 evaluations.fetch_add(1, Ordering::SeqCst);
@@ -65,9 +67,9 @@ impl Bench {
             }
             Ok(samples::minimum().expectation)
         });
-        let table = LeaseTable::new(&campaign.grid, timing.lease);
+        let table = LeaseTable::new(campaign.layout(), timing.lease);
         Self {
-            driver: Driver::new(campaign, timing, store, table, checker).unwrap(),
+            driver: Driver::new(campaign, timing, store, table, Checker::Search(checker)).unwrap(),
             begun,
             evaluations,
             gate: Some(gate),
@@ -85,7 +87,7 @@ impl Bench {
             threads: 1,
             capability: Capability::Full,
         };
-        let recipe = Some(self.driver.campaign.recipe.clone());
+        let recipe = Some(self.driver.campaign.mark());
         let revoked = self
             .driver
             .update(|dispatcher| dispatcher.greet(session, info, recipe, held.into()));

@@ -35,6 +35,13 @@ struct RecipeV2 {
     target: Option<String>,
 }
 
+/// The recipe of a sweep. It too has a tag of its own.
+#[derive(Message)]
+struct RecipeV3 {
+    #[prost(string, optional, tag = "9")]
+    sweep: Option<String>,
+}
+
 #[derive(Oneof)]
 enum MethodV1 {
     #[prost(message, tag = "2")]
@@ -102,6 +109,17 @@ struct RefinementV1 {
     seconds: f64,
 }
 
+/// The whole result of a sweep's run, whatever its command.
+#[derive(Message)]
+struct AnswerV1 {
+    #[prost(message, optional, tag = "1")]
+    key: Option<KeyV1>,
+    #[prost(double, tag = "9")]
+    seconds: f64,
+    #[prost(bytes, optional, tag = "10")]
+    content: Option<Vec<u8>>,
+}
+
 #[derive(Message)]
 struct OptimalityV1 {
     /// The double's bits, since Protocol Buffers may drop the sign of a zero.
@@ -139,6 +157,15 @@ pub(super) fn encode_recipe(recipe: &Recipe) -> Vec<u8> {
     recipe.encode_to_vec()
 }
 
+pub(super) fn encode_sweep_recipe(recipe: &str) -> Vec<u8> {
+    let sweep = Some(recipe.to_owned());
+    RecipeV3 { sweep }.encode_to_vec()
+}
+
+pub(super) fn is_sweep_recipe(bytes: &[u8]) -> bool {
+    RecipeV3::decode(bytes).is_ok_and(|stored| stored.sweep.is_some())
+}
+
 pub(super) fn decode_recipe(bytes: &[u8]) -> Option<Recipe> {
     let stored = RecipeV2::decode(bytes).ok()?;
     let Some(search) = stored.search else {
@@ -170,28 +197,42 @@ fn decode_search(RecipeV1 { seed, method }: RecipeV1) -> Option<Recipe> {
 }
 
 pub(super) fn encode_result(finished: &Finished) -> Vec<u8> {
-    let first = MinimumV1::of(finished.task, finished.outcome.minimum());
-    let seconds = finished.seconds;
-    let rest = match &finished.outcome {
+    let (task, seconds) = (finished.task, finished.seconds);
+    let (minimum, rest) = match &finished.outcome {
         TaskOutcome::Run(run) => {
             let (trace_evaluations, trace_expectations) = run.trace.iter().copied().unzip();
-            let run = RunV1 {
+            let rest = RunV1 {
                 trace_evaluations,
                 trace_expectations,
                 seconds,
             };
-            run.encode_to_vec()
+            (&run.minimum, rest.encode_to_vec())
         }
         TaskOutcome::Refinement(refinement) => {
-            let refinement = RefinementV1 {
+            let rest = RefinementV1 {
                 optimality: Some(refinement.optimality.into()),
                 run_optimality: refinement.run_optimality.map(Into::into),
                 seconds,
             };
-            refinement.encode_to_vec()
+            (&refinement.minimum, rest.encode_to_vec())
+        }
+        TaskOutcome::Answer(content) => {
+            let answer = AnswerV1 {
+                key: Some(KeyV1::of(task)),
+                seconds,
+                content: Some(content.clone()),
+            };
+            return answer.encode_to_vec();
         }
     };
-    [first.encode_to_vec(), rest].concat()
+    [MinimumV1::of(task, minimum).encode_to_vec(), rest].concat()
+}
+
+/// The answer of the given run of a sweep, and the seconds that it took.
+pub(super) fn decode_answer(task: Task, bytes: &[u8]) -> Option<(Vec<u8>, f64)> {
+    let stored = AnswerV1::decode(bytes).ok();
+    let stored = stored.filter(|stored| stored.key == Some(KeyV1::of(task)))?;
+    Some((stored.content?, stored.seconds))
 }
 
 /// The outcome of the given run, and the seconds that it took.

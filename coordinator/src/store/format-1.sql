@@ -3,8 +3,8 @@
 CREATE TABLE campaign (
     id INTEGER PRIMARY KEY CHECK (id = 1),
     numerical_version INTEGER NOT NULL,
-    recipe BLOB NOT NULL,       -- a RecipeV1 of encoding.rs
-    grid TEXT NOT NULL,         -- JSON: [[n...], [lambda...], runs]
+    recipe BLOB NOT NULL,       -- encoding.rs has its types
+    grid TEXT NOT NULL,         -- JSON: [[n...], [lambda...], runs], or for a sweep [[problem...], study]
     checksum INTEGER NOT NULL,
     ended INTEGER NOT NULL      -- the next start retries the failures
 ) STRICT;
@@ -15,7 +15,7 @@ CREATE TABLE results (
     lambda INTEGER NOT NULL,
     run INTEGER NOT NULL,
     worker TEXT NOT NULL,
-    result BLOB NOT NULL,       -- a RunV1 of encoding.rs
+    result BLOB NOT NULL,       -- a RunV1 or an AnswerV1 of encoding.rs
     checksum INTEGER NOT NULL,
     UNIQUE (n, lambda, run)
 ) STRICT;

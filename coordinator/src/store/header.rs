@@ -1,11 +1,17 @@
 //! The store's record of its campaign, and the checksum that ties every row to that campaign.
 
+use std::path::Path;
+
 use mutopt_core::NUMERICAL_VERSION;
 use mutopt_proto::Recipe;
 use rusqlite::{Connection, Result, Row, params};
 
-use super::encoding::{decode_recipe, encode_recipe, invalid};
-use crate::campaign::{Campaign, Grid};
+use super::encoding::{
+    decode_recipe, encode_recipe, encode_sweep_recipe, invalid, is_sweep_recipe,
+};
+use super::file::explain;
+use crate::campaign::{Campaign, Grid, Search, Sweep};
+use crate::error::Error;
 
 #[derive(Clone)]
 pub(crate) struct Header {
@@ -15,6 +21,14 @@ pub(crate) struct Header {
     pub(crate) ended: bool,
     /// The campaign's recipe as it was first encoded. Every checksum depends on these very bytes.
     recipe: Vec<u8>,
+}
+
+/// A header's row, whose checksum holds.
+pub(super) struct HeaderRow {
+    numerical_version: u32,
+    recipe: Vec<u8>,
+    grid: String,
+    ended: bool,
 }
 
 /// A CRC-32. SQLite notices damage to its own structure, but not to the values in it.
@@ -50,8 +64,12 @@ impl Checksum {
 impl Header {
     /// The header of a new store.
     pub(crate) fn new(campaign: Campaign) -> Self {
+        let recipe = match &campaign {
+            Campaign::Search(search) => encode_recipe(&search.recipe),
+            Campaign::Sweep(sweep) => encode_sweep_recipe(sweep.recipe()),
+        };
         Self {
-            recipe: encode_recipe(&campaign.recipe),
+            recipe,
             campaign,
             numerical_version: NUMERICAL_VERSION,
             ended: false,
@@ -72,9 +90,7 @@ impl Header {
     }
 
     pub(super) fn write(&self, connection: &Connection) -> Result<()> {
-        let grid = &self.campaign.grid;
-        let grid = serde_json::to_string(&(grid.n(), grid.lambda(), grid.runs()))
-            .map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?;
+        let grid = encode_grid(&self.campaign);
         let checksum = self.checksum().with(grid.as_bytes()).0;
         connection.execute(
             "REPLACE INTO campaign VALUES (1, ?, ?, ?, ?, ?)",
@@ -89,26 +105,67 @@ impl Header {
         Ok(())
     }
 
+    /// `path` is what errors name.
+    pub(super) fn read(connection: &Connection, path: &Path) -> Result<Self, Error> {
+        (HeaderRow::read(connection).map_err(explain(path)))?.decode(path)
+    }
+}
+
+impl HeaderRow {
     pub(super) fn read(connection: &Connection) -> Result<Self> {
         connection.query_row("SELECT * FROM campaign", [], Self::from_row)
     }
 
     pub(super) fn from_row(row: &Row) -> Result<Self> {
-        let (recipe, grid) = (row.get_ref(2)?.as_blob()?, row.get_ref(3)?.as_str()?);
-        let header = Self {
-            campaign: decode_campaign(recipe, grid).ok_or_else(Self::unreadable)?,
+        let stored = Self {
             numerical_version: row.get(1)?,
+            recipe: row.get_ref(2)?.as_blob()?.to_owned(),
+            grid: row.get(3)?,
             ended: row.get(5)?,
-            recipe: recipe.to_owned(),
         };
-        let is_intact = header.checksum().with(grid.as_bytes()).0 == row.get::<_, u32>(4)?;
-        is_intact.then_some(header).ok_or_else(Self::unreadable)
+        let is_intact = stored.checksum().with(stored.grid.as_bytes()).0 == row.get::<_, u32>(4)?;
+        is_intact.then_some(stored).ok_or_else(Header::unreadable)
+    }
+
+    pub(super) fn checksum(&self) -> Checksum {
+        Checksum::of_recipe(self.numerical_version, &self.recipe)
+    }
+
+    /// The row is intact, so a sweep that cannot be planned is a later release's, and is no damage.
+    pub(super) fn decode(self, path: &Path) -> Result<Header, Error> {
+        let unreadable = || explain(path)(Header::unreadable());
+        let campaign = if is_sweep_recipe(&self.recipe) {
+            let (problems, study): (Vec<String>, String) =
+                serde_json::from_str(&self.grid).map_err(|_| unreadable())?;
+            Campaign::Sweep(
+                Sweep::from_json(&study, &problems).map_err(Error::unknown_sweep(path))?,
+            )
+        } else {
+            Campaign::Search(decode_search(&self.recipe, &self.grid).ok_or_else(unreadable)?)
+        };
+        Ok(Header {
+            campaign,
+            numerical_version: self.numerical_version,
+            ended: self.ended,
+            recipe: self.recipe,
+        })
     }
 }
 
-fn decode_campaign(recipe: &[u8], grid: &str) -> Option<Campaign> {
+/// All of a campaign that may change while it keeps its results.
+pub(super) fn encode_grid(campaign: &Campaign) -> String {
+    let json = match campaign {
+        Campaign::Search(Search { grid, .. }) => {
+            serde_json::to_string(&(grid.n(), grid.lambda(), grid.runs()))
+        }
+        Campaign::Sweep(sweep) => serde_json::to_string(&(sweep.problems(), sweep.json())),
+    };
+    json.expect("a grid is plain data")
+}
+
+fn decode_search(recipe: &[u8], grid: &str) -> Option<Search> {
     let (n, lambda, runs) = serde_json::from_str(grid).ok()?;
-    Some(Campaign {
+    Some(Search {
         grid: Grid::new(n, lambda, runs).ok()?,
         recipe: decode_recipe(recipe)?,
     })

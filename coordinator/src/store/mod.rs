@@ -14,6 +14,7 @@ mod format;
 mod guard;
 mod header;
 mod pages;
+mod provenance;
 mod queries;
 mod rows;
 mod runtimes;
@@ -31,12 +32,14 @@ use rusqlite::Connection;
 pub(crate) use self::change::Change;
 use self::format::Format;
 use self::guard::FileGuard;
-use self::header::Checksum;
 pub(crate) use self::header::Header;
+use self::header::{Checksum, encode_grid};
+pub(crate) use self::provenance::Provenance;
 pub(crate) use self::queries::Entry;
-pub(crate) use self::salvage::{Provenance, salvage};
+use self::rows::sql;
+pub(crate) use self::salvage::salvage;
 pub(crate) use self::snapshot::{BestRun, Snapshot};
-use crate::campaign::Grid;
+use crate::campaign::Campaign;
 use crate::error::Error;
 use crate::folder::{Owner, STORE};
 use crate::lock;
@@ -83,7 +86,7 @@ impl Store {
         path: &Path,
         (connection, format): (Connection, Format),
     ) -> Result<(Self, Header), Error> {
-        let header = Header::read(&connection).map_err(file::explain(path))?;
+        let header = Header::read(&connection, path)?;
         let guard = None;
         let store = Self {
             path: path.into(),
@@ -107,19 +110,20 @@ impl Store {
         Ok(())
     }
 
-    /// Sets the grid to work on. If the campaign had ended, its failures are tried again.
-    pub(crate) fn begin(&self, mut header: Header, grid: &Grid) -> Result<(), Error> {
+    /// Sets the grid to work on, which is that of `campaign`. If the campaign had ended, its failures are
+    /// tried again.
+    pub(crate) fn begin(&self, mut header: Header, campaign: &Campaign) -> Result<(), Error> {
         let had_ended = std::mem::replace(&mut header.ended, false);
-        let is_amended = std::mem::replace(&mut header.campaign.grid, grid.clone()) != *grid;
+        let earlier = std::mem::replace(&mut header.campaign, campaign.clone());
+        let is_amended = encode_grid(&earlier) != encode_grid(campaign);
         if !had_ended && !is_amended {
             return Ok(());
         }
         self.transact(|connection| {
-            if had_ended {
-                connection
-                    .execute_batch("DELETE FROM failures; DELETE FROM refinement_failures")?;
+            for &kind in self.format.kinds().iter().filter(|_| had_ended) {
+                connection.execute(sql!(kind, "DELETE FROM " @ "failures"), [])?;
             }
-            if is_amended {
+            if is_amended && self.format.has_refinements() {
                 connection.execute("DELETE FROM finished_in_format_1", [])?;
             }
             header.write(connection)

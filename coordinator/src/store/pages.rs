@@ -20,8 +20,8 @@ const MIN_LOCAL: usize = (PAGE_BYTES - 12) * 32 / 255 - 23;
 /// An overflow page starts with the number of the next.
 const OVERFLOW_BYTES: usize = PAGE_BYTES - 4;
 
-/// More than the longest row, which is a grid with ten million values of λ.
-const MAX_ROW_BYTES: usize = 1 << 28;
+/// More than the longest row, which is a sweep's largest answer, or its record with its input files.
+const MAX_ROW_BYTES: usize = 1 << 29;
 
 type Page = [u8; PAGE_BYTES];
 

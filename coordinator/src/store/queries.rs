@@ -13,7 +13,7 @@ use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
 /// Something that the store knows of a task.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Entry {
-    /// Format 1 does not tell the runtime without decoding the result.
+    /// Format 1 does not tell the runtime without decoding the result, and a sweep has none.
     Run {
         runtime: Option<f64>,
     },
@@ -32,7 +32,7 @@ impl Store {
     /// If it gives false, what it visited is void, and the runtimes must be
     /// [listed anew](Self::relist_runtimes).
     pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(Task, Entry)) -> Result<bool, Error> {
-        if self.format != Format::V1 {
+        if self.format.has_refinements() {
             let run = |task, runtime| {
                 visit(
                     task,
@@ -53,7 +53,7 @@ impl Store {
             })
         };
         match self.format {
-            Format::V1 => {
+            Format::V1 | Format::V4 => {
                 let query = "SELECT n, lambda, run FROM results";
                 scan(TaskKind::Run, query, |_| Ok(Entry::Run { runtime: None }))?;
             }
@@ -80,6 +80,7 @@ impl Store {
         let query = "SELECT EXISTS (SELECT 1 FROM finished_in_format_1)";
         match self.format {
             Format::V1 => Ok(true),
+            Format::V4 => Ok(false),
             Format::V2 | Format::V3 => {
                 self.read(|connection| connection.query_row(query, [], |row| row.get(0)))
             }
@@ -98,6 +99,14 @@ impl Store {
         let query = "SELECT * FROM results WHERE (n, lambda, run) = (?, ?, ?)";
         self.find(query, run, |row| {
             Ok(rows::read_run(row, self.checksum)?.outcome.minimum)
+        })
+    }
+
+    /// What a sweep's run found.
+    pub(crate) fn answer_of(&self, run: Task) -> Result<Option<Vec<u8>>, Error> {
+        let query = "SELECT * FROM results WHERE (n, lambda, run) = (?, ?, ?)";
+        self.find(query, run, |row| {
+            Ok(rows::read_answer(row, self.checksum)?.outcome)
         })
     }
 
@@ -125,6 +134,14 @@ impl Store {
         Ok(tasks)
     }
 
+    /// Visits the runs that have a result, in order.
+    pub(crate) fn for_each_done(&self, mut visit: impl FnMut(Task)) -> Result<(), Error> {
+        let query = "SELECT n, lambda, run FROM results ORDER BY n, lambda, run";
+        self.scan(query, [], |row| {
+            rows::read_task(row, TaskKind::Run).map(&mut visit)
+        })
+    }
+
     /// Visits those of `runs`, which must be in order, that have no result.
     pub(crate) fn for_each_absent(
         &self,
@@ -132,15 +149,12 @@ impl Store {
         mut visit: impl FnMut(Task),
     ) -> Result<(), Error> {
         let mut runs = runs.peekable();
-        let query = "SELECT n, lambda, run FROM results ORDER BY n, lambda, run";
-        self.scan(query, [], |row| {
-            let stored = rows::read_task(row, TaskKind::Run)?;
+        self.for_each_done(|stored| {
             while let Some(run) = runs.next_if(|run| *run <= stored) {
                 if run != stored {
                     visit(run);
                 }
             }
-            Ok(())
         })?;
         runs.for_each(visit);
         Ok(())
@@ -150,7 +164,7 @@ impl Store {
     pub(crate) fn has_refinement_in(&self, cell: Cell) -> Result<bool, Error> {
         let query = "SELECT 1 FROM refinement_results WHERE (n, lambda) = (?, ?) AND run >= ?";
         let first = Task::new(TaskKind::Refinement, cell, 0);
-        Ok(self.format != Format::V1 && self.find(query, first, |_| Ok(()))?.is_some())
+        Ok(self.format.has_refinements() && self.find(query, first, |_| Ok(()))?.is_some())
     }
 
     pub(super) fn find<T>(

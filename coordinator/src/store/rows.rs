@@ -6,7 +6,7 @@ use mutopt_core::Cell;
 use mutopt_proto::{Task, TaskKind};
 use rusqlite::{Result, Row};
 
-use super::encoding::{decode_refinement, decode_run, invalid};
+use super::encoding::{decode_answer, decode_refinement, decode_run, invalid};
 use super::header::Checksum;
 use crate::outcome::{Checkpoint, Finished, RefinementOutcome, RunOutcome, TaskOutcome};
 
@@ -48,9 +48,14 @@ pub(super) fn read_task(row: &Row, kind: TaskKind) -> Result<Task> {
     Ok(Task::new(kind, cell, row.get(2)?))
 }
 
-/// Reads a whole row of `results`.
+/// Reads a whole row of a search's `results`.
 pub(super) fn read_run(row: &Row, checksum: Checksum) -> Result<Finished<RunOutcome>> {
     read_verified(row, checksum, TaskKind::Run, decode_run)
+}
+
+/// Reads a whole row of a sweep's `results`.
+pub(super) fn read_answer(row: &Row, checksum: Checksum) -> Result<Finished<Vec<u8>>> {
+    read_verified(row, checksum, TaskKind::Run, decode_answer)
 }
 
 /// Reads a whole row of `refinement_results`.
@@ -61,20 +66,32 @@ pub(super) fn read_refinement(
     read_verified(row, checksum, TaskKind::Refinement, decode_refinement)
 }
 
-/// Reads a whole row of either.
+/// Reads a whole row of any of them.
 pub(super) fn read_result(row: &Row, checksum: Checksum, kind: TaskKind) -> Result<Finished> {
     Ok(match kind {
-        TaskKind::Run => read_run(row, checksum)?.map(TaskOutcome::Run),
+        TaskKind::Run => read_verified(row, checksum, kind, decode_any_run)?,
         TaskKind::Refinement => read_refinement(row, checksum)?.map(TaskOutcome::Refinement),
     })
 }
 
-/// The checksum of the recipe under which a row of `results` was stored, if the row is intact.
-pub(super) fn read_recipe_checksum(row: &Row) -> Result<Checksum> {
+/// Reads a row of `results` whose recipe is unknown. Gives its task and outcome, and the checksum of
+/// the recipe under which it was stored if it is intact.
+pub(super) fn read_unverified(row: &Row) -> Result<(Task, TaskOutcome, Checksum)> {
     let (task, worker) = (read_task(row, TaskKind::Run)?, row.get_ref(3)?.as_bytes()?);
     let bytes = row.get_ref(4)?.as_blob()?;
-    decode_run(task, bytes).ok_or_else(|| invalid(format!("it holds no result of {task}")))?;
-    Ok(Checksum(row.get(5)?).without(worker).without(bytes))
+    let (outcome, _) = decode_any_run(task, bytes)
+        .ok_or_else(|| invalid(format!("it holds no result of {task}")))?;
+    Ok((
+        task,
+        outcome,
+        Checksum(row.get(5)?).without(worker).without(bytes),
+    ))
+}
+
+fn decode_any_run(task: Task, bytes: &[u8]) -> Option<(TaskOutcome, f64)> {
+    let run = || decode_run(task, bytes).map(|(run, seconds)| (TaskOutcome::Run(run), seconds));
+    let answer = decode_answer(task, bytes);
+    (answer.map(|(answer, seconds)| (TaskOutcome::Answer(answer), seconds))).or_else(run)
 }
 
 fn read_verified<T>(

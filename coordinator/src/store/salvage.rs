@@ -3,21 +3,19 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use mutopt_proto::{Recipe, TaskKind};
+use mutopt_proto::TaskKind;
 use rusqlite::types::Value;
 use rusqlite::{Connection, Row, params_from_iter};
 
 use super::change::Change;
 use super::format::Format;
-use super::header::{Checksum, Header};
+use super::header::{Checksum, Header, HeaderRow};
+use super::provenance::Provenance;
 use super::rows::{self, sql};
 use super::{file, pages, runtimes};
 use crate::campaign::Campaign;
 use crate::error::Error;
 use crate::folder::{self, Owner};
-
-/// How many results are read for the recipe's checksum. One intact result among them is enough.
-const ROWS_SAMPLED: usize = 100;
 
 /// Rebuilds the owner's store if it is damaged, and keeps the old file beside it. If its record of
 /// the campaign is unreadable too, `recover` must find one that its results admit.
@@ -26,7 +24,7 @@ pub(crate) fn salvage(
     recover: impl FnOnce(&Provenance) -> Result<Campaign, Error>,
 ) -> Result<(), Error> {
     let path = &owner.dir().join(folder::STORE);
-    let opened = match file::open(path, owner) {
+    let mut opened = match file::open(path, owner) {
         Ok((connection, format)) if is_intact(&connection, format) == Ok(true) => {
             tracing::info!("{} is not damaged", path.display());
             return Ok(());
@@ -36,37 +34,35 @@ pub(crate) fn salvage(
         Err(error) => return Err(error),
     };
     let raw = RawStore::open(path)?;
-    let header = match raw.header() {
+    let header = match raw.header()? {
         Some(header) => header,
-        None => Header::new(recover(&raw.provenance())?),
+        None => {
+            let campaign = recover(&Provenance::of(raw.rows(rows::read_unverified)))?;
+            // A sweep's checkpoints go by the numbers of its problems, and some of those may be new.
+            opened.take_if(|_| campaign.sweep().is_some());
+            Header::new(campaign)
+        }
     };
 
     let kept = folder::spare_name(path, "damaged");
     (fs::hard_link(path, &kept).or_else(|_| fs::copy(path, &kept).map(drop)))
         .map_err(Error::file(&kept))?;
-    let (mut results, mut refinements) = (0, 0);
+    let mut salvaged = String::new();
     raw.rebuild(path, &header, |fresh| {
-        results = count(fresh, "results")?;
-        refinements = count(fresh, "refinement_results")?;
+        salvaged = format!("{} results", count(fresh, "results")?);
+        if Format::of(&header.campaign).has_refinements() {
+            let refinements = count(fresh, "refinement_results")?;
+            salvaged += &format!(" of runs and {refinements} of refinements");
+        }
         opened.map_or(Ok(()), |old| {
             copy_checkpoints(&old, fresh, header.checksum())
         })
     })?;
     tracing::warn!(
-        "salvaged {results} results of runs and {refinements} of refinements; the damaged store is kept as {}",
+        "salvaged {salvaged}; the damaged store is kept as {}",
         kept.display()
     );
     Ok(())
-}
-
-/// The checksum of the recipe that a store's results were computed with, to test guesses against.
-pub(crate) struct Provenance(Vec<Checksum>);
-
-impl Provenance {
-    /// With no result left, any recipe will do.
-    pub(crate) fn admits(&self, recipe: &Recipe) -> bool {
-        self.0.is_empty() || self.0.contains(&Header::checksum_of_new(recipe))
-    }
 }
 
 /// A store's file, read page by page and without SQLite.
@@ -89,15 +85,19 @@ impl RawStore {
         })
     }
 
-    fn header(&self) -> Option<Header> {
-        let mut header = self.rows(Header::from_row).next()?;
+    fn header(&self) -> Result<Option<Header>, Error> {
+        let row = self.rows(HeaderRow::from_row).next();
+        let mut header = match row.map(|row| row.decode(&self.path)) {
+            None | Some(Err(Error::Damaged { .. })) => return Ok(None),
+            Some(decoded) => decoded?,
+        };
         // Whatever is rebuilt from the pages may have work left.
         header.ended = false;
-        Some(header)
+        Ok(Some(header))
     }
 
     pub(super) fn require_header(&self) -> Result<Header, Error> {
-        self.header()
+        self.header()?
             .ok_or_else(|| file::explain(&self.path)(Header::unreadable()))
     }
 
@@ -118,22 +118,15 @@ impl RawStore {
                 Change::Result(finished).apply(fresh, checksum)?;
             }
             // A refinement was checked against its run, so it is kept only with that run.
-            fresh.execute(
-                "DELETE FROM refinement_results AS refinement WHERE NOT EXISTS (SELECT 1 FROM results
-                 WHERE (n, lambda, run) = (refinement.n, refinement.lambda, refinement.run))",
-                [],
-            )?;
+            if Format::of(&header.campaign).has_refinements() {
+                fresh.execute(
+                    "DELETE FROM refinement_results AS refinement WHERE NOT EXISTS (SELECT 1 FROM results
+                     WHERE (n, lambda, run) = (refinement.n, refinement.lambda, refinement.run))",
+                    [],
+                )?;
+            }
             finish(fresh)
         })
-    }
-
-    fn provenance(&self) -> Provenance {
-        let mut checksums: Vec<_> = self
-            .rows(rows::read_recipe_checksum)
-            .take(ROWS_SAMPLED)
-            .collect();
-        checksums.dedup();
-        Provenance(checksums)
     }
 
     /// The rows that `read` accepts. The tables of interest have six columns.
@@ -146,7 +139,7 @@ impl RawStore {
 }
 
 fn is_intact(connection: &Connection, format: Format) -> rusqlite::Result<bool> {
-    let checksum = Header::read(connection)?.checksum();
+    let checksum = HeaderRow::read(connection)?.checksum();
     let visit = |query, check: &dyn Fn(&Row) -> rusqlite::Result<()>| {
         connection
             .prepare(query)?
@@ -163,7 +156,7 @@ fn is_intact(connection: &Connection, format: Format) -> rusqlite::Result<bool> 
     let verdict: String =
         connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
     Ok(verdict == "ok"
-        && (format == Format::V1 || runtimes::for_each(connection, checksum, |_, _| ())?))
+        && (!format.has_refinements() || runtimes::for_each(connection, checksum, |_, _| ())?))
 }
 
 fn count(connection: &Connection, table: &str) -> rusqlite::Result<i64> {

@@ -162,18 +162,23 @@ fn workers(status: &Status) -> String {
 
 fn failures(status: &Status) -> String {
     let rows = status.failures.iter().map(|task| {
-        vec![
+        let (n, lambda, reason) = (
             task.n.into(),
             task.lambda.into(),
-            u64::from(task.run).into(),
-            if task.refinement { "refinement" } else { "run" }.into(),
             task.reason.as_str().into(),
-        ]
+        );
+        let kind = if task.refinement { "refinement" } else { "run" };
+        match &task.problem {
+            Some(problem) => vec![problem.as_str().into(), n, lambda, reason],
+            None => vec![n, lambda, u64::from(task.run).into(), kind.into(), reason],
+        }
     });
-    table(
-        &["n", "λ", "run", "task", "set aside after"],
-        rows.collect(),
-    )
+    let header: &[_] = if status.failures.iter().any(|task| task.problem.is_some()) {
+        &["problem", "n", "λ", "set aside after"]
+    } else {
+        &["n", "λ", "run", "task", "set aside after"]
+    };
+    table(header, rows.collect())
 }
 
 fn table(header: &[&str], rows: Vec<Vec<Value>>) -> String {

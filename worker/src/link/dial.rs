@@ -9,7 +9,7 @@ use std::time::Duration;
 use mutopt_proto::wire::coordinator_client::CoordinatorClient;
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{Delivery, Demand, Grant, Greeting, Pulse, Receipt, Session, Welcome};
-use mutopt_proto::{JoinFile, MAX_MESSAGE_BYTES, SERVER_NAME};
+use mutopt_proto::{JoinFile, MAX_SWEEP_MESSAGE_BYTES, SERVER_NAME};
 use tokio::time::timeout;
 use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint};
@@ -91,7 +91,8 @@ struct Remote {
 
 impl Remote {
     fn client(&self) -> CoordinatorClient<Channel> {
-        CoordinatorClient::new(self.channel.clone()).max_decoding_message_size(MAX_MESSAGE_BYTES)
+        CoordinatorClient::new(self.channel.clone())
+            .max_decoding_message_size(MAX_SWEEP_MESSAGE_BYTES)
     }
 
     fn signed<T>(&self, mut request: Request<T>) -> Request<T> {

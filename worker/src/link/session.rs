@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use mutopt_core::NUMERICAL_VERSION;
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{self, Delivery, Demand, Greeting, Phase};
-use mutopt_proto::{CAPABILITY, PROTOCOL_VERSION, Recipe, Task, TaskKind};
+use mutopt_proto::{CAPABILITY, PROTOCOL_VERSION, Task, TaskKind};
 use tokio::time::{timeout, timeout_at};
 use tonic::{Request, Response, Status};
 
@@ -43,13 +43,13 @@ impl Session {
     ) -> Result<Self, LinkError> {
         let greeting = greeting(id, name, &workload.holdings());
         let welcome = call(GREETING_DEADLINE, link.greet(Request::new(greeting))).await?;
-        let terms = Terms::from_welcome(&welcome)?;
+        let terms = Terms::from_welcome(&welcome).map_err(LinkError::Fatal)?;
         let checked = |kind, tasks: Vec<_>| {
             (tasks.into_iter()).filter_map(move |task| Task::from_wire(kind, Some(task)).ok())
         };
         let revoked = checked(TaskKind::Run, welcome.revoked)
             .chain(checked(TaskKind::Refinement, welcome.revoked_refinements));
-        workload.holdings().rejoin(terms.recipe.clone(), revoked);
+        workload.holdings().rejoin(terms.work.mark(), revoked);
         Ok(Self { link, id, terms })
     }
 
@@ -167,8 +167,7 @@ fn greeting(id: wire::Session, name: &str, holdings: &Holdings) -> Greeting {
         let of_kind = holdings.tasks().filter(|task| task.kind == kind);
         of_kind.map(Task::to_wire).collect()
     };
-    let (recipe, question) = holdings.recipe().map(Recipe::to_wire).unwrap_or_default();
-    Greeting {
+    let mut greeting = Greeting {
         protocol_version: PROTOCOL_VERSION,
         numerical_version: NUMERICAL_VERSION,
         capability: CAPABILITY,
@@ -177,9 +176,12 @@ fn greeting(id: wire::Session, name: &str, holdings: &Holdings) -> Greeting {
         threads: holdings.threads() as u32,
         held: held(TaskKind::Run),
         held_refinements: held(TaskKind::Refinement),
-        recipe,
-        question,
+        ..Greeting::default()
+    };
+    if let Some(recipe) = holdings.recipe() {
+        recipe.put_in(&mut greeting);
     }
+    greeting
 }
 
 async fn call<T>(

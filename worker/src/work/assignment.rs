@@ -1,18 +1,29 @@
 //! What a coordinator asks for, once it has been checked.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use mutopt_core::Distribution;
-use mutopt_proto::{Malformed, Recipe, Task, TaskKind, wire};
+use mutopt_proto::{Malformed, Recipe, RecipeMark, Task, TaskKind, wire};
+
+use super::sweep::Sweep;
+use crate::error::Error;
 
 /// The settings that the coordinator gives for a whole session.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Terms {
-    pub(crate) recipe: Recipe,
+    pub(crate) work: Work,
     pub(crate) checkpoint_interval: Duration,
     /// How long to wait for a heartbeat's answer before reconnecting. Unless leases are very short,
     /// that leaves time to reconnect before they expire.
     pub(crate) heartbeat_deadline: Duration,
+}
+
+/// What the campaign's tasks compute.
+#[derive(Clone)]
+pub(crate) enum Work {
+    Search(Recipe),
+    Sweep(Arc<Sweep>),
 }
 
 pub(crate) struct Assignment {
@@ -27,14 +38,30 @@ pub(crate) struct Assignment {
 }
 
 impl Terms {
-    pub(crate) fn from_welcome(welcome: &wire::Welcome) -> Result<Self, Malformed> {
+    pub(crate) fn from_welcome(welcome: &wire::Welcome) -> Result<Self, Error> {
         let millis = |count: u32| Duration::from_millis(count.into());
         let slack = millis((welcome.lease_millis / 2).clamp(2_000, 30_000));
+        let work = match &welcome.sweep {
+            Some(sweep) => Work::Sweep(Arc::new(Sweep::new(sweep)?)),
+            None => Work::Search(Recipe::from_wire(
+                welcome.recipe,
+                welcome.question.as_ref(),
+            )?),
+        };
         Ok(Self {
-            recipe: Recipe::from_wire(welcome.recipe, welcome.question.as_ref())?,
+            work,
             checkpoint_interval: millis(welcome.checkpoint_millis),
             heartbeat_deadline: millis(welcome.heartbeat_millis) + slack,
         })
+    }
+}
+
+impl Work {
+    pub(crate) fn mark(&self) -> RecipeMark {
+        match self {
+            Self::Search(recipe) => RecipeMark::Search(recipe.clone()),
+            Self::Sweep(sweep) => sweep.mark.clone(),
+        }
     }
 }
 
@@ -91,6 +118,25 @@ mod tests {
             [1_000, 30_000, u32::MAX].map(deadline),
             [2_250, 20_000, 35_000]
         );
+    }
+
+    #[test]
+    fn a_sweep_of_a_later_release_is_refused() {
+        for recipe in [r#"{"later":{}}"#, r#"{"solve":{"later":1}}"#] {
+            let sweep = Some(wire::Sweep {
+                recipe: recipe.into(),
+                problems: vec!["onemax".into()],
+            });
+            let welcome = wire::Welcome {
+                sweep,
+                ..wire::Welcome::default()
+            };
+            let refusal = Terms::from_welcome(&welcome).err().unwrap().to_string();
+            assert!(
+                refusal.contains("later") && refusal.contains("upgrade"),
+                "{refusal}"
+            );
+        }
     }
 
     #[test]

@@ -9,6 +9,9 @@ const SNAPSHOT_INTERVAL: Duration = Duration::from_millis(20);
 /// interval then doubles.
 const EARLY_CHECKPOINT: Duration = Duration::from_millis(100);
 
+/// A task computes for at least this many times as long as a snapshot took, before it takes the next.
+const WORK_PER_SNAPSHOT: u32 = 100;
+
 #[derive(Debug, PartialEq)]
 pub(super) enum Save {
     /// A copy in memory, for a stop to hand back.
@@ -52,6 +55,11 @@ impl Cadence {
         self.next_checkpoint = elapsed + self.interval;
         Some(Save::Checkpoint)
     }
+
+    /// Notes that the last save took `cost`. A large state is then copied less often.
+    pub(super) fn saved_in(&mut self, cost: Duration) {
+        self.next_snapshot += (WORK_PER_SNAPSHOT * cost).saturating_sub(SNAPSHOT_INTERVAL);
+    }
 }
 
 #[cfg(test)]
@@ -70,6 +78,24 @@ mod tests {
         assert_eq!(times(false, Save::Checkpoint), [1000, 2000, 3000]);
         assert_eq!(times(true, Save::Checkpoint), [100, 300, 700, 1500, 2500]);
         assert_eq!(times(false, Save::Snapshot)[..3], [20, 40, 60]);
+    }
+
+    #[test]
+    fn a_costly_snapshot_puts_off_the_next_one_but_no_checkpoint() {
+        let mut cadence = Cadence::new(Duration::from_secs(3), false);
+        let mut save = |millis| {
+            let save = cadence.after_step(Duration::from_millis(millis));
+            save.inspect(|_| cadence.saved_in(Duration::from_millis(20)))
+        };
+        assert_eq!(
+            [20, 2010, 2020, 3000].map(&mut save),
+            [
+                Some(Save::Snapshot),
+                None,
+                Some(Save::Snapshot),
+                Some(Save::Checkpoint)
+            ]
+        );
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use mutopt_proto::{Recipe, Task};
+use mutopt_proto::{RecipeMark, Task};
 
 use super::job::Job;
 use super::outbox::{Outbox, TaskEnd};
@@ -19,7 +19,7 @@ const LONG_TASK_SECONDS: f64 = 1.0;
 pub(crate) struct Holdings {
     threads: usize,
     /// What the held tasks are computed with.
-    recipe: Option<Recipe>,
+    recipe: Option<RecipeMark>,
     /// Queued or running.
     jobs: HashMap<Task, Arc<Job>>,
     pub(crate) outbox: Outbox,
@@ -39,7 +39,7 @@ impl Holdings {
         self.threads
     }
 
-    pub(crate) fn recipe(&self) -> Option<&Recipe> {
+    pub(crate) fn recipe(&self) -> Option<&RecipeMark> {
         self.recipe.as_ref()
     }
 
@@ -66,12 +66,12 @@ impl Holdings {
     }
 
     /// A coordinator with this recipe has welcomed the worker, and taken some tasks from it.
-    pub(crate) fn rejoin(&mut self, recipe: Recipe, revoked: impl IntoIterator<Item = Task>) {
-        if self.recipe() != Some(&recipe) {
+    pub(crate) fn rejoin(&mut self, recipe: RecipeMark, revoked: impl IntoIterator<Item = Task>) {
+        if !self.recipe().is_some_and(|held| recipe.continues(held)) {
             self.halt();
             *self = Self::new(self.threads);
-            self.recipe = Some(recipe);
         }
+        self.recipe = Some(recipe);
         // Work done while out of touch reaches the store, even for tasks that are now revoked.
         self.checkpoint_all();
         for job in revoked
@@ -135,14 +135,18 @@ impl Holdings {
 #[cfg(test)]
 mod tests {
     use mutopt_core::{Cell, KernelCache, Method, Search};
-    use mutopt_proto::TaskKind;
     use mutopt_proto::wire::RunResult;
+    use mutopt_proto::{Recipe, TaskKind};
 
-    use super::super::{Assignment, Terms};
+    use super::super::assignment::{Assignment, Terms, Work};
     use super::*;
 
     fn task(run: u32) -> Task {
         Task::new(TaskKind::Run, Cell::new(3, 1).unwrap(), run)
+    }
+
+    fn recipe(seed: u64) -> RecipeMark {
+        RecipeMark::Search(Recipe::new(seed, Method::Newton))
     }
 
     fn result(kibibytes: usize) -> TaskEnd {
@@ -156,7 +160,7 @@ mod tests {
     /// Two threads, with `count` jobs under the recipe of seed 1.
     fn busy(count: u32) -> (Holdings, Vec<Arc<Job>>) {
         let mut holdings = Holdings::new(2);
-        holdings.rejoin(Recipe::new(1, Method::Newton), []);
+        holdings.rejoin(recipe(1), []);
         let jobs = (0..count).map(|run| holdings.start(task(run))).collect();
         (holdings, jobs)
     }
@@ -196,7 +200,7 @@ mod tests {
     fn a_revoked_job_ends_but_a_finished_result_is_still_delivered() {
         let ((mut holdings, jobs), now) = (busy(3), Instant::now());
         holdings.finish(&jobs[0], result(1), now);
-        holdings.rejoin(Recipe::new(1, Method::Newton), [task(0), task(1)]);
+        holdings.rejoin(recipe(1), [task(0), task(1)]);
         assert!(!holdings.finish(&jobs[1], result(1), now));
         assert_eq!(Vec::from_iter(holdings.tasks()), [task(2), task(0)]);
     }
@@ -216,7 +220,7 @@ mod tests {
             was_lost: false,
         };
         let terms = Terms {
-            recipe,
+            work: Work::Search(recipe),
             checkpoint_interval: Duration::ZERO,
             heartbeat_deadline: Duration::ZERO,
         };
@@ -231,7 +235,7 @@ mod tests {
     fn nothing_survives_a_change_of_recipe() {
         let ((mut holdings, jobs), now) = (busy(2), Instant::now());
         holdings.finish(&jobs[0], result(1), now);
-        holdings.rejoin(Recipe::new(2, Method::Newton), []);
+        holdings.rejoin(recipe(2), []);
         holdings.finish(&jobs[1], result(1), now);
         assert!(holdings.outbox.is_empty() && holdings.demand() == Some(2));
     }

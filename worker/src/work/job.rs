@@ -3,30 +3,39 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
 
-use mutopt_core::{Error, Kernel, KernelCache, Refinement, Search};
-use mutopt_proto::wire::{self, RefinementResult, RunResult};
-use mutopt_proto::{MAX_FAULT_CHARS, Recipe, Task, plain_text};
+use mutopt_core::{Cancellation, KernelCache};
+use mutopt_proto::{MAX_FAULT_CHARS, Task, plain_text, wire};
 
-use super::assignment::{Assignment, Terms};
+use super::assignment::{Assignment, Terms, Work};
 use super::cadence::{Cadence, Save};
 use super::lock;
 use super::outbox::TaskEnd;
+use super::search::{self, Computation};
 
 /// The part of a task that is visible from outside its thread.
 pub(super) struct Job {
     pub(super) task: Task,
     cancelled: AtomicBool,
+    /// Ends a sweep's task within its step.
+    pub(super) cancellation: Cancellation,
     /// The state after a recent step, and the seconds spent to reach it. One step can take longer
     /// than a stop may, so a stop reads this and does not wait for the thread.
-    snapshot: Mutex<Option<(Computation, f64)>>,
+    snapshot: Mutex<Option<(Snapshot, f64)>>,
 }
 
-#[derive(Clone)]
-enum Computation {
-    Run(Box<Search>),
-    Refinement(Box<Refinement>),
+pub(super) enum Snapshot {
+    /// It is encoded only if it is sent.
+    Search(Computation),
+    Sweep(Vec<u8>),
+}
+
+/// A job while a thread computes it.
+pub(super) struct Attempt<'a> {
+    pub(super) job: &'a Job,
+    pub(super) assignment: &'a Assignment,
+    terms: &'a Terms,
+    checkpoint_due: &'a (dyn Fn() + Sync),
 }
 
 impl Job {
@@ -34,12 +43,14 @@ impl Job {
         Self {
             task,
             cancelled: AtomicBool::new(false),
+            cancellation: Cancellation::default(),
             snapshot: Mutex::new(None),
         }
     }
 
     pub(super) fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
+        self.cancellation.cancel();
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
@@ -48,10 +59,14 @@ impl Job {
 
     /// The latest snapshot, unless it has been taken already.
     pub(super) fn take_checkpoint(&self) -> Option<wire::Checkpoint> {
-        let (computation, seconds) = lock(&self.snapshot).take()?;
+        let (snapshot, seconds) = lock(&self.snapshot).take()?;
+        let state = match snapshot {
+            Snapshot::Search(computation) => computation.checkpoint(),
+            Snapshot::Sweep(state) => state,
+        };
         Some(wire::Checkpoint {
             task: Some(self.task.to_wire()),
-            state: computation.checkpoint(),
+            state,
             seconds,
         })
     }
@@ -62,13 +77,26 @@ impl Job {
         assignment: &Assignment,
         terms: &Terms,
         kernels: &KernelCache,
-        checkpoint_due: impl Fn(),
+        checkpoint_due: impl Fn() + Sync,
     ) -> Option<TaskEnd> {
-        let compute = || self.step_to_the_end(assignment, terms, kernels, checkpoint_due);
+        let attempt = Attempt {
+            job: self,
+            assignment,
+            terms,
+            checkpoint_due: &checkpoint_due,
+        };
+        let compute = || match &terms.work {
+            Work::Search(recipe) => {
+                search::compute(&attempt, recipe, kernels).map_err(|error| error.to_string())
+            }
+            Work::Sweep(sweep) => {
+                (sweep.compute(&attempt, kernels)).map_err(|error| error.to_string())
+            }
+        };
         let fault = |message: &str| Some(TaskEnd::Fault(plain_text(message, MAX_FAULT_CHARS)));
         match catch_unwind(AssertUnwindSafe(compute)) {
             Ok(Ok(end)) => end,
-            Ok(Err(error)) => fault(&error.to_string()),
+            Ok(Err(message)) => fault(&message),
             Err(panic) => {
                 let formatted = panic.downcast_ref::<String>().map(String::as_str);
                 let message = formatted.or(panic.downcast_ref::<&str>().copied());
@@ -76,116 +104,69 @@ impl Job {
             }
         }
     }
-
-    fn step_to_the_end(
-        &self,
-        assignment: &Assignment,
-        terms: &Terms,
-        kernels: &KernelCache,
-        checkpoint_due: impl Fn(),
-    ) -> Result<Option<TaskEnd>, Error> {
-        let kernel = kernels.get(&terms.recipe.question, self.task.cell.n())?;
-        let started = Instant::now();
-        let (mut computation, earlier_seconds) =
-            Computation::begin(assignment, &terms.recipe, &kernel)?;
-        let seconds = || earlier_seconds + started.elapsed().as_secs_f64();
-        let mut cadence = Cadence::new(terms.checkpoint_interval, assignment.was_lost);
-        while !self.is_cancelled() {
-            if let Some(end) = computation.step(self.task, &kernel, seconds)? {
-                return Ok(Some(end));
-            }
-            if let Some(save) = cadence.after_step(started.elapsed()) {
-                let snapshot = (computation.clone(), seconds());
-                *lock(&self.snapshot) = Some(snapshot);
-                if save == Save::Checkpoint {
-                    checkpoint_due();
-                }
-            }
-        }
-        Ok(None)
-    }
 }
 
-impl Computation {
-    /// The assignment's checkpoint and the seconds behind it, or else the task at its start.
-    fn begin(
-        assignment: &Assignment,
-        recipe: &Recipe,
-        kernel: &Kernel,
-    ) -> Result<(Self, f64), Error> {
-        if !assignment.checkpoint.is_empty() {
-            match Self::resume(assignment, recipe) {
-                Ok(resumed) => return Ok((resumed, assignment.seconds)),
-                Err(error) => tracing::warn!("starting {} again: {error}", assignment.task),
-            }
-        }
-        let (lambda, run) = (assignment.task.cell.lambda(), assignment.task.run);
-        let fresh = match &assignment.start {
-            None => Self::Run(
-                Search::for_kernel(kernel, lambda, recipe.method, recipe.seed, run)?.into(),
-            ),
-            Some(start) => Self::Refinement(Refinement::new(kernel, lambda, start)?.into()),
-        };
-        Ok((fresh, 0.0))
+impl Attempt<'_> {
+    pub(super) fn cadence(&self) -> Cadence {
+        Cadence::new(self.terms.checkpoint_interval, self.assignment.was_lost)
     }
 
-    fn resume(assignment: &Assignment, recipe: &Recipe) -> Result<Self, Error> {
-        let (Task { cell, run, .. }, state) = (assignment.task, &assignment.checkpoint);
-        let (question, method, seed) = (&recipe.question, recipe.method, recipe.seed);
-        Ok(match &assignment.start {
-            None => Self::Run(
-                Search::resume_for_question(question, cell, method, seed, run, state)?.into(),
-            ),
-            Some(start) => {
-                Self::Refinement(Refinement::resume(question, cell, start, state)?.into())
-            }
-        })
-    }
-
-    fn step(
-        &mut self,
-        task: Task,
-        kernel: &Kernel,
-        seconds: impl Fn() -> f64,
-    ) -> Result<Option<TaskEnd>, Error> {
-        let task = task.to_wire();
-        Ok(match self {
-            Self::Run(search) => (search.step(kernel)?)
-                .map(|outcome| TaskEnd::Run(RunResult::new(task, &outcome, seconds()))),
-            Self::Refinement(refinement) => (refinement.step(kernel)?).map(|refined| {
-                TaskEnd::Refinement(RefinementResult::new(task, &refined, seconds()))
-            }),
-        })
-    }
-
-    fn checkpoint(&self) -> Vec<u8> {
-        match self {
-            Self::Run(search) => search.checkpoint(),
-            Self::Refinement(refinement) => refinement.checkpoint(),
+    /// Keeps the state that was reached after `seconds` of computing.
+    pub(super) fn save(&self, save: Save, snapshot: Snapshot, seconds: f64) {
+        *lock(&self.job.snapshot) = Some((snapshot, seconds));
+        if save == Save::Checkpoint {
+            (self.checkpoint_due)();
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::AtomicU32;
     use std::time::Duration;
 
     use mutopt_core::{Cell, CmaSettings, Distribution, Method};
-    use mutopt_proto::TaskKind;
+    use mutopt_proto::{Recipe, TaskKind};
+    use mutopt_query::task::Study;
 
+    use super::super::sweep::Sweep;
     use super::*;
 
-    fn compute(kind: TaskKind, checkpoint: Vec<u8>, due: impl Fn(&Job)) -> (Job, Option<TaskEnd>) {
-        let task = Task::new(kind, Cell::new(8, 16).unwrap(), 3);
+    /// A run and a refinement of a search, and a task of a sweep.
+    fn samples() -> [(TaskKind, Work); 3] {
+        let search = Work::Search(Recipe::new(1, Method::Cma(CmaSettings::default())));
+        let keys =
+            [("n", "8"), ("lambda", "16")].map(|(key, value)| (key.into(), vec![value.into()]));
+        let study = Study::from_keys("policy", keys.into(), &|path| path.into()).unwrap();
+        let sweep = wire::Sweep {
+            recipe: study.recipe().unwrap(),
+            problems: ["", "", "", "onemax"].map(Into::into).into(),
+        };
+        [
+            (TaskKind::Run, search.clone()),
+            (TaskKind::Refinement, search),
+            (
+                TaskKind::Run,
+                Work::Sweep(Sweep::new(&sweep).unwrap().into()),
+            ),
+        ]
+    }
+
+    fn compute(
+        (kind, work): &(TaskKind, Work),
+        checkpoint: Vec<u8>,
+        due: impl Fn(&Job) + Sync,
+    ) -> (Job, Option<TaskEnd>) {
+        let task = Task::new(*kind, Cell::new(8, 16).unwrap(), 3);
         let terms = Terms {
-            recipe: Recipe::new(1, Method::Cma(CmaSettings::default())),
+            work: work.clone(),
             checkpoint_interval: Duration::ZERO,
             heartbeat_deadline: Duration::ZERO,
         };
         let start = Distribution::from_weights(8, [(1, 1.0), (2, 3.0)]).unwrap();
         let assignment = Assignment {
             task,
-            start: (kind == TaskKind::Refinement).then_some(start),
+            start: (*kind == TaskKind::Refinement).then_some(start),
             checkpoint,
             seconds: 0.0,
             was_lost: false,
@@ -198,40 +179,46 @@ mod tests {
     }
 
     /// The result without its timing, and how many steps it took.
-    fn finish(kind: TaskKind, checkpoint: Vec<u8>) -> (TaskEnd, u32) {
-        let steps = std::cell::Cell::new(0);
-        let mut end = compute(kind, checkpoint, |_| steps.set(steps.get() + 1))
-            .1
-            .unwrap();
+    fn finish(sample: &(TaskKind, Work), checkpoint: Vec<u8>) -> (TaskEnd, u32) {
+        let steps = AtomicU32::new(0);
+        let mut end = compute(sample, checkpoint, |_| {
+            _ = steps.fetch_add(1, Ordering::Relaxed)
+        })
+        .1
+        .unwrap();
         match &mut end {
             TaskEnd::Run(result) => result.seconds = 0.0,
             TaskEnd::Refinement(result) => result.seconds = 0.0,
+            TaskEnd::Answer(answer) => answer.seconds = 0.0,
             TaskEnd::Fault(message) => panic!("{message}"),
         }
-        (end, steps.get())
+        (end, steps.into_inner())
     }
 
     #[test]
     fn a_cancelled_task_continues_from_its_snapshot_with_the_same_bits() {
-        for kind in TaskKind::ALL {
-            let (job, end) = compute(kind, Vec::new(), Job::cancel);
+        for sample in &samples() {
+            let (job, end) = compute(sample, Vec::new(), Job::cancel);
             assert_eq!(end, None);
-            let (whole, steps) = finish(kind, Vec::new());
-            let resumed = finish(kind, job.take_checkpoint().unwrap().state);
+            let (whole, steps) = finish(sample, Vec::new());
+            let resumed = finish(sample, job.take_checkpoint().unwrap().state);
             assert_eq!(resumed, (whole, steps - 1));
         }
     }
 
     #[test]
     fn an_unreadable_checkpoint_starts_the_task_again() {
-        for kind in TaskKind::ALL {
-            assert_eq!(finish(kind, b"rubbish".to_vec()), finish(kind, Vec::new()));
+        for sample in &samples() {
+            assert_eq!(
+                finish(sample, b"rubbish".to_vec()),
+                finish(sample, Vec::new())
+            );
         }
     }
 
     #[test]
     fn a_panic_becomes_a_fault() {
-        let (_, end) = compute(TaskKind::Run, Vec::new(), |_| panic!("out of\nluck"));
+        let (_, end) = compute(&samples()[0], Vec::new(), |_| panic!("out of\nluck"));
         assert_eq!(end, Some(TaskEnd::Fault("out of?luck".into())));
     }
 }

@@ -6,6 +6,8 @@ mod cadence;
 mod holdings;
 mod job;
 mod outbox;
+mod search;
+mod sweep;
 mod workload;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

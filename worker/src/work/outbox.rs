@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Instant;
 
-use mutopt_proto::wire::{Checkpoint, Delivery, Fault, RefinementResult, RunResult};
+use mutopt_proto::wire::{Answer, Checkpoint, Delivery, Fault, RefinementResult, RunResult};
 use mutopt_proto::{Task, TaskKind};
 use prost::Message;
 
@@ -26,6 +26,7 @@ const FAULT_BYTES: usize = 32;
 pub(super) enum TaskEnd {
     Run(RunResult),
     Refinement(RefinementResult),
+    Answer(Answer),
     Fault(String),
 }
 
@@ -60,6 +61,7 @@ impl Outbox {
         let bytes = match &end {
             TaskEnd::Run(result) => result.encoded_len(),
             TaskEnd::Refinement(result) => result.encoded_len(),
+            TaskEnd::Answer(answer) => answer.encoded_len(),
             TaskEnd::Fault(message) => FAULT_BYTES + message.len(),
         };
         self.result_bytes += bytes;
@@ -125,6 +127,7 @@ impl Outbox {
             match (end.clone(), task.kind) {
                 (TaskEnd::Run(result), _) => delivery.results.push(result),
                 (TaskEnd::Refinement(result), _) => delivery.refinement_results.push(result),
+                (TaskEnd::Answer(answer), _) => delivery.answers.push(answer),
                 (TaskEnd::Fault(message), TaskKind::Run) => delivery.faults.push(fault(message)),
                 (TaskEnd::Fault(message), TaskKind::Refinement) => {
                     delivery.refinement_faults.push(fault(message))

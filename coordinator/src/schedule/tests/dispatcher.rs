@@ -1,15 +1,15 @@
 //! The dispatcher's policies, one story each.
 
 use mutopt_core::{Method, Question};
-use mutopt_proto::Recipe;
+use mutopt_proto::{Recipe, RecipeMark};
 
 use super::super::dispatcher::RECONNECTING;
 use super::*;
 
 const REFINING_HERE: Event = Event::RefiningHere { max_n: 10_000 };
 
-fn recipe(seed: u64) -> Recipe {
-    Recipe::new(seed, Method::Newton)
+fn recipe(seed: u64) -> RecipeMark {
+    RecipeMark::Search(Recipe::new(seed, Method::Newton))
 }
 
 /// A dispatcher of one run for each n, of which those in `done` have their result.
@@ -85,7 +85,8 @@ fn with_no_run_left_it_refines_alone_but_never_a_large_n() {
 
 #[test]
 fn on_a_costlier_problem_it_stops_at_a_smaller_n() {
-    let jump = recipe(1).with_question(Question::new("jump:3".parse().unwrap()));
+    let jump = Question::new("jump:3".parse().unwrap());
+    let jump = RecipeMark::Search(Recipe::new(1, Method::Newton).with_question(jump));
     let mut dispatcher = Dispatcher::new(resumed(&[500, 501], &[500, 501]).table, jump);
     dispatcher.pass(RECONNECTING, &[]);
     assert_eq!(dispatcher.take_here(), [refinement(500, 0)]);

@@ -4,6 +4,7 @@ mod dispatcher;
 mod properties;
 mod refinements;
 mod scenarios;
+mod sweeps;
 
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ use mutopt_proto::{MAX_MESSAGE_BYTES, Task};
 use super::moves::LOSSES_TO_SET_ASIDE;
 use super::*;
 use crate::Grid;
+use crate::campaign::Layout;
 
 const LEASE: Duration = Duration::from_secs(10);
 
@@ -27,7 +29,8 @@ fn refinement(n: usize, of: u32) -> Task {
 
 /// A table for these n at λ = 1.
 fn table(n: &[usize], runs: u32) -> LeaseTable {
-    LeaseTable::new(&Grid::new(n.to_vec(), vec![1], runs).unwrap(), LEASE)
+    let grid = Grid::new(n.to_vec(), vec![1], runs).unwrap();
+    LeaseTable::new(Layout::Search(grid), LEASE)
 }
 
 fn session(worker: u64) -> Session {
@@ -102,7 +105,8 @@ impl Cluster {
     }
 
     fn seconds_left(&self, method: MethodName) -> Option<f64> {
-        self.table.seconds_left(method, &Problem::default())
+        self.table
+            .seconds_left_of_search(method, &Problem::default())
     }
 
     fn lose_everyone(&mut self) {

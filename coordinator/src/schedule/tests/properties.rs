@@ -15,9 +15,14 @@ const WORKERS: usize = 4;
 const RUNS: u32 = 3;
 
 impl LeaseTable {
+    fn grid(&self) -> &Grid {
+        self.layout.refined().unwrap()
+    }
+
     fn ids(&self) -> Vec<TaskId> {
-        let all = std::iter::successors(Some(self.grid.run_id(0, 0)), |id| Some(id.next()));
-        all.take(self.grid.tasks() + self.grid.cells()).collect()
+        let all = std::iter::successors(Some(self.grid().run_id(0, 0)), |id| Some(id.next()));
+        all.take(self.grid().tasks() + self.grid().cells())
+            .collect()
     }
 
     fn assert_invariants(&self) {
@@ -47,13 +52,13 @@ impl LeaseTable {
         }
         for (rank, runs) in self.cells.iter().enumerate() {
             let is_unfinished =
-                |&run: &u32| !self.queue.state(self.grid.run_id(rank, run)).has_ended();
+                |&run: &u32| !self.queue.state(self.grid().run_id(rank, run)).has_ended();
             assert_eq!(
                 runs.unfinished as usize,
                 (0..RUNS).filter(is_unfinished).count()
             );
             assert_eq!(
-                runs.unblock(self.queue.state(self.grid.refinement_id(rank))),
+                runs.unblock(self.queue.state(self.grid().refinement_id(rank))),
                 None
             );
         }
@@ -133,7 +138,7 @@ struct World {
 impl World {
     fn new() -> Self {
         let grid = Grid::new(vec![3, 9_999, 10_001], vec![1, 2], RUNS).unwrap();
-        let table = LeaseTable::new(&grid, LEASE);
+        let table = LeaseTable::new(Layout::Search(grid.clone()), LEASE);
         Self {
             runs: (table.ids().into_iter().take(grid.tasks()))
                 .map(|id| table.task(id))
@@ -228,7 +233,7 @@ impl World {
             assert_eq!(
                 self.table
                     .queue
-                    .state(self.table.grid.refinement_id(rank))
+                    .state(self.table.grid().refinement_id(rank))
                     .has_result(),
                 is_refined
             );

@@ -6,7 +6,7 @@ impl Cluster {
     /// So many cells of one run.
     fn of_cells(n: usize, cells: u64) -> Self {
         let grid = Grid::new(vec![n], (1..=cells).collect(), 1).unwrap();
-        let table = LeaseTable::new(&grid, LEASE);
+        let table = LeaseTable::new(Layout::Search(grid), LEASE);
         Self { table, joined: 0 }
     }
 
@@ -132,7 +132,10 @@ fn the_time_left_grows_as_the_problems_evaluations_do() {
     cluster.finish(run(10, 0), 1.0);
     let left = |problem: &str| {
         let problem = problem.parse().unwrap();
-        (cluster.table.seconds_left(MethodName::Cma, &problem)).unwrap()
+        (cluster
+            .table
+            .seconds_left_of_search(MethodName::Cma, &problem))
+        .unwrap()
     };
     assert!((left("onemax") / 1e4 - 1.0).abs() < 1e-12);
     assert!(left("jump:3") > 10.0 * left("onemax"));

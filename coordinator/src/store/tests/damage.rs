@@ -64,8 +64,7 @@ fn the_results_tell_their_recipe_from_any_other() {
     let (dir, _) = filled(10);
     wipe_page(&dir, 1);
     let salvaged = salvage(&claim(&dir), |results| {
-        let admitted =
-            [1, u64::MAX - 1, u64::MAX].map(|seed| results.admits(&header(seed).campaign.recipe));
+        let admitted = [1, u64::MAX - 1, u64::MAX].map(|seed| results.admits(&search(seed).recipe));
         assert_eq!(admitted, [false, false, true]);
         Ok(header(2).campaign)
     });

@@ -3,7 +3,7 @@
 use mutopt_core::{CmaSettings, Method, MethodName, Problem, Question};
 use mutopt_proto::Recipe;
 
-use super::super::encoding::{decode_recipe, encode_recipe};
+use super::super::encoding::{decode_recipe, encode_recipe, encode_result, encode_sweep_recipe};
 use super::*;
 
 fn hex(bytes: &[u8]) -> String {
@@ -73,9 +73,9 @@ fn a_question_keeps_its_bytes_and_has_none_of_the_first_tags() {
 #[test]
 fn every_method_can_be_drafted_stored_and_sent() {
     for &name in MethodName::ALL {
-        let draft = Draft {
+        let draft = SearchDraft {
             method: Some(name),
-            ..Draft::of_lists(&[3], &[1])
+            ..SearchDraft::of_lists(&[3], &[1])
         };
         let recipe = draft.resolve(None).unwrap().recipe;
         assert_eq!(recipe.method.kind(), name);
@@ -112,6 +112,41 @@ fn results_keep_their_bytes_and_checksums() {
 }
 
 #[test]
+fn a_sweep_keeps_its_bytes_and_is_no_search() {
+    let recipe = encode_sweep_recipe("{}");
+    assert_eq!((&*hex(&recipe), decode_recipe(&recipe)), ("4a027b7d", None));
+    let answer = Finished {
+        outcome: TaskOutcome::Answer(vec![0xab, 0xcd]),
+        ..finished(task(Run, 2), "first")
+    };
+    assert_eq!(
+        hex(&encode_result(&answer)),
+        "0a0b080310808080808020180249000000000000e03f5202abcd"
+    );
+}
+
+#[test]
+fn a_sweep_of_a_later_release_is_neither_opened_nor_salvaged() {
+    let dir = tempfile::tempdir().unwrap();
+    let header = Header::new(Campaign::Sweep(crate::Sweep::of_lists("3", "1")));
+    Store::create(dir.path(), &header).unwrap();
+    let grid = encode_grid(&header.campaign).replace("solve", "later");
+    let checksum = header.checksum().with(grid.as_bytes()).0;
+    let update = format!("UPDATE campaign SET grid = '{grid}', checksum = {checksum}");
+    execute(&open(&dir).unwrap(), &update);
+    assert!(matches!(open(&dir), Err(Error::UnknownSweep { .. })));
+
+    // Nor does a salvage take it for a lost record, when the format's number is gone.
+    let path = dir.path().join(STORE);
+    let mut bytes = fs::read(&path).unwrap();
+    bytes[..pages::PAGE_BYTES].fill(0);
+    fs::write(&path, &bytes).unwrap();
+    let refusal = salvage(&claim(&dir), |_| unreachable!()).unwrap_err();
+    assert!(refusal.to_string().contains("upgrade mutopt"), "{refusal}");
+    assert!(fs::read(&path).unwrap() == bytes);
+}
+
+#[test]
 fn format_1_is_read_as_it_is_and_migrated_when_asked() {
     let (dir, mut store, header) = of_format_1(1);
     let bytes = fs::read(dir.path().join(STORE)).unwrap();
@@ -140,11 +175,13 @@ fn a_campaign_finished_in_format_1_needs_no_refinement_until_its_grid_changes() 
         ended.ended = true;
         ended
     };
-    store.begin(ended(), &header.campaign.grid).unwrap();
+    store.begin(ended(), &header.campaign).unwrap();
     assert!(store.predates_refinements().unwrap());
-    store
-        .begin(ended(), &Grid::new(vec![3], vec![1 << 40], 5).unwrap())
-        .unwrap();
+    let smaller = Search {
+        grid: Grid::new(vec![3], vec![1 << 40], 5).unwrap(),
+        ..search(u64::MAX)
+    };
+    store.begin(ended(), &Campaign::Search(smaller)).unwrap();
     assert!(!store.predates_refinements().unwrap());
 }
 

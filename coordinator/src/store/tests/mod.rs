@@ -15,17 +15,21 @@ use tempfile::TempDir;
 use super::rows::sql;
 use super::snapshot::PAGE_ROWS;
 use super::*;
-use crate::Draft;
+use crate::campaign::{Grid, Search, SearchDraft};
 use crate::folder::{self, OWNER, OwnerKind};
 use crate::outcome::{Checkpoint, Finished, RunOutcome, TaskOutcome, samples};
 
-fn header(seed: u64) -> Header {
-    let draft = Draft {
+fn search(seed: u64) -> Search {
+    let draft = SearchDraft {
         runs: Some(10_000),
         seed: Some(seed),
-        ..Draft::of_lists(&[3], &[1 << 40])
+        ..SearchDraft::of_lists(&[3], &[1 << 40])
     };
-    Header::new(draft.resolve(None).unwrap())
+    draft.resolve(None).unwrap()
+}
+
+fn header(seed: u64) -> Header {
+    Header::new(Campaign::Search(search(seed)))
 }
 
 fn task(kind: TaskKind, run: u32) -> Task {
@@ -107,7 +111,7 @@ fn runs_in(dir: &TempDir) -> Vec<u32> {
 }
 
 fn runs(store: &Store) -> Result<Vec<u32>, Error> {
-    let grid = header(0).campaign.grid;
+    let grid = search(0).grid;
     let runs = Snapshot::take(store, &grid)?.runs();
     runs.map(|read| Ok(read?.task.run)).collect()
 }
@@ -160,7 +164,7 @@ fn the_file_does_not_grow_with_events() {
 #[test]
 fn a_snapshot_is_sorted_and_ignores_later_results() {
     let (_dir, store) = filled(2 * PAGE_ROWS);
-    let grid = header(0).campaign.grid;
+    let grid = search(0).grid;
     let snapshot = Snapshot::take(&store, &grid).unwrap();
     commit(&store, &[result(9999, "late")]);
     assert!(
@@ -209,12 +213,12 @@ fn another_program_is_kept_out_only_where_there_are_locks() {
 #[test]
 fn a_later_format_is_refused_and_not_called_damaged() {
     let (dir, store) = filled(1);
-    execute(&store, "PRAGMA user_version = 4");
+    execute(&store, "PRAGMA user_version = 5");
     drop(store);
     assert!(matches!(
         open(&dir),
-        Err(Error::NewerFormat { found: 4, .. })
+        Err(Error::NewerFormat { found: 5, .. })
     ));
     let salvaged = salvage(&claim(&dir), |_| Ok(header(u64::MAX).campaign));
-    assert!(matches!(salvaged, Err(Error::NewerFormat { found: 4, .. })));
+    assert!(matches!(salvaged, Err(Error::NewerFormat { found: 5, .. })));
 }

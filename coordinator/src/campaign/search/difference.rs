@@ -6,7 +6,7 @@ use mutopt_core::{CmaSettings, Question};
 use mutopt_dataset::Shortest;
 use mutopt_proto::Recipe;
 
-use super::Campaign;
+use super::Search;
 
 /// One setting in which two recipes differ. It displays like "seed 1, not 2".
 pub(super) struct Difference {
@@ -23,7 +23,7 @@ impl Display for Difference {
     }
 }
 
-impl Campaign {
+impl Search {
     /// Why this campaign's results are of no use to `wanted`, as in "seed 1, not 2".
     pub(crate) fn difference(&self, wanted: &Self) -> Option<String> {
         let differences = differences(&self.recipe, &wanted.recipe);

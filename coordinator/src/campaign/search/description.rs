@@ -5,10 +5,10 @@ use std::str::FromStr;
 
 use mutopt_core::Question;
 
-use super::Campaign;
-use super::draft::Draft;
+use super::Search;
+use super::draft::SearchDraft;
 
-impl fmt::Display for Campaign {
+impl fmt::Display for Search {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (n, lambda) = (self.grid.n().len(), self.grid.lambda().len());
         let (runs, method, seed) = (self.grid.runs(), self.method().kind(), self.recipe.seed);
@@ -27,19 +27,19 @@ impl fmt::Display for Campaign {
     }
 }
 
-impl Campaign {
+impl Search {
     /// The seed and the question of the campaign that displays as `words`. A problem that came from a
     /// fitness file is left out.
-    pub(crate) fn clues_in(words: &str) -> Draft {
+    pub(crate) fn clues_in(words: &str) -> SearchDraft {
         fn find<T: FromStr>(words: &str, name: &str) -> Option<T> {
             (words.split(", ")).find_map(|part| part.strip_prefix(name)?.parse().ok())
         }
-        Draft {
+        SearchDraft {
             seed: find(words, "seed "),
             problem: find(words, "problem "),
             start: find(words, "start "),
             target: find(words, "target "),
-            ..Draft::default()
+            ..SearchDraft::default()
         }
     }
 
@@ -67,7 +67,7 @@ impl Campaign {
         question: &Question,
     ) -> Option<Self> {
         let settings = described.settings;
-        let draft = Draft {
+        let draft = SearchDraft {
             n: Some(described.n),
             lambda: Some(described.lambda),
             runs: Some(described.runs),
@@ -76,7 +76,7 @@ impl Campaign {
             population: settings.map(|settings| settings.population),
             step_size: settings.map(|settings| settings.step_size),
             generations: settings.and_then(|settings| settings.generations),
-            ..Draft::of_question(question)
+            ..SearchDraft::of_question(question)
         };
         draft.resolve(None).ok()
     }
@@ -88,23 +88,23 @@ mod tests {
 
     #[test]
     fn a_campaign_is_read_back_from_its_descriptions() {
-        let draft = Draft {
+        let draft = SearchDraft {
             seed: Some(u64::MAX),
             step_size: Some(0.1),
             generations: Some(9),
             problem: "jump:2".parse().ok(),
             start: "n/2".parse().ok(),
             target: "0.9n".parse().ok(),
-            ..Draft::of_lists(&[3, 5], &[2])
+            ..SearchDraft::of_lists(&[3, 5], &[2])
         };
         let campaign = draft.resolve(None).unwrap();
-        let clues = Campaign::clues_in(&campaign.to_string());
+        let clues = Search::clues_in(&campaign.to_string());
         assert_eq!(
             (clues.seed, clues.question()),
             (draft.seed, draft.question())
         );
         assert_eq!(
-            Campaign::from_manifest(campaign.to_manifest(), campaign.question()),
+            Search::from_manifest(campaign.to_manifest(), campaign.question()),
             Some(campaign)
         );
     }

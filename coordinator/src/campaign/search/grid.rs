@@ -5,33 +5,20 @@ use std::sync::Arc;
 use mutopt_core::Cell;
 use mutopt_proto::TaskKind;
 
+use crate::campaign::task_id::TaskId;
 use crate::error::Error;
 
 const MAX_RUNS: u128 = 10_000_000;
 
 /// Every combination of some n, some λ and a number of runs.
+///
+/// Its tasks are numbered with the runs first, cell by cell, and then a refinement for each cell. Cells
+/// are ranked by falling n and then falling λ, so that long tasks come first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grid {
     n: Arc<[usize]>,
     lambda: Arc<[u64]>,
     runs: u32,
-}
-
-/// A task's place in its grid: first the runs, cell by cell, and then a refinement for each cell.
-///
-/// Cells are ranked by falling n and then falling λ, so that long tasks come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct TaskId(u32);
-
-impl TaskId {
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// The task after this one, which the caller knows to exist.
-    pub(crate) fn next(self) -> Self {
-        Self(self.0 + 1)
-    }
 }
 
 impl Grid {

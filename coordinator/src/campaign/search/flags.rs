@@ -3,17 +3,17 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::Campaign;
-use super::draft::Draft;
+use super::Search;
+use super::draft::SearchDraft;
 
-impl Campaign {
+impl Search {
     /// The flags of `mutopt run` that, beside a grid, ask for this campaign.
     pub(crate) fn recipe_flags(&self) -> String {
-        Draft::of_recipe(&self.recipe).recipe_flags()
+        SearchDraft::of_recipe(&self.recipe).recipe_flags()
     }
 }
 
-impl Draft {
+impl SearchDraft {
     /// The flags that ask for this draft's recipe. They always name the method, and never plain OneMax.
     pub(crate) fn recipe_flags(&self) -> String {
         let draft = Self {

@@ -1,28 +1,20 @@
-//! Nothing from a worker is stored before it has passed here.
-//!
-//! At a large n, one check takes seconds. Such checks queue for up to two threads of their own, so they
-//! delay no heartbeat, grant, checkpoint or quick check, and no deadline runs meanwhile. A result is
-//! evaluated once, however often its worker reconnects, and not at all if a recent one had the same
-//! distribution.
+//! The checks of a search's runs and refinements.
 
 use std::collections::HashMap;
 use std::sync::Mutex;
 
 use mutopt_core::{Cell, Distribution, KernelCache, Refinement, Search, passes_filter};
-use mutopt_proto::{Malformed, Recipe, Task};
+use mutopt_proto::{Recipe, Task};
 
+use super::{KERNEL_BYTES, Rejection};
 use crate::lock;
 use crate::outcome::{Checkpoint, Minimum, RefinementOutcome};
-
-/// The memory for the tables of all kernels. A kernel that needs more is slower, but gives the same
-/// bits.
-const KERNEL_BYTES: usize = 256 << 20;
 
 /// How far above its run's runtime a refinement's may be, relatively. Each of Newton's at most 1,000
 /// steps may lose 16 rounding errors, which comes to 3.6·10⁻¹².
 const ROUNDING: f64 = 1e-11;
 
-/// From this [cost](Checker::cost) on, an evaluation may take a good part of a second, and at the
+/// From this [cost](SearchChecker::cost) on, an evaluation may take a good part of a second, and at the
 /// largest n many seconds.
 const SLOW_COST: f64 = (1 << 18) as f64;
 
@@ -32,24 +24,10 @@ const MEMORABLE_COST: f64 = (1 << 10) as f64;
 /// The size of the cache, in strengths of 16 bytes each.
 const REMEMBERED_STRENGTHS: usize = 1 << 18;
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Rejection {
-    #[error(transparent)]
-    Malformed(#[from] Malformed),
-    #[error(transparent)]
-    Value(#[from] mutopt_core::Error),
-    #[error("it claims a runtime of {claimed:?}, but its distribution gives {actual:?}")]
-    WrongRuntime { claimed: f64, actual: f64 },
-    #[error("its runtime of {refined:?} is worse than the {run:?} of the run that it starts from")]
-    WorseThanRun { refined: f64, run: f64 },
-    #[error("its {0} is not valid")]
-    Invalid(&'static str),
-}
-
 type Evaluate = dyn Fn(Cell, &Distribution) -> Result<f64, mutopt_core::Error> + Send + Sync;
 
-/// Checks results and checkpoints. Threads can share it, as it holds no lock while it evaluates.
-pub(crate) struct Checker {
+/// Threads can share it, as it holds no lock while it evaluates.
+pub(crate) struct SearchChecker {
     recipe: Recipe,
     evaluate: Box<Evaluate>,
     verified: Mutex<Verified>,
@@ -65,7 +43,7 @@ struct Verified {
 /// A cell, and the bits of a distribution.
 type Fingerprint = (Cell, Vec<(usize, u64)>);
 
-impl Checker {
+impl SearchChecker {
     pub(crate) fn new(recipe: Recipe) -> Self {
         let (kernels, question) = (KernelCache::new(KERNEL_BYTES), recipe.question.clone());
         Self::evaluating_with(recipe, move |cell, distribution| {
@@ -75,7 +53,7 @@ impl Checker {
         })
     }
 
-    pub(super) fn evaluating_with(
+    pub(crate) fn evaluating_with(
         recipe: Recipe,
         evaluate: impl Fn(Cell, &Distribution) -> Result<f64, mutopt_core::Error>
         + Send
@@ -90,7 +68,7 @@ impl Checker {
     }
 
     /// Evaluates the distribution again, which must give the claimed runtime to the last bit.
-    pub(super) fn runtime(&self, cell: Cell, minimum: &Minimum) -> Result<(), Rejection> {
+    pub(crate) fn runtime(&self, cell: Cell, minimum: &Minimum) -> Result<(), Rejection> {
         let actual = match self.recall(cell, &minimum.distribution) {
             Some(runtime) => runtime,
             None => (self.evaluate)(cell, &minimum.distribution)?,
@@ -104,7 +82,7 @@ impl Checker {
     }
 
     /// Checks a refinement's runtime, and what it says of the run that found `start`.
-    pub(super) fn refinement(
+    pub(crate) fn refinement(
         &self,
         cell: Cell,
         refinement: &RefinementOutcome,
@@ -124,7 +102,7 @@ impl Checker {
 
     /// Gives the number of evaluations behind a checkpoint that its task can resume from. A
     /// refinement has a `start`, and a run has none.
-    pub(super) fn checkpoint(
+    pub(crate) fn checkpoint(
         &self,
         checkpoint: &Checkpoint,
         start: Option<&Distribution>,
@@ -141,12 +119,12 @@ impl Checker {
     }
 
     /// Whether checking this distribution would keep others waiting.
-    pub(super) fn is_slow(&self, cell: Cell, distribution: &Distribution) -> bool {
+    pub(crate) fn is_slow(&self, cell: Cell, distribution: &Distribution) -> bool {
         self.cost(distribution) >= SLOW_COST && self.recall(cell, distribution).is_none()
     }
 
     /// Notes a runtime that is known to be right.
-    pub(super) fn remember(&self, cell: Cell, minimum: &Minimum) {
+    pub(crate) fn remember(&self, cell: Cell, minimum: &Minimum) {
         let Some(fingerprint) = self.fingerprint(cell, &minimum.distribution) else {
             return;
         };

@@ -1,18 +1,13 @@
 //! What a new grid keeps of a stored one, adds to it and leaves out, in words.
 
-use super::Campaign;
-use super::draft::Draft;
+use super::Search;
+use super::draft::SearchDraft;
 use super::grid::Grid;
-
-/// A list that only describes cells is cut short after this many items.
-const MAX_ITEMS_SHOWN: usize = 12;
-
-/// Longer flags than this would flood the log, so they are not spelled out.
-const MAX_FLAG_BYTES: usize = 2000;
+use crate::campaign::words::{MAX_FLAG_BYTES, counted, items, shortened};
 
 /// A campaign whose grid differs from the one that its folder had.
 pub(crate) struct GridChange<'a> {
-    campaign: &'a Campaign,
+    campaign: &'a Search,
     old: Lists,
     new: Lists,
     /// Describes the cells that both have, if any.
@@ -29,7 +24,7 @@ struct Lists {
 
 impl<'a> GridChange<'a> {
     /// `None` if the campaign's grid is `earlier`.
-    pub(crate) fn of(earlier: &Grid, campaign: &'a Campaign) -> Option<Self> {
+    pub(crate) fn of(earlier: &Grid, campaign: &'a Search) -> Option<Self> {
         if *earlier == campaign.grid {
             return None;
         }
@@ -45,7 +40,7 @@ impl<'a> GridChange<'a> {
     }
 
     /// Like "keep 1 cell (n = 5 at λ = 1) and add 1 cell (n = 8 at λ = 1)". `draft` is what was asked for.
-    pub(crate) fn summary(&self, draft: &Draft) -> String {
+    pub(crate) fn summary(&self, draft: &SearchDraft) -> String {
         let kept = self.kept.as_deref().unwrap_or("no cell");
         let mut words = format!("keep {kept}");
         if let Some(added) = self.new.cells_outside(&self.old) {
@@ -160,39 +155,15 @@ fn describe(blocks: &[(&[u64], &[u64])]) -> Option<String> {
     (cells > 0).then(|| format!("{} ({})", counted(cells, "cell"), parts.join("; ")))
 }
 
-fn shortened(values: &[u64]) -> String {
-    let mut items = items(values);
-    if items.len() > MAX_ITEMS_SHOWN {
-        items.splice(3..items.len() - 1, ["…".into()]);
-    }
-    items.join(",")
-}
-
-/// The items of a LIST, with a range for three or more consecutive values.
-fn items(values: &[u64]) -> Vec<String> {
-    let spell = |stretch: &[u64]| match stretch {
-        [first, _, .., last] => vec![format!("{first}..{last}")],
-        few => few.iter().map(u64::to_string).collect(),
-    };
-    values
-        .chunk_by(|a, b| a + 1 == *b)
-        .flat_map(spell)
-        .collect()
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     /// The summary, what leaves and the way back, from one grid of n, λ and runs to another.
     fn words(old: (&[usize], &[u64], u32), new: (&[usize], &[u64], u32)) -> [String; 3] {
-        let [old, new] = [old, new].map(|(n, lambda, runs)| Draft {
+        let [old, new] = [old, new].map(|(n, lambda, runs)| SearchDraft {
             runs: Some(runs),
-            ..Draft::of_lists(n, lambda)
+            ..SearchDraft::of_lists(n, lambda)
         });
         let campaign = new.resolve(None).unwrap();
         let change = GridChange::of(&old.resolve(None).unwrap().grid, &campaign).unwrap();

@@ -1,15 +1,15 @@
 //! Why a draft cannot go on with a stored campaign, and what to type instead.
 
-use super::Campaign;
+use super::Search;
 use super::difference::{Difference, differences};
-use super::draft::Draft;
+use super::draft::SearchDraft;
 use super::flags::{Flag, spelled};
 use crate::error::Error;
 
-impl Draft {
+impl SearchDraft {
     /// What `stored` has that this draft does not ask for, and how to mend the command, as in
     /// "seed 1, not 2; to go on with it, give `--seed 1`". It names no default that the user did not type.
-    pub(crate) fn conflict_with(&self, stored: &Campaign) -> Result<Option<String>, Error> {
+    pub(crate) fn conflict_with(&self, stored: &Search) -> Result<Option<String>, Error> {
         let wanted = match self.completed_by(stored).recipe() {
             Err(Error::NotForNewton(setting)) if self.method.is_none() => {
                 return Ok(Some(format!(
@@ -38,13 +38,13 @@ impl Draft {
 }
 
 /// The flags to give, and those of `given` to leave out, so that none of the `differences` is left.
-fn remedy(mut given: Vec<Flag>, stored: &Campaign, differences: &[Difference]) -> String {
+fn remedy(mut given: Vec<Flag>, stored: &Search, differences: &[Difference]) -> String {
     let differs = |name: &str| differences.iter().any(|it| it.flag == name);
     let is_concerned = |flag: &Flag| match setting(flag) {
         "population" | "step-size" | "generations" if differs("method") => true,
         name => differs(name),
     };
-    let mut needed = Draft::of_recipe(&stored.recipe).given_flags();
+    let mut needed = SearchDraft::of_recipe(&stored.recipe).given_flags();
     needed.retain(is_concerned);
     let is_needed = |name| needed.iter().any(|flag| flag.name == name);
     given.retain(|flag| is_concerned(flag) && !is_needed(flag.name));
