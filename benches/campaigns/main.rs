@@ -1,6 +1,6 @@
 //! How far one coordinator goes, and how well a worker uses its cores. Linux only.
 //!
-//! `cargo bench --bench campaigns [-- million|cells|share|swarm|crowd|threads] [--trial]`. The campaigns go
+//! `cargo bench --bench campaigns [-- million|cells|share|swarm|crowd|threads|sweep|overhead] [--trial]`. The campaigns go
 //! to the temporary folder, so `TMPDIR` chooses the disk that is measured. With the path of another
 //! build in `MUTOPT_BASELINE`, the first three also measure that one, side by side.
 
@@ -9,6 +9,7 @@ mod meter;
 mod scale;
 mod share;
 mod swarm;
+mod sweep;
 
 use crate::meter::Build;
 
@@ -22,13 +23,15 @@ fn sized(full: u32) -> u32 {
 }
 
 fn main() {
-    let benchmarks: [(&str, fn()); 6] = [
+    let benchmarks: [(&str, fn()); 8] = [
         ("million", scale::many_runs),
         ("cells", scale::many_cells),
         ("share", share::measure),
         ("swarm", swarm::thousand),
         ("crowd", swarm::ten_thousand),
         ("threads", threads),
+        ("sweep", sweep::tiny_cells),
+        ("overhead", sweep::against_the_plain_command),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure());
 }

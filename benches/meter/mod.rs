@@ -55,7 +55,7 @@ impl Build {
     pub(crate) fn coordinator(&self, dir: &Path, grid: &str) -> Metered {
         self.start(
             dir,
-            &format!("coordinator {grid} --out out --listen 127.0.0.1:0"),
+            &format!("coordinator --out out --listen 127.0.0.1:0 {grid}"),
         )
     }
 

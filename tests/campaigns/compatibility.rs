@@ -7,8 +7,9 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::harness::{Lab, csv_rows, wait_until};
-use crate::peer::Peer;
+use crate::peer::{Peer, assert_refusal};
 use crate::refinement::count_stalled_cells;
+use crate::sweeps::assert_same_as_plain;
 
 /// The grid of `store-1-finished.sqlite`.
 const FINISHED: &str = "--n 3,16 --lambda 4,64 --runs 2 --generations 200";
@@ -60,6 +61,63 @@ fn a_store_of_the_third_format_keeps_its_question_and_its_results_as_it_grows() 
     let kept = timings.iter().filter(|run| run["worker"] == "fixture");
     assert_eq!((kept.count(), timings.len()), (4, 6));
     assert_eq!(lab.rows("runs.csv")[0]["expectation"], "29.944271909999163");
+}
+
+#[test]
+fn a_store_of_the_fourth_format_resumes_its_sweep_with_its_answers_and_its_checkpoint() {
+    let lab = with_store("store-4.sqlite");
+    lab.assert_status(json!({"total": 4, "done": 2, "checkpoints": 1}));
+    let log = lab.run("--problem jump:2,leadingones,onemax").log();
+    assert!(
+        log.contains("\n2 of 6 tasks done") && !log.contains("unreadable"),
+        "{log}"
+    );
+    let command =
+        "policy --problem jump:2,leadingones,onemax --n 120 --lambda 2,32 --control distribution";
+    assert_same_as_plain(&lab, command, None);
+    assert_eq!(lab.store_bytes()[USER_VERSION], 4);
+}
+
+#[test]
+fn a_dataset_of_the_third_format_gives_its_report_and_its_sweep_with_its_files() {
+    let lab = Lab::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/dataset/tests/format-3");
+    fs::create_dir_all(lab.path("out/dataset")).unwrap();
+    for file in ["manifest.json", "results.csv"] {
+        let copy = lab.path("out/dataset").join(file);
+        fs::copy(Path::new(fixture).join(file), copy).unwrap();
+    }
+    let rows = lab.read("out/dataset/results.csv");
+    lab.expect(0, "report out");
+    lab.run("--salvage").says("\n0 of 4 tasks done");
+    assert_eq!(lab.read("out/dataset/results.csv"), rows);
+}
+
+#[test]
+fn a_sweep_of_a_later_release_is_refused_and_left_as_it_is() {
+    let lab = Lab::after("solve --n 3 --lambda 1");
+    let later = |text: &str| text.replace("request", "reque5t");
+    let manifest = lab.read("out/dataset/manifest.json");
+    lab.write("out/dataset/manifest.json", later(&manifest));
+    for command in ["run --out out", "export out", "report out"] {
+        lab.expect(2, command).says("upgrade mutopt");
+    }
+    assert_eq!(lab.read("out/dataset/manifest.json"), later(&manifest));
+}
+
+#[test]
+fn a_sweep_refuses_the_workers_of_earlier_releases() {
+    let lab = Lab::new();
+    let _coordinator = lab.coordinator("solve --n 3 --lambda 1");
+    let mut peer = Peer::new(&lab);
+    for capability in 0..4 {
+        peer.greeting.capability = capability;
+        assert_refusal(
+            peer.greet(),
+            "a sweep of `solve`; upgrade the worker's mutopt",
+        );
+        assert!(peer.lease().is_err());
+    }
 }
 
 #[test]

@@ -9,48 +9,52 @@ const GRID: &str = "--n 5 --lambda 1..60 --runs 10";
 
 #[test]
 fn a_disk_that_fills_up_stops_the_campaign_and_loses_nothing() {
-    let lab = Lab::new();
-    lab.script(&format!(
-        "ulimit -f 400 && exec \"$0\" run {GRID} --out out"
-    ))
-    .ends_with(1)
-    .says("free some space")
-    .says("ulimit -f");
-    let done = lab.count("done");
-    assert!((1..600).contains(&done), "{done}");
-    lab.expect(0, "run --out out")
-        .says(&format!("{done} of 600 tasks done"));
-    lab.assert_same_as_clean(GRID);
+    for grid in [GRID, "policy --n 20 --lambda 1..600"] {
+        let lab = Lab::new();
+        lab.script(&format!(
+            "ulimit -f 400 && exec \"$0\" run --out out {grid}"
+        ))
+        .ends_with(1)
+        .says("free some space")
+        .says("ulimit -f");
+        let done = lab.count("done");
+        assert!((1..600).contains(&done), "{done}");
+        lab.expect(0, "run --out out")
+            .says(&format!("{done} of 600 tasks done"));
+        lab.assert_same_as_clean(grid);
+    }
 }
 
 #[test]
 fn a_damaged_store_is_named_and_salvaged() {
-    let lab = Lab::new();
-    let grid = "--n 5 --lambda 1..20 --runs 5";
-    lab.run(grid);
-    lab.expect(0, "run --out out --salvage")
-        .says("is not damaged");
-    let (path, timings) = (lab.path("out/store.sqlite"), lab.rows("timings.csv"));
-    let mut bytes = fs::read(&path).unwrap();
-    bytes[..4096].fill(0xff);
-    bytes.truncate(bytes.len() - 2 * 4096);
-    fs::write(&path, &bytes).unwrap();
+    for grid in [
+        "--n 5 --lambda 1..20 --runs 5",
+        "policy --problem onemax,jump:2 --n 20 --lambda 1..50",
+    ] {
+        let lab = Lab::after(grid);
+        lab.expect(0, "run --out out --salvage")
+            .says("is not damaged");
+        lab.shell("cp -r out/dataset whole");
+        let mut bytes = lab.store_bytes();
+        bytes[..4096].fill(0xff);
+        bytes.truncate(bytes.len() - 2 * 4096);
+        lab.write("out/store.sqlite", &bytes);
 
-    for command in ["run --out out", "status out", "export out"] {
-        lab.expect(1, command)
-            .says("out/store.sqlite is damaged")
-            .says("--salvage");
+        for command in ["run --out out", "status out", "export out"] {
+            lab.expect(1, command)
+                .says("out/store.sqlite is damaged")
+                .says("--salvage");
+        }
+        lab.shell("diff -r whole out/dataset");
+        let log = lab.expect(0, "run --out out --salvage").log();
+        let is_kept = |count| {
+            log.contains(&format!("salvaged {count} results"))
+                && log.contains(&format!("\n{count} of 100 tasks done"))
+        };
+        assert!((60..100).any(is_kept), "{log}");
+        assert!(fs::read(lab.path("out/store.sqlite.damaged-1")).unwrap() == bytes);
+        lab.assert_same_as_clean(grid);
     }
-    assert_eq!(lab.rows("timings.csv"), timings, "the dataset is untouched");
-    lab.expect(0, "run --out out --salvage");
-    let kept = lab
-        .rows("timings.csv")
-        .iter()
-        .filter(|row| timings.contains(row))
-        .count();
-    assert!((60..100).contains(&kept), "{kept}");
-    assert!(fs::read(lab.path("out/store.sqlite.damaged-1")).unwrap() == bytes);
-    lab.assert_same_as_clean(grid);
 }
 
 #[test]
@@ -94,12 +98,45 @@ fn without_its_header(recipe: &str) -> (Lab, Vec<Row>) {
     let lab = Lab::new();
     lab.write("f.csv", "0,3\n1,1\n2,1\n3,2\n4,0\n5,4");
     lab.run(&format!("{SMALL} {recipe}"));
+    wipe_header(&lab);
+    let timings = lab.rows("timings.csv");
+    (lab, timings)
+}
+
+fn wipe_header(lab: &Lab) {
     let store = fs::File::options()
         .write(true)
         .open(lab.path("out/store.sqlite"));
     store.unwrap().write_all_at(&[0; 4096], 4096).unwrap();
-    let timings = lab.rows("timings.csv");
-    (lab, timings)
+}
+
+#[test]
+fn a_sweep_that_lost_its_record_finds_the_numbers_of_its_problems_in_its_answers() {
+    let sweep = "policy --n 6 --lambda 1,2 --greedy --problem jump:3,onemax";
+    for has_dataset in [true, false] {
+        let lab = Lab::after(&sweep.replace("jump:3,onemax", "leadingones,onemax,jump:2"));
+        lab.run(sweep);
+        // No answer is left of the third problem.
+        lab.edit_store("DELETE FROM results WHERE run = 2");
+        wipe_header(&lab);
+        let mut command = "run --out out --salvage".to_owned();
+        if !has_dataset {
+            lab.shell("rm -r out/dataset; cp out/store.sqlite before");
+            for wrong in ["", "policy --n 6 --lambda 1,2", "--n 6 --lambda 1,2"] {
+                lab.expect(2, &format!("{command} {wrong}"))
+                    .says("the command that it had, `policy ")
+                    .says("--greedy");
+            }
+            lab.shell("cmp before out/store.sqlite");
+            command += &format!(" {sweep}");
+        }
+        lab.expect(0, &command)
+            .says("salvaged 6 results")
+            .says("\n4 of 4 tasks done");
+        lab.assert_same_as_clean(sweep);
+        lab.run("--problem jump:2,leadingones")
+            .says("\n2 of 4 tasks done");
+    }
 }
 
 #[test]

@@ -18,17 +18,58 @@ use crate::peer::Peer;
 /// A few seconds of work, in long tasks and short ones.
 const GRID: &str = "--n 5,16,32 --lambda 2,32 --runs 8";
 
+const SWEEP: &str =
+    "policy --problem onemax,leadingones --n 5,200..400:100 --lambda 2,8,32 --control distribution";
+
 /// One run that is long enough to be caught in the middle.
 const LONG: &str = "--n 120 --lambda 32 --runs 1";
+const LONG_SWEEP: &str = "policy --n 900 --lambda 32 --control distribution";
+
+/// Makes two tests of each scenario: one with a search, and one with a sweep.
+macro_rules! on_both_kinds {
+    ($($scenario:ident: $search:expr, $sweep:expr;)+) => {$(
+        mod $scenario {
+            use super::*;
+
+            #[test]
+            fn in_a_search() {
+                $scenario($search);
+            }
+
+            #[test]
+            fn in_a_sweep() {
+                $scenario($sweep);
+            }
+        }
+    )+};
+}
+
+on_both_kinds! {
+    killed_workers: GRID, SWEEP;
+    killed_coordinators: GRID, SWEEP;
+    both_killed: GRID, SWEEP;
+    both_killed_after_the_last_result: "--n 5 --lambda 2 --runs 2", "solve --n 5 --lambda 2,3";
+    a_local_run_killed_at_any_moment_from_its_start: GRID, SWEEP;
+    a_worker_frozen_past_its_lease_and_then_woken: GRID, SWEEP;
+    a_worker_keeps_what_it_finished_while_the_coordinator_was_away: LONG, LONG_SWEEP;
+    a_worker_discards_what_it_computed_for_another_campaign:
+        (LONG, "--n 120 --lambda 32 --runs 1 --seed 2 --generations 20"),
+        // The recipe and the task's number are the same, and only its problem differs.
+        (LONG_SWEEP, "policy --n 900 --lambda 32 --control distribution --problem leadingones");
+    a_connection_that_goes_silent: GRID, SWEEP;
+    a_task_that_keeps_killing_workers_is_set_aside_and_can_be_retried:
+        ("--n 3,5 --lambda 1 --runs 2", "n = 5, λ = 1, run 0", "/failed/0/n"),
+        ("solve --n 2..5 --lambda 1", "n = 5, λ = 1, onemax", "/missing/0/n");
+}
 
 fn hasty(grid: &str) -> String {
-    format!("{grid} --lease-seconds 1 --checkpoint-seconds 0.05")
+    format!("--lease-seconds 1 --checkpoint-seconds 0.05 {grid}")
 }
 
 /// Kills the worker, the coordinator or both, at seeded random moments after some new result.
-fn survives_kills(seed: u64, kill_worker: bool, kill_coordinator: bool) {
+fn survives_kills(grid: &str, seed: u64, kill_worker: bool, kill_coordinator: bool) {
     let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(seed));
-    let (mut coordinator, mut worker) = (lab.coordinator(&hasty(GRID)), lab.worker("w"));
+    let (mut coordinator, mut worker) = (lab.coordinator(&hasty(grid)), lab.worker("w"));
     for _ in 0..4 {
         if !lab.wait_for_new_result() {
             break;
@@ -42,34 +83,32 @@ fn survives_kills(seed: u64, kill_worker: bool, kill_coordinator: bool) {
         if kill_coordinator {
             drop(coordinator);
             assert!(lab.count("done") >= acknowledged);
-            coordinator = lab.coordinator(&hasty(GRID));
+            coordinator = lab.coordinator(&hasty(grid));
         }
     }
     coordinator.ends_with(0);
     worker.ends_with(0);
-    lab.assert_same_as_clean(GRID);
+    lab.assert_same_as_clean(grid);
 }
 
-#[test]
-fn killed_workers() {
-    survives_kills(1, true, false);
+fn killed_workers(grid: &str) {
+    survives_kills(grid, 1, true, false);
 }
 
-#[test]
-fn killed_coordinators() {
-    survives_kills(2, false, true);
+fn killed_coordinators(grid: &str) {
+    survives_kills(grid, 2, false, true);
 }
 
-#[test]
-fn both_killed() {
-    survives_kills(3, true, true);
+fn both_killed(grid: &str) {
+    survives_kills(grid, 3, true, true);
 }
 
-#[test]
-fn both_killed_after_the_last_result() {
-    let (lab, grid) = (Lab::new(), "--n 5 --lambda 2 --runs 2");
+fn both_killed_after_the_last_result(grid: &str) {
+    let lab = Lab::new();
     let killed = (lab.coordinator(grid), lab.worker("w"));
-    lab.wait_for("refinements_done", 1);
+    wait_until("the last result is stored", || {
+        lab.status()["complete"] == true
+    });
     drop(killed);
     let early = lab.worker("early");
     let (coordinator, late) = (lab.coordinator(grid), lab.worker("late"));
@@ -79,16 +118,15 @@ fn both_killed_after_the_last_result() {
     lab.assert_same_as_clean(grid);
 }
 
-#[test]
-fn a_local_run_killed_at_any_moment_from_its_start() {
+fn a_local_run_killed_at_any_moment_from_its_start(grid: &str) {
     let (lab, mut random) = (Lab::new(), ChaCha8Rng::seed_from_u64(4));
-    let command = format!("run {GRID} --out out --checkpoint-seconds 0.02");
+    let command = format!("run --out out --checkpoint-seconds 0.02 {grid}");
     for longest in [20, 40, 80, 160, 320, 320, 640, 640] {
         let _killed = lab.start(&command);
         thread::sleep(Duration::from_millis(random.random_range(0..longest)));
     }
     lab.expect(0, &command);
-    lab.assert_same_as_clean(GRID);
+    lab.assert_same_as_clean(grid);
 }
 
 #[test]
@@ -105,11 +143,10 @@ fn a_local_run_killed_while_it_refines() {
     lab.assert_same_as_clean(grid);
 }
 
-#[test]
-fn a_worker_frozen_past_its_lease_and_then_woken() {
+fn a_worker_frozen_past_its_lease_and_then_woken(grid: &str) {
     let lab = Lab::new();
     let (coordinator, sleeper) = lab.catch_midway(|| {
-        let (coordinator, sleeper) = (lab.coordinator(&hasty(GRID)), lab.worker("sleeper"));
+        let (coordinator, sleeper) = (lab.coordinator(&hasty(grid)), lab.worker("sleeper"));
         lab.wait_for_lease_or_end();
         sleeper.signal(Signal::STOP);
         let went_silent = || coordinator.log().contains("worker sleeper went silent");
@@ -124,7 +161,7 @@ fn a_worker_frozen_past_its_lease_and_then_woken() {
     for process in [coordinator, sleeper, heir] {
         process.ends_with(0);
     }
-    lab.assert_same_as_clean(GRID);
+    lab.assert_same_as_clean(grid);
 }
 
 #[test]
@@ -142,37 +179,34 @@ fn a_frozen_coordinator_blames_no_worker() {
     coordinator.ends_with(0);
 }
 
-/// A worker that had the run of [`LONG`] when its coordinator was killed.
-fn worker_without_its_coordinator(lab: &Lab) -> Process {
+/// A worker that had the only run of `grid` when its coordinator was killed.
+fn worker_without_its_coordinator(lab: &Lab, grid: &str) -> Process {
     lab.catch_midway(|| {
-        let (coordinator, worker) = (lab.coordinator(LONG), lab.worker("w"));
+        let (coordinator, worker) = (lab.coordinator(grid), lab.worker("w"));
         lab.wait_for_lease_or_end();
         drop(coordinator);
         (lab.count("done") == 0).then_some(worker)
     })
 }
 
-#[test]
-fn a_worker_keeps_what_it_finished_while_the_coordinator_was_away() {
+fn a_worker_keeps_what_it_finished_while_the_coordinator_was_away(grid: &str) {
     let lab = Lab::new();
-    let worker = worker_without_its_coordinator(&lab);
+    let worker = worker_without_its_coordinator(&lab, grid);
     worker.wait_for_log("waiting up to");
     // A clean run of the same task takes about as long as the worker still needs.
-    lab.expect(0, &format!("run {LONG} --out clean"));
+    lab.expect(0, &format!("run --out clean {grid}"));
     lab.coordinator("").ends_with(0);
     worker.ends_with(0);
-    lab.assert_same_as_clean(LONG);
+    lab.assert_same_as_clean(grid);
 }
 
-#[test]
-fn a_worker_discards_what_it_computed_for_another_campaign() {
+fn a_worker_discards_what_it_computed_for_another_campaign((grid, other): (&str, &str)) {
     let lab = Lab::new();
-    let worker = worker_without_its_coordinator(&lab);
+    let worker = worker_without_its_coordinator(&lab, grid);
     fs::remove_dir_all(lab.path("out")).unwrap();
-    let other = format!("{LONG} --seed 2 --generations 20");
-    lab.coordinator(&other).ends_with(0);
+    lab.coordinator(other).ends_with(0);
     worker.ends_with(0);
-    lab.assert_same_as_clean(&other);
+    lab.assert_same_as_clean(other);
 }
 
 /// Relays connections to `target`. Those that are open when it has relayed `limit` bytes swallow
@@ -207,10 +241,9 @@ fn relay(target: String, limit: usize) -> String {
     address
 }
 
-#[test]
-fn a_connection_that_goes_silent() {
+fn a_connection_that_goes_silent(grid: &str) {
     let lab = Lab::new();
-    let coordinator = lab.coordinator(&format!("{} --linger 600", hasty(GRID)));
+    let coordinator = lab.coordinator(&format!("--linger 600 {}", hasty(grid)));
     let mut join = lab.join_file();
     // More than a greeting takes, and far less than the results.
     join.addresses = vec![relay(join.addresses.remove(0), 8 << 10)];
@@ -220,25 +253,31 @@ fn a_connection_that_goes_silent() {
     wait_until("the dataset is written", || {
         lab.path("out/dataset/manifest.json").exists()
     });
-    lab.assert_same_as_clean(GRID);
+    lab.assert_same_as_clean(grid);
     drop(coordinator);
 }
 
-#[test]
-fn a_task_that_keeps_killing_workers_is_set_aside_and_can_be_retried() {
-    let (lab, grid) = (Lab::new(), "--n 3,5 --lambda 1 --runs 2");
+/// The task is `named` in the last words, and `listed` points to its n in the manifest.
+fn a_task_that_keeps_killing_workers_is_set_aside_and_can_be_retried(
+    (grid, named, listed): (&str, &str, &str),
+) {
+    let lab = Lab::new();
     let coordinator = lab.coordinator(&hasty(grid));
     for death in 1..=4 {
-        let mut victim = Peer::new(&lab);
+        let mut victim = Peer::refining(&lab);
         victim.greeting.name = format!("victim-{death}");
         let task = victim.take_task();
         assert_eq!((task.n, task.lambda, task.run), (5, 1, 0));
         coordinator.wait_for_log(&format!("victim-{death} went silent; tasks taken back: 1"));
     }
     lab.worker("survivor").ends_with(0);
-    coordinator.ends_with(1).says("1 of 4 tasks kept failing");
+    coordinator
+        .ends_with(1)
+        .says("1 of 4 tasks kept failing")
+        .says(named);
     lab.assert_status(json!({"done": 3, "failed": 1, "complete": false}));
-    assert_eq!(lab.manifest()["failed"][0]["n"], 5);
+    assert_eq!(lab.manifest().pointer(listed), Some(&json!(5)));
+    assert_eq!(lab.manifest()["failed_count"], 1);
     assert_eq!(lab.manifest()["complete"], false);
     lab.expect(0, "status out").prints("victim-4 went silent");
 

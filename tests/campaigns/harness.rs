@@ -22,16 +22,6 @@ const NOBODY: u32 = 65534;
 /// Only a hang takes this long, however loaded the machine is.
 const PATIENCE: Duration = Duration::from_secs(180);
 
-const REPRODUCIBLE: [&str; 7] = [
-    "refined.csv",
-    "summary.csv",
-    "optimal.csv",
-    "distributions.csv",
-    "runs.csv",
-    "traces.csv",
-    "manifest.json",
-];
-
 pub(crate) type Row = HashMap<String, String>;
 
 pub(crate) fn csv_rows(text: impl AsRef<[u8]>) -> Vec<Row> {
@@ -106,6 +96,12 @@ impl Lab {
         store.execute_batch(sql).unwrap();
     }
 
+    /// The one number that `sql` selects from the store.
+    pub(crate) fn ask_store(&self, sql: &str) -> f64 {
+        let store = rusqlite::Connection::open(self.path("out/store.sqlite")).unwrap();
+        store.query_row(sql, [], |row| row.get(0)).unwrap()
+    }
+
     pub(crate) fn spawn(&self, command: &mut Command) -> Process {
         let number = self.processes.fetch_add(1, Ordering::Relaxed);
         let [stdout, stderr] =
@@ -172,7 +168,7 @@ impl Lab {
     /// Runs the campaign in `out` with these flags, which must succeed.
     #[track_caller]
     pub(crate) fn run(&self, flags: &str) -> Process {
-        self.expect(0, &format!("run {flags} --out out"))
+        self.expect(0, &format!("run --out out {flags}"))
     }
 
     pub(crate) fn coordinator(&self, arguments: &str) -> Process {
@@ -252,7 +248,7 @@ impl Lab {
     pub(crate) fn interrupt(&self, campaign: &str, signal: Signal) -> Option<i32> {
         self.catch_midway(|| {
             let mut run = self.start(&format!(
-                "run {campaign} --out out --checkpoint-seconds 0.02"
+                "run --out out --checkpoint-seconds 0.02 {campaign}"
             ));
             run.wait_for_log("tasks done");
             wait_until("the run is under way", || {
@@ -277,8 +273,10 @@ impl Lab {
     #[track_caller]
     pub(crate) fn assert_same_as_clean(&self, grid: &str) {
         let _ = fs::remove_dir_all(self.path("clean"));
-        self.expect(0, &format!("run {grid} --out clean --threads 2"));
-        for file in REPRODUCIBLE {
+        self.expect(0, &format!("run --out clean --threads 2 {grid}"));
+        let files = fs::read_dir(self.path("clean/dataset")).unwrap();
+        let files = files.map(|file| file.unwrap().file_name().into_string().unwrap());
+        for file in files.filter(|file| file != "timings.csv") {
             let [ours, clean] =
                 ["out", "clean"].map(|dir| self.read(&format!("{dir}/dataset/{file}")));
             assert!(ours == clean, "{file} differs from a clean run's");

@@ -16,6 +16,8 @@ mod questions;
 mod refinement;
 mod replacement;
 mod resumption;
+mod sweep_input;
+mod sweeps;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod trust;

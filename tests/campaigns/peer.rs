@@ -6,10 +6,11 @@ use std::sync::Arc;
 use mutopt_core::{Error, Kernel, Method, NUMERICAL_VERSION, Refinement, Search};
 use mutopt_proto::wire::coordinator_server::Coordinator;
 use mutopt_proto::wire::{
-    Delivery, Demand, Grant, Greeting, RefinementAssignment, RefinementResult, RunResult, Session,
-    Task, Welcome,
+    Answer, Assignment, Delivery, Demand, Grant, Greeting, RefinementAssignment, RefinementResult,
+    RunResult, Session, Sweep, Task, Welcome,
 };
-use mutopt_proto::{CAPABILITY, JoinFile, PROTOCOL_VERSION, Recipe};
+use mutopt_proto::{CAPABILITY, JoinFile, PROTOCOL_VERSION, Recipe, RecipeMark};
+use mutopt_query::task::{Keeper, Solver};
 use tokio::runtime::Runtime;
 use tonic::{Request, Status};
 
@@ -19,6 +20,8 @@ pub(crate) struct Peer {
     pub(crate) greeting: Greeting,
     /// What it computes with, as of its last welcome.
     pub(crate) recipe: Recipe,
+    /// In place of `recipe`.
+    sweep: Option<Sweep>,
     link: Arc<dyn Coordinator>,
     runtime: Runtime,
 }
@@ -52,6 +55,7 @@ impl Peer {
                 ..Greeting::default()
             },
             recipe: Recipe::new(0, Method::Newton),
+            sweep: None,
             link: runtime.block_on(mutopt_worker::dial(join)).unwrap(),
             runtime,
         }
@@ -62,14 +66,21 @@ impl Peer {
             .runtime
             .block_on(self.link.greet(Request::new(self.greeting.clone())))?
             .into_inner();
-        self.recipe = Recipe::from_wire(welcome.recipe, welcome.question.as_ref()).unwrap();
+        self.sweep.clone_from(&welcome.sweep);
+        if self.sweep.is_none() {
+            self.recipe = Recipe::from_wire(welcome.recipe, welcome.question.as_ref()).unwrap();
+        }
         Ok(welcome)
     }
 
     /// Greets as a worker that has been computing `task` all along.
     pub(crate) fn resume_with(&mut self, task: Task) {
         self.greeting.held = vec![task];
-        (self.greeting.recipe, self.greeting.question) = self.recipe.to_wire();
+        let mark = match &self.sweep {
+            Some(sweep) => RecipeMark::of_sweep(&sweep.recipe, &sweep.problems),
+            None => RecipeMark::Search(self.recipe.clone()),
+        };
+        mark.put_in(&mut self.greeting);
         self.greet().unwrap();
     }
 
@@ -89,11 +100,24 @@ impl Peer {
         self.take(|grant| grant.assignments.first()?.task)
     }
 
+    /// Like [`Self::take_task`], with all that comes with the task.
+    pub(crate) fn take_assignment(&mut self) -> Assignment {
+        self.take(|grant| grant.assignments.into_iter().next())
+    }
+
     /// Takes a run, computes it and delivers its result.
     pub(crate) fn do_task(&mut self) -> Task {
         let task = self.take_task();
-        self.deliver(vec![self.compute(task)]).unwrap();
+        self.finish(task).unwrap();
         task
+    }
+
+    /// Computes a run of either kind of campaign, and delivers its result.
+    pub(crate) fn finish(&self, task: Task) -> Result<(), Status> {
+        match self.sweep {
+            Some(_) => self.deliver_answers(vec![self.answer(task)]),
+            None => self.deliver(vec![self.compute(task)]),
+        }
     }
 
     /// Greets, computes any runs that it is given, and takes the first refinement.
@@ -136,11 +160,35 @@ impl Peer {
         })
     }
 
+    pub(crate) fn deliver_answers(&self, answers: Vec<Answer>) -> Result<(), Status> {
+        self.send(Delivery {
+            answers,
+            ..Delivery::default()
+        })
+    }
+
     pub(crate) fn send(&self, mut delivery: Delivery) -> Result<(), Status> {
         delivery.session = self.greeting.session;
         self.runtime
             .block_on(self.link.deliver(Request::new(delivery)))
             .map(drop)
+    }
+
+    pub(crate) fn answer(&self, task: Task) -> Answer {
+        self.answer_under(&self.sweep.as_ref().unwrap().recipe, task)
+    }
+
+    /// The answer that a sweep with the same problems and this recipe would want.
+    pub(crate) fn answer_under(&self, recipe: &str, task: Task) -> Answer {
+        let (solver, cell) = (Solver::new(recipe).unwrap(), task.cell().unwrap());
+        let problem = &self.sweep.as_ref().unwrap().problems[task.run as usize];
+        let kernel = Kernel::for_question(&solver.question(problem).unwrap(), cell.n()).unwrap();
+        let content = solver.compute(&kernel, problem, cell, None, &NoCheckpoints);
+        Answer {
+            task: Some(task),
+            content: content.unwrap(),
+            seconds: 0.1,
+        }
     }
 
     pub(crate) fn compute(&self, task: Task) -> RunResult {
@@ -149,6 +197,16 @@ impl Peer {
         let mut search = Search::for_kernel(&kernel, task.lambda, method, seed, task.run).unwrap();
         RunResult::new(task, &finish(|| search.step(&kernel)), 0.1)
     }
+}
+
+struct NoCheckpoints;
+
+impl Keeper for NoCheckpoints {
+    fn is_due(&self) -> bool {
+        false
+    }
+
+    fn keep(&self, _: Vec<u8>) {}
 }
 
 /// A refinement at its start, with its task and a kernel for it.

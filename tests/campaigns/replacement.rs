@@ -131,3 +131,39 @@ fn a_deleted_store_is_missed_and_a_salvage_makes_it_anew() {
     lab.expect(0, "run --out out --salvage");
     lab.assert_same_as_clean(&campaign);
 }
+
+#[test]
+fn a_sweeps_dataset_is_spared_in_the_same_ways() {
+    let sweep = "solve --n 3,4 --lambda 1,2 --problem jump:2,onemax";
+    let lab = Lab::after("solve --n 3 --lambda 1,2");
+    lab.shell("cp out/store.sqlite older");
+    lab.run(sweep);
+    lab.shell("cp -r out/dataset whole; cp older out/store.sqlite");
+    for (status, command) in [(0, "status out"), (1, "export out"), (0, "report out")] {
+        lab.expect(status, command).says("lacks 6 of its results");
+        lab.shell("diff -r whole out/dataset");
+    }
+    lab.run("").says("computing them again");
+    lab.shell("diff -r whole out/dataset; cp older out/store.sqlite");
+    lab.run("--n 4").says("kept as out/dataset.kept-1");
+    lab.shell("diff -r whole out/dataset.kept-1; cp whole/* out/dataset; rm out/store.sqlite");
+
+    lab.expect(2, "run --out out")
+        .says("its store.sqlite is gone");
+    lab.run("--salvage");
+    for (other, difference) in [
+        (GRID, "the command `solve`, not none"),
+        (
+            "policy --n 3 --lambda 1",
+            "the command `solve`, not `policy`",
+        ),
+    ] {
+        lab.shell("rm -rf other");
+        lab.expect(0, &format!("run --out other {other}"));
+        lab.expect(2, "export other --to out/dataset")
+            .says("has results that this campaign lacks");
+        lab.shell("cp other/store.sqlite out");
+        lab.expect(2, "run --out out").says(difference);
+    }
+    lab.shell("diff -r whole out/dataset");
+}

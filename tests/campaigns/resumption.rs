@@ -4,6 +4,7 @@ use std::thread;
 use std::time::Duration;
 
 use mutopt_proto::wire::{Delivery, Fault};
+use mutopt_query::task::checkpoint_steps;
 use rustix::process::Signal;
 
 use crate::harness::{Lab, Process, wait_until};
@@ -12,6 +13,10 @@ use crate::peer::Peer;
 /// A run that outlasts several updates of the status on a fast machine, and one that outlasts any test.
 const LONG: &str = "--n 120 --lambda 32 --runs 1";
 const ENDLESS: &str = "--n 300 --lambda 32 --runs 1";
+
+/// The same for a sweep.
+const LONG_SWEEP: &str = "policy --n 900 --lambda 32 --control distribution";
+const ENDLESS_SWEEP: &str = "policy --n 10000 --lambda 1000 --problem onemax";
 
 #[test]
 fn a_run_stopped_midway_continues_with_the_same_bits() {
@@ -26,12 +31,28 @@ fn a_run_stopped_midway_continues_with_the_same_bits() {
 
 #[test]
 fn an_unreadable_checkpoint_restarts_its_run() {
+    for campaign in [LONG, LONG_SWEEP] {
+        let lab = Lab::new();
+        assert_eq!(lab.interrupt(campaign, Signal::TERM), Some(75));
+        lab.edit_store("UPDATE checkpoints SET state = substr(state, 2)");
+        lab.expect(0, "run --out out")
+            .says("checkpoint is unreadable");
+        lab.assert_same_as_clean(campaign);
+    }
+}
+
+#[test]
+fn a_sweep_stopped_midway_continues_with_the_same_bytes() {
     let lab = Lab::new();
-    assert_eq!(lab.interrupt(LONG, Signal::TERM), Some(75));
-    lab.edit_store("UPDATE checkpoints SET state = substr(state, 2)");
-    lab.expect(0, "run --out out")
-        .says("checkpoint is unreadable");
-    lab.assert_same_as_clean(LONG);
+    assert_eq!(lab.interrupt(LONG_SWEEP, Signal::TERM), Some(75));
+    let steps = lab.count("checkpoint_evaluations");
+    let coordinator = lab.coordinator("");
+    let state = Peer::refining(&lab).take_assignment().checkpoint;
+    assert_eq!(checkpoint_steps(&state).unwrap(), steps);
+    drop(coordinator);
+
+    lab.expect(0, "run --out out");
+    lab.assert_same_as_clean(LONG_SWEEP);
 }
 
 /// With periodic checkpoints an hour apart, only a hand-back can raise the count. A run that is
@@ -72,18 +93,22 @@ fn each_signal_makes_a_worker_hand_back_and_the_next_one_goes_on() {
 
 #[test]
 fn a_local_run_hands_back_too() {
-    let lab = Lab::new();
-    let command = format!("run {ENDLESS} --out out --checkpoint-seconds 3600");
-    assert_hands_back(&lab, Signal::INT, || lab.start(&command));
+    for campaign in [ENDLESS, ENDLESS_SWEEP] {
+        let lab = Lab::new();
+        let command = format!("run --out out --checkpoint-seconds 3600 {campaign}");
+        assert_hands_back(&lab, Signal::INT, || lab.start(&command));
+    }
 }
 
 #[test]
 fn a_stopping_coordinator_collects_checkpoints_first() {
-    let lab = Lab::new();
-    let _worker = lab.worker("steady");
-    let arguments = format!("{ENDLESS} --checkpoint-seconds 3600");
-    assert_hands_back(&lab, Signal::USR1, || lab.coordinator(&arguments));
-    assert_eq!(lab.status()["running"], false);
+    for campaign in [ENDLESS, ENDLESS_SWEEP] {
+        let lab = Lab::new();
+        let _worker = lab.worker("steady");
+        let arguments = format!("--checkpoint-seconds 3600 {campaign}");
+        assert_hands_back(&lab, Signal::USR1, || lab.coordinator(&arguments));
+        assert_eq!(lab.status()["running"], false);
+    }
 }
 
 #[test]
@@ -145,11 +170,11 @@ fn a_worker_learns_that_the_campaign_is_over_until_it_is_extended() {
 
 #[test]
 fn a_task_that_was_set_aside_and_then_taken_up_again_stays_so_after_a_restart() {
-    let grid = "--n 3,5 --lambda 1 --runs 1";
-    for is_finished in [false, true] {
+    let grids = ["--n 3,5 --lambda 1 --runs 1", "solve --n 3,5 --lambda 1"];
+    for (grid, is_finished) in grids.into_iter().flat_map(|it| [(it, false), (it, true)]) {
         let lab = Lab::new();
         let coordinator = lab.coordinator(grid);
-        let mut peer = Peer::new(&lab);
+        let mut peer = Peer::refining(&lab);
         let fail = |_| {
             let task = Some(peer.take_task());
             let faults = vec![Fault {
@@ -166,12 +191,12 @@ fn a_task_that_was_set_aside_and_then_taken_up_again_stays_so_after_a_restart() 
         let doubtful = (0..4).map(fail).last().flatten().unwrap();
         lab.wait_for("failed", 1);
         if is_finished {
-            peer.deliver(vec![peer.compute(doubtful)]).unwrap();
+            peer.finish(doubtful).unwrap();
         } else {
             peer.resume_with(doubtful);
             // Its receipt shows that all earlier changes are stored.
             let other = mutopt_proto::wire::Task { n: 3, ..doubtful };
-            peer.deliver(vec![peer.compute(other)]).unwrap();
+            peer.finish(other).unwrap();
         }
         drop(coordinator);
         assert_eq!((lab.count("failed"), lab.count("done")), (0, 1));

@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
 
 use mutopt_core::{Cell, Distribution, Kernel, NUMERICAL_VERSION};
-use mutopt_proto::wire::{RefinementResult, RunResult, Task};
+use mutopt_proto::wire::{Answer, RefinementResult, RunResult, Task};
 use mutopt_proto::{MAX_MESSAGE_BYTES, Token};
 use rustix::process::Signal;
 use tonic::Code;
@@ -209,6 +209,61 @@ fn a_wrong_result_is_rejected_and_never_stored() {
     lab.worker("w").ends_with(0);
     coordinator.ends_with(0);
     lab.assert_same_as_clean(GRID);
+}
+
+#[test]
+fn a_wrong_answer_is_rejected_and_late_or_repeated_ones_are_harmless() {
+    let (lab, sweep) = (Lab::new(), "solve --problem onemax,jump:2 --n 5 --lambda 8");
+    let coordinator = lab.coordinator(sweep);
+    let mut peer = Peer::refining(&lab);
+    let recipe = peer.greet().unwrap().sweep.unwrap().recipe;
+    let task = |n, problem| Task::new(Cell::new(n, 8).unwrap(), problem);
+    let honest = peer.answer(task(5, 0));
+    let from_level_1 = recipe.replace(r#""question":{"#, r#""question":{"start":"1""#);
+    let with = |content| Answer {
+        content,
+        ..honest.clone()
+    };
+    for (forged, cause) in [
+        (
+            with(peer.answer_under(&from_level_1, task(5, 0)).content),
+            "claims a runtime",
+        ),
+        (with(peer.answer(task(5, 1)).content), "rejected"),
+        (with(peer.answer(task(4, 0)).content), "rejected"),
+        (with(honest.content[1..].into()), "rejected"),
+        (with(Vec::new()), "rejected"),
+        (
+            Answer {
+                seconds: f64::NAN,
+                ..honest.clone()
+            },
+            "time",
+        ),
+    ] {
+        peer.greet().unwrap();
+        let refusal = peer.deliver_answers(vec![forged]);
+        assert_refusal(refusal.clone(), "its result for onemax, n = 5, λ = 8");
+        assert_refusal(refusal, cause);
+    }
+    peer.greet().unwrap();
+    assert_refusal(peer.deliver(vec![peer.compute(task(5, 0))]), "its kind");
+    lab.expect(0, "export out").says("tasks missing: 2");
+
+    // None of these was leased to it.
+    let unknown = Answer {
+        task: Some(task(5, 2)),
+        ..honest.clone()
+    };
+    let answers = vec![honest.clone(), peer.answer(task(4, 0)), unknown, honest];
+    for _ in 0..2 {
+        peer.greet().unwrap();
+        peer.deliver_answers(answers.clone()).unwrap();
+    }
+    lab.expect(0, "export out").says("tasks missing: 1");
+    lab.worker("w").ends_with(0);
+    coordinator.ends_with(0);
+    lab.assert_same_as_clean(sweep);
 }
 
 #[test]

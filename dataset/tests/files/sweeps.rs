@@ -1,12 +1,12 @@
 //! The dataset of a sweep.
 
 use std::fs;
-use std::io::read_to_string;
+use std::io::{copy, read_to_string};
 
-use mutopt_dataset::{Dataset, Error, Gaps, SweepDataset, SweepWriter};
+use mutopt_dataset::{Dataset, Error, Gaps, SweepDataset, SweepManifest, SweepWriter};
 use tempfile::{TempDir, tempdir};
 
-use crate::fixture;
+use crate::{fixture, names, text};
 
 const ROWS: &str = "problem,n\nonemax,3\n";
 
@@ -30,6 +30,21 @@ fn each_reader_takes_only_its_own_kind() {
         Err(Error::OfSweep { .. })
     ));
     assert!(SweepDataset::open(&fixture("format-2")).unwrap().is_none());
+}
+
+#[test]
+fn format_3_is_read_and_written_back_byte_for_byte() {
+    let (fixture, dir) = (fixture("format-3"), tempdir().unwrap());
+    let mut dataset = SweepDataset::open(&fixture).unwrap().unwrap();
+    let mut writer = SweepWriter::create(dir.path()).unwrap();
+    let copied = writer.append(|out| copy(&mut dataset.results, out));
+    copied.unwrap().unwrap();
+    let SweepManifest { command, study, .. } = &dataset.manifest;
+    writer.finish(command, study, Gaps::default(), 0).unwrap();
+    for name in names(&fixture) {
+        let of_today = text(&fixture, &name).replace("0.2.0", env!("CARGO_PKG_VERSION"));
+        assert_eq!(text(dir.path(), &name), of_today);
+    }
 }
 
 #[test]
