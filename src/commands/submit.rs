@@ -1,14 +1,17 @@
-//! `mutopt submit`: launches or resumes a campaign on Slurm, or adds workers to one.
+//! `mutopt submit`: launches or resumes a campaign on a batch scheduler, or adds workers to one.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use mutopt_coordinator::{Draft, Error, check, holds_campaign, preview, record};
+use mutopt_launch::{
+    Batch, JobId, Kind, Launch, Launcher, Queue, Role, defer_signals, is_served, quoted, resolved,
+};
 use mutopt_query::parse::count;
 
 use crate::failure::Failure;
-use crate::process::deferral;
-use crate::slurm::{self, Batch, JobId, Launch, Options, Queue, Role, Slurm, Submission, quoted};
+use crate::process::signals;
 use crate::{campaign, output};
 
 const EXAMPLES: &str = "\
@@ -16,6 +19,7 @@ Examples:
   mutopt submit --preset paper --out results --workers 20 --cpus 8 --time 4:00:00
   mutopt submit --out results --workers 50 --partition spot -- --mem=4G --qos=low
   mutopt submit --out results --add-workers 10 --cpus 8
+  mutopt submit --out results --workers 20 --scheduler pbs -- -l select=1:mem=4gb
 
 The folder and this program must be on a disk that the nodes share.";
 
@@ -53,13 +57,19 @@ pub(crate) struct Args {
     #[arg(long, alias = "cpus-per-task", value_name = "C")]
     #[arg(value_parser = count(1_u32..=4096))]
     cpus: Option<u32>,
-    /// The partition of the jobs
+    /// The batch scheduler [default: the first of these whose commands are in PATH]
+    #[arg(long, value_name = "NAME", value_parser = scheduler())]
+    scheduler: Option<&'static Kind>,
+    /// Grid Engine's parallel environment for a worker's CPUs, all on one host [default: smp]
     #[arg(long, value_name = "NAME")]
+    pe: Option<String>,
+    /// The partition or queue of the jobs
+    #[arg(long, alias = "queue", value_name = "NAME")]
     partition: Option<String>,
     /// The account to charge
     #[arg(long, value_name = "NAME")]
     account: Option<String>,
-    /// The time limit of each job, as sbatch takes it; at the limit a job requeues itself
+    /// The time limit of each job, like 4:00:00; before it a job stops, and requeues itself if it can
     #[arg(long)]
     time: Option<String>,
     /// How often in a row a job may requeue itself while the campaign makes no progress
@@ -75,47 +85,55 @@ pub(crate) struct Args {
     dry_run: bool,
     #[command(flatten)]
     campaign: campaign::Args,
-    /// More options for sbatch, for every job
-    #[arg(last = true, global = true, value_name = "SBATCH ARGS", help_heading = None)]
-    sbatch: Vec<OsString>,
+    /// More options for sbatch or qsub, for every job
+    #[arg(last = true, global = true, value_name = "SCHEDULER ARGS", help_heading = None)]
+    options: Vec<OsString>,
 }
 
-pub(crate) fn run(args: Args, launcher: Option<PathBuf>) -> Result<(), Failure> {
-    let launch = args.launch(launcher)?;
-    deferral::enable().map_err(Failure::other)?;
-    let slurm = Slurm::chosen().map_err(Failure::input)?;
-    if launch.options.forbids_requeue {
-        tracing::warn!("with --no-requeue, the campaign stops at a time limit or a preemption");
-    }
+/// The parser of a scheduler's name.
+pub(super) fn scheduler() -> impl TypedValueParser<Value = &'static Kind> {
+    PossibleValuesParser::new(Kind::ALL.map(|kind| kind.name)).try_map(|name| {
+        let named = Kind::ALL.into_iter().find(|kind| kind.name == name);
+        named.ok_or("there is no such scheduler")
+    })
+}
+
+/// `script` is what starts mutopt, where the running executable is an interpreter.
+pub(crate) fn run(args: Args, script: Option<PathBuf>) -> Result<(), Failure> {
+    defer_signals(signals::is_ignored).map_err(Failure::other)?;
+    let launcher = Launcher::new(args.launch(script)?)?;
+    let dir = &launcher.launch.dir;
     match (args.add_workers, args.dry_run) {
         (Some(_), _) if args.campaign.has_command() => Err(Failure::input(
             "--add-workers joins the campaign as it is; leave out the command",
         )),
-        (Some(_), _) if !holds_campaign(&launch.dir) => Err(Error::NoCampaign(launch.dir).into()),
-        (Some(_), true) => output::print(&launch.script(Batch::AddedWorkers)),
-        (Some(_), false) => add_workers(&launch, slurm),
-        (None, true) => dry_run(&args.campaign.draft()?, &launch),
-        (None, false) => submit(&args.campaign.draft()?, &launch, slurm),
+        (Some(_), _) if !holds_campaign(dir) => Err(Error::NoCampaign(dir.clone()).into()),
+        (Some(_), true) => output::print(&launcher.script(Batch::AddedWorkers)),
+        (Some(_), false) => add_workers(&launcher),
+        (None, true) => dry_run(&args.campaign.draft()?, &launcher),
+        (None, false) => submit(&args.campaign.draft()?, &launcher),
     }
 }
 
-fn dry_run(draft: &Draft, launch: &Launch) -> Result<(), Failure> {
+fn dry_run(draft: &Draft, launcher: &Launcher) -> Result<(), Failure> {
+    let launch = &launcher.launch;
     let planned = preview(&launch.dir, draft)?;
     let stored = mutopt_coordinator::status(&launch.dir);
     campaign::forecast(&planned, stored.map_or(0, |status| status.done), None);
-    let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launch.script(batch));
+    let scripts = [Batch::Coordinator, Batch::Workers].map(|batch| launcher.script(batch));
     output::print(&scripts.join("\n"))
 }
 
-fn submit(draft: &Draft, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
+fn submit(draft: &Draft, launcher: &Launcher) -> Result<(), Failure> {
+    let launch = &launcher.launch;
     let planned = check(&launch.dir, draft)?;
-    let submission = Submission::begin(launch, slurm)?;
+    let submission = launcher.begin()?;
     let survey = submission.survey()?;
     let queue = &survey.queue;
     if !queue.all_ids().is_empty() {
         let stored = || check(&launch.dir, &Draft::default()).ok();
         if !survey.is_half_launched || Some(planned) != stored() {
-            return Err(still_queued(queue));
+            return Err(still_queued(launch.kind, queue));
         }
         tracing::info!("an earlier submit was cut short; queueing the job that it did not");
     } else {
@@ -140,14 +158,15 @@ fn submit(draft: &Draft, launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
     };
     let news =
         format!("Submitted the coordinator as job {coordinator}, and {array} as job {workers}.");
-    output::print(&instructions(launch, &news, &[coordinator, workers]))
+    output::print(&instructions(launcher, &news, &[coordinator, workers]))
 }
 
-fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
-    let submission = Submission::begin(launch, slurm)?;
+fn add_workers(launcher: &Launcher) -> Result<(), Failure> {
+    let launch = &launcher.launch;
+    let submission = launcher.begin()?;
     let survey = submission.survey()?;
     let status = mutopt_coordinator::status(&launch.dir)?;
-    if survey.queue.ids(Role::Coordinator).is_empty() && !slurm::is_served(&launch.dir, &status) {
+    if survey.queue.ids(Role::Coordinator).is_empty() && !is_served(&launch.dir, &status) {
         let advice = match survey.queue.all_ids() {
             _ if status.complete => "the campaign is complete".to_owned(),
             _ if status.running => {
@@ -155,8 +174,8 @@ fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
             }
             jobs if jobs.is_empty() => "give --workers to resume the campaign".into(),
             jobs => format!(
-                "`scancel {}` and give --workers to resume the campaign",
-                listed(&jobs, " ")
+                "`{}` and give --workers to resume the campaign",
+                launch.kind.cancel_command(&jobs)
             ),
         };
         return Err(Failure::input(format!(
@@ -170,67 +189,82 @@ fn add_workers(launch: &Launch, slurm: Slurm) -> Result<(), Failure> {
             "An earlier --add-workers was cut short after it queued job {job}, so nothing was submitted. Run this again to add more."
         ),
         None => {
-            let job = submission.add_workers()?;
+            let job = submission.add_workers(&survey.queue)?;
             jobs.push(job);
             format!("Added {} as job {job}.", worker_count(launch))
         }
     };
-    output::print(&instructions(launch, &news, &jobs))
+    output::print(&instructions(launcher, &news, &jobs))
 }
 
 impl Args {
-    fn launch(&self, launcher: Option<PathBuf>) -> Result<Launch, Failure> {
-        let named = [
-            ("partition", &self.partition),
-            ("account", &self.account),
-            ("time", &self.time),
-        ];
-        let named = named
-            .into_iter()
-            .filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?).into()));
-        let options = Options::read(named.chain(self.sbatch.clone())).map_err(Failure::input)?;
-
+    fn launch(&self, script: Option<PathBuf>) -> Result<Launch, Failure> {
+        let kind = self.scheduler.unwrap_or_else(Kind::found);
+        if self.pe.is_some() && kind.name != "sge" {
+            let title = kind.title;
+            return Err(Failure::input(format!(
+                "--pe is for Grid Engine, and the scheduler is {title}; leave it out, or give --scheduler sge"
+            )));
+        }
         let out = &self.campaign.out;
         let unusable = |cause: &dyn std::fmt::Display| {
-            Failure::input(format!("Slurm cannot work in {}: {cause}", out.display()))
+            Failure::input(format!(
+                "{} cannot work in {}: {cause}",
+                kind.title,
+                out.display()
+            ))
         };
-        let dir = slurm::resolved(out).map_err(|error| unusable(&error))?;
+        let dir = resolved(out).map_err(|error| unusable(&error))?;
         if dir.to_str().is_none() {
             return Err(unusable(&"give --out a path in UTF-8"));
         }
-        let program = launcher
+        let program = script
             .map_or_else(std::env::current_exe, std::fs::canonicalize)
             .map_err(|error| {
                 Failure::other(format!("cannot find the path of mutopt itself: {error}"))
             })?;
         Ok(Launch {
+            kind,
             program,
             dir,
             workers: (self.workers.or(self.add_workers)).expect("clap requires one of them"),
             worker_cpus: self.cpus,
             patience_seconds: self.patience,
             max_requeues: self.max_requeues,
-            options,
+            parallel_environment: self.pe.clone(),
+            partition: self.partition.clone(),
+            account: self.account.clone(),
+            time: self.time.clone(),
+            options: self.options.clone(),
         })
     }
 }
 
-fn still_queued(queue: &Queue) -> Failure {
+impl From<mutopt_launch::Error> for Failure {
+    fn from(error: mutopt_launch::Error) -> Self {
+        match error {
+            mutopt_launch::Error::Input(message) => Self::Input(message),
+            mutopt_launch::Error::Other(message) => Self::Other(message),
+            mutopt_launch::Error::Folder(error) => error.into(),
+        }
+    }
+}
+
+fn still_queued(kind: &Kind, queue: &Queue) -> Failure {
     let jobs = queue.all_ids();
-    let cancel = format!("or `scancel {}` and submit again", listed(&jobs, " "));
+    let cancel = format!("or `{}` and submit again", kind.cancel_command(&jobs));
     let advice = match Role::BOTH.map(|role| queue.alive(role)) {
         [Some(_), _] => format!("let it run, give it more with --add-workers, {cancel}"),
         [None, Some(_)] => format!("let it end, {cancel}"),
-        [None, None] => "it is COMPLETING, so submit again once Slurm has freed its node".into(),
+        [None, None] => format!(
+            "it is {}, so submit again once {} has freed its node",
+            kind.ending, kind.title
+        ),
     };
     Failure::input(format!(
         "job {} of this campaign is still in the queue; {advice}",
         jobs[0]
     ))
-}
-
-fn listed(jobs: &[JobId], separator: &str) -> String {
-    Vec::from_iter(jobs.iter().map(JobId::to_string)).join(separator)
 }
 
 fn worker_count(launch: &Launch) -> String {
@@ -240,20 +274,19 @@ fn worker_count(launch: &Launch) -> String {
     }
 }
 
-fn instructions(launch: &Launch, news: &str, jobs: &[JobId]) -> String {
-    let logs = if launch.options.moves_logs {
-        "where your --output or --error puts them".into()
-    } else {
-        quoted(launch.log_folder())
-    };
+fn instructions(launcher: &Launcher, news: &str, jobs: &[JobId]) -> String {
+    let Launch { kind, dir, .. } = &launcher.launch;
     format!(
         "{news}\n  \
+         scheduler {title}\n  \
          progress  mutopt status {dir}\n  \
-         queue     squeue --jobs {commas}\n  \
+         queue     {show}\n  \
          logs      {logs}\n  \
-         cancel    scancel {spaces}\n",
-        dir = quoted(&launch.dir),
-        commas = listed(jobs, ","),
-        spaces = listed(jobs, " "),
+         cancel    {cancel}\n",
+        title = kind.title,
+        dir = quoted(dir),
+        show = (kind.show_command)(jobs),
+        logs = launcher.logs(),
+        cancel = kind.cancel_command(jobs),
     )
 }

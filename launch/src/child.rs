@@ -1,4 +1,4 @@
-//! Running a job's program, and passing Slurm's signals on to it.
+//! Running a job's program, and passing the scheduler's signals on to it.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
@@ -8,14 +8,12 @@ use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
 use rustix::process::{Pid, Signal, kill_process};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP, SIGUSR1, SIGUSR2};
 use signal_hook::iterator::Signals;
 
-use super::client::variable;
-use super::decision::Exit;
-use super::fate::{Signalled, announces_preemption};
-use super::job::Role;
-use super::pipe::{drain, nonblocking};
+use crate::decision::Exit;
+use crate::job::Role;
+use crate::pipe::{drain, nonblocking};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -28,39 +26,42 @@ const TAIL: usize = 16 * 1024;
 /// A coordinator's exit status does not tell whether it lost the folder, but its last line does.
 const DISPLACED: [&str; 2] = [" is in use by ", " has taken over "];
 
-/// Slurm sends USR1 before the time limit, TSTP before it suspends a job, and TERM to end it.
+/// When the job itself was told that it is being ended or suspended.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Signalled {
+    pub(crate) terminated: Option<SystemTime>,
+    pub(crate) suspended: Option<SystemTime>,
+}
+
+/// USR1 warns a job, TSTP comes before Slurm suspends it, and TERM or USR2 before it is killed.
 /// None of them ends this process, since requeueing sends TERM too.
-pub(super) struct Listener {
+pub(crate) struct Listener {
     signals: Signals,
     /// The job's log, and how much of it earlier runs wrote.
     log: Option<(File, u64)>,
     last_poll: SystemTime,
     warned: Option<Instant>,
+    /// When the job warns itself, if the scheduler will not.
+    alarm: Option<Instant>,
     signalled: Signalled,
 }
 
 impl Listener {
-    pub(super) fn start() -> io::Result<Self> {
+    pub(crate) fn start(stop_after: Option<Duration>) -> io::Result<Self> {
         let path = "/proc/self/fd/2";
         let file = fs::metadata(path).ok().filter(fs::Metadata::is_file);
         Ok(Self {
             log: file.and_then(|file| Some((File::open(path).ok()?, file.len()))),
-            signals: Signals::new([SIGUSR1, SIGTSTP, SIGTERM, SIGINT, SIGHUP])?,
+            signals: Signals::new([SIGUSR1, SIGUSR2, SIGTSTP, SIGTERM, SIGINT, SIGHUP])?,
             last_poll: SystemTime::now(),
             warned: None,
+            alarm: stop_after.and_then(|span| Instant::now().checked_add(span)),
             signalled: Signalled::default(),
         })
     }
 
-    pub(super) fn heard(&mut self) -> Signalled {
-        let (log, job) = (self.end_of_log(), variable("SLURM_JOB_ID"));
-        Signalled {
-            preempted: (log.zip(job)).is_some_and(|(log, job)| announces_preemption(&log, &job)),
-            ..self.poll()
-        }
-    }
-
-    fn end_of_log(&mut self) -> Option<String> {
+    /// The last of what this run of the job has in its log, where the scheduler may write too.
+    pub(crate) fn end_of_log(&mut self) -> Option<String> {
         let (file, earlier) = self.log.as_mut()?;
         let start = file.metadata().ok()?.len().saturating_sub(TAIL as u64);
         file.seek(SeekFrom::Start(start.max(*earlier))).ok()?;
@@ -69,7 +70,7 @@ impl Listener {
         Some(String::from_utf8_lossy(&bytes).into_owned())
     }
 
-    fn poll(&mut self) -> Signalled {
+    pub(crate) fn poll(&mut self) -> Signalled {
         let now = SystemTime::now();
         for signal in self.signals.pending() {
             match signal {
@@ -83,14 +84,21 @@ impl Listener {
         self.signalled
     }
 
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        self.alarm.is_some_and(|alarm| alarm <= Instant::now())
+    }
+
     fn wants_stop(&mut self, role: Role) -> bool {
+        if self.is_out_of_time() {
+            self.warned = self.warned.or(self.alarm);
+        }
         let is_due = |warned: Instant| role == Role::Workers || warned.elapsed() >= HANDOVER;
         self.poll().terminated.is_some() || self.warned.is_some_and(is_due)
     }
 }
 
 /// Runs `program` to its end, and copies its log to ours.
-pub(super) fn run(
+pub(crate) fn run(
     role: Role,
     program: &OsStr,
     arguments: &[OsString],

@@ -1,11 +1,10 @@
 //! What a job does once its program has ended.
 
-use super::fate::Fate;
-use super::job::Role;
+use crate::job::Role;
 
 /// How the program ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Exit {
+pub(crate) enum Exit {
     /// The campaign is over.
     Over,
     /// Stopped by a signal, crashed, or out of patience: another start may do better.
@@ -16,25 +15,36 @@ pub(super) enum Exit {
     Failed,
 }
 
-/// What a job knows. `None` means that Slurm did not say.
+/// What the scheduler means to do with a job whose program has stopped.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Fate {
+    Running,
+    /// The scheduler will start it again.
+    Requeued,
+    /// Ended by its time limit or by preemption, against the user's wish.
+    Evicted,
+    Cancelled,
+}
+
+/// What a job knows. `None` means that the scheduler did not say.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Facts {
-    pub(super) role: Role,
-    pub(super) exit: Exit,
-    pub(super) fate: Option<Fate>,
+pub(crate) struct Facts {
+    pub(crate) role: Role,
+    pub(crate) exit: Exit,
+    pub(crate) fate: Option<Fate>,
     /// Whether the folder has a coordinator job, other than this one.
-    pub(super) coordinator_queued: Option<bool>,
-    pub(super) workers_queued: Option<bool>,
+    pub(crate) coordinator_queued: Option<bool>,
+    pub(crate) workers_queued: Option<bool>,
     /// Whether some coordinator, in a job or not, is at work in the folder. For a worker, only one that it
     /// could join counts.
-    pub(super) folder_in_use: bool,
+    pub(crate) folder_in_use: bool,
     /// Whether the job has used up its requeues while the campaign stood still.
-    pub(super) out_of_requeues: bool,
-    pub(super) requeue_refused: bool,
+    pub(crate) out_of_requeues: bool,
+    pub(crate) requeue_refused: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Requeue,
     /// Exit, and touch no other job.
     Leave(Reason),
@@ -43,9 +53,9 @@ pub(super) enum Action {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Reason {
+pub(crate) enum Reason {
     Over,
-    RequeuedBySlurm,
+    RequeuedByScheduler,
     Cancelled,
     Surplus,
     Failed,
@@ -56,7 +66,7 @@ pub(super) enum Reason {
 
 /// In doubt a job requeues, and cancels nothing. A needless job ends by itself, while a missing one
 /// halts the campaign until somebody notices.
-pub(super) fn decide(facts: &Facts) -> Action {
+pub(crate) fn decide(facts: &Facts) -> Action {
     let Some(reason) = reason_to_end(facts) else {
         return Action::Requeue;
     };
@@ -65,9 +75,9 @@ pub(super) fn decide(facts: &Facts) -> Action {
         && !facts.folder_in_use;
     let cancels = match reason {
         Reason::Over => true,
-        Reason::RequeuedBySlurm | Reason::Surplus | Reason::PartnerGone => false,
+        Reason::RequeuedByScheduler | Reason::Surplus | Reason::PartnerGone => false,
         Reason::Cancelled => is_last_coordinator,
-        // Unless Slurm says otherwise, it may have requeued the job.
+        // Unless the scheduler says otherwise, it may have requeued the job.
         Reason::Failed | Reason::NoProgress | Reason::RequeueRefused => {
             is_last_coordinator && facts.fate.is_some()
         }
@@ -87,7 +97,7 @@ fn reason_to_end(facts: &Facts) -> Option<Reason> {
     };
     match (facts.exit, facts.fate) {
         (Exit::Over, _) => Some(Reason::Over),
-        (_, Some(Fate::Requeued)) => Some(Reason::RequeuedBySlurm),
+        (_, Some(Fate::Requeued)) => Some(Reason::RequeuedByScheduler),
         (_, Some(Fate::Cancelled)) => Some(Reason::Cancelled),
         (Exit::Displaced, _) if has_rival => Some(Reason::Surplus),
         (Exit::Failed, _) => Some(Reason::Failed),
@@ -126,13 +136,13 @@ mod tests {
             (c, Interrupted, running, NO, YES, "", Requeue),
             (c, Interrupted, evicted, NO, YES, "", Requeue),
             (c, Interrupted, running, YES, YES, "", Requeue),
-            (c, Interrupted, requeued, NO, YES, "", Leave(R::RequeuedBySlurm)),
+            (c, Interrupted, requeued, NO, YES, "", Leave(R::RequeuedByScheduler)),
             (c, Interrupted, cancelled, NO, YES, "", CancelWorkers(R::Cancelled)),
             (c, Interrupted, running, NO, NO, "", Leave(R::PartnerGone)),
             (c, Interrupted, running, NO, YES, "stalled", CancelWorkers(R::NoProgress)),
             (c, Interrupted, running, NO, YES, "refused", CancelWorkers(R::RequeueRefused)),
             (c, Failed, running, NO, YES, "", CancelWorkers(R::Failed)),
-            // Slurm does not answer.
+            // The scheduler does not answer.
             (c, Interrupted, None, None, None, "", Requeue),
             (c, Interrupted, running, None, None, "", Requeue),
             (c, Interrupted, cancelled, None, None, "", Leave(R::Cancelled)),

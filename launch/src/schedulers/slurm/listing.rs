@@ -1,29 +1,17 @@
-//! Which jobs in the queue are those of a campaign's folder.
+//! Which jobs in `squeue`'s listing are those of a campaign's folder.
 //!
 //! They are found however the path is spelled, and if `DIR/slurm/` is lost. The user's other jobs in
 //! the folder are left alone. With a `--job-name` of the user's, a job's working directory ends in
 //! `/./.`, by which it is known.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::job::Role;
-use super::path::is_same_folder;
-
-pub(crate) type JobId = u64;
+use crate::job::Role;
+use crate::path::is_same_folder;
+use crate::queue::{JobId, Queue, State};
 
 /// Names and folders may hold spaces, bars and line breaks, and a site may add lines of its own.
 pub(super) const FORMAT: &str = "--format=<job>%F<|>%T<|>%j<|>%Z<|>";
-
-/// From the least alive to the most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum State {
-    /// Leaving its node. A requeued job passes through this too.
-    Ending,
-    Pending,
-    /// Or suspended, or in a state that we do not know.
-    Running,
-}
 
 /// The states of a job that will not run again.
 pub(super) const ENDED: [&str; 9] = [
@@ -93,69 +81,45 @@ pub(super) fn parse(listing: &str) -> Option<Listing> {
     is_whole.then_some(Listing::Jobs(rows))
 }
 
-/// The jobs of one campaign. An array has the state of its most active member.
-#[derive(Debug, Default)]
-pub(crate) struct Queue(BTreeMap<JobId, (Role, State)>);
+/// A suffix for the job's working directory, which marks it as ours if the user has renamed it.
+/// Slurm keeps the path as typed, so `squeue` shows the suffix.
+pub(super) fn mark(role: Role) -> &'static str {
+    match role {
+        Role::Coordinator => "/./.",
+        Role::Workers => "/././.",
+    }
+}
 
-impl Queue {
-    /// A job is the campaign's if it works in `dir`, and has our name, our mark or a recorded id.
-    /// It takes both, since Slurm reuses ids, and the user may run other jobs in the folder.
-    pub(super) fn of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Self {
-        let mut jobs = BTreeMap::new();
-        for row in rows {
-            let role = Role::BOTH.into_iter().find(|&role| {
-                row.name == role.job_name()
-                    || Role::marked_in(&row.folder) == Some(role)
-                    || recorded.contains(&(role, row.id))
-            });
-            if let (Some(role), Some(state)) = (role, row.state)
-                && jobs.get(&row.id).is_none_or(|&(_, known)| known < state)
-                && is_same_folder(Path::new(&row.folder), dir)
-            {
-                jobs.insert(row.id, (role, state));
-            }
+fn marked_role(folder: &str) -> Option<Role> {
+    // The longer mark ends with the shorter.
+    let mut roles = [Role::Workers, Role::Coordinator].into_iter();
+    roles.find(|&role| folder.ends_with(mark(role)))
+}
+
+/// A job is the campaign's if it works in `dir`, and has our name, our mark or a recorded id.
+/// It takes both, since Slurm reuses ids, and the user may run other jobs in the folder.
+pub(super) fn jobs_of(dir: &Path, rows: &[Row], recorded: &[(Role, JobId)]) -> Queue {
+    let mut queue = Queue::default();
+    for row in rows {
+        let role = Role::BOTH.into_iter().find(|&role| {
+            row.name == role.job_name()
+                || marked_role(&row.folder) == Some(role)
+                || recorded.contains(&(role, row.id))
+        });
+        if let (Some(role), Some(state)) = (role, row.state)
+            && is_same_folder(Path::new(&row.folder), dir)
+        {
+            queue.insert(row.id, role, state);
         }
-        Self(jobs)
     }
-
-    pub(super) fn jobs(&self, role: Role) -> impl Iterator<Item = (JobId, State)> {
-        let jobs = self.0.iter().filter(move |(_, job)| job.0 == role);
-        jobs.map(|(&id, &(_, state))| (id, state))
-    }
-
-    pub(crate) fn ids(&self, role: Role) -> Vec<JobId> {
-        self.jobs(role).map(|(id, _)| id).collect()
-    }
-
-    /// All job ids, with the coordinator's first.
-    pub(crate) fn all_ids(&self) -> Vec<JobId> {
-        Role::BOTH.map(|role| self.ids(role)).concat()
-    }
-
-    /// The first job in that role that is not ending.
-    pub(crate) fn alive(&self, role: Role) -> Option<JobId> {
-        let mut jobs = self.jobs(role);
-        jobs.find_map(|(id, state)| (state != State::Ending).then_some(id))
-    }
-
-    /// Ignores workers that are ending. A hung node can keep one in the queue for hours, and an extra
-    /// worker does no harm.
-    pub(super) fn without_ending_workers(mut self) -> Self {
-        self.0
-            .retain(|_, job| *job != (Role::Workers, State::Ending));
-        self
-    }
-
-    pub(super) fn has_ending_job(&self) -> bool {
-        self.0.values().any(|&(_, state)| state == State::Ending)
-    }
+    queue
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn row(id: JobId, state: &str, name: &str, folder: &str) -> String {
+    fn row(id: u64, state: &str, name: &str, folder: &str) -> String {
         format!("<job>{id}<|>{state}<|>{name}<|>{folder}<|>\n")
     }
 
@@ -176,13 +140,15 @@ mod tests {
             row(8, "CANCELLED", "mutopt-workers", dir),
         ];
         let rows = parse(&listing.concat()).unwrap().rows();
-        let recorded = [(Role::Workers, 3), (Role::Workers, 7)];
-        let queue = Queue::of(Path::new(dir), &rows, &recorded);
+        let recorded =
+            [(Role::Workers, 3), (Role::Workers, 7)].map(|(role, id)| (role, JobId::from(id)));
+        let queue = jobs_of(Path::new(dir), &rows, &recorded);
         let jobs = |role| Vec::from_iter(queue.jobs(role));
-        assert_eq!(jobs(Role::Coordinator), [(1, State::Running)]);
+        assert_eq!(jobs(Role::Coordinator), [(1.into(), State::Running)]);
         assert_eq!(
             jobs(Role::Workers),
             [(2, State::Pending), (3, State::Ending), (4, State::Running)]
+                .map(|(id, state)| (id.into(), state))
         );
     }
 

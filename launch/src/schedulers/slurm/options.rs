@@ -4,7 +4,7 @@
 
 use std::ffi::{OsStr, OsString};
 
-use super::shell::quoted;
+use crate::shell::quoted;
 
 /// Options that submit would be misled by: long name, letter, and what they would do.
 const REFUSED: [(&str, Option<char>, &str); 12] = [
@@ -42,17 +42,17 @@ const VALUED_LETTERS: &str = "AbBcCdDeFGiJLmnNopqStwx";
 
 /// Options that are safe to pass on, and what we must know of them.
 #[derive(Debug, Default)]
-pub(crate) struct Options {
+pub(super) struct Options {
     pub(super) words: Vec<OsString>,
     pub(super) renames_jobs: bool,
-    pub(crate) moves_logs: bool,
-    pub(crate) forbids_requeue: bool,
+    pub(super) moves_logs: bool,
+    pub(super) forbids_requeue: bool,
     /// The value of `--signal`.
     signal: Option<String>,
 }
 
 impl Options {
-    pub(crate) fn read(words: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
+    pub(super) fn read(words: impl IntoIterator<Item = OsString>) -> Result<Self, String> {
         let (mut options, mut words) = (Self::default(), words.into_iter().peekable());
         let mut is_singleton = false;
         while let Some(mut word) = words.next() {
