@@ -1,6 +1,6 @@
 //! How far one coordinator goes, and how well a worker uses its cores. Linux only.
 //!
-//! `cargo bench --bench campaigns [-- million|cells|share|swarm|crowd|burst|threads] [--trial]`. The campaigns go
+//! `cargo bench --bench campaigns [-- million|cells|share|swarm|crowd|burst|threads|sweep|overhead] [--trial]`. The campaigns go
 //! to the temporary folder, so `TMPDIR` chooses the disk that is measured. With the path of another
 //! build in `MUTOPT_BASELINE`, the first three and `burst` also measure that one, side by side.
 
@@ -11,6 +11,7 @@ mod meter;
 mod scale;
 mod share;
 mod swarm;
+mod sweep;
 
 use crate::meter::Build;
 
@@ -24,7 +25,7 @@ fn sized(full: u32) -> u32 {
 }
 
 fn main() {
-    let benchmarks: [(&str, fn()); 7] = [
+    let benchmarks: [(&str, fn()); 9] = [
         ("million", scale::many_runs),
         ("cells", scale::many_cells),
         ("share", share::measure),
@@ -32,6 +33,8 @@ fn main() {
         ("crowd", swarm::ten_thousand),
         ("burst", burst::measure),
         ("threads", threads),
+        ("sweep", sweep::tiny_cells),
+        ("overhead", sweep::against_the_plain_command),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure());
 }

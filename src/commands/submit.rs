@@ -86,7 +86,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     campaign: campaign::Args,
     /// More options for sbatch or qsub, for every job
-    #[arg(last = true, value_name = "SCHEDULER ARGS", help_heading = None)]
+    #[arg(last = true, global = true, value_name = "SCHEDULER ARGS", help_heading = None)]
     options: Vec<OsString>,
 }
 
@@ -104,6 +104,9 @@ pub(crate) fn run(args: Args, script: Option<PathBuf>) -> Result<(), Failure> {
     let launcher = Launcher::new(args.launch(script)?)?;
     let dir = &launcher.launch.dir;
     match (args.add_workers, args.dry_run) {
+        (Some(_), _) if args.campaign.has_command() => Err(Failure::input(
+            "--add-workers joins the campaign as it is; leave out the command",
+        )),
         (Some(_), _) if !holds_campaign(dir) => Err(Error::NoCampaign(dir.clone()).into()),
         (Some(_), true) => output::print(&launcher.script(Batch::AddedWorkers)),
         (Some(_), false) => add_workers(&launcher),

@@ -26,6 +26,7 @@ CAMPAIGNS: dict[str, str] = {
     "jump": "--problem jump:8 --n 10,40,130 --lambda 1,8,64 --method newton --runs 2",
     "plateau": "--problem plateau:3 --start n-3 --n 8,130 --lambda 1,8,64 --method newton --runs 2",
 }
+SWEEP = "evaluate --problem jump:2..4,plateau:2..4 --n 10..40:10 --lambda 1 --operator rls,sbm,optimal --ratio"
 FIGURES_OF_A_SIZE = 8
 FIGURES_OF_THE_GRID = 9
 # The distance to random search is the paper's question only, and dynamic-flip is undefined on a plateau.
@@ -89,6 +90,7 @@ class PageTest(unittest.TestCase):
         cls.root = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
         for name, grid in CAMPAIGNS.items():
             mutopt("run", *grid.split(), "--out", str(cls.root / name))
+        mutopt("run", "--out", str(cls.root / "sweep"), *SWEEP.split(), "--label", f"sbm={plots.HOSTILE}")
         large.write_dataset(cls.root / "large" / "dataset")
         mutopt("report", str(cls.root / "large"))
         cls.browser = cls.enterClassContext(start_chromium())
@@ -207,8 +209,18 @@ class PageTest(unittest.TestCase):
         metrics = {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": False}
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
         self.addCleanup(self.browser.execute_cdp_cmd, "Emulation.clearDeviceMetricsOverride", {})
-        self.open("grid")
-        self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 375)
+        for campaign in "grid", "sweep":
+            self.open(campaign)
+            self.assertLessEqual(self.browser.execute_script("return document.documentElement.scrollWidth"), 375)
+
+    def test_a_sweep_shows_its_figure_and_its_table_with_labels_as_text(self) -> None:
+        self.open("sweep")
+        (chart,) = self.browser.execute_script(INSPECT_CHARTS)
+        self.assertEqual(chart["faults"], [])
+        self.assertGreater(chart["width"], 500)
+        headers = [it.text for it in self.browser.find_elements(By.CSS_SELECTOR, "thead th")]
+        self.assertEqual(headers, ["problem", "n", "rls", plots.HOSTILE, "optimal"])
+        self.assertEqual(len(self.browser.find_elements(By.CSS_SELECTOR, "tbody tr")), 24)
 
     def test_without_scripts_it_shows_every_size(self) -> None:
         disable = "Emulation.setScriptExecutionDisabled"
