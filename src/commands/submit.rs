@@ -18,6 +18,7 @@ const EXAMPLES: &str = "\
 Examples:
   mutopt submit --preset paper --out results --workers 20 --cpus 8 --time 4:00:00
   mutopt submit --out results --workers 50 --partition spot -- --mem=4G --qos=low
+  mutopt submit --out study --workers 20 policy --problem leadingones --n 1000..5000:1000 --lambda 1,8
   mutopt submit --out results --add-workers 10 --cpus 8
   mutopt submit --out results --workers 20 --scheduler pbs -- -l select=1:mem=4gb
 
