@@ -19,7 +19,7 @@ use crate::peer::Peer;
 const GRID: &str = "--n 5,16,32 --lambda 2,32 --runs 8";
 
 const SWEEP: &str =
-    "policy --problem onemax,leadingones --n 5,200..400:100 --lambda 2,8,32 --control distribution";
+    "policy --problem onemax,leadingones --n 5,150..250:50 --lambda 2,8,32 --control distribution";
 
 /// One run that is long enough to be caught in the middle.
 const LONG: &str = "--n 120 --lambda 32 --runs 1";
