@@ -26,6 +26,12 @@ struct Tables {
     listed: Listed,
 }
 
+struct Job<'a> {
+    case: Case<'a>,
+    tables: Arc<Tables>,
+    seconds: f64,
+}
+
 /// What came of a case.
 pub(crate) struct Outcome<'a, T> {
     pub(crate) case: Case<'a>,
@@ -41,6 +47,8 @@ pub(super) struct Batches<'a, 's, R, I: Iterator> {
     /// How many cases there are, and how many of them are done.
     count: usize,
     finished: AtomicUsize,
+    /// Those of the earlier batches, by estimate.
+    seconds_done: f64,
     /// The last case so far, whose tables the next may share.
     latest: Option<(Case<'a>, Arc<Tables>)>,
 }
@@ -53,19 +61,27 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
             cases: cases.peekable(),
             count,
             finished: AtomicUsize::new(0),
+            seconds_done: 0.0,
             latest: None,
         }
     }
 
-    /// The outcomes of the next batch, in order. `report` hears how many of its seconds are done.
+    /// The outcomes of the next batch, in order. `report` hears how many seconds of the sweep are done.
     pub(super) fn next(&mut self, report: Progress<'_>) -> Option<Vec<Outcome<'a, R::Answer>>> {
         let (request, names, batch) = (self.request, self.names, self.gather());
         let (finished, count) = (&self.finished, self.count);
         let has_spare_threads = R::IS_PARALLEL && batch.len() < rayon::current_num_threads();
         // The share of each case that is done, and their seconds together.
-        let done = Mutex::new((vec![0.0; batch.len()], 0.0));
-        let compute = |(index, (case, tables)): (usize, (Case<'a>, Arc<Tables>))| {
-            let seconds = request.seconds(case);
+        let done = Mutex::new((vec![0.0; batch.len()], self.seconds_done));
+        self.seconds_done += batch.iter().map(|it| it.seconds).sum::<f64>();
+        let compute = |(
+            index,
+            Job {
+                case,
+                tables,
+                seconds,
+            },
+        )| {
             let progress = |share: f64, detail: &dyn Fn() -> String| {
                 // If another thread is reporting, this case's next report makes up for this one.
                 if let Ok(mut done) = done.try_lock() {
@@ -102,30 +118,35 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
         };
         // The largest come first, so that the threads end together.
         let tasks = batch.into_iter().enumerate().rev().par_bridge();
-        let mut outcomes: Vec<_> = tasks.panic_fuse().map(compute).collect();
+        let mut outcomes: Vec<(usize, _)> = tasks.panic_fuse().map(compute).collect();
         outcomes.sort_by_key(|&(index, _)| index);
         (!outcomes.is_empty()).then(|| outcomes.into_iter().map(|it| it.1).collect())
     }
 
-    fn gather(&mut self) -> Vec<(Case<'a>, Arc<Tables>)> {
+    fn gather(&mut self) -> Vec<Job<'a>> {
         let is_alone = |case: &Case<'_>| R::IS_PARALLEL && case.cell.n() >= LARGE_N;
         if let Some(case) = self.cases.next_if(is_alone) {
-            return vec![self.with_tables(case)];
+            return vec![self.job(case)];
         }
         let (threads, mut batch, mut seconds) = (rayon::current_num_threads(), Vec::new(), 0.0);
         while batch.len() < MOST_PER_THREAD * threads
             && (batch.len() < FEWEST_PER_THREAD * threads || seconds < threads as f64)
             && let Some(case) = self.cases.next_if(|case| !is_alone(case))
         {
-            seconds += self.request.seconds(case);
-            batch.push(self.with_tables(case));
+            let job = self.job(case);
+            seconds += job.seconds;
+            batch.push(job);
         }
         batch
     }
 
-    fn with_tables(&mut self, case: Case<'a>) -> (Case<'a>, Arc<Tables>) {
+    fn job(&mut self, case: Case<'a>) -> Job<'a> {
         (self.latest).take_if(|(before, _)| !before.differs_only_in_lambda(case));
         let (_, tables) = self.latest.get_or_insert_with(|| (case, Arc::default()));
-        (case, Arc::clone(tables))
+        Job {
+            case,
+            tables: Arc::clone(tables),
+            seconds: self.request.seconds(case),
+        }
     }
 }

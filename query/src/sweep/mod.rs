@@ -180,15 +180,8 @@ impl<'a, R: Request> Sweep<'a, R> {
     ) -> Result<Option<String>, E> {
         let count = self.checked.exist.iter().filter(|&&exists| exists).count();
         let mut batches = Batches::new(self.request, self.names(), self.cases(), count);
-        let mut done = 0.0;
         let outcomes = std::iter::from_fn(|| {
-            let batch =
-                batches.next(&|it, detail| progress((done + it) / self.checked.seconds, detail))?;
-            done += batch
-                .iter()
-                .map(|it| self.request.seconds(it.case))
-                .sum::<f64>();
-            Some(batch)
+            batches.next(&|seconds, detail| progress(seconds / self.checked.seconds, detail))
         });
         self.hand_over(outcomes.flatten().map(Ok), notes, take)
     }
