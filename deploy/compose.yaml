@@ -20,7 +20,7 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-    command: coordinator ${GRID:---preset quick} --out /data/results --advertise coordinator
+    command: coordinator --out /data/results --advertise coordinator ${GRID:---preset quick}
     # With the same name, a new container takes over from a dead one without waiting.
     hostname: coordinator
     volumes: [campaign:/data]

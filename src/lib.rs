@@ -15,7 +15,7 @@ mod process;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::commands::Command;
 use crate::failure::Failure;
@@ -43,11 +43,15 @@ Exit status: 0 done; 2 bad usage or input; 75 interrupted and resumable; 1 any o
 pub fn main(arguments: impl IntoIterator<Item = OsString>, launcher: Option<PathBuf>) -> u8 {
     signals::survive_file_size_limit();
     logging::init();
-    let outcome = match Cli::try_parse_from(arguments) {
+    let words = Vec::from_iter(arguments);
+    let outcome = match Cli::try_parse_from(&words) {
         Ok(cli) => run(cli.command, launcher),
         Err(help) if failure::is_help(&help) && help.use_stderr() => help.exit(),
         Err(help) if failure::is_help(&help) => help.print().map_err(Failure::output),
-        Err(error) => Err(Failure::from(error)),
+        Err(error) => {
+            let advice = campaign::misplaced_flag(&error, Cli::command(), &words);
+            Err(advice.map_or_else(|| error.into(), Failure::input))
+        }
     };
     let status = outcome.map_or_else(report, |()| 0);
     output::stderr::finish(signals::is_stopping);

@@ -111,6 +111,19 @@ impl SweepDataset {
             Ok(Some(Self { manifest, results }))
         })
     }
+
+    /// The problem, n and λ of each readable row in `dir`, whatever has become of the manifest.
+    pub fn unverified_tasks(dir: &Path) -> impl Iterator<Item = (String, usize, u64)> + use<> {
+        let reader = csv::Reader::from_path(dir.join(Self::FILE)).ok();
+        let rows = reader.into_iter().flat_map(csv::Reader::into_records);
+        rows.map_while(Result::ok).filter_map(|row| {
+            Some((
+                row.get(0)?.to_owned(),
+                row.get(2)?.parse().ok()?,
+                row.get(3)?.parse().ok()?,
+            ))
+        })
+    }
 }
 
 /// Streams a sweep's rows into a new dataset, which replaces the old one when it is finished.

@@ -1,9 +1,10 @@
 //! The best static mutation: of all distributions, or of one family of operators.
 
+use std::convert::Infallible;
+
 use mutopt_core::{
     Error, Family, Kernel, Mutator, Newton, Operator, Question, Solution, passes_filter,
 };
-use serde::{Deserialize, Serialize};
 
 use crate::cost;
 use crate::journal::Journal;
@@ -23,7 +24,7 @@ pub enum Optimum {
 }
 
 /// The best operator of a family.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Member {
     /// Its name.
     pub operator: String,
@@ -53,18 +54,18 @@ impl Optimum {
                 solve(kernel, lambda, &journal, it).map(Self::Distribution)
             });
         };
+        let cache = |parameter: f64, compute: &dyn Fn() -> f64| {
+            let key = || format!("{family} at {parameter:e}");
+            let Ok(runtime) = journal.once(key, || Ok::<_, Infallible>(compute()));
+            runtime
+        };
         let search = |progress: &(dyn Fn(f64) + Sync)| {
-            journal.once(
-                || format!("best of {family}"),
-                || {
-                    let best = kernel.best_member(lambda, family, progress)?;
-                    Ok(Member {
-                        operator: best.operator.to_string(),
-                        parameter: best.parameter,
-                        expectation: best.expectation,
-                    })
-                },
-            )
+            let best = kernel.best_member_with_cache(lambda, family, progress, cache)?;
+            Ok(Member {
+                operator: best.operator.to_string(),
+                parameter: best.parameter,
+                expectation: best.expectation,
+            })
         };
         (work.named_step(seconds, || format!("searching {family}"), search)).map(Self::Member)
     }

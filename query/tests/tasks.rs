@@ -138,6 +138,17 @@ fn a_task_goes_on_from_each_checkpoint_to_the_same_bytes() {
 }
 
 #[test]
+fn every_search_checkpoints_on_its_way() {
+    for command in ["solve", "solve --family fast", "policy"] {
+        let study = study(&format!("{command} --n 30 --lambda 32"));
+        assert!(
+            compute(&study, ("onemax", cell(30, 32)), None).1.len() > 3,
+            "{command}"
+        );
+    }
+}
+
+#[test]
 fn a_damaged_or_foreign_checkpoint_is_passed_over() {
     let (study, task) = (study(LINES[0]), ("jump:2", cell(6, 8)));
     let fresh = compute(&study, task, None);

@@ -50,7 +50,11 @@ impl Conclusion {
         if let Some(advice) = unconverged(&self.findings) {
             tracing::warn!("{advice}");
         }
-        let lack = set_aside(&self.status, &self.findings).or(self.findings.shortfall);
+        // It is no failure, since no scheduler's retry would change it.
+        if let Some(shortfall) = &self.findings.shortfall {
+            tracing::warn!("{shortfall}");
+        }
+        let lack = set_aside(&self.status, &self.findings);
         lack.map_or(printed, |message| Err(Failure::other(message)))
     }
 }

@@ -7,6 +7,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use mutopt_coordinator::SweepDraft;
 use mutopt_query::files::{Input, TextError, read_text};
 use mutopt_query::task::Study;
 use toml::de::{DeTable, DeValue as Value};
@@ -52,7 +53,8 @@ struct Entry<'a> {
     value: Value<'a>,
 }
 
-pub(super) fn read(path: &Path) -> Result<CampaignFile, FileError> {
+/// The lists of `flags` stand in for those that a sweep's file lacks.
+pub(super) fn read(path: &Path, flags: &SweepDraft) -> Result<CampaignFile, FileError> {
     let (name, text) = read_text(path)?;
     // The parser also keeps a record of every comment and empty line, so it does not get them.
     let lines = text.lines().zip(1..);
@@ -75,7 +77,13 @@ pub(super) fn read(path: &Path) -> Result<CampaignFile, FileError> {
     let folder = path.parent().unwrap_or(Path::new(""));
     if let Some(command) = entries.iter().find(|entry| entry.name == "command") {
         let command = command.read(scalar).map_err(placed)?;
-        let keys = command_keys(&entries).map_err(placed)?;
+        let mut keys = command_keys(&entries).map_err(placed)?;
+        for (name, list) in [("n", &flags.n), ("lambda", &flags.lambda)] {
+            let list = list
+                .clone()
+                .filter(|_| keys.iter().all(|key| key.0 != name));
+            keys.extend(list.map(|list| (name.to_owned(), vec![list])));
+        }
         let inputs = RefCell::new(Vec::new());
         let input = |path: &Path| inputs.borrow_mut().push_mut(locate(path, folder)).clone();
         let study = Study::from_keys(&command.trim().to_lowercase(), keys, &input);

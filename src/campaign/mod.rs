@@ -23,6 +23,7 @@ pub(crate) use self::report::write_report;
 use self::request::Request;
 pub(crate) use self::seconds::seconds;
 use self::sweep::SweepFlags;
+pub(crate) use self::sweep::misplaced_flag;
 use crate::failure::Failure;
 use crate::process::{Stop, ThreadArgs};
 
@@ -92,7 +93,7 @@ impl Args {
         let from_file = self
             .file
             .as_deref()
-            .map(file::read)
+            .map(|path| file::read(path, &self.sweep.0))
             .transpose()
             .map_err(Failure::input)?;
         self.request.draft(self.sweep.0.clone(), from_file)

@@ -1,8 +1,9 @@
 //! What a command line asks of a sweep: a trailing command, or lists for the one that is stored.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Command, FromArgMatches, Subcommand};
 use mutopt_coordinator::SweepDraft;
 use mutopt_query::task::Study;
@@ -40,6 +41,41 @@ impl FromArgMatches for SweepFlags {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+/// Where an unknown flag belongs, if it is only on the wrong side of the command to sweep.
+pub(crate) fn misplaced_flag(
+    error: &clap::Error,
+    mut program: Command,
+    words: &[OsString],
+) -> Option<String> {
+    let flag = error.get(ContextKind::InvalidArg)?.to_string();
+    let name = (flag.strip_prefix("--")).filter(|_| error.kind() == ErrorKind::UnknownArgument)?;
+    let has_it = |command: &&Command| {
+        command
+            .get_arguments()
+            .any(|it| it.get_long() == Some(name))
+    };
+    program.build();
+    let outer = program.find_subcommand(words.get(1)?)?;
+    let own = outer.get_name();
+    match words[2..]
+        .iter()
+        .find_map(|word| outer.find_subcommand(word))
+    {
+        Some(inner) if has_it(&outer) => {
+            let inner = inner.get_name();
+            Some(format!(
+                "{flag} is a flag of `{own}`, so give it before `{inner}`"
+            ))
+        }
+        _ => {
+            let inner = outer.get_subcommands().find(has_it)?.get_name();
+            Some(format!(
+                "{flag} must follow a command that has it, as in `mutopt {own} --out DIR {inner} {flag} …`"
+            ))
+        }
     }
 }
 

@@ -9,10 +9,14 @@ use mutopt_launch::{
     Batch, JobId, Kind, Launch, Launcher, Queue, Role, defer_signals, is_served, quoted, resolved,
 };
 use mutopt_query::parse::count;
+use mutopt_query::task::Study;
 
 use crate::failure::Failure;
 use crate::process::signals;
 use crate::{campaign, output};
+
+const USAGE: &str = "mutopt submit [OPTIONS] --out <DIR> <--workers <W>|--add-workers <W>> \
+[FILE.toml | COMMAND] [-- <SCHEDULER ARGS>...]";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,7 +47,7 @@ const CAMPAIGN: [&str; 14] = [
 ];
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = USAGE)]
 #[command(group = clap::ArgGroup::new("count").required(true))]
 pub(crate) struct Args {
     /// Worker jobs in the array
@@ -102,7 +106,15 @@ pub(super) fn scheduler() -> impl TypedValueParser<Value = &'static Kind> {
 /// `script` is what starts mutopt, where the running executable is an interpreter.
 pub(crate) fn run(args: Args, script: Option<PathBuf>) -> Result<(), Failure> {
     defer_signals(signals::is_ignored).map_err(Failure::other)?;
-    let launcher = Launcher::new(args.launch(script)?)?;
+    let launcher = Launcher::new(args.launch(script)?).map_err(|error| {
+        let is_given = |command: &&&str| args.options.iter().any(|it| it == **command);
+        match Study::COMMANDS.iter().find(is_given) {
+            Some(command) => Failure::input(format!(
+                "{error}; give `{command}` and its flags before `--`"
+            )),
+            None => error.into(),
+        }
+    })?;
     let dir = &launcher.launch.dir;
     match (args.add_workers, args.dry_run) {
         (Some(_), _) if args.campaign.has_command() => Err(Failure::input(
@@ -146,8 +158,9 @@ fn submit(draft: &Draft, launcher: &Launcher) -> Result<(), Failure> {
             } else {
                 "refine its cells, and write"
             };
+            let task = planned.search().map_or("task", |_| "run");
             return output::print(&format!(
-                "Every run is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
+                "Every {task} is done, so nothing was submitted. To {work} the dataset and report again: mutopt run --out {dir}\n"
             ));
         }
         campaign::forecast(&planned, status.done, None);

@@ -143,6 +143,9 @@ fn a_sweeps_dataset_is_spared_in_the_same_ways() {
         lab.expect(status, command).says("lacks 6 of its results");
         lab.shell("diff -r whole out/dataset");
     }
+    lab.shell("rm out/dataset/manifest.json");
+    lab.expect(1, "export out").says("lacks 6 of its results");
+    lab.shell("cp whole/manifest.json out/dataset");
     lab.run("").says("computing them again");
     lab.shell("diff -r whole out/dataset; cp older out/store.sqlite");
     lab.run("--n 4").says("kept as out/dataset.kept-1");

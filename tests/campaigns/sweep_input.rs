@@ -8,17 +8,23 @@ const SWEEP: &str = "evaluate --n 4 --lambda 1 --operator sbm";
 #[test]
 fn a_campaign_file_has_the_command_and_its_flags_as_keys() {
     let lab = with_files();
-    lab.shell("mkdir out; mv own.csv out");
+    lab.shell("mkdir out; cp own.csv out");
     lab.write(
         "out/study.toml",
         "Command = 'evaluate'\nproblem = ['jump:2', 'onemax']\nn = [4, '6..7']\nlambda = 'n/2'\n\
          operator = ['sbm', 'rls']\ndistribution = 'own.csv'\nratio = true\nbest_lambda = false\n",
     );
-    let plain = "evaluate --problem jump:2,onemax --lambda n/2 --operator sbm,rls --distribution out/own.csv --ratio";
+    let plain = "evaluate --problem jump:2,onemax --lambda n/2 --operator sbm,rls --distribution own.csv --ratio";
     lab.run("out/study.toml");
     assert_same_as_plain(&lab, &format!("{plain} --n 4,6,7"), None);
-    lab.run("out/study.toml --n 5");
+    // The file means the same by any path, and flags may complete it.
+    lab.shell("sed -i '/^n = /d' out/study.toml; mv own.csv away");
+    lab.run("./out/../out/study.toml --n 5");
+    lab.shell("mv away own.csv");
     assert_same_as_plain(&lab, &format!("{plain} --n 5"), None);
+    lab.shell("echo '# changed' >> out/own.csv");
+    lab.expect(2, "run --out out out/study.toml --n 5")
+        .says("other contents for `--distribution own.csv`; to go on with this command, restore");
 }
 
 #[test]
@@ -59,6 +65,11 @@ fn a_mistake_is_named_and_leaves_no_folder() {
         (&format!("{SWEEP} --distribution absent.csv"), "absent.csv"),
         (&format!("good.toml {SWEEP}"), "not both"),
         ("solve --n 4 --lambda 1 --problem jump:6", "jump:6"),
+        (&format!("{SWEEP} --salvage"), "give it before `evaluate`"),
+        (
+            "--operator sbm",
+            "as in `mutopt run --out DIR evaluate --operator …`",
+        ),
         ("good.toml --seed 2", "--seed is for"),
         (
             "runs.toml",
@@ -128,4 +139,14 @@ fn submit_takes_a_command_and_then_the_options_of_its_scheduler() {
     lab.expect(0, &submit).prints("--mem=4G");
     lab.expect(2, &format!("submit --out out --add-workers 2 {SWEEP}"))
         .says("leave out the command");
+    lab.expect(
+        2,
+        &format!("submit --out out --workers 2 {SWEEP} --dry-run"),
+    )
+    .says("give it before `evaluate`");
+    lab.expect(
+        2,
+        &format!("submit --out out --workers 2 --dry-run -- --mem=4G {SWEEP}"),
+    )
+    .says("and its flags before `--`");
 }

@@ -89,15 +89,19 @@ fn what_cannot_exist_is_left_out_with_one_note() {
 }
 
 #[test]
-fn a_cell_with_no_answer_fails_the_campaign_as_it_does_the_command() {
+fn a_cell_with_no_answer_is_a_warning_since_no_retry_would_help() {
     let lab = Lab::new();
     let command = "solve --problem jump:600 --n 1200 --lambda 1 --family sbm --start n-600";
     let refusal = lab
         .expect(1, command)
         .says("no answer in 1 of 1 cells")
         .log();
-    lab.expect(1, &format!("run --out out {command}"))
-        .says(refusal.lines().last().unwrap());
+    let shortfall = refusal
+        .lines()
+        .last()
+        .unwrap()
+        .trim_start_matches("error: ");
+    lab.run(command).says(shortfall);
     lab.assert_status(json!({"complete": true, "failed": 0}));
 }
 

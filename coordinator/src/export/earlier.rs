@@ -3,11 +3,11 @@
 //! A store never forgets a result, even when its grid shrinks. So a dataset with results that the
 //! store lacks shows that the store is an older copy, or another campaign's.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use mutopt_core::Cell;
-use mutopt_dataset::{AnyManifest, Error as DatasetError, Manifest, SweepManifest};
+use mutopt_dataset::{AnyManifest, Error as DatasetError, Manifest, SweepDataset, SweepManifest};
 use mutopt_dataset::{RefinedRow, Row, Rows, RunRow};
 use mutopt_proto::{Task, TaskKind};
 
@@ -77,9 +77,29 @@ impl MissingResults {
                 &exported.numbered_after(sweep.problems()),
                 &manifest,
             ),
-            // Only its manifest tells which tasks a sweep's rows come from.
-            (Campaign::Sweep(_), _) => Ok(Self::default()),
+            (Campaign::Sweep(sweep), _) => Self::of_sweeps_rows(store, sweep, dataset),
         }
+    }
+
+    /// For a dataset that has lost its manifest.
+    fn of_sweeps_rows(store: &Store, sweep: &Sweep, dataset: &Path) -> Result<Self, Error> {
+        let numbers =
+            HashMap::<_, _>::from_iter(sweep.problems().iter().map(String::as_str).zip(0..));
+        // The rows may have a label for it.
+        let custom = numbers.get("custom");
+        let tasks = SweepDataset::unverified_tasks(dataset).filter_map(|(problem, n, lambda)| {
+            run((
+                n,
+                lambda,
+                numbers.get(&*problem).or(custom).map_or(u32::MAX, |&it| it),
+            ))
+        });
+        let mut missing = Self::default();
+        store.for_each_absent(BTreeSet::from_iter(tasks).into_iter(), |task| {
+            missing.results += 1;
+            missing.outside += u64::from(sweep.grid.id(task).is_none());
+        })?;
+        Ok(missing)
     }
 
     /// The dataset has the tasks of `exported`, but for those that its manifest counts as missing.

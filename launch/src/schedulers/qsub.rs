@@ -131,7 +131,11 @@ exec "$mutopt" job {role} --scheduler {name} --dir "$dir" --max-requeues {max_re
             program = quoted(&launch.program),
             dir = quoted(&launch.dir),
             command = role.command(),
-            resume = quoted(resume_command(launch)),
+            resume = quoted(match batch {
+                // Its flags are not those of the other jobs.
+                Batch::AddedWorkers => "the command in coordinator.log".to_owned(),
+                _ => resume_command(launch),
+            }),
             search_path = search_path.unwrap_or_default(),
             role = role.name(),
             max_requeues = launch.max_requeues,

@@ -21,6 +21,8 @@ pub struct Input<T>(Arc<Lazy<T>>);
 
 struct Lazy<T> {
     path: PathBuf,
+    /// Where the file is, if `path` is not relative to the current folder.
+    place: OnceLock<PathBuf>,
     /// What messages call the file, and its text.
     text: OnceLock<Result<(String, String), Error>>,
     content: OnceLock<Result<T, Error>>,
@@ -29,9 +31,10 @@ struct Lazy<T> {
 impl<T: FileKind> Input<T> {
     /// The file at `path`, or standard input for `-`.
     pub fn at(path: PathBuf) -> Self {
-        let (text, content) = Default::default();
+        let (place, text, content) = Default::default();
         Self(Arc::new(Lazy {
             path,
+            place,
             text,
             content,
         }))
@@ -54,6 +57,11 @@ impl<T: FileKind> Input<T> {
         &self.0.path
     }
 
+    /// Has it read from `place`. It keeps its path as its name.
+    pub(crate) fn find_at(&self, place: PathBuf) {
+        self.0.place.get_or_init(|| place);
+    }
+
     /// What it holds.
     pub fn open(&self) -> Result<&T, Error> {
         let parse = || {
@@ -64,7 +72,7 @@ impl<T: FileKind> Input<T> {
     }
 
     fn name_and_text(&self) -> Result<&(String, String), Error> {
-        let read = || Ok(read_text(self.path())?);
+        let read = || Ok(read_text(self.0.place.get().unwrap_or(self.path()))?);
         self.0.text.get_or_init(read).as_ref().map_err(Error::clone)
     }
 }

@@ -91,6 +91,11 @@ pub fn write_report(
         },
         _ => None,
     };
+    if report.comparison.is_none() && report.figure.is_none() && report.remarks.is_empty() {
+        report
+            .remarks
+            .push("results.csv has no rows, so there is nothing to show.".to_owned());
+    }
     report
         .write(report_dir)
         .map_err(|error| match error.is_bad_input() {

@@ -22,7 +22,8 @@ macro_rules! kinds {
         }
 
         impl Study {
-            pub(super) const COMMANDS: &[&str] = &[$($command),+];
+            /// The names of all commands.
+            pub const COMMANDS: &[&str] = &[$($command),+];
 
             /// The name of its command.
             pub fn command(&self) -> &'static str {
@@ -157,7 +158,7 @@ impl Study {
             ));
         }
         if frame.format.is_some() || frame.plot.is_some() {
-            let why = "--format and --plot are not used: a campaign writes CSV, and its report has the table and the figure";
+            let why = "--format and --plot are not used: a campaign writes CSV, and its report has a table and a figure";
             notes(Note::Info(why.to_owned()));
         }
         Plan::new(self.request(), frame.grid.read(notes)?, &frame.label, notes)

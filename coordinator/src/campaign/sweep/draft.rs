@@ -56,6 +56,13 @@ impl SweepDraft {
         let command = stored.command();
         let has = match (&self.study, of_search) {
             (Some(study), _) if study.recipe()? == stored.recipe() => return Ok(None),
+            // The command is the same, so an input file has changed.
+            (Some(study), _) if study.to_string() == stored.words() => {
+                let has = stored.difference_from(study);
+                return Ok(Some(format!(
+                    "{has}; to go on with this command, restore the file"
+                )));
+            }
             (Some(study), _) => stored.difference_from(study),
             (None, Some(flag)) => format!("the command `{command}`, which {flag} cannot amend"),
             // Together they ask for a search, in any folder.

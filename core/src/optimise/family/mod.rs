@@ -124,8 +124,20 @@ impl Kernel {
         family: Family,
         progress: impl Fn(f64) + Sync,
     ) -> Result<BestMember, Error> {
+        self.best_member_with_cache(lambda, family, progress, |_, compute| compute())
+    }
+
+    /// [`Self::best_member`], for callers that may stop and continue. It gets each runtime from `cache`,
+    /// which is given the parameter and a way to compute it. A repeat asks for the same parameters.
+    pub fn best_member_with_cache(
+        &self,
+        lambda: u64,
+        family: Family,
+        progress: impl Fn(f64) + Sync,
+        cache: impl Fn(f64, &dyn Fn() -> f64) -> f64,
+    ) -> Result<BestMember, Error> {
         Cell::new(self.n(), lambda)?;
-        search::best_member(self, lambda, family, &progress)
+        search::best_member(self, lambda, family, &progress, &cache)
     }
 }
 

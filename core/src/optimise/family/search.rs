@@ -23,12 +23,15 @@ const MARGIN: f64 = 2.0;
 /// About how many runtimes the refinements take, for the progress.
 const REFINING_RUNTIMES: usize = 12;
 
+type Cache<'a> = &'a dyn Fn(f64, &dyn Fn() -> f64) -> f64;
+
 struct ParameterSearch<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     family: Family,
     scale: &'a Scale,
     progress: Progress<'a>,
+    cache: Cache<'a>,
     /// Each position that was computed, with its runtime.
     known: Vec<(f64, f64)>,
     /// The best of them. Of two that differ only by rounding, it is the earlier.
@@ -40,6 +43,7 @@ pub(super) fn best_member(
     lambda: u64,
     family: Family,
     progress: Progress<'_>,
+    cache: Cache<'_>,
 ) -> Result<BestMember, Error> {
     let n = kernel.n();
     let scale = match family.zero_flips() {
@@ -52,6 +56,7 @@ pub(super) fn best_member(
         family,
         scale: &scale,
         progress,
+        cache,
         known: Vec::new(),
         best: (f64::NAN, f64::INFINITY),
     };
@@ -77,11 +82,12 @@ impl ParameterSearch<'_> {
         let first = [upper[0], f64::NEG_INFINITY, f64::INFINITY];
         let order = first.iter().chain(&upper[1..]).chain(lower.iter().rev());
         let positions = Vec::from_iter(order.copied());
-        let kernel = self.kernel;
+        let (kernel, family, scale, progress) =
+            (self.kernel, self.family, self.scale, self.progress);
         let last_step = LastStep::new(kernel.instance(), &kernel.start_law(), self.lambda);
         let bounds = kernel.resources().map(positions.len(), |index| {
-            (self.progress)(0.0);
-            last_step.least_runtime(&self.distribution(positions[index]))
+            progress(0.0);
+            last_step.least_runtime(&distribution(kernel, family, scale, positions[index]))
         });
         for (index, &position) in positions.iter().enumerate() {
             if self.may_win(bounds[index]) {
@@ -127,20 +133,22 @@ impl ParameterSearch<'_> {
         let (done, progress) = (self.known.len() as f64, self.progress);
         let progress = |share: f64| progress((done + share) / (done + left as f64));
         progress(0.0);
-        let distribution = self.distribution(position);
-        let runtime = (self.kernel).runtime_with_progress(self.lambda, &distribution, progress);
-        let runtime = runtime.expect("λ was checked, and the size is the kernel's");
+        let runtime = (self.cache)(self.scale.parameter(position), &|| {
+            let distribution = distribution(self.kernel, self.family, self.scale, position);
+            let runtime = (self.kernel).runtime_with_progress(self.lambda, &distribution, progress);
+            runtime.expect("λ was checked, and the size is the kernel's")
+        });
         self.known.push((position, runtime));
         if self.beats(runtime, self.best.1) {
             self.best = (position, runtime);
         }
         runtime
     }
+}
 
-    fn distribution(&self, position: f64) -> Distribution {
-        let n = self.kernel.n();
-        let member = self.family.member(n, self.scale.parameter(position));
-        let distribution = member.and_then(|member| member.distribution(n));
-        (distribution.ok().flatten()).expect("each position is a static operator that fits n")
-    }
+fn distribution(kernel: &Kernel, family: Family, scale: &Scale, position: f64) -> Distribution {
+    let n = kernel.n();
+    let member = family.member(n, scale.parameter(position));
+    let distribution = member.and_then(|member| member.distribution(n));
+    (distribution.ok().flatten()).expect("each position is a static operator that fits n")
 }
