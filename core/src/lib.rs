@@ -45,6 +45,7 @@ pub use crate::analysis::Process;
 pub use crate::analysis::budget::BudgetPoint;
 pub use crate::analysis::target::TargetPoint;
 pub use crate::cancellation::Cancellation;
+pub use crate::engine::bookmark::Bookmark;
 pub use crate::engine::kernel::Kernel;
 pub use crate::engine::kernel_cache::KernelCache;
 pub use crate::engine::reference::reference_runtime;

@@ -159,7 +159,7 @@ pub(crate) fn list<T: FromStr<Err: Display>>(
     match items(value, what, |item| {
         text(item).map_or_else(|| digits(item, noun), Ok)
     })? {
-        Some(items) if items.is_empty() => Err(refused(format!("`{what}` is an empty list"))),
+        Some(items) if items.is_empty() => Err(refused(format!("`{what}`: the list is empty"))),
         Some(items) => items.join(",").parse().map_err(refused),
         None => flag(value, what, str::parse),
     }

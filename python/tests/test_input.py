@@ -192,7 +192,7 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
         ("profile(5, 1, 'rls', by='time')", ValueError, "choose from target, budget"),
         ("simulate(5, 1, 'rls', runs=0)", ValueError, "runs = 0 is out of range"),
         ("simulate(5, 1, 'rls', seed=-1)", ValueError, "seed = -1 is out of range"),
-        ("profile(9, 1, 'rls', budget=5)", ValueError, "^`budget` ends the curve by budget; use `target`"),
+        ("profile(9, 1, 'rls', budget=5)", ValueError, "^`budget` needs `by` budget; .* at `target`"),
         ("policy(9, 1, min_rate=0.1)", ValueError, "^`min_rate` needs `control` sbm, "),
         ("policy(9, 1, control='sbm', min_rate='10/n')", ValueError, "^`min_rate` 10/n is more than 1"),
         ("policy(9, 1, control='sbm', strengths=1)", ValueError, "^`strengths` goes with `control` strength"),

@@ -40,7 +40,8 @@ def test_the_pickles_of_each_release_load_whole(version):
     """Each holds results of every class, beside their fields as plain values. Never regenerate one."""
     stored = pickle.loads((Path(__file__).parent / f"fixtures/results-{version}.pickle").read_bytes())
     classes = {value for value in map(vars(mutopt).get, mutopt.__all__) if isinstance(value, type)}
-    assert {type(result) for result, _ in stored} == classes - {mutopt.DistributionFile, mutopt.PolicyFile}
+    later = {mutopt.DistributionFile, mutopt.PolicyFile, mutopt.SweepDataset}
+    assert {type(result) for result, _ in stored} == classes - later
     for result, plain in stored:
         values = dataclasses.asdict(result)
         np.testing.assert_equal({name: np.asarray(values[name]).tolist() for name in plain}, plain)

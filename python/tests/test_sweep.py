@@ -116,7 +116,7 @@ def test_likely_slips_get_a_hint(tmp_path):
         (mutopt.evaluate, {"operator": [0, 1, 0, 0]}, "give weights by k as an array"),
         (mutopt.evaluate, {"operator": str(file)}, "read_distribution or read_policy"),
         (mutopt.policy, {"policy": "rls", "plot": tmp_path / "a.svg"}, "needs a mutation for each level"),
-        (mutopt.solve, {"n": []}, "`n` is an empty list"),
+        (mutopt.solve, {"n": []}, "`n`: the list is empty"),
     ]:
         with pytest.raises(ValueError, match=hint):
             mutopt.sweep(function, **{"n": 3, "lambda_": 1} | keywords)

@@ -6,6 +6,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use mutopt_core::Bookmark;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,8 @@ use crate::encoding;
 use crate::error::Error;
 
 const MARK: [u8; 5] = *b"MUJN\x01";
+/// The key of the latest long runtime. Its state may take megabytes, so no earlier one is kept.
+const RUNTIME: &str = "runtime";
 
 /// Takes a task's checkpoints. It is asked between steps, which mostly take under a second.
 pub trait Keeper: Sync {
@@ -76,7 +79,15 @@ impl<'a> Journal<'a> {
         }
     }
 
-    /// The result of a step that cannot be split, which is computed only if it is not kept.
+    /// For the runtime that `name` tells from the task's others.
+    pub(crate) fn bookmark(&self, name: impl Fn() -> String) -> impl Bookmark {
+        Page {
+            journal: self,
+            name,
+        }
+    }
+
+    /// The result of a step, which is computed only if it is not kept.
     pub(crate) fn once<T: Serialize + DeserializeOwned, E>(
         &self,
         key: impl FnOnce() -> String,
@@ -92,5 +103,27 @@ impl<'a> Journal<'a> {
         let result = compute()?;
         self.note_step(&key, true, || encoding::encode(&result));
         Ok(result)
+    }
+}
+
+/// A journal as the bookmark of one runtime.
+struct Page<'j, 'a, F> {
+    journal: &'j Journal<'a>,
+    name: F,
+}
+
+impl<F: Fn() -> String> Bookmark for Page<'_, '_, F> {
+    fn state(&self) -> Vec<f64> {
+        let kept = self
+            .journal
+            .recall(RUNTIME, encoding::decode::<(String, Vec<f64>)>);
+        let own = kept.filter(|(name, _)| *name == (self.name)());
+        own.map(|(_, state)| state).unwrap_or_default()
+    }
+
+    fn offer(&self, is_last: bool, state: &dyn Fn() -> Vec<f64>) {
+        (self.journal).note_step(RUNTIME, is_last, || {
+            encoding::encode(&((self.name)(), state()))
+        });
     }
 }

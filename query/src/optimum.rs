@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use mutopt_core::{
-    Error, Family, Kernel, Mutator, Newton, Operator, Question, Solution, passes_filter,
+    Bookmark, Error, Family, Kernel, Mutator, Newton, Operator, Question, Solution, passes_filter,
 };
 
 use crate::cost;
@@ -54,9 +54,10 @@ impl Optimum {
                 solve(kernel, lambda, &journal, it).map(Self::Distribution)
             });
         };
-        let cache = |parameter: f64, compute: &dyn Fn() -> f64| {
+        let cache = |parameter: f64, compute: &dyn Fn(&dyn Bookmark) -> f64| {
             let key = || format!("{family} at {parameter:e}");
-            let Ok(runtime) = journal.once(key, || Ok::<_, Infallible>(compute()));
+            let Ok(runtime) =
+                journal.once(key, || Ok::<_, Infallible>(compute(&journal.bookmark(key))));
             runtime
         };
         let search = |progress: &(dyn Fn(f64) + Sync)| {

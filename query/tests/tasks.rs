@@ -149,6 +149,24 @@ fn every_search_checkpoints_on_its_way() {
 }
 
 #[test]
+fn a_long_runtime_goes_on_from_its_middle() {
+    let study = study(
+        "evaluate --n 3300 --lambda 4 --operator pow:1.5,dynamic-flip --stddev --target 1900",
+    );
+    let task = ("onemax", cell(3300, 4));
+    let (answer, checkpoints) = compute(&study, task, None);
+    assert!(checkpoints.len() > 20);
+    for done in [1, 2, 3]
+        .map(|quarters| quarters * checkpoints.len() / 4)
+        .into_iter()
+        .chain([checkpoints.len() - 1])
+    {
+        let (again, later) = compute(&study, task, Some(&checkpoints[done - 1]));
+        assert!(again == answer && later == checkpoints[done..]);
+    }
+}
+
+#[test]
 fn a_damaged_or_foreign_checkpoint_is_passed_over() {
     let (study, task) = (study(LINES[0]), ("jump:2", cell(6, 8)));
     let fresh = compute(&study, task, None);

@@ -22,6 +22,7 @@ use self::budget::BudgetPoint;
 use self::chain::MarkovChain;
 use self::propagator::WorkCounter;
 use self::target::TargetPoint;
+use crate::engine::bookmark::Bookmark;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::spec::cell::Cell;
@@ -142,7 +143,13 @@ impl<'a> Process<'a> {
 
     /// The expected number of generations, with the bits of [`Kernel::runtime_of`].
     pub fn expectation(&self) -> f64 {
-        self.solved().0
+        self.expectation_from(&())
+    }
+
+    /// [`Self::expectation`], for callers that may stop and continue. The other answers all start with
+    /// it, unless it has been asked for already.
+    pub fn expectation_from(&self, bookmark: &dyn Bookmark) -> f64 {
+        self.solved(bookmark).0
     }
 
     /// The standard deviation of the number of generations. It is infinite if the mean is.
@@ -227,19 +234,19 @@ impl<'a> Process<'a> {
 
     fn chain(&self) -> MarkovChain<'_> {
         let is_best = self.mutator == Mutator::BestStrengths;
-        MarkovChain::new(self.kernel, self.lambda, &self.solved().1, is_best)
+        MarkovChain::new(self.kernel, self.lambda, &self.solved(&()).1, is_best)
     }
 
-    fn solved(&self) -> &(f64, Mutator) {
+    fn solved(&self, bookmark: &dyn Bookmark) -> &(f64, Mutator) {
         if let Some(solved) = self.solved.get() {
             return solved;
         }
         // Not inside `get_or_init`: a thread that waits for rayon's others may be handed this call.
         let (kernel, lambda) = (self.kernel, self.lambda);
         let solved = match &self.mutator {
-            Mutator::BestStrengths => (kernel.best_strengths(lambda, self.progress))
+            Mutator::BestStrengths => (kernel.best_strengths(lambda, self.progress, bookmark))
                 .map(|(mean, strengths)| (mean, Policy::of_strengths(&strengths).into())),
-            mutator => (kernel.runtime_of_with_progress(lambda, mutator, self.progress))
+            mutator => (kernel.runtime_of_from(lambda, mutator, self.progress, bookmark))
                 .map(|mean| (mean, mutator.clone())),
         };
         (self.solved).get_or_init(|| solved.expect("the arguments were checked"))

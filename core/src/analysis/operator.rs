@@ -1,6 +1,7 @@
 //! What a mutator or a named operator takes on a kernel's question.
 
 use super::Process;
+use crate::engine::bookmark::Bookmark;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::simulation::Simulation;
@@ -14,19 +15,20 @@ impl Kernel {
     /// # Errors
     /// Those of [`Self::runtime`], [`Self::policy_runtime`] or [`Self::dynamic_flip_runtime`].
     pub fn runtime_of(&self, lambda: u64, mutator: &Mutator) -> Result<f64, Error> {
-        self.runtime_of_with_progress(lambda, mutator, &|_| {})
+        self.runtime_of_from(lambda, mutator, &|_| {}, &())
     }
 
-    pub(super) fn runtime_of_with_progress(
+    pub(super) fn runtime_of_from(
         &self,
         lambda: u64,
         mutator: &Mutator,
         progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
     ) -> Result<f64, Error> {
         match mutator {
-            Mutator::Static(own) => self.runtime_with_progress(lambda, own, progress),
-            Mutator::Policy(policy) => self.policy_runtime(lambda, policy, progress),
-            Mutator::BestStrengths => self.dynamic_flip_runtime_with_progress(lambda, progress),
+            Mutator::Static(own) => self.runtime_from(lambda, own, progress, bookmark),
+            Mutator::Policy(policy) => self.policy_runtime_from(lambda, policy, progress, bookmark),
+            Mutator::BestStrengths => Ok(self.best_strengths(lambda, progress, bookmark)?.0),
         }
     }
 }

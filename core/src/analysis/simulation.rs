@@ -33,7 +33,7 @@ impl Process<'_> {
         {
             return Simulation::new(self.lambda, distribution);
         }
-        let (expectation, mutator) = self.solved();
+        let (expectation, mutator) = self.solved(&());
         if expectation.is_infinite() && self.mutator != Mutator::BestStrengths {
             return Err(Error::TargetOutOfReach);
         }

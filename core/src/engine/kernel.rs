@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::bookmark::Bookmark;
 use super::leading_ones::LeadingOnes;
 use super::model::Constant;
 use super::model::{Derivatives, Model, MovesByLevel, Progress};
@@ -111,11 +112,23 @@ impl Kernel {
         distribution: &Distribution,
         progress: impl Fn(f64) + Sync,
     ) -> Result<f64, Error> {
+        self.runtime_from(lambda, distribution, &progress, &())
+    }
+
+    pub(crate) fn runtime_from(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Result<f64, Error> {
         self.check(lambda, distribution)?;
         if self.starts_at_goal {
             return Ok(0.0);
         }
-        Ok(self.model.runtime(lambda, distribution, &progress))
+        Ok(self
+            .model
+            .runtime_from(lambda, distribution, progress, bookmark))
     }
 
     /// The runtime's derivative by the probability of each strength from 0 to n.
@@ -177,11 +190,12 @@ impl Kernel {
         &self,
         lambda: u64,
         progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
     ) -> Option<(f64, Vec<usize>)> {
         if self.starts_at_goal {
             return Some((0.0, vec![1; self.n() + 1]));
         }
-        self.model.best_strengths(lambda, progress)
+        self.model.best_strengths(lambda, progress, bookmark)
     }
 
     /// See [`Model::longest_time`].

@@ -8,6 +8,7 @@
 //!
 //! A fourth implements [`model::Model`], and gets a `ModelName`. The compiler then shows what else to say of it.
 
+pub(crate) mod bookmark;
 pub(crate) mod cost;
 pub(crate) mod kernel;
 pub(crate) mod kernel_cache;

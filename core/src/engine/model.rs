@@ -2,6 +2,7 @@
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+use super::bookmark::Bookmark;
 use super::offspring::OffspringLaws;
 use super::resources::Resources;
 use super::search_hints::SearchHints;
@@ -14,6 +15,17 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The expected number of generations. It is infinite if a run can get stuck, however seldom,
     /// or if the time from some level on its way overflows.
     fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64;
+
+    /// [`Self::runtime`], for a model whose runtimes can take minutes.
+    fn runtime_from(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        progress: Progress<'_>,
+        _: &dyn Bookmark,
+    ) -> f64 {
+        self.runtime(lambda, distribution, progress)
+    }
 
     /// [`Self::runtime`] for each distribution, with the same bits.
     fn runtimes(&self, lambda: u64, distributions: &[&Distribution]) -> Vec<f64> {
@@ -64,7 +76,12 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The runtime when each level has its own best strength, and those strengths, if the model has a
     /// quicker way to them than the best policy.
-    fn best_strengths(&self, _lambda: u64, _progress: Progress<'_>) -> Option<(f64, Vec<usize>)> {
+    fn best_strengths(
+        &self,
+        _lambda: u64,
+        _progress: Progress<'_>,
+        _: &dyn Bookmark,
+    ) -> Option<(f64, Vec<usize>)> {
         None
     }
 

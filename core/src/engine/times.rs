@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::bookmark::{Bookmark, layout};
 use super::kernel::Kernel;
-use super::model::{Moves, MovesByLevel};
+use super::model::{Moves, MovesByLevel, Progress};
 use crate::numeric::sum::compensated_sum;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
@@ -15,6 +16,8 @@ use crate::spec::policy::{Policy, open_levels};
 const DENSE: usize = 256;
 /// The horizon of a dense distribution is rounded up to a power of this, so that it seldom changes.
 const HORIZON_STEP: f64 = 256.0;
+/// Below this n, a policy's runtime takes seconds at most.
+const BOOKMARKED_FROM_N: usize = 1000;
 
 impl Kernel {
     /// The expected number of generations with a policy that [fits the question](Policy::check). It
@@ -25,16 +28,33 @@ impl Kernel {
         policy: &Policy,
         progress: impl Fn(f64) + Sync,
     ) -> Result<f64, Error> {
+        self.policy_runtime_from(lambda, policy, &progress, &())
+    }
+
+    pub(crate) fn policy_runtime_from(
+        &self,
+        lambda: u64,
+        policy: &Policy,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Result<f64, Error> {
         Cell::new(self.n(), lambda)?;
         self.check_policy(policy)?;
         let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
         let (mut listing, mut stepper) = (Listing::default(), Stepper::new(self));
-        for (done, &level) in (1_u32..).zip(&levels) {
+        let bookmark = if self.n() < BOOKMARKED_FROM_N {
+            &()
+        } else {
+            bookmark
+        };
+        let kept = times.restore(&levels, &bookmark.state());
+        for (done, &level) in (1..).zip(&levels).skip(kept) {
             let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
             let distribution = listing.of(mutation, self.n())?;
             let time = times.with(level, lambda, &distribution, &mut stepper)?;
             times.set(level, time);
-            progress(f64::from(done) / levels.len() as f64);
+            progress(done as f64 / levels.len() as f64);
+            bookmark.offer(done == levels.len(), &|| times.state(&levels[..done]));
         }
         Ok(times.mean(self))
     }
@@ -144,6 +164,23 @@ impl Times {
             true => self.longest = self.longest.max(time.value),
             false => self.has_trap = true,
         }
+    }
+
+    /// The times of these levels, for a bookmark.
+    fn state(&self, levels: &[usize]) -> Vec<f64> {
+        let times = levels.iter().map(|&level| self.by_level[level]);
+        let parts = times.flat_map(|time| [time.value, time.rest]);
+        [layout::POLICY].into_iter().chain(parts).collect()
+    }
+
+    /// Sets the first of `levels` from a [state](Self::state), if it is one, and gives their number.
+    fn restore(&mut self, levels: &[usize], state: &[f64]) -> usize {
+        let [layout::POLICY, parts @ ..] = state else {
+            return 0;
+        };
+        let kept = levels.iter().zip(parts.as_chunks().0);
+        kept.map(|(&level, &[value, rest])| self.set(level, Time { value, rest }))
+            .count()
     }
 
     /// A guess at an upper bound on the next level's time, which decides what is [`negligible`]. A time

@@ -3,8 +3,8 @@
 /// A running sum, with what rounding has taken from it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct CompensatedSum {
-    sum: f64,
-    lost: f64,
+    pub(crate) sum: f64,
+    pub(crate) lost: f64,
 }
 
 impl CompensatedSum {

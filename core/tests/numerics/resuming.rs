@@ -1,8 +1,11 @@
-//! A solve and a planning go on from a checkpoint as if they had never stopped.
+//! A solve, a planning and a long runtime go on from a checkpoint as if they had never stopped.
 
-use mutopt_core::{Control, Kernel, Newton, Plan, Planning, Solution, ZeroFlips, solve};
+use std::cell::RefCell;
 
-use crate::{assert_close, kernel, onemax};
+use mutopt_core::{Bookmark, Control, Kernel, Mutator, Newton, Plan, Planning, Policy};
+use mutopt_core::{Solution, ZeroFlips, solve};
+
+use crate::{assert_close, kernel, mutation, onemax, operator};
 
 fn kernels() -> [Kernel; 5] {
     [
@@ -140,4 +143,61 @@ fn a_forged_checkpoint_never_panics() {
         }
     }
     assert!(accepted > 100);
+}
+
+/// It starts from one state, and keeps every later one.
+struct Trail(Vec<f64>, RefCell<Vec<Vec<f64>>>);
+
+impl Bookmark for Trail {
+    fn state(&self) -> Vec<f64> {
+        self.0.clone()
+    }
+
+    fn offer(&self, _: bool, state: &dyn Fn() -> Vec<f64>) {
+        self.1.borrow_mut().push(state());
+    }
+}
+
+#[test]
+fn a_long_runtime_has_the_same_bits_from_any_bookmark_and_passes_over_others() {
+    let named = |name, n| operator(name).mutator(n).unwrap();
+    let policy = Policy::new(
+        1000,
+        (0..1000).map(|it| (it, mutation(["sbm", "rls"][it % 2]))),
+    );
+    for (kernel, mutator) in [
+        (onemax(4001), named("pow:1.5", 4001)),
+        (
+            kernel("onemax", 6000, "2500", "3903"),
+            named("pow:0.5", 6000),
+        ),
+        (onemax(3300), Mutator::BestStrengths),
+        (
+            kernel("onemax", 3300, "1500", "1903"),
+            Mutator::BestStrengths,
+        ),
+        (onemax(1000), policy.unwrap().into()),
+    ] {
+        let from = |state: &[f64]| {
+            let (process, trail) = (
+                kernel.process_of(4, &mutator),
+                Trail(state.to_vec(), RefCell::default()),
+            );
+            (process.unwrap().expectation_from(&trail), trail.1.take())
+        };
+        let (runtime, states) = from(&[]);
+        assert_eq!(runtime, kernel.runtime_of(4, &mutator).unwrap());
+        let last = states.len() - 1;
+        for done in [0, last / 2, last - 1, last] {
+            assert!(from(&states[done]) == (runtime, states[done + 1..].to_vec()));
+        }
+        let foreign = [&[9.0], &states[last][1..]].concat();
+        assert!(from(&foreign) == (runtime, states.clone()));
+        // Whatever these give, they must not panic.
+        let (tag, length) = (states[last][0], states[last].len());
+        for filler in [f64::NAN, -1.0, 1e300] {
+            from(&[vec![tag], vec![filler; length - 1]].concat());
+        }
+        from(&states[last].repeat(2));
+    }
 }

@@ -143,7 +143,11 @@ impl Run<'_> {
         let detail = || format!("{} {}", stage.description(), self.name);
         let key = || format!("stage {} of subject {}", stage as u8, self.index);
         let answer = work.named_step(seconds, detail, |progress| {
-            journal.once(key, || answer(&self.process.with_progress(progress)))
+            journal.once(key, || {
+                let process = self.process.with_progress(progress);
+                process.expectation_from(&journal.bookmark(|| format!("subject {}", self.index)));
+                answer(&process)
+            })
         });
         Ok(answer?)
     }

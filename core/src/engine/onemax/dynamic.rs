@@ -8,6 +8,7 @@ use super::runtime::TOLERATED_AMPLIFICATION;
 use super::table::StripSource;
 use super::triangular::ByDistance;
 use crate::cancellation::stop_if_cancelled;
+use crate::engine::bookmark::{Bookmark, layout};
 use crate::engine::model::{Model, Progress};
 use crate::numeric::sum::{CompensatedSum, compensated_sum};
 use crate::numeric::vector::powers::Trials;
@@ -41,6 +42,7 @@ pub(super) fn best_strengths(
     lambda: u64,
     cutoff: Cutoff,
     progress: Progress<'_>,
+    bookmark: &dyn Bookmark,
 ) -> (f64, Vec<usize>) {
     let (n, blocks) = (model.n, cutoff.blocks());
     let mut strengths = vec![1; cutoff.first_distance];
@@ -59,7 +61,15 @@ pub(super) fn best_strengths(
         pairs: zeros,
     };
     let offspring = Trials::new(lambda);
-    for block in cutoff.first_block()..blocks {
+    let (bookmark, mut first_block) = (meter.if_long(bookmark), cutoff.first_block());
+    let kept = bookmark.map(|it| it.state()).unwrap_or_default();
+    for &[increment, k] in whole_blocks(&kept, n, cutoff) {
+        // The block after that of the distance which is pushed now.
+        first_block = strengths.len().div_ceil(LANES);
+        solved.push(increment);
+        strengths.push(k as usize);
+    }
+    for block in first_block..blocks {
         let choices = model.resources.map(parts.len(), |part| {
             vectorised!(model.resources.vector_level, |simd| solved.choices(
                 simd,
@@ -83,6 +93,13 @@ pub(super) fn best_strengths(
             strengths.push(best.1);
         }
         meter.count(block);
+        let state = || {
+            let done = (solved.increments.values().iter().zip(&strengths[1..]))
+                .skip(cutoff.first_distance - 1);
+            let pairs = done.flat_map(|(&increment, &k)| [increment, k as f64]);
+            [layout::BEST_STRENGTHS].into_iter().chain(pairs).collect()
+        };
+        bookmark.inspect(|it| it.offer(block + 1 == blocks, &state));
     }
     let mut runtime = model.start_tail.dot(&solved.increments);
     // From very few ones a run takes a step or two, which the sum of all increments would round away.
@@ -94,6 +111,23 @@ pub(super) fn best_strengths(
         runtime = time_spent(model, lambda, cutoff, &strengths[..=start]);
     }
     (runtime.max(model.lower_bound()), strengths)
+}
+
+/// Each solved distance's increment and strength, from a bookmark's `state`, or none if it is not one.
+fn whole_blocks(state: &[f64], n: usize, cutoff: Cutoff) -> &[[f64; 2]] {
+    let [layout::BEST_STRENGTHS, rest @ ..] = state else {
+        return &[];
+    };
+    let solved = rest.as_chunks().0;
+    let last = cutoff.first_distance - 1 + solved.len();
+    let ends_a_block =
+        last == cutoff.last_distance || (last < cutoff.last_distance && last.is_multiple_of(LANES));
+    let is_strength = |[_, k]: &[f64; 2]| (1.0..=n as f64).contains(k);
+    if ends_a_block && solved.iter().all(is_strength) {
+        solved
+    } else {
+        &[]
+    }
 }
 
 /// The runtime from the last distance of `strengths`, as the sum of the generations spent at each.

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::cutoff::Cutoff;
 use super::gains::Flip;
+use crate::engine::bookmark::Bookmark;
 use crate::engine::model::Progress;
 
 /// A pass takes well under a second unless n times its number of strengths is above this.
@@ -47,6 +48,11 @@ impl<'a> Meter<'a> {
             done: AtomicUsize::new(0),
             report,
         }
+    }
+
+    /// A short pass is not worth a bookmark.
+    pub(super) fn if_long<'b>(&self, bookmark: &'b dyn Bookmark) -> Option<&'b dyn Bookmark> {
+        (!self.costs.is_empty()).then_some(bookmark)
     }
 
     /// Reports the share of the pass that is done, with this block.

@@ -34,6 +34,7 @@ use self::mixture::Mixture;
 use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
+use super::bookmark::Bookmark;
 use super::model::{Derivatives, Model, MovesByLevel, Progress};
 use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
@@ -148,13 +149,27 @@ impl OneMax {
 
 impl Model for OneMax {
     fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64 {
+        self.runtime_from(lambda, distribution, progress, &())
+    }
+
+    fn runtime_from(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> f64 {
         match self.cutoff(lambda, distribution) {
             None => f64::INFINITY,
             Some(cutoff) if cutoff.is_empty() => self.lower_bound(),
             Some(cutoff) => {
                 let strengths = cutoff.terms(distribution).map(|(k, _)| k);
                 let meter = Meter::new(self.n, cutoff, strengths, progress);
-                Mixture::new(self, lambda, distribution, cutoff).runtime(distribution, &meter)
+                Mixture::new(self, lambda, distribution, cutoff).runtime(
+                    distribution,
+                    &meter,
+                    meter.if_long(bookmark),
+                )
             }
         }
     }
@@ -229,9 +244,15 @@ impl Model for OneMax {
         ))
     }
 
-    fn best_strengths(&self, lambda: u64, progress: Progress<'_>) -> Option<(f64, Vec<usize>)> {
+    fn best_strengths(
+        &self,
+        lambda: u64,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Option<(f64, Vec<usize>)> {
         let cutoff = Cutoff::new(self, lambda, 1.0, self.goal + 1);
-        let (runtime, mut strengths) = dynamic::best_strengths(self, lambda, cutoff, progress);
+        let (runtime, mut strengths) =
+            dynamic::best_strengths(self, lambda, cutoff, progress, bookmark);
         // No start is likely to be farther. From there, flipping all bits is a sure gain.
         strengths.resize(self.n + 1, self.n);
         strengths.reverse();

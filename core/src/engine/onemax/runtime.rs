@@ -11,6 +11,7 @@ use super::moves::{BestGains, LatestBlock, frozen_best_gains};
 use super::spare::Spare;
 use super::triangular::{ByDistance, Equations, substitute};
 use super::{OneMax, spare};
+use crate::engine::bookmark::{Bookmark, layout};
 use crate::engine::model::Model;
 use crate::numeric::sum::{CompensatedSum, compensated_sum};
 use crate::numeric::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
@@ -24,8 +25,13 @@ const BYTES_AHEAD: usize = 256 << 20;
 
 impl Mixture<'_> {
     /// The runtime of `distribution`, which is this mixture's.
-    pub(super) fn runtime(&self, distribution: &Distribution, meter: &Meter<'_>) -> f64 {
-        self.by_increments(meter)
+    pub(super) fn runtime(
+        &self,
+        distribution: &Distribution,
+        meter: &Meter<'_>,
+        bookmark: Option<&dyn Bookmark>,
+    ) -> f64 {
+        self.by_increments(meter, bookmark)
             .unwrap_or_else(|| match self.by_totals(distribution) {
                 runtime if runtime.is_finite() => runtime.max(self.model.lower_bound()),
                 _ => f64::INFINITY,
@@ -33,8 +39,9 @@ impl Mixture<'_> {
     }
 
     /// E = Σ W(d)·Δ(d), where W(d) is the probability of starting at distance d or more.
-    fn by_increments(&self, meter: &Meter<'_>) -> Option<f64> {
+    fn by_increments(&self, meter: &Meter<'_>, bookmark: Option<&dyn Bookmark>) -> Option<f64> {
         let mut solve = Increments::new(self.model, self.cutoff);
+        bookmark.inspect(|it| solve.restore(&it.state()));
         let (mut rows, mut scratch) = (spare::ROWS.lend(), spare::ROWS.lend());
         while !solve.finished {
             if self.model.resources.threads {
@@ -49,6 +56,7 @@ impl Mixture<'_> {
                 self.best_tails(solve.block, &mut rows, &mut scratch, meter);
                 solve.offer(&rows);
             }
+            bookmark.inspect(|it| it.offer(solve.finished, &|| solve.state()));
         }
         spare::ROWS.take_back(scratch);
         spare::ROWS.take_back(rows);
@@ -134,6 +142,44 @@ impl<'a> Increments<'a> {
             ascent: 0.0,
             descent: 0.0,
             exposure: 0.0,
+        }
+    }
+
+    fn state(&self) -> Vec<f64> {
+        let CompensatedSum { sum, lost } = self.runtime;
+        let head = [
+            layout::INCREMENTS,
+            self.finished.into(),
+            sum,
+            lost,
+            self.ascent,
+            self.descent,
+            self.exposure,
+        ];
+        [&head, &self.increments.values()[..LANES * self.block]].concat()
+    }
+
+    /// Goes on from a [state](Self::state), if it is one.
+    fn restore(&mut self, state: &[f64]) {
+        let &[
+            layout::INCREMENTS,
+            finished,
+            sum,
+            lost,
+            ascent,
+            descent,
+            exposure,
+            ref increments @ ..,
+        ] = state
+        else {
+            return;
+        };
+        let (block, blocks) = (increments.len() / LANES, self.cutoff.blocks());
+        if increments.len() % LANES == 0 && (self.block..=blocks).contains(&block) {
+            self.increments.values_mut()[..increments.len()].copy_from_slice(increments);
+            (self.block, self.finished) = (block, finished != 0.0 || block == blocks);
+            self.runtime = CompensatedSum { sum, lost };
+            (self.ascent, self.descent, self.exposure) = (ascent, descent, exposure);
         }
     }
 

@@ -56,6 +56,7 @@ fn dropping_changes_the_runtime_by_no_more_than_its_bound_and_rounding() {
                 undropped(&model, lambda, &distribution).runtime(
                     &distribution,
                     &Meter::new(n, Cutoff::everywhere(n, 0.0), 0..0, &|_| {}),
+                    None,
                 ),
             );
             assert!(
@@ -88,7 +89,7 @@ fn dropping_leaves_the_gradient_and_the_dynamic_runtime_alone() {
             );
         }
         let (whole, _) =
-            dynamic::best_strengths(&model, lambda, Cutoff::everywhere(n, 0.0), &|_| {});
+            dynamic::best_strengths(&model, lambda, Cutoff::everywhere(n, 0.0), &|_| {}, &());
         assert!(
             (kernel.dynamic_flip_runtime(lambda).unwrap() / whole - 1.0).abs()
                 < 16.0 * f64::EPSILON

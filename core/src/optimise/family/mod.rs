@@ -7,6 +7,7 @@ mod search;
 use std::fmt;
 use std::str::FromStr;
 
+use crate::engine::bookmark::Bookmark;
 use crate::engine::kernel::Kernel;
 use crate::spec::cell::Cell;
 use crate::spec::error::{Error, excerpt};
@@ -124,7 +125,7 @@ impl Kernel {
         family: Family,
         progress: impl Fn(f64) + Sync,
     ) -> Result<BestMember, Error> {
-        self.best_member_with_cache(lambda, family, progress, |_, compute| compute())
+        self.best_member_with_cache(lambda, family, progress, |_, compute| compute(&()))
     }
 
     /// [`Self::best_member`], for callers that may stop and continue. It gets each runtime from `cache`,
@@ -134,7 +135,7 @@ impl Kernel {
         lambda: u64,
         family: Family,
         progress: impl Fn(f64) + Sync,
-        cache: impl Fn(f64, &dyn Fn() -> f64) -> f64,
+        cache: impl Fn(f64, &dyn Fn(&dyn Bookmark) -> f64) -> f64,
     ) -> Result<BestMember, Error> {
         Cell::new(self.n(), lambda)?;
         search::best_member(self, lambda, family, &progress, &cache)

@@ -10,6 +10,7 @@
 use super::last_step::LastStep;
 use super::scale::Scale;
 use super::{BestMember, Family};
+use crate::engine::bookmark::Bookmark;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::engine::search_hints::Breadth;
@@ -23,7 +24,7 @@ const MARGIN: f64 = 2.0;
 /// About how many runtimes the refinements take, for the progress.
 const REFINING_RUNTIMES: usize = 12;
 
-type Cache<'a> = &'a dyn Fn(f64, &dyn Fn() -> f64) -> f64;
+type Cache<'a> = &'a dyn Fn(f64, &dyn Fn(&dyn Bookmark) -> f64) -> f64;
 
 struct ParameterSearch<'a> {
     kernel: &'a Kernel,
@@ -133,9 +134,10 @@ impl ParameterSearch<'_> {
         let (done, progress) = (self.known.len() as f64, self.progress);
         let progress = |share: f64| progress((done + share) / (done + left as f64));
         progress(0.0);
-        let runtime = (self.cache)(self.scale.parameter(position), &|| {
+        let runtime = (self.cache)(self.scale.parameter(position), &|bookmark| {
             let distribution = distribution(self.kernel, self.family, self.scale, position);
-            let runtime = (self.kernel).runtime_with_progress(self.lambda, &distribution, progress);
+            let runtime =
+                (self.kernel).runtime_from(self.lambda, &distribution, &progress, bookmark);
             runtime.expect("λ was checked, and the size is the kernel's")
         });
         self.known.push((position, runtime));

@@ -1,5 +1,6 @@
 //! The operator `dynamic-flip`: the best strength at each level, by the quickest way that the model has.
 
+use crate::engine::bookmark::Bookmark;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::spec::cell::Cell;
@@ -21,7 +22,7 @@ impl Kernel {
         lambda: u64,
         progress: impl Fn(f64) + Sync,
     ) -> Result<f64, Error> {
-        Ok(self.best_strengths(lambda, &progress)?.0)
+        Ok(self.best_strengths(lambda, &progress, &())?.0)
     }
 
     /// [`Self::dynamic_flip_runtime`], and the strength behind it at each level from 0 to n.
@@ -29,10 +30,11 @@ impl Kernel {
         &self,
         lambda: u64,
         progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
     ) -> Result<(f64, Vec<usize>), Error> {
         Cell::new(self.n(), lambda)?;
         self.instance().check_dynamic_flip()?;
-        if let Some(found) = self.quick_best_strengths(lambda, progress) {
+        if let Some(found) = self.quick_best_strengths(lambda, progress, bookmark) {
             return Ok(found);
         }
         let plan = self.best_policy(lambda, &Control::Strength, progress)?;
