@@ -54,8 +54,8 @@ impl Optimum {
                 solve(kernel, lambda, &journal, it).map(Self::Distribution)
             });
         };
-        let cache = |parameter: f64, compute: &dyn Fn(&dyn Bookmark) -> f64| {
-            let key = || format!("{family} at {parameter:e}");
+        let cache = |name: &str, compute: &dyn Fn(&dyn Bookmark) -> f64| {
+            let key = || format!("{family}: {name}");
             let Ok(runtime) =
                 journal.once(key, || Ok::<_, Infallible>(compute(&journal.bookmark(key))));
             runtime

@@ -128,14 +128,14 @@ impl Kernel {
         self.best_member_with_cache(lambda, family, progress, |_, compute| compute(&()))
     }
 
-    /// [`Self::best_member`], for callers that may stop and continue. It gets each runtime from `cache`,
-    /// which is given the parameter and a way to compute it. A repeat asks for the same parameters.
+    /// [`Self::best_member`], for callers that may stop and continue. It gets each costly number from
+    /// `cache`, which is given its name within this search, and a way to compute it.
     pub fn best_member_with_cache(
         &self,
         lambda: u64,
         family: Family,
         progress: impl Fn(f64) + Sync,
-        cache: impl Fn(f64, &dyn Fn(&dyn Bookmark) -> f64) -> f64,
+        cache: impl Fn(&str, &dyn Fn(&dyn Bookmark) -> f64) -> f64,
     ) -> Result<BestMember, Error> {
         Cell::new(self.n(), lambda)?;
         search::best_member(self, lambda, family, &progress, &cache)

@@ -24,7 +24,7 @@ const MARGIN: f64 = 2.0;
 /// About how many runtimes the refinements take, for the progress.
 const REFINING_RUNTIMES: usize = 12;
 
-type Cache<'a> = &'a dyn Fn(f64, &dyn Fn(&dyn Bookmark) -> f64) -> f64;
+type Cache<'a> = &'a dyn Fn(&str, &dyn Fn(&dyn Bookmark) -> f64) -> f64;
 
 struct ParameterSearch<'a> {
     kernel: &'a Kernel,
@@ -86,10 +86,19 @@ impl ParameterSearch<'_> {
         let (kernel, family, scale, progress) =
             (self.kernel, self.family, self.scale, self.progress);
         let last_step = LastStep::new(kernel.instance(), &kernel.start_law(), self.lambda);
-        let bounds = kernel.resources().map(positions.len(), |index| {
+        let bound = |position| {
             progress(0.0);
-            last_step.least_runtime(&distribution(kernel, family, scale, positions[index]))
-        });
+            last_step.least_runtime(&distribution(kernel, family, scale, position))
+        };
+        let cached = |&position: &f64| {
+            let name = format!("bound at {:e}", scale.parameter(position));
+            (self.cache)(&name, &|_| bound(position))
+        };
+        // The cache stays on this thread.
+        let bounds = match kernel.resources().threads {
+            true => (kernel.resources()).map(positions.len(), |index| bound(positions[index])),
+            false => positions.iter().map(cached).collect(),
+        };
         for (index, &position) in positions.iter().enumerate() {
             if self.may_win(bounds[index]) {
                 let left = bounds[index..].iter().filter(|&&bound| self.may_win(bound));
@@ -134,7 +143,8 @@ impl ParameterSearch<'_> {
         let (done, progress) = (self.known.len() as f64, self.progress);
         let progress = |share: f64| progress((done + share) / (done + left as f64));
         progress(0.0);
-        let runtime = (self.cache)(self.scale.parameter(position), &|bookmark| {
+        let name = format!("runtime at {:e}", self.scale.parameter(position));
+        let runtime = (self.cache)(&name, &|bookmark| {
             let distribution = distribution(self.kernel, self.family, self.scale, position);
             let runtime =
                 (self.kernel).runtime_from(self.lambda, &distribution, &progress, bookmark);
