@@ -14,7 +14,7 @@ use crate::files::{DistributionFile, Input, PolicyFile};
 use crate::findings::Findings;
 use crate::optimum::Optima;
 use crate::parse::Parsed;
-use crate::work::{Listed, Progress, Work};
+use crate::work::{Listed, Progress, Work, list};
 
 /// `(--operator NAME | --distribution FILE | --policy FILE)...`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
@@ -186,6 +186,10 @@ impl Subject {
         case: Case<'_>,
         progress: Progress<'_>,
     ) -> Result<Mutator, Error> {
+        // A call from Python may take under a microsecond, so this skips what a sweep shares.
+        if let Self::Operator(operator) = self {
+            return list(&operator.value, case, progress);
+        }
         let listed = Listed::default();
         let mut work = Work::new(kernel, case, &[], &listed, progress);
         self.mutator(&mut work, &mut Optima::default())

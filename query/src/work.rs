@@ -118,14 +118,23 @@ impl<'a> Work<'a> {
         if let Some(mutator) = listed().get(&name) {
             return Ok(mutator.clone());
         }
-        (self.progress)(0.0, &|| format!("listing the probabilities of {name}"));
-        let bound = operator.bound(&self.case.question.problem, self.lambda())?;
-        let mutator = bound.mutator(self.kernel.n())?;
+        let mutator = list(operator, self.case, self.progress)?;
         if !operator.needs_lambda() {
             listed().insert(name, mutator.clone());
         }
         Ok(mutator)
     }
+}
+
+/// What an operator mutates with in a case.
+pub(crate) fn list(
+    operator: &Operator,
+    case: Case<'_>,
+    progress: Progress<'_>,
+) -> Result<Mutator, Error> {
+    progress(0.0, &|| format!("listing the probabilities of {operator}"));
+    let bound = operator.bound(&case.question.problem, case.cell.lambda())?;
+    Ok(bound.mutator(case.cell.n())?)
 }
 
 /// Whether the wait at a level fits a double unless it is truly infinite. It does if the level has one
