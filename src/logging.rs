@@ -2,7 +2,6 @@
 
 use std::{fmt, io};
 
-use mutopt_query::Note;
 use mutopt_text::printable;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::filter::{LevelFilter, Targets};
@@ -34,13 +33,6 @@ pub(crate) fn init() {
         tracing::warn!(
             "ignoring MUTOPT_LOG={setting}; write one of off, error, warn, info, debug and trace"
         );
-    }
-}
-
-pub(crate) fn log(note: Note) {
-    match note {
-        Note::Info(text) | Note::Infinite(text) => tracing::info!("{text}"),
-        Note::Warning(text) => tracing::warn!("{text}"),
     }
 }
 

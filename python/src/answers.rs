@@ -43,7 +43,7 @@ pub(crate) fn solve(keywords: Keywords<'_>) -> Fields<'_> {
             fields.set_item("minima", array(py, minima)?)?;
         }
         Optimum::Member(best) => {
-            let name = best.operator;
+            let name = best.operator.to_string();
             let subject = Subject::named(&name).map_err(refused)?;
             fields.set_item(
                 "probabilities",

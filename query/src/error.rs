@@ -62,5 +62,15 @@ pub enum Note {
     Warning(String),
 }
 
+impl Note {
+    /// Hands it to the program's log.
+    pub fn log(self) {
+        match self {
+            Self::Info(text) | Self::Infinite(text) => tracing::info!("{text}"),
+            Self::Warning(text) => tracing::warn!("{text}"),
+        }
+    }
+}
+
 /// Takes each note as it comes up.
 pub type Notes<'a> = &'a dyn Fn(Note);

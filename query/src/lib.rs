@@ -32,7 +32,7 @@ pub use crate::case::Case;
 pub use crate::compare::{Compare, Markup, Runtimes};
 pub use crate::error::{Error, Note, Notes};
 pub use crate::grid::{Grid, GridFlags, QuestionFlags};
-pub use crate::optimum::{Member, Optimum, Solved};
+pub use crate::optimum::{Optimum, Solved};
 pub use crate::plot::{Answers, Plot, check_plot_path};
 pub use crate::request::Request;
 pub use crate::subject::{ByCase, Subject, Subjects};

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use mutopt_core::{
-    Bookmark, Error, Family, Kernel, Mutator, Newton, Operator, Question, Solution, passes_filter,
+    BestMember, Bookmark, Error, Family, Kernel, Mutator, Newton, Question, Solution, passes_filter,
 };
 
 use crate::cost;
@@ -20,18 +20,7 @@ pub enum Optimum {
     /// The best of all distributions.
     Distribution(Solved),
     /// The best operator of a family.
-    Member(Member),
-}
-
-/// The best operator of a family.
-#[derive(Clone)]
-pub struct Member {
-    /// Its name.
-    pub operator: String,
-    /// Its rate or exponent.
-    pub parameter: f64,
-    /// Its runtime.
-    pub expectation: f64,
+    Member(BestMember),
 }
 
 /// What Newton's method found.
@@ -61,12 +50,7 @@ impl Optimum {
             runtime
         };
         let search = |progress: &(dyn Fn(f64) + Sync)| {
-            let best = kernel.best_member_with_cache(lambda, family, progress, cache)?;
-            Ok(Member {
-                operator: best.operator.to_string(),
-                parameter: best.parameter,
-                expectation: best.expectation,
-            })
+            kernel.best_member_with_cache(lambda, family, progress, cache)
         };
         (work.named_step(seconds, || format!("searching {family}"), search)).map(Self::Member)
     }
@@ -84,7 +68,7 @@ impl Optimum {
     pub(crate) fn mutator(&self, n: usize) -> Result<Mutator, Error> {
         match self {
             Self::Distribution(solved) => Ok(solved.solution.distribution.clone().into()),
-            Self::Member(best) => best.operator.parse::<Operator>()?.mutator(n),
+            Self::Member(best) => best.operator.mutator(n),
         }
     }
 

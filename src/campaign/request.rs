@@ -1,13 +1,13 @@
 //! What a user asks of a campaign, in flags or in a file, and the draft that both come to.
 
 use mutopt_coordinator::{Draft, SweepDraft};
+use mutopt_query::Note;
 use mutopt_query::QuestionFlags;
 use mutopt_query::parse::Lambdas;
 
 use super::file::CampaignFile;
 use super::grid::GridFlags;
 use crate::failure::Failure;
-use crate::logging::log;
 
 const PROBLEM_HELP: &str =
     "One of onemax, leadingones, jump:K, plateau:K and ruggedness:1, :2 or :3 [default: onemax]";
@@ -102,7 +102,7 @@ impl Request {
             target: ours.target.clone().or(theirs.target.clone()),
             ..function.clone()
         };
-        let Ok([question]) = <[_; 1]>::try_from(flags.read(None, &log)?) else {
+        let Ok([question]) = <[_; 1]>::try_from(flags.read(None, &Note::log)?) else {
             whole.refusal_of_search = Some("the campaign has several problems".into());
             return Ok(whole);
         };

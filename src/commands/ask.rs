@@ -4,10 +4,11 @@ use std::path::Path;
 
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
-use mutopt_query::{Case, Compare, GridFlags, Markup, Plot, Progress, Request, Runtimes, Sweep};
+use mutopt_query::{
+    Case, Compare, GridFlags, Markup, Note, Plot, Progress, Request, Runtimes, Sweep,
+};
 
 use crate::failure::Failure;
-use crate::logging::log;
 use crate::output::{self, Format, Rows, Ticker};
 use crate::process::ThreadArgs;
 
@@ -62,7 +63,7 @@ impl<R: Request + clap::Args> Ask<R> {
     pub(super) fn print(&self) -> Result<(), Failure> {
         self.with_sweep(None, |sweep| {
             Printer::new(sweep, self.format, None).print_all(|progress, print| {
-                sweep.run(progress, &log, |case, answer| print(case, &answer))
+                sweep.run(progress, &Note::log, |case, answer| print(case, &answer))
             })
         })
     }
@@ -91,7 +92,7 @@ impl<R: Compare + clap::Args> Ask<R, AnyFormat> {
             let printer = match self.format {
                 AnyFormat::Rows(format) => Printer::new(sweep, format, section),
                 AnyFormat::Paper(markup) => {
-                    let layout = Layout::Paper(Runtimes::table(sweep, &log)?, markup);
+                    let layout = Layout::Paper(Runtimes::table(sweep, &Note::log)?, markup);
                     Printer { sweep, layout }
                 }
             };
@@ -108,10 +109,10 @@ impl<R: Request + clap::Args, F: ValueEnum + Send + Sync> Ask<R, F> {
     ) -> Result<(), Failure> {
         // First, since it also keeps a file's warnings from waiting for a stalled terminal.
         self.threads.start_pool()?;
-        let grid = self.grid.read(&log)?;
+        let grid = self.grid.read(&Note::log)?;
         // The checks of a large grid take a while.
         plot.map_or(Ok(()), mutopt_query::check_plot_path)?;
-        work(&Sweep::new(&self.request, &grid, &self.label, &log)?)
+        work(&Sweep::new(&self.request, &grid, &self.label, &Note::log)?)
     }
 }
 
@@ -160,14 +161,13 @@ impl<'a, R: Request> Printer<'a, R> {
         R: Plot,
     {
         let sweep = self.sweep;
-        self.print_all(|progress, print| sweep.run_and_plot(plot, progress, &log, print))
+        self.print_all(|progress, print| sweep.run_and_plot(plot, progress, &Note::log, print))
     }
 
     fn print(&mut self, case: Case<'_>, answer: &R::Answer) -> Result<(), Failure> {
         match &mut self.layout {
-            Layout::Rows(rows) => {
-                (self.sweep.rows(case, answer, &log)?.into_iter()).try_for_each(|it| rows.push(it))
-            }
+            Layout::Rows(rows) => (self.sweep.rows(case, answer, &Note::log)?.into_iter())
+                .try_for_each(|it| rows.push(it)),
             Layout::Sections(section, gap) => {
                 let text = section(self.sweep.request, case, answer)?;
                 output::print(&(std::mem::replace(gap, "\n").to_owned() + &text))

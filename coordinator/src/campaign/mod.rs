@@ -15,7 +15,6 @@ pub use self::draft::Draft;
 pub(crate) use self::layout::{Layout, Series};
 use self::search::GridChange;
 pub use self::search::{Grid, Search, SearchDraft};
-pub(crate) use self::sweep::log_note;
 pub use self::sweep::{Sweep, SweepDraft};
 pub(crate) use self::task_id::TaskId;
 

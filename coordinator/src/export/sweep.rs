@@ -4,9 +4,10 @@ use std::path::Path;
 
 use mutopt_dataset::{Gaps, SweepWriter};
 use mutopt_proto::TaskKind;
+use mutopt_query::Note;
 
 use super::findings::Findings;
-use crate::campaign::{Sweep, log_note};
+use crate::campaign::Sweep;
 use crate::error::Error;
 use crate::store::Store;
 
@@ -33,7 +34,7 @@ pub(super) fn write_dataset(
         failed += u64::from(answer.is_none() && set_aside.binary_search(&task).is_ok());
         Ok::<_, Error>(answer)
     };
-    let written = writer.append(|out| plan.write_csv(out, &log_note, answer))??;
+    let written = writer.append(|out| plan.write_csv(out, &Note::log, answer))??;
     may_replace()?;
     let manifest = writer.finish(sweep.words(), sweep.json(), gaps, failed)?;
     Ok(Findings {

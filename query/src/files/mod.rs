@@ -52,3 +52,13 @@ fn samples(files: [&str; 2], section: &str) -> Vec<(String, String)> {
     assert!(!samples.is_empty(), "{section}");
     samples
 }
+
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases: 2000,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

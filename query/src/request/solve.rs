@@ -114,7 +114,7 @@ impl Request for Solve {
         let solved = match optimum {
             Optimum::Distribution(solved) => solved,
             Optimum::Member(best) => {
-                let name = best.operator.clone();
+                let name = best.operator.to_string();
                 return Ok(vec![row(&[best.parameter.into(), name.into()])]);
             }
         };

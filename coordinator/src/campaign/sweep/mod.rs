@@ -8,9 +8,10 @@ mod draft;
 mod grid;
 mod grid_change;
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use mutopt_core::Cell;
 use mutopt_proto::{MAX_SWEEP_ITEM_BYTES, Task, TaskKind};
@@ -20,7 +21,6 @@ use mutopt_query::task::{Plan, Study};
 pub use self::draft::SweepDraft;
 pub(super) use self::grid::SweepGrid;
 use crate::error::Error;
-use crate::lock;
 
 /// The store's record of a campaign holds its study twice, and is read in one piece.
 const MAX_STUDY_BYTES: usize = MAX_SWEEP_ITEM_BYTES / 2;
@@ -53,8 +53,8 @@ impl Sweep {
 
     /// Checks a study and reads its files. Problems that are among `known` keep their numbers.
     pub(crate) fn new(study: Study, known: &[String]) -> Result<Self, Error> {
-        let notes = Mutex::new(Vec::new());
-        let plan = study.plan(&|note| lock(&notes).push(note))?;
+        let notes = RefCell::new(Vec::new());
+        let plan = study.plan(&|note| notes.borrow_mut().push(note))?;
         let json = study.to_json()?;
         if json.len() > MAX_STUDY_BYTES {
             return Err(Error::LargeInputs(MAX_STUDY_BYTES >> 20));
@@ -63,7 +63,7 @@ impl Sweep {
             json,
             recipe: study.recipe()?,
             words: study.to_string(),
-            notes: std::mem::take(&mut lock(&notes)),
+            notes: notes.take(),
             study,
             plan,
         });
@@ -144,7 +144,7 @@ impl Sweep {
     }
 
     pub(crate) fn log_notes(&self) {
-        self.planned.notes.iter().cloned().for_each(log_note);
+        self.planned.notes.iter().cloned().for_each(Note::log);
     }
 
     /// Why this sweep's answers are of no use to `wanted`.
@@ -187,13 +187,6 @@ fn numbering(plan: &Plan, known: &[String]) -> (Arc<[String]>, Arc<[u32]>) {
 fn grid_of(plan: &Plan, numbers: &[u32]) -> Arc<SweepGrid> {
     let timed = |(place, cell): (usize, Cell)| (numbers[place], cell, plan.seconds(place, cell));
     Arc::new(SweepGrid::new(plan.tasks().map(timed)))
-}
-
-pub(crate) fn log_note(note: Note) {
-    match note {
-        Note::Info(text) | Note::Infinite(text) => tracing::info!("{text}"),
-        Note::Warning(text) => tracing::warn!("{text}"),
-    }
 }
 
 /// Sweeps are equal if they ask the same, however their problems are numbered.

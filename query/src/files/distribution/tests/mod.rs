@@ -2,7 +2,6 @@ mod picking;
 mod tools;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 
@@ -240,12 +239,7 @@ fn faults_and_doubts_name_the_line_and_the_cause() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 2000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::files::seeded())]
 
     #[test]
     fn any_text_gives_a_distribution_or_an_error_that_names_the_file(

@@ -1,6 +1,5 @@
 use mutopt_core::Operator;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 
@@ -257,12 +256,7 @@ fn faults_name_the_line_and_the_cause() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 2000,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::files::seeded())]
 
     #[test]
     fn any_text_gives_a_policy_or_an_error_that_names_the_file(
