@@ -32,6 +32,7 @@
 //! The crate does no I/O and reads no clock or entropy: every result is a function of its arguments,
 //! with the same bits at any vector width and thread count.
 
+mod algorithm;
 mod analysis;
 mod cancellation;
 mod engine;
@@ -61,10 +62,13 @@ pub use crate::optimise::newton::{Newton, solve, solve_from};
 pub use crate::optimise::policy::plan::Plan;
 pub use crate::optimise::policy::planning::Planning;
 pub use crate::optimise::stop::StopReason;
-pub use crate::simulation::{Simulation, Trajectory};
+pub use crate::simulation::{RunLength, Simulation, Trajectory};
+pub use crate::spec::adapt::Adapt;
+pub use crate::spec::algorithm::{Algorithm, GenerationCost};
 pub use crate::spec::amount::Amount;
 pub use crate::spec::cell::Cell;
 pub use crate::spec::control::Control;
+pub use crate::spec::crossover::Crossover;
 pub use crate::spec::distribution::Distribution;
 pub use crate::spec::error::Error;
 pub use crate::spec::mutation::Mutation;

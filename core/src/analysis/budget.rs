@@ -1,8 +1,8 @@
 //! What a run has reached when its budget is spent.
 
-use super::chain::MarkovChain;
 use super::cuts::cuts;
 use super::propagator::{Propagator, Query, StateLaw, WorkCounter};
+use crate::engine::chain::MarkovChain;
 use crate::numeric::sum::compensated_sum;
 
 /// On a curve, a smaller chance of success is not worth a long computation.
@@ -40,7 +40,9 @@ pub(super) fn points(
     budgets: &[f64],
     work: &WorkCounter<'_>,
 ) -> Vec<BudgetPoint> {
-    let largest_fitness = (chain.fitness(0).abs()).max(chain.fitness(chain.len() - 1).abs());
+    let largest_fitness = (0..chain.len())
+        .map(|state| chain.fitness(state).abs())
+        .fold(0.0, f64::max);
     let mut points = Vec::new();
     // The budgets up to the last one that still needs a deeper cut.
     let mut open = budgets;
@@ -50,14 +52,14 @@ pub(super) fn points(
         let (mut attempt, mut unresolved, mut needed) = (Vec::new(), 0, 0);
         for &budget in open {
             propagator.advance_to(budget);
-            let law = propagator.law();
+            let (law, fitness) = (propagator.law(), propagator.fitness());
             let has_fitness = law
-                .resolves(mean_of(law, |state| chain.fitness(state).abs()) / largest_fitness)
+                .resolves(mean_of(law, |state| fitness[state].abs()) / largest_fitness)
                 || largest_fitness == 0.0;
             let has_success = law.resolves(law.success) || cut == 0.0;
             attempt.push(BudgetPoint {
                 generations: budget,
-                expected_fitness: mean_of(law, |state| chain.fitness(state)),
+                expected_fitness: mean_of(law, |state| fitness[state]),
                 success: if has_success { law.success } else { 0.0 },
             });
             if !(has_fitness && has_success) {

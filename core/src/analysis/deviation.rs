@@ -6,10 +6,12 @@
 //! Where the time is almost certain, the law of total variance replaces the second moment. The error is
 //! checked afterwards, and if need be the pass is repeated with nothing left out.
 
-use super::chain::{FitnessClass, MarkovChain};
 use super::cuts;
 use crate::cancellation::stop_if_cancelled;
-use crate::engine::model::Moves;
+use crate::engine::chain::MarkovChain;
+use crate::engine::chain::class::Class;
+use crate::engine::model::{Moves, Progress};
+use crate::numeric::elimination::Elimination;
 use crate::numeric::number::halved;
 use crate::numeric::sum::compensated_sum;
 
@@ -19,6 +21,8 @@ const TOLERATED_ERROR: f64 = halved(48);
 const SHORT_TICK: f64 = halved(520);
 /// The variance is taken as `E[T²] − E[T]²` only if `E[T²]` is at most this many times the result.
 const TOLERATED_CANCELLATION: f64 = 64.0;
+/// Where a run can fall back, the law of total variance is used only for times below this.
+const LONGEST_SURE: f64 = 1e12;
 
 /// The mean and variance of the time that remains.
 #[derive(Clone, Copy, Default)]
@@ -27,12 +31,16 @@ struct Moments {
     variance: f64,
 }
 
-/// `mean` is the expected runtime, and `progress` hears the share done.
-pub(super) fn stddev(chain: &MarkovChain<'_>, mean: f64, progress: &dyn Fn(f64)) -> f64 {
+/// `mean` is the expected runtime, no state takes longer than `longest`, and `progress` hears the share done.
+pub(super) fn stddev(
+    chain: &MarkovChain<'_>,
+    mean: f64,
+    longest: f64,
+    progress: Progress<'_>,
+) -> f64 {
     if mean.is_infinite() {
         return f64::INFINITY;
     }
-    let longest = chain.longest_time(mean);
     let negligible = cuts::negligible(mean, longest);
     if negligible > 0.0 {
         let variance = variance(chain, negligible, 1.0, progress);
@@ -48,14 +56,26 @@ pub(super) fn stddev(chain: &MarkovChain<'_>, mean: f64, progress: &dyn Fn(f64))
 }
 
 /// The variance from the start, where a generation takes `tick`.
-fn variance(chain: &MarkovChain<'_>, negligible: f64, tick: f64, progress: &dyn Fn(f64)) -> f64 {
+fn variance(chain: &MarkovChain<'_>, negligible: f64, tick: f64, progress: Progress<'_>) -> f64 {
     let start = chain.start_law();
     let first = start.iter().position(|&p| p > 0.0).unwrap_or(0);
-    let mut generation = chain.generation(negligible);
+    let wanted = chain.goal().saturating_sub(first);
+    let mut generation = chain.generation(negligible).with_progress(wanted, progress);
+    // The means within one class differ by less than their rounding errors if they are long.
+    let longest_sure = if chain.is_elitist() {
+        f64::INFINITY
+    } else {
+        LONGEST_SURE * tick
+    };
     let mut remaining = vec![Moments::default(); chain.len()];
     for states in chain.classes().rev().take_while(|class| class.end > first) {
-        chain.report(first, states.start, |share| progress(1.0 - share));
-        solve(&generation.class(states), tick, &mut remaining);
+        let class = generation.class(states);
+        solve(
+            &class,
+            &generation.equations(&class),
+            [tick, longest_sure],
+            &mut remaining,
+        );
     }
     let starts = (start.iter().zip(&remaining)).filter(|&(&p, _)| p > 0.0);
     let between = spread(starts.clone().map(|(&p, from)| (p, from.mean)));
@@ -63,9 +83,14 @@ fn variance(chain: &MarkovChain<'_>, negligible: f64, tick: f64, progress: &dyn 
     between + within
 }
 
-/// Fills in `remaining` for `class`, given that of the better classes.
-fn solve(class: &FitnessClass, tick: f64, remaining: &mut [Moments]) {
-    let equations = class.equations();
+/// Fills in `remaining` for `class`, given that of the later classes. No time past `longest_sure` counts
+/// as all but sure.
+fn solve(
+    class: &Class,
+    equations: &Elimination,
+    [tick, longest_sure]: [f64; 2],
+    remaining: &mut [Moments],
+) {
     // From each state, the expected sum of `cost` over the generations until the class is left.
     let total = |cost: &dyn Fn(usize, &Moves) -> f64| {
         stop_if_cancelled();
@@ -103,8 +128,9 @@ fn solve(class: &FitnessClass, tick: f64, remaining: &mut [Moments]) {
 
     // Where the time is all but sure, the law of total variance adds up each generation's own. It
     // would not do on a wide plateau, whose means differ by less than their rounding errors.
-    let is_sure =
-        |(mean, square): (&f64, &f64)| square - mean * mean < square / TOLERATED_CANCELLATION;
+    let is_sure = |(mean, square): (&f64, &f64)| {
+        *mean < longest_sure && square - mean * mean < square / TOLERATED_CANCELLATION
+    };
     let totals = means.iter().zip(&squares).any(is_sure).then(|| {
         total(&|state, moves| {
             let time = |to: usize| match to.checked_sub(class.states.start) {

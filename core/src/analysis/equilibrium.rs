@@ -7,9 +7,12 @@
 //!
 //! Plateaus of 64 levels or more are merged. They then cost some 15 squarings, however long runs stay.
 //! One that runs enter late, as behind another, is merged late and costs more.
+//!
+//! Where a run can fall back, all states short of the target are one such plateau. It is merged once runs
+//! have had time to move between its local optima.
 
-use super::chain::MarkovChain;
 use super::power::{Power, Window};
+use crate::engine::chain::MarkovChain;
 use crate::numeric::number::halved;
 use crate::numeric::sum::compensated_sum;
 
@@ -22,14 +25,17 @@ const UNDERFLOW: f64 = halved(1022) * halved(30);
 
 /// The groups of states that may come to an equilibrium. Each ascends, so its likeliest state is last.
 ///
-/// They are the states of one parity in a wide class. If its levels lie in several pieces, runs may
+/// They are the states of one parity in a wide class of several levels. If its levels lie in several pieces, runs may
 /// never get from one to another, so each piece has its own groups too.
 pub(super) fn wide_groups(chain: &MarkovChain<'_>) -> Vec<Vec<usize>> {
     let mut groups = Vec::new();
     for class in chain.classes().filter(|class| class.len() >= WIDE) {
         let mut states = Vec::from_iter(class);
         states.sort_unstable_by_key(|&state| chain.level(state));
-        let pieces = states.chunk_by(|&a, &b| chain.level(a) + 1 == chain.level(b));
+        if chain.level(states[0]) == chain.level(states[states.len() - 1]) {
+            continue;
+        }
+        let pieces = states.chunk_by(|&a, &b| chain.level(a) + 1 >= chain.level(b));
         let pieces = pieces.filter(|piece| piece.len() < states.len());
         for part in [&states[..]].into_iter().chain(pieces) {
             let is_even = |&state: &usize| chain.level(state).is_multiple_of(2);

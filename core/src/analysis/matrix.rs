@@ -1,8 +1,8 @@
 //! One generation's moves between all levels.
 
 use super::Process;
-use super::chain::MarkovChain;
 use crate::cancellation::stop_if_cancelled;
+use crate::engine::chain::{MarkovChain, Order};
 use crate::spec::control::Control;
 use crate::spec::error::Error;
 use crate::spec::mutator::Mutator;
@@ -25,7 +25,7 @@ impl Process<'_> {
     /// ```
     ///
     /// # Errors
-    /// If n is past [`Self::MAX_N`].
+    /// If n is past [`Self::MAX_N`], or the moves also depend on what a rule remembers.
     pub fn transitions(&self, mut row: impl FnMut(usize, &[f64])) -> Result<(), Error> {
         self.each_row(&mut row)
     }
@@ -36,6 +36,17 @@ impl Process<'_> {
             let problem = "a transition matrix".to_owned();
             return Err(Error::TooLargeForProblem { n, limit, problem });
         }
+        if let Some(rule) = kernel
+            .question()
+            .algorithm
+            .adapt()
+            .filter(|it| it.has_memory())
+        {
+            return Err(Error::Combination(format!(
+                "under {rule} the moves depend on earlier generations, so no matrix of levels has them: \
+                 leave out the rule, and ask for one λ or rate at a time"
+            )));
+        }
         let mutator = match &self.mutator {
             // The quick way to the best strengths skips the levels where a run all but never starts.
             Mutator::BestStrengths => {
@@ -44,7 +55,7 @@ impl Process<'_> {
             }
             mutator => mutator.clone(),
         };
-        let chain = MarkovChain::new(kernel, self.lambda, &mutator, false);
+        let chain = MarkovChain::new(kernel, self.lambda, &mutator, Order::Banded);
         let (mut generation, mut probabilities) = (chain.generation(0.0), vec![0.0; n + 1]);
         for level in 0..=n {
             stop_if_cancelled();

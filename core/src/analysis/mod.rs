@@ -1,7 +1,6 @@
 //! The whole distribution of the runtime, for any model.
 
 pub(crate) mod budget;
-mod chain;
 mod cuts;
 mod deviation;
 mod equilibrium;
@@ -19,19 +18,22 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use self::budget::BudgetPoint;
-use self::chain::MarkovChain;
 use self::propagator::WorkCounter;
 use self::target::TargetPoint;
 use crate::engine::bookmark::Bookmark;
+use crate::engine::chain::{MarkovChain, Order};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
+use crate::spec::adapt::Adapt;
+use crate::spec::algorithm::GenerationCost;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::mutator::Mutator;
 use crate::spec::policy::Policy;
+use crate::spec::question::Question;
 
-/// A run of the EA as a random process: all about its runtime, beyond the mean.
+/// A run as a random process: all about its runtime, beyond the mean.
 ///
 /// It comes from [`Kernel::process_of`], [`Kernel::process`], [`Kernel::policy_process`] or
 /// [`Operator::process`](crate::Operator::process), and follows the kernel's question. Numbers of
@@ -55,10 +57,18 @@ pub struct Process<'a> {
     kernel: &'a Kernel,
     lambda: u64,
     mutator: Mutator,
-    /// From the first answer on: the expected runtime, and the mutator with the policy that was found
-    /// in place of [`Mutator::BestStrengths`].
-    solved: Arc<OnceLock<(f64, Mutator)>>,
+    /// From the first answer on.
+    solved: Arc<OnceLock<Solved>>,
     progress: Progress<'a>,
+}
+
+struct Solved {
+    generations: f64,
+    evaluations: f64,
+    /// See [`cuts::longest_time`]. The general engine finds it on the way.
+    longest: Option<f64>,
+    /// With the policy that was found in place of [`Mutator::BestStrengths`].
+    mutator: Mutator,
 }
 
 impl Kernel {
@@ -67,12 +77,7 @@ impl Kernel {
     /// # Errors
     /// Those of [`Self::runtime_of`].
     pub fn process_of(&self, lambda: u64, mutator: &Mutator) -> Result<Process<'_>, Error> {
-        Cell::new(self.n(), lambda)?;
-        match mutator {
-            Mutator::Static(distribution) => self.check_size_is(distribution.n())?,
-            Mutator::Policy(policy) => self.check_policy(policy)?,
-            Mutator::BestStrengths => self.instance().check_dynamic_flip()?,
-        }
+        self.check_mutator(lambda, mutator)?;
         Ok(Process {
             kernel: self,
             lambda,
@@ -121,6 +126,17 @@ impl<'a> Process<'a> {
         Ok(())
     }
 
+    /// Refuses a cell in which [`Self::success`], [`Self::quantiles`] and [`Self::by_budget`] would be:
+    /// past [`Self::MAX_N`], or where a rule that adapts has more states than a plain run has there.
+    pub fn check_budgets(question: &Question, cell: Cell) -> Result<(), Error> {
+        Self::check_size(cell.n())?;
+        let rule = question.algorithm.adapt().filter(|rule| rule.has_memory());
+        let check = |rule: Adapt| {
+            rule.check_count(cell, cell.n(), Self::MAX_N, "for budgets and quantiles")
+        };
+        rule.map_or(Ok(()), check)
+    }
+
     /// The kernel that it came from, which has n and the question.
     pub fn kernel(&self) -> &'a Kernel {
         self.kernel
@@ -149,18 +165,34 @@ impl<'a> Process<'a> {
     /// [`Self::expectation`], for callers that may stop and continue. The other answers all start with
     /// it, unless it has been asked for already.
     pub fn expectation_from(&self, bookmark: &dyn Bookmark) -> f64 {
-        self.solved(bookmark).0
+        self.solved(bookmark).generations
+    }
+
+    /// The expected number of fitness evaluations, with one for the first string.
+    pub fn evaluations(&self) -> f64 {
+        self.solved(&()).evaluations
+    }
+
+    /// What each generation costs, unless that varies.
+    pub fn generation_cost(&self) -> Option<GenerationCost> {
+        self.kernel.generation_cost(self.lambda, &self.mutator)
     }
 
     /// The standard deviation of the number of generations. It is infinite if the mean is.
     pub fn stddev(&self) -> f64 {
-        deviation::stddev(&self.chain(), self.expectation(), self.progress)
+        let chain = self.chain();
+        deviation::stddev(
+            &chain,
+            self.expectation(),
+            self.longest_time(&chain),
+            self.progress,
+        )
     }
 
     /// The probability of meeting the target within `budget` generations. However small, it has
     /// about twelve right digits, down to 10⁻²⁹⁰.
     pub fn success(&self, budget: f64) -> Result<f64, Error> {
-        Self::check_size(self.kernel.n())?;
+        self.check_own_budgets()?;
         let (budget, work) = (whole(budget)?, WorkCounter::new(self.progress));
         let (chain, mean) = (self.chain(), self.expectation());
         Ok(success::success(&chain, mean, budget, &work))
@@ -170,7 +202,7 @@ impl<'a> Process<'a> {
     /// infinity if there is none. Q is taken as its shortest decimal, and a success that only
     /// rounding keeps below it counts as Q.
     pub fn quantiles(&self, qs: &[f64]) -> Result<Vec<f64>, Error> {
-        Self::check_size(self.kernel.n())?;
+        self.check_own_budgets()?;
         if let Some(q) = qs.iter().find(|q| !(0.0..=1.0).contains(*q)) {
             return Err(Error::setting("Q", q, "0 to 1"));
         }
@@ -193,10 +225,16 @@ impl<'a> Process<'a> {
     /// ```
     pub fn by_target(&self) -> Result<Vec<TargetPoint>, Error> {
         Self::check_size(self.kernel.n())?;
-        let mut points = target::points(&self.chain(), self.expectation(), self.progress);
+        let (solved, chain) = (self.solved(&()), self.chain_in(Order::ByFitness));
+        let negligible = cuts::negligible(solved.generations, self.longest_time(&chain));
+        let last = [solved.generations, solved.evaluations];
+        let mut points = target::points(&chain, last, negligible, self.progress);
         // The best strengths for a nearer target would be other ones.
         if self.expectation().is_infinite() && self.mutator != Mutator::BestStrengths {
             target::mark_unreachable(&mut points, self.kernel, self.lambda, &self.mutator)?;
+        }
+        if let Some(cost) = self.generation_cost() {
+            (points.iter_mut()).for_each(|it| it.evaluations = cost.evaluations(it.expectation));
         }
         Ok(points)
     }
@@ -218,7 +256,7 @@ impl<'a> Process<'a> {
     /// # Ok::<(), mutopt_core::Error>(())
     /// ```
     pub fn by_budget(&self, end: Option<f64>) -> Result<Vec<BudgetPoint>, Error> {
-        Self::check_size(self.kernel.n())?;
+        self.check_own_budgets()?;
         let end = end.map(whole).transpose()?;
         let (chain, mean) = (self.chain(), self.expectation());
         // Finding the end is about a third of the work.
@@ -232,24 +270,71 @@ impl<'a> Process<'a> {
         Ok(budget::points(&chain, mean, &budgets, &work))
     }
 
-    fn chain(&self) -> MarkovChain<'_> {
-        let is_best = self.mutator == Mutator::BestStrengths;
-        MarkovChain::new(self.kernel, self.lambda, &self.solved(&()).1, is_best)
+    fn check_own_budgets(&self) -> Result<(), Error> {
+        Self::check_budgets(
+            self.kernel.question(),
+            Cell::new(self.kernel.n(), self.lambda)?,
+        )
     }
 
-    fn solved(&self, bookmark: &dyn Bookmark) -> &(f64, Mutator) {
+    fn chain(&self) -> MarkovChain<'_> {
+        self.chain_in(Order::Banded)
+    }
+
+    fn chain_in(&self, order: Order) -> MarkovChain<'_> {
+        MarkovChain::new(self.kernel, self.lambda, &self.solved(&()).mutator, order)
+    }
+
+    fn longest_time(&self, chain: &MarkovChain<'_>) -> f64 {
+        match self.solved(&()) {
+            Solved {
+                longest: Some(longest),
+                ..
+            } => *longest,
+            solved if solved.generations.is_infinite() => f64::INFINITY,
+            _ => cuts::longest_time(chain, self.lambda, &self.mutator),
+        }
+    }
+
+    fn solved(&self, bookmark: &dyn Bookmark) -> &Solved {
         if let Some(solved) = self.solved.get() {
             return solved;
         }
         // Not inside `get_or_init`: a thread that waits for rayon's others may be handed this call.
-        let (kernel, lambda) = (self.kernel, self.lambda);
-        let solved = match &self.mutator {
-            Mutator::BestStrengths => (kernel.best_strengths(lambda, self.progress, bookmark))
-                .map(|(mean, strengths)| (mean, Policy::of_strengths(&strengths).into())),
-            mutator => (kernel.runtime_of_from(lambda, mutator, self.progress, bookmark))
-                .map(|mean| (mean, mutator.clone())),
-        };
+        let solved = self.solve(bookmark);
         (self.solved).get_or_init(|| solved.expect("the arguments were checked"))
+    }
+
+    fn solve(&self, bookmark: &dyn Bookmark) -> Result<Solved, Error> {
+        let (kernel, lambda, mutator) = (self.kernel, self.lambda, self.mutator.clone());
+        let Some(cost) = self
+            .generation_cost()
+            .filter(|_| kernel.is_tuned_for(&mutator))
+        else {
+            let means = kernel.general_means(lambda, &mutator, self.progress, bookmark)?;
+            return Ok(Solved {
+                generations: means.generations,
+                evaluations: means.evaluations,
+                longest: Some(means.longest),
+                mutator,
+            });
+        };
+        let (generations, mutator) = match mutator {
+            Mutator::BestStrengths => {
+                let (mean, strengths) = kernel.best_strengths(lambda, self.progress, bookmark)?;
+                (mean, Policy::of_strengths(&strengths).into())
+            }
+            _ => (
+                kernel.runtime_of_from(lambda, &mutator, self.progress, bookmark)?,
+                mutator,
+            ),
+        };
+        Ok(Solved {
+            generations,
+            evaluations: cost.evaluations(generations),
+            longest: None,
+            mutator,
+        })
     }
 }
 

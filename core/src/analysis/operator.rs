@@ -5,6 +5,7 @@ use crate::engine::bookmark::Bookmark;
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::simulation::Simulation;
+use crate::spec::cell::Cell;
 use crate::spec::error::Error;
 use crate::spec::mutator::Mutator;
 use crate::spec::operator::Operator;
@@ -29,6 +30,9 @@ impl Kernel {
             Mutator::Static(own) => self.runtime_from(lambda, own, progress, bookmark),
             Mutator::Policy(policy) => self.policy_runtime_from(lambda, policy, progress, bookmark),
             Mutator::BestStrengths => Ok(self.best_strengths(lambda, progress, bookmark)?.0),
+            Mutator::Adaptive(_) => Ok(self
+                .general_means(lambda, mutator, progress, bookmark)?
+                .generations),
         }
     }
 }
@@ -63,6 +67,6 @@ impl Operator {
     }
 
     fn mutator_on(&self, kernel: &Kernel, lambda: u64) -> Result<Mutator, Error> {
-        (self.bound(&kernel.question().problem, lambda)?).mutator(kernel.n())
+        self.mutator_in(kernel.question(), Cell::new(kernel.n(), lambda)?)
     }
 }

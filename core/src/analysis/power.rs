@@ -5,10 +5,10 @@
 //! Each row keeps its chance to leave, not its chance to stay, and is made to sum to 1. Squaring then
 //! subtracts nothing, and rounding errors add up where they would otherwise double.
 
-use super::chain::MarkovChain;
 use crate::cancellation::stop_if_cancelled;
+use crate::engine::chain::MarkovChain;
 use crate::engine::kernel::Kernel;
-use crate::engine::model::Moves;
+use crate::engine::model::{Moves, Progress};
 use crate::numeric::sum::compensated_sum;
 use crate::numeric::vector::{loops, vectorised};
 
@@ -168,27 +168,28 @@ impl Power {
     /// One generation, for the states that a run from `start` can reach.
     ///
     /// The model may leave out `negligible` of each row, and `cut` times a row's chance to leave
-    /// is too small to keep. `progress` hears the share done.
+    /// is too small to keep. Runs that can never leave their class stand still, unless their fitness
+    /// may change and `follows_fitness`. `progress` hears the share done.
     pub(super) fn first(
         chain: &MarkovChain<'_>,
         start: &Window,
         negligible: f64,
         cut: f64,
-        progress: impl Fn(f64),
+        follows_fitness: bool,
+        progress: Progress<'_>,
     ) -> Self {
         let mut rows = vec![Row::AT_REST; chain.len()];
         let mut reached = vec![false; chain.len()];
         start.entries().for_each(|(state, _)| reached[state] = true);
-        let mut generation = chain.generation(negligible);
+        let wanted = chain.goal().saturating_sub(start.first);
+        let mut generation = chain.generation(negligible).with_progress(wanted, progress);
+        let moves_all = negligible > 0.0 || (follows_fitness && !chain.is_elitist());
         for class in chain.classes() {
             if !reached[class.clone()].contains(&true) {
                 continue;
             }
-            chain.report(start.first, class.start, &progress);
             let class = generation.class(class);
-            // A run that can never leave its class keeps its fitness, so it may as well stand still.
-            let can_leave =
-                class.reaching(|moves| negligible > 0.0 || class.exits(moves).count() > 0);
+            let can_leave = class.reaching(|moves| moves_all || class.exits(moves).count() > 0);
             for (state, moves) in class.members() {
                 if can_leave[state - class.states.start] {
                     rows[state] = Row::of_moves(moves, negligible, cut);

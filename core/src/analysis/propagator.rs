@@ -9,9 +9,9 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::chain::MarkovChain;
 use super::equilibrium;
 use super::power::{Power, Window};
+use crate::engine::chain::MarkovChain;
 use crate::numeric::number::halved;
 use crate::numeric::sum::compensated_sum;
 
@@ -98,6 +98,8 @@ pub(super) struct Propagator<'a> {
     work: &'a WorkCounter<'a>,
     /// By state, whether a run can go on from there.
     moving: Vec<bool>,
+    /// By state. One that stands for a whole group has the group's mean.
+    fitness: Vec<f64>,
     /// The longest stride comes first. Each is twice the next, unless they were thinned out.
     powers: VecDeque<Power>,
     powers_bytes: usize,
@@ -125,11 +127,19 @@ impl<'a> Propagator<'a> {
         let lost = start.trim(cut);
         let unmerged = equilibrium::wide_groups(chain);
         let has_share = work.done() == 0.0 && (cut > 0.0 || unmerged.is_empty());
-        let first = Power::first(chain, &start, cut / mean.max(1.0), cut, |share| {
-            if has_share {
-                (work.report)(FIRST_MATRIX_SHARE * share);
-            }
-        });
+        let (follows_fitness, report) = (matches!(query, Query::BudgetsUpTo(_)), work.report);
+        let first = Power::first(
+            chain,
+            &start,
+            cut / mean.max(1.0),
+            cut,
+            follows_fitness,
+            &|share| {
+                if has_share {
+                    report(FIRST_MATRIX_SHARE * share);
+                }
+            },
+        );
         let entries = (first.bytes() / size_of::<f64>()) as f64;
         work.setup.update(|setup| setup + ENTRY_COST * entries);
         let moving = first.moving();
@@ -141,6 +151,7 @@ impl<'a> Propagator<'a> {
             mean,
             work,
             moving,
+            fitness: (0..chain.len()).map(|state| chain.fitness(state)).collect(),
             powers: VecDeque::from([first]),
             powers_bytes: POWERS_BYTES,
             unmerged,
@@ -151,6 +162,10 @@ impl<'a> Propagator<'a> {
 
     pub(super) fn law(&self) -> &StateLaw {
         &self.law
+    }
+
+    pub(super) fn fitness(&self) -> &[f64] {
+        &self.fitness
     }
 
     /// Goes on to `budget`, which is whole and not in the past.
@@ -292,6 +307,11 @@ impl<'a> Propagator<'a> {
             };
             (self.powers.iter_mut()).for_each(|power| power.merge(kernel, states, &shares));
             self.law.masses.gather(states);
+            let last = states[states.len() - 1];
+            let offsets = shares
+                .entries()
+                .map(|(at, share)| share * (self.fitness[at] - self.fitness[last]));
+            self.fitness[last] += compensated_sum(offsets);
             false
         });
     }
@@ -300,7 +320,7 @@ impl<'a> Propagator<'a> {
     fn rear(&self) -> usize {
         let mut states = self.law.masses.entries().map(|(state, _)| state);
         let rear = states.find(|&state| self.moving[state]);
-        rear.map_or(self.chain.goal(), |state| self.chain.class_start(state))
+        rear.map_or(self.chain.goal(), |state| self.chain.class_of(state).start)
     }
 
     /// A rough guess, for the progress only.

@@ -8,10 +8,9 @@
 //! succeeding, the quantile is the length of the longest run that can succeed, which is nearly always
 //! infinite.
 
-use super::chain::MarkovChain;
 use super::cuts::cuts;
 use super::propagator::{Propagator, Query, StateLaw, WorkCounter};
-use crate::engine::model::Moves;
+use crate::engine::chain::MarkovChain;
 use crate::numeric::number::halved;
 
 /// A probability this close below Q, relatively, is Q: rounding must not break an exact tie.
@@ -127,35 +126,45 @@ fn search(
 /// chance to fail does not underflow.
 fn longest_success(chain: &MarkovChain<'_>, all_succeed: bool) -> f64 {
     let mut generation = chain.generation_of_one();
-    let starts = chain.possible_starts();
-    if all_succeed && starts.start < chain.goal() && generation.moves(starts.start).stay > 0.0 {
+    let starts = || (0..chain.len()).filter(|&state| chain.can_start_in(state));
+    let first = starts().next().filter(|&state| state < chain.goal());
+    if all_succeed && first.is_some_and(|state| generation.moves(state).stay > 0.0) {
         return f64::INFINITY;
     }
     // By state, and −∞ where no run succeeds.
     let mut longest = vec![0.0; chain.len()];
-    for class in chain.classes().rev() {
-        if class.end <= starts.start {
-            break;
-        }
-        let class = generation.class(class);
-        let onward = |moves: &Moves| {
-            let times = class.exits(moves).map(|(to, _)| 1.0 + longest[to]);
-            times.fold(f64::NEG_INFINITY, f64::max)
-        };
-        let direct: Vec<f64> = class.moves.iter().map(onward).collect();
-        let can_succeed = class.reaching(|moves| onward(moves) > 0.0);
-        for (index, (state, moves)) in class.members().enumerate() {
-            // Flipping the same bits undoes a move within the class, so a run can go back and forth.
-            let can_linger = moves.stay > 0.0 || class.exits(moves).count() < moves.to.len();
-            longest[state] = if can_succeed[index] && can_linger {
+    for states in chain
+        .classes()
+        .rev()
+        .take_while(|class| class.end > chain.earliest())
+    {
+        let class = generation.class(states.clone());
+        let can_succeed =
+            class.reaching(|moves| class.exits(moves).any(|(to, _)| longest[to] >= 0.0));
+        for (state, can_succeed) in states.clone().zip(can_succeed) {
+            longest[state] = if can_succeed {
                 f64::INFINITY
             } else {
-                direct[index]
+                f64::NEG_INFINITY
             };
-            if longest[state] == f64::INFINITY && starts.contains(&state) {
-                return f64::INFINITY;
+        }
+        // What stays infinite can go round in a circle first.
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for (state, moves) in class.members().filter(|(_, moves)| moves.stay == 0.0) {
+                let times = moves.to.iter().map(|&(to, _)| 1.0 + longest[to]);
+                let time = times.fold(f64::NEG_INFINITY, f64::max);
+                if longest[state] == f64::INFINITY && time.is_finite() {
+                    (longest[state], has_changed) = (time, true);
+                }
             }
         }
+        if states
+            .into_iter()
+            .any(|it| longest[it] == f64::INFINITY && chain.can_start_in(it))
+        {
+            return f64::INFINITY;
+        }
     }
-    longest[starts].iter().copied().fold(0.0, f64::max)
+    starts().map(|state| longest[state]).fold(0.0, f64::max)
 }

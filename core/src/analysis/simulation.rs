@@ -1,4 +1,4 @@
-//! From a process to the EA that runs it on bit strings, and what that costs.
+//! From a process to the algorithm that runs it on bit strings, and what that costs.
 
 use super::Process;
 use crate::cancellation::stop_if_cancelled;
@@ -11,7 +11,7 @@ use crate::spec::mutator::Mutator;
 use crate::spec::policy::Policy;
 
 impl Process<'_> {
-    /// The same EA on real bit strings. The kernel takes no part in its runs.
+    /// The same algorithm on real bit strings. The kernel takes no part in its runs.
     ///
     /// ```
     /// use mutopt_core::{Distribution, Kernel, Question};
@@ -33,8 +33,8 @@ impl Process<'_> {
         {
             return Simulation::new(self.lambda, distribution);
         }
-        let (expectation, mutator) = self.solved(&());
-        if expectation.is_infinite() && self.mutator != Mutator::BestStrengths {
+        let mutator = &self.solved(&()).mutator;
+        if self.expectation().is_infinite() && self.mutator != Mutator::BestStrengths {
             return Err(Error::TargetOutOfReach);
         }
         let cell = Cell::new(self.kernel.n(), self.lambda)?;
@@ -49,12 +49,13 @@ impl Process<'_> {
         let strength = match &self.mutator {
             _ if expectation.is_infinite() => return Ok(f64::INFINITY),
             Mutator::Static(distribution) => mean_strength(distribution),
-            Mutator::Policy(policy) => self.flips(policy)? / expectation.max(f64::MIN_POSITIVE),
+            Mutator::Policy(policy) if self.kernel.instance().is_elitist() => {
+                self.flips(policy)? / expectation.max(f64::MIN_POSITIVE)
+            }
             // Most of the time goes by near the optimum, where the best is to flip few bits.
-            Mutator::BestStrengths => 1.0,
+            _ => 1.0,
         };
-        let offspring = self.lambda as f64 * expectation;
-        Ok(self.kernel.n() as f64 + offspring * (1.0 + strength))
+        Ok(self.kernel.n() as f64 + (self.evaluations() - 1.0) * (1.0 + strength))
     }
 
     /// The sum over the levels of the mean strength times the generations spent there, which are

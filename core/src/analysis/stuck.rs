@@ -1,7 +1,9 @@
 //! Where runs stick, when the runtime is infinite.
 
 use super::Process;
-use super::chain::{FitnessClass, MarkovChain, ROUGH};
+use crate::engine::chain::class::Class;
+use crate::engine::chain::transitions::Transitions;
+use crate::engine::chain::{MarkovChain, ROUGH};
 use crate::numeric::elimination::Elimination;
 use crate::spec::mutator::Mutator;
 
@@ -10,7 +12,7 @@ const DOUBTFUL_WAIT: f64 = 1.0 / (1024.0 * ROUGH);
 
 impl Process<'_> {
     /// If the [expectation](Self::expectation) is infinite, a level that a run can come to and from
-    /// which it never improves, or only after more than 10³⁰⁸ generations. If only the sum over
+    /// which it never gets on, or only after more than 10³⁰⁸ generations. If only the sum over
     /// several levels is that long, it is the slowest of them.
     ///
     /// Of several such levels it gives one where many runs end. Which one may change between releases.
@@ -26,9 +28,11 @@ impl Process<'_> {
         if self.expectation().is_finite() {
             return None;
         }
-        let Mutator::Static(distribution) = &self.mutator else {
+        let (Mutator::Static(distribution), true) =
+            (&self.mutator, self.kernel.is_tuned_for(&self.mutator))
+        else {
             let chain = self.chain();
-            return likeliest(&chain, reached_by_policy(&chain));
+            return likeliest(&chain, chain.reachable());
         };
         let levels = self.kernel.stuck_candidates(distribution);
         if let [level] = levels[..] {
@@ -39,28 +43,6 @@ impl Process<'_> {
         (levels.iter()).for_each(|&level| reached[chain.state(level)] = true);
         likeliest(&chain, reached)
     }
-}
-
-/// For each state up to the first where a run sticks, whether a run can come there. No two such states
-/// are equally fit.
-fn reached_by_policy(chain: &MarkovChain<'_>) -> Vec<bool> {
-    let (starts, mut reached) = (chain.possible_starts(), vec![false; chain.len()]);
-    reached[starts.clone()].fill(true);
-    if starts.len() > 1 {
-        return reached;
-    }
-    // The best of many offspring may go somewhere too seldom for a double. One offspring shows it.
-    let mut generation = chain.generation_of_one();
-    for state in starts.start..chain.goal() {
-        if reached[state] {
-            let moves = generation.moves(state).to;
-            if moves.is_empty() {
-                break;
-            }
-            moves.iter().for_each(|&(to, _)| reached[to] = true);
-        }
-    }
-    reached
 }
 
 /// Follows the runs from the worst class up. Gives the `reached` level where most of them stick, or
@@ -75,10 +57,10 @@ fn likeliest(chain: &MarkovChain<'_>, mut reached: Vec<bool>) -> Option<usize> {
             continue;
         }
         let mut class = rough.class(states.clone());
-        let (mut equations, mut waits) = waits_in(&class);
+        let (mut equations, mut waits) = waits_in(&class, &rough);
         if waits.iter().any(|&wait| wait > DOUBTFUL_WAIT) {
             class = exact.class(states.clone());
-            (equations, waits) = waits_in(&class);
+            (equations, waits) = waits_in(&class, &exact);
         }
         let (mut visits, mut stuck) = (arrivals[states.clone()].to_vec(), 0.0);
         for (arrivals, wait) in visits.iter_mut().zip(&waits) {
@@ -86,9 +68,11 @@ fn likeliest(chain: &MarkovChain<'_>, mut reached: Vec<bool>) -> Option<usize> {
                 stuck += std::mem::take(arrivals);
             }
         }
-        // Of equal waits this takes the last, whose level has the most strings of its class.
+        // Of equal waits this takes the fittest, and then the last, whose level has the most strings.
         let members = states.zip(waits).filter(|&(state, _)| reached[state]);
-        let slowest = members.max_by(|a, b| a.1.total_cmp(&b.1));
+        let slowest = members.max_by(|a, b| {
+            (a.1.total_cmp(&b.1)).then(chain.fitness(a.0).total_cmp(&chain.fitness(b.0)))
+        });
         let own = slowest.map(|(state, wait)| (wait, stuck, chain.level(state)));
         if own > best {
             best = own;
@@ -105,8 +89,8 @@ fn likeliest(chain: &MarkovChain<'_>, mut reached: Vec<bool>) -> Option<usize> {
 }
 
 /// A class's equations, and the expected number of generations to leave it from each member.
-fn waits_in(class: &FitnessClass) -> (Elimination, Vec<f64>) {
-    let (equations, mut waits) = (class.equations(), vec![1.0; class.moves.len()]);
+fn waits_in(class: &Class, generation: &Transitions<'_>) -> (Elimination, Vec<f64>) {
+    let (equations, mut waits) = (generation.equations(class), vec![1.0; class.moves.len()]);
     equations.solve(&mut waits);
     (equations, waits)
 }

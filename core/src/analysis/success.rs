@@ -1,9 +1,9 @@
 //! The probability of meeting the target within one budget, however small.
 
-use super::chain::MarkovChain;
 use super::cuts::cuts;
 use super::propagator::{Propagator, Query, WorkCounter};
 use crate::cancellation::stop_if_cancelled;
+use crate::engine::chain::MarkovChain;
 use crate::numeric::number::halved;
 
 /// The values of s·B that Chernoff's bound is tried with. The smallest are for where others overflow.

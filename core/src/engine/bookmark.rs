@@ -2,8 +2,8 @@
 
 /// Keeps the state of one runtime's computation, as numbers that only the library reads.
 ///
-/// A runtime offers states only if it may be long: that of a policy or of `dynamic-flip` at a large n, or
-/// on OneMax that of a distribution with many strengths. It has the same bits from any of them.
+/// A runtime offers states only if it may be long: at a large n that of a policy, of `dynamic-flip` or of
+/// another algorithm than `plus`, or on OneMax that of a distribution with many strengths. It has the same bits from any of them.
 pub trait Bookmark {
     /// The last state that was kept of this same runtime, or else nothing. A state of another shape,
     /// such as a later release's, is passed over.
@@ -27,4 +27,5 @@ pub(crate) mod layout {
     pub(crate) const INCREMENTS: f64 = 1.0;
     pub(crate) const BEST_STRENGTHS: f64 = 2.0;
     pub(crate) const POLICY: f64 = 3.0;
+    pub(crate) const CHAIN: f64 = 4.0;
 }

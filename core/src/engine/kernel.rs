@@ -13,11 +13,13 @@ use super::search_hints::SearchHints;
 use super::unitation::Unitation;
 use crate::cancellation::stop_if_cancelled;
 use crate::numeric::vector::VectorLevel;
+use crate::spec::algorithm::GenerationCost;
 use crate::spec::benchmarks::ModelName;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::instance::Instance;
+use crate::spec::mutator::Mutator;
 use crate::spec::question::Question;
 
 /// Below this n, handing work to other threads costs more than it saves.
@@ -123,6 +125,10 @@ impl Kernel {
         bookmark: &dyn Bookmark,
     ) -> Result<f64, Error> {
         self.check(lambda, distribution)?;
+        if !self.instance.algorithm.is_default() {
+            let mutator = distribution.clone().into();
+            return Ok((self.general_means(lambda, &mutator, progress, bookmark)?).generations);
+        }
         if self.starts_at_goal {
             return Ok(0.0);
         }
@@ -165,8 +171,11 @@ impl Kernel {
         distributions: &[&Distribution],
     ) -> Result<Vec<f64>, Error> {
         (distributions.iter()).try_for_each(|distribution| self.check(lambda, distribution))?;
-        if self.starts_at_goal {
-            return Ok(vec![0.0; distributions.len()]);
+        if self.starts_at_goal || !self.instance.algorithm.is_default() {
+            return distributions
+                .iter()
+                .map(|it| self.runtime(lambda, it))
+                .collect();
         }
         Ok(self.model.runtimes(lambda, distributions))
     }
@@ -252,6 +261,27 @@ impl Kernel {
     /// The probability that at least one generation is needed. No runtime is lower.
     pub(crate) fn lower_bound(&self) -> f64 {
         self.model.lower_bound()
+    }
+
+    /// Whether the tuned model computes the runs of a mutator, and not the general engine.
+    pub(crate) fn is_tuned_for(&self, mutator: &Mutator) -> bool {
+        let is_general = mutator.sets_lambda() || matches!(mutator, Mutator::Adaptive(_));
+        self.instance.algorithm.is_default() && !is_general
+    }
+
+    /// What a generation costs, unless that varies.
+    pub(crate) fn generation_cost(&self, lambda: u64, mutator: &Mutator) -> Option<GenerationCost> {
+        (self.instance.algorithm.cost(lambda)).filter(|_| !mutator.sets_lambda())
+    }
+
+    /// Refuses a run that has no exact runtime here.
+    pub(crate) fn check_mutator(&self, lambda: u64, mutator: &Mutator) -> Result<(), Error> {
+        let (cell, instance) = (Cell::new(self.n(), lambda)?, &self.instance);
+        if !self.is_tuned_for(mutator) {
+            instance.algorithm.check_size(&instance.problem, cell.n())?;
+            instance.check_exact(cell)?;
+        }
+        mutator.check(&self.question, instance, cell)
     }
 
     /// Refuses work on another size, or on a question with another fingerprint.

@@ -1,4 +1,6 @@
-//! The exact models of the EA, and the [`kernel`] that is the handle to them.
+//! The exact models, and the [`kernel`] that is the handle to them.
+//!
+//! The (1+λ) EA has three tuned ones. All other algorithms are solved as a general [`chain`].
 //!
 //! | model | problems |
 //! | --- | --- |
@@ -9,6 +11,7 @@
 //! A fourth implements [`model::Model`], and gets a `ModelName`. The compiler then shows what else to say of it.
 
 pub(crate) mod bookmark;
+pub(crate) mod chain;
 pub(crate) mod cost;
 pub(crate) mod kernel;
 pub(crate) mod kernel_cache;

@@ -38,8 +38,13 @@ impl Kernel {
         progress: Progress<'_>,
         bookmark: &dyn Bookmark,
     ) -> Result<f64, Error> {
+        if policy.sets_lambda() || !self.instance().algorithm.is_default() {
+            let mutator = policy.clone().into();
+            return Ok((self.general_means(lambda, &mutator, progress, bookmark)?).generations);
+        }
         Cell::new(self.n(), lambda)?;
-        self.check_policy(policy)?;
+        self.check_size_is(policy.n())?;
+        policy.check(self.question())?;
         let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
         let (mut listing, mut stepper) = (Listing::default(), Stepper::new(self));
         let bookmark = if self.n() < BOOKMARKED_FROM_N {
@@ -57,11 +62,6 @@ impl Kernel {
             bookmark.offer(done == levels.len(), &|| times.state(&levels[..done]));
         }
         Ok(times.mean(self))
-    }
-
-    pub(crate) fn check_policy(&self, policy: &Policy) -> Result<(), Error> {
-        self.check_size_is(policy.n())?;
-        policy.check(self.question())
     }
 }
 

@@ -1,4 +1,4 @@
-//! From one offspring to the best of λ, one probability at a time and with no cancellation.
+//! From one offspring to the best of λ, with no cancellation.
 
 /// With fewer expected successes, four terms of the binomial series are exact to rounding.
 const RARE: f64 = 1.0 / 8192.0;
@@ -94,6 +94,85 @@ impl Band {
             0.0 => 0.0,
             none_better => none_better * self.share().any(lambda),
         }
+    }
+}
+
+/// [`Band::wins`] for a whole law at once, by doublings in place of logarithms.
+pub(crate) struct BestOf {
+    trials: u64,
+    /// For each outcome: the chances that one trial is no better, and that it then is this one.
+    at_most: Vec<f64>,
+    shares: Vec<f64>,
+    /// The chances that no trial so far is better, and that some is.
+    none: Vec<f64>,
+    some: Vec<f64>,
+}
+
+impl BestOf {
+    pub(crate) fn new(trials: u64) -> Self {
+        let (at_most, shares, none, some) = Default::default();
+        Self {
+            trials,
+            at_most,
+            shares,
+            none,
+            some,
+        }
+    }
+
+    /// Turns the probabilities of some outcomes, from the worst to the best, into those of the best trial.
+    pub(crate) fn apply(&mut self, masses: &mut [f64]) {
+        if self.trials == 1 {
+            return;
+        }
+        let (count, mut sum) = (masses.len(), 0.0);
+        for all in [
+            &mut self.at_most,
+            &mut self.shares,
+            &mut self.none,
+            &mut self.some,
+        ] {
+            all.resize(count, 0.0);
+        }
+        let (at_most, shares) = (&mut self.at_most[..count], &mut self.shares[..count]);
+        let (none, some) = (&mut self.none[..count], &mut self.some[..count]);
+        for i in (0..count).rev() {
+            some[i] = sum;
+            sum += masses[i];
+        }
+        sum = 0.0;
+        for i in 0..count {
+            sum += masses[i];
+            at_most[i] = sum;
+        }
+        // Whichever of `some` and `none` is below ½ holds the digits, and the other follows it.
+        let settled = |some: f64, none: f64| match some < 0.5 {
+            true => (some, 1.0 - some),
+            false => (1.0 - none, none),
+        };
+        // From here on `masses` has the chance that some trial is the outcome, given that none is better.
+        for i in 0..count {
+            shares[i] = masses[i] / at_most[i].max(f64::MIN_POSITIVE);
+            masses[i] = shares[i];
+            (some[i], none[i]) = settled(some[i], at_most[i]);
+        }
+        let better = match self.trials.is_power_of_two() {
+            true => Vec::new(),
+            false => some.to_vec(),
+        };
+        for bit in (0..self.trials.ilog2()).rev() {
+            for i in 0..count {
+                masses[i] *= 2.0 - masses[i];
+                (some[i], none[i]) = settled(some[i] * (2.0 - some[i]), none[i] * none[i]);
+            }
+            if self.trials >> bit & 1 == 1 {
+                for (i, better) in better[..count].iter().enumerate() {
+                    masses[i] += (1.0 - masses[i]) * shares[i];
+                    (some[i], none[i]) = settled(some[i] + none[i] * better, none[i] * at_most[i]);
+                }
+            }
+        }
+        (masses.iter_mut().zip(none)).for_each(|(mass, none)| *mass *= *none);
     }
 }
 

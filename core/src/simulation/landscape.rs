@@ -1,6 +1,6 @@
 //! The simulation's own reading of a question, written from the definitions of the problems.
 
-use super::individual::Measure;
+use crate::algorithm::strings::Measure;
 use crate::spec::question::Question;
 
 #[derive(Clone, Debug)]
@@ -26,6 +26,13 @@ impl Landscape {
             "ruggedness:1" => by_level(&|ones| merged_pairs(n, ones)),
             "ruggedness:2" => by_level(&|ones| swapped_pairs(n, ones)),
             "ruggedness:3" => by_level(&|ones| reversed_fives(n, ones)),
+            "cliff:K" => {
+                Vec::from_iter((0..=n).map(|ones| cliff(n - k, question.problem.depth(), k, ones)))
+            }
+            "hurdle:K" => Vec::from_iter((0..=n).map(|ones| hurdle(k, n - ones))),
+            "twomax" => by_level(&|ones| if 2 * ones < n { n - ones } else { ones }),
+            "trap" => by_level(&|ones| (ones + n) % (n + 1) + 1),
+            "needle" => by_level(&|ones| ones / n),
             _ => (question.problem.custom_fitness().map(<[f64]>::to_vec))
                 .expect("each named problem is defined above"),
         };
@@ -54,6 +61,21 @@ fn jump(n: usize, gap: usize, ones: usize) -> usize {
 /// Strings that lack 1 to `width` ones are all as good.
 fn plateau(n: usize, width: usize, ones: usize) -> usize {
     if ones == n { n } else { ones.min(n - width) }
+}
+
+/// The step past the `edge` loses `depth`. By default only the optimum is then better than the edge.
+fn cliff(edge: usize, depth: Option<f64>, distance: usize, ones: usize) -> f64 {
+    match depth {
+        _ if ones <= edge => ones as f64,
+        Some(depth) => ones as f64 - (depth + 1.0),
+        None => ones as f64 - distance as f64 + 0.5,
+    }
+}
+
+/// Each `width` zeros make a local optimum. From there, fewer zeros are worse, and the worse the more are left.
+fn hurdle(width: usize, zeros: usize) -> f64 {
+    let (hurdles, rest) = ((zeros / width) as i64, (zeros % width) as i64);
+    (-(hurdles + rest.signum()) * width as i64 - rest) as f64 / width as f64
 }
 
 /// IOHprofiler's r₁: counted from the optimum, every two levels share a fitness.

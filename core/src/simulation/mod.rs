@@ -1,32 +1,28 @@
-//! The (1+λ) EA itself, on real bit strings: Algorithm 1 of Buzdalov and Doerr.
+//! The algorithms themselves, on real bit strings.
 //!
 //! It shares no code with the exact runtimes, not even the fitness functions, so that each is a
 //! check on the other.
 
-mod individual;
 mod landscape;
-mod mutation;
+mod steering;
 #[cfg(test)]
 mod tests;
 
-use rand::SeedableRng;
-use rand::rngs::ChaCha8Rng;
-
-use self::individual::Individual;
 use self::landscape::Landscape;
-use self::mutation::{Positions, Strengths};
+use self::steering::{Choice, Steering};
+use crate::algorithm::strings::{Crossing, Dice, Draws, Run, Sampler};
 use crate::cancellation::stop_if_cancelled;
+use crate::spec::algorithm::Algorithm;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
+use crate::spec::instance::Instance;
 use crate::spec::mutator::Mutator;
 use crate::spec::question::Question;
 
-const OFFSPRING_PER_REPORT: u64 = 1 << 20;
-/// A run looks for a cancellation after this many random draws: about once in a millisecond.
-const DRAWS_PER_CHECK: usize = 1 << 16;
+const EVALUATIONS_PER_REPORT: u64 = 1 << 20;
 
-/// The (1+λ) EA, ready to run. [`Process::simulation`](crate::Process::simulation) gives it for any
+/// An algorithm, ready to run. [`Process::simulation`](crate::Process::simulation) gives it for any
 /// question, operator or policy.
 ///
 /// ```
@@ -41,15 +37,34 @@ const DRAWS_PER_CHECK: usize = 1 << 16;
 pub struct Simulation {
     cell: Cell,
     landscape: Landscape,
-    strengths: Strengths,
+    algorithm: Algorithm,
+    steering: Steering,
+    /// The crossover's counts, unless it has a bias.
+    counts: Option<Sampler>,
+    /// A run is given up after this many evaluations.
+    budget: u64,
 }
 
-/// What a run has found, and when. The first string is evaluation 1, and each offspring is one more.
+/// How long a run took.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RunLength {
+    /// Those until the parent met the target.
+    pub generations: u64,
+    /// Those of the first string and of all generations. The last one is finished.
+    pub evaluations: u64,
+    /// False if the run used up its [budget](Simulation::open_ended) first.
+    pub has_ended: bool,
+}
+
+/// What a run has found, and when. The first string is evaluation 1.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Trajectory {
-    /// Those until the target. The last is finished, so there are 1 + λ·`generations` evaluations.
+    /// Those until the parent met the target.
     pub generations: u64,
+    /// The same, with the evaluations.
+    pub length: RunLength,
     /// The evaluation and the fitness of each string that was fitter than all before it, from the
     /// first string on.
     pub improvements: Vec<(u64, f64)>,
@@ -77,8 +92,44 @@ impl Simulation {
         Self {
             cell,
             landscape: Landscape::new(question, cell.n()),
-            strengths: Strengths::new(mutator, cell.n()),
+            algorithm: question.algorithm.clone(),
+            steering: Steering::new(question, cell, mutator),
+            counts: (question.algorithm.crossover())
+                .and_then(|it| it.counts(cell.n()).map(Sampler::new)),
+            budget: u64::MAX,
         }
+    }
+
+    /// The question's algorithm, whether or not it has an [exact model](Question::check_exact). Nothing
+    /// says that its runs end, so each is given up after the generation that passes `budget` evaluations.
+    ///
+    /// ```
+    /// use mutopt_core::{Cell, Distribution, Question, Simulation};
+    ///
+    /// let question = Question::new("leadingones".parse()?).with_algorithm("comma".parse()?);
+    /// let (cell, mutator) = (Cell::new(100, 1)?, Distribution::flip(100, 1)?.into());
+    /// let simulation = Simulation::open_ended(&question, cell, &mutator, 1000)?;
+    /// assert!(!simulation.length(7, 0, |_| {}).has_ended);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn open_ended(
+        question: &Question,
+        cell: Cell,
+        mutator: &Mutator,
+        budget: u64,
+    ) -> Result<Self, Error> {
+        let instance = Instance::new(question, cell.n())?;
+        mutator.check(question, &instance, cell)?;
+        if *mutator == Mutator::BestStrengths {
+            return Err(Error::NotOneMutation);
+        }
+        // Only `lambda-pow` lists all its values.
+        let rule = question.algorithm.adapt().filter(|rule| !rule.has_memory());
+        rule.map_or(Ok(()), |rule| rule.check_states(cell, 0))?;
+        Ok(Self {
+            budget,
+            ..Self::with(question, cell, mutator)
+        })
     }
 
     /// Runs the EA once, and counts the generations until it reaches the target. The count depends
@@ -95,7 +146,12 @@ impl Simulation {
     /// [`Self::generations`]. After every million offspring or so, `progress` hears how many
     /// generations have passed since it last did.
     pub fn generations_with_progress(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> u64 {
-        self.run(seed, run, &progress, &mut |_, _| {}).0
+        self.length(seed, run, progress).generations
+    }
+
+    /// The run of [`Self::generations_with_progress`], with its evaluations.
+    pub fn length(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> RunLength {
+        self.finish(&mut self.start(seed, run), &progress)
     }
 
     /// The run of [`Self::generations_with_progress`], with what it found on the way.
@@ -111,75 +167,81 @@ impl Simulation {
     /// # Ok::<(), mutopt_core::Error>(())
     /// ```
     pub fn trajectory(&self, seed: u64, run: u64, progress: impl Fn(u64)) -> Trajectory {
-        let mut improvements = Vec::new();
-        let mut note = |evaluation, fitness| improvements.push((evaluation, fitness));
-        let (generations, parent) = self.run(seed, run, &progress, &mut note);
+        let mut run = self.start(seed, run);
+        run.start_trace();
+        let length = self.finish(&mut run, &progress);
+        let (improvements, best) = run.into_trace();
         Trajectory {
-            generations,
+            generations: length.generations,
+            length,
             improvements,
-            best: parent.into_bits(),
+            best,
         }
     }
 
-    /// The generations and the last parent. `improved` hears each of [`Trajectory::improvements`].
-    fn run(
-        &self,
-        seed: u64,
-        run: u64,
-        progress: &dyn Fn(u64),
-        improved: &mut dyn FnMut(u64, f64),
-    ) -> (u64, Individual) {
+    fn start(&self, seed: u64, run: u64) -> Run<'_> {
         stop_if_cancelled();
-        let Landscape {
-            measure,
-            ref fitness,
-            start,
-            target,
-        } = self.landscape;
-        let mut random = ChaCha8Rng::seed_from_u64(seed);
-        random.set_stream(run);
-        let mut positions = Positions::new(self.cell.n());
-        let mut parent = match start {
-            Some(level) => Individual::at_level(measure, level, &mut positions, &mut random),
-            None => Individual::random(measure, self.cell.n(), &mut random),
-        };
-        improved(1, fitness[parent.level()]);
-        let mut unchecked_draws = 0;
-        // An offspring is held as the positions at which it differs from its parent.
-        let mut best_flips = Vec::new();
-        let stride = (OFFSPRING_PER_REPORT / self.cell.lambda()).max(1);
-        let (mut generations, mut next_report) = (0, stride);
-        while fitness[parent.level()] < target {
-            generations += 1;
-            if generations == next_report {
-                progress(stride);
-                next_report += stride;
+        let (landscape, dice) = (&self.landscape, Dice::new(seed, run));
+        Run::new(landscape.measure, &landscape.fitness, landscape.start, dice)
+    }
+
+    fn finish(&self, run: &mut Run<'_>, progress: &dyn Fn(u64)) -> RunLength {
+        let (simulate, parameter) = (self.algorithm.kind().simulate, self.algorithm.parameter());
+        let generation =
+            |run: &mut Run<'_>, choice: &Choice| simulate(parameter, run, &self.draws(choice));
+        match &self.steering {
+            Steering::Static(choice) => {
+                let draws = self.draws(choice);
+                self.repeat(run, progress, |run| _ = simulate(parameter, run, &draws))
             }
-            let (mut best_fitness, mut best_level) = (f64::NEG_INFINITY, 0);
-            let strengths = self.strengths.at(parent.level());
-            for earlier in 0..self.cell.lambda() {
-                let strength = strengths.draw(&mut random);
-                let flips = positions.choose(strength, &mut random);
-                let level = parent.level_after(flips);
-                // Offspring are exchangeable, so the first of the best is a uniformly random one.
-                if fitness[level] > best_fitness {
-                    (best_fitness, best_level) = (fitness[level], level);
-                    flips.clone_into(&mut best_flips);
-                    if best_fitness > fitness[parent.level()] {
-                        let before = 1 + (generations - 1) * self.cell.lambda() + earlier;
-                        improved(before + 1, best_fitness);
-                    }
-                }
-                unchecked_draws += 1 + strength;
-                if unchecked_draws >= DRAWS_PER_CHECK {
-                    unchecked_draws = 0;
-                    stop_if_cancelled();
-                }
-            }
-            if best_fitness >= fitness[parent.level()] {
-                parent.flip(&best_flips, best_level);
+            Steering::ByLevel(choices) => self.repeat(run, progress, |run| {
+                _ = generation(run, &choices[run.level()])
+            }),
+            Steering::ByRule(rule) => {
+                let mut memory = rule.start();
+                self.repeat(run, progress, |run| {
+                    let choice = rule.choice(&mut memory, &mut run.dice);
+                    let outcome = generation(run, choice);
+                    rule.update(&mut memory, outcome);
+                })
             }
         }
-        (generations, parent)
+    }
+
+    /// Makes one `generation` after another, until the parent meets the target.
+    fn repeat(
+        &self,
+        run: &mut Run<'_>,
+        progress: &dyn Fn(u64),
+        mut generation: impl FnMut(&mut Run<'_>),
+    ) -> RunLength {
+        let has_ended =
+            |run: &Run<'_>| self.landscape.fitness[run.level()] >= self.landscape.target;
+        let (mut generations, mut reported, mut next_report) = (0, 0, EVALUATIONS_PER_REPORT);
+        while !has_ended(run) && run.evaluations <= self.budget {
+            generation(run);
+            generations += 1;
+            if run.evaluations > next_report {
+                progress(generations - reported);
+                (reported, next_report) =
+                    (generations, run.evaluations - 1 + EVALUATIONS_PER_REPORT);
+            }
+        }
+        RunLength {
+            generations,
+            evaluations: run.evaluations,
+            has_ended: has_ended(run),
+        }
+    }
+
+    fn draws<'a>(&'a self, choice: &'a Choice) -> Draws<'a> {
+        let bias =
+            || (self.algorithm.crossover()).map_or(0.0, |it| it.bias(self.cell.n(), choice.lambda));
+        Draws {
+            offspring: choice.offspring,
+            strengths: &choice.strengths,
+            crossing: (self.counts.as_ref())
+                .map_or_else(|| Crossing::Each(bias()), Crossing::Count),
+        }
     }
 }

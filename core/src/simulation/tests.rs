@@ -179,10 +179,11 @@ fn a_policy_is_refused_only_if_a_run_can_come_where_it_is_stuck() {
 #[test]
 fn both_definitions_of_each_problem_give_the_same_fitness() {
     let names = "onemax leadingones jump:1 jump:4 plateau:1 plateau:4 \
-                 ruggedness:1 ruggedness:2 ruggedness:3";
+                 ruggedness:1 ruggedness:2 ruggedness:3 cliff:1 cliff:4 cliff:4:2.5 \
+                 hurdle:1 hurdle:3 twomax trap needle";
     for name in names.split(' ') {
         let question = Question::new(name.parse().unwrap());
-        for n in if name.ends_with('4') { 4 } else { 1 }..=21 {
+        for n in question.problem.k().unwrap_or(1)..=21 {
             let fitness = Landscape::new(&question, n).fitness;
             assert_eq!(
                 fitness,

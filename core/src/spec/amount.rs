@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::error::{Error, excerpt};
+use crate::numeric::number::{greatest_common_divisor, shortest};
 
 /// The most digits in a number beside `n`, which keeps the arithmetic exact.
 const MAX_DIGITS: u32 = 12;
@@ -96,21 +97,11 @@ fn fits(number: u64) -> bool {
     number < 10_u64.pow(MAX_DIGITS)
 }
 
-fn greatest_common_divisor(a: u64, b: u64) -> u64 {
-    if b == 0 {
-        a
-    } else {
-        greatest_common_divisor(b, a % b)
-    }
-}
-
 impl fmt::Display for Amount {
     /// Equal amounts print alike, and parse back to themselves.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (times, over, plus) = match self.0 {
-            Form::Number(0.0) => return f.pad("0"),
-            Form::Number(x) if (1e-5..1e16).contains(&x.abs()) => return f.pad(&x.to_string()),
-            Form::Number(x) => return f.pad(&format!("{x:e}")),
+            Form::Number(x) => return f.pad(&shortest(x)),
             Form::Share { times, over, plus } => (times, over, plus),
         };
         let share = match (times, over) {

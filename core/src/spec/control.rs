@@ -32,7 +32,9 @@ impl Control {
     /// level, and choices that are out of range.
     pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
         check_size(n)?;
-        Instance::new(question, n)?.check_fitness_tells_level()?;
+        let instance = Instance::new(question, n)?;
+        instance.check_is_plus("the best policy")?;
+        instance.check_fitness_tells_level()?;
         match *self {
             Self::Strengths(ref strengths) => {
                 match [strengths.iter().min(), strengths.iter().max()] {

@@ -1,5 +1,6 @@
 //! Why a call was refused.
 
+use super::adapt::Adapt;
 use super::amount::Amount;
 use super::cell::Cell;
 
@@ -227,6 +228,38 @@ pub enum Error {
          or needs over 1e308 generations"
     )]
     TargetOutOfReach,
+    /// A text is not the name of an algorithm, a crossover or a rule.
+    #[error("{name:?} is not {what}: {fix}")]
+    #[non_exhaustive]
+    Name {
+        /// The text.
+        name: String,
+        /// What it should have named.
+        what: &'static str,
+        /// How to write it instead.
+        fix: String,
+    },
+    /// Some choices have no meaning together, or no exact model. The text says why, and what to use instead.
+    #[error("{0}")]
+    Combination(String),
+    /// A rule gives too many pairs of a level and a value of its parameter.
+    #[error(
+        "{rule} has up to {} states at {cell}, past the limit of {} {what}: use a smaller n{}",
+        grouped(*states), grouped(*limit), advice(*rule)
+    )]
+    #[non_exhaustive]
+    TooManyStates {
+        /// The rule.
+        rule: Adapt,
+        /// Where it has so many.
+        cell: Cell,
+        /// A bound on their number.
+        states: usize,
+        /// The most that would do.
+        limit: usize,
+        /// Which states have that limit.
+        what: &'static str,
+    },
 }
 
 impl Error {
@@ -243,6 +276,21 @@ impl Error {
 /// As much of a refused text as an error repeats.
 pub(crate) fn excerpt(text: &str) -> String {
     text.chars().take(40).collect()
+}
+
+/// Some names, as "a, b and c".
+pub(crate) fn listed(mut names: Vec<String>) -> String {
+    let last = names.pop().unwrap_or_default();
+    format!("{} and {last}", names.join(", "))
+}
+
+/// What else than n lowers a rule's number of states.
+fn advice(rule: Adapt) -> &'static str {
+    match (rule.changes_lambda(), rule.has_memory()) {
+        (true, true) => " or λ, a larger F, or an S with fewer digits",
+        (true, false) => " or λ",
+        (false, _) => ", a larger F, or an S with fewer digits",
+    }
 }
 
 /// A number with commas between its thousands.

@@ -1,6 +1,8 @@
 //! A question at one n, in plain numbers.
 
+use super::algorithm::Algorithm;
 use super::benchmarks::ModelName;
+use super::cell::Cell;
 use super::error::Error;
 use super::problem::Problem;
 use super::question::Question;
@@ -17,6 +19,7 @@ const LARGEST_DEFICIT: usize = 5000;
 pub(crate) struct Instance {
     pub(crate) n: usize,
     pub(crate) problem: Problem,
+    pub(crate) algorithm: Algorithm,
     /// The level of the first parent, unless that is any string.
     pub(crate) start: Option<usize>,
     /// The fitness that ends a run. Some level has it, or a better one.
@@ -35,12 +38,22 @@ impl Question {
     pub fn check_solvable(&self, n: usize) -> Result<(), Error> {
         Instance::new(self, n)?.check_derivatives()
     }
+
+    /// [`Self::check_size`] for exact runtimes in a cell. The algorithm must have a model on the problem,
+    /// and a rule that adapts may have 2,000,000 states: pairs of a level and a value of its parameter.
+    /// Of those, a run may go back and forth between 20,000.
+    pub fn check_exact(&self, cell: Cell) -> Result<(), Error> {
+        Instance::new(self, cell.n())?.check_exact(cell)
+    }
 }
 
 impl Instance {
     pub(crate) fn new(question: &Question, n: usize) -> Result<Self, Error> {
         let problem = question.problem.clone();
         problem.check_size(n)?;
+        if !question.algorithm.is_default() {
+            question.algorithm.check_size(&problem, n)?;
+        }
         let start = question.start.map(|start| match start.at(n) {
             level if level.fract() == 0.0 && (0.0..=n as f64).contains(&level) => Ok(level as _),
             _ => Err(Error::NoSuchLevel { start, n }),
@@ -56,6 +69,7 @@ impl Instance {
         Ok(Self {
             n,
             problem,
+            algorithm: question.algorithm.clone(),
             start: start.transpose()?,
             target,
         })
@@ -70,10 +84,43 @@ impl Instance {
         self.fitness(level) >= self.target
     }
 
-    /// Whether a level is short of the target, and no worse than a fixed start.
+    /// Whether a level is short of the target, and for an elitist algorithm no worse than a fixed start.
     pub(crate) fn is_open(&self, level: usize) -> bool {
         let is_behind = |start: usize| self.fitness(level) < self.fitness(start);
-        !self.is_goal(level) && !self.start.is_some_and(is_behind)
+        !(self.is_goal(level) || self.is_elitist() && self.start.is_some_and(is_behind))
+    }
+
+    /// Whether the parent's fitness never falls.
+    pub(crate) fn is_elitist(&self) -> bool {
+        self.algorithm.kind().is_elitist
+    }
+
+    /// See [`Question::check_exact`].
+    pub(crate) fn check_exact(&self, cell: Cell) -> Result<(), Error> {
+        self.algorithm.check_is_exact(&self.problem)?;
+        let Some(rule) = self.algorithm.adapt() else {
+            return Ok(());
+        };
+        let open = self
+            .classes()
+            .into_iter()
+            .filter(|class| !self.is_goal(class[0]));
+        let widths = open.map(|class| class.len());
+        let widest = match self.is_elitist() {
+            true => widths.fold(0, usize::max),
+            false => widths.sum(),
+        };
+        rule.check_states(cell, widest)
+    }
+
+    /// Refuses any algorithm but the plain (1+λ) EA, for which alone there is this `method`.
+    pub(crate) fn check_is_plus(&self, method: &str) -> Result<(), Error> {
+        if self.algorithm.is_default() {
+            return Ok(());
+        }
+        Err(Error::Combination(format!(
+            "{method} is only for plus with no rule that adapts: for other algorithms, give an operator or a file"
+        )))
     }
 
     /// Whether the parities of the strengths so far tell that of the level.
@@ -112,9 +159,8 @@ impl Instance {
 
     /// Refuses an instance on which a run can be at two levels of the same fitness, short of the target.
     pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
-        match self.problem.model() {
-            ModelName::OneMax | ModelName::LeadingOnes => return Ok(()),
-            ModelName::Unitation => {}
+        if self.problem.model() != ModelName::Unitation || !self.algorithm.is_default() {
+            return Ok(());
         }
         let mut classes = self.classes().into_iter();
         match classes.rfind(|class| class.len() > 1 && self.is_open(class[0])) {
@@ -128,6 +174,7 @@ impl Instance {
 
     /// Refuses an instance whose derivatives would not fit in memory.
     pub(crate) fn check_derivatives(&self) -> Result<(), Error> {
+        self.check_is_plus("the best distribution")?;
         let (n, lowest) = (self.n, (self.n / 2).saturating_sub(LARGEST_DEFICIT));
         match self.start {
             Some(start) if start < lowest && self.problem.model() == ModelName::OneMax => {
@@ -139,6 +186,7 @@ impl Instance {
 
     /// Refuses an instance on which `dynamic-flip` has no meaning, or would take hours.
     pub(crate) fn check_dynamic_flip(&self) -> Result<(), Error> {
+        self.check_is_plus("dynamic-flip")?;
         if self.n > MAX_DYNAMIC_FLIP_N {
             return Err(Error::TooLargeForProblem {
                 n: self.n,
@@ -152,7 +200,12 @@ impl Instance {
     /// A checksum that tells this instance from others of its size, or `None` for the paper's.
     /// Checkpoints store it, so it must never change.
     pub(crate) fn fingerprint(&self) -> Option<u32> {
-        if self.problem == Problem::default() && self.start.is_none() && !self.is_goal(self.n - 1) {
+        let is_plus = self.algorithm.is_default();
+        if is_plus
+            && self.problem == Problem::default()
+            && self.start.is_none()
+            && !self.is_goal(self.n - 1)
+        {
             return None;
         }
         let mut hasher = crc32fast::Hasher::new();
@@ -163,6 +216,14 @@ impl Instance {
             .chain(self.problem.custom_fitness().unwrap_or(&[]))
         {
             hasher.update(&number.to_le_bytes());
+        }
+        if !is_plus {
+            let (algorithm, rule) = (&self.algorithm, self.algorithm.adapt());
+            let crossover = algorithm
+                .crossover()
+                .map(|it| (it.to_string(), it.counts(self.n)));
+            let rule = rule.map(|rule| rule.to_string());
+            hasher.update(format!("{algorithm} {crossover:?} {rule:?}").as_bytes());
         }
         Some(hasher.finalize())
     }

@@ -1,9 +1,12 @@
 //! What a user can ask, as checked values. Nothing here computes a runtime.
 
+pub(crate) mod adapt;
+pub(crate) mod algorithm;
 pub(crate) mod amount;
 pub(crate) mod benchmarks;
 pub(crate) mod cell;
 pub(crate) mod control;
+pub(crate) mod crossover;
 pub(crate) mod distribution;
 pub(crate) mod error;
 pub(crate) mod instance;

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use super::cell::Cell;
 use super::distribution::Distribution;
 use super::error::Error;
+use super::instance::Instance;
 use super::listing::Listing;
 use super::operator::Operator;
 use super::policy::Policy;
+use super::question::Question;
 
 /// How a run chooses its strengths. Give it to [`Kernel::runtime_of`](crate::Kernel::runtime_of) or
 /// [`Kernel::process_of`](crate::Kernel::process_of).
@@ -19,6 +22,8 @@ pub enum Mutator {
     Policy(Arc<Policy>),
     /// The best strength at each level, which a kernel finds for its question and λ: `dynamic-flip`.
     BestStrengths,
+    /// An operator that takes its rate from the λ of each generation, or from a [rule](crate::Adapt).
+    Adaptive(Arc<Operator>),
 }
 
 impl Mutator {
@@ -27,7 +32,42 @@ impl Mutator {
         match self {
             Self::Static(distribution) => Some(Arc::clone(distribution)),
             Self::Policy(policy) => listing.of(policy.get(level)?, policy.n()).ok(),
-            Self::BestStrengths => None,
+            Self::BestStrengths | Self::Adaptive(_) => None,
+        }
+    }
+
+    /// Whether it is a policy that also sets λ.
+    pub fn sets_lambda(&self) -> bool {
+        matches!(self, Self::Policy(policy) if policy.sets_lambda())
+    }
+
+    /// The λ that it sets at a level, if any.
+    pub(crate) fn lambda_at(&self, level: usize) -> Option<f64> {
+        match self {
+            Self::Policy(policy) => policy.lambda(level),
+            _ => None,
+        }
+    }
+
+    /// Refuses a mutator that does not fit a question in a cell. `instance` is that of the two.
+    pub(crate) fn check(
+        &self,
+        question: &Question,
+        instance: &Instance,
+        cell: Cell,
+    ) -> Result<(), Error> {
+        let check_size = |given: usize| match cell.n() {
+            kernel if kernel == given => Ok(()),
+            kernel => Err(Error::SizeMismatch { kernel, given }),
+        };
+        match self {
+            Self::Static(distribution) => match question.algorithm.adapt() {
+                Some(rule) if !rule.changes_lambda() => Err(rule.needs_a_rate()),
+                _ => check_size(distribution.n()),
+            },
+            Self::Policy(policy) => check_size(policy.n()).and_then(|()| policy.check(question)),
+            Self::BestStrengths => instance.check_dynamic_flip(),
+            Self::Adaptive(operator) => operator.check_is_adaptive(question, cell),
         }
     }
 }
@@ -36,6 +76,28 @@ impl Operator {
     /// What mutates the parent in a run on `n` bits. It fails as [`Self::distribution`] does.
     pub fn mutator(&self, n: usize) -> Result<Mutator, Error> {
         Ok((self.distribution(n)?).map_or(Mutator::BestStrengths, Mutator::from))
+    }
+
+    /// [`Self::mutator`] for a question in a cell. It is [bound](Self::bound) to them, unless the
+    /// question's rule changes its rate during the run.
+    pub fn mutator_in(&self, question: &Question, cell: Cell) -> Result<Mutator, Error> {
+        match question.algorithm.adapt() {
+            Some(rule) if self.needs_lambda() || !rule.changes_lambda() => {
+                self.check_is_adaptive(question, cell)?;
+                Ok(Mutator::Adaptive(Arc::new(self.clone())))
+            }
+            _ => self
+                .bound(&question.problem, cell.lambda())?
+                .mutator(cell.n()),
+        }
+    }
+
+    /// Refuses an operator that has no distribution at the cell's λ, which is the largest of a run.
+    fn check_is_adaptive(&self, question: &Question, cell: Cell) -> Result<(), Error> {
+        self.check(question, cell.n())?;
+        let bound = self.bound(&question.problem, cell.lambda())?;
+        bound.check_is_one_mutation()?;
+        bound.check_size(cell.n())
     }
 }
 

@@ -1,11 +1,13 @@
 //! Policies, which choose the mutation by the parent's level.
 
+use super::cell::Cell;
 use super::control::Control;
 use super::control::check_size;
 use super::error::Error;
 use super::instance::Instance;
 use super::mutation::Mutation;
-use super::operator::ZeroFlips;
+use super::operator::{Operator, ZeroFlips};
+use super::problem::Problem;
 use super::question::Question;
 
 /// A [`Mutation`] for each level at which a run can be.
@@ -23,6 +25,8 @@ use super::question::Question;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Policy {
     by_level: Vec<Option<Mutation>>,
+    /// The same for λ, if it sets that. Otherwise this is empty.
+    lambdas: Vec<Option<f64>>,
 }
 
 impl Policy {
@@ -40,14 +44,57 @@ impl Policy {
                 return Err(Error::RepeatedLevel(level));
             }
         }
-        Ok(Self { by_level })
+        let lambdas = Vec::new();
+        Ok(Self { by_level, lambdas })
+    }
+
+    /// A policy that also sets λ, from `(level, λ, mutation)`. λ need not be whole: it is rounded half up
+    /// for the number of offspring, and takes the place of the λ of each call.
+    ///
+    /// ```
+    /// use mutopt_core::{Algorithm, Kernel, Mutation, Policy, Question};
+    ///
+    /// let question = Question::default().with_algorithm("ollga".parse()?);
+    /// let operator = question.algorithm.default_operator();
+    /// let choice = |level: usize| {
+    ///     let lambda = (50.0 / (50 - level) as f64).sqrt();
+    ///     Ok((level, lambda, Mutation::at_lambda(&operator, &question.problem, lambda)?))
+    /// };
+    /// let policy = Policy::with_lambdas(50, (0..50).map(choice).collect::<Result<Vec<_>, _>>()?)?;
+    /// let kernel = Kernel::for_question(&question, 50)?;
+    /// assert!(kernel.policy_process(1, &policy)?.evaluations() < 12.0 * 50.0);
+    /// # Ok::<(), mutopt_core::Error>(())
+    /// ```
+    pub fn with_lambdas(
+        n: usize,
+        choices: impl IntoIterator<Item = (usize, f64, Mutation)>,
+    ) -> Result<Self, Error> {
+        let split = |(level, lambda, mutation)| ((level, lambda), (level, mutation));
+        let (lambdas, mutations): (Vec<_>, Vec<_>) = choices.into_iter().map(split).unzip();
+        let mut policy = Self::new(n, mutations)?;
+        policy.lambdas = vec![None; n + 1];
+        for (level, lambda) in lambdas {
+            policy.lambdas[level] = Some(checked_lambda(lambda)?);
+        }
+        Ok(policy)
+    }
+
+    /// Whether it came from [`Self::with_lambdas`].
+    pub fn sets_lambda(&self) -> bool {
+        !self.lambdas.is_empty()
+    }
+
+    /// The λ at a level, if it sets one there.
+    pub fn lambda(&self, level: usize) -> Option<f64> {
+        *self.lambdas.get(level)?
     }
 
     /// A strength for each level from 0 to n, where n may be past the limit of [`Self::new`].
     pub(crate) fn of_strengths(strengths: &[usize]) -> Self {
         let flip = |&k| Some(Mutation::flip(strengths.len() - 1, k));
         let by_level = strengths.iter().map(flip).collect();
-        Self { by_level }
+        let lambdas = Vec::new();
+        Self { by_level, lambdas }
     }
 
     /// The number of bits.
@@ -71,14 +118,23 @@ impl Policy {
     /// Those of [`Control::check`] on the question and n.
     pub fn needed_levels(question: &Question, n: usize) -> Result<Vec<usize>, Error> {
         check_size(n)?;
+        if let Some(rule) = question.algorithm.adapt() {
+            return Err(Error::Combination(format!(
+                "a policy does not go with {rule}, since both control the run: use one of them"
+            )));
+        }
         let mut levels = open_levels(&Instance::new(question, n)?)?;
         levels.sort_unstable();
         Ok(levels)
     }
 
     /// Refuses a question whose fitness does not tell the level, or that has a level with no
-    /// mutation. Levels that meet the target, or are worse than a fixed start, need none.
+    /// mutation. Levels that meet the target need none, nor do those that an elitist algorithm cannot reach
+    /// from a fixed start.
     pub fn check(&self, question: &Question) -> Result<(), Error> {
+        if self.sets_lambda() {
+            question.algorithm.check_size(&question.problem, self.n())?;
+        }
         let mut levels = Self::needed_levels(question, self.n())?.into_iter();
         let missing = levels.find(|&level| self.get(level).is_none());
         missing.map_or(Ok(()), |level| Err(Error::MissingLevel(level)))
@@ -99,6 +155,22 @@ impl Policy {
             min_rate: 0.0,
         };
         Ok(kinds.next().map_or(Control::Distribution, rates))
+    }
+}
+
+impl Mutation {
+    /// An operator whose rate `lambda/n` has a λ that need not be whole, and `k/n` the problem's K.
+    pub fn at_lambda(operator: &Operator, problem: &Problem, lambda: f64) -> Result<Self, Error> {
+        operator
+            .bound_to_real(problem, checked_lambda(lambda)?)?
+            .try_into()
+    }
+}
+
+fn checked_lambda(lambda: f64) -> Result<f64, Error> {
+    match (1.0..=Cell::MAX_LAMBDA as f64).contains(&lambda) {
+        true => Ok(lambda),
+        false => Err(Error::setting("λ", lambda, "1 to 2^40")),
     }
 }
 

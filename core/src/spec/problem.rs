@@ -4,10 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::benchmarks::{BENCHMARKS, Benchmark, CHOICES, ModelName};
+use super::benchmarks::{BENCHMARKS, Benchmark, CHOICES, ModelName, Shape};
 use super::cell::check_size;
 use super::error::{Error, excerpt};
-use crate::numeric::number::whole;
+use crate::numeric::number::{fraction, shortest, whole};
 
 /// A function on bit strings to maximise. With y ones among n bits:
 ///
@@ -17,6 +17,11 @@ use crate::numeric::number::whole;
 /// | `leadingones` | the number of ones before the first zero |
 /// | `jump:K` | K + y, but n − y where n − K < y < n |
 /// | `plateau:K` | y, but n − K where n − K < y < n |
+/// | `cliff:K`, `cliff:K:D` | y, but y − D − 1 where y > n − K; D is K − 3/2 unless given |
+/// | `hurdle:K` | −⌈z/K⌉ − (z mod K)/K, with z = n − y |
+/// | `twomax` | max(y, n − y) |
+/// | `trap` | y, but n + 1 at y = 0 |
+/// | `needle` | 1 at y = n, else 0 |
 /// | `ruggedness:1`, `:2`, `:3` | IOHprofiler's f8, f9 and f10 |
 ///
 /// ```
@@ -31,19 +36,24 @@ pub struct Problem(Kind);
 
 #[derive(Clone, PartialEq)]
 enum Kind {
-    /// An index into [`BENCHMARKS`], and K, which is 0 where there is none.
-    Named(usize, usize),
+    /// An index into [`BENCHMARKS`], K, which is 0 where there is none, and any depth that was given.
+    Named(usize, usize, Option<f64>),
     /// The fitness for each number of ones, and any name.
     Custom(Arc<[f64]>, Option<Arc<str>>),
 }
 
 impl Default for Problem {
     fn default() -> Self {
-        Self(Kind::Named(0, 0))
+        Self(Kind::Named(0, 0, None))
     }
 }
 
 impl Problem {
+    /// All names, as a phrase.
+    pub fn choices() -> String {
+        CHOICES.replacen("choose from ", "", 1)
+    }
+
     /// Any function of the number of ones, from its n + 1 finite values. It fits that n alone, and
     /// displays as `custom`.
     pub fn from_fitness(values: Vec<f64>) -> Result<Self, Error> {
@@ -82,7 +92,10 @@ impl Problem {
     /// The name as prose has it, such as "Jump with gap 3".
     pub fn title(&self) -> String {
         match self.0 {
-            Kind::Named(index, k) => BENCHMARKS[index].title.replace('K', &k.to_string()),
+            Kind::Named(index, k, depth) => {
+                let depth = depth.map(|depth| format!(" and depth {}", shortest(depth)));
+                BENCHMARKS[index].title.replace('K', &k.to_string()) + &depth.unwrap_or_default()
+            }
             Kind::Custom(..) => "a custom function of the number of ones".to_owned(),
         }
     }
@@ -97,7 +110,7 @@ impl Problem {
         }
         check_size(n)?;
         match self.0 {
-            Kind::Named(_, needed) if needed > n => Err(Error::TooFewBits {
+            Kind::Named(_, needed, _) if needed > n => Err(Error::TooFewBits {
                 operator: self.to_string(),
                 needed,
                 n,
@@ -118,14 +131,22 @@ impl Problem {
     /// The name as [`BENCHMARKS`] has it, such as `jump:K`, with K.
     pub(crate) fn pattern(&self) -> Option<(&'static str, usize)> {
         match self.0 {
-            Kind::Named(index, k) => Some((BENCHMARKS[index].name, k)),
+            Kind::Named(index, k, _) => Some((BENCHMARKS[index].name, k)),
+            Kind::Custom(..) => None,
+        }
+    }
+
+    /// The D of `cliff:K:D`, if it was given.
+    pub(crate) fn depth(&self) -> Option<f64> {
+        match self.0 {
+            Kind::Named(.., depth) => depth,
             Kind::Custom(..) => None,
         }
     }
 
     pub(crate) fn model(&self) -> ModelName {
         match self.0 {
-            Kind::Named(index, _) => BENCHMARKS[index].model,
+            Kind::Named(index, ..) => BENCHMARKS[index].model,
             Kind::Custom(..) => ModelName::Unitation,
         }
     }
@@ -133,16 +154,19 @@ impl Problem {
     /// The fitness of level y, at an n that fits.
     pub(crate) fn value(&self, n: usize, y: usize) -> f64 {
         match self.0 {
-            Kind::Named(index, k) => (BENCHMARKS[index].fitness)(n, k, y) as f64,
+            Kind::Named(index, k, depth) => {
+                let depth = depth.unwrap_or(k as f64 - 1.5);
+                (BENCHMARKS[index].fitness)(Shape { n, k, depth }, y)
+            }
             Kind::Custom(ref values, _) => values[y],
         }
     }
 
     /// The highest fitness, at an n that fits.
     pub(crate) fn optimum(&self, n: usize) -> f64 {
-        match self.custom_fitness() {
-            Some(values) => values.iter().copied().fold(f64::MIN, f64::max),
-            None => self.value(n, n),
+        match self.model() {
+            ModelName::Unitation => (0..=n).map(|y| self.value(n, y)).fold(f64::MIN, f64::max),
+            ModelName::OneMax | ModelName::LeadingOnes => self.value(n, n),
         }
     }
 }
@@ -154,14 +178,21 @@ impl FromStr for Problem {
     fn from_str(text: &str) -> Result<Self, Error> {
         let name = text.trim().to_ascii_lowercase();
         let (family, parameter) = name.split_once(':').unwrap_or((&name, ""));
-        let k = whole(parameter).filter(|&k| k > 0);
+        let positive = |text| whole(text).filter(|&k| k > 0);
+        let k = positive(parameter);
         let named = |(index, benchmark): (usize, &Benchmark)| match benchmark.name.split_once(':') {
-            None if benchmark.name == name => Some(Ok(Kind::Named(index, 0))),
+            None if benchmark.name == name => Some(Ok(Kind::Named(index, 0, None))),
             Some((own, "K")) if own == family => {
-                Some(k.map(|k| Kind::Named(index, k)).ok_or(benchmark.advice))
+                let kind = match parameter.split_once(':').filter(|_| benchmark.has_depth) {
+                    Some((k, depth)) => (positive(k).zip(fraction(depth)))
+                        .filter(|(_, depth)| (-1.0..=1e6).contains(depth))
+                        .map(|(k, depth)| Kind::Named(index, k, Some(depth))),
+                    None => k.map(|k| Kind::Named(index, k, None)),
+                };
+                Some(kind.ok_or(benchmark.advice))
             }
             Some((own, number)) if own == family && whole(number) == k => {
-                Some(Ok(Kind::Named(index, 0)))
+                Some(Ok(Kind::Named(index, 0, None)))
             }
             _ => None,
         };
@@ -189,7 +220,13 @@ impl fmt::Debug for Problem {
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Kind::Named(index, k) => f.pad(&BENCHMARKS[*index].name.replace('K', &k.to_string())),
+            Kind::Named(index, k, depth) => {
+                let depth = depth.map(|depth| format!(":{}", shortest(depth)));
+                f.pad(
+                    &(BENCHMARKS[*index].name.replace('K', &k.to_string())
+                        + &depth.unwrap_or_default()),
+                )
+            }
             Kind::Custom(_, name) => f.pad(name.as_deref().unwrap_or("custom")),
         }
     }

@@ -1,12 +1,13 @@
-//! What is asked: on which problem, from where and to where.
+//! What is asked: of which algorithm, on which problem, from where and to where.
 
 use std::fmt;
 
+use super::algorithm::Algorithm;
 use super::amount::Amount;
 use super::problem::Problem;
 
-/// A problem with a start and a target, at any n. The default is the paper's: OneMax, from a
-/// uniformly random string to the optimum.
+/// A problem with a start, a target and an algorithm, at any n. The default is the paper's: the (1+λ) EA
+/// on OneMax, from a uniformly random string to the optimum.
 ///
 /// A *level* is the number of ones, or for LeadingOnes the number of leading ones.
 ///
@@ -29,6 +30,8 @@ pub struct Question {
     pub start: Option<Amount>,
     /// The run stops at this fitness or better, and not at the optimum.
     pub target: Option<Amount>,
+    /// What runs on the problem.
+    pub algorithm: Algorithm,
 }
 
 impl Question {
@@ -52,7 +55,13 @@ impl Question {
         Self { target, ..self }
     }
 
-    /// Whether this is OneMax with neither a start nor a target.
+    /// The same question about another [algorithm](Self::algorithm).
+    #[must_use]
+    pub fn with_algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Whether this is the (1+λ) EA on OneMax, with neither a start nor a target.
     pub fn is_default(&self) -> bool {
         *self == Self::default()
     }
@@ -66,6 +75,12 @@ impl fmt::Display for Question {
         }
         if let Some(target) = self.target {
             write!(f, ", to fitness {target}")?;
+        }
+        if !self.algorithm.is_default() {
+            write!(f, ", with {}", self.algorithm)?;
+        }
+        if let Some(rule) = self.algorithm.adapt() {
+            write!(f, " and {rule}")?;
         }
         Ok(())
     }

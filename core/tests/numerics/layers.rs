@@ -3,9 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 8] = [
+const LAYERS: [&str; 9] = [
     "cancellation",
     "numeric",
+    "algorithm",
     "spec",
     "simulation",
     "engine",

@@ -1,5 +1,6 @@
 //! The library's numbers, against a high-precision oracle and the paper's tables.
 
+mod algorithms;
 mod cma;
 mod derivatives;
 mod engines;

@@ -51,7 +51,14 @@ impl<'a> Chain<'a> {
                 exits.fold(f64::from(!live[state]), |sum, to| sum + to.1)
             };
             let moves = steps[class.clone()].iter().map(|moves| &moves.to[..]);
-            Elimination::new(class.start, moves, class.clone().map(exit).collect())
+            let exits = Vec::from_iter(class.clone().map(exit));
+            Elimination::new(
+                class.start,
+                moves,
+                &exits,
+                model.resources.vector_level,
+                &|_| {},
+            )
         };
         let mut chain = Self {
             model,

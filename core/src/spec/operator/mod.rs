@@ -47,7 +47,7 @@ const STRENGTHS_PER_CHECK: usize = 4096;
 /// assert!((rls.runtime(&Kernel::new(3)?, 1)? - 3.5).abs() < 1e-14);
 /// # Ok::<(), mutopt_core::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Operator {
     name: String,
     rule: Rule,
@@ -153,12 +153,20 @@ impl Operator {
     /// # Errors
     /// If the rate needs a K that the problem lacks, or a λ that is out of range.
     pub fn bound(&self, problem: &Problem, lambda: u64) -> Result<Self, Error> {
+        if self.needs_lambda() {
+            Cell::new(1, lambda)?;
+        }
+        self.bound_to_real(problem, lambda as f64)
+    }
+
+    /// [`Self::bound`] for a λ of 1 or more that need not be whole.
+    pub(crate) fn bound_to_real(&self, problem: &Problem, lambda: f64) -> Result<Self, Error> {
         let Rule::Unbound(variable, zero_flips) = self.rule else {
             return Ok(self.clone());
         };
         let name = self.name.clone();
         let numerator = match variable {
-            Variable::Lambda => Cell::new(1, lambda)?.lambda() as f64,
+            Variable::Lambda => lambda,
             Variable::K => problem.k().ok_or_else(|| Error::NoK {
                 operator: name.clone(),
                 problem: problem.to_string(),
@@ -231,11 +239,17 @@ impl Operator {
 
     /// Refuses what [`Question::check_size`] and [`Self::check_size`] do, the rate `k/n` on a problem
     /// with no K, and `dynamic-flip` where the fitness does not tell the level or n is past 100,000.
+    /// A rule that adapts the rate needs standard bit mutation.
     pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
         let instance = Instance::new(question, n)?;
         match self.rule {
             Rule::BestStrengths => instance.check_dynamic_flip(),
             _ => self.bound(&question.problem, 1)?.check_size(n),
+        }?;
+        match (question.algorithm.adapt(), self.rule) {
+            (_, Rule::StandardBit(..) | Rule::Unbound(..)) => Ok(()),
+            (Some(rule), _) if !rule.changes_lambda() => Err(rule.needs_a_rate()),
+            _ => Ok(()),
         }
     }
 
@@ -278,7 +292,7 @@ fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
 }
 
 /// Weights on 0..=`last`: none on 0, then ∝ k^−β, scaled so that the largest is 1.
-fn power_law(last: usize, beta: f64) -> Vec<f64> {
+pub(crate) fn power_law(last: usize, beta: f64) -> Vec<f64> {
     let mode = if beta < 0.0 { last as f64 } else { 1.0 };
     weights_from_one(last, |k| libm::pow(k as f64 / mode, -beta))
 }

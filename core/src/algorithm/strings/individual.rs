@@ -1,13 +1,10 @@
 //! A bit string that knows its level, and finds an offspring's from the flipped positions alone.
 
-use rand::Rng;
-use rand::rngs::ChaCha8Rng;
-
-use super::mutation::Positions;
+use super::dice::Dice;
 
 /// What the level of a string counts.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Measure {
+pub(crate) enum Measure {
     Ones,
     LeadingOnes,
 }
@@ -32,24 +29,24 @@ impl Individual {
     }
 
     /// A uniformly random string.
-    pub(super) fn random(measure: Measure, n: usize, random: &mut ChaCha8Rng) -> Self {
-        Self::new(measure, (0..n).map(|_| coin(random)).collect())
+    pub(super) fn random(measure: Measure, n: usize, dice: &mut Dice) -> Self {
+        Self::new(measure, (0..n).map(|_| dice.coin()).collect())
     }
 
     /// A uniformly random string of `level`.
     pub(super) fn at_level(
         measure: Measure,
         level: usize,
-        positions: &mut Positions,
-        random: &mut ChaCha8Rng,
+        positions: &mut [usize],
+        dice: &mut Dice,
     ) -> Self {
         let mut bits = vec![false; positions.len()];
         match measure {
-            Measure::Ones => toggle(&mut bits, positions.choose(level, random)),
+            Measure::Ones => toggle(&mut bits, dice.choose(level, positions)),
             Measure::LeadingOnes => {
                 bits[..level].fill(true);
                 let tail = bits.iter_mut().skip(level + 1);
-                tail.for_each(|bit| *bit = coin(random));
+                tail.for_each(|bit| *bit = dice.coin());
             }
         }
         Self::new(measure, bits)
@@ -59,8 +56,11 @@ impl Individual {
         self.level
     }
 
-    pub(super) fn into_bits(self) -> Vec<bool> {
-        self.bits
+    /// The string with each of `flips` made in turn.
+    pub(super) fn bits_after(&self, flips: &[usize]) -> Vec<bool> {
+        let mut bits = self.bits.clone();
+        toggle(&mut bits, flips);
+        bits
     }
 
     /// The level of the offspring that differs at `flips`. The string is left as it was.
@@ -93,10 +93,6 @@ impl Individual {
         toggle(&mut self.bits, flips);
         self.level = level;
     }
-}
-
-fn coin(random: &mut ChaCha8Rng) -> bool {
-    random.next_u32() & 1 == 1
 }
 
 fn leading_ones(bits: &[bool]) -> usize {

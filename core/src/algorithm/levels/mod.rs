@@ -1,0 +1,119 @@
+//! A generation as exact probabilities, where the fitness depends only on the number of ones.
+
+mod flips;
+pub(super) mod one_phase;
+mod takes;
+pub(super) mod two_phases;
+
+use std::sync::Arc;
+
+pub(crate) use self::takes::Takes;
+use crate::numeric::selection::BestOf;
+
+/// Numbers of bits in increasing order, with their probabilities.
+pub(crate) type Counts = Arc<[(usize, f64)]>;
+
+/// The generations of one algorithm. It may keep tables, which change no result.
+pub(crate) trait Generation {
+    /// One generation from `level`. It may leave out events of total probability `negligible`, which
+    /// is the same in every call.
+    fn step(&mut self, level: usize, setting: &Setting, negligible: f64) -> Step;
+
+    /// On OneMax, a generation improves at least as often as a one-bit flip that is made with this
+    /// probability.
+    fn one_bit_chance(&self, _: &Setting) -> f64 {
+        0.0
+    }
+}
+
+/// The parameters of one generation.
+#[derive(Clone)]
+pub(crate) struct Setting {
+    /// In each phase.
+    pub(crate) offspring: u64,
+    /// The most in any generation of the run.
+    pub(crate) most_offspring: u64,
+    pub(crate) strengths: Counts,
+    pub(crate) takes: Takes,
+}
+
+/// Where one generation takes the parent.
+#[derive(Default)]
+pub(crate) struct Step {
+    /// The expected number of evaluations.
+    pub(crate) cost: f64,
+    /// The probabilities that the level stays, with a best offspring that is worse, and one that is as fit.
+    pub(crate) worse: f64,
+    pub(crate) equal: f64,
+    /// Other levels in increasing order, with their positive probabilities.
+    pub(crate) to: Vec<(usize, f64)>,
+}
+
+impl Step {
+    /// Mixes in another generation, which is made with probability `chance`.
+    pub(crate) fn add(&mut self, chance: f64, other: Self) {
+        self.cost += chance * other.cost;
+        self.worse += chance * other.worse;
+        self.equal += chance * other.equal;
+        let scaled = other.to.into_iter().map(|(to, p)| (to, chance * p));
+        self.to.extend(scaled.filter(|&(_, p)| p > 0.0));
+        self.to.sort_by_key(|&(to, _)| to);
+        self.to.dedup_by(|later, kept| {
+            kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
+            later.0 == kept.0
+        });
+    }
+}
+
+/// The fitness of each number of ones.
+pub(crate) struct Levels {
+    fitness: Vec<f64>,
+    /// For each level, the lowest one from which the fitness rises all the way to it.
+    foot: Vec<usize>,
+}
+
+impl Levels {
+    pub(crate) fn new(fitness: Vec<f64>) -> Self {
+        let mut foot = vec![0];
+        for (level, &[below, own]) in (1..).zip(fitness.array_windows()) {
+            foot.push(if below < own { foot[level - 1] } else { level });
+        }
+        Self { fitness, foot }
+    }
+
+    pub(crate) fn fitness(&self, level: usize) -> f64 {
+        self.fitness[level]
+    }
+
+    /// Whether more ones are always better, as on OneMax.
+    pub(crate) fn rises_everywhere(&self) -> bool {
+        self.rises(0, self.n())
+    }
+
+    fn n(&self) -> usize {
+        self.fitness.len() - 1
+    }
+
+    #[inline(always)]
+    fn rises(&self, lowest: usize, highest: usize) -> bool {
+        self.foot[highest] <= lowest
+    }
+
+    /// Turns one offspring's probabilities of the levels `lowest`, `lowest + stride` and so on into those
+    /// of a uniformly chosen best of several.
+    fn select(&self, [lowest, stride]: [usize; 2], masses: &mut [f64], best_of: &mut BestOf) {
+        if masses.len() < 2 || self.rises(lowest, lowest + stride * (masses.len() - 1)) {
+            return best_of.apply(masses);
+        }
+        let fitness = |at: usize| self.fitness[lowest + stride * at];
+        let mut order = Vec::from_iter((0..masses.len()).filter(|&at| masses[at] > 0.0));
+        order.sort_by(|&a, &b| fitness(a).total_cmp(&fitness(b)));
+        let ties = || order.chunk_by(|&a, &b| fitness(a) == fitness(b));
+        let totals = Vec::from_iter(ties().map(|tie| tie.iter().map(|&at| masses[at]).sum()));
+        let mut wins = totals.clone();
+        best_of.apply(&mut wins);
+        for ((tie, total), wins) in ties().zip(totals).zip(wins) {
+            (tie.iter()).for_each(|&at| masses[at] = wins * (masses[at] / total));
+        }
+    }
+}
