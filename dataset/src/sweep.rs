@@ -40,7 +40,7 @@ pub struct SweepManifest {
 /// Consecutive tasks of one problem and n that have no answer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MissingCells {
-    /// The problem.
+    /// The problem, and any other algorithm than `plus`, as in `jump:3 with comma`.
     pub problem: String,
     /// The problem size.
     pub n: usize,
@@ -112,13 +112,13 @@ impl SweepDataset {
         })
     }
 
-    /// The problem, n and λ of each readable row in `dir`, whatever has become of the manifest.
-    pub fn unverified_tasks(dir: &Path) -> impl Iterator<Item = (String, usize, u64)> + use<> {
+    /// The problem and the algorithm, n and λ of each readable row in `dir`, whatever has become of the manifest.
+    pub fn unverified_tasks(dir: &Path) -> impl Iterator<Item = ([String; 2], usize, u64)> + use<> {
         let reader = csv::Reader::from_path(dir.join(Self::FILE)).ok();
         let rows = reader.into_iter().flat_map(csv::Reader::into_records);
         rows.map_while(Result::ok).filter_map(|row| {
             Some((
-                row.get(0)?.to_owned(),
+                [row.get(0)?, row.get(1)?].map(str::to_owned),
                 row.get(2)?.parse().ok()?,
                 row.get(3)?.parse().ok()?,
             ))

@@ -70,7 +70,7 @@ pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> P
             _ => n * size_of::<Mutation>(),
         };
         memory::require(bytes, "this operator in so many cells")?;
-        mutators.insert((case.problem_index(), case.cell), mutator);
+        mutators.insert((case.question_index(), case.cell), mutator);
     }
     Ok(Subject::ByCase(name, Arc::new(mutators)))
 }

@@ -38,34 +38,47 @@ pub enum Markup {
 pub struct Runtimes {
     pub(crate) comparison: Comparison,
     unit: Unit,
+    /// The table has a column for each algorithm and each of so many subjects.
+    subjects: usize,
 }
 
 impl Runtimes {
     /// Refuses a sweep that is too large to show.
     pub(crate) fn new<R: Request>(sweep: &Sweep<'_, R>) -> Result<Self, Error> {
+        Self::of(sweep, sweep.names())
+    }
+
+    /// The same with other names for the subjects.
+    pub(crate) fn of<R: Request>(sweep: &Sweep<'_, R>, subjects: &[String]) -> Result<Self, Error> {
         let is_best_lambda = sweep.request.picks_lambda();
-        let count = sweep.kept_cases().count() * sweep.names().len().max(1);
+        let count = sweep.kept_cases().count() * subjects.len();
         if count > MAX_RUNTIMES {
             return Err(Error::Input(format!(
                 "{count} runtimes are past the limit of 100,000 for a plot or a table for a paper; \
-                 shorten --n, --lambda or --problem, or print them as CSV"
+                 shorten --n, --lambda, --problem or --algorithm, or print them as CSV"
             )));
         }
         // Generations of different λ do not compare.
         let fair = is_best_lambda.then_some(Unit::Evaluations);
         let unit = sweep.request.unit().or(fair).unwrap_or_default();
+        let [problems, algorithms] = sweep.grid.shape();
         let comparison = Comparison {
-            questions: (0..sweep.grid.questions().len())
-                .map(|it| sweep.shown(it))
+            questions: (0..problems)
+                .map(|it| sweep.shown(it * algorithms))
                 .collect(),
-            subjects: sweep.names().to_vec(),
+            has_several_algorithms: algorithms > 1,
+            subjects: columns(sweep, subjects),
             unit: unit.name(),
             has_ratios: sweep.request.columns().iter().any(|it| it == "ratio"),
             is_best_lambda,
             remark: sweep.request.remark(),
             entries: Vec::new(),
         };
-        Ok(Self { comparison, unit })
+        Ok(Self {
+            comparison,
+            unit,
+            subjects: subjects.len(),
+        })
     }
 
     /// An empty table.
@@ -80,12 +93,16 @@ impl Runtimes {
     /// Adds the sweep's next answer.
     pub fn push<R: Request>(&mut self, sweep: &Sweep<'_, R>, case: Case<'_>, summary: Summary) {
         let (n, lambda) = (case.cell.n(), case.cell.lambda());
-        let runtime = self.unit.of(summary.expectation, case);
-        let ratio = summary.optimum.map(|it| runtime / self.unit.of(it, case));
+        let runtime = self.unit.pick(summary.expectation, summary.evaluations);
+        let ratio = summary.optimum.map(|optimum| match case.cost() {
+            None => summary.evaluations / optimum,
+            cost => runtime / self.unit.of(optimum, cost),
+        });
+        let [problem, algorithm] = sweep.grid.places(case.question_index());
         self.comparison.entries.push(Entry {
-            question: case.problem_index(),
+            question: problem,
             cell: case.cell,
-            subject: summary.subject,
+            subject: algorithm * self.subjects + summary.subject,
             lambda_names: sweep.grid.lambdas().names(n, lambda),
             runtime,
             ratio: ratio.filter(|it| !it.is_nan()),
@@ -99,4 +116,20 @@ impl Runtimes {
             Markup::Markdown => self.comparison.markdown(),
         }
     }
+}
+
+/// The name of each algorithm's column for each subject, as far as those differ.
+fn columns<R: Request>(sweep: &Sweep<'_, R>, subjects: &[String]) -> Vec<String> {
+    let [_, algorithms] = sweep.grid.shape();
+    let name = |(place, subject): (usize, &String)| match sweep.names_of(place)[1] {
+        _ if algorithms == 1 && subject.is_empty() => sweep.grid.questions()[0]
+            .algorithm
+            .default_operator()
+            .to_string(),
+        _ if algorithms == 1 => subject.clone(),
+        algorithm if subject.is_empty() => algorithm.to_owned(),
+        algorithm => format!("{algorithm}, {subject}"),
+    };
+    let pairs = (0..algorithms).flat_map(|place| subjects.iter().map(move |it| (place, it)));
+    pairs.map(name).collect()
 }

@@ -13,7 +13,7 @@ pub(crate) const SPARSE_STRENGTHS: usize = 20;
 
 /// One runtime with so many strengths in use.
 pub(crate) fn runtime_seconds(case: Case<'_>, strengths: usize) -> f64 {
-    UNIT * case.question.problem.runtime_cost(case.cell.n(), strengths)
+    UNIT * case.question.runtime_cost(case.cell, strengths)
 }
 
 /// The runtime of a mutator.
@@ -21,6 +21,7 @@ pub(crate) fn mutator_seconds(case: Case<'_>, mutator: &Mutator) -> f64 {
     match mutator {
         Mutator::Static(distribution) => runtime_seconds(case, distribution.support().len()),
         Mutator::Policy(_) => policy_runtime_seconds(case),
+        Mutator::Adaptive(_) => runtime_seconds(case, SPARSE_STRENGTHS),
         _ => policy_seconds(case),
     }
 }

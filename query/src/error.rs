@@ -30,6 +30,7 @@ impl From<mutopt_core::Error> for Error {
             Core::TooFewBits { .. }
             | Core::StrengthTooLarge { .. }
             | Core::LambdaOutOfRange(_)
+            | Core::Combination(_)
             | Core::NoK { .. }
             | Core::NoSuchLevel { .. }
             | Core::NoSuchFitness { .. }

@@ -10,6 +10,8 @@ pub struct Findings {
     notes: BTreeSet<Note>,
     /// Why the first combination cannot exist, and how many cannot.
     left_out: Option<(String, usize)>,
+    /// Whether the evaluations of a generation vary in some case.
+    pub(crate) cost_varies: bool,
 }
 
 impl Findings {

@@ -4,28 +4,49 @@ use crate::error::Error;
 use crate::grid::Grid;
 use crate::parse::excerpt;
 
-/// What to call each of the `subjects`, and each problem. Several custom problems are numbered by their
-/// places, and a label names one by its file or else by that name.
+/// What the rows and figures call things.
+pub(crate) struct Names {
+    pub(crate) subjects: Vec<String>,
+    pub(crate) problems: Vec<String>,
+    pub(crate) algorithms: Vec<String>,
+}
+
+/// Several custom problems are numbered by their places, and a label names one by its file or else by
+/// that name. Algorithms take labels where there are several.
 pub(crate) fn of_sweep(
     labels: &[String],
-    mut subjects: Vec<String>,
+    subjects: Vec<String>,
     grid: &Grid,
-) -> Result<(Vec<String>, Vec<String>), Error> {
-    let all = Vec::from_iter(grid.questions().iter().map(|it| &it.problem));
+) -> Result<Names, Error> {
+    let ([_, count], questions) = (grid.shape(), grid.questions());
+    let all = Vec::from_iter(questions.iter().step_by(count).map(|it| &it.problem));
     let custom = Vec::from_iter((0..all.len()).filter(|&at| all[at].custom_fitness().is_some()));
     let mut problems = Vec::from_iter(all.iter().map(ToString::to_string));
     for &at in custom.iter().filter(|_| custom.len() > 1) {
         problems[at] += &format!(" {}", at + 1);
     }
     let typed = |&at: &usize| grid.file_name.as_ref().unwrap_or(&problems[at]).clone();
-    let (typed, count) = (Vec::from_iter(custom.iter().map(typed)), subjects.len());
-    subjects = apply(labels, [subjects, typed.clone()].concat())?;
-    for ((at, typed), shown) in custom.into_iter().zip(typed).zip(subjects.split_off(count)) {
+    let typed = Vec::from_iter(custom.iter().map(typed));
+    let mut algorithms =
+        Vec::from_iter(questions[..count].iter().map(|it| it.algorithm.to_string()));
+    let several = algorithms.split_off(if count > 1 { 0 } else { 1 });
+    let ends = [subjects.len(), subjects.len() + typed.len()];
+    let mut subjects = apply(labels, [subjects, typed.clone(), several].concat())?;
+    algorithms.extend(subjects.split_off(ends[1]));
+    for ((at, typed), shown) in custom
+        .into_iter()
+        .zip(typed)
+        .zip(subjects.split_off(ends[0]))
+    {
         if shown != typed {
             problems[at] = shown;
         }
     }
-    Ok((subjects, problems))
+    Ok(Names {
+        subjects,
+        problems,
+        algorithms,
+    })
 }
 
 /// The `names`, each replaced by its label if it has one.
@@ -34,14 +55,15 @@ fn apply(labels: &[String], names: Vec<String>) -> Result<Vec<String>, Error> {
     for label in labels {
         // A path may hold `=` as well as a text, so it is the longest name that counts.
         let text_for = |name: &str| label.strip_prefix(name)?.strip_prefix('=');
-        let splits = names.iter().filter_map(|it| Some((it, text_for(it)?)));
+        let named = || names.iter().filter(|name| !name.is_empty());
+        let splits = named().filter_map(|it| Some((it, text_for(it)?)));
         let Some((name, text)) = splits.max_by_key(|(name, _)| name.len()) else {
-            let known = Vec::from_iter(names.iter().take(8).map(|name| excerpt(name)));
+            let known = Vec::from_iter(named().take(8).map(|name| excerpt(name)));
             return Err(Error::Input(format!(
                 "--label `{}` names no operator or file here; write NAME=TEXT, where NAME is {}",
                 excerpt(label),
                 match known.is_empty() {
-                    true => "that of a file".to_owned(),
+                    true => "that of a file, or of a given --operator".to_owned(),
                     false => known.join(" or "),
                 }
             )));

@@ -1,6 +1,6 @@
 //! What a user can ask of mutopt. The command line and Python both ask through this crate.
 //!
-//! A [`Request`] says what to compute, and a [`Grid`] for which problems and cells. A [`Sweep`] checks
+//! A [`Request`] says what to compute, and a [`Grid`] for which problems, algorithms and cells. A [`Sweep`] checks
 //! the two, computes each [`Case`] on all threads, and hands over the answers in order.
 //!
 //! A campaign computes the same cases as [`task`]s.
@@ -20,6 +20,7 @@ mod label;
 mod optimum;
 pub mod parse;
 mod plot;
+mod question;
 pub mod request;
 mod sample;
 mod subject;
@@ -31,10 +32,11 @@ mod work;
 pub use crate::case::Case;
 pub use crate::compare::{Compare, Markup, Runtimes};
 pub use crate::error::{Error, Note, Notes};
-pub use crate::grid::{Grid, GridFlags, QuestionFlags};
-pub use crate::optimum::{Optimum, Solved};
+pub use crate::grid::{Grid, GridFlags};
+pub use crate::optimum::{Found, Optimum, Solved};
 pub use crate::plot::{Answers, Plot, check_plot_path};
-pub use crate::request::Request;
+pub use crate::question::QuestionFlags;
+pub use crate::request::{Request, Summary};
 pub use crate::subject::{ByCase, Subject, Subjects};
 pub use crate::sweep::{Sweep, ask};
 pub use crate::value::Value;

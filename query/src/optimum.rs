@@ -6,6 +6,7 @@ use mutopt_core::{
     BestMember, Bookmark, Error, Family, Kernel, Mutator, Newton, Question, Solution, passes_filter,
 };
 
+use crate::case::Case;
 use crate::cost;
 use crate::journal::Journal;
 use crate::value::Value;
@@ -14,9 +15,18 @@ use crate::work::{Progress, Work};
 /// The key of Newton's method in a journal.
 const NEWTON: &str = "newton";
 
+/// The best static mutation.
+#[derive(Clone)]
+pub struct Optimum {
+    /// What the search found.
+    pub found: Found,
+    /// Its expected evaluations.
+    pub evaluations: f64,
+}
+
 /// What a search found.
 #[derive(Clone)]
-pub enum Optimum {
+pub enum Found {
     /// The best of all distributions.
     Distribution(Solved),
     /// The best operator of a family.
@@ -35,6 +45,24 @@ pub struct Solved {
 impl Optimum {
     /// One step of `work`, which should expect [`cost::optimum_seconds`].
     pub(crate) fn find(work: &mut Work<'_>, family: Option<Family>) -> Result<Self, Error> {
+        let (found, kernel, case) = (Found::search(work, family)?, work.kernel, work.case);
+        let evaluations = match case.cost() {
+            Some(cost) => cost.evaluations(found.expectation()),
+            None => kernel
+                .process_of(work.lambda(), &found.mutator(case)?)?
+                .evaluations(),
+        };
+        Ok(Self { found, evaluations })
+    }
+
+    /// Its runtime.
+    pub fn expectation(&self) -> f64 {
+        self.found.expectation()
+    }
+}
+
+impl Found {
+    fn search(work: &mut Work<'_>, family: Option<Family>) -> Result<Self, Error> {
         let (kernel, lambda) = (work.kernel, work.lambda());
         let journal = work.journal.clone();
         let seconds = cost::optimum_seconds(work.case, family);
@@ -65,15 +93,14 @@ impl Optimum {
         }
     }
 
-    pub(crate) fn mutator(&self, n: usize) -> Result<Mutator, Error> {
+    pub(crate) fn mutator(&self, case: Case<'_>) -> Result<Mutator, Error> {
         match self {
             Self::Distribution(solved) => Ok(solved.solution.distribution.clone().into()),
-            Self::Member(best) => best.operator.mutator(n),
+            Self::Member(best) => best.operator.mutator_in(case.question, case.cell),
         }
     }
 
-    /// Its runtime.
-    pub fn expectation(&self) -> f64 {
+    fn expectation(&self) -> f64 {
         match self {
             Self::Distribution(solved) => solved.solution.expectation,
             Self::Member(best) => best.expectation,
@@ -83,9 +110,9 @@ impl Optimum {
 
 /// The optima that the rows of one case share, each by its family.
 #[derive(Default)]
-pub(crate) struct Optima(Vec<(Option<Family>, Option<Found>)>);
+pub(crate) struct Optima(Vec<(Option<Family>, Option<Searched>)>);
 
-type Found = Result<Optimum, Error>;
+type Searched = Result<Optimum, Error>;
 
 impl Optima {
     /// Has `work` expect the search, unless it does already. Gives the optimum's place.
@@ -111,7 +138,10 @@ impl Optima {
             let (found, case) = (Optimum::find(work, family), work.case);
             match &found {
                 Err(error @ Error::NoFiniteRuntime) => work.warn(format!("{case}: {error}")),
-                Ok(Optimum::Distribution(solved)) => {
+                Ok(Optimum {
+                    found: Found::Distribution(solved),
+                    ..
+                }) => {
                     if !solved.solution.converged() {
                         work.warn(format!(
                             "the optimum for {case} did not converge, so its regrets may be too low"

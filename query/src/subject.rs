@@ -1,11 +1,12 @@
 //! What a user compares: operators, distribution files and policy files.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use clap::ValueHint;
 use clap::builder::TypedValueParser;
-use mutopt_core::{Cell, Control, Family, Kernel, Mutator, Operator};
+use mutopt_core::{Cell, Distribution, Family, Kernel, Mutator, Operator, Policy};
 use serde::{Deserialize, Serialize};
 
 use crate::case::Case;
@@ -16,14 +17,15 @@ use crate::optimum::Optima;
 use crate::parse::Parsed;
 use crate::work::{Listed, Progress, Work, list};
 
-/// `(--operator NAME | --distribution FILE | --policy FILE)...`.
+/// `[--operator NAME | --distribution FILE | --policy FILE]...`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
-#[group(required = true, multiple = true)]
+#[group(multiple = true)]
 #[serde(default, deny_unknown_fields)]
 pub struct Subjects {
     /// One or more of rls, flip:K, sbm[:RATE], sbm-shift[:RATE], sbm-resample[:RATE], pow:BETA,
     /// fast:BETA, fast-half:BETA, normal:MEAN:SD, uniform, dynamic-flip, optimal and optimal:FAMILY, with
-    /// a RATE like 0.05, 2/n, k/n or lambda/n
+    /// a RATE like 0.05, 2/n, k/n or lambda/n [default: sbm, but sbm:lambda/n for ollga and
+    /// sbm-resample:lambda/n for ollga-mod]
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = Subject::named)]
     #[allow(rustdoc::broken_intra_doc_links)]
     pub operator: Vec<Subject>,
@@ -31,17 +33,24 @@ pub struct Subjects {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
     #[arg(value_parser = Input::parser().map(Subject::Distribution))]
     pub distribution: Vec<Subject>,
-    /// A file with columns level and k, or level, k and probability, or level and operator; or - for
-    /// standard input. May be repeated
+    /// A file with columns level and k, or level, k and probability, or level and operator, or level and
+    /// level_lambda; or - for standard input. May be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
     #[arg(value_parser = Input::parser().map(Subject::Policy))]
     pub policy: Vec<Subject>,
 }
 
 impl Subjects {
-    /// In the order of their rows.
+    /// In the order of their rows. If none is given, there is the default.
     pub fn iter(&self) -> impl Iterator<Item = &Subject> {
-        (self.operator.iter().chain(&self.distribution)).chain(&self.policy)
+        let given = (self.operator.iter().chain(&self.distribution)).chain(&self.policy);
+        let default = given.clone().next().is_none().then_some(&Subject::Default);
+        given.chain(default)
+    }
+
+    /// Whether the evaluations of a generation vary for some of them.
+    pub(crate) fn cost_varies(&self, case: Case<'_>) -> bool {
+        case.cost().is_none() || self.iter().any(|it| it.sets_lambda(case))
     }
 
     pub(crate) fn names(&self) -> Vec<String> {
@@ -59,7 +68,7 @@ impl Subjects {
     }
 }
 
-/// What the EA mutates with, in any case that it fits.
+/// What an algorithm mutates with, in any case that it fits.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Subject {
@@ -71,6 +80,9 @@ pub enum Subject {
     Distribution(Input<DistributionFile>),
     /// A policy file.
     Policy(Input<PolicyFile>),
+    /// The default operator of each case's algorithm. Its name is empty until [the case](Case::name_of) is known.
+    #[serde(skip)]
+    Default,
     /// What Python gives for one case. It cannot be serialised.
     #[serde(skip)]
     Given(Mutator),
@@ -108,6 +120,7 @@ impl Subject {
             Self::Optimal(Some(family)) => format!("optimal:{}", family.text),
             Self::Distribution(file) => file.path().display().to_string(),
             Self::Policy(file) => file.path().display().to_string(),
+            Self::Default => String::new(),
             Self::Given(Mutator::Static(_)) => "distribution".to_owned(),
             Self::Given(_) => "policy".to_owned(),
             Self::ByCase(name, _) => name.clone(),
@@ -139,32 +152,53 @@ impl Subject {
         }
     }
 
-    /// Whether it is known to mutate differently at another λ.
-    pub(crate) fn follows_lambda(&self) -> bool {
+    /// Whether it is a policy that sets λ.
+    fn sets_lambda(&self, case: Case<'_>) -> bool {
         match self {
-            Self::Operator(operator) => operator.value.needs_lambda(),
-            _ => self.optimum().is_some(),
+            Self::Policy(file) => file.open().is_ok_and(PolicyFile::sets_lambda),
+            Self::Given(mutator) => mutator.sets_lambda(),
+            Self::ByCase(_, all) => in_case(all, case).is_ok_and(Mutator::sets_lambda),
+            _ => false,
         }
+    }
+
+    /// Its operator in a case, if it has one with a name.
+    fn operator(&self, case: Case<'_>) -> Option<Cow<'_, Operator>> {
+        match self {
+            Self::Operator(operator) => Some(Cow::Borrowed(&operator.value)),
+            Self::Default => Some(Cow::Owned(case.question.algorithm.default_operator())),
+            _ => None,
+        }
+    }
+
+    /// Whether it is known to mutate differently at another λ.
+    pub(crate) fn follows_lambda(&self, case: Case<'_>) -> bool {
+        self.operator(case).is_some_and(|it| it.needs_lambda()) || self.optimum().is_some()
     }
 
     /// Refuses a case that it does not fit, as far as that shows without reading its file.
     pub(crate) fn check_fit(&self, case: Case<'_>) -> Result<(), Error> {
         let (question, n) = (case.question, case.cell.n());
         let named = |error: mutopt_core::Error| Error::from(error).of(&self.name());
+        if let Some(operator) = self.operator(case) {
+            let bound = operator.bound(&question.problem, case.cell.lambda())?;
+            return bound.check(question, n).map_err(|error| match error {
+                mutopt_core::Error::AmbiguousLevel { .. } => named(error),
+                _ => error.into(),
+            });
+        }
         match self {
-            Self::Operator(operator) => {
-                let bound = operator
-                    .value
-                    .bound(&question.problem, case.cell.lambda())?;
-                bound.check(question, n).map_err(|error| match error {
-                    mutopt_core::Error::AmbiguousLevel { .. } => named(error),
-                    _ => error.into(),
-                })
-            }
             Self::Optimal(None) => Ok(question.check_solvable(n)?),
-            Self::Policy(_) => Control::Strength.check(question, n).map_err(named),
-            Self::ByCase(_, all) => in_case(all, case).map(drop),
-            Self::Optimal(_) | Self::Distribution(_) | Self::Given(_) => Ok(()),
+            Self::Policy(_) => Policy::needed_levels(question, n).map(drop).map_err(named),
+            Self::ByCase(_, all) => Ok(question.check_mutator(case.cell, in_case(all, case)?)?),
+            // Any one distribution shows whether the rule takes distributions.
+            Self::Distribution(_) | Self::Given(Mutator::Static(_))
+                if question.algorithm.adapt().is_some() =>
+            {
+                (question.check_mutator(case.cell, &Distribution::flip(n, 1)?.into()))
+                    .map_err(named)
+            }
+            _ => Ok(()),
         }
     }
 
@@ -187,8 +221,8 @@ impl Subject {
         progress: Progress<'_>,
     ) -> Result<Mutator, Error> {
         // A call from Python may take under a microsecond, so this skips what a sweep shares.
-        if let Self::Operator(operator) = self {
-            return list(&operator.value, case, progress);
+        if let Some(operator) = self.operator(case) {
+            return list(&operator, case, progress);
         }
         let listed = Listed::default();
         let mut work = Work::new(kernel, case, &[], &listed, progress);
@@ -204,9 +238,10 @@ impl Subject {
         let Case { question, cell, .. } = work.case;
         Ok(match self {
             Self::Operator(operator) => work.list(&operator.value)?,
+            Self::Default => work.list(&question.algorithm.default_operator())?,
             Self::Optimal(_) => {
                 let optimum = optima.find(work, self.optimum().flatten())?;
-                optimum.ok_or(Error::NoAnswer)?.mutator(cell.n())?
+                optimum.ok_or(Error::NoAnswer)?.found.mutator(work.case)?
             }
             Self::Distribution(file) => file.open()?.read(question, cell)?.content.into(),
             Self::Policy(file) => file.open()?.read(question, cell)?.content.into(),
@@ -217,7 +252,7 @@ impl Subject {
 }
 
 fn in_case<'a>(all: &'a ByCase, case: Case<'_>) -> Result<&'a Mutator, Error> {
-    let found = all.get(&(case.problem_index(), case.cell));
+    let found = all.get(&(case.question_index(), case.cell));
     let found = found.ok_or_else(|| Error::Input(format!("there is no operator for {case}")))?;
     found.as_ref().map_err(Error::clone)
 }

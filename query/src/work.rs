@@ -68,16 +68,22 @@ impl<'a> Work<'a> {
         follows_lambda: bool,
     ) -> Option<usize> {
         let (level, Case { question, cell, .. }) = (process.stuck_level()?, self.case);
-        let place = match follows_lambda {
+        let place = match follows_lambda || !question.algorithm.is_default() {
             true => cell.to_string(),
             false => format!("n = {}", cell.n()),
         };
-        let doubt = match cannot_overflow(mutator, level, cell.n()) {
+        let (algorithm, is_plus) = (&question.algorithm, question.algorithm.is_default());
+        let with = if is_plus {
+            String::new()
+        } else {
+            format!(" with {algorithm}")
+        };
+        let doubt = match is_plus && cannot_overflow(mutator, level, cell.n()) {
             true => "",
             false => ", for ever or for more than 1e308 generations",
         };
         self.notes.push(Note::Infinite(format!(
-            "{name} has an infinite runtime on {} at {place}: runs stick at level {level}{doubt}",
+            "{name}{with} has an infinite runtime on {} at {place}: runs stick at level {level}{doubt}",
             question.problem
         )));
         Some(level)
@@ -133,8 +139,7 @@ pub(crate) fn list(
     progress: Progress<'_>,
 ) -> Result<Mutator, Error> {
     progress(0.0, &|| format!("listing the probabilities of {operator}"));
-    let bound = operator.bound(&case.question.problem, case.cell.lambda())?;
-    Ok(bound.mutator(case.cell.n())?)
+    Ok(operator.mutator_in(case.question, case.cell)?)
 }
 
 /// Whether the wait at a level fits a double unless it is truly infinite. It does if the level has one

@@ -24,6 +24,8 @@ pub struct Curve<P> {
     pub question: Question,
     /// The cell.
     pub cell: Cell,
+    /// The algorithm, or the user's label for it.
+    pub algorithm: String,
     /// The operator or file, as the user wrote it.
     pub name: String,
     /// Whether its runtime to the last target is infinite.
@@ -135,12 +137,18 @@ fn subject<P>(curves: &[Curve<P>]) -> String {
     })
 }
 
-/// Those of `curve`'s problem, start, target, n and λ that all curves share, or those that they do not.
+/// Those of `curve`'s algorithm, problem, start, target, n and λ that all curves share, or those that they do not.
 fn labels<P>(curves: &[Curve<P>], curve: &Curve<P>, shared: bool) -> Vec<String> {
+    let is_plus = curves.iter().all(|curve| curve.algorithm == "plus");
     let all_of = |curve: &Curve<P>| {
         [
+            String::from_iter(
+                names::for_legend(&[&curve.algorithm])
+                    .into_iter()
+                    .filter(|_| !is_plus),
+            ),
             wording::problem_label(&curve.question.problem),
-            Vec::from_iter(wording::ends(&curve.question)).join(", "),
+            Vec::from_iter(wording::setting(&curve.question)).join(", "),
             wording::size_label(curve.cell.n()),
             wording::lambda_label(curve.cell.lambda()),
         ]

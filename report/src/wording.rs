@@ -1,6 +1,6 @@
 //! Questions, cells and strengths in words, in [`crate::markup`].
 
-use mutopt_core::{Amount, Problem, Question};
+use mutopt_core::{Algorithm, Amount, Crossover, Problem, Question};
 
 use crate::{names, number};
 
@@ -22,11 +22,20 @@ pub(crate) fn problem_label(problem: &Problem) -> String {
     names::for_legend(&[problem.to_string()]).concat()
 }
 
-/// "from level n−5" and "to fitness 0.9n", as far as the question has a start and a target.
-pub(crate) fn ends(question: &Question) -> impl Iterator<Item = String> + use<> {
+/// The algorithm's name, unless it is `plus`.
+pub(crate) fn algorithm(algorithm: &Algorithm) -> Option<String> {
+    Some(algorithm.to_string()).filter(|name| name != "plus")
+}
+
+/// "with take:1", "under lambda:1.5:4", "from level n−5" and "to fitness 0.9n", as far as the question has
+/// those.
+pub(crate) fn setting(question: &Question) -> impl Iterator<Item = String> + use<> {
+    let crossover = (question.algorithm.crossover()).filter(|&it| *it != Crossover::default());
+    let crossover = crossover.map(|it| format!("with {it}"));
+    let rule = (question.algorithm.adapt()).map(|rule| format!("under {rule}"));
     let start = (question.start).map(|start| format!("from level {}", formula(start)));
     let target = (question.target).map(|target| format!("to fitness {}", formula(target)));
-    start.into_iter().chain(target)
+    [crossover, rule, start, target].into_iter().flatten()
 }
 
 /// What a runtime is, in "generations" or "evaluations".

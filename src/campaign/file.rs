@@ -186,6 +186,9 @@ fn add_entry(request: &mut Request, name: &str, value: &Value<'_>) -> Result<(),
         }
         "start" => question.start = Some(parsed(value)?),
         "target" => question.target = Some(parsed(value)?),
+        "algorithm" | "adapt" | "crossover" | "crossover_distribution" => {
+            return Err("it needs a command, as in command = \"evaluate\"".to_owned());
+        }
         _ => {
             let key = grid_key(name, value)?;
             let text = if key.takes_list() {

@@ -1,6 +1,7 @@
 //! What a user asks of a campaign, in flags or in a file, and the draft that both come to.
 
 use mutopt_coordinator::{Draft, SweepDraft};
+use mutopt_core::Problem;
 use mutopt_query::Note;
 use mutopt_query::QuestionFlags;
 use mutopt_query::parse::Lambdas;
@@ -9,12 +10,16 @@ use super::file::CampaignFile;
 use super::grid::GridFlags;
 use crate::failure::Failure;
 
-const PROBLEM_HELP: &str =
-    "One of onemax, leadingones, jump:K, plateau:K and ruggedness:1, :2 or :3 [default: onemax]";
+const ALGORITHM_HELP: &str =
+    "Other algorithms for the sweep that the folder has. The optimiser's runs are for plus only";
 
 #[derive(Default, clap::Args)]
 #[group(skip)]
-#[command(mut_arg("problem", |problem| problem.help(PROBLEM_HELP)))]
+#[command(mut_arg("problem", |it| it.help(format!("One of {} [default: onemax]", Problem::choices()))))]
+#[command(mut_arg("algorithm", |it| it.help(ALGORITHM_HELP)))]
+#[command(mut_arg("crossover", |it| it.hide(true)))]
+#[command(mut_arg("crossover_distribution", |it| it.hide(true)))]
+#[command(mut_arg("adapt", |it| it.hide(true)))]
 pub(super) struct Request {
     #[command(flatten)]
     pub(super) grid: GridFlags,
@@ -35,7 +40,7 @@ impl Request {
                 "give a campaign file or the command `{command}`, not both; in a file, write command = \"{command}\" beside that command's flags"
             ))),
             (Some(command), None) if sweep.has_lists() => Err(Failure::input(format!(
-                "give --n, --lambda and --problem after `{command}`, as its own flags"
+                "give --n, --lambda, --problem and --algorithm after `{command}`, as its own flags"
             ))),
             (Some(_), None) => self.of_sweep(sweep),
             (None, Some(CampaignFile::Sweep(study, inputs))) => {
@@ -75,6 +80,9 @@ impl Request {
         (question.fitness.as_ref().map(|_| "fitness"))
             .or(question.start.as_ref().map(|_| "start"))
             .or(question.target.as_ref().map(|_| "target"))
+            .or(question.adapt.as_ref().map(|_| "adapt"))
+            .or(question.crossover.as_ref().map(|_| "crossover"))
+            .or((question.crossover_distribution.as_ref()).map(|_| "crossover-distribution"))
     }
 
     /// The draft of flags with no command, which may amend either kind of campaign. Its gaps are filled
@@ -93,6 +101,10 @@ impl Request {
 
         let mut draft = self.grid.draft().or(file.grid.draft());
         let (ours, theirs) = (&self.question, &file.question);
+        if let Some(flag) = ours.beyond_plus() {
+            whole.refusal_of_search = Some(format!("the optimiser's runs have no {flag}"));
+            return Ok(whole);
+        }
         let function = match (&ours.problem[..], &ours.fitness) {
             ([], None) => theirs,
             _ => ours,

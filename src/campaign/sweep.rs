@@ -31,6 +31,7 @@ impl FromArgMatches for SweepFlags {
         };
         let mut draft = SweepDraft::default();
         (draft.n, draft.lambda, draft.problem) = (list("n"), list("lambda"), list("problem"));
+        draft.algorithm = list("algorithm");
         if let Some((_, flags)) = matches.subcommand() {
             draft.study = Some(Study::from_arg_matches(matches)?);
             let values = flags.ids().flat_map(|id| typed(flags, id.as_str()));

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use mutopt_query::request::Solve;
-use mutopt_query::{Case, Optimum, Value};
+use mutopt_query::{Case, Found, Optimum, Request, Value};
 
 use super::ask::{AnyFormat, Ask};
 use crate::failure::Failure;
@@ -41,8 +41,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 /// A heading and any note, then a probability and a bar for each strength in the support.
 fn chart(request: &Solve, case: Case<'_>, optimum: &Optimum) -> Result<String, Failure> {
-    let heading = output::runtime_heading(case, optimum.expectation(), request.best_lambda);
-    let Optimum::Distribution(solved) = optimum else {
+    let heading = output::runtime_heading(case, Solve::summary(optimum), request.best_lambda);
+    let Found::Distribution(solved) = &optimum.found else {
         return Ok(heading + "\n");
     };
     let (solution, note) = (&solved.solution, solved.disagreement(case.question));

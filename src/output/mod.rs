@@ -11,8 +11,8 @@ mod ticker;
 
 use std::io;
 
-use mutopt_query::Case;
 pub(crate) use mutopt_query::Value;
+use mutopt_query::{Case, Summary};
 
 pub(crate) use duration::rough_duration;
 pub(crate) use rows::Rows;
@@ -34,19 +34,23 @@ pub(crate) enum Format {
 }
 
 /// The first line of a cell's own table. It names any question but a lone default one. For the best
-/// of several λ, a second line follows.
-pub(crate) fn runtime_heading(case: Case<'_>, runtime: f64, is_best_lambda: bool) -> String {
-    let subject = match case.question.is_default() && !case.is_among_problems() {
+/// of several λ, and where the cost of a generation varies, a second line follows.
+pub(crate) fn runtime_heading(case: Case<'_>, summary: Summary, is_best_lambda: bool) -> String {
+    let subject = match case.question.is_default() && !case.is_among_questions() {
         true => case.cell.to_string(),
         false => format!("{}, {}", case.question, case.cell),
     };
     let shown = |number: f64| Value::from(number).in_table();
-    let heading = format!("{subject}: {} generations expected", shown(runtime));
+    let heading = format!(
+        "{subject}: {} generations expected",
+        shown(summary.expectation)
+    );
+    let evaluations = shown(summary.evaluations);
     match is_best_lambda {
-        true => format!(
-            "{heading}\n{} evaluations, the fewest of any λ given",
-            shown(case.evaluations(runtime))
-        ),
+        true => format!("{heading}\n{evaluations} evaluations, the fewest of any λ given"),
+        false if case.cost().is_none() => {
+            format!("{heading}\n{evaluations} evaluations, which is what was minimised")
+        }
         false => heading,
     }
 }

@@ -10,6 +10,7 @@ use mutopt_core::Cell;
 use mutopt_dataset::{AnyManifest, Error as DatasetError, Manifest, SweepDataset, SweepManifest};
 use mutopt_dataset::{RefinedRow, Row, Rows, RunRow};
 use mutopt_proto::{Task, TaskKind};
+use mutopt_query::task::series_name;
 
 use crate::campaign::{Campaign, Search, Sweep};
 use crate::error::Error;
@@ -85,15 +86,19 @@ impl MissingResults {
     fn of_sweeps_rows(store: &Store, sweep: &Sweep, dataset: &Path) -> Result<Self, Error> {
         let numbers =
             HashMap::<_, _>::from_iter(sweep.problems().iter().map(String::as_str).zip(0..));
-        // The rows may have a label for it.
-        let custom = numbers.get("custom");
-        let tasks = SweepDataset::unverified_tasks(dataset).filter_map(|(problem, n, lambda)| {
-            run((
-                n,
-                lambda,
-                numbers.get(&*problem).or(custom).map_or(u32::MAX, |&it| it),
-            ))
-        });
+        let tasks =
+            SweepDataset::unverified_tasks(dataset).filter_map(|([problem, shown], n, lambda)| {
+                // The rows may have labels for the algorithm and for a custom problem.
+                let algorithm = sweep.plan().algorithm_shown_as(&shown);
+                let number = |problem| numbers.get(&*series_name(problem, &algorithm));
+                run((
+                    n,
+                    lambda,
+                    number(&problem)
+                        .or(number("custom"))
+                        .map_or(u32::MAX, |&it| it),
+                ))
+            });
         let mut missing = Self::default();
         store.for_each_absent(BTreeSet::from_iter(tasks).into_iter(), |task| {
             missing.results += 1;

@@ -1,7 +1,34 @@
 //! How the work of each model grows.
 
 use crate::spec::benchmarks::ModelName;
+use crate::spec::cell::Cell;
 use crate::spec::problem::Problem;
+use crate::spec::question::Question;
+
+impl Question {
+    /// [`Problem::runtime_cost`] for the question's algorithm.
+    pub fn runtime_cost(&self, cell: Cell, strengths: usize) -> f64 {
+        let (algorithm, n) = (&self.algorithm, cell.n() as f64);
+        if algorithm.is_default() {
+            return self.problem.runtime_cost(cell.n(), strengths);
+        }
+        let (strengths, values) = (
+            strengths as f64,
+            algorithm.adapt().map_or(1.0, |it| it.values(cell)),
+        );
+        let row = match (algorithm.has_crossover(), self.problem.model()) {
+            (true, ModelName::OneMax) => 2.0 * strengths * n.min(50.0),
+            (true, _) => 10.0 * strengths * n.min(50.0),
+            (false, _) => 100.0 + strengths * n.min(100.0) / 10.0,
+        };
+        let band = if algorithm.kind().is_elitist {
+            0.0
+        } else {
+            n.min(200.0) * values.min(10.0)
+        };
+        n * values * (row + band * band / 100.0)
+    }
+}
 
 impl Problem {
     /// The rough time of one runtime with this many strengths in use, for planning work. The unit

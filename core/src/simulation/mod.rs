@@ -16,7 +16,6 @@ use crate::spec::algorithm::Algorithm;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
-use crate::spec::instance::Instance;
 use crate::spec::mutator::Mutator;
 use crate::spec::question::Question;
 
@@ -118,8 +117,7 @@ impl Simulation {
         mutator: &Mutator,
         budget: u64,
     ) -> Result<Self, Error> {
-        let instance = Instance::new(question, cell.n())?;
-        mutator.check(question, &instance, cell)?;
+        question.check_mutator(cell, mutator)?;
         if *mutator == Mutator::BestStrengths {
             return Err(Error::NotOneMutation);
         }
@@ -219,13 +217,13 @@ impl Simulation {
             |run: &Run<'_>| self.landscape.fitness[run.level()] >= self.landscape.target;
         let (mut generations, mut reported, mut next_report) = (0, 0, EVALUATIONS_PER_REPORT);
         while !has_ended(run) && run.evaluations <= self.budget {
-            generation(run);
             generations += 1;
-            if run.evaluations > next_report {
+            if run.evaluations + self.cell.lambda() > next_report {
                 progress(generations - reported);
-                (reported, next_report) =
-                    (generations, run.evaluations - 1 + EVALUATIONS_PER_REPORT);
+                reported = generations;
+                next_report = run.evaluations + self.cell.lambda() - 1 + EVALUATIONS_PER_REPORT;
             }
+            generation(run);
         }
         RunLength {
             generations,

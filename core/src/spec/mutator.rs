@@ -72,6 +72,14 @@ impl Mutator {
     }
 }
 
+impl Question {
+    /// Refuses a mutator that does not fit the question in a cell, such as a policy that lacks a level, or
+    /// a distribution under a rule that adapts the rate.
+    pub fn check_mutator(&self, cell: Cell, mutator: &Mutator) -> Result<(), Error> {
+        mutator.check(self, &Instance::new(self, cell.n())?, cell)
+    }
+}
+
 impl Operator {
     /// What mutates the parent in a run on `n` bits. It fails as [`Self::distribution`] does.
     pub fn mutator(&self, n: usize) -> Result<Mutator, Error> {

@@ -27,6 +27,7 @@ pub fn column_role(name: &str) -> Option<&'static str> {
     let schemas = [
         weights::SCHEMA,
         policy::SCHEMA,
+        policy::LAMBDAS,
         fitness::SCHEMA,
         distribution::MEMBERS,
     ];

@@ -7,7 +7,7 @@ mod lambda;
 mod list;
 mod min_rate;
 mod parsed;
-mod problems;
+mod several;
 
 use mutopt_core::{Error, Operator};
 
@@ -17,7 +17,7 @@ pub use lambda::LambdaRules;
 pub use list::{Lambdas, List, ListError, Sizes, Strengths};
 pub use min_rate::MinRate;
 pub use parsed::Parsed;
-pub use problems::Problems;
+pub use several::Several;
 
 /// An operator that a file names, where the name may be very long.
 pub(crate) fn parse_operator(text: &str) -> Result<Operator, Error> {

@@ -4,7 +4,7 @@ mod file;
 
 use std::path::Path;
 
-use mutopt_core::{Kernel, Mutator, Plan};
+use mutopt_core::{Kernel, Mutator};
 use mutopt_report::{MAX_CURVES, MAX_PANELS, PolicyPanel};
 use rayon::prelude::*;
 
@@ -12,7 +12,7 @@ pub use self::file::check as check_plot_path;
 use crate::case::Case;
 use crate::compare::{Compare, Runtimes};
 use crate::error::{Error, Notes};
-use crate::request::{By, Curve, Points, Policy, Profile, Request, Summary};
+use crate::request::{By, Curve, Planned, Points, Policy, Profile, Request, Summary};
 use crate::sweep::Sweep;
 use crate::work::Progress;
 
@@ -66,7 +66,7 @@ impl<R: Compare> Plot for R {
         let mut runtimes = Runtimes::new(sweep)?;
         for case in sweep.kept_cases() {
             (0..sweep.names().len())
-                .for_each(|it| runtimes.push(sweep, case, Summary::new(it, f64::NAN)));
+                .for_each(|it| runtimes.push(sweep, case, Summary::new(it, [f64::NAN; 2])));
         }
         runtimes.comparison.check_plot().map_err(Error::Input)
     }
@@ -97,9 +97,9 @@ impl Plot for Policy {
         answers: &Answers<'_, Self>,
         progress: Progress<'_>,
     ) -> Result<String, Error> {
-        let panel = |(case, plan): &(Case<'_>, Plan)| {
+        let panel = |(case, Planned { plan, .. }): &(Case<'_>, Planned)| {
             let (cell, control) = (case.cell, sweep.request.control(*case)?);
-            let kernel = Kernel::for_question(&sweep.shown(case.problem_index()), cell.n())?;
+            let kernel = Kernel::for_question(&sweep.shown(case.question_index()), cell.n())?;
             let progress = |share| progress(share, &|| format!("{case}: the plot's losses"));
             let (lambda, name) = (cell.lambda(), sweep.request.choice());
             let panel = PolicyPanel::new(&kernel, lambda, &control, plan, &name, progress)?;
@@ -137,15 +137,14 @@ impl Plot for Profile {
         let unit = sweep.request.unit.unwrap_or_default();
         let (mut by_target, mut by_budget) = (Vec::new(), Vec::new());
         for (case, answer) in answers {
-            let convert = |time: &mut f64| *time = unit.of(*time, *case);
             let about = (sweep, *case, answer);
             match &answer.points {
-                Points::Target(all) => {
-                    by_target.push(curve(about, all, |it| convert(&mut it.expectation)))
-                }
-                Points::Budget(all) => {
-                    by_budget.push(curve(about, all, |it| convert(&mut it.generations)))
-                }
+                Points::Target(all) => by_target.push(curve(about, all, |it| {
+                    it.expectation = unit.pick(it.expectation, it.evaluations)
+                })),
+                Points::Budget(all) => by_budget.push(curve(about, all, |it| {
+                    it.generations = unit.of(it.generations, case.cost())
+                })),
             }
         }
         Ok(match sweep.request.by {
@@ -164,9 +163,10 @@ fn curve<P: Clone>(
     let mut points = points.to_vec();
     points.iter_mut().for_each(convert);
     mutopt_report::Curve {
-        question: sweep.shown(case.problem_index()),
+        question: sweep.shown(case.question_index()),
         cell: case.cell,
-        name: sweep.names()[answer.subject].clone(),
+        algorithm: sweep.names_of(case.question_index())[1].to_owned(),
+        name: case.name_of(&sweep.names()[answer.subject]).into_owned(),
         is_endless: answer.expectation.is_infinite(),
         points,
     }

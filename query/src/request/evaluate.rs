@@ -1,6 +1,6 @@
 //! Exact runtimes, with their spread and their regret.
 
-use mutopt_core::{Control, Mutator, Process, passes_filter};
+use mutopt_core::{Control, Mutator, passes_filter};
 use serde::{Deserialize, Serialize};
 
 use super::policy::find_plan;
@@ -10,7 +10,7 @@ use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
 use crate::findings::Findings;
-use crate::optimum::{Optima, Optimum};
+use crate::optimum::Optima;
 use crate::parse::{Budget, Parsed, Probability, Strengths};
 use crate::subject::{Subject, Subjects};
 use crate::value::Value;
@@ -59,10 +59,14 @@ pub struct Evaluation {
     pub subject: usize,
     /// The expected number of generations.
     pub expectation: f64,
+    /// That of evaluations.
+    pub evaluations: f64,
     /// Where runs stick, if that is infinite.
     pub stuck_level: Option<usize>,
     /// The runtime that it is measured against.
     pub optimum: Option<f64>,
+    /// What that counts: evaluations where the algorithm's cost varies, since its optimum has the fewest of those.
+    pub unit_of_optimum: Unit,
     /// That of the number of generations.
     pub stddev: Option<f64>,
     /// The probability of success within the budget.
@@ -72,14 +76,20 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    /// The generations lost to the optimum. Two infinite runtimes have no difference.
+    /// Its own runtime, in the unit of its optimum.
+    fn measured(&self) -> f64 {
+        self.unit_of_optimum
+            .pick(self.expectation, self.evaluations)
+    }
+
+    /// What it loses to the optimum. Two infinite runtimes have no difference.
     pub fn regret(&self) -> Option<f64> {
-        Some(self.expectation - self.optimum?).filter(|regret| !regret.is_nan())
+        Some(self.measured() - self.optimum?).filter(|regret| !regret.is_nan())
     }
 
     /// The runtime divided by the optimum, unless both are 0 or both infinite.
     pub fn ratio(&self) -> Option<f64> {
-        Some(self.expectation / self.optimum?).filter(|ratio| !ratio.is_nan())
+        Some(self.measured() / self.optimum?).filter(|ratio| !ratio.is_nan())
     }
 }
 
@@ -130,10 +140,10 @@ impl Evaluate {
 
     fn evaluate(&self, work: &mut Work<'_>, run: &Run<'_>) -> Result<Evaluation, Error> {
         let (case, unit) = (work.case, self.unit.unwrap_or_default());
-        let (expectation, stuck_level) = run.mean(work)?;
+        let ([expectation, evaluations], stuck_level) = run.mean(work)?;
         let stddev = (self.stddev).then(|| run.stage(work, Stage::Deviation, |it| Ok(it.stddev())));
         let success = self.budget.as_ref().map(|budget| {
-            match unit.generations_within(budget.value.0, case.cell.lambda()) {
+            match unit.generations_within(budget.value.0, case.cost()) {
                 Some(generations) => run.stage(work, Stage::Success, |it| it.success(generations)),
                 None => Ok(0.0),
             }
@@ -144,12 +154,23 @@ impl Evaluate {
             false => run.stage(work, Stage::Quantiles, |it| it.quantiles(&qs))?,
         };
         // No budget at all succeeds with probability 0.
-        let budget = |(q, time)| (q, if q > 0.0 { unit.of(time, case) } else { 0.0 });
+        let budget = |(q, time)| {
+            (
+                q,
+                if q > 0.0 {
+                    unit.of(time, case.cost())
+                } else {
+                    0.0
+                },
+            )
+        };
         Ok(Evaluation {
             subject: run.index,
             expectation,
+            evaluations,
             stuck_level,
             optimum: None,
+            unit_of_optimum: Unit::of_optima(case),
             stddev: stddev.transpose()?,
             success: success.transpose()?,
             quantiles: qs.into_iter().zip(times).map(budget).collect(),
@@ -168,13 +189,15 @@ impl Evaluate {
             let rival = self.rival(case, run)?;
             let optimum = match &rival {
                 Some(control) => best_policy(work, control, &mut best_policies)?,
-                None => optima
-                    .find(work, None)?
-                    .map_or(f64::INFINITY, Optimum::expectation),
+                None => optima.find(work, None)?.map_or(f64::INFINITY, |it| {
+                    evaluation
+                        .unit_of_optimum
+                        .pick(it.expectation(), it.evaluations)
+                }),
             };
             evaluation.optimum = Some(optimum);
             if run.mutator != Mutator::BestStrengths
-                && !passes_filter(optimum, evaluation.expectation)
+                && !passes_filter(optimum, evaluation.measured())
             {
                 let why = match rival {
                     Some(Control::Strengths(_)) => {
@@ -212,8 +235,13 @@ impl Request for Evaluate {
 
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         let (question, n) = (case.question, case.cell.n());
+        case.check_exact()?;
         if self.budget.is_some() || !self.quantile.is_empty() {
-            Process::check_size(n)?;
+            (self.unit.unwrap_or_default()).check_budgets(case, &self.subjects)?;
+        }
+        if self.has_optimum() && case.cost().is_none() {
+            let why = "where the cost of a generation varies, the optimum, the regret and the ratio count evaluations";
+            findings.add(Note::Info(why.to_owned()));
         }
         let (others, policies) = self.rivals(case);
         if others > 0 {
@@ -270,7 +298,10 @@ impl Request for Evaluate {
     fn summary(evaluation: &Evaluation) -> Summary {
         Summary {
             optimum: evaluation.optimum,
-            ..Summary::new(evaluation.subject, evaluation.expectation)
+            ..Summary::new(
+                evaluation.subject,
+                [evaluation.expectation, evaluation.evaluations],
+            )
         }
     }
 
@@ -312,14 +343,17 @@ impl Request for Evaluate {
 
     fn rows(
         &self,
-        case: Case<'_>,
+        _: Case<'_>,
         answer: &Evaluation,
         name: &str,
         _: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
-        let ((regret, ratio), evaluations) =
-            (self.measures(), case.evaluations(answer.expectation));
-        let mut row = vec![name.into(), answer.expectation.into(), evaluations.into()];
+        let (regret, ratio) = self.measures();
+        let mut row = vec![
+            name.into(),
+            answer.expectation.into(),
+            answer.evaluations.into(),
+        ];
         row.extend(answer.optimum.map(Value::Number));
         row.extend(regret.then(|| answer.regret().into()));
         row.extend(ratio.then(|| answer.ratio().into()));

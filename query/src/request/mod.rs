@@ -11,7 +11,7 @@ mod unit;
 use mutopt_core::{Distribution, Mutator};
 
 pub use self::evaluate::{Evaluate, Evaluation};
-pub use self::policy::{ControlName, Policy};
+pub use self::policy::{ControlName, Planned, Policy};
 pub use self::profile::{By, Curve, Points, Profile};
 pub use self::simulate::Simulate;
 pub use self::solve::Solve;
@@ -43,6 +43,16 @@ pub trait Request: Sync {
 
     /// What a sweep needs to know of an answer.
     fn summary(answer: &Self::Answer) -> Summary;
+
+    /// The columns that follow `expectation` with `--best-lambda`, and where the cost of a generation varies.
+    fn cost_columns(&self) -> &'static [&'static str] {
+        &["evaluations"]
+    }
+
+    /// An answer under those.
+    fn costs(answer: &Self::Answer) -> Vec<Value> {
+        vec![Self::summary(answer).evaluations.into()]
+    }
 
     /// The name of each subject, which `--label` may replace.
     fn names(&self) -> Vec<String>;
@@ -90,17 +100,21 @@ pub trait Request: Sync {
 #[derive(Clone, Copy)]
 pub struct Summary {
     pub(crate) subject: usize,
-    pub(crate) expectation: f64,
-    /// The runtime that it is measured against.
+    /// The expected number of generations.
+    pub expectation: f64,
+    /// That of evaluations.
+    pub evaluations: f64,
+    /// The runtime that it is measured against: in evaluations where the algorithm's cost varies.
     pub(crate) optimum: Option<f64>,
     pub(crate) has_converged: bool,
 }
 
 impl Summary {
-    pub(crate) fn new(subject: usize, expectation: f64) -> Self {
+    pub(crate) fn new(subject: usize, [expectation, evaluations]: [f64; 2]) -> Self {
         Self {
             subject,
             expectation,
+            evaluations,
             optimum: None,
             has_converged: true,
         }

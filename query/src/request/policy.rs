@@ -5,7 +5,7 @@ use clap::builder::TypedValueParser;
 use mutopt_core::{Control, Mutation, Mutator, Operator, Plan, Planning, ZeroFlips};
 use serde::{Deserialize, Serialize};
 
-use super::{Request, Summary, distribution_in, owned};
+use super::{Request, Summary, Unit, distribution_in, owned};
 use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
@@ -58,6 +58,14 @@ pub enum ControlName {
     SbmShift,
     /// The same, drawn again until a bit flips
     SbmResample,
+}
+
+/// The best policy of a case.
+pub struct Planned {
+    /// The policy, with its runtimes.
+    pub plan: Plan,
+    /// Its expected evaluations.
+    pub evaluations: f64,
 }
 
 impl Policy {
@@ -167,11 +175,12 @@ fn explain_infinite(work: &mut Work<'_>, name: &str, mutator: &Mutator) -> Resul
 }
 
 impl Request for Policy {
-    type Answer = Plan;
+    type Answer = Planned;
 
     const IS_PARALLEL: bool = false;
 
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
+        case.check_exact()?;
         self.control(case)?.check(case.question, case.cell.n())?;
         if let Some(own) = &self.policy {
             own.check(case, findings)?;
@@ -188,7 +197,7 @@ impl Request for Policy {
         cost::policy_seconds(case)
     }
 
-    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Planned>, Error> {
         let (control, detail) = (self.control(work.case)?, format!("the {}", self.choice()));
         work.expect(cost::policy_seconds(work.case));
         let plan = find_plan(work, &control, self.greedy, "policy", &detail)?;
@@ -204,11 +213,12 @@ impl Request for Policy {
             let (names, mutator) = (work.names, own.mutator(work, &mut Optima::default())?);
             explain_infinite(work, &names[0], &mutator)?;
         }
-        Ok(vec![plan])
+        let evaluations = Unit::Evaluations.of(plan.expectation, work.case.cost());
+        Ok(vec![Planned { plan, evaluations }])
     }
 
-    fn summary(plan: &Plan) -> Summary {
-        Summary::new(0, plan.expectation)
+    fn summary(planned: &Planned) -> Summary {
+        Summary::new(0, [planned.plan.expectation, planned.evaluations])
     }
 
     fn names(&self) -> Vec<String> {
@@ -250,7 +260,7 @@ impl Request for Policy {
     fn rows(
         &self,
         case: Case<'_>,
-        plan: &Plan,
+        Planned { plan, .. }: &Planned,
         _: &str,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {

@@ -48,6 +48,8 @@ pub struct Curve {
     pub subject: usize,
     /// The runtime to the last target.
     pub expectation: f64,
+    /// The same in evaluations.
+    pub evaluations: f64,
     /// Its points, in generations.
     pub points: Points,
 }
@@ -88,7 +90,11 @@ impl Request for Profile {
                 "--budget must be at least 1 evaluation, for the first string".into(),
             ));
         }
-        Process::check_size(case.cell.n())?;
+        case.check_exact()?;
+        match self.by {
+            By::Target => Process::check_size(case.cell.n())?,
+            By::Budget => (self.unit.unwrap_or_default()).check_budgets(case, &self.subjects)?,
+        }
         self.subjects.check(case, findings)
     }
 
@@ -99,12 +105,12 @@ impl Request for Profile {
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Curve>, Error> {
         let (stages, unit, mut curves) = (self.stages(), self.unit.unwrap_or_default(), Vec::new());
         let within = |budget| {
-            unit.generations_within(budget, work.lambda())
+            unit.generations_within(budget, work.case.cost())
                 .unwrap_or(0.0)
         };
         let end = self.budget.as_ref().map(|budget| within(budget.value.0));
         for run in stages::runs(work, &self.subjects, &stages, &mut Optima::default())? {
-            let (subject, (expectation, _)) = (run.index, run.mean(work)?);
+            let (subject, ([expectation, evaluations], _)) = (run.index, run.mean(work)?);
             let points = run.stage(work, stages[1], |process| match self.by {
                 By::Target => process.by_target().map(Points::Target),
                 By::Budget => process.by_budget(end).map(Points::Budget),
@@ -112,6 +118,7 @@ impl Request for Profile {
             curves.push(Curve {
                 subject,
                 expectation,
+                evaluations,
                 points,
             });
         }
@@ -119,7 +126,12 @@ impl Request for Profile {
     }
 
     fn summary(curve: &Curve) -> Summary {
-        Summary::new(curve.subject, curve.expectation)
+        Summary::new(curve.subject, [curve.expectation, curve.evaluations])
+    }
+
+    /// Its `expectation` is that of each target, and `--unit` gives the evaluations.
+    fn cost_columns(&self) -> &'static [&'static str] {
+        &[]
     }
 
     fn names(&self) -> Vec<String> {
@@ -150,22 +162,21 @@ impl Request for Profile {
         name: &str,
         _: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
-        let evaluations = |generations| {
-            self.has_evaluations()
-                .then(|| case.evaluations(generations))
-        };
+        let shown = |evaluations: f64| self.has_evaluations().then_some(evaluations);
         let by_target = |point: &TargetPoint| {
             let mut row = vec![
                 name.into(),
                 Value::whole(point.target),
                 point.expectation.into(),
             ];
-            row.extend(evaluations(point.expectation).map(Value::Number));
+            row.extend(shown(point.evaluations).map(Value::Number));
             row
         };
         let by_budget = |point: &BudgetPoint| {
             let mut row = vec![name.into(), Value::whole(point.generations)];
-            row.extend(evaluations(point.generations).map(Value::whole));
+            row.extend(
+                shown(Unit::Evaluations.of(point.generations, case.cost())).map(Value::whole),
+            );
             row.extend([point.expected_fitness, point.success].map(Value::Number));
             row
         };

@@ -1,4 +1,4 @@
-//! Runs of the real EA, beside its exact runtime.
+//! Runs on real bit strings, beside its exact runtime.
 
 use std::path::PathBuf;
 
@@ -23,7 +23,7 @@ pub struct Simulate {
     /// What to run, which must be one subject.
     #[command(flatten)]
     pub subjects: Subjects,
-    /// Independent runs of the EA, such as 100 or 1e4, up to 10^9
+    /// Independent runs, such as 100 or 1e4, up to 10^9
     #[arg(long, value_name = "R", default_value_t = 1000)]
     #[arg(value_parser = count(1..=Self::MAX_RUNS), allow_negative_numbers = true)]
     pub runs: u64,
@@ -55,6 +55,12 @@ impl Request for Simulate {
 
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         self.subject()?;
+        match case.check_exact() {
+            // An algorithm with no exact model can still be run.
+            Err(Error::Impossible(_)) if self.subject()?.optimum().is_none() => {}
+            checked => checked?,
+        }
+        findings.cost_varies |= self.subjects.cost_varies(case);
         self.subjects.check(case, findings)
     }
 
@@ -70,8 +76,11 @@ impl Request for Simulate {
         sampling.check(work.kernel, lambda)?;
         let mutator = subject.mutator(work, &mut Optima::default())?;
         let is_labelled = work.names[0] != subject.name();
-        let has_own_name =
-            is_labelled || matches!(subject, Subject::Operator(_) | Subject::Optimal(_));
+        let has_own_name = is_labelled
+            || matches!(
+                subject,
+                Subject::Operator(_) | Subject::Optimal(_) | Subject::Default
+            );
         let content = match has_own_name || self.ioh.is_none() {
             true => None,
             false => Checksum::of(&mutator)?,
@@ -79,14 +88,14 @@ impl Request for Simulate {
         let text = match subject {
             // It has no name, like a file that is piped in.
             Subject::Given(_) if !is_labelled => "-",
-            _ => &work.names[0],
+            _ => &work.case.name_of(&work.names[0]),
         };
 
         // Either phase may take nearly all of the time, so each reports its own share.
         let exact = |share| progress(share, &|| "computing the exact runtime".into());
         exact(0.0);
-        let process = work.kernel.process_of(lambda, &mutator)?;
-        let sampler = sampling.prepare(&process.with_progress(&exact), Name { text, content })?;
+        let name = Name { text, content };
+        let sampler = sampling.prepare((work.kernel, work.case.cell), &mutator, name, &exact)?;
         let running = |share, done| progress(share, &|| format!("{done} of {runs} runs done"));
         running(0.0, 0);
         let (sample, warnings) = sampler.run(running)?;
@@ -95,7 +104,27 @@ impl Request for Simulate {
     }
 
     fn summary(sample: &Sample) -> Summary {
-        Summary::new(0, sample.expectation)
+        Summary::new(
+            0,
+            [sample.expectation, sample.evaluations].map(|it| it.unwrap_or(f64::NAN)),
+        )
+    }
+
+    fn cost_columns(&self) -> &'static [&'static str] {
+        &[
+            "mean_evaluations",
+            "standard_error_evaluations",
+            "evaluations",
+        ]
+    }
+
+    fn costs(sample: &Sample) -> Vec<Value> {
+        let values = [
+            Some(sample.mean_evaluations),
+            sample.standard_error_evaluations,
+            sample.evaluations,
+        ];
+        values.map(Value::from).into()
     }
 
     fn names(&self) -> Vec<String> {

@@ -9,7 +9,7 @@ use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
 use crate::findings::Findings;
-use crate::optimum::Optimum;
+use crate::optimum::{Found, Optimum};
 use crate::parse::Parsed;
 use crate::subject::Subject;
 use crate::value::Value;
@@ -42,6 +42,7 @@ impl Request for Solve {
     type Answer = Optimum;
 
     fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<bool, Error> {
+        case.check_exact()?;
         if self.family.is_none() {
             case.question.check_solvable(case.cell.n())?;
         }
@@ -55,7 +56,7 @@ impl Request for Solve {
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Optimum>, Error> {
         work.expect(self.seconds(work.case));
         let optimum = Optimum::find(work, self.family())?;
-        if let Some(gap) = optimum.open_gap() {
+        if let Some(gap) = optimum.found.open_gap() {
             let case = work.case;
             work.warn(format!("{case} did not converge: its KKT gap is {gap:.1e}"));
         }
@@ -64,8 +65,8 @@ impl Request for Solve {
 
     fn summary(optimum: &Optimum) -> Summary {
         Summary {
-            has_converged: optimum.open_gap().is_none(),
-            ..Summary::new(0, optimum.expectation())
+            has_converged: optimum.found.open_gap().is_none(),
+            ..Summary::new(0, [optimum.expectation(), optimum.evaluations])
         }
     }
 
@@ -91,7 +92,11 @@ impl Request for Solve {
 
     fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
         match rows.first()?.last()? {
-            Value::Text(name) => name.parse::<Operator>().ok()?.mutator(case.cell.n()).ok(),
+            Value::Text(name) => name
+                .parse::<Operator>()
+                .ok()?
+                .mutator_in(case.question, case.cell)
+                .ok(),
             _ => distribution_in(case, rows).map(Into::into),
         }
     }
@@ -111,9 +116,9 @@ impl Request for Solve {
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
         let row = |rest: &[Value]| [&[optimum.expectation().into()], rest].concat();
-        let solved = match optimum {
-            Optimum::Distribution(solved) => solved,
-            Optimum::Member(best) => {
+        let solved = match &optimum.found {
+            Found::Distribution(solved) => solved,
+            Found::Member(best) => {
                 let name = best.operator.to_string();
                 return Ok(vec![row(&[best.parameter.into(), name.into()])]);
             }

@@ -1,5 +1,7 @@
 //! Taking each subject of a case through the stages of its analysis, with progress.
 
+use std::borrow::Cow;
+
 use mutopt_core::{Mutator, Process};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -60,7 +62,7 @@ pub(super) fn seconds(case: Case<'_>, subjects: &Subjects, stages: &[Stage]) -> 
 pub(super) struct Run<'a> {
     /// Its place among the subjects.
     pub(super) index: usize,
-    pub(super) name: &'a str,
+    pub(super) name: Cow<'a, str>,
     pub(super) mutator: Mutator,
     process: Process<'a>,
     follows_lambda: bool,
@@ -103,10 +105,10 @@ pub(super) fn runs<'a>(
         };
         runs.push(Run {
             index,
-            name: &work.names[index],
+            name: case.name_of(&work.names[index]),
             process: work.kernel.process_of(work.lambda(), &mutator)?,
             mutator,
-            follows_lambda: subject.follows_lambda(),
+            follows_lambda: subject.follows_lambda(case),
             runtime_seconds,
         });
     }
@@ -114,20 +116,20 @@ pub(super) fn runs<'a>(
 }
 
 impl Run<'_> {
-    /// The first stage. With an infinite runtime comes the level at which runs stick.
-    pub(super) fn mean(&self, work: &mut Work<'_>) -> Result<(f64, Option<usize>), Error> {
-        let expectation = self.stage(work, Stage::Mean, |process| Ok(process.expectation()))?;
+    /// The first stage: the generations and the evaluations. If they are infinite, it also gives the level at
+    /// which runs stick.
+    pub(super) fn mean(&self, work: &mut Work<'_>) -> Result<([f64; 2], Option<usize>), Error> {
+        let means = self.stage(work, Stage::Mean, |it| {
+            Ok([it.expectation(), it.evaluations()])
+        })?;
         let explain = || {
             work.explain_infinite(
-                self.name,
+                &self.name,
                 (&self.process, &self.mutator),
                 self.follows_lambda,
             )
         };
-        Ok((
-            expectation,
-            expectation.is_infinite().then(explain).flatten(),
-        ))
+        Ok((means, means[0].is_infinite().then(explain).flatten()))
     }
 
     pub(super) fn stage<T: Serialize + DeserializeOwned>(

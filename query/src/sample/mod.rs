@@ -1,4 +1,4 @@
-//! Many runs of the real EA, and their mean.
+//! Many runs on real bit strings, and their mean.
 
 mod ioh;
 pub(crate) mod name;
@@ -6,16 +6,20 @@ mod tally;
 
 use std::path::PathBuf;
 
-use mutopt_core::{Kernel, Process, Simulation};
+use mutopt_core::{Cell, Kernel, Mutator, Process, RunLength, Simulation};
 use rayon::prelude::*;
 
-use self::ioh::Log;
+use self::ioh::{Log, RunText};
 use self::name::Name;
 use self::tally::{Counter, Totals};
 use crate::error::Error;
 
 /// The most random draws that a simulation may be expected to take: about an hour of one core.
 const MAX_DRAWS: f64 = 1e12;
+/// With no exact runtime, nothing says beforehand that runs end. One is then given up after this many
+/// evaluations, or after its share of those of all runs.
+const MAX_OPEN_RUN: u64 = 1_000_000_000;
+const MAX_OPEN_EVALUATIONS: u64 = 1_000_000_000_000;
 
 /// Which runs to make, and where to write them.
 #[derive(Clone, Debug)]
@@ -28,15 +32,21 @@ pub(crate) struct Sampling {
     pub(crate) ioh: Option<PathBuf>,
 }
 
-/// What the runs gave, in generations.
+/// What the runs gave.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sample {
-    /// The mean of the runs.
+    /// The mean of their generations.
     pub mean: f64,
     /// That of the mean, if there are runs enough to tell.
     pub standard_error: Option<f64>,
-    /// The exact runtime.
-    pub expectation: f64,
+    /// The exact runtime, if the algorithm has an exact model.
+    pub expectation: Option<f64>,
+    /// The mean of their evaluations.
+    pub mean_evaluations: f64,
+    /// That of this mean.
+    pub standard_error_evaluations: Option<f64>,
+    /// The exact value of this mean.
+    pub evaluations: Option<f64>,
 }
 
 impl Sampling {
@@ -65,20 +75,46 @@ impl Sampling {
         Ok(())
     }
 
-    /// All that comes before the first run: the exact runtime, and every refusal.
-    pub(crate) fn prepare(&self, process: &Process<'_>, name: Name<'_>) -> Result<Sampler, Error> {
-        let Self { runs, seed, .. } = *self;
-        self.check(process.kernel(), process.lambda())?;
-        let log = (self.ioh.as_deref()).map(|dir| Log::open(dir, process, name, seed));
+    /// All that comes before the first run: the exact runtime, whose share done `progress` hears, and
+    /// every refusal.
+    pub(crate) fn prepare(
+        &self,
+        (kernel, cell): (&Kernel, Cell),
+        mutator: &Mutator,
+        name: Name<'_>,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Sampler, Error> {
+        let (runs, seed, question) = (self.runs, self.seed, kernel.question());
+        self.check(kernel, cell.lambda())?;
+        let log = (self.ioh.as_deref())
+            .map(|dir| Log::open(dir, (question, cell, mutator.sets_lambda()), name, seed));
         let log = log.transpose()?;
-        let simulation = process.simulation()?;
-        check_affordable(process.simulation_cost()?, runs)?;
+        let (simulation, exact) = match question.check_exact(cell) {
+            Ok(()) => {
+                let process = kernel
+                    .process_of(cell.lambda(), mutator)?
+                    .with_progress(progress);
+                let simulation = process.simulation()?;
+                check_affordable(process.simulation_cost()?, runs)?;
+                (
+                    simulation,
+                    Some([process.expectation(), process.evaluations()]),
+                )
+            }
+            Err(_) => {
+                let budget = (MAX_OPEN_EVALUATIONS / runs).min(MAX_OPEN_RUN);
+                (
+                    Simulation::open_ended(question, cell, mutator, budget)?,
+                    None,
+                )
+            }
+        };
         if let Some(log) = &log {
-            log.check_size(process.expectation(), runs)?;
+            log.check_size(exact.map_or(f64::INFINITY, |it| it[1]), runs)?;
         }
         Ok(Sampler {
             simulation,
-            expectation: process.expectation(),
+            exact,
             runs,
             seed,
             log,
@@ -112,45 +148,52 @@ fn check_affordable(draws: f64, runs: u64) -> Result<(), Error> {
 /// A [`Sampling`] that has passed its checks.
 pub(crate) struct Sampler {
     simulation: Simulation,
-    expectation: f64,
+    /// The expected generations and evaluations.
+    exact: Option<[f64; 2]>,
     runs: u64,
     seed: u64,
     log: Option<Log>,
 }
 
 impl Sampler {
-    /// Runs the EA on the current rayon pool. `progress` hears now and then the share of the work, and
+    /// Makes the runs on the current rayon pool. `progress` hears now and then the share of the work, and
     /// the runs, that are done. It also gives any warnings about the files. If it fails or is cancelled,
     /// the folder gains nothing, and is not made.
     pub(crate) fn run(
         mut self,
         progress: impl Fn(f64, u64) + Sync,
     ) -> Result<(Sample, Vec<String>), Error> {
-        let counter = Counter::start(self.runs, self.expectation, &progress);
+        let counter = Counter::start(
+            self.runs,
+            self.exact.map_or(f64::INFINITY, |it| it[0]),
+            &progress,
+        );
         let (totals, warnings) = match self.log.take() {
             Some(mut log) => (self.run_into(&mut log, &counter)?, log.publish()?),
-            None => (self.run_unlogged(&counter), Vec::new()),
+            None => (self.run_unlogged(&counter)?, Vec::new()),
         };
         let sample = Sample {
-            mean: totals.mean(),
-            standard_error: totals.standard_error(),
-            expectation: self.expectation,
+            mean: totals.generations.mean(),
+            standard_error: totals.generations.standard_error(),
+            expectation: self.exact.map(|it| it[0]),
+            mean_evaluations: totals.evaluations.mean(),
+            standard_error_evaluations: totals.evaluations.standard_error(),
+            evaluations: self.exact.map(|it| it[1]),
         };
         Ok((sample, warnings))
     }
 
-    fn run_unlogged(&self, counter: &Counter<'_>) -> Totals {
+    fn run_unlogged(&self, counter: &Counter<'_>) -> Result<Totals, Error> {
         (0..self.runs)
             .into_par_iter()
             .panic_fuse()
             .map(|run| {
                 let report = |generations| counter.add_generations(generations);
-                let simulation = &self.simulation;
-                let generations = simulation.generations_with_progress(self.seed, run, report);
+                let length = self.simulation.length(self.seed, run, report);
                 counter.add_run();
-                Totals::of(generations)
+                ended(length).map(Totals::of)
             })
-            .reduce(Totals::default, Totals::plus)
+            .try_reduce(Totals::default, |a, b| Ok(a.plus(b)))
     }
 
     /// Holds one batch of runs at a time, and writes them in the order of their numbers.
@@ -158,23 +201,33 @@ impl Sampler {
         let batch = log.batch().max(4 * rayon::current_num_threads());
         let mut totals = Totals::default();
         for first in (0..self.runs).step_by(batch) {
-            let records: Vec<_> = (first..self.runs.min(first + batch as u64))
+            let records: Result<Vec<_>, Error> = (first..self.runs.min(first + batch as u64))
                 .into_par_iter()
                 .panic_fuse()
                 .map(|run| {
                     let report = |generations| counter.add_generations(generations);
                     let trajectory = self.simulation.trajectory(self.seed, run, report);
                     counter.add_run();
-                    (trajectory.generations, log.record(run, &trajectory))
+                    Ok((ended(trajectory.length)?, RunText::new(run, &trajectory)))
                 })
                 .collect();
-            for (generations, record) in records {
-                totals = totals.plus(Totals::of(generations));
+            for (length, record) in records? {
+                totals = totals.plus(Totals::of(length));
                 log.append(&record)?;
             }
         }
         Ok(totals)
     }
+}
+
+fn ended(length: RunLength) -> Result<RunLength, Error> {
+    length.has_ended.then_some(length).ok_or_else(|| {
+        Error::Input(format!(
+            "a run was given up after {:.0e} evaluations, and may never end; use a smaller n, a nearer \
+             --target or fewer --runs",
+            length.evaluations as f64
+        ))
+    })
 }
 
 #[cfg(test)]
@@ -191,10 +244,11 @@ mod tests {
         progress: impl Fn(u64) + Sync,
     ) -> Result<Sample, Error> {
         let kernel = Kernel::new(30)?;
-        let process = kernel.process(1, &Distribution::flip(30, 1)?)?;
+        let (cell, mutator) = (Cell::new(30, 1)?, Distribution::flip(30, 1)?.into());
         let sampling = Sampling { runs, seed: 5, ioh };
         let (text, content) = ("rls", None);
-        let sampler = sampling.prepare(&process, Name { text, content })?;
+        let sampler =
+            sampling.prepare((&kernel, cell), &mutator, Name { text, content }, &|_| {})?;
         let sample = sampler.run(|_, finished| progress(finished));
         sample.map(|(sample, _warnings)| sample)
     }

@@ -50,7 +50,12 @@ fn of_policy(policy: &Policy) -> Result<u32, Error> {
     // An operator may take long to list, so neighbours with the same one share its list.
     for alike in levels.chunk_by(|a, b| a.1 == b.1) {
         let distribution = alike[0].1.distribution(policy.n())?;
-        (alike.iter()).for_each(|&(level, _)| hasher.update(&bytes(level, &distribution)));
+        for &(level, _) in alike {
+            hasher.update(&bytes(level, &distribution));
+            policy
+                .lambda(level)
+                .inspect(|lambda| hasher.update(&lambda.to_le_bytes()));
+        }
     }
     Ok(hasher.finalize())
 }

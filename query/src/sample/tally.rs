@@ -2,42 +2,65 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The numbers of generations of some runs. Sums of integers are the same in any order, and so on
-/// any number of threads.
+use mutopt_core::RunLength;
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Totals {
-    runs: u128,
-    generations: u128,
-    squares: u128,
+    pub(super) generations: Sums,
+    pub(super) evaluations: Sums,
 }
 
 impl Totals {
     /// One run.
-    pub(super) fn of(generations: u64) -> Self {
-        let generations = u128::from(generations);
+    pub(super) fn of(length: RunLength) -> Self {
         Self {
-            runs: 1,
-            generations,
-            squares: generations * generations,
+            generations: Sums::of(length.generations),
+            evaluations: Sums::of(length.evaluations),
         }
     }
 
     pub(super) fn plus(self, other: Self) -> Self {
         Self {
+            generations: self.generations.plus(other.generations),
+            evaluations: self.evaluations.plus(other.evaluations),
+        }
+    }
+}
+
+/// A count of each run. Sums of integers are the same in any order, and so on any number of threads.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sums {
+    runs: u128,
+    counts: u128,
+    squares: u128,
+}
+
+impl Sums {
+    fn of(count: u64) -> Self {
+        let counts = u128::from(count);
+        Self {
+            runs: 1,
+            counts,
+            squares: counts * counts,
+        }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
             runs: self.runs + other.runs,
-            generations: self.generations + other.generations,
+            counts: self.counts + other.counts,
             squares: self.squares + other.squares,
         }
     }
 
     pub(super) fn mean(self) -> f64 {
-        self.generations as f64 / self.runs as f64
+        self.counts as f64 / self.runs as f64
     }
 
     /// √((R·Σx² − (Σx)²) / (R − 1)) / R, for R > 1 runs.
     pub(super) fn standard_error(self) -> Option<f64> {
         let runs = self.runs as f64;
-        let spread = (self.runs * self.squares - self.generations * self.generations) as f64;
+        let spread = (self.runs * self.squares - self.counts * self.counts) as f64;
         (self.runs > 1).then(|| (spread / (runs - 1.0)).sqrt() / runs)
     }
 }

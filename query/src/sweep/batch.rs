@@ -19,7 +19,7 @@ const LARGE_N: usize = 1000;
 const MOST_PER_THREAD: usize = 32;
 const FEWEST_PER_THREAD: usize = 4;
 
-/// What the cases of one problem and n share. The last of them frees it.
+/// What the cases of one question and n share. The last of them frees it.
 #[derive(Default)]
 struct Tables {
     kernel: OnceLock<Result<Kernel, Error>>,
@@ -102,6 +102,8 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
             });
             let (mut lacks_a_subject, mut notes) = (false, Vec::new());
             let answers = kernel.as_ref().map_err(Error::clone).and_then(|kernel| {
+                let own = case.own_kernel()?;
+                let kernel = own.as_ref().unwrap_or(kernel);
                 let mut work = Work::new(kernel, case, names, &tables.listed, &progress);
                 let answers = request.answer(&mut work);
                 (lacks_a_subject, notes) = (work.lacks_a_subject, work.notes);

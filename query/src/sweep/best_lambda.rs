@@ -1,11 +1,11 @@
-//! `--best-lambda`: for each problem, n and subject, only the λ with the fewest evaluations.
+//! `--best-lambda`: for each question, n and subject, only the λ with the fewest evaluations.
 
 use std::collections::BTreeMap;
 
 use crate::case::Case;
 use crate::request::Summary;
 
-/// The best answers so far at one problem and n, by subject, each with its evaluations.
+/// The best answers so far at one question and n, by subject, each with its evaluations.
 pub(super) struct BestLambda<'a, T>(BTreeMap<usize, (Case<'a>, T, f64)>);
 
 impl<'a, T> BestLambda<'a, T> {
@@ -23,7 +23,7 @@ impl<'a, T> BestLambda<'a, T> {
     ) -> Vec<(Case<'a>, T)> {
         let is_same = (self.0.values().next()).is_some_and(|it| it.0.differs_only_in_lambda(case));
         let settled = if is_same { Vec::new() } else { self.finish() };
-        let evaluations = case.evaluations(summary.expectation);
+        let evaluations = summary.evaluations;
         if (self.0.get(&summary.subject)).is_none_or(|best| evaluations < best.2) {
             self.0.insert(summary.subject, (case, answer, evaluations));
         }

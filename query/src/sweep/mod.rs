@@ -18,7 +18,7 @@ use crate::case::Case;
 use crate::error::{Error, Note, Notes};
 use crate::findings::Findings;
 use crate::grid::Grid;
-use crate::label;
+use crate::label::{self, Names};
 use crate::request::Request;
 use crate::value::Value;
 use crate::work::{Listed, Progress, Work};
@@ -34,14 +34,12 @@ pub struct Sweep<'a, R> {
 
 /// What the checks found.
 pub(crate) struct Checked {
-    /// What to call each subject, and each problem.
-    names: Vec<String>,
-    pub(crate) problems: Vec<String>,
+    pub(crate) names: Names,
     /// Which of the grid's cases exist.
     exist: Vec<bool>,
     /// Of all cases, by estimate.
     seconds: f64,
-    /// Where a column of evaluations goes among the request's own, if it needs one.
+    /// Where the columns of evaluations go among the request's own, if it needs them.
     evaluations_at: Option<usize>,
 }
 
@@ -54,29 +52,32 @@ impl<'a, R: Request> Sweep<'a, R> {
         labels: &[String],
         notes: Notes<'_>,
     ) -> Result<Self, Error> {
-        let (names, problems) = label::of_sweep(labels, request.names(), grid)?;
+        let names = label::of_sweep(labels, request.names(), grid)?;
         let (mut findings, mut exist, mut seconds) = (Findings::default(), Vec::new(), 0.0);
         for case in grid.cases() {
             let checked = case.and_then(|case| {
                 case.question.check_size(case.cell.n())?;
                 let exists = request.check(case, &mut findings)?;
+                findings.warn(case.crossed()?.map(|it| it.warnings).unwrap_or_default());
+                findings.cost_varies |= exists && case.cost().is_none();
                 Ok(exists.then(|| request.seconds(case)))
             });
             let own_seconds = findings.unless_impossible(checked)?.flatten();
             exist.push(own_seconds.is_some());
             seconds += own_seconds.unwrap_or(0.0);
         }
+        let shows_costs = request.picks_lambda() || findings.cost_varies;
         findings.report(exist.len() > 1 && exist.contains(&true), notes)?;
 
         let columns = request.columns();
         let position = |name: &str| columns.iter().position(|column| column == name);
-        let needs_evaluations = request.picks_lambda() && position("evaluations").is_none();
+        let needs_evaluations =
+            shows_costs && position("evaluations").is_none() && !request.cost_columns().is_empty();
         let evaluations_at = position("expectation")
             .filter(|_| needs_evaluations)
             .map(|at| at + 1);
         let checked = Checked {
             names,
-            problems,
             exist,
             seconds,
             evaluations_at,
@@ -102,14 +103,20 @@ impl<'a, R: Request> Sweep<'a, R> {
 
     /// What to call each subject.
     pub fn names(&self) -> &[String] {
-        &self.checked.names
+        &self.checked.names.subjects
     }
 
     /// One of the grid's questions, with its problem named as in the rows.
     pub(crate) fn shown(&self, index: usize) -> Question {
         let mut question = self.grid.questions()[index].clone();
-        question.problem = question.problem.shown_as(&self.checked.problems[index]);
+        question.problem = question.problem.shown_as(self.names_of(index)[0]);
         question
+    }
+
+    /// What the rows call the problem and the algorithm of one of the grid's questions.
+    pub(crate) fn names_of(&self, index: usize) -> [&str; 2] {
+        let (names, [problem, algorithm]) = (&self.checked.names, self.grid.places(index));
+        [&names.problems[problem], &names.algorithms[algorithm]]
     }
 
     pub(crate) fn cases(&self) -> impl Iterator<Item = Case<'a>> + use<'a, R> {
@@ -118,7 +125,7 @@ impl<'a, R: Request> Sweep<'a, R> {
             .filter_map(move |(at, case)| case.ok().filter(|_| checked.exist[at]))
     }
 
-    /// As many cases as a subject has answers: with `--best-lambda`, one for each problem and n.
+    /// As many cases as a subject has answers: with `--best-lambda`, one for each question and n.
     pub(crate) fn kept_cases(&self) -> impl Iterator<Item = Case<'a>> {
         let (picks_lambda, mut latest) = (self.request.picks_lambda(), None::<Case<'a>>);
         self.cases().filter(move |&case| {
@@ -131,15 +138,23 @@ impl<'a, R: Request> Sweep<'a, R> {
 
     /// The problem, algorithm, n and λ, as far as they have columns.
     fn of_case<T>(&self, fields: [T; 4]) -> impl Iterator<Item = T> {
-        let has_problem = self.has_all_columns || self.grid.questions().len() > 1;
-        let shown = [has_problem, self.has_all_columns, true, true];
+        let [problem, algorithm] = self
+            .grid
+            .shape()
+            .map(|count| self.has_all_columns || count > 1);
+        let shown = [problem, algorithm, true, true];
         (fields.into_iter().zip(shown)).filter_map(|(field, is_shown)| is_shown.then_some(field))
     }
 
     /// The header of the rows.
     pub fn columns(&self) -> Vec<String> {
         let mut own = self.request.columns();
-        (self.checked.evaluations_at).inspect(|&at| own.insert(at, "evaluations".into()));
+        if let Some(at) = self.checked.evaluations_at {
+            own.splice(
+                at..at,
+                self.request.cost_columns().iter().map(|&it| it.to_owned()),
+            );
+        }
         let front = ["problem", "algorithm", "n", "lambda"].map(String::from);
         self.of_case(front).chain(own).collect()
     }
@@ -151,20 +166,25 @@ impl<'a, R: Request> Sweep<'a, R> {
         answer: &R::Answer,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {
-        let (cell, problem) = (case.cell, &*self.checked.problems[case.problem_index()]);
+        let (cell, [problem, algorithm]) = (case.cell, self.names_of(case.question_index()));
         let front = [
             problem.into(),
-            "plus".into(),
+            algorithm.into(),
             cell.n().into(),
             cell.lambda().into(),
         ];
         let front: Vec<Value> = self.of_case(front).collect();
-        let summary = R::summary(answer);
-        let name = self.names().get(summary.subject).map_or("", String::as_str);
-        let evaluations = case.evaluations(summary.expectation);
-        let mut rows = self.request.rows(case, answer, name, notes)?;
+        let name = self
+            .names()
+            .get(R::summary(answer).subject)
+            .map(|it| case.name_of(it));
+        let mut rows = self
+            .request
+            .rows(case, answer, &name.unwrap_or_default(), notes)?;
         for row in &mut rows {
-            (self.checked.evaluations_at).inspect(|&at| row.insert(at, evaluations.into()));
+            if let Some(at) = self.checked.evaluations_at {
+                row.splice(at..at, R::costs(answer));
+            }
             row.splice(..0, front.iter().cloned());
         }
         Ok(rows)

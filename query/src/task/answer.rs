@@ -2,15 +2,17 @@
 //!
 //! The order and types of these fields and variants are the format, so only the conversions may ever change.
 
-use mutopt_core::Cell;
+use mutopt_core::{Algorithm, Cell};
 use serde::{Deserialize, Serialize};
 
 use crate::encoding;
 use crate::error::{Error, Note};
-use crate::request::Summary;
+use crate::request::{Summary, Unit};
 use crate::value::Value;
 
-const MARK: [u8; 5] = *b"MUAN\x01";
+/// An answer is [`Stored`] and each subject's evaluations. Format 1 lacks those, and is only for `plus`.
+const MARK: [u8; 5] = *b"MUAN\x02";
+const FIRST_MARK: [u8; 5] = *b"MUAN\x01";
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -84,6 +86,8 @@ impl Answer {
             has_converged: summary.has_converged,
             rows: convert(rows, |row| convert(row, field)),
         };
+        let all = self.subjects.iter().flatten();
+        let evaluations = Vec::from_iter(all.map(|it| it.summary.evaluations));
         let stored = Stored {
             problem: self.problem,
             n: self.cell.n(),
@@ -96,7 +100,7 @@ impl Answer {
                 Note::Warning(text) => StoredNote::Warning(text),
             }),
         };
-        encoding::seal(MARK, &stored)
+        encoding::seal(MARK, &(stored, evaluations))
     }
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self, Error> {
@@ -107,16 +111,25 @@ impl Answer {
             Field::Flag(flag) => Value::Flag(flag),
             Field::Missing => Value::Missing,
         };
+        let (stored, evaluations): (Stored, Vec<f64>) = match bytes.starts_with(&FIRST_MARK) {
+            true => (encoding::unseal(FIRST_MARK, bytes)?, Vec::new()),
+            false => encoding::unseal(MARK, bytes)?,
+        };
+        let (mut evaluations, cost) = (
+            evaluations.into_iter(),
+            Algorithm::default().cost(stored.lambda),
+        );
         let subject = |stored: StoredSubject| Rows {
             summary: Summary {
                 subject: stored.place,
                 expectation: stored.expectation,
+                evaluations: (evaluations.next())
+                    .unwrap_or(Unit::Evaluations.of(stored.expectation, cost)),
                 optimum: stored.optimum,
                 has_converged: stored.has_converged,
             },
             rows: convert(stored.rows, |row| convert(row, value)),
         };
-        let stored: Stored = encoding::unseal(MARK, bytes)?;
         Ok(Self {
             problem: stored.problem,
             cell: Cell::new(stored.n, stored.lambda)?,
@@ -141,6 +154,7 @@ impl Answer {
         let fits = |it: &Rows| {
             it.summary.subject < subjects.max(1)
                 && it.summary.expectation >= 0.0
+                && it.summary.evaluations >= 1.0
                 && it.rows.iter().all(|row| row.len() == columns)
         };
         if (&*self.problem, self.cell) != task {
@@ -154,6 +168,6 @@ impl Answer {
     }
 }
 
-fn convert<T, U>(items: Vec<T>, each: impl Fn(T) -> U) -> Vec<U> {
+fn convert<T, U>(items: Vec<T>, each: impl FnMut(T) -> U) -> Vec<U> {
     items.into_iter().map(each).collect()
 }

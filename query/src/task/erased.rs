@@ -17,6 +17,7 @@ pub(super) struct Erased {
     request: Arc<dyn AnyRequest>,
     names: Vec<String>,
     columns: Vec<String>,
+    cost_columns: &'static [&'static str],
     picks_lambda: bool,
     unit: Option<Unit>,
     remark: Option<&'static str>,
@@ -68,6 +69,7 @@ impl Erased {
         Self {
             names: request.names(),
             columns: request.columns(),
+            cost_columns: request.cost_columns(),
             picks_lambda: request.picks_lambda(),
             unit: request.unit(),
             remark: request.remark(),
@@ -107,6 +109,10 @@ impl Request for Erased {
 
     fn names(&self) -> Vec<String> {
         self.names.clone()
+    }
+
+    fn cost_columns(&self) -> &'static [&'static str] {
+        self.cost_columns
     }
 
     fn picks_lambda(&self) -> bool {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::Value as Json;
 
 /// These come first in a command line, in this order.
-const GRID: [&str; 4] = ["problem", "fitness", "n", "lambda"];
+const GRID: [&str; 5] = ["problem", "fitness", "algorithm", "n", "lambda"];
 
 /// Takes out the flags that were not given. What is inside a list is left alone.
 pub(super) fn drop_absent(json: &mut Json) {
@@ -62,11 +62,15 @@ fn spell(name: &str, value: &Json) -> String {
     let flag = format!("--{}", name.replace('_', "-"));
     let words = match value {
         Json::Bool(_) => return flag,
-        Json::Array(items) if name != "fitness" => items.iter().map(word).collect(),
+        Json::Array(items) if !["fitness", "crossover_distribution"].contains(&name) => {
+            items.iter().map(word).collect()
+        }
         single => vec![word(single)],
     };
     match name {
-        "problem" | "operator" | "quantile" => format!("{flag} {}", quoted(&words.join(","))),
+        "problem" | "algorithm" | "operator" | "quantile" => {
+            format!("{flag} {}", quoted(&words.join(",")))
+        }
         _ => Vec::from_iter(words.iter().map(|it| format!("{flag} {}", quoted(it)))).join(" "),
     }
 }

@@ -6,7 +6,7 @@ use clap::{ArgAction, ArgMatches, FromArgMatches, Subcommand};
 
 use super::study::Study;
 use crate::error::Error;
-use crate::files::{FileKind, FitnessFile, Input};
+use crate::files::{DistributionFile, FileKind, FitnessFile, Input};
 use crate::parse::excerpt;
 use crate::subject::Subject;
 
@@ -80,6 +80,9 @@ fn locate_files(flags: &ArgMatches, locate: &dyn Fn(&Path) -> PathBuf) {
             }
         }
         if let Ok(Some(file)) = flags.try_get_one::<Input<FitnessFile>>(id) {
+            find(file, locate);
+        }
+        if let Ok(Some(file)) = flags.try_get_one::<Input<DistributionFile>>(id) {
             find(file, locate);
         }
     }

@@ -14,7 +14,7 @@ mod solver;
 mod study;
 
 pub use self::answer::answer_task;
-pub use self::plan::{Plan, Written};
+pub use self::plan::{Plan, Written, series_name};
 pub use self::report::write_report;
 pub use self::solver::Solver;
 pub use self::study::{Parts, Study};

@@ -14,12 +14,22 @@ use crate::request::Request;
 use crate::sweep::{Checked, Outcome, Sweep};
 use crate::value::Value;
 
+pub(super) const WITH: &str = " with ";
+
 /// A study that has passed its checks.
 pub struct Plan {
     request: Erased,
     grid: Grid,
     checked: Arc<Checked>,
     problems: Vec<String>,
+}
+
+/// A problem's name, and then that of any other algorithm than `plus`.
+pub fn series_name(problem: &str, algorithm: &str) -> String {
+    match algorithm {
+        "plus" => problem.to_owned(),
+        _ => format!("{problem}{WITH}{algorithm}"),
+    }
 }
 
 /// What [`Plan::write_csv`] wrote.
@@ -40,7 +50,8 @@ impl Plan {
         notes: Notes<'_>,
     ) -> Result<Self, Error> {
         let checked = Sweep::new(&request, &grid, labels, notes)?.checked;
-        let problems = grid.questions().iter().map(|it| it.problem.to_string());
+        let problems = (grid.questions().iter())
+            .map(|it| series_name(&it.problem.to_string(), &it.algorithm.to_string()));
         Ok(Self {
             problems: problems.collect(),
             request,
@@ -54,7 +65,7 @@ impl Plan {
             .with_all_columns()
     }
 
-    /// What tells the tasks of one cell apart, as typed.
+    /// What tells the tasks of one cell apart: the [`series_name`] of each problem and algorithm, as typed.
     pub fn problems(&self) -> &[String] {
         &self.problems
     }
@@ -62,20 +73,23 @@ impl Plan {
     /// Each task's place in [`Self::problems`] and its cell, by problem, n and λ. Not every problem has
     /// every cell.
     pub fn tasks(&self) -> impl Iterator<Item = (usize, Cell)> {
-        self.sweep().cases().map(|it| (it.problem_index(), it.cell))
+        self.sweep()
+            .cases()
+            .map(|it| (it.question_index(), it.cell))
+    }
+
+    /// The name of the algorithm that has this text in the rows, or else that text.
+    pub fn algorithm_shown_as(&self, text: &str) -> String {
+        let mut shown = self.checked.names.algorithms.iter();
+        let place = shown.position(|it| Value::from(&**it).in_csv() == text);
+        place.map_or(text.to_owned(), |it| {
+            self.grid.questions()[it].algorithm.to_string()
+        })
     }
 
     /// Roughly how long a task takes.
     pub fn seconds(&self, problem: usize, cell: Cell) -> f64 {
-        self.request.seconds(self.case(problem, cell))
-    }
-
-    pub(super) fn case(&self, problem: usize, cell: Cell) -> Case<'_> {
-        Case {
-            question: &self.grid.questions()[problem],
-            cell,
-            among: (self.problems.len() > 1).then_some(problem),
-        }
+        self.request.seconds(self.grid.case(problem, cell))
     }
 
     /// Writes the plain command's CSV, with the columns `problem` and `algorithm`. It asks for the `answer`
@@ -90,7 +104,7 @@ impl Plan {
         let (mut rows, mut missing) = (0, 0);
         out.write_record(sweep.columns()).map_err(unwritten)?;
         let outcomes = sweep.cases().filter_map(|case| {
-            let bytes = answer(case.problem_index(), case.cell).transpose();
+            let bytes = answer(case.question_index(), case.cell).transpose();
             missing += usize::from(bytes.is_none());
             Some(bytes?.and_then(|bytes| Ok(self.outcome(case, &bytes)?)))
         });
@@ -116,7 +130,7 @@ impl Plan {
         bytes: &[u8],
     ) -> Result<Outcome<'a, super::answer::Rows>, Error> {
         let (problem, (subjects, columns)) =
-            (&self.problems[case.problem_index()], self.request.shape());
+            (&self.problems[case.question_index()], self.request.shape());
         let read = || {
             let answer = Answer::decode(bytes)?;
             answer.check_shape((problem, case.cell), subjects, columns)?;

@@ -13,7 +13,7 @@ use crate::case::Case;
 use crate::compare::Runtimes;
 use crate::error::Error;
 use crate::plot::Plot;
-use crate::request::{By, Curve, Points, Profile, Summary};
+use crate::request::{By, Curve, Points, Profile, Summary, Unit};
 use crate::sweep::Sweep;
 use crate::value::Value;
 
@@ -45,11 +45,11 @@ pub fn write_report(
     let mut or_remark =
         |what: &str, error: Error| report.remarks.push(format!("There is no {what}: {error}."));
     // A curve by budget has no runtime.
-    let runtimes = (by != Some(By::Budget)).then(|| Runtimes::new(&sweep));
+    let runtimes = (by != Some(By::Budget)).then(|| match study {
+        Study::Policy(parts) => Runtimes::of(&sweep, &[parts.request.choice()]),
+        _ => Runtimes::new(&sweep),
+    });
     let mut runtimes = runtimes.and_then(|it| it.map_err(|it| or_remark("table", it)).ok());
-    if let (Study::Policy(parts), Some(runtimes)) = (study, &mut runtimes) {
-        runtimes.comparison.subjects = vec![parts.request.choice()];
-    }
     let profile = profile.filter(|it| {
         Profile::check_plot(it)
             .map_err(|it| or_remark("figure", it))
@@ -60,12 +60,12 @@ pub fn write_report(
     if runtimes.is_some() || profile.is_some() {
         for_each_answer(&plan, results_csv, |case, subject, rows| {
             let last = rows.len() - 1;
+            let expectation = rows.number(last, "expectation").unwrap_or(f64::NAN);
+            let evaluations = rows.number(last, "evaluations");
+            let evaluations = evaluations.unwrap_or(Unit::Evaluations.of(expectation, case.cost()));
             let summary = Summary {
                 optimum: rows.number(last, "optimum"),
-                ..Summary::new(
-                    subject,
-                    rows.number(last, "expectation").unwrap_or(f64::NAN),
-                )
+                ..Summary::new(subject, [expectation, evaluations])
             };
             (runtimes.iter_mut()).for_each(|it| it.push(&sweep, case, summary));
             curves.extend(
@@ -125,6 +125,7 @@ impl Rows<'_> {
         let by_target = |row| {
             let mut point = TargetPoint::default();
             (point.target, point.expectation) = (number(row, "target"), number(row, "expectation"));
+            point.evaluations = number(row, "evaluations");
             point
         };
         let by_budget = |row| {
@@ -137,6 +138,7 @@ impl Rows<'_> {
         Curve {
             subject: summary.subject,
             expectation: summary.expectation,
+            evaluations: summary.evaluations,
             points: match by {
                 By::Target => Points::Target((0..self.len()).map(by_target).collect()),
                 By::Budget => Points::Budget((0..self.len()).map(by_budget).collect()),
@@ -162,9 +164,9 @@ fn for_each_answer<'a>(
             "its columns are not those of its command".into(),
         ));
     }
-    let in_csv = |name: &String| Value::from(&**name).in_csv();
-    let problems = HashMap::<_, _>::from_iter(sweep.checked.problems.iter().map(in_csv).zip(0..));
-    let names = Vec::from_iter(sweep.names().iter().map(in_csv));
+    let (in_csv, names) = (|name: &str| Value::from(name).in_csv(), sweep.names());
+    let questions = (0..plan.problems().len()).map(|it| (sweep.names_of(it).map(in_csv), it));
+    let questions = HashMap::<_, _>::from_iter(questions);
     let (has_names, has_curves) = (
         sweep.request.has_names(),
         header
@@ -181,7 +183,10 @@ fn for_each_answer<'a>(
         let record = record.map_err(|it| unreadable(it.to_string()))?;
         let case = || {
             let cell = Cell::new(record[2].parse().ok()?, record[3].parse().ok()?).ok()?;
-            Some(plan.case(*problems.get(&record[0])?, cell))
+            Some(sweep.grid.case(
+                *questions.get(&[0, 1].map(|at| record[at].to_owned()))?,
+                cell,
+            ))
         };
         let foreign = || unreadable("it has a row that its command does not ask for".into());
         let case = case().ok_or_else(foreign)?;
@@ -195,7 +200,7 @@ fn for_each_answer<'a>(
             held.inspect(|&(case, subject)| take(case, subject, &rows));
             let mut places = before.map_or(0, |it| it.1 + 1)..names.len();
             let subject = if has_names {
-                places.find(|&it| names[it] == record[4])
+                places.find(|&it| in_csv(&case.name_of(&names[it])) == record[4])
             } else {
                 Some(0)
             };

@@ -8,6 +8,7 @@ use mutopt_core::{Cell, Kernel, KernelCache, Problem, Question};
 
 use super::answer::Answer;
 use super::erased::Erased;
+use super::plan::WITH;
 use super::study::Study;
 use crate::case::Case;
 use crate::encoding::MAX_ANSWER_BYTES;
@@ -15,6 +16,7 @@ use crate::error::Error;
 use crate::findings::Findings;
 use crate::journal::{Journal, Keeper};
 use crate::parse::excerpt;
+use crate::question::QuestionFlags;
 use crate::request::Request;
 use crate::value::Value;
 use crate::work::{Listed, Work};
@@ -30,6 +32,7 @@ pub struct Solver {
     names: Vec<String>,
     /// The start and the target, with the problem of any fitness file.
     question: Question,
+    flags: QuestionFlags,
     listed: Mutex<VecDeque<(ProblemAndN, Arc<Listed>)>>,
 }
 
@@ -37,31 +40,36 @@ impl Solver {
     /// The solver for a [recipe](Study::recipe), unless this release does not know all of it.
     pub fn new(recipe: &str) -> Result<Self, Error> {
         let study = Study::from_json(recipe)?;
-        let question = study
-            .frame()
-            .grid
-            .question
-            .read(None, &drop)?
-            .swap_remove(0);
+        let flags = study.frame().grid.question.clone();
+        let question = flags.read(None, &drop)?.swap_remove(0);
         let request = study.request();
         Ok(Self {
             names: request.names(),
             request,
             question,
+            flags,
             listed: Mutex::default(),
         })
     }
 
     /// The question of one of a plan's [problems](super::Plan::problems).
     pub fn question(&self, problem: &str) -> Result<Question, Error> {
-        let mut question = self.question.clone();
+        let unknown = |what: &str, name: &str| {
+            let name = excerpt(name);
+            Error::Input(format!(
+                "this mutopt does not know the {what} `{name}`; upgrade mutopt"
+            ))
+        };
+        let (problem, algorithm) = problem.split_once(WITH).unwrap_or((problem, "plus"));
+        let algorithm = algorithm
+            .parse()
+            .map_err(|_| unknown("algorithm", algorithm))?;
+        let mut question = self
+            .question
+            .clone()
+            .with_algorithm(self.flags.equipped(algorithm));
         if question.problem.custom_fitness().is_none() {
-            question.problem = problem.parse().map_err(|_| {
-                let problem = excerpt(problem);
-                Error::Input(format!(
-                    "this mutopt does not know the problem `{problem}`; upgrade mutopt"
-                ))
-            })?;
+            question.problem = problem.parse().map_err(|_| unknown("problem", problem))?;
         }
         Ok(question)
     }
@@ -79,10 +87,17 @@ impl Solver {
         if (kernel.question(), kernel.n()) != (&self.question(problem)?, cell.n()) {
             return Err(mutopt_core::Error::QuestionMismatch.into());
         }
-        let (case, listed) = (case(kernel.question(), cell), self.listed(kernel));
+        let (case, listed) = (self.case(kernel.question(), cell), self.listed(kernel));
         // The coordinator has made these checks, but it may be of another release.
         self.request.check(case, &mut Findings::default())?;
-        let mut work = Work::new(kernel, case, &self.names, &listed, &|_, _| {});
+        let own = case.own_kernel()?;
+        let mut work = Work::new(
+            own.as_ref().unwrap_or(kernel),
+            case,
+            &self.names,
+            &listed,
+            &|_, _| {},
+        );
         work.journal = Rc::new(Journal::new(case.to_string(), checkpoint, keeper));
         let subjects = match self.request.answer(&mut work) {
             Err(Error::NoAnswer) => None,
@@ -106,7 +121,7 @@ impl Solver {
 
     /// Roughly how long [`Self::check`] takes. It is 0 where only the shape is checked.
     pub fn check_seconds(&self, problem: &str, cell: Cell) -> f64 {
-        let seconds = |question| self.request.check_seconds(case(&question, cell));
+        let seconds = |question| self.request.check_seconds(self.case(&question, cell));
         self.question(problem).map_or(0.0, seconds)
     }
 
@@ -122,7 +137,7 @@ impl Solver {
         let (answer, (subjects, columns)) = (Answer::decode(answer)?, self.request.shape());
         answer.check_shape((problem, cell), subjects, columns)?;
         let question = self.question(problem)?;
-        let case = case(&question, cell);
+        let case = self.case(&question, cell);
         let Some(all) = answer
             .subjects
             .filter(|_| self.request.check_seconds(case) > 0.0)
@@ -137,8 +152,9 @@ impl Solver {
             .request
             .found_in(case, &found.rows)
             .ok_or_else(nonsense)?;
+        let crossed = case.crossed()?.map(|it| it.content);
         let actual = kernels
-            .get(&question, cell.n())?
+            .get(crossed.as_ref().unwrap_or(&question), cell.n())?
             .runtime_of(cell.lambda(), &mutator)?;
         let claims = found.rows.iter().map(|row| row[0].clone());
         match claims
@@ -153,6 +169,15 @@ impl Solver {
         }
     }
 
+    /// Its notes always name the problem, since a grid may gain others.
+    fn case<'a>(&'a self, question: &'a Question, cell: Cell) -> Case<'a> {
+        Case {
+            shows: [true, question.algorithm.to_string() != "plus"],
+            counts: self.flags.crossover_distribution.as_ref(),
+            ..Case::new(question, cell)
+        }
+    }
+
     fn listed(&self, kernel: &Kernel) -> Arc<Listed> {
         let key = (kernel.question().problem.clone(), kernel.n());
         let mut latest = self.listed.lock().unwrap_or_else(PoisonError::into_inner);
@@ -162,15 +187,5 @@ impl Solver {
             .unwrap_or((key, Arc::default()));
         latest.truncate(REMEMBERED - 1);
         Arc::clone(&latest.push_front_mut(entry).1)
-    }
-}
-
-/// Its notes always name the problem, since a grid may gain others.
-fn case(question: &Question, cell: Cell) -> Case<'_> {
-    let among = Some(0);
-    Case {
-        question,
-        cell,
-        among,
     }
 }

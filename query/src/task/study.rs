@@ -106,7 +106,7 @@ impl Study {
         })
     }
 
-    /// The study with only what an answer depends on beside its problem and cell, as canonical JSON.
+    /// The study with only what an answer depends on beside its problem, algorithm and cell, as canonical JSON.
     pub fn recipe(&self) -> Result<String, Error> {
         Ok(self.recipe_json()?.to_string())
     }
@@ -123,12 +123,10 @@ impl Study {
         ))
     }
 
-    /// The same study with other lists, each as its flag takes it.
+    /// The same study with other lists of n, λ, problems and algorithms, each as its flag takes it.
     pub fn with_grid_of(
         mut self,
-        n: Option<&str>,
-        lambda: Option<&str>,
-        problem: Option<&str>,
+        [n, lambda, problem, algorithm]: [Option<&str>; 4],
     ) -> Result<Self, Error> {
         let refused = |error: crate::parse::ListError| Error::Input(error.to_string());
         let grid = &mut self.frame_mut().grid;
@@ -144,6 +142,10 @@ impl Study {
                 .map(str::parse)
                 .collect::<Result<_, _>>()?;
             grid.question.fitness = None;
+        }
+        if let Some(algorithms) = algorithm {
+            grid.question.algorithm =
+                (algorithms.split(',').map(str::parse)).collect::<Result<_, _>>()?;
         }
         Ok(self)
     }
@@ -173,9 +175,10 @@ impl Study {
     }
 
     fn recipe_json(&self) -> Result<Json, Error> {
-        let mut bare = self.clone().with_grid_of(None, Some("1"), None)?;
+        let mut bare = self.clone().with_grid_of([None, Some("1"), None, None])?;
         let frame = bare.frame_mut();
         (frame.grid.n, frame.grid.question.problem, frame.label) = (None, Vec::new(), Vec::new());
+        frame.grid.question.algorithm.clear();
         let mut json = bare.json()?;
         (json[self.command()]["request"].as_object_mut()).map(|it| it.remove("best_lambda"));
         Ok(json)

@@ -7,14 +7,16 @@ mod table;
 use mutopt_core::{Cell, Question};
 
 use crate::exhibit::{Content, Exhibit, Heading, Section};
-use crate::names;
+use crate::{names, wording};
 
 /// What `solve` or `evaluate` found, for each problem, cell and operator.
 #[derive(Clone, Debug)]
 pub struct Comparison {
     /// As typed. All share one start and target.
     pub questions: Vec<Question>,
-    /// The operators' names or the user's labels, as typed. They may repeat.
+    /// Whether the subjects differ in their algorithms. Otherwise all have that of the questions.
+    pub has_several_algorithms: bool,
+    /// The names of the operators and algorithms, or the user's labels, as typed. They may repeat.
     pub subjects: Vec<String>,
     /// What the runtimes count: "generations" or "evaluations".
     pub unit: &'static str,
@@ -47,6 +49,17 @@ pub struct Entry {
 }
 
 impl Comparison {
+    /// What all entries share of the algorithm, the start and the target, in phrases.
+    fn setting(&self) -> Vec<String> {
+        let phrases = |question: &Question| {
+            let own =
+                wording::algorithm(&question.algorithm).filter(|_| !self.has_several_algorithms);
+            let of = own.map(|name| format!("of {name}"));
+            Vec::from_iter(of.into_iter().chain(wording::setting(question)))
+        };
+        self.questions.first().map(phrases).unwrap_or_default()
+    }
+
     /// Bare booktabs `tabular`s that each fit a page, with a column for each subject.
     pub fn latex(&self) -> String {
         let (table, caption) = table::of(self, names::for_latex);

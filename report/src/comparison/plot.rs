@@ -58,7 +58,12 @@ pub(super) fn draw(comparison: &Comparison) -> String {
     };
     let panels = Vec::from_iter(groups.iter().map(panel));
     let mut subject = groups.first().map_or(Vec::new(), |g| labels(g, false));
-    subject.extend(comparison.questions.iter().take(1).flat_map(wording::ends));
+    subject.extend(
+        comparison
+            .setting()
+            .iter()
+            .map(|it| it.trim_start_matches("of ").to_owned()),
+    );
 
     let (quantity, y, y_covers) = if comparison.has_ratios {
         let quantity = match comparison.is_best_lambda {

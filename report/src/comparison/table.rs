@@ -49,7 +49,7 @@ pub(super) fn of(comparison: &Comparison, labels: fn(&[String]) -> Vec<String>) 
 /// What the entries are, in phrases.
 fn span(comparison: &Comparison) -> Vec<String> {
     let mut phrases = vec![wording::expected(comparison.unit)];
-    phrases.extend(comparison.questions.iter().take(1).flat_map(wording::ends));
+    phrases.extend(comparison.setting());
     phrases.extend(match (comparison.has_ratios, comparison.is_best_lambda) {
         (true, true) => Some("(ratio to optimum at the same $λ$, best $λ$)".into()),
         (true, false) => Some("(ratio to optimum)".into()),

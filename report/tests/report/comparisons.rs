@@ -25,6 +25,7 @@ fn comparison(problems: &[&str], sizes: &[usize], lambdas: &[u64], names: &[&str
     }
     let question = |name: &&str| Question::new(name.parse().unwrap());
     Comparison {
+        has_several_algorithms: false,
         questions: problems.iter().map(question).collect(),
         subjects: names.iter().map(|&name| name.into()).collect(),
         unit: "generations",

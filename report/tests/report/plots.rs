@@ -20,6 +20,7 @@ fn curve(problem: &str) -> Curve<TargetPoint> {
     let mut points = process.by_target().unwrap();
     points.iter_mut().for_each(|point| point.expectation += 1.0);
     Curve {
+        algorithm: "plus".into(),
         question,
         cell: Cell::new(40, 1).unwrap(),
         name: "rls".into(),

@@ -22,18 +22,23 @@ pub struct SweepDraft {
     pub lambda: Option<String>,
     /// The problems, as typed.
     pub problem: Option<String>,
+    /// The algorithms, as typed.
+    pub algorithm: Option<String>,
 }
 
 impl SweepDraft {
     /// `study` with this draft's lists in place of its own.
     pub fn over(&self, study: Study) -> Result<Study, mutopt_query::Error> {
-        let [n, lambda, problem] = [&self.n, &self.lambda, &self.problem].map(Option::as_deref);
-        study.with_grid_of(n, lambda, problem)
+        study.with_grid_of(self.lists())
     }
 
     /// Whether it names any list.
     pub fn has_lists(&self) -> bool {
-        self.n.is_some() || self.lambda.is_some() || self.problem.is_some()
+        self.lists() != [None; 4]
+    }
+
+    fn lists(&self) -> [Option<&str>; 4] {
+        [&self.n, &self.lambda, &self.problem, &self.algorithm].map(Option::as_deref)
     }
 
     /// The sweep that this draft asks for, in a folder that holds `stored`.

@@ -19,7 +19,7 @@ fn strict_selection_is_the_tuned_engines_plus_where_no_levels_tie() {
     for (problem, n, start, name, lambda) in [
         ("onemax", 2000, "", "sbm", 1),
         ("onemax", 700, "0", "pow:1.5", 100),
-("onemax", 700, "0", "sbm", 1 << 40),
+        ("onemax", 700, "0", "sbm", 1 << 40),
         ("onemax", 1000, "", "uniform", 3),
         ("leadingones", 500, "", "fast:1.5", 12),
         ("jump:40", 300, "", "sbm", 1000),

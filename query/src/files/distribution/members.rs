@@ -1,6 +1,6 @@
 //! What `solve --family` prints: an operator for each cell, whose distribution is the cell's.
 
-use mutopt_core::{Cell, Distribution, Error, Mutation, Problem};
+use mutopt_core::{Cell, Distribution, Error, Mutation, Question};
 
 use crate::files::Reading;
 use crate::files::table::{Cells, FileError, FileName, Record, Schema};
@@ -26,11 +26,11 @@ impl Members {
 
     pub(super) fn read(
         &self,
-        problem: &Problem,
+        question: &Question,
         cell: Cell,
     ) -> Result<Reading<Distribution>, FileError> {
         let source = &self.0.source;
-        self.0.read(problem, cell, "operator", |rows| {
+        self.0.read(question, cell, "operator", |rows| {
             let (line, name) = rows[0];
             if let Some((second, _)) = rows.get(1) {
                 let fault = format!("{cell} already has an operator on line {line}; keep only one");

@@ -67,20 +67,38 @@ impl FileKind for DistributionFile {
 }
 
 impl DistributionFile {
-    /// The distribution for the problem of `question` in `cell`.
+    /// The distribution of strengths for `question` in `cell`.
     pub fn read(
         &self,
         question: &Question,
         cell: Cell,
     ) -> Result<Reading<Distribution>, FileError> {
+        self.read_up_to(cell.n(), question, cell)
+    }
+
+    /// The same for the counts of a crossover, which may be past n.
+    pub fn read_counts(
+        &self,
+        question: &Question,
+        cell: Cell,
+    ) -> Result<Reading<Distribution>, FileError> {
+        self.read_up_to(Cell::MAX_N, question, cell)
+    }
+
+    fn read_up_to(
+        &self,
+        most: usize,
+        question: &Question,
+        cell: Cell,
+    ) -> Result<Reading<Distribution>, FileError> {
         let (cells, hint) = match &self.0 {
             Form::Weights { cells, hint } => (cells, hint),
-            Form::Members(members) => return members.read(&question.problem, cell),
+            Form::Members(members) => return members.read(question, cell),
         };
         let source = &cells.source;
-        cells.read(&question.problem, cell, "distribution", |rows| {
+        cells.read(question, cell, "distribution", |rows| {
             let rows = rows.iter().map(|&&row| row);
-            let content = weights::distribution(cell.n(), rows.clone())
+            let content = weights::distribution(most, rows.clone())
                 .map_err(|(line, fault)| source.error((line, format!("{fault}{hint}"))))?;
             let warnings = Vec::from_iter(weights::wrong_sum(rows).map(|sum| {
                 let name = &source.0;

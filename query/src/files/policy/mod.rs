@@ -1,13 +1,14 @@
 //! Policy files: tables of the level and its strength, its strengths' probabilities, or its operator.
+//! A column `level_lambda` sets λ too, and may stand alone.
 
 mod rows;
 #[cfg(test)]
 mod tests;
 
-use mutopt_core::{Cell, Distribution, Mutation, Policy, Question};
+use mutopt_core::{Cell, Distribution, Mutation, Operator, Policy, Question};
 
 use self::rows::{Choice, Fault, Row};
-pub(super) use self::rows::{LEVEL, SCHEMA};
+pub(super) use self::rows::{LAMBDAS, LEVEL, SCHEMA};
 use super::table::{AtLine, Cells, FileError, FileName, Guess};
 use super::{FileKind, Reading, weights};
 use crate::parse::parse_operator;
@@ -24,13 +25,25 @@ pub struct PolicyFile {
 impl FileKind for PolicyFile {
     fn parse(source: FileName, text: &str) -> Result<Self, FileError> {
         let text = source.rows(text)?;
-        let (cells, labels) = match source.table(&text, SCHEMA) {
+        let table = source.table(&text, SCHEMA).or_else(|error| {
+            // Spares any other file a second search for its header.
+            let may_have =
+                text.contains(['λ', 'Λ']) || text.to_ascii_lowercase().contains("lambda");
+            let table = may_have
+                .then(|| source.table(&text, LAMBDAS).ok())
+                .flatten();
+            table
+                .filter(|it| it.is_named(it.value, LAMBDAS.value))
+                .ok_or(error)
+        });
+        let (cells, labels) = match table {
             Err(FileError::Empty { .. }) => (None, None),
             table => {
                 let mut table = table?;
                 // With no rival, a first line `0,1` is the row of level 0, or else no run needs that level.
                 table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
-                let cells = Cells::new(source.clone(), &table, rows::reader(&table))?;
+                let lambdas = rows::lambda_column(&table).map_err(|fault| source.error(fault))?;
+                let cells = Cells::new(source.clone(), &table, rows::reader(&table, lambdas))?;
                 let all = cells.all();
                 if table.weight.is_some() && !table.has_header() && rows::may_be_numbered(all) {
                     return Err(source.error((all[0].line, Fault::ThreeColumns)));
@@ -48,6 +61,11 @@ impl FileKind for PolicyFile {
 }
 
 impl PolicyFile {
+    /// Whether it has a column `level_lambda`.
+    pub fn sets_lambda(&self) -> bool {
+        (self.cells.as_ref()).is_some_and(|cells| cells.all()[0].lambda.is_some())
+    }
+
     /// The policy for `cell`, which has every level that `question` needs.
     pub fn read(&self, question: &Question, cell: Cell) -> Result<Reading<Policy>, FileError> {
         let source = &self.source;
@@ -55,7 +73,7 @@ impl PolicyFile {
         let empty = Policy::new(cell.n(), []).map_err(|error| source.refused(error))?;
         let make = |rows: Vec<&Row>| self.policy(question, cell, rows);
         let reading = match &self.cells {
-            Some(cells) => cells.read(&question.problem, cell, "policy", make),
+            Some(cells) => cells.read(question, cell, "policy", make),
             None => Err(source.empty(SCHEMA)),
         };
         match reading {
@@ -86,10 +104,13 @@ impl PolicyFile {
             let level = rows[0].level;
             let (mutation, sum) =
                 mutation(question, cell, rows).map_err(|fault| source.error(fault))?;
-            mutations.push((level as usize, mutation));
+            mutations.push((level as usize, rows[0].lambda.unwrap_or(1.0), mutation));
             wrong_sums.extend(sum.map(|sum| (level, sum)));
         }
-        let policy = Policy::new(cell.n(), mutations);
+        let policy = match self.sets_lambda() {
+            true => Policy::with_lambdas(cell.n(), mutations),
+            false => Policy::new(cell.n(), mutations.into_iter().map(|it| (it.0, it.2))),
+        };
         let checked = policy.and_then(|policy| policy.check(question).map(|()| policy));
         let content = checked.map_err(|error| match &self.labels {
             Some(labels) => source.refused(format!("{error}; {labels}")),
@@ -120,12 +141,27 @@ fn mutation(
         line,
         level,
         ref choice,
+        lambda,
     } = rows[0];
     let n = cell.n();
     if level > n as u64 {
         return Err((line, Fault::BeyondN { level, n }));
     }
     let refused = |error| (line, Fault::Refused(error));
+    if let Some(other) = rows
+        .iter()
+        .find(|row| row.lambda != lambda && row.share().is_some())
+    {
+        return Err((other.line, Fault::TwoLambdas { level, first: line }));
+    }
+    let at_lambda = |operator: Operator| {
+        let lambda = lambda.unwrap_or(cell.lambda() as f64);
+        let mutation = Mutation::at_lambda(&operator, &question.problem, lambda)?;
+        mutation
+            .operator()
+            .map_or(Ok(()), |it| it.check_size(n))
+            .map(|()| mutation)
+    };
     let mutation = match (choice, rows.get(1)) {
         (Choice::Share(..), _) => {
             let shares = rows.iter().filter_map(|row| row.share());
@@ -136,10 +172,10 @@ fn mutation(
         (_, Some(second)) => return Err((second.line, Fault::Repeated { level, first: line })),
         (&Choice::Strength(k), None) => Distribution::flip(n, k as usize).map_err(refused)?.into(),
         (Choice::Operator(name), None) => {
-            let bound =
-                parse_operator(name).and_then(|it| it.bound(&question.problem, cell.lambda()));
-            let operator = bound.and_then(|it| it.check_size(n).map(|()| it));
-            operator.and_then(Mutation::try_from).map_err(refused)?
+            parse_operator(name).and_then(at_lambda).map_err(refused)?
+        }
+        (Choice::Default, None) => {
+            at_lambda(question.algorithm.default_operator()).map_err(refused)?
         }
     };
     Ok((mutation, None))

@@ -2,7 +2,7 @@
 
 use mutopt_core::{Error, Operator};
 
-use crate::files::table::{self, Lookalike, Names, Number, Record, Schema, Table, Words};
+use crate::files::table::{self, AtLine, Lookalike, Names, Number, Record, Schema, Table, Words};
 use crate::files::weights;
 use crate::parse::parse_operator;
 
@@ -11,7 +11,8 @@ const OPERATOR: Words = Words {
     names: &["operator", "mutation"],
     has: |text| text.starts_with(char::is_alphabetic) && text.parse::<Operator>().is_ok(),
 };
-const LOOKALIKES: [Lookalike; 3] = [
+const LEVEL_LAMBDA: Names = &["levellambda", "levelλ"];
+const LOOKALIKES: [Lookalike; 4] = [
     Lookalike {
         names: &["fitness"],
         in_place_of: LEVEL,
@@ -30,6 +31,12 @@ const LOOKALIKES: [Lookalike; 3] = [
         advice: "an action may be an index into a portfolio, so write a column k, \
                  with the number of bits to flip",
     },
+    Lookalike {
+        names: &["lambda", "λ"],
+        in_place_of: weights::K,
+        advice: "the column lambda picks the rows of a cell, so write a column k with the number of bits to \
+                 flip, or a column level_lambda with each level's λ",
+    },
 ];
 pub(in crate::files) const SCHEMA: Schema = Schema {
     weight: Some(weights::PROBABILITY),
@@ -37,6 +44,9 @@ pub(in crate::files) const SCHEMA: Schema = Schema {
     lookalikes: &LOOKALIKES,
     ..Schema::new(LEVEL, weights::K, "level")
 };
+
+/// That of a file that gives only λ.
+pub(in crate::files) const LAMBDAS: Schema = Schema::new(LEVEL, LEVEL_LAMBDA, "level");
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault {
@@ -58,6 +68,10 @@ pub(super) enum Fault {
          name them in a header"
     )]
     ThreeColumns,
+    #[error(
+        "level {level} has another level_lambda on line {first}; give it the same on each of its rows"
+    )]
+    TwoLambdas { level: u64, first: usize },
     #[error(transparent)]
     Refused(Error),
 }
@@ -66,6 +80,8 @@ pub(super) struct Row {
     pub(super) line: usize,
     pub(super) level: u64,
     pub(super) choice: Choice,
+    /// The level's λ, if the file sets it.
+    pub(super) lambda: Option<f64>,
 }
 
 /// Either all the rows of a file have a share, or none has.
@@ -75,6 +91,8 @@ pub(super) enum Choice {
     Share(u64, Number),
     /// A name, which takes less room than the operator.
     Operator(Box<str>),
+    /// The algorithm's default operator.
+    Default,
 }
 
 impl Row {
@@ -87,8 +105,16 @@ impl Row {
     }
 }
 
-/// What makes a row of each record of `table`.
-pub(super) fn reader(table: &Table<'_>) -> impl Fn(&Record<'_>) -> Result<Row, Fault> {
+/// The position of the column of λ, if the header has one.
+pub(super) fn lambda_column(table: &Table<'_>) -> Result<Option<usize>, AtLine> {
+    table.column(LEVEL_LAMBDA)
+}
+
+/// What makes a row of each record of `table`, whose column of λ is `lambdas`.
+pub(super) fn reader(
+    table: &Table<'_>,
+    lambdas: Option<usize>,
+) -> impl Fn(&Record<'_>) -> Result<Row, Fault> {
     // Where no header says which the values are, each speaks for itself.
     let are_strengths = table.is_named(table.value, weights::K);
     let are_operators = table.is_named(table.value, OPERATOR.names);
@@ -97,6 +123,7 @@ pub(super) fn reader(table: &Table<'_>) -> impl Fn(&Record<'_>) -> Result<Row, F
         let text = record.text(table.value);
         let is_word = text.starts_with(char::is_alphabetic);
         let choice = match (are_operators || (is_word && !are_strengths), table.weight) {
+            _ if lambdas == Some(table.value) => Choice::Default,
             (true, Some(_)) => return Err(Fault::MixedOperators),
             (true, None) if text.is_empty() => return Err(table::Fault::Missing("operator").into()),
             (true, None) => {
@@ -111,11 +138,13 @@ pub(super) fn reader(table: &Table<'_>) -> impl Fn(&Record<'_>) -> Result<Row, F
                 Choice::Share(share.k, share.weight)
             }
         };
+        let lambda = lambdas.map(|at| table.number(record.text(at), "level_lambda", false));
         let line = record.line;
         Ok(Row {
             line,
             level,
             choice,
+            lambda: lambda.transpose()?.map(|it| it.value),
         })
     }
 }

@@ -1,14 +1,14 @@
-//! Tables that hold several cells or problems, and perhaps several runs of each.
+//! Tables that hold several cells, problems or algorithms, and perhaps several runs of each.
 //!
 //! If a cell has rows for only one other problem than the one asked for, they are used with a warning.
 //! Several others are an error. Rows that are complete only together count as one problem, with a
-//! warning.
+//! warning. Algorithms are picked likewise, but a name that is none of ours counts as no name.
 
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 
-use mutopt_core::{Cell, Problem};
+use mutopt_core::{Algorithm, Cell, Problem, Question};
 
 use super::{Fault, FileError, FileName, Names, Record, Table};
 use crate::files::Reading;
@@ -17,14 +17,16 @@ use crate::parse::excerpt;
 const N: Names = &["n"];
 const LAMBDA: Names = &["lambda", "λ"];
 const PROBLEM: Names = &["problem"];
+const ALGORITHM: Names = &["algorithm"];
 const RUN: Names = &["run", "attempt"];
-pub(in crate::files) const PICKERS: [Names; 4] = [N, LAMBDA, PROBLEM, RUN];
+pub(in crate::files) const PICKERS: [Names; 5] = [N, LAMBDA, PROBLEM, ALGORITHM, RUN];
 
 /// The positions of the columns that pick rows.
 struct Pickers {
     n: Option<usize>,
     lambda: Option<usize>,
     problem: Option<usize>,
+    algorithm: Option<usize>,
     run: Option<usize>,
 }
 
@@ -35,6 +37,8 @@ struct Owner {
     lambda: u64,
     /// Counted in the order in which the file names them.
     problem: usize,
+    /// The same, from 1.
+    algorithm: usize,
     run: u64,
 }
 
@@ -44,7 +48,7 @@ struct Stretch {
     rows: Range<u32>,
 }
 
-/// A file's rows, to be picked by its columns n, lambda, problem and run.
+/// A file's rows, to be picked by its columns n, lambda, problem, algorithm and run.
 pub(in crate::files) struct Cells<R> {
     pub(in crate::files) source: FileName,
     pickers: Pickers,
@@ -56,6 +60,8 @@ pub(in crate::files) struct Cells<R> {
     problem_names: Vec<Box<str>>,
     /// Each problem's number, by its [`spelling`].
     problem_numbers: HashMap<Box<str>, usize>,
+    /// Each algorithm's number, by our name for it.
+    algorithm_numbers: HashMap<String, usize>,
     /// How the file was read, if it has another reading.
     guess: Option<String>,
 }
@@ -73,12 +79,14 @@ impl<R> Cells<R> {
                 n: column(N)?,
                 lambda: column(LAMBDA)?,
                 problem: column(PROBLEM)?,
+                algorithm: column(ALGORITHM)?,
                 run: column(RUN)?,
             },
             rows: Vec::new(),
             stretches: Vec::new(),
             problem_names: Vec::new(),
             problem_numbers: HashMap::new(),
+            algorithm_numbers: HashMap::new(),
             guess: source.warning(table),
             source: source.clone(),
         };
@@ -111,10 +119,20 @@ impl<R> Cells<R> {
                 self.problem_names.len() - 1
             }),
         };
+        let (next, numbers) = (
+            self.algorithm_numbers.len() + 1,
+            &mut self.algorithm_numbers,
+        );
+        let algorithm = match self.pickers.algorithm.map_or("", |at| record.text(at)) {
+            "" => self.stretches.last().map_or(0, |last| last.owner.algorithm),
+            name => (name.parse::<Algorithm>())
+                .map_or(0, |it| *numbers.entry(it.to_string()).or_insert(next)),
+        };
         Ok(Owner {
             n: whole(self.pickers.n, "n")?,
             lambda: whole(self.pickers.lambda, "lambda")?,
             problem,
+            algorithm,
             run: whole(self.pickers.run, "run")?,
         })
     }
@@ -124,11 +142,11 @@ impl<R> Cells<R> {
         &self.rows
     }
 
-    /// What `make` makes of the rows for `problem` in `cell`, at least one. Of several runs, they
+    /// What `make` makes of the rows for `question` in `cell`, at least one. Of several runs, they
     /// are those of the lowest. `what` is what they describe.
     pub(in crate::files) fn read<T>(
         &self,
-        problem: &Problem,
+        question: &Question,
         cell: Cell,
         what: &str,
         make: impl Fn(Vec<&R>) -> Result<Reading<T>, FileError>,
@@ -144,7 +162,9 @@ impl<R> Cells<R> {
             )));
         }
         let (name, mut warnings) = (&self.source.0, Vec::from_iter(self.guess.clone()));
-        let own = self.of_problem(in_cell, problem, cell, &mut warnings);
+        let own = self.of_problem(in_cell, &question.problem, cell, &mut warnings);
+        let own =
+            own.and_then(|it| self.of_algorithm(it, &question.algorithm, cell, &mut warnings));
         let mut reading = own.and_then(|runs| {
             let run = runs[0].owner.run;
             let stretches = those_with(runs, |it| it.run, run);
@@ -200,6 +220,44 @@ impl<R> Cells<R> {
             format!("{name} has a cell with no rows for {problem}, so those for `{only}` were used")
         }));
         Ok(in_cell)
+    }
+
+    /// The part of a problem's rows that is for `algorithm`, or else for no algorithm, or else for its only one.
+    fn of_algorithm<'a>(
+        &self,
+        of_problem: &'a [Stretch],
+        algorithm: &Algorithm,
+        cell: Cell,
+        warnings: &mut Vec<String>,
+    ) -> Result<&'a [Stretch], FileError> {
+        if self.algorithm_numbers.is_empty() {
+            return Ok(of_problem);
+        }
+        let numbers = self
+            .algorithm_numbers
+            .get(&algorithm.to_string())
+            .into_iter()
+            .chain(&[0]);
+        let mut parts = numbers.map(|&number| those_with(of_problem, |it| it.algorithm, number));
+        if let Some(own) = parts.find(|part| !part.is_empty()) {
+            return Ok(own);
+        }
+        let [first, last] = [0, of_problem.len() - 1].map(|at| {
+            let mut all = self.algorithm_numbers.iter();
+            all.find(|it| *it.1 == of_problem[at].owner.algorithm)
+                .map_or("", |it| it.0)
+        });
+        if first != last {
+            return Err(self.source.has(format!(
+                "no rows for {algorithm} at {cell}, but for other algorithms, such as {first} and {last}; \
+                 ask for one of them, or keep the rows of only one"
+            )));
+        }
+        let name = &self.source.0;
+        warnings.push(format!(
+            "{name} has a cell with no rows for {algorithm}, so those for {first} were used"
+        ));
+        Ok(of_problem)
     }
 
     fn rows_of(&self, stretches: &[Stretch]) -> Vec<&R> {

@@ -54,8 +54,8 @@ pub(in crate::sample) struct RunText {
 impl RunText {
     /// The table has only the improvements. IOHexperimenter adds the last evaluation, but iohinspector
     /// may take that for the first hit of its fitness.
-    pub(super) fn new(run: u64, lambda: u64, trajectory: &Trajectory) -> Self {
-        let evaluations = 1 + lambda * trajectory.generations;
+    pub(in crate::sample) fn new(run: u64, trajectory: &Trajectory) -> Self {
+        let evaluations = trajectory.length.evaluations;
         let (found, best) = trajectory.improvements.last().copied().unwrap_or_default();
         let mut table = "evaluations raw_y\n".to_owned();
         for &(evaluation, fitness) in &trajectory.improvements {

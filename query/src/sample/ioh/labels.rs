@@ -3,12 +3,15 @@
 //! The readers pool the runs that share a function, a dimension and an algorithm. So all that sets two
 //! samples apart, but the seed, is in one of those. Folders that users keep depend on these names.
 
-use mutopt_core::{Problem, Question};
+use mutopt_core::{Cell, Problem, Question};
 
 use super::analyzer::INDEX_WORDS;
 
 /// A subfolder's name has at most this much of the mutation's.
 const MAX_SLUG: usize = 40;
+
+/// A sample's question and cell, and whether a policy sets its λ.
+pub(super) type About<'a> = (&'a Question, Cell, bool);
 
 pub(super) struct Labels {
     pub(super) function_id: u16,
@@ -36,15 +39,31 @@ pub(super) struct Earlier<'a> {
 impl Labels {
     /// `content` is the checksum of the file that `mutation` names.
     pub(super) fn new(
-        question: &Question,
-        n: usize,
-        lambda: u64,
+        (question, cell, sets_lambda): About<'_>,
         mutation: &str,
         content: Option<u32>,
         seed: u64,
     ) -> Self {
-        let (id, function) = function(&question.problem);
-        let mut algorithm = format!("(1+{lambda}) EA, {mutation}");
+        let ((id, function), n, lambda) = (function(&question.problem), cell.n(), cell.lambda());
+        let (own, rule) = (&question.algorithm, question.algorithm.adapt());
+        let title = match sets_lambda || rule.is_some() {
+            true => own.title("lambda"),
+            false => own.title(&lambda.to_string()),
+        };
+        let mut algorithm = format!("{title}, {mutation}");
+        if let Some(crossover) = own.crossover() {
+            algorithm += &format!(", {crossover}");
+            // Only their counts tell two files apart.
+            if crossover.to_string() == "custom" {
+                algorithm += &format!(
+                    " {:08x}",
+                    crc32fast::hash(format!("{crossover:?}").as_bytes())
+                );
+            }
+        }
+        if let Some(rule) = rule {
+            algorithm += &format!(", {rule} with lambda {lambda}");
+        }
         if let Some(start) = question.start {
             algorithm += &format!(", from level {start}");
         }
@@ -107,10 +126,14 @@ fn function(problem: &Problem) -> (u16, String) {
             let values = problem.custom_fitness().unwrap_or_default();
             let bytes = values.iter().flat_map(|y| y.to_le_bytes());
             let hash = crc32fast::hash(&Vec::from_iter(name.bytes().chain(bytes)));
-            (
-                30_000 + (hash % 30_000) as u16,
-                format!("Custom-{hash:08x}"),
-            )
+            let shown = match values {
+                [] => {
+                    name[..1].to_uppercase()
+                        + &name[1..].replacen(':', "", 1).replace([':', '.'], "-")
+                }
+                _ => format!("Custom-{hash:08x}"),
+            };
+            (30_000 + (hash % 30_000) as u16, shown)
         }
     }
 }
@@ -131,6 +154,7 @@ mod tests {
         ] {
             assert_eq!(function(&problem.parse().unwrap()), (id, name.to_owned()));
         }
+        assert_eq!(function(&"cliff:30:2.5".parse().unwrap()).1, "Cliff30-2-5");
         let custom = |top| function(&Problem::from_fitness(vec![0.0, top]).unwrap());
         let (one, other) = (custom(1.0), custom(2.0));
         assert!(one.0 != other.0 && one.1 != other.1);
@@ -138,8 +162,10 @@ mod tests {
 
     #[test]
     fn mutations_that_look_alike_get_folders_of_their_own() {
-        let folder =
-            |mutation: &str| Labels::new(&Question::default(), 9, 2, mutation, None, 1).folder;
+        let cell = Cell::new(9, 2).unwrap();
+        let folder = |mutation: &str| {
+            Labels::new((&Question::default(), cell, false), mutation, None, 1).folder
+        };
         assert!(folder("../a.json").starts_with("OneMax_n9_lambda2_---a--_seed1_"));
         assert_ne!(folder("a/b"), folder("a:b"));
         assert!(folder(&"λ".repeat(5000)).len() < 100);

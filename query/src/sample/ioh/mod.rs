@@ -12,12 +12,10 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::Path;
 
-use mutopt_core::{Process, Trajectory};
-
 use self::analyzer::Extent;
 use self::folder::Folder;
-use self::format::RunText;
-use self::labels::Labels;
+pub(super) use self::format::RunText;
+use self::labels::{About, Labels};
 use super::name::Name;
 use crate::error::Error;
 
@@ -33,7 +31,6 @@ pub(super) struct Log {
     folder: Folder,
     labels: Labels,
     n: usize,
-    lambda: u64,
     /// The `.json` file, with an entry for each run.
     index: BufWriter<File>,
     /// The `.dat` file, with a table for each run.
@@ -55,11 +52,11 @@ impl Log {
     /// Refuses a folder that cannot take these runs. It leaves the disk as it was.
     pub(super) fn open(
         dir: &Path,
-        process: &Process<'_>,
+        about: About<'_>,
         name: Name<'_>,
         seed: u64,
     ) -> Result<Self, Error> {
-        let (n, lambda) = (process.kernel().n(), process.lambda());
+        let (n, lambda) = (about.1.n(), about.1.lambda());
         if dir.as_os_str().is_empty() {
             return Err(Error::Input("--ioh needs the name of a folder".into()));
         }
@@ -71,7 +68,7 @@ impl Log {
             Error::Path(cause.kind(), message)
         };
         let folder = Folder::find(dir).map_err(unusable)?;
-        let (labels, renaming) = labels_in(&folder, process, name, seed)?;
+        let (labels, renaming) = labels_in(&folder, about, name, seed)?;
         let upload = analyzer::upload_warning(dir, &folder.names());
         let nameless = || folder.nameless_file().map(BufWriter::new).map_err(unusable);
         let (mut index, data) = (nameless()?, nameless()?);
@@ -81,7 +78,6 @@ impl Log {
             folder,
             labels,
             n,
-            lambda,
             index,
             data,
             extent: Extent::default(),
@@ -89,9 +85,9 @@ impl Log {
         })
     }
 
-    /// Refuses `runs` of `expectation` generations if their files would be too large to read.
-    pub(super) fn check_size(&self, expectation: f64, runs: u64) -> Result<(), Error> {
-        let bytes = format::record_bytes(self.n, 1.0 + self.lambda as f64 * expectation);
+    /// Refuses `runs` of so many `evaluations` if their files would be too large to read.
+    pub(super) fn check_size(&self, evaluations: f64, runs: u64) -> Result<(), Error> {
+        let bytes = format::record_bytes(self.n, evaluations);
         let most = (MAX_BYTES / bytes).floor();
         if most >= runs as f64 {
             return Ok(());
@@ -106,10 +102,6 @@ impl Log {
     /// How many records to hold in memory at once.
     pub(super) fn batch(&self) -> usize {
         (BATCH_BYTES / format::record_bytes(self.n, f64::INFINITY)) as usize
-    }
-
-    pub(super) fn record(&self, run: u64, trajectory: &Trajectory) -> RunText {
-        RunText::new(run, self.lambda, trajectory)
     }
 
     /// The records must come in the order of their runs.
@@ -142,21 +134,14 @@ impl Log {
 /// warning if a file could not keep its name. Refuses runs that the folder already has.
 fn labels_in(
     folder: &Folder,
-    process: &Process<'_>,
+    about: About<'_>,
     name: Name<'_>,
     seed: u64,
 ) -> Result<(Labels, Option<String>), Error> {
-    let (kernel, names) = (process.kernel(), folder.names());
+    let names = folder.names();
     // The labels under one name, and whether that name is taken by another content.
     let under = |mutation: &str, content: Option<u32>| {
-        let labels = Labels::new(
-            kernel.question(),
-            kernel.n(),
-            process.lambda(),
-            mutation,
-            content,
-            seed,
-        );
+        let labels = Labels::new(about, mutation, content, seed);
         let mut is_taken = false;
         for earlier in names.iter().filter_map(|name| labels.pooled(name)) {
             if (earlier.content.zip(content)).is_some_and(|(old, new)| old != new) {
