@@ -1,8 +1,9 @@
 //! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
 //!
-//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma|sweeps]`.
-//! The targets are for a baseline built from commit f3910a7. A *unit* is the CPU time of its [`UNIT`].
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma|sweeps|algorithms]`.
+//! The targets are for a baseline built from commit f3910a7, unless a module names another. A *unit* is the CPU time of its [`UNIT`].
 
+mod algorithms;
 #[path = "../meter/mod.rs"]
 mod meter;
 
@@ -19,7 +20,7 @@ fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, Benchmark); 7] = [
+    let benchmarks: [(&str, Benchmark); 8] = [
         ("solve", solve),
         ("million", million),
         ("problems", problems),
@@ -27,6 +28,7 @@ fn main() {
         ("policies", policies),
         ("cma", cma),
         ("sweeps", sweeps),
+        ("algorithms", algorithms::runtimes),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
 }

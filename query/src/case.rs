@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use mutopt_core::{Cell, GenerationCost, Kernel, Question};
+use mutopt_core::{Cell, Family, GenerationCost, Kernel, Question};
 
 use crate::error::Error;
 use crate::files::{DistributionFile, Input, Reading};
@@ -74,6 +74,17 @@ impl<'a> Case<'a> {
         match self.question.algorithm.is_default() {
             true => Ok(()),
             false => Ok(self.question.check_exact(self.cell)?),
+        }
+    }
+
+    /// Refuses a case that has no best distribution, or with a `family` no best member of it.
+    pub(crate) fn check_optimum(self, family: Option<Family>) -> Result<(), Error> {
+        if !self.question.algorithm.is_default() {
+            self.question.check_optimisable(self.cell)?;
+        }
+        match family {
+            None => Ok(self.question.check_solvable(self.cell.n())?),
+            Some(_) => Ok(()),
         }
     }
 

@@ -35,6 +35,7 @@ pub(crate) fn policy_runtime_seconds(case: Case<'_>) -> f64 {
 pub fn optimum_seconds(case: Case<'_>, family: Option<Family>) -> f64 {
     let Case { question, cell, .. } = case;
     match family.map(Family::zero_flips) {
+        _ if !question.algorithm.is_default() => 100.0 * runtime_seconds(case, cell.n()),
         None => offspring_factor(cell) * UNIT * question.problem.solve_cost(cell.n()),
         Some(Some(_)) => 60.0 * runtime_seconds(case, SPARSE_STRENGTHS),
         Some(None) => 30.0 * runtime_seconds(case, cell.n()),

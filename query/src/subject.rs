@@ -153,7 +153,7 @@ impl Subject {
     }
 
     /// Whether it is a policy that sets λ.
-    fn sets_lambda(&self, case: Case<'_>) -> bool {
+    pub(crate) fn sets_lambda(&self, case: Case<'_>) -> bool {
         match self {
             Self::Policy(file) => file.open().is_ok_and(PolicyFile::sets_lambda),
             Self::Given(mutator) => mutator.sets_lambda(),
@@ -188,7 +188,7 @@ impl Subject {
             });
         }
         match self {
-            Self::Optimal(None) => Ok(question.check_solvable(n)?),
+            Self::Optimal(_) => case.check_optimum(self.optimum().flatten()),
             Self::Policy(_) => Policy::needed_levels(question, n).map(drop).map_err(named),
             Self::ByCase(_, all) => Ok(question.check_mutator(case.cell, in_case(all, case)?)?),
             // Any one distribution shows whether the rule takes distributions.

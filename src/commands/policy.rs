@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use mutopt_core::Plan;
-use mutopt_query::request::{ControlName, Planned, Policy};
+use mutopt_query::request::{ControlName, Policy};
 use mutopt_query::{Case, Request, Value};
 
 use super::ask::Ask;
@@ -37,10 +37,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 }
 
 /// A heading, then the choice of each run of levels that have the same one.
-fn table(request: &Policy, case: Case<'_>, planned: &Planned) -> Result<String, Failure> {
-    let plan = &planned.plan;
-    let mut text =
-        output::runtime_heading(case, Policy::summary(planned), request.best_lambda) + "\n";
+fn table(request: &Policy, case: Case<'_>, plan: &Plan) -> Result<String, Failure> {
+    let mut text = output::runtime_heading(case, Policy::summary(plan), request.best_lambda) + "\n";
     let levels = Vec::from_iter(plan.policy.iter());
     if levels.is_empty() {
         return Ok(text + "the start meets the target, so there is nothing to choose\n");

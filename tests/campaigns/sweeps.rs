@@ -175,3 +175,24 @@ fn a_sweep_under_way_is_shown_exported_and_reported() {
     drop(coordinator);
     check();
 }
+
+#[test]
+fn a_sweep_of_algorithms_is_the_plain_command_and_takes_more_of_them() {
+    for command in [
+        "evaluate --crossover-distribution own.csv --adapt lambda:2:1 --stddev --label comma=c --unit evaluations",
+        "solve --crossover-distribution own.csv --best-lambda",
+        "profile --by target --unit evaluations --operator sbm:lambda/n --adapt lambda-pow:2",
+    ] {
+        let lab = with_files();
+        let grid = "--problem cliff:2,twomax --n 5 --lambda 2,3";
+        let command = |algorithms| format!("{command} {grid} --algorithm {algorithms}");
+        lab.run(&command("ollga-mod,comma"))
+            .prints("out/dataset/results.csv");
+        lab.run("--algorithm plus,comma,ollga-mod")
+            .prints("out/dataset/results.csv");
+        let mut plain = lab.start(&format!("{} --format csv", command("plus,comma,ollga-mod")));
+        plain.wait();
+        assert_eq!(lab.read("out/dataset/results.csv"), plain.output());
+        assert!(lab.read("out/report/index.html").contains("ollga-mod"));
+    }
+}

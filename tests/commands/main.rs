@@ -1,5 +1,6 @@
 //! The commands that need no campaign, `submit` and `status --watch`, through the real binary.
 
+mod algorithms;
 mod cluster;
 mod comparing;
 mod evaluate;

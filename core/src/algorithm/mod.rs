@@ -40,6 +40,8 @@ pub(crate) struct Kind {
     pub(crate) operator: &'static str,
     /// Whether the parent's fitness never falls.
     pub(crate) is_elitist: bool,
+    /// Whether an offspring that is as fit as the parent can replace it.
+    pub(crate) crosses_plateaus: bool,
     pub(crate) has_crossover: bool,
     /// A generation's evaluations over λ, if they are always the same.
     pub(crate) cost: Option<u64>,

@@ -12,6 +12,7 @@ pub(super) const KIND: Kind = Kind {
     parameter: None,
     operator: "sbm:lambda/n",
     is_elitist: true,
+    crosses_plateaus: true,
     has_crossover: true,
     cost: Some(2),
     exact: |_, levels| {

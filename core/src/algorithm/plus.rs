@@ -11,6 +11,7 @@ pub(super) const KIND: Kind = Kind {
     parameter: None,
     operator: "sbm",
     is_elitist: true,
+    crosses_plateaus: true,
     has_crossover: false,
     cost: Some(1),
     exact: |_, levels| one_phase::generation(levels, |loss| f64::from(loss == 0.0)),

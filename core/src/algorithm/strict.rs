@@ -6,6 +6,7 @@ use super::{Kind, plus};
 pub(super) const KIND: Kind = Kind {
     name: "strict",
     title: "strict (1+λ) EA",
+    crosses_plateaus: false,
     exact: |_, levels| one_phase::generation(levels, |_| 0.0),
     simulate: |_, run, draws| {
         let best = run.best_mutant(draws);

@@ -27,6 +27,7 @@ use crate::engine::model::Progress;
 use crate::spec::adapt::Adapt;
 use crate::spec::algorithm::GenerationCost;
 use crate::spec::cell::Cell;
+use crate::spec::control::Control;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::mutator::Mutator;
@@ -307,6 +308,13 @@ impl<'a> Process<'a> {
 
     fn solve(&self, bookmark: &dyn Bookmark) -> Result<Solved, Error> {
         let (kernel, lambda, mutator) = (self.kernel, self.lambda, self.mutator.clone());
+        let mutator = match mutator {
+            Mutator::BestStrengths if !kernel.is_tuned_for(&mutator) => kernel
+                .best_policy(lambda, &Control::Strength, self.progress)?
+                .policy
+                .into(),
+            mutator => mutator,
+        };
         let Some(cost) = self
             .generation_cost()
             .filter(|_| kernel.is_tuned_for(&mutator))

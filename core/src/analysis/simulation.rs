@@ -34,7 +34,9 @@ impl Process<'_> {
             return Simulation::new(self.lambda, distribution);
         }
         let mutator = &self.solved(&()).mutator;
-        if self.expectation().is_infinite() && self.mutator != Mutator::BestStrengths {
+        if self.expectation().is_infinite()
+            && !(self.mutator == Mutator::BestStrengths && self.kernel.instance().is_tuned())
+        {
             return Err(Error::TargetOutOfReach);
         }
         let cell = Cell::new(self.kernel.n(), self.lambda)?;

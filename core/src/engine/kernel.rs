@@ -1,8 +1,10 @@
 //! The handle to a question's exact model. It checks arguments, and a [`Model`] computes.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::bookmark::Bookmark;
+use super::chain::expansion::{Expansion, KeptTangents};
 use super::leading_ones::LeadingOnes;
 use super::model::Constant;
 use super::model::{Derivatives, Model, MovesByLevel, Progress};
@@ -44,7 +46,11 @@ pub struct Kernel {
     fingerprint: Option<u32>,
     starts_at_goal: bool,
     resources: Resources,
+    /// That of the (1+λ) EA on the problem.
     model: Box<dyn Model>,
+    /// What the searches for other algorithms share.
+    general_hints: OnceLock<SearchHints>,
+    kept_tangents: KeptTangents,
 }
 
 impl Kernel {
@@ -63,6 +69,8 @@ impl Kernel {
             resources: Resources::default(),
             model: model_of(&instance),
             instance,
+            general_hints: OnceLock::new(),
+            kept_tangents: KeptTangents::default(),
         })
     }
 
@@ -125,7 +133,7 @@ impl Kernel {
         bookmark: &dyn Bookmark,
     ) -> Result<f64, Error> {
         self.check(lambda, distribution)?;
-        if !self.instance.algorithm.is_default() {
+        if !self.instance.is_tuned() {
             let mutator = distribution.clone().into();
             return Ok((self.general_means(lambda, &mutator, progress, bookmark)?).generations);
         }
@@ -137,7 +145,41 @@ impl Kernel {
             .runtime_from(lambda, distribution, progress, bookmark))
     }
 
-    /// The runtime's derivative by the probability of each strength from 0 to n.
+    /// What the optimisers minimise: the runtime, or the evaluations where the cost of a generation varies.
+    pub(crate) fn objective(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Result<f64, Error> {
+        match self.instance.algorithm.cost(lambda) {
+            Some(_) => self.runtime_from(lambda, distribution, progress, bookmark),
+            None => Ok((self.general_means(
+                lambda,
+                &distribution.clone().into(),
+                progress,
+                bookmark,
+            )?)
+            .evaluations),
+        }
+    }
+
+    /// The runtime of a distribution whose [objective](Self::objective) has this value.
+    pub(crate) fn runtime_at(
+        &self,
+        lambda: u64,
+        distribution: &Distribution,
+        value: f64,
+    ) -> Result<f64, Error> {
+        match self.instance.algorithm.cost(lambda) {
+            Some(_) => Ok(value),
+            None => self.runtime(lambda, distribution),
+        }
+    }
+
+    /// The runtime's derivative by the probability of each strength from 0 to n. Where the cost of a
+    /// generation varies, it is that of the evaluations.
     ///
     /// Mass that is added is taken from strength 0, whose own entry is therefore 0. From a fixed
     /// start, a strength that opens the way to a level where the others are stuck has the entry +∞.
@@ -171,7 +213,7 @@ impl Kernel {
         distributions: &[&Distribution],
     ) -> Result<Vec<f64>, Error> {
         (distributions.iter()).try_for_each(|distribution| self.check(lambda, distribution))?;
-        if self.starts_at_goal || !self.instance.algorithm.is_default() {
+        if self.starts_at_goal || !self.instance.is_tuned() {
             return distributions
                 .iter()
                 .map(|it| self.runtime(lambda, it))
@@ -187,8 +229,13 @@ impl Kernel {
     ) -> Result<Box<dyn Derivatives + '_>, Error> {
         self.check(lambda, distribution)?;
         self.instance.check_derivatives()?;
+        self.instance
+            .check_optimisable(Cell::new(self.n(), lambda)?)?;
         if self.lower_bound() == 0.0 && self.runtime(lambda, distribution)? == 0.0 {
             return Ok(Box::new(Constant));
+        }
+        if !self.instance.is_tuned() {
+            return Ok(Box::new(Expansion::new(self, lambda, distribution)?));
         }
         let derivatives = self.model.expand(lambda, distribution);
         derivatives.ok_or(Error::InfiniteRuntime)
@@ -204,6 +251,7 @@ impl Kernel {
         if self.starts_at_goal {
             return Some((0.0, vec![1; self.n() + 1]));
         }
+        self.instance.is_tuned().then_some(())?;
         self.model.best_strengths(lambda, progress, bookmark)
     }
 
@@ -255,7 +303,16 @@ impl Kernel {
     }
 
     pub(crate) fn search_hints(&self) -> &SearchHints {
-        self.model.search_hints()
+        let own = self.model.search_hints();
+        match self.instance.is_tuned() {
+            true => own,
+            false => (self.general_hints)
+                .get_or_init(|| SearchHints::of_any_algorithm(&self.instance, &own.escapes)),
+        }
+    }
+
+    pub(crate) fn kept_tangents(&self) -> &KeptTangents {
+        &self.kept_tangents
     }
 
     /// The probability that at least one generation is needed. No runtime is lower.
@@ -266,7 +323,7 @@ impl Kernel {
     /// Whether the tuned model computes the runs of a mutator, and not the general engine.
     pub(crate) fn is_tuned_for(&self, mutator: &Mutator) -> bool {
         let is_general = mutator.sets_lambda() || matches!(mutator, Mutator::Adaptive(_));
-        self.instance.algorithm.is_default() && !is_general
+        self.instance.is_tuned() && !is_general
     }
 
     /// What a generation costs, unless that varies.
@@ -282,6 +339,14 @@ impl Kernel {
             instance.check_exact(cell)?;
         }
         mutator.check(&self.question, instance, cell)
+    }
+
+    /// Refuses a question that a campaign's runs cannot store.
+    pub(crate) fn check_is_plus(&self) -> Result<(), Error> {
+        let why =
+            "runs and refinements are only for plus with no rule: for other algorithms, use solve";
+        (self.instance.algorithm.is_default().then_some(()))
+            .ok_or_else(|| Error::Combination(why.to_owned()))
     }
 
     /// Refuses work on another size, or on a question with another fingerprint.

@@ -38,7 +38,7 @@ impl Kernel {
         progress: Progress<'_>,
         bookmark: &dyn Bookmark,
     ) -> Result<f64, Error> {
-        if policy.sets_lambda() || !self.instance().algorithm.is_default() {
+        if policy.sets_lambda() || !self.instance().is_tuned() {
             let mutator = policy.clone().into();
             return Ok((self.general_means(lambda, &mutator, progress, bookmark)?).generations);
         }
@@ -116,7 +116,7 @@ pub(crate) struct Time {
 
 impl Time {
     pub(crate) const ZERO: Self = Self::of(0.0);
-    const NEVER: Self = Self::of(f64::INFINITY);
+    pub(crate) const NEVER: Self = Self::of(f64::INFINITY);
 
     pub(crate) const fn of(value: f64) -> Self {
         Self { value, rest: 0.0 }
@@ -127,7 +127,7 @@ impl Time {
         (self.value - other.value) + (self.rest - other.rest)
     }
 
-    fn plus(self, generations: f64) -> Self {
+    pub(crate) fn plus(self, generations: f64) -> Self {
         let term = self.rest + generations;
         let value = self.value + term;
         let taken = value - self.value;

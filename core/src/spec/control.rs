@@ -1,5 +1,6 @@
 //! What a policy may choose from.
 
+use super::cell::Cell;
 use super::error::Error;
 use super::instance::Instance;
 use super::operator::ZeroFlips;
@@ -33,7 +34,8 @@ impl Control {
     pub fn check(&self, question: &Question, n: usize) -> Result<(), Error> {
         check_size(n)?;
         let instance = Instance::new(question, n)?;
-        instance.check_is_plus("the best policy")?;
+        instance.check_takes_policy()?;
+        instance.check_optimisable(Cell::new(n, 1)?)?;
         instance.check_fitness_tells_level()?;
         match *self {
             Self::Strengths(ref strengths) => {
@@ -47,6 +49,10 @@ impl Control {
             Self::Rate { min_rate, .. } if !(0.0..=1.0).contains(&min_rate) => {
                 Err(Error::setting("the least rate", min_rate, "0 to 1"))
             }
+            Self::Distribution if !instance.is_tuned() => Err(Error::Combination(format!(
+                "the best distribution at each level is only for plus: for {}, choose a strength or a rate",
+                question.algorithm
+            ))),
             Self::Strength | Self::Rate { .. } | Self::Distribution => Ok(()),
         }
     }

@@ -14,6 +14,10 @@ const MAX_DYNAMIC_FLIP_N: usize = 100_000;
 /// bits gains 2x, so they take about 24x² bytes.
 const LARGEST_DEFICIT: usize = 5000;
 
+/// The most levels times values of λ under a rule, and the largest n of a GA, at which an optimum takes minutes.
+const MAX_OPTIMISED_STATES: usize = 10_000;
+const MAX_OPTIMISED_N_WITH_CROSSOVER: usize = 1000;
+
 /// A [`Question`] at an n that fits it.
 #[derive(Clone, Debug)]
 pub(crate) struct Instance {
@@ -44,6 +48,12 @@ impl Question {
     /// Of those, a run may go back and forth between 20,000.
     pub fn check_exact(&self, cell: Cell) -> Result<(), Error> {
         Instance::new(self, cell.n())?.check_exact(cell)
+    }
+
+    /// [`Self::check_exact`] for the best distribution, member of a family or policy. The GAs then go up to
+    /// n = 1,000, and a rule may have 10,000 states. One that adapts the rate has no such optimum.
+    pub fn check_optimisable(&self, cell: Cell) -> Result<(), Error> {
+        Instance::new(self, cell.n())?.check_optimisable(cell)
     }
 }
 
@@ -113,14 +123,39 @@ impl Instance {
         rule.check_states(cell, widest)
     }
 
-    /// Refuses any algorithm but the plain (1+λ) EA, for which alone there is this `method`.
-    pub(crate) fn check_is_plus(&self, method: &str) -> Result<(), Error> {
-        if self.algorithm.is_default() {
+    /// Whether a tuned model has its runs. On LeadingOnes, strict selection changes nothing.
+    pub(crate) fn is_tuned(&self) -> bool {
+        let (algorithm, is_leading) = (
+            &self.algorithm,
+            self.problem.model() == ModelName::LeadingOnes,
+        );
+        algorithm.is_default()
+            || is_leading
+                && algorithm.adapt().is_none()
+                && algorithm.check_is_exact(&self.problem).is_ok()
+    }
+
+    /// See [`Question::check_optimisable`].
+    pub(crate) fn check_optimisable(&self, cell: Cell) -> Result<(), Error> {
+        if self.is_tuned() {
             return Ok(());
         }
-        Err(Error::Combination(format!(
-            "{method} is only for plus with no rule that adapts: for other algorithms, give an operator or a file"
-        )))
+        self.check_exact(cell)?;
+        match self.algorithm.adapt() {
+            Some(rule) if !rule.changes_lambda() => {
+                return Err(Error::Combination(format!(
+                    "{rule} sets the rate itself, so there is no static optimum under it: leave out the rule"
+                )));
+            }
+            Some(rule) => rule.check_count(cell, self.n, MAX_OPTIMISED_STATES, "for optimising")?,
+            None => {}
+        }
+        let (n, limit) = (self.n, MAX_OPTIMISED_N_WITH_CROSSOVER);
+        if self.algorithm.has_crossover() && n > limit {
+            let problem = format!("optimising {}", self.algorithm);
+            return Err(Error::TooLargeForProblem { n, limit, problem });
+        }
+        Ok(())
     }
 
     /// Whether the parities of the strengths so far tell that of the level.
@@ -157,6 +192,15 @@ impl Instance {
         classes.map(<[usize]>::to_vec).collect()
     }
 
+    /// Refuses a rule that adapts.
+    pub(crate) fn check_takes_policy(&self) -> Result<(), Error> {
+        self.algorithm.adapt().map_or(Ok(()), |rule| {
+            Err(Error::Combination(format!(
+                "a policy does not go with {rule}, since both control the run: use one of them"
+            )))
+        })
+    }
+
     /// Refuses an instance on which a run can be at two levels of the same fitness, short of the target.
     pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
         if self.problem.model() != ModelName::Unitation || !self.algorithm.is_default() {
@@ -174,7 +218,15 @@ impl Instance {
 
     /// Refuses an instance whose derivatives would not fit in memory.
     pub(crate) fn check_derivatives(&self) -> Result<(), Error> {
-        self.check_is_plus("the best distribution")?;
+        if let Some(rule) = self
+            .algorithm
+            .adapt()
+            .filter(|_| self.problem.model() == ModelName::LeadingOnes)
+        {
+            return Err(Error::Combination(format!(
+                "under {rule} the runtime on leadingones has no derivatives here: search a family such as sbm"
+            )));
+        }
         let (n, lowest) = (self.n, (self.n / 2).saturating_sub(LARGEST_DEFICIT));
         match self.start {
             Some(start) if start < lowest && self.problem.model() == ModelName::OneMax => {
@@ -186,7 +238,8 @@ impl Instance {
 
     /// Refuses an instance on which `dynamic-flip` has no meaning, or would take hours.
     pub(crate) fn check_dynamic_flip(&self) -> Result<(), Error> {
-        self.check_is_plus("dynamic-flip")?;
+        self.check_takes_policy()?;
+        self.check_optimisable(Cell::new(self.n, 1)?)?;
         if self.n > MAX_DYNAMIC_FLIP_N {
             return Err(Error::TooLargeForProblem {
                 n: self.n,

@@ -118,11 +118,6 @@ impl Policy {
     /// Those of [`Control::check`] on the question and n.
     pub fn needed_levels(question: &Question, n: usize) -> Result<Vec<usize>, Error> {
         check_size(n)?;
-        if let Some(rule) = question.algorithm.adapt() {
-            return Err(Error::Combination(format!(
-                "a policy does not go with {rule}, since both control the run: use one of them"
-            )));
-        }
         let mut levels = open_levels(&Instance::new(question, n)?)?;
         levels.sort_unstable();
         Ok(levels)
@@ -176,6 +171,7 @@ fn checked_lambda(lambda: f64) -> Result<f64, Error> {
 
 /// The levels at which a run may have to choose, from the best down.
 pub(crate) fn open_levels(instance: &Instance) -> Result<Vec<usize>, Error> {
+    instance.check_takes_policy()?;
     instance.check_fitness_tells_level()?;
     let levels = instance.classes().into_iter().flatten().rev();
     Ok(levels.filter(|&level| instance.is_open(level)).collect())

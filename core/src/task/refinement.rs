@@ -71,6 +71,7 @@ pub struct Refined {
 impl Refinement {
     /// A refinement at its start. `run` is the distribution that the cell's best run found.
     pub fn new(kernel: &Kernel, lambda: u64, run: &Distribution) -> Result<Self, Error> {
+        kernel.check_is_plus()?;
         let cell = Cell::new(kernel.n(), lambda)?;
         if run.n() != cell.n() {
             return Err(Error::setting("the run's n", run.n(), "the cell's"));

@@ -4,7 +4,7 @@ mod file;
 
 use std::path::Path;
 
-use mutopt_core::{Kernel, Mutator};
+use mutopt_core::{Kernel, Mutator, Plan};
 use mutopt_report::{MAX_CURVES, MAX_PANELS, PolicyPanel};
 use rayon::prelude::*;
 
@@ -12,7 +12,7 @@ pub use self::file::check as check_plot_path;
 use crate::case::Case;
 use crate::compare::{Compare, Runtimes};
 use crate::error::{Error, Notes};
-use crate::request::{By, Curve, Planned, Points, Policy, Profile, Request, Summary};
+use crate::request::{By, Curve, Points, Policy, Profile, Request, Summary};
 use crate::sweep::Sweep;
 use crate::work::Progress;
 
@@ -97,7 +97,7 @@ impl Plot for Policy {
         answers: &Answers<'_, Self>,
         progress: Progress<'_>,
     ) -> Result<String, Error> {
-        let panel = |(case, Planned { plan, .. }): &(Case<'_>, Planned)| {
+        let panel = |(case, plan): &(Case<'_>, Plan)| {
             let (cell, control) = (case.cell, sweep.request.control(*case)?);
             let kernel = Kernel::for_question(&sweep.shown(case.question_index()), cell.n())?;
             let progress = |share| progress(share, &|| format!("{case}: the plot's losses"));

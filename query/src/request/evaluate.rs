@@ -226,8 +226,9 @@ fn best_policy(
     }
     let key = format!("best policy {}", known.len());
     let plan = find_plan(work, control, false, &key, "finding the best policy")?;
-    known.push((control.clone(), plan.expectation));
-    Ok(plan.expectation)
+    let least = Unit::of_optima(work.case).pick(plan.expectation, plan.evaluations);
+    known.push((control.clone(), least));
+    Ok(least)
 }
 
 impl Request for Evaluate {
@@ -245,9 +246,16 @@ impl Request for Evaluate {
         }
         let (others, policies) = self.rivals(case);
         if others > 0 {
-            question.check_solvable(n)?;
+            case.check_optimum(None)?;
         }
         let any_exists = self.subjects.check(case, findings)?;
+        if policies > 0 && !question.algorithm.is_default() {
+            question.check_optimisable(case.cell)?;
+        }
+        if self.has_optimum() && self.subjects.iter().any(|it| it.sets_lambda(case)) {
+            let why = "a policy that sets λ has no optimum to be measured against: leave out --regret and --ratio";
+            return Err(Error::Impossible(why.to_owned()));
+        }
         if any_exists && others > 0 && policies > 0 {
             findings.add(Note::Info(
                 "the optimum of a policy file is the best policy of its kind; \

@@ -11,7 +11,7 @@ mod unit;
 use mutopt_core::{Distribution, Mutator};
 
 pub use self::evaluate::{Evaluate, Evaluation};
-pub use self::policy::{ControlName, Planned, Policy};
+pub use self::policy::{ControlName, Policy};
 pub use self::profile::{By, Curve, Points, Profile};
 pub use self::simulate::Simulate;
 pub use self::solve::Solve;

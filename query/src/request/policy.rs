@@ -5,7 +5,7 @@ use clap::builder::TypedValueParser;
 use mutopt_core::{Control, Mutation, Mutator, Operator, Plan, Planning, ZeroFlips};
 use serde::{Deserialize, Serialize};
 
-use super::{Request, Summary, Unit, distribution_in, owned};
+use super::{Request, Summary, distribution_in, owned};
 use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
@@ -58,14 +58,6 @@ pub enum ControlName {
     SbmShift,
     /// The same, drawn again until a bit flips
     SbmResample,
-}
-
-/// The best policy of a case.
-pub struct Planned {
-    /// The policy, with its runtimes.
-    pub plan: Plan,
-    /// Its expected evaluations.
-    pub evaluations: f64,
 }
 
 impl Policy {
@@ -157,7 +149,7 @@ pub(super) fn find_plan(
                     None => Planning::best(kernel, lambda, control)?,
                 };
             loop {
-                let plan = planning.step(kernel)?;
+                let plan = planning.step_with_progress(kernel, progress)?;
                 journal.note_step(key, plan.is_some(), || planning.checkpoint());
                 match plan {
                     Some(plan) => return Ok(plan),
@@ -175,7 +167,7 @@ fn explain_infinite(work: &mut Work<'_>, name: &str, mutator: &Mutator) -> Resul
 }
 
 impl Request for Policy {
-    type Answer = Planned;
+    type Answer = Plan;
 
     const IS_PARALLEL: bool = false;
 
@@ -197,7 +189,7 @@ impl Request for Policy {
         cost::policy_seconds(case)
     }
 
-    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Planned>, Error> {
+    fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
         let (control, detail) = (self.control(work.case)?, format!("the {}", self.choice()));
         work.expect(cost::policy_seconds(work.case));
         let plan = find_plan(work, &control, self.greedy, "policy", &detail)?;
@@ -213,12 +205,11 @@ impl Request for Policy {
             let (names, mutator) = (work.names, own.mutator(work, &mut Optima::default())?);
             explain_infinite(work, &names[0], &mutator)?;
         }
-        let evaluations = Unit::Evaluations.of(plan.expectation, work.case.cost());
-        Ok(vec![Planned { plan, evaluations }])
+        Ok(vec![plan])
     }
 
-    fn summary(planned: &Planned) -> Summary {
-        Summary::new(0, [planned.plan.expectation, planned.evaluations])
+    fn summary(plan: &Plan) -> Summary {
+        Summary::new(0, [plan.expectation, plan.evaluations])
     }
 
     fn names(&self) -> Vec<String> {
@@ -260,7 +251,7 @@ impl Request for Policy {
     fn rows(
         &self,
         case: Case<'_>,
-        Planned { plan, .. }: &Planned,
+        plan: &Plan,
         _: &str,
         notes: Notes<'_>,
     ) -> Result<Vec<Vec<Value>>, Error> {

@@ -42,11 +42,7 @@ impl Request for Solve {
     type Answer = Optimum;
 
     fn check(&self, case: Case<'_>, _: &mut Findings) -> Result<bool, Error> {
-        case.check_exact()?;
-        if self.family.is_none() {
-            case.question.check_solvable(case.cell.n())?;
-        }
-        Ok(true)
+        case.check_optimum(self.family()).map(|()| true)
     }
 
     fn seconds(&self, case: Case<'_>) -> f64 {

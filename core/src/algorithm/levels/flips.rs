@@ -37,6 +37,13 @@ impl Gains {
         }
     }
 
+    /// The probability of each level from 0 to n, for a parent at `level`.
+    pub(super) fn by_level(&self, level: usize, n: usize) -> Vec<f64> {
+        let mut law = vec![0.0; n + 1];
+        law[self.lowest(level)..][..self.masses.len()].copy_from_slice(&self.masses);
+        law
+    }
+
     /// The level of the first mass, for a parent at `level`.
     #[inline(always)]
     pub(super) fn lowest(&self, level: usize) -> usize {

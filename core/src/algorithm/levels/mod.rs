@@ -2,9 +2,11 @@
 
 mod flips;
 pub(super) mod one_phase;
+mod response;
 mod takes;
 pub(super) mod two_phases;
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub(crate) use self::takes::Takes;
@@ -18,6 +20,38 @@ pub(crate) trait Generation {
     /// One generation from `level`. It may leave out events of total probability `negligible`, which
     /// is the same in every call.
     fn step(&mut self, level: usize, setting: &Setting, negligible: f64) -> Step;
+
+    /// The step's derivative by the probability of each of `strengths`, which is taken from strength 0.
+    /// Unless an algorithm says otherwise, a generation draws one strength, and so is linear in them.
+    fn tangents(
+        &mut self,
+        level: usize,
+        setting: &Setting,
+        negligible: f64,
+        strengths: &[usize],
+    ) -> Vec<Step> {
+        let mut with = |k: usize| self.step(level, &setting.with_strength(k), negligible);
+        let idle = with(0);
+        let tangent = |&k: &usize| {
+            let mut step = with(k);
+            step.add(-1.0, idle.clone());
+            step
+        };
+        strengths.iter().map(tangent).collect()
+    }
+
+    /// The second derivatives of the mean value after the step, unless they are all zero. `value` is given
+    /// the next level, and how the best offspring compared with the parent.
+    fn curvatures(
+        &mut self,
+        _level: usize,
+        _: &Setting,
+        _negligible: f64,
+        _strengths: &[usize],
+        _value: &dyn Fn(usize, Ordering) -> f64,
+    ) -> Option<Vec<Vec<f64>>> {
+        None
+    }
 
     /// On OneMax, a generation improves at least as often as a one-bit flip that is made with this
     /// probability.
@@ -37,15 +71,25 @@ pub(crate) struct Setting {
     pub(crate) takes: Takes,
 }
 
-/// Where one generation takes the parent.
-#[derive(Default)]
+impl Setting {
+    /// The same with a single strength.
+    pub(crate) fn with_strength(&self, k: usize) -> Self {
+        Self {
+            strengths: Arc::new([(k, 1.0)]),
+            ..self.clone()
+        }
+    }
+}
+
+/// Where one generation takes the parent, or the derivative of that.
+#[derive(Clone, Default)]
 pub(crate) struct Step {
     /// The expected number of evaluations.
     pub(crate) cost: f64,
     /// The probabilities that the level stays, with a best offspring that is worse, and one that is as fit.
     pub(crate) worse: f64,
     pub(crate) equal: f64,
-    /// Other levels in increasing order, with their positive probabilities.
+    /// Other levels in increasing order, with their probabilities, which are not 0.
     pub(crate) to: Vec<(usize, f64)>,
 }
 
@@ -56,7 +100,7 @@ impl Step {
         self.worse += chance * other.worse;
         self.equal += chance * other.equal;
         let scaled = other.to.into_iter().map(|(to, p)| (to, chance * p));
-        self.to.extend(scaled.filter(|&(_, p)| p > 0.0));
+        self.to.extend(scaled.filter(|&(_, p)| p != 0.0));
         self.to.sort_by_key(|&(to, _)| to);
         self.to.dedup_by(|later, kept| {
             kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
@@ -70,6 +114,8 @@ pub(crate) struct Levels {
     fitness: Vec<f64>,
     /// For each level, the lowest one from which the fitness rises all the way to it.
     foot: Vec<usize>,
+    /// For each level, how many lower values of the fitness there are.
+    tie_of: Vec<usize>,
 }
 
 impl Levels {
@@ -78,7 +124,19 @@ impl Levels {
         for (level, &[below, own]) in (1..).zip(fitness.array_windows()) {
             foot.push(if below < own { foot[level - 1] } else { level });
         }
-        Self { fitness, foot }
+        let mut values = fitness.clone();
+        values.sort_unstable_by(f64::total_cmp);
+        values.dedup();
+        let tie_of = Vec::from_iter(
+            fitness
+                .iter()
+                .map(|own| values.partition_point(|it| it < own)),
+        );
+        Self {
+            fitness,
+            foot,
+            tie_of,
+        }
     }
 
     pub(crate) fn fitness(&self, level: usize) -> f64 {
@@ -92,6 +150,13 @@ impl Levels {
 
     fn n(&self) -> usize {
         self.fitness.len() - 1
+    }
+
+    /// The sum of `by_level` for each value of the fitness, from the lowest on.
+    fn totals(&self, by_level: &[f64]) -> Vec<f64> {
+        let mut totals = vec![0.0; self.tie_of.iter().max().map_or(0, |last| last + 1)];
+        (self.tie_of.iter().zip(by_level)).for_each(|(&tie, own)| totals[tie] += own);
+        totals
     }
 
     #[inline(always)]

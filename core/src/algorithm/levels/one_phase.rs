@@ -1,9 +1,11 @@
 //! A generation of mutation alone: each offspring draws its own strength, and the best may replace the parent.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::flips::{Bits, Gains};
+use super::response::{Response, Shift};
 use super::{Counts, Generation, Levels, Setting, Step};
 use crate::numeric::selection::BestOf;
 
@@ -29,36 +31,116 @@ struct OnePhase<'a, F> {
 
 impl<F: Fn(f64) -> f64> Generation for OnePhase<'_, F> {
     fn step(&mut self, level: usize, setting: &Setting, negligible: f64) -> Step {
-        let (levels, strengths) = (self.levels, &setting.strengths);
-        if !(self.latest.get(&level)).is_some_and(|(known, _)| Arc::ptr_eq(known, strengths)) {
-            let bits = Bits {
-                good: levels.n() - level,
-                bad: level,
-            };
-            let gains = Gains::of(bits, strengths, negligible / setting.most_offspring as f64);
-            self.latest.insert(level, (Arc::clone(strengths), gains));
-        }
-        let one = &self.latest[&level].1;
+        let levels = self.levels;
+        let one = self.one_offspring(level, setting, negligible);
         let (lowest, mut best) = (one.lowest(level), one.masses.clone());
         levels.select([lowest, 1], &mut best, &mut BestOf::new(setting.offspring));
-
-        let mut step = Step {
+        Step {
             cost: setting.offspring as f64,
-            ..Step::default()
+            ..self.selected(level, (lowest..).zip(best))
+        }
+    }
+
+    fn tangents(
+        &mut self,
+        level: usize,
+        setting: &Setting,
+        negligible: f64,
+        strengths: &[usize],
+    ) -> Vec<Step> {
+        let (response, shifts) = self.response(level, setting, negligible, strengths);
+        let tangent = |shift| self.selected(level, response.tangent(shift).into_iter().enumerate());
+        shifts.iter().map(tangent).collect()
+    }
+
+    fn curvatures(
+        &mut self,
+        level: usize,
+        setting: &Setting,
+        negligible: f64,
+        strengths: &[usize],
+        value: &dyn Fn(usize, Ordering) -> f64,
+    ) -> Option<Vec<Vec<f64>>> {
+        let of_offspring = |to: usize| {
+            let outcome = self
+                .levels
+                .fitness(to)
+                .total_cmp(&self.levels.fitness(level));
+            let accepted = self.acceptance(level, to);
+            let parts = [(accepted, to), (1.0 - accepted, level)].into_iter();
+            parts
+                .filter(|it| it.0 > 0.0)
+                .map(|(p, next)| p * value(next, outcome))
+                .sum()
         };
-        for (to, mass) in (lowest..).zip(best).filter(|&(_, mass)| mass > 0.0) {
-            let loss = levels.fitness(level) - levels.fitness(to);
-            let accepted = match loss {
-                _ if to == level => 0.0,
-                0.0.. => (self.accepts)(loss),
-                _ => 1.0,
-            };
-            if mass * accepted > 0.0 {
+        (setting.offspring > 1).then_some(())?;
+        let values = Vec::from_iter((0..=self.levels.n()).map(of_offspring));
+        let (response, shifts) = self.response(level, setting, negligible, strengths);
+        Some(response.curvatures(&shifts, &values))
+    }
+}
+
+impl<'a, F: Fn(f64) -> f64> OnePhase<'a, F> {
+    fn one_offspring(&mut self, level: usize, setting: &Setting, negligible: f64) -> &Gains {
+        let strengths = &setting.strengths;
+        if !(self.latest.get(&level)).is_some_and(|(known, _)| Arc::ptr_eq(known, strengths)) {
+            let gains = self.gains(level, setting, negligible);
+            self.latest.insert(level, (Arc::clone(strengths), gains));
+        }
+        &self.latest[&level].1
+    }
+
+    fn gains(&self, level: usize, setting: &Setting, negligible: f64) -> Gains {
+        let bits = Bits {
+            good: self.levels.n() - level,
+            bad: level,
+        };
+        Gains::of(
+            bits,
+            &setting.strengths,
+            negligible / setting.most_offspring as f64,
+        )
+    }
+
+    fn response(
+        &mut self,
+        level: usize,
+        setting: &Setting,
+        negligible: f64,
+        strengths: &[usize],
+    ) -> (Response<'a>, Vec<Shift>) {
+        let (levels, one) = (self.levels, self.one_offspring(level, setting, negligible));
+        let response = Response::new(levels, level, one, setting.offspring);
+        let shift = |&k: &usize| {
+            response.shift(
+                level,
+                &self.gains(level, &setting.with_strength(k), negligible),
+            )
+        };
+        let shifts = strengths.iter().map(shift).collect();
+        (response, shifts)
+    }
+
+    /// The probability that the parent moves to a best offspring at the level `to`.
+    fn acceptance(&self, level: usize, to: usize) -> f64 {
+        match self.levels.fitness(level) - self.levels.fitness(to) {
+            _ if to == level => 0.0,
+            loss @ 0.0.. => (self.accepts)(loss),
+            _ => 1.0,
+        }
+    }
+
+    /// What becomes of the parent, given the best offspring's probability at some levels.
+    fn selected(&self, level: usize, best: impl Iterator<Item = (usize, f64)>) -> Step {
+        let mut step = Step::default();
+        for (to, mass) in best.filter(|&(_, mass)| mass != 0.0) {
+            let accepted = self.acceptance(level, to);
+            if mass * accepted != 0.0 {
                 step.to.push((to, mass * accepted));
             }
-            match loss {
-                0.0 => step.equal += mass * (1.0 - accepted),
-                _ => step.worse += mass * (1.0 - accepted),
+            match self.levels.fitness(to) == self.levels.fitness(level) {
+                true => step.equal += mass * (1.0 - accepted),
+                false => step.worse += mass * (1.0 - accepted),
             }
         }
         step

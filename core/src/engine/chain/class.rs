@@ -15,7 +15,7 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    pub(super) fn new(states: Range<usize>, row: impl FnMut(usize) -> (Moves, f64)) -> Self {
+    pub(crate) fn new(states: Range<usize>, row: impl FnMut(usize) -> (Moves, f64)) -> Self {
         let (moves, costs) = states.clone().map(row).unzip();
         Self {
             states,
@@ -38,7 +38,7 @@ impl Class {
         moves.to.iter().copied().filter(move |&(to, _)| to >= end)
     }
 
-    pub(super) fn equations(&self, level: VectorLevel, progress: &dyn Fn(f64)) -> Elimination {
+    pub(crate) fn equations(&self, level: VectorLevel, progress: &dyn Fn(f64)) -> Elimination {
         let exit = |moves| compensated_sum(self.exits(moves).map(|(_, probability)| probability));
         let exits = Vec::from_iter(self.moves.iter().map(exit));
         let moves = self.moves.iter().map(|moves| &moves.to[..]);

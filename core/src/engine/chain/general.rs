@@ -21,7 +21,7 @@ use crate::spec::operator::{Operator, power_law};
 const CHECKED: &str = "the arguments were checked";
 
 /// A state's moves, and the expected evaluations of its generation.
-pub(super) type Row = (Moves, f64);
+pub(crate) type Row = (Moves, f64);
 
 pub(super) struct General<'a> {
     kernel: &'a Kernel,
@@ -156,7 +156,7 @@ impl<'a> General<'a> {
 }
 
 /// Computes rows on one thread.
-pub(super) struct RowMaker<'a> {
+pub(crate) struct RowMaker<'a> {
     general: &'a General<'a>,
     states: &'a States,
     generation: Box<dyn Generation + 'a>,
@@ -230,6 +230,62 @@ impl<'a> RowMaker<'a> {
         all
     }
 
+    /// A state's row with another mutation, as a policy might choose it.
+    pub(crate) fn row_with(&mut self, state: usize, distribution: &Distribution) -> Row {
+        let (general, level) = (self.general, self.states.level(state));
+        let step = self.step(
+            level,
+            &general.setting(general.lambda as f64, distribution.support().into()),
+        );
+        self.row(level, 0, step)
+    }
+
+    /// The derivative of a state's row by the probability of each of `strengths`.
+    pub(super) fn tangents(&mut self, state: usize, strengths: &[usize]) -> Vec<Row> {
+        let (level, memory) = (self.states.level(state), self.states.memory(state));
+        let mut steps = vec![Step::default(); strengths.len()];
+        for (chance, setting) in &self.general.settings[memory] {
+            stop_if_cancelled();
+            let own = self
+                .generation
+                .tangents(level, setting, self.negligible, strengths);
+            (steps.iter_mut().zip(own)).for_each(|(step, own)| step.add(*chance, own));
+        }
+        steps
+            .into_iter()
+            .map(|step| self.row(level, memory, step))
+            .collect()
+    }
+
+    /// Adds `weight` times the second derivatives of the mean `value` of the next state to `sums`.
+    pub(super) fn add_curvatures(
+        &mut self,
+        state: usize,
+        strengths: &[usize],
+        value: &dyn Fn(usize) -> f64,
+        (weight, sums): (f64, &mut [Vec<f64>]),
+    ) {
+        let (states, level, memory) = (
+            self.states,
+            self.states.level(state),
+            self.states.memory(state),
+        );
+        let after = &self.general.memories[memory];
+        let value = |to, outcome| value(states.at(to, after.after(outcome)));
+        for (chance, setting) in &self.general.settings[memory] {
+            let own =
+                self.generation
+                    .curvatures(level, setting, self.negligible, strengths, &value);
+            for (sum, own) in sums
+                .iter_mut()
+                .flatten()
+                .zip(own.iter().flatten().flatten())
+            {
+                *sum += weight * chance * own;
+            }
+        }
+    }
+
     fn step(&mut self, level: usize, setting: &Setting) -> Step {
         stop_if_cancelled();
         let setting = match self.is_single {
@@ -261,7 +317,7 @@ impl<'a> RowMaker<'a> {
             stays[0].1 += std::mem::take(&mut stays[1].1);
         }
         let (mut stay, mut to) = (0.0, step.to);
-        for (state, probability) in stays.into_iter().filter(|it| it.1 > 0.0) {
+        for (state, probability) in stays.into_iter().filter(|it| it.1 != 0.0) {
             match state == own {
                 true => stay = probability,
                 false => to.push((state, probability)),

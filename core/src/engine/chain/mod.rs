@@ -10,16 +10,19 @@
 
 pub(crate) mod class;
 mod controller;
-mod general;
+pub(crate) mod expansion;
+pub(crate) mod general;
+mod hints;
 mod leading_ones;
 pub(crate) mod mean;
 mod pruning;
 mod states;
+pub(crate) mod totals;
 pub(crate) mod transitions;
 
 use std::ops::Range;
 
-use self::general::General;
+use self::general::{General, RowMaker};
 pub(crate) use self::states::Order;
 use self::states::States;
 use self::transitions::Transitions;
@@ -126,6 +129,17 @@ impl<'a> MarkovChain<'a> {
     /// can, and not so seldom that a double would miss it.
     pub(crate) fn generation_of_one(&self) -> Transitions<'_> {
         Transitions::new(self, 0.0, true)
+    }
+
+    /// What gives single rows, unless the model is a tuned one. They may leave out `negligible`, and have
+    /// one offspring if `is_single`.
+    pub(crate) fn row_maker(&self, negligible: f64, is_single: bool) -> Option<RowMaker<'_>> {
+        Some(RowMaker::new(
+            self.general.as_ref()?,
+            &self.states,
+            negligible,
+            is_single,
+        ))
     }
 
     /// For each state, whether a run can come there. It stops at the first that has no way on.

@@ -27,7 +27,10 @@ pub(super) fn likely_rows(
     let (start, level) = (chain.start_law(), chain.kernel.resources().vector_level);
     let (mut arrivals, mut started, mut rows) = (start.clone(), 0.0, HashMap::new());
     for states in chain.classes() {
-        progress(states.start as f64 / chain.goal() as f64);
+        // The work for a level is about inverse to its distance from the optimum.
+        let left = (chain.goal() - states.start) / states.len();
+        let all = chain.goal() / states.len();
+        progress(1.0 - libm::log1p(left as f64) / libm::log1p(all as f64));
         started += start[states.clone()].iter().sum::<f64>();
         let floor = negligible * started / chain.goal() as f64;
         let mut class = Class::new(states.clone(), |_| ending(chain));

@@ -75,6 +75,14 @@ impl<'a> Transitions<'a> {
         }
     }
 
+    /// It computes every state, even one that runs all but never visit.
+    pub(super) fn unpruned(mut self) -> Self {
+        if let Source::General(.., ahead) = &mut self.source {
+            ahead.is_pruned = Some(false);
+        }
+        self
+    }
+
     /// The moves lead to states, not levels.
     pub(crate) fn moves(&mut self, state: usize) -> Moves {
         stop_if_cancelled();

@@ -1,7 +1,7 @@
 //! The scan of a family's parameter, and the refinement of its minima.
 //!
 //! A point is skipped only if a lower bound on its runtime, from the chance of a run's last step, rules
-//! it out. Where many parameters tie, the first that was tried is kept.
+//! it out. Only the (1+λ) EA has that bound. Where many parameters tie, the first that was tried is kept.
 //!
 //! The best may be at an end of the range. Rate 0 of `sbm-shift` and `sbm-resample` is `rls`. The
 //! exponents ∞ and −∞ are `rls` and `flip:n` for `pow`, `sbm:1/n` and `sbm:1` for `fast`, and `sbm:1/n`
@@ -15,6 +15,7 @@ use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::engine::search_hints::Breadth;
 use crate::numeric::line;
+use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 
@@ -47,6 +48,7 @@ pub(super) fn best_member(
     cache: Cache<'_>,
 ) -> Result<BestMember, Error> {
     let n = kernel.n();
+    kernel.instance().check_optimisable(Cell::new(n, lambda)?)?;
     let scale = match family.zero_flips() {
         Some(_) => Scale::of_rates(n, lambda, kernel.search_hints().breadth == Breadth::Wide),
         None => Scale::of_exponents(n, lambda),
@@ -63,15 +65,22 @@ pub(super) fn best_member(
     };
     search.scan();
     search.refine();
-    let (position, expectation) = search.best;
-    if expectation.is_infinite() {
+    let (position, value) = search.best;
+    if value.is_infinite() {
         return Err(Error::NoFiniteRuntime);
     }
     let parameter = scale.parameter(position);
     Ok(BestMember {
         parameter,
         operator: family.member(n, parameter)?,
-        expectation,
+        expectation: match kernel.instance().is_tuned() {
+            true => value,
+            false => kernel.runtime_at(
+                lambda,
+                &distribution(kernel, family, &scale, position),
+                value,
+            )?,
+        },
     })
 }
 
@@ -88,7 +97,10 @@ impl ParameterSearch<'_> {
         let last_step = LastStep::new(kernel.instance(), &kernel.start_law(), self.lambda);
         let bound = |position| {
             progress(0.0);
-            last_step.least_runtime(&distribution(kernel, family, scale, position))
+            match kernel.instance().is_tuned() {
+                true => last_step.least_runtime(&distribution(kernel, family, scale, position)),
+                false => 0.0,
+            }
         };
         let cached = |&position: &f64| {
             let name = format!("bound at {:e}", scale.parameter(position));
@@ -146,8 +158,7 @@ impl ParameterSearch<'_> {
         let name = format!("runtime at {:e}", self.scale.parameter(position));
         let runtime = (self.cache)(&name, &|bookmark| {
             let distribution = distribution(self.kernel, self.family, self.scale, position);
-            let runtime =
-                (self.kernel).runtime_from(self.lambda, &distribution, &progress, bookmark);
+            let runtime = (self.kernel).objective(self.lambda, &distribution, &progress, bookmark);
             runtime.expect("λ was checked, and the size is the kernel's")
         });
         self.known.push((position, runtime));

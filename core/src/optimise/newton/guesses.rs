@@ -38,6 +38,7 @@ const SINGLE_GUESSES: usize = 3;
 pub(super) fn defaults(kernel: &Kernel, lambda: u64) -> Result<Vec<Distribution>, Error> {
     let (cell, search_hints) = (Cell::new(kernel.n(), lambda)?, kernel.search_hints());
     kernel.question().check_solvable(cell.n())?;
+    kernel.instance().check_optimisable(cell)?;
     if !search_hints.settings.screens_guesses {
         return Ok([vec![equal_weights(cell, &[1])], for_many_offspring(cell)].concat());
     }
@@ -150,7 +151,7 @@ fn valued(
     let mut finite = Valued::new();
     for distribution in distributions {
         if finite.iter().all(|(_, earlier)| *earlier != distribution) {
-            let runtime = kernel.runtime(cell.lambda(), &distribution)?;
+            let runtime = Runtime(kernel, cell.lambda()).value(&distribution)?;
             finite.extend(runtime.is_finite().then_some((runtime, distribution)));
         }
     }

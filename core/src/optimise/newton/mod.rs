@@ -22,14 +22,15 @@ pub(crate) mod solution;
 mod taylor;
 
 use self::iterate::Iterate;
-use self::objective::Runtime;
+use self::objective::{Objective, Runtime};
 use self::sequence::GuessSequence;
 use self::solution::Solution;
 use crate::engine::kernel::Kernel;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 
-/// Minimises the runtime with λ offspring, from the starts of [`Newton::from_default_starts`].
+/// Minimises the runtime with λ offspring, from the starts of [`Newton::from_default_starts`]. Where the
+/// cost of a generation varies, it minimises the evaluations, and the runtimes of a [`Newton`] are those.
 pub fn solve(kernel: &Kernel, lambda: u64) -> Result<Solution, Error> {
     Newton::from_default_starts(kernel, lambda)?.finish(kernel)
 }
@@ -88,7 +89,7 @@ impl Newton {
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
         let Some(position) = self.position else {
             kernel.check_size_is(self.distribution().n())?;
-            return Ok(self.best.clone());
+            return self.solution(kernel);
         };
         let objective = Runtime(kernel, self.lambda);
         let Some(solution) = self.iterate.step(&objective, |_, _| {})? else {
@@ -105,7 +106,16 @@ impl Newton {
         };
         self.minima.push(minimum);
         self.best = Some(best);
-        Ok(self.best.clone().filter(|_| self.position.is_none()))
+        self.solution(kernel)
+    }
+
+    /// The best solution with its runtime, once the solve is over.
+    fn solution(&self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
+        let Some(mut best) = self.best.clone().filter(|_| self.position.is_none()) else {
+            return Ok(None);
+        };
+        best.expectation = kernel.runtime_at(self.lambda, &best.distribution, best.expectation)?;
+        Ok(Some(best))
     }
 
     /// How many starts there are. From a fixed start, the last ones depend on what the others find, so
@@ -152,7 +162,7 @@ impl Newton {
 
 fn valued_iterate(kernel: &Kernel, lambda: u64, guess: Distribution) -> Result<Iterate, Error> {
     Ok(Iterate {
-        expectation: kernel.runtime(lambda, &guess)?,
+        expectation: Runtime(kernel, lambda).value(&guess)?,
         ..Iterate::new(guess)
     })
 }

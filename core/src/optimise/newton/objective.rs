@@ -30,12 +30,12 @@ pub(crate) trait Objective {
     }
 }
 
-/// A kernel's runtime with λ offspring.
+/// A kernel's [objective](Kernel::objective) with λ offspring.
 pub(crate) struct Runtime<'a>(pub(crate) &'a Kernel, pub(crate) u64);
 
 impl Objective for Runtime<'_> {
     fn value(&self, distribution: &Distribution) -> Result<f64, Error> {
-        self.0.runtime(self.1, distribution)
+        self.0.objective(self.1, distribution, &|_| {}, &())
     }
 
     fn expand(&self, distribution: &Distribution) -> Result<Box<dyn Derivatives + '_>, Error> {

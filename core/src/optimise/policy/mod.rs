@@ -6,9 +6,12 @@
 //! Times are kept as sums of two doubles, so that the choices far before a wide gap still differ. A
 //! level's choices are scored relative to the time from the level solved before it. If the level proves
 //! far quicker or slower than that one, it is solved again.
+//!
+//! Other algorithms than the (1+λ) EA go through the same pass a class at a time, by [`iteration`].
 
 pub(crate) mod distribution;
 pub(crate) mod dynamic_flip;
+mod iteration;
 pub(crate) mod plan;
 pub(crate) mod planning;
 pub(crate) mod rate;

@@ -2,6 +2,7 @@
 
 use std::cell::LazyCell;
 
+use super::iteration;
 use super::scorer::{Aim, Scorer};
 use crate::engine::kernel::Kernel;
 use crate::engine::times::{Stepper, Times};
@@ -18,8 +19,10 @@ pub struct Plan {
     pub policy: Policy,
     /// Its [runtime](Kernel::policy_runtime), bit for bit.
     pub expectation: f64,
-    /// The expected number of generations from each level. It is 0 where the target is met, and NaN
-    /// where the policy has no mutation otherwise.
+    /// Its expected evaluations. Where the cost of a generation varies, those are the fewest.
+    pub evaluations: f64,
+    /// The expected number of generations from each level, or of further evaluations where the cost of a
+    /// generation varies. It is 0 where the target is met, and NaN where the policy has no mutation otherwise.
     pub remaining: Vec<f64>,
     /// For each level, false if a distribution there or at a better level is only the best that
     /// Newton's method found.
@@ -29,7 +32,8 @@ pub struct Plan {
 
 impl Kernel {
     /// For each mutation, how many generations longer a run from `level` would take with it there, and
-    /// the plan everywhere else. The plan must be this kernel's, for this λ.
+    /// the plan everywhere else. The plan must be this kernel's, for this λ. Where a run can come back to
+    /// `level`, the mutation is used only until it first leaves.
     pub fn losses(
         &self,
         lambda: u64,
@@ -44,6 +48,9 @@ impl Kernel {
         let own = is_open
             .then(|| times.by_level[level])
             .ok_or(Error::MissingLevel(level))?;
+        if !self.instance().is_tuned() {
+            return iteration::losses((self, lambda), times, level, mutations);
+        }
         let at = |horizon| Scorer::new(self, lambda, times, level, (Aim::Time, own, horizon));
         let (shallow, deep) = (
             LazyCell::new(|| at(times.horizon())),

@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use super::scorer::{Aim, Scorer};
-use super::{distribution, rate, strength};
+use super::{distribution, iteration, rate, strength};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::engine::times::{Stepper, Time, Times};
@@ -132,14 +132,35 @@ impl Planning {
         })
     }
 
-    /// Chooses for one level, or gives the plan if none is left.
+    /// Chooses for one level, or gives the plan if none is left. Levels that a run can go back and forth
+    /// between are one step together.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Plan>, Error> {
+        self.step_with_progress(kernel, |_| {})
+    }
+
+    /// [`Self::step`]. During a long one, `progress` hears about what share of all levels is done.
+    pub fn step_with_progress(
+        &mut self,
+        kernel: &Kernel,
+        progress: impl Fn(f64) + Sync,
+    ) -> Result<Option<Plan>, Error> {
         kernel.check_work(self.question, self.cell)?;
         let Some(level) = self.next_level() else {
             return self.plan(kernel).map(Some);
         };
-        let choice = self.settle(kernel, level)?;
-        self.add(level, choice);
+        if kernel.instance().is_tuned() {
+            let choice = self.settle(kernel, level)?;
+            self.add(level, choice);
+            return Ok(None);
+        }
+        let is_whole = !kernel.instance().is_elitist();
+        let progress = |share| progress(if is_whole { share } else { self.share_done() });
+        let (asked, aim) = ((kernel, self.cell.lambda()), (&self.control, self.aim));
+        let mut class = iteration::settle_class(asked, aim, &self.times, level, &progress)?;
+        while let Some(at) = class.iter().position(|it| Some(it.0) == self.next_level()) {
+            let (level, mutation, time) = class.swap_remove(at);
+            self.add(level, (mutation, time, true));
+        }
         Ok(None)
     }
 
@@ -159,7 +180,7 @@ impl Planning {
 
     fn finish(mut self, kernel: &Kernel, progress: Progress<'_>) -> Result<Plan, Error> {
         loop {
-            match self.step(kernel)? {
+            match self.step_with_progress(kernel, progress)? {
                 Some(plan) => return Ok(plan),
                 None => progress(self.share_done()),
             }
@@ -182,9 +203,21 @@ impl Planning {
             (remaining[level], proven[level]) = (time.value, all_proven);
             choices.push((level, mutation.clone()));
         }
+        let (policy, lambda) = (Policy::new(n, choices)?, self.cell.lambda());
+        let (expectation, evaluations) = match instance.algorithm.cost(lambda) {
+            Some(cost) if instance.is_tuned() => {
+                let mean = self.times.mean(kernel);
+                (mean, cost.evaluations(mean))
+            }
+            _ => {
+                let means = kernel.general_means(lambda, &policy.clone().into(), &|_| {}, &())?;
+                (means.generations, means.evaluations)
+            }
+        };
         Ok(Plan {
-            policy: Policy::new(n, choices)?,
-            expectation: self.times.mean(kernel),
+            policy,
+            expectation,
+            evaluations,
             remaining,
             proven,
             times: self.times.clone(),

@@ -117,7 +117,7 @@ impl Search {
             Cell::new(kernel.n(), lambda)?,
             kernel.instance().fingerprint(),
         );
-        kernel.instance().check_is_plus("a campaign of runs")?;
+        kernel.check_is_plus()?;
         let id = RunId::new(question, cell, method, seed, run);
         Ok(Self::begin(id, &kernel.search_hints().escapes))
     }

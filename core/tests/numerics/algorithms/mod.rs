@@ -1,6 +1,7 @@
 //! The other algorithms and the rules that adapt: against an oracle, a plain chain and the simulation.
 
 mod cases;
+mod optima;
 mod plain;
 mod refusals;
 mod shortcuts;

@@ -1,0 +1,41 @@
+//! The general engine, in units of a baseline that is built from commit 5b10b99.
+
+use crate::in_units;
+use crate::meter::Build;
+
+pub(crate) fn runtimes(baseline: &Build) {
+    println!("\nruntimes of other algorithms, on one thread");
+    for (flags, units, mib) in [
+        ("ollga-mod --n 10000 --lambda 16", 1.0, 100),
+        (
+            "ollga-mod --adapt lambda:1.5:4 --n 1000 --lambda n",
+            25.0,
+            500,
+        ),
+        ("comma --problem cliff:600 --n 2000 --lambda 16", 10.0, 200),
+        (
+            "comma --adapt lambda-reset:1.5:1 --problem cliff:33 --n 100 --lambda 1000",
+            5.0,
+            200,
+        ),
+    ] {
+        measure(
+            baseline,
+            &format!("evaluate --algorithm {flags}"),
+            units,
+            mib,
+        );
+    }
+}
+
+fn measure(baseline: &Build, command: &str, units: f64, mib: usize) {
+    let usage = in_units(
+        baseline,
+        &format!("{command} --threads 1 --format csv"),
+        Some(units),
+    );
+    println!(
+        "  {:.2} of the {mib} MiB that it may take",
+        usage.peak_mib / mib as f64
+    );
+}

@@ -1,0 +1,348 @@
+//! The best choices of any algorithm within one class, by policy iteration.
+//!
+//! A run can come back to a level of its class, so the choices depend on each other. They start as some
+//! with which every run gets out, if any do. Then the class is solved, and each level takes the choice
+//! that lowers its total the most, until none does. That is the best policy from every level.
+
+use std::ops::Range;
+
+use super::rate;
+use super::scorer::Aim;
+use crate::cancellation::stop_if_cancelled;
+use crate::engine::chain::class::Class;
+use crate::engine::chain::general::{Row, RowMaker};
+use crate::engine::chain::totals::Totals;
+use crate::engine::chain::{MarkovChain, Order};
+use crate::engine::kernel::Kernel;
+use crate::engine::model::{Moves, Progress};
+use crate::engine::times::{Time, Times, negligible};
+use crate::numeric::line;
+use crate::spec::control::Control;
+use crate::spec::error::Error;
+use crate::spec::mutation::Mutation;
+use crate::spec::mutator::Mutator;
+use crate::spec::operator::Operator;
+
+/// Totals this short lose too few digits in a difference to change a choice.
+const SHORT: f64 = 1e3;
+/// A choice gives way only to one that gains this share of the terms of its score, which is more than rounding.
+const LEAST_GAIN: f64 = 1e-13;
+/// It takes some ten rounds. Only rounding could make it take more than these.
+const MOST_ROUNDS: usize = 200;
+
+const GENERAL: &str = "the algorithm is a general one";
+
+/// The choice and the total of each level in the class of `level`. `times` has those of the later classes.
+/// The totals count evaluations where the cost of a generation varies.
+pub(super) fn settle_class(
+    (kernel, lambda): (&Kernel, u64),
+    (control, aim): (&Control, Aim),
+    times: &Times,
+    level: usize,
+    progress: Progress<'_>,
+) -> Result<Vec<(usize, Mutation, Time)>, Error> {
+    let mutator = Mutator::BestStrengths;
+    let chain = MarkovChain::new(kernel, lambda, &mutator, Order::Banded);
+    let mut search = Search::new(&chain, lambda, control, times, level);
+    // Rare ways out, and rare ways into a trap, must count from the start.
+    let mut horizon = if times.has_trap {
+        f64::INFINITY
+    } else {
+        times.horizon()
+    };
+    let mut choices = Vec::new();
+    for round in 1..=MOST_ROUNDS {
+        let mut maker = chain.row_maker(negligible(horizon), false).expect(GENERAL);
+        if choices.is_empty() {
+            choices = match aim {
+                Aim::Time => search.ways_out(&mut maker)?,
+                Aim::Drift => search.greediest(&mut maker)?,
+            };
+        }
+        let longest = search.solve(&choices, &mut maker)?;
+        if longest > horizon {
+            horizon = if longest.is_finite() {
+                Times::horizon_of(longest)
+            } else {
+                horizon * horizon
+            };
+            choices.truncate(if longest.is_finite() { usize::MAX } else { 0 });
+            continue;
+        }
+        let report = |share: f64| progress(1.0 - libm::pow(0.8, round as f64 - 1.0 + share));
+        if aim == Aim::Drift
+            || round == MOST_ROUNDS
+            || !search.improve(&mut choices, &mut maker, &report)?
+        {
+            break;
+        }
+        // A better policy needs fewer digits. With a trap about, nothing may be left out.
+        if longest.is_finite() && !times.has_trap {
+            horizon = times.horizon().max(Times::horizon_of(longest));
+        }
+    }
+    let settled = |(state, choice)| (chain.level(state), choice, search.totals.by_state[state]);
+    Ok(search.states.clone().zip(choices).map(settled).collect())
+}
+
+/// By how much each mutation at `level` would lengthen a run from there, if it is used until the run
+/// first leaves that level. `times` has the totals of a policy.
+pub(super) fn losses(
+    (kernel, lambda): (&Kernel, u64),
+    times: &Times,
+    level: usize,
+    mutations: &[Mutation],
+) -> Result<Vec<f64>, Error> {
+    let mutator = Mutator::BestStrengths;
+    let chain = MarkovChain::new(kernel, lambda, &mutator, Order::Banded);
+    let search = Search::new(&chain, lambda, &Control::Strength, times, level);
+    let mut maker = chain.row_maker(0.0, false).expect(GENERAL);
+    let loss = |mutation| {
+        Ok(search
+            .score(
+                chain.state(level),
+                &search.row(&mut maker, chain.state(level), mutation)?,
+            )
+            .0)
+    };
+    mutations.iter().map(loss).collect()
+}
+
+struct Search<'a> {
+    chain: &'a MarkovChain<'a>,
+    control: &'a Control,
+    counts_costs: bool,
+    states: Range<usize>,
+    totals: Totals,
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        chain: &'a MarkovChain<'a>,
+        lambda: u64,
+        control: &'a Control,
+        times: &Times,
+        level: usize,
+    ) -> Self {
+        let by_state = (0..chain.len()).map(|state| times.by_level[chain.level(state)]);
+        Self {
+            chain,
+            control,
+            counts_costs: chain.kernel().instance().algorithm.cost(lambda).is_none(),
+            states: chain.class_of(chain.state(level)),
+            totals: Totals::new(by_state.collect(), SHORT),
+        }
+    }
+
+    fn row(
+        &self,
+        maker: &mut RowMaker<'_>,
+        state: usize,
+        mutation: &Mutation,
+    ) -> Result<Row, Error> {
+        let (moves, cost) = maker.row_with(state, &mutation.distribution(self.chain.kernel().n())?);
+        Ok((moves, if self.counts_costs { cost } else { 1.0 }))
+    }
+
+    /// The choice of the lowest score at a state, with that score. Of those that tie, it is the first.
+    fn lowest(
+        &self,
+        maker: &mut RowMaker<'_>,
+        state: usize,
+        mut score: impl FnMut(&Mutation, &Row) -> f64,
+    ) -> Result<(Mutation, f64), Error> {
+        let n = self.chain.kernel().n();
+        let mut scored = |mutation: Mutation| {
+            let score = score(&mutation, &self.row(maker, state, &mutation)?);
+            Ok::<_, Error>((mutation, score))
+        };
+        let mut strengths = match *self.control {
+            Control::Rate {
+                zero_flips,
+                min_rate,
+            } => {
+                let at = |rate| Mutation::try_from(Operator::at_rate(zero_flips, rate));
+                let score = |rate| {
+                    at(rate)
+                        .and_then(&mut scored)
+                        .map_or(f64::INFINITY, |it| it.1)
+                };
+                let (rate, score) = line::minimise(&rate::grid(n, min_rate), score);
+                return Ok((at(rate)?, score));
+            }
+            Control::Strengths(ref strengths) => strengths.clone(),
+            Control::Strength | Control::Distribution => Vec::from_iter(1..=n),
+        };
+        strengths.sort_unstable();
+        let mut best = scored(Mutation::flip(n, strengths[0]))?;
+        for &k in &strengths[1..] {
+            let own = scored(Mutation::flip(n, k))?;
+            if own.1 < best.1 - LEAST_GAIN * best.1.abs().min(f64::MAX) {
+                best = own;
+            }
+        }
+        Ok(best)
+    }
+
+    /// The choices of the largest expected gain in fitness.
+    fn greediest(&self, maker: &mut RowMaker<'_>) -> Result<Vec<Mutation>, Error> {
+        let choice = |state: usize| {
+            let loss =
+                |&(to, p): &(usize, f64)| p * (self.chain.fitness(state) - self.chain.fitness(to));
+            Ok(self
+                .lowest(maker, state, |_, (moves, _)| {
+                    moves.to.iter().map(loss).sum()
+                })?
+                .0)
+        };
+        self.states.clone().map(choice).collect()
+    }
+
+    /// Choices with which every run leaves the class and comes to no trap, from each state that has any.
+    /// From the fittest state down, each takes the likeliest way to one that has its way out already.
+    fn ways_out(&self, maker: &mut RowMaker<'_>) -> Result<Vec<Mutation>, Error> {
+        let mut order = Vec::from_iter(self.states.clone());
+        order.sort_by(|&a, &b| self.chain.fitness(b).total_cmp(&self.chain.fitness(a)));
+        let (n, later) = (self.chain.kernel().n(), |state: usize| {
+            state >= self.states.end
+        });
+        let by_state = self.totals.by_state.iter().enumerate();
+        let mut is_trap =
+            Vec::from_iter(by_state.map(|(state, it)| later(state) && it.value.is_infinite()));
+        let mut choices = vec![Mutation::flip(n, 1); self.states.len()];
+        loop {
+            let mut is_safe =
+                Vec::from_iter((0..is_trap.len()).map(|it| later(it) && !is_trap[it]));
+            let mut pending = Vec::from_iter(order.iter().copied().filter(|&it| !is_trap[it]));
+            let mut may_stick = self.trap_test(&is_trap);
+            loop {
+                let count = pending.len();
+                for state in std::mem::take(&mut pending) {
+                    let way_out =
+                        |mutation: &Mutation, (moves, _): &Row| match may_stick(state, mutation) {
+                            true => 0.0,
+                            false => -moves
+                                .to
+                                .iter()
+                                .filter(|it| is_safe[it.0])
+                                .map(|it| it.1)
+                                .sum::<f64>(),
+                        };
+                    let (choice, score) = self.lowest(maker, state, way_out)?;
+                    (choices[state - self.states.start], is_safe[state]) = (choice, score < 0.0);
+                    pending.extend((!is_safe[state]).then_some(state));
+                }
+                match pending.len() {
+                    0 => return Ok(choices),
+                    left if left == count => break,
+                    // The next sweep goes the other way, as a path along a plateau may.
+                    _ => pending.reverse(),
+                }
+            }
+            drop(may_stick);
+            pending.into_iter().for_each(|state| is_trap[state] = true);
+        }
+    }
+
+    /// Whether a mutation can lead from a state to a trap, however seldom the best of many offspring does.
+    fn trap_test<'s>(&'s self, is_trap: &'s [bool]) -> impl FnMut(usize, &Mutation) -> bool + 's {
+        let mut single = is_trap
+            .contains(&true)
+            .then(|| self.chain.row_maker(0.0, true).expect(GENERAL));
+        move |state, mutation| {
+            let row = single
+                .as_mut()
+                .and_then(|single| self.row(single, state, mutation).ok());
+            row.is_some_and(|(moves, _)| moves.to.iter().any(|&(to, _)| is_trap[to]))
+        }
+    }
+
+    /// Finds the totals of these choices, and gives the longest.
+    fn solve(&mut self, choices: &[Mutation], maker: &mut RowMaker<'_>) -> Result<f64, Error> {
+        let rows = self
+            .states
+            .clone()
+            .zip(choices)
+            .map(|(state, it)| self.row(maker, state, it));
+        let mut rows = rows.collect::<Result<Vec<_>, _>>()?.into_iter();
+        let mut class = Class::new(self.states.clone(), |_| rows.next().unwrap_or_default());
+        let level = self.chain.kernel().resources().vector_level;
+        let mut equations = class.equations(level, &|_| {});
+        let mut totals =
+            Vec::from_iter(class.moves.iter().zip(&class.costs).map(|(moves, cost)| {
+                cost + class
+                    .exits(moves)
+                    .map(|(to, p)| p * self.totals.by_state[to].value)
+                    .sum::<f64>()
+            }));
+        equations.solve(&mut totals);
+        // A state that takes for ever is taken to end a run, and no other leads there.
+        let stuck = Vec::from_iter((0..totals.len()).filter(|&index| totals[index].is_infinite()));
+        if !stuck.is_empty() {
+            let to = vec![(self.chain.goal(), 1.0)];
+            (stuck.iter()).for_each(|&index| {
+                class.moves[index] = Moves {
+                    stay: 0.0,
+                    to: to.clone(),
+                }
+            });
+            equations = class.equations(level, &|_| {});
+        }
+        self.totals
+            .solve(&class, &equations, |index| class.costs[index]);
+        (stuck.iter())
+            .for_each(|index| self.totals.by_state[self.states.start + index] = Time::NEVER);
+        Ok(totals.into_iter().fold(0.0, f64::max))
+    }
+
+    /// By how much a row would change a state's total if it were used until a run first leaves the state,
+    /// and the size of the terms behind that.
+    fn score(&self, state: usize, (moves, cost): &Row) -> (f64, f64) {
+        let leave: f64 = moves.to.iter().map(|it| it.1).sum();
+        if self.totals.by_state[state].value.is_infinite() {
+            let is_way_out = leave > 0.0
+                && moves
+                    .to
+                    .iter()
+                    .all(|it| self.totals.by_state[it.0].value.is_finite());
+            return (if is_way_out { f64::NEG_INFINITY } else { 0.0 }, 0.0);
+        }
+        if leave == 0.0 {
+            return (f64::INFINITY, 0.0);
+        }
+        let beyond = self.totals.beyond(state);
+        let terms = moves.to.iter().map(|&(to, p)| p * beyond(to));
+        let (change, size) =
+            terms.fold((*cost, *cost), |sums, it| (sums.0 + it, sums.1 + it.abs()));
+        (change / leave, size / leave)
+    }
+
+    /// Gives each state its best choice against the totals, and says whether any changed.
+    fn improve(
+        &self,
+        choices: &mut [Mutation],
+        maker: &mut RowMaker<'_>,
+        progress: &dyn Fn(f64),
+    ) -> Result<bool, Error> {
+        let is_trap = Vec::from_iter(self.totals.by_state.iter().map(|it| it.value.is_infinite()));
+        let (mut may_stick, mut has_changed) = (self.trap_test(&is_trap), false);
+        for (index, state) in self.states.clone().enumerate().filter(|it| !is_trap[it.1]) {
+            stop_if_cancelled();
+            progress(index as f64 / self.states.len() as f64);
+            let (own, size) = self.score(state, &self.row(maker, state, &choices[index])?);
+            let score = |mutation: &Mutation, row: &Row| match may_stick(state, mutation) {
+                true => f64::INFINITY,
+                // Rounding must not make a choice look better than it is.
+                false => {
+                    let (score, size) = self.score(state, row);
+                    score + LEAST_GAIN * size
+                }
+            };
+            let (best, score) = self.lowest(maker, state, score)?;
+            if score < own - LEAST_GAIN * size {
+                (choices[index], has_changed) = (best, true);
+            }
+        }
+        Ok(has_changed)
+    }
+}
