@@ -118,6 +118,12 @@ impl Grid {
         })
     }
 
+    /// The same grid, whose GAs take their crossover from a file, as with `--crossover-distribution`.
+    #[must_use]
+    pub fn with_counts(self, counts: Option<Input<DistributionFile>>) -> Self {
+        Self { counts, ..self }
+    }
+
     /// How many problems it has, and how many algorithms.
     pub(crate) fn shape(&self) -> [usize; 2] {
         [
