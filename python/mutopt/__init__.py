@@ -1,4 +1,4 @@
-"""Exact runtimes and optimal mutation of the (1+λ) EA.
+"""Exact runtimes and optimal mutation of the (1+λ) EA and its relatives.
 
 >>> best = solve(100, 32)
 >>> round(best.expectation, 2)
@@ -16,7 +16,10 @@ An **operator** is one of these:
 - a data frame with the columns k and probability;
 - a result of `solve`, `policy`, `read_distribution` or `read_policy`;
 - a function from the level to any of the above that does not itself choose by the level;
-- a data frame with the columns level and k, and perhaps probability, or level and operator.
+- a data frame with the columns level and k, and perhaps probability, or level and operator. A column level_lambda,
+  beside those or alone with level, sets each level's λ;
+- None, or left out, for the algorithm's own: ``"sbm"``, but ``"sbm:lambda/n"`` for ollga and
+  ``"sbm-resample:lambda/n"`` for ollga-mod.
 
 `sweep` computes a whole study at once. The functions for one cell take these arguments:
 
@@ -25,12 +28,24 @@ n
 lambda_
     The number of offspring, λ, or a function of n such as ``"sqrt(n)"``.
 problem
-    ``"onemax"``, ``"leadingones"``, ``"jump:K"``, ``"plateau:K"``, ``"ruggedness:1"`` (or 2 or 3), or the fitness
-    for each number of ones from 0 to n, as an array, a dict, or a data frame with the columns ones and fitness.
+    ``"onemax"``, ``"leadingones"``, ``"jump:K"``, ``"plateau:K"``, ``"ruggedness:1"`` (or 2 or 3),
+    ``"cliff:K"``, ``"cliff:K:D"``, ``"hurdle:K"``, ``"twomax"``, ``"trap"``, ``"needle"``, or the fitness for each
+    number of ones from 0 to n, as an array, a dict, or a data frame with the columns ones and fitness.
 start
     Start from a random string of this level, such as ``90``, ``"n-5"`` or ``"0.9n"``, and not from any string.
 target
     Stop at this fitness or better, and not at the optimum.
+algorithm
+    ``"plus"``, the (1+λ) EA, or ``"strict"``, ``"comma"``, ``"metropolis:A"``, ``"mahh:P"``, or one of the
+    (1+(λ,λ)) GAs ``"ollga"`` and ``"ollga-mod"``.
+crossover
+    How many of the mutant's flips a crossover of a GA takes: ``"bias:C"``, ``"take:M"`` or ``"pow:BETA"``. The
+    default is ``"bias:1/lambda"``.
+crossover_distribution
+    Any distribution of that count instead: an array, a dict, a data frame, or a result of `read_distribution`.
+adapt
+    Change λ during the run, up to `lambda_`, by ``"lambda:F:S"``, ``"lambda-reset:F:S"`` or ``"lambda-pow:BETA"``; or
+    the rate by ``"rate:F:S"``. The one-fifth rule is ``"lambda:1.5:4"``.
 threads
     The most threads to compute on, up to the default: as many as the process has cores. No result depends on it.
 progress

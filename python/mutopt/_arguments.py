@@ -33,4 +33,5 @@ def whole(value: Any, what: str) -> int:
 
 def cell(n: Whole, lambda_: Whole) -> dict[str, Any]:
     """The arguments of a brief call on plain OneMax."""
-    return {"n": n, "lambda_": lambda_, "threads": 1} | dict.fromkeys(("problem", "start", "target", "progress"))
+    defaults = "problem", "start", "target", "algorithm", "crossover", "crossover_distribution", "adapt", "progress"
+    return {"n": n, "lambda_": lambda_, "threads": 1} | dict.fromkeys(defaults)

@@ -51,6 +51,7 @@ class Dataset:
             lambda_=int(cell["lambda"]),
             question=self.question,
             expectation=float(cell["expectation"]),
+            evaluations=_native.evaluations_of_plus(lambda_, cell["expectation"]),
             probabilities=probabilities,
             kkt_gap=float(cell["kkt_gap"]),
             flat=bool(cell["flat"]),

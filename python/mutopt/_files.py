@@ -30,13 +30,15 @@ class DistributionFile(_File):
 
     _file_kind: ClassVar[str] = "distribution"
 
-    def probabilities(self, n: Whole, lambda_: Whole = 1, *, problem: Problem = "onemax") -> npt.NDArray[np.float64]:
+    def probabilities(
+        self, n: Whole, lambda_: Whole = 1, *, problem: Problem = "onemax", algorithm: str = "plus"
+    ) -> npt.NDArray[np.float64]:
         """The probability of each strength from 0 to n. In a file of many cells, the arguments pick the rows.
 
         >>> read_distribution({"k": [1, 3], "probability": [0.75, 0.25]}).probabilities(3).tolist()
         [0.0, 0.75, 0.0, 0.25]
         """
-        return _native.probabilities(cell(n, lambda_) | {"problem": problem, "operator": self})
+        return _native.probabilities(cell(n, lambda_) | {"problem": problem, "algorithm": algorithm, "operator": self})
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,10 +48,14 @@ class PolicyFile(_File):
     _file_kind: ClassVar[str] = "policy"
 
 
+Counts: TypeAlias = Numbers | DistributionFile
+"""The weight of each number of flips that a crossover may take."""
+
+
 def read_distribution(source: Source) -> DistributionFile:
     """A distribution file, as ``--distribution`` reads it, or a table with the same columns.
 
-    Each call that uses it takes the rows of its own n, λ and problem.
+    Each call that uses it takes the rows of its own n, λ, problem and algorithm.
 
     >>> optimal = read_distribution("results/dataset/optimal.csv")
     >>> round(runtime(3, 8, optimal), 4), round(runtime(5, 8, optimal), 4)
@@ -65,6 +71,12 @@ def read_policy(source: Source) -> PolicyFile:
 
     >>> runtime(3, 1, read_policy({"level": [0, 1, 2], "k": [3, 2, 1]}))
     2.375
+
+    A column level_lambda sets each level's λ. With no column k or operator, the algorithm's own operator mutates.
+
+    >>> sizes = read_policy({"level": [0, 1, 2], "level_lambda": [1, 1, 3]})
+    >>> round(evaluate(3, 1, sizes, algorithm="ollga").evaluations, 2)
+    15.93
     """
     file = PolicyFile(*_name_and_text(source))
     _native.check_file(file)

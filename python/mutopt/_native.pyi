@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from os import PathLike
 from typing import Any, Final, TypeAlias
 
-from .typing import Amount, Floats, Operator, Problem, Whole
+from .typing import Amount, Counts, Floats, Operator, Problem, Whole
 
 __all__ = [
     "VERSION",
@@ -10,6 +10,7 @@ __all__ = [
     "column_role",
     "digits",
     "evaluate",
+    "evaluations_of_plus",
     "gradient",
     "main",
     "policy",
@@ -36,14 +37,19 @@ def digits(value: object, what: str) -> str: ...
 def runtime(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> float: ...
+def evaluations_of_plus(lambda_: int, generations: float) -> float: ...
 def gradient(keywords: _Named) -> Floats: ...
 def probabilities(keywords: _Named) -> Floats: ...
 def transition_matrix(keywords: _Named) -> Floats: ...

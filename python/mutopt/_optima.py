@@ -7,6 +7,7 @@ from typing import overload
 
 from . import _native
 from ._arguments import Amount, Problem, Whole
+from ._files import Counts
 from ._results import BestMember, Policy, Solution, new
 
 
@@ -20,6 +21,10 @@ def solve(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> Solution: ...
@@ -33,6 +38,10 @@ def solve(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> BestMember: ...
@@ -45,6 +54,10 @@ def solve(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> Solution | BestMember:
@@ -66,7 +79,7 @@ def solve(
     >>> solve(20, range(1, 9), problem="jump:2", start="n-2", best_lambda=True).lambda_
     1
 
-    See `mutopt` for the other arguments.
+    Where the cost of a generation varies, it minimises evaluations. See `mutopt` for the other arguments.
     """
     fields = _native.solve(locals())
     return new(Solution, **fields) if family is None else new(BestMember, **fields)
@@ -84,6 +97,10 @@ def policy(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> Policy:
@@ -107,6 +124,6 @@ def policy(
     best_lambda
         Of the values that `lambda_` lists, take the one with the fewest evaluations.
 
-    See `mutopt` for the other arguments.
+    Where the cost of a generation varies, it minimises evaluations. See `mutopt` for the other arguments.
     """
     return new(Policy, control=control, **_native.policy(locals()))

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias, overload
 
 from . import _native
 from ._arguments import Amount, Numbers, Problem, Whole
-from ._files import DistributionFile, PolicyFile
+from ._files import Counts, DistributionFile, PolicyFile
 from ._lazy import np, npt
 from ._results import BestMember, BudgetProfile, Evaluation, Policy, Sample, Solution, TargetProfile, new
 
@@ -21,11 +21,15 @@ Operator: TypeAlias = Mutation | PolicyFile | Callable[[int], Mutation]
 def gradient(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> npt.NDArray[np.float64]:
@@ -55,11 +59,15 @@ def gradient(
 def transition_matrix(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> npt.NDArray[np.float64]:
@@ -69,7 +77,8 @@ def transition_matrix(
     [[0.0, 1.0, 0.0], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]]
 
     A level that meets the target is never left. The row of a level at which a policy chooses nothing, being worse than
-    a fixed start, is NaN. n is at most 10,000. See `mutopt` for the arguments.
+    a fixed start, is NaN. n is at most 10,000. Of the rules, it takes only ``"lambda-pow:BETA"``, since the others
+    remember earlier generations. See `mutopt` for the arguments.
     """
     entries = _native.transition_matrix(locals())
     return entries.reshape(-1, math.isqrt(len(entries)))
@@ -78,7 +87,7 @@ def transition_matrix(
 def evaluate(
     n: Whole,
     lambda_: Amount | Iterable[Amount],
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     regret: bool = False,
     ratio: bool = False,
@@ -92,6 +101,10 @@ def evaluate(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> Evaluation:
@@ -106,7 +119,7 @@ def evaluate(
 
     regret, ratio
         Also find the optimum, and the generations lost to it or the runtime divided by it. For a policy, the optimum
-        is the best policy of its kind.
+        is the best policy of its kind. Where the algorithm's cost of a generation varies, all three count evaluations.
     strengths
         Measure a policy against the best policy on these strengths.
     unit
@@ -125,7 +138,7 @@ def evaluate(
 def profile(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     by: Literal["target"] = "target",
     unit: Literal["generations", "evaluations"] | None = None,
@@ -133,6 +146,10 @@ def profile(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> TargetProfile: ...
@@ -140,7 +157,7 @@ def profile(
 def profile(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     by: Literal["budget"],
     budget: Amount | None = None,
@@ -149,13 +166,17 @@ def profile(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> BudgetProfile: ...
 def profile(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     by: Literal["target", "budget"] = "target",
     budget: Amount | None = None,
@@ -164,6 +185,10 @@ def profile(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> TargetProfile | BudgetProfile:
@@ -187,7 +212,7 @@ def profile(
 def simulate(
     n: Whole,
     lambda_: Amount,
-    operator: Operator,
+    operator: Operator | None = None,
     *,
     runs: Whole = 1000,
     seed: Whole = 1,
@@ -196,14 +221,20 @@ def simulate(
     problem: Problem = "onemax",
     start: Amount | None = None,
     target: Amount | None = None,
+    algorithm: str = "plus",
+    crossover: str | None = None,
+    crossover_distribution: Counts | None = None,
+    adapt: str | None = None,
     threads: Whole | None = None,
     progress: bool = False,
 ) -> Sample:
-    """Runs the real EA on bit strings. The same seed gives the same runs.
+    """Runs the real algorithm on bit strings. The same seed gives the same runs.
 
     >>> sample = simulate(20, 4, "sbm-shift", runs=2000, seed=7)
     >>> abs(sample.mean - sample.expectation) < 3 * sample.standard_error
     True
+
+    It also runs an algorithm that has no exact model, such as ``"comma"`` on LeadingOnes. `expectation` is then None.
 
     With a folder as `ioh`, it also writes the runs there in IOHanalyzer's format. An operator that has no name gets
     one there like ``distribution 1f0c92ab``, from its probabilities, unless it has a `label`.

@@ -24,13 +24,14 @@ def sweep(
     n: Amount | Iterable[Amount] | None = None,
     lambda_: Amount | Iterable[Amount],
     problem: Problem | Iterable[Problem] = "onemax",
+    algorithm: str | Iterable[str] = "plus",
     label: Mapping[str, str] | None = None,
     plot: str | PathLike[str] | None = None,
     format: str | None = None,
     progress: bool | None = None,
     **keywords: Any,
 ) -> Any:
-    """`solve`, `policy`, `evaluate` or `profile` for every problem, n and λ, as a pandas frame.
+    """`solve`, `policy`, `evaluate` or `profile` for every problem, algorithm, n and λ, as a pandas frame.
 
     The frame has the columns of the command's CSV, and always `problem` and `algorithm`.
 
@@ -40,11 +41,11 @@ def sweep(
 
     n, lambda_
         Numbers, or a text as the flag takes it, such as ``"20..200:20"`` or ``"1,sqrt(n)"``.
-    problem, operator
+    problem, algorithm, operator
         One, or a list. Weights by k must therefore be an array or a dict. A combination that cannot exist is left
         out, with a `UserWarning`.
     label
-        For the name of an operator or a custom problem, the text to show instead.
+        For the name of an operator, a custom problem or one of several algorithms, the text to show instead.
     plot
         An SVG file to draw the command's figure in. With `policy`, the keyword `policy` is drawn over the best one.
     format
@@ -52,7 +53,7 @@ def sweep(
     progress
         Whether to show a progress bar. By default it does, if tqdm is installed.
 
-    The other keywords are the function's own.
+    The other keywords are the function's own. A crossover goes to those of the algorithms that have one.
     """
     if function not in (solve, policy, evaluate, profile):
         raise ValueError("sweep takes mutopt.solve, mutopt.policy, mutopt.evaluate or mutopt.profile")
@@ -64,12 +65,14 @@ def sweep(
         raise TypeError(f"label must be a dict from a name to its text, not {type(label).__name__}")
     arguments = inspect.signature(function).bind(n, lambda_, **keywords)
     arguments.apply_defaults()
-    operators = _operators(keywords["operator"]) if "operator" in keywords else [] if drawn is None else [drawn]
+    given = keywords.get("operator")
+    operators = _operators(given) if given is not None else [] if drawn is None else [drawn]
     answer = _native.sweep(
         function.__name__,
         arguments.arguments
         | {
             "problem": _problems(problem),
+            "algorithm": list(algorithm) if _is_list(algorithm) else [algorithm],
             "operator": _named(operators),
             "label": [f"{name}={text}" for name, text in (label or {}).items()],
             "plot": plot,

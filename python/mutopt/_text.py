@@ -60,10 +60,12 @@ def _named_columns(table: Any) -> list[tuple[Any, Any]] | None:
     names = getattr(getattr(table, "dtype", None), "names", None) if names is None else names
     if names is not None:
         return list((labels | {name: table[name] for name in names if role(name)}).items())
-    # A series holds weights if it is labelled by k, and choices if only by the level.
+    # A series holds weights if it is labelled by k, and choices if only by the level, unless its name says λ.
     roles = set(map(role, labels))
     if "k" in roles:
         return [*labels.items(), ("probability", table)]
+    if "level" in roles and role(getattr(table, "name", None)) == role("level_lambda"):
+        return [*labels.items(), ("level_lambda", table)]
     if "level" in roles:
         return [*labels.items(), ("operator" if any(isinstance(it, str) for it in table) else "k", table)]
     return None

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from ._arguments import Amount, Problem, Whole
 from ._arguments import Numbers as Numbers  # noqa: PLC0414
+from ._files import Counts
 from ._runtimes import Mutation, Operator
 
-__all__ = ["Amount", "Mutation", "Operator", "Problem", "Whole"]
+__all__ = ["Amount", "Counts", "Mutation", "Operator", "Problem", "Whole"]
 
 Floats: TypeAlias = NDArray[np.float64]

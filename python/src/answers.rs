@@ -1,8 +1,8 @@
 //! The functions that answer a request in one case. Each gives the fields of a result.
 
-use mutopt_core::{Mutation, passes_filter};
-use mutopt_query::request::{ControlName, Points, Unit};
-use mutopt_query::{Optimum, Solved, Subject};
+use mutopt_core::{Algorithm, Mutation, passes_filter};
+use mutopt_query::request::{ControlName, Planned, Points, Unit};
+use mutopt_query::{Case, Found, Solved, Subject};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
@@ -33,8 +33,9 @@ pub(crate) fn solve(keywords: Keywords<'_>) -> Fields<'_> {
     warnings.into_iter().try_for_each(|it| warn(py, it))?;
     let fields = setting.fields(py)?;
     fields.set_item("expectation", optimum.expectation())?;
-    match optimum {
-        Optimum::Distribution(Solved { solution, minima }) => {
+    fields.set_item("evaluations", optimum.evaluations)?;
+    match optimum.found {
+        Found::Distribution(Solved { solution, minima }) => {
             fields.set_item("probabilities", dense(py, &solution.distribution)?)?;
             fields.set_item("kkt_gap", solution.kkt_gap)?;
             fields.set_item("flat", solution.flat)?;
@@ -42,13 +43,16 @@ pub(crate) fn solve(keywords: Keywords<'_>) -> Fields<'_> {
             fields.set_item("agreeing_starts", minima.iter().filter(agree).count())?;
             fields.set_item("minima", array(py, minima)?)?;
         }
-        Optimum::Member(best) => {
+        Found::Member(best) => {
             let name = best.operator.to_string();
             let subject = Subject::named(&name).map_err(refused)?;
-            fields.set_item(
-                "probabilities",
-                listed(py, &Setting::of(setting.case()), subject)?,
-            )?;
+            // Under a rule the operator has no one distribution, so it is listed without.
+            let plain = setting
+                .question
+                .clone()
+                .with_algorithm(Algorithm::default());
+            let plain = Setting::of(Case::new(&plain, setting.cell));
+            fields.set_item("probabilities", listed(py, &plain, subject)?)?;
             fields.set_item("parameter", best.parameter)?;
             fields.set_item("operator", name)?;
         }
@@ -62,7 +66,12 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, request) = (keywords.py(), keywords.policy(None)?);
     let (n, greedy) = (setting.cell.n(), request.greedy);
     let is_distribution = request.control == ControlName::Distribution;
-    let (plan, _) = setting.ask(py, request, String::new(), 1)?;
+    let (
+        Planned {
+            plan, evaluations, ..
+        },
+        _,
+    ) = setting.ask(py, request, String::new(), 1)?;
     let (choices, rates) = (PyDict::new(py), PyDict::new(py));
     for (level, mutation) in plan.policy.iter() {
         choices.set_item(level, choice(py, mutation, n, is_distribution)?)?;
@@ -72,6 +81,7 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     }
     let fields = setting.fields(py)?;
     fields.set_item("expectation", plan.expectation)?;
+    fields.set_item("evaluations", evaluations)?;
     fields.set_item("greedy", greedy)?;
     fields.set_item("choices", choices)?;
     fields.set_item("rates", rates)?;
@@ -97,12 +107,20 @@ fn choice<'py>(
     }
 }
 
-/// The call's operator, and its label or else its name.
-fn subject(keywords: &Keywords<'_>, setting: &Setting) -> PyResult<(Vec<Subject>, String)> {
+/// The call's operator, its label or else its name, and the fields that a result about it starts with.
+fn subject<'py>(
+    keywords: &Keywords<'py>,
+    setting: &Setting,
+) -> PyResult<(Vec<Subject>, String, Bound<'py, PyDict>)> {
     let subject = operator::read(&keywords.get("operator")?, setting)?;
     let label = keywords.optional("label", |it, what| word(it, what, str::parse::<String>))?;
-    let name = label.unwrap_or_else(|| subject.name());
-    Ok((vec![subject], name))
+    let name = label.unwrap_or_else(|| setting.case().name_of(&subject.name()).into_owned());
+    let fields = setting.fields(keywords.py())?;
+    fields.set_item("operator", &name)?;
+    if matches!(&subject, Subject::Given(mutator) if mutator.sets_lambda()) {
+        fields.set_item("cost_varies", true)?;
+    }
+    Ok((vec![subject], name, fields))
 }
 
 #[pyfunction]
@@ -111,19 +129,16 @@ pub(crate) fn evaluate(keywords: Keywords<'_>) -> Fields<'_> {
     let setting = Setting::at_best_lambda(&keywords, |grid| {
         keywords.evaluate(vec![operator::for_grid(String::new(), &given, grid)?])
     })?;
-    let (subject, name) = subject(&keywords, &setting)?;
+    let (subject, name, fields) = subject(&keywords, &setting)?;
     let request = keywords.evaluate(subject)?;
-    let ((regret, ratio), fields) = (request.measures(), setting.fields(py)?);
-    fields.set_item("operator", &name)?;
+    let (regret, ratio) = request.measures();
     let (answer, warnings) = setting.ask(py, request, name, setting.kernel_threads())?;
     warnings.into_iter().try_for_each(|it| warn(py, it))?;
     fields.set_item("expectation", answer.expectation)?;
-    fields.set_item(
-        "evaluations",
-        setting.case().evaluations(answer.expectation),
-    )?;
+    fields.set_item("evaluations", answer.evaluations)?;
     fields.set_item("stuck_level", answer.stuck_level)?;
     fields.set_item("optimum", answer.optimum)?;
+    fields.set_item("unit_of_optimum", answer.unit_of_optimum.name())?;
     fields.set_item(
         "regret",
         regret.then(|| answer.regret().unwrap_or(f64::NAN)),
@@ -138,50 +153,39 @@ pub(crate) fn evaluate(keywords: Keywords<'_>) -> Fields<'_> {
 #[pyfunction]
 pub(crate) fn profile(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, setting) = (keywords.py(), Setting::read(&keywords)?);
-    let (subject, name) = subject(&keywords, &setting)?;
-    let (request, fields) = (keywords.profile(subject)?, setting.fields(py)?);
+    let (subject, name, fields) = subject(&keywords, &setting)?;
+    let request = keywords.profile(subject)?;
     let has_evaluations = request.unit == Some(Unit::Evaluations);
-    fields.set_item("operator", &name)?;
     let (curve, warnings) = setting.ask(py, request, name, setting.kernel_threads())?;
     warnings.into_iter().try_for_each(|it| warn(py, it))?;
-    let (name, generations) = match curve.points {
+    let evaluations = match curve.points {
         Points::Target(points) => {
             fields.set_item("target", column(py, &points, |it| it.target)?)?;
-            (
-                "expectation",
-                Vec::from_iter(points.iter().map(|it| it.expectation)),
-            )
+            fields.set_item("expectation", column(py, &points, |it| it.expectation)?)?;
+            column(py, &points, |it| it.evaluations)?
         }
         Points::Budget(points) => {
             fields.set_item("expectation", curve.expectation)?;
+            fields.set_item("generations", column(py, &points, |it| it.generations)?)?;
             fields.set_item(
                 "expected_fitness",
                 column(py, &points, |it| it.expected_fitness)?,
             )?;
             fields.set_item("success", column(py, &points, |it| it.success)?)?;
-            (
-                "generations",
-                Vec::from_iter(points.iter().map(|it| it.generations)),
-            )
+            let cost = setting.case().cost();
+            column(py, &points, |it| Unit::Evaluations.of(it.generations, cost))?
         }
     };
-    if has_evaluations {
-        fields.set_item(
-            "evaluations",
-            column(py, &generations, |&it| setting.case().evaluations(it))?,
-        )?;
-    }
-    fields.set_item(name, array(py, generations)?)?;
+    fields.set_item("evaluations", has_evaluations.then_some(evaluations))?;
     Ok(fields)
 }
 
 #[pyfunction]
 pub(crate) fn simulate(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, setting) = (keywords.py(), Setting::read(&keywords)?);
-    let (subject, name) = subject(&keywords, &setting)?;
-    let (request, fields) = (keywords.simulate(subject)?, setting.fields(py)?);
+    let (subject, name, fields) = subject(&keywords, &setting)?;
+    let request = keywords.simulate(subject)?;
     let runs = request.runs;
-    fields.set_item("operator", &name)?;
     let (sample, warnings) = setting.ask(py, request, name, runs as usize)?;
     for warning in warnings {
         warn_as(&py.get_type::<PyUserWarning>(), warning)?;
@@ -190,6 +194,10 @@ pub(crate) fn simulate(keywords: Keywords<'_>) -> Fields<'_> {
     fields.set_item("mean", sample.mean)?;
     fields.set_item("standard_error", sample.standard_error.unwrap_or(f64::NAN))?;
     fields.set_item("expectation", sample.expectation)?;
+    fields.set_item("mean_evaluations", sample.mean_evaluations)?;
+    let error = sample.standard_error_evaluations.unwrap_or(f64::NAN);
+    fields.set_item("standard_error_evaluations", error)?;
+    fields.set_item("evaluations", sample.evaluations)?;
     Ok(fields)
 }
 

@@ -9,6 +9,7 @@ use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::algorithm::Equipment;
 use crate::scalars::{self, choice, flag, optional, path, truth, within, word};
 
 #[derive(FromPyObject)]
@@ -21,6 +22,22 @@ impl<'py> Keywords<'py> {
 
     pub(crate) fn get(&self, name: &str) -> PyResult<Bound<'py, PyAny>> {
         (self.0.get_item(name)?).ok_or_else(|| PyKeyError::new_err(name.to_owned()))
+    }
+
+    /// What `read` makes of some arguments, each of which may be `None`.
+    pub(crate) fn given<T, const N: usize>(
+        &self,
+        names: [&str; N],
+        read: impl FnOnce([Option<&Bound<'py, PyAny>>; N]) -> PyResult<T>,
+    ) -> PyResult<T> {
+        let values: Vec<_> = (names.iter().map(|name| self.get(name))).collect::<PyResult<_>>()?;
+        read(std::array::from_fn(|at| {
+            Some(&values[at]).filter(|it| !it.is_none())
+        }))
+    }
+
+    pub(crate) fn equipment(&self) -> PyResult<Equipment> {
+        self.given(Equipment::KEYWORDS, Equipment::read)
     }
 
     /// What `read` makes of an argument, unless that is `None`.

@@ -3,6 +3,7 @@
 //! It turns Python's values into the core's, computes without the GIL, and gives back plain dicts.
 //! The signatures, the documentation and the classes of results are in `python/mutopt`.
 
+mod algorithm;
 mod answers;
 mod arrays;
 mod dataset;
@@ -42,7 +43,9 @@ mod native {
     #[pymodule_export]
     use crate::files::{check_file, column_role, read_fitness, read_text};
     #[pymodule_export]
-    use crate::numbers::{gradient, probabilities, runtime, transition_matrix};
+    use crate::numbers::{
+        evaluations_of_plus, gradient, probabilities, runtime, transition_matrix,
+    };
     #[pymodule_export]
     use crate::scalars::digits;
     #[pymodule_export]

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use mutopt_core::{Distribution, Mutator, Process};
+use mutopt_core::{Algorithm, Distribution, Mutator, Process};
+use mutopt_query::request::Unit;
 use mutopt_query::{Error, Subject};
 use pyo3::prelude::*;
 
+use crate::algorithm::Equipment;
 use crate::arrays::{array, dense};
 use crate::keywords::Keywords;
 use crate::setting::Setting;
@@ -17,26 +19,36 @@ use crate::{memory, operator};
 /// (3.5, inf)
 /// >>> round(runtime(50, 1, lambda level: 50 // (level + 1), problem="leadingones"), 2)
 /// 969.75
+/// >>> round(runtime(50, 4, algorithm="ollga"), 2)
+/// 53.21
 ///
 /// See `mutopt` for the arguments.
 // This one is public as it stands: a wrapper in Python would add a fifth to its quickest calls.
 #[pyfunction(
-    signature = (n, lambda_, operator, *, problem=None, start=None, target=None, threads=None, progress=None),
-    text_signature = "(n, lambda_, operator, *, problem='onemax', start=None, target=None, threads=None, progress=False)"
+    signature = (n, lambda_, operator=None, *, problem=None, start=None, target=None, algorithm=None,
+        crossover=None, crossover_distribution=None, adapt=None, threads=None, progress=None),
+    text_signature = "(n, lambda_, operator=None, *, problem='onemax', start=None, target=None, algorithm='plus', \
+        crossover=None, crossover_distribution=None, adapt=None, threads=None, progress=False)"
 )]
 #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
 pub(crate) fn runtime(
     n: &Bound<'_, PyAny>,
     lambda_: &Bound<'_, PyAny>,
-    operator: &Bound<'_, PyAny>,
+    operator: Option<&Bound<'_, PyAny>>,
     problem: Option<&Bound<'_, PyAny>>,
     start: Option<&Bound<'_, PyAny>>,
     target: Option<&Bound<'_, PyAny>>,
+    algorithm: Option<&Bound<'_, PyAny>>,
+    crossover: Option<&Bound<'_, PyAny>>,
+    crossover_distribution: Option<&Bound<'_, PyAny>>,
+    adapt: Option<&Bound<'_, PyAny>>,
     threads: Option<&Bound<'_, PyAny>>,
     progress: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<f64> {
-    let setting = Setting::new(n, lambda_, [problem, start, target, threads, progress])?;
-    let subject = operator::read(operator, &setting)?;
+    let equipment = Equipment::read([crossover, crossover_distribution, adapt])?;
+    let given = [problem, start, target, algorithm, threads, progress];
+    let setting = Setting::new(n, lambda_, given, equipment)?.crossed(n.py())?;
+    let subject = operator.map_or(Ok(Subject::Default), |it| operator::read(it, &setting))?;
     setting.compute(n.py(), subject, 0, |kernel, lambda, mutator, progress| {
         let Some(progress) = progress else {
             return Ok(kernel.runtime_of(lambda, &mutator)?);
@@ -47,6 +59,12 @@ pub(crate) fn runtime(
             .with_progress(&progress)
             .expectation())
     })
+}
+
+/// The evaluations of so many generations of the (1+λ) EA, for datasets and pickles that lack them.
+#[pyfunction]
+pub(crate) fn evaluations_of_plus(lambda_: u64, generations: f64) -> f64 {
+    Unit::Evaluations.of(generations, Algorithm::default().cost(lambda_))
 }
 
 fn read(keywords: &Keywords<'_>) -> PyResult<(Setting, Subject)> {
@@ -119,6 +137,9 @@ pub(crate) fn listed<'py>(
 fn distribution(mutator: Mutator) -> Result<Arc<Distribution>, Error> {
     match mutator {
         Mutator::Static(distribution) => Ok(distribution),
+        Mutator::Adaptive(_) => Err(Error::Input(
+            "this needs one distribution, but `adapt` changes the operator during the run".into(),
+        )),
         _ => Err(Error::Input(
             "this needs one distribution, but the operator chooses by the level".into(),
         )),

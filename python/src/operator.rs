@@ -18,8 +18,11 @@ use crate::{files, memory, origin};
 const WHAT: &str = "the operator";
 const FORMS: &str = "a name, an array indexed by k, a dict from k to weight, a data frame, a policy, or a function of the level";
 
-/// Refuses whatever does not fit the setting.
+/// Refuses whatever does not fit the setting. `None` is the algorithm's own operator.
 pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subject> {
+    if value.is_none() {
+        return Ok(Subject::Default);
+    }
     let mut reader = Reader {
         setting,
         is_at_level: false,
@@ -40,6 +43,9 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subj
 /// The same for every case of a sweep. `name` is for an operator that has none. Such a one is read for each
 /// case now, since Python is out of reach during the work.
 pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> PyResult<Subject> {
+    if value.is_none() {
+        return Ok(Subject::Default);
+    }
     if let Some(name) = text(value) {
         return named(&name);
     }

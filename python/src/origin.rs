@@ -4,7 +4,7 @@ use pyo3::prelude::*;
 
 use crate::setting::Setting;
 
-/// The warning for a result of another n or problem. If it serves `whole_runs`, and not one level,
+/// The warning for a result of another n, problem, algorithm or rule. If it serves `whole_runs`, and not one level,
 /// that is also for a start or a target that the call leaves out.
 pub(crate) fn doubt(
     result: &Bound<'_, PyAny>,
@@ -17,7 +17,12 @@ pub(crate) fn doubt(
     let own: String = result.getattr("question")?.extract()?;
     let lacks_bound = (asked.start.is_none() && own.contains(", from level"))
         || (asked.target.is_none() && own.contains(", to fitness"));
+    let rule = asked.algorithm.adapt().map(|it| it.to_string());
     let is_other = own_n != n
+        || result
+            .getattr("algorithm")?
+            .ne(asked.algorithm.to_string())?
+        || result.getattr("adapt")?.ne(rule)?
         || own.split(',').next() != Some(&asked.problem.to_string())
         || (whole_runs && lacks_bound);
     let cause = match asked.problem.custom_fitness() {
@@ -30,8 +35,8 @@ pub(crate) fn doubt(
         false => "result.probabilities",
     };
     Ok(Some(format!(
-        "the result was computed for {cause}; give the call the same `n`, `problem`, `start` and `target`, \
-         or pass `{bare}` if you mean them to differ"
+        "the result was computed for {cause}; give the call the same `n`, `problem`, `start`, `target`, \
+         `algorithm` and `adapt`, or pass `{bare}` if you mean them to differ"
     )))
 }
 

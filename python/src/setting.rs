@@ -1,19 +1,21 @@
 //! The arguments that every function has, and where its work runs.
 
-use mutopt_core::{Amount, Cell, Kernel, Mutator, Question};
+use mutopt_core::{Amount, Cell, Crossover, Distribution, Kernel, Mutator, Question};
 use mutopt_proto::MAX_THREADS;
+use mutopt_query::files::{DistributionFile, Input, Reading};
 use mutopt_query::parse::List;
 use mutopt_query::{Case, Error, Grid, Note, Notes, Progress, Request, Subject, Sweep};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt};
+use pyo3::types::{IntoPyDict, PyDict, PyInt};
 
-use crate::error::{exception, refused};
+use crate::algorithm::Equipment;
+use crate::error::{exception, refused, warn};
 use crate::keywords::Keywords;
 use crate::progress::watched;
 use crate::scalars::{self, flag, truth, within};
 use crate::{flags, kernels, problem};
 
-/// A runtime of this [cost](mutopt_core::Problem::runtime_cost) takes some tens of milliseconds.
+/// A runtime of this [cost](Question::runtime_cost) takes some tens of milliseconds.
 const BRIEF_COST: f64 = 2e6;
 /// Where one strength costs more than this, a kernel takes long to make, and a wide plateau takes far
 /// longer than its cost says.
@@ -24,13 +26,15 @@ const BITS_PER_THREAD: usize = 100;
 pub(crate) struct Setting {
     pub(crate) cell: Cell,
     pub(crate) question: Question,
+    /// The file of the question's crossover, if it has one.
+    counts: Option<Input<DistributionFile>>,
     threads: Option<usize>,
     shows_progress: bool,
 }
 
 impl Setting {
     pub(crate) fn read(keywords: &Keywords<'_>) -> PyResult<Self> {
-        Self::with_lambda(keywords, &keywords.get("lambda_")?)
+        Self::with_lambda(keywords, &keywords.get("lambda_")?)?.crossed(keywords.py())
     }
 
     /// The same for a call that may list several λ and ask for the best. `request` makes its request for a
@@ -51,7 +55,8 @@ impl Setting {
             vec![setting.question.clone()],
             List::of(setting.cell.n() as u64),
         );
-        let grid = Grid::new(questions, Some(size), lambdas).map_err(exception)?;
+        let grid = Grid::new(questions, Vec::new(), Some(size), lambdas).map_err(exception)?;
+        let grid = grid.with_counts(setting.counts.clone());
         let (request, threads) = (request(&grid)?, thread_count(setting.threads, usize::MAX));
         let (cell, _) = watched(
             py,
@@ -66,21 +71,29 @@ impl Setting {
                 best.ok_or(Error::NoAnswer)
             },
         )?;
-        Ok(Self { cell, ..setting })
+        Self { cell, ..setting }.crossed(py)
     }
 
     fn with_lambda(keywords: &Keywords<'_>, lambda: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let [problem, start, target, threads, progress] =
-            ["problem", "start", "target", "threads", "progress"].map(|name| keywords.get(name));
-        let values = [problem?, start?, target?, threads?, progress?];
-        let given = values.each_ref().map(|it| (!it.is_none()).then_some(it));
-        Self::new(&keywords.get("n")?, lambda, given)
+        let names = [
+            "problem",
+            "start",
+            "target",
+            "algorithm",
+            "threads",
+            "progress",
+        ];
+        keywords.given(names, |given| {
+            Self::new(&keywords.get("n")?, lambda, given, keywords.equipment()?)
+        })
     }
 
+    /// It has yet to be [crossed](Self::crossed).
     pub(crate) fn new(
         n: &Bound<'_, PyAny>,
         lambda: &Bound<'_, PyAny>,
-        [problem, start, target, threads, progress]: [Option<&Bound<'_, PyAny>>; 5],
+        [problem, start, target, algorithm, threads, progress]: [Option<&Bound<'_, PyAny>>; 6],
+        equipment: Equipment,
     ) -> PyResult<Self> {
         let n = scalars::size(n)?;
         let cell = Cell::new(n, scalars::offspring(lambda, n)?).map_err(refused)?;
@@ -91,13 +104,35 @@ impl Setting {
         };
         let question = Question::new(problem.map(problem::read).transpose()?.unwrap_or_default())
             .with_start(amount(start, "start")?)
-            .with_target(amount(target, "target")?);
+            .with_target(amount(target, "target")?)
+            .with_algorithm(equipment.one(algorithm)?);
         Ok(Self {
             cell,
             question,
+            counts: equipment.counts,
             threads: threads.map(|it| self::threads(it, "threads")).transpose()?,
             shows_progress: progress.map_or(Ok(false), |it| truth(it, "progress"))?,
         })
+    }
+
+    /// The same with the crossover that its file has for its cell.
+    pub(crate) fn crossed(mut self, py: Python<'_>) -> PyResult<Self> {
+        if let Some(Reading { content, warnings }) = self.read_counts()? {
+            warnings.into_iter().try_for_each(|it| warn(py, it))?;
+            self.question.algorithm = self.question.algorithm.with_crossover(content.into());
+        }
+        Ok(self)
+    }
+
+    fn read_counts(&self) -> PyResult<Option<Reading<Distribution>>> {
+        let read = |file: &Input<DistributionFile>| {
+            Ok(file.open()?.read_counts(&self.question, self.cell)?)
+        };
+        self.counts
+            .as_ref()
+            .map(read)
+            .transpose()
+            .map_err(exception)
     }
 
     /// That of one case of a sweep.
@@ -105,6 +140,7 @@ impl Setting {
         Self {
             cell: case.cell,
             question: case.question.clone(),
+            counts: None,
             threads: None,
             shows_progress: false,
         }
@@ -119,9 +155,29 @@ impl Setting {
         let fields = PyDict::new(py);
         fields.set_item("n", self.cell.n())?;
         fields.set_item("lambda_", self.cell.lambda())?;
-        fields.set_item("question", self.question.to_string())?;
+        fields.set_item("question", self.question_in_words())?;
         fields.set_item("fitness", self.question.problem.custom_fitness())?;
+        let algorithm = &self.question.algorithm;
+        fields.set_item("algorithm", algorithm.to_string())?;
+        match self.read_counts()? {
+            Some(counts) => {
+                let support = counts.content.support().iter().copied();
+                fields.set_item("crossover_distribution", support.into_py_dict(py)?)?;
+            }
+            None => fields.set_item("crossover", algorithm.crossover().map(ToString::to_string))?,
+        }
+        fields.set_item("adapt", algorithm.adapt().map(|it| it.to_string()))?;
+        fields.set_item("cost_varies", self.case().cost().is_none())?;
         Ok(fields)
+    }
+
+    fn question_in_words(&self) -> String {
+        match self.question.algorithm.crossover() {
+            Some(own) if *own != Crossover::default() => {
+                format!("{}, crossover {own}", self.question)
+            }
+            _ => self.question.to_string(),
+        }
     }
 
     /// The answer to a request of one subject, which has this `name`, and its warnings.
@@ -165,7 +221,7 @@ impl Setting {
     ) -> PyResult<T> {
         let n = self.cell.n();
         let strengths = least_strengths.max(match &subject {
-            Subject::Operator(_) => 3 * n,
+            Subject::Operator(_) | Subject::Default => 3 * n,
             Subject::Given(Mutator::Static(distribution)) => distribution.support().len(),
             // Each level of a policy lists its own probabilities.
             Subject::Given(_) => n * n,
@@ -176,7 +232,7 @@ impl Setting {
             let mutator = subject.mutator_in(kernel, case, progress.unwrap_or(&|_, _| {}))?;
             work(kernel, cell.lambda(), mutator, progress)
         };
-        let cost = |strengths| self.question.problem.runtime_cost(n, strengths);
+        let cost = |strengths| self.question.runtime_cost(self.cell, strengths);
         if self.shows_progress || cost(1) > BRIEF_COST_OF_ONE || cost(strengths) > BRIEF_COST {
             let threads = self.kernel_threads();
             let long = self.compute_on(py, threads, |kernel, cell, it, _| {

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use mutopt_core::Question;
-use mutopt_query::parse::{LambdaRules, Problems, Sizes};
+use mutopt_core::{Problem, Question};
+use mutopt_query::parse::{LambdaRules, Several, Sizes};
 use mutopt_query::{Compare, Error, Grid, Markup, Note, Notes, Plot, Progress};
 use mutopt_query::{Runtimes, Subject, Sweep};
 use pyo3::IntoPyObjectExt;
@@ -25,8 +25,8 @@ struct Study {
     plot: Option<PathBuf>,
 }
 
-/// The columns of the `command`'s rows, or with a `format` its table for a paper. `problem` is a list,
-/// `operator` a list of pairs of a name and an operator, and `label` a list of NAME=TEXT.
+/// The columns of the `command`'s rows, or with a `format` its table for a paper. `problem` and `algorithm`
+/// are lists, `operator` a list of pairs of a name and an operator, and `label` a list of NAME=TEXT.
 #[pyfunction]
 pub(crate) fn sweep<'py>(command: &str, keywords: Keywords<'py>) -> PyResult<Bound<'py, PyAny>> {
     let study = Study {
@@ -53,7 +53,7 @@ fn grid(keywords: &Keywords<'_>) -> PyResult<Grid> {
     for value in keywords.get("problem")?.try_iter()? {
         let value = value?;
         let problems = match text(&value) {
-            Some(name) => name.parse::<Problems>().map_err(refused)?.0,
+            Some(name) => name.parse::<Several<Problem>>().map_err(refused)?.0,
             None => vec![problem::read(&value)?],
         };
         for problem in problems {
@@ -63,7 +63,10 @@ fn grid(keywords: &Keywords<'_>) -> PyResult<Grid> {
     }
     let sizes = keywords.optional("n", |it, name| scalars::list::<Sizes>(it, name, name))?;
     let lambdas: LambdaRules = scalars::list(&keywords.get("lambda_")?, "lambda_", "λ")?;
-    Grid::new(questions, sizes.map(|Sizes(it)| it), lambdas).map_err(exception)
+    let equipment = keywords.equipment()?;
+    let algorithms = equipment.several(&keywords.get("algorithm")?)?;
+    let grid = Grid::new(questions, algorithms, sizes.map(|Sizes(it)| it), lambdas);
+    Ok(grid.map_err(exception)?.with_counts(equipment.counts))
 }
 
 fn subjects(keywords: &Keywords<'_>, grid: &Grid) -> PyResult<Vec<Subject>> {

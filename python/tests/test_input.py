@@ -164,7 +164,7 @@ def test_bad_input_has_the_commands_message(command, call, arguments):
         ("runtime(5, 1, range(10**12))", ValueError, "more than any n needs"),
         ("runtime(5, 1, np.ma.masked_equal([0, 1, 9], 9))", ValueError, "masked values"),
         ("runtime(5, 1, Mock())", TypeError, "at level 0, a policy cannot be"),
-        ("runtime(5, 1, None)", TypeError, "the operator must be a name, .*, not NoneType"),
+        ("runtime(5, 1, lambda _: None)", TypeError, "the operator must be a name, .*, not NoneType"),
         ("runtime(5, 1, '\\ud800')", ValueError, "is not an operator"),
         ("runtime(5, 1, [])", ValueError, "every weight is zero"),
         ("runtime(5, 1, [0, -1])", ValueError, "the weight of k = 1 is -1"),

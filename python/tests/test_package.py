@@ -26,7 +26,7 @@ def test_source_and_hints_are_there_at_run_time(name):
 
 def test_hints_are_the_public_types():
     hints = typing.get_type_hints(mutopt.gradient)
-    assert [hints["operator"], hints["return"]] == [mutopt.typing.Operator, np.typing.NDArray[np.float64]]
+    assert [hints["operator"], hints["return"]] == [mutopt.typing.Operator | None, np.typing.NDArray[np.float64]]
 
 
 def test_runtime_has_the_parameters_of_its_siblings():

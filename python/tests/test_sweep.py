@@ -161,7 +161,6 @@ def test_the_table_and_the_figure_are_the_commands(command, tmp_path):
     ("function", "keywords", "error", "message"),
     [
         (mutopt.runtime, {}, ValueError, "sweep takes mutopt.solve"),
-        (mutopt.evaluate, {}, TypeError, "operator"),
         (mutopt.evaluate, {"operator": []}, ValueError, "at least one `operator`"),
         (mutopt.solve, {"ratio": True}, TypeError, "ratio"),
         (mutopt.solve, {"n": None}, ValueError, "give `n`"),

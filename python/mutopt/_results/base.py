@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from itertools import islice
 from typing import Any, TypeVar
 
-from .. import _plots
+from .. import _native, _plots
 from .._extras import require
 from .._lazy import np
 
@@ -19,11 +19,26 @@ _SHOWN = 8
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The answer for one question in one cell."""
+    """The answer for one question in one cell.
+
+    n, lambda_, question
+        The cell, and the question in words.
+    algorithm, crossover, crossover_distribution, adapt
+        The algorithm, as those keywords take it.
+    cost_varies
+        Whether generations differ in their number of evaluations.
+    """
 
     n: int
     lambda_: int
     question: str
+    _: KW_ONLY
+    # A pickle that lacks these is of the (1+λ) EA.
+    algorithm: str = "plus"
+    crossover: str | None = None
+    crossover_distribution: dict[int, float] | None = None
+    adapt: str | None = None
+    cost_varies: bool = False
 
     def to_frame(self) -> Any:
         """The rows of the command's CSV, as a pandas frame."""
@@ -35,6 +50,14 @@ class Result:
         """Those after n and lambda. A single value holds for every row."""
         raise NotImplementedError
 
+    def _runtimes(self) -> dict[str, object]:
+        """The expectation, and the evaluations if that does not tell them."""
+        return {"expectation": vars(self)["expectation"]} | self._costs("evaluations")
+
+    def _costs(self, *names: str) -> dict[str, object]:
+        """These fields, if the generations do not tell them."""
+        return {name: getattr(self, name) for name in names if self.cost_varies}
+
     def _label(self, artist: Any, name: str, runtime: float | None) -> None:
         about = self.question, f"n = {self.n}"
         _plots.label(artist, _plots.Subject(f"{name}, λ = {self.lambda_}", about, bool(runtime == np.inf)))
@@ -42,6 +65,14 @@ class Result:
     def _summary(self) -> Mapping[str, object]:
         """What the repr shows."""
         raise NotImplementedError
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # Pickles of versions 0.1 and 0.2 may count only generations.
+        names = {field.name for field in fields(self) if field.default is MISSING}
+        for name, generations in ("evaluations", "expectation"), ("mean_evaluations", "mean"):
+            if name in names - state.keys():
+                vars(self)[name] = _native.evaluations_of_plus(self.lambda_, state[generations])
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={_brief(value)}" for name, value in self._summary().items() if value is not None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, overload
 
 from .. import _mutation, _native, _plots
@@ -15,12 +15,8 @@ from .base import Result
 @dataclass(frozen=True, eq=False, repr=False)
 class _Distribution(Result):
     expectation: float
+    evaluations: float = field(kw_only=True)
     probabilities: npt.NDArray[np.float64]
-
-    @property
-    def evaluations(self) -> float:
-        """The expected number of fitness evaluations."""
-        return 1 + self.lambda_ * self.expectation
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the probability of each strength, if above 10⁻⁶, with matplotlib, and gives the axes."""
@@ -62,10 +58,10 @@ class _Distribution(Result):
 class Solution(_Distribution):
     """An optimal distribution of strengths. It is an operator, and can `draw` and `mutate`.
 
-    n, lambda_, question
+    n, lambda_, question, algorithm, crossover, crossover_distribution, adapt
         What it is optimal for.
-    expectation
-        Its runtime.
+    expectation, evaluations
+        Its runtime, in generations and in fitness evaluations.
     probabilities
         The probability of each strength from 0 to n.
     kkt_gap
@@ -84,12 +80,12 @@ class Solution(_Distribution):
 
     def _columns(self) -> Mapping[str, object]:
         strengths = self.probabilities.nonzero()[0]
-        verdict = {"expectation": self.expectation, "kkt_gap": self.kkt_gap, "flat": self.flat}
+        verdict = {**self._runtimes(), "kkt_gap": self.kkt_gap, "flat": self.flat}
         return {**verdict, "k": strengths, "probability": self.probabilities[strengths]}
 
     def _summary(self) -> Mapping[str, object]:
         support = {int(k): float(self.probabilities[k]) for k in self.probabilities.nonzero()[0]}
-        shown = {"expectation": self.expectation, "probabilities": support, "flat": self.flat or None}
+        shown = {**self._runtimes(), "probabilities": support, "flat": self.flat or None}
         if self.agreeing_starts < len(self.minima):
             shown["agreeing_starts"] = f"{self.agreeing_starts} of {len(self.minima)}"
         return shown
@@ -99,12 +95,12 @@ class Solution(_Distribution):
 class BestMember(_Distribution):
     """The best operator of a family. It is an operator, and can `draw` and `mutate`.
 
-    n, lambda_, question
+    n, lambda_, question, algorithm, crossover, crossover_distribution, adapt
         What it is the best for.
-    expectation
-        Its runtime.
+    expectation, evaluations
+        Its runtime, in generations and in fitness evaluations.
     probabilities
-        The probability of each strength from 0 to n.
+        The probability of each strength from 0 to n. Under a rule, that is at the largest λ or the first rate.
     parameter
         The rate or the exponent.
     operator
@@ -125,20 +121,20 @@ class BestMember(_Distribution):
         )
 
     def _columns(self) -> Mapping[str, object]:
-        return {"expectation": self.expectation, "parameter": self.parameter, "operator": self.operator}
+        return {**self._runtimes(), "parameter": self.parameter, "operator": self.operator}
 
     def _summary(self) -> Mapping[str, object]:
-        return {"expectation": self.expectation, "operator": self.operator}
+        return {**self._runtimes(), "operator": self.operator}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy(Result):
     """A mutation for each level. It is an operator, and calling it with a level gives that level's choice.
 
-    n, lambda_, question, control, greedy
+    n, lambda_, question, algorithm, crossover, crossover_distribution, adapt, control, greedy
         What it was computed for.
-    expectation
-        Its runtime.
+    expectation, evaluations
+        Its runtime, in generations and in fitness evaluations.
     choices
         For each level at which a run can be: a strength, an operator's name, or a dict from k to its probability.
     rates
@@ -153,15 +149,11 @@ class Policy(Result):
     control: str
     greedy: bool
     expectation: float
+    evaluations: float = field(kw_only=True)
     choices: dict[int, int | str | dict[int, float]]
     rates: dict[int, float]
     remaining: npt.NDArray[np.float64]
     proven: npt.NDArray[np.bool_]
-
-    @property
-    def evaluations(self) -> float:
-        """The expected number of fitness evaluations."""
-        return 1 + self.lambda_ * self.expectation
 
     def _name(self) -> str:
         return f"{'greedy' if self.greedy else 'best'} {self.control.lower()}{' rate' if self._has_rates() else ''}"
@@ -214,7 +206,7 @@ class Policy(Result):
         levels, first, second = ([row[at] for row in rows] for at in range(3))
         chosen = {"rate": first, "operator": second} if self._has_rates() else {"k": first, "probability": second}
         return {
-            "expectation": self.expectation,
+            **self._runtimes(),
             "level": levels,
             "remaining": self.remaining[np.array(levels, int)],
             **chosen,
@@ -227,4 +219,4 @@ class Policy(Result):
 
     def _summary(self) -> Mapping[str, object]:
         by_level = {"rates": self.rates} if self.rates else {"choices": self.choices}
-        return {"control": self.control, "greedy": self.greedy or None, "expectation": self.expectation, **by_level}
+        return {"control": self.control, "greedy": self.greedy or None, **self._runtimes(), **by_level}

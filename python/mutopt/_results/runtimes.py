@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 from .. import _plots
@@ -32,7 +32,9 @@ class Evaluation(_OfOperator):
     quantiles
         For each probability, the least budget that succeeds with it.
     optimum, regret, ratio
-        The optimal runtime, the generations lost to it, and the runtime divided by it, or None.
+        The optimal runtime, what is lost to it, and the runtime divided by it, or None.
+    unit_of_optimum
+        What those count: ``"evaluations"`` where the algorithm's cost varies, or else ``"generations"``.
     stuck_level
         A level at which runs stick, if the runtime is infinite.
     """
@@ -46,6 +48,7 @@ class Evaluation(_OfOperator):
     regret: float | None = None
     ratio: float | None = None
     stuck_level: int | None = field(default=None, compare=False)
+    unit_of_optimum: Literal["generations", "evaluations"] = "generations"
 
     def _columns(self) -> Mapping[str, object]:
         names = "operator", "expectation", "evaluations", "optimum", "regret", "ratio", "stddev", "success"
@@ -55,7 +58,7 @@ class Evaluation(_OfOperator):
     def _summary(self) -> Mapping[str, object]:
         measures = {"regret": self.regret, "ratio": self.ratio}
         spread = {"stddev": self.stddev, "success": self.success, "quantiles": self.quantiles or None}
-        return {"expectation": self.expectation, "stuck_level": self.stuck_level, **measures, **spread}
+        return {**self._runtimes(), "stuck_level": self.stuck_level, **measures, **spread}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,25 +121,41 @@ class BudgetProfile(_OfOperator):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample(_OfOperator):
-    """Runs of the real EA, beside its exact runtime.
+    """Runs of the real algorithm, beside its exact runtime.
 
     runs, mean, standard_error
         How many there were, and their mean number of generations with its standard error, which is NaN for one run.
-    expectation
-        The exact runtime.
+    mean_evaluations, standard_error_evaluations
+        The same for their fitness evaluations.
+    expectation, evaluations
+        The exact runtime in generations and in evaluations, or None if the algorithm has no exact model.
     """
 
     runs: int
     mean: float
     standard_error: float
-    expectation: float
+    expectation: float | None
+    _: KW_ONLY
+    mean_evaluations: float = field(compare=False)
+    standard_error_evaluations: float = field(compare=False)
+    evaluations: float | None
 
     def _columns(self) -> Mapping[str, object]:
-        return {"operator": self.operator, **self._summary()}
+        figures = {name: np.nan if value is None else value for name, value in self._summary().items()}
+        return {"operator": self.operator, **figures}
 
     def _summary(self) -> Mapping[str, object]:
         sample = {"runs": self.runs, "mean": self.mean, "standard_error": self.standard_error}
-        return {**sample, "expectation": self.expectation}
+        costs = self._costs("mean_evaluations", "standard_error_evaluations", "evaluations")
+        return {**sample, "expectation": self.expectation, **costs}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"standard_error_evaluations": state["lambda_"] * state["standard_error"]} | state)
+
+    def __eq__(self, other: object) -> bool:
+        # At a fixed cost the generations tell the evaluations, which an old pickle has only up to rounding.
+        costs = self._costs("mean_evaluations")
+        return isinstance(other, Sample) and super().__eq__(other) and costs == other._costs("mean_evaluations")
 
 
 def _times(generations: object, evaluations: object) -> tuple[str, object]:
