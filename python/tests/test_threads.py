@@ -22,6 +22,8 @@ LONG_CALLS = [
     "solve(2000, 1024, problem='jump:4')",
     "runtime(1_000_000, 32, 'fast:1.5')",
     "runtime(10_000, 32, lambda level: 'fast:1.5')",
+    "runtime(10_000, 1000, 'fast:1.5', algorithm='ollga', adapt='lambda:1.5:4')",
+    "runtime(100, 19_000, 'fast:1.5', algorithm='ollga-mod', adapt='lambda-pow:2.5')",
     "gradient(1_000_000, 32, 'sbm')",
     "policy(10_000, 1024, control='distribution')",
     "simulate(100, 1, 'flip:5', problem='jump:5', start=95, runs=1000)",
