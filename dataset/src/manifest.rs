@@ -29,7 +29,7 @@ pub(crate) const MAX_LISTED: usize = 1000;
 #[derive(Clone, Debug, PartialEq)]
 pub enum AnyManifest {
     /// That of a search for optimal distributions.
-    Search(Manifest),
+    Search(Box<Manifest>),
     /// That of a sweep.
     Sweep(SweepManifest),
 }
@@ -155,7 +155,7 @@ impl Manifest {
     /// Like [`AnyManifest::read`], but it refuses the dataset of a sweep.
     pub fn read(dir: &Path) -> Result<Self, Error> {
         match AnyManifest::read(dir)? {
-            AnyManifest::Search(manifest) => Ok(manifest),
+            AnyManifest::Search(manifest) => Ok(*manifest),
             AnyManifest::Sweep(_) => Err(Error::OfSweep { dir: dir.into() }),
         }
     }

@@ -1,7 +1,7 @@
 //! The functions that answer a request in one case. Each gives the fields of a result.
 
 use mutopt_core::{Algorithm, Mutation, passes_filter};
-use mutopt_query::request::{ControlName, Planned, Points, Unit};
+use mutopt_query::request::{ControlName, Points, Unit};
 use mutopt_query::{Case, Found, Solved, Subject};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyUserWarning;
@@ -66,12 +66,7 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, request) = (keywords.py(), keywords.policy(None)?);
     let (n, greedy) = (setting.cell.n(), request.greedy);
     let is_distribution = request.control == ControlName::Distribution;
-    let (
-        Planned {
-            plan, evaluations, ..
-        },
-        _,
-    ) = setting.ask(py, request, String::new(), 1)?;
+    let (plan, _) = setting.ask(py, request, String::new(), 1)?;
     let (choices, rates) = (PyDict::new(py), PyDict::new(py));
     for (level, mutation) in plan.policy.iter() {
         choices.set_item(level, choice(py, mutation, n, is_distribution)?)?;
@@ -81,7 +76,7 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     }
     let fields = setting.fields(py)?;
     fields.set_item("expectation", plan.expectation)?;
-    fields.set_item("evaluations", evaluations)?;
+    fields.set_item("evaluations", plan.evaluations)?;
     fields.set_item("greedy", greedy)?;
     fields.set_item("choices", choices)?;
     fields.set_item("rates", rates)?;

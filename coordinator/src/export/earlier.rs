@@ -66,7 +66,7 @@ impl MissingResults {
         }
         match (campaign, exported) {
             (Campaign::Search(search), Some((AnyManifest::Search(manifest), _))) => {
-                Self::of_search(store, search, Some(manifest), dataset)
+                Self::of_search(store, search, Some(*manifest), dataset)
             }
             (Campaign::Search(search), _) => Self::of_search(store, search, None, dataset),
             (

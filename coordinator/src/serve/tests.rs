@@ -69,7 +69,14 @@ impl Bench {
         });
         let table = LeaseTable::new(campaign.layout(), timing.lease);
         Self {
-            driver: Driver::new(campaign, timing, store, table, Checker::Search(checker)).unwrap(),
+            driver: Driver::new(
+                campaign,
+                timing,
+                store,
+                table,
+                Checker::Search(checker.into()),
+            )
+            .unwrap(),
             begun,
             evaluations,
             gate: Some(gate),

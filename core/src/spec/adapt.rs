@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::cell::Cell;
-use super::error::{Error, excerpt};
+use super::error::{Error, excerpt, grouped};
 use crate::numeric::number::{fraction, greatest_common_divisor, shortest};
 
 /// The most pairs of a level and a value of the parameter.
@@ -106,16 +106,20 @@ impl Adapt {
         limit: usize,
         what: &'static str,
     ) -> Result<(), Error> {
-        match self.values(cell) * levels as f64 {
-            states if states <= limit as f64 => Ok(()),
-            states => Err(Error::TooManyStates {
-                rule: self,
-                cell,
-                states: states as usize,
-                limit,
-                what,
-            }),
+        let states = (self.values(cell) * levels as f64) as usize;
+        if states <= limit {
+            return Ok(());
         }
+        let others = match (self.changes_lambda(), self.has_memory()) {
+            (true, true) => " or λ, a larger F, or an S with fewer digits",
+            (true, false) => " or λ",
+            (false, _) => ", a larger F, or an S with fewer digits",
+        };
+        Err(Error::Combination(format!(
+            "{self} has up to {} states at {cell}, past the limit of {} {what}: use a smaller n{others}",
+            grouped(states),
+            grouped(limit)
+        )))
     }
 }
 

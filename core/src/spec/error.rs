@@ -1,6 +1,5 @@
 //! Why a call was refused.
 
-use super::adapt::Adapt;
 use super::amount::Amount;
 use super::cell::Cell;
 
@@ -242,24 +241,6 @@ pub enum Error {
     /// Some choices have no meaning together, or no exact model. The text says why, and what to use instead.
     #[error("{0}")]
     Combination(String),
-    /// A rule gives too many pairs of a level and a value of its parameter.
-    #[error(
-        "{rule} has up to {} states at {cell}, past the limit of {} {what}: use a smaller n{}",
-        grouped(*states), grouped(*limit), advice(*rule)
-    )]
-    #[non_exhaustive]
-    TooManyStates {
-        /// The rule.
-        rule: Adapt,
-        /// Where it has so many.
-        cell: Cell,
-        /// A bound on their number.
-        states: usize,
-        /// The most that would do.
-        limit: usize,
-        /// Which states have that limit.
-        what: &'static str,
-    },
 }
 
 impl Error {
@@ -284,17 +265,8 @@ pub(crate) fn listed(mut names: Vec<String>) -> String {
     format!("{} and {last}", names.join(", "))
 }
 
-/// What else than n lowers a rule's number of states.
-fn advice(rule: Adapt) -> &'static str {
-    match (rule.changes_lambda(), rule.has_memory()) {
-        (true, true) => " or λ, a larger F, or an S with fewer digits",
-        (true, false) => " or λ",
-        (false, _) => ", a larger F, or an S with fewer digits",
-    }
-}
-
 /// A number with commas between its thousands.
-fn grouped(number: usize) -> String {
+pub(crate) fn grouped(number: usize) -> String {
     match number {
         ..1000 => number.to_string(),
         _ => format!("{},{:03}", grouped(number / 1000), number % 1000),

@@ -41,15 +41,17 @@ pub(crate) enum Rejection {
 /// Checks results and checkpoints. `start` is always the result that a refinement starts from, and
 /// `None` for a run.
 pub(crate) enum Checker {
-    Search(SearchChecker),
-    Sweep(SweepChecker),
+    Search(Box<SearchChecker>),
+    Sweep(Box<SweepChecker>),
 }
 
 impl Checker {
     pub(crate) fn new(campaign: &Campaign) -> Result<Self, Error> {
         Ok(match campaign {
-            Campaign::Search(search) => Self::Search(SearchChecker::new(search.recipe.clone())),
-            Campaign::Sweep(sweep) => Self::Sweep(SweepChecker::new(sweep)?),
+            Campaign::Search(search) => {
+                Self::Search(Box::new(SearchChecker::new(search.recipe.clone())))
+            }
+            Campaign::Sweep(sweep) => Self::Sweep(Box::new(SweepChecker::new(sweep)?)),
         })
     }
 

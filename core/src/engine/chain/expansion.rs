@@ -34,13 +34,16 @@ const PART: usize = 128;
 
 /// A GA's rows are linear in the distribution, so their derivatives serve every iterate of a solve.
 #[derive(Default)]
-pub(crate) struct KeptTangents(Mutex<Vec<((u64, f64), Arc<Tangents>)>>);
+pub(crate) struct KeptTangents(Mutex<Vec<(Key, Arc<Tangents>)>>);
+
+/// λ and the probability that is left out.
+type Key = (u64, f64);
 
 /// By state and strength.
 type Tangents = Vec<OnceLock<Row>>;
 
 impl KeptTangents {
-    fn get(&self, key: (u64, f64), count: usize) -> Arc<Tangents> {
+    fn get(&self, key: Key, count: usize) -> Arc<Tangents> {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = kept
             .iter()

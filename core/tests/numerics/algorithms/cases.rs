@@ -116,10 +116,8 @@ pub(super) fn cases(sizes: RangeInclusive<usize>) -> impl Strategy<Value = Case>
         _,
         (_, Vec<_>, Vec<_>),
     )| {
-        let ((problem, name, crossover, rule), (start, target)): (
-            (&str, &str, &str, &str),
-            (Option<usize>, Option<usize>),
-        ) = (names, ends);
+        let (problem, name, crossover, rule): (&str, &str, &str, &str) = names;
+        let (start, target): (Option<usize>, Option<usize>) = ends;
         let noise: &[(usize, usize, f64)] = &noise[..=n];
         let (on_strings, is_leading) = (n <= 5, problem == "leadingones");
         let problem = match problem {
