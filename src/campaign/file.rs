@@ -293,7 +293,7 @@ mod tests {
             ("seed = 2", "duplicate key"),
             ("runs = -1", "not negative"),
             ("method = 'bfgs'", "cma or newton"),
-            ("problem = 'cliff'", "leadingones"),
+            ("problem = 'ridge'", "leadingones"),
             ("problem = 'jump:2'\nfitness = 'f.csv'", "not both"),
             ("fitness = [0, 1]", "name of a file"),
             ("start = 'half'", "n-5"),

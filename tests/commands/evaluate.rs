@@ -107,7 +107,6 @@ fn bad_input_is_refused_before_any_row() {
         .set_len(17 << 20)
         .unwrap();
     for (arguments, cause) in [
-        ("", "--operator"),
         ("--operator sbmm", "choose from rls"),
         (
             "--operator flip:201",

@@ -49,7 +49,7 @@ fn a_question_that_this_release_cannot_read_is_never_taken_for_another() {
             .replace(dir.path().to_str().unwrap(), "DIR")
     };
     for (known, unknown) in [
-        ("jump:2", "cliff:2"),
+        ("jump:2", "ridge:2"),
         ("n-2", "log n"),
         ("\"target\"", "\"noise\""),
         ("\"question\"", "\"questions\""),
