@@ -21,7 +21,7 @@ use crate::commands::Command;
 use crate::failure::Failure;
 use crate::process::{descriptors, signals};
 
-/// Exact runtimes and optimal mutation of the (1+λ) EA, on OneMax and other benchmark problems
+/// Exact runtimes and optimal parameters of the (1+λ) EA and other algorithms, on OneMax and other benchmark problems
 #[derive(Parser)]
 #[command(name = "mutopt", version, max_term_width = 100, after_help = AFTER_HELP)]
 struct Cli {

@@ -71,7 +71,7 @@ pub use crate::spec::control::Control;
 pub use crate::spec::crossover::Crossover;
 pub use crate::spec::distribution::Distribution;
 pub use crate::spec::error::Error;
-pub use crate::spec::mutation::Mutation;
+pub use crate::spec::mutation::{Mutation, Phases};
 pub use crate::spec::mutator::Mutator;
 pub use crate::spec::operator::{Operator, ZeroFlips};
 pub use crate::spec::policy::Policy;

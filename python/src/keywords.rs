@@ -60,6 +60,7 @@ impl<'py> Keywords<'py> {
 
     pub(crate) fn solve(&self) -> PyResult<Solve> {
         Ok(Solve {
+            unit: None,
             family: self.optional("family", |value, name| word(value, name, str::parse))?,
             best_lambda: self.truth("best_lambda")?,
         })
@@ -68,6 +69,7 @@ impl<'py> Keywords<'py> {
     /// `own` is a policy to draw over the best one.
     pub(crate) fn policy(&self, own: Option<Subject>) -> PyResult<Policy> {
         Ok(Policy {
+            portfolio: None,
             greedy: self.truth("greedy")?,
             strengths: self.optional("strengths", |it, name| scalars::list(it, name, "k"))?,
             min_rate: self.parsed("min_rate")?,

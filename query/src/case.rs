@@ -84,6 +84,11 @@ impl<'a> Case<'a> {
         }
         match family {
             None => Ok(self.question.check_solvable(self.cell.n())?),
+            Some(family) if self.question.algorithm.seeks_crossover() => {
+                Err(Error::Impossible(format!(
+                    "the crossover optimal goes with the best of all distributions, not with the family {family}"
+                )))
+            }
             Some(_) => Ok(()),
         }
     }

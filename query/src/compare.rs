@@ -62,6 +62,7 @@ impl Runtimes {
         let fair = is_best_lambda.then_some(Unit::Evaluations);
         let unit = sweep.request.unit().or(fair).unwrap_or_default();
         let [problems, algorithms] = sweep.grid.shape();
+        let has_ratios = sweep.request.columns().iter().any(|it| it == "ratio");
         let comparison = Comparison {
             questions: (0..problems)
                 .map(|it| sweep.shown(it * algorithms))
@@ -69,9 +70,13 @@ impl Runtimes {
             has_several_algorithms: algorithms > 1,
             subjects: columns(sweep, subjects),
             unit: unit.name(),
-            has_ratios: sweep.request.columns().iter().any(|it| it == "ratio"),
+            has_ratios,
             is_best_lambda,
-            remark: sweep.request.remark(),
+            remark: (has_ratios && sweep.checked.cost_varies && unit == Unit::Generations)
+                .then_some(
+                    "Where the cost of a generation varies, the ratio is that of the evaluations.",
+                )
+                .or(sweep.request.remark()),
             entries: Vec::new(),
         };
         Ok(Self {
@@ -87,14 +92,30 @@ impl Runtimes {
             let why = "a table for a paper shows only runtimes and ratios; print CSV for the other columns";
             notes(Note::Warning(why.to_owned()));
         }
-        Self::new(sweep)
+        let (runtimes, questions) = (Self::new(sweep)?, sweep.grid.questions());
+        let costs_differ = questions
+            .array_windows()
+            .any(|[a, b]| a.algorithm.cost(1) != b.algorithm.cost(1));
+        if sweep.request.unit().is_none()
+            && runtimes.unit == Unit::Generations
+            && (costs_differ || sweep.checked.cost_varies)
+        {
+            let why =
+                "these generations differ in cost; to compare fairly, give --unit evaluations";
+            notes(Note::Info(why.to_owned()));
+        }
+        Ok(runtimes)
     }
 
     /// Adds the sweep's next answer.
     pub fn push<R: Request>(&mut self, sweep: &Sweep<'_, R>, case: Case<'_>, summary: Summary) {
         let (n, lambda) = (case.cell.n(), case.cell.lambda());
         let runtime = self.unit.pick(summary.expectation, summary.evaluations);
-        let ratio = summary.optimum.map(|optimum| match case.cost() {
+        // A policy that sets λ does not have its algorithm's cost.
+        let cost = case
+            .cost()
+            .filter(|it| it.evaluations(summary.expectation) == summary.evaluations);
+        let ratio = summary.optimum.map(|optimum| match cost {
             None => summary.evaluations / optimum,
             cost => runtime / self.unit.of(optimum, cost),
         });

@@ -2,7 +2,7 @@
 //!
 //! The formulas are fits to measurements. They serve estimates only, and no result depends on them.
 
-use mutopt_core::{Cell, CmaSettings, Family, Method, Mutator, Problem, Question};
+use mutopt_core::{Cell, CmaSettings, Control, Family, Method, Mutator, Problem, Question};
 
 use crate::case::Case;
 
@@ -19,7 +19,9 @@ pub(crate) fn runtime_seconds(case: Case<'_>, strengths: usize) -> f64 {
 /// The runtime of a mutator.
 pub(crate) fn mutator_seconds(case: Case<'_>, mutator: &Mutator) -> f64 {
     match mutator {
-        Mutator::Static(distribution) => runtime_seconds(case, distribution.support().len()),
+        Mutator::Static(distribution) | Mutator::Pair(distribution, _) => {
+            runtime_seconds(case, distribution.support().len())
+        }
         Mutator::Policy(_) => policy_runtime_seconds(case),
         Mutator::Adaptive(_) => runtime_seconds(case, SPARSE_STRENGTHS),
         _ => policy_seconds(case),
@@ -45,6 +47,20 @@ pub fn optimum_seconds(case: Case<'_>, family: Option<Family>) -> f64 {
 /// The search for the best policy, which weighs every strength at every level.
 pub(crate) fn policy_seconds(case: Case<'_>) -> f64 {
     runtime_seconds(case, 3 * case.cell.n())
+}
+
+/// The same for any control. That of a portfolio varies by orders of magnitude.
+pub(crate) fn plan_seconds(case: Case<'_>, control: &Control) -> f64 {
+    let n = case.cell.n() as f64;
+    match *control {
+        Control::Lambda { .. } => 5e-3 * n,
+        Control::All { .. } if n <= 200.0 => 6e-9 * n.powi(4),
+        Control::All { .. } => 2e-5 * n * n,
+        Control::Portfolio { size, .. } => {
+            (4.0_f64.powf(size as f64) * policy_seconds(case)).min(100.0)
+        }
+        _ => policy_seconds(case),
+    }
 }
 
 /// More offspring bring more strengths into use, and more iterations.

@@ -95,7 +95,7 @@ impl Found {
 
     pub(crate) fn mutator(&self, case: Case<'_>) -> Result<Mutator, Error> {
         match self {
-            Self::Distribution(solved) => Ok(solved.solution.distribution.clone().into()),
+            Self::Distribution(solved) => Ok(solved.solution.mutator()),
             Self::Member(best) => best.operator.mutator_in(case.question, case.cell),
         }
     }

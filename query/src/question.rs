@@ -45,7 +45,7 @@ pub struct QuestionFlags {
     #[arg(help = format!("One or more of {} [default: plus]", Algorithm::choices()))]
     pub algorithm: Vec<Parsed<Several<Algorithm>>>,
     /// How many of the mutant's flips a crossover of ollga or ollga-mod takes: bias:C for each with
-    /// probability C, take:M or pow:BETA [default: bias:1/lambda]
+    /// probability C, take:M, pow:BETA, or optimal to solve for it [default: bias:1/lambda]
     #[arg(long, value_name = "NAME", conflicts_with = "crossover_distribution")]
     pub crossover: Option<Parsed<Crossover>>,
     /// Any distribution of that count: a file with columns k and probability
@@ -67,12 +67,15 @@ impl QuestionFlags {
         let mut problems = distinct(&self.problem);
         if let Some(file) = &self.fitness {
             let reading = file.open()?.read(sizes.into_iter().flat_map(List::iter))?;
-            let rounded = rounded_target(&reading.content, target);
-            (reading.warnings.into_iter().chain(rounded)).for_each(|it| notes(Note::Warning(it)));
+            (reading.warnings.into_iter()).for_each(|it| notes(Note::Warning(it)));
             problems.push(reading.content);
         } else if problems.is_empty() {
             problems.push(Problem::default());
         }
+        let rounded = problems
+            .iter()
+            .find_map(|it| rounded_target(it, sizes, target?));
+        rounded.into_iter().for_each(|it| notes(Note::Warning(it)));
         let algorithm = self.algorithms().swap_remove(0);
         let question = Question::default()
             .with_start(start)
@@ -142,15 +145,21 @@ fn distinct<T: Clone + ToString>(typed: &[Parsed<Several<T>>]) -> Vec<T> {
 }
 
 /// A table may round a fitness up. As a target, that number then asks for the next fitness.
-fn rounded_target(problem: &Problem, target: Option<Amount>) -> Option<String> {
-    let (values, target) = (problem.custom_fitness()?, target?);
-    let wanted = target.at(values.len() - 1);
-    let is_rounded_up =
-        |&&it: &&f64| it < wanted && Value::whole(it).in_table().parse() == Ok(wanted);
-    let fitness = values.iter().find(is_rounded_up)?;
-    (!values.contains(&wanted)).then(|| {
-        format!(
-            "the fitness {fitness:?} falls just short of the target {target}; to stop at it, give all its digits"
-        )
+fn rounded_target(problem: &Problem, sizes: Option<&List>, target: Amount) -> Option<String> {
+    let own_size = problem.custom_fitness().map(|values| values.len() - 1);
+    // Past this n, every problem has whole numbers for its fitness.
+    let sizes = sizes
+        .into_iter()
+        .flat_map(List::iter)
+        .take_while(|&n| n <= 2000);
+    own_size.into_iter().chain(sizes.map(|n| n as usize)).find_map(|n| {
+        let (values, wanted) = (problem.fitness(n).ok()?, target.at(n));
+        let is_rounded_up = |&&it: &&f64| {
+            it < wanted && wanted - it <= 1e-8 * wanted.abs() && Value::whole(it).in_table().parse() == Ok(wanted)
+        };
+        let fitness = values.iter().find(is_rounded_up)?;
+        (!values.contains(&wanted)).then(|| {
+            format!("the fitness {fitness:?} falls just short of the target {target}; to stop at it, give all its digits")
+        })
     })
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::Case;
 use crate::error::Error;
-use crate::files::{DistributionFile, Input, PolicyFile};
+use crate::files::{DistributionFile, Input, PolicyFile, Reading};
 use crate::findings::Findings;
 use crate::optimum::Optima;
 use crate::parse::Parsed;
@@ -33,8 +33,8 @@ pub struct Subjects {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
     #[arg(value_parser = Input::parser().map(Subject::Distribution))]
     pub distribution: Vec<Subject>,
-    /// A file with columns level and k, or level, k and probability, or level and operator, or level and
-    /// level_lambda; or - for standard input. May be repeated
+    /// A file with a column level, and k, or k and probability, or operator, or level_lambda, or k, mutants,
+    /// take and crossovers; or - for standard input. May be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
     #[arg(value_parser = Input::parser().map(Subject::Policy))]
     pub policy: Vec<Subject>,
@@ -121,7 +121,7 @@ impl Subject {
             Self::Distribution(file) => file.path().display().to_string(),
             Self::Policy(file) => file.path().display().to_string(),
             Self::Default => String::new(),
-            Self::Given(Mutator::Static(_)) => "distribution".to_owned(),
+            Self::Given(Mutator::Static(_) | Mutator::Pair(..)) => "distribution".to_owned(),
             Self::Given(_) => "policy".to_owned(),
             Self::ByCase(name, _) => name.clone(),
         }
@@ -138,7 +138,8 @@ impl Subject {
     /// Whether it [is a policy](Self::is_own_policy) in any case.
     pub(crate) fn is_policy(&self) -> bool {
         match self {
-            Self::Policy(_) | Self::Given(Mutator::Policy(_)) => true,
+            Self::Policy(_) => self.distribution_file().is_none(),
+            Self::Given(Mutator::Policy(_)) => true,
             Self::ByCase(_, all) => all.values().any(|it| matches!(it, Ok(Mutator::Policy(_)))),
             _ => false,
         }
@@ -162,6 +163,43 @@ impl Subject {
         }
     }
 
+    /// The policy that it is in a case, if it can be read there.
+    pub(crate) fn policy_in(&self, case: Case<'_>) -> Option<Arc<Policy>> {
+        match self {
+            Self::Policy(file) => Some(
+                file.open()
+                    .ok()?
+                    .read(case.question, case.cell)
+                    .ok()?
+                    .content
+                    .into(),
+            ),
+            Self::Given(Mutator::Policy(policy)) => Some(Arc::clone(policy)),
+            Self::ByCase(_, all) => Self::Given(in_case(all, case).ok()?.clone()).policy_in(case),
+            _ => None,
+        }
+    }
+
+    /// Its file if that has distributions, as the CSV of `solve` has even when it is given as a policy.
+    fn distribution_file(&self) -> Option<Result<&DistributionFile, Error>> {
+        match self {
+            Self::Distribution(file) => Some(file.open()),
+            Self::Policy(file) => file.open().ok()?.as_distributions().map(Ok),
+            _ => None,
+        }
+    }
+
+    /// What its file has for a case, if it is a file.
+    fn read(&self, case: Case<'_>) -> Result<Option<Reading<Mutator>>, Error> {
+        let Case { question, cell, .. } = case;
+        Ok(Some(match (self.distribution_file(), self) {
+            (Some(file), _) if case.counts.is_some() => file?.read(question, cell)?.map(Into::into),
+            (Some(file), _) => file?.read_mutator(question, cell)?,
+            (None, Self::Policy(file)) => file.open()?.read(question, cell)?.map(Into::into),
+            _ => return Ok(None),
+        }))
+    }
+
     /// Its operator in a case, if it has one with a name.
     fn operator(&self, case: Case<'_>) -> Option<Cow<'_, Operator>> {
         match self {
@@ -182,18 +220,28 @@ impl Subject {
         let named = |error: mutopt_core::Error| Error::from(error).of(&self.name());
         if let Some(operator) = self.operator(case) {
             let bound = operator.bound(&question.problem, case.cell.lambda())?;
+            if question.algorithm.seeks_crossover() {
+                question.check_mutator(case.cell, &Distribution::flip(n, 1)?.into())?;
+            }
+            let follows_lambda = operator.needs_lambda() && !question.algorithm.is_default();
             return bound.check(question, n).map_err(|error| match error {
                 mutopt_core::Error::AmbiguousLevel { .. } => named(error),
+                mutopt_core::Error::TooFewBits { .. } if follows_lambda => {
+                    Error::Impossible(format!("{error}; use a λ of at most n, such as --lambda n"))
+                }
                 _ => error.into(),
             });
         }
         match self {
             Self::Optimal(_) => case.check_optimum(self.optimum().flatten()),
-            Self::Policy(_) => Policy::needed_levels(question, n).map(drop).map_err(named),
+            Self::Policy(_) if self.is_policy() => {
+                Policy::needed_levels(question, n).map(drop).map_err(named)
+            }
             Self::ByCase(_, all) => Ok(question.check_mutator(case.cell, in_case(all, case)?)?),
             // Any one distribution shows whether the rule takes distributions.
-            Self::Distribution(_) | Self::Given(Mutator::Static(_))
-                if question.algorithm.adapt().is_some() =>
+            Self::Distribution(_) | Self::Policy(_) | Self::Given(Mutator::Static(_))
+                if question.algorithm.adapt().is_some()
+                    && !question.algorithm.seeks_crossover() =>
             {
                 (question.check_mutator(case.cell, &Distribution::flip(n, 1)?.into()))
                     .map_err(named)
@@ -204,11 +252,11 @@ impl Subject {
 
     pub(crate) fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<(), Error> {
         self.check_fit(case)?;
-        let Case { question, cell, .. } = case;
-        match self {
-            Self::Distribution(file) => findings.warn(file.open()?.read(question, cell)?.warnings),
-            Self::Policy(file) => findings.warn(file.open()?.read(question, cell)?.warnings),
-            _ => {}
+        if let Some(Reading { content, warnings }) = self.read(case)? {
+            if case.question.algorithm.seeks_crossover() {
+                case.question.check_mutator(case.cell, &content)?;
+            }
+            findings.warn(warnings);
         }
         Ok(())
     }
@@ -235,16 +283,16 @@ impl Subject {
         work: &mut Work<'_>,
         optima: &mut Optima,
     ) -> Result<Mutator, Error> {
-        let Case { question, cell, .. } = work.case;
         Ok(match self {
             Self::Operator(operator) => work.list(&operator.value)?,
-            Self::Default => work.list(&question.algorithm.default_operator())?,
+            Self::Default => work.list(&work.case.question.algorithm.default_operator())?,
             Self::Optimal(_) => {
                 let optimum = optima.find(work, self.optimum().flatten())?;
                 optimum.ok_or(Error::NoAnswer)?.found.mutator(work.case)?
             }
-            Self::Distribution(file) => file.open()?.read(question, cell)?.content.into(),
-            Self::Policy(file) => file.open()?.read(question, cell)?.content.into(),
+            Self::Distribution(_) | Self::Policy(_) => {
+                self.read(work.case)?.expect("it is a file").content
+            }
             Self::Given(mutator) => mutator.clone(),
             Self::ByCase(_, all) => in_case(all, work.case)?.clone(),
         })

@@ -82,8 +82,14 @@ impl<'a> Work<'a> {
             true => "",
             false => ", for ever or for more than 1e308 generations",
         };
+        // Where the fitness can fall, a run may be stuck on many levels at once.
+        let at = if algorithm.is_elitist() {
+            format!(" at level {level}")
+        } else {
+            " short of the target".to_owned()
+        };
         self.notes.push(Note::Infinite(format!(
-            "{name}{with} has an infinite runtime on {} at {place}: runs stick at level {level}{doubt}",
+            "{name}{with} has an infinite runtime on {} at {place}: runs stick{at}{doubt}",
             question.problem
         )));
         Some(level)

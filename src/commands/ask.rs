@@ -20,7 +20,7 @@ pub(super) struct Ask<R: clap::Args, F: ValueEnum + Send + Sync + 'static = Form
     pub(super) grid: GridFlags,
     #[command(flatten)]
     pub(super) request: R,
-    /// Print and draw TEXT in place of this operator or file, such as 'sbm=standard'. May be repeated
+    /// Print and draw TEXT in place of this operator, algorithm or file, such as 'sbm=standard'. May be repeated
     #[arg(long, value_name = "NAME=TEXT", allow_hyphen_values = true)]
     label: Vec<String>,
     #[command(flatten)]

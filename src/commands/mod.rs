@@ -31,7 +31,7 @@ pub(crate) enum Command {
     Evaluate(evaluate::Args),
     /// Compute the whole fixed-target or fixed-budget curve, and plot it
     Profile(profile::Args),
-    /// Run the real EA on bit strings, beside its exact runtime
+    /// Run the real algorithm on bit strings, beside its exact runtime
     Simulate(simulate::Args),
     /// Run or resume a campaign on this machine
     Run(run::Args),

@@ -1,5 +1,6 @@
 //! `mutopt policy`: the best mutation at each level.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use mutopt_core::Plan;
@@ -16,6 +17,8 @@ Examples:
   mutopt policy --n 50 --lambda 1 --problem leadingones --strengths 1,2,4 --format csv > policy.csv
   mutopt policy --n 100 --lambda 8,512 --control sbm-shift --min-rate 1/n^2 --plot rates.svg
   mutopt policy --n 30 --lambda 50 --control distribution
+  mutopt policy --n 100 --lambda 8 --portfolio 3
+  mutopt policy --n 100 --algorithm ollga-mod --control lambda --plot lambda.svg
   mutopt policy --n 50 --lambda 1 --problem leadingones --plot loss.svg --policy learned.csv
 
 The CSV is a policy file, which evaluate, profile and simulate take as --policy.";
@@ -38,18 +41,39 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 /// A heading, then the choice of each run of levels that have the same one.
 fn table(request: &Policy, case: Case<'_>, plan: &Plan) -> Result<String, Failure> {
-    let mut text = output::runtime_heading(case, Policy::summary(plan), request.best_lambda) + "\n";
+    let is_by_evaluations = request.control.sets_lambda() || case.cost().is_none();
+    let mut text = output::runtime_heading(
+        case,
+        Policy::summary(plan),
+        request.best_lambda,
+        is_by_evaluations,
+    ) + "\n";
     let levels = Vec::from_iter(plan.policy.iter());
     if levels.is_empty() {
         return Ok(text + "the start meets the target, so there is nothing to choose\n");
     }
     text += &format!("the {} at each level\n", request.choice());
     let is_distribution = request.control == ControlName::Distribution;
-    if is_distribution && !request.greedy {
+    if request.portfolio.is_some() {
+        let used = BTreeSet::from_iter(levels.iter().filter_map(|it| it.1.strength()));
+        text += &format!(
+            "strengths {}: ",
+            Vec::from_iter(used.iter().map(usize::to_string)).join(",")
+        );
+        text += if plan.proven.contains(&false) {
+            "the best found\n"
+        } else {
+            "proven optimal\n"
+        };
+    } else if (is_distribution && !request.greedy) || request.control.sets_lambda() {
         text += &verdict(plan);
     }
     // A single strength needs no probability, and a rate no second spelling.
-    let shown = if is_distribution { 2 } else { 1 };
+    let shown = if is_distribution || request.control.sets_lambda() {
+        request.choice_columns().len()
+    } else {
+        1
+    };
     // A range must not hide the levels from which a run gets stuck.
     let ends = |level: usize| plan.remaining[level].is_finite();
     let runs = levels.chunk_by(|a, b| a.0 + 1 == b.0 && a.1 == b.1 && ends(a.0) == ends(b.0));
@@ -61,7 +85,11 @@ fn table(request: &Policy, case: Case<'_>, plan: &Plan) -> Result<String, Failur
             span(first, run[run.len() - 1].0).into(),
             plan.remaining[first].into(),
         ];
-        for choice in request.choice_rows(case.cell.n(), mutation)? {
+        for mut choice in request.choice_rows(case.cell.n(), mutation)? {
+            // Rounding could turn a λ just below a half into another number of offspring.
+            mutation
+                .lambda()
+                .inspect(|lambda| choice[0] = lambda.to_string().into());
             row.extend(choice.into_iter().take(shown));
             rows.push(std::mem::replace(&mut row, vec![Value::from(""); 2]));
         }
@@ -75,7 +103,7 @@ fn table(request: &Policy, case: Case<'_>, plan: &Plan) -> Result<String, Failur
     Ok(text)
 }
 
-/// Which levels' distributions are proven optimal.
+/// Which levels' choices are proven optimal.
 fn verdict(plan: &Plan) -> String {
     let levels = plan.policy.iter().map(|(level, _)| level);
     let (proven, others): (Vec<usize>, Vec<usize>) = levels.partition(|&level| plan.proven[level]);

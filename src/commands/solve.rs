@@ -16,6 +16,7 @@ Examples:
   mutopt solve --n 50 --lambda 8 --problem jump:3
   mutopt solve --n 100 --lambda 8 --problem leadingones --start n/2 --target 0.9n
   mutopt solve --n 100,1000 --lambda 1,32 --family sbm
+  mutopt solve --n 100 --lambda 8 --algorithm ollga --crossover optimal
   mutopt solve --problem jump:2..4 --n 20..100:20 --lambda 1..64 --best-lambda --plot best.svg
 
 A KKT gap of zero shows first-order optimality. It is no proof of the global optimum.";
@@ -41,7 +42,12 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
 /// A heading and any note, then a probability and a bar for each strength in the support.
 fn chart(request: &Solve, case: Case<'_>, optimum: &Optimum) -> Result<String, Failure> {
-    let heading = output::runtime_heading(case, Solve::summary(optimum), request.best_lambda);
+    let heading = output::runtime_heading(
+        case,
+        Solve::summary(optimum),
+        request.best_lambda,
+        case.cost().is_none(),
+    );
     let Found::Distribution(solved) = &optimum.found else {
         return Ok(heading + "\n");
     };
@@ -51,11 +57,16 @@ fn chart(request: &Solve, case: Case<'_>, optimum: &Optimum) -> Result<String, F
         (true, true) => "flat: other distributions are as good, to double precision",
         (true, false) => "optimal to first order",
     };
-    let support = solution.distribution.support();
-    let largest = support.iter().map(|&(_, p)| p).fold(0.0, f64::max);
-    let row = |&(k, p): &(usize, f64)| vec![k.into(), p.into(), bar(p / largest).into()];
-    let rows: Vec<Vec<Value>> = support.iter().map(row).collect();
-    let table = output::aligned(&["k", "probability", ""], &rows);
+    let largest = Solve::entries(solution).map(|it| it.1).fold(0.0, f64::max);
+    let row = |(k, p, phase): (usize, f64, Option<&str>)| {
+        Vec::from_iter(phase.map(Value::from).into_iter().chain([
+            k.into(),
+            p.into(),
+            bar(p / largest).into(),
+        ]))
+    };
+    let header = &["phase", "k", "probability", ""][usize::from(solution.crossover.is_none())..];
+    let table = output::aligned(header, &Vec::from_iter(Solve::entries(solution).map(row)));
     Ok(format!(
         "{heading}\nKKT gap {:.1e} ({verdict})\n{}{}",
         solution.kkt_gap,

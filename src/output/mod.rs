@@ -35,7 +35,12 @@ pub(crate) enum Format {
 
 /// The first line of a cell's own table. It names any question but a lone default one. For the best
 /// of several λ, and where the cost of a generation varies, a second line follows.
-pub(crate) fn runtime_heading(case: Case<'_>, summary: Summary, is_best_lambda: bool) -> String {
+pub(crate) fn runtime_heading(
+    case: Case<'_>,
+    summary: Summary,
+    is_best_lambda: bool,
+    is_by_evaluations: bool,
+) -> String {
     let subject = match case.question.is_default() && !case.is_among_questions() {
         true => case.cell.to_string(),
         false => format!("{}, {}", case.question, case.cell),
@@ -48,7 +53,7 @@ pub(crate) fn runtime_heading(case: Case<'_>, summary: Summary, is_best_lambda: 
     let evaluations = shown(summary.evaluations);
     match is_best_lambda {
         true => format!("{heading}\n{evaluations} evaluations, the fewest of any λ given"),
-        false if case.cost().is_none() => {
+        false if is_by_evaluations => {
             format!("{heading}\n{evaluations} evaluations, which is what was minimised")
         }
         false => heading,

@@ -30,7 +30,7 @@ impl Kernel {
             Mutator::Static(own) => self.runtime_from(lambda, own, progress, bookmark),
             Mutator::Policy(policy) => self.policy_runtime_from(lambda, policy, progress, bookmark),
             Mutator::BestStrengths => Ok(self.best_strengths(lambda, progress, bookmark)?.0),
-            Mutator::Adaptive(_) => Ok(self
+            Mutator::Adaptive(_) | Mutator::Pair(..) => Ok(self
                 .general_means(lambda, mutator, progress, bookmark)?
                 .generations),
         }

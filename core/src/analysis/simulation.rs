@@ -50,7 +50,9 @@ impl Process<'_> {
         let expectation = self.expectation();
         let strength = match &self.mutator {
             _ if expectation.is_infinite() => return Ok(f64::INFINITY),
-            Mutator::Static(distribution) => mean_strength(distribution),
+            Mutator::Static(distribution) | Mutator::Pair(distribution, _) => {
+                mean_strength(distribution)
+            }
             Mutator::Policy(policy) if self.kernel.instance().is_elitist() => {
                 self.flips(policy)? / expectation.max(f64::MIN_POSITIVE)
             }

@@ -45,6 +45,7 @@ pub struct Kernel {
     instance: Instance,
     fingerprint: Option<u32>,
     starts_at_goal: bool,
+    plans_by_level: bool,
     resources: Resources,
     /// That of the (1+λ) EA on the problem.
     model: Box<dyn Model>,
@@ -66,6 +67,7 @@ impl Kernel {
             question: question.clone(),
             fingerprint: instance.fingerprint(),
             starts_at_goal: instance.starts_at_goal(),
+            plans_by_level: instance.is_tuned() && instance.tie().is_none(),
             resources: Resources::default(),
             model: model_of(&instance),
             instance,
@@ -235,7 +237,11 @@ impl Kernel {
             return Ok(Box::new(Constant));
         }
         if !self.instance.is_tuned() {
-            return Ok(Box::new(Expansion::new(self, lambda, distribution)?));
+            return Ok(Box::new(Expansion::new(
+                self,
+                lambda,
+                distribution.clone().into(),
+            )?));
         }
         let derivatives = self.model.expand(lambda, distribution);
         derivatives.ok_or(Error::InfiniteRuntime)
@@ -322,8 +328,18 @@ impl Kernel {
 
     /// Whether the tuned model computes the runs of a mutator, and not the general engine.
     pub(crate) fn is_tuned_for(&self, mutator: &Mutator) -> bool {
-        let is_general = mutator.sets_lambda() || matches!(mutator, Mutator::Adaptive(_));
-        self.instance.is_tuned() && !is_general
+        match mutator {
+            Mutator::Static(_) => self.instance.is_tuned(),
+            Mutator::Policy(_) | Mutator::BestStrengths => {
+                self.plans_by_level && !mutator.sets_lambda()
+            }
+            Mutator::Adaptive(_) | Mutator::Pair(..) => false,
+        }
+    }
+
+    /// Whether the tuned model takes policies: it goes a level at a time, so no two may be equally fit.
+    pub(crate) fn plans_by_level(&self) -> bool {
+        self.plans_by_level
     }
 
     /// What a generation costs, unless that varies.

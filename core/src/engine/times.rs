@@ -14,8 +14,8 @@ use crate::spec::policy::{Policy, open_levels};
 
 /// A distribution of more strengths is *dense*: its moves are worth sharing between levels.
 const DENSE: usize = 256;
-/// The horizon of a dense distribution is rounded up to a power of this, so that it seldom changes.
-const HORIZON_STEP: f64 = 256.0;
+/// Where tables depend on the horizon, it is rounded up to a power of this, so that it seldom changes.
+pub(crate) const HORIZON_STEP: f64 = 256.0;
 /// Below this n, a policy's runtime takes seconds at most.
 const BOOKMARKED_FROM_N: usize = 1000;
 
@@ -38,7 +38,7 @@ impl Kernel {
         progress: Progress<'_>,
         bookmark: &dyn Bookmark,
     ) -> Result<f64, Error> {
-        if policy.sets_lambda() || !self.instance().is_tuned() {
+        if policy.sets_lambda() || !self.plans_by_level() {
             let mutator = policy.clone().into();
             return Ok((self.general_means(lambda, &mutator, progress, bookmark)?).generations);
         }
@@ -203,8 +203,7 @@ impl Times {
     ) -> Result<Time, Error> {
         let mut horizon = self.horizon();
         if distribution.support().len() > DENSE {
-            let steps = (libm::log2(horizon) / libm::log2(HORIZON_STEP)).ceil();
-            horizon = libm::pow(HORIZON_STEP, steps);
+            horizon = rounded_up(horizon, HORIZON_STEP);
         }
         let mut moves =
             |lambda, negligible| stepper.moves(level, distribution, (lambda, negligible));
@@ -241,6 +240,11 @@ impl Times {
         let onward = compensated_sum(moves.to.iter().map(|to| to.1 * time(to).beyond(base)));
         base.plus((1.0 + onward) / compensated_sum(moves.to.iter().map(|to| to.1)))
     }
+}
+
+/// The next power of `step`.
+pub(crate) fn rounded_up(horizon: f64, step: f64) -> f64 {
+    libm::pow(step, (libm::log2(horizon) / libm::log2(step)).ceil())
 }
 
 /// Events of this probability in a generation change no time by a rounding, if none is past `horizon`.

@@ -5,4 +5,5 @@ pub(crate) mod family;
 pub(crate) mod filter;
 pub(crate) mod newton;
 pub(crate) mod policy;
+pub(crate) mod portfolio;
 pub(crate) mod stop;

@@ -93,7 +93,7 @@ impl Simulation {
             landscape: Landscape::new(question, cell.n()),
             algorithm: question.algorithm.clone(),
             steering: Steering::new(question, cell, mutator),
-            counts: (question.algorithm.crossover())
+            counts: (mutator.crossover(question))
                 .and_then(|it| it.counts(cell.n()).map(Sampler::new)),
             budget: u64::MAX,
         }
@@ -238,7 +238,8 @@ impl Simulation {
         Draws {
             offspring: choice.offspring,
             strengths: &choice.strengths,
-            crossing: (self.counts.as_ref())
+            crossovers: choice.crossovers,
+            crossing: (choice.counts.as_ref().or(self.counts.as_ref()))
                 .map_or_else(|| Crossing::Each(bias()), Crossing::Count),
         }
     }

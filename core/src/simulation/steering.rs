@@ -10,6 +10,7 @@ use crate::spec::adapt::Rule;
 use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::listing::Listing;
+use crate::spec::mutation::Mutation;
 use crate::spec::mutator::Mutator;
 use crate::spec::operator::Operator;
 use crate::spec::problem::Problem;
@@ -26,14 +27,35 @@ pub(super) struct Choice {
     pub(super) lambda: f64,
     pub(super) offspring: u64,
     pub(super) strengths: Sampler,
+    /// How many crossovers a GA makes, and their counts if a policy says.
+    pub(super) crossovers: u64,
+    pub(super) counts: Option<Sampler>,
 }
 
 impl Choice {
     fn new(lambda: f64, strengths: Sampler) -> Self {
+        let offspring = (lambda + 0.5) as u64;
         Self {
             lambda,
-            offspring: (lambda + 0.5) as u64,
+            offspring,
             strengths,
+            crossovers: offspring,
+            counts: None,
+        }
+    }
+
+    /// That of a policy's mutation, in a call with this λ.
+    fn of(mutation: Option<&Mutation>, lambda: f64, strengths: Sampler) -> Self {
+        match mutation.and_then(Mutation::phases) {
+            Some(phases) => Self {
+                crossovers: phases.crossovers,
+                counts: Some(Sampler::new([(phases.take, 1.0)])),
+                ..Self::new(phases.mutants as f64, strengths)
+            },
+            None => Self::new(
+                mutation.and_then(Mutation::lambda).unwrap_or(lambda),
+                strengths,
+            ),
         }
     }
 }
@@ -51,7 +73,9 @@ impl Steering {
     pub(super) fn new(question: &Question, cell: Cell, mutator: &Mutator) -> Self {
         let (n, lambda) = (cell.n(), cell.lambda() as f64);
         let strengths = match mutator {
-            Mutator::Static(all) => Strengths::Fixed(Sampler::new(all.support().iter().copied())),
+            Mutator::Static(all) | Mutator::Pair(all, _) => {
+                Strengths::Fixed(Sampler::new(all.support().iter().copied()))
+            }
             Mutator::Adaptive(operator) => {
                 Strengths::Following(Arc::clone(operator), question.problem.clone())
             }
@@ -73,7 +97,7 @@ fn by_level(n: usize, lambda: f64, mutator: &Mutator) -> Vec<Choice> {
         let (_, sampler) =
             latest.get_or_insert_with(|| (Arc::clone(&distribution), short(&distribution)));
         // No run mutates at a level that the policy lacks, so anything may fill its place.
-        let choice = Choice::new(mutator.lambda_at(level).unwrap_or(lambda), sampler.clone());
+        let choice = Choice::of(mutator.mutation_at(level), lambda, sampler.clone());
         choices.resize(level + 1, choice);
     }
     choices

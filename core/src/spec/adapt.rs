@@ -17,7 +17,7 @@ const LEAST_FACTOR: f64 = 1.001;
 const MAX_TERM: u64 = 1_000_000;
 
 const STEPS: &str = "write F:S after its name, as in lambda:1.5:4, with an F of 1.001 or more, \
-    and an S above 0 like 4, 0.25 or 1/3";
+    and an S above 0 of at most six digits, like 4, 0.25 or 1/3";
 const POW: &str = "write lambda-pow:BETA with an exponent such as 2.5";
 const UNKNOWN: &str = "choose from lambda:F:S, lambda-reset:F:S, lambda-pow:BETA and rate:F:S";
 
@@ -52,7 +52,8 @@ pub(crate) struct Steps {
 }
 
 impl Adapt {
-    pub(crate) fn changes_lambda(self) -> bool {
+    /// Whether it changes λ, or else the rate.
+    pub fn changes_lambda(self) -> bool {
         !matches!(self.0, Rule::Rate(_))
     }
 
@@ -115,7 +116,7 @@ impl Adapt {
             (true, false) => " or λ",
             (false, _) => ", a larger F, or an S with fewer digits",
         };
-        Err(Error::Combination(format!(
+        Err(Error::TooManyStates(format!(
             "{self} has up to {} states at {cell}, past the limit of {} {what}: use a smaller n{others}",
             grouped(states),
             grouped(limit)
@@ -130,6 +131,7 @@ impl FromStr for Adapt {
     fn from_str(text: &str) -> Result<Self, Error> {
         let name = text.trim().to_ascii_lowercase();
         let rule = match name.split_once(':').unwrap_or((&name, "")) {
+            _ if name.contains(',') => Err("give one rule at a time, with points for decimals"),
             ("lambda", numbers) => steps(numbers).map(Rule::Lambda).ok_or(STEPS),
             ("lambda-reset", numbers) => steps(numbers).map(Rule::LambdaReset).ok_or(STEPS),
             ("lambda-pow", beta) => fraction(beta).map(Rule::LambdaPow).ok_or(POW),

@@ -89,6 +89,11 @@ impl Algorithm {
         Self { adapt, ..self }
     }
 
+    /// Whether the parent's fitness never falls.
+    pub fn is_elitist(&self) -> bool {
+        self.kind().is_elitist
+    }
+
     /// Whether it is one of the GAs.
     pub fn has_crossover(&self) -> bool {
         self.kind().has_crossover
@@ -97,6 +102,11 @@ impl Algorithm {
     /// Its crossover, if it has one.
     pub fn crossover(&self) -> Option<&Crossover> {
         self.has_crossover().then_some(&self.crossover)
+    }
+
+    /// Whether its crossover is `optimal`, so that [`solve`](crate::solve) finds that too.
+    pub fn seeks_crossover(&self) -> bool {
+        self.crossover().is_some_and(Crossover::is_optimal)
     }
 
     /// Its rule, if it has one.
@@ -162,7 +172,7 @@ impl Algorithm {
         if problem.model() == ModelName::LeadingOnes && !keeps_tail_random {
             return Err(Error::Combination(format!(
                 "{self} has no exact model on leadingones, where the bits after the first zero do not \
-                 stay random: use plus or strict, or else simulate it"
+                 stay random: use plus or strict, or simulate it with a named operator"
             )));
         }
         Ok(())

@@ -179,10 +179,10 @@ pub enum Error {
         /// The problem size.
         n: usize,
     },
-    /// Mutation cannot be chosen by the level, because the EA sees only the fitness.
+    /// `dynamic-flip` and the best distribution at each level need a fitness that tells the level.
     #[error(
-        "the fitness does not tell the level, so no mutation can be chosen by it: at n = {n}, \
-         levels {} and {} are equally fit", levels[0], levels[1]
+        "the fitness does not tell the level: at n = {n}, levels {} and {} are equally fit; \
+         a policy of strengths or rates can still go by the level", levels[0], levels[1]
     )]
     #[non_exhaustive]
     AmbiguousLevel {
@@ -223,7 +223,7 @@ pub enum Error {
     Endless,
     /// [`Self::Endless`] for any other question than the default, where one-bit flips may not help.
     #[error(
-        "a run might never end: with these strengths the EA can get stuck short of the target, \
+        "a run might never end: with these settings it can get stuck short of the target, \
          or needs over 1e308 generations"
     )]
     TargetOutOfReach,
@@ -241,6 +241,9 @@ pub enum Error {
     /// Some choices have no meaning together, or no exact model. The text says why, and what to use instead.
     #[error("{0}")]
     Combination(String),
+    /// A rule gives too many pairs of a level and a value of its parameter. The text says what gives fewer.
+    #[error("{0}")]
+    TooManyStates(String),
 }
 
 impl Error {

@@ -3,6 +3,7 @@
 use super::algorithm::Algorithm;
 use super::benchmarks::ModelName;
 use super::cell::Cell;
+use super::crossover::Crossover;
 use super::error::Error;
 use super::problem::Problem;
 use super::question::Question;
@@ -17,6 +18,7 @@ const LARGEST_DEFICIT: usize = 5000;
 /// The most levels times values of λ under a rule, and the largest n of a GA, at which an optimum takes minutes.
 const MAX_OPTIMISED_STATES: usize = 10_000;
 const MAX_OPTIMISED_N_WITH_CROSSOVER: usize = 1000;
+const MAX_N_FOR_BEST_CROSSOVER: usize = 500;
 
 /// A [`Question`] at an n that fits it.
 #[derive(Clone, Debug)]
@@ -102,7 +104,7 @@ impl Instance {
 
     /// Whether the parent's fitness never falls.
     pub(crate) fn is_elitist(&self) -> bool {
-        self.algorithm.kind().is_elitist
+        self.algorithm.is_elitist()
     }
 
     /// See [`Question::check_exact`].
@@ -150,9 +152,13 @@ impl Instance {
             Some(rule) => rule.check_count(cell, self.n, MAX_OPTIMISED_STATES, "for optimising")?,
             None => {}
         }
-        let (n, limit) = (self.n, MAX_OPTIMISED_N_WITH_CROSSOVER);
-        if self.algorithm.has_crossover() && n > limit {
-            let problem = format!("optimising {}", self.algorithm);
+        let (n, algorithm) = (self.n, &self.algorithm);
+        let (limit, what) = match algorithm.seeks_crossover() {
+            true => (MAX_N_FOR_BEST_CROSSOVER, " with its crossover"),
+            false => (MAX_OPTIMISED_N_WITH_CROSSOVER, ""),
+        };
+        if algorithm.has_crossover() && n > limit {
+            let problem = format!("optimising {algorithm}{what}");
             return Err(Error::TooLargeForProblem { n, limit, problem });
         }
         Ok(())
@@ -201,19 +207,22 @@ impl Instance {
         })
     }
 
-    /// Refuses an instance on which a run can be at two levels of the same fitness, short of the target.
-    pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
-        if self.problem.model() != ModelName::Unitation || !self.algorithm.is_default() {
-            return Ok(());
+    /// Refuses the crossover `optimal`, which stands for none until a solve has found it.
+    pub(crate) fn check_has_one_crossover(&self) -> Result<(), Error> {
+        let why = "the crossover optimal is found together with the best distribution of strengths, so it \
+                   goes with nothing else: solve for both, or name a crossover";
+        match self.algorithm.seeks_crossover() {
+            true => Err(Error::Combination(why.to_owned())),
+            false => Ok(()),
         }
+    }
+
+    /// Two levels of the same fitness at which a run can be, short of the target.
+    pub(crate) fn tie(&self) -> Option<[usize; 2]> {
+        (self.problem.model() == ModelName::Unitation).then_some(())?;
         let mut classes = self.classes().into_iter();
-        match classes.rfind(|class| class.len() > 1 && self.is_open(class[0])) {
-            Some(class) => Err(Error::AmbiguousLevel {
-                levels: [class[0].min(class[1]), class[0].max(class[1])],
-                n: self.n,
-            }),
-            None => Ok(()),
-        }
+        let class = classes.rfind(|class| class.len() > 1 && self.is_open(class[0]))?;
+        Some([class[0].min(class[1]), class[0].max(class[1])])
     }
 
     /// Refuses an instance whose derivatives would not fit in memory.
@@ -224,7 +233,7 @@ impl Instance {
             .filter(|_| self.problem.model() == ModelName::LeadingOnes)
         {
             return Err(Error::Combination(format!(
-                "under {rule} the runtime on leadingones has no derivatives here: search a family such as sbm"
+                "under {rule}, only the best of a family can be found on leadingones: use a family such as sbm"
             )));
         }
         let (n, lowest) = (self.n, (self.n / 2).saturating_sub(LARGEST_DEFICIT));
@@ -247,7 +256,16 @@ impl Instance {
                 problem: "dynamic-flip".to_owned(),
             });
         }
+        self.check_has_one_crossover()?;
         self.check_fitness_tells_level()
+    }
+
+    /// Refuses a [tie](Self::tie) for the plain (1+λ) EA.
+    pub(crate) fn check_fitness_tells_level(&self) -> Result<(), Error> {
+        let tie = self.tie().filter(|_| self.algorithm.is_default());
+        tie.map_or(Ok(()), |levels| {
+            Err(Error::AmbiguousLevel { levels, n: self.n })
+        })
     }
 
     /// A checksum that tells this instance from others of its size, or `None` for the paper's.
@@ -272,11 +290,25 @@ impl Instance {
         }
         if !is_plus {
             let (algorithm, rule) = (&self.algorithm, self.algorithm.adapt());
-            let crossover = algorithm
-                .crossover()
-                .map(|it| (it.to_string(), it.counts(self.n)));
-            let rule = rule.map(|rule| rule.to_string());
-            hasher.update(format!("{algorithm} {crossover:?} {rule:?}").as_bytes());
+            let names = [
+                algorithm.crossover().map(ToString::to_string),
+                rule.map(|it| it.to_string()),
+            ];
+            hasher.update(
+                format!(
+                    "{algorithm} {}",
+                    names.map(Option::unwrap_or_default).join(" ")
+                )
+                .as_bytes(),
+            );
+            let counts = algorithm.crossover().and_then(Crossover::distribution);
+            for &(count, probability) in counts.map_or(&[][..], |it| it.support()) {
+                hasher.update(
+                    [count as u64, probability.to_bits()]
+                        .map(u64::to_le_bytes)
+                        .as_flattened(),
+                );
+            }
         }
         Some(hasher.finalize())
     }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::cell::Cell;
+use super::crossover::Crossover;
 use super::distribution::Distribution;
 use super::error::Error;
 use super::instance::Instance;
 use super::listing::Listing;
+use super::mutation::Mutation;
 use super::operator::Operator;
 use super::policy::Policy;
 use super::question::Question;
@@ -24,13 +26,18 @@ pub enum Mutator {
     BestStrengths,
     /// An operator that takes its rate from the λ of each generation, or from a [rule](crate::Adapt).
     Adaptive(Arc<Operator>),
+    /// For a GA: the same distribution at every level, and one of the counts that a crossover takes. That
+    /// replaces the question's crossover.
+    Pair(Arc<Distribution>, Arc<Distribution>),
 }
 
 impl Mutator {
     /// The distribution at a level, unless a policy lacks it or a kernel has yet to find it.
     pub(crate) fn at(&self, level: usize, listing: &mut Listing) -> Option<Arc<Distribution>> {
         match self {
-            Self::Static(distribution) => Some(Arc::clone(distribution)),
+            Self::Static(distribution) | Self::Pair(distribution, _) => {
+                Some(Arc::clone(distribution))
+            }
             Self::Policy(policy) => listing.of(policy.get(level)?, policy.n()).ok(),
             Self::BestStrengths | Self::Adaptive(_) => None,
         }
@@ -41,11 +48,19 @@ impl Mutator {
         matches!(self, Self::Policy(policy) if policy.sets_lambda())
     }
 
-    /// The λ that it sets at a level, if any.
-    pub(crate) fn lambda_at(&self, level: usize) -> Option<f64> {
+    /// What a policy says of a level.
+    pub(crate) fn mutation_at(&self, level: usize) -> Option<&Mutation> {
         match self {
-            Self::Policy(policy) => policy.lambda(level),
+            Self::Policy(policy) => policy.get(level),
             _ => None,
+        }
+    }
+
+    /// The crossover of its runs on a question, if they have one.
+    pub(crate) fn crossover(&self, question: &Question) -> Option<Crossover> {
+        match self {
+            Self::Pair(_, counts) => Some(Distribution::clone(counts).into()),
+            _ => question.algorithm.crossover().cloned(),
         }
     }
 
@@ -61,10 +76,22 @@ impl Mutator {
             kernel => Err(Error::SizeMismatch { kernel, given }),
         };
         match self {
-            Self::Static(distribution) => match question.algorithm.adapt() {
-                Some(rule) if !rule.changes_lambda() => Err(rule.needs_a_rate()),
-                _ => check_size(distribution.n()),
-            },
+            Self::Pair(..) if !question.algorithm.has_crossover() => {
+                return Err(Error::Combination(format!(
+                    "a crossover's distribution is for ollga and ollga-mod, and {} has no crossover",
+                    question.algorithm
+                )));
+            }
+            Self::Pair(..) => {}
+            _ => instance.check_has_one_crossover()?,
+        }
+        match self {
+            Self::Static(distribution) | Self::Pair(distribution, _) => {
+                match question.algorithm.adapt() {
+                    Some(rule) if !rule.changes_lambda() => Err(rule.needs_a_rate()),
+                    _ => check_size(distribution.n()),
+                }
+            }
             Self::Policy(policy) => check_size(policy.n()).and_then(|()| policy.check(question)),
             Self::BestStrengths => instance.check_dynamic_flip(),
             Self::Adaptive(operator) => operator.check_is_adaptive(question, cell),

@@ -1,13 +1,11 @@
 //! Policies, which choose the mutation by the parent's level.
 
-use super::cell::Cell;
 use super::control::Control;
 use super::control::check_size;
 use super::error::Error;
 use super::instance::Instance;
 use super::mutation::Mutation;
-use super::operator::{Operator, ZeroFlips};
-use super::problem::Problem;
+use super::operator::ZeroFlips;
 use super::question::Question;
 
 /// A [`Mutation`] for each level at which a run can be.
@@ -25,8 +23,7 @@ use super::question::Question;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Policy {
     by_level: Vec<Option<Mutation>>,
-    /// The same for λ, if it sets that. Otherwise this is empty.
-    lambdas: Vec<Option<f64>>,
+    sets_lambda: bool,
 }
 
 impl Policy {
@@ -44,57 +41,26 @@ impl Policy {
                 return Err(Error::RepeatedLevel(level));
             }
         }
-        let lambdas = Vec::new();
-        Ok(Self { by_level, lambdas })
+        let sets_lambda = by_level.iter().flatten().any(Mutation::sets_lambda);
+        Ok(Self {
+            by_level,
+            sets_lambda,
+        })
     }
 
-    /// A policy that also sets λ, from `(level, λ, mutation)`. λ need not be whole: it is rounded half up
-    /// for the number of offspring, and takes the place of the λ of each call.
-    ///
-    /// ```
-    /// use mutopt_core::{Algorithm, Kernel, Mutation, Policy, Question};
-    ///
-    /// let question = Question::default().with_algorithm("ollga".parse()?);
-    /// let operator = question.algorithm.default_operator();
-    /// let choice = |level: usize| {
-    ///     let lambda = (50.0 / (50 - level) as f64).sqrt();
-    ///     Ok((level, lambda, Mutation::at_lambda(&operator, &question.problem, lambda)?))
-    /// };
-    /// let policy = Policy::with_lambdas(50, (0..50).map(choice).collect::<Result<Vec<_>, _>>()?)?;
-    /// let kernel = Kernel::for_question(&question, 50)?;
-    /// assert!(kernel.policy_process(1, &policy)?.evaluations() < 12.0 * 50.0);
-    /// # Ok::<(), mutopt_core::Error>(())
-    /// ```
-    pub fn with_lambdas(
-        n: usize,
-        choices: impl IntoIterator<Item = (usize, f64, Mutation)>,
-    ) -> Result<Self, Error> {
-        let split = |(level, lambda, mutation)| ((level, lambda), (level, mutation));
-        let (lambdas, mutations): (Vec<_>, Vec<_>) = choices.into_iter().map(split).unzip();
-        let mut policy = Self::new(n, mutations)?;
-        policy.lambdas = vec![None; n + 1];
-        for (level, lambda) in lambdas {
-            policy.lambdas[level] = Some(checked_lambda(lambda)?);
-        }
-        Ok(policy)
-    }
-
-    /// Whether it came from [`Self::with_lambdas`].
+    /// Whether some level has [its own λ](Mutation::with_lambda) or [phases](Mutation::with_phases).
     pub fn sets_lambda(&self) -> bool {
-        !self.lambdas.is_empty()
-    }
-
-    /// The λ at a level, if it sets one there.
-    pub fn lambda(&self, level: usize) -> Option<f64> {
-        *self.lambdas.get(level)?
+        self.sets_lambda
     }
 
     /// A strength for each level from 0 to n, where n may be past the limit of [`Self::new`].
     pub(crate) fn of_strengths(strengths: &[usize]) -> Self {
         let flip = |&k| Some(Mutation::flip(strengths.len() - 1, k));
         let by_level = strengths.iter().map(flip).collect();
-        let lambdas = Vec::new();
-        Self { by_level, lambdas }
+        Self {
+            by_level,
+            sets_lambda: false,
+        }
     }
 
     /// The number of bits.
@@ -123,12 +89,17 @@ impl Policy {
         Ok(levels)
     }
 
-    /// Refuses a question whose fitness does not tell the level, or that has a level with no
-    /// mutation. Levels that meet the target need none, nor do those that an elitist algorithm cannot reach
-    /// from a fixed start.
+    /// Refuses a question that has a level with no mutation. Levels that meet the target need none, nor
+    /// do those that an elitist algorithm cannot reach from a fixed start. Only a GA takes phases.
     pub fn check(&self, question: &Question) -> Result<(), Error> {
         if self.sets_lambda() {
             question.algorithm.check_size(&question.problem, self.n())?;
+        }
+        if !question.algorithm.has_crossover() && self.iter().any(|it| it.1.phases().is_some()) {
+            return Err(Error::Combination(format!(
+                "mutants, take and crossovers are for ollga and ollga-mod, and {} has no crossover",
+                question.algorithm
+            )));
         }
         let mut levels = Self::needed_levels(question, self.n())?.into_iter();
         let missing = levels.find(|&level| self.get(level).is_none());
@@ -136,10 +107,20 @@ impl Policy {
     }
 
     /// The narrowest control that has its choices at the levels that the question needs: single
-    /// strengths, the rates of one operator, or else distributions.
+    /// strengths, the rates of one operator, or else distributions. If it sets λ, that is a GA's λ or all
+    /// its parameters, with up to n offspring or as many as it has.
     pub fn control(&self, question: &Question) -> Result<Control, Error> {
         let (n, levels) = (self.n(), open_levels(&Instance::new(question, self.n())?)?);
         let mutations = || levels.iter().filter_map(|&level| self.get(level));
+        if self.sets_lambda {
+            let sizes = mutations().filter_map(Mutation::phases);
+            let most = sizes.map(|it| it.mutants.max(it.crossovers)).max();
+            return Ok(
+                most.map_or(Control::Lambda { most: n as u64 }, |most| Control::All {
+                    most: most.max(n as u64),
+                }),
+            );
+        }
         if mutations().all(|mutation| mutation.strength().is_some()) {
             return Ok(Control::Strength);
         }
@@ -153,26 +134,9 @@ impl Policy {
     }
 }
 
-impl Mutation {
-    /// An operator whose rate `lambda/n` has a λ that need not be whole, and `k/n` the problem's K.
-    pub fn at_lambda(operator: &Operator, problem: &Problem, lambda: f64) -> Result<Self, Error> {
-        operator
-            .bound_to_real(problem, checked_lambda(lambda)?)?
-            .try_into()
-    }
-}
-
-fn checked_lambda(lambda: f64) -> Result<f64, Error> {
-    match (1.0..=Cell::MAX_LAMBDA as f64).contains(&lambda) {
-        true => Ok(lambda),
-        false => Err(Error::setting("λ", lambda, "1 to 2^40")),
-    }
-}
-
 /// The levels at which a run may have to choose, from the best down.
 pub(crate) fn open_levels(instance: &Instance) -> Result<Vec<usize>, Error> {
     instance.check_takes_policy()?;
-    instance.check_fitness_tells_level()?;
     let levels = instance.classes().into_iter().flatten().rev();
     Ok(levels.filter(|&level| instance.is_open(level)).collect())
 }

@@ -15,6 +15,7 @@ mod oracle;
 mod pinned;
 mod policies;
 mod policy_process;
+mod portfolios;
 mod process;
 mod refinement;
 mod resuming;

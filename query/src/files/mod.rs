@@ -22,6 +22,15 @@ pub struct Reading<T> {
     pub warnings: Vec<String>,
 }
 
+impl<T> Reading<T> {
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
+        Reading {
+            content: convert(self.content),
+            warnings: self.warnings,
+        }
+    }
+}
+
 /// Our name for a column that some reader knows, by any name that a header may give it.
 pub fn column_role(name: &str) -> Option<&'static str> {
     let schemas = [
@@ -34,6 +43,8 @@ pub fn column_role(name: &str) -> Option<&'static str> {
     let mut known = schemas
         .into_iter()
         .flat_map(table::Schema::columns)
+        .chain(policy::PHASES)
+        .chain([distribution::PHASE])
         .chain(table::PICKERS);
     known
         .find(|names| table::is_among(name, names))

@@ -133,7 +133,11 @@ impl FromStr for Strengths {
 impl Strengths {
     /// A choice among them.
     pub(crate) fn control(&self) -> Control {
-        Control::Strengths(self.0.iter().map(|k| k as usize).collect())
+        Control::Strengths(self.to_vec())
+    }
+
+    pub(crate) fn to_vec(&self) -> Vec<usize> {
+        self.0.iter().map(|k| k as usize).collect()
     }
 }
 

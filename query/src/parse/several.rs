@@ -57,6 +57,14 @@ fn parse<T: FromStr<Err = mutopt_core::Error>>(
             .nth(1)
             .map_or(range.len(), |it| it.0),
     );
+    if !range.split(':').next().is_some_and(|it| it.contains(".."))
+        || range.replace("..", "").contains('.')
+    {
+        return Err(Error::Input(format!(
+            "{} is not {what}: only the first parameter takes a range, of whole numbers; name each in full, as in {each}",
+            super::excerpt(text.trim())
+        )));
+    }
     let numbers = List::parse(range, K).map_err(|error| Error::Input(error.to_string()))?;
     let all = numbers
         .iter()

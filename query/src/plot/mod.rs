@@ -12,7 +12,7 @@ pub use self::file::check as check_plot_path;
 use crate::case::Case;
 use crate::compare::{Compare, Runtimes};
 use crate::error::{Error, Notes};
-use crate::request::{By, Curve, Points, Policy, Profile, Request, Summary};
+use crate::request::{By, ControlName, Curve, Points, Policy, Profile, Request, Summary};
 use crate::sweep::Sweep;
 use crate::work::Progress;
 
@@ -84,10 +84,17 @@ impl<R: Compare> Plot for R {
 
 impl Plot for Policy {
     fn check_plot(sweep: &Sweep<'_, Self>) -> Result<(), Error> {
+        // Each of a GA's four parameters has a panel.
+        let limit = MAX_PANELS
+            / if sweep.request.control == ControlName::All {
+                4
+            } else {
+                1
+            };
         match sweep.kept_cases().count() {
-            ..=MAX_PANELS => Ok(()),
+            cells if cells <= limit => Ok(()),
             cells => Err(Error::Input(format!(
-                "a plot of {cells} cells is past the limit of {MAX_PANELS}; shorten --problem, --n or --lambda"
+                "a plot of {cells} cells is past the limit of {limit}; shorten --problem, --n or --lambda"
             ))),
         }
     }

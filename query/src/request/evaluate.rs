@@ -23,7 +23,7 @@ pub struct Evaluate {
     /// What to evaluate.
     #[command(flatten)]
     pub subjects: Subjects,
-    /// Also print the optimal runtime, and how many generations each operator loses to it. For a policy,
+    /// Also print the optimal runtime, and what each operator loses to it. For a policy,
     /// that is the best policy of its kind
     #[arg(long)]
     pub regret: bool,
@@ -65,7 +65,7 @@ pub struct Evaluation {
     pub stuck_level: Option<usize>,
     /// The runtime that it is measured against.
     pub optimum: Option<f64>,
-    /// What that counts: evaluations where the algorithm's cost varies, since its optimum has the fewest of those.
+    /// What that counts: evaluations where the cost of a generation varies, since the optimum has the fewest of those.
     pub unit_of_optimum: Unit,
     /// That of the number of generations.
     pub stddev: Option<f64>,
@@ -170,7 +170,11 @@ impl Evaluate {
             evaluations,
             stuck_level,
             optimum: None,
-            unit_of_optimum: Unit::of_optima(case),
+            unit_of_optimum: if run.mutator.sets_lambda() {
+                Unit::Evaluations
+            } else {
+                Unit::of_optima(case)
+            },
             stddev: stddev.transpose()?,
             success: success.transpose()?,
             quantiles: qs.into_iter().zip(times).map(budget).collect(),
@@ -226,7 +230,10 @@ fn best_policy(
     }
     let key = format!("best policy {}", known.len());
     let plan = find_plan(work, control, false, &key, "finding the best policy")?;
-    let least = Unit::of_optima(work.case).pick(plan.expectation, plan.evaluations);
+    let least = match control.sets_lambda() {
+        true => plan.evaluations,
+        false => Unit::of_optima(work.case).pick(plan.expectation, plan.evaluations),
+    };
     known.push((control.clone(), least));
     Ok(least)
 }
@@ -240,7 +247,8 @@ impl Request for Evaluate {
         if self.budget.is_some() || !self.quantile.is_empty() {
             (self.unit.unwrap_or_default()).check_budgets(case, &self.subjects)?;
         }
-        if self.has_optimum() && case.cost().is_none() {
+        findings.cost_varies |= self.subjects.cost_varies(case);
+        if self.has_optimum() && self.subjects.cost_varies(case) {
             let why = "where the cost of a generation varies, the optimum, the regret and the ratio count evaluations";
             findings.add(Note::Info(why.to_owned()));
         }
@@ -249,12 +257,26 @@ impl Request for Evaluate {
             case.check_optimum(None)?;
         }
         let any_exists = self.subjects.check(case, findings)?;
-        if policies > 0 && !question.algorithm.is_default() {
-            question.check_optimisable(case.cell)?;
-        }
-        if self.has_optimum() && self.subjects.iter().any(|it| it.sets_lambda(case)) {
-            let why = "a policy that sets λ has no optimum to be measured against: leave out --regret and --ratio";
-            return Err(Error::Impossible(why.to_owned()));
+        for own in self
+            .subjects
+            .iter()
+            .filter(|it| policies > 0 && it.is_own_policy(case))
+        {
+            // A file is read again only where its kind matters.
+            let matters = own.sets_lambda(case) || !question.algorithm.is_default();
+            match matters.then(|| own.policy_in(case)).flatten() {
+                Some(policy) if policy.sets_lambda() && self.strengths.is_some() => {
+                    return Err(Error::Input(
+                        "--strengths does not go with a policy that sets λ".into(),
+                    ));
+                }
+                Some(policy) => {
+                    let why =
+                        |error| Error::from(error).of(&format!("{} has no optimum", own.name()));
+                    policy.control(question)?.check(question, n).map_err(why)?;
+                }
+                None => {}
+            }
         }
         if any_exists && others > 0 && policies > 0 {
             findings.add(Note::Info(
@@ -288,9 +310,18 @@ impl Request for Evaluate {
         if others > 0 {
             optima.expect(work, None);
         }
-        work.expect(policies.min(1) as f64 * cost::policy_seconds(work.case));
+        let runs = stages::runs(work, &self.subjects, &self.stages(), &mut optima)?;
+        let rivals = runs
+            .iter()
+            .filter(|_| policies > 0)
+            .filter_map(|run| self.rival(work.case, run).ok()?);
+        work.expect(
+            rivals
+                .map(|it| cost::plan_seconds(work.case, &it))
+                .fold(0.0, f64::max),
+        );
         let mut evaluated = Vec::new();
-        for run in stages::runs(work, &self.subjects, &self.stages(), &mut optima)? {
+        for run in runs {
             let evaluation = self.evaluate(work, &run)?;
             evaluated.push((run, evaluation));
         }

@@ -86,6 +86,11 @@ pub trait Request: Sync {
     /// The columns after those of the case.
     fn columns(&self) -> Vec<String>;
 
+    /// One more column that only some cases have, and what the others of a sweep show there.
+    fn last_column(&self, _: Case<'_>) -> Option<[&'static str; 2]> {
+        None
+    }
+
     /// An answer under those columns. `name` is its subject's, and `notes` takes what the rows cannot say.
     fn rows(
         &self,
@@ -121,10 +126,10 @@ impl Summary {
     }
 }
 
-/// The distribution of rows that end in a strength and its probability.
-fn distribution_in(case: Case<'_>, rows: &[Vec<Value>]) -> Option<Distribution> {
-    let pair = |row: &Vec<Value>| match row[..] {
-        [.., Value::Count(k), Value::Number(probability)] => Some((k as usize, probability)),
+/// The distribution of rows that have a strength in the column `at`, and then its probability.
+fn distribution_in(case: Case<'_>, rows: &[Vec<Value>], at: usize) -> Option<Distribution> {
+    let pair = |row: &Vec<Value>| match *row.get(at..)? {
+        [Value::Count(k), Value::Number(probability), ..] => Some((k as usize, probability)),
         _ => None,
     };
     let pairs: Option<Vec<_>> = rows.iter().map(pair).collect();

@@ -1,8 +1,10 @@
 //! The best mutation at each level.
 
-use clap::ValueHint;
 use clap::builder::TypedValueParser;
-use mutopt_core::{Control, Mutation, Mutator, Operator, Plan, Planning, ZeroFlips};
+use clap::{Arg, ValueEnum, ValueHint};
+use mutopt_core::{
+    Control, Distribution, Mutation, Mutator, Operator, Phases, Plan, Planning, ZeroFlips,
+};
 use serde::{Deserialize, Serialize};
 
 use super::{Request, Summary, distribution_in, owned};
@@ -19,6 +21,7 @@ use crate::work::Work;
 
 /// The request of `mutopt policy`.
 #[derive(Clone, Default, clap::Args, Serialize, Deserialize)]
+#[command(mut_args(default_lambda))]
 #[serde(default, deny_unknown_fields)]
 pub struct Policy {
     /// What to choose at each level
@@ -28,6 +31,9 @@ pub struct Policy {
     /// Choose among these strengths only, such as 1,2,4 or 2^0..2^5 [default: all]
     #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
     pub strengths: Option<Parsed<Strengths>>,
+    /// Use at most M different strengths, and find the best such portfolio
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    pub portfolio: Option<usize>,
     /// Choose no rate below this, such as 0.01, 1/n or 1/n^2 [default: 0]
     #[arg(long, value_name = "RATE", allow_hyphen_values = true)]
     pub min_rate: Option<Parsed<MinRate>>,
@@ -43,8 +49,29 @@ pub struct Policy {
     pub policy: Option<Subject>,
 }
 
+/// Where the policy chooses λ, `--lambda` is the largest, and may be left out.
+fn default_lambda(arg: Arg) -> Arg {
+    if arg.get_id() != "lambda" {
+        return arg;
+    }
+    let others = [
+        "strength",
+        "distribution",
+        "sbm",
+        "sbm-shift",
+        "sbm-resample",
+    ];
+    let help = arg.get_help().map(|it| {
+        format!("{it}. With --control lambda or all, it is the largest, and n by default")
+    });
+    (arg.required(false).required_unless_present("control"))
+        .required_if_eq_any(others.map(|name| ("control", name)))
+        .default_value_ifs(["lambda", "all"].map(|name| ("control", name, "n")))
+        .help(help.unwrap_or_default())
+}
+
 /// The choices of `--control`.
-#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum ControlName {
     /// How many bits to flip
@@ -58,6 +85,17 @@ pub enum ControlName {
     SbmShift,
     /// The same, drawn again until a bit flips
     SbmResample,
+    /// The real λ of ollga or ollga-mod
+    Lambda,
+    /// All four parameters of ollga-mod: k, mutants, take and crossovers
+    All,
+}
+
+impl ControlName {
+    /// Whether it chooses the number of offspring, and so minimises the evaluations.
+    pub fn sets_lambda(self) -> bool {
+        matches!(self, Self::Lambda | Self::All)
+    }
 }
 
 impl Policy {
@@ -66,6 +104,17 @@ impl Policy {
         let refusal = |message: &str| Err(Error::Input(message.to_owned()));
         if self.strengths.is_some() && self.control != ControlName::Strength {
             return refusal("--strengths goes with --control strength only");
+        }
+        if self.portfolio.is_some() && self.control != ControlName::Strength {
+            return refusal("--portfolio goes with --control strength only");
+        }
+        if self.greedy && (self.portfolio.is_some() || self.control.sets_lambda()) {
+            return refusal(
+                "--greedy does not go with --portfolio, --control lambda or --control all",
+            );
+        }
+        if self.best_lambda && self.control.sets_lambda() {
+            return refusal("--best-lambda does not go with a control that chooses λ itself");
         }
         if self.min_rate.is_some() && !self.is_rate() {
             return refusal("--min-rate needs --control sbm, sbm-shift or sbm-resample");
@@ -77,9 +126,17 @@ impl Policy {
                 min_rate: least.unwrap_or(Ok(0.0))?,
             })
         };
-        match (self.control, &self.strengths) {
-            (ControlName::Strength, None) => Ok(Control::Strength),
-            (ControlName::Strength, Some(listed)) => Ok(listed.value.control()),
+        let (among, most) = (
+            self.strengths.as_ref().map(|it| it.value.to_vec()),
+            case.cell.lambda(),
+        );
+        match (self.control, self.portfolio) {
+            (ControlName::Strength, None) => {
+                Ok(among.map_or(Control::Strength, Control::Strengths))
+            }
+            (ControlName::Strength, Some(size)) => Ok(Control::Portfolio { size, among }),
+            (ControlName::Lambda, _) => Ok(Control::Lambda { most }),
+            (ControlName::All, _) => Ok(Control::All { most }),
             (ControlName::Distribution, _) => Ok(Control::Distribution),
             (ControlName::Sbm, _) => rate(ZeroFlips::Keep),
             (ControlName::SbmShift, _) => rate(ZeroFlips::Shift),
@@ -88,9 +145,9 @@ impl Policy {
     }
 
     fn is_rate(&self) -> bool {
-        !matches!(
+        matches!(
             self.control,
-            ControlName::Strength | ControlName::Distribution
+            ControlName::Sbm | ControlName::SbmShift | ControlName::SbmResample
         )
     }
 
@@ -104,32 +161,63 @@ impl Policy {
             ControlName::Sbm => "sbm rate",
             ControlName::SbmShift => "sbm-shift rate",
             ControlName::SbmResample => "sbm-resample rate",
+            ControlName::Lambda => "λ",
+            ControlName::All => "parameters",
         };
         let bound = self.min_rate.as_ref().map(|it| format!(" ≥ {}", it.value));
-        format!("{aim} {what}{}", bound.unwrap_or_default())
+        let portfolio = self
+            .portfolio
+            .map(|size| format!(" of a portfolio of {size}"));
+        format!("{aim} {what}{}", bound.or(portfolio).unwrap_or_default())
     }
 
     /// The columns of one choice.
-    pub fn choice_columns(&self) -> [&'static str; 2] {
-        match self.is_rate() {
-            true => ["rate", "operator"],
-            false => ["k", "probability"],
+    pub fn choice_columns(&self) -> &'static [&'static str] {
+        match self.control {
+            ControlName::Lambda => &["level_lambda"],
+            ControlName::All => &["k", "mutants", "take", "crossovers"],
+            _ if self.is_rate() => &["rate", "operator"],
+            _ => &["k", "probability"],
         }
     }
 
-    /// A level's rows under those: one for a rate, or one for each strength.
-    pub fn choice_rows(&self, n: usize, mutation: &Mutation) -> Result<Vec<[Value; 2]>, Error> {
-        if self.is_rate() {
-            let name = mutation.operator().map(ToString::to_string);
-            return Ok(vec![[mutation.rate(n).into(), name.into()]]);
-        }
-        let distribution = mutation.distribution(n)?;
-        let row = |&(k, probability): &(usize, f64)| [k.into(), probability.into()];
-        Ok(distribution.support().iter().map(row).collect())
+    /// A level's rows under those: one for each strength of a distribution, and otherwise one.
+    pub fn choice_rows(&self, n: usize, mutation: &Mutation) -> Result<Vec<Vec<Value>>, Error> {
+        let row = match (
+            mutation.lambda(),
+            mutation.strength().zip(mutation.phases()),
+        ) {
+            (Some(lambda), _) => vec![lambda.into()],
+            (_, Some((k, it))) => vec![
+                k.into(),
+                it.mutants.into(),
+                it.take.into(),
+                it.crossovers.into(),
+            ],
+            _ if self.is_rate() => vec![
+                mutation.rate(n).into(),
+                mutation.operator().map(ToString::to_string).into(),
+            ],
+            _ => {
+                let row = |&(k, probability): &(usize, f64)| vec![k.into(), probability.into()];
+                return Ok(mutation
+                    .distribution(n)?
+                    .support()
+                    .iter()
+                    .map(row)
+                    .collect());
+            }
+        };
+        Ok(vec![row])
+    }
+
+    /// The place of the column `level`, which follows the evaluations if it chooses λ.
+    fn level_column(&self) -> usize {
+        1 + usize::from(self.control.sets_lambda())
     }
 }
 
-/// One step of `work`, which should expect [`cost::policy_seconds`]. `key` names it in a checkpoint.
+/// One step of `work`, which should expect [`cost::plan_seconds`]. `key` names it in a checkpoint.
 pub(super) fn find_plan(
     work: &mut Work<'_>,
     control: &Control,
@@ -139,7 +227,7 @@ pub(super) fn find_plan(
 ) -> Result<Plan, Error> {
     let (kernel, lambda, journal) = (work.kernel, work.lambda(), work.journal.clone());
     work.named_step(
-        cost::policy_seconds(work.case),
+        cost::plan_seconds(work.case, control),
         || detail.to_owned(),
         |progress| {
             let mut planning =
@@ -173,7 +261,14 @@ impl Request for Policy {
 
     fn check(&self, case: Case<'_>, findings: &mut Findings) -> Result<bool, Error> {
         case.check_exact()?;
-        self.control(case)?.check(case.question, case.cell.n())?;
+        let (control, algorithm) = (self.control(case)?, &case.question.algorithm);
+        if algorithm.has_crossover() && !control.sets_lambda() {
+            return Err(Error::Impossible(format!(
+                "a policy for {algorithm} chooses λ: give --control lambda, or for ollga-mod --control all"
+            )));
+        }
+        control.check_in(case.question, case.cell)?;
+        findings.cost_varies |= control.sets_lambda();
         if let Some(own) = &self.policy {
             own.check(case, findings)?;
             if !own.is_own_policy(case) {
@@ -186,12 +281,12 @@ impl Request for Policy {
     }
 
     fn seconds(&self, case: Case<'_>) -> f64 {
-        cost::policy_seconds(case)
+        (self.control(case)).map_or(0.0, |control| cost::plan_seconds(case, &control))
     }
 
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Plan>, Error> {
         let (control, detail) = (self.control(work.case)?, format!("the {}", self.choice()));
-        work.expect(cost::policy_seconds(work.case));
+        work.expect(cost::plan_seconds(work.case, &control));
         let plan = find_plan(work, &control, self.greedy, "policy", &detail)?;
         if plan.expectation.is_infinite() {
             let name = if self.greedy {
@@ -200,6 +295,12 @@ impl Request for Policy {
                 "the best policy"
             };
             explain_infinite(work, name, &plan.policy.clone().into())?;
+        }
+        if self.portfolio.is_some() && plan.proven.contains(&false) {
+            work.warn(format!(
+                "{}: the search was cut short, so a better portfolio may exist",
+                work.case
+            ));
         }
         if let Some(own) = &self.policy {
             let (names, mutator) = (work.names, own.mutator(work, &mut Optima::default())?);
@@ -225,17 +326,33 @@ impl Request for Policy {
     }
 
     fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
+        let at = self.level_column();
         let choice = |rows: &[Vec<Value>]| {
-            let mutation: Mutation = match &rows[0][..] {
-                [.., Value::Text(name)] => name.parse::<Operator>().ok()?.try_into().ok()?,
-                _ => distribution_in(case, rows)?.into(),
+            let mutation: Mutation = match rows[0][at + 2..] {
+                [Value::Number(lambda)] => case.question.mutation_with_lambda(lambda).ok()?,
+                [
+                    Value::Count(k),
+                    Value::Count(mutants),
+                    Value::Count(take),
+                    Value::Count(crossovers),
+                ] => {
+                    let flip = Mutation::from(Distribution::flip(case.cell.n(), k as usize).ok()?);
+                    flip.with_phases(Phases {
+                        mutants,
+                        take: take as usize,
+                        crossovers,
+                    })
+                    .ok()?
+                }
+                [_, Value::Text(ref name)] => name.parse::<Operator>().ok()?.try_into().ok()?,
+                _ => distribution_in(case, rows, at + 2)?.into(),
             };
-            let Value::Count(level) = rows[0][1] else {
+            let Value::Count(level) = rows[0][at] else {
                 return None;
             };
             Some((level as usize, mutation))
         };
-        let choices: Option<Vec<_>> = rows.chunk_by(|a, b| a[1] == b[1]).map(choice).collect();
+        let choices: Option<Vec<_>> = rows.chunk_by(|a, b| a[at] == b[at]).map(choice).collect();
         Some(
             mutopt_core::Policy::new(case.cell.n(), choices?)
                 .ok()?
@@ -244,8 +361,19 @@ impl Request for Policy {
     }
 
     fn columns(&self) -> Vec<String> {
-        let [first, second] = self.choice_columns();
-        owned(&["expectation", "level", "remaining", first, second])
+        let (means, last) = (
+            &["expectation", "evaluations"][..self.level_column()],
+            self.portfolio.map(|_| "proven"),
+        );
+        owned(
+            &[
+                means,
+                &["level", "remaining"],
+                self.choice_columns(),
+                last.as_slice(),
+            ]
+            .concat(),
+        )
     }
 
     fn rows(
@@ -257,9 +385,16 @@ impl Request for Policy {
     ) -> Result<Vec<Vec<Value>>, Error> {
         let mut rows = Vec::new();
         for (level, mutation) in plan.policy.iter() {
-            for [first, second] in self.choice_rows(case.cell.n(), mutation)? {
-                let (mean, remaining) = (plan.expectation.into(), plan.remaining[level].into());
-                rows.push(vec![mean, level.into(), remaining, first, second]);
+            for choice in self.choice_rows(case.cell.n(), mutation)? {
+                let mut row = vec![plan.expectation.into(), plan.evaluations.into()];
+                row.truncate(self.level_column());
+                row.extend(
+                    [level.into(), plan.remaining[level].into()]
+                        .into_iter()
+                        .chain(choice),
+                );
+                row.extend(self.portfolio.map(|_| plan.proven[level].into()));
+                rows.push(row);
             }
         }
         if rows.is_empty() {

@@ -96,7 +96,9 @@ impl Request for Simulate {
         exact(0.0);
         let name = Name { text, content };
         let sampler = sampling.prepare((work.kernel, work.case.cell), &mutator, name, &exact)?;
-        let running = |share, done| progress(share, &|| format!("{done} of {runs} runs done"));
+        let caveat = sampler.caveat();
+        let running =
+            |share, done| progress(share, &|| format!("{done} of {runs} runs done{caveat}"));
         running(0.0, 0);
         let (sample, warnings) = sampler.run(running)?;
         warnings.into_iter().for_each(|warning| work.warn(warning));

@@ -1,10 +1,10 @@
 //! The optimal distribution, or the best operator of a family.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mutopt_core::{Family, Mutator, Operator};
+use mutopt_core::{Family, Mutator, Operator, Solution};
 use serde::{Deserialize, Serialize};
 
-use super::{Request, Summary, distribution_in, owned};
+use super::{Request, Summary, Unit, distribution_in, owned};
 use crate::case::Case;
 use crate::cost;
 use crate::error::{Error, Note, Notes};
@@ -25,7 +25,13 @@ pub struct Solve {
     /// Of the λ given, keep only the one with the fewest fitness evaluations
     #[arg(long)]
     pub best_lambda: bool,
+    /// What plots and tables for a paper count [default: generations, but evaluations with --best-lambda]
+    #[arg(long, value_enum)]
+    pub unit: Option<Unit>,
 }
+
+/// What the column `phase` calls the two distributions of a GA.
+const PHASES: [&str; 2] = ["mutation", "crossover"];
 
 fn families() -> impl TypedValueParser<Value = Parsed<Family>> {
     let names = Family::ALL.iter().map(|family| family.as_str());
@@ -33,6 +39,25 @@ fn families() -> impl TypedValueParser<Value = Parsed<Family>> {
 }
 
 impl Solve {
+    /// The strengths with their probabilities, or for a GA with its best crossover, those of each phase
+    /// with its name.
+    pub fn entries(
+        solution: &Solution,
+    ) -> impl Iterator<Item = (usize, f64, Option<&'static str>)> {
+        let phases = [Some(&solution.distribution), solution.crossover.as_ref()];
+        phases
+            .into_iter()
+            .flatten()
+            .zip(PHASES)
+            .flat_map(|(distribution, phase)| {
+                let phase = solution.crossover.as_ref().map(|_| phase);
+                distribution
+                    .support()
+                    .iter()
+                    .map(move |&(k, probability)| (k, probability, phase))
+            })
+    }
+
     fn family(&self) -> Option<Family> {
         self.family.as_ref().map(|family| family.value)
     }
@@ -74,6 +99,10 @@ impl Request for Solve {
         self.best_lambda
     }
 
+    fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+
     fn check_seconds(&self, case: Case<'_>) -> f64 {
         let is_dense = self.family().is_some_and(|it| it.zero_flips().is_none());
         cost::runtime_seconds(
@@ -87,13 +116,19 @@ impl Request for Solve {
     }
 
     fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
+        if case.question.algorithm.seeks_crossover() {
+            let count = rows.partition_point(|row| row.last() == Some(&PHASES[0].into()));
+            let [strengths, counts] =
+                [&rows[..count], &rows[count..]].map(|rows| distribution_in(case, rows, 3));
+            return Some(Mutator::Pair(strengths?.into(), counts?.into()));
+        }
         match rows.first()?.last()? {
             Value::Text(name) => name
                 .parse::<Operator>()
                 .ok()?
                 .mutator_in(case.question, case.cell)
                 .ok(),
-            _ => distribution_in(case, rows).map(Into::into),
+            _ => distribution_in(case, rows, 3).map(Into::into),
         }
     }
 
@@ -102,6 +137,10 @@ impl Request for Solve {
             Some(_) => owned(&["expectation", "parameter", "operator"]),
             None => owned(&["expectation", "kkt_gap", "flat", "k", "probability"]),
         }
+    }
+
+    fn last_column(&self, case: Case<'_>) -> Option<[&'static str; 2]> {
+        (case.question.algorithm.seeks_crossover()).then_some(["phase", PHASES[0]])
     }
 
     fn rows(
@@ -123,9 +162,11 @@ impl Request for Solve {
             notes(Note::Warning(format!("{case}: {disagreement}")));
         }
         let (gap, flat) = (solved.solution.kkt_gap, solved.solution.flat);
-        let support = solved.solution.distribution.support().iter();
-        Ok(Vec::from_iter(support.map(|&(k, probability)| {
-            row(&[gap.into(), flat.into(), k.into(), probability.into()])
-        })))
+        let of_entry = |(k, probability, phase): (usize, f64, Option<&str>)| {
+            let mut row = row(&[gap.into(), flat.into(), k.into(), probability.into()]);
+            row.extend(phase.map(Value::from));
+            row
+        };
+        Ok(Self::entries(&solved.solution).map(of_entry).collect())
     }
 }

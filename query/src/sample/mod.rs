@@ -102,7 +102,12 @@ impl Sampling {
                 )
             }
             Err(_) => {
-                let budget = (MAX_OPEN_EVALUATIONS / runs).min(MAX_OPEN_RUN);
+                let budget = open_budget(runs);
+                if cell.lambda() > budget {
+                    return Err(Error::Input(format!(
+                        "with no exact runtime, a run is given up after {budget} evaluations, which is less than λ; lower --lambda"
+                    )));
+                }
                 (
                     Simulation::open_ended(question, cell, mutator, budget)?,
                     None,
@@ -120,6 +125,10 @@ impl Sampling {
             log,
         })
     }
+}
+
+fn open_budget(runs: u64) -> u64 {
+    (MAX_OPEN_EVALUATIONS / runs).min(MAX_OPEN_RUN)
 }
 
 /// Those of a run's first string and first generation, on average.
@@ -156,6 +165,15 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
+    /// What to say of its progress, if it has no exact runtime to estimate that from.
+    pub(crate) fn caveat(&self) -> String {
+        let budget = open_budget(self.runs) as f64;
+        self.exact.map_or(
+            format!("; with no exact runtime, each may take up to {budget:.0e} evaluations"),
+            |_| String::new(),
+        )
+    }
+
     /// Makes the runs on the current rayon pool. `progress` hears now and then the share of the work, and
     /// the runs, that are done. It also gives any warnings about the files. If it fails or is cancelled,
     /// the folder gains nothing, and is not made.

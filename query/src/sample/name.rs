@@ -38,6 +38,10 @@ impl Checksum {
             Mutator::Static(distribution) => {
                 ("distribution", crc32fast::hash(&bytes(0, distribution)))
             }
+            Mutator::Pair(strengths, counts) => (
+                "distribution",
+                crc32fast::hash(&[bytes(0, strengths), bytes(1, counts)].concat()),
+            ),
             Mutator::Policy(policy) => ("policy", of_policy(policy)?),
             _ => return Ok(None),
         };
@@ -52,15 +56,23 @@ fn of_policy(policy: &Policy) -> Result<u32, Error> {
         let distribution = alike[0].1.distribution(policy.n())?;
         for &(level, _) in alike {
             hasher.update(&bytes(level, &distribution));
-            policy
-                .lambda(level)
-                .inspect(|lambda| hasher.update(&lambda.to_le_bytes()));
+            let phases = alike[0]
+                .1
+                .phases()
+                .map(|it| [it.mutants, it.take as u64, it.crossovers]);
+            let numbers = alike[0]
+                .1
+                .lambda()
+                .map(f64::to_bits)
+                .into_iter()
+                .chain(phases.into_iter().flatten());
+            numbers.for_each(|number| hasher.update(&number.to_le_bytes()));
         }
     }
     Ok(hasher.finalize())
 }
 
-fn bytes(level: usize, distribution: &Distribution) -> Vec<u8> {
+pub(super) fn bytes(level: usize, distribution: &Distribution) -> Vec<u8> {
     let row = |&(k, p): &(usize, f64)| [level as u64, k as u64, p.to_bits()].map(u64::to_le_bytes);
     let rows = Vec::from_iter(distribution.support().iter().map(row));
     rows.into_flattened().into_flattened()

@@ -41,6 +41,10 @@ pub(crate) struct Checked {
     seconds: f64,
     /// Where the columns of evaluations go among the request's own, if it needs them.
     evaluations_at: Option<usize>,
+    /// The [last column](Request::last_column) of any case.
+    last_column: Option<[&'static str; 2]>,
+    /// Whether the evaluations of a generation vary in some case.
+    pub(crate) cost_varies: bool,
 }
 
 impl<'a, R: Request> Sweep<'a, R> {
@@ -54,19 +58,22 @@ impl<'a, R: Request> Sweep<'a, R> {
     ) -> Result<Self, Error> {
         let names = label::of_sweep(labels, request.names(), grid)?;
         let (mut findings, mut exist, mut seconds) = (Findings::default(), Vec::new(), 0.0);
+        let mut last_column = None;
         for case in grid.cases() {
             let checked = case.and_then(|case| {
                 case.question.check_size(case.cell.n())?;
                 let exists = request.check(case, &mut findings)?;
                 findings.warn(case.crossed()?.map(|it| it.warnings).unwrap_or_default());
                 findings.cost_varies |= exists && case.cost().is_none();
+                last_column = last_column.or(request.last_column(case));
                 Ok(exists.then(|| request.seconds(case)))
             });
             let own_seconds = findings.unless_impossible(checked)?.flatten();
             exist.push(own_seconds.is_some());
             seconds += own_seconds.unwrap_or(0.0);
         }
-        let shows_costs = request.picks_lambda() || findings.cost_varies;
+        let cost_varies = findings.cost_varies;
+        let shows_costs = request.picks_lambda() || cost_varies;
         findings.report(exist.len() > 1 && exist.contains(&true), notes)?;
 
         let columns = request.columns();
@@ -81,6 +88,8 @@ impl<'a, R: Request> Sweep<'a, R> {
             exist,
             seconds,
             evaluations_at,
+            last_column,
+            cost_varies,
         };
         Ok(Self::checked_before(request, grid, Arc::new(checked)))
     }
@@ -155,6 +164,7 @@ impl<'a, R: Request> Sweep<'a, R> {
                 self.request.cost_columns().iter().map(|&it| it.to_owned()),
             );
         }
+        own.extend(self.checked.last_column.map(|[name, _]| name.to_owned()));
         let front = ["problem", "algorithm", "n", "lambda"].map(String::from);
         self.of_case(front).chain(own).collect()
     }
@@ -181,7 +191,10 @@ impl<'a, R: Request> Sweep<'a, R> {
         let mut rows = self
             .request
             .rows(case, answer, &name.unwrap_or_default(), notes)?;
+        let filler =
+            (self.checked.last_column).filter(|_| self.request.last_column(case).is_none());
         for row in &mut rows {
+            row.extend(filler.map(|[_, filler]| filler.into()));
             if let Some(at) = self.checked.evaluations_at {
                 row.splice(at..at, R::costs(answer));
             }

@@ -30,6 +30,7 @@ trait AnyRequest: Send + Sync {
     fn answer(&self, work: &mut Work<'_>) -> Result<Vec<Rows>, Error>;
     fn check_seconds(&self, case: Case<'_>) -> f64;
     fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator>;
+    fn last_column(&self, case: Case<'_>) -> Option<[&'static str; 2]>;
 }
 
 impl<R: Request + Send> AnyRequest for R {
@@ -62,6 +63,10 @@ impl<R: Request + Send> AnyRequest for R {
     fn found_in(&self, case: Case<'_>, rows: &[Vec<Value>]) -> Option<Mutator> {
         Request::found_in(self, case, rows)
     }
+
+    fn last_column(&self, case: Case<'_>) -> Option<[&'static str; 2]> {
+        Request::last_column(self, case)
+    }
 }
 
 impl Erased {
@@ -77,9 +82,13 @@ impl Erased {
         }
     }
 
-    /// How many subjects it has, and how many columns.
-    pub(super) fn shape(&self) -> (usize, usize) {
-        (self.names.len(), self.columns.len())
+    /// How many subjects it has, and how many columns in a case.
+    pub(super) fn shape(&self, case: Case<'_>) -> (usize, usize) {
+        let last = self.request.last_column(case);
+        (
+            self.names.len(),
+            self.columns.len() + usize::from(last.is_some()),
+        )
     }
 
     /// Whether its first column names the subject.
@@ -137,6 +146,10 @@ impl Request for Erased {
 
     fn columns(&self) -> Vec<String> {
         self.columns.clone()
+    }
+
+    fn last_column(&self, case: Case<'_>) -> Option<[&'static str; 2]> {
+        self.request.last_column(case)
     }
 
     fn rows(

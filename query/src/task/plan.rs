@@ -129,8 +129,10 @@ impl Plan {
         case: Case<'a>,
         bytes: &[u8],
     ) -> Result<Outcome<'a, super::answer::Rows>, Error> {
-        let (problem, (subjects, columns)) =
-            (&self.problems[case.question_index()], self.request.shape());
+        let (problem, (subjects, columns)) = (
+            &self.problems[case.question_index()],
+            self.request.shape(case),
+        );
         let read = || {
             let answer = Answer::decode(bytes)?;
             answer.check_shape((problem, case.cell), subjects, columns)?;

@@ -134,10 +134,10 @@ impl Solver {
         cell: Cell,
         answer: &[u8],
     ) -> Result<(), Error> {
-        let (answer, (subjects, columns)) = (Answer::decode(answer)?, self.request.shape());
-        answer.check_shape((problem, cell), subjects, columns)?;
-        let question = self.question(problem)?;
+        let (answer, question) = (Answer::decode(answer)?, self.question(problem)?);
         let case = self.case(&question, cell);
+        let (subjects, columns) = self.request.shape(case);
+        answer.check_shape((problem, cell), subjects, columns)?;
         let Some(all) = answer
             .subjects
             .filter(|_| self.request.check_seconds(case) > 0.0)

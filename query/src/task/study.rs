@@ -75,7 +75,7 @@ pub struct Parts<R: clap::Args> {
 pub(super) struct Frame {
     #[command(flatten)]
     pub(super) grid: GridFlags,
-    /// Show TEXT in place of this operator or file, such as 'sbm=standard'. May be repeated
+    /// Show TEXT in place of this operator, algorithm or file, such as 'sbm=standard'. May be repeated
     #[arg(long, value_name = "NAME=TEXT", allow_hyphen_values = true)]
     #[serde(default)]
     pub(super) label: Vec<String>,

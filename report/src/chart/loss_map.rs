@@ -16,7 +16,7 @@ use crate::number;
 
 /// Every map has the same colours, so that maps compare.
 const COLOUR_BAR: ColourBar = ColourBar {
-    label: "Generations lost",
+    label: "",
     dark: -3,
     light: 3,
     is_open_above: true,
@@ -41,11 +41,10 @@ const MAX_LABELLED_ROWS: usize = 16;
 /// What the rows of a map are.
 #[derive(Clone, Copy)]
 pub(crate) enum Choices {
-    Strengths,
+    /// Strengths or other numbers, with the label of their axis.
+    Counts(&'static str),
     /// Rates up to `negligible` share a row, below a break in the axis.
-    Rates {
-        negligible: f64,
-    },
+    Rates { negligible: f64 },
 }
 
 pub(crate) struct LevelColumn {
@@ -65,6 +64,8 @@ pub(crate) struct LossMap {
     pub(crate) subject: String,
     /// What the legend calls the dots.
     pub(crate) policy: String,
+    /// What the colour bar calls the losses.
+    pub(crate) loss: &'static str,
     pub(crate) choices: Choices,
     /// Each row's strength or rate, ascending.
     pub(crate) rows: Vec<f64>,
@@ -109,7 +110,7 @@ impl LossMap {
         });
         let x_label = if strip.is_some() { "" } else { "Level" };
         let y_label = match self.choices {
-            Choices::Strengths => "Mutation strength $k$",
+            Choices::Counts(label) => label,
             Choices::Rates { .. } => "Mutation rate",
         };
         frame.draw_axes(canvas, [x_label, y_label], &self.subject);
@@ -122,9 +123,13 @@ impl LossMap {
             canvas.named(&overlay.name, |canvas| {
                 draw_rings(canvas, centres, self.dot_radius(&frame))
             });
-            overlay.draw_strip(canvas, strip);
+            overlay.draw_strip(canvas, strip, self.loss);
         }
-        COLOUR_BAR.draw(canvas, frame.right + 10.0);
+        ColourBar {
+            label: self.loss,
+            ..COLOUR_BAR
+        }
+        .draw(canvas, frame.right + 10.0);
         self.draw_legend(canvas, strip.unwrap_or(frame).legend(), &special)
     }
 
@@ -157,9 +162,12 @@ impl LossMap {
     /// Whether the rows are a few strengths from a list, which may be far apart, and no choice lies
     /// between them.
     fn has_labelled_rows(&self) -> bool {
-        matches!(self.choices, Choices::Strengths)
+        matches!(self.choices, Choices::Counts(_))
             && self.rows.len() <= MAX_LABELLED_ROWS
-            && self.overlaid_choices().all(|k| self.rows.contains(&k))
+            && (self
+                .overlaid_choices()
+                .chain(self.dots.iter().map(|dot| dot.choice)))
+            .all(|k| self.rows.contains(&k))
     }
 
     /// Tells where a choice is on the scale of the rows.
@@ -181,7 +189,7 @@ impl LossMap {
                 let rates = chosen.chain(all());
                 Axis::logarithmic("", negligible).fit(&Vec::from_iter(rates))
             }
-            Choices::Strengths if self.has_labelled_rows() => {
+            Choices::Counts(_) if self.has_labelled_rows() => {
                 let tick = |&k: &f64| Tick {
                     value: self.places()(k),
                     label: number::count(k as u64),
@@ -189,8 +197,8 @@ impl LossMap {
                 let ticks = self.rows.iter().map(tick).collect();
                 Scale::linear(-0.5, self.rows.len() as f64 - 0.5, ticks)
             }
-            Choices::Strengths if high <= MAX_LINEAR_STRENGTH => whole_numbers(low, high),
-            Choices::Strengths => {
+            Choices::Counts(_) if high <= MAX_LINEAR_STRENGTH => whole_numbers(low, high),
+            Choices::Counts(_) => {
                 let ticks = Axis::powers("", 10).fit(&[low.max(1.0), high]).ticks;
                 let bottom = (low - 0.5).max(LEAST_LOGARITHMIC_STRENGTH);
                 let scale = Scale::logarithmic(bottom, high + 0.5, ticks);
@@ -209,8 +217,8 @@ impl LossMap {
         let shares = (self.rows[zeros..].iter()).map(|&row| frame.y.share(place(row)));
         let mut all = vec![[0.0, 0.85 * gap]; zeros];
         all.extend(match self.choices {
-            Choices::Strengths if self.has_labelled_rows() => spans(&Vec::from_iter(shares), 1.0),
-            Choices::Strengths => self.strength_spans(&frame.y, &Vec::from_iter(shares)),
+            Choices::Counts(_) if self.has_labelled_rows() => spans(&Vec::from_iter(shares), 1.0),
+            Choices::Counts(_) => self.strength_spans(&frame.y, &Vec::from_iter(shares)),
             // A least rate leaves the axis below it empty.
             Choices::Rates { .. } => spans(&Vec::from_iter(shares), 0.01),
         });
@@ -281,13 +289,8 @@ impl LossMap {
     }
 }
 
-/// Several maps in one SVG, three to a row, or four in a square.
-pub(crate) fn in_rows(maps: &[&LossMap], title: &str) -> String {
-    let columns = if maps.len() == 4 {
-        2
-    } else {
-        maps.len().min(3)
-    };
+/// Several maps in one SVG.
+pub(crate) fn in_rows(maps: &[&LossMap], columns: usize, title: &str) -> String {
     Canvas::panels(maps, columns, title, |map, canvas| map.draw(canvas))
 }
 

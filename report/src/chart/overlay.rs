@@ -39,9 +39,9 @@ impl Overlay {
         }
     }
 
-    pub(super) fn draw_strip(&self, canvas: &mut Canvas, frame: &Frame) {
+    pub(super) fn draw_strip(&self, canvas: &mut Canvas, frame: &Frame, label: &str) {
         frame.draw_grid(canvas);
-        frame.draw_axes(canvas, ["Level", "Generations lost"], "");
+        frame.draw_axes(canvas, ["Level", label], "");
         Pen::default().draw_all(canvas, frame, &[self.loss_series()]);
     }
 }

@@ -52,15 +52,15 @@ impl Gains {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Bits {
-    pub(super) good: usize,
-    pub(super) bad: usize,
+pub(crate) struct Bits {
+    pub(crate) good: usize,
+    pub(crate) bad: usize,
 }
 
 impl Bits {
     /// Fills `masses` with the probabilities that `count` flips hit so many good bits, from the number
     /// that it gives on. Tails of total probability `negligible` may be missing.
-    pub(super) fn hits(self, count: usize, negligible: f64, masses: &mut Vec<f64>) -> usize {
+    pub(crate) fn hits(self, count: usize, negligible: f64, masses: &mut Vec<f64>) -> usize {
         let Self { good, bad } = self;
         let (fewest, most) = (count.saturating_sub(bad), count.min(good));
         let likeliest = ((count + 1) * (good + 1) / (good + bad + 2)).clamp(fewest, most);

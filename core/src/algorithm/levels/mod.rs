@@ -9,6 +9,8 @@ pub(super) mod two_phases;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+pub(crate) use self::flips::Bits;
+use self::response::Ties;
 pub(crate) use self::takes::Takes;
 use crate::numeric::selection::BestOf;
 
@@ -30,18 +32,30 @@ pub(crate) trait Generation {
         negligible: f64,
         strengths: &[usize],
     ) -> Vec<Step> {
-        let mut with = |k: usize| self.step(level, &setting.with_strength(k), negligible);
-        let idle = with(0);
+        let idle = self.step(level, &setting.with_strength(0), negligible);
         let tangent = |&k: &usize| {
-            let mut step = with(k);
+            let mut step = self.step(level, &setting.with_strength(k), negligible);
             step.add(-1.0, idle.clone());
             step
         };
         strengths.iter().map(tangent).collect()
     }
 
+    /// The step's derivative by the probability that a crossover takes each of `counts`, which is taken
+    /// from the count 0.
+    fn tangents_by_counts(
+        &mut self,
+        _level: usize,
+        _: &Setting,
+        _negligible: f64,
+        counts: &[usize],
+    ) -> Vec<Step> {
+        vec![Step::default(); counts.len()]
+    }
+
     /// The second derivatives of the mean value after the step, unless they are all zero. `value` is given
-    /// the next level, and how the best offspring compared with the parent.
+    /// the next level, and how the best offspring compared with the parent. The strength n + m stands for
+    /// the count m.
     fn curvatures(
         &mut self,
         _level: usize,
@@ -63,8 +77,9 @@ pub(crate) trait Generation {
 /// The parameters of one generation.
 #[derive(Clone)]
 pub(crate) struct Setting {
-    /// In each phase.
+    /// The mutants, and the crossovers of a GA.
     pub(crate) offspring: u64,
+    pub(crate) crossovers: u64,
     /// The most in any generation of the run.
     pub(crate) most_offspring: u64,
     pub(crate) strengths: Counts,
@@ -114,8 +129,7 @@ pub(crate) struct Levels {
     fitness: Vec<f64>,
     /// For each level, the lowest one from which the fitness rises all the way to it.
     foot: Vec<usize>,
-    /// For each level, how many lower values of the fitness there are.
-    tie_of: Vec<usize>,
+    ties: Ties,
 }
 
 impl Levels {
@@ -124,18 +138,11 @@ impl Levels {
         for (level, &[below, own]) in (1..).zip(fitness.array_windows()) {
             foot.push(if below < own { foot[level - 1] } else { level });
         }
-        let mut values = fitness.clone();
-        values.sort_unstable_by(f64::total_cmp);
-        values.dedup();
-        let tie_of = Vec::from_iter(
-            fitness
-                .iter()
-                .map(|own| values.partition_point(|it| it < own)),
-        );
+        let ties = Ties::of(&fitness);
         Self {
             fitness,
             foot,
-            tie_of,
+            ties,
         }
     }
 
@@ -148,15 +155,20 @@ impl Levels {
         self.rises(0, self.n())
     }
 
-    fn n(&self) -> usize {
-        self.fitness.len() - 1
+    /// The leading numbers up to n, and then the others less n.
+    pub(crate) fn strengths_and_counts<'n>(
+        &self,
+        numbers: &'n [usize],
+    ) -> (&'n [usize], Vec<usize>) {
+        let (strengths, others) = numbers.split_at(numbers.partition_point(|&k| k <= self.n()));
+        (
+            strengths,
+            others.iter().map(|other| other - self.n()).collect(),
+        )
     }
 
-    /// The sum of `by_level` for each value of the fitness, from the lowest on.
-    fn totals(&self, by_level: &[f64]) -> Vec<f64> {
-        let mut totals = vec![0.0; self.tie_of.iter().max().map_or(0, |last| last + 1)];
-        (self.tie_of.iter().zip(by_level)).for_each(|(&tie, own)| totals[tie] += own);
-        totals
+    fn n(&self) -> usize {
+        self.fitness.len() - 1
     }
 
     #[inline(always)]

@@ -76,11 +76,11 @@ impl<F: Fn(f64) -> f64> Generation for OnePhase<'_, F> {
         (setting.offspring > 1).then_some(())?;
         let values = Vec::from_iter((0..=self.levels.n()).map(of_offspring));
         let (response, shifts) = self.response(level, setting, negligible, strengths);
-        Some(response.curvatures(&shifts, &values))
+        Some(response.curvatures(&Vec::from_iter(&shifts), &values))
     }
 }
 
-impl<'a, F: Fn(f64) -> f64> OnePhase<'a, F> {
+impl<F: Fn(f64) -> f64> OnePhase<'_, F> {
     fn one_offspring(&mut self, level: usize, setting: &Setting, negligible: f64) -> &Gains {
         let strengths = &setting.strengths;
         if !(self.latest.get(&level)).is_some_and(|(known, _)| Arc::ptr_eq(known, strengths)) {
@@ -108,9 +108,9 @@ impl<'a, F: Fn(f64) -> f64> OnePhase<'a, F> {
         setting: &Setting,
         negligible: f64,
         strengths: &[usize],
-    ) -> (Response<'a>, Vec<Shift>) {
+    ) -> (Response, Vec<Shift>) {
         let (levels, one) = (self.levels, self.one_offspring(level, setting, negligible));
-        let response = Response::new(levels, level, one, setting.offspring);
+        let response = Response::new(levels.ties.clone(), level, one, setting.offspring);
         let shift = |&k: &usize| {
             response.shift(
                 level,

@@ -5,7 +5,6 @@
 //! probability enters through B, the part that it puts above a tie. Nothing is formed that is λ times as
 //! large as the result.
 
-use super::Levels;
 use super::flips::Gains;
 use crate::numeric::matrix::square;
 use crate::numeric::selection::Band;
@@ -13,9 +12,33 @@ use crate::numeric::selection::Band;
 /// A tie with fewer expected offspring than this is *thin*: R's derivative then comes from its series.
 const THIN: f64 = 1e-5;
 
+/// For each of some levels, how many lower values of the fitness they have.
+#[derive(Clone)]
+pub(super) struct Ties(Vec<usize>);
+
+impl Ties {
+    pub(super) fn of(fitness: &[f64]) -> Self {
+        let mut values = fitness.to_vec();
+        values.sort_unstable_by(f64::total_cmp);
+        values.dedup();
+        Self(Vec::from_iter(
+            fitness
+                .iter()
+                .map(|own| values.partition_point(|it| it < own)),
+        ))
+    }
+
+    /// The sum of `by_level` for each value of the fitness, from the lowest on.
+    fn totals(&self, by_level: &[f64]) -> Vec<f64> {
+        let mut totals = vec![0.0; self.0.iter().max().map_or(0, |last| last + 1)];
+        (self.0.iter().zip(by_level)).for_each(|(&tie, own)| totals[tie] += own);
+        totals
+    }
+}
+
 /// The derivatives at one offspring's law.
-pub(super) struct Response<'a> {
-    levels: &'a Levels,
+pub(super) struct Response {
+    levels: Ties,
     /// By level.
     law: Vec<f64>,
     /// From the worst to the best.
@@ -42,9 +65,9 @@ pub(super) struct Shift {
     above: Vec<f64>,
 }
 
-impl<'a> Response<'a> {
-    pub(super) fn new(levels: &'a Levels, level: usize, one: &Gains, lambda: u64) -> Self {
-        let law = one.by_level(level, levels.n());
+impl Response {
+    pub(super) fn new(levels: Ties, level: usize, one: &Gains, lambda: u64) -> Self {
+        let law = one.by_level(level, levels.0.len() - 1);
         let masses = levels.totals(&law);
         let (mut worse, mut better) = (0.0, vec![0.0; masses.len()]);
         for tie in (1..masses.len()).rev() {
@@ -64,10 +87,10 @@ impl<'a> Response<'a> {
     }
 
     pub(super) fn shift(&self, level: usize, flip: &Gains) -> Shift {
-        let mut change = flip.by_level(level, self.levels.n());
+        let mut change = flip.by_level(level, self.law.len() - 1);
         change[level] = 0.0;
         change[level] = -change.iter().sum::<f64>();
-        let (gained, own) = (self.levels.totals(&change), self.levels.tie_of[level]);
+        let (gained, own) = (self.levels.totals(&change), self.levels.0[level]);
         // Each B is summed from the side that does not have the parent, where no terms cancel.
         let (mut above, mut sum) = (vec![0.0; gained.len()], 0.0);
         for tie in 0..own {
@@ -95,14 +118,14 @@ impl<'a> Response<'a> {
             let wins = tie.slope_below * gained - tie.by_both * tie.mass * shift.above[index];
             share * wins + tie.ratio * (change - gained * share)
         };
-        self.levels.tie_of.iter().enumerate().map(at).collect()
+        self.levels.0.iter().enumerate().map(at).collect()
     }
 
     /// The second derivatives of the best offspring's mean value, given the `values` of the levels.
-    pub(super) fn curvatures(&self, shifts: &[Shift], values: &[f64]) -> Vec<Vec<f64>> {
+    pub(super) fn curvatures(&self, shifts: &[&Shift], values: &[f64]) -> Vec<Vec<f64>> {
         // Each tie's mean value. Any will do for one that no offspring is in.
         let mut means = vec![0.0; self.ties.len()];
-        for (level, &index) in self.levels.tie_of.iter().enumerate() {
+        for (level, &index) in self.levels.0.iter().enumerate() {
             match self.ties[index].mass {
                 0.0 => means[index] = values[level],
                 mass => means[index] += self.law[level] / mass * values[level],
@@ -111,19 +134,19 @@ impl<'a> Response<'a> {
         // By tie, what a shift changes of the value by moving within it.
         let within = |shift: &Shift| {
             let offsets =
-                (self.levels.tie_of.iter().zip(values)).map(|(&tie, value)| value - means[tie]);
+                (self.levels.0.iter().zip(values)).map(|(&tie, value)| value - means[tie]);
             self.levels.totals(&Vec::from_iter(
                 offsets.zip(&shift.change).map(|(offset, p)| offset * p),
             ))
         };
-        let within = Vec::from_iter(shifts.iter().map(within));
+        let within = Vec::from_iter(shifts.iter().copied().map(within));
         let entry = |i: usize, j: usize| {
             let term = |(at, tie): (usize, &Tie)| {
                 let pull =
                     |shift: &Shift| tie.by_both * shift.above[at] + tie.by_below * shift.gained[at];
                 let rise = means.get(at + 1).map_or(0.0, |next| next - means[at]);
                 tie.curvature * shifts[i].above[at] * shifts[j].above[at] * rise
-                    + (within[i][at] * pull(&shifts[j]) + within[j][at] * pull(&shifts[i]))
+                    + (within[i][at] * pull(shifts[j]) + within[j][at] * pull(shifts[i]))
             };
             -self.ties.iter().enumerate().map(term).sum::<f64>()
         };

@@ -52,11 +52,19 @@ impl Takes {
         }
     }
 
-    /// What tells it from the other settings of one run, whose counts are all the same.
-    pub(super) fn key(&self) -> Option<u64> {
+    /// What tells it from the other settings of one run, of which all with several counts have the same.
+    pub(super) fn key(&self) -> Key {
         match self {
-            Self::Each(bias) => Some(bias.to_bits()),
-            Self::Counts(_) => None,
+            Self::Each(bias) => Key::Bias(bias.to_bits()),
+            Self::Counts(counts) if counts.len() == 1 => Key::Count(counts[0].0),
+            Self::Counts(_) => Key::Counts,
         }
     }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Bias(u64),
+    Count(usize),
+    Counts,
 }

@@ -17,9 +17,10 @@ const DRAWS_PER_CHECK: usize = 1 << 16;
 
 /// What one generation draws from.
 pub(crate) struct Draws<'a> {
-    /// In each phase.
+    /// The mutants.
     pub(crate) offspring: u64,
     pub(crate) strengths: &'a Sampler,
+    pub(crate) crossovers: u64,
     pub(crate) crossing: Crossing<'a>,
 }
 
@@ -140,7 +141,7 @@ impl<'a> Run<'a> {
             Crossing::Each(bias) => (0..mutant.strength).filter(|_| dice.happens(bias)).count(),
             Crossing::Count(counts) => counts.draw(dice).min(mutant.strength),
         };
-        self.best_of(Phase::Crossover, draws.offspring, taken, is_evaluated)
+        self.best_of(Phase::Crossover, draws.crossovers, taken, is_evaluated)
     }
 
     /// The offspring replaces the parent if `accepts` says so, given by how much it is worse.

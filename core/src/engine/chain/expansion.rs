@@ -4,7 +4,8 @@
 //! Its slope is the sum of its excesses over the visits. One more solve turns them into T's own
 //! derivative, and from those come the second derivatives.
 //!
-//! Where the cost of a generation varies, T counts evaluations.
+//! Where the cost of a generation varies, T counts evaluations. With a [pair](Mutator::Pair), the "strength"
+//! n + m stands for the crossover's count m.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -14,11 +15,10 @@ use super::totals::Totals;
 use super::{MarkovChain, Order, pruning};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::{Derivatives, Slope};
-use crate::engine::times::{Time, Times, negligible};
+use crate::engine::times::{Time, Times, negligible, rounded_up};
 use crate::numeric::elimination::Elimination;
 use crate::numeric::matrix::square;
 use crate::numeric::sum::compensated_sum;
-use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::mutator::Mutator;
 
@@ -72,19 +72,12 @@ pub(crate) struct Expansion<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    pub(crate) fn new(
-        kernel: &'a Kernel,
-        lambda: u64,
-        distribution: &Distribution,
-    ) -> Result<Self, Error> {
-        let mutator = Mutator::from(distribution.clone());
+    pub(crate) fn new(kernel: &'a Kernel, lambda: u64, mutator: Mutator) -> Result<Self, Error> {
         let means = kernel.general_means(lambda, &mutator, &|_| {}, &())?;
         if means.evaluations.is_infinite() {
             return Err(Error::InfiniteRuntime);
         }
-        let steps =
-            (libm::log10(Times::horizon_of(means.longest)) / libm::log10(HORIZON_STEP)).ceil();
-        let negligible = negligible(libm::pow(HORIZON_STEP, steps));
+        let negligible = negligible(rounded_up(Times::horizon_of(means.longest), HORIZON_STEP));
         let counts_costs = kernel.generation_cost(lambda, &mutator).is_none();
         let chain = MarkovChain::new(kernel, lambda, &mutator, Order::Banded);
         let (classes, is_stuck) = live_classes(&chain, negligible);
@@ -109,7 +102,8 @@ impl<'a> Expansion<'a> {
         let (n, count) = (kernel.n(), chain.goal() * (kernel.n() + 1));
         let fits =
             count * (n.min(100) * size_of::<(usize, f64)>()) <= kernel.resources().memory_budget;
-        let is_linear = kernel.instance().algorithm.has_crossover();
+        let is_linear =
+            kernel.instance().algorithm.has_crossover() && matches!(mutator, Mutator::Static(_));
         Ok(Self {
             kernel,
             lambda,

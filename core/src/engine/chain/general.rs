@@ -14,7 +14,9 @@ use crate::engine::model::Moves;
 use crate::spec::adapt::Rule;
 use crate::spec::benchmarks::ModelName;
 use crate::spec::distribution::Distribution;
+use crate::spec::error::Error;
 use crate::spec::listing::Listing;
+use crate::spec::mutation::Mutation;
 use crate::spec::mutator::Mutator;
 use crate::spec::operator::{Operator, power_law};
 
@@ -58,13 +60,16 @@ impl<'a> General<'a> {
             lambda,
             mutator,
             levels: Levels::new((0..=n).map(|level| instance.fitness(level)).collect()),
-            counts: (instance.algorithm.crossover()).and_then(|it| it.counts(n).map(Counts::from)),
+            counts: (mutator.crossover(kernel.question()))
+                .and_then(|it| it.counts(n).map(Counts::from)),
             memories,
             first_memory,
             settings: Vec::new(),
         };
         let fixed: Option<Counts> = match mutator {
-            Mutator::Static(distribution) => Some(distribution.support().into()),
+            Mutator::Static(distribution) | Mutator::Pair(distribution, _) => {
+                Some(distribution.support().into())
+            }
             Mutator::Adaptive(_) => None,
             _ => return general,
         };
@@ -90,7 +95,7 @@ impl<'a> General<'a> {
     }
 
     /// How many there are, and which is the first of a run.
-    pub(super) fn memories(&self) -> [usize; 2] {
+    pub(super) fn memory_count_and_first(&self) -> [usize; 2] {
         [self.memories.len(), self.first_memory]
     }
 
@@ -111,7 +116,7 @@ impl<'a> General<'a> {
         let waits = all.chain(by_level).map(|setting| {
             (
                 1.0 / generation.one_bit_chance(&setting),
-                2.0 * setting.offspring as f64,
+                (setting.offspring + setting.crossovers) as f64,
             )
         });
         let (wait, cost) = waits.fold((1.0_f64, 1.0_f64), |a, b| (a.0.max(b.0), a.1.max(b.1)));
@@ -133,6 +138,7 @@ impl<'a> General<'a> {
             || (instance.algorithm.crossover()).map_or(0.0, |it| it.bias(instance.n, lambda));
         Setting {
             offspring,
+            crossovers: offspring,
             most_offspring: if self.mutator.sets_lambda() {
                 offspring
             } else {
@@ -150,8 +156,25 @@ impl<'a> General<'a> {
             .settings
             .is_empty()
             .then(|| self.mutator.at(level, listing))??;
-        let lambda = self.mutator.lambda_at(level).unwrap_or(self.lambda as f64);
-        Some(self.setting(lambda, strengths.support().into()))
+        Some(self.setting_of(self.mutator.mutation_at(level)?, &strengths))
+    }
+
+    fn setting_of(&self, mutation: &Mutation, strengths: &Distribution) -> Setting {
+        let strengths = strengths.support().into();
+        let Some(phases) = mutation.phases() else {
+            return self.setting(mutation.lambda().unwrap_or(self.lambda as f64), strengths);
+        };
+        // With no crossovers, the best of them is as good as the parent.
+        let take = if phases.crossovers == 0 {
+            0
+        } else {
+            phases.take
+        };
+        Setting {
+            crossovers: phases.crossovers,
+            takes: Takes::Counts(Arc::new([(take, 1.0)])),
+            ..self.setting(phases.mutants as f64, strengths)
+        }
     }
 }
 
@@ -231,24 +254,26 @@ impl<'a> RowMaker<'a> {
     }
 
     /// A state's row with another mutation, as a policy might choose it.
-    pub(crate) fn row_with(&mut self, state: usize, distribution: &Distribution) -> Row {
+    pub(crate) fn row_with(&mut self, state: usize, mutation: &Mutation) -> Result<Row, Error> {
         let (general, level) = (self.general, self.states.level(state));
-        let step = self.step(
-            level,
-            &general.setting(general.lambda as f64, distribution.support().into()),
-        );
-        self.row(level, 0, step)
+        let setting = general.setting_of(mutation, &mutation.distribution(general.kernel.n())?);
+        let step = self.step(level, &setting);
+        Ok(self.row(level, 0, step))
     }
 
-    /// The derivative of a state's row by the probability of each of `strengths`.
+    /// The derivative of a state's row by the probability of each of `strengths`. Any past n come last, and
+    /// stand for counts.
     pub(super) fn tangents(&mut self, state: usize, strengths: &[usize]) -> Vec<Row> {
         let (level, memory) = (self.states.level(state), self.states.memory(state));
         let mut steps = vec![Step::default(); strengths.len()];
+        let (strengths, counts) = self.general.levels.strengths_and_counts(strengths);
         for (chance, setting) in &self.general.settings[memory] {
             stop_if_cancelled();
-            let own = self
-                .generation
-                .tangents(level, setting, self.negligible, strengths);
+            let (generation, negligible) = (&mut self.generation, self.negligible);
+            let mut own = generation.tangents(level, setting, negligible, strengths);
+            if !counts.is_empty() {
+                own.extend(generation.tangents_by_counts(level, setting, negligible, &counts));
+            }
             (steps.iter_mut().zip(own)).for_each(|(step, own)| step.add(*chance, own));
         }
         steps
@@ -291,6 +316,7 @@ impl<'a> RowMaker<'a> {
         let setting = match self.is_single {
             true => &Setting {
                 offspring: 1,
+                crossovers: setting.crossovers.min(1),
                 ..setting.clone()
             },
             false => setting,

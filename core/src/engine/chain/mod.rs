@@ -47,7 +47,9 @@ impl<'a> MarkovChain<'a> {
     pub(crate) fn new(kernel: &'a Kernel, lambda: u64, mutator: &'a Mutator, order: Order) -> Self {
         let general =
             (!kernel.is_tuned_for(mutator)).then(|| General::new(kernel, lambda, mutator));
-        let memories = general.as_ref().map_or([1, 0], General::memories);
+        let memories = general
+            .as_ref()
+            .map_or([1, 0], General::memory_count_and_first);
         Self {
             kernel,
             lambda,
@@ -59,6 +61,10 @@ impl<'a> MarkovChain<'a> {
 
     pub(crate) fn kernel(&self) -> &'a Kernel {
         self.kernel
+    }
+
+    pub(crate) fn lambda(&self) -> u64 {
+        self.lambda
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -20,7 +20,7 @@ pub(super) fn likely_rows(
     negligible: f64,
     progress: Progress<'_>,
 ) -> Option<HashMap<usize, Row>> {
-    if negligible == 0.0 || general.memories()[0] == 1 {
+    if negligible == 0.0 || general.memory_count_and_first()[0] == 1 {
         return None;
     }
     general.longest_time()?;

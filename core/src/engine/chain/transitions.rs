@@ -148,8 +148,8 @@ impl<'a> Transitions<'a> {
         latest: &Range<usize>,
         states: &Range<usize>,
     ) -> Range<usize> {
-        let most =
-            (MOST_STEPS / general.steps_per_state()).min(MOST_LEVELS * general.memories()[0]);
+        let most = (MOST_STEPS / general.steps_per_state())
+            .min(MOST_LEVELS * general.memory_count_and_first()[0]);
         let (chain, size) = (self.chain, (2 * latest.len()).min(most).max(states.len()));
         if states.start < latest.start {
             let first = states

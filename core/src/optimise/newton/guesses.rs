@@ -163,7 +163,7 @@ fn flips(cell: Cell, ks: impl IntoIterator<Item = usize>) -> impl Iterator<Item 
 }
 
 /// 1 to 8, and then steps of about a quarter.
-fn ladder(n: usize) -> impl Iterator<Item = usize> {
+pub(super) fn ladder(n: usize) -> impl Iterator<Item = usize> {
     std::iter::successors(Some(1), |k| Some(k + (k / 4).max(1))).take_while(move |&k| k <= n)
 }
 

@@ -14,6 +14,7 @@ pub(crate) mod assessment;
 pub(crate) mod guesses;
 pub(crate) mod iterate;
 pub(crate) mod objective;
+mod pair;
 mod parity;
 mod quadratic;
 mod scan;
@@ -23,6 +24,7 @@ mod taylor;
 
 use self::iterate::Iterate;
 use self::objective::{Objective, Runtime};
+use self::pair::Pair;
 use self::sequence::GuessSequence;
 use self::solution::Solution;
 use crate::engine::kernel::Kernel;
@@ -31,6 +33,7 @@ use crate::spec::error::Error;
 
 /// Minimises the runtime with λ offspring, from the starts of [`Newton::from_default_starts`]. Where the
 /// cost of a generation varies, it minimises the evaluations, and the runtimes of a [`Newton`] are those.
+/// With the crossover `optimal`, it finds [that](Solution::crossover) too.
 pub fn solve(kernel: &Kernel, lambda: u64) -> Result<Solution, Error> {
     Newton::from_default_starts(kernel, lambda)?.finish(kernel)
 }
@@ -87,17 +90,18 @@ impl Newton {
 
     /// Takes one iteration, and gives the solution if there is nothing more to do.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
+        let halves = 1 + usize::from(kernel.instance().algorithm.seeks_crossover());
+        kernel.check_size_is(self.distribution().n() / halves)?;
         let Some(position) = self.position else {
-            kernel.check_size_is(self.distribution().n())?;
             return self.solution(kernel);
         };
-        let objective = Runtime(kernel, self.lambda);
-        let Some(solution) = self.iterate.step(&objective, |_, _| {})? else {
+        let objective = objective(kernel, self.lambda);
+        let Some(solution) = self.iterate.step(&*objective, |_, _| {})? else {
             return Ok(None);
         };
         let (minimum, earlier) = (solution.expectation, self.best.as_ref());
         let best = solution.or_better(earlier);
-        self.position = match self.sequence.after(&objective, position, earlier, &best)? {
+        self.position = match self.sequence.after(&*objective, position, earlier, &best)? {
             Some((position, guess)) => {
                 self.iterate = valued_iterate(kernel, self.lambda, guess)?;
                 Some(position)
@@ -114,7 +118,15 @@ impl Newton {
         let Some(mut best) = self.best.clone().filter(|_| self.position.is_none()) else {
             return Ok(None);
         };
-        best.expectation = kernel.runtime_at(self.lambda, &best.distribution, best.expectation)?;
+        if kernel.instance().algorithm.seeks_crossover() {
+            let halves = pair::split(&best.distribution).ok_or(Error::InfiniteRuntime)?;
+            best.expectation = kernel.runtime_of(self.lambda, &pair::mutator(&halves))?;
+            let [(strengths, _), (counts, _)] = halves;
+            (best.distribution, best.crossover) = (strengths, Some(counts));
+        } else {
+            best.expectation =
+                kernel.runtime_at(self.lambda, &best.distribution, best.expectation)?;
+        }
         Ok(Some(best))
     }
 
@@ -136,7 +148,7 @@ impl Newton {
         &self.minima
     }
 
-    /// The current distribution.
+    /// The current distribution. With the crossover `optimal` it holds both, in a form that may change.
     pub fn distribution(&self) -> &Distribution {
         &self.iterate.distribution
     }
@@ -160,9 +172,16 @@ impl Newton {
     }
 }
 
+fn objective(kernel: &Kernel, lambda: u64) -> Box<dyn Objective + '_> {
+    match kernel.instance().algorithm.seeks_crossover() {
+        true => Box::new(Pair(kernel, lambda)),
+        false => Box::new(Runtime(kernel, lambda)),
+    }
+}
+
 fn valued_iterate(kernel: &Kernel, lambda: u64, guess: Distribution) -> Result<Iterate, Error> {
     Ok(Iterate {
-        expectation: Runtime(kernel, lambda).value(&guess)?,
+        expectation: objective(kernel, lambda).value(&guess)?,
         ..Iterate::new(guess)
     })
 }

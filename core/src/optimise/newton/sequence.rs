@@ -9,7 +9,8 @@
 //! No runtime is below the probability that a generation is needed at all. A guess that attains this
 //! bound is a global optimum, and ends the search.
 
-use super::objective::{Objective, Runtime};
+use super::objective::Objective;
+use super::pair::Pair;
 use super::solution::Solution;
 use super::{guesses, parity};
 use crate::engine::kernel::Kernel;
@@ -37,6 +38,13 @@ impl GuessSequence {
 
     /// All the guesses that the question calls for.
     pub(crate) fn new(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
+        if kernel.instance().algorithm.seeks_crossover() {
+            let defaults = Pair(kernel, lambda).guesses()?;
+            return Ok(Self {
+                defaults,
+                tries_parities: false,
+            });
+        }
         Ok(Self {
             defaults: guesses::defaults(kernel, lambda)?,
             tries_parities: kernel.instance().has_fixed_parity(),
@@ -65,7 +73,7 @@ impl GuessSequence {
     /// `earlier` before that one, and is `best` now.
     pub(crate) fn after(
         &self,
-        objective: &Runtime<'_>,
+        objective: &dyn Objective,
         position: usize,
         earlier: Option<&Solution>,
         best: &Solution,

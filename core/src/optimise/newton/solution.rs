@@ -1,7 +1,10 @@
 //! Where Newton's method ended, and which of two ends is better.
 
+use std::sync::Arc;
+
 use crate::optimise::stop::StopReason;
 use crate::spec::distribution::Distribution;
+use crate::spec::mutator::Mutator;
 
 /// A KKT gap below this counts as converged.
 pub(super) const GAP_TOLERANCE: f64 = 1e-11;
@@ -13,6 +16,8 @@ pub struct Solution {
     /// The distribution found. Where the minimum on OneMax is flat, it is random search if that is as
     /// good.
     pub distribution: Distribution,
+    /// The distribution of the counts that a crossover takes, if the question's is `optimal`.
+    pub crossover: Option<Distribution>,
     /// Its [runtime](crate::Kernel::runtime).
     pub expectation: f64,
     /// See [`Assessment::kkt_gap`](crate::Assessment::kkt_gap).
@@ -37,10 +42,20 @@ impl Solution {
         };
         Self {
             distribution,
+            crossover: None,
             expectation,
             kkt_gap,
             flat,
             stop_reason,
+        }
+    }
+
+    /// The distribution, with the crossover's if there is one.
+    pub fn mutator(&self) -> Mutator {
+        let strengths = Arc::new(self.distribution.clone());
+        match &self.crossover {
+            Some(counts) => Mutator::Pair(strengths, Arc::new(counts.clone())),
+            None => Mutator::Static(strengths),
         }
     }
 

@@ -4,10 +4,12 @@
 //! with which every run gets out, if any do. Then the class is solved, and each level takes the choice
 //! that lowers its total the most, until none does. That is the best policy from every level.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::rate;
+use super::plan::Plan;
 use super::scorer::Aim;
+use super::{lambda, rate};
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::chain::class::Class;
 use crate::engine::chain::general::{Row, RowMaker};
@@ -15,9 +17,11 @@ use crate::engine::chain::totals::Totals;
 use crate::engine::chain::{MarkovChain, Order};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::{Moves, Progress};
-use crate::engine::times::{Time, Times, negligible};
+use crate::engine::times::{HORIZON_STEP, Time, Times, negligible, rounded_up};
 use crate::numeric::line;
+use crate::spec::benchmarks::ModelName;
 use crate::spec::control::Control;
+use crate::spec::crossover::Crossover;
 use crate::spec::error::Error;
 use crate::spec::mutation::Mutation;
 use crate::spec::mutator::Mutator;
@@ -32,105 +36,151 @@ const MOST_ROUNDS: usize = 200;
 
 const GENERAL: &str = "the algorithm is a general one";
 
-/// The choice and the total of each level in the class of `level`. `times` has those of the later classes.
-/// The totals count evaluations where the cost of a generation varies.
-pub(super) fn settle_class(
-    (kernel, lambda): (&Kernel, u64),
-    (control, aim): (&Control, Aim),
-    times: &Times,
-    level: usize,
-    progress: Progress<'_>,
-) -> Result<Vec<(usize, Mutation, Time)>, Error> {
-    let mutator = Mutator::BestStrengths;
-    let chain = MarkovChain::new(kernel, lambda, &mutator, Order::Banded);
-    let mut search = Search::new(&chain, lambda, control, times, level);
-    // Rare ways out, and rare ways into a trap, must count from the start.
-    let mut horizon = if times.has_trap {
-        f64::INFINITY
-    } else {
-        times.horizon()
-    };
-    let mut choices = Vec::new();
-    for round in 1..=MOST_ROUNDS {
-        let mut maker = chain.row_maker(negligible(horizon), false).expect(GENERAL);
-        if choices.is_empty() {
-            choices = match aim {
-                Aim::Time => search.ways_out(&mut maker)?,
-                Aim::Drift => search.greediest(&mut maker)?,
-            };
-        }
-        let longest = search.solve(&choices, &mut maker)?;
-        if longest > horizon {
-            horizon = if longest.is_finite() {
-                Times::horizon_of(longest)
-            } else {
-                horizon * horizon
-            };
-            choices.truncate(if longest.is_finite() { usize::MAX } else { 0 });
-            continue;
-        }
-        let report = |share: f64| progress(1.0 - libm::pow(0.8, round as f64 - 1.0 + share));
-        if aim == Aim::Drift
-            || round == MOST_ROUNDS
-            || !search.improve(&mut choices, &mut maker, &report)?
-        {
-            break;
-        }
-        // A better policy needs fewer digits. With a trap about, nothing may be left out.
-        if longest.is_finite() && !times.has_trap {
-            horizon = times.horizon().max(Times::horizon_of(longest));
-        }
-    }
-    let settled = |(state, choice)| (chain.level(state), choice, search.totals.by_state[state]);
-    Ok(search.states.clone().zip(choices).map(settled).collect())
-}
-
 /// By how much each mutation at `level` would lengthen a run from there, if it is used until the run
-/// first leaves that level. `times` has the totals of a policy.
+/// first leaves that level.
 pub(super) fn losses(
     (kernel, lambda): (&Kernel, u64),
-    times: &Times,
+    plan: &Plan,
     level: usize,
     mutations: &[Mutation],
 ) -> Result<Vec<f64>, Error> {
     let mutator = Mutator::BestStrengths;
     let chain = MarkovChain::new(kernel, lambda, &mutator, Order::Banded);
-    let search = Search::new(&chain, lambda, &Control::Strength, times, level);
-    let mut maker = chain.row_maker(0.0, false).expect(GENERAL);
-    let loss = |mutation| {
-        Ok(search
-            .score(
-                chain.state(level),
-                &search.row(&mut maker, chain.state(level), mutation)?,
-            )
-            .0)
+    let mut search = Search::new(&chain, &Control::Strength, Aim::Time, &plan.times);
+    search.counts_costs |= plan.policy.sets_lambda();
+    let horizon = if plan.times.has_trap {
+        f64::INFINITY
+    } else {
+        plan.times.horizon()
     };
-    mutations.iter().map(loss).collect()
+    let (state, mut maker) = (chain.state(level), search.maker(horizon));
+    let mut loss = |mutation| match search
+        .score(state, &search.row(&mut maker.exact, state, mutation)?)
+        .0
+    {
+        loss if loss <= horizon => Ok(loss),
+        _ => Ok(search
+            .score(
+                state,
+                &search.row(&mut search.maker(f64::INFINITY).exact, state, mutation)?,
+            )
+            .0),
+    };
+    mutations.iter().map(&mut loss).collect()
 }
 
-struct Search<'a> {
+pub(super) struct Search<'a> {
     chain: &'a MarkovChain<'a>,
     control: &'a Control,
+    aim: Aim,
+    /// Whether the totals count evaluations.
     counts_costs: bool,
+    /// The class at hand.
     states: Range<usize>,
     totals: Totals,
+    /// The latest that was used, with its tables.
+    kept: Option<Maker<'a>>,
+}
+
+/// What gives the rows for one horizon.
+struct Maker<'a> {
+    horizon: f64,
+    exact: RowMaker<'a>,
+    /// Its rows are good to a millionth of a generation.
+    rough: RowMaker<'a>,
 }
 
 impl<'a> Search<'a> {
-    fn new(
+    /// `times` has the totals of the classes that are settled.
+    pub(super) fn new(
         chain: &'a MarkovChain<'a>,
-        lambda: u64,
         control: &'a Control,
+        aim: Aim,
         times: &Times,
-        level: usize,
     ) -> Self {
         let by_state = (0..chain.len()).map(|state| times.by_level[chain.level(state)]);
+        let cost = chain.kernel().instance().algorithm.cost(chain.lambda());
         Self {
             chain,
             control,
-            counts_costs: chain.kernel().instance().algorithm.cost(lambda).is_none(),
-            states: chain.class_of(chain.state(level)),
+            aim,
+            counts_costs: cost.is_none() || control.sets_lambda(),
+            states: 0..0,
             totals: Totals::new(by_state.collect(), SHORT),
+            kept: None,
+        }
+    }
+
+    /// The choice and the total of each level in the class of `level`. `hint` is the choice at the level
+    /// that was settled last. `progress` hears about how many levels' worth of the work is done.
+    pub(super) fn settle(
+        &mut self,
+        level: usize,
+        times: &Times,
+        hint: Option<&Mutation>,
+        progress: Progress<'_>,
+    ) -> Result<Vec<(usize, Mutation, Time)>, Error> {
+        self.states = self.chain.class_of(self.chain.state(level));
+        let count = self.states.len();
+        // Rare ways out, and rare ways into a trap, must count from the start.
+        let mut horizon = if times.has_trap {
+            f64::INFINITY
+        } else {
+            times.horizon()
+        };
+        let hint = hint.filter(|_| self.control.sets_lambda() && count == 1 && !times.has_trap);
+        let (mut choices, mut improved_from) = (Vec::from_iter(hint.cloned()), f64::INFINITY);
+        for round in 1..=MOST_ROUNDS {
+            let kept = self
+                .kept
+                .take()
+                .filter(|kept| kept.horizon == rounded_up(horizon, HORIZON_STEP));
+            let mut maker = kept.unwrap_or_else(|| self.maker(horizon));
+            if choices.is_empty() {
+                choices = match self.aim {
+                    Aim::Time => self.ways_out(&mut maker)?,
+                    Aim::Drift => self.greediest(&mut maker)?,
+                };
+            }
+            let longest = self.solve(&choices, &mut maker.exact)?;
+            if longest > horizon {
+                horizon = if longest.is_finite() {
+                    Times::horizon_of(longest)
+                } else {
+                    horizon * horizon
+                };
+                choices.truncate(if longest.is_finite() { usize::MAX } else { 0 });
+                continue;
+            }
+            let report = |share: f64| {
+                progress(count as f64 * (1.0 - libm::pow(0.8, round as f64 - 1.0 + share)))
+            };
+            // A lone state's best choice does not depend on its own total, but for the digits that this costs.
+            let is_done = self.aim == Aim::Drift
+                || round == MOST_ROUNDS
+                || (count == 1 && improved_from <= 2.0 * longest)
+                || !self.improve(&mut choices, &mut maker, &report)?;
+            (self.kept, improved_from) = (Some(maker), longest);
+            if is_done {
+                break;
+            }
+            // A better policy needs fewer digits. With a trap about, nothing may be left out.
+            if longest.is_finite() && !times.has_trap {
+                horizon = times.horizon().max(Times::horizon_of(longest));
+            }
+        }
+        let settled =
+            |(state, choice)| (self.chain.level(state), choice, self.totals.by_state[state]);
+        Ok(self.states.clone().zip(choices).map(settled).collect())
+    }
+
+    fn maker(&self, horizon: f64) -> Maker<'a> {
+        let horizon = rounded_up(horizon, HORIZON_STEP);
+        let maker = |negligible| self.chain.row_maker(negligible, false).expect(GENERAL);
+        Maker {
+            horizon,
+            exact: maker(negligible(horizon)),
+            rough: maker(1e-3 / horizon),
         }
     }
 
@@ -140,57 +190,106 @@ impl<'a> Search<'a> {
         state: usize,
         mutation: &Mutation,
     ) -> Result<Row, Error> {
-        let (moves, cost) = maker.row_with(state, &mutation.distribution(self.chain.kernel().n())?);
+        let (moves, cost) = maker.row_with(state, mutation)?;
         Ok((moves, if self.counts_costs { cost } else { 1.0 }))
     }
 
     /// The choice of the lowest score at a state, with that score. Of those that tie, it is the first.
+    /// `so_far` is the choice behind the state's total, if the score is what a choice changes of that.
     fn lowest(
         &self,
-        maker: &mut RowMaker<'_>,
-        state: usize,
+        maker: &mut Maker<'_>,
+        (state, so_far): (usize, Option<&Mutation>),
         mut score: impl FnMut(&Mutation, &Row) -> f64,
     ) -> Result<(Mutation, f64), Error> {
-        let n = self.chain.kernel().n();
-        let mut scored = |mutation: Mutation| {
+        let (n, question) = (self.chain.kernel().n(), self.chain.kernel().question());
+        let mut scored = |maker: &mut RowMaker<'_>, mutation: Result<Mutation, Error>| {
+            let mutation = mutation?;
             let score = score(&mutation, &self.row(maker, state, &mutation)?);
             Ok::<_, Error>((mutation, score))
         };
-        let mut strengths = match *self.control {
-            Control::Rate {
-                zero_flips,
-                min_rate,
-            } => {
+        let flips = |strengths: &[usize]| {
+            strengths
+                .iter()
+                .map(|&k| Ok(Mutation::flip(n, k)))
+                .collect()
+        };
+        let candidates: Vec<_> = match (self.control, so_far.and_then(Mutation::lambda)) {
+            (
+                &Control::Rate {
+                    zero_flips,
+                    min_rate,
+                },
+                _,
+            ) => {
                 let at = |rate| Mutation::try_from(Operator::at_rate(zero_flips, rate));
-                let score = |rate| {
-                    at(rate)
-                        .and_then(&mut scored)
-                        .map_or(f64::INFINITY, |it| it.1)
-                };
+                let score =
+                    |rate| scored(&mut maker.exact, at(rate)).map_or(f64::INFINITY, |it| it.1);
                 let (rate, score) = line::minimise(&rate::grid(n, min_rate), score);
                 return Ok((at(rate)?, score));
             }
-            Control::Strengths(ref strengths) => strengths.clone(),
-            Control::Strength | Control::Distribution => Vec::from_iter(1..=n),
-        };
-        strengths.sort_unstable();
-        let mut best = scored(Mutation::flip(n, strengths[0]))?;
-        for &k in &strengths[1..] {
-            let own = scored(Mutation::flip(n, k))?;
-            if own.1 < best.1 - LEAST_GAIN * best.1.abs().min(f64::MAX) {
-                best = own;
+            (&Control::Lambda { most }, Some(so_far)) => {
+                let operator = question.algorithm.default_operator();
+                let at = |lambda| {
+                    Mutation::at_lambda(&operator, &question.problem, lambda)?.with_lambda(lambda)
+                };
+                let mut score = |maker: &mut _, lambda| {
+                    scored(maker, at(lambda)).map_or(f64::INFINITY, |it| it.1)
+                };
+                let rung = |size| match self.is_hopeless(state, size) {
+                    true => (size, f64::INFINITY),
+                    false => (size, score(&mut maker.rough, size as f64)),
+                };
+                let rungs = Vec::from_iter(lambda::ladder(most.min(n as u64)).map(rung));
+                let (lambda, score) =
+                    lambda::best(&rungs, so_far, |it| score(&mut maker.exact, it));
+                return Ok((at(lambda)?, score));
             }
+            (&Control::Lambda { most }, None) => {
+                let sizes = lambda::ladder(most.min(n as u64));
+                sizes
+                    .map(|size| question.mutation_with_lambda(size as f64))
+                    .collect()
+            }
+            (Control::Strengths(strengths), _) => {
+                flips(&Vec::from_iter(BTreeSet::from_iter(strengths.clone())))
+            }
+            _ => flips(&Vec::from_iter(1..=n)),
+        };
+        let mut best: Option<(Mutation, f64)> = None;
+        for candidate in candidates {
+            let own = scored(&mut maker.exact, candidate)?;
+            best.take_if(|best| own.1 < best.1 - LEAST_GAIN * best.1.abs().min(f64::MAX));
+            best.get_or_insert(own);
         }
-        Ok(best)
+        Ok(best.expect("a control has some choice"))
+    }
+
+    /// Whether a GA's generation with λ = `size` costs more than it can save of a state's total.
+    fn is_hopeless(&self, state: usize, size: u64) -> bool {
+        let (instance, total) = (
+            self.chain.kernel().instance(),
+            self.totals.by_state[state].value,
+        );
+        if instance.problem.model() != ModelName::OneMax
+            || instance.algorithm.crossover() != Some(&Crossover::default())
+        {
+            return size as f64 >= total;
+        }
+        let level = self.chain.level(state);
+        let reach = lambda::reach(instance.n, level, size, 1.0 / total);
+        let within = (level..=instance.n.min(level + reach)).map(|it| self.chain.state(it));
+        let least = within.fold(total, |least, to| least.min(self.totals.by_state[to].value));
+        total - least + 1.0 < lambda::least_cost(size)
     }
 
     /// The choices of the largest expected gain in fitness.
-    fn greediest(&self, maker: &mut RowMaker<'_>) -> Result<Vec<Mutation>, Error> {
+    fn greediest(&self, maker: &mut Maker<'_>) -> Result<Vec<Mutation>, Error> {
         let choice = |state: usize| {
             let loss =
                 |&(to, p): &(usize, f64)| p * (self.chain.fitness(state) - self.chain.fitness(to));
             Ok(self
-                .lowest(maker, state, |_, (moves, _)| {
+                .lowest(maker, (state, None), |_, (moves, _)| {
                     moves.to.iter().map(loss).sum()
                 })?
                 .0)
@@ -200,7 +299,7 @@ impl<'a> Search<'a> {
 
     /// Choices with which every run leaves the class and comes to no trap, from each state that has any.
     /// From the fittest state down, each takes the likeliest way to one that has its way out already.
-    fn ways_out(&self, maker: &mut RowMaker<'_>) -> Result<Vec<Mutation>, Error> {
+    fn ways_out(&self, maker: &mut Maker<'_>) -> Result<Vec<Mutation>, Error> {
         let mut order = Vec::from_iter(self.states.clone());
         order.sort_by(|&a, &b| self.chain.fitness(b).total_cmp(&self.chain.fitness(a)));
         let (n, later) = (self.chain.kernel().n(), |state: usize| {
@@ -228,7 +327,7 @@ impl<'a> Search<'a> {
                                 .map(|it| it.1)
                                 .sum::<f64>(),
                         };
-                    let (choice, score) = self.lowest(maker, state, way_out)?;
+                    let (choice, score) = self.lowest(maker, (state, None), way_out)?;
                     (choices[state - self.states.start], is_safe[state]) = (choice, score < 0.0);
                     pending.extend((!is_safe[state]).then_some(state));
                 }
@@ -321,7 +420,7 @@ impl<'a> Search<'a> {
     fn improve(
         &self,
         choices: &mut [Mutation],
-        maker: &mut RowMaker<'_>,
+        maker: &mut Maker<'_>,
         progress: &dyn Fn(f64),
     ) -> Result<bool, Error> {
         let is_trap = Vec::from_iter(self.totals.by_state.iter().map(|it| it.value.is_infinite()));
@@ -329,7 +428,8 @@ impl<'a> Search<'a> {
         for (index, state) in self.states.clone().enumerate().filter(|it| !is_trap[it.1]) {
             stop_if_cancelled();
             progress(index as f64 / self.states.len() as f64);
-            let (own, size) = self.score(state, &self.row(maker, state, &choices[index])?);
+            let (own, size) =
+                self.score(state, &self.row(&mut maker.exact, state, &choices[index])?);
             let score = |mutation: &Mutation, row: &Row| match may_stick(state, mutation) {
                 true => f64::INFINITY,
                 // Rounding must not make a choice look better than it is.
@@ -338,7 +438,7 @@ impl<'a> Search<'a> {
                     score + LEAST_GAIN * size
                 }
             };
-            let (best, score) = self.lowest(maker, state, score)?;
+            let (best, score) = self.lowest(maker, (state, Some(&choices[index])), score)?;
             if score < own - LEAST_GAIN * size {
                 (choices[index], has_changed) = (best, true);
             }

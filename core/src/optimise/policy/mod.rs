@@ -7,11 +7,14 @@
 //! level's choices are scored relative to the time from the level solved before it. If the level proves
 //! far quicker or slower than that one, it is solved again.
 //!
-//! Other algorithms than the (1+λ) EA go through the same pass a class at a time, by [`iteration`].
+//! Other algorithms than the (1+λ) EA, and problems with ties, go through the same pass a class at a time,
+//! by [`iteration`]. For a GA there are two more choosers: [`lambda`] and [`phases`].
 
 pub(crate) mod distribution;
 pub(crate) mod dynamic_flip;
 mod iteration;
+mod lambda;
+mod phases;
 pub(crate) mod plan;
 pub(crate) mod planning;
 pub(crate) mod rate;

@@ -24,8 +24,7 @@ pub struct Plan {
     /// The expected number of generations from each level, or of further evaluations where the cost of a
     /// generation varies. It is 0 where the target is met, and NaN where the policy has no mutation otherwise.
     pub remaining: Vec<f64>,
-    /// For each level, false if a distribution there or at a better level is only the best that
-    /// Newton's method found.
+    /// For each level, false if the choice there or at a better level is only the best that a search found.
     pub proven: Vec<bool>,
     pub(super) times: Times,
 }
@@ -43,13 +42,12 @@ impl Kernel {
     ) -> Result<Vec<f64>, Error> {
         let (n, times) = (Cell::new(self.n(), lambda)?.n(), &plan.times);
         self.check_size_is(plan.policy.n())?;
-        self.instance().check_fitness_tells_level()?;
         let is_open = plan.policy.get(level).is_some() && !self.instance().is_goal(level);
         let own = is_open
             .then(|| times.by_level[level])
             .ok_or(Error::MissingLevel(level))?;
-        if !self.instance().is_tuned() {
-            return iteration::losses((self, lambda), times, level, mutations);
+        if !self.plans_by_level() {
+            return iteration::losses((self, lambda), plan, level, mutations);
         }
         let at = |horizon| Scorer::new(self, lambda, times, level, (Aim::Time, own, horizon));
         let (shallow, deep) = (
@@ -63,6 +61,11 @@ impl Kernel {
         };
         let loss = |mutation: &Mutation| {
             mutation.check_size(n)?;
+            if mutation.sets_lambda() {
+                return Err(Error::Combination(
+                    "only a GA's plan has losses for a λ".to_owned(),
+                ));
+            }
             let standard_bit = mutation.operator().and_then(|own| own.standard_bit_rate(n));
             let listed = || mutation.distribution(n).map(Into::into);
             Ok(match (times.has_trap, mutation.strength(), standard_bit) {

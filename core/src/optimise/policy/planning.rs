@@ -2,27 +2,45 @@
 
 use super::plan::Plan;
 use super::scorer::{Aim, Scorer};
-use super::{distribution, iteration, rate, strength};
+use super::{distribution, iteration, phases, rate, strength};
+use crate::engine::chain::{MarkovChain, Order};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::Progress;
 use crate::engine::times::{Stepper, Time, Times};
+use crate::optimise::portfolio;
 use crate::spec::cell::Cell;
 use crate::spec::control::Control;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
+use crate::spec::instance::Instance;
 use crate::spec::mutation::Mutation;
+use crate::spec::mutator::Mutator;
 use crate::spec::operator::Operator;
 use crate::spec::policy::{Policy, open_levels};
+use crate::spec::question::Question;
 
 /// A score is a time less a base, so it carries the base's rounding error. A choice is made again if
 /// the base was more than this many times the level's own time.
 const LONGEST_BASE: f64 = 1024.0;
 /// Far more than the range of a double allows, so only a forged checkpoint takes as many.
 const MOST_ROUNDS: usize = 1000;
+/// A step chooses λ for so many levels, which takes some seconds at most.
+const LEVELS_PER_STEP: usize = 256;
+
+impl Control {
+    /// [`Self::check`] in a cell, since the limit on n for a portfolio depends on λ.
+    pub fn check_in(&self, question: &Question, cell: Cell) -> Result<(), Error> {
+        self.check(question, cell.n())?;
+        match self {
+            Self::Portfolio { .. } => portfolio::check(&Instance::new(question, cell.n())?, cell),
+            _ => Ok(()),
+        }
+    }
+}
 
 impl Kernel {
     /// The policy of this control with the least expected runtime from every level. `progress` hears
-    /// what share of the levels is done. It refuses what [`Control::check`] does.
+    /// what share of the levels is done. It refuses what [`Control::check_in`] does.
     ///
     /// ```
     /// use mutopt_core::{Control, Kernel, Question};
@@ -117,7 +135,13 @@ impl Planning {
         aim: Aim,
     ) -> Result<Self, Error> {
         let cell = Cell::new(kernel.n(), lambda)?;
-        control.check(kernel.question(), cell.n())?;
+        control.check_in(kernel.question(), cell)?;
+        if aim == Aim::Drift
+            && (control.sets_lambda() || matches!(control, Control::Portfolio { .. }))
+        {
+            let why = "a greedy policy chooses a strength, a rate or a distribution, and neither λ nor a portfolio";
+            return Err(Error::Combination(why.to_owned()));
+        }
         Ok(Self {
             question: kernel.instance().fingerprint(),
             cell,
@@ -132,8 +156,8 @@ impl Planning {
         })
     }
 
-    /// Chooses for one level, or gives the plan if none is left. Levels that a run can go back and forth
-    /// between are one step together.
+    /// Chooses for a level or some more, or gives the plan if none is left. Levels that a run can go back
+    /// and forth between are one step together, and so is the search for a portfolio.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Plan>, Error> {
         self.step_with_progress(kernel, |_| {})
     }
@@ -148,20 +172,60 @@ impl Planning {
         let Some(level) = self.next_level() else {
             return self.plan(kernel).map(Some);
         };
-        if kernel.instance().is_tuned() {
-            let choice = self.settle(kernel, level)?;
-            self.add(level, choice);
-            return Ok(None);
-        }
-        let is_whole = !kernel.instance().is_elitist();
-        let progress = |share| progress(if is_whole { share } else { self.share_done() });
-        let (asked, aim) = ((kernel, self.cell.lambda()), (&self.control, self.aim));
-        let mut class = iteration::settle_class(asked, aim, &self.times, level, &progress)?;
-        while let Some(at) = class.iter().position(|it| Some(it.0) == self.next_level()) {
-            let (level, mutation, time) = class.swap_remove(at);
-            self.add(level, (mutation, time, true));
+        match self.control {
+            Control::Portfolio { size, ref among } => {
+                let (strengths, is_proven) = portfolio::best(
+                    kernel,
+                    self.cell.lambda(),
+                    size,
+                    among.as_deref(),
+                    &progress,
+                )?;
+                self.control = Control::Strengths(strengths);
+                // The levels are quick now, and a checkpoint keeps the verdict with the first of them.
+                let first = self.settled.len();
+                while self.next_level().is_some() {
+                    self.step(kernel)?;
+                }
+                self.settled[first].2 = is_proven;
+            }
+            Control::All { most } => {
+                let hints = self.settled.iter().rev().take(2).map(|it| &it.0);
+                let is_complete = kernel.n() <= phases::PROVEN_UP_TO_N;
+                let (mutation, time) = phases::best(&self.times, level, most, is_complete, hints)?;
+                self.add(level, (mutation, time, is_complete));
+            }
+            _ if kernel.plans_by_level() => {
+                let choice = self.settle(kernel, level)?;
+                self.add(level, choice);
+            }
+            _ => self.settle_classes(kernel, &progress)?,
         }
         Ok(None)
+    }
+
+    /// A step of [policy iteration](iteration). A GA's λ takes many classes at once, which then share tables.
+    fn settle_classes(&mut self, kernel: &Kernel, progress: Progress<'_>) -> Result<(), Error> {
+        let (control, mutator) = (self.control.clone(), Mutator::BestStrengths);
+        let chain = MarkovChain::new(kernel, self.cell.lambda(), &mutator, Order::Banded);
+        let mut search = iteration::Search::new(&chain, &control, self.aim, &self.times);
+        let end = self.settled.len()
+            + if control.sets_lambda() {
+                LEVELS_PER_STEP
+            } else {
+                1
+            };
+        while let Some(level) = self.next_level().filter(|_| self.settled.len() < end) {
+            let (done, all) = (self.settled.len() as f64, self.levels.len() as f64);
+            let progress = |levels: f64| progress((done + levels) / all);
+            let hint = self.settled.last().map(|it| &it.0);
+            let mut class = search.settle(level, &self.times, hint, &progress)?;
+            while let Some(at) = class.iter().position(|it| Some(it.0) == self.next_level()) {
+                let (level, mutation, time) = class.swap_remove(at);
+                self.add(level, (mutation, time, !control.sets_lambda()));
+            }
+        }
+        Ok(())
     }
 
     /// The share of the levels that have their choice.
@@ -205,7 +269,7 @@ impl Planning {
         }
         let (policy, lambda) = (Policy::new(n, choices)?, self.cell.lambda());
         let (expectation, evaluations) = match instance.algorithm.cost(lambda) {
-            Some(cost) if instance.is_tuned() => {
+            Some(cost) if kernel.plans_by_level() => {
                 let mean = self.times.mean(kernel);
                 (mean, cost.evaluations(mean))
             }
@@ -271,7 +335,6 @@ impl Planning {
         );
         let k = match self.control {
             Control::Strengths(ref strengths) => strength::best_among(&scorer, strengths),
-            Control::Strength | Control::Distribution => strength::best(&scorer, self.strength),
             Control::Rate {
                 zero_flips,
                 min_rate,
@@ -279,6 +342,7 @@ impl Planning {
                 let rate = rate::best(&scorer, zero_flips, &rate::grid(n, min_rate));
                 return Ok((Operator::at_rate(zero_flips, rate).try_into()?, true));
             }
+            _ => strength::best(&scorer, self.strength),
         };
         self.strength = k;
         if self.control != Control::Distribution {

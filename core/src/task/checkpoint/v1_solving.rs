@@ -12,6 +12,7 @@ use crate::optimise::newton::sequence::GuessSequence;
 use crate::optimise::policy::scorer::Aim;
 use crate::spec::cell::Cell;
 use crate::spec::error::Error;
+use crate::spec::mutation::Phases;
 use crate::spec::operator::{Operator, ZeroFlips};
 
 #[derive(Serialize, Deserialize)]
@@ -49,12 +50,24 @@ enum Control {
     Sbm(f64),
     SbmShift(f64),
     SbmResample(f64),
+    Portfolio(usize, Option<Vec<usize>>),
+    /// Each with its most offspring.
+    Lambda(u64),
+    All(u64),
 }
 
 #[derive(Serialize, Deserialize)]
 enum Mutation {
     Distribution(Distribution),
     Operator(String),
+    /// With the algorithm's default operator.
+    Lambda(f64),
+    Phases {
+        k: usize,
+        mutants: u64,
+        take: usize,
+        crossovers: u64,
+    },
 }
 
 impl From<&crate::Newton> for Newton {
@@ -78,6 +91,9 @@ impl Newton {
         if self.lambda != cell.lambda() {
             return Err(FOREIGN);
         }
+        // A GA's two distributions are held as one.
+        let halves = 1 + usize::from(kernel.instance().algorithm.seeks_crossover());
+        let cell = Cell::new(halves * cell.n(), cell.lambda())?;
         let is_past_the_end = self.position.is_some_and(|it| it >= GuessSequence::END);
         if self.guesses.is_empty()
             || is_past_the_end
@@ -103,9 +119,31 @@ impl Newton {
 impl From<&crate::Planning> for Planning {
     fn from(planning: &crate::Planning) -> Self {
         let (n, parts) = (planning.cell.n(), |time: Time| [time.value, time.rest]);
-        let mutation = |mutation: &crate::Mutation| match mutation.operator() {
-            Some(operator) => Mutation::Operator(operator.to_string()),
-            None => Mutation::Distribution(
+        let mutation = |mutation: &crate::Mutation| match (
+            mutation.lambda(),
+            mutation.strength().zip(mutation.phases()),
+            mutation.operator(),
+        ) {
+            (Some(lambda), ..) => Mutation::Lambda(lambda),
+            (
+                _,
+                Some((
+                    k,
+                    Phases {
+                        mutants,
+                        take,
+                        crossovers,
+                    },
+                )),
+                _,
+            ) => Mutation::Phases {
+                k,
+                mutants,
+                take,
+                crossovers,
+            },
+            (.., Some(operator)) => Mutation::Operator(operator.to_string()),
+            _ => Mutation::Distribution(
                 (&mutation.distribution(n).expect("it was chosen for this n")).into(),
             ),
         };
@@ -118,6 +156,11 @@ impl From<&crate::Planning> for Planning {
                 crate::Control::Strength => Control::Strength,
                 crate::Control::Strengths(ref strengths) => Control::Strengths(strengths.clone()),
                 crate::Control::Distribution => Control::Distribution,
+                crate::Control::Portfolio { size, ref among } => {
+                    Control::Portfolio(size, among.clone())
+                }
+                crate::Control::Lambda { most } => Control::Lambda(most),
+                crate::Control::All { most } => Control::All(most),
                 crate::Control::Rate {
                     zero_flips,
                     min_rate,
@@ -155,6 +198,9 @@ impl Planning {
             Control::Sbm(least) => rate(ZeroFlips::Keep, least),
             Control::SbmShift(least) => rate(ZeroFlips::Shift, least),
             Control::SbmResample(least) => rate(ZeroFlips::Resample, least),
+            Control::Portfolio(size, among) => crate::Control::Portfolio { size, among },
+            Control::Lambda(most) => crate::Control::Lambda { most },
+            Control::All(most) => crate::Control::All { most },
         };
         let aim = if self.is_greedy {
             Aim::Drift
@@ -173,6 +219,25 @@ impl Planning {
                 Mutation::Distribution(distribution) => distribution.restore(cell)?.into(),
                 Mutation::Operator(name) => {
                     (name.parse::<Operator>().and_then(TryInto::try_into)).or(Err(IMPOSSIBLE))?
+                }
+                Mutation::Lambda(lambda) => kernel
+                    .question()
+                    .mutation_with_lambda(lambda)
+                    .or(Err(IMPOSSIBLE))?,
+                Mutation::Phases {
+                    k,
+                    mutants,
+                    take,
+                    crossovers,
+                } => {
+                    let phases = Phases {
+                        mutants,
+                        take,
+                        crossovers,
+                    };
+                    let flip = crate::Distribution::flip(cell.n(), k).map(crate::Mutation::from);
+                    flip.and_then(|it| it.with_phases(phases))
+                        .or(Err(IMPOSSIBLE))?
                 }
             };
             planning.add(

@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use mutopt_core::{Algorithm, Cell, Distribution, Kernel, Mutator, Policy, Problem, Question};
+use mutopt_core::{
+    Algorithm, Cell, Distribution, Kernel, Mutator, Phases, Policy, Problem, Question,
+};
 use proptest::collection::vec;
 use proptest::option;
 use proptest::prelude::*;
@@ -63,22 +65,40 @@ const PROBLEMS: [&str; 14] = [
 ];
 
 #[derive(Clone, Debug)]
-pub(super) struct Case {
-    pub(super) question: Question,
-    pub(super) cell: Cell,
+pub(crate) struct Case {
+    pub(crate) question: Question,
+    pub(crate) cell: Cell,
     pub(super) mutator: Mutator,
     pub(super) plain: Plain,
     pub(super) target: f64,
 }
 
 impl Case {
-    pub(super) fn kernel(&self) -> Kernel {
+    pub(crate) fn kernel(&self) -> Kernel {
         Kernel::for_question(&self.question, self.cell.n()).unwrap()
     }
 
     pub(super) fn is_exact(&self) -> bool {
         self.question.check_exact(self.cell).is_ok()
     }
+}
+
+pub(super) fn flip(n: usize, k: usize) -> mutopt_core::Mutation {
+    Distribution::flip(n, k).unwrap().into()
+}
+
+pub(super) fn with_phases(
+    n: usize,
+    [k, mutants, take, crossovers]: [usize; 4],
+) -> mutopt_core::Mutation {
+    let (mutants, crossovers) = (mutants as u64, crossovers as u64);
+    flip(n, k)
+        .with_phases(Phases {
+            mutants,
+            take,
+            crossovers,
+        })
+        .unwrap()
 }
 
 pub(super) fn algorithm(name: &str, crossover: &str, rule: &str) -> Algorithm {
@@ -89,7 +109,7 @@ pub(super) fn algorithm(name: &str, crossover: &str, rule: &str) -> Algorithm {
 }
 
 /// Up to five bits, the plain chain is on strings.
-pub(super) fn cases(sizes: RangeInclusive<usize>) -> impl Strategy<Value = Case> {
+pub(crate) fn cases(sizes: RangeInclusive<usize>) -> impl Strategy<Value = Case> {
     let names = (
         select(&PROBLEMS[..]),
         select(&ALGORITHMS[..]),
@@ -108,7 +128,7 @@ pub(super) fn cases(sizes: RangeInclusive<usize>) -> impl Strategy<Value = Case>
         (0..4_usize, 0..1000_usize, select(&[1.0, 1.4, 2.5, 3.0][..])),
         sizes.end() + 1,
     );
-    let mutation = (0..7_usize, weights, noise);
+    let mutation = (0..8_usize, weights, noise);
     let case = |(n, lambda, names, ends, (kind, weights, noise)): (
         usize,
         u64,
@@ -154,13 +174,26 @@ pub(super) fn cases(sizes: RangeInclusive<usize>) -> impl Strategy<Value = Case>
             }
             2 => {
                 let choices = Vec::from_iter(noise.iter().map(|it| (1 + it.1 % n.min(3), it.2)));
-                let flip = |(level, &(k, lambda))| {
-                    (level, lambda, Distribution::flip(n, k).unwrap().into())
-                };
-                let policy = Policy::with_lambdas(n, choices.iter().enumerate().map(flip)).ok()?;
+                let choice =
+                    |(level, &(k, lambda))| (level, flip(n, k).with_lambda(lambda).unwrap());
+                let policy = Policy::new(n, choices.iter().enumerate().map(choice)).ok()?;
                 (
                     policy.into(),
                     Mutation::Policy(levels.iter().map(|&level| choices[level]).collect()),
+                )
+            }
+            7 => {
+                let numbers = |it: &(usize, usize, f64)| {
+                    [1 + it.1 % n.min(6), it.2 as usize, it.1 / 7 % 4, it.0]
+                };
+                let choices = Vec::from_iter(noise.iter().map(numbers));
+                let choice = |(level, &[k, mutants, take, crossovers]): (usize, &[usize; 4])| {
+                    (level, with_phases(n, [k, mutants, take, crossovers]))
+                };
+                let policy = Policy::new(n, choices.iter().enumerate().map(choice)).ok()?;
+                (
+                    policy.into(),
+                    Mutation::Phases(levels.iter().map(|&level| choices[level]).collect()),
                 )
             }
             _ => {

@@ -1,12 +1,13 @@
 //! The other algorithms and the rules that adapt: against an oracle, a plain chain and the simulation.
 
-mod cases;
+pub(crate) mod cases;
 mod optima;
+mod parameters;
 mod plain;
 mod refusals;
 mod shortcuts;
 
-use mutopt_core::{Kernel, Mutation, Policy, Question, Simulation};
+use mutopt_core::{Kernel, Policy, Simulation};
 
 use self::cases::{Case, algorithm, cases};
 use crate::engines::check;
@@ -50,19 +51,11 @@ fn means_deviations_and_evaluations_are_those_of_the_oracle() {
 #[test]
 fn the_published_figures_come_out() {
     let ga = kernel("onemax", 1000, "ollga-mod", "");
-    let (usual, onemax) = (
-        operator("sbm-resample:lambda/n"),
-        Question::default().problem,
-    );
     let choice = |level: usize| {
         let lambda = (1000.0 / (1000 - level) as f64).sqrt();
-        (
-            level,
-            lambda,
-            Mutation::at_lambda(&usual, &onemax, lambda).unwrap(),
-        )
+        (level, ga.question().mutation_with_lambda(lambda).unwrap())
     };
-    let policy = Policy::with_lambdas(1000, (0..1000).map(choice)).unwrap();
+    let policy = Policy::new(1000, (0..1000).map(choice)).unwrap();
     let evaluations = ga.policy_process(1, &policy).unwrap().evaluations();
     assert_eq!(format!("{evaluations:.6}"), "6587.669638");
 

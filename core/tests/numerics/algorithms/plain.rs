@@ -30,6 +30,8 @@ pub(super) enum Mutation {
     StandardBit(bool, bool),
     /// By point: a strength and λ.
     Policy(Vec<(usize, f64)>),
+    /// By point: a strength, the mutants, the take and the crossovers.
+    Phases(Vec<[usize; 4]>),
 }
 
 pub(super) fn choose(n: usize, k: usize) -> f64 {
@@ -134,8 +136,21 @@ impl Plain {
                 )
             }
             Mutation::Policy(ref all) => (Law::from([(all[parent].0, 1.0)]), all[parent].1),
+            Mutation::Phases(ref all) => {
+                (Law::from([(all[parent][0], 1.0)]), all[parent][1] as f64)
+            }
         };
         let size = (lambda + 0.5 + 1e-9) as i32;
+        let (take, crossovers) = match self.mutation {
+            Mutation::Phases(ref all) => (Some(all[parent][2]), all[parent][3] as i32),
+            _ => (None, size),
+        };
+        let taken = |k: usize| {
+            take.map_or_else(
+                || self.taken(lambda, k),
+                |take| Law::from([(take.min(k), 1.0)]),
+            )
+        };
         if !self.algorithm.starts_with("ollga") {
             return (
                 self.best_of(&mix(&strengths, |k| self.flip(parent, k)), size),
@@ -145,22 +160,27 @@ impl Plain {
         let is_modified = self.algorithm == "ollga-mod";
         let two_phases = |k: usize| {
             mix(&self.best_of(&self.flip(parent, k), size), |mutant| {
-                let child = mix(&self.taken(lambda, k), |m| self.cross(parent, mutant, k, m));
-                mix(&self.best_of(&child, size), |child| {
+                let child = mix(&taken(k), |m| self.cross(parent, mutant, k, m));
+                let best = match crossovers {
+                    0 => Law::from([(parent, 1.0)]),
+                    _ => self.best_of(&child, crossovers),
+                };
+                mix(&best, |child| {
                     let mutant_wins = is_modified && self.fitness[mutant] > self.fitness[child];
                     Law::from([(if mutant_wins { mutant } else { child }, 1.0)])
                 })
             })
         };
         let evaluated = |(&k, weight): (&usize, &f64)| {
-            let counts = self.taken(lambda, k).into_iter();
+            let counts = taken(k).into_iter();
             weight
                 * counts
                     .filter(|&(m, _)| !is_modified || (0 < m && m < k))
                     .map(|it| it.1)
                     .sum::<f64>()
         };
-        let cost = f64::from(size) * (1.0 + strengths.iter().map(evaluated).sum::<f64>());
+        let cost =
+            f64::from(size) + f64::from(crossovers) * strengths.iter().map(evaluated).sum::<f64>();
         (mix(&strengths, two_phases), cost)
     }
 

@@ -74,10 +74,7 @@ fn what_has_no_meaning_or_no_model_is_refused_with_what_to_use() {
         operator("sbm:lambda/n").runtime(&ga, 10),
         "needs n of at least 10",
     );
-    assert_refused(
-        Policy::with_lambdas(9, [(0, 0.5, mutation("rls"))]),
-        "λ = 0.5 is out of range",
-    );
+    assert_refused(mutation("rls").with_lambda(0.5), "λ = 0.5 is out of range");
 }
 
 #[test]

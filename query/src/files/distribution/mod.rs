@@ -2,20 +2,24 @@
 //!
 //! Whatever has one sensible reading is read. Whatever has two is an error that names the line, or
 //! comes with a warning that says how it was read.
+//!
+//! Rows whose `phase` is `crossover` are those of a GA's crossover. All others are of the mutation.
 
 mod members;
 #[cfg(test)]
 mod tests;
 
-use mutopt_core::{Cell, Distribution, Question};
+use mutopt_core::{Cell, Crossover, Distribution, Mutator, Question};
 
 use self::members::Members;
 pub(super) use self::members::SCHEMA as MEMBERS;
 use super::policy::LEVEL;
-use super::table::{Cells, FileError, FileName, Guess, Record, Table};
+use super::table::{Cells, FileError, FileName, Guess, Names, Record, Table};
 use super::weights::{self, Row, SCHEMA};
 use super::{FileKind, Reading};
 use crate::parse::excerpt;
+
+pub(super) const PHASE: Names = &["phase"];
 
 #[derive(Debug, thiserror::Error)]
 enum Fault {
@@ -32,7 +36,8 @@ pub struct DistributionFile(Form);
 
 enum Form {
     Weights {
-        cells: Cells<Row>,
+        /// Each row, and whether it is of the crossover.
+        cells: Cells<(Row, bool)>,
         /// What to add to a complaint about the rows.
         hint: &'static str,
     },
@@ -49,7 +54,14 @@ impl FileKind for DistributionFile {
                 return Ok(Self(Form::Members(members)));
             }
         };
-        let read = |table: &Table<'_>| Cells::new(source.clone(), table, |it| row(table, it));
+        let phase = table.column(PHASE).ok().flatten();
+        let is_count =
+            |it: &Record<'_>| phase.is_some_and(|at| it.text(at).eq_ignore_ascii_case("crossover"));
+        let read = |table: &Table<'_>| {
+            Cells::new(source.clone(), table, |it| {
+                row(table, it).map(|row| (row, is_count(it)))
+            })
+        };
         let mut cells = read(&table)?;
         if table.guess == Some(Guess::ZeroOneIsRow)
             && table.starts_as_pandas_would()
@@ -73,31 +85,85 @@ impl DistributionFile {
         question: &Question,
         cell: Cell,
     ) -> Result<Reading<Distribution>, FileError> {
-        self.read_up_to(cell.n(), question, cell)
+        self.read_phase(question, cell, false)
     }
 
-    /// The same for the counts of a crossover, which may be past n.
+    /// The same, with the file's crossover if it has one, unless the question names another.
+    pub fn read_mutator(
+        &self,
+        question: &Question,
+        cell: Cell,
+    ) -> Result<Reading<Mutator>, FileError> {
+        let (strengths, algorithm) = (self.read(question, cell)?, &question.algorithm);
+        let (Form::Weights { cells, .. }, Some(crossover)) = (&self.0, algorithm.crossover())
+        else {
+            return Ok(strengths.map(Into::into));
+        };
+        let has_counts = |rows: Vec<&(Row, bool)>| {
+            Ok(Reading {
+                content: rows.iter().any(|it| it.1),
+                warnings: Vec::new(),
+            })
+        };
+        if !cells
+            .read(question, cell, "distribution", has_counts)?
+            .content
+        {
+            return Ok(strengths.map(Into::into));
+        }
+        let Reading {
+            content,
+            mut warnings,
+        } = strengths;
+        let content = if algorithm.seeks_crossover() || *crossover == Crossover::default() {
+            let counts = self.read_counts(question, cell)?;
+            warnings.extend(counts.warnings);
+            Mutator::Pair(content.into(), counts.content.into())
+        } else {
+            warnings.push(format!(
+                "{}: its crossover was not used, since {crossover} is given",
+                cells.source.0
+            ));
+            content.into()
+        };
+        Ok(Reading { content, warnings })
+    }
+
+    /// The counts of a crossover, which may be past n: the rows of that phase, or all if there are none.
     pub fn read_counts(
         &self,
         question: &Question,
         cell: Cell,
     ) -> Result<Reading<Distribution>, FileError> {
-        self.read_up_to(Cell::MAX_N, question, cell)
+        self.read_phase(question, cell, true)
     }
 
-    fn read_up_to(
+    fn read_phase(
         &self,
-        most: usize,
         question: &Question,
         cell: Cell,
+        are_counts: bool,
     ) -> Result<Reading<Distribution>, FileError> {
         let (cells, hint) = match &self.0 {
             Form::Weights { cells, hint } => (cells, hint),
             Form::Members(members) => return members.read(question, cell),
         };
-        let source = &cells.source;
+        let (source, most) = (
+            &cells.source,
+            if are_counts { Cell::MAX_N } else { cell.n() },
+        );
         cells.read(question, cell, "distribution", |rows| {
-            let rows = rows.iter().map(|&&row| row);
+            let phase = are_counts && rows.iter().any(|it| it.1);
+            let (first, rows) = (
+                rows[0].0.line,
+                rows.iter().filter(|it| it.1 == phase).map(|it| it.0),
+            );
+            if rows.clone().next().is_none() {
+                return Err(source.error((
+                    first,
+                    "all rows are of the crossover; add those of the mutation",
+                )));
+            }
             let content = weights::distribution(most, rows.clone())
                 .map_err(|(line, fault)| source.error((line, format!("{fault}{hint}"))))?;
             let warnings = Vec::from_iter(weights::wrong_sum(rows).map(|sum| {
@@ -119,7 +185,7 @@ fn row(table: &Table<'_>, record: &Record<'_>) -> Result<Row, Fault> {
 }
 
 /// Whether the weights are decimals that sum to 1, and so leave no room for another row.
-fn are_probabilities(rows: &[Row]) -> bool {
-    rows.iter().any(|row| row.weight.rounding > 0.0)
-        && weights::sum_unless_one(rows.iter().copied()).is_none()
+fn are_probabilities(rows: &[(Row, bool)]) -> bool {
+    let rows = rows.iter().map(|it| it.0);
+    rows.clone().any(|row| row.weight.rounding > 0.0) && weights::sum_unless_one(rows).is_none()
 }

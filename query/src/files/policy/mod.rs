@@ -1,16 +1,17 @@
 //! Policy files: tables of the level and its strength, its strengths' probabilities, or its operator.
-//! A column `level_lambda` sets λ too, and may stand alone.
+//! A column `level_lambda` sets λ too, and may stand alone. For a GA, the columns `mutants`, `take` and
+//! `crossovers` may take its place.
 
 mod rows;
 #[cfg(test)]
 mod tests;
 
-use mutopt_core::{Cell, Distribution, Mutation, Operator, Policy, Question};
+use mutopt_core::{Cell, Distribution, Error, Mutation, Operator, Policy, Question};
 
-use self::rows::{Choice, Fault, Row};
-pub(super) use self::rows::{LAMBDAS, LEVEL, SCHEMA};
+use self::rows::{Choice, Fault, Offspring, OffspringColumns, Row};
+pub(super) use self::rows::{LAMBDAS, LEVEL, PHASES, SCHEMA};
 use super::table::{AtLine, Cells, FileError, FileName, Guess};
-use super::{FileKind, Reading, weights};
+use super::{DistributionFile, FileKind, Reading, weights};
 use crate::parse::parse_operator;
 
 /// One policy, or one for each of several cells.
@@ -20,10 +21,26 @@ pub struct PolicyFile {
     cells: Option<Cells<Row>>,
     /// The guess that may have put every row at the wrong level.
     labels: Option<String>,
+    /// In the place of all that, if it is the CSV of `solve`.
+    distributions: Option<Box<DistributionFile>>,
 }
 
 impl FileKind for PolicyFile {
     fn parse(source: FileName, text: &str) -> Result<Self, FileError> {
+        let header = text.lines().next().unwrap_or_default();
+        if [",kkt_gap,flat,k,probability", ",parameter,operator"]
+            .iter()
+            .any(|it| header.contains(it))
+            && !header.contains("level")
+        {
+            let distributions = Some(Box::new(DistributionFile::parse(source.clone(), text)?));
+            return Ok(Self {
+                source,
+                cells: None,
+                labels: None,
+                distributions,
+            });
+        }
         let text = source.rows(text)?;
         let table = source.table(&text, SCHEMA).or_else(|error| {
             // Spares any other file a second search for its header.
@@ -42,8 +59,8 @@ impl FileKind for PolicyFile {
                 let mut table = table?;
                 // With no rival, a first line `0,1` is the row of level 0, or else no run needs that level.
                 table.guess.take_if(|guess| *guess == Guess::ZeroOneIsRow);
-                let lambdas = rows::lambda_column(&table).map_err(|fault| source.error(fault))?;
-                let cells = Cells::new(source.clone(), &table, rows::reader(&table, lambdas))?;
+                let columns = OffspringColumns::of(&table).map_err(|fault| source.error(fault))?;
+                let cells = Cells::new(source.clone(), &table, rows::reader(&table, columns))?;
                 let all = cells.all();
                 if table.weight.is_some() && !table.has_header() && rows::may_be_numbered(all) {
                     return Err(source.error((all[0].line, Fault::ThreeColumns)));
@@ -56,19 +73,28 @@ impl FileKind for PolicyFile {
             source,
             cells,
             labels,
+            distributions: None,
         })
     }
 }
 
 impl PolicyFile {
-    /// Whether it has a column `level_lambda`.
+    /// What it holds if it is the CSV of `solve`, which has the same mutation at every level.
+    pub fn as_distributions(&self) -> Option<&DistributionFile> {
+        self.distributions.as_deref()
+    }
+
+    /// Whether it has a column `level_lambda`, or those of a GA's phases.
     pub fn sets_lambda(&self) -> bool {
-        (self.cells.as_ref()).is_some_and(|cells| cells.all()[0].lambda.is_some())
+        (self.cells.as_ref()).is_some_and(|cells| cells.all()[0].offspring != Offspring::Nothing)
     }
 
     /// The policy for `cell`, which has every level that `question` needs.
     pub fn read(&self, question: &Question, cell: Cell) -> Result<Reading<Policy>, FileError> {
         let source = &self.source;
+        if self.distributions.is_some() {
+            return Err(source.refused("it has no column level, so give it as a distribution"));
+        }
         // This also refuses too large an n, before its many rows are gathered.
         let empty = Policy::new(cell.n(), []).map_err(|error| source.refused(error))?;
         let make = |rows: Vec<&Row>| self.policy(question, cell, rows);
@@ -104,16 +130,24 @@ impl PolicyFile {
             let level = rows[0].level;
             let (mutation, sum) =
                 mutation(question, cell, rows).map_err(|fault| source.error(fault))?;
-            mutations.push((level as usize, rows[0].lambda.unwrap_or(1.0), mutation));
+            let mutation = match rows[0].offspring {
+                Offspring::Nothing => Ok(mutation),
+                Offspring::Lambda(lambda) => mutation.with_lambda(lambda),
+                Offspring::Phases(phases) => mutation.with_phases(phases),
+            };
+            mutations.push((
+                level as usize,
+                mutation.map_err(|error| source.error((rows[0].line, error)))?,
+            ));
             wrong_sums.extend(sum.map(|sum| (level, sum)));
         }
-        let policy = match self.sets_lambda() {
-            true => Policy::with_lambdas(cell.n(), mutations),
-            false => Policy::new(cell.n(), mutations.into_iter().map(|it| (it.0, it.2))),
-        };
+        let policy = Policy::new(cell.n(), mutations);
         let checked = policy.and_then(|policy| policy.check(question).map(|()| policy));
         let content = checked.map_err(|error| match &self.labels {
             Some(labels) => source.refused(format!("{error}; {labels}")),
+            None if matches!(error, Error::MissingLevel(_)) && self.cells.as_ref().is_some_and(Cells::has_several_lambdas) => {
+                source.refused(format!("{error}; the column lambda picks the rows of a cell, and level_lambda sets a level's λ"))
+            }
             None => source.refused(error),
         })?;
         if let [(level, sum), others @ ..] = &wrong_sums[..] {
@@ -141,7 +175,7 @@ fn mutation(
         line,
         level,
         ref choice,
-        lambda,
+        offspring,
     } = rows[0];
     let n = cell.n();
     if level > n as u64 {
@@ -150,12 +184,16 @@ fn mutation(
     let refused = |error| (line, Fault::Refused(error));
     if let Some(other) = rows
         .iter()
-        .find(|row| row.lambda != lambda && row.share().is_some())
+        .find(|row| row.offspring != offspring && row.share().is_some())
     {
         return Err((other.line, Fault::TwoLambdas { level, first: line }));
     }
     let at_lambda = |operator: Operator| {
-        let lambda = lambda.unwrap_or(cell.lambda() as f64);
+        let lambda = match offspring {
+            Offspring::Nothing => cell.lambda() as f64,
+            Offspring::Lambda(lambda) => lambda,
+            Offspring::Phases(phases) => phases.mutants as f64,
+        };
         let mutation = Mutation::at_lambda(&operator, &question.problem, lambda)?;
         mutation
             .operator()

@@ -1,6 +1,6 @@
 //! A table's rows, as levels and what is done there.
 
-use mutopt_core::{Error, Operator};
+use mutopt_core::{Error, Operator, Phases};
 
 use crate::files::table::{self, AtLine, Lookalike, Names, Number, Record, Schema, Table, Words};
 use crate::files::weights;
@@ -11,7 +11,8 @@ const OPERATOR: Words = Words {
     names: &["operator", "mutation"],
     has: |text| text.starts_with(char::is_alphabetic) && text.parse::<Operator>().is_ok(),
 };
-const LEVEL_LAMBDA: Names = &["levellambda", "levelλ"];
+const LEVEL_LAMBDA: Names = &["levellambda", "levelλ", "lambdalevel", "levellamda"];
+pub(in crate::files) const PHASES: [Names; 3] = [&["mutants"], &["take"], &["crossovers"]];
 const LOOKALIKES: [Lookalike; 4] = [
     Lookalike {
         names: &["fitness"],
@@ -69,9 +70,11 @@ pub(super) enum Fault {
     )]
     ThreeColumns,
     #[error(
-        "level {level} has another level_lambda on line {first}; give it the same on each of its rows"
+        "level {level} has other numbers of offspring on line {first}; give it the same on each of its rows"
     )]
     TwoLambdas { level: u64, first: usize },
+    #[error("give the columns mutants, take and crossovers together, and without level_lambda")]
+    SomePhases,
     #[error(transparent)]
     Refused(Error),
 }
@@ -80,8 +83,59 @@ pub(super) struct Row {
     pub(super) line: usize,
     pub(super) level: u64,
     pub(super) choice: Choice,
-    /// The level's λ, if the file sets it.
-    pub(super) lambda: Option<f64>,
+    pub(super) offspring: Offspring,
+}
+
+/// What a row says of the numbers of offspring. All the rows of a file have the same kind.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Offspring {
+    Nothing,
+    Lambda(f64),
+    Phases(Phases),
+}
+
+/// The positions of the columns for those.
+#[derive(Clone, Copy)]
+pub(super) struct OffspringColumns {
+    lambda: Option<usize>,
+    phases: [Option<usize>; 3],
+}
+
+impl OffspringColumns {
+    pub(super) fn of(table: &Table<'_>) -> Result<Self, AtLine> {
+        let [mutants, take, crossovers] = PHASES.map(|names| table.column(names));
+        Ok(Self {
+            lambda: table.column(LEVEL_LAMBDA)?,
+            phases: [mutants?, take?, crossovers?],
+        })
+    }
+
+    fn read(self, table: &Table<'_>, record: &Record<'_>) -> Result<Offspring, Fault> {
+        let whole = |at: usize, name| table.whole(record.text(at), name);
+        Ok(match (self.lambda, self.phases) {
+            (None, [Some(mutants), Some(take), Some(crossovers)]) => {
+                let (mutants, crossovers) =
+                    (whole(mutants, "mutants")?, whole(crossovers, "crossovers")?);
+                let is_unused = crossovers == 0 && record.text(take).is_empty();
+                let take = if is_unused {
+                    0
+                } else {
+                    whole(take, "take")? as usize
+                };
+                Offspring::Phases(Phases {
+                    mutants,
+                    take,
+                    crossovers,
+                })
+            }
+            (Some(at), [None, None, None]) => {
+                Offspring::Lambda(table.number(record.text(at), "level_lambda", false)?.value)
+            }
+            // One such name alone is just an extra column.
+            (None, phases) if phases.iter().flatten().count() < 2 => Offspring::Nothing,
+            _ => return Err(Fault::SomePhases),
+        })
+    }
 }
 
 /// Either all the rows of a file have a share, or none has.
@@ -105,15 +159,10 @@ impl Row {
     }
 }
 
-/// The position of the column of λ, if the header has one.
-pub(super) fn lambda_column(table: &Table<'_>) -> Result<Option<usize>, AtLine> {
-    table.column(LEVEL_LAMBDA)
-}
-
-/// What makes a row of each record of `table`, whose column of λ is `lambdas`.
+/// What makes a row of each record of `table`.
 pub(super) fn reader(
     table: &Table<'_>,
-    lambdas: Option<usize>,
+    columns: OffspringColumns,
 ) -> impl Fn(&Record<'_>) -> Result<Row, Fault> {
     // Where no header says which the values are, each speaks for itself.
     let are_strengths = table.is_named(table.value, weights::K);
@@ -123,7 +172,7 @@ pub(super) fn reader(
         let text = record.text(table.value);
         let is_word = text.starts_with(char::is_alphabetic);
         let choice = match (are_operators || (is_word && !are_strengths), table.weight) {
-            _ if lambdas == Some(table.value) => Choice::Default,
+            _ if columns.lambda == Some(table.value) => Choice::Default,
             (true, Some(_)) => return Err(Fault::MixedOperators),
             (true, None) if text.is_empty() => return Err(table::Fault::Missing("operator").into()),
             (true, None) => {
@@ -138,13 +187,12 @@ pub(super) fn reader(
                 Choice::Share(share.k, share.weight)
             }
         };
-        let lambda = lambdas.map(|at| table.number(record.text(at), "level_lambda", false));
         let line = record.line;
         Ok(Row {
             line,
             level,
             choice,
-            lambda: lambda.transpose()?.map(|it| it.value),
+            offspring: columns.read(table, record)?,
         })
     }
 }

@@ -137,6 +137,13 @@ impl<R> Cells<R> {
         })
     }
 
+    /// Whether its rows are for more than one λ.
+    pub(in crate::files) fn has_several_lambdas(&self) -> bool {
+        self.stretches
+            .array_windows()
+            .any(|[a, b]| a.owner.lambda != b.owner.lambda)
+    }
+
     /// Every row of the file.
     pub(in crate::files) fn all(&self) -> &[R] {
         &self.rows
@@ -284,8 +291,27 @@ fn those_with<K: Ord>(stretches: &[Stretch], key: fn(Owner) -> K, wanted: K) -> 
     &stretches[start..end]
 }
 
-/// A problem's name without case, spaces or most punctuation, so that `Jump_3` is `jump:3`.
+/// A problem's name without case, spaces or most punctuation, so that `Jump_3` is `jump:3`. What stands
+/// between two numbers becomes a colon, and the second keeps a sign that follows other punctuation.
 fn spelling(name: &str) -> Box<str> {
-    let kept = name.chars().filter(|&c| c.is_alphanumeric() || c == '.');
-    kept.flat_map(char::to_lowercase).collect()
+    let (mut spelt, mut gap) = (String::new(), String::new());
+    for letter in name.chars() {
+        if !(letter.is_alphanumeric() || letter == '.') {
+            gap.push(letter);
+            continue;
+        }
+        if !gap.is_empty()
+            && letter.is_ascii_digit()
+            && spelt.ends_with(|it: char| it.is_ascii_digit())
+        {
+            spelt += if gap.len() > 1 && gap.ends_with('-') {
+                ":-"
+            } else {
+                ":"
+            };
+        }
+        spelt.extend(letter.to_lowercase());
+        gap.clear();
+    }
+    spelt.into()
 }

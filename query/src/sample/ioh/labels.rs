@@ -3,7 +3,8 @@
 //! The readers pool the runs that share a function, a dimension and an algorithm. So all that sets two
 //! samples apart, but the seed, is in one of those. Folders that users keep depend on these names.
 
-use mutopt_core::{Cell, Problem, Question};
+use crate::sample::name::bytes;
+use mutopt_core::{Adapt, Cell, Problem, Question};
 
 use super::analyzer::INDEX_WORDS;
 
@@ -46,7 +47,7 @@ impl Labels {
     ) -> Self {
         let ((id, function), n, lambda) = (function(&question.problem), cell.n(), cell.lambda());
         let (own, rule) = (&question.algorithm, question.algorithm.adapt());
-        let title = match sets_lambda || rule.is_some() {
+        let title = match sets_lambda || rule.is_some_and(Adapt::changes_lambda) {
             true => own.title("lambda"),
             false => own.title(&lambda.to_string()),
         };
@@ -54,15 +55,14 @@ impl Labels {
         if let Some(crossover) = own.crossover() {
             algorithm += &format!(", {crossover}");
             // Only their counts tell two files apart.
-            if crossover.to_string() == "custom" {
-                algorithm += &format!(
-                    " {:08x}",
-                    crc32fast::hash(format!("{crossover:?}").as_bytes())
-                );
+            if let Some(counts) = crossover.distribution() {
+                algorithm += &format!(" {:08x}", crc32fast::hash(&bytes(0, counts)));
             }
         }
-        if let Some(rule) = rule {
-            algorithm += &format!(", {rule} with lambda {lambda}");
+        match rule {
+            Some(rule) if rule.changes_lambda() => algorithm += &format!(", {rule} up to {lambda}"),
+            Some(rule) => algorithm += &format!(", {rule}"),
+            None => {}
         }
         if let Some(start) = question.start {
             algorithm += &format!(", from level {start}");

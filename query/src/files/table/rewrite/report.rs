@@ -12,6 +12,10 @@ const HEADING_END: &str = " generations expected";
 #[derive(Clone, Copy)]
 enum Kind<'a> {
     Distribution,
+    /// Those of a GA's mutation and crossover.
+    Pair,
+    Lambdas,
+    Phases,
     Strengths,
     Distributions,
     /// With the name of their operator.
@@ -27,7 +31,7 @@ pub(super) fn as_rows(text: &str) -> Result<Option<String>, AtLine> {
     // A single table serves any cell, like any other table under a title.
     let has_cells = (lines.clone().filter_map(|line| heading(line.text)).nth(1)).is_some();
     let cell_names = if has_cells {
-        "\tproblem\tn\tlambda"
+        "\tproblem\talgorithm\tn\tlambda"
     } else {
         ""
     };
@@ -65,14 +69,18 @@ pub(super) fn as_rows(text: &str) -> Result<Option<String>, AtLine> {
     Ok(is_report.then_some(rows.text))
 }
 
-/// The problem, n and λ of a line like `jump:3, n = 20, λ = 8: 41.5 generations expected`, each
-/// after a tab.
+/// The problem, algorithm, n and λ of a line like `jump:3, with comma, n = 20, λ = 8: 41.5 generations
+/// expected`, each after a tab.
 fn heading(line: &str) -> Option<String> {
     let (subject, _) = line.trim().strip_suffix(HEADING_END)?.rsplit_once(": ")?;
     let (subject, lambda) = subject.rsplit_once(", λ = ")?;
     let (question, n) = subject.rsplit_once("n = ")?;
     let problem = question.split_once(',').map_or("onemax", |(name, _)| name);
-    Some(format!("\t{problem}\t{n}\t{lambda}"))
+    let algorithm = question
+        .split_once(", with ")
+        .and_then(|(_, rest)| rest.split([',', ' ']).next());
+    let algorithm = algorithm.unwrap_or("plus");
+    Some(format!("\t{problem}\t{algorithm}\t{n}\t{lambda}"))
 }
 
 /// The first few words of a line, without the bar of a chart.
@@ -82,13 +90,16 @@ fn words(line: &str) -> Vec<&str> {
     Vec::from_iter(
         words
             .filter(|word| !word.starts_with(|c| ('█'..='▏').contains(&c)))
-            .take(5),
+            .take(7),
     )
 }
 
 fn header<'a>(words: &[&str], operator: Option<&'a str>) -> Option<Kind<'a>> {
     match words {
         ["k", "probability"] => Some(Kind::Distribution),
+        ["phase", "k", "probability"] => Some(Kind::Pair),
+        ["level", "remaining", "level_lambda"] => Some(Kind::Lambdas),
+        ["level", "remaining", "k", "mutants", "take", "crossovers"] => Some(Kind::Phases),
         ["level", "remaining", "k"] => Some(Kind::Strengths),
         ["level", "remaining", "k", "probability"] => Some(Kind::Distributions),
         ["level", "remaining", "rate"] => operator.map(Kind::Rates),
@@ -99,6 +110,9 @@ fn header<'a>(words: &[&str], operator: Option<&'a str>) -> Option<Kind<'a>> {
 fn names(kind: Kind<'_>) -> &'static str {
     match kind {
         Kind::Distribution => "k\tprobability",
+        Kind::Pair => "phase\tk\tprobability",
+        Kind::Lambdas => "level\tlevel_lambda",
+        Kind::Phases => "level\tk\tmutants\ttake\tcrossovers",
         Kind::Strengths | Kind::Distributions => "level\tk\tprobability",
         Kind::Rates(_) => "level\toperator",
     }
@@ -111,6 +125,9 @@ type Levels = Option<RangeInclusive<u64>>;
 fn row(kind: Kind<'_>, words: &[&str], above: Levels) -> Option<(Levels, String)> {
     let (span, choice) = match (kind, words) {
         (Kind::Distribution, [k, p]) => return Some((None, format!("{k}\t{p}"))),
+        (Kind::Pair, [_, _, _]) => return Some((None, words.join("\t"))),
+        (Kind::Lambdas, [span, _, lambda]) => (span, (*lambda).to_owned()),
+        (Kind::Phases, [span, _, choice @ ..]) if choice.len() == 4 => (span, choice.join("\t")),
         (Kind::Distributions, [k, p]) => return Some((Some(above?), format!("{k}\t{p}"))),
         (Kind::Distributions, [span, _, k, p]) => (span, format!("{k}\t{p}")),
         (Kind::Strengths, [span, _, k]) => (span, format!("{k}\t1")),

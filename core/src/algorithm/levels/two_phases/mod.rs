@@ -4,16 +4,21 @@
 //! more ones are better, the best crossover's gain depends on k and g and not on the level. So it is
 //! computed once, and a level costs one short sum for each pair.
 
+mod crossing;
+
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
+use self::crossing::Crossing;
 use super::flips::{Bits, Gains};
+use super::takes::Key;
 use super::{Generation, Levels, Setting, Step, Takes};
 use crate::cancellation::stop_if_cancelled;
 use crate::numeric::selection::BestOf;
 use crate::numeric::vector::loops;
 
-/// Tables of more bytes are dropped before the next generation.
-const TABLE_BYTES: usize = 256 << 20;
+/// Tables of more bytes are dropped.
+const TABLE_BYTES: usize = 128 << 20;
 
 #[derive(Clone, Copy)]
 pub(in crate::algorithm) struct Rules {
@@ -28,6 +33,7 @@ pub(in crate::algorithm) fn generation(levels: &Levels, rules: Rules) -> Box<dyn
         levels,
         rules,
         tables: HashMap::new(),
+        crossings: HashMap::new(),
         bytes: 0,
         landings: vec![0.0; levels.n() + 1],
     })
@@ -36,8 +42,10 @@ pub(in crate::algorithm) fn generation(levels: &Levels, rules: Rules) -> Box<dyn
 struct TwoPhases<'a> {
     levels: &'a Levels,
     rules: Rules,
-    /// By the number of offspring and the crossover, and then by k.
-    tables: HashMap<(u64, Option<u64>), Vec<Option<Strength>>>,
+    /// By the number of crossovers and what they take, and then by k.
+    tables: HashMap<(u64, Key), Vec<Option<Strength>>>,
+    /// For derivatives where more ones are better: by the number of crossovers, k and g.
+    crossings: HashMap<(u64, usize, usize), Crossing>,
     bytes: usize,
     /// By level. It is all zero between generations.
     landings: Vec<f64>,
@@ -46,6 +54,8 @@ struct TwoPhases<'a> {
 /// The crossovers of the mutants with k flips.
 struct Strength {
     counts: Vec<(usize, f64)>,
+    /// No crossover that counts takes more flips.
+    most: usize,
     evaluated: f64,
     /// By g.
     mutants: Vec<Option<Box<Mutant>>>,
@@ -68,32 +78,41 @@ struct Winner {
 
 impl Generation for TwoPhases<'_> {
     fn step(&mut self, level: usize, setting: &Setting, negligible: f64) -> Step {
-        if self.bytes > TABLE_BYTES {
-            (self.tables, self.bytes) = Default::default();
-        }
         let (levels, rules, offspring) = (self.levels, self.rules, setting.offspring as f64);
-        let table = (self.tables.entry((setting.offspring, setting.takes.key()))).or_default();
         let bits = Bits {
             good: levels.n() - level,
             bad: level,
         };
         // A third each for the tails of g, for rare pairs, and for the tails of the crossovers.
         let (share, mut best_of) = (negligible / 3.0, BestOf::new(setting.offspring));
-        let floor = share / setting.strengths.len() as f64;
+        let (crossovers, mut best_child) = (
+            setting.crossovers as f64,
+            BestOf::new(setting.crossovers.max(1)),
+        );
+        let (floor, of_child) = (
+            share / setting.strengths.len() as f64,
+            share / crossovers.max(1.0),
+        );
         let (mut step, mut masses, mut touched) = (Step::default(), Vec::new(), level..level + 1);
         for &(k, weight) in setting.strengths.iter().filter(|it| it.1 > floor) {
             stop_if_cancelled();
+            self.limit_memory();
+            let table = (self.tables.entry((setting.crossovers, setting.takes.key()))).or_default();
             table.resize_with(table.len().max(k + 1), || None);
             let strength = table[k].get_or_insert_with(|| {
                 let counts = setting.takes.of(k);
                 self.bytes += size_of_val(&counts[..]) + size_of::<usize>() * k;
+                let mut kept = counts
+                    .iter()
+                    .filter(|it| it.1 > of_child / counts.len() as f64);
                 Strength {
+                    most: kept.next_back().map_or(0, |it| it.0),
                     counts,
                     evaluated: (rules.evaluated)(&setting.takes, k),
                     mutants: Vec::from_iter((0..=k).map(|_| None)),
                 }
             });
-            step.cost += weight * offspring * (1.0 + strength.evaluated);
+            step.cost += weight * (offspring + crossovers * strength.evaluated);
 
             let fewest = bits.hits(k, floor / (weight * offspring), &mut masses);
             levels.select([level + 2 * fewest - k, 2], &mut masses, &mut best_of);
@@ -102,18 +121,28 @@ impl Generation for TwoPhases<'_> {
                 if mass <= rare {
                     continue;
                 }
+                let own = level + 2 * good - k;
+                // No crossover comes up to a mutant that has gained as much as any takes.
+                if rules.mutant_competes
+                    && own > level + strength.most
+                    && levels.rises(level.saturating_sub(strength.most), own)
+                {
+                    self.landings[own] += mass;
+                    touched.end = touched.end.max(own + 1);
+                    continue;
+                }
                 let flips = Bits {
                     good,
                     bad: k - good,
                 };
                 let mutant = strength.mutants[good].get_or_insert_with(|| {
-                    let child = Gains::of(flips, &strength.counts, share / offspring);
+                    let child = Gains::of(flips, &strength.counts, of_child);
                     self.bytes += size_of::<Mutant>() + size_of_val(&child.masses[..]);
                     Box::new(Mutant::new(flips, child, rules))
                 });
-                let rival = rules.mutant_competes.then_some(level + 2 * good - k);
+                let rival = rules.mutant_competes.then_some(own);
                 let mut contest =
-                    |child: &Gains| Winner::of(levels, level, child, rival, &mut best_of);
+                    |child: &Gains| Winner::of(levels, level, child, rival, &mut best_child);
                 let winner = match levels.rises(level - mutant.reach[0], level + mutant.reach[1]) {
                     false => &contest(&mutant.child),
                     true => mutant.on_a_slope.get_or_insert_with(|| {
@@ -136,12 +165,49 @@ impl Generation for TwoPhases<'_> {
         step
     }
 
+    fn tangents_by_counts(
+        &mut self,
+        level: usize,
+        setting: &Setting,
+        negligible: f64,
+        counts: &[usize],
+    ) -> Vec<Step> {
+        let mut steps = vec![Step::default(); counts.len()];
+        for &(k, weight) in &setting.strengths[..] {
+            let own = self.tangents_at_strength((level, k), setting, negligible, counts);
+            (steps.iter_mut().zip(own)).for_each(|(step, own)| step.add(weight, own));
+        }
+        steps
+    }
+
+    fn curvatures(
+        &mut self,
+        level: usize,
+        setting: &Setting,
+        negligible: f64,
+        strengths: &[usize],
+        value: &dyn Fn(usize, Ordering) -> f64,
+    ) -> Option<Vec<Vec<f64>>> {
+        let (strengths, counts) = self.levels.strengths_and_counts(strengths);
+        (!counts.is_empty()).then(|| {
+            self.curvatures_with_counts(level, setting, negligible, (strengths, &counts), value)
+        })
+    }
+
     /// The best of several does no worse than one mutant and one crossover.
     fn one_bit_chance(&self, setting: &Setting) -> f64 {
         let strengths = setting.strengths.iter();
         strengths
             .map(|&(k, weight)| weight * setting.takes.one(k))
             .sum()
+    }
+}
+
+impl TwoPhases<'_> {
+    fn limit_memory(&mut self) {
+        if self.bytes > TABLE_BYTES {
+            (self.tables, self.crossings, self.bytes) = Default::default();
+        }
     }
 }
 
@@ -173,13 +239,18 @@ impl Winner {
         let end = (lowest + best.len()).max(rival.map_or(0, |rival| rival + 1));
         let (mut worse, mut masses) = (0.0, vec![0.0; end - first]);
         for (to, mass) in (lowest..).zip(best) {
-            match rival.filter(|&rival| levels.fitness(rival) > levels.fitness(to)) {
-                Some(rival) => masses[rival - first] += mass,
-                None if levels.fitness(to) < levels.fitness(level) => worse += mass,
-                None => masses[to - first] += mass,
+            match next_parent(levels, level, to, rival) {
+                Some(next) => masses[next - first] += mass,
+                None => worse += mass,
             }
         }
         let gains = Gains::trimmed(first as isize - level as isize, &masses);
         Self { worse, gains }
     }
+}
+
+/// The level of the best child, or of a `rival` that is better, unless that is worse than the parent's.
+fn next_parent(levels: &Levels, level: usize, child: usize, rival: Option<usize>) -> Option<usize> {
+    let rival = rival.filter(|&rival| levels.fitness(rival) > levels.fitness(child));
+    Some(rival.unwrap_or(child)).filter(|&best| levels.fitness(best) >= levels.fitness(level))
 }

@@ -1,11 +1,14 @@
 //! The figure of `mutopt policy`, which needs no dataset.
 
+mod parameter;
+
 use std::slice;
 
 use mutopt_core::{
     Control, Distribution, Error, Kernel, Mutation, Operator, Plan, Policy, ZeroFlips,
 };
 
+use self::parameter::Parameter;
 use crate::chart::{Choices, Dot, LevelColumn, LossMap, Overlay, Point, in_rows};
 use crate::{markup, names, thinning, wording};
 
@@ -13,6 +16,8 @@ use crate::{markup, names, thinning, wording};
 pub const MAX_PANELS: usize = 12;
 /// More levels or choices than these would be thinner than a printer's line.
 const MAX_LEVELS: usize = 200;
+/// The same for a GA's parameters, whose losses take far longer.
+const MAX_LEVELS_OF_GA: usize = 50;
 const MAX_CHOICES: usize = 100;
 /// Above this n, a user's mutation with more strengths than these is drawn at a sample of the levels.
 const MAX_FULLY_OVERLAID_N: usize = 1000;
@@ -23,7 +28,7 @@ const SMALLEST_RATE: f64 = 1e-300;
 const ROUNDING: f64 = 1e-9;
 
 /// One cell's policy, and what other choices would lose at a sample of its levels.
-pub struct PolicyPanel(LossMap);
+pub struct PolicyPanel(Vec<(LossMap, Option<Parameter>)>);
 
 impl PolicyPanel {
     /// `plan` is the kernel's for `lambda` and `control`, and the legend calls it `name`. Beside
@@ -36,42 +41,92 @@ impl PolicyPanel {
         name: &str,
         progress: impl Fn(f64),
     ) -> Result<Self, Error> {
-        let n = kernel.n();
-        let (choices, others) = match control {
-            &Control::Rate {
-                zero_flips,
-                min_rate,
-            } => rates(n, zero_flips, min_rate)?,
-            Control::Strengths(listed) => strengths(n, listed.clone())?,
-            _ => strengths(n, (1..=n).collect())?,
-        };
-        let (rows, others): (Vec<f64>, Vec<Mutation>) = others.into_iter().unzip();
-        let levels = sampled_levels(plan);
-        let mut columns = Vec::new();
-        for &level in &levels {
-            progress(columns.len() as f64 / levels.len() as f64);
-            let mut losses = Vec::new();
-            if plan.policy.get(level).is_some() {
-                losses = kernel.losses(lambda, plan, level, &others)?;
-                (losses.iter_mut()).for_each(|loss| *loss = shown(*loss, plan.remaining[level]));
-            }
-            columns.push(LevelColumn { level, losses });
-        }
-        let question = markup::literal(&kernel.question().to_string());
+        let (n, question) = (kernel.n(), kernel.question());
         let mark = if plan.expectation.is_finite() {
             ""
         } else {
             " (∞)"
         };
-        Ok(Self(LossMap {
-            subject: format!("{question}, {}", wording::cell_label(n, lambda)),
+        let counts_evaluations = control.sets_lambda() || question.algorithm.cost(lambda).is_none();
+        let map = |choices, rows, columns, dots| LossMap {
+            subject: format!(
+                "{}, {}",
+                markup::literal(&question.to_string()),
+                wording::cell_label(n, lambda)
+            ),
             policy: name.to_owned() + mark,
+            loss: if counts_evaluations {
+                "Evaluations lost"
+            } else {
+                "Generations lost"
+            },
             choices,
             rows,
             columns,
-            dots: dots(plan, choices)?,
+            dots,
             overlay: None,
-        }))
+        };
+        let Some((parameters, most)) = Parameter::all_of(control) else {
+            let (choices, others) = match control {
+                &Control::Rate {
+                    zero_flips,
+                    min_rate,
+                } => rates(n, zero_flips, min_rate)?,
+                Control::Strengths(listed)
+                | Control::Portfolio {
+                    among: Some(listed),
+                    ..
+                } => strengths(n, listed.clone())?,
+                _ => strengths(n, (1..=n).collect())?,
+            };
+            let (rows, others): (Vec<f64>, Vec<Mutation>) = others.into_iter().unzip();
+            let columns = columns(
+                (kernel, lambda, plan),
+                MAX_LEVELS,
+                |_| Ok(others.clone()),
+                &progress,
+            )?;
+            return Ok(Self(vec![(
+                map(choices, rows, columns, dots(plan, choices)?),
+                None,
+            )]));
+        };
+        let of_parameter = |(done, &parameter): (usize, &Parameter)| {
+            let rows = parameter.rows(plan, most);
+            let others = |own: &Mutation| {
+                let rows = rows.iter().filter(|_| parameter.of(own).is_some());
+                rows.map(|&value| parameter.set(own, value, question, n))
+                    .collect()
+            };
+            let progress = |share: f64| progress((done as f64 + share) / parameters.len() as f64);
+            let columns = columns((kernel, lambda, plan), MAX_LEVELS_OF_GA, others, &progress)?;
+            let dot = |(level, own)| {
+                Some(Dot {
+                    level,
+                    choice: parameter.of(own)?,
+                    probability: 1.0,
+                })
+            };
+            let (rows, dots) = (
+                rows.iter().map(|&it| it as f64),
+                plan.policy.iter().filter_map(dot),
+            );
+            Ok((
+                map(
+                    Choices::Counts(parameter.label()),
+                    rows.collect(),
+                    columns,
+                    dots.collect(),
+                ),
+                Some(parameter),
+            ))
+        };
+        parameters
+            .iter()
+            .enumerate()
+            .map(of_parameter)
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 
     /// Adds a user's `policy`, which the legend calls `name`: its choice at each level, and what that
@@ -92,37 +147,68 @@ impl PolicyPanel {
             };
             Ok(shown(loss, plan.remaining[*level]))
         };
-        let losses = mutations.iter().map(loss).collect::<Result<_, Error>>()?;
+        let losses: Vec<f64> = mutations.iter().map(loss).collect::<Result<_, Error>>()?;
         let (levels, mutations): (Vec<usize>, Vec<Mutation>) = mutations.into_iter().unzip();
-        let (choices, meaning) = as_choices(&mutations, n, self.0.choices)?;
-        if let Choices::Rates { negligible } = &mut self.0.choices {
-            // The axis reaches down to the user's rates, unless they act as 0 would.
-            let on_axis = choices.iter().filter(|&&rate| !is_nearly_zero(rate, n));
-            *negligible = on_axis.fold(*negligible, |least, rate| least.min(0.99 * rate));
-        }
-        let by_level = |values: Vec<f64>| {
+        let by_level = |values: Vec<Option<f64>>| {
             let points = levels.iter().zip(values);
             points
-                .map(|(&level, y)| Point::new(level as f64, y))
+                .filter_map(|(&level, y)| Some(Point::new(level as f64, y?)))
                 .collect()
         };
-        self.0.overlay = Some(Overlay {
-            name: names::for_legend(&[name]).concat(),
-            meaning,
-            choices: by_level(choices),
-            losses: by_level(losses),
-        });
+        for (map, parameter) in &mut self.0 {
+            let (choices, meaning) = match parameter {
+                Some(parameter) => (mutations.iter().map(|own| parameter.of(own)).collect(), ""),
+                None => as_choices(&mutations, n, map.choices)
+                    .map(|it| (Vec::from_iter(it.0.into_iter().map(Some)), it.1))?,
+            };
+            if let Choices::Rates { negligible } = &mut map.choices {
+                // The axis reaches down to the user's rates, unless they act as 0 would.
+                let on_axis = choices
+                    .iter()
+                    .flatten()
+                    .filter(|&&rate| !is_nearly_zero(rate, n));
+                *negligible = on_axis.fold(*negligible, |least, rate| least.min(0.99 * rate));
+            }
+            map.overlay = Some(Overlay {
+                name: names::for_legend(&[name]).concat(),
+                meaning,
+                choices: by_level(choices),
+                losses: by_level(losses.iter().copied().map(Some).collect()),
+            });
+        }
         Ok(self)
     }
 }
 
 /// Each panel's choice against the level, over a heat map of the other choices' losses, as SVG.
 pub fn policy_plot(panels: &[PolicyPanel]) -> String {
-    let maps = Vec::from_iter(panels.iter().map(|panel| &panel.0));
+    let maps = Vec::from_iter(panels.iter().flat_map(|panel| &panel.0).map(|it| &it.0));
+    let is_square = maps.len() == 4 || maps.len() > panels.len();
     in_rows(
         &maps,
+        if is_square { 2 } else { maps.len().min(3) },
         "The choice at each level, and what others would lose",
     )
+}
+
+/// At a sample of at most so many levels, the losses of the `others` that rival the plan's mutation.
+fn columns(
+    (kernel, lambda, plan): (&Kernel, u64, &Plan),
+    most: usize,
+    others: impl Fn(&Mutation) -> Result<Vec<Mutation>, Error>,
+    progress: &dyn Fn(f64),
+) -> Result<Vec<LevelColumn>, Error> {
+    let (levels, mut columns) = (sampled_levels(plan, most), Vec::new());
+    for &level in &levels {
+        progress(columns.len() as f64 / levels.len() as f64);
+        let mut losses = Vec::new();
+        if let Some(own) = plan.policy.get(level) {
+            losses = kernel.losses(lambda, plan, level, &others(own)?)?;
+            (losses.iter_mut()).for_each(|loss| *loss = shown(*loss, plan.remaining[level]));
+        }
+        columns.push(LevelColumn { level, losses });
+    }
+    Ok(columns)
 }
 
 /// The loss to draw at a level from which the policy itself takes `remaining` generations.
@@ -145,7 +231,7 @@ fn dots(plan: &Plan, choices: Choices) -> Result<Vec<Dot>, Error> {
         };
         match choices {
             Choices::Rates { .. } => dots.extend(mutation.rate(n).map(|rate| dot(rate, 1.0))),
-            Choices::Strengths => {
+            Choices::Counts(_) => {
                 let distribution = mutation.distribution(n)?;
                 dots.extend(
                     distribution
@@ -189,7 +275,7 @@ fn as_choices(
 
 /// The levels at which to draw `policy`, each with its mutation.
 fn overlaid_mutations(plan: &Plan, policy: &Policy) -> Result<Vec<(usize, Mutation)>, Error> {
-    let (n, sampled) = (plan.policy.n(), sampled_levels(plan));
+    let (n, sampled) = (plan.policy.n(), sampled_levels(plan, MAX_LEVELS));
     let mut mutations: Vec<(usize, Mutation)> = Vec::new();
     for (level, _) in plan.policy.iter() {
         let own = policy.get(level).ok_or(Error::MissingLevel(level))?;
@@ -208,7 +294,11 @@ fn overlaid_mutations(plan: &Plan, policy: &Policy) -> Result<Vec<(usize, Mutati
 /// Whether its loss is worth computing only at the map's sample of the levels. Single strengths and
 /// standard bit mutation have quick formulas, and a distribution of a few strengths is cheap.
 fn is_costly(mutation: &Mutation, n: usize) -> bool {
-    if n <= MAX_FULLY_OVERLAID_N || mutation.rate(n).is_some() {
+    if n <= MAX_FULLY_OVERLAID_N
+        || mutation.rate(n).is_some()
+        || mutation.lambda().is_some()
+        || mutation.phases().is_some()
+    {
         return false;
     }
     match mutation.operator() {
@@ -224,13 +314,13 @@ fn is_nearly_zero(rate: f64, n: usize) -> bool {
 }
 
 /// Evenly spaced, from the policy's first level to its last.
-fn sampled_levels(plan: &Plan) -> Vec<usize> {
+fn sampled_levels(plan: &Plan, most: usize) -> Vec<usize> {
     let mut levels = plan.policy.iter().map(|(level, _)| level);
     let Some(first) = levels.next() else {
         return Vec::new();
     };
     let count = levels.last().unwrap_or(first) - first + 1;
-    let offsets = thinning::evenly(count, MAX_LEVELS).into_iter();
+    let offsets = thinning::evenly(count, most).into_iter();
     offsets.map(|offset| first + offset).collect()
 }
 
@@ -242,7 +332,10 @@ fn strengths(n: usize, mut all: Vec<usize>) -> Result<Rows, Error> {
     all.dedup();
     let shown = thinning::geometrically(&all, MAX_CHOICES, |&k| k as u64).into_iter();
     let rows = shown.map(|&k| Ok((k as f64, Distribution::flip(n, k)?.into())));
-    Ok((Choices::Strengths, rows.collect::<Result<_, Error>>()?))
+    Ok((
+        Choices::Counts(Parameter::Strength.label()),
+        rows.collect::<Result<_, Error>>()?,
+    ))
 }
 
 /// A geometric series up to 1, from the least rate. If that is far below 1/n², the series starts

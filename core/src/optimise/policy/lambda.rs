@@ -1,0 +1,88 @@
+//! Chooses one level's λ for a GA.
+//!
+//! The *size* is λ rounded half up: the number of offspring. The score jumps from one size to the next, and
+//! is smooth within each, where it is usually least at an end. So a ladder of sizes is scored first, but
+//! for those that a bound rules out. From each of its minima, and from the choice so far, a search goes
+//! from size to size, and finds the best λ within each.
+
+use std::collections::HashMap;
+
+use crate::numeric::line;
+
+/// A size ends this far above its whole number. A spreadsheet's 15 digits keep that below the half.
+const ALMOST_HALF: f64 = 0.499_999_999;
+
+/// A λ and its score.
+type Scored = (f64, f64);
+
+/// Sizes from 1 to `most`, in steps of a third of the way to the nearer end.
+pub(super) fn ladder(most: u64) -> impl Iterator<Item = u64> {
+    let next = move |&size: &u64| (size < most).then(|| size + (size.min(most - size) / 3).max(1));
+    std::iter::successors(Some(1), next)
+}
+
+/// The best λ up to the last of the `rungs`, which are the ladder's sizes with their rough scores.
+pub(super) fn best(rungs: &[(u64, f64)], so_far: f64, mut score: impl FnMut(f64) -> f64) -> Scored {
+    let most = rungs[rungs.len() - 1].0;
+    // Each start is a size and a first step.
+    let mut starts = vec![(so_far.round() as u64, 1)];
+    for (index, &(size, own)) in rungs.iter().enumerate() {
+        let (low, high) = (
+            rungs[index.max(1) - 1],
+            *rungs.get(index + 1).unwrap_or(&rungs[index]),
+        );
+        if own < f64::INFINITY
+            && own <= low.1.min(high.1)
+            && !(low.0 + 1..high.0).contains(&starts[0].0)
+        {
+            starts.push((size, ((high.0 - low.0) / 4).max(1)));
+        }
+    }
+    let mut known = HashMap::new();
+    let mut within = |size: u64| -> Scored {
+        *known.entry(size).or_insert_with(|| {
+            let ends = [size as f64 - 0.5, size as f64 + ALMOST_HALF];
+            line::minimise(&ends.map(|end| end.clamp(1.0, most as f64)), &mut score)
+        })
+    };
+    let mut best = (so_far, f64::INFINITY);
+    for (mut size, mut step) in starts {
+        while step > 0 {
+            let own = within(size);
+            best = if own.1 < best.1 { own } else { best };
+            let mut others = [size + step, size.saturating_sub(step)].into_iter();
+            match others.find(|other| (1..=most).contains(other) && within(*other).1 < own.1) {
+                Some(better) => size = better,
+                None => step /= 2,
+            }
+        }
+    }
+    best
+}
+
+/// On OneMax with the default crossover, a generation of this size gains more than so many levels only
+/// with probability `rare`.
+///
+/// A child gains at most the flips that it takes. Those are Bin(n, 1/n), so there are j or more with
+/// probability below 1/j!. A mutant's gain is a sum of n independent terms, which Bernstein's inequality
+/// bounds. Drawing again until a bit flips makes nothing twice as likely.
+pub(super) fn reach(n: usize, level: usize, size: u64, rare: f64) -> usize {
+    let (odds, rate) = (4.0 * size as f64 / rare, size as f64 / n as f64);
+    let factorials = (1..=n).scan(1.0, |product, j| {
+        *product *= j as f64;
+        Some(*product)
+    });
+    let of_child = factorials.take_while(|&factorial| factorial < odds).count();
+    let (mean, variance) = (
+        rate * (n as f64 - 2.0 * level as f64),
+        size as f64 * (1.0 - rate),
+    );
+    let log = libm::log(odds);
+    of_child.max((mean + (2.0 * variance * log).sqrt() + 2.0 / 3.0 * log) as usize)
+}
+
+/// With the default crossover, a generation of this size takes at least so many evaluations. A crossover
+/// takes no flip with probability below 1/e, and all with probability below e^(1 − λ), or twice that.
+pub(super) fn least_cost(size: u64) -> f64 {
+    size as f64 * (1.63 - 2.0 * libm::exp(1.0 - size as f64)).max(1.0)
+}
