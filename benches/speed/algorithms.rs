@@ -1,4 +1,4 @@
-//! The general engine, in units of a baseline that is built from commit 5b10b99.
+//! The general engine and its optimisers, in units of a baseline that is built from commit 5b10b99.
 
 use crate::in_units;
 use crate::meter::Build;
@@ -25,6 +25,45 @@ pub(crate) fn runtimes(baseline: &Build) {
             units,
             mib,
         );
+    }
+}
+
+pub(crate) fn optima(baseline: &Build) {
+    println!("\noptima of other algorithms, and portfolios, on one thread");
+    for (command, units, mib) in [
+        (
+            "policy --algorithm ollga-mod --control lambda --n 200",
+            2.0,
+            100,
+        ),
+        (
+            "policy --algorithm ollga-mod --control lambda --n 2000",
+            200.0,
+            1000,
+        ),
+        (
+            "policy --algorithm ollga-mod --control all --n 1000",
+            200.0,
+            1000,
+        ),
+        (
+            "solve --algorithm ollga --crossover optimal --n 100 --lambda 8",
+            10.0,
+            200,
+        ),
+        (
+            "solve --algorithm ollga-mod --crossover optimal --n 100 --lambda 8",
+            10.0,
+            200,
+        ),
+        (
+            "policy --portfolio 10 --problem leadingones --n 1000 --lambda 1",
+            10.0,
+            200,
+        ),
+        ("policy --portfolio 4 --n 100 --lambda 8", 50.0, 200),
+    ] {
+        measure(baseline, command, units, mib);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
 //!
-//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma|sweeps|algorithms]`.
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma|sweeps|algorithms|optima]`.
 //! The targets are for a baseline built from commit f3910a7, unless a module names another. A *unit* is the CPU time of its [`UNIT`].
 
 mod algorithms;
@@ -20,7 +20,7 @@ fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, Benchmark); 8] = [
+    let benchmarks: [(&str, Benchmark); 9] = [
         ("solve", solve),
         ("million", million),
         ("problems", problems),
@@ -29,6 +29,7 @@ fn main() {
         ("cma", cma),
         ("sweeps", sweeps),
         ("algorithms", algorithms::runtimes),
+        ("optima", algorithms::optima),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
 }

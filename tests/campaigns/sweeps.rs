@@ -196,3 +196,29 @@ fn a_sweep_of_algorithms_is_the_plain_command_and_takes_more_of_them() {
         assert!(lab.read("out/report/index.html").contains("ollga-mod"));
     }
 }
+
+#[test]
+fn a_campaign_of_the_other_optimisers_is_the_plain_command() {
+    for command in [
+        "policy --algorithm ollga,ollga-mod --control lambda --n 6,20",
+        "policy --algorithm ollga-mod --control all --n 6,30",
+        "policy --algorithm plus,comma --portfolio 2 --problem plateau:2,onemax --n 6 --lambda 4",
+        "solve --algorithm plus,ollga,ollga-mod --crossover optimal --n 10 --lambda 4",
+    ] {
+        let lab = with_files();
+        lab.run(command).prints("out/dataset/results.csv");
+        let mut plain = lab.start(&format!("{command} --format csv"));
+        plain.wait();
+        let (stored, printed) = (lab.read("out/dataset/results.csv"), plain.output());
+        // A campaign always names the problem and the algorithm.
+        let are_alike = stored
+            .lines()
+            .zip(printed.lines())
+            .all(|(all, some)| all.ends_with(some));
+        assert!(
+            are_alike && stored.lines().count() == printed.lines().count(),
+            "{stored}\n{printed}"
+        );
+        assert!(lab.read("out/report/index.html").contains("<svg"));
+    }
+}

@@ -7,24 +7,24 @@ use tempfile::{TempDir, tempdir};
 
 use crate::{assert_fails, column, mutopt, numbers, stdout, text};
 
-fn csv(line: &str) -> String {
+pub(crate) fn csv(line: &str) -> String {
     stdout(&mut mutopt(&format!("{line} --format csv")))
 }
 
-fn with_files(files: &[(&str, &str)]) -> TempDir {
+pub(crate) fn with_files(files: &[(&str, &str)]) -> TempDir {
     let dir = tempdir().unwrap();
     (files.iter()).for_each(|(name, text)| fs::write(dir.path().join(name), text).unwrap());
     dir
 }
 
-fn within(dir: &TempDir, line: &str) -> Command {
+pub(crate) fn within(dir: &TempDir, line: &str) -> Command {
     let mut command = mutopt(line);
     command.current_dir(dir.path());
     command
 }
 
 /// The CSV and the notes of a command that must succeed.
-fn with_notes(dir: &TempDir, line: &str) -> (String, String) {
+pub(crate) fn with_notes(dir: &TempDir, line: &str) -> (String, String) {
     let output = within(dir, &format!("{line} --format csv"))
         .output()
         .unwrap();
@@ -33,7 +33,7 @@ fn with_notes(dir: &TempDir, line: &str) -> (String, String) {
 }
 
 #[track_caller]
-fn assert_close(found: &[f64], expected: &[f64]) {
+pub(crate) fn assert_close(found: &[f64], expected: &[f64]) {
     let is_close = |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 1e-12;
     assert!(
         found.len() == expected.len() && found.iter().zip(expected).all(is_close),
@@ -349,7 +349,7 @@ fn what_cannot_be_computed_is_refused_at_once_or_left_out_of_a_sweep() {
     for (line, cause) in [
         (
             "evaluate --problem leadingones --algorithm comma",
-            "use plus or strict, or else simulate it",
+            "use plus or strict, or simulate it",
         ),
         (
             "evaluate --crossover take:1",
@@ -403,4 +403,64 @@ fn what_cannot_be_computed_is_refused_at_once_or_left_out_of_a_sweep() {
     let (printed, notes) = with_notes(&with_files(&[]), line);
     assert_eq!(column(&printed, "algorithm"), ["strict", "ollga", "strict"]);
     assert!(notes.contains("left out 1 combination"), "{notes}");
+}
+
+#[test]
+fn the_table_of_several_algorithms_or_of_problems_alike_reads_back() {
+    let dir = tempdir().unwrap();
+    for (grid, format) in [
+        ("--n 8 --algorithm plus,comma,ollga-mod", "table"),
+        (
+            "--n 24 --problem cliff:22,cliff:2:2,cliff:2:1,cliff:2:-1",
+            "csv",
+        ),
+    ] {
+        let line = format!("solve {grid} --lambda 4");
+        fs::write(
+            dir.path().join("saved"),
+            stdout(&mut mutopt(&format!("{line} --format {format}")).env("MUTOPT_LOG", "error")),
+        )
+        .unwrap();
+        let line = format!("evaluate {grid} --lambda 4 --distribution saved --ratio");
+        let ratios = numbers(&with_notes(&dir, &line).0, "ratio");
+        assert!(
+            ratios.len() >= 3 && ratios.iter().all(|it| (it - 1.0).abs() < 1e-9),
+            "{ratios:?}"
+        );
+    }
+}
+
+#[test]
+fn slips_and_limits_are_named() {
+    let dir = with_files(&[("own.csv", "level,k,lambda\n0,1,1\n1,1,2\n")]);
+    let notes = with_notes(
+        &dir,
+        "evaluate --n 20 --lambda 4 --problem hurdle:3 --target=-2.333333333",
+    )
+    .1;
+    assert!(notes.contains("falls just short of the target"), "{notes}");
+    for (line, cause) in [
+        (
+            "evaluate --n 2 --lambda 1 --policy own.csv",
+            "level_lambda sets a level's λ",
+        ),
+        (
+            "evaluate --n 100,1000 --lambda n --algorithm comma --adapt lambda:1.5:1",
+            "past the limit of 20,000",
+        ),
+        (
+            "evaluate --n 9 --lambda 1 --algorithm mahh:0.1..0.5:0.1",
+            "of whole numbers",
+        ),
+        (
+            "evaluate --n 9 --lambda 99 --algorithm ollga",
+            "such as --lambda n",
+        ),
+        (
+            "simulate --n 9 --lambda 2^40 --algorithm comma --problem leadingones",
+            "less than λ",
+        ),
+    ] {
+        assert_fails(&mut within(&dir, line), 2, cause);
+    }
 }

@@ -5,6 +5,7 @@ mod cluster;
 mod comparing;
 mod evaluate;
 mod frame;
+mod optimisers;
 mod pbs;
 mod policy;
 mod policy_files;

@@ -208,8 +208,7 @@ fn bad_input_is_refused_before_any_work() {
     let dir = tempfile::tempdir().unwrap();
     for (flags, cause) in [
         ("--n 5,10001", "10,000"),
-        ("--n 9 --problem plateau:3", "level"),
-        ("--n 9 --problem ruggedness:1 --control sbm", "level"),
+        ("--n 9 --problem plateau:3 --control distribution", "level"),
         ("--n 5 --control fast", "sbm-resample"),
         ("--n 5 --control sbm --strengths 1", "--control strength"),
         (

@@ -208,10 +208,6 @@ fn a_file_that_does_not_fit_is_refused_before_any_result() {
                 "--n 2 --policy twice.csv",
                 "twice.csv, line 4: level 0 is already on line 2",
             ),
-            (
-                "--n 8 --policy p.csv --problem plateau:2",
-                "does not tell the level",
-            ),
             ("--n 10001 --policy p.csv", "10,000"),
             ("--n 8 --policy none.csv", "none.csv"),
         ] {

@@ -148,7 +148,7 @@ fn what_cannot_exist_is_left_out_with_one_note() {
             "is not a level at n = 3",
         ),
         (
-            "policy --problem plateau:2,onemax --n 2 --lambda 1",
+            "policy --problem plateau:2,onemax --n 2 --lambda 1 --control distribution",
             "2 2",
             "does not tell the level",
         ),

@@ -2,6 +2,7 @@
 
 use super::benchmarks::ModelName;
 use super::cell::Cell;
+use super::crossover::Crossover;
 use super::error::Error;
 use super::instance::Instance;
 use super::operator::ZeroFlips;
@@ -68,6 +69,9 @@ impl Control {
                      choose another control",
                     question.problem
                 ))
+            }
+            Self::All { .. } if algorithm.crossover() != Some(&Crossover::default()) => {
+                refusal("the best of all four parameters has its own crossover: leave out the one that is given".to_owned())
             }
             Self::Lambda { most } | Self::All { most } => {
                 instance.check_exact(Cell::new(n, most)?)?;

@@ -264,7 +264,7 @@ fn what_does_not_fit_is_refused_with_its_level() {
     );
     assert_eq!(policy.check(&question("onemax", "2", "4")), Ok(()));
     for (control, question, n) in [
-        (Control::Strength, question("plateau:2", "", ""), 5),
+        (Control::Distribution, question("plateau:2", "", ""), 5),
         (Control::Strength, Question::default(), 10_001),
         (Control::Strengths(vec![6]), Question::default(), 5),
     ] {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use mutopt_core::{Control, Kernel, Plan, Planning};
 
+use crate::algorithms::assert_near;
 use crate::algorithms::cases::cases;
 use crate::engines::check;
 use crate::{assert_close, csv_rows, question};
@@ -36,12 +37,8 @@ fn assert_is_best(kernel: &Kernel, lambda: u64, size: usize, among: Option<Vec<u
             .unwrap()
             .evaluations
     };
-    assert_close(
-        plan.evaluations,
-        subsets.map(evaluations).fold(f64::INFINITY, f64::min),
-        1e-12,
-        size,
-    );
+    let least = subsets.map(evaluations).fold(f64::INFINITY, f64::min);
+    assert_near(plan.evaluations, least, 1e-12, least, "evaluations");
     assert!(strengths(&plan).len() <= size && strengths(&plan).iter().all(|k| allowed.contains(k)));
     assert!(!plan.proven.contains(&false));
 }

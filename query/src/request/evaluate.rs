@@ -200,7 +200,14 @@ impl Evaluate {
                 }),
             };
             evaluation.optimum = Some(optimum);
-            if run.mutator != Mutator::BestStrengths
+            if matches!(run.mutator, Mutator::Pair(..))
+                && !case.question.algorithm.seeks_crossover()
+            {
+                work.warn(format!(
+                    "{} has its own crossover, but its optimum has the default one; for the best of both, ask for the crossover optimal",
+                    run.name
+                ));
+            } else if run.mutator != Mutator::BestStrengths
                 && !passes_filter(optimum, evaluation.measured())
             {
                 let why = match rival {

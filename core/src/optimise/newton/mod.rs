@@ -90,8 +90,7 @@ impl Newton {
 
     /// Takes one iteration, and gives the solution if there is nothing more to do.
     pub fn step(&mut self, kernel: &Kernel) -> Result<Option<Solution>, Error> {
-        let halves = 1 + usize::from(kernel.instance().algorithm.seeks_crossover());
-        kernel.check_size_is(self.distribution().n() / halves)?;
+        kernel.check_size_is(self.distribution().n() >> usize::from(self.sequence.is_of_pairs))?;
         let Some(position) = self.position else {
             return self.solution(kernel);
         };
@@ -99,6 +98,14 @@ impl Newton {
         let Some(solution) = self.iterate.step(&*objective, |_, _| {})? else {
             return Ok(None);
         };
+        if self.sequence.is_of_pairs
+            && let Some(tidied) = pair::tidied(&solution.distribution)
+        {
+            // Larger strengths have other slopes there, so the gap may open again.
+            (self.iterate.expectation, self.iterate.distribution) =
+                (objective.value(&tidied)?, tidied);
+            return Ok(None);
+        }
         let (minimum, earlier) = (solution.expectation, self.best.as_ref());
         let best = solution.or_better(earlier);
         self.position = match self.sequence.after(&*objective, position, earlier, &best)? {
@@ -118,7 +125,7 @@ impl Newton {
         let Some(mut best) = self.best.clone().filter(|_| self.position.is_none()) else {
             return Ok(None);
         };
-        if kernel.instance().algorithm.seeks_crossover() {
+        if self.sequence.is_of_pairs {
             let halves = pair::split(&best.distribution).ok_or(Error::InfiniteRuntime)?;
             best.expectation = kernel.runtime_of(self.lambda, &pair::mutator(&halves))?;
             let [(strengths, _), (counts, _)] = halves;

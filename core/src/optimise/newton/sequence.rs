@@ -4,13 +4,14 @@
 //! The probabilities move to neighbouring strengths: to all even, to all odd, to both, to the other
 //! parity, and then in each group on its own. That begins again whenever one of them gains. Above n =
 //! 2,000 it skips those that begin at twice the best runtime, and the single groups if the runtime is
-//! above 100. LeadingOnes has no such parities.
+//! above 100. LeadingOnes has no such parities. For a GA with its crossover, the best pair's
+//! [neighbours](pair::neighbours) take their place.
 //!
 //! No runtime is below the probability that a generation is needed at all. A guess that attains this
 //! bound is a global optimum, and ends the search.
 
 use super::objective::Objective;
-use super::pair::Pair;
+use super::pair::{self, Pair};
 use super::solution::Solution;
 use super::{guesses, parity};
 use crate::engine::kernel::Kernel;
@@ -30,6 +31,8 @@ const LONG_RUN: f64 = 100.0;
 pub(crate) struct GuessSequence {
     pub(crate) defaults: Vec<Distribution>,
     pub(crate) tries_parities: bool,
+    /// Whether each guess is a GA's [`pair`] of distributions.
+    pub(crate) is_of_pairs: bool,
 }
 
 impl GuessSequence {
@@ -43,11 +46,13 @@ impl GuessSequence {
             return Ok(Self {
                 defaults,
                 tries_parities: false,
+                is_of_pairs: true,
             });
         }
         Ok(Self {
             defaults: guesses::defaults(kernel, lambda)?,
             tries_parities: kernel.instance().has_fixed_parity(),
+            is_of_pairs: false,
         })
     }
 
@@ -56,6 +61,7 @@ impl GuessSequence {
         Self {
             defaults: vec![guess],
             tries_parities: false,
+            is_of_pairs: false,
         }
     }
 
@@ -101,6 +107,7 @@ impl GuessSequence {
 
     fn variants(&self, best: &Distribution, runtime: f64) -> Vec<Distribution> {
         match self.tries_parities {
+            _ if self.is_of_pairs => pair::neighbours(best),
             false => Vec::new(),
             true if best.n() > LARGE_N && runtime > LONG_RUN => parity::variants(best, 0),
             true => parity::variants(best, parity::MAX_GROUPS),

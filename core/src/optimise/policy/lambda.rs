@@ -2,8 +2,8 @@
 //!
 //! The *size* is λ rounded half up: the number of offspring. The score jumps from one size to the next, and
 //! is smooth within each, where it is usually least at an end. So a ladder of sizes is scored first, but
-//! for those that a bound rules out. From each of its minima, and from the choice so far, a search goes
-//! from size to size, and finds the best λ within each.
+//! for those that a bound rules out. From each of its minima, from each small size and from the choice so
+//! far, a search goes from size to size, and finds the best λ within each.
 
 use std::collections::HashMap;
 
@@ -11,6 +11,9 @@ use crate::numeric::line;
 
 /// A size ends this far above its whole number. A spreadsheet's 15 digits keep that below the half.
 const ALMOST_HALF: f64 = 0.499_999_999;
+
+/// Up to this size, the ends of one differ too much for its middle to stand for them.
+const SMALL: u64 = 6;
 
 /// A λ and its score.
 type Scored = (f64, f64);
@@ -31,10 +34,8 @@ pub(super) fn best(rungs: &[(u64, f64)], so_far: f64, mut score: impl FnMut(f64)
             rungs[index.max(1) - 1],
             *rungs.get(index + 1).unwrap_or(&rungs[index]),
         );
-        if own < f64::INFINITY
-            && own <= low.1.min(high.1)
-            && !(low.0 + 1..high.0).contains(&starts[0].0)
-        {
+        let is_new_valley = own <= low.1.min(high.1) && !(low.0 + 1..high.0).contains(&starts[0].0);
+        if own < f64::INFINITY && (is_new_valley || size <= SMALL) {
             starts.push((size, ((high.0 - low.0) / 4).max(1)));
         }
     }

@@ -92,8 +92,8 @@ impl Newton {
             return Err(FOREIGN);
         }
         // A GA's two distributions are held as one.
-        let halves = 1 + usize::from(kernel.instance().algorithm.seeks_crossover());
-        let cell = Cell::new(halves * cell.n(), cell.lambda())?;
+        let is_of_pairs = kernel.instance().algorithm.seeks_crossover();
+        let cell = Cell::new(cell.n() << usize::from(is_of_pairs), cell.lambda())?;
         let is_past_the_end = self.position.is_some_and(|it| it >= GuessSequence::END);
         if self.guesses.is_empty()
             || is_past_the_end
@@ -107,6 +107,7 @@ impl Newton {
             sequence: GuessSequence {
                 defaults: restore_all(self.guesses, cell)?,
                 tries_parities: self.tries_parities,
+                is_of_pairs,
             },
             position: self.position,
             iterate: self.iterate.restore(cell)?,

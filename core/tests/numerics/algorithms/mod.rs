@@ -20,7 +20,7 @@ fn kernel(problem: &str, n: usize, name: &str, rule: &str) -> Kernel {
 
 /// Within `tolerance` of `scale`, which is at least the value itself.
 #[track_caller]
-fn assert_near(found: f64, expected: f64, tolerance: f64, scale: f64, what: &str) {
+pub(crate) fn assert_near(found: f64, expected: f64, tolerance: f64, scale: f64, what: &str) {
     let is_near = (found - expected).abs() <= tolerance * scale && expected.is_finite();
     assert!(
         found == expected || is_near,

@@ -6,6 +6,7 @@ use mutopt_core::{
 use proptest::option;
 use proptest::sample::select;
 
+use super::assert_near;
 use super::cases::{algorithm, with_phases};
 use crate::engines::check;
 use crate::{assert_close, csv_rows, question, weights};
@@ -44,7 +45,7 @@ fn assert_is_best(kernel: &Kernel, plan: &Plan, rivals: &[Mutation]) {
             .unwrap()
             .evaluations()
             - 1.0;
-        assert_close(plan.remaining[level], total, 1e-12, level);
+        assert_near(plan.remaining[level], total, 1e-12, total, "a total");
         for (loss, rival) in kernel
             .losses(1, plan, level, rivals)
             .unwrap()
@@ -63,12 +64,10 @@ fn text(number: Option<usize>) -> String {
     number.map_or(String::new(), |it| it.to_string())
 }
 
-/// The benchmark has the two larger rows.
 #[test]
 fn the_best_known_policies_are_matched() {
-    let rows = csv_rows(include_str!("../../data/ga-policies.csv")).filter(|row| row[0].len() < 4);
-    let rows = Vec::from_iter(rows);
-    assert_eq!(rows.len(), 11);
+    let rows = Vec::from_iter(csv_rows(include_str!("../../data/ga-policies.csv")));
+    assert_eq!(rows.len(), 13);
     for row in rows {
         let most = row[0].parse().unwrap();
         let control = if row[2] == "all" {
@@ -132,7 +131,7 @@ fn no_lambda_at_one_level_beats_the_best() {
         120,
         cases,
         |((problem, name, crossover), n, most, start, short)| {
-            let target = short.map_or(String::new(), |it| format!("n-{it}"));
+            let target = short.map_or(String::new(), |it| format!("n-{}", it + 2));
             try_all(
                 &kernel(problem, n, [name, crossover], [&text(start), &target]),
                 most,
@@ -183,7 +182,7 @@ fn no_four_parameters_at_one_level_beat_the_best() {
 #[test]
 fn a_pair_is_its_distribution_under_its_crossover() {
     let (strengths, counts) = (
-        weights(12, &[(1, 1.0), (5, 3.0)]),
+        weights(12, &[(1, 1.0), (2, 1.0), (5, 3.0)]),
         weights(12, &[(1, 2.0), (3, 1.0), (12, 1.0)]),
     );
     let pair = Mutator::Pair(strengths.clone().into(), counts.clone().into());

@@ -66,6 +66,33 @@ pub(super) fn split(joint: &Distribution) -> Option<[(Distribution, f64); 2]> {
         .then(|| halves.map(scaled))
 }
 
+/// The same pair with the count n for all counts that take every flip, unless it is so already.
+pub(super) fn tidied(joint: &Distribution) -> Option<Distribution> {
+    let [(strengths, _), (counts, _)] = split(joint)?;
+    let (n, most) = (strengths.n(), strengths.support().last()?.0);
+    let (some, all) = counts
+        .support()
+        .split_at(counts.support().partition_point(|it| it.0 < most));
+    let merged = [some, &[(n, compensated_sum(all.iter().map(|it| it.1)))]].concat();
+    (all.iter().any(|it| it.0 < n)).then(|| join(&strengths, &Distribution::normalising(n, merged)))
+}
+
+/// The same crossover with strengths that are one or two more or fewer. Each is often a local minimum.
+pub(super) fn neighbours(joint: &Distribution) -> Vec<Distribution> {
+    let Some([(strengths, _), (counts, _)]) = split(joint) else {
+        return Vec::new();
+    };
+    let moved = |by: isize| {
+        let each = strengths
+            .support()
+            .iter()
+            .map(|&(k, p)| Some((k.checked_add_signed(by).filter(|&k| k > 0)?, p)));
+        let moved = Distribution::from_weights(strengths.n(), each.collect::<Option<Vec<_>>>()?);
+        Some(join(&moved.ok()?, &counts))
+    };
+    [2, -2, 1, -1].into_iter().filter_map(moved).collect()
+}
+
 fn factor([a, b]: [f64; 2]) -> f64 {
     2.0 - (a + b) + (a - b) * (a - b)
 }

@@ -126,10 +126,9 @@ impl Plain {
             );
             (rows[other].iter_mut().zip(own)).for_each(|(entry, own)| *entry -= own * &times);
         }
-        let starts = Distribution::random_search(n).unwrap();
-        let mean = sum((0..n).map(|level| {
-            big(starts.probability(level)) * &rows[level][n + 1] / &rows[level][level]
-        }));
+        let starts = crate::numeric::binomial::binomial(n, 0.5);
+        let mean =
+            sum((0..n).map(|level| big(starts[level]) * &rows[level][n + 1] / &rows[level][level]));
         (mean + big(f64::from(self.is_modified))) * (big(2.0) - &a - &b + (&a - &b) * (&a - &b))
     }
 }

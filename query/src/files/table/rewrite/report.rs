@@ -109,8 +109,7 @@ fn header<'a>(words: &[&str], operator: Option<&'a str>) -> Option<Kind<'a>> {
 
 fn names(kind: Kind<'_>) -> &'static str {
     match kind {
-        Kind::Distribution => "k\tprobability",
-        Kind::Pair => "phase\tk\tprobability",
+        Kind::Distribution | Kind::Pair => "phase\tk\tprobability",
         Kind::Lambdas => "level\tlevel_lambda",
         Kind::Phases => "level\tk\tmutants\ttake\tcrossovers",
         Kind::Strengths | Kind::Distributions => "level\tk\tprobability",
@@ -124,7 +123,7 @@ type Levels = Option<RangeInclusive<u64>>;
 /// A row's levels, and its other fields under [`names`]. `above` has the levels of the row above.
 fn row(kind: Kind<'_>, words: &[&str], above: Levels) -> Option<(Levels, String)> {
     let (span, choice) = match (kind, words) {
-        (Kind::Distribution, [k, p]) => return Some((None, format!("{k}\t{p}"))),
+        (Kind::Distribution, [k, p]) => return Some((None, format!("mutation\t{k}\t{p}"))),
         (Kind::Pair, [_, _, _]) => return Some((None, words.join("\t"))),
         (Kind::Lambdas, [span, _, lambda]) => (span, (*lambda).to_owned()),
         (Kind::Phases, [span, _, choice @ ..]) if choice.len() == 4 => (span, choice.join("\t")),
