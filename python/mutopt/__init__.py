@@ -13,11 +13,13 @@ An **operator** is one of these:
 
 - a name, such as ``"rls"``, ``"sbm:2/n"``, ``"fast:1.5"`` or ``"optimal"``, or one strength;
 - an array of weights indexed by k, or a dict from k to its weight;
-- a data frame with the columns k and probability;
+- a data frame with the columns k and probability, where rows whose phase is crossover give a GA's crossover;
 - a result of `solve`, `policy`, `read_distribution` or `read_policy`;
-- a function from the level to any of the above that does not itself choose by the level;
+- a function from the level to any of the above that does not itself choose by the level, or to a dict with the key
+  level_lambda, or with the keys k, mutants, take and crossovers;
 - a data frame with the columns level and k, and perhaps probability, or level and operator. A column level_lambda,
-  beside those or alone with level, sets each level's λ;
+  beside those or alone with level, sets each level's λ. For a GA, the columns mutants, take and crossovers may take
+  its place;
 - None, or left out, for the algorithm's own: ``"sbm"``, but ``"sbm:lambda/n"`` for ollga and
   ``"sbm-resample:lambda/n"`` for ollga-mod.
 
@@ -40,7 +42,7 @@ algorithm
     (1+(λ,λ)) GAs ``"ollga"`` and ``"ollga-mod"``.
 crossover
     How many of the mutant's flips a crossover of a GA takes: ``"bias:C"``, ``"take:M"`` or ``"pow:BETA"``. The
-    default is ``"bias:1/lambda"``.
+    default is ``"bias:1/lambda"``. With ``"optimal"``, `solve` finds its best distribution.
 crossover_distribution
     Any distribution of that count instead: an array, a dict, a data frame, or a result of `read_distribution`.
 adapt

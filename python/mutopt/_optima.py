@@ -79,6 +79,14 @@ def solve(
     >>> solve(20, range(1, 9), problem="jump:2", start="n-2", best_lambda=True).lambda_
     1
 
+    With ``crossover="optimal"``, it also finds the best distribution of the number of flips that a GA's crossover takes.
+
+    >>> both = solve(20, 4, algorithm="ollga", crossover="optimal")
+    >>> both.expectation < solve(20, 4, algorithm="ollga").expectation
+    True
+    >>> runtime(20, 4, both, algorithm="ollga") == both.expectation
+    True
+
     Where the cost of a generation varies, it minimises evaluations. See `mutopt` for the other arguments.
     """
     fields = _native.solve(locals())
@@ -87,10 +95,11 @@ def solve(
 
 def policy(
     n: Whole,
-    lambda_: Amount | Iterable[Amount],
+    lambda_: Amount | Iterable[Amount] | None = None,
     *,
     control: str = "strength",
     strengths: Iterable[Whole] | Amount | None = None,
+    portfolio: Whole | None = None,
     min_rate: Amount | None = None,
     greedy: bool = False,
     best_lambda: bool = False,
@@ -111,12 +120,22 @@ def policy(
     (4, 2, 1)
     >>> runtime(50, 1, best, problem="leadingones") == best.expectation
     True
+    >>> policy(50, 1, problem="leadingones", portfolio=3).strengths
+    [1, 2, 6]
+    >>> round(policy(12, control="lambda", algorithm="ollga").evaluations, 2)
+    75.17
 
+    lambda_
+        If the control is ``"lambda"`` or ``"all"``, this is the most offspring that a phase may have, and n by default.
     control
         What to choose: a ``"strength"``, a ``"distribution"``, or the rate of ``"sbm"``, ``"sbm-shift"`` or
-        ``"sbm-resample"``.
+        ``"sbm-resample"``. For a GA, it is the real ``"lambda"``; or for ollga-mod on OneMax, ``"all"`` of k, mutants,
+        take and crossovers.
     strengths
         Choose among these strengths only.
+    portfolio
+        Use at most this many different strengths, and find the best such set. If the search is cut short, it warns
+        with a `RuntimeWarning`.
     min_rate
         Choose no rate below this, such as ``0.01`` or ``"1/n^2"``.
     greedy
@@ -126,4 +145,14 @@ def policy(
 
     Where the cost of a generation varies, it minimises evaluations. See `mutopt` for the other arguments.
     """
+    lambda_ = lambda_or_default(lambda_, control)
     return new(Policy, control=control, **_native.policy(locals()))
+
+
+def lambda_or_default(lambda_: Amount | Iterable[Amount] | None, control: object) -> Amount | Iterable[Amount]:
+    """λ may be left out where a policy chooses it."""
+    if lambda_ is not None:
+        return lambda_
+    if str(control).lower() not in ("lambda", "all"):
+        raise TypeError('give `lambda_`: only a policy with the control "lambda" or "all" may leave it out')
+    return "n"

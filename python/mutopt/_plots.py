@@ -61,9 +61,9 @@ def dots(ax: Any, x: Any, y: Any, weights: Any) -> Any:
     return ax.scatter(x, y, s=4 + 20 * np.asarray(weights), linewidths=0)
 
 
-def stems(ax: Any, x: Any, y: Any) -> Any:
-    """Dots on lines from zero."""
-    (line,) = ax.plot(x, y, "o", markersize=4)
+def stems(ax: Any, x: Any, y: Any, marker: str) -> Any:
+    """Markers on lines from zero."""
+    (line,) = ax.plot(x, y, marker, markersize=4 if marker == "o" else 7)
     ax.vlines(x, 0, y, color=line.get_color())
     ax.set_ylim(bottom=0, auto=None)
     return line

@@ -13,7 +13,7 @@ from . import _native, _tables
 from ._arguments import Amount, Problem
 from ._extras import require
 from ._lazy import np
-from ._optima import policy, solve
+from ._optima import lambda_or_default, policy, solve
 from ._runtimes import evaluate, name_of, profile
 
 
@@ -22,7 +22,7 @@ def sweep(
     /,
     *,
     n: Amount | Iterable[Amount] | None = None,
-    lambda_: Amount | Iterable[Amount],
+    lambda_: Amount | Iterable[Amount] | None = None,
     problem: Problem | Iterable[Problem] = "onemax",
     algorithm: str | Iterable[str] = "plus",
     label: Mapping[str, str] | None = None,
@@ -40,7 +40,8 @@ def sweep(
     {'sbm': {'jump:2': 3.4, 'jump:3': 16.8}, 'sbm:k/n': {'jump:2': 2.2, 'jump:3': 3.6}}
 
     n, lambda_
-        Numbers, or a text as the flag takes it, such as ``"20..200:20"`` or ``"1,sqrt(n)"``.
+        Numbers, or a text as the flag takes it, such as ``"20..200:20"`` or ``"1,sqrt(n)"``. As in `policy`, a control
+        that chooses λ needs no `lambda_`.
     problem, algorithm, operator
         One, or a list. Weights by k must therefore be an array or a dict. A combination that cannot exist is left
         out, with a `UserWarning`.
@@ -49,7 +50,8 @@ def sweep(
     plot
         An SVG file to draw the command's figure in. With `policy`, the keyword `policy` is drawn over the best one.
     format
-        ``"latex"`` or ``"markdown"`` gives a table for a paper, as text, and no frame.
+        ``"latex"`` or ``"markdown"`` gives a table for a paper, as text, and no frame. With `solve`, the keyword
+        `unit` says whether that and the figure count ``"generations"`` or ``"evaluations"``.
     progress
         Whether to show a progress bar. By default it does, if tqdm is installed.
 
@@ -61,9 +63,12 @@ def sweep(
     drawn = keywords.pop("policy", None) if function is policy else None
     if drawn is not None and plot is None:
         raise ValueError("`policy` is drawn over the best policy, so it needs `plot`")
+    unit = keywords.pop("unit", None) if function is solve else keywords.get("unit")
+    if function is solve and unit is not None and plot is None and format is None:
+        raise ValueError("with `solve`, `unit` is what a figure or a table counts, so it needs `plot` or `format`")
     if not isinstance(label, Mapping | None):
         raise TypeError(f"label must be a dict from a name to its text, not {type(label).__name__}")
-    arguments = inspect.signature(function).bind(n, lambda_, **keywords)
+    arguments = inspect.signature(function).bind(n, lambda_or_default(lambda_, keywords.get("control")), **keywords)
     arguments.apply_defaults()
     given = keywords.get("operator")
     operators = _operators(given) if given is not None else [] if drawn is None else [drawn]
@@ -75,6 +80,7 @@ def sweep(
             "algorithm": list(algorithm) if _is_list(algorithm) else [algorithm],
             "operator": _named(operators),
             "label": [f"{name}={text}" for name, text in (label or {}).items()],
+            "unit": unit,
             "plot": plot,
             "format": format,
             "progress": find_spec("tqdm") is not None if progress is None else progress,

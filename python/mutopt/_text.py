@@ -29,6 +29,10 @@ def as_text(table: Any) -> Table | None:
     shapes = {column.shape for column in columns}
     if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
         raise ValueError("the columns of the table must be of one length and one dimension")
+    # A level with no crossovers may leave its take empty, which a frame holds as NaN.
+    for at, (name, _) in enumerate(named):
+        if role(name) == "take":
+            columns[at] = np.array([None if isinstance(it, float) and np.isnan(it) else it for it in columns[at]])
     if len(table) == 0:
         raise ValueError("the table has no rows")
     if not columns:

@@ -1,6 +1,6 @@
 //! The functions that answer a request in one case. Each gives the fields of a result.
 
-use mutopt_core::{Algorithm, Mutation, passes_filter};
+use mutopt_core::{Algorithm, Mutation, Mutator, passes_filter};
 use mutopt_query::request::{ControlName, Points, Unit};
 use mutopt_query::{Case, Found, Solved, Subject};
 use pyo3::IntoPyObjectExt;
@@ -12,9 +12,9 @@ use crate::arrays::{array, dense};
 use crate::error::{refused, warn, warn_as};
 use crate::keywords::Keywords;
 use crate::numbers::listed;
-use crate::operator;
 use crate::scalars::word;
 use crate::setting::Setting;
+use crate::{operator, parameters};
 
 type Fields<'py> = PyResult<Bound<'py, PyDict>>;
 
@@ -37,6 +37,8 @@ pub(crate) fn solve(keywords: Keywords<'_>) -> Fields<'_> {
     match optimum.found {
         Found::Distribution(Solved { solution, minima }) => {
             fields.set_item("probabilities", dense(py, &solution.distribution)?)?;
+            let counts = solution.crossover.as_ref().map(|it| dense(py, it));
+            fields.set_item("crossover_probabilities", counts.transpose()?)?;
             fields.set_item("kkt_gap", solution.kkt_gap)?;
             fields.set_item("flat", solution.flat)?;
             let agree = |&&minimum: &&f64| passes_filter(minimum, solution.expectation);
@@ -66,7 +68,9 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, request) = (keywords.py(), keywords.policy(None)?);
     let (n, greedy) = (setting.cell.n(), request.greedy);
     let is_distribution = request.control == ControlName::Distribution;
-    let (plan, _) = setting.ask(py, request, String::new(), 1)?;
+    let (portfolio, sets_lambda) = (request.portfolio, request.control.sets_lambda());
+    let (plan, warnings) = setting.ask(py, request, String::new(), 1)?;
+    warnings.into_iter().try_for_each(|it| warn(py, it))?;
     let (choices, rates) = (PyDict::new(py), PyDict::new(py));
     for (level, mutation) in plan.policy.iter() {
         choices.set_item(level, choice(py, mutation, n, is_distribution)?)?;
@@ -77,7 +81,11 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     let fields = setting.fields(py)?;
     fields.set_item("expectation", plan.expectation)?;
     fields.set_item("evaluations", plan.evaluations)?;
+    if sets_lambda {
+        fields.set_item("cost_varies", true)?;
+    }
     fields.set_item("greedy", greedy)?;
+    fields.set_item("portfolio", portfolio)?;
     fields.set_item("choices", choices)?;
     fields.set_item("rates", rates)?;
     fields.set_item("remaining", array(py, plan.remaining)?)?;
@@ -86,13 +94,16 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     Ok(fields)
 }
 
-/// An operator's name, a dict from k to its probability, or a strength.
+/// A dict of a GA's parameters, an operator's name, a dict from k to its probability, or a strength.
 fn choice<'py>(
     py: Python<'py>,
     mutation: &Mutation,
     n: usize,
     is_distribution: bool,
 ) -> PyResult<Bound<'py, PyAny>> {
+    if let Some(parameters) = parameters::as_dict(py, mutation)? {
+        return Ok(parameters.into_any());
+    }
     if let Some(operator) = mutation.operator() {
         return operator.to_string().into_bound_py_any(py);
     }
@@ -112,8 +123,14 @@ fn subject<'py>(
     let name = label.unwrap_or_else(|| setting.case().name_of(&subject.name()).into_owned());
     let fields = setting.fields(keywords.py())?;
     fields.set_item("operator", &name)?;
-    if matches!(&subject, Subject::Given(mutator) if mutator.sets_lambda()) {
-        fields.set_item("cost_varies", true)?;
+    match &subject {
+        Subject::Given(Mutator::Pair(_, counts)) => {
+            let counts = (counts.support().iter().copied()).into_py_dict(keywords.py())?;
+            fields.set_item("crossover", keywords.py().None())?;
+            fields.set_item("crossover_distribution", counts)?;
+        }
+        Subject::Given(mutator) if mutator.sets_lambda() => fields.set_item("cost_varies", true)?,
+        _ => {}
     }
     Ok((vec![subject], name, fields))
 }
@@ -122,7 +139,8 @@ fn subject<'py>(
 pub(crate) fn evaluate(keywords: Keywords<'_>) -> Fields<'_> {
     let (py, given) = (keywords.py(), keywords.get("operator")?);
     let setting = Setting::at_best_lambda(&keywords, |grid| {
-        keywords.evaluate(vec![operator::for_grid(String::new(), &given, grid)?])
+        let subject = operator::for_grid(String::new(), &given, grid, keywords.has_counts()?)?;
+        keywords.evaluate(vec![subject])
     })?;
     let (subject, name, fields) = subject(&keywords, &setting)?;
     let request = keywords.evaluate(subject)?;

@@ -10,8 +10,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyType;
 
 /// The keywords that the shared messages may name as flags.
-const KEYWORDS: &str = "adapt algorithm budget by control crossover crossover_distribution greedy ioh label lambda_ \
-    min_rate n policy problem quantile ratio runs seed start strengths target threads unit";
+const KEYWORDS: &str = "adapt algorithm best_lambda budget by control crossover crossover_distribution greedy ioh \
+    label lambda_ min_rate n policy portfolio problem quantile ratio runs seed start strengths target threads unit";
 
 /// A value of the right type that will not do.
 pub(crate) fn refused(cause: impl Display) -> PyErr {

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
+use mutopt_core::Cell;
 use mutopt_query::request::{Evaluate, Policy, Profile, Simulate, Solve};
 use mutopt_query::{Subject, Subjects};
 use pyo3::exceptions::PyKeyError;
@@ -40,6 +41,11 @@ impl<'py> Keywords<'py> {
         self.given(Equipment::KEYWORDS, Equipment::read)
     }
 
+    /// Whether the call gives its crossover as a distribution.
+    pub(crate) fn has_counts(&self) -> PyResult<bool> {
+        Ok(!self.get("crossover_distribution")?.is_none())
+    }
+
     /// What `read` makes of an argument, unless that is `None`.
     pub(crate) fn optional<T>(
         &self,
@@ -69,7 +75,9 @@ impl<'py> Keywords<'py> {
     /// `own` is a policy to draw over the best one.
     pub(crate) fn policy(&self, own: Option<Subject>) -> PyResult<Policy> {
         Ok(Policy {
-            portfolio: None,
+            portfolio: self.optional("portfolio", |it, name| {
+                within(it, name, 1..=Cell::MAX_N as u64).map(|size| size as usize)
+            })?,
             greedy: self.truth("greedy")?,
             strengths: self.optional("strengths", |it, name| scalars::list(it, name, "k"))?,
             min_rate: self.parsed("min_rate")?,

@@ -18,6 +18,7 @@ mod memory;
 mod numbers;
 mod operator;
 mod origin;
+mod parameters;
 mod problem;
 mod progress;
 mod scalars;

@@ -73,9 +73,20 @@ fn read(keywords: &Keywords<'_>) -> PyResult<(Setting, Subject)> {
     Ok((setting, subject))
 }
 
+/// The same, where an operator's own crossover becomes the question's.
+fn read_apart(keywords: &Keywords<'_>) -> PyResult<(Setting, Subject)> {
+    let (mut setting, subject) = read(keywords)?;
+    let Subject::Given(Mutator::Pair(strengths, counts)) = subject else {
+        return Ok((setting, subject));
+    };
+    let crossover = Arc::unwrap_or_clone(counts).into();
+    setting.question.algorithm = setting.question.algorithm.with_crossover(crossover);
+    Ok((setting, Subject::Given(Mutator::Static(strengths))))
+}
+
 #[pyfunction]
 pub(crate) fn gradient(keywords: Keywords<'_>) -> PyResult<Bound<'_, PyAny>> {
-    let (py, (setting, subject)) = (keywords.py(), read(&keywords)?);
+    let (py, (setting, subject)) = (keywords.py(), read_apart(&keywords)?);
     // Every strength has a slope, which takes as long as some runtimes of that strength.
     let slopes = setting.compute(
         py,
@@ -119,7 +130,7 @@ pub(crate) fn transition_matrix(keywords: Keywords<'_>) -> PyResult<Bound<'_, Py
 /// The distribution of an operator that has one.
 #[pyfunction]
 pub(crate) fn probabilities(keywords: Keywords<'_>) -> PyResult<Bound<'_, PyAny>> {
-    let (setting, subject) = read(&keywords)?;
+    let (setting, subject) = read_apart(&keywords)?;
     listed(keywords.py(), &setting, subject)
 }
 
@@ -137,6 +148,9 @@ pub(crate) fn listed<'py>(
 fn distribution(mutator: Mutator) -> Result<Arc<Distribution>, Error> {
     match mutator {
         Mutator::Static(distribution) => Ok(distribution),
+        Mutator::Pair(..) => Err(Error::Input(
+            "this needs a given crossover: pass the result of `solve` as the operator".into(),
+        )),
         Mutator::Adaptive(_) => Err(Error::Input(
             "this needs one distribution, but `adapt` changes the operator during the run".into(),
         )),

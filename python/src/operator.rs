@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use mutopt_core::{Distribution, Mutation, Mutator, Policy};
+use mutopt_query::files::{DistributionFile, Reading};
 use mutopt_query::{ByCase, Error, Grid, Subject};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -13,25 +14,30 @@ use crate::error::{exception, refused, warn};
 use crate::scalars::{real, text};
 use crate::setting::Setting;
 use crate::weights::{Weights, one_strength};
-use crate::{files, memory, origin};
+use crate::{files, memory, origin, parameters};
 
 const WHAT: &str = "the operator";
 const FORMS: &str = "a name, an array indexed by k, a dict from k to weight, a data frame, a policy, or a function of the level";
 
 /// Refuses whatever does not fit the setting. `None` is the algorithm's own operator.
 pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subject> {
+    read_in(value, setting, setting.has_counts())
+}
+
+fn read_in(value: &Bound<'_, PyAny>, setting: &Setting, has_counts: bool) -> PyResult<Subject> {
     if value.is_none() {
         return Ok(Subject::Default);
     }
     let mut reader = Reader {
         setting,
+        has_counts,
         is_at_level: false,
         doubt: None,
     };
     let subject = match reader.form(value)? {
         Form::Named(subject) => subject,
         Form::Static(distribution) => Subject::Given(distribution.into()),
-        Form::Policy(policy) => Subject::Given(policy.into()),
+        Form::Whole(mutator) => Subject::Given(mutator),
         Form::Function(function) => Subject::Given(reader.policy(&function)?.into()),
     };
     if let Some(doubt) = reader.doubt {
@@ -41,8 +47,14 @@ pub(crate) fn read(value: &Bound<'_, PyAny>, setting: &Setting) -> PyResult<Subj
 }
 
 /// The same for every case of a sweep. `name` is for an operator that has none. Such a one is read for each
-/// case now, since Python is out of reach during the work.
-pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> PyResult<Subject> {
+/// case now, since Python is out of reach during the work. `has_counts` says whether the grid has a file of
+/// crossovers.
+pub(crate) fn for_grid(
+    name: String,
+    value: &Bound<'_, PyAny>,
+    grid: &Grid,
+    has_counts: bool,
+) -> PyResult<Subject> {
     if value.is_none() {
         return Ok(Subject::Default);
     }
@@ -63,7 +75,7 @@ pub(crate) fn for_grid(name: String, value: &Bound<'_, PyAny>, grid: &Grid) -> P
             true => Policy::needed_levels(question, n).map(drop),
             false => question.check_size(n),
         };
-        let mutator = match fits.map(|()| read(value, &Setting::of(case))) {
+        let mutator = match fits.map(|()| read_in(value, &Setting::of(case), has_counts)) {
             Ok(subject) => match subject? {
                 Subject::Given(mutator) => Ok(mutator),
                 // The best member of a family is its name.
@@ -94,7 +106,8 @@ fn named(name: &str) -> PyResult<Subject> {
 enum Form<'py> {
     Named(Subject),
     Static(Distribution),
-    Policy(Policy),
+    /// A policy, or a distribution with that of a crossover.
+    Whole(Mutator),
     Function(Bound<'py, PyAny>),
 }
 
@@ -112,6 +125,9 @@ impl Form<'_> {
                 optimal.name()
             ))),
             Self::Static(distribution) => Ok(distribution.into()),
+            Self::Whole(Mutator::Pair(..)) => Err(refused(
+                "a crossover is for a whole run, so give only the probabilities of the strengths",
+            )),
             _ => Err(PyTypeError::new_err(
                 "a policy cannot be the operator of one level",
             )),
@@ -121,6 +137,8 @@ impl Form<'_> {
 
 struct Reader<'a> {
     setting: &'a Setting,
+    /// Whether the call has a `crossover_distribution`, which replaces an operator's own.
+    has_counts: bool,
     /// Whether the values are those that a policy gives.
     is_at_level: bool,
     /// The first reason to think that the operator was meant otherwise.
@@ -157,9 +175,6 @@ impl Reader<'_> {
             return self.file(&file).map_err(exception);
         }
         if let Some(plain) = files::table(value, "operator", n)? {
-            if let Some(file) = files::subject(&plain)? {
-                return self.file(&file).map_err(exception);
-            }
             return self.labelled(&plain);
         }
         let form = self.unlabelled(&match entries(value, "k", WHAT)? {
@@ -173,22 +188,43 @@ impl Reader<'_> {
     fn file<'py>(&mut self, file: &Subject) -> Result<Form<'py>, Error> {
         let Setting { cell, question, .. } = self.setting;
         let (form, warnings) = match file {
-            Subject::Policy(file) => {
-                let reading = file.open()?.read(question, *cell)?;
-                (Form::Policy(reading.content), reading.warnings)
-            }
-            Subject::Distribution(file) => {
-                let reading = file.open()?.read(question, *cell)?;
-                (Form::Static(reading.content), reading.warnings)
-            }
+            Subject::Policy(file) => match file.open()?.as_distributions() {
+                Some(file) => self.distributions(file)?,
+                None => {
+                    let reading = file.open()?.read(question, *cell)?;
+                    (Form::Whole(reading.content.into()), reading.warnings)
+                }
+            },
+            Subject::Distribution(file) => self.distributions(file.open()?)?,
             named => (Form::Named(named.clone()), Vec::new()),
         };
         self.suspect((!warnings.is_empty()).then(|| warnings.join("; ")));
         Ok(form)
     }
 
-    /// What a result or a table stands for, which leaves no doubt.
+    /// The strengths, with the file's crossover if that is to be used, and the warnings.
+    fn distributions<'py>(
+        &self,
+        file: &DistributionFile,
+    ) -> Result<(Form<'py>, Vec<String>), Error> {
+        let Setting { cell, question, .. } = self.setting;
+        if self.has_counts {
+            let Reading { content, warnings } = file.read(question, *cell)?;
+            return Ok((Form::Static(content), warnings));
+        }
+        let Reading { content, warnings } = file.read_mutator(question, *cell)?;
+        let form = match content {
+            Mutator::Static(distribution) => Form::Static(Arc::unwrap_or_clone(distribution)),
+            pair => Form::Whole(pair),
+        };
+        Ok((form, warnings))
+    }
+
+    /// What a result or a table stands for, which leaves no doubt but a file's own.
     fn labelled<'py>(&mut self, plain: &Bound<'py, PyAny>) -> PyResult<Form<'py>> {
+        if let Some(file) = files::subject(plain)? {
+            return self.file(&file).map_err(exception);
+        }
         let before = self.doubt.take();
         let form = self.form(plain);
         self.doubt = before;
@@ -215,7 +251,13 @@ impl Reader<'_> {
         self.is_at_level = true;
         for level in Policy::needed_levels(&self.setting.question, n).map_err(refused)? {
             py.check_signals()?;
-            let form = self.form(&function.call1((level,))?);
+            let choice = function.call1((level,))?;
+            let parameters = parameters::read(&choice, self.setting);
+            if let Some(mutation) = parameters.map_err(|error| at_level(py, level, error))? {
+                choices.push((level, mutation));
+                continue;
+            }
+            let form = self.form(&choice);
             if let Ok(Form::Static(distribution)) = &form {
                 bytes += size_of_val(distribution.support());
                 // The core may copy the policy.

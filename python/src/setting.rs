@@ -146,6 +146,11 @@ impl Setting {
         }
     }
 
+    /// Whether its crossover was given as a distribution.
+    pub(crate) fn has_counts(&self) -> bool {
+        self.counts.is_some()
+    }
+
     pub(crate) fn case(&self) -> Case<'_> {
         Case::new(&self.question, self.cell)
     }
@@ -222,7 +227,9 @@ impl Setting {
         let n = self.cell.n();
         let strengths = least_strengths.max(match &subject {
             Subject::Operator(_) | Subject::Default => 3 * n,
-            Subject::Given(Mutator::Static(distribution)) => distribution.support().len(),
+            Subject::Given(Mutator::Static(distribution) | Mutator::Pair(distribution, _)) => {
+                distribution.support().len()
+            }
             // Each level of a policy lists its own probabilities.
             Subject::Given(_) => n * n,
             _ => usize::MAX,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use mutopt_core::{Problem, Question};
 use mutopt_query::parse::{LambdaRules, Several, Sizes};
+use mutopt_query::request::Solve;
 use mutopt_query::{Compare, Error, Grid, Markup, Note, Notes, Plot, Progress};
 use mutopt_query::{Runtimes, Subject, Sweep};
 use pyo3::IntoPyObjectExt;
@@ -36,11 +37,15 @@ pub(crate) fn sweep<'py>(command: &str, keywords: Keywords<'py>) -> PyResult<Bou
     };
     let mut subjects = subjects(&keywords, &study.grid)?;
     let markup = keywords.optional("format", choice::<Markup>)?;
+    let solve = || {
+        let unit = keywords.optional("unit", choice)?;
+        keywords.solve().map(|solve| Solve { unit, ..solve })
+    };
     match (command, markup) {
-        ("solve", Some(markup)) => table(&keywords, study, keywords.solve()?, markup),
+        ("solve", Some(markup)) => table(&keywords, study, solve()?, markup),
         ("evaluate", Some(markup)) => table(&keywords, study, keywords.evaluate(subjects)?, markup),
         (_, Some(_)) => Err(refused("`format` goes with solve and evaluate only")),
-        ("solve", None) => frame(&keywords, study, keywords.solve()?),
+        ("solve", None) => frame(&keywords, study, solve()?),
         ("evaluate", None) => frame(&keywords, study, keywords.evaluate(subjects)?),
         ("policy", None) => frame(&keywords, study, keywords.policy(subjects.pop())?),
         (_, None) => frame(&keywords, study, keywords.profile(subjects)?),
@@ -71,7 +76,8 @@ fn grid(keywords: &Keywords<'_>) -> PyResult<Grid> {
 
 fn subjects(keywords: &Keywords<'_>, grid: &Grid) -> PyResult<Vec<Subject>> {
     let operators: Vec<(String, Bound<'_, PyAny>)> = keywords.get("operator")?.extract()?;
-    let subject = |(name, value)| operator::for_grid(name, &value, grid);
+    let has_counts = keywords.has_counts()?;
+    let subject = |(name, value)| operator::for_grid(name, &value, grid, has_counts);
     operators.into_iter().map(subject).collect()
 }
 

@@ -129,7 +129,10 @@ RLS = "evaluate --n 9 --lambda 1 --operator rls"
         ("evaluate(9, 1, 'rls', quantile=1.5)", f"{RLS} --quantile 1.5"),
         ("profile(10001, 1, 'rls')", "profile --n 10001 --lambda 1 --operator rls --by target"),
         ("policy(10001, 1)", "policy --n 10001 --lambda 1"),
-        ("policy(9, 1, problem='plateau:3')", "policy --n 9 --lambda 1 --problem plateau:3"),
+        (
+            "policy(9, 1, problem='plateau:3', control='distribution')",
+            "policy --n 9 --lambda 1 --problem plateau:3 --control distribution",
+        ),
         ("policy(9, 1, strengths=[1, 10])", "policy --n 9 --lambda 1 --strengths 1,10"),
         ("policy(9, 1, strengths=[0])", "policy --n 9 --lambda 1 --strengths 0"),
         ("policy(9, 1, control='sbm', min_rate=2)", "policy --n 9 --lambda 1 --control sbm --min-rate 2"),

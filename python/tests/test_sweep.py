@@ -60,6 +60,7 @@ def test_every_flag_is_a_keyword(command, function):
     keywords = {name.rstrip("_") for name in inspect.signature(function).parameters} - {"progress"}
     # Files are values of `problem` and `operator`, and the others are keywords of `sweep`.
     elsewhere = {"fitness", "distribution", "policy", "format", "plot", "label"}
+    elsewhere |= {"unit"} if function is mutopt.solve else set()
     assert keywords <= flags
     assert flags - keywords <= elsewhere
     assert {"format", "plot", "label"} <= set(inspect.signature(mutopt.sweep).parameters)
@@ -87,10 +88,10 @@ def test_problems_of_the_users_own():
     assert both["problem"].tolist() == ["custom", "onemax", "onemax"]
 
 
-def test_a_function_is_left_out_where_the_fitness_hides_the_level():
-    with pytest.warns(UserWarning, match="does not tell the level") as caught:
-        frame = mutopt.sweep(mutopt.evaluate, problem="plateau:2,onemax", n=5, lambda_=1, operator=[lambda _: 1, "rls"])
-    assert frame["operator"].tolist() == ["rls", "policy", "rls"]
+def test_a_function_is_left_out_where_the_problem_does_not_fit():
+    with pytest.warns(UserWarning, match="left out") as caught:
+        frame = mutopt.sweep(mutopt.evaluate, problem="jump:6,onemax", n=5, lambda_=1, operator=[lambda _: 1, "rls"])
+    assert frame["operator"].tolist() == ["policy", "rls"]
     assert caught[0].filename == __file__
 
 
@@ -104,10 +105,10 @@ def test_tables_and_custom_problems_get_names_of_their_own():
 
 
 @pytest.mark.parametrize("policy", [pd.DataFrame({"level": range(10), "k": 1}), dict.fromkeys(range(10), "rls")])
-def test_a_policy_in_a_table_is_left_out_as_its_file_is(policy):
-    with pytest.warns(UserWarning, match="left out 1 combination"):
-        frame = mutopt.sweep(mutopt.evaluate, n=10, lambda_=1, problem="onemax,plateau:3", operator=[policy, "rls"])
-    assert frame["operator"].tolist() == ["policy", "rls", "rls"]
+def test_a_policy_in_a_table_serves_where_levels_tie(policy):
+    frame = mutopt.sweep(mutopt.evaluate, n=10, lambda_=1, problem="onemax,plateau:3", operator=[policy, "rls"])
+    assert frame["operator"].tolist() == ["policy", "rls"] * 2
+    assert frame["expectation"][::2].tolist() == pytest.approx(frame["expectation"][1::2].tolist(), rel=1e-12)
 
 
 def test_likely_slips_get_a_hint(tmp_path):

@@ -58,9 +58,9 @@ class Result:
         """These fields, if the generations do not tell them."""
         return {name: getattr(self, name) for name in names if self.cost_varies}
 
-    def _label(self, artist: Any, name: str, runtime: float | None) -> None:
+    def _label(self, artist: Any, name: str, runtime: float | None, relation: str = "=") -> None:
         about = self.question, f"n = {self.n}"
-        _plots.label(artist, _plots.Subject(f"{name}, λ = {self.lambda_}", about, bool(runtime == np.inf)))
+        _plots.label(artist, _plots.Subject(f"{name}, λ {relation} {self.lambda_}", about, bool(runtime == np.inf)))
 
     def _summary(self) -> Mapping[str, object]:
         """What the repr shows."""

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 from .. import _mutation, _native, _plots
 from .._arguments import Whole, cell, whole
+from .._files import DistributionFile
 from .._lazy import np, npt
 from .base import Result
+
+_Choice: TypeAlias = int | str | dict[int, float] | dict[str, float]
+
+# For each control that sets λ: what it is called, and the keys of a choice.
+_PARAMETERS = {"lambda": ("λ", ["level_lambda"]), "all": ("parameters", ["k", "mutants", "take", "crossovers"])}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,10 +26,19 @@ class _Distribution(Result):
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the probability of each strength, if above 10⁻⁶, with matplotlib, and gives the axes."""
-        ax, strengths = _plots.axes(ax, "Strength k", "Probability"), np.flatnonzero(self.probabilities > 1e-6)
-        self._label(_plots.stems(ax, strengths, self.probabilities[strengths]), self._name(), self.expectation)
+        ax = _plots.axes(ax, "Strength k", "Probability")
+        phases = self._phases()
+        for phase, probabilities in phases.items():
+            shown = np.flatnonzero(probabilities > 1e-6)
+            name = f"{self._name()} {phase}" if len(phases) > 1 else self._name()
+            stems = _plots.stems(ax, shown, probabilities[shown], "o" if phase == "mutation" else "x")
+            self._label(stems, name, self.expectation)
         _plots.count_in_wholes(ax.xaxis)
         return ax
+
+    def _phases(self) -> dict[str, npt.NDArray[np.float64]]:
+        """Each distribution, by its name in the column phase."""
+        return {"mutation": self.probabilities}
 
     def _name(self) -> str:
         return "optimal"
@@ -50,7 +65,7 @@ class _Distribution(Result):
         """
         return _mutation.mutate(self.probabilities, bits, rng)
 
-    def _as_operator(self, n: int) -> npt.NDArray[np.float64] | str:
+    def _as_operator(self, n: int) -> npt.NDArray[np.float64] | str | DistributionFile:
         return self.probabilities
 
 
@@ -64,6 +79,9 @@ class Solution(_Distribution):
         Its runtime, in generations and in fitness evaluations.
     probabilities
         The probability of each strength from 0 to n.
+    crossover_probabilities
+        If the crossover is ``"optimal"``, the probability of each number of flips that it takes, or else None. As an
+        operator, the result brings that crossover along, unless the call names another.
     kkt_gap
         Zero when no shift of probability lowers the runtime to first order.
     flat
@@ -77,15 +95,32 @@ class Solution(_Distribution):
     flat: bool
     minima: npt.NDArray[np.float64]
     agreeing_starts: int
+    crossover_probabilities: npt.NDArray[np.float64] | None = field(default=None, kw_only=True)
+
+    def _phases(self) -> dict[str, npt.NDArray[np.float64]]:
+        counts = self.crossover_probabilities
+        return super()._phases() | ({} if counts is None else {"crossover": counts})
+
+    def _entries(self) -> list[tuple[int, float, str]]:
+        return [(*entry, phase) for phase, it in self._phases().items() for entry in _support(it).items()]
+
+    def _as_operator(self, n: int) -> npt.NDArray[np.float64] | DistributionFile:
+        if self.crossover_probabilities is None:
+            return self.probabilities
+        rows = "".join(f"{k},{probability!r},{phase}\n" for k, probability, phase in self._entries())
+        return DistributionFile("the result", f"k,probability,phase\n{rows}")
 
     def _columns(self) -> Mapping[str, object]:
-        strengths = self.probabilities.nonzero()[0]
+        k, probability, phase = zip(*self._entries(), strict=True)
         verdict = {**self._runtimes(), "kkt_gap": self.kkt_gap, "flat": self.flat}
-        return {**verdict, "k": strengths, "probability": self.probabilities[strengths]}
+        last = {} if self.crossover_probabilities is None else {"phase": phase}
+        return {**verdict, "k": k, "probability": probability, **last}
 
     def _summary(self) -> Mapping[str, object]:
-        support = {int(k): float(self.probabilities[k]) for k in self.probabilities.nonzero()[0]}
-        shown = {**self._runtimes(), "probabilities": support, "flat": self.flat or None}
+        shown = {**self._runtimes(), "probabilities": _support(self.probabilities)}
+        if self.crossover_probabilities is not None:
+            shown["crossover_probabilities"] = _support(self.crossover_probabilities)
+        shown["flat"] = self.flat or None
         if self.agreeing_starts < len(self.minima):
             shown["agreeing_starts"] = f"{self.agreeing_starts} of {len(self.minima)}"
         return shown
@@ -131,34 +166,55 @@ class BestMember(_Distribution):
 class Policy(Result):
     """A mutation for each level. It is an operator, and calling it with a level gives that level's choice.
 
-    n, lambda_, question, algorithm, crossover, crossover_distribution, adapt, control, greedy
+    n, lambda_, question, algorithm, crossover, crossover_distribution, adapt, control, greedy, portfolio
         What it was computed for.
     expectation, evaluations
         Its runtime, in generations and in fitness evaluations.
     choices
         For each level at which a run can be: a strength, an operator's name, or a dict from k to its probability.
+        Under the control ``"lambda"`` it is a dict with the key level_lambda, and under ``"all"`` one with the keys k,
+        mutants, take and crossovers.
     rates
-        For each of those levels, the rate, if the control is one.
+        For each of those levels, the rate, if the control is one or ``"lambda"``.
     remaining
-        The runtime from each level from 0 to n. It is NaN at levels that are worse than a fixed start.
+        The runtime from each level from 0 to n, in evaluations if `cost_varies`. It is NaN at levels that are worse
+        than a fixed start.
     proven
-        For each level, false if a distribution there or at a better level is only the best that was found, or if the
-        policy is greedy.
+        For each level, false if the choice there or at a better level is only the best that was found, or if the
+        policy is greedy. A real λ is found by such a search. A portfolio is the best one if all are true.
     """
 
     control: str
     greedy: bool
     expectation: float
     evaluations: float = field(kw_only=True)
-    choices: dict[int, int | str | dict[int, float]]
+    choices: dict[int, _Choice]
     rates: dict[int, float]
     remaining: npt.NDArray[np.float64]
     proven: npt.NDArray[np.bool_]
+    portfolio: int | None = field(default=None, kw_only=True)
+
+    @property
+    def lambdas(self) -> dict[int, float]:
+        """Each level's λ, if that is the control."""
+        return self._parameter("level_lambda")
+
+    @property
+    def strengths(self) -> list[int]:
+        """The different strengths that it chooses, such as those of a portfolio. A choice of rates or of λ has none."""
+        return sorted(set(self._choice_columns().get("k", ())))
+
+    def _parameter(self, key: str) -> dict[int, Any]:
+        choices: dict[int, Any] = self.choices
+        return {level: it[key] for level, it in choices.items() if isinstance(it, dict) and key in it}
 
     def _name(self) -> str:
-        return f"{'greedy' if self.greedy else 'best'} {self.control.lower()}{' rate' if self._has_rates() else ''}"
+        control = self.control.lower()
+        what = _PARAMETERS[control][0] if control in _PARAMETERS else control + " rate" * self._has_rates()
+        among = f" of a portfolio of {self.portfolio}" if self.portfolio else ""
+        return f"{'greedy' if self.greedy else 'best'} {what}{among}"
 
-    def __call__(self, level: Whole) -> int | str | dict[int, float]:
+    def __call__(self, level: Whole) -> _Choice:
         choice = self.choices.get(whole(level, "level"))
         if choice is None:
             raise ValueError(f"level {level} is missing: the policy has those from its start to short of its target")
@@ -170,7 +226,13 @@ class Policy(Result):
         >>> policy(3, 1).probabilities(0).tolist()
         [0.0, 0.0, 0.0, 1.0]
         """
-        return _native.probabilities(cell(self.n, self.lambda_) | {"operator": self(level)})
+        choice: Any = self(level)
+        match self.control.lower():
+            case "all":
+                choice = choice["k"]
+            case "lambda":
+                choice = f"{'sbm' if self.algorithm == 'ollga' else 'sbm-resample'}:{choice['level_lambda']!r}/n"
+        return _native.probabilities(cell(self.n, self.lambda_) | {"operator": choice})
 
     def mutate(self, bits: npt.ArrayLike, rng: np.random.Generator, *, level: Whole) -> npt.NDArray[Any]:
         """An offspring of the n `bits`, which are at that level, as `Solution.mutate` gives it.
@@ -181,7 +243,9 @@ class Policy(Result):
         return _mutation.mutate(self.probabilities(level), bits, rng)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draws each level's strength or rate with matplotlib, and gives the axes. Unlikely strengths are small dots."""
+        """Draws each level's choice with matplotlib, and gives the axes. Unlikely strengths are small dots."""
+        if self.control.lower() in _PARAMETERS:
+            return self._plot_parameters(ax)
         columns = self._columns()
         ax = _plots.axes(ax, "Level", "Rate" if self._has_rates() else "Strength k")
         _plots.count_in_wholes(ax.xaxis)
@@ -193,11 +257,29 @@ class Policy(Result):
         self._label(dots, self._name(), self.expectation)
         return ax
 
+    def _plot_parameters(self, ax: Any) -> Any:
+        what, keys = _PARAMETERS[self.control.lower()]
+        ax = _plots.axes(ax, "Level", "Number" if len(keys) > 1 else what)
+        _plots.count_in_wholes(ax.xaxis)
+        if len(keys) > 1:
+            # There may be no crossovers.
+            ax.set_yscale("symlog", linthresh=1, linscale=0.3)
+            ax.yaxis.set_major_formatter("{x:g}")
+        for key, marker in zip(keys, "os^x", strict=False):
+            values = self._parameter(key)
+            line = _plots.curve(ax, list(values), list(values.values()), marker=marker, markersize=3, linewidth=0.5)
+            self._label(line, f"best {key if len(keys) > 1 else what}", self.expectation, "≤")
+        return ax
+
     def _has_rates(self) -> bool:
         return self.control.lower().startswith("sbm")
 
-    def _columns(self) -> Mapping[str, object]:
-        rows: list[tuple[int, object, object]] = []
+    def _choice_columns(self) -> dict[str, list[Any]]:
+        """The column level, and those of the choices."""
+        if self.control.lower() in _PARAMETERS:
+            keys = _PARAMETERS[self.control.lower()][1]
+            return {"level": list(self.choices)} | {key: list(self._parameter(key).values()) for key in keys}
+        rows: list[tuple[object, ...]] = []
         for level, choice in self.choices.items():
             if isinstance(choice, str):
                 rows.append((level, self.rates.get(level, np.nan), choice))
@@ -205,12 +287,14 @@ class Policy(Result):
                 rows.extend((level, *it) for it in (choice if isinstance(choice, dict) else {choice: 1.0}).items())
         levels, first, second = ([row[at] for row in rows] for at in range(3))
         chosen = {"rate": first, "operator": second} if self._has_rates() else {"k": first, "probability": second}
-        return {
-            **self._runtimes(),
-            "level": levels,
-            "remaining": self.remaining[np.array(levels, int)],
-            **chosen,
-        }
+        return {"level": levels, **chosen}
+
+    def _columns(self) -> Mapping[str, object]:
+        chosen = self._choice_columns()
+        levels = chosen.pop("level")
+        at = np.array(levels, int)
+        last = {"proven": self.proven[at]} if self.portfolio else {}
+        return {**self._runtimes(), "level": levels, "remaining": self.remaining[at], **chosen, **last}
 
     def _as_operator(self, n: int) -> object:
         if n != self.n:
@@ -218,5 +302,16 @@ class Policy(Result):
         return self.__call__
 
     def _summary(self) -> Mapping[str, object]:
-        by_level = {"rates": self.rates} if self.rates else {"choices": self.choices}
-        return {"control": self.control, "greedy": self.greedy or None, **self._runtimes(), **by_level}
+        shown = {"control": self.control, "greedy": self.greedy or None, **self._runtimes()}
+        if self.portfolio:
+            return shown | {"strengths": self.strengths, "proven": bool(self.proven.all())}
+        if self.control.lower() == "all":
+            levels, *values = self._choice_columns().values()
+            return shown | {"(k, mutants, take, crossovers)": dict(zip(levels, zip(*values, strict=True), strict=True))}
+        if self.lambdas:
+            return shown | {"lambdas": self.lambdas}
+        return shown | ({"rates": self.rates} if self.rates else {"choices": self.choices})
+
+
+def _support(probabilities: npt.NDArray[np.float64]) -> dict[int, float]:
+    return {int(k): float(probabilities[k]) for k in probabilities.nonzero()[0]}
