@@ -277,10 +277,11 @@ impl<'a> Search<'a> {
             return size as f64 >= total;
         }
         let level = self.chain.level(state);
-        let reach = lambda::reach(instance.n, level, size, 1.0 / total);
+        let is_modified = instance.algorithm.cost(size).is_none();
+        let (reach, cost) = lambda::bounds([instance.n, level], size, is_modified, 1.0 / total);
         let within = (level..=instance.n.min(level + reach)).map(|it| self.chain.state(it));
         let least = within.fold(total, |least, to| least.min(self.totals.by_state[to].value));
-        total - least + 1.0 < lambda::least_cost(size)
+        total - least + 1.0 < cost
     }
 
     /// The choices of the largest expected gain in fitness.

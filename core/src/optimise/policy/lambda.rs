@@ -61,29 +61,31 @@ pub(super) fn best(rungs: &[(u64, f64)], so_far: f64, mut score: impl FnMut(f64)
     best
 }
 
-/// On OneMax with the default crossover, a generation of this size gains more than so many levels only
-/// with probability `rare`.
+/// On OneMax with the default crossover: the most levels that a generation of this size gains, but with
+/// probability `rare`, and the fewest evaluations that it takes. `is_modified` tells `ollga-mod` from `ollga`.
 ///
 /// A child gains at most the flips that it takes. Those are Bin(n, 1/n), so there are j or more with
 /// probability below 1/j!. A mutant's gain is a sum of n independent terms, which Bernstein's inequality
 /// bounds. Drawing again until a bit flips makes nothing twice as likely.
-pub(super) fn reach(n: usize, level: usize, size: u64, rare: f64) -> usize {
-    let (odds, rate) = (4.0 * size as f64 / rare, size as f64 / n as f64);
+pub(super) fn bounds(
+    [n, level]: [usize; 2],
+    size: u64,
+    is_modified: bool,
+    rare: f64,
+) -> (usize, f64) {
+    let (size, odds) = (size as f64, 4.0 * size as f64 / rare);
     let factorials = (1..=n).scan(1.0, |product, j| {
         *product *= j as f64;
         Some(*product)
     });
     let of_child = factorials.take_while(|&factorial| factorial < odds).count();
-    let (mean, variance) = (
-        rate * (n as f64 - 2.0 * level as f64),
-        size as f64 * (1.0 - rate),
-    );
-    let log = libm::log(odds);
-    of_child.max((mean + (2.0 * variance * log).sqrt() + 2.0 / 3.0 * log) as usize)
-}
-
-/// With the default crossover, a generation of this size takes at least so many evaluations. A crossover
-/// takes no flip with probability below 1/e, and all with probability below e^(1 − λ), or twice that.
-pub(super) fn least_cost(size: u64) -> f64 {
-    size as f64 * (1.63 - 2.0 * libm::exp(1.0 - size as f64)).max(1.0)
+    if !is_modified {
+        return (of_child, 2.0 * size);
+    }
+    let (rate, log) = (size / n as f64, libm::log(odds));
+    let (mean, variance) = (rate * (n as f64 - 2.0 * level as f64), size * (1.0 - rate));
+    let of_mutant = mean + (2.0 * variance * log).sqrt() + 2.0 / 3.0 * log;
+    // A crossover takes no flip with probability below 1/e, and all with probability below 2e^(1 − λ).
+    let cost = size * (1.63 - 2.0 * libm::exp(1.0 - size)).max(1.0);
+    (of_child.max(of_mutant as usize), cost)
 }

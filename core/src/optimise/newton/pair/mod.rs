@@ -31,6 +31,9 @@ const SINGLE_GUESSES: usize = 3;
 const RANDOM_GUESSES: u64 = 4;
 /// Those have the escapes, and numbers up to this. A strength's derivatives cost its cube.
 const SMALL: usize = 16;
+/// Up to this n a guess takes milliseconds. There are then four times as many random ones, and each small
+/// strength is one, with all its counts.
+const QUICK_N: usize = 40;
 
 /// The objective of a kernel's GA with λ offspring.
 pub(super) struct Pair<'a>(pub(super) &'a Kernel, pub(super) u64);
@@ -120,7 +123,12 @@ impl Pair<'_> {
         guesses.truncate(SINGLE_GUESSES);
         let evenly = equal_weights(cell, escapes);
         guesses.push(valued(&evenly, &evenly)?);
-        for run in 0..RANDOM_GUESSES {
+        let is_quick = cell.n() <= QUICK_N;
+        for k in (2..=cell.n().min(SMALL)).filter(|_| is_quick) {
+            let counts = equal_weights(cell, &Vec::from_iter(1..=k));
+            guesses.push(valued(&equal_weights(cell, &[k]), &counts)?);
+        }
+        for run in 0..RANDOM_GUESSES * if is_quick { 4 } else { 1 } {
             let mixture = |half: u64| {
                 let small = random(Cell::new(cell.n().min(SMALL), 1)?, &[], [0, half, 2, run]);
                 let mut weights = BTreeMap::from_iter(small.support().iter().copied());

@@ -139,8 +139,8 @@ fn the_derivatives_are_the_differences_in_big_floats() {
         ("onemax", 3),
         ("jump:2", 2),
         ("plateau:2", 4),
-        ("cliff:2:2", 3),
-        ("trap", 1),
+        ("cliff:2", 3),
+        ("ruggedness:2", 1),
     ];
     for ((problem, lambda), name) in cases
         .into_iter()
