@@ -418,7 +418,7 @@ fn the_table_of_several_algorithms_or_of_problems_alike_reads_back() {
         let line = format!("solve {grid} --lambda 4");
         fs::write(
             dir.path().join("saved"),
-            stdout(&mut mutopt(&format!("{line} --format {format}")).env("MUTOPT_LOG", "error")),
+            stdout(mutopt(&format!("{line} --format {format}")).env("MUTOPT_LOG", "error")),
         )
         .unwrap();
         let line = format!("evaluate {grid} --lambda 4 --distribution saved --ratio");

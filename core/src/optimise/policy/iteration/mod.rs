@@ -4,12 +4,13 @@
 //! with which every run gets out, if any do. Then the class is solved, and each level takes the choice
 //! that lowers its total the most, until none does. That is the best policy from every level.
 
-use std::collections::BTreeSet;
+mod choices;
+mod ways_out;
+
 use std::ops::Range;
 
 use super::plan::Plan;
 use super::scorer::Aim;
-use super::{lambda, rate};
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::chain::class::Class;
 use crate::engine::chain::general::{Row, RowMaker};
@@ -18,14 +19,10 @@ use crate::engine::chain::{MarkovChain, Order};
 use crate::engine::kernel::Kernel;
 use crate::engine::model::{Moves, Progress};
 use crate::engine::times::{HORIZON_STEP, Time, Times, negligible, rounded_up};
-use crate::numeric::line;
-use crate::spec::benchmarks::ModelName;
 use crate::spec::control::Control;
-use crate::spec::crossover::Crossover;
 use crate::spec::error::Error;
 use crate::spec::mutation::Mutation;
 use crate::spec::mutator::Mutator;
-use crate::spec::operator::Operator;
 
 /// Totals this short lose too few digits in a difference to change a choice.
 const SHORT: f64 = 1e3;
@@ -192,169 +189,6 @@ impl<'a> Search<'a> {
     ) -> Result<Row, Error> {
         let (moves, cost) = maker.row_with(state, mutation)?;
         Ok((moves, if self.counts_costs { cost } else { 1.0 }))
-    }
-
-    /// The choice of the lowest score at a state, with that score. Of those that tie, it is the first.
-    /// `so_far` is the choice behind the state's total, if the score is what a choice changes of that.
-    fn lowest(
-        &self,
-        maker: &mut Maker<'_>,
-        (state, so_far): (usize, Option<&Mutation>),
-        mut score: impl FnMut(&Mutation, &Row) -> f64,
-    ) -> Result<(Mutation, f64), Error> {
-        let (n, question) = (self.chain.kernel().n(), self.chain.kernel().question());
-        let mut scored = |maker: &mut RowMaker<'_>, mutation: Result<Mutation, Error>| {
-            let mutation = mutation?;
-            let score = score(&mutation, &self.row(maker, state, &mutation)?);
-            Ok::<_, Error>((mutation, score))
-        };
-        let flips = |strengths: &[usize]| {
-            strengths
-                .iter()
-                .map(|&k| Ok(Mutation::flip(n, k)))
-                .collect()
-        };
-        let candidates: Vec<_> = match (self.control, so_far.and_then(Mutation::lambda)) {
-            (
-                &Control::Rate {
-                    zero_flips,
-                    min_rate,
-                },
-                _,
-            ) => {
-                let at = |rate| Mutation::try_from(Operator::at_rate(zero_flips, rate));
-                let score =
-                    |rate| scored(&mut maker.exact, at(rate)).map_or(f64::INFINITY, |it| it.1);
-                let (rate, score) = line::minimise(&rate::grid(n, min_rate), score);
-                return Ok((at(rate)?, score));
-            }
-            (&Control::Lambda { most }, Some(so_far)) => {
-                let operator = question.algorithm.default_operator();
-                let at = |lambda| {
-                    Mutation::at_lambda(&operator, &question.problem, lambda)?.with_lambda(lambda)
-                };
-                let mut score = |maker: &mut _, lambda| {
-                    scored(maker, at(lambda)).map_or(f64::INFINITY, |it| it.1)
-                };
-                let rung = |size| match self.is_hopeless(state, size) {
-                    true => (size, f64::INFINITY),
-                    false => (size, score(&mut maker.rough, size as f64)),
-                };
-                let rungs = Vec::from_iter(lambda::ladder(most.min(n as u64)).map(rung));
-                let (lambda, score) =
-                    lambda::best(&rungs, so_far, |it| score(&mut maker.exact, it));
-                return Ok((at(lambda)?, score));
-            }
-            (&Control::Lambda { most }, None) => {
-                let sizes = lambda::ladder(most.min(n as u64));
-                sizes
-                    .map(|size| question.mutation_with_lambda(size as f64))
-                    .collect()
-            }
-            (Control::Strengths(strengths), _) => {
-                flips(&Vec::from_iter(BTreeSet::from_iter(strengths.clone())))
-            }
-            _ => flips(&Vec::from_iter(1..=n)),
-        };
-        let mut best: Option<(Mutation, f64)> = None;
-        for candidate in candidates {
-            let own = scored(&mut maker.exact, candidate)?;
-            best.take_if(|best| own.1 < best.1 - LEAST_GAIN * best.1.abs().min(f64::MAX));
-            best.get_or_insert(own);
-        }
-        Ok(best.expect("a control has some choice"))
-    }
-
-    /// Whether a GA's generation with λ = `size` costs more than it can save of a state's total.
-    fn is_hopeless(&self, state: usize, size: u64) -> bool {
-        let (instance, total) = (
-            self.chain.kernel().instance(),
-            self.totals.by_state[state].value,
-        );
-        if instance.problem.model() != ModelName::OneMax
-            || instance.algorithm.crossover() != Some(&Crossover::default())
-        {
-            return size as f64 >= total;
-        }
-        let level = self.chain.level(state);
-        let is_modified = instance.algorithm.cost(size).is_none();
-        let (reach, cost) = lambda::bounds([instance.n, level], size, is_modified, 1.0 / total);
-        let within = (level..=instance.n.min(level + reach)).map(|it| self.chain.state(it));
-        let least = within.fold(total, |least, to| least.min(self.totals.by_state[to].value));
-        total - least + 1.0 < cost
-    }
-
-    /// The choices of the largest expected gain in fitness.
-    fn greediest(&self, maker: &mut Maker<'_>) -> Result<Vec<Mutation>, Error> {
-        let choice = |state: usize| {
-            let loss =
-                |&(to, p): &(usize, f64)| p * (self.chain.fitness(state) - self.chain.fitness(to));
-            Ok(self
-                .lowest(maker, (state, None), |_, (moves, _)| {
-                    moves.to.iter().map(loss).sum()
-                })?
-                .0)
-        };
-        self.states.clone().map(choice).collect()
-    }
-
-    /// Choices with which every run leaves the class and comes to no trap, from each state that has any.
-    /// From the fittest state down, each takes the likeliest way to one that has its way out already.
-    fn ways_out(&self, maker: &mut Maker<'_>) -> Result<Vec<Mutation>, Error> {
-        let mut order = Vec::from_iter(self.states.clone());
-        order.sort_by(|&a, &b| self.chain.fitness(b).total_cmp(&self.chain.fitness(a)));
-        let (n, later) = (self.chain.kernel().n(), |state: usize| {
-            state >= self.states.end
-        });
-        let by_state = self.totals.by_state.iter().enumerate();
-        let mut is_trap =
-            Vec::from_iter(by_state.map(|(state, it)| later(state) && it.value.is_infinite()));
-        let mut choices = vec![Mutation::flip(n, 1); self.states.len()];
-        loop {
-            let mut is_safe =
-                Vec::from_iter((0..is_trap.len()).map(|it| later(it) && !is_trap[it]));
-            let mut pending = Vec::from_iter(order.iter().copied().filter(|&it| !is_trap[it]));
-            let mut may_stick = self.trap_test(&is_trap);
-            loop {
-                let count = pending.len();
-                for state in std::mem::take(&mut pending) {
-                    let way_out =
-                        |mutation: &Mutation, (moves, _): &Row| match may_stick(state, mutation) {
-                            true => 0.0,
-                            false => -moves
-                                .to
-                                .iter()
-                                .filter(|it| is_safe[it.0])
-                                .map(|it| it.1)
-                                .sum::<f64>(),
-                        };
-                    let (choice, score) = self.lowest(maker, (state, None), way_out)?;
-                    (choices[state - self.states.start], is_safe[state]) = (choice, score < 0.0);
-                    pending.extend((!is_safe[state]).then_some(state));
-                }
-                match pending.len() {
-                    0 => return Ok(choices),
-                    left if left == count => break,
-                    // The next sweep goes the other way, as a path along a plateau may.
-                    _ => pending.reverse(),
-                }
-            }
-            drop(may_stick);
-            pending.into_iter().for_each(|state| is_trap[state] = true);
-        }
-    }
-
-    /// Whether a mutation can lead from a state to a trap, however seldom the best of many offspring does.
-    fn trap_test<'s>(&'s self, is_trap: &'s [bool]) -> impl FnMut(usize, &Mutation) -> bool + 's {
-        let mut single = is_trap
-            .contains(&true)
-            .then(|| self.chain.row_maker(0.0, true).expect(GENERAL));
-        move |state, mutation| {
-            let row = single
-                .as_mut()
-                .and_then(|single| self.row(single, state, mutation).ok());
-            row.is_some_and(|(moves, _)| moves.to.iter().any(|&(to, _)| is_trap[to]))
-        }
     }
 
     /// Finds the totals of these choices, and gives the longest.
