@@ -1,8 +1,8 @@
 //! Goes through the choices that a control has at one state.
 
-use super::{LEAST_GAIN, Maker, Search};
 use std::collections::BTreeSet;
 
+use super::{LEAST_GAIN, Maker, Search};
 use crate::engine::chain::general::{Row, RowMaker};
 use crate::numeric::line;
 use crate::optimise::policy::{lambda, rate};

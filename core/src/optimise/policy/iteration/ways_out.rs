@@ -1,7 +1,6 @@
 //! First choices with which every run ends, and the test for those with which one may not.
 
 use super::{GENERAL, Maker, Search};
-
 use crate::engine::chain::general::Row;
 use crate::spec::error::Error;
 use crate::spec::mutation::Mutation;
