@@ -58,8 +58,10 @@ impl Runtimes {
                  shorten --n, --lambda, --problem or --algorithm, or print them as CSV"
             )));
         }
-        // Generations of different λ do not compare.
-        let fair = is_best_lambda.then_some(Unit::Evaluations);
+        // Generations of different λ do not compare, and an optimum is the least only in its own unit.
+        let are_optima = !sweep.request.columns().iter().any(|it| it == "operator");
+        let fair = (is_best_lambda || (are_optima && sweep.checked.cost_varies))
+            .then_some(Unit::Evaluations);
         let unit = sweep.request.unit().or(fair).unwrap_or_default();
         let [problems, algorithms] = sweep.grid.shape();
         let has_ratios = sweep.request.columns().iter().any(|it| it == "ratio");

@@ -31,7 +31,10 @@ pub(crate) fn algorithm(algorithm: &Algorithm) -> Option<String> {
 /// those.
 pub(crate) fn setting(question: &Question) -> impl Iterator<Item = String> + use<> {
     let crossover = (question.algorithm.crossover()).filter(|&it| *it != Crossover::default());
-    let crossover = crossover.map(|it| format!("with {it}"));
+    let crossover = crossover.map(|it| match question.algorithm.seeks_crossover() {
+        true => "with the best crossover".to_owned(),
+        false => format!("with {it}"),
+    });
     let rule = (question.algorithm.adapt()).map(|rule| format!("under {rule}"));
     let start = (question.start).map(|start| format!("from level {}", formula(start)));
     let target = (question.target).map(|target| format!("to fitness {}", formula(target)));

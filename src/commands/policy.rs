@@ -60,10 +60,10 @@ fn table(request: &Policy, case: Case<'_>, plan: &Plan) -> Result<String, Failur
             "strengths {}: ",
             Vec::from_iter(used.iter().map(usize::to_string)).join(",")
         );
-        text += if plan.proven.contains(&false) {
-            "the best found\n"
-        } else {
-            "proven optimal\n"
+        text += match (plan.proven.contains(&false), plan.expectation.is_finite()) {
+            (true, _) => "the best found\n",
+            (false, true) => "proven optimal\n",
+            (false, false) => "no portfolio of this size has a finite runtime\n",
         };
     } else if (is_distribution && !request.greedy) || request.control.sets_lambda() {
         text += &verdict(plan);

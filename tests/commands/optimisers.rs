@@ -139,7 +139,7 @@ fn a_named_crossover_wins_over_that_of_a_file() {
     let dir = with_files(&[
         (
             "pair.csv",
-            "phase,k,probability\nmutation,3,1\nCrossover,1,1\n",
+            "phase,k,probability\nmutation,3,1\nCrossover,2,0\n,1,1\n",
         ),
         ("counts.csv", "phase,k,probability\ncrossover,1,1\n"),
     ]);
@@ -241,12 +241,20 @@ fn each_parameter_of_a_ga_has_a_map() {
 #[test]
 fn what_has_no_meaning_or_is_past_a_limit_is_refused_at_once() {
     let dir = with_files(&[
+        (
+            "xover.csv",
+            "phase,k,probability\ncrossover,1,1\nxover,2,1\n",
+        ),
         ("some.csv", "level,k,mutants,crossovers\n0,1,1,1\n"),
         ("none.csv", "level,k,mutants,take,crossovers\n0,1,0,1,1\n"),
         ("one.csv", "level,k,mutants,take,crossovers\n0,1,1,1,1\n"),
     ]);
     for (line, cause) in [
         ("policy --n 9", "--lambda"),
+        (
+            "evaluate --n 9 --lambda 2 --distribution xover.csv",
+            "line 3: the phase `xover` is neither",
+        ),
         (
             "policy --n 9 --control all --algorithm ollga-mod --crossover take:2",
             "has its own crossover",
@@ -331,5 +339,43 @@ fn what_has_no_meaning_or_is_past_a_limit_is_refused_at_once() {
         ),
     ] {
         assert_fails(&mut within(&dir, line), 2, cause);
+    }
+}
+
+#[test]
+fn what_may_mislead_is_pointed_out() {
+    let dir = with_files(&[
+        ("own.csv", "level,k,lambda_m,lambda_c\n0,1,2,2\n"),
+        (
+            "pair.csv",
+            "phase,k,probability\nmutation,1,1\ncrossover,1,1\n",
+        ),
+    ]);
+    for (line, note) in [
+        (
+            "evaluate --n 1 --lambda 1 --algorithm ollga --policy own.csv",
+            "`lambda_m` was not read",
+        ),
+        (
+            "evaluate --n 9 --lambda 1 --distribution pair.csv",
+            "since plus has none",
+        ),
+        ("policy --n 9 --lambda 4 --algorithm comma", "--control sbm"),
+    ] {
+        let notes = with_notes(&dir, line).1;
+        assert!(notes.contains(note), "{notes}");
+    }
+    for (line, text) in [
+        (
+            "policy --n 8 --lambda 2 --portfolio 2 --strengths 2,4,6",
+            "no portfolio of this size has a finite runtime",
+        ),
+        (
+            "solve --n 8 --lambda 2 --algorithm ollga-mod --crossover optimal --format markdown",
+            "evaluations of ollga-mod, with the best crossover",
+        ),
+    ] {
+        let printed = crate::text(&mutopt(line).output().unwrap().stdout);
+        assert!(printed.contains(text), "{printed}");
     }
 }

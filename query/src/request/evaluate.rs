@@ -270,7 +270,9 @@ impl Request for Evaluate {
             .filter(|it| policies > 0 && it.is_own_policy(case))
         {
             // A file is read again only where its kind matters.
-            let matters = own.sets_lambda(case) || !question.algorithm.is_default();
+            let takes_every_kind =
+                question.algorithm.is_default() && Control::Distribution.check(question, n).is_ok();
+            let matters = own.sets_lambda(case) || !(takes_every_kind || self.strengths.is_some());
             match matters.then(|| own.policy_in(case)).flatten() {
                 Some(policy) if policy.sets_lambda() && self.strengths.is_some() => {
                     return Err(Error::Input(

@@ -264,10 +264,20 @@ impl Request for Policy {
         let (control, algorithm) = (self.control(case)?, &case.question.algorithm);
         if algorithm.has_crossover() && !control.sets_lambda() {
             return Err(Error::Impossible(format!(
-                "a policy for {algorithm} chooses λ: give --control lambda, or for ollga-mod --control all"
+                "a policy for {algorithm} chooses λ: give --control lambda{}",
+                if algorithm.cost(1).is_none() {
+                    " or --control all"
+                } else {
+                    ""
+                }
             )));
         }
         control.check_in(case.question, case.cell)?;
+        if algorithm.to_string() == "comma" && self.control == ControlName::Strength {
+            let why = "comma keeps its fitness by copies of the parent, which no single strength makes, so \
+                       --control sbm or `solve` may be far faster";
+            findings.add(Note::Info(why.to_owned()));
+        }
         findings.cost_varies |= control.sets_lambda();
         if let Some(own) = &self.policy {
             own.check(case, findings)?;

@@ -25,7 +25,8 @@ pub struct Solve {
     /// Of the λ given, keep only the one with the fewest fitness evaluations
     #[arg(long)]
     pub best_lambda: bool,
-    /// What plots and tables for a paper count [default: generations, but evaluations with --best-lambda]
+    /// What plots and tables for a paper count [default: generations, but evaluations with --best-lambda,
+    /// and where the cost of a generation varies]
     #[arg(long, value_enum)]
     pub unit: Option<Unit>,
 }

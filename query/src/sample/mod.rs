@@ -86,8 +86,8 @@ impl Sampling {
     ) -> Result<Sampler, Error> {
         let (runs, seed, question) = (self.runs, self.seed, kernel.question());
         self.check(kernel, cell.lambda())?;
-        let log = (self.ioh.as_deref())
-            .map(|dir| Log::open(dir, (question, cell, mutator.sets_lambda()), name, seed));
+        let log =
+            (self.ioh.as_deref()).map(|dir| Log::open(dir, (question, cell, mutator), name, seed));
         let log = log.transpose()?;
         let (simulation, exact) = match question.check_exact(cell) {
             Ok(()) => {

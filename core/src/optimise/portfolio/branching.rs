@@ -82,10 +82,11 @@ impl Search<'_> {
         let strengths = Vec::from_iter(places.into_iter().map(|place| self.strengths[place]));
         let n = self.kernel.n() as f64;
         let of_choice = (1.0 + n / 200.0)
-            * if self.kernel.plans_by_level() {
-                1.0
-            } else {
-                30.0
+            * match self.kernel.instance() {
+                _ if self.kernel.plans_by_level() => 1.0,
+                own if own.is_elitist() && own.tie().is_none() => 4.0,
+                // Each policy then takes many rounds.
+                _ => 20.0,
             };
         self.spent += n * (strengths.len() + 4) as f64 * of_choice;
         (self.progress)(self.done.max(self.spent / self.effort).min(1.0));
@@ -108,13 +109,14 @@ impl Search<'_> {
         solved.evaluations < self.best.evaluations * (1.0 - LEAST_GAIN)
     }
 
-    /// Replaces one strength at a time: by those near it, and by a ladder of all.
+    /// Replaces one strength at a time: by those near it, and by a ladder of all. Each has one turn,
+    /// whatever that takes.
     fn swap_while_better(&mut self) -> Result<(), Error> {
         let (count, mut places) = (self.strengths.len(), vec![0_usize; self.size]);
         let ladder = std::iter::successors(Some(0), |place| Some(place + 1 + place / 3));
         let ladder = Vec::from_iter(ladder.take_while(|&place| place < count).chain([count - 1]));
         let mut slots_unchanged = 0;
-        for slot in (0..self.size).cycle() {
+        for (turns, slot) in (1..).zip((0..self.size).cycle()) {
             let (own, mut tried) = (places[slot], places.clone());
             let near =
                 (0..count.ilog2()).flat_map(|bit| [own + (1 << bit), own.wrapping_sub(1 << bit)]);
@@ -133,7 +135,7 @@ impl Search<'_> {
             } else {
                 0
             };
-            if slots_unchanged == self.size || self.spent > self.effort {
+            if slots_unchanged == self.size || (turns >= self.size && self.spent > self.effort) {
                 break;
             }
         }
@@ -192,6 +194,6 @@ mod tests {
         let (kernel, strengths) = (Kernel::new(30).unwrap(), Vec::from_iter(1..=30));
         let search = |effort| best((&kernel, 8), 3, &strengths, effort, &|_| {}).unwrap();
         assert_eq!(search(EFFORT), (vec![1, 3, 20], true));
-        assert!(matches!(search(1.0), (found, false) if found.contains(&1) && found.len() <= 3));
+        assert!(matches!(search(1.0), (found, false) if found.contains(&1) && found.len() == 3));
     }
 }

@@ -3,7 +3,7 @@
 //! Whatever has one sensible reading is read. Whatever has two is an error that names the line, or
 //! comes with a warning that says how it was read.
 //!
-//! Rows whose `phase` is `crossover` are those of a GA's crossover. All others are of the mutation.
+//! Rows whose `phase` is `crossover` are those of a GA's crossover.
 
 mod members;
 #[cfg(test)]
@@ -29,6 +29,8 @@ enum Fault {
         "k = `{0}` looks like a probability; write a row for each k, under the header k,probability"
     )]
     ProbabilityAsK(String),
+    #[error("the phase `{0}` is neither mutation nor crossover")]
+    Phase(String),
 }
 
 /// One distribution, or one for each of several cells.
@@ -54,12 +56,23 @@ impl FileKind for DistributionFile {
                 return Ok(Self(Form::Members(members)));
             }
         };
-        let phase = table.column(PHASE).ok().flatten();
-        let is_count =
-            |it: &Record<'_>| phase.is_some_and(|at| it.text(at).eq_ignore_ascii_case("crossover"));
+        // A column that never says `crossover` is just an extra one.
+        let has_counts = |&at: &usize| {
+            (table.records().flatten()).any(|it| it.text(at).eq_ignore_ascii_case("crossover"))
+        };
+        let (phase, is_count) = (
+            table.column(PHASE).ok().flatten().filter(has_counts),
+            std::cell::Cell::new(false),
+        );
         let read = |table: &Table<'_>| {
             Cells::new(source.clone(), table, |it| {
-                row(table, it).map(|row| (row, is_count(it)))
+                match &phase.map_or("", |at| it.text(at)).to_ascii_lowercase()[..] {
+                    // A spreadsheet saves merged cells as a name with blanks below it.
+                    "" => {}
+                    name @ ("mutation" | "crossover") => is_count.set(name == "crossover"),
+                    other => return Err(Fault::Phase(excerpt(other))),
+                }
+                Ok((row(table, it)?, is_count.get()))
             })
         };
         let mut cells = read(&table)?;
@@ -95,8 +108,7 @@ impl DistributionFile {
         cell: Cell,
     ) -> Result<Reading<Mutator>, FileError> {
         let (strengths, algorithm) = (self.read(question, cell)?, &question.algorithm);
-        let (Form::Weights { cells, .. }, Some(crossover)) = (&self.0, algorithm.crossover())
-        else {
+        let Form::Weights { cells, .. } = &self.0 else {
             return Ok(strengths.map(Into::into));
         };
         let has_counts = |rows: Vec<&(Row, bool)>| {
@@ -115,13 +127,18 @@ impl DistributionFile {
             content,
             mut warnings,
         } = strengths;
-        let content = if algorithm.seeks_crossover() || *crossover == Crossover::default() {
+        let content = if algorithm.seeks_crossover()
+            || algorithm.crossover() == Some(&Crossover::default())
+        {
             let counts = self.read_counts(question, cell)?;
             warnings.extend(counts.warnings);
             Mutator::Pair(content.into(), counts.content.into())
         } else {
+            let why = (algorithm.crossover()).map_or(format!("{algorithm} has none"), |it| {
+                format!("{it} is given")
+            });
             warnings.push(format!(
-                "{}: its crossover was not used, since {crossover} is given",
+                "{}: its crossover was not used, since {why}",
                 cells.source.0
             ));
             content.into()
@@ -168,7 +185,10 @@ impl DistributionFile {
                 .map_err(|(line, fault)| source.error((line, format!("{fault}{hint}"))))?;
             let warnings = Vec::from_iter(weights::wrong_sum(rows).map(|sum| {
                 let name = &source.0;
-                format!("{name}: the weights sum to {sum}, not 1, so they were normalised{hint}")
+                let whose = if phase { "crossover's " } else { "" };
+                format!(
+                    "{name}: the {whose}weights sum to {sum}, not 1, so they were normalised{hint}"
+                )
             }));
             Ok(Reading { content, warnings })
         })

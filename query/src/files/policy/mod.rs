@@ -21,6 +21,8 @@ pub struct PolicyFile {
     cells: Option<Cells<Row>>,
     /// The guess that may have put every row at the wrong level.
     labels: Option<String>,
+    /// A column that is not read, though it seems to hold some λ.
+    unread: Option<String>,
     /// In the place of all that, if it is the CSV of `solve`.
     distributions: Option<Box<DistributionFile>>,
 }
@@ -38,6 +40,7 @@ impl FileKind for PolicyFile {
                 source,
                 cells: None,
                 labels: None,
+                unread: None,
                 distributions,
             });
         }
@@ -53,6 +56,10 @@ impl FileKind for PolicyFile {
                 .filter(|it| it.is_named(it.value, LAMBDAS.value))
                 .ok_or(error)
         });
+        let unread = table
+            .as_ref()
+            .ok()
+            .and_then(|it| it.near_miss(&["lambda", "λ"]));
         let (cells, labels) = match table {
             Err(FileError::Empty { .. }) => (None, None),
             table => {
@@ -73,6 +80,7 @@ impl FileKind for PolicyFile {
             source,
             cells,
             labels,
+            unread,
             distributions: None,
         })
     }
@@ -123,6 +131,15 @@ impl PolicyFile {
         mut rows: Vec<&Row>,
     ) -> Result<Reading<Policy>, FileError> {
         let (source, mut warnings) = (&self.source, Vec::new());
+        if let Some(name) = &self.unread
+            && question.algorithm.has_crossover()
+            && !self.sets_lambda()
+        {
+            warnings.push(format!(
+                "{}: the column `{name}` was not read; a GA's policy has level_lambda, or mutants, take and crossovers",
+                source.0
+            ));
+        }
         rows.sort_by_key(|row| row.level);
 
         let (mut mutations, mut wrong_sums) = (Vec::new(), Vec::new());

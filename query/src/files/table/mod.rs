@@ -140,6 +140,16 @@ impl<'a> Table<'a> {
         position(&self.layout.model, names).map_err(|fault| (header.number, fault))
     }
 
+    /// The name of a column that starts like one of `names`, but is none of them.
+    pub(super) fn near_miss(&self, names: Names) -> Option<String> {
+        let is_near = |text: &&str| {
+            names.iter().any(|it| text.to_lowercase().starts_with(it)) && !is_among(text, names)
+        };
+        (self.layout.header.as_ref())
+            .and(self.layout.model.texts().find(is_near))
+            .map(excerpt)
+    }
+
     /// Whether the header gives a column one of `names`.
     pub(super) fn is_named(&self, column: usize, names: Names) -> bool {
         (self.name(column)).is_some_and(|name| columns::is_among(name, names))

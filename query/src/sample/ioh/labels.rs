@@ -4,7 +4,7 @@
 //! samples apart, but the seed, is in one of those. Folders that users keep depend on these names.
 
 use crate::sample::name::bytes;
-use mutopt_core::{Adapt, Cell, Problem, Question};
+use mutopt_core::{Adapt, Cell, Mutator, Problem, Question};
 
 use super::analyzer::INDEX_WORDS;
 
@@ -12,7 +12,7 @@ use super::analyzer::INDEX_WORDS;
 const MAX_SLUG: usize = 40;
 
 /// A sample's question and cell, and whether a policy sets its λ.
-pub(super) type About<'a> = (&'a Question, Cell, bool);
+pub(super) type About<'a> = (&'a Question, Cell, &'a Mutator);
 
 pub(super) struct Labels {
     pub(super) function_id: u16,
@@ -40,19 +40,23 @@ pub(super) struct Earlier<'a> {
 impl Labels {
     /// `content` is the checksum of the file that `mutation` names.
     pub(super) fn new(
-        (question, cell, sets_lambda): About<'_>,
+        (question, cell, mutator): About<'_>,
         mutation: &str,
         content: Option<u32>,
         seed: u64,
     ) -> Self {
         let ((id, function), n, lambda) = (function(&question.problem), cell.n(), cell.lambda());
         let (own, rule) = (&question.algorithm, question.algorithm.adapt());
-        let title = match sets_lambda || rule.is_some_and(Adapt::changes_lambda) {
+        let title = match mutator.sets_lambda() || rule.is_some_and(Adapt::changes_lambda) {
             true => own.title("lambda"),
             false => own.title(&lambda.to_string()),
         };
         let mut algorithm = format!("{title}, {mutation}");
-        if let Some(crossover) = own.crossover() {
+        let has_own_crossover = match mutator {
+            Mutator::Policy(policy) => policy.iter().any(|it| it.1.phases().is_some()),
+            other => matches!(other, Mutator::Pair(..)),
+        };
+        if let Some(crossover) = own.crossover().filter(|_| !has_own_crossover) {
             algorithm += &format!(", {crossover}");
             // Only their counts tell two files apart.
             if let Some(counts) = crossover.distribution() {
@@ -164,7 +168,13 @@ mod tests {
     fn mutations_that_look_alike_get_folders_of_their_own() {
         let cell = Cell::new(9, 2).unwrap();
         let folder = |mutation: &str| {
-            Labels::new((&Question::default(), cell, false), mutation, None, 1).folder
+            Labels::new(
+                (&Question::default(), cell, &Mutator::BestStrengths),
+                mutation,
+                None,
+                1,
+            )
+            .folder
         };
         assert!(folder("../a.json").starts_with("OneMax_n9_lambda2_---a--_seed1_"));
         assert_ne!(folder("a/b"), folder("a:b"));
