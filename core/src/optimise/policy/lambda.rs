@@ -15,6 +15,9 @@ const ALMOST_HALF: f64 = 0.499_999_999;
 /// Up to this size, the ends of one differ too much for its middle to stand for them.
 const SMALL: u64 = 6;
 
+/// No rough score is further off, in evaluations.
+const ROUGH: f64 = 1e-3;
+
 /// A λ and its score.
 type Scored = (f64, f64);
 
@@ -24,9 +27,26 @@ pub(super) fn ladder(most: u64) -> impl Iterator<Item = u64> {
     std::iter::successors(Some(1), next)
 }
 
-/// The best λ up to the last of the `rungs`, which are the ladder's sizes with their rough scores.
-pub(super) fn best(rungs: &[(u64, f64)], so_far: f64, mut score: impl FnMut(f64) -> f64) -> Scored {
-    let most = rungs[rungs.len() - 1].0;
+/// How exactly to score a λ.
+#[derive(Clone, Copy)]
+pub(super) enum Accuracy {
+    Rough,
+    Exact,
+}
+
+/// The best λ from 1 to `most`. `score` is what it loses to the choice `so_far`, which no size that
+/// `is_hopeless` beats.
+pub(super) fn best(
+    most: u64,
+    so_far: f64,
+    is_hopeless: impl Fn(u64) -> bool,
+    mut score: impl FnMut(f64, Accuracy) -> f64,
+) -> Scored {
+    let rung = |size| match is_hopeless(size) {
+        true => (size, f64::INFINITY),
+        false => (size, score(size as f64, Accuracy::Rough)),
+    };
+    let rungs = Vec::from_iter(ladder(most).map(rung));
     // Each start is a size and a first step.
     let mut starts = vec![(so_far.round() as u64, 1)];
     for (index, &(size, own)) in rungs.iter().enumerate() {
@@ -41,10 +61,9 @@ pub(super) fn best(rungs: &[(u64, f64)], so_far: f64, mut score: impl FnMut(f64)
     }
     let mut known = HashMap::new();
     let mut within = |size: u64| -> Scored {
-        *known.entry(size).or_insert_with(|| {
-            let ends = [size as f64 - 0.5, size as f64 + ALMOST_HALF];
-            line::minimise(&ends.map(|end| end.clamp(1.0, most as f64)), &mut score)
-        })
+        *known
+            .entry(size)
+            .or_insert_with(|| best_of_size(size, most, &mut score))
     };
     let mut best = (so_far, f64::INFINITY);
     for (mut size, mut step) in starts {
@@ -59,6 +78,24 @@ pub(super) fn best(rungs: &[(u64, f64)], so_far: f64, mut score: impl FnMut(f64)
         }
     }
     best
+}
+
+/// The score is only rough if the size is far from better than the choice so far.
+fn best_of_size(size: u64, most: u64, score: &mut impl FnMut(f64, Accuracy) -> f64) -> Scored {
+    let [low, middle, high] =
+        [-0.5, 0.0, ALMOST_HALF].map(|it| (size as f64 + it).clamp(1.0, most as f64));
+    let middle = if low < middle && middle < high {
+        middle
+    } else {
+        low.midpoint(high)
+    };
+    let mut samples = [low, middle, high].map(|it| (it, score(it, Accuracy::Rough)));
+    samples.sort_by(|a, b| a.1.total_cmp(&b.1));
+    // A parabola dips below three such points by at most an eighth of their range.
+    match samples[0].1 - (samples[2].1 - samples[0].1) / 2.0 > ROUGH {
+        true => samples[0],
+        false => line::minimise(&[low, high], |it| score(it, Accuracy::Exact)),
+    }
 }
 
 /// On OneMax with the default crossover: the most levels that a generation of this size gains, but with

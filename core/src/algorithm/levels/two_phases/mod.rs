@@ -53,8 +53,8 @@ struct TwoPhases<'a> {
 
 /// The crossovers of the mutants with k flips.
 struct Strength {
+    /// Those that are not negligible, and the largest of them.
     counts: Vec<(usize, f64)>,
-    /// No crossover that counts takes more flips.
     most: usize,
     evaluated: f64,
     /// By g.
@@ -100,16 +100,15 @@ impl Generation for TwoPhases<'_> {
             let table = (self.tables.entry((setting.crossovers, setting.takes.key()))).or_default();
             table.resize_with(table.len().max(k + 1), || None);
             let strength = table[k].get_or_insert_with(|| {
-                let counts = setting.takes.of(k);
-                self.bytes += size_of_val(&counts[..]) + size_of::<usize>() * k;
-                let mut kept = counts
-                    .iter()
-                    .filter(|it| it.1 > of_child / counts.len() as f64);
+                let all = setting.takes.of(k);
+                let rare = of_child / 2.0 / all.len() as f64;
+                let counts = Vec::from_iter(all.iter().copied().filter(|it| it.1 > rare));
+                self.bytes += size_of::<Strength>() + size_of_val(&counts[..]);
                 Strength {
-                    most: kept.next_back().map_or(0, |it| it.0),
+                    most: counts.last().map_or(0, |it| it.0),
                     counts,
                     evaluated: (rules.evaluated)(&setting.takes, k),
-                    mutants: Vec::from_iter((0..=k).map(|_| None)),
+                    mutants: Vec::new(),
                 }
             });
             step.cost += weight * (offspring + crossovers * strength.evaluated);
@@ -135,8 +134,12 @@ impl Generation for TwoPhases<'_> {
                     good,
                     bad: k - good,
                 };
+                if strength.mutants.is_empty() {
+                    strength.mutants.resize_with(k + 1, || None);
+                    self.bytes += size_of_val(&strength.mutants[..]);
+                }
                 let mutant = strength.mutants[good].get_or_insert_with(|| {
-                    let child = Gains::of(flips, &strength.counts, of_child);
+                    let child = Gains::of(flips, &strength.counts, of_child / 2.0);
                     self.bytes += size_of::<Mutant>() + size_of_val(&child.masses[..]);
                     Box::new(Mutant::new(flips, child, rules))
                 });

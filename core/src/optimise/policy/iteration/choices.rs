@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::{LEAST_GAIN, Maker, Search};
 use crate::engine::chain::general::{Row, RowMaker};
 use crate::numeric::line;
-use crate::optimise::policy::{lambda, rate};
+use crate::optimise::policy::lambda::{self, Accuracy};
+use crate::optimise::policy::rate;
 use crate::spec::benchmarks::ModelName;
 use crate::spec::control::Control;
 use crate::spec::crossover::Crossover;
@@ -53,16 +54,15 @@ impl Search<'_> {
                 let at = |lambda| {
                     Mutation::at_lambda(&operator, &question.problem, lambda)?.with_lambda(lambda)
                 };
-                let mut score = |maker: &mut _, lambda| {
+                let score = |lambda, accuracy| {
+                    let maker = match accuracy {
+                        Accuracy::Rough => &mut maker.rough,
+                        Accuracy::Exact => &mut maker.exact,
+                    };
                     scored(maker, at(lambda)).map_or(f64::INFINITY, |it| it.1)
                 };
-                let rung = |size| match self.is_hopeless(state, size) {
-                    true => (size, f64::INFINITY),
-                    false => (size, score(&mut maker.rough, size as f64)),
-                };
-                let rungs = Vec::from_iter(lambda::ladder(most.min(n as u64)).map(rung));
-                let (lambda, score) =
-                    lambda::best(&rungs, so_far, |it| score(&mut maker.exact, it));
+                let is_hopeless = |size| self.is_hopeless(state, size);
+                let (lambda, score) = lambda::best(most.min(n as u64), so_far, is_hopeless, score);
                 return Ok((at(lambda)?, score));
             }
             (&Control::Lambda { most }, None) => {
