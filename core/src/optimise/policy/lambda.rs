@@ -17,6 +17,8 @@ const SMALL: u64 = 6;
 
 /// No rough score is further off, in evaluations.
 const ROUGH: f64 = 1e-3;
+/// Scores this close differ by rounding.
+const FLAT: f64 = 1e-10;
 
 /// A λ and its score.
 type Scored = (f64, f64);
@@ -71,7 +73,8 @@ pub(super) fn best(
             let own = within(size);
             best = if own.1 < best.1 { own } else { best };
             let mut others = [size + step, size.saturating_sub(step)].into_iter();
-            match others.find(|other| (1..=most).contains(other) && within(*other).1 < own.1) {
+            let is_open = |other: u64| (1..=most).contains(&other) && !is_hopeless(other);
+            match others.find(|&other| is_open(other) && within(other).1 < own.1) {
                 Some(better) => size = better,
                 None => step /= 2,
             }
@@ -91,10 +94,12 @@ fn best_of_size(size: u64, most: u64, score: &mut impl FnMut(f64, Accuracy) -> f
     };
     let mut samples = [low, middle, high].map(|it| (it, score(it, Accuracy::Rough)));
     samples.sort_by(|a, b| a.1.total_cmp(&b.1));
-    // A parabola dips below three such points by at most an eighth of their range.
-    match samples[0].1 - (samples[2].1 - samples[0].1) / 2.0 > ROUGH {
-        true => samples[0],
-        false => line::minimise(&[low, high], |it| score(it, Accuracy::Exact)),
+    match (samples[0].1, samples[2].1 - samples[0].1) {
+        // A parabola dips below three such points by at most an eighth of their range.
+        (least, range) if least - range / 2.0 > ROUGH => samples[0],
+        // For `ollga` with one offspring, a higher rate and a lower bias cancel.
+        (_, ..=FLAT) => (low, score(low, Accuracy::Exact)),
+        _ => line::minimise(&[low, high], |it| score(it, Accuracy::Exact)),
     }
 }
 
