@@ -64,7 +64,7 @@ impl Individual {
     }
 
     /// The level of the offspring that differs at `flips`. The string is left as it was.
-    #[inline]
+    #[inline(always)]
     pub(super) fn level_after(&mut self, flips: &[usize]) -> usize {
         match self.measure {
             Measure::Ones => {

@@ -117,7 +117,7 @@ impl<'a> Run<'a> {
     }
 
     /// Each mutant draws its own strength.
-    #[inline]
+    #[inline(always)]
     pub(super) fn best_mutant(&mut self, draws: &Draws<'_>) -> Offspring {
         let strength = |dice: &mut Dice| draws.strengths.draw(dice);
         self.best_of(Phase::Mutation, draws.offspring, strength, |_| true)
@@ -163,7 +163,7 @@ impl<'a> Run<'a> {
     }
 
     /// The best of `count` strings, each of which flips `strength` of the phase's positions.
-    #[inline]
+    #[inline(always)]
     fn best_of(
         &mut self,
         phase: Phase,

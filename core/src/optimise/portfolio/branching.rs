@@ -13,7 +13,7 @@ use crate::engine::model::Progress;
 use crate::spec::control::Control;
 use crate::spec::error::Error;
 
-/// The search is cut short after about a minute or two. That is counted in choices that were scored, so
+/// The search is cut short after half a minute to a few minutes. That is counted in choices that were scored, so
 /// that every machine gives the same answer.
 pub(super) const EFFORT: f64 = 3e8;
 /// A portfolio gives way only to one that gains this share, which is more than rounding.
