@@ -372,7 +372,7 @@ fn what_may_mislead_is_pointed_out() {
         ),
         (
             "solve --n 8 --lambda 2 --algorithm ollga-mod --crossover optimal --format markdown",
-            "evaluations of ollga-mod, with the best crossover",
+            "evaluations of ollga-mod with the best crossover",
         ),
     ] {
         let printed = crate::text(&mutopt(line).output().unwrap().stdout);
