@@ -54,6 +54,7 @@ def test_the_best_portfolios_are_those_of_the_reference(row):
 
 
 @pytest.mark.parametrize(("function", "keywords", "question"), OPTIMA)
+@pytest.mark.filterwarnings("ignore:.*starts disagreed", "ignore:comma keeps its fitness")
 def test_an_optimum_is_the_commands_and_is_a_value(command, function, keywords, question):
     keywords = {"n": 10} | keywords | question
     best = function(**keywords)
