@@ -6,8 +6,7 @@ use std::sync::OnceLock;
 use super::bookmark::Bookmark;
 use super::chain::expansion::{Expansion, KeptTangents};
 use super::leading_ones::LeadingOnes;
-use super::model::Constant;
-use super::model::{Derivatives, Model, MovesByLevel, Progress};
+use super::model::{Constant, Derivatives, Detail, Model, MovesByLevel, Progress, Sketch};
 use super::offspring::OffspringLaws;
 use super::onemax::OneMax;
 use super::resources::Resources;
@@ -245,6 +244,13 @@ impl Kernel {
         }
         let derivatives = self.model.expand(lambda, distribution);
         derivatives.ok_or(Error::InfiniteRuntime)
+    }
+
+    /// See [`Model::sketch`].
+    pub(crate) fn sketch(&self, lambda: u64, detail: Detail) -> Option<Box<dyn Sketch + '_>> {
+        self.instance
+            .is_tuned()
+            .then(|| self.model.sketch(lambda, detail))?
     }
 
     /// See [`Model::best_strengths`].

@@ -37,6 +37,11 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn expand(&self, lambda: u64, distribution: &Distribution)
     -> Option<Box<dyn Derivatives + '_>>;
 
+    /// A likeness of the runtime with λ offspring, if the model has one that is far quicker.
+    fn sketch(&self, _lambda: u64, _: Detail) -> Option<Box<dyn Sketch + '_>> {
+        None
+    }
+
     /// Where a search should look, and what it may expect.
     fn search_hints(&self) -> &SearchHints;
 
@@ -102,6 +107,26 @@ pub(crate) trait Derivatives {
     fn slope_bound(&self) -> Option<SlopeBound<'_>> {
         None
     }
+}
+
+/// How near a [`Sketch`] usually comes.
+#[derive(Clone, Copy)]
+pub(crate) enum Detail {
+    /// To five digits.
+    Rough,
+    /// To ten digits, in three times as long.
+    Fine,
+}
+
+/// A function of the distribution that is near the runtime.
+pub(crate) trait Sketch {
+    fn runtime(&self, distribution: &Distribution) -> f64;
+
+    /// Its own derivatives, unless it is infinite.
+    fn expand(&self, distribution: &Distribution) -> Option<Box<dyn Derivatives + '_>>;
+
+    /// [`Model::expand`], as far as a search can tell: the slopes near the mean of those in use are exact.
+    fn expand_checked(&self, distribution: &Distribution) -> Option<Box<dyn Derivatives + '_>>;
 }
 
 /// The derivatives of a runtime that nothing changes.

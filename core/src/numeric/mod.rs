@@ -4,6 +4,7 @@ pub(crate) mod binomial;
 pub(crate) mod cholesky;
 pub(crate) mod elimination;
 pub(crate) mod factorials;
+pub(crate) mod interpolation;
 pub(crate) mod line;
 pub(crate) mod matrix;
 pub(crate) mod number;

@@ -7,7 +7,7 @@
 //! tails of each strength's gains, and strengths of tiny probability. So are starting distances of
 //! total probability below 2⁻⁵³/T, against a runtime of at least ½, and those that
 //! [`Cutoff::may_stop`] finds to matter as little. In all, the relative error is
-//! at most 5·2⁻⁵².
+//! at most 5·2⁻⁵². [Thinning](super::thinning) adds its own share and may double the tails, which makes 8·2⁻⁵².
 //!
 //! With a target, another strength may take the place of D₁: see [`OneMax::pace`]. If most starts
 //! meet the target, the runtime is below ½, and the limit on starts falls with it.
@@ -96,7 +96,7 @@ pub(super) struct Cutoff {
     pub(super) last_distance: usize,
     /// From a start beyond any distance where [`Self::may_stop`] holds, coming back to that
     /// distance takes fewer generations than this on average.
-    return_time: f64,
+    pub(super) return_time: f64,
 }
 
 impl Cutoff {

@@ -10,7 +10,7 @@ use super::triangular::ByDistance;
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::bookmark::{Bookmark, layout};
 use crate::engine::model::{Model, Progress};
-use crate::numeric::sum::{CompensatedSum, compensated_sum};
+use crate::numeric::sum::{CompensatedSum, compensated_sum, dot_by_lanes};
 use crate::numeric::vector::powers::Trials;
 use crate::numeric::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
 use crate::spec::distribution::Distribution;
@@ -101,7 +101,7 @@ pub(super) fn best_strengths(
         };
         bookmark.inspect(|it| it.offer(block + 1 == blocks, &state));
     }
-    let mut runtime = model.start_tail.dot(&solved.increments);
+    let mut runtime = dot_by_lanes(model.start_tail.values(), solved.increments.values());
     // From very few ones a run takes a step or two, which the sum of all increments would round away.
     let longest = solved.totals.iter().copied().fold(0.0, f64::max);
     if let Some(start) = model

@@ -3,9 +3,10 @@
 //! U(d, g) is the probability that one offspring gains at least g, and G = 1 − (1 − U)^λ that the
 //! best one does. y solves Gᵀy = W: y(d) is the expected number of generations spent at distance d.
 
-use std::ops::Range;
+use std::borrow::Cow;
 
 use super::mixture::Mixture;
+use super::sketch::collocation::Collocation;
 use super::slope_bound::ConvexityBound;
 use super::table::StripSource;
 use super::traps::Traps;
@@ -19,8 +20,12 @@ const BLOCKS_AT_ONCE: usize = 128;
 
 pub(super) struct Expansion<'a> {
     pub(super) mixture: Mixture<'a>,
-    /// Those before the first distance are empty.
-    pub(super) blocks: Vec<Block>,
+    /// The blocks over which every sum goes: all, or a sketch's.
+    pub(super) counted: Vec<usize>,
+    /// For each of those, unless they are not kept. Those before the first distance are empty.
+    blocks: Vec<Block>,
+    /// A sketch's system, in the place of G.
+    pub(super) collocation: Option<Collocation<'a>>,
     /// Δ.
     pub(super) increments: ByDistance,
     /// y.
@@ -59,10 +64,10 @@ impl Derivatives for Expansion<'_> {
 }
 
 /// One block's rows, by gain.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Block {
     /// G.
-    best: Vec<Lanes>,
+    pub(super) best: Vec<Lanes>,
     /// G′ = λ(1 − U)^(λ − 1). Past the last row it is λ.
     pub(super) slope: Vec<Lanes>,
     /// (1 − U)^(λ − 2), which is −G″ / (λ(λ − 1)). Past the last row it is 1.
@@ -73,8 +78,13 @@ pub(super) struct Block {
 type ExactGains = Vec<Lanes>;
 
 impl Block {
+    fn new(mixture: &Mixture<'_>, block: usize) -> (Self, ExactGains) {
+        let level = mixture.model.resources.vector_level;
+        vectorised!(level, |simd| Self::with(simd, mixture, block))
+    }
+
     #[inline(always)]
-    fn new<S: Simd>(simd: S, mixture: &Mixture<'_>, block: usize) -> (Self, ExactGains) {
+    fn with<S: Simd>(simd: S, mixture: &Mixture<'_>, block: usize) -> (Self, ExactGains) {
         let lambda = mixture.lambda;
         let mut tails = Vec::new();
         mixture.exact_gains(simd, block, &mut tails, &mut Vec::new());
@@ -110,53 +120,95 @@ fn without_trailing(rows: &[Lanes], value: f64) -> Vec<Lanes> {
 
 impl<'a> Expansion<'a> {
     pub(super) fn new(mixture: Mixture<'a>) -> Self {
-        let (model, count) = (mixture.model, mixture.blocks());
-        let mut visits = Visits::new(&mixture);
-        let mut blocks = Vec::with_capacity(count);
-        let first = mixture.cutoff.first_block();
-        while first + blocks.len() < count {
-            let farthest = count - 1 - blocks.len();
-            let batch = model
-                .resources
-                .map(BLOCKS_AT_ONCE.min(farthest + 1 - first), |nearer| {
-                    vectorised!(model.resources.vector_level, |simd| Block::new(
-                        simd,
-                        &mixture,
-                        farthest - nearer
-                    ))
-                });
-            for (block, gains) in batch {
-                let index = count - 1 - blocks.len();
+        Self::exact(mixture, true)
+    }
+
+    /// One that needs O(n) memory, since each pass computes the blocks again. It has no Hessian.
+    pub(super) fn forgetful(mixture: Mixture<'a>) -> Self {
+        Self::exact(mixture, false)
+    }
+
+    fn exact(mixture: Mixture<'a>, keeps_blocks: bool) -> Self {
+        let (model, counted) = (mixture.model, Vec::from_iter(0..mixture.blocks()));
+        let (mut visits, mut blocks) = (Visits::new(&mixture), Vec::new());
+        for batch in counted[mixture.cutoff.first_block()..].rchunks(BLOCKS_AT_ONCE) {
+            let made = (model.resources).map(batch.len(), |at| Block::new(&mixture, batch[at]));
+            for (&index, (block, gains)) in batch.iter().zip(made).rev() {
                 vectorised!(model.resources.vector_level, |simd| visits
                     .descend(simd, index, &block, &gains));
-                blocks.push(block);
+                blocks.extend(keeps_blocks.then_some(block));
             }
         }
-        blocks.resize_with(count, Block::default);
-        blocks.reverse();
+        if keeps_blocks {
+            blocks.resize_with(counted.len(), Block::default);
+            blocks.reverse();
+        }
         let mut expansion = Self {
             visits: visits.counts,
-            increments: ByDistance::zeros(0),
+            increments: ByDistance::zeros(counted.len()),
+            collocation: None,
             traps: None,
             mixture,
+            counted,
             blocks,
         };
-        expansion.increments = expansion.solve(first..count, |_| Lanes([1.0; LANES]));
+        expansion.increments = match keeps_blocks {
+            true => expansion.solve(0, |_| Lanes([1.0; LANES])),
+            false => expansion.mixture.increments(),
+        };
         expansion
     }
 
-    /// The first block in which a strength matters.
-    pub(super) fn first_block(&self, source: &StripSource<'_>) -> usize {
-        source.first_block().max(self.mixture.cutoff.first_block())
+    /// That of a sketch, from the [blocks](Self::blocks_of) that its `system` samples.
+    pub(super) fn sampled(
+        mixture: Mixture<'a>,
+        blocks: Vec<Block>,
+        system: Collocation<'a>,
+        increments: ByDistance,
+        visits: ByDistance,
+    ) -> Self {
+        Self {
+            counted: system.blocks().to_vec(),
+            collocation: Some(system),
+            traps: None,
+            mixture,
+            blocks,
+            increments,
+            visits,
+        }
     }
 
-    /// Solves G·x = `right`, which is given by block, and is zero before `blocks`.
-    pub(super) fn solve(&self, blocks: Range<usize>, right: impl Fn(usize) -> Lanes) -> ByDistance {
+    pub(super) fn blocks_of(mixture: &Mixture<'_>, blocks: &[usize]) -> Vec<Block> {
+        let block = |at: usize| Block::new(mixture, blocks[at]).0;
+        mixture.model.resources.map(blocks.len(), block)
+    }
+
+    /// The counted block at this place.
+    #[inline(always)]
+    pub(super) fn block(&self, place: usize) -> Cow<'_, Block> {
+        match self.blocks.get(place) {
+            Some(kept) => Cow::Borrowed(kept),
+            None => Cow::Owned(Block::new(&self.mixture, self.counted[place]).0),
+        }
+    }
+
+    pub(super) fn is_forgetful(&self) -> bool {
+        self.blocks.is_empty()
+    }
+
+    /// The place of the first counted block in which a strength matters.
+    pub(super) fn first_place(&self, source: &StripSource<'_>) -> usize {
+        let first = (source.flip().first_block).max(self.mixture.cutoff.first_block());
+        self.counted.partition_point(|&block| block < first)
+    }
+
+    /// Solves G·x = `right`, which is given by block, and is zero before the block `first`.
+    pub(super) fn solve(&self, first: usize, right: impl Fn(usize) -> Lanes) -> ByDistance {
         let mut x = ByDistance::zeros(self.blocks.len());
         let cutoff = &self.mixture.cutoff;
         vectorised!(
             self.mixture.model.resources.vector_level,
-            |simd| for index in blocks {
+            |simd| for index in first.max(cutoff.first_block())..self.blocks.len() {
                 stop_if_cancelled();
                 let equations =
                     x.equations(simd, index, &self.blocks[index].best, right(index), cutoff);

@@ -44,8 +44,8 @@ impl<'a> Strip<'a> {
         if self.rows.is_empty() {
             return;
         }
-        while by_gain.len() < self.width() {
-            by_gain.extend_from_slice(&[Lanes::ZERO; LANES]);
+        if by_gain.len() < self.width() {
+            by_gain.resize(self.width(), Lanes::ZERO);
         }
         let (tile, parity) = (self.tiles().first, (self.first_gain - 1) % 2);
         loops::add_to_alternate(

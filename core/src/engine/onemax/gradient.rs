@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::expansion::Expansion;
+use super::expansion::{Block, Expansion};
 use super::table::StripSource;
 use super::triangular::ByDistance;
 use crate::engine::model::Slope;
@@ -14,22 +14,29 @@ use crate::engine::settings::FROZEN_UP_TO_N;
 use crate::numeric::sum::CompensatedSum;
 use crate::numeric::vector::{LANES, Lanes, Simd, loops, vectorised};
 
-/// Strengths that share the computing of each block's sensitivities.
+/// Strengths that share the computing of each block's sensitivities. In a sketch or its check, all do.
 const STRENGTHS_PER_PASS: usize = 24;
 
 /// Above [`FROZEN_UP_TO_N`], blocks whose terms one thread adds up. Below, it adds all.
 const BLOCKS_PER_SUM: usize = 256;
+/// The same for the few and wide blocks of a sketch.
+const SAMPLES_PER_SUM: usize = 16;
 
 impl Expansion<'_> {
     /// The slope of each of `strengths`, which are between 1 and n. Neighbours share their work.
     pub(super) fn slopes(&self, strengths: &[usize]) -> Vec<Slope> {
-        let harmful = self
-            .increments
-            .values()
-            .iter()
-            .position(|&increment| increment < 0.0);
-        let first_harmful_block = harmful.map_or(usize::MAX, |index| index / LANES);
-        let passes: Vec<&[usize]> = strengths.chunks(STRENGTHS_PER_PASS).collect();
+        let increments = self.increments.values();
+        let harmful = increments.iter().position(|&increment| increment < 0.0);
+        // A sketch and its check do without the bound that needs the harm.
+        let (first_harmful_block, at_once) = match self.collocation.is_some() || self.is_forgetful()
+        {
+            true => (usize::MAX, usize::MAX),
+            false => (
+                harmful.map_or(usize::MAX, |index| index / LANES),
+                STRENGTHS_PER_PASS,
+            ),
+        };
+        let passes: Vec<&[usize]> = strengths.chunks(at_once).collect();
         let pass = |index: usize| self.pass(passes[index], first_harmful_block);
         self.mixture
             .model
@@ -39,27 +46,27 @@ impl Expansion<'_> {
     }
 
     fn pass(&self, strengths: &[usize], first_harmful_block: usize) -> Vec<Slope> {
-        let (model, count) = (self.mixture.model, self.blocks.len());
+        let (model, count) = (self.mixture.model, self.counted.len());
         // A scan visits most strengths once, so it never counts as having few.
         let source = |&k: &usize| model.source(self.mixture.cutoff.depth, k, usize::MAX);
         let sources: Vec<_> = strengths.iter().map(source).collect();
-        let span = if model.n <= FROZEN_UP_TO_N {
-            count
-        } else {
-            BLOCKS_PER_SUM
+        let span = match self.collocation {
+            Some(_) => SAMPLES_PER_SUM,
+            None if model.n <= FROZEN_UP_TO_N => count,
+            None => BLOCKS_PER_SUM,
         };
-        let first_block = sources
+        let first = sources
             .iter()
-            .map(|source| self.first_block(source))
+            .map(|source| self.first_place(source))
             .fold(count, usize::min);
-        let parts = first_block / span..count.div_ceil(span);
+        let parts = first / span..count.div_ceil(span);
         let sums = model.resources.map(parts.len(), |index| {
             let start = (parts.start + index) * span;
-            let blocks = start.max(first_block)..count.min(start + span);
+            let places = start.max(first)..count.min(start + span);
             vectorised!(model.resources.vector_level, |simd| self.sums(
                 simd,
                 &sources,
-                blocks,
+                places,
                 first_harmful_block
             ))
         });
@@ -78,18 +85,19 @@ impl Expansion<'_> {
         strengths.iter().enumerate().map(slope).collect()
     }
 
-    /// For each strength, Σ S·Pₖ over some blocks, and the same for the negative S alone.
+    /// For each strength, Σ S·Pₖ over the counted blocks at some places, and the same for the negative S alone.
     #[inline(always)]
     fn sums<S: Simd>(
         &self,
         simd: S,
         sources: &[StripSource<'_>],
-        blocks: Range<usize>,
+        places: Range<usize>,
         first_harmful_block: usize,
     ) -> Vec<[Lanes; 2]> {
         let mut sums = vec![[Lanes::ZERO; 2]; sources.len()];
         let (mut sensitivities, mut negatives, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
-        for block in blocks {
+        for place in places {
+            let (block, rows) = (self.counted[place], self.block(place));
             sensitivities.clear();
             negatives.clear();
             let mut is_harmful = false;
@@ -100,7 +108,12 @@ impl Expansion<'_> {
                 }
                 let known = sensitivities.len();
                 if known < strip.width() {
-                    self.extend_sensitivities(simd, block, &mut sensitivities, strip.width());
+                    self.extend_sensitivities(
+                        simd,
+                        (block, &rows),
+                        &mut sensitivities,
+                        strip.width(),
+                    );
                     if block >= first_harmful_block {
                         is_harmful |= loops::append_negative_parts(
                             simd,
@@ -125,11 +138,11 @@ impl Expansion<'_> {
     fn extend_sensitivities<S: Simd>(
         &self,
         simd: S,
-        block: usize,
+        (block, own): (usize, &Block),
         rows: &mut Vec<Lanes>,
         width: usize,
     ) {
-        let slopes = (&self.blocks[block].slope[..], self.mixture.lambda as f64);
+        let slopes = (&own.slope[..], self.mixture.lambda as f64);
         let increments = (&self.increments.0[..], ByDistance::start(block));
         loops::extend_sums_of_products(
             simd,

@@ -8,17 +8,18 @@ use super::table::StripSource;
 use super::triangular::ByDistance;
 use crate::cancellation::stop_if_cancelled;
 use crate::numeric::matrix::square;
+use crate::numeric::sum::dot_by_lanes;
 use crate::numeric::vector::{LANES, Lanes, Simd, loops, vectorised};
 
 /// Blocks whose terms one thread adds up. It is fixed, and so is the order of the whole sum.
 const BLOCKS_PER_SUM: usize = 16;
 
-/// How the triangular system responds to one strength.
+/// How the triangular system responds to one strength: by distance, or in a sketch by unknown.
 struct Response {
     /// Gₖᵀy.
-    weights: ByDistance,
+    weights: Vec<f64>,
     /// −Δₖ.
-    savings: ByDistance,
+    savings: Vec<f64>,
 }
 
 impl Expansion<'_> {
@@ -32,19 +33,19 @@ impl Expansion<'_> {
         let crossed: Vec<Vec<f64>> = model.resources.map(count, |i| {
             let cross = |other: &Response| {
                 stop_if_cancelled();
-                responses[i].weights.dot(&other.savings)
+                dot_by_lanes(&responses[i].weights, &other.savings)
             };
             responses.iter().map(cross).collect()
         });
         let curvatures = model
             .resources
-            .map(self.blocks.len().div_ceil(BLOCKS_PER_SUM), |part| {
+            .map(self.counted.len().div_ceil(BLOCKS_PER_SUM), |part| {
                 let first = (part * BLOCKS_PER_SUM).max(self.mixture.cutoff.first_block());
-                let blocks = first..self.blocks.len().min((part + 1) * BLOCKS_PER_SUM);
+                let places = first..self.counted.len().min((part + 1) * BLOCKS_PER_SUM);
                 vectorised!(model.resources.vector_level, |simd| self.curvatures(
                     simd,
                     &sources,
-                    blocks.clone()
+                    places.clone()
                 ))
             });
 
@@ -60,14 +61,14 @@ impl Expansion<'_> {
     }
 
     fn response(&self, source: StripSource<'_>) -> Response {
-        let mut weights = ByDistance::zeros(self.blocks.len());
-        let mut drifts = weights.clone();
+        let mut weights = ByDistance::zeros(self.mixture.blocks());
+        let mut drifts = ByDistance::zeros(self.mixture.blocks());
         let (mut rows, mut slope, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
-        let blocks = self.first_block(&source)..self.blocks.len();
+        let first = self.first_place(&source);
         vectorised!(
             self.mixture.model.resources.vector_level,
-            |simd| for index in blocks.clone() {
-                let (block, start) = (&self.blocks[index], ByDistance::start(index));
+            |simd| for (place, &index) in self.counted.iter().enumerate().skip(first) {
+                let (block, start) = (self.block(place), ByDistance::start(index));
                 tails(simd, source, index, &mut rows, &mut scratch);
                 extend_into(
                     &mut slope,
@@ -83,10 +84,12 @@ impl Expansion<'_> {
                 loops::add_to_window(simd, &rows, self.visits.block(index), &mut weights.0, start);
             }
         );
-        Response {
-            weights,
-            savings: self.solve(blocks, |block| drifts.block(block)),
-        }
+        let drifts = |block: usize| drifts.block(block);
+        let (weights, savings) = match &self.collocation {
+            Some(system) => (system.moments(&weights), system.solve(drifts)),
+            None => (weights.0, self.solve(first, drifts).0),
+        };
+        Response { weights, savings }
     }
 
     /// The lower triangle of yᵀ((1 − U)^(λ − 2)∘Cₖ∘Cₗ)Δ over some blocks, row by row in a square.
@@ -95,19 +98,19 @@ impl Expansion<'_> {
         &self,
         simd: S,
         sources: &[StripSource<'_>],
-        blocks: std::ops::Range<usize>,
+        places: std::ops::Range<usize>,
     ) -> Vec<f64> {
         let count = sources.len();
         let mut sums = vec![0.0; count * count];
         let mut all_tails = vec![Vec::new(); count];
         let (mut weight, mut weighted, mut scratch) = (Vec::new(), Vec::new(), Vec::new());
-        for block in blocks {
-            let mut width = 0;
+        for place in places {
+            let (block, mut width) = (self.counted[place], 0);
             for (rows, &source) in all_tails.iter_mut().zip(sources) {
                 tails(simd, source, block, rows, &mut scratch);
                 width = rows.len().max(width);
             }
-            extend_into(&mut weight, &self.blocks[block].curvature, width, 1.0);
+            extend_into(&mut weight, &self.block(place).curvature, width, 1.0);
             // At a large λ the small gains are certain, whatever the distribution does.
             let certain = weight
                 .iter()

@@ -50,6 +50,16 @@ impl<'a> Meter<'a> {
         }
     }
 
+    /// One that reports nothing.
+    pub(super) fn silent() -> Self {
+        Self {
+            costs: Vec::new(),
+            total: 0,
+            done: AtomicUsize::new(0),
+            report: &|_| {},
+        }
+    }
+
     /// A short pass is not worth a bookmark.
     pub(super) fn if_long<'b>(&self, bookmark: &'b dyn Bookmark) -> Option<&'b dyn Bookmark> {
         (!self.costs.is_empty()).then_some(bookmark)

@@ -5,7 +5,7 @@ use super::cutoff::Cutoff;
 use super::gains::Flip;
 use super::table::StripSource;
 use crate::numeric::vector::powers::Trials;
-use crate::numeric::vector::{LANES, Lanes, Simd};
+use crate::numeric::vector::{LANES, Lanes, Simd, powers, vectorised};
 use crate::spec::distribution::Distribution;
 
 /// A distribution, ready to be evaluated at some λ.
@@ -27,7 +27,10 @@ impl<'a> Mixture<'a> {
     ) -> Self {
         let count = distribution.support().len();
         let source = |k| model.source(cutoff.depth, k, count);
-        Self::with_sources(model, lambda, distribution, cutoff, source)
+        match model.thinned(distribution, cutoff) {
+            Some(nodes) => Self::with_sources(model, lambda, nodes.into_iter(), cutoff, source),
+            None => Self::with_sources(model, lambda, cutoff.terms(distribution), cutoff, source),
+        }
     }
 
     /// For any distance. The table ends where the likely starts do.
@@ -38,13 +41,13 @@ impl<'a> Mixture<'a> {
         cutoff: Cutoff,
     ) -> Self {
         let source = |k| StripSource::Computed(&model.gains, Flip::new(model.n, k, cutoff.depth));
-        Self::with_sources(model, lambda, distribution, cutoff, source)
+        Self::with_sources(model, lambda, cutoff.terms(distribution), cutoff, source)
     }
 
     fn with_sources(
         model: &'a OneMax,
         lambda: u64,
-        distribution: &Distribution,
+        terms: impl Iterator<Item = (usize, f64)>,
         cutoff: Cutoff,
         source: impl Fn(usize) -> StripSource<'a>,
     ) -> Self {
@@ -54,12 +57,24 @@ impl<'a> Mixture<'a> {
             lambda,
             offspring: Trials::new(lambda),
             cutoff,
-            parts: cutoff.terms(distribution).map(part).collect(),
+            parts: terms.map(part).collect(),
         }
+    }
+
+    pub(super) fn strengths(&self) -> impl Iterator<Item = usize> + Clone {
+        self.parts.iter().map(|(_, source)| source.flip().k)
     }
 
     pub(super) fn blocks(&self) -> usize {
         self.cutoff.blocks()
+    }
+
+    /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
+    pub(super) fn best_tails(&self, block: usize, rows: &mut Vec<Lanes>, scratch: &mut Vec<Lanes>) {
+        vectorised!(self.model.resources.vector_level, |simd| {
+            self.exact_gains(simd, block, rows, scratch);
+            powers::best_reaches(simd, rows, &self.offspring);
+        });
     }
 
     /// The paper's Q⁽¹⁾: `rows[g − 1]` becomes the probability that one offspring gains exactly g.

@@ -18,11 +18,13 @@ mod meter;
 mod mixture;
 mod moves;
 mod runtime;
+mod sketch;
 mod slope_bound;
 mod spare;
 mod table;
 #[cfg(test)]
 mod tests;
+mod thinning;
 mod traps;
 mod triangular;
 
@@ -31,16 +33,17 @@ use self::expansion::Expansion;
 use self::gains::Gains;
 use self::meter::Meter;
 use self::mixture::Mixture;
+use self::sketch::OneMaxSketch;
 use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
 use super::bookmark::Bookmark;
-use super::model::{Derivatives, Model, MovesByLevel, Progress};
+use super::model::{Derivatives, Detail, Model, MovesByLevel, Progress, Sketch};
 use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, LEAST_NOISE, SearchHints};
-use super::settings::{FROZEN, GENERAL};
+use super::settings::{FROZEN, FROZEN_UP_TO_N, GENERAL};
 use crate::numeric::vector::LANES;
 use crate::spec::distribution::Distribution;
 use crate::spec::instance::Instance;
@@ -163,13 +166,9 @@ impl Model for OneMax {
             None => f64::INFINITY,
             Some(cutoff) if cutoff.is_empty() => self.lower_bound(),
             Some(cutoff) => {
-                let strengths = cutoff.terms(distribution).map(|(k, _)| k);
-                let meter = Meter::new(self.n, cutoff, strengths, progress);
-                Mixture::new(self, lambda, distribution, cutoff).runtime(
-                    distribution,
-                    &meter,
-                    meter.if_long(bookmark),
-                )
+                let mixture = Mixture::new(self, lambda, distribution, cutoff);
+                let meter = Meter::new(self.n, cutoff, mixture.strengths(), progress);
+                mixture.runtime(distribution, &meter, meter.if_long(bookmark))
             }
         }
     }
@@ -190,6 +189,11 @@ impl Model for OneMax {
         }
         let is_finite = (expansion.increments.values().iter()).all(|step| step.is_finite());
         is_finite.then(|| Box::new(expansion) as _)
+    }
+
+    fn sketch(&self, lambda: u64, detail: Detail) -> Option<Box<dyn Sketch + '_>> {
+        let has_one = self.n > FROZEN_UP_TO_N && self.start.is_none() && self.goal == 0;
+        has_one.then(|| Box::new(OneMaxSketch::new(self, lambda, detail)) as _)
     }
 
     fn search_hints(&self) -> &SearchHints {

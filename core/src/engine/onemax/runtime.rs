@@ -14,7 +14,7 @@ use super::{OneMax, spare};
 use crate::engine::bookmark::{Bookmark, layout};
 use crate::engine::model::Model;
 use crate::numeric::sum::{CompensatedSum, compensated_sum};
-use crate::numeric::vector::{LANES, Lanes, Simd, loops, powers, vectorised};
+use crate::numeric::vector::{LANES, Lanes, Simd, loops, vectorised};
 use crate::spec::distribution::Distribution;
 
 /// The fast form is trusted while its rounding errors are amplified by at most this.
@@ -42,46 +42,70 @@ impl Mixture<'_> {
     fn by_increments(&self, meter: &Meter<'_>, bookmark: Option<&dyn Bookmark>) -> Option<f64> {
         let mut solve = Increments::new(self.model, self.cutoff);
         bookmark.inspect(|it| solve.restore(&it.state()));
-        let (mut rows, mut scratch) = (spare::ROWS.lend(), spare::ROWS.lend());
-        while !solve.finished {
-            if self.model.resources.threads {
-                let count = self.blocks_ahead().min(self.blocks() - solve.block);
+        if !solve.finished {
+            self.for_each_block(solve.block, meter, |rows| {
+                let level = self.model.resources.vector_level;
+                vectorised!(level, |simd| solve.advance(simd, rows));
+                bookmark.inspect(|it| it.offer(solve.finished, &|| solve.state()));
+                !solve.finished
+            });
+        }
+        solve.result()
+    }
+
+    /// Δ at every distance of the cutoff.
+    pub(super) fn increments(&self) -> ByDistance {
+        let (mut all, mut block) = (ByDistance::zeros(self.blocks()), self.cutoff.first_block());
+        self.for_each_block(block, &Meter::silent(), |rows| {
+            vectorised!(self.model.resources.vector_level, |simd| {
+                let ones = Lanes([1.0; LANES]);
+                let equations = all.equations(simd, block, rows, ones, &self.cutoff);
+                all.set_block(block, substitute(&[equations])[0]);
+            });
+            block += 1;
+            true
+        });
+        all
+    }
+
+    /// Gives `take` the rows of G for each block from `first` on, for as long as it asks for more.
+    fn for_each_block(
+        &self,
+        first: usize,
+        meter: &Meter<'_>,
+        mut take: impl FnMut(&[Lanes]) -> bool,
+    ) {
+        if self.model.resources.threads {
+            for start in (first..self.blocks()).step_by(self.blocks_ahead()) {
+                let count = self.blocks_ahead().min(self.blocks() - start);
                 let prepared = self.model.resources.map(count, |ahead| {
                     let mut rows = Vec::new();
-                    self.best_tails(solve.block + ahead, &mut rows, &mut Vec::new(), meter);
+                    self.best_tails(start + ahead, &mut rows, &mut Vec::new());
+                    meter.count(start + ahead);
                     rows
                 });
-                prepared.iter().for_each(|rows| solve.offer(rows));
-            } else {
-                self.best_tails(solve.block, &mut rows, &mut scratch, meter);
-                solve.offer(&rows);
+                if !prepared.iter().all(|rows| take(rows)) {
+                    return;
+                }
             }
-            bookmark.inspect(|it| it.offer(solve.finished, &|| solve.state()));
+            return;
+        }
+        let (mut rows, mut scratch) = (spare::ROWS.lend(), spare::ROWS.lend());
+        for block in first..self.blocks() {
+            self.best_tails(block, &mut rows, &mut scratch);
+            meter.count(block);
+            if !take(&rows) {
+                break;
+            }
         }
         spare::ROWS.take_back(scratch);
         spare::ROWS.take_back(rows);
-        solve.result()
     }
 
     /// A block has a row for each gain, and at a distance d beyond n/2 a flip can gain 2d − n.
     fn blocks_ahead(&self) -> usize {
         let gains = (2 * self.cutoff.last_distance).saturating_sub(self.model.n);
         (BYTES_AHEAD / size_of::<Lanes>() / gains.max(1)).clamp(1, BLOCKS_AHEAD)
-    }
-
-    /// G: `rows[g − 1]` becomes the probability that the best of λ offspring gains at least g.
-    fn best_tails(
-        &self,
-        block: usize,
-        rows: &mut Vec<Lanes>,
-        scratch: &mut Vec<Lanes>,
-        meter: &Meter<'_>,
-    ) {
-        vectorised!(self.model.resources.vector_level, |simd| {
-            self.exact_gains(simd, block, rows, scratch);
-            powers::best_reaches(simd, rows, &self.offspring);
-        });
-        meter.count(block);
     }
 
     /// The careful way: T(d) = (1 + Σ P(g)·T(d − g)) / Σ P(g), where P(g) is the probability that the
@@ -180,14 +204,6 @@ impl<'a> Increments<'a> {
             (self.block, self.finished) = (block, finished != 0.0 || block == blocks);
             self.runtime = CompensatedSum { sum, lost };
             (self.ascent, self.descent, self.exposure) = (ascent, descent, exposure);
-        }
-    }
-
-    /// [`Self::advance`], unless the solve has finished.
-    fn offer(&mut self, rows: &[Lanes]) {
-        if !self.finished {
-            vectorised!(self.model.resources.vector_level, |simd| self
-                .advance(simd, rows));
         }
     }
 

@@ -108,10 +108,9 @@ impl<'a> StripSource<'a> {
         }
     }
 
-    /// All earlier blocks have empty strips.
-    pub(super) fn first_block(&self) -> usize {
+    pub(super) fn flip(&self) -> &Flip {
         match self {
-            Self::Kept(Column { flip, .. }) | Self::Computed(_, flip) => flip.first_block,
+            Self::Kept(Column { flip, .. }) | Self::Computed(_, flip) => flip,
         }
     }
 }

@@ -55,7 +55,7 @@ fn dropping_changes_the_runtime_by_no_more_than_its_bound_and_rounding() {
                 model.runtime(lambda, &distribution, &|_| {}),
                 undropped(&model, lambda, &distribution).runtime(
                     &distribution,
-                    &Meter::new(n, Cutoff::everywhere(n, 0.0), 0..0, &|_| {}),
+                    &Meter::silent(),
                     None,
                 ),
             );

@@ -6,7 +6,6 @@
 //! target makes Δ zero up to its distance, and a fixed start makes W a step.
 
 use super::cutoff::Cutoff;
-use crate::numeric::sum::compensated_sum;
 use crate::numeric::vector::{LANES, Lanes, Simd, loops};
 
 /// Values by distance, with zeros on both sides so that any window of a block can be loaded.
@@ -51,17 +50,6 @@ impl ByDistance {
     #[inline(always)]
     pub(super) fn set_block(&mut self, block: usize, lanes: Lanes) {
         self.0[Self::start(block)..][..LANES].copy_from_slice(&lanes.0);
-    }
-
-    /// Σ self(d) · other(d), over the distances that both have.
-    pub(super) fn dot(&self, other: &Self) -> f64 {
-        let blocks = self
-            .values()
-            .as_chunks()
-            .0
-            .iter()
-            .zip(other.values().as_chunks().0);
-        compensated_sum(blocks.map(|(&left, &right)| Lanes(left).dot(Lanes(right))))
     }
 
     /// The equations of G·x = `right` for the next block, given its rows of G. The block must still

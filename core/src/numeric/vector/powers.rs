@@ -234,7 +234,12 @@ pub(crate) fn all_fail<S: Simd>(simd: S, rows: &mut [Lanes], trials: u64) {
     if trials == 0 {
         return rows.fill(one.lanes);
     }
+    let faint = Wide::splat(simd, FAINT / trials as f64);
     for chunk in rows.as_chunks_mut::<ROWS>().0 {
+        if (Wide::new(simd, chunk[0]) + chunk[1] + chunk[2] + chunk[3]).all_below(faint) {
+            *chunk = [one.lanes; ROWS];
+            continue;
+        }
         // Whichever of `any` and `none` is below ½ holds the digits, and the other follows it.
         let (mut any, mut none) = ([one; ROWS], [one; ROWS]);
         for i in 0..ROWS {

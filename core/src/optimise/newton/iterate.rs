@@ -69,6 +69,16 @@ impl Iterate {
         }
     }
 
+    /// The same distribution as a guess for a similar objective. It keeps a low damping, since the first one
+    /// would hold back the mass between neighbouring large strengths.
+    pub(super) fn restarted(self) -> Self {
+        let fresh = Self::new(self.distribution);
+        Self {
+            damping: self.damping.min(fresh.damping),
+            ..fresh
+        }
+    }
+
     /// Takes a step, or gives the solution. `observe` sees the number and value of each evaluation.
     pub(crate) fn step(
         &mut self,

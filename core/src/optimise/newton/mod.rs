@@ -19,6 +19,7 @@ mod parity;
 mod quadratic;
 mod scan;
 pub(crate) mod sequence;
+mod sketched;
 pub(crate) mod solution;
 mod taylor;
 
@@ -26,6 +27,7 @@ use self::iterate::Iterate;
 use self::objective::{Objective, Runtime};
 use self::pair::Pair;
 use self::sequence::GuessSequence;
+use self::sketched::Sketched;
 use self::solution::Solution;
 use crate::engine::kernel::Kernel;
 use crate::spec::distribution::Distribution;
@@ -73,7 +75,9 @@ impl Newton {
     /// that is one-bit flips, and three random starts for n ≤ 128 and λ > 1024, which is where local
     /// minima have been found. Other questions get up to some dozens.
     pub fn from_default_starts(kernel: &Kernel, lambda: u64) -> Result<Self, Error> {
-        Self::on(kernel, lambda, GuessSequence::new(kernel, lambda)?)
+        let mut newton = Self::on(kernel, lambda, GuessSequence::new(kernel, lambda)?)?;
+        sketched::improve(kernel, lambda, &mut newton.iterate)?;
+        Ok(newton)
     }
 
     fn on(kernel: &Kernel, lambda: u64, sequence: GuessSequence) -> Result<Self, Error> {
@@ -180,9 +184,10 @@ impl Newton {
 }
 
 fn objective(kernel: &Kernel, lambda: u64) -> Box<dyn Objective + '_> {
-    match kernel.instance().algorithm.seeks_crossover() {
-        true => Box::new(Pair(kernel, lambda)),
-        false => Box::new(Runtime(kernel, lambda)),
+    match Sketched::exact(kernel, lambda) {
+        Some(guided) => Box::new(guided),
+        None if kernel.instance().algorithm.seeks_crossover() => Box::new(Pair(kernel, lambda)),
+        None => Box::new(Runtime(kernel, lambda)),
     }
 }
 

@@ -14,7 +14,7 @@ use super::instance::Instance;
 use super::problem::Problem;
 use super::question::Question;
 use crate::cancellation::stop_if_cancelled;
-use crate::numeric::binomial::{add_binomial, binomial};
+use crate::numeric::binomial::{binomial, binomial_mixture};
 
 /// Listing weights looks for a cancellation once in this many.
 const STRENGTHS_PER_CHECK: usize = 4096;
@@ -305,16 +305,6 @@ fn weights_from_one(last: usize, weight: impl Fn(usize) -> f64) -> Vec<f64> {
             stop_if_cancelled();
         }
         *slot = weight(k);
-    }
-    weights
-}
-
-/// Σ_α `shares[α]`·Bin(n, α/n).
-fn binomial_mixture(n: usize, shares: &[f64]) -> Vec<f64> {
-    let mut weights = vec![0.0; n + 1];
-    for (alpha, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0) {
-        stop_if_cancelled();
-        add_binomial(&mut weights, alpha as f64 / n as f64, share);
     }
     weights
 }
