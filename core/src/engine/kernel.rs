@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::bookmark::Bookmark;
 use super::chain::expansion::{Expansion, KeptTangents};
 use super::leading_ones::LeadingOnes;
-use super::model::{Constant, Derivatives, Detail, Model, MovesByLevel, Progress, Sketch};
+use super::model::{Constant, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
 use super::offspring::OffspringLaws;
 use super::onemax::OneMax;
 use super::resources::Resources;
@@ -289,6 +289,17 @@ impl Kernel {
     ) -> Result<MovesByLevel<'_>, Error> {
         self.check(lambda, distribution)?;
         Ok(self.model.moves_by_level(lambda, distribution, negligible))
+    }
+
+    /// See [`Model::moves_at_rate`].
+    pub(crate) fn moves_at_rate(
+        &self,
+        lambda: u64,
+        level: usize,
+        rate: f64,
+        negligible: f64,
+    ) -> Option<Moves> {
+        self.model.moves_at_rate(lambda, level, rate, negligible)
     }
 
     /// See [`Model::laws`].

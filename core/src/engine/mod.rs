@@ -24,5 +24,6 @@ pub(crate) mod reference;
 pub(crate) mod resources;
 pub(crate) mod search_hints;
 pub(crate) mod settings;
+mod standard_bit;
 pub(crate) mod times;
 pub(crate) mod unitation;

@@ -70,6 +70,11 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
         negligible: f64,
     ) -> MovesByLevel<'_>;
 
+    /// One generation of standard bit mutation, if the model has a quicker way than by its strengths.
+    fn moves_at_rate(&self, _: u64, _level: usize, _rate: f64, _negligible: f64) -> Option<Moves> {
+        None
+    }
+
     /// One level's offspring, given the `value` of each better level. Laws may leave out a total
     /// probability of `negligible`. No other level may be as fit as this one.
     fn laws(

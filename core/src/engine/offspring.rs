@@ -4,7 +4,7 @@
 pub(crate) type Law = Vec<(usize, f64)>;
 
 /// What offspring can do at one level, where each better level has a *value*: lower is better.
-pub(crate) trait OffspringLaws {
+pub(crate) trait OffspringLaws: Sync {
     fn level_values(&self) -> &LevelValues;
 
     /// Fills an empty law for a flip of k ≥ 1 bits.
@@ -12,6 +12,11 @@ pub(crate) trait OffspringLaws {
 
     /// Fills an empty law for flipping each bit with a probability above 0.
     fn standard_bit(&self, rate: f64, law: &mut Law);
+
+    /// On OneMax, where row i is a gain of i + 1: the gain of flipping all bits, or 0 if that is none.
+    fn pivot(&self) -> Option<usize> {
+        None
+    }
 
     /// For any k, a quick upper bound on the mean by which one offspring's value is below `value`.
     fn savings_bound(&self, value: f64) -> Box<dyn Fn(usize) -> f64 + '_>;

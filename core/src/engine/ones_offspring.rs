@@ -1,18 +1,18 @@
 //! The [`OffspringLaws`] where the level is the number of ones.
 
 use super::offspring::{Law, LevelValues, OffspringLaws};
+use super::standard_bit::StandardBit;
 use crate::numeric::factorials::Factorials;
 
-/// A recurrence is scaled down by this when it has grown by as much.
-const RESCALE: f64 = 1e150;
+/// Few laws have more rows.
+const USUAL_WIDTH: usize = 256;
 
 pub(super) struct OnesOffspring<'a> {
     factorials: &'a Factorials,
     n: usize,
     level: usize,
-    /// The better levels in order of fitness, and each level's row if it is one of them.
-    better: Vec<usize>,
-    rows: Vec<Option<usize>>,
+    /// The better levels, unless they are simply the next ones up.
+    listed: Option<Listed>,
     /// The lowest and the highest of them.
     hull: [usize; 2],
     level_values: LevelValues,
@@ -20,7 +20,15 @@ pub(super) struct OnesOffspring<'a> {
     floor: f64,
 }
 
+struct Listed {
+    /// In order of fitness.
+    better: Vec<usize>,
+    /// Each level's row, if it is one of them.
+    rows: Vec<Option<usize>>,
+}
+
 impl<'a> OnesOffspring<'a> {
+    /// `better` is in order of fitness.
     pub(super) fn new(
         factorials: &'a Factorials,
         [n, level]: [usize; 2],
@@ -34,11 +42,36 @@ impl<'a> OnesOffspring<'a> {
             factorials,
             n,
             level,
-            rows,
             hull: hull(better.iter().copied()),
             level_values: LevelValues::Levels(better.iter().map(|&level| value(level)).collect()),
-            better,
+            listed: Some(Listed { better, rows }),
             floor: negligible / n as f64,
+        }
+    }
+
+    /// On OneMax. It leaves out the levels that no mutation is likely to reach.
+    pub(super) fn of_onemax(
+        factorials: &'a Factorials,
+        [n, level]: [usize; 2],
+        value: &dyn Fn(usize) -> f64,
+        negligible: f64,
+    ) -> Self {
+        let (floor, all_bits) = (negligible / n as f64, n as f64 - 2.0 * level as f64);
+        // By Hoeffding's inequality, k flips gain at most k·all_bits/n + √(k·square), or the same for n − k.
+        let square = -2.0 * libm::log(floor);
+        let mut beyond = (square * n as f64 / 2.0).sqrt();
+        if all_bits < 0.0 {
+            beyond = beyond.min(square * n as f64 / (-4.0 * all_bits));
+        }
+        let highest = level + ((all_bits.max(0.0) + beyond) as usize).clamp(1, n - level);
+        Self {
+            factorials,
+            n,
+            level,
+            listed: None,
+            hull: [level + 1, highest],
+            level_values: LevelValues::Levels((level + 1..highest + 1).map(value).collect()),
+            floor,
         }
     }
 
@@ -60,9 +93,16 @@ impl<'a> OnesOffspring<'a> {
         )
     }
 
-    /// Turns a law by level into one by row.
+    /// Turns a law by a level's place in the hull into one by row.
     fn by_row(&self, law: &mut Law) {
-        law.retain_mut(|(index, _)| self.rows[*index].map(|row| *index = row).is_some());
+        let Some(Listed { rows, .. }) = &self.listed else {
+            return;
+        };
+        law.retain_mut(|(index, _)| {
+            rows[self.hull[0] + *index]
+                .map(|row| *index = row)
+                .is_some()
+        });
         if !law.is_sorted_by_key(|&(row, _)| row) {
             law.sort_by_key(|&(row, _)| row);
         }
@@ -79,7 +119,11 @@ impl OffspringLaws for OnesOffspring<'_> {
             return;
         };
         let largest = (self.factorials).hypergeometric(self.n - self.level, k, likeliest);
-        let (landing, mut probability) = (|hits: usize| self.level + 2 * hits - k, largest);
+        law.reserve((most + 1 - fewest).min(USUAL_WIDTH));
+        let (landing, mut probability) = (
+            |hits: usize| self.level + 2 * hits - k - self.hull[0],
+            largest,
+        );
         for hits in (fewest..likeliest).rev() {
             let (above, below) = self.ratio(k, hits);
             probability *= below / above;
@@ -101,48 +145,27 @@ impl OffspringLaws for OnesOffspring<'_> {
         self.by_row(law);
     }
 
-    /// With y ones, d zeros and q = 1 − p, the probability c(m) of landing on m is the coefficient of
-    /// xᵐ in (q + px)ᵈ(p + qx)ʸ. Its derivative gives
-    ///
-    /// (n − m + 1)·c(m − 1) = (m + 1)·c(m + 1) + ((m − d)·p/q + (m − y)·q/p)·c(m).
-    ///
-    /// Every term is positive on the way from either tail to where the last factor changes sign. So
-    /// the two ways start from any value in the far tails, meet there, and are scaled to sum to 1.
     fn standard_bit(&self, p: f64, law: &mut Law) {
-        let (n, y, q) = (self.n as f64, self.level as f64, 1.0 - p);
-        // Bernstein's inequality bounds the tails.
-        let log = (-libm::log(self.floor * (n * p).min(1.0))).clamp(40.0, 750.0);
-        let reach = log / 3.0 + (log * log / 9.0 + 2.0 * n * p * q * log).sqrt();
-        let mean = y + (n - 2.0 * y) * p;
-        let (bottom, top) = (
-            (mean - reach) as usize,
-            ((mean + reach) as usize).min(self.n),
-        );
-        if p * q < 1e-100 {
+        let (some_flip, [lowest, highest]) = ((self.n as f64 * p).min(1.0), self.hull);
+        let floor = self.floor * some_flip;
+        let Some(mutation) = StandardBit::new(self.n, self.level, p, floor) else {
             // Two flips, or two bits spared, are then too rare to count.
-            self.flip(if p < q { 1 } else { self.n }, law);
-            return (law.iter_mut()).for_each(|(_, probability)| *probability *= (n * p).min(1.0));
-        }
-        if top < self.hull[0] || bottom > self.hull[1] {
+            self.flip(if p < 0.5 { 1 } else { self.n }, law);
+            return (law.iter_mut()).for_each(|(_, probability)| *probability *= some_flip);
+        };
+        if *mutation.likely.end() < lowest || *mutation.likely.start() > highest {
             return;
         }
-        let (d, odds, inverse) = (n - y, p / q, q / p);
-        let factor = |m: f64| (m - d) * odds + (m - y) * inverse;
-        let middle = ((y + (d - y) * odds / (odds + inverse)) as usize).clamp(bottom, top);
-        let rising = recur(bottom..middle, |m| [n - m + 1.0, -factor(m), m + 1.0]);
-        let falling = recur((middle + 1..=top).rev(), |m| {
-            [m + 1.0, factor(m), n - m + 1.0]
-        });
-        let scales = [&rising, &falling].map(|way| 1.0 / way[way.len() - 1]);
-        let lower = rising.iter().map(|c| c * scales[0]);
-        let all = lower.chain(falling.iter().rev().skip(1).map(|c| c * scales[1]));
-        let scale = 1.0 / all.clone().sum::<f64>();
-        law.extend(
-            (bottom..)
-                .zip(all.map(|c| c * scale))
-                .filter(|&(_, c)| c > 0.0),
-        );
+        mutation.landings(law);
+        let last = (law.iter()).rposition(|&(level, c)| level <= highest && c > floor);
+        law.truncate(last.map_or(0, |last| last + 1));
+        law.drain(..law.partition_point(|&(level, _)| level < lowest));
+        law.iter_mut().for_each(|(level, _)| *level -= lowest);
         self.by_row(law);
+    }
+
+    fn pivot(&self) -> Option<usize> {
+        (self.listed.is_none()).then(|| self.n.saturating_sub(2 * self.level))
     }
 
     fn savings_bound(&self, value: f64) -> Box<dyn Fn(usize) -> f64 + '_> {
@@ -150,12 +173,10 @@ impl OffspringLaws for OnesOffspring<'_> {
         let largest = values
             .iter()
             .fold(0.0, |most, own| f64::max(most, value - own));
-        let saving = self
-            .better
-            .iter()
-            .zip(values)
-            .filter(|(_, own)| **own < value);
-        let range = hull(saving.map(|(&level, _)| level));
+        let range = self.listed.as_ref().map_or(self.hull, |listed| {
+            let saving = (listed.better.iter().zip(values)).filter(|(_, own)| **own < value);
+            hull(saving.map(|(&level, _)| level))
+        });
         Box::new(move |k| {
             let Some([fewest, likeliest, most]) = self.hits(k, range) else {
                 return 0.0;
@@ -172,27 +193,8 @@ impl OffspringLaws for OnesOffspring<'_> {
     }
 }
 
-/// 1, and then for each m the next value: (a·the one before the last + b·the last) / c, where
-/// `coefficients` gives [a, b, c]. Only their ratios count.
-fn recur(steps: impl Iterator<Item = usize>, coefficients: impl Fn(f64) -> [f64; 3]) -> Vec<f64> {
-    let mut values = Vec::with_capacity(steps.size_hint().0 + 1);
-    let (mut before, mut last) = (0.0, 1.0);
-    values.push(last);
-    for m in steps {
-        let [a, b, c] = coefficients(m as i64 as f64);
-        let inverse = 1.0 / c;
-        (before, last) = (last, a * inverse * before + b * inverse * last);
-        values.push(last);
-        if last > RESCALE {
-            values.iter_mut().for_each(|value| *value /= RESCALE);
-            (before, last) = (before / RESCALE, last / RESCALE);
-        }
-    }
-    values
-}
-
-/// The lowest and the highest of some levels. With none, the range is empty.
-fn hull(levels: impl Iterator<Item = usize>) -> [usize; 2] {
+/// The lowest and the highest of some numbers. With none, the range is empty.
+pub(super) fn hull(levels: impl Iterator<Item = usize>) -> [usize; 2] {
     let empty = [usize::MAX / 2, 0];
     levels.fold(empty, |[low, high], level| {
         [low.min(level), high.max(level)]

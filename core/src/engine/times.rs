@@ -10,6 +10,8 @@ use crate::spec::cell::Cell;
 use crate::spec::distribution::Distribution;
 use crate::spec::error::Error;
 use crate::spec::listing::Listing;
+use crate::spec::mutation::Mutation;
+use crate::spec::operator::ZeroFlips;
 use crate::spec::policy::{Policy, open_levels};
 
 /// A distribution of more strengths is *dense*: its moves are worth sharing between levels.
@@ -46,7 +48,7 @@ impl Kernel {
         self.check_size_is(policy.n())?;
         policy.check(self.question())?;
         let (levels, mut times) = (open_levels(self.instance())?, Times::new(self.n()));
-        let (mut listing, mut stepper) = (Listing::default(), Stepper::new(self));
+        let mut stepper = Stepper::new(self);
         let bookmark = if self.n() < BOOKMARKED_FROM_N {
             &()
         } else {
@@ -55,8 +57,7 @@ impl Kernel {
         let kept = times.restore(&levels, &bookmark.state());
         for (done, &level) in (1..).zip(&levels).skip(kept) {
             let mutation = policy.get(level).ok_or(Error::MissingLevel(level))?;
-            let distribution = listing.of(mutation, self.n())?;
-            let time = times.with(level, lambda, &distribution, &mut stepper)?;
+            let time = times.with(level, lambda, mutation, &mut stepper)?;
             times.set(level, time);
             progress(done as f64 / levels.len() as f64);
             bookmark.offer(done == levels.len(), &|| times.state(&levels[..done]));
@@ -69,6 +70,7 @@ impl Kernel {
 /// distribution stays the same, and is quickest when the levels come in order.
 pub(crate) struct Stepper<'a> {
     kernel: &'a Kernel,
+    listing: Listing,
     distribution: Option<Arc<Distribution>>,
     /// For each number of offspring and negligible probability that was asked for.
     known: Vec<((u64, f64), MovesByLevel<'a>)>,
@@ -78,9 +80,24 @@ impl<'a> Stepper<'a> {
     pub(crate) fn new(kernel: &'a Kernel) -> Self {
         Self {
             kernel,
+            listing: Listing::default(),
             distribution: None,
             known: Vec::new(),
         }
+    }
+
+    /// [`Self::moves`] without a list of strengths, if the mutation is standard bit mutation and the model can.
+    fn moves_at_rate(
+        &self,
+        level: usize,
+        mutation: &Mutation,
+        (lambda, negligible): (u64, f64),
+    ) -> Option<Moves> {
+        let n = self.kernel.n();
+        let (zero_flips, rate) = mutation.operator()?.standard_bit_rate(n)?;
+        let copies = lambda as f64 * libm::exp(-(n as f64) * rate);
+        let is_plain = zero_flips == ZeroFlips::Keep || copies < negligible;
+        is_plain.then(|| self.kernel.moves_at_rate(lambda, level, rate, negligible))?
     }
 
     /// It may leave out events of total probability `negligible`.
@@ -193,15 +210,24 @@ impl Times {
         1024.0 * longest
     }
 
-    /// The time from `level` with this distribution there.
+    /// The time from `level` with this mutation there.
     pub(crate) fn with(
         &self,
         level: usize,
         lambda: u64,
-        distribution: &Arc<Distribution>,
+        mutation: &Mutation,
         stepper: &mut Stepper<'_>,
     ) -> Result<Time, Error> {
         let mut horizon = self.horizon();
+        if !self.has_trap
+            && let Some(moves) =
+                stepper.moves_at_rate(level, mutation, (lambda, negligible(horizon)))
+            && let time = self.after(&moves)
+            && time.value <= horizon
+        {
+            return Ok(time);
+        }
+        let distribution = &stepper.listing.of(mutation, stepper.kernel.n())?;
         if distribution.support().len() > DENSE {
             horizon = rounded_up(horizon, HORIZON_STEP);
         }

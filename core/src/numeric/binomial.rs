@@ -5,10 +5,17 @@ use super::vector::loops::add_scaled;
 use crate::cancellation::stop_if_cancelled;
 
 /// The probabilities of Bin(n, p) for 0..=n successes, where 0 ≤ p ≤ 1.
+pub(crate) fn binomial(n: usize, p: f64) -> Vec<f64> {
+    let mut probabilities = vec![0.0; n + 1];
+    binomial_terms(n, p).for_each(|(k, probability)| probabilities[k] = probability);
+    probabilities
+}
+
+/// Each number of successes with its probability, in order.
 ///
 /// Ratios from the mode outwards neither overflow nor lose the digits that logarithms would. They
 /// end where a double does, some 38 standard deviations out.
-pub(crate) fn binomial(n: usize, p: f64) -> Vec<f64> {
+pub(crate) fn binomial_terms(n: usize, p: f64) -> impl Iterator<Item = (usize, f64)> {
     let mode = (((n + 1) as f64 * p) as usize).min(n);
     let walk = |mass: &mut f64, (times, over): (f64, f64)| {
         // Rounding could hold a subnormal mass above zero for ever.
@@ -25,11 +32,7 @@ pub(crate) fn binomial(n: usize, p: f64) -> Vec<f64> {
     let up = (mode..n).map(|k| ((n - k) as f64 * p, (k + 1) as f64 * (1.0 - p)));
     masses.extend(up.scan(1.0, walk));
     let total = compensated_sum(masses.iter().copied());
-    let mut probabilities = vec![0.0; n + 1];
-    for (probability, mass) in probabilities[first..].iter_mut().zip(masses) {
-        *probability = mass / total;
-    }
-    probabilities
+    (first..).zip(masses.into_iter().map(move |mass| mass / total))
 }
 
 /// Σ `shares[α]`·Bin(n, α/n).

@@ -101,6 +101,12 @@ impl Elimination {
         }
     }
 
+    /// [`Self::solve`] for each of many costs, in a class of one state that a run can leave.
+    pub(crate) fn solve_each(&self, costs: &mut [f64]) {
+        let leave = self.rows[0].leave;
+        costs.iter_mut().for_each(|cost| *cost /= leave);
+    }
+
     /// Turns the probability of entering the class at each state into the expected number of
     /// generations spent there.
     pub(crate) fn visits(&self, arrivals: &mut [f64]) {

@@ -7,12 +7,17 @@ const GOLDEN: f64 = 0.381_966_011_250_105_1;
 const MAX_STEPS: usize = 100;
 
 /// A point and its value.
-type Sample = (f64, f64);
+pub(crate) type Sample = (f64, f64);
 
 /// Evaluates `f` on an increasing grid, which is not empty, and refines each local minimum there.
 /// Gives the lowest point and its value: the first, if several tie. `f` may be infinite.
 pub(crate) fn minimise(grid: &[f64], mut f: impl FnMut(f64) -> f64) -> (f64, f64) {
     let samples: Vec<Sample> = grid.iter().map(|&x| (x, f(x))).collect();
+    refine_all(&samples, f)
+}
+
+/// [`minimise`], given the values on the grid.
+pub(crate) fn refine_all(samples: &[Sample], mut f: impl FnMut(f64) -> f64) -> Sample {
     let mut best = samples[0];
     for (index, &own) in samples.iter().enumerate() {
         let (low, high) = (

@@ -56,3 +56,11 @@ pub(crate) fn compensated_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
     terms.into_iter().for_each(|term| sum.add(term));
     sum.total()
 }
+
+/// Replaces each term by the sum of itself and all earlier ones.
+pub(crate) fn accumulate<'a>(terms: impl Iterator<Item = &'a mut f64>) {
+    terms.fold(0.0, |earlier, term| {
+        *term += earlier;
+        *term
+    });
+}

@@ -9,7 +9,7 @@ use super::operator::ZeroFlips;
 use super::question::Question;
 
 /// The largest n for policies.
-const MAX_N: usize = 10_000;
+const MAX_N: usize = 100_000;
 /// The same for the parameters of a GA: on OneMax, and elsewhere.
 const MAX_N_OF_GA: [usize; 2] = [2000, 200];
 

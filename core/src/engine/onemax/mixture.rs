@@ -87,12 +87,32 @@ impl<'a> Mixture<'a> {
         rows: &mut Vec<Lanes>,
         scratch: &mut Vec<Lanes>,
     ) {
+        self.exact_gains_past(simd, block, 0, rows, scratch);
+    }
+
+    /// So many of the least gains, in whole tiles, are negligible throughout a block.
+    pub(super) fn unreached_gains(&self, block: usize) -> usize {
+        let spans = (self.parts.iter()).map(|(_, source)| source.flip().tiles(block));
+        let firsts = spans.filter(|span| !span.is_empty()).map(|span| span.start);
+        LANES * firsts.min().unwrap_or(0)
+    }
+
+    /// [`Self::exact_gains`] without the rows of some [unreached gains](Self::unreached_gains).
+    #[inline(always)]
+    pub(super) fn exact_gains_past<S: Simd>(
+        &self,
+        simd: S,
+        block: usize,
+        skipped: usize,
+        rows: &mut Vec<Lanes>,
+        scratch: &mut Vec<Lanes>,
+    ) {
         rows.clear();
         rows.extend_from_slice(&[Lanes::ZERO; LANES]);
         for (probability, source) in &self.parts {
-            source
-                .strip(simd, block, scratch)
-                .add_to(simd, rows, *probability);
+            let mut strip = source.strip(simd, block, scratch);
+            strip.first_gain = strip.first_gain.saturating_sub(skipped);
+            strip.add_to(simd, rows, *probability);
         }
     }
 }

@@ -38,7 +38,7 @@ use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
 use super::bookmark::Bookmark;
-use super::model::{Derivatives, Detail, Model, MovesByLevel, Progress, Sketch};
+use super::model::{Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
 use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
@@ -232,19 +232,25 @@ impl Model for OneMax {
         moves::moves_by_level(self, lambda, distribution, negligible)
     }
 
+    fn moves_at_rate(
+        &self,
+        lambda: u64,
+        level: usize,
+        rate: f64,
+        negligible: f64,
+    ) -> Option<Moves> {
+        moves::at_rate(self.n, lambda, level, rate, negligible)
+    }
+
     fn laws(
         &self,
         level: usize,
         value: &dyn Fn(usize) -> f64,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_> {
-        let (factorials, better) = (&self.gains.factorials, (level + 1..=self.n).collect());
-        Box::new(OnesOffspring::new(
-            factorials,
-            [self.n, level],
-            better,
-            value,
-            negligible,
+        let (factorials, place) = (&self.gains.factorials, [self.n, level]);
+        Box::new(OnesOffspring::of_onemax(
+            factorials, place, value, negligible,
         ))
     }
 

@@ -5,6 +5,7 @@ use super::cutoff::Cutoff;
 use super::mixture::Mixture;
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::model::{Moves, MovesByLevel};
+use crate::engine::standard_bit::StandardBit;
 use crate::numeric::selection::{Band, Chance};
 use crate::numeric::vector::{LANES, Lanes, vectorised};
 use crate::spec::distribution::Distribution;
@@ -28,6 +29,63 @@ pub(super) fn moves_by_level<'a>(
         });
         Moves { stay, to }
     })
+}
+
+pub(super) fn at_rate(
+    n: usize,
+    lambda: u64,
+    level: usize,
+    rate: f64,
+    negligible: f64,
+) -> Option<Moves> {
+    let (mut landings, mut to) = (Vec::new(), Vec::new());
+    StandardBit::new(n, level, rate, negligible / (2.0 * lambda as f64))?.landings(&mut landings);
+    let (worse, better) = landings.split_at(landings.partition_point(|it| it.0 <= level));
+    let gains = Improvements::new(better.iter().rev().copied().filter(|it| it.1 > 0.0));
+    let worse = worse.iter().map(|it| it.1).sum();
+    let stay = gains.select(lambda, worse, |level, probability| {
+        to.push((level, probability))
+    });
+    Some(Moves { stay, to })
+}
+
+/// One offspring's improvements, from the largest down.
+struct Improvements {
+    /// Each with its probability, and that of all larger ones.
+    each: Vec<(usize, f64, f64)>,
+    total: f64,
+}
+
+impl Improvements {
+    fn new(gains: impl Iterator<Item = (usize, f64)>) -> Self {
+        let mut total = 0.0;
+        let with_better = |(gain, exactly): (usize, f64)| {
+            let better = total;
+            total += exactly;
+            (gain, exactly, better)
+        };
+        let each = gains.map(with_better).collect();
+        Self { each, total }
+    }
+
+    /// Tells `jump` each in turn, with its positive probability for the best of λ. `worse` is one
+    /// offspring's probability of none, and it gives that of all λ.
+    fn select(self, lambda: u64, mut worse: f64, mut jump: impl FnMut(usize, f64)) -> f64 {
+        let (yes, no) = (worse, self.total);
+        for (gain, mass, better) in self.each.into_iter().rev() {
+            let probability = Band {
+                worse,
+                mass,
+                better,
+            }
+            .wins(lambda);
+            if probability > 0.0 {
+                jump(gain, probability);
+            }
+            worse += mass;
+        }
+        Chance { yes, no }.all(lambda)
+    }
 }
 
 /// The best offspring's gains, each with a small relative error.
@@ -56,39 +114,16 @@ impl<'a> BestGains<'a> {
 
     /// Tells `jump` each gain at distance d in turn, with its positive probability. Gives the
     /// probability of none.
-    pub(super) fn at(&mut self, d: usize, mut jump: impl FnMut(usize, f64)) -> f64 {
+    pub(super) fn at(&mut self, d: usize, jump: impl FnMut(usize, f64)) -> f64 {
         let (n, lambda) = (self.mixture.model.n, self.mixture.lambda);
-        let mut total = 0.0;
-        let with_better = |(gain, exactly): (usize, f64)| {
-            let better = total;
-            total += exactly;
-            (gain, exactly, better)
-        };
-        let gains = Vec::from_iter(self.gains.at(&self.mixture, d).map(with_better));
-        let mut worse = 1.0 - total;
-        if total > NEARLY_SURE {
+        let gains = Improvements::new(self.gains.at(&self.mixture, d));
+        let mut worse = 1.0 - gains.total;
+        if gains.total > NEARLY_SURE {
             // An offspring loses ones just as it gains them from the parent's complement.
             let losses = self.mirrored.at(&self.mixture, n - d).map(|(_, p)| p);
             worse = losses.sum::<f64>() + self.ties(d);
         }
-        let stay = Chance {
-            yes: worse,
-            no: total,
-        }
-        .all(lambda);
-        for (gain, mass, better) in gains.into_iter().rev() {
-            let probability = Band {
-                worse,
-                mass,
-                better,
-            }
-            .wins(lambda);
-            if probability > 0.0 {
-                jump(gain, probability);
-            }
-            worse += mass;
-        }
-        stay
+        gains.select(lambda, worse, jump)
     }
 
     /// The probability that one offspring is as far from the optimum as its parent.
@@ -128,6 +163,8 @@ pub(super) fn frozen_best_gains(
 #[derive(Default)]
 pub(super) struct LatestBlock {
     block: Option<usize>,
+    /// The gains that come before the first row. From a low level, nearly all do.
+    skipped: usize,
     rows: Vec<Lanes>,
     scratch: Vec<Lanes>,
 }
@@ -142,11 +179,15 @@ impl LatestBlock {
         stop_if_cancelled();
         let (block, lane) = (d.saturating_sub(1) / LANES, d.saturating_sub(1) % LANES);
         if self.block.replace(block) != Some(block) {
+            self.skipped = mixture.unreached_gains(block);
+            let (rows, scratch) = (&mut self.rows, &mut self.scratch);
             vectorised!(mixture.model.resources.vector_level, |simd| mixture
-                .exact_gains(simd, block, &mut self.rows, &mut self.scratch));
+                .exact_gains_past(simd, block, self.skipped, rows, scratch));
         }
-        let rows = self.rows.iter().take(d).enumerate().rev();
-        let gains = rows.map(move |(index, row)| (index + 1, row.0[lane]));
+        let skipped = self.skipped;
+        let rows = self.rows.iter().take(d.saturating_sub(skipped));
+        let gains =
+            (rows.enumerate().rev()).map(move |(index, row)| (skipped + index + 1, row.0[lane]));
         gains.filter(|&(_, probability)| probability > 0.0)
     }
 }

@@ -3,14 +3,18 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Unitation;
+use super::{UNSEEN, Unitation, reach};
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::model::{Moves, Progress};
 use crate::numeric::elimination::Elimination;
+use crate::numeric::vector::{loops, vectorised};
 use crate::spec::distribution::Distribution;
 
 /// Making the steps takes well under a second unless n² times the number of strengths is above this.
 const LONG_FROM: usize = 500_000_000;
+
+/// Starts are left out in the hope that no time is more than this many runtimes. If one is, they are put back.
+const SLACK: f64 = 1e9;
 
 pub(super) struct Chain<'a> {
     model: &'a Unitation,
@@ -24,7 +28,32 @@ pub(super) struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
+    /// It may also leave out the worst states, where a run all but never starts. No run comes there later.
     pub(super) fn new(
+        model: &'a Unitation,
+        lambda: u64,
+        distribution: &Distribution,
+        live: &[bool],
+        progress: Progress<'_>,
+    ) -> Self {
+        let squared = model.n.pow(2) as f64;
+        // A slope's terms can be λn² times those of the runtime.
+        let unseen = UNSEEN / (lambda as f64 * squared);
+        let (count, mass) = reach::seldom_starts(model, unseen / SLACK);
+        // One-bit flips lead on from each of them.
+        let delay = squared / distribution.probability(1);
+        if count > 0 && delay.is_finite() {
+            let live = [&vec![false; count], &live[count..]].concat();
+            let chain = Self::on(model, lambda, distribution, &live, progress);
+            let longest = chain.times.iter().copied().fold(0.0, f64::max);
+            if mass * (longest + delay) <= unseen * model.mean_time(&chain.times) {
+                return chain;
+            }
+        }
+        Self::on(model, lambda, distribution, live, progress)
+    }
+
+    fn on(
         model: &'a Unitation,
         lambda: u64,
         distribution: &Distribution,
@@ -123,24 +152,28 @@ impl<'a> Chain<'a> {
     ///
     /// Before a wide gap the times agree in all their digits. So each difference is solved for: it
     /// obeys the equation of T(i), with T(j) taken from every time.
+    ///
+    /// Left of a row's class, it only has the columns that are needed on the way.
     pub(super) fn differences(&self, first: usize) -> Vec<Vec<f64>> {
-        let goal = self.model.goal;
+        let (goal, start) = (self.model.goal, self.model.classes[first].start);
         let mut table = vec![Vec::new(); goal + 1];
-        table[self.model.classes[first].start..].fill(vec![0.0; goal + 1]);
+        table[start..].fill_with(|| vec![0.0; goal + 1]);
+        // By state, the first one that needs its row.
+        let mut needed_from = vec![usize::MAX; goal + 1];
+        for state in (start..goal).rev() {
+            (self.exits(state)).for_each(|(other, _)| needed_from[other.min(goal)] = state);
+        }
+        needed_from[goal] = 0;
+        let longest = self.times.iter().copied().fold(0.0, f64::max);
         for (class, elimination) in self.classes(first).rev() {
             let (rows, later) = table.split_at_mut(class.end);
             let rows = &mut rows[class.start..];
             for (state, row) in class.clone().zip(&mut *rows) {
                 stop_if_cancelled();
-                if !self.live[state] {
-                    row[class.end..].copy_from_slice(&later[goal - class.end][class.end..]);
-                    continue;
-                }
-                row[class.end..].fill(1.0);
-                for (other, probability) in self.exits(state) {
-                    let from_there = &later[other.min(goal) - class.end][class.end..];
-                    let costs = row[class.end..].iter_mut().zip(from_there);
-                    costs.for_each(|(cost, difference)| *cost += probability * difference);
+                let from = |other: usize| &later[other.min(goal) - class.end][class.end..];
+                match self.live[state] {
+                    true => self.onward(state, &mut row[class.end..], from, longest),
+                    false => row[class.end..].copy_from_slice(from(goal)),
                 }
             }
             let mut column = Vec::from_iter(rows.iter().map(|row| row[class.end]));
@@ -148,15 +181,47 @@ impl<'a> Chain<'a> {
             for (j, differences) in class.clone().rev().zip(within) {
                 (rows.iter_mut().zip(differences)).for_each(|(row, value)| row[j] = value);
             }
-            for (j, mirror) in (class.end..).zip(later) {
-                (column.iter_mut().zip(&*rows)).for_each(|(cost, row)| *cost = row[j]);
-                elimination.solve(&mut column);
-                for ((i, row), &value) in class.clone().zip(&mut *rows).zip(&column) {
-                    (row[j], mirror[i]) = (value, -value);
+            if let [row] = rows {
+                elimination.solve_each(&mut row[class.end..]);
+            } else {
+                for j in class.end..=goal {
+                    (column.iter_mut().zip(&*rows)).for_each(|(cost, row)| *cost = row[j]);
+                    elimination.solve(&mut column);
+                    (rows.iter_mut().zip(&column)).for_each(|(row, &value)| row[j] = value);
                 }
+            }
+            let needed = (class.end..)
+                .zip(later)
+                .filter(|&(j, _)| needed_from[j] < class.start);
+            for (j, mirror) in needed {
+                (class.clone().zip(&*rows)).for_each(|(i, row)| mirror[i] = -row[j]);
             }
         }
         table
+    }
+
+    /// Fills `costs` with 1 plus the mean over a state's exits of the rows `from` there, whose entries
+    /// are no larger than `longest`. It skips the exits that are too rare to change a bit.
+    fn onward<'r>(
+        &self,
+        state: usize,
+        costs: &mut [f64],
+        from: impl Fn(usize) -> &'r [f64],
+        longest: f64,
+    ) {
+        costs.fill(1.0);
+        let mut least = None;
+        vectorised!(
+            self.model.resources.vector_level,
+            |_simd| for (other, probability) in self.exits(state) {
+                let most = 16.0 * probability * longest / f64::EPSILON;
+                let smallest = || costs.iter().fold(1.0, |least, cost| cost.abs().min(least));
+                if most >= 1.0 / 1024.0 || most >= *least.get_or_insert_with(smallest) {
+                    loops::add_scaled(costs, probability, from(other));
+                    least = None;
+                }
+            }
+        );
     }
 
     fn classes(

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 use super::chain::Chain;
 use super::response::Response;
-use super::{Unitation, reach};
+use super::{UNSEEN, Unitation, reach};
 use crate::engine::model::{Derivatives, Slope};
 use crate::numeric::sum::CompensatedSum;
 use crate::numeric::vector::vectorised;
@@ -44,6 +44,8 @@ struct Row {
     /// By slot. They are zero but for the `accepted` levels.
     sensitivities: Vec<f64>,
     accepted: RangeInclusive<usize>,
+    /// No sensitivity, times the visits, is larger.
+    largest: f64,
 }
 
 impl<'a> Expansion<'a> {
@@ -93,19 +95,25 @@ impl<'a> Expansion<'a> {
         Some(expansion)
     }
 
-    pub(super) fn response(&self, state: usize) -> Response {
+    /// See [`Response::new`].
+    pub(super) fn response(&self, state: usize, last: usize) -> Response<'_> {
         let (strengths, differences) = (self.distribution.support(), &self.differences[state]);
-        Response::new(self.model, self.lambda, strengths, state, differences)
+        Response::new(
+            self.model,
+            self.lambda,
+            strengths,
+            state..=last,
+            differences,
+        )
     }
 
     fn row(&self, state: usize) -> Row {
-        let accepted = &self.model.levels[self.model.peers(state).start..];
-        let ends = |(low, high): (usize, usize), &level: &usize| (low.min(level), high.max(level));
-        let (lowest, highest) = accepted.iter().fold((usize::MAX, 0), ends);
+        let (sensitivities, largest) = self.response(state, state).sensitivities(self.model);
         Row {
             state,
-            sensitivities: self.response(state).sensitivities(self.model),
-            accepted: lowest..=highest,
+            sensitivities,
+            accepted: self.model.hulls[self.model.peers(state).start].clone(),
+            largest: largest * self.visits[state],
         }
     }
 
@@ -113,9 +121,10 @@ impl<'a> Expansion<'a> {
         let (model, mut sums) = (self.model, vec![CompensatedSum::default(); strengths.len()]);
         vectorised!(model.resources.vector_level, |simd| for row in &self.rows {
             let (level, values) = (model.levels[row.state], &row.sensitivities);
-            let unflipped = values[model.slots[row.state]];
+            let (unflipped, unseen) = (values[model.slots[row.state]], UNSEEN / row.largest);
             for (sum, &k) in sums.iter_mut().zip(strengths) {
-                let flipped = model.flips.mean(simd, level, k, &row.accepted, values);
+                let negligible = sum.sum.abs() * unseen;
+                let flipped = (model.flips).mean(simd, level, k, &row.accepted, values, negligible);
                 sum.add(self.visits[row.state] * (flipped - unflipped));
             }
         });

@@ -3,11 +3,11 @@
 //! If it hits a zeros, it lands on y − k + 2a with probability C(n − y, a)·C(y, k − a) / C(n, k).
 //! Values by level are kept in *slots*, the even levels first, so that these landings are neighbours.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use crate::numeric::factorials::Factorials;
-use crate::numeric::vector::Simd;
 use crate::numeric::vector::products::Products;
+use crate::numeric::vector::{LANES, Simd};
 
 pub(super) struct Flips {
     n: usize,
@@ -17,9 +17,9 @@ pub(super) struct Flips {
     reciprocals: Vec<f64>,
 }
 
-/// The probabilities of landing on neighbouring slots.
+/// The probabilities of landing on every other level from `first` on.
 pub(super) struct Landings<'a> {
-    pub(super) slots: Range<usize>,
+    pub(super) first: usize,
     pub(super) probabilities: Products<'a>,
 }
 
@@ -69,7 +69,7 @@ impl Flips {
             1.0
         };
         Some(Landings {
-            slots: self.slot(first)..self.slot(first) + count,
+            first,
             probabilities: Products {
                 left: &self.binomials[zeros][hit..][..count],
                 right: &self.binomials[level][level + hit - k..][..count],
@@ -79,6 +79,7 @@ impl Flips {
     }
 
     /// The mean over the landings of `values`, which are by slot, and zero but `within` some levels.
+    /// It may leave out high landings of probability below `negligible`.
     #[inline(always)]
     pub(super) fn mean<S: Simd>(
         &self,
@@ -87,10 +88,26 @@ impl Flips {
         k: usize,
         within: &RangeInclusive<usize>,
         values: &[f64],
+        negligible: f64,
     ) -> f64 {
-        match self.landings(level, k, within) {
-            Some(landings) => landings.probabilities.dot(simd, &values[landings.slots]),
-            None => 0.0,
+        let Some(Landings {
+            first,
+            probabilities,
+        }) = self.landings(level, k, within)
+        else {
+            return 0.0;
+        };
+        // Past the mean, each landing is less likely than the one before.
+        let mean = (level + k) as u32 - (2 * level * k) as u32 / self.n as u32;
+        let mut count = (mean as usize + 4)
+            .saturating_sub(first)
+            .div_ceil(2)
+            .next_multiple_of(LANES);
+        while count < probabilities.left.len() && probabilities.at(count) > negligible {
+            count += LANES;
         }
+        probabilities
+            .first(count)
+            .dot(simd, &values[self.slot(first)..])
     }
 }

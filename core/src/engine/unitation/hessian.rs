@@ -4,11 +4,13 @@
 //! costs ∂h/∂Dₖ. Then ∂²E/∂Dₖ∂Dₗ = Σ v·(∂²h/∂Dₖ∂Dₗ + Pₖ·Tₗ + Pₗ·Tₖ). The names are those of the
 //! [response](super::response).
 
+use std::ops::Range;
+
 use super::expansion::Expansion;
 use super::response::Response;
+use super::step::Offspring;
 use crate::cancellation::stop_if_cancelled;
 use crate::numeric::matrix::square;
-use std::ops::Range;
 
 /// States whose terms one thread adds up. It is fixed, and so is the order of the whole sum.
 const STATES_PER_SUM: usize = 64;
@@ -82,9 +84,12 @@ impl Expansion<'_> {
         };
         for state in states.filter(|&state| self.chain.live[state]) {
             stop_if_cancelled();
-            let response = self.response(state);
-            let changes: Vec<Changes> = (strengths.iter().zip(&mut sums.flows))
-                .map(|(&k, flows)| self.changes(k, state, &response, flows))
+            let law = |&k: &usize| self.model.offspring(&[(k, 1.0)], state);
+            let laws = Vec::from_iter(strengths.iter().map(law));
+            let last = laws.iter().map(|law| law.states.end - 1).max();
+            let response = self.response(state, last.unwrap_or(state));
+            let changes: Vec<Changes> = (laws.iter().zip(&mut sums.flows))
+                .map(|(law, flows)| self.changes(law, state, &response, flows))
                 .collect();
             if self.lambda == 1 || self.visits[state] == 0.0 {
                 continue;
@@ -99,13 +104,17 @@ impl Expansion<'_> {
         sums
     }
 
-    /// What moving mass from strength 0 to k does at one state. It is also added to `flows`.
-    fn changes(&self, k: usize, state: usize, response: &Response, flows: &mut Flows) -> Changes {
+    /// What moving mass from strength 0 to one with this `law` does at one state. It is also added to `flows`.
+    fn changes(
+        &self,
+        law: &Offspring,
+        state: usize,
+        response: &Response<'_>,
+        flows: &mut Flows,
+    ) -> Changes {
         let model = self.model;
-        let mut law = model.offspring(&[(k, 1.0)], state);
-        law[model.slots[state]] -= 1.0;
-        let change = |other: usize| law[model.slots[other]];
-        let last = (state..=model.n)
+        let change = |other: usize| law.at(other) - f64::from(other == state);
+        let last = (state..law.states.end)
             .rfind(|&other| change(other) != 0.0)
             .unwrap_or(state);
         let reached = &response.classes[..model.class_of[last] - model.class_of[state] + 2];
@@ -116,7 +125,7 @@ impl Expansion<'_> {
             let (mut mass, mut rest) = (if index == 0 { a } else { 0.0 }, 0.0);
             for other in class.states.clone() {
                 mass += change(other);
-                rest += change(other) * response.spreads[other];
+                rest += change(other) * response.member(other).spread;
             }
             let b = a - mass;
             let wins = class.at_top[0] * mass + class.rises[0] * b;
@@ -126,7 +135,7 @@ impl Expansion<'_> {
                 _ => &mut flows.between,
             };
             for other in class.states.clone().filter(|&other| other != state) {
-                let share = response.shares[other];
+                let share = response.member(other).share;
                 let moves = class.rho * (change(other) - share * mass) + share * wins;
                 arrivals[other] += self.visits[state] * moves;
                 arrivals[state] -= self.visits[state] * moves;
@@ -138,7 +147,7 @@ impl Expansion<'_> {
     }
 }
 
-fn half_curvature(response: &Response, own: &Changes, other: &Changes) -> f64 {
+fn half_curvature(response: &Response<'_>, own: &Changes, other: &Changes) -> f64 {
     let classes = response.classes.iter().zip(&own.0).zip(&other.0);
     let terms = classes.map(
         |((class, &[b, mass, _]), &[other_b, other_mass, other_rest])| {

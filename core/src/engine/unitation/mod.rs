@@ -2,8 +2,8 @@
 //!
 //! A *class* is the levels of one fitness, and a level's *state* is its index when the classes are
 //! listed from the worst to the best. A run never goes back to a worse class, so the chain is solved
-//! one class at a time, from the best down. Nothing is left out that a double can hold: on Jump, the
-//! least likely offspring may be the only way on.
+//! one class at a time, from the best down. No offspring is too rare to count: on Jump, the
+//! least likely one may be the only way on. Only terms that cannot show in their sum are left out.
 
 mod chain;
 mod expansion;
@@ -13,7 +13,7 @@ mod reach;
 mod response;
 mod step;
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
 use self::chain::Chain;
@@ -30,6 +30,9 @@ use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
 use crate::spec::instance::Instance;
 
+/// Terms below this share of a sum are left out. All together change its last bit once in 10¹³ times.
+const UNSEEN: f64 = f64::EPSILON * f64::EPSILON / 1024.0;
+
 pub(super) struct Unitation {
     n: usize,
     /// The level at each state, its slot in `flips`, and its class.
@@ -38,6 +41,8 @@ pub(super) struct Unitation {
     class_of: Vec<usize>,
     /// The state of each level.
     states: Vec<usize>,
+    /// For each state, from the lowest to the highest level among it and all later ones.
+    hulls: Vec<RangeInclusive<usize>>,
     /// The states of each class.
     classes: Vec<Range<usize>>,
     /// A run ends at this state or a later one.
@@ -65,6 +70,12 @@ impl Unitation {
         (levels.iter().enumerate()).for_each(|(state, &level)| states[level] = state);
         let by_level = instance.start_law(|level| factorials.fair_binomial(level));
         let flips = Flips::new(n, &factorials);
+        let widen = |(low, high): &mut (usize, usize), &level: &usize| {
+            (*low, *high) = (level.min(*low), level.max(*high));
+            Some(*low..=*high)
+        };
+        let mut hulls = Vec::from_iter(levels.iter().rev().scan((n, 0), widen));
+        hulls.reverse();
         Self {
             n,
             slots: levels.iter().map(|&level| flips.slot(level)).collect(),
@@ -74,6 +85,7 @@ impl Unitation {
             levels,
             class_of,
             states,
+            hulls,
             classes,
             factorials,
             flips,
@@ -104,6 +116,12 @@ impl Unitation {
 impl Model for Unitation {
     fn runtime(&self, lambda: u64, distribution: &Distribution, progress: Progress<'_>) -> f64 {
         let reachable = reach::reachable(self, distribution);
+        // Most single strengths stick at the last step, which is quickly seen.
+        if let Some(last) = self.goal.checked_sub(1).filter(|&last| reachable[last])
+            && (self.step(lambda, distribution.support(), last).to).is_empty()
+        {
+            return f64::INFINITY;
+        }
         let times = Chain::new(self, lambda, distribution, &reachable, progress).times;
         if times.iter().all(|time| time.is_finite()) {
             self.mean_time(&times)

@@ -32,6 +32,26 @@ pub(super) fn reachable(model: &Unitation, distribution: &Distribution) -> Vec<b
     reached
 }
 
+/// How many of the first states a random string is at with at most the probability `rare`, and with which.
+/// They are whole classes, and each has a better neighbour.
+pub(super) fn seldom_starts(model: &Unitation, rare: f64) -> (usize, f64) {
+    let mut seldom = (0, 0.0);
+    for class in model
+        .open_classes()
+        .iter()
+        .filter(|_| model.start.is_none())
+    {
+        let is_better = |level: usize| model.states.get(level).is_some_and(|&it| it >= class.end);
+        let climbs = |&level: &usize| is_better(level + 1) || is_better(level.wrapping_sub(1));
+        let mass = seldom.1 + model.start_law[class.clone()].iter().sum::<f64>();
+        if mass > rare || !model.levels[class.clone()].iter().all(climbs) {
+            break;
+        }
+        seldom = (class.end, mass);
+    }
+    seldom
+}
+
 /// For each strength, whether it can take a run from a `reachable` state to one that is not `live`.
 pub(super) fn barred(model: &Unitation, reachable: &[bool], live: &[bool]) -> Vec<bool> {
     let dead = Vec::from_iter((0..model.goal).filter(|&state| !live[state]));
@@ -96,6 +116,7 @@ fn improves(model: &Unitation, level: usize, k: usize, is_better: &[f64]) -> f64
         level,
         k,
         &(0..=model.n),
-        is_better
+        is_better,
+        0.0
     ))
 }

@@ -9,19 +9,31 @@
 //! parent count as one more class, whose δ is 0. Then the f(a) − f(b) sum to 1, so any constant may be
 //! taken from every δ̄. Their mean by f′(a) − f′(b) is the one that leaves the least to cancel.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::Unitation;
 use crate::numeric::selection::{Band, Chance};
 
 /// The response at one state.
-pub(super) struct Response {
-    /// The worse offspring, which have no states, then the parent's class and all better ones.
+pub(super) struct Response<'a> {
+    /// The worse offspring, which have no states, then the parent's class and better ones. Those
+    /// beyond have no mass.
     pub(super) classes: Vec<Class>,
-    /// By state: δ − δ̄, and the state's share of its class's mass. A class without mass counts as
-    /// its first state.
-    pub(super) spreads: Vec<f64>,
-    pub(super) shares: Vec<f64>,
+    /// For the states of those classes, from `first` on.
+    members: Vec<Member>,
+    first: usize,
+    /// What is taken from every δ̄.
+    constant: f64,
+    /// `[j]` is the parent's T less T(j), as far as the target.
+    differences: &'a [f64],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    /// δ − δ̄.
+    pub(super) spread: f64,
+    /// Its share of its class's mass. A class without mass counts as its first state.
+    pub(super) share: f64,
 }
 
 pub(super) struct Class {
@@ -36,66 +48,94 @@ pub(super) struct Class {
     pub(super) rho_slopes: [f64; 2],
 }
 
-impl Response {
-    /// `differences[j]` is T(`state`) − T(j), as far as the target.
+impl<'a> Response<'a> {
+    /// That at the first of `states`, with the classes of them all.
     pub(super) fn new(
         model: &Unitation,
         lambda: u64,
         strengths: &[(usize, f64)],
-        state: usize,
-        differences: &[f64],
+        states: RangeInclusive<usize>,
+        differences: &'a [f64],
     ) -> Self {
+        let (state, last) = states.into_inner();
         let offspring = model.offspring(strengths, state);
         let bands = model.bands(&offspring, state);
-        let delta = |other: usize| -differences[other.min(model.goal)];
         let worse = bands
             .first()
             .map_or(Chance::of(1.0), |(_, band)| band.below());
-        let mut at_top = derivatives(lambda, |power| worse.all(power));
-        let mut classes = Vec::with_capacity(1 + model.classes.len() - model.class_of[state]);
-        classes.push(Class {
+        let mut at_top = derivatives(lambda, powers(lambda).map(|power| worse.all(power)));
+        let last_class = model.class_of[last].max(bands.last().map_or(0, |band| band.0));
+        let indices = model.class_of[state]..last_class + 1;
+        let mut response = Self {
+            classes: Vec::with_capacity(indices.len() + 1),
+            members: Vec::with_capacity(indices.len()),
+            first: model.peers(state).start,
+            constant: 0.0,
+            differences,
+        };
+        response.classes.push(Class {
             rises: at_top,
             ..Class::empty(0..0, at_top)
         });
-        let (mut spreads, mut shares) = (vec![0.0; model.n + 1], vec![0.0; model.n + 1]);
         let mut bands = bands.iter().peekable();
-        for (index, states) in model.classes.iter().enumerate().skip(model.class_of[state]) {
-            let mut class = Class::empty(states.clone(), at_top);
-            if let Some((_, band)) = bands.next_if(|(class, _)| *class == index) {
-                class.fill(band, lambda);
-                for other in states.clone() {
-                    shares[other] = offspring[model.slots[other]] / band.mass;
-                }
-            } else {
-                shares[states.start] = 1.0;
+        for index in indices {
+            let mut class = Class::empty(model.classes[index].clone(), at_top);
+            let band = bands.next_if(|band| band.0 == index).map(|band| &band.1);
+            band.inspect(|band| class.fill(band, lambda));
+            let first = class.states.start;
+            let share = |other: usize| match band {
+                Some(band) => offspring.at(other) / band.mass,
+                None => f64::from(other == first),
+            };
+            for other in class.states.clone() {
+                let (share, spread) = (share(other), response.delta(other));
+                class.mean += share * spread;
+                response.members.push(Member { spread, share });
             }
-            class.mean = (states.clone().map(|other| shares[other] * delta(other))).sum();
-            (states.clone()).for_each(|other| spreads[other] = delta(other) - class.mean);
+            let members = &mut response.members[first - response.first..];
+            members.iter_mut().for_each(|it| it.spread -= class.mean);
             at_top = class.at_top;
-            classes.push(class);
+            response.classes.push(class);
         }
-        let weighted = classes.iter().map(|class| class.rises[0] * class.mean);
-        let constant = weighted.sum::<f64>() / lambda as f64;
-        classes.iter_mut().for_each(|class| class.mean -= constant);
-        Self {
-            classes,
-            spreads,
-            shares,
-        }
+        let weighted = (response.classes.iter()).map(|class| class.rises[0] * class.mean);
+        response.constant = weighted.sum::<f64>() / lambda as f64;
+        (response.classes.iter_mut()).for_each(|class| class.mean -= response.constant);
+        response
+    }
+
+    fn delta(&self, state: usize) -> f64 {
+        -self.differences[state.min(self.differences.len() - 1)]
+    }
+
+    pub(super) fn member(&self, state: usize) -> Member {
+        self.members[state - self.first]
     }
 
     /// By slot: the derivative of h by the probability of an offspring there, if that is taken from
-    /// offspring worse than the parent.
-    pub(super) fn sensitivities(&self, model: &Unitation) -> Vec<f64> {
-        let (mut sensitivities, mut displaced) = (vec![0.0; model.n + 1], 0.0);
+    /// offspring worse than the parent. Also gives the largest in size.
+    pub(super) fn sensitivities(&self, model: &Unitation) -> (Vec<f64>, f64) {
+        let (mut sensitivities, mut displaced, mut largest) = (vec![0.0; model.n + 1], 0.0, 0.0);
+        let mut set = |state: usize, value: f64| {
+            sensitivities[model.slots[state]] = value;
+            if value.abs() > largest {
+                largest = value.abs();
+            }
+        };
         for class in &self.classes {
             displaced += class.rises[0] * class.mean;
             for state in class.states.clone() {
-                let own = class.at_top[0] * class.mean + class.rho * self.spreads[state];
-                sensitivities[model.slots[state]] = own - displaced;
+                let own = class.at_top[0] * class.mean + class.rho * self.member(state).spread;
+                set(state, own - displaced);
             }
         }
-        sensitivities
+        // The same for the classes beyond, each as `Class::empty` has it.
+        let at_top = self.classes[self.classes.len() - 1].at_top[0];
+        for state in self.first + self.members.len()..model.n + 1 {
+            let mean = self.delta(model.peers(state).start);
+            let own = at_top * (mean - self.constant) + at_top * (self.delta(state) - mean);
+            set(state, own - displaced);
+        }
+        (sensitivities, largest)
     }
 }
 
@@ -113,21 +153,26 @@ impl Class {
     }
 
     fn fill(&mut self, band: &Band, lambda: u64) {
-        self.at_top = derivatives(lambda, |power| band.at_most().all(power));
-        self.rises = derivatives(lambda, |power| band.wins(power));
+        // These are the factors of `Band::wins`.
+        let (at_most, share) = (band.at_most(), band.share());
+        let none_better = powers(lambda).map(|power| at_most.all(power));
+        let wins = [0, 1].map(|i| none_better[i] * share.any(powers(lambda)[i]));
+        (self.at_top, self.rises) = (derivatives(lambda, none_better), derivatives(lambda, wins));
         if self.states.len() > 1 {
             (self.rho, self.rho_slopes) = divided_differences(band, lambda);
         }
     }
 }
 
-/// f′ and f″, given how to take a lower power in place of the λ-th.
-fn derivatives(lambda: u64, lower: impl Fn(u64) -> f64) -> [f64; 2] {
+/// The powers in f′ and f″.
+fn powers(lambda: u64) -> [u64; 2] {
+    [lambda - 1, lambda.saturating_sub(2)]
+}
+
+/// f′ and f″, given what those powers make in place of the λ-th.
+fn derivatives(lambda: u64, [first, second]: [f64; 2]) -> [f64; 2] {
     let pairs = lambda as f64 * (lambda - 1) as f64;
-    [
-        lambda as f64 * lower(lambda - 1),
-        pairs * lower(lambda.saturating_sub(2)),
-    ]
+    [lambda as f64 * first, pairs * second]
 }
 
 /// ρ = f[a, b], and its derivatives f[a, a, b] and f[a, b, b].

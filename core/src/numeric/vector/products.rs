@@ -14,6 +14,18 @@ pub(crate) struct Products<'a> {
 }
 
 impl Products<'_> {
+    #[inline(always)]
+    pub(crate) fn at(self, i: usize) -> f64 {
+        self.left[i] * self.right[i] * self.scale
+    }
+
+    /// At most `count` of them.
+    #[inline(always)]
+    pub(crate) fn first(self, count: usize) -> Self {
+        let left = &self.left[..count.min(self.left.len())];
+        Self { left, ..self }
+    }
+
     /// `sums[i] += self[i] · weight`.
     #[inline(always)]
     pub(crate) fn add_to(self, sums: &mut [f64], weight: f64) {
@@ -31,7 +43,7 @@ impl Products<'_> {
             let products = Wide::load(simd, self.left, start) * Wide::load(simd, self.right, start);
             sums = sums + products * Lanes([self.scale; LANES]) * Wide::load(simd, values, start);
         }
-        let term = |i: usize| self.left[i] * self.right[i] * self.scale * values[i];
+        let term = |i: usize| self.at(i) * values[i];
         (whole..self.left.len()).fold(sums.lanes.sum(), |sum, i| sum + term(i))
     }
 }

@@ -99,7 +99,11 @@ impl Newton {
             return self.solution(kernel);
         };
         let objective = objective(kernel, self.lambda);
-        let Some(solution) = self.iterate.step(&*objective, |_, _| {})? else {
+        let solution = match &self.best {
+            Some(best) if best.attracts(&self.iterate.distribution) => Some(best.clone()),
+            _ => self.iterate.step(&*objective, |_, _| {})?,
+        };
+        let Some(solution) = solution else {
             return Ok(None);
         };
         if self.sequence.is_of_pairs

@@ -9,6 +9,9 @@ use crate::spec::mutator::Mutator;
 /// A KKT gap below this counts as converged.
 pub(super) const GAP_TOLERANCE: f64 = 1e-11;
 
+/// Within this share of each probability, the runtime is as good as quadratic.
+const NEAR: f64 = 0.05;
+
 /// Where Newton's method ended.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -62,6 +65,16 @@ impl Solution {
     /// Whether the KKT gap is at most 10⁻¹¹, which makes the distribution optimal to first order.
     pub fn converged(&self) -> bool {
         self.stop_reason == StopReason::Converged
+    }
+
+    /// Whether Newton's method would end here from `other`: this is a sharp minimum, and `other` has the
+    /// same strengths with nearly the same probabilities.
+    pub(super) fn attracts(&self, other: &Distribution) -> bool {
+        let (own, other) = (self.distribution.support(), other.support());
+        let is_near =
+            |(a, b): (&(usize, f64), &(usize, f64))| a.0 == b.0 && (b.1 / a.1 - 1.0).abs() < NEAR;
+        let is_sharp = self.converged() && !self.flat;
+        is_sharp && own.len() == other.len() && own.iter().zip(other).all(is_near)
     }
 
     /// This solution, unless an earlier one is as good.

@@ -8,18 +8,20 @@
 //! is better. Where the result is not proven optimal, it also tries the best strength, and up to n =
 //! 128 three more strengths and any rate that is better.
 
-use std::borrow::Cow;
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::rate;
-use super::scorer::{Aim, Scored, Scorer, mix_in};
+use super::scorer::{Aim, MARGIN, Scored, Scorer, mix_in};
+use super::stretch::Ceiling;
 use crate::cancellation::stop_if_cancelled;
-use crate::engine::model::{Derivatives, Slope};
+use crate::engine::model::{Derivatives, Slope, SlopeBound};
 use crate::engine::offspring::{Law, LevelValues};
 use crate::engine::search_hints::{Breadth, SearchHints};
 use crate::engine::settings::GENERAL;
 use crate::numeric::selection::Chance;
-use crate::numeric::sum::dot;
+use crate::numeric::sum::{accumulate, dot_by_lanes};
 use crate::optimise::newton::iterate::Iterate;
 use crate::optimise::newton::objective::Objective;
 use crate::optimise::newton::solution::Solution;
@@ -72,7 +74,7 @@ struct LevelRatio<'a> {
     /// c, by row.
     coefficients: Vec<f64>,
     /// By strength.
-    laws: Vec<OnceCell<Law>>,
+    laws: RefCell<BTreeMap<usize, Rc<Law>>>,
     kept_entries: Cell<usize>,
     search_hints: SearchHints,
 }
@@ -90,7 +92,7 @@ impl<'a> LevelRatio<'a> {
             scorer,
             base,
             coefficients,
-            laws: vec![OnceCell::new(); scorer.n + 1],
+            laws: RefCell::default(),
             kept_entries: Cell::new(0),
             search_hints: SearchHints {
                 breadth: Breadth::Narrow,
@@ -102,18 +104,19 @@ impl<'a> LevelRatio<'a> {
         }
     }
 
-    fn law(&self, k: usize) -> Cow<'_, Law> {
+    fn law(&self, k: usize) -> Rc<Law> {
         stop_if_cancelled();
-        if let Some(law) = self.laws[k].get() {
-            return Cow::Borrowed(law);
+        if let Some(law) = self.laws.borrow().get(&k) {
+            return Rc::clone(law);
         }
         let mut law = Law::new();
         self.scorer.laws.flip(k, &mut law);
-        if self.kept_entries.get() > KEPT_ENTRIES {
-            return Cow::Owned(law);
-        }
         self.kept_entries.update(|entries| entries + law.capacity());
-        Cow::Borrowed(self.laws[k].get_or_init(|| law))
+        let law = Rc::new(law);
+        if self.kept_entries.get() <= KEPT_ENTRIES {
+            self.laws.borrow_mut().insert(k, Rc::clone(&law));
+        }
+        law
     }
 
     fn fill(&self, distribution: &Distribution, law: &mut Law) {
@@ -138,9 +141,7 @@ impl<'a> LevelRatio<'a> {
         let mut events = vec![0.0; law.last().map_or(0, |&(row, _)| row + 1)];
         law.iter().for_each(|&(row, p)| events[row] = p);
         if let LevelValues::Levels(_) = self.scorer.laws.level_values() {
-            (1..events.len())
-                .rev()
-                .for_each(|row| events[row - 1] += events[row]);
+            accumulate(events.iter_mut().rev());
         }
         events
     }
@@ -185,7 +186,7 @@ impl<'a> LevelRatio<'a> {
         let singles = singles.iter().take(SINGLE_GUESSES).skip(1);
         let mut guesses = Vec::from_iter(singles.map(|&(_, k)| Distribution::flip(n, k)));
         for zero_flips in [ZeroFlips::Keep, ZeroFlips::Shift, ZeroFlips::Resample] {
-            let rate = rate::best(scorer, zero_flips, &rate::grid(n, 0.0));
+            let rate = rate::best(scorer, zero_flips, &rate::grid(n, 0.0), 1.0 / n as f64);
             if rate > 0.0 && self.ratio(scorer.rate(zero_flips, rate)) < found.expectation {
                 guesses.extend(
                     Operator::standard_bit(zero_flips, rate)?
@@ -219,7 +220,8 @@ impl Objective for LevelRatio<'_> {
             (Aim::Time, _) => [c / scored.leaves, 0.0],
             (Aim::Drift, _) => [c * ratio * ratio, -c * ratio],
         };
-        let (mut slopes, mut growths, mut curvatures) = (Vec::new(), Vec::new(), Vec::new());
+        let [mut slopes, mut growths, mut curvatures] =
+            [(); 3].map(|()| Vec::with_capacity(events.len()));
         let (mut latest, mut first, mut second) = (f64::NAN, 0.0, 0.0);
         for ([ratio, growth], event) in self
             .coefficients
@@ -239,7 +241,7 @@ impl Objective for LevelRatio<'_> {
         }
         if let LevelValues::Levels(_) = self.scorer.laws.level_values() {
             for by_row in [&mut slopes, &mut growths] {
-                (1..by_row.len()).for_each(|row| by_row[row] += by_row[row - 1]);
+                accumulate(by_row.iter_mut());
             }
         }
         Ok(Box::new(Expansion {
@@ -306,10 +308,27 @@ impl Derivatives for Expansion<'_> {
         for (k, (events, slope, growth)) in parts.iter().enumerate() {
             let weighted = Vec::from_iter(events.iter().zip(&self.curvatures).map(|(a, b)| a * b));
             for (l, other) in parts[..=k].iter().enumerate() {
-                hessian[k][l] = dot(&weighted, &other.0) - (slope * other.2 + growth * other.1);
+                hessian[k][l] =
+                    dot_by_lanes(&weighted, &other.0) - (slope * other.2 + growth * other.1);
                 hessian[l][k] = hessian[k][l];
             }
         }
         hessian
+    }
+
+    /// A slope is the mean of `slopes` over one offspring, so a [stretch](super::stretch) bounds it.
+    fn slope_bound(&self) -> Option<SlopeBound<'_>> {
+        let (n, pivot) = (self.objective.scorer.n, self.objective.scorer.laws.pivot()?);
+        let ceiling = Ceiling::new(0.0, &self.slopes, pivot);
+        let count = move |slope: Slope| if pivot > 0 { n - slope.k } else { slope.k };
+        let known = RefCell::new(BTreeMap::new());
+        Some(Box::new(move |[_, near, far]| {
+            if !(1..count(far)).contains(&count(near)) {
+                return f64::NEG_INFINITY;
+            }
+            let mean = || ceiling.mean(self.objective.law(near.k).iter().copied());
+            let stretched = *known.borrow_mut().entry(near.k).or_insert_with(mean);
+            -(1.0 + MARGIN) * stretched.up_to(count(far) as f64 / count(near) as f64)
+        }))
     }
 }

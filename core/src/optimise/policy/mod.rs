@@ -20,3 +20,4 @@ pub(crate) mod planning;
 pub(crate) mod rate;
 pub(crate) mod scorer;
 pub(crate) mod strength;
+mod stretch;

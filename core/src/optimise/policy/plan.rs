@@ -67,11 +67,10 @@ impl Kernel {
                 ));
             }
             let standard_bit = mutation.operator().and_then(|own| own.standard_bit_rate(n));
-            let listed = || mutation.distribution(n).map(Into::into);
             Ok(match (times.has_trap, mutation.strength(), standard_bit) {
                 (false, Some(k @ 1..), _) => quickly(&|scorer| scorer.flip(k).score),
                 (false, _, Some((kind, rate))) => quickly(&|scorer| scorer.rate(kind, rate).score),
-                _ => match times.with(level, lambda, &listed()?, &mut Stepper::new(self))? {
+                _ => match times.with(level, lambda, mutation, &mut Stepper::new(self))? {
                     time if time.value == own.value => 0.0,
                     time => time.value - own.value,
                 },

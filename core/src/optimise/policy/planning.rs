@@ -294,15 +294,16 @@ impl Planning {
         let (mut base, mut horizon) = (self.latest, self.times.horizon());
         for _ in 0..MOST_ROUNDS {
             let (mutation, is_proven) = self.choose(kernel, level, base, horizon)?;
-            let distribution = mutation.distribution(kernel.n())?;
-            let time = self.time_with(kernel, level, distribution.clone())?;
+            let time = self.time_with(kernel, level, &mutation)?;
             let is_settled = time.value <= horizon && base.value <= LONGEST_BASE * time.value;
             if time.value.is_finite() {
                 (base, self.latest) = (time, time);
             }
             if is_settled {
-                self.hints.truncate(1);
-                self.hints.insert(0, distribution);
+                if self.control == Control::Distribution {
+                    self.hints.truncate(1);
+                    self.hints.insert(0, mutation.distribution(kernel.n())?);
+                }
                 return Ok((mutation, time, is_proven));
             }
             horizon = horizon.max(Times::horizon_of(time.value));
@@ -339,7 +340,9 @@ impl Planning {
                 zero_flips,
                 min_rate,
             } => {
-                let rate = rate::best(&scorer, zero_flips, &rate::grid(n, min_rate));
+                let latest = self.settled.last().and_then(|it| it.0.rate(n));
+                let hint = latest.unwrap_or(1.0 / n as f64);
+                let rate = rate::best(&scorer, zero_flips, &rate::grid(n, min_rate), hint);
                 return Ok((Operator::at_rate(zero_flips, rate).try_into()?, true));
             }
             _ => strength::best(&scorer, self.strength),
@@ -352,18 +355,12 @@ impl Planning {
         Ok((distribution.into(), is_proven))
     }
 
-    fn time_with(
-        &self,
-        kernel: &Kernel,
-        level: usize,
-        distribution: Distribution,
-    ) -> Result<Time, Error> {
-        let mut stepper = Stepper::new(kernel);
+    fn time_with(&self, kernel: &Kernel, level: usize, mutation: &Mutation) -> Result<Time, Error> {
         (self.times).with(
             level,
             self.cell.lambda(),
-            &distribution.into(),
-            &mut stepper,
+            mutation,
+            &mut Stepper::new(kernel),
         )
     }
 
@@ -376,7 +373,7 @@ impl Planning {
     ) -> Result<usize, Error> {
         let mut best = (f64::INFINITY, usize::MAX);
         for &k in strengths {
-            let flip = Distribution::flip(kernel.n(), k)?;
+            let flip = &Mutation::flip(kernel.n(), k);
             let own = (self.time_with(kernel, level, flip)?.value, k);
             best = if own < best { own } else { best };
         }

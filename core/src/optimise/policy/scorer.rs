@@ -2,17 +2,23 @@
 
 use std::cell::RefCell;
 
+use super::stretch::Ceiling;
 use crate::cancellation::stop_if_cancelled;
 use crate::engine::kernel::Kernel;
 use crate::engine::offspring::{Law, LevelValues, OffspringLaws};
+use crate::engine::resources::Resources;
 use crate::engine::times::{Time, Times, negligible};
 use crate::numeric::selection::Band;
-use crate::numeric::vector::{VectorLevel, products, vectorised};
+use crate::numeric::sum::accumulate;
+use crate::numeric::vector::{products, vectorised};
 use crate::spec::operator::ZeroFlips;
 
 /// A difference of two G has a rounding error of its own, however small it is. That is harmless
 /// unless some value is larger than the mean by this factor.
 const TOLERATED_SPAN: f64 = 1e4;
+
+/// A bound's margin for rounding, and for the events that a law leaves out.
+pub(super) const MARGIN: f64 = 1e-7;
 
 /// What a policy minimises at each level.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,9 +43,23 @@ pub(super) struct Scorer<'a> {
     pub(super) aim: Aim,
     pub(super) n: usize,
     pub(super) lambda: u64,
-    vector_level: VectorLevel,
+    resources: Resources,
+}
+
+/// Scores the rivals of a champion on OneMax, each with its *reach*: up to that many times as many
+/// bits flipped, or spared, all are worse than the champion.
+pub(super) struct Rivalry<'a> {
+    scorer: &'a Scorer<'a>,
+    /// Whether it is the spared bits that count.
+    pub(super) spares: bool,
+    ceiling: Ceiling,
+    /// What a generation must save to be as good as the champion.
+    needed: f64,
+}
+
+thread_local! {
     /// Room for a law, and for its U and G.
-    scratch: RefCell<(Law, [Vec<f64>; 2])>,
+    static SCRATCH: RefCell<(Law, [Vec<f64>; 2])> = RefCell::default();
 }
 
 impl<'a> Scorer<'a> {
@@ -62,8 +82,7 @@ impl<'a> Scorer<'a> {
             aim,
             n: kernel.n(),
             lambda,
-            vector_level: kernel.resources().vector_level,
-            scratch: RefCell::default(),
+            resources: *kernel.resources(),
         }
     }
 
@@ -72,41 +91,63 @@ impl<'a> Scorer<'a> {
     }
 
     pub(super) fn rate(&self, zero_flips: ZeroFlips, rate: f64) -> Scored {
-        let none = self.n as f64 * libm::log1p(-rate);
-        self.law(|law| {
-            if rate > 0.0 {
-                self.laws.standard_bit(rate, law);
+        self.law(|law| self.fill_at_rate(zero_flips, rate, law))
+    }
+
+    fn fill_at_rate(&self, zero_flips: ZeroFlips, rate: f64, law: &mut Law) {
+        let none = || self.n as f64 * libm::log1p(-rate);
+        if rate > 0.0 {
+            self.laws.standard_bit(rate, law);
+        }
+        match zero_flips {
+            ZeroFlips::Keep => {}
+            ZeroFlips::Resample if rate > 0.0 => {
+                let some = -libm::expm1(none());
+                (law.iter_mut()).for_each(|(_, probability)| *probability /= some);
             }
-            match zero_flips {
-                ZeroFlips::Keep => {}
-                ZeroFlips::Resample if rate > 0.0 => {
-                    let some = -libm::expm1(none);
-                    (law.iter_mut()).for_each(|(_, probability)| *probability /= some);
-                }
-                ZeroFlips::Shift | ZeroFlips::Resample => {
-                    let mut one_bit = Law::new();
-                    self.laws.flip(1, &mut one_bit);
-                    mix_in(law, libm::exp(none), &one_bit);
-                }
+            ZeroFlips::Shift | ZeroFlips::Resample => {
+                let mut one_bit = Law::new();
+                self.laws.flip(1, &mut one_bit);
+                mix_in(law, libm::exp(none()), &one_bit);
             }
+        }
+    }
+
+    /// Gives `None` unless the problem is OneMax, and the champion's score is finite.
+    pub(super) fn rivalry(&self, champion: Scored) -> Option<Rivalry<'_>> {
+        let pivot = self.laws.pivot().filter(|_| champion.score.is_finite())?;
+        let (LevelValues::Levels(values) | LevelValues::Weights(values)) = self.laws.level_values();
+        let tie = champion.score + self.rounding(champion);
+        let (value, needed) = match self.aim {
+            Aim::Time => (tie, 1.0),
+            Aim::Drift => (0.0, -tie),
+        };
+        Some(Rivalry {
+            scorer: self,
+            spares: pivot > 0,
+            ceiling: Ceiling::new(value, values, pivot),
+            needed: needed * (1.0 - MARGIN),
         })
     }
 
     /// The score of the law that `fill` makes of an empty one.
     pub(super) fn law(&self, fill: impl FnOnce(&mut Law)) -> Scored {
+        SCRATCH.with_borrow_mut(|(law, tails)| {
+            law.clear();
+            fill(law);
+            self.score(law, tails)
+        })
+    }
+
+    /// Also gives the law's U and G.
+    fn score(&self, law: &Law, [once, best]: &mut [Vec<f64>; 2]) -> Scored {
         stop_if_cancelled();
-        let (law, [once, best]) = &mut *self.scratch.borrow_mut();
-        law.clear();
-        fill(law);
         once.clear();
         once.extend(law.iter().map(|&(_, probability)| probability));
         if let LevelValues::Levels(_) = self.laws.level_values() {
-            once.iter_mut().rev().fold(0.0, |higher, own| {
-                *own += higher;
-                *own
-            });
+            accumulate(once.iter_mut().rev());
         }
-        vectorised!(self.vector_level, |_simd| products::any_succeeds(
+        vectorised!(self.resources.vector_level, |_simd| products::any_succeeds(
             once,
             self.lambda,
             best
@@ -150,6 +191,38 @@ impl<'a> Scorer<'a> {
             0.0
         };
         (64.0 * f64::EPSILON * (scored.score.abs() + wait)).min(f64::MAX)
+    }
+}
+
+impl Rivalry<'_> {
+    pub(super) fn flip(&self, k: usize) -> (Scored, f64) {
+        self.law(|law| self.scorer.laws.flip(k, law))
+    }
+
+    pub(super) fn rate(&self, zero_flips: ZeroFlips, rate: f64) -> (Scored, f64) {
+        self.law(|law| self.scorer.fill_at_rate(zero_flips, rate, law))
+    }
+
+    /// Whether a reach holds at this rate: the rule for zero flips must make no difference.
+    pub(super) fn is_plain(&self, zero_flips: ZeroFlips, rate: f64) -> bool {
+        let Scorer { n, lambda, .. } = *self.scorer;
+        zero_flips == ZeroFlips::Keep || n as f64 * rate > 40.0 + f64::from(lambda.ilog2())
+    }
+
+    pub(super) fn resources(&self) -> &Resources {
+        &self.scorer.resources
+    }
+
+    fn law(&self, fill: impl FnOnce(&mut Law)) -> (Scored, f64) {
+        SCRATCH.with_borrow_mut(|(law, tails)| {
+            law.clear();
+            fill(law);
+            let (scored, mut higher) = (self.scorer.score(law, tails), 0.0);
+            let rows = law.iter().zip(&tails[1]).rev();
+            let best =
+                rows.map(|(&(row, _), &own)| (row, own - std::mem::replace(&mut higher, own)));
+            (scored, self.ceiling.mean(best).reach(self.needed))
+        })
     }
 }
 

@@ -1,28 +1,77 @@
 //! Chooses one level's strength.
 //!
-//! It scores every strength that is not ruled out by a bound: λ offspring save at most λ times what one
-//! does. Of those that tie within rounding, the smallest wins.
+//! It climbs from a nearby level's choice to a *champion*, and then scores every strength that no bound shows
+//! to be worse. On OneMax that bound is a [stretch](super::stretch). Elsewhere it is that λ offspring save at
+//! most λ times what one does. Of the strengths that tie within rounding, the smallest wins.
 
-use super::scorer::{Aim, Scored, Scorer};
+use super::scorer::{Aim, Rivalry, Scored, Scorer};
+
+/// Around a champion of more flips, or as many spared bits, the threads share the search.
+const SHARED_FROM: usize = 256;
+/// It is cut at these multiples of the champion, which give parts of about equal work.
+const CUTS: [f64; 7] = [0.9, 0.98, 0.99, 1.0, 1.01, 1.02, 1.1];
+
+type Candidate = (usize, Scored);
 
 /// The best of all strengths. `hint` is that of a nearby level.
 pub(super) fn best(scorer: &Scorer<'_>, hint: usize) -> usize {
     let n = scorer.n;
-    let guesses = (hint.saturating_sub(2).max(1)..=n.min(hint + 2)).chain([1, n]);
-    let mut candidates = Vec::from_iter(guesses.map(|k| (k, scorer.flip(k))));
-    let may_beat = rival_test(scorer, lowest(&candidates));
-    candidates.extend(
-        (1..=n)
-            .filter(|&k| may_beat(k))
-            .map(|k| (k, scorer.flip(k))),
-    );
+    let mut candidates = scored(scorer, [hint, 1, n]);
+    let champion = climb(scorer, lowest(&candidates));
+    candidates.push(champion);
+    match scorer.rivalry(champion.1) {
+        Some(rivalry) => candidates.extend(unstretched(&rivalry, n, champion.0)),
+        None => {
+            let may_beat = rival_test(scorer, champion.1);
+            candidates.extend(scored(scorer, (1..=n).filter(|&k| may_beat(k))));
+        }
+    }
     smallest_of_best(scorer, &candidates)
 }
 
 /// The best of some strengths.
 pub(super) fn best_among(scorer: &Scorer<'_>, strengths: &[usize]) -> usize {
-    let candidates = strengths.iter().map(|&k| (k, scorer.flip(k)));
-    smallest_of_best(scorer, &Vec::from_iter(candidates))
+    smallest_of_best(scorer, &scored(scorer, strengths.iter().copied()))
+}
+
+fn scored(scorer: &Scorer<'_>, strengths: impl IntoIterator<Item = usize>) -> Vec<Candidate> {
+    let candidate = |k| (k, scorer.flip(k));
+    strengths.into_iter().map(candidate).collect()
+}
+
+/// Takes steps that double while they gain and halve when they do not, and then tries the other parity.
+fn climb(scorer: &Scorer<'_>, mut best: Candidate) -> Candidate {
+    let step_from = |own: Candidate, step: usize| {
+        let around = [own.0.saturating_sub(step), own.0 + step].into_iter();
+        let others = scored(scorer, around.filter(|k| (1..=scorer.n).contains(k)));
+        lowest(&[vec![own], others].concat())
+    };
+    let mut step = 2;
+    while step > 1 {
+        let next = step_from(best, step);
+        step = if next.0 == best.0 { step / 2 } else { step * 2 };
+        best = next;
+    }
+    step_from(best, 1)
+}
+
+/// Goes through the counts of flipped or spared bits, and scores those that no stretch rules out.
+fn unstretched(rivalry: &Rivalry<'_>, n: usize, champion: usize) -> Vec<Candidate> {
+    let mirrored = |count: usize| if rivalry.spares { n - count } else { count };
+    let (last, centre) = (n - usize::from(rivalry.spares), mirrored(champion));
+    let cuts = CUTS.iter().filter(|_| centre >= SHARED_FROM);
+    let cuts = cuts.map(|cut| last.min((cut * centre as f64) as usize));
+    let ends = Vec::from_iter([1].into_iter().chain(cuts).chain([last + 1]));
+    let parts = rivalry.resources().map(ends.len() - 1, |part| {
+        let (mut count, mut candidates) = (ends[part], Vec::new());
+        while count < ends[part + 1] {
+            let (scored, reach) = rivalry.flip(mirrored(count));
+            candidates.push((mirrored(count), scored));
+            count = ((reach * count as f64) as usize).clamp(count, n) + 1;
+        }
+        candidates
+    });
+    parts.concat()
 }
 
 /// A test that no strength fails unless it is worse than the `champion`.
@@ -40,17 +89,18 @@ fn rival_test<'a>(scorer: &'a Scorer<'_>, champion: Scored) -> impl Fn(usize) ->
     move |k| scorer.lambda as f64 * bound(k) >= 0.999 * needed
 }
 
-fn lowest(candidates: &[(usize, Scored)]) -> Scored {
-    let better = |best: Scored, &(_, own): &(usize, Scored)| match own.score < best.score {
+/// The first, of several that are as low.
+fn lowest(candidates: &[Candidate]) -> Candidate {
+    let better = |best: Candidate, &own: &Candidate| match own.1.score < best.1.score {
         true => own,
         false => best,
     };
-    candidates.iter().fold(candidates[0].1, better)
+    candidates.iter().fold(candidates[0], better)
 }
 
 /// Exact ties occur, as between one and three flips at distance (n + 2)/3 on OneMax.
-fn smallest_of_best(scorer: &Scorer<'_>, candidates: &[(usize, Scored)]) -> usize {
-    let best = lowest(candidates);
+fn smallest_of_best(scorer: &Scorer<'_>, candidates: &[Candidate]) -> usize {
+    let best = lowest(candidates).1;
     let ties = candidates
         .iter()
         .filter(|(_, own)| own.score <= best.score + scorer.rounding(best));

@@ -14,7 +14,7 @@ use super::instance::Instance;
 use super::problem::Problem;
 use super::question::Question;
 use crate::cancellation::stop_if_cancelled;
-use crate::numeric::binomial::{binomial, binomial_mixture};
+use crate::numeric::binomial::{binomial_mixture, binomial_terms};
 
 /// Listing weights looks for a cancellation once in this many.
 const STRENGTHS_PER_CHECK: usize = 4096;
@@ -264,7 +264,9 @@ impl Operator {
             Rule::Unbound(..) => return Err(self.unbound()),
             Rule::Uniform => return Distribution::random_search(n).map(Some),
             Rule::Flip(k) => return Distribution::flip(n, k).map(Some),
-            Rule::StandardBit(rate, zero_flips) => standard_bit(n, rate, zero_flips),
+            Rule::StandardBit(rate, zero_flips) => {
+                return Distribution::from_weights(n, standard_bit(n, rate, zero_flips)).map(Some);
+            }
             Rule::Power { beta } => power_law(n, beta),
             Rule::Fast { beta } => binomial_mixture(n, &power_law(n, beta)),
             Rule::FastHalf { beta } => binomial_mixture(n, &power_law((n / 2).max(1), beta)),
@@ -280,13 +282,13 @@ impl fmt::Display for Operator {
     }
 }
 
-fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<f64> {
-    let mut weights = binomial(n, rate.at(n));
-    match zero_flips {
-        ZeroFlips::Keep => {}
-        ZeroFlips::Shift => weights[1] += std::mem::take(&mut weights[0]),
-        ZeroFlips::Resample if rate.at(n) == 0.0 => weights.swap(0, 1),
-        ZeroFlips::Resample => weights[0] = 0.0,
+fn standard_bit(n: usize, rate: Rate, zero_flips: ZeroFlips) -> Vec<(usize, f64)> {
+    let mut weights = Vec::from_iter(binomial_terms(n, rate.at(n)));
+    match (zero_flips, &mut weights[..]) {
+        (ZeroFlips::Shift | ZeroFlips::Resample, [(k @ 0, _)]) => *k = 1,
+        (ZeroFlips::Shift, [(0, none), (_, one), ..]) => *one += std::mem::take(none),
+        (ZeroFlips::Resample, [(0, none), ..]) => *none = 0.0,
+        _ => {}
     }
     weights
 }
