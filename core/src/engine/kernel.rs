@@ -6,7 +6,9 @@ use std::sync::OnceLock;
 use super::bookmark::Bookmark;
 use super::chain::expansion::{Expansion, KeptTangents};
 use super::leading_ones::LeadingOnes;
-use super::model::{Constant, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
+use super::model::{
+    Constant, Content, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch,
+};
 use super::offspring::OffspringLaws;
 use super::onemax::OneMax;
 use super::resources::Resources;
@@ -207,11 +209,12 @@ impl Kernel {
         Ok(self.expand(lambda, distribution)?.hessian(strengths))
     }
 
-    /// [`Self::runtime`] for each distribution, which may be quicker than one by one.
+    /// See [`Model::runtimes`].
     pub(crate) fn runtimes(
         &self,
         lambda: u64,
         distributions: &[&Distribution],
+        content: Content<'_>,
     ) -> Result<Vec<f64>, Error> {
         (distributions.iter()).try_for_each(|distribution| self.check(lambda, distribution))?;
         if self.starts_at_goal || !self.instance.is_tuned() {
@@ -220,7 +223,7 @@ impl Kernel {
                 .map(|it| self.runtime(lambda, it))
                 .collect();
         }
-        Ok(self.model.runtimes(lambda, distributions))
+        Ok(self.model.runtimes(lambda, distributions, content))
     }
 
     pub(crate) fn expand(

@@ -27,8 +27,8 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
         self.runtime(lambda, distribution, progress)
     }
 
-    /// [`Self::runtime`] for each distribution, with the same bits.
-    fn runtimes(&self, lambda: u64, distributions: &[&Distribution]) -> Vec<f64> {
+    /// [`Self::runtime`] for each distribution, with the same bits, unless the caller is [`Content`] with less.
+    fn runtimes(&self, lambda: u64, distributions: &[&Distribution], _: Content<'_>) -> Vec<f64> {
         let alone = |distribution: &&Distribution| self.runtime(lambda, distribution, &|_| {});
         distributions.iter().map(alone).collect()
     }
@@ -149,6 +149,10 @@ impl Derivatives for Constant {
 
 /// A callback, which a long computation now and then gives the share of its work that is done.
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
+
+/// Hears estimates of some runtimes, and the most that any is off. It may answer with a limit: the estimates
+/// above that are good enough as they are.
+pub(crate) type Content<'a> = &'a dyn Fn(&[f64], f64) -> Option<f64>;
 
 /// Gives the [`Moves`] from a level.
 pub(crate) type MovesByLevel<'a> = Box<dyn FnMut(usize) -> Moves + 'a>;

@@ -153,6 +153,12 @@ impl Cutoff {
     pub(super) fn may_stop(&self, rest: f64, ascent: f64, runtime: f64) -> bool {
         rest * (ascent + self.return_time) <= f64::EPSILON * runtime
     }
+
+    /// The most that those distances add to the runtime or take from it, if they are rare. A start that is
+    /// past 1 in 1000 overshoots by less than four times [`overshoot_bound`].
+    pub(super) fn time_beyond(&self, rest: f64, ascent: f64) -> Option<f64> {
+        (rest < 1e-3).then_some(rest * (ascent + 4.0 * self.return_time))
+    }
 }
 
 impl OneMax {
@@ -185,11 +191,13 @@ mod tests {
             for d in (0..=n).rev() {
                 tail += factorials.fair_binomial(d);
                 moment += tail;
-                if tail > f64::EPSILON {
-                    break;
-                }
+                let times = match tail {
+                    ..=f64::EPSILON => 1.0,
+                    ..1e-3 => 4.0,
+                    _ => break,
+                };
                 assert!(
-                    tail < 1e-300 || moment / tail < overshoot_bound(n as f64),
+                    tail < 1e-300 || moment / tail < times * overshoot_bound(n as f64),
                     "n = {n}, d = {d}"
                 );
             }

@@ -38,7 +38,7 @@ use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
 use super::bookmark::Bookmark;
-use super::model::{Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
+use super::model::{Content, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
 use super::offspring::OffspringLaws;
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
@@ -173,8 +173,13 @@ impl Model for OneMax {
         }
     }
 
-    fn runtimes(&self, lambda: u64, distributions: &[&Distribution]) -> Vec<f64> {
-        batch::runtimes(self, lambda, distributions)
+    fn runtimes(
+        &self,
+        lambda: u64,
+        distributions: &[&Distribution],
+        content: Content<'_>,
+    ) -> Vec<f64> {
+        batch::runtimes(self, lambda, distributions, content)
     }
 
     fn expand(

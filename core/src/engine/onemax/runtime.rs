@@ -19,6 +19,8 @@ use crate::spec::distribution::Distribution;
 
 /// The fast form is trusted while its rounding errors are amplified by at most this.
 pub(super) const TOLERATED_AMPLIFICATION: f64 = 64.0;
+/// Neither way is further from the truth.
+const ROUNDING: f64 = 1e-13;
 /// The threads prepare up to this many blocks ahead of the solve, in about this much memory.
 const BLOCKS_AHEAD: usize = 128;
 const BYTES_AHEAD: usize = 256 << 20;
@@ -43,14 +45,23 @@ impl Mixture<'_> {
         let mut solve = Increments::new(self.model, self.cutoff);
         bookmark.inspect(|it| solve.restore(&it.state()));
         if !solve.finished {
-            self.for_each_block(solve.block, meter, |rows| {
-                let level = self.model.resources.vector_level;
-                vectorised!(level, |simd| solve.advance(simd, rows));
-                bookmark.inspect(|it| it.offer(solve.finished, &|| solve.state()));
-                !solve.finished
-            });
+            self.finish(&mut solve, meter, bookmark);
         }
         solve.result()
+    }
+
+    pub(super) fn finish(
+        &self,
+        solve: &mut Increments<'_>,
+        meter: &Meter<'_>,
+        bookmark: Option<&dyn Bookmark>,
+    ) {
+        self.for_each_block(solve.block, meter, |rows| {
+            let level = self.model.resources.vector_level;
+            vectorised!(level, |simd| solve.advance(simd, rows));
+            bookmark.inspect(|it| it.offer(solve.finished, &|| solve.state()));
+            !solve.finished
+        });
     }
 
     /// Δ at every distance of the cutoff.
@@ -262,12 +273,29 @@ impl<'a> Increments<'a> {
             );
     }
 
-    /// The runtime, unless it overflowed or cancelled.
-    pub(super) fn result(self) -> Option<f64> {
-        spare::VALUES.take_back(self.increments.0);
+    /// The runtime so far. Rounding must not beat the bound that only a start at the optimum takes no generation.
+    pub(super) fn estimate(&self) -> f64 {
+        self.runtime.total().max(self.model.lower_bound())
+    }
+
+    /// The most that the estimate is off, if that is known.
+    pub(super) fn doubt(&self) -> Option<f64> {
+        let rest = self.model.start_tail.values().get(LANES * self.block);
+        let left = self
+            .cutoff
+            .time_beyond(*rest.unwrap_or(&0.0), self.ascent)?;
+        self.is_sound().then(|| left + ROUNDING * self.estimate())
+    }
+
+    fn is_sound(&self) -> bool {
         let runtime = self.runtime.total();
-        // Rounding must not beat the bound that only a start at the optimum takes no generation.
-        (runtime.is_finite() && self.exposure <= TOLERATED_AMPLIFICATION * runtime)
-            .then_some(runtime.max(self.model.lower_bound()))
+        runtime.is_finite() && self.exposure <= TOLERATED_AMPLIFICATION * runtime
+    }
+
+    /// The estimate, unless it overflowed or cancelled.
+    pub(super) fn result(self) -> Option<f64> {
+        let result = self.is_sound().then(|| self.estimate());
+        spare::VALUES.take_back(self.increments.0);
+        result
     }
 }

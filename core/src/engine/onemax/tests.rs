@@ -140,7 +140,9 @@ fn a_batch_gives_each_distribution_the_bits_that_it_has_alone() {
                     .unwrap()
                     .with_vector_level(level)
                     .with_memory_budget(budget);
-                let together = kernel.runtimes(lambda, &Vec::from_iter(&samples)).unwrap();
+                let together = kernel
+                    .runtimes(lambda, &Vec::from_iter(&samples), &|_, _| None)
+                    .unwrap();
                 assert_eq!(
                     together, expected,
                     "n = {n}, λ = {lambda}, {level}, {budget} bytes"

@@ -82,20 +82,25 @@ pub(crate) fn best_of_sum_reaches<'a, S: Simd>(
         .iter()
         .rposition(|tile| combination.touches(tile))
         .map_or(1, |last| last + 1);
-    let (rows, zero) = (&mut rows[..LANES * used], Wide::splat(simd, 0.0));
+    let rows = &mut rows[..LANES * used];
     let (mut descent, mut better) = (Descent::new(simd, trials), &Lanes::ZERO);
     for (out, tile) in rows.as_chunks_mut::<LANES>().0.iter_mut().zip(tiles).rev() {
         // A row with no outcome is reached exactly when the next better one is.
         if descent.certain {
             *out = [Lanes([1.0; LANES]); LANES];
         } else if let Some([a, c, e, g]) = combination.rows(simd, tile, 0) {
-            match combination.rows(simd, tile, 1) {
-                Some([b, d, f, h]) => {
-                    descent.next(simd, [a, b, c, d, e, f, g, h], |i, reach| out[i] = reach)
+            if let Some([b, d, f, h]) = combination.rows(simd, tile, 1) {
+                descent.next(simd, [a, b, c, d, e, f, g, h], |i, reach| out[i] = reach);
+            } else {
+                let (tail, was_common) = (descent.tail, descent.common);
+                descent.next(simd, [a, c, e, g], |i, reach| {
+                    [out[(2 * i).max(1) - 1], out[2 * i]] = [reach; 2]
+                });
+                out[LANES - 1] = *better;
+                // The doublings round otherwise than the series did.
+                if descent.common != was_common {
+                    out[LANES - 1] = doublings(simd, [tail], trials)[0].lanes;
                 }
-                None => descent.next(simd, [a, c, e, g, zero], |i, reach| {
-                    [out[(2 * i).max(1) - 1], out[(2 * i).min(LANES - 1)]] = [reach; 2]
-                }),
             }
         } else if let Some(odd) = combination.rows(simd, tile, 1) {
             descent.next(simd, odd, |i, reach| {

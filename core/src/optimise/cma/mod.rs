@@ -163,6 +163,19 @@ impl SepCmaEs {
         Ok(())
     }
 
+    /// Given that each finite value may be off by `doubt`: a limit above which that changes nothing that
+    /// [`Self::tell`] does, if there is one. It learns the order of the better half, and the least value.
+    pub(crate) fn needs_digits_up_to(
+        &self,
+        generation: &Generation,
+        values: &[f64],
+        doubt: f64,
+    ) -> Option<f64> {
+        let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+        (generation.is_ranked(values, doubt, self.rates.weights.len()))
+            .then_some(least + 2.0 * doubt)
+    }
+
     pub(crate) fn state(&self) -> &State {
         &self.state
     }

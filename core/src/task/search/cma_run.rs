@@ -42,18 +42,27 @@ impl CmaRun {
             let sample = |point| distribution_at(point, needs_one_bit);
             let samples: Vec<_> = generation.points().map(sample).collect();
             let finite: Vec<_> = samples.iter().flatten().collect();
-            let mut runtimes = kernel.runtimes(cell.lambda(), &finite)?.into_iter();
-            let mut values = Vec::with_capacity(samples.len());
-            for sample in samples {
-                let value = sample
-                    .as_ref()
-                    .and_then(|_| runtimes.next())
-                    .unwrap_or(f64::INFINITY);
+            let values_of = |runtimes: &[f64]| {
+                let mut runtimes = runtimes.iter().copied();
+                let value = |sample: &Option<_>| sample.as_ref().and_then(|_| runtimes.next());
+                Vec::from_iter(
+                    samples
+                        .iter()
+                        .map(value)
+                        .map(|it| it.unwrap_or(f64::INFINITY)),
+                )
+            };
+            let content = |estimates: &[f64], doubt: f64| {
+                let limit =
+                    (self.optimiser).needs_digits_up_to(&generation, &values_of(estimates), doubt);
+                Some(limit?.max(trace.best() + doubt))
+            };
+            let values = values_of(&kernel.runtimes(cell.lambda(), &finite, &content)?);
+            for (sample, &value) in samples.into_iter().zip(&values) {
                 self.evaluations = self.evaluations.saturating_add(1);
                 if trace.record(self.evaluations, value) {
                     self.best = sample;
                 }
-                values.push(value);
             }
             self.optimiser.tell(&generation, &values)?;
         }

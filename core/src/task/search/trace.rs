@@ -11,9 +11,13 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
+    pub(super) fn best(&self) -> f64 {
+        self.points.last().map_or(f64::INFINITY, |&(_, best)| best)
+    }
+
     /// Notes the value of an evaluation, and says whether it is the best so far.
     pub(super) fn record(&mut self, evaluation: u64, value: f64) -> bool {
-        let improves = value < self.points.last().map_or(f64::INFINITY, |&(_, best)| best);
+        let improves = value < self.best();
         if improves {
             self.push((evaluation, value));
             // Leave room for the run's last evaluation.

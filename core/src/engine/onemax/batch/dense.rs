@@ -1,7 +1,7 @@
 //! A group with many strengths, as a product of matrices: the members' probabilities times the
 //! strengths' strips. A probability of zero adds zero, which changes no bit.
 
-use super::Group;
+use super::{Group, Limit};
 use crate::engine::onemax::runtime::Increments;
 use crate::engine::onemax::spare;
 use crate::engine::onemax::spare::Spare;
@@ -62,12 +62,13 @@ impl<'a> Dense<'a> {
         simd: S,
         offspring: &Trials,
         solves: &mut [Increments<'_>],
-    ) {
+        limit: Limit<'_>,
+    ) -> Option<f64> {
         let team = |_| std::array::from_fn(|_| spare::ROWS.lend());
         let mut teams: Vec<TeamRows> = solves.chunks(SUMS_AT_ONCE).map(team).collect();
         let mut scratch = std::array::from_fn(|_| spare::ROWS.lend());
-        let mut block = solves[0].block;
-        while solves.iter().any(|solve| !solve.finished) {
+        let (mut block, mut found) = (solves[0].block, None);
+        while found.is_none() && solves.iter().any(|solve| !solve.finished) {
             for rows in teams.as_flattened_mut() {
                 rows.clear();
                 rows.extend_from_slice(&[Lanes::ZERO; LANES]);
@@ -81,11 +82,12 @@ impl<'a> Dense<'a> {
                     solve.advance(simd, rows);
                 }
             }
-            block += 1;
+            (block, found) = (block + 1, limit(solves));
         }
         for buffer in teams.into_iter().flatten().chain(scratch).rev() {
             spare::ROWS.take_back(buffer);
         }
+        found
     }
 }
 

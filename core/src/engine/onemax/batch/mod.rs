@@ -3,6 +3,9 @@
 //! All of them cross each block together. So a strip is computed or fetched once for all that use
 //! it, and their triangular solves overlap. Each goes through the operations of [`Model::runtime`]
 //! in the same order, and gets the same bits.
+//!
+//! The last blocks are the dearest, and only add the last digits. So a group stops as soon as the caller
+//! is [`Content`], and the few whose digits count go on alone.
 
 mod dense;
 mod sparse;
@@ -11,16 +14,21 @@ use self::dense::Dense;
 use self::sparse::Sparse;
 use super::OneMax;
 use super::cutoff::Cutoff;
+use super::meter::Meter;
+use super::mixture::Mixture;
 use super::runtime::Increments;
 use super::table::StripSource;
 use crate::cancellation::stop_if_cancelled;
-use crate::engine::model::Model;
+use crate::engine::model::{Content, Model};
 use crate::numeric::vector::powers::Trials;
 use crate::numeric::vector::vectorised;
 use crate::spec::distribution::Distribution;
 
 /// More distributions than this would push each other's rows out of the cache.
 const MAX_GROUP: usize = 20;
+
+/// Asked after each block. Once it gives a limit, the group stops.
+type Limit<'a> = &'a dyn Fn(&[Increments<'_>]) -> Option<f64>;
 
 struct Member<'a> {
     /// Its position in the batch.
@@ -40,7 +48,12 @@ struct Group<'a> {
 }
 
 /// [`Model::runtime`] for each distribution.
-pub(super) fn runtimes(model: &OneMax, lambda: u64, distributions: &[&Distribution]) -> Vec<f64> {
+pub(super) fn runtimes(
+    model: &OneMax,
+    lambda: u64,
+    distributions: &[&Distribution],
+    content: Content<'_>,
+) -> Vec<f64> {
     let (mut members, mut runtimes) = (Vec::new(), vec![None; distributions.len()]);
     for (index, &distribution) in distributions.iter().enumerate() {
         // All members must begin at the same distance.
@@ -65,21 +78,29 @@ pub(super) fn runtimes(model: &OneMax, lambda: u64, distributions: &[&Distributi
         let group = Group::new(model, members);
         let start = |member: &Member<'_>| Increments::new(model, member.cutoff);
         let mut solves: Vec<_> = members.iter().map(start).collect();
-        if let Some(sparse) = Sparse::new(&group) {
+        let is_everyone = members.len() == distributions.len();
+        let limit = |solves: &[Increments<'_>]| is_everyone.then(|| limit(solves, content))?;
+        let limit = if let Some(sparse) = Sparse::new(&group) {
             vectorised!(vector_level, |simd| sparse.solve(
                 simd,
                 &offspring,
-                &mut solves
-            ));
+                &mut solves,
+                &limit
+            ))
         } else {
             let dense = Dense::new(&group);
             vectorised!(vector_level, |simd| dense.solve(
                 simd,
                 &offspring,
-                &mut solves
-            ));
-        }
-        for (member, solve) in members.iter().zip(solves) {
+                &mut solves,
+                &limit
+            ))
+        };
+        for (member, mut solve) in members.iter().zip(solves) {
+            if !solve.finished && limit.is_some_and(|limit| solve.estimate() <= limit) {
+                let mixture = Mixture::new(model, lambda, member.distribution, member.cutoff);
+                mixture.finish(&mut solve, &Meter::silent(), None);
+            }
             runtimes[member.index] = solve.result();
         }
     }
@@ -91,6 +112,18 @@ pub(super) fn runtimes(model: &OneMax, lambda: u64, distributions: &[&Distributi
         .zip(distributions)
         .map(or_alone)
         .collect()
+}
+
+/// What `content` says to the solves so far, if they are near their end.
+fn limit(solves: &[Increments<'_>], content: Content<'_>) -> Option<f64> {
+    let doubt = (solves.iter()).try_fold(0.0, |most, solve| Some(solve.doubt()?.max(most)))?;
+    // Asking takes time, and is seldom worth it while the doubt is near their differences.
+    let gap = solves.first()?.estimate() - solves.last()?.estimate();
+    (doubt < gap.abs() / 16.0).then_some(())?;
+    content(
+        &Vec::from_iter(solves.iter().map(Increments::estimate)),
+        doubt,
+    )
 }
 
 impl Member<'_> {

@@ -1,6 +1,6 @@
 //! A group with few strengths, all in the table. Each member's sums stay in registers.
 
-use super::Group;
+use super::{Group, Limit};
 use crate::engine::onemax::runtime::Increments;
 use crate::engine::onemax::spare;
 use crate::engine::onemax::spare::Spare;
@@ -39,11 +39,12 @@ impl<'a> Sparse<'a> {
         simd: S,
         offspring: &Trials,
         solves: &mut [Increments<'_>],
-    ) {
+        limit: Limit<'_>,
+    ) -> Option<f64> {
         let (mut buffers, mut tiles) =
             ([(); 2].map(|()| spare::ROWS.lend()), Vec::with_capacity(16));
-        let mut block = solves[0].block;
-        while solves.iter().any(|solve| !solve.finished) {
+        let (mut block, mut found) = (solves[0].block, None);
+        while found.is_none() && solves.iter().any(|solve| !solve.finished) {
             self.list_tiles(block, &mut tiles);
             for rows in &mut buffers {
                 rows.resize(rows.len().max(LANES * tiles.len()), Lanes::ZERO);
@@ -69,11 +70,12 @@ impl<'a> Sparse<'a> {
                     [None, _] => break,
                 }
             }
-            block += 1;
+            (block, found) = (block + 1, limit(solves));
         }
         buffers
             .into_iter()
             .for_each(|rows| spare::ROWS.take_back(rows));
+        found
     }
 
     #[inline(always)]
