@@ -1,4 +1,4 @@
-//! The general engine and its optimisers, in units of a baseline that is built from commit 5b10b99.
+//! The general engine and its optimisers, in units of the baseline.
 
 use crate::in_units;
 use crate::meter::Build;
@@ -71,7 +71,7 @@ fn measure(baseline: &Build, command: &str, units: f64, mib: usize) {
     let usage = in_units(
         baseline,
         &format!("{command} --threads 1 --format csv"),
-        Some(units),
+        units,
     );
     println!(
         "  {:.2} of the {mib} MiB that it may take",

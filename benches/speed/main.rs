@@ -1,11 +1,12 @@
-//! The speed of both methods, side by side with another build. Linux only, and it needs two cores.
+//! The speed of each command, beside a build of commit 5b10b99. Linux only, and it needs two cores.
 //!
-//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- solve|million|problems|targets|policies|cma|sweeps|algorithms|optima]`.
-//! The targets are for a baseline built from commit f3910a7, unless a module names another. A *unit* is the CPU time of its [`UNIT`].
+//! `MUTOPT_BASELINE=path/to/mutopt cargo bench --bench speed [-- NAME…]`, with the names in [`main`].
+//! A *unit* is the baseline's CPU time for [`UNIT`].
 
 mod algorithms;
 #[path = "../meter/mod.rs"]
 mod meter;
+mod tuned;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
@@ -20,48 +21,20 @@ fn main() {
     let Some(baseline) = Build::baseline() else {
         return println!("skipped: set MUTOPT_BASELINE to the path of another build of mutopt");
     };
-    let benchmarks: [(&str, Benchmark); 9] = [
-        ("solve", solve),
-        ("million", million),
-        ("problems", problems),
+    let benchmarks: [(&str, Benchmark); 11] = [
+        ("solve", tuned::solve),
+        ("problems", tuned::problems),
+        ("operators", tuned::operators),
+        ("policies", tuned::policies),
+        ("largest", tuned::largest),
+        ("threads", tuned::threads),
+        ("cma", tuned::cma),
         ("targets", targets),
-        ("policies", policies),
-        ("cma", cma),
         ("sweeps", sweeps),
         ("algorithms", algorithms::runtimes),
         ("optima", algorithms::optima),
     ];
     meter::chosen(benchmarks).for_each(|measure| measure(&baseline));
-}
-
-fn solve(baseline: &Build) {
-    println!("\nsolve on one thread");
-    for (n, lambda, target) in [
-        (10_000, 32, 0.5),
-        (100_000, 32, 15.0),
-        (100_000, 1024, 45.0),
-    ] {
-        in_units(
-            baseline,
-            &format!("solve --n {n} --lambda {lambda} --threads 1"),
-            Some(target),
-        );
-    }
-}
-
-fn problems(baseline: &Build) {
-    println!("\nsolve on other problems, with λ = 32 on one thread");
-    for (problem, n, target) in [
-        ("leadingones", 1000, Some(1.0)),
-        ("leadingones", 10_000, None),
-        ("jump:4", 500, Some(3.0)),
-        ("jump:4", 2000, None),
-        ("plateau:6", 2000, None),
-        ("ruggedness:3", 2000, None),
-    ] {
-        let command = format!("solve --problem {problem} --n {n} --lambda 32 --threads 1");
-        in_units(baseline, &command, target);
-    }
 }
 
 fn targets(_: &Build) {
@@ -80,22 +53,6 @@ fn targets(_: &Build) {
         let [with, without] = side_by_side([(&this, &command), (&this, UNIT)], 5, run);
         let ratio = with.cpu_seconds / without.cpu_seconds;
         println!("{command}: {:.2} CPU s, {ratio:.2} times", with.cpu_seconds);
-    }
-}
-
-fn policies(baseline: &Build) {
-    println!("\nthe best policies, with λ = 32 on one thread");
-    for (n, control, target) in [
-        (1000, "sbm", 0.25),
-        (1000, "sbm-shift", 0.25),
-        (1000, "sbm-resample", 0.25),
-        (1000, "distribution", 2.0),
-        (10_000, "strength", 10.0),
-        (10_000, "sbm", 10.0),
-    ] {
-        let command =
-            format!("policy --n {n} --lambda 32 --control {control} --threads 1 --format csv");
-        in_units(baseline, &command, Some(target));
     }
 }
 
@@ -131,48 +88,16 @@ fn sweeps(_: &Build) {
     }
 }
 
-fn million(baseline: &Build) {
-    let command = |threads: usize| format!("solve --n 1000000 --lambda 32 --threads {threads}");
-    println!("\nsolve at the largest n, in under 4096 MiB");
-    let one = in_units(baseline, &command(1), Some(400.0));
-    let two = run(&Build::this(), &command(2));
-    println!(
-        "two threads take {:.1} s and {:.0} MiB: {:.2} times as fast (at least 1.8), with {:.2} cores busy",
-        two.wall_seconds,
-        two.peak_mib,
-        one.wall_seconds / two.wall_seconds,
-        two.cpu_seconds / two.wall_seconds
-    );
-}
-
-fn in_units(baseline: &Build, command: &str, target: Option<f64>) -> Usage {
+fn in_units(baseline: &Build, command: &str, most: f64) -> Usage {
     let [usage, unit] = side_by_side([(&Build::this(), command), (baseline, UNIT)], 3, run);
-    let target = target.map_or(String::new(), |most| format!(" (at most {most})"));
     println!(
-        "{command}: {:.2} CPU s, {:.0} MiB; {:.2} units of {:.2} s{target}",
+        "{command}: {:.2} CPU s, {:.0} MiB; {:.2} units of {:.2} s (at most {most})",
         usage.cpu_seconds,
         usage.peak_mib,
         usage.cpu_seconds / unit.cpu_seconds,
         unit.cpu_seconds
     );
     usage
-}
-
-fn cma(baseline: &Build) {
-    println!("\nsep-CMA-ES: a worker's CPU s a run, with any refinement");
-    let work = |build: &Build, grid: &str| build.work(grid, 1);
-    for (grid, runs, target) in [
-        ("--n 100 --lambda 8,32,1024 --runs 8", 24.0, 1.3),
-        ("--n 500 --lambda 32 --runs 1", 1.0, 4.0),
-    ] {
-        let [this, other] = side_by_side([(&Build::this(), grid), (baseline, grid)], 1, work);
-        println!(
-            "{grid}: {:.2} against {:.2}, {:.2} times as fast (at least {target})",
-            this.cpu_seconds / runs,
-            other.cpu_seconds / runs,
-            other.cpu_seconds / this.cpu_seconds
-        );
-    }
 }
 
 /// Repeats two jobs at once, so that both meet the same noise, and gives each one's mean usage. The

@@ -81,6 +81,6 @@ pub use crate::task::method::{Method, MethodName};
 pub use crate::task::refinement::{Refined, Refinement};
 pub use crate::task::search::{Outcome, Search};
 
-/// Changes whenever the bits of some runtime or run would. Results of different versions must
-/// not be mixed where they are expected to be identical.
+/// Changes whenever the bits of a [`Search`] or [`Refinement`] would, or those of the runtime of what they find.
+/// Results of different versions must not be mixed where they are expected to be identical.
 pub const NUMERICAL_VERSION: u32 = 1;

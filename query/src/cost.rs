@@ -11,6 +11,9 @@ const UNIT: f64 = 1.5e-8;
 /// About how many strengths matter in a late sample of sep-CMA-ES, or in `sbm` at a useful rate.
 pub(crate) const SPARSE_STRENGTHS: usize = 20;
 
+/// Above this n, `solve` takes most of its steps on a quick likeness of plain OneMax.
+const SKETCHED_ABOVE_N: usize = 10_000;
+
 /// One runtime with so many strengths in use.
 pub(crate) fn runtime_seconds(case: Case<'_>, strengths: usize) -> f64 {
     UNIT * case.question.runtime_cost(case.cell, strengths)
@@ -38,15 +41,26 @@ pub fn optimum_seconds(case: Case<'_>, family: Option<Family>) -> f64 {
     let Case { question, cell, .. } = case;
     match family.map(Family::zero_flips) {
         _ if !question.algorithm.is_default() => 100.0 * runtime_seconds(case, cell.n()),
+        None if question.is_default() && cell.n() > SKETCHED_ABOVE_N => {
+            offspring_factor(cell) * 5e-4 * (cell.n() as f64).powf(2.0 / 3.0)
+        }
         None => offspring_factor(cell) * UNIT * question.problem.solve_cost(cell.n()),
         Some(Some(_)) => 60.0 * runtime_seconds(case, SPARSE_STRENGTHS),
         Some(None) => 30.0 * runtime_seconds(case, cell.n()),
     }
 }
 
-/// The search for the best policy, which weighs every strength at every level.
+/// The search for the best policy. It weighs every strength at every level, or on OneMax some √n of them.
 pub(crate) fn policy_seconds(case: Case<'_>) -> f64 {
-    runtime_seconds(case, 3 * case.cell.n())
+    let n = case.cell.n();
+    match is_tuned_onemax(case.question) {
+        true => 1.2e-6 * (n as f64).powf(1.5),
+        false => runtime_seconds(case, 3 * n),
+    }
+}
+
+fn is_tuned_onemax(question: &Question) -> bool {
+    question.problem == Problem::default() && question.algorithm.is_default()
 }
 
 /// The same for any control. That of a portfolio varies by orders of magnitude.
@@ -59,6 +73,7 @@ pub(crate) fn plan_seconds(case: Case<'_>, control: &Control) -> f64 {
         Control::Portfolio { size, .. } => {
             (4.0_f64.powf(size as f64) * policy_seconds(case)).min(100.0)
         }
+        Control::Distribution if is_tuned_onemax(case.question) => 12.0 * policy_seconds(case),
         _ => policy_seconds(case),
     }
 }

@@ -26,7 +26,7 @@ The CSV is a policy file, which evaluate, profile and simulate take as --policy.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("policy", |policy| policy.requires("plot")))]
-#[command(mut_arg("n", |n| n.help("Problem sizes, from 1 to 10,000, such as 100 or 20..200:20")))]
+#[command(mut_arg("n", |n| n.help("Problem sizes, from 1 to 100,000, such as 100 or 20..200:20")))]
 pub(crate) struct Args {
     #[command(flatten)]
     ask: Ask<Policy>,

@@ -43,6 +43,8 @@ pub(crate) struct Kind {
     /// Whether an offspring that is as fit as the parent can replace it.
     pub(crate) crosses_plateaus: bool,
     pub(crate) has_crossover: bool,
+    /// Whether it is the GA whose best mutant competes, and whose known strings cost nothing.
+    pub(crate) is_modified: bool,
     /// A generation's evaluations over λ, if they are always the same.
     pub(crate) cost: Option<u64>,
     /// Its generations, given the parameter.

@@ -14,6 +14,7 @@ pub(super) const KIND: Kind = Kind {
     is_elitist: true,
     crosses_plateaus: true,
     has_crossover: true,
+    is_modified: false,
     cost: Some(2),
     exact: |_, levels| {
         let rules = Rules {

@@ -10,6 +10,7 @@ pub(super) const KIND: Kind = Kind {
     name: "ollga-mod",
     title: "modified (1+(λ,λ)) GA",
     operator: "sbm-resample:lambda/n",
+    is_modified: true,
     cost: None,
     exact: |_, levels| {
         let rules = Rules {

@@ -13,6 +13,7 @@ pub(super) const KIND: Kind = Kind {
     is_elitist: true,
     crosses_plateaus: true,
     has_crossover: false,
+    is_modified: false,
     cost: Some(1),
     exact: |_, levels| one_phase::generation(levels, |loss| f64::from(loss == 0.0)),
     simulate: |_, run, draws| {

@@ -1,9 +1,13 @@
 //! How the work of each model grows.
 
+use super::settings::FROZEN_UP_TO_N;
 use crate::spec::benchmarks::ModelName;
 use crate::spec::cell::Cell;
 use crate::spec::problem::Problem;
 use crate::spec::question::Question;
+
+/// A dense distribution at a large n takes about as long as this many strengths.
+const THINNED_STRENGTHS: f64 = 1500.0;
 
 impl Question {
     /// [`Problem::runtime_cost`] for the question's algorithm.
@@ -36,10 +40,11 @@ impl Problem {
     pub fn runtime_cost(&self, n: usize, strengths: usize) -> f64 {
         let (n, strengths) = (n as f64, strengths as f64);
         match self.model() {
+            ModelName::OneMax if n > FROZEN_UP_TO_N as f64 => n * strengths.min(THINNED_STRENGTHS),
             ModelName::OneMax => n * strengths,
             ModelName::LeadingOnes => 2.0 * n * strengths,
             // Every level is followed to every other.
-            ModelName::Unitation => n * n * (strengths + 50.0) / 135.0,
+            ModelName::Unitation => n * n * (strengths + 50.0) / 300.0,
         }
     }
 
@@ -49,7 +54,7 @@ impl Problem {
         match self.model() {
             ModelName::OneMax => 8667.0 * n * n / (n + 1000.0),
             ModelName::LeadingOnes => 2000.0 * n,
-            ModelName::Unitation => 50.0 * n * n,
+            ModelName::Unitation => 20.0 * n * n,
         }
     }
 

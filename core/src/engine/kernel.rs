@@ -9,7 +9,7 @@ use super::leading_ones::LeadingOnes;
 use super::model::{
     Constant, Content, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch,
 };
-use super::offspring::OffspringLaws;
+use super::offspring::{OffspringLaws, ValuesOf};
 use super::onemax::OneMax;
 use super::resources::Resources;
 use super::search_hints::SearchHints;
@@ -158,14 +158,25 @@ impl Kernel {
     ) -> Result<f64, Error> {
         match self.instance.algorithm.cost(lambda) {
             Some(_) => self.runtime_from(lambda, distribution, progress, bookmark),
-            None => Ok((self.general_means(
-                lambda,
-                &distribution.clone().into(),
-                progress,
-                bookmark,
-            )?)
-            .evaluations),
+            None => {
+                self.general_objective(lambda, &distribution.clone().into(), progress, bookmark)
+            }
         }
+    }
+
+    /// [`Self::objective`] for any mutator, by the general engine.
+    pub(crate) fn general_objective(
+        &self,
+        lambda: u64,
+        mutator: &Mutator,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Result<f64, Error> {
+        let means = self.general_means(lambda, mutator, progress, bookmark)?;
+        Ok(match self.generation_cost(lambda, mutator) {
+            Some(_) => means.generations,
+            None => means.evaluations,
+        })
     }
 
     /// The runtime of a distribution whose [objective](Self::objective) has this value.
@@ -256,20 +267,6 @@ impl Kernel {
             .then(|| self.model.sketch(lambda, detail))?
     }
 
-    /// See [`Model::best_strengths`].
-    pub(crate) fn quick_best_strengths(
-        &self,
-        lambda: u64,
-        progress: Progress<'_>,
-        bookmark: &dyn Bookmark,
-    ) -> Option<(f64, Vec<usize>)> {
-        if self.starts_at_goal {
-            return Some((0.0, vec![1; self.n() + 1]));
-        }
-        self.instance.is_tuned().then_some(())?;
-        self.model.best_strengths(lambda, progress, bookmark)
-    }
-
     /// See [`Model::longest_time`].
     pub(crate) fn longest_time(&self, lambda: u64, distribution: &Distribution) -> f64 {
         if self.starts_at_goal {
@@ -309,10 +306,10 @@ impl Kernel {
     pub(crate) fn laws(
         &self,
         level: usize,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_> {
-        self.model.laws(level, value, negligible)
+        self.model.laws(level, values, negligible)
     }
 
     /// The probability of starting at each level.

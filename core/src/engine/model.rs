@@ -3,7 +3,7 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::bookmark::Bookmark;
-use super::offspring::OffspringLaws;
+use super::offspring::{OffspringLaws, ValuesOf};
 use super::resources::Resources;
 use super::search_hints::SearchHints;
 use crate::spec::distribution::Distribution;
@@ -75,25 +75,14 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
         None
     }
 
-    /// One level's offspring, given the `value` of each better level. Laws may leave out a total
+    /// One level's offspring, given the `values` of better levels. Laws may leave out a total
     /// probability of `negligible`. No other level may be as fit as this one.
     fn laws(
         &self,
         level: usize,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_>;
-
-    /// The runtime when each level has its own best strength, and those strengths, if the model has a
-    /// quicker way to them than the best policy.
-    fn best_strengths(
-        &self,
-        _lambda: u64,
-        _progress: Progress<'_>,
-        _: &dyn Bookmark,
-    ) -> Option<(f64, Vec<usize>)> {
-        None
-    }
 
     /// Changes what the model may use.
     fn configure(&mut self, resources: Resources);

@@ -1,7 +1,12 @@
 //! One level's offspring, as a policy needs them to choose its mutation there.
 
+use std::ops::Range;
+
 /// One offspring's probability in some of the [`LevelValues`]' rows, by increasing row.
 pub(crate) type Law = Vec<(usize, f64)>;
+
+/// Gives the value of each level in a range.
+pub(crate) type ValuesOf<'a> = &'a dyn Fn(Range<usize>) -> Vec<f64>;
 
 /// What offspring can do at one level, where each better level has a *value*: lower is better.
 pub(crate) trait OffspringLaws: Sync {

@@ -1,6 +1,6 @@
 //! The [`OffspringLaws`] where the level is the number of ones.
 
-use super::offspring::{Law, LevelValues, OffspringLaws};
+use super::offspring::{Law, LevelValues, OffspringLaws, ValuesOf};
 use super::standard_bit::StandardBit;
 use crate::numeric::factorials::Factorials;
 
@@ -33,17 +33,17 @@ impl<'a> OnesOffspring<'a> {
         factorials: &'a Factorials,
         [n, level]: [usize; 2],
         better: Vec<usize>,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Self {
-        let mut rows = vec![None; n + 1];
+        let (mut rows, values) = (vec![None; n + 1], values(0..n + 1));
         (better.iter().enumerate()).for_each(|(row, &level)| rows[level] = Some(row));
         Self {
             factorials,
             n,
             level,
             hull: hull(better.iter().copied()),
-            level_values: LevelValues::Levels(better.iter().map(|&level| value(level)).collect()),
+            level_values: LevelValues::Levels(better.iter().map(|&level| values[level]).collect()),
             listed: Some(Listed { better, rows }),
             floor: negligible / n as f64,
         }
@@ -53,7 +53,7 @@ impl<'a> OnesOffspring<'a> {
     pub(super) fn of_onemax(
         factorials: &'a Factorials,
         [n, level]: [usize; 2],
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Self {
         let (floor, all_bits) = (negligible / n as f64, n as f64 - 2.0 * level as f64);
@@ -63,14 +63,14 @@ impl<'a> OnesOffspring<'a> {
         if all_bits < 0.0 {
             beyond = beyond.min(square * n as f64 / (-4.0 * all_bits));
         }
-        let highest = level + ((all_bits.max(0.0) + beyond) as usize).clamp(1, n - level);
+        let highest = level + (n - level).min(1.max((all_bits.max(0.0) + beyond) as usize));
         Self {
             factorials,
             n,
             level,
             listed: None,
             hull: [level + 1, highest],
-            level_values: LevelValues::Levels((level + 1..highest + 1).map(value).collect()),
+            level_values: LevelValues::Levels(values(level + 1..highest + 1)),
             floor,
         }
     }

@@ -19,7 +19,7 @@ const DENSE: usize = 256;
 /// Where tables depend on the horizon, it is rounded up to a power of this, so that it seldom changes.
 pub(crate) const HORIZON_STEP: f64 = 256.0;
 /// Below this n, a policy's runtime takes seconds at most.
-const BOOKMARKED_FROM_N: usize = 1000;
+pub(crate) const BOOKMARKED_FROM_N: usize = 1000;
 
 impl Kernel {
     /// The expected number of generations with a policy that [fits the question](Policy::check). It
@@ -137,6 +137,12 @@ impl Time {
 
     pub(crate) const fn of(value: f64) -> Self {
         Self { value, rest: 0.0 }
+    }
+
+    /// One that was stored, unless no time has such parts.
+    pub(crate) fn checked(value: f64, rest: f64) -> Option<Self> {
+        let is_possible = value >= 0.0 && rest.is_finite() && rest.abs() <= value * f64::EPSILON;
+        is_possible.then_some(Self { value, rest })
     }
 
     /// By how much this is longer than a finite time.

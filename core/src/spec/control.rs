@@ -4,13 +4,11 @@ use super::benchmarks::ModelName;
 use super::cell::Cell;
 use super::crossover::Crossover;
 use super::error::Error;
-use super::instance::Instance;
+use super::instance::{Instance, MAX_POLICY_N};
 use super::operator::ZeroFlips;
 use super::question::Question;
 
-/// The largest n for policies.
-const MAX_N: usize = 100_000;
-/// The same for the parameters of a GA: on OneMax, and elsewhere.
+/// The largest n for the parameters of a GA: on OneMax, and elsewhere.
 const MAX_N_OF_GA: [usize; 2] = [2000, 200];
 
 /// The choices that a policy has at each level.
@@ -63,7 +61,7 @@ impl Control {
             Self::Lambda { .. } if !algorithm.has_crossover() => refusal(format!(
                 "the best λ at each level is for ollga and ollga-mod: for {algorithm}, choose a strength or a rate"
             )),
-            Self::All { .. } if !(algorithm.to_string() == "ollga-mod" && is_onemax) => {
+            Self::All { .. } if !(algorithm.kind().is_modified && is_onemax) => {
                 refusal(format!(
                     "the best of all four parameters is for ollga-mod on onemax, not for {algorithm} on {}: \
                      choose another control",
@@ -123,7 +121,7 @@ impl Control {
 }
 
 pub(super) fn check_size(n: usize) -> Result<(), Error> {
-    if n > MAX_N {
+    if n > MAX_POLICY_N {
         return Err(Error::TooLargeForPolicy(n));
     }
     super::cell::check_size(n)

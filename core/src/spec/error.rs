@@ -192,7 +192,7 @@ pub enum Error {
         n: usize,
     },
     /// The problem size is past the limit of a [`Policy`](crate::Policy).
-    #[error("n = {0} is past the limit of 10,000 for policies")]
+    #[error("n = {0} is past the limit of 100,000 for policies")]
     TooLargeForPolicy(usize),
     /// A policy names a level that no string has.
     #[error("level {level} is more than n = {n}")]

@@ -8,8 +8,8 @@ use super::error::Error;
 use super::problem::Problem;
 use super::question::Question;
 
-/// On OneMax `dynamic-flip` has a quicker method than other policies, so it goes further.
-const MAX_DYNAMIC_FLIP_N: usize = 100_000;
+/// The largest n of any policy.
+pub(super) const MAX_POLICY_N: usize = 100_000;
 
 /// On OneMax, derivatives need a start at most this far below n/2. From x levels below, a flip of most
 /// bits gains 2x, so they take about 24x² bytes.
@@ -249,10 +249,10 @@ impl Instance {
     pub(crate) fn check_dynamic_flip(&self) -> Result<(), Error> {
         self.check_takes_policy()?;
         self.check_optimisable(Cell::new(self.n, 1)?)?;
-        if self.n > MAX_DYNAMIC_FLIP_N {
+        if self.n > MAX_POLICY_N {
             return Err(Error::TooLargeForProblem {
                 n: self.n,
-                limit: MAX_DYNAMIC_FLIP_N,
+                limit: MAX_POLICY_N,
                 problem: "dynamic-flip".to_owned(),
             });
         }

@@ -1,6 +1,7 @@
 //! From a cell's best run to its optimum.
 //!
-//! It keeps the digits of `solve`, unless Newton's method ends more than 10⁻¹³ lower from the run. An
+//! It takes the guesses of `solve` and keeps their result, unless Newton's method ends more than 10⁻¹³
+//! lower from the run. It has none of the shortcuts of `solve`, so that its bits stay those of every release. An
 //! iteration's cost grows with the square of the number of strengths, so a run that is worse than
 //! `solve` is first thinned to 32: the escapes, and then the likeliest. A better run is kept whole, so
 //! a refinement is never worse than its run, but for rounding.

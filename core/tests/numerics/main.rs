@@ -21,6 +21,7 @@ mod refinement;
 mod resuming;
 mod runtime;
 mod search;
+mod shortcuts;
 mod strings;
 mod stuck;
 mod tables;

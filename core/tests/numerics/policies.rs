@@ -84,20 +84,6 @@ fn greedy_takes_the_smaller_of_two_strengths_that_tie() {
 }
 
 #[test]
-fn the_best_strengths_have_the_runtime_of_the_tuned_dynamic_flip() {
-    for (start, target, lambda) in [("", "", 32), ("", "0.7n", 1 << 30), ("20", "", 3)] {
-        let kernel = kernel("onemax", 400, start, target);
-        let expected = kernel.dynamic_flip_runtime(lambda).unwrap();
-        assert_close(
-            best(&kernel, lambda, &Control::Strength).expectation,
-            expected,
-            1e-13,
-            lambda,
-        );
-    }
-}
-
-#[test]
 fn choices_far_before_a_wide_gap_are_not_lost_in_its_rounding() {
     // All times agree in their first 25 digits, and the edge of the gap acts as a target.
     let (n, lambda) = (300, 1);
@@ -265,7 +251,7 @@ fn what_does_not_fit_is_refused_with_its_level() {
     assert_eq!(policy.check(&question("onemax", "2", "4")), Ok(()));
     for (control, question, n) in [
         (Control::Distribution, question("plateau:2", "", ""), 5),
-        (Control::Strength, Question::default(), 10_001),
+        (Control::Strength, Question::default(), 100_001),
         (Control::Strengths(vec![6]), Question::default(), 5),
     ] {
         assert!(control.check(&question, n).is_err(), "{control:?}, n = {n}");

@@ -27,7 +27,7 @@ const N: Axis = Axis {
     too_low: "n is at least 1",
     // The list is read before the problem and the other flags, so any of these may apply.
     too_high: "n is at most 1,000,000 on onemax, 10,000 on leadingones and 2,000 on other \
-               problems, and at most 10,000 for policies, profiles, budgets, quantiles and sep-CMA-ES",
+               problems, at most 100,000 for policies, and 10,000 for profiles, budgets, quantiles and sep-CMA-ES",
 };
 
 const LAMBDA: Axis = Axis {

@@ -23,7 +23,7 @@ use self::expansion::Expansion;
 use self::offspring::LeadingOffspring;
 use self::rows::{Limits, Rows};
 use super::model::{Derivatives, Model, MovesByLevel, Progress};
-use super::offspring::OffspringLaws;
+use super::offspring::{OffspringLaws, ValuesOf};
 use super::resources::Resources;
 use super::search_hints::{Breadth, SearchHints, noise_over_levels};
 use super::settings::GENERAL;
@@ -164,10 +164,10 @@ impl Model for LeadingOnes {
     fn laws(
         &self,
         level: usize,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_> {
-        Box::new(LeadingOffspring::new(self, level, value, negligible))
+        Box::new(LeadingOffspring::new(self, level, values, negligible))
     }
 
     fn configure(&mut self, _: Resources) {}

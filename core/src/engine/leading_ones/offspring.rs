@@ -2,7 +2,7 @@
 
 use super::rows::Limits;
 use super::{LeadingOnes, rows};
-use crate::engine::offspring::{Law, LevelValues, OffspringLaws};
+use crate::engine::offspring::{Law, LevelValues, OffspringLaws, ValuesOf};
 
 pub(super) struct LeadingOffspring<'a> {
     model: &'a LeadingOnes,
@@ -18,11 +18,11 @@ impl<'a> LeadingOffspring<'a> {
     pub(super) fn new(
         model: &'a LeadingOnes,
         level: usize,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Self {
         let farthest = model.n.min(level + Limits::new(model.n, negligible).zeros);
-        let values = Vec::from_iter((level + 1..=farthest).map(value));
+        let values = values(level + 1..farthest + 1);
         let (mut weights, mut zeros, mut before) = (Vec::new(), vec![1.0], 0.0);
         for &value in &values {
             weights.extend(zeros.iter().map(|share| share * (value - before)));

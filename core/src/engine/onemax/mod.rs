@@ -9,7 +9,6 @@
 
 mod batch;
 mod cutoff;
-mod dynamic;
 mod expansion;
 mod gains;
 mod gradient;
@@ -39,7 +38,7 @@ use self::traps::Traps;
 use self::triangular::ByDistance;
 use super::bookmark::Bookmark;
 use super::model::{Content, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
-use super::offspring::OffspringLaws;
+use super::offspring::{OffspringLaws, ValuesOf};
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, LEAST_NOISE, SearchHints};
@@ -250,28 +249,13 @@ impl Model for OneMax {
     fn laws(
         &self,
         level: usize,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_> {
         let (factorials, place) = (&self.gains.factorials, [self.n, level]);
         Box::new(OnesOffspring::of_onemax(
-            factorials, place, value, negligible,
+            factorials, place, values, negligible,
         ))
-    }
-
-    fn best_strengths(
-        &self,
-        lambda: u64,
-        progress: Progress<'_>,
-        bookmark: &dyn Bookmark,
-    ) -> Option<(f64, Vec<usize>)> {
-        let cutoff = Cutoff::new(self, lambda, 1.0, self.goal + 1);
-        let (runtime, mut strengths) =
-            dynamic::best_strengths(self, lambda, cutoff, progress, bookmark);
-        // No start is likely to be farther. From there, flipping all bits is a sure gain.
-        strengths.resize(self.n + 1, self.n);
-        strengths.reverse();
-        Some((runtime, strengths))
     }
 
     fn configure(&mut self, resources: Resources) {

@@ -2,6 +2,11 @@
 
 use std::sync::atomic::Ordering;
 
+use proptest::option;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
 use super::slope_bound::ConvexityBound;
 use super::*;
 use crate::engine::kernel::Kernel;
@@ -73,7 +78,7 @@ fn dropping_changes_the_runtime_by_no_more_than_its_bound_and_rounding() {
 }
 
 #[test]
-fn dropping_leaves_the_gradient_and_the_dynamic_runtime_alone() {
+fn dropping_leaves_the_gradient_alone() {
     let (n, model, kernel) = (1200, onemax(1200, 0), Kernel::new(1200).unwrap());
     let (distribution, strengths) = (distribution(n, 0.5), Vec::from_iter(1..=n));
     for lambda in [8, 1 << 30] {
@@ -88,12 +93,68 @@ fn dropping_leaves_the_gradient_and_the_dynamic_runtime_alone() {
                 "λ = {lambda}: {dropped} against {whole}"
             );
         }
-        let (whole, _) =
-            dynamic::best_strengths(&model, lambda, Cutoff::everywhere(n, 0.0), &|_| {}, &());
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 16, rng_seed: RngSeed::Fixed(22), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn thinning_changes_the_runtime_by_no_more_than_rounding(
+        n in 10_001..11_000_usize,
+        lambda in select(vec![1, 32, 1 << 40]),
+        exponent in -2.0..5.0_f64,
+        one_bit in select(vec![1e-12, 1.0]),
+        jitter in select(vec![0, 10, 1000]),
+        beyond_half in option::of(-300..700_isize),
+        short_of_half in option::of(-300..300_isize),
+    ) {
+        let level = |by: isize| (n as isize / 2 - by).to_string().parse().unwrap();
+        let target = short_of_half.map(|by| level(by.min(beyond_half.unwrap_or(300) - 1)));
+        let question = Question::default().with_start(beyond_half.map(level)).with_target(target);
+        let model = OneMax::new(&Instance::new(&question, n).unwrap());
+        let weight = |k: usize| (k as f64).powf(-exponent) * (1 + k * k % (jitter + 1)) as f64;
+        let weights = (2..=n).map(|k| (k, weight(k))).chain([(1, one_bit)]);
+        let distribution = Distribution::from_weights(n, weights).unwrap();
+        let cutoff = model.cutoff(lambda, &distribution).unwrap();
+        let [thin, whole] = [Mixture::new, Mixture::without_table]
+            .map(|mixture| mixture(&model, lambda, &distribution, cutoff));
+        if jitter == 0 && beyond_half.is_none_or(|by| by < 300) && one_bit == 1.0 && lambda <= 32 {
+            prop_assert!(thin.strengths().count() < n / 3);
+        }
+        let [thin, whole] = [thin, whole].map(|it| it.runtime(&distribution, &Meter::silent(), None));
+        prop_assert!((thin / whole - 1.0).abs() < 64.0 * f64::EPSILON, "{thin} against {whole}");
+    }
+}
+
+#[test]
+fn an_estimate_is_within_its_doubt_and_those_below_the_limit_get_their_bits() {
+    for (n, lambda) in [(60, 1), (300, 32), (1600, 1 << 30)] {
+        let (kernel, one_bits) = (Kernel::new(n).unwrap(), [0.5, 0.45, 0.4, 0.35]);
+        let samples = one_bits.map(|one_bit| distribution(n, one_bit));
+        let exact = samples
+            .each_ref()
+            .map(|it| kernel.runtime(lambda, it).unwrap());
+        let limit = exact.iter().sum::<f64>() / 4.0;
+        let content = |estimates: &[f64], doubt: f64| {
+            assert!(
+                estimates
+                    .iter()
+                    .zip(exact)
+                    .all(|(own, exact)| (own - exact).abs() <= doubt)
+            );
+            (doubt < 1e-5).then_some(limit)
+        };
+        let found = kernel
+            .runtimes(lambda, &samples.each_ref(), &content)
+            .unwrap();
         assert!(
-            (kernel.dynamic_flip_runtime(lambda).unwrap() / whole - 1.0).abs()
-                < 16.0 * f64::EPSILON
+            found
+                .iter()
+                .zip(exact)
+                .all(|(&own, exact)| own == exact || exact > limit)
         );
+        assert!(found != exact, "n = {n}: nothing was saved");
     }
 }
 
@@ -210,7 +271,7 @@ fn the_slope_bound_holds_and_is_tight_to_second_order() {
 }
 
 #[test]
-fn progress_rises_to_the_whole_and_only_long_work_reports_it() {
+fn progress_rises_and_only_long_work_reports_it() {
     let (kernel, shares) = (
         Kernel::new(3500).unwrap(),
         std::sync::Mutex::new(Vec::new()),
@@ -220,9 +281,9 @@ fn progress_rises_to_the_whole_and_only_long_work_reports_it() {
         .runtime_with_progress(8, &distribution(3500, 0.5), record)
         .unwrap();
     assert!(shares.lock().unwrap().is_empty());
-    kernel
-        .dynamic_flip_runtime_with_progress(8, record)
-        .unwrap();
+    let dense = Distribution::from_weights(3500, (1..=3500).map(|k| (k, 1.0))).unwrap();
+    kernel.runtime_with_progress(8, &dense, record).unwrap();
     let shares = shares.into_inner().unwrap();
-    assert!(shares.is_sorted() && shares[0] < 0.01 && shares.last() == Some(&1.0));
+    // The last blocks may turn out to be negligible.
+    assert!(shares.is_sorted() && shares[0] < 0.01 && shares[shares.len() - 1] > 0.8);
 }

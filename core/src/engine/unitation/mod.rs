@@ -20,7 +20,7 @@ use self::chain::Chain;
 use self::expansion::Expansion;
 use self::flips::Flips;
 use super::model::{Derivatives, Model, MovesByLevel, Progress};
-use super::offspring::OffspringLaws;
+use super::offspring::{OffspringLaws, ValuesOf};
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
 use super::search_hints::{Breadth, SearchHints, noise_over_levels};
@@ -179,7 +179,7 @@ impl Model for Unitation {
     fn laws(
         &self,
         level: usize,
-        value: &dyn Fn(usize) -> f64,
+        values: ValuesOf<'_>,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_> {
         let better = self.levels[self.peers(self.states[level]).end..].to_vec();
@@ -187,7 +187,7 @@ impl Model for Unitation {
             &self.factorials,
             [self.n, level],
             better,
-            value,
+            values,
             negligible,
         ))
     }

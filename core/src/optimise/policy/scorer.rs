@@ -1,6 +1,7 @@
 //! Scores the choices at one level.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use super::stretch::Ceiling;
 use crate::cancellation::stop_if_cancelled;
@@ -43,7 +44,7 @@ pub(super) struct Scorer<'a> {
     pub(super) aim: Aim,
     pub(super) n: usize,
     pub(super) lambda: u64,
-    resources: Resources,
+    pub(super) resources: Resources,
 }
 
 /// Scores the rivals of a champion on OneMax, each with its *reach*: up to that many times as many
@@ -72,13 +73,15 @@ impl<'a> Scorer<'a> {
         (aim, base, horizon): (Aim, Time, f64),
     ) -> Self {
         let instance = kernel.instance();
-        let value = |other: usize| match aim {
-            Aim::Time => times.by_level[other].beyond(base),
-            // Halving keeps every difference of two doubles finite, and changes no choice.
-            Aim::Drift => 0.5 * instance.fitness(level) - 0.5 * instance.fitness(other),
+        let time = |other: &Time| other.beyond(base);
+        // Halving keeps every difference of two doubles finite, and changes no choice.
+        let gain = |other: usize| 0.5 * instance.fitness(level) - 0.5 * instance.fitness(other);
+        let values = |others: Range<usize>| match aim {
+            Aim::Time => times.by_level[others].iter().map(time).collect(),
+            Aim::Drift => others.map(gain).collect(),
         };
         Self {
-            laws: kernel.laws(level, &value, negligible(horizon) / lambda as f64),
+            laws: kernel.laws(level, &values, negligible(horizon) / lambda as f64),
             aim,
             n: kernel.n(),
             lambda,
@@ -207,10 +210,6 @@ impl Rivalry<'_> {
     pub(super) fn is_plain(&self, zero_flips: ZeroFlips, rate: f64) -> bool {
         let Scorer { n, lambda, .. } = *self.scorer;
         zero_flips == ZeroFlips::Keep || n as f64 * rate > 40.0 + f64::from(lambda.ilog2())
-    }
-
-    pub(super) fn resources(&self) -> &Resources {
-        &self.scorer.resources
     }
 
     fn law(&self, fill: impl FnOnce(&mut Law)) -> (Scored, f64) {

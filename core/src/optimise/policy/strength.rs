@@ -10,6 +10,8 @@ use super::scorer::{Aim, Rivalry, Scored, Scorer};
 const SHARED_FROM: usize = 256;
 /// It is cut at these multiples of the champion, which give parts of about equal work.
 const CUTS: [f64; 7] = [0.9, 0.98, 0.99, 1.0, 1.01, 1.02, 1.1];
+/// Elsewhere a thread takes this many strengths at a time.
+const RIVALS_PER_PART: usize = 128;
 
 type Candidate = (usize, Scored);
 
@@ -20,10 +22,13 @@ pub(super) fn best(scorer: &Scorer<'_>, hint: usize) -> usize {
     let champion = climb(scorer, lowest(&candidates));
     candidates.push(champion);
     match scorer.rivalry(champion.1) {
-        Some(rivalry) => candidates.extend(unstretched(&rivalry, n, champion.0)),
+        Some(rivalry) => candidates.extend(unstretched(scorer, &rivalry, champion.0)),
         None => {
             let may_beat = rival_test(scorer, champion.1);
-            candidates.extend(scored(scorer, (1..=n).filter(|&k| may_beat(k))));
+            let rivals = Vec::from_iter((1..=n).filter(|&k| may_beat(k)));
+            let parts = Vec::from_iter(rivals.chunks(RIVALS_PER_PART));
+            let part = |index: usize| scored(scorer, parts[index].iter().copied());
+            candidates.extend(scorer.resources.map(parts.len(), part).concat());
         }
     }
     smallest_of_best(scorer, &candidates)
@@ -56,13 +61,14 @@ fn climb(scorer: &Scorer<'_>, mut best: Candidate) -> Candidate {
 }
 
 /// Goes through the counts of flipped or spared bits, and scores those that no stretch rules out.
-fn unstretched(rivalry: &Rivalry<'_>, n: usize, champion: usize) -> Vec<Candidate> {
+fn unstretched(scorer: &Scorer<'_>, rivalry: &Rivalry<'_>, champion: usize) -> Vec<Candidate> {
+    let n = scorer.n;
     let mirrored = |count: usize| if rivalry.spares { n - count } else { count };
     let (last, centre) = (n - usize::from(rivalry.spares), mirrored(champion));
     let cuts = CUTS.iter().filter(|_| centre >= SHARED_FROM);
     let cuts = cuts.map(|cut| last.min((cut * centre as f64) as usize));
     let ends = Vec::from_iter([1].into_iter().chain(cuts).chain([last + 1]));
-    let parts = rivalry.resources().map(ends.len() - 1, |part| {
+    let parts = scorer.resources.map(ends.len() - 1, |part| {
         let (mut count, mut candidates) = (ends[part], Vec::new());
         while count < ends[part + 1] {
             let (scored, reach) = rivalry.flip(mirrored(count));

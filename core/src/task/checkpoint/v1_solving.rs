@@ -210,11 +210,7 @@ impl Planning {
         };
         let mut planning =
             crate::Planning::new(kernel, self.lambda, &control, aim).or(Err(IMPOSSIBLE))?;
-        let time = |[value, rest]: [f64; 2]| {
-            (value >= 0.0 && rest.is_finite() && rest.abs() <= value * f64::EPSILON)
-                .then_some(Time { value, rest })
-                .ok_or(IMPOSSIBLE)
-        };
+        let time = |[value, rest]: [f64; 2]| Time::checked(value, rest).ok_or(IMPOSSIBLE);
         for (mutation, parts, is_proven) in self.settled {
             let mutation = match mutation {
                 Mutation::Distribution(distribution) => distribution.restore(cell)?.into(),

@@ -102,7 +102,8 @@ fn factor([a, b]: [f64; 2]) -> f64 {
 
 impl Pair<'_> {
     /// The first guesses of a solve, from the fastest on: the best single strengths with their best single
-    /// counts, the escapes with each count that they might need, and random mixtures.
+    /// counts, the escapes as both strengths and counts, and random mixtures. At a small n, each small strength
+    /// with all its counts is one too.
     pub(super) fn guesses(&self) -> Result<Vec<Distribution>, Error> {
         let (cell, escapes) = (Cell::new(self.0.n(), self.1)?, &self.search_hints().escapes);
         self.0.instance().check_optimisable(cell)?;
@@ -146,15 +147,6 @@ impl Pair<'_> {
             .then_some(guesses)
             .ok_or(Error::NoFiniteRuntime)
     }
-
-    /// What the optimisers minimise.
-    fn runtime(&self, mutator: &Mutator) -> Result<f64, Error> {
-        let means = self.0.general_means(self.1, mutator, &|_| {}, &())?;
-        Ok(match self.0.generation_cost(self.1, mutator) {
-            Some(_) => means.generations,
-            None => means.evaluations,
-        })
-    }
 }
 
 pub(super) fn mutator([strengths, counts]: &[(Distribution, f64); 2]) -> Mutator {
@@ -166,7 +158,10 @@ impl Objective for Pair<'_> {
         let Some(halves) = split(joint) else {
             return Ok(f64::INFINITY);
         };
-        Ok(self.runtime(&mutator(&halves))? * factor(halves.map(|half| half.1)))
+        Ok(self
+            .0
+            .general_objective(self.1, &mutator(&halves), &|_| {}, &())?
+            * factor(halves.map(|half| half.1)))
     }
 
     fn expand(&self, joint: &Distribution) -> Result<Box<dyn Derivatives + '_>, Error> {
@@ -174,7 +169,7 @@ impl Objective for Pair<'_> {
         let (n, mutator) = (self.0.n(), mutator(&halves));
         let mut derivatives = Joint {
             n,
-            runtime: self.runtime(&mutator)?,
+            runtime: self.0.general_objective(self.1, &mutator, &|_| {}, &())?,
             inner: match self.0.instance().starts_at_goal() {
                 true => Box::new(Constant),
                 false => Box::new(Expansion::new(self.0, self.1, mutator)?),

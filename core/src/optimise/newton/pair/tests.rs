@@ -217,7 +217,10 @@ fn no_random_start_ends_below_the_optimum() {
     {
         let (kernel, cell) = (kernel(problem, n, name), Cell::new(n, lambda).unwrap());
         let (pair, best) = (Pair(&kernel, lambda), solve(&kernel, lambda).unwrap());
-        let least = pair.runtime(&best.mutator()).unwrap();
+        let least = (pair
+            .0
+            .general_objective(pair.1, &best.mutator(), &|_| {}, &()))
+        .unwrap();
         for run in 0..25 {
             let [strengths, counts] =
                 [0, 1].map(|half| random(cell, &pair.search_hints().escapes, [1, half, 0, run]));

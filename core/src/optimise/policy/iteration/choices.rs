@@ -97,7 +97,7 @@ impl Search<'_> {
             return size as f64 >= total;
         }
         let level = self.chain.level(state);
-        let is_modified = instance.algorithm.cost(size).is_none();
+        let is_modified = instance.algorithm.kind().is_modified;
         let (reach, cost) = lambda::bounds([instance.n, level], size, is_modified, 1.0 / total);
         let within = (level..=instance.n.min(level + reach)).map(|it| self.chain.state(it));
         let least = within.fold(total, |least, to| least.min(self.totals.by_state[to].value));
