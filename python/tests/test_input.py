@@ -128,7 +128,7 @@ RLS = "evaluate --n 9 --lambda 1 --operator rls"
         ("evaluate(9, 1, 'rls', budget=-1)", f"{RLS} --budget -1"),
         ("evaluate(9, 1, 'rls', quantile=1.5)", f"{RLS} --quantile 1.5"),
         ("profile(10001, 1, 'rls')", "profile --n 10001 --lambda 1 --operator rls --by target"),
-        ("policy(10001, 1)", "policy --n 10001 --lambda 1"),
+        ("policy(100001, 1)", "policy --n 100001 --lambda 1"),
         (
             "policy(9, 1, problem='plateau:3', control='distribution')",
             "policy --n 9 --lambda 1 --problem plateau:3 --control distribution",

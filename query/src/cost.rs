@@ -50,17 +50,19 @@ pub fn optimum_seconds(case: Case<'_>, family: Option<Family>) -> f64 {
     }
 }
 
-/// The search for the best policy. It weighs every strength at every level, or on OneMax some √n of them.
+/// The search for the best policy. It weighs every strength at every level, or on OneMax with no target some √n of them.
 pub(crate) fn policy_seconds(case: Case<'_>) -> f64 {
     let n = case.cell.n();
-    match is_tuned_onemax(case.question) {
+    match rules_out_most(case.question) {
         true => 1.2e-6 * (n as f64).powf(1.5),
         false => runtime_seconds(case, 3 * n),
     }
 }
 
-fn is_tuned_onemax(question: &Question) -> bool {
-    question.problem == Problem::default() && question.algorithm.is_default()
+fn rules_out_most(question: &Question) -> bool {
+    question.problem == Problem::default()
+        && question.algorithm.is_default()
+        && question.target.is_none()
 }
 
 /// The same for any control. That of a portfolio varies by orders of magnitude.
@@ -73,7 +75,7 @@ pub(crate) fn plan_seconds(case: Case<'_>, control: &Control) -> f64 {
         Control::Portfolio { size, .. } => {
             (4.0_f64.powf(size as f64) * policy_seconds(case)).min(100.0)
         }
-        Control::Distribution if is_tuned_onemax(case.question) => 12.0 * policy_seconds(case),
+        Control::Distribution if rules_out_most(case.question) => 12.0 * policy_seconds(case),
         _ => policy_seconds(case),
     }
 }

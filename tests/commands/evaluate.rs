@@ -104,7 +104,7 @@ fn bad_input_is_refused_before_any_row() {
     fs::write(dir.path().join("cell.csv"), "n,k,probability\n100,1,1\n").unwrap();
     fs::File::create(dir.path().join("big.csv"))
         .unwrap()
-        .set_len(17 << 20)
+        .set_len(65 << 20)
         .unwrap();
     for (arguments, cause) in [
         ("--operator sbmm", "choose from rls"),
@@ -122,7 +122,7 @@ fn bad_input_is_refused_before_any_row() {
             "cannot read none.csv: there is no such file",
         ),
         ("--distribution .", "cannot read .: it is a folder"),
-        ("--distribution big.csv", "16 MiB"),
+        ("--distribution big.csv", "64 MiB"),
     ] {
         let mut command = mutopt(&format!(
             "evaluate --n 100,200 --lambda 1 --format csv {arguments}"

@@ -50,7 +50,7 @@ fn bad_usage_is_one_line_and_status_2() {
         ("slove", "'solve'"),
         ("solve --n 3", "--lambda <LIST>"),
         ("policy --n 0 --lambda 1", "n is at least 1"),
-        ("policy --n 2e6 --lambda 1", "at most 10,000 for policies"),
+        ("policy --n 2e6 --lambda 1", "at most 100,000 for policies"),
         ("solve --n 1.000 --lambda 1", "a number of thousands"),
         ("solve --n 3 --lambda -1", "λ goes from 1 to 2^40"),
         ("solve --n 8..3 --lambda 1", "write 3..8"),

@@ -207,7 +207,7 @@ fn awkward_policies_are_plotted() {
 fn bad_input_is_refused_before_any_work() {
     let dir = tempfile::tempdir().unwrap();
     for (flags, cause) in [
-        ("--n 5,10001", "10,000"),
+        ("--n 5,100001", "100,000"),
         ("--n 9 --problem plateau:3 --control distribution", "level"),
         ("--n 5 --control fast", "sbm-resample"),
         ("--n 5 --control sbm --strengths 1", "--control strength"),

@@ -208,7 +208,7 @@ fn a_file_that_does_not_fit_is_refused_before_any_result() {
                 "--n 2 --policy twice.csv",
                 "twice.csv, line 4: level 0 is already on line 2",
             ),
-            ("--n 10001 --policy p.csv", "10,000"),
+            ("--n 100001 --policy p.csv", "past the limit"),
             ("--n 8 --policy none.csv", "none.csv"),
         ] {
             assert_fails(

@@ -25,7 +25,8 @@ impl Bookmark for () {
 /// The first number of a state. If a layout changes, it needs a new one.
 pub(crate) mod layout {
     pub(crate) const INCREMENTS: f64 = 1.0;
+    pub(crate) const BEST_STRENGTHS: f64 = 2.0;
     pub(crate) const POLICY: f64 = 3.0;
     pub(crate) const CHAIN: f64 = 4.0;
-    pub(crate) const BEST_STRENGTHS: f64 = 5.0;
+    pub(crate) const PLANNING: f64 = 5.0;
 }

@@ -44,7 +44,7 @@ impl Problem {
             ModelName::OneMax => n * strengths,
             ModelName::LeadingOnes => 2.0 * n * strengths,
             // Every level is followed to every other.
-            ModelName::Unitation => n * n * (strengths + 50.0) / 300.0,
+            ModelName::Unitation => n * n * (strengths + 50.0) / 135.0,
         }
     }
 

@@ -7,7 +7,7 @@ use super::bookmark::Bookmark;
 use super::chain::expansion::{Expansion, KeptTangents};
 use super::leading_ones::LeadingOnes;
 use super::model::{
-    Constant, Content, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch,
+    Constant, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch, StopRule,
 };
 use super::offspring::{OffspringLaws, ValuesOf};
 use super::onemax::OneMax;
@@ -225,7 +225,7 @@ impl Kernel {
         &self,
         lambda: u64,
         distributions: &[&Distribution],
-        content: Content<'_>,
+        stop_rule: StopRule<'_>,
     ) -> Result<Vec<f64>, Error> {
         (distributions.iter()).try_for_each(|distribution| self.check(lambda, distribution))?;
         if self.starts_at_goal || !self.instance.is_tuned() {
@@ -234,7 +234,7 @@ impl Kernel {
                 .map(|it| self.runtime(lambda, it))
                 .collect();
         }
-        Ok(self.model.runtimes(lambda, distributions, content))
+        Ok(self.model.runtimes(lambda, distributions, stop_rule))
     }
 
     pub(crate) fn expand(
@@ -265,6 +265,20 @@ impl Kernel {
         self.instance
             .is_tuned()
             .then(|| self.model.sketch(lambda, detail))?
+    }
+
+    /// See [`Model::best_strengths`].
+    pub(crate) fn quick_best_strengths(
+        &self,
+        lambda: u64,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Option<(f64, Vec<usize>)> {
+        if self.starts_at_goal {
+            return Some((0.0, vec![1; self.n() + 1]));
+        }
+        self.instance.is_tuned().then_some(())?;
+        self.model.best_strengths(lambda, progress, bookmark)
     }
 
     /// See [`Model::longest_time`].

@@ -27,8 +27,8 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
         self.runtime(lambda, distribution, progress)
     }
 
-    /// [`Self::runtime`] for each distribution, with the same bits, unless the caller is [`Content`] with less.
-    fn runtimes(&self, lambda: u64, distributions: &[&Distribution], _: Content<'_>) -> Vec<f64> {
+    /// [`Self::runtime`] for each distribution, with the same bits, unless the [`StopRule`] allows less.
+    fn runtimes(&self, lambda: u64, distributions: &[&Distribution], _: StopRule<'_>) -> Vec<f64> {
         let alone = |distribution: &&Distribution| self.runtime(lambda, distribution, &|_| {});
         distributions.iter().map(alone).collect()
     }
@@ -83,6 +83,17 @@ pub(crate) trait Model: Send + Sync + UnwindSafe + RefUnwindSafe {
         values: ValuesOf<'_>,
         negligible: f64,
     ) -> Box<dyn OffspringLaws + '_>;
+
+    /// The runtime when each level has its own best strength, and those strengths, if the model has a
+    /// quicker way to them than the best policy.
+    fn best_strengths(
+        &self,
+        _lambda: u64,
+        _progress: Progress<'_>,
+        _: &dyn Bookmark,
+    ) -> Option<(f64, Vec<usize>)> {
+        None
+    }
 
     /// Changes what the model may use.
     fn configure(&mut self, resources: Resources);
@@ -141,7 +152,7 @@ pub(crate) type Progress<'a> = &'a (dyn Fn(f64) + Sync);
 
 /// Hears estimates of some runtimes, and the most that any is off. It may answer with a limit: the estimates
 /// above that are good enough as they are.
-pub(crate) type Content<'a> = &'a dyn Fn(&[f64], f64) -> Option<f64>;
+pub(crate) type StopRule<'a> = &'a dyn Fn(&[f64], f64) -> Option<f64>;
 
 /// Gives the [`Moves`] from a level.
 pub(crate) type MovesByLevel<'a> = Box<dyn FnMut(usize) -> Moves + 'a>;

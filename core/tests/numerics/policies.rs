@@ -84,6 +84,20 @@ fn greedy_takes_the_smaller_of_two_strengths_that_tie() {
 }
 
 #[test]
+fn the_best_strengths_have_the_runtime_of_the_tuned_dynamic_flip() {
+    for (start, target, lambda) in [("", "0.55n", 32), ("", "0.7n", 1 << 30), ("20", "0.9n", 3)] {
+        let kernel = kernel("onemax", 400, start, target);
+        let expected = kernel.dynamic_flip_runtime(lambda).unwrap();
+        assert_close(
+            best(&kernel, lambda, &Control::Strength).expectation,
+            expected,
+            1e-13,
+            lambda,
+        );
+    }
+}
+
+#[test]
 fn choices_far_before_a_wide_gap_are_not_lost_in_its_rounding() {
     // All times agree in their first 25 digits, and the edge of the gap acts as a target.
     let (n, lambda) = (300, 1);

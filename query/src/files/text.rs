@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub(super) const MAX_BYTES: u64 = 16 << 20;
+pub(super) const MAX_BYTES: u64 = 64 << 20;
 
 /// Why a file has no text.
 #[derive(Debug, thiserror::Error)]
@@ -19,7 +19,7 @@ pub enum TextError {
         "`-` is given twice, but standard input holds only one file; give the other by its path"
     )]
     InputTwice,
-    #[error("{0} is larger than the limit of 16 MiB for an input file; keep only the rows needed")]
+    #[error("{0} is larger than the limit of 64 MiB for an input file; keep only the rows needed")]
     TooLarge(String),
     #[error(
         "{0} is not text in UTF-8 or UTF-16; save it as plain text (from a spreadsheet, as CSV)"
@@ -39,7 +39,7 @@ fn why_unreadable(cause: &io::Error) -> String {
 }
 
 /// What messages call the file at `path`, and its text. `-` is standard input. The file has at
-/// most 16 MiB. The text has no byte-order mark, and its lines end in `\n`.
+/// most 64 MiB. The text has no byte-order mark, and its lines end in `\n`.
 pub fn read_text(path: &Path) -> Result<(String, String), TextError> {
     static INPUT_IS_READ: AtomicBool = AtomicBool::new(false);
     if path == Path::new("-") {
@@ -121,7 +121,7 @@ mod tests {
     #[test]
     fn the_limit_holds_for_endless_input() {
         let read = |length| read_text_from(io::repeat(b' ').take(length), "f".to_owned());
-        assert_eq!(read(MAX_BYTES).unwrap().len(), 16 << 20);
+        assert_eq!(read(MAX_BYTES).unwrap().len(), 64 << 20);
         assert!(matches!(read(u64::MAX), Err(TextError::TooLarge(_))));
     }
 }

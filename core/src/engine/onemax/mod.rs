@@ -9,6 +9,7 @@
 
 mod batch;
 mod cutoff;
+mod dynamic;
 mod expansion;
 mod gains;
 mod gradient;
@@ -37,7 +38,7 @@ use self::table::Table;
 use self::traps::Traps;
 use self::triangular::ByDistance;
 use super::bookmark::Bookmark;
-use super::model::{Content, Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch};
+use super::model::{Derivatives, Detail, Model, Moves, MovesByLevel, Progress, Sketch, StopRule};
 use super::offspring::{OffspringLaws, ValuesOf};
 use super::ones_offspring::OnesOffspring;
 use super::resources::Resources;
@@ -176,9 +177,9 @@ impl Model for OneMax {
         &self,
         lambda: u64,
         distributions: &[&Distribution],
-        content: Content<'_>,
+        stop_rule: StopRule<'_>,
     ) -> Vec<f64> {
-        batch::runtimes(self, lambda, distributions, content)
+        batch::runtimes(self, lambda, distributions, stop_rule)
     }
 
     fn expand(
@@ -256,6 +257,22 @@ impl Model for OneMax {
         Box::new(OnesOffspring::of_onemax(
             factorials, place, values, negligible,
         ))
+    }
+
+    fn best_strengths(
+        &self,
+        lambda: u64,
+        progress: Progress<'_>,
+        bookmark: &dyn Bookmark,
+    ) -> Option<(f64, Vec<usize>)> {
+        (self.goal > self.n / 20).then_some(())?;
+        let cutoff = Cutoff::new(self, lambda, 1.0, self.goal + 1);
+        let (runtime, mut strengths) =
+            dynamic::best_strengths(self, lambda, cutoff, progress, bookmark);
+        // No start is likely to be farther. From there, flipping all bits is a sure gain.
+        strengths.resize(self.n + 1, self.n);
+        strengths.reverse();
+        Some((runtime, strengths))
     }
 
     fn configure(&mut self, resources: Resources) {

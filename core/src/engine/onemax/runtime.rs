@@ -18,7 +18,7 @@ use crate::numeric::vector::{LANES, Lanes, Simd, loops, vectorised};
 use crate::spec::distribution::Distribution;
 
 /// The fast form is trusted while its rounding errors are amplified by at most this.
-const TOLERATED_AMPLIFICATION: f64 = 64.0;
+pub(super) const TOLERATED_AMPLIFICATION: f64 = 64.0;
 /// Neither way is further from the truth.
 const ROUNDING: f64 = 1e-13;
 /// The threads prepare up to this many blocks ahead of the solve, in about this much memory.

@@ -136,7 +136,7 @@ fn an_estimate_is_within_its_doubt_and_those_below_the_limit_get_their_bits() {
             .each_ref()
             .map(|it| kernel.runtime(lambda, it).unwrap());
         let limit = exact.iter().sum::<f64>() / 4.0;
-        let content = |estimates: &[f64], doubt: f64| {
+        let stop_rule = |estimates: &[f64], doubt: f64| {
             assert!(
                 estimates
                     .iter()
@@ -146,7 +146,7 @@ fn an_estimate_is_within_its_doubt_and_those_below_the_limit_get_their_bits() {
             (doubt < 1e-5).then_some(limit)
         };
         let found = kernel
-            .runtimes(lambda, &samples.each_ref(), &content)
+            .runtimes(lambda, &samples.each_ref(), &stop_rule)
             .unwrap();
         assert!(
             found

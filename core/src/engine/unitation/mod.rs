@@ -30,7 +30,8 @@ use crate::numeric::sum::compensated_sum;
 use crate::spec::distribution::Distribution;
 use crate::spec::instance::Instance;
 
-/// Terms below this share of a sum are left out. All together change its last bit once in 10¹³ times.
+/// Terms below this share of a sum are left out. They are some 2⁻⁶² of its last bit, so they all but never
+/// change how it rounds, and a search keeps its bits.
 const UNSEEN: f64 = f64::EPSILON * f64::EPSILON / 1024.0;
 
 pub(super) struct Unitation {

@@ -75,7 +75,8 @@ pub(super) fn has_flat_direction(
     distribution: &Distribution,
     expectation: f64,
 ) -> bool {
-    if distribution.support().len() > LARGEST_SUPPORT {
+    // From a single strength, no mass can move both ways.
+    if !(2..=LARGEST_SUPPORT).contains(&distribution.support().len()) {
         return false;
     }
     let slopes: Vec<(usize, f64)> = distribution

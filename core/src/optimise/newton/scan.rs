@@ -35,6 +35,8 @@ pub(super) struct Scan<'a> {
     slopes: BTreeMap<usize, Slope>,
     /// Σ Dₖ·∂E/∂Dₖ. A strength with a lower slope deserves more mass.
     mean: f64,
+    /// Whether every strength below that has been seen.
+    has_all_below: bool,
 }
 
 impl<'a> Scan<'a> {
@@ -74,6 +76,7 @@ impl<'a> Scan<'a> {
             n: distribution.n(),
             slopes: BTreeMap::new(),
             mean: 0.0,
+            has_all_below: false,
         };
         scan.add(distribution.strengths());
         let term = |&(k, probability): &(usize, f64)| {
@@ -85,12 +88,15 @@ impl<'a> Scan<'a> {
 
     /// Makes [`Self::gap`] what a scan of every strength would give.
     pub(super) fn find_lowest(&mut self) {
-        self.exclude_below(Self::lowest);
+        if !self.has_all_below {
+            self.exclude_below(Self::lowest);
+        }
     }
 
     /// Makes both the gap and [`Self::working_set`] what a scan of every strength would give.
     pub(super) fn find_all_below_mean(&mut self) {
         self.exclude_below(|scan| scan.mean);
+        self.has_all_below = true;
         // Only its own neighbours tell whether a strength is the bottom of a valley.
         let below = self.slopes.values().filter(|slope| slope.value < self.mean);
         self.add(

@@ -21,7 +21,7 @@ use crate::engine::offspring::{Law, LevelValues};
 use crate::engine::search_hints::{Breadth, SearchHints};
 use crate::engine::settings::GENERAL;
 use crate::numeric::selection::Chance;
-use crate::numeric::sum::{accumulate, dot_by_lanes};
+use crate::numeric::sum::{accumulate, dot};
 use crate::optimise::newton::iterate::Iterate;
 use crate::optimise::newton::objective::Objective;
 use crate::optimise::newton::solution::Solution;
@@ -308,8 +308,7 @@ impl Derivatives for Expansion<'_> {
         for (k, (events, slope, growth)) in parts.iter().enumerate() {
             let weighted = Vec::from_iter(events.iter().zip(&self.curvatures).map(|(a, b)| a * b));
             for (l, other) in parts[..=k].iter().enumerate() {
-                hessian[k][l] =
-                    dot_by_lanes(&weighted, &other.0) - (slope * other.2 + growth * other.1);
+                hessian[k][l] = dot(&weighted, &other.0) - (slope * other.2 + growth * other.1);
                 hessian[l][k] = hessian[k][l];
             }
         }

@@ -1,4 +1,4 @@
-//! The operator `dynamic-flip`: the best strength at each level.
+//! The operator `dynamic-flip`: the best strength at each level, by the quickest way that the model has.
 
 use super::planning::Planning;
 use crate::engine::bookmark::{Bookmark, layout};
@@ -20,7 +20,7 @@ impl Kernel {
         self.dynamic_flip_runtime_with_progress(lambda, |_| {})
     }
 
-    /// [`Self::dynamic_flip_runtime`]. `progress` hears what share of the levels is done.
+    /// [`Self::dynamic_flip_runtime`]. `progress` hears what share of the work is done.
     pub fn dynamic_flip_runtime_with_progress(
         &self,
         lambda: u64,
@@ -38,6 +38,9 @@ impl Kernel {
     ) -> Result<(f64, Vec<usize>), Error> {
         Cell::new(self.n(), lambda)?;
         self.instance().check_dynamic_flip()?;
+        if let Some(found) = self.quick_best_strengths(lambda, progress, bookmark) {
+            return Ok(found);
+        }
         let mut planning = Planning::best(self, lambda, &Control::Strength)?;
         let is_long = self.plans_by_level() && self.n() >= BOOKMARKED_FROM_N;
         let bookmark = if is_long { bookmark } else { &() };
@@ -71,15 +74,12 @@ fn state(planning: &Planning) -> Vec<f64> {
             time.rest,
         ]
     });
-    [layout::BEST_STRENGTHS]
-        .into_iter()
-        .chain(numbers)
-        .collect()
+    [layout::PLANNING].into_iter().chain(numbers).collect()
 }
 
 /// Takes the levels of a [`state`], for as long as they are possible.
 fn restore(planning: &mut Planning, state: &[f64]) {
-    let ([layout::BEST_STRENGTHS, numbers @ ..], n) = (state, planning.cell.n()) else {
+    let ([layout::PLANNING, numbers @ ..], n) = (state, planning.cell.n()) else {
         return;
     };
     for &[k, value, rest] in numbers.as_chunks().0 {

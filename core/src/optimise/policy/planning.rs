@@ -17,6 +17,7 @@ use crate::spec::mutation::Mutation;
 use crate::spec::mutator::Mutator;
 use crate::spec::operator::Operator;
 use crate::spec::policy::{Policy, open_levels};
+use crate::spec::problem::Problem;
 use crate::spec::question::Question;
 
 /// A score is a time less a base, so it carries the base's rounding error. A choice is made again if
@@ -40,7 +41,7 @@ impl Control {
 
 impl Kernel {
     /// The policy of this control with the least expected runtime from every level. `progress` hears
-    /// what share of the levels is done. It refuses what [`Control::check_in`] does.
+    /// about what share of the work is done. It refuses what [`Control::check_in`] does.
     ///
     /// ```
     /// use mutopt_core::{Control, Kernel, Question};
@@ -111,6 +112,8 @@ pub struct Planning {
     /// For the first of those, the choice, its time, and whether it is proven the best.
     pub(crate) settled: Vec<(Mutation, Time, bool)>,
     times: Times,
+    /// Whether a level's work depends on its place, as [`work_down_to`] has it.
+    is_uneven: bool,
     /// The latest level's time and best strength, and the distributions of the last two levels.
     pub(crate) latest: Time,
     pub(crate) strength: usize,
@@ -150,6 +153,7 @@ impl Planning {
             levels: open_levels(kernel.instance())?,
             settled: Vec::new(),
             times: Times::new(kernel.n()),
+            is_uneven: kernel.plans_by_level() && kernel.question().problem == Problem::default(),
             latest: Time::ZERO,
             strength: 1,
             hints: Vec::new(),
@@ -228,9 +232,14 @@ impl Planning {
         Ok(())
     }
 
-    /// The share of the levels that have their choice.
+    /// About what share of the work is done. It is 1 once every level has its choice.
     pub fn share_done(&self) -> f64 {
-        self.settled.len() as f64 / self.levels.len().max(1) as f64
+        let Some(level) = self.next_level().filter(|_| self.is_uneven) else {
+            return self.settled.len() as f64 / self.levels.len().max(1) as f64;
+        };
+        let work = |level: usize| work_down_to(level, self.cell.n());
+        let [first, end] = [self.levels[0] + 1, self.levels[self.levels.len() - 1]].map(work);
+        (work(level + 1) - first) / (end - first)
     }
 
     pub(crate) fn next_level(&self) -> Option<usize> {
@@ -379,4 +388,11 @@ impl Planning {
         }
         Ok(best.1)
     }
+}
+
+/// A fit to OneMax, up to a constant: the levels near n/2 take much of the time, and each lower one longer than the last.
+fn work_down_to(level: usize, n: usize) -> f64 {
+    let below_half = 1.0 - 2.0 * level as f64 / n as f64;
+    let middle = libm::atan(below_half * (n as f64).sqrt() / 2.0) / std::f64::consts::PI;
+    0.02 * below_half + 0.5 * middle + 0.5 * below_half.max(0.0).powi(2)
 }

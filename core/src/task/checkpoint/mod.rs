@@ -31,7 +31,7 @@ const REFINEMENT_MARK: [u8; 4] = *b"MURF";
 const NEWTON_MARK: [u8; 4] = *b"MUNW";
 const PLANNING_MARK: [u8; 4] = *b"MUPL";
 
-/// More than the distributions of a policy's 10,000 levels take.
+/// More than the distributions of a policy's 100,000 levels take, with 50 strengths each.
 const MAX_SOLVING_BYTES: usize = 64 << 20;
 
 /// The version of format 2.

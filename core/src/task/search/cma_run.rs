@@ -52,12 +52,12 @@ impl CmaRun {
                         .map(|it| it.unwrap_or(f64::INFINITY)),
                 )
             };
-            let content = |estimates: &[f64], doubt: f64| {
+            let stop_rule = |estimates: &[f64], doubt: f64| {
                 let limit =
                     (self.optimiser).needs_digits_up_to(&generation, &values_of(estimates), doubt);
                 Some(limit?.max(trace.best() + doubt))
             };
-            let values = values_of(&kernel.runtimes(cell.lambda(), &finite, &content)?);
+            let values = values_of(&kernel.runtimes(cell.lambda(), &finite, &stop_rule)?);
             for (sample, &value) in samples.into_iter().zip(&values) {
                 self.evaluations = self.evaluations.saturating_add(1);
                 if trace.record(self.evaluations, value) {

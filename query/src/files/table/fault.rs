@@ -40,7 +40,7 @@ pub(crate) enum Fault {
     OtherKeys,
     #[error("this is not a row as mutopt prints it; to edit the rows, save them with --format csv")]
     NotAsPrinted,
-    #[error("the rows up to here pass the limit of 16 MiB as CSV; keep only those needed")]
+    #[error("the rows up to here pass the limit of 64 MiB as CSV; keep only those needed")]
     TooManyRows,
     #[error("a quote is never closed")]
     OpenQuote,

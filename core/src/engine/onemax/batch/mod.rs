@@ -4,8 +4,8 @@
 //! it, and their triangular solves overlap. Each goes through the operations of [`Model::runtime`]
 //! in the same order, and gets the same bits.
 //!
-//! The last blocks are the dearest, and only add the last digits. So a group stops as soon as the caller
-//! is [`Content`], and the few whose digits count go on alone.
+//! The last blocks are the dearest, and only add the last digits. So a group stops as soon as the
+//! [`StopRule`] allows, and the few whose digits count go on alone.
 
 mod dense;
 mod sparse;
@@ -19,7 +19,7 @@ use super::mixture::Mixture;
 use super::runtime::Increments;
 use super::table::StripSource;
 use crate::cancellation::stop_if_cancelled;
-use crate::engine::model::{Content, Model};
+use crate::engine::model::{Model, StopRule};
 use crate::numeric::vector::powers::Trials;
 use crate::numeric::vector::vectorised;
 use crate::spec::distribution::Distribution;
@@ -52,7 +52,7 @@ pub(super) fn runtimes(
     model: &OneMax,
     lambda: u64,
     distributions: &[&Distribution],
-    content: Content<'_>,
+    stop_rule: StopRule<'_>,
 ) -> Vec<f64> {
     let (mut members, mut runtimes) = (Vec::new(), vec![None; distributions.len()]);
     for (index, &distribution) in distributions.iter().enumerate() {
@@ -79,7 +79,7 @@ pub(super) fn runtimes(
         let start = |member: &Member<'_>| Increments::new(model, member.cutoff);
         let mut solves: Vec<_> = members.iter().map(start).collect();
         let is_everyone = members.len() == distributions.len();
-        let limit = |solves: &[Increments<'_>]| is_everyone.then(|| limit(solves, content))?;
+        let limit = |solves: &[Increments<'_>]| is_everyone.then(|| limit(solves, stop_rule))?;
         let limit = if let Some(sparse) = Sparse::new(&group) {
             vectorised!(vector_level, |simd| sparse.solve(
                 simd,
@@ -114,13 +114,13 @@ pub(super) fn runtimes(
         .collect()
 }
 
-/// What `content` says to the solves so far, if they are near their end.
-fn limit(solves: &[Increments<'_>], content: Content<'_>) -> Option<f64> {
+/// What `stop_rule` says to the solves so far, if they are near their end.
+fn limit(solves: &[Increments<'_>], stop_rule: StopRule<'_>) -> Option<f64> {
     let doubt = (solves.iter()).try_fold(0.0, |most, solve| Some(solve.doubt()?.max(most)))?;
     // Asking takes time, and is seldom worth it while the doubt is near their differences.
     let gap = solves.first()?.estimate() - solves.last()?.estimate();
     (doubt < gap.abs() / 16.0).then_some(())?;
-    content(
+    stop_rule(
         &Vec::from_iter(solves.iter().map(Increments::estimate)),
         doubt,
     )
