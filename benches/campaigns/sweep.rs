@@ -36,8 +36,8 @@ pub(crate) fn against_the_plain_command() {
     println!(" command     plain   two workers   coordinator   ratio (at most 1.1)");
     let build = Build::this();
     for (command, flags, n) in [
-        ("solve", "", 28_000),
-        ("policy", "--control distribution", 1300),
+        ("solve", "", 300_000),
+        ("policy", "--control distribution", 2700),
     ] {
         let sizes = [n, n + n / 10, n + n / 5].map(|n| crate::sized(n).to_string());
         let sweep = format!(

@@ -69,7 +69,7 @@ pub(crate) fn policy(keywords: Keywords<'_>) -> Fields<'_> {
     let (n, greedy) = (setting.cell.n(), request.greedy);
     let is_distribution = request.control == ControlName::Distribution;
     let (portfolio, sets_lambda) = (request.portfolio, request.control.sets_lambda());
-    let (plan, warnings) = setting.ask(py, request, String::new(), 1)?;
+    let (plan, warnings) = setting.ask(py, request, String::new(), setting.kernel_threads())?;
     warnings.into_iter().try_for_each(|it| warn(py, it))?;
     let (choices, rates) = (PyDict::new(py), PyDict::new(py));
     for (level, mutation) in plan.policy.iter() {

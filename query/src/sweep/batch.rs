@@ -70,7 +70,7 @@ impl<'a, 's, R: Request, I: Iterator<Item = Case<'a>>> Batches<'a, 's, R, I> {
     pub(super) fn next(&mut self, report: Progress<'_>) -> Option<Vec<Outcome<'a, R::Answer>>> {
         let (request, names, batch) = (self.request, self.names, self.gather());
         let (finished, count) = (&self.finished, self.count);
-        let has_spare_threads = R::IS_PARALLEL && batch.len() < rayon::current_num_threads();
+        let has_spare_threads = batch.len() < rayon::current_num_threads();
         // The share of each case that is done, and their seconds together.
         let done = Mutex::new((vec![0.0; batch.len()], self.seconds_done));
         self.seconds_done += batch.iter().map(|it| it.seconds).sum::<f64>();
