@@ -1,7 +1,7 @@
 //! The tuned models' shortcuts, each against the plain computation that it saves.
 
 use mutopt_core::{Control, Distribution, Kernel, Method, Mutation, Newton, Operator, Plan};
-use mutopt_core::{Policy, Problem, Question, VectorLevel, ZeroFlips, solve};
+use mutopt_core::{Policy, Problem, Question, Refinement, VectorLevel, ZeroFlips, solve};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -74,6 +74,19 @@ proptest! {
     ) {
         let [expected, found] = both_models(n, start, target).map(|it| plan(&it, lambda, &Control::Distribution, false));
         assert_same_times([&found, &expected], 1e-12);
+    }
+
+    #[test]
+    fn a_start_that_ends_early_would_have_reached_the_best(
+        n in 8..40_usize, lambda in select(vec![1, 4, 32, 1000]),
+        problem in select(vec!["jump:3", "plateau:4", "ruggedness:3", "leadingones"]),
+    ) {
+        // A refinement takes the same starts to their ends, and then that of the run, which is the solution.
+        let kernel = kernel(problem, n, "", "");
+        let found = solve(&kernel, lambda).unwrap();
+        let mut refinement = Refinement::new(&kernel, lambda, &found.distribution).unwrap();
+        let refined = std::iter::repeat_with(|| refinement.step(&kernel).unwrap()).flatten().next();
+        assert_close(found.expectation, refined.unwrap().solution.expectation, 1e-13, problem);
     }
 
     #[test]
