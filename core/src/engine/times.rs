@@ -70,7 +70,7 @@ impl Kernel {
 /// distribution stays the same, and is quickest when the levels come in order.
 pub(crate) struct Stepper<'a> {
     kernel: &'a Kernel,
-    listing: Listing,
+    pub(crate) listing: Listing,
     distribution: Option<Arc<Distribution>>,
     /// For each number of offspring and negligible probability that was asked for.
     known: Vec<((u64, f64), MovesByLevel<'a>)>,

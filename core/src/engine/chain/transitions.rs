@@ -11,7 +11,6 @@ use crate::cancellation::stop_if_cancelled;
 use crate::engine::model::{Moves, Progress};
 use crate::engine::times::Stepper;
 use crate::numeric::elimination::Elimination;
-use crate::spec::listing::Listing;
 
 /// Progress is reported once in this many generations.
 const STEPS_PER_REPORT: usize = 64;
@@ -32,7 +31,7 @@ pub(crate) struct Transitions<'a> {
 }
 
 enum Source<'a> {
-    Tuned(Listing, Stepper<'a>),
+    Tuned(Stepper<'a>),
     General(&'a General<'a>, RowMaker<'a>, Ahead),
 }
 
@@ -49,7 +48,7 @@ struct Ahead {
 impl<'a> Transitions<'a> {
     pub(super) fn new(chain: &'a MarkovChain<'a>, negligible: f64, is_single: bool) -> Self {
         let source = match &chain.general {
-            None => Source::Tuned(Listing::default(), Stepper::new(chain.kernel)),
+            None => Source::Tuned(Stepper::new(chain.kernel)),
             Some(general) => {
                 let maker = RowMaker::new(general, &chain.states, negligible, is_single);
                 Source::General(general, maker, Ahead::default())
@@ -87,11 +86,12 @@ impl<'a> Transitions<'a> {
     pub(crate) fn moves(&mut self, state: usize) -> Moves {
         stop_if_cancelled();
         let (chain, level) = (self.chain, self.chain.level(state));
-        let (listing, stepper) = match &mut self.source {
-            Source::Tuned(listing, stepper) => (listing, stepper),
+        let stepper = match &mut self.source {
+            Source::Tuned(stepper) => stepper,
             Source::General(_, maker, _) => return maker.row_of(state).0,
         };
-        let distribution = (chain.mutator.at(level, listing)).expect("a run can be here");
+        let distribution =
+            (chain.mutator.at(level, &mut stepper.listing)).expect("a run can be here");
         let lambda = if self.is_single { 1 } else { chain.lambda };
         let moves = stepper.moves(level, &distribution, (lambda, self.negligible));
         let mut moves = moves.expect("the arguments were checked");

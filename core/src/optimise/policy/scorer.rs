@@ -135,10 +135,19 @@ impl<'a> Scorer<'a> {
 
     /// The score of the law that `fill` makes of an empty one.
     pub(super) fn law(&self, fill: impl FnOnce(&mut Law)) -> Scored {
+        self.law_with(fill, |_, _| ()).0
+    }
+
+    /// [`Self::law`], and what `inspect` makes of the law and its G.
+    fn law_with<T>(
+        &self,
+        fill: impl FnOnce(&mut Law),
+        inspect: impl FnOnce(&Law, &[f64]) -> T,
+    ) -> (Scored, T) {
         SCRATCH.with_borrow_mut(|(law, tails)| {
             law.clear();
             fill(law);
-            self.score(law, tails)
+            (self.score(law, tails), inspect(law, &tails[1]))
         })
     }
 
@@ -213,14 +222,11 @@ impl Rivalry<'_> {
     }
 
     fn law(&self, fill: impl FnOnce(&mut Law)) -> (Scored, f64) {
-        SCRATCH.with_borrow_mut(|(law, tails)| {
-            law.clear();
-            fill(law);
-            let (scored, mut higher) = (self.scorer.score(law, tails), 0.0);
-            let rows = law.iter().zip(&tails[1]).rev();
+        self.scorer.law_with(fill, |law, reaches| {
+            let (rows, mut higher) = (law.iter().zip(reaches).rev(), 0.0);
             let best =
                 rows.map(|(&(row, _), &own)| (row, own - std::mem::replace(&mut higher, own)));
-            (scored, self.ceiling.mean(best).reach(self.needed))
+            self.ceiling.mean(best).reach(self.needed)
         })
     }
 }
